@@ -1,0 +1,38 @@
+/*
+ * What Heddle adds to Tcl's C interface.
+ *
+ * An interpreter belongs to the thread that created it. A call on it from any other thread is
+ * refused: it changes nothing, returns its failure value and raises a violation.
+ */
+#ifndef HEDDLE_H
+#define HEDDLE_H
+
+#include <stddef.h>
+
+#include "tcl.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Describes one refused call, and is valid until the handler returns. It may grow at its end. */
+typedef struct Heddle_Violation {
+    const char *function; /* the function that was refused */
+    const char *message;  /* one line: what was called, by which thread, and who the owner is */
+} Heddle_Violation;
+
+typedef void Heddle_ViolationProc(void *clientData, const Heddle_Violation *violation);
+
+/* An immutable string that exists once in the process. Any thread may use it. */
+typedef struct Heddle_Shared Heddle_Shared;
+
+#define TCL_FUNCTION(slot, type, name, parameters, attributes) \
+    extern DLLEXPORT type name parameters attributes;
+#include "heddleFunctions.h"
+#undef TCL_FUNCTION
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

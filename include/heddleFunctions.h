@@ -1,0 +1,20 @@
+/* The list of Heddle's own functions, in the form of tclFunctions.h. */
+/* clang-format off */
+
+/* Whether the calling thread owns the interpreter. Never raises a violation. */
+TCL_FUNCTION(-1, int, Heddle_OwnsInterp, (Tcl_Interp *interp), )
+
+/* Tcl_TransferResult, which also tells whether it was done: TCL_OK, or TCL_ERROR when refused. */
+TCL_FUNCTION(-1, int, Heddle_TransferResult, (Tcl_Interp *source, int code, Tcl_Interp *target), )
+
+/* Sets the process's handler, which runs on the offending thread. NULL restores the default. */
+TCL_FUNCTION(-1, void, Heddle_SetViolationHandler, (Heddle_ViolationProc *handler, void *clientData), )
+
+/* Copies a string (length -1: up to its NUL) for the life of the process. NULL: out of memory. */
+TCL_FUNCTION(-1, const Heddle_Shared *, Heddle_StaticString, (const char *bytes, int length), )
+
+/* The calling thread's value for a shared string. It is shared, and valid until the thread ends. */
+TCL_FUNCTION(-1, Tcl_Obj *, Heddle_SharedObj, (const Heddle_Shared *shared), )
+
+/* Bounds the memory that an interpreter and its children hold. 0 lifts the bound. */
+TCL_FUNCTION(-1, void, Heddle_SetMemoryLimit, (Tcl_Interp *interp, size_t bytes), )

@@ -1,0 +1,87 @@
+/*
+ * Tcl 8.6's C interface, as Heddle provides it. Layouts, constants and slot numbers are those of
+ * the 8.6 ABI, so Tcl's manual describes everything here. What Heddle adds is in heddle.h.
+ */
+#ifndef _TCL
+#define _TCL
+
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdio.h>
+
+#ifdef BUILD_heddle
+#include <tommath.h>
+#endif
+
+#define TCL_ALPHA_RELEASE 0
+#define TCL_BETA_RELEASE 1
+#define TCL_FINAL_RELEASE 2
+
+#define TCL_MAJOR_VERSION 8
+#define TCL_MINOR_VERSION 6
+#define TCL_RELEASE_LEVEL TCL_FINAL_RELEASE
+#define TCL_RELEASE_SERIAL 13
+#define TCL_VERSION "8.6"
+#define TCL_PATCH_LEVEL "8.6.13"
+
+#ifndef TCL_THREADS
+#define TCL_THREADS 1
+#endif
+
+#include "tclCompat.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#include "tclCore.h"
+
+#include "tclSystem.h"
+
+#define TCL_FUNCTION(slot, type, name, parameters, attributes) \
+    extern DLLEXPORT type name parameters attributes;
+#include "tclFunctions.h"
+#undef TCL_FUNCTION
+
+/* Defined by the application, for Tcl_Main. */
+extern Tcl_AppInitProc Tcl_AppInit;
+
+#ifdef __cplusplus
+}
+#endif
+
+#define ckalloc(size) ((void *)Tcl_Alloc((unsigned)(size)))
+#define ckrealloc(block, size) ((void *)Tcl_Realloc((char *)(block), (unsigned)(size)))
+#define ckfree(block) Tcl_Free((char *)(block))
+#define attemptckalloc(size) ((void *)Tcl_AttemptAlloc((unsigned)(size)))
+#define attemptckrealloc(block, size) \
+    ((void *)Tcl_AttemptRealloc((char *)(block), (unsigned)(size)))
+
+#define Tcl_IncrRefCount(value) (++(value)->refCount)
+#define Tcl_IsShared(value) ((value)->refCount > 1)
+#define Tcl_DecrRefCount(value)            \
+    do {                                   \
+        Tcl_Obj *tclReleased_ = (value);   \
+        if (tclReleased_->refCount-- <= 1) \
+            TclFreeObj(tclReleased_);      \
+    } while (0)
+
+#define Tcl_DStringLength(ds) ((ds)->length)
+#define Tcl_DStringValue(ds) ((ds)->string)
+#define Tcl_DStringTrunc Tcl_DStringSetLength
+
+#define Tcl_GetHashValue(entry) ((entry)->clientData)
+#define Tcl_SetHashValue(entry, value) ((entry)->clientData = (ClientData)(value))
+#define Tcl_GetHashKey(table, entry)                                                           \
+    ((void *)((table)->keyType == TCL_ONE_WORD_KEYS || (table)->keyType == TCL_CUSTOM_PTR_KEYS \
+                  ? (entry)->key.oneWordValue                                                  \
+                  : (entry)->key.string))
+#define Tcl_FindHashEntry(table, key) ((table)->findProc((table), (const char *)(key)))
+#define Tcl_CreateHashEntry(table, key, isNew) \
+    ((table)->createProc((table), (const char *)(key), (isNew)))
+
+#define TCL_DECLARE_MUTEX(name) static Tcl_Mutex name;
+#define Tcl_InitStubs(interp, version, exact) Tcl_PkgInitStubsCheck(interp, version, exact)
+#define Tcl_Main(argc, argv, init) Tcl_MainEx(argc, argv, init, Tcl_CreateInterp())
+
+#endif

@@ -1,0 +1,52 @@
+/* Part of tcl.h: compiler attributes, and spellings that older extensions still use. */
+#ifndef TCL_COMPAT_H
+#define TCL_COMPAT_H
+
+#ifdef __GNUC__
+#define DLLEXPORT __attribute__((visibility("default")))
+#define TCL_NORETURN __attribute__((noreturn))
+#define TCL_FORMAT_PRINTF(text, first) __attribute__((__format__(__printf__, text, first)))
+#else
+#define DLLEXPORT
+#define TCL_NORETURN
+#define TCL_FORMAT_PRINTF(text, first)
+#endif
+#define DLLIMPORT
+#define TCL_STORAGE_CLASS DLLIMPORT
+
+#ifndef EXTERN
+#ifdef __cplusplus
+#define EXTERN extern "C" TCL_STORAGE_CLASS
+#else
+#define EXTERN extern TCL_STORAGE_CLASS
+#endif
+#endif
+
+#ifndef CONST
+#define CONST const
+#endif
+#define CONST84 const
+#define CONST84_RETURN const
+#define CONST86 const
+#ifndef VOID
+#define VOID void
+#endif
+#ifndef INLINE
+#define INLINE
+#endif
+#define _ANSI_ARGS_(parameters) parameters
+
+#define TCL_VARARGS(type, name) (type name, ...)
+#define TCL_VARARGS_DEF(type, name) (type name, ...)
+#define TCL_VARARGS_START(type, name, list) (va_start(list, name), name)
+
+#ifndef STRINGIFY
+#define STRINGIFY(x) STRINGIFY1(x)
+#define STRINGIFY1(x) #x
+#endif
+#ifndef JOIN
+#define JOIN(a, b) JOIN1(a, b)
+#define JOIN1(a, b) a##b
+#endif
+
+#endif
