@@ -1,0 +1,39 @@
+#include "base/arena.h"
+
+#include "base/memory.h"
+
+enum { FIRST_CHUNK = 1000, LARGEST_CHUNK = 64000 };
+
+typedef struct ArenaChunk {
+    struct ArenaChunk *previous;
+    char space[];
+} ArenaChunk;
+
+void *arena_try_alloc(Arena *arena, size_t size)
+{
+    size = (size + 7) & ~(size_t)7;
+    if (size >= arena->left) {
+        size_t usual = arena->chunks ? size_min(4 * memory_capacity(arena->chunks), LARGEST_CHUNK)
+                                     : FIRST_CHUNK;
+        size_t room = size_max(size, usual);
+        ArenaChunk *chunk = memory_try_alloc(sizeof *chunk + room);
+        if (!chunk)
+            return NULL;
+        chunk->previous = arena->chunks;
+        *arena = (Arena){chunk, chunk->space, room};
+    }
+    char *piece = arena->next;
+    arena->next += size;
+    arena->left -= size;
+    return memset(piece, 0, size);
+}
+
+void arena_free(Arena *arena)
+{
+    while (arena->chunks) {
+        ArenaChunk *chunk = arena->chunks;
+        arena->chunks = chunk->previous;
+        memory_free(chunk);
+    }
+    *arena = (Arena){0};
+}

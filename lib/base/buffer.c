@@ -1,0 +1,91 @@
+#include "base/buffer.h"
+
+#include <stdio.h>
+
+#include "base/memory.h"
+#include "base/signals.h"
+#include "base/utf8.h"
+
+enum { FIRST_SIZE = 128 };
+
+static bool fail(Buffer *buffer)
+{
+    buffer_free(buffer);
+    buffer->failed = true;
+    return false;
+}
+
+bool buffer_grow(Buffer *buffer, size_t extra)
+{
+    if (buffer->failed)
+        return false;
+    if (extra > LENGTH_LIMIT - buffer->length) {
+        signals_spoil(SHORTAGE_LENGTH);
+        return fail(buffer);
+    }
+    char *bytes = memory_try_grow(buffer->bytes, size_max(buffer->length + extra + 1, FIRST_SIZE));
+    if (!bytes)
+        return fail(buffer);
+    buffer->bytes = bytes;
+    buffer->capacity = size_min(memory_capacity(bytes) - 1, LENGTH_LIMIT);
+    return true;
+}
+
+void buffer_add_char(Buffer *buffer, uint32_t code_point)
+{
+    if (buffer_reserve(buffer, UTF8_MAX))
+        buffer->length += utf8_encode(code_point, buffer->bytes + buffer->length);
+}
+
+void buffer_add_repeated(Buffer *buffer, char byte, size_t count)
+{
+    if (!buffer_reserve(buffer, count))
+        return;
+    memset(buffer->bytes + buffer->length, byte, count);
+    buffer->length += count;
+}
+
+void buffer_add_excerpt(Buffer *buffer, Text text, size_t limit)
+{
+    buffer_add(buffer, utf8_truncate(text, limit));
+    if (text.length > limit)
+        buffer_add(buffer, TEXT("..."));
+}
+
+void buffer_format(Buffer *buffer, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_format_list(buffer, format, arguments);
+    va_end(arguments);
+}
+
+void buffer_format_list(Buffer *buffer, const char *format, va_list arguments)
+{
+    for (size_t wanted = 0; buffer_reserve(buffer, wanted);) {
+        size_t room = buffer->capacity - buffer->length;
+        va_list copy;
+        va_copy(copy, arguments);
+        int length = vsnprintf(buffer->bytes + buffer->length, room + 1, format, copy);
+        va_end(copy);
+        wanted = length < 0 ? SIZE_MAX : (size_t)length;
+        if (wanted <= room) {
+            buffer->length += wanted;
+            return;
+        }
+    }
+}
+
+Text buffer_text(Buffer *buffer)
+{
+    if (!buffer->bytes)
+        return TEXT("");
+    buffer->bytes[buffer->length] = '\0';
+    return (Text){buffer->bytes, buffer->length};
+}
+
+void buffer_free(Buffer *buffer)
+{
+    memory_free(buffer->bytes);
+    *buffer = (Buffer){0};
+}

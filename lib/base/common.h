@@ -1,0 +1,106 @@
+/* The few words that every layer uses. */
+#ifndef HEDDLE_BASE_COMMON_H
+#define HEDDLE_BASE_COMMON_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define likely(condition) __builtin_expect(!!(condition), 1)
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define NOINLINE __attribute__((noinline))
+#define COLD __attribute__((cold, noinline))
+#define UNUSED __attribute__((unused))
+#define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
+
+/*
+ * Reached without a call, even from the shared library. A library loaded by dlopen gets only a
+ * few hundred such bytes, so anything that is not on a hot path belongs in the thread's registry.
+ */
+#define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define CONTAINER_OF(pointer, Type, member) ((Type *)((char *)(pointer)-offsetof(Type, member)))
+
+/* The longest string or list: Tcl's API counts them in an int. */
+#define LENGTH_LIMIT ((size_t)INT_MAX)
+
+static inline size_t size_min(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline size_t size_max(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+/* Borrowed bytes, which need not end in a NUL. */
+typedef struct Text {
+    const char *bytes;
+    size_t length;
+} Text;
+
+#define TEXT(literal) ((Text){"" literal, sizeof(literal) - 1})
+
+static inline Text text_of(const char *string)
+{
+    return (Text){string, strlen(string)};
+}
+
+/* From a public function's arguments, where a negative length means "up to the NUL". */
+static inline Text text_from_api(const char *bytes, int length)
+{
+    if (!bytes)
+        return TEXT("");
+    return length < 0 ? text_of(bytes) : (Text){bytes, (size_t)length};
+}
+
+static inline Text text_between(const char *start, const char *end)
+{
+    return (Text){start, (size_t)(end - start)};
+}
+
+static inline const char *text_end(Text text)
+{
+    return text.bytes + text.length;
+}
+
+static inline bool text_equal(Text a, Text b)
+{
+    return a.length == b.length && memcmp(a.bytes, b.bytes, a.length) == 0;
+}
+
+static inline bool text_is(Text text, const char *string)
+{
+    return text_equal(text, text_of(string));
+}
+
+/* White space as lists and numbers know it. */
+static inline bool ascii_is_space(char c)
+{
+    return c == ' ' || (c >= '\t' && c <= '\r');
+}
+
+static inline bool ascii_is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+static inline bool ascii_is_letter(char c)
+{
+    return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
+}
+
+/* The value of a digit in any base up to 36; 36 for anything else. */
+static inline unsigned ascii_digit_value(char c)
+{
+    if (ascii_is_digit(c))
+        return (unsigned)(c - '0');
+    return ascii_is_letter(c) ? (unsigned)((c | 0x20) - 'a') + 10 : 36;
+}
+
+#endif

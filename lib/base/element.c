@@ -1,0 +1,180 @@
+#include "base/element.h"
+
+#include "base/utf8.h"
+
+typedef enum CharacterRole {
+    PLAIN,
+    WANTS_BRACES,
+    WANTS_ESCAPE,
+    OPENS,
+    CLOSES,
+    ESCAPES
+} CharacterRole;
+
+static const uint8_t roles[256] = {
+    [' '] = WANTS_BRACES,  ['\t'] = WANTS_BRACES, ['\n'] = WANTS_BRACES, ['\v'] = WANTS_BRACES,
+    ['\f'] = WANTS_BRACES, ['\r'] = WANTS_BRACES, ['['] = WANTS_BRACES,  ['$'] = WANTS_BRACES,
+    [';'] = WANTS_BRACES,  [']'] = WANTS_ESCAPE,  ['"'] = WANTS_ESCAPE,  ['{'] = OPENS,
+    ['}'] = CLOSES,        ['\\'] = ESCAPES,
+};
+
+static CharacterRole role_of(char c)
+{
+    return (CharacterRole)roles[(unsigned char)c];
+}
+
+Quoting element_quoting(Text element, bool is_first)
+{
+    if (element.length == 0)
+        return QUOTING_BRACES;
+    char lead = element.bytes[0];
+    bool wants_braces = lead == '{' || lead == '"' || (lead == '#' && is_first);
+    bool wants_escape = false;
+    size_t depth = 0;
+    for (size_t i = 0; i < element.length; i++) {
+        CharacterRole role = role_of(element.bytes[i]);
+        if (likely(role == PLAIN))
+            continue;
+        wants_braces |= role == WANTS_BRACES || role == ESCAPES;
+        wants_escape |= role == WANTS_ESCAPE;
+        depth += role == OPENS;
+        if (role == CLOSES && depth-- == 0)
+            return QUOTING_ESCAPES;
+        /* Braces cannot hold a final backslash, nor keep one that ends a line. */
+        if (role == ESCAPES && (++i == element.length || element.bytes[i] == '\n'))
+            return QUOTING_ESCAPES;
+    }
+    if (depth > 0)
+        return QUOTING_ESCAPES;
+    if (wants_braces)
+        return QUOTING_BRACES;
+    return wants_escape ? QUOTING_SPARING_ESCAPES : QUOTING_NONE;
+}
+
+static size_t write_escaped(Text element, bool spare_braces, bool is_first, char *out)
+{
+    char *at = out;
+    if (is_first && element.bytes[0] == '#')
+        *at++ = '\\';
+    for (size_t i = 0; i < element.length; i++) {
+        char c = element.bytes[i];
+        CharacterRole role = role_of(c);
+        if (role != PLAIN && !(spare_braces && (role == OPENS || role == CLOSES)))
+            *at++ = '\\';
+        if (c >= '\t' && c <= '\r')
+            c = "tnvfr"[c - '\t'];
+        *at++ = c;
+    }
+    return (size_t)(at - out);
+}
+
+size_t element_write(Text element, Quoting quoting, bool is_first, char *out)
+{
+    if (quoting == QUOTING_NONE) {
+        memcpy(out, element.bytes, element.length);
+        return element.length;
+    }
+    if (quoting != QUOTING_BRACES && element.length > 0)
+        return write_escaped(element, quoting == QUOTING_SPARING_ESCAPES, is_first, out);
+    out[0] = '{';
+    memcpy(out + 1, element.bytes, element.length);
+    out[element.length + 1] = '}';
+    return element.length + 2;
+}
+
+void element_add(Buffer *list, Text element)
+{
+    bool is_first = list->length == 0;
+    Quoting quoting = element_quoting(element, is_first);
+    if (!buffer_reserve(list, element_room(element, quoting) + 1))
+        return;
+    if (!is_first)
+        list->bytes[list->length++] = ' ';
+    list->length += element_write(element, quoting, is_first, list->bytes + list->length);
+}
+
+bool element_needs_space(Text list)
+{
+    size_t end = list.length;
+    while (end > 0 && list.bytes[end - 1] == '{')
+        end--;
+    if (end == 0)
+        return false;
+    if (!ascii_is_space(list.bytes[--end]))
+        return true;
+    bool is_escaped = false;
+    while (end > 0 && list.bytes[--end] == '\\')
+        is_escaped = !is_escaped;
+    return is_escaped;
+}
+
+bool element_is_first(Text list)
+{
+    if (element_needs_space(list))
+        return false;
+    while (list.length > 0 && ascii_is_space(list.bytes[list.length - 1]))
+        list.length--;
+    return !element_needs_space(list);
+}
+
+static const char *find_close_brace(const char *at, const char *end)
+{
+    for (size_t depth = 1; at < end; at++) {
+        if (*at == '\\' && at + 1 < end)
+            at++;
+        else if (*at == '{')
+            depth++;
+        else if (*at == '}' && --depth == 0)
+            break;
+    }
+    return at;
+}
+
+static const char *find_word_end(const char *at, const char *end, bool is_quoted, bool *has_escapes)
+{
+    while (at < end && (is_quoted ? *at != '"' : !ascii_is_space(*at))) {
+        uint32_t ignored;
+        *has_escapes |= *at == '\\';
+        at += *at == '\\' ? utf8_decode_escape(at, end, &ignored) : 1;
+    }
+    return at;
+}
+
+ElementStatus element_next(Text *rest, Element *element)
+{
+    const char *at = rest->bytes, *end = text_end(*rest);
+    while (at < end && ascii_is_space(*at))
+        at++;
+    *rest = text_between(at, end);
+    if (at == end)
+        return ELEMENT_END;
+
+    bool is_braced = *at == '{', is_enclosed = is_braced || *at == '"';
+    const char *start = at + is_enclosed;
+    element->has_escapes = false;
+    at = is_braced ? find_close_brace(start, end)
+                   : find_word_end(start, end, is_enclosed, &element->has_escapes);
+    element->text = text_between(start, at);
+    if (is_enclosed && at == end)
+        return is_braced ? ELEMENT_OPEN_BRACE : ELEMENT_OPEN_QUOTE;
+    *rest = text_between(at + is_enclosed, end);
+    if (rest->length > 0 && !ascii_is_space(rest->bytes[0]))
+        return is_braced ? ELEMENT_AFTER_BRACE : ELEMENT_AFTER_QUOTE;
+    return ELEMENT_FOUND;
+}
+
+size_t element_unescape(Text text, char *out)
+{
+    const char *at = text.bytes, *end = text_end(text);
+    size_t length = 0;
+    while (at < end) {
+        if (*at != '\\') {
+            out[length++] = *at++;
+            continue;
+        }
+        uint32_t code_point;
+        at += utf8_decode_escape(at, end, &code_point);
+        length += utf8_encode(code_point, out + length);
+    }
+    return length;
+}

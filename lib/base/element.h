@@ -1,0 +1,57 @@
+/* The syntax of list elements: how one is quoted, and how one is found in a list's string. */
+#ifndef HEDDLE_BASE_ELEMENT_H
+#define HEDDLE_BASE_ELEMENT_H
+
+#include "base/buffer.h"
+
+typedef enum Quoting {
+    QUOTING_NONE,
+    QUOTING_BRACES,
+    QUOTING_ESCAPES,         /* a backslash before every special character */
+    QUOTING_SPARING_ESCAPES, /* the same, but braces are balanced and stay as they are */
+} Quoting;
+
+/* How Tcl quotes this element. The first of a list must not look like a comment. */
+Quoting element_quoting(Text element, bool is_first);
+
+/* The most bytes that element_write may write. */
+static inline size_t element_room(Text element, Quoting quoting)
+{
+    return quoting <= QUOTING_BRACES ? element.length + 2 : 2 * element.length + 2;
+}
+
+size_t element_write(Text element, Quoting quoting, bool is_first, char *out);
+
+/* Adds an element to the list that fills the buffer. */
+void element_add(Buffer *list, Text element);
+
+/* Whether an element appended to this partial list needs a space: not if it opens a sublist. */
+bool element_needs_space(Text list);
+
+/* Whether an element appended to this partial list is the first of a list or sublist. */
+bool element_is_first(Text list);
+
+typedef enum ElementStatus {
+    ELEMENT_FOUND,
+    ELEMENT_END,
+    ELEMENT_OPEN_BRACE,
+    ELEMENT_OPEN_QUOTE,
+    ELEMENT_AFTER_BRACE, /* something other than space follows the closing brace */
+    ELEMENT_AFTER_QUOTE,
+} ElementStatus;
+
+typedef struct Element {
+    Text text;        /* without the enclosing braces or quotes */
+    bool has_escapes; /* if so, its value is what element_unescape gives */
+} Element;
+
+/*
+ * Takes the next element off the front of `rest`. After an error, `rest` starts at the unmatched
+ * opener or at the text that follows the closer.
+ */
+ElementStatus element_next(Text *rest, Element *element);
+
+/* Substitutes backslash sequences. Returns the size written, which is at most the text's. */
+size_t element_unescape(Text text, char *out);
+
+#endif

@@ -1,0 +1,88 @@
+#include "base/glob.h"
+
+#include <utf8proc.h>
+
+#include "base/signals.h"
+#include "base/utf8.h"
+
+typedef struct Reader {
+    const char *at, *end;
+    bool folds;
+} Reader;
+
+ALWAYS_INLINE uint32_t read_char(Reader *reader)
+{
+    uint32_t c;
+    reader->at += utf8_decode(reader->at, reader->end, &c);
+    return reader->folds ? (uint32_t)utf8proc_tolower((int32_t)c) : c;
+}
+
+static bool is_next(const Reader *reader, char c)
+{
+    return reader->at < reader->end && *reader->at == c;
+}
+
+/* After the opening bracket. A set that is never closed runs to the end of the pattern. */
+static bool match_set(Reader *pattern, uint32_t c)
+{
+    for (bool is_member = false; !is_member;) {
+        if (pattern->at == pattern->end || *pattern->at == ']')
+            return false;
+        uint32_t first = read_char(pattern), last = first;
+        if (is_next(pattern, '-')) {
+            if (++pattern->at == pattern->end)
+                return false;
+            last = read_char(pattern);
+        }
+        is_member = (first <= c && c <= last) || (last <= c && c <= first);
+    }
+    const char *close = memchr(pattern->at, ']', (size_t)(pattern->end - pattern->at));
+    pattern->at = close ? close + 1 : pattern->end;
+    return true;
+}
+
+ALWAYS_INLINE bool match_one(Reader *pattern, Reader *text)
+{
+    if (pattern->at == pattern->end || text->at == text->end)
+        return false;
+    uint32_t c = read_char(text);
+    char special = *pattern->at;
+    pattern->at += special == '?' || special == '[' || special == '\\';
+    if (special == '?')
+        return true;
+    if (special == '[')
+        return match_set(pattern, c);
+    return pattern->at < pattern->end && read_char(pattern) == c;
+}
+
+/* Only the last star ever needs to take more: whatever an earlier one could reach, it can too. */
+bool glob_match(Text pattern_text, Text subject, bool ignores_case)
+{
+    Reader pattern = {pattern_text.bytes, text_end(pattern_text), ignores_case},
+           text = {subject.bytes, text_end(subject), ignores_case};
+    const char *after_star = NULL, *resume = NULL;
+    for (size_t step = 0; pattern.at < pattern.end || text.at < text.end; step++) {
+        if (signals_interrupted_at(step))
+            return false;
+        if (is_next(&pattern, '*')) {
+            after_star = ++pattern.at;
+            resume = text.at;
+            if (after_star == pattern.end)
+                return true;
+        } else if (!match_one(&pattern, &text)) {
+            if (!after_star || resume == text.end)
+                return false;
+            text.at = resume += utf8_size(resume, text.end);
+            pattern.at = after_star;
+        }
+    }
+    return true;
+}
+
+bool glob_is_literal(Text pattern)
+{
+    for (size_t i = 0; i < pattern.length; i++)
+        if (strchr("*?[\\", pattern.bytes[i]))
+            return false;
+    return true;
+}

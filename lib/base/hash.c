@@ -1,0 +1,341 @@
+#include "base/hash.h"
+
+#include <stdlib.h>
+
+#include "base/buffer.h"
+#include "base/keyed_hash.h"
+#include "base/memory.h"
+
+enum { LOAD_LIMIT = 3, GROWTH = 4, SUSPICIOUS_CHAIN = 96, FIRST_SHIFT = 28 };
+
+/* Marks a table of strings that has gone over to the keyed hash. */
+static const Tcl_HashKeyType keyed_strings = {.version = TCL_HASH_KEY_TYPE_VERSION};
+
+static bool has_custom_keys(const Tcl_HashTable *table)
+{
+    return table->keyType < 0;
+}
+
+static uint32_t stored_hash(const Tcl_HashEntry *entry)
+{
+    return (uint32_t)(uintptr_t)entry->hash;
+}
+
+static void store_hash(Tcl_HashEntry *entry, uint32_t hash)
+{
+    entry->hash = (void *)(uintptr_t)hash; /* NOLINT(performance-no-int-to-ptr): the ABI's type */
+}
+
+static uint32_t hash_text(const Tcl_HashTable *table, Text key)
+{
+    if (unlikely(table->typePtr))
+        return keyed_hash(key);
+    uint32_t hash = 0;
+    for (size_t i = 0; i < key.length; i++)
+        hash = hash * 9 + (unsigned char)key.bytes[i];
+    return hash;
+}
+
+static Tcl_HashEntry **bucket_of(const Tcl_HashTable *table, uint32_t hash)
+{
+    bool scatter =
+        table->keyType > 0 ||
+        (has_custom_keys(table) &&
+         (!table->typePtr->hashKeyProc || table->typePtr->flags & TCL_HASH_KEY_RANDOMIZE_HASH));
+    if (scatter)
+        hash = hash * 1103515245U >> table->downShift;
+    return &table->buckets[hash & (uint32_t)table->mask];
+}
+
+static void push(Tcl_HashTable *table, Tcl_HashEntry *entry)
+{
+    Tcl_HashEntry **bucket = bucket_of(table, stored_hash(entry));
+    entry->nextPtr = *bucket;
+    *bucket = entry;
+}
+
+static void free_buckets(Tcl_HashTable *table, Tcl_HashEntry **buckets, size_t count)
+{
+    if (buckets == table->staticBuckets)
+        return;
+    free(buckets);
+    memory_charge(-(ptrdiff_t)(count * sizeof(Tcl_HashEntry *)));
+}
+
+/* A table that cannot grow still works, with longer chains; so this failure spoils nothing. */
+static void grow(Tcl_HashTable *table, bool rekey)
+{
+    Tcl_HashEntry **old = table->buckets;
+    size_t old_count = (size_t)table->numBuckets, count = old_count * GROWTH;
+    Tcl_HashEntry **buckets =
+        count <= INT_MAX / LOAD_LIMIT ? calloc(count, sizeof(Tcl_HashEntry *)) : NULL;
+    if (!buckets)
+        return;
+    memory_charge((ptrdiff_t)(count * sizeof(Tcl_HashEntry *)));
+    table->buckets = buckets;
+    table->numBuckets = (int)count;
+    table->rebuildSize = (int)count * LOAD_LIMIT;
+    table->mask = (int)count - 1;
+    table->downShift -= table->downShift >= 2 ? 2 : 0;
+    if (rekey)
+        table->typePtr = &keyed_strings;
+    for (size_t i = 0; i < old_count; i++) {
+        for (Tcl_HashEntry *entry = old[i], *next; entry; entry = next) {
+            next = entry->nextPtr;
+            if (rekey)
+                store_hash(entry, keyed_hash(text_of(hash_key(entry))));
+            push(table, entry);
+        }
+    }
+    free_buckets(table, old, old_count);
+}
+
+static bool is_under_attack(const Tcl_HashTable *table, const Tcl_HashEntry *chain)
+{
+    if (table->keyType != TCL_STRING_KEYS || table->typePtr)
+        return false;
+    size_t length = 0;
+    for (; chain; chain = chain->nextPtr)
+        length++;
+    return length > SUSPICIOUS_CHAIN;
+}
+
+static void insert(Tcl_HashTable *table, Tcl_HashEntry *entry, uint32_t hash)
+{
+    entry->tablePtr = table;
+    store_hash(entry, hash);
+    push(table, entry);
+    bool rekey = is_under_attack(table, entry);
+    if (++table->numEntries >= table->rebuildSize || rekey)
+        grow(table, rekey);
+}
+
+/* A key ends at a NUL byte, which only a host can put into a string. */
+static Text up_to_nul(Text key)
+{
+    return (Text){key.bytes, strnlen(key.bytes, key.length)};
+}
+
+static bool key_is(const Tcl_HashEntry *entry, Text key)
+{
+    const char *stored = hash_key(entry);
+    for (size_t i = 0; i < key.length; i++)
+        if (stored[i] != key.bytes[i] || !stored[i])
+            return false;
+    return stored[key.length] == '\0';
+}
+
+Tcl_HashEntry *hash_find(const Tcl_HashTable *table, Text key)
+{
+    uint32_t hash = hash_text(table, key);
+    Tcl_HashEntry *entry = table->buckets[hash & (uint32_t)table->mask];
+    while (entry && (stored_hash(entry) != hash || !key_is(entry, key)))
+        entry = entry->nextPtr;
+    if (!entry && unlikely(up_to_nul(key).length < key.length))
+        return hash_find(table, up_to_nul(key));
+    return entry;
+}
+
+void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key)
+{
+    key = up_to_nul(key);
+    char *stored = (char *)entry + offsetof(Tcl_HashEntry, key);
+    memcpy(stored, key.bytes, key.length);
+    stored[key.length] = '\0';
+    insert(table, entry, hash_text(table, key));
+}
+
+Tcl_HashEntry *hash_add(Tcl_HashTable *table, Text key)
+{
+    Tcl_HashEntry *entry = hash_find(table, key);
+    if (entry)
+        return entry;
+    entry = memory_alloc(hash_entry_size(key));
+    entry->clientData = NULL;
+    hash_link(table, entry, key);
+    return entry;
+}
+
+void hash_unlink(Tcl_HashEntry *entry)
+{
+    Tcl_HashEntry **link = bucket_of(entry->tablePtr, stored_hash(entry));
+    while (*link != entry)
+        link = &(*link)->nextPtr;
+    *link = entry->nextPtr;
+    entry->tablePtr->numEntries--;
+    entry->tablePtr = NULL;
+}
+
+Tcl_HashEntry *hash_any(const Tcl_HashTable *table, size_t *cursor)
+{
+    if (table->numEntries == 0)
+        return NULL;
+    while (!table->buckets[ *cursor &= (size_t)table->mask])
+        ++*cursor;
+    return table->buckets[*cursor];
+}
+
+static Tcl_HashEntry *find_string(Tcl_HashTable *table, const char *key)
+{
+    return hash_find(table, text_of(key));
+}
+
+static Tcl_HashEntry *create_string(Tcl_HashTable *table, const char *key, int *is_new)
+{
+    int before = table->numEntries;
+    Tcl_HashEntry *entry = hash_add(table, text_of(key));
+    if (is_new)
+        *is_new = table->numEntries > before;
+    return entry;
+}
+
+/* The other kinds of key: one word, an array of ints, or whatever a Tcl_HashKeyType says. */
+
+static size_t array_key_size(const Tcl_HashTable *table)
+{
+    return table->keyType > 1 ? (size_t)table->keyType * sizeof(int) : 0;
+}
+
+static uint32_t hash_other(Tcl_HashTable *table, const char *key)
+{
+    if (has_custom_keys(table) && table->typePtr->hashKeyProc)
+        return table->typePtr->hashKeyProc(table, (void *)key);
+    if (!array_key_size(table))
+        return (uint32_t)(uintptr_t)key;
+    uint32_t sum = 0;
+    for (int i = 0; i < table->keyType; i++)
+        sum += ((const uint32_t *)key)[i];
+    return sum;
+}
+
+static bool other_key_is(const Tcl_HashTable *table, Tcl_HashEntry *entry, const char *key)
+{
+    if (has_custom_keys(table) && table->typePtr->compareKeysProc)
+        return table->typePtr->compareKeysProc((void *)key, entry);
+    size_t size = array_key_size(table);
+    return size ? memcmp(hash_key(entry), key, size) == 0 : entry->key.oneWordValue == key;
+}
+
+static Tcl_HashEntry *find_other(Tcl_HashTable *table, const char *key)
+{
+    uint32_t hash = hash_other(table, key);
+    Tcl_HashEntry *entry = *bucket_of(table, hash);
+    while (entry && (stored_hash(entry) != hash || !other_key_is(table, entry, key)))
+        entry = entry->nextPtr;
+    return entry;
+}
+
+static Tcl_HashEntry *new_other_entry(Tcl_HashTable *table, const char *key)
+{
+    if (has_custom_keys(table) && table->typePtr->allocEntryProc)
+        return table->typePtr->allocEntryProc(table, (void *)key);
+    size_t size = array_key_size(table);
+    Tcl_HashEntry *entry = memory_alloc_zeroed(sizeof *entry + size);
+    if (size)
+        memcpy((char *)entry + offsetof(Tcl_HashEntry, key), key, size);
+    else
+        entry->key.oneWordValue = (char *)key;
+    return entry;
+}
+
+static Tcl_HashEntry *create_other(Tcl_HashTable *table, const char *key, int *is_new)
+{
+    Tcl_HashEntry *entry = find_other(table, key);
+    if (is_new)
+        *is_new = !entry;
+    if (!entry) {
+        entry = new_other_entry(table, key);
+        insert(table, entry, hash_other(table, key));
+    }
+    return entry;
+}
+
+void Tcl_InitCustomHashTable(Tcl_HashTable *tablePtr, int keyType, const Tcl_HashKeyType *typePtr)
+{
+    bool strings = keyType == TCL_STRING_KEYS;
+    *tablePtr = (Tcl_HashTable){
+        .buckets = tablePtr->staticBuckets,
+        .numBuckets = TCL_SMALL_HASH_TABLE,
+        .rebuildSize = TCL_SMALL_HASH_TABLE * LOAD_LIMIT,
+        .downShift = FIRST_SHIFT,
+        .mask = TCL_SMALL_HASH_TABLE - 1,
+        .keyType = keyType,
+        .findProc = strings ? find_string : find_other,
+        .createProc = strings ? create_string : create_other,
+        .typePtr = keyType < 0 ? typePtr : NULL,
+    };
+}
+
+void Tcl_InitHashTable(Tcl_HashTable *tablePtr, int keyType)
+{
+    Tcl_InitCustomHashTable(tablePtr, keyType, NULL);
+}
+
+Tcl_HashEntry *(Tcl_FindHashEntry)(Tcl_HashTable *tablePtr, const void *key)
+{
+    return tablePtr->findProc(tablePtr, key);
+}
+
+Tcl_HashEntry *(Tcl_CreateHashEntry)(Tcl_HashTable *tablePtr, const void *key, int *newPtr)
+{
+    return tablePtr->createProc(tablePtr, key, newPtr);
+}
+
+void Tcl_DeleteHashEntry(Tcl_HashEntry *entryPtr)
+{
+    const Tcl_HashTable *table = entryPtr->tablePtr;
+    hash_unlink(entryPtr);
+    if (has_custom_keys(table) && table->typePtr->freeEntryProc)
+        table->typePtr->freeEntryProc(entryPtr);
+    else
+        memory_free(entryPtr);
+}
+
+/* The table is left empty and valid. */
+void Tcl_DeleteHashTable(Tcl_HashTable *tablePtr)
+{
+    size_t cursor = 0;
+    for (Tcl_HashEntry *entry; (entry = hash_any(tablePtr, &cursor));)
+        Tcl_DeleteHashEntry(entry);
+    free_buckets(tablePtr, tablePtr->buckets, (size_t)tablePtr->numBuckets);
+    Tcl_InitCustomHashTable(tablePtr, tablePtr->keyType, tablePtr->typePtr);
+}
+
+Tcl_HashEntry *Tcl_FirstHashEntry(Tcl_HashTable *tablePtr, Tcl_HashSearch *searchPtr)
+{
+    *searchPtr = (Tcl_HashSearch){.tablePtr = tablePtr};
+    return Tcl_NextHashEntry(searchPtr);
+}
+
+Tcl_HashEntry *Tcl_NextHashEntry(Tcl_HashSearch *searchPtr)
+{
+    Tcl_HashEntry *entry = searchPtr->nextEntryPtr;
+    while (!entry && searchPtr->nextIndex < searchPtr->tablePtr->numBuckets)
+        entry = searchPtr->tablePtr->buckets[searchPtr->nextIndex++];
+    searchPtr->nextEntryPtr = entry ? entry->nextPtr : NULL;
+    return entry;
+}
+
+char *Tcl_HashStats(Tcl_HashTable *tablePtr)
+{
+    enum { LONG_CHAIN = 10 };
+    size_t chains[LONG_CHAIN + 1] = {0}, steps = 0;
+    for (int i = 0; i < tablePtr->numBuckets; i++) {
+        size_t length = 0;
+        for (const Tcl_HashEntry *entry = tablePtr->buckets[i]; entry; entry = entry->nextPtr)
+            steps += ++length;
+        chains[size_min(length, LONG_CHAIN)]++;
+    }
+    Buffer report = {0};
+    buffer_format(&report, "%d entries in table, %d buckets\n", tablePtr->numEntries,
+                  tablePtr->numBuckets);
+    for (size_t i = 0; i <= LONG_CHAIN; i++)
+        buffer_format(&report, "number of buckets with %zu%s entries: %zu\n", i,
+                      i == LONG_CHAIN ? " or more" : "", chains[i]);
+    size_t entries = size_max(1, (size_t)tablePtr->numEntries),
+           tenths = (steps * 10 + entries / 2) / entries;
+    buffer_format(&report, "average search distance for entry: %zu.%zu", tenths / 10, tenths % 10);
+    char *copy = memory_copy_text(buffer_text(&report));
+    buffer_free(&report);
+    return copy;
+}

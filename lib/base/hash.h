@@ -1,0 +1,58 @@
+/*
+ * Tcl_HashTable, with access by Text for tables of TCL_STRING_KEYS.
+ *
+ * Scripts lean on the order in which `array names` gives its answer, so a table iterates in stock
+ * Tcl's order. That order comes from a hash that is easy to collide: a table whose chains grow
+ * suspiciously long gives it up for the keyed hash.
+ */
+#ifndef HEDDLE_BASE_HASH_H
+#define HEDDLE_BASE_HASH_H
+
+#include <tcl.h>
+
+#include "base/common.h"
+
+static inline void hash_init(Tcl_HashTable *table)
+{
+    Tcl_InitHashTable(table, TCL_STRING_KEYS);
+}
+
+static inline const char *hash_key(const Tcl_HashEntry *entry)
+{
+    return (const char *)entry + offsetof(Tcl_HashEntry, key);
+}
+
+Tcl_HashEntry *hash_find(const Tcl_HashTable *table, Text key);
+
+/* The value under a key, or NULL. */
+static inline ClientData hash_get(const Tcl_HashTable *table, Text key)
+{
+    const Tcl_HashEntry *entry = hash_find(table, key);
+    return entry ? entry->clientData : NULL;
+}
+
+/* Finds a key's entry, or adds one whose value is NULL. */
+Tcl_HashEntry *hash_add(Tcl_HashTable *table, Text key);
+
+/* For an entry that is the last member of its owner: its size with its key, and joining and leaving
+ * a table. */
+static inline size_t hash_entry_size(Text key)
+{
+    return size_max(sizeof(Tcl_HashEntry), offsetof(Tcl_HashEntry, key) + key.length + 1);
+}
+
+void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key);
+void hash_unlink(Tcl_HashEntry *entry);
+
+/*
+ * Some entry, or NULL if the table is empty: for emptying a table while callbacks change it.
+ * `cursor` starts at zero, and keeps the whole job linear.
+ */
+Tcl_HashEntry *hash_any(const Tcl_HashTable *table, size_t *cursor);
+
+/* Visits every entry. The body may delete the one it is visiting, and no other. */
+#define HASH_FOR_EACH(entry, table, search)                                        \
+    for (Tcl_HashEntry * (entry) = Tcl_FirstHashEntry((table), (search)); (entry); \
+         (entry) = Tcl_NextHashEntry(search))
+
+#endif

@@ -1,0 +1,54 @@
+#include "base/keyed_hash.h"
+
+#include <sys/random.h>
+#include <time.h>
+
+#include "base/memory.h"
+
+/* Written once, before any thread can call in. */
+static uint64_t key[3] = {0x243f6a8885a308d3, 0x13198a2e03707344, 0xa4093822299f31d0};
+
+static uint64_t fold(uint64_t a, uint64_t b)
+{
+    __uint128_t product = (__uint128_t)a * b;
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
+
+__attribute__((constructor(101))) static void draw_key(void)
+{
+    if (getrandom(key, sizeof key, GRND_NONBLOCK) == sizeof key)
+        return;
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    for (size_t i = 0; i < COUNT_OF(key); i++)
+        key[i] ^= fold(key[i] ^ (uint64_t)now.tv_nsec, (uintptr_t)&now);
+}
+
+ALWAYS_INLINE uint64_t load(const char *at, size_t size)
+{
+    uint64_t word = 0;
+    memcpy(&word, at, size);
+    return word;
+}
+
+uint32_t keyed_hash(Text text)
+{
+    const char *at = text.bytes, *end = text_end(text);
+    uint64_t state = key[0], a = 0, b = 0;
+    for (; end - at > 16; at += 16)
+        state = fold(load(at, 8) ^ key[1], load(at + 8, 8) ^ state);
+    size_t left = (size_t)(end - at);
+    if (left >= 8) {
+        a = load(at, 8);
+        b = load(end - 8, 8);
+    } else if (left >= 4) {
+        a = load(at, 4);
+        b = load(end - 4, 4);
+    } else if (left > 0) {
+        a = load(at, 1) << 8 | load(at + left / 2, 1);
+        b = load(end - 1, 1);
+    }
+    state = fold(fold(a ^ key[1], b ^ state) ^ text.length, key[2] | 1);
+    uint32_t hash = (uint32_t)state >> BLOCK_HASH_SHIFT;
+    return hash ? hash : 1;
+}

@@ -1,0 +1,152 @@
+/*
+ * Memory. Every block comes from malloc on its own, so any thread may free it; each thread keeps
+ * some freed small blocks for reuse. There are two ways to ask:
+ *
+ *   memory_alloc      for a small size that the code fixes. It does not fail; it is counted, and
+ *                     passing the ceiling trips the next poll.
+ *   memory_try_alloc  for any size that a script controls. It is checked first, and on failure
+ *                     spoils the command (base/signals.h) and returns NULL.
+ *
+ * Blocks are aligned to 8 bytes (those of Tcl_Alloc to 16) and preceded by a header. A value's
+ * `bytes` is always such a block, which is how a plain string knows its room, its hash and
+ * whether it is all ASCII without needing an internal representation.
+ */
+#ifndef HEDDLE_BASE_MEMORY_H
+#define HEDDLE_BASE_MEMORY_H
+
+#include "base/common.h"
+
+typedef struct BlockHeader {
+    uint32_t capacity;
+    uint32_t tag; /* BlockTag bits, then a string's hash; zero in a new block */
+} BlockHeader;
+
+typedef enum BlockTag {
+    BLOCK_SHARED = 1 << 0,  /* inside a shared string: read-only, and not ours to free */
+    BLOCK_ALIGNED = 1 << 1, /* padded, for Tcl_Alloc */
+    BLOCK_ASCII = 1 << 2,   /* a string known to have only one-byte characters */
+    BLOCK_KIND = BLOCK_SHARED | BLOCK_ALIGNED,
+} BlockTag;
+
+enum { BLOCK_HASH_SHIFT = 3, MEMORY_GRAIN = 16, MEMORY_SMALL = 256 };
+
+typedef struct FreeBlock {
+    struct FreeBlock *next;
+} FreeBlock;
+
+typedef struct Heap {
+    FreeBlock *cache[MEMORY_SMALL / MEMORY_GRAIN]; /* by capacity */
+    size_t cache_room, cache_size;                 /* in bytes; zero while the cache is closed */
+    ptrdiff_t taken;                               /* from malloc by this thread, less returned */
+    ptrdiff_t ceiling;
+    bool has_ceiling;
+    char *reserve; /* given up to get a small block when malloc has none left */
+} Heap;
+
+extern THREAD_LOCAL Heap thread_heap;
+
+static inline BlockHeader *memory_header(const void *block)
+{
+    return (BlockHeader *)block - 1;
+}
+
+/* The usable size, which may be more than was asked for. */
+static inline size_t memory_capacity(const void *block)
+{
+    return memory_header(block)->capacity;
+}
+
+__attribute__((returns_nonnull)) void *memory_alloc_uncached(size_t size);
+void *memory_try_alloc_uncached(size_t size);
+void memory_free_uncached(void *block);
+
+ALWAYS_INLINE void *memory_from_cache(size_t size)
+{
+    size_t class = (size - 1) / MEMORY_GRAIN;
+    if (class >= COUNT_OF(thread_heap.cache))
+        return NULL;
+    FreeBlock *block = thread_heap.cache[class];
+    if (likely(block)) {
+        thread_heap.cache[class] = block->next;
+        thread_heap.cache_room += (class + 1) * MEMORY_GRAIN;
+    }
+    return block;
+}
+
+ALWAYS_INLINE void *memory_alloc(size_t size)
+{
+    void *block = memory_from_cache(size);
+    return likely(block) ? block : memory_alloc_uncached(size);
+}
+
+ALWAYS_INLINE void *memory_try_alloc(size_t size)
+{
+    void *block = memory_from_cache(size);
+    return likely(block) ? block : memory_try_alloc_uncached(size);
+}
+
+static inline void *memory_alloc_zeroed(size_t size)
+{
+    return memset(memory_alloc(size), 0, size);
+}
+
+#define NEW(Type) ((Type *)memory_alloc_zeroed(sizeof(Type)))
+
+/* Frees an untagged block whose capacity the caller knows. */
+ALWAYS_INLINE void memory_free_small(void *block, size_t capacity)
+{
+    if (unlikely(thread_heap.cache_room < capacity)) {
+        memory_free_uncached(block);
+        return;
+    }
+    FreeBlock **list = &thread_heap.cache[capacity / MEMORY_GRAIN - 1];
+    ((FreeBlock *)block)->next = *list;
+    *list = block;
+    thread_heap.cache_room -= capacity;
+}
+
+static inline void memory_free(void *block)
+{
+    if (!block)
+        return;
+    BlockHeader *header = memory_header(block);
+    if (header->capacity > MEMORY_SMALL || header->tag & BLOCK_KIND) {
+        memory_free_uncached(block);
+        return;
+    }
+    header->tag = 0;
+    memory_free_small(block, header->capacity);
+}
+
+/* Like memory_try_alloc, with the product checked. */
+void *memory_try_alloc_array(size_t count, size_t item_size);
+
+/* Resizes a block, or makes one from NULL. On failure the old block is as it was. */
+void *memory_try_resize(void *block, size_t size);
+
+/* Makes sure of `size` bytes, with room to spare so that growing step by step takes linear time. */
+void *memory_try_grow(void *block, size_t size);
+
+/* A NUL-terminated copy. Its size must be small, or that of something which already exists. */
+char *memory_copy_text(Text text);
+
+/* Whether `size` more bytes are allowed: the check for memory that a library will allocate. */
+bool memory_admits(size_t size);
+
+/* Counts memory that this thread holds (or, if negative, gave up) outside this allocator. */
+void memory_charge(ptrdiff_t size);
+
+/* Stops counting a block that another thread is going to free. */
+void memory_disown(const void *block);
+
+/* Bytes that this thread has allocated, less those it has freed. Only differences mean much. */
+ptrdiff_t memory_used(void);
+
+/* Bounds memory_used. PTRDIFF_MAX lifts the bound. */
+void memory_set_ceiling(ptrdiff_t ceiling);
+
+/* The registry opens a thread's cache, and closes it when the thread ends. */
+void memory_open_cache(void);
+void memory_close_cache(void);
+
+#endif

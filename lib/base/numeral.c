@@ -1,0 +1,338 @@
+#include "base/numeral.h"
+
+#include <float.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* These, and integers up to EXACT_LIMIT, are exact as doubles; so one operation on them rounds
+ * correctly. */
+static const double powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                       1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                       1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+#define EXACT_LIMIT 1e15
+#define NAN_PAYLOAD ((UINT64_C(1) << 51) - 1)
+
+/* No double needs more digits than this to be rounded correctly. */
+enum { DIGITS_KEPT = 800, EXPONENT_LIMIT = 1000000000 };
+
+static const char *skip_digits(const char *at, const char *end, unsigned base)
+{
+    while (at < end && ascii_digit_value(*at) < base)
+        at++;
+    return at;
+}
+
+static bool starts_with_word(const char *at, const char *end, const char *lower)
+{
+    for (; *lower; at++, lower++)
+        if (at == end || (*at | 0x20) != *lower)
+            return false;
+    return true;
+}
+
+/* digits * 10^exponent. Written without a point, the number reads alike in every locale. */
+static double from_digits(char *digits, size_t count, int64_t exponent)
+{
+    if (count <= DBL_DIG && llabs(exponent) < (int64_t)COUNT_OF(powers_of_ten)) {
+        double whole = 0;
+        for (size_t i = 0; i < count; i++)
+            whole = whole * 10 + (digits[i] - '0');
+        return exponent < 0 ? whole / powers_of_ten[-exponent] : whole * powers_of_ten[exponent];
+    }
+    digits[count] = 'e';
+    numeral_format_int(exponent, digits + count + 1);
+    return strtod(digits, NULL);
+}
+
+static double from_decimal(Text mantissa, int64_t exponent)
+{
+    char digits[DIGITS_KEPT + 2 + NUMERAL_SIZE];
+    size_t count = 0;
+    bool is_fraction = false, is_inexact = false;
+    for (size_t i = 0; i < mantissa.length; i++) {
+        char c = mantissa.bytes[i];
+        if (c == '.') {
+            is_fraction = true;
+        } else if (count < DIGITS_KEPT) {
+            if (count > 0 || c != '0')
+                digits[count++] = c;
+            exponent -= is_fraction;
+        } else {
+            is_inexact |= c != '0';
+            exponent += !is_fraction;
+        }
+    }
+    if (is_inexact)
+        digits[count++] = '1';
+    return count ? from_digits(digits, count, exponent - is_inexact) : 0;
+}
+
+static const char *scan_exponent(const char *start, const char *end, int64_t *exponent)
+{
+    *exponent = 0;
+    if (!starts_with_word(start, end, "e"))
+        return start;
+    const char *at = start + 1;
+    bool is_negative = at < end && *at == '-';
+    at += at < end && (*at == '-' || *at == '+');
+    if (at == end || !ascii_is_digit(*at))
+        return start;
+    for (; at < end && ascii_is_digit(*at); at++)
+        if (*exponent < EXPONENT_LIMIT)
+            *exponent = *exponent * 10 + (*at - '0');
+    if (is_negative)
+        *exponent = -*exponent;
+    return at;
+}
+
+/* What may follow "NaN": its payload, as up to 13 hexadecimal digits in parentheses. */
+static const char *scan_nan(const char *start, const char *end, double *real)
+{
+    uint64_t payload = 0, bits = UINT64_C(0x7ff8) << 48;
+    size_t count = 0;
+    const char *at = start;
+    if (at < end && *at == '(') {
+        for (at++; at < end && (ascii_is_space(*at) || ascii_digit_value(*at) < 16); at++) {
+            if (ascii_is_space(*at))
+                continue;
+            payload = payload << 4 | ascii_digit_value(*at);
+            count++;
+        }
+    }
+    bool has_payload = count > 0 && count <= 13 && at < end && *at == ')';
+    if (has_payload)
+        bits |= payload & NAN_PAYLOAD;
+    memcpy(real, &bits, sizeof *real);
+    return has_payload ? at + 1 : start;
+}
+
+static const char *scan_unsigned_double(const char *start, const char *end, double *real)
+{
+    if (starts_with_word(start, end, "inf")) {
+        *real = INFINITY;
+        return start + (starts_with_word(start, end, "infinity") ? 8 : 3);
+    }
+    if (starts_with_word(start, end, "nan"))
+        return scan_nan(start + 3, end, real);
+    const char *at = skip_digits(start, end, 10);
+    bool has_point = at < end && *at == '.';
+    if (has_point)
+        at = skip_digits(at + 1, end, 10);
+    if (at == start + has_point)
+        return start;
+    int64_t exponent;
+    const char *after = scan_exponent(at, end, &exponent);
+    *real = from_decimal(text_between(start, at), exponent);
+    return after;
+}
+
+static size_t sign_size(Text text)
+{
+    return text.length > 0 && (text.bytes[0] == '-' || text.bytes[0] == '+');
+}
+
+size_t numeral_scan_double(Text text, double *real)
+{
+    const char *start = text.bytes + sign_size(text),
+               *after = scan_unsigned_double(start, text_end(text), real);
+    if (after == start)
+        return 0;
+    if (text.bytes[0] == '-')
+        *real = -*real;
+    return (size_t)(after - text.bytes);
+}
+
+static unsigned prefixed_base(const char *at, const char *end)
+{
+    if (end - at < 3 || at[0] != '0')
+        return 0;
+    int letter = at[1] | 0x20;
+    unsigned base = letter == 'x' ? 16 : letter == 'o' ? 8 : letter == 'b' ? 2 : 0;
+    return ascii_digit_value(at[2]) < base ? base : 0;
+}
+
+static void evaluate_digits(Numeral *numeral)
+{
+    uint64_t magnitude = 0;
+    numeral->kind = NUMBER_BIG;
+    for (size_t i = 0; i < numeral->digits.length; i++)
+        if (__builtin_mul_overflow(magnitude, numeral->base, &magnitude) ||
+            __builtin_add_overflow(magnitude, ascii_digit_value(numeral->digits.bytes[i]),
+                                   &magnitude))
+            return;
+    if (magnitude > (uint64_t)INT64_MAX + numeral->is_negative)
+        return;
+    numeral->kind = NUMBER_INT;
+    numeral->integer = (int64_t)(numeral->is_negative ? -magnitude : magnitude);
+}
+
+size_t numeral_scan(Text text, Numeral *numeral)
+{
+    const char *at = text.bytes + sign_size(text), *end = text_end(text);
+    numeral->kind = NUMBER_NONE;
+    numeral->base = prefixed_base(at, end);
+    if (numeral->base) {
+        at += 2;
+    } else {
+        const char *after = skip_digits(at, end, 10);
+        int64_t exponent;
+        if (after == at || (after < end && *after == '.') ||
+            scan_exponent(after, end, &exponent) > after) {
+            size_t size = numeral_scan_double(text, &numeral->real);
+            if (size)
+                numeral->kind = NUMBER_DOUBLE;
+            return size;
+        }
+        numeral->base = *at == '0' ? 8 : 10;
+    }
+    numeral->is_negative = text.bytes[0] == '-';
+    numeral->digits = text_between(at, skip_digits(at, end, numeral->base));
+    evaluate_digits(numeral);
+    return (size_t)(text_end(numeral->digits) - text.bytes);
+}
+
+static Text trim(Text text)
+{
+    const char *at = text.bytes, *end = text_end(text);
+    while (at < end && ascii_is_space(*at))
+        at++;
+    while (at < end && ascii_is_space(end[-1]))
+        end--;
+    return text_between(at, end);
+}
+
+NumberKind numeral_parse(Text text, Numeral *numeral)
+{
+    text = trim(text);
+    if (numeral_scan(text, numeral) != text.length)
+        numeral->kind = NUMBER_NONE;
+    return numeral->kind;
+}
+
+bool numeral_is_bad_octal(Text text)
+{
+    text = trim(text);
+    const char *at = text.bytes + sign_size(text), *end = text_end(text);
+    if (at == end || *at++ != '0')
+        return false;
+    at += starts_with_word(at, end, "o");
+    return skip_digits(at, end, 10) == end && skip_digits(at, end, 8) != end;
+}
+
+size_t numeral_format_int(int64_t integer, char out[NUMERAL_SIZE])
+{
+    uint64_t magnitude = integer < 0 ? -(uint64_t)integer : (uint64_t)integer;
+    size_t length = 1 + (integer < 0);
+    for (uint64_t bound = 10; magnitude >= bound; bound *= 10)
+        length++;
+    char *at = out + length;
+    *at = '\0';
+    do
+        *--at = (char)('0' + magnitude % 10);
+    while ((magnitude /= 10) > 0);
+    if (integer < 0)
+        *out = '-';
+    return length;
+}
+
+/* A positive number as d.ddd * 10^exponent. */
+typedef struct Decimal {
+    char digits[2 * NUMERAL_SIZE];
+    size_t count;
+    int exponent;
+} Decimal;
+
+static void round_to(double real, int precision, Decimal *decimal)
+{
+    char printed[2 * NUMERAL_SIZE];
+    (void)snprintf(printed, sizeof printed, "%.*e", precision - 1, real);
+    const char *at = printed;
+    for (decimal->count = 0; *at != 'e'; at++)
+        if (ascii_is_digit(*at))
+            decimal->digits[decimal->count++] = *at;
+    decimal->exponent = (int)strtol(at + 1, NULL, 10);
+}
+
+static bool reads_back(Decimal *decimal, double real)
+{
+    return from_digits(decimal->digits, decimal->count,
+                       decimal->exponent + 1 - (int)decimal->count) == real;
+}
+
+static void find_shortest(double real, Decimal *decimal)
+{
+    for (size_t places = 0;
+         places < COUNT_OF(powers_of_ten) && real * powers_of_ten[places] < EXACT_LIMIT; places++) {
+        int64_t whole = (int64_t)(real * powers_of_ten[places] + 0.5);
+        if ((double)whole / powers_of_ten[places] != real)
+            continue;
+        decimal->count = numeral_format_int(whole, decimal->digits);
+        decimal->exponent = (int)decimal->count - 1 - (int)places;
+        return;
+    }
+    for (int precision = real < DBL_MIN ? 1 : DBL_DIG; precision < DBL_DECIMAL_DIG; precision++) {
+        round_to(real, precision, decimal);
+        if (reads_back(decimal, real))
+            return;
+        /* Above a power of two the gap is wider, so the farther neighbour may do. */
+        int ignored;
+        char *last = &decimal->digits[decimal->count - 1];
+        if (frexp(real, &ignored) == 0.5 && (*last)++ != '9' && reads_back(decimal, real))
+            return;
+    }
+    round_to(real, DBL_DECIMAL_DIG, decimal);
+}
+
+static size_t write_scientific(const Decimal *decimal, bool pad_exponent, char *out)
+{
+    char *at = out;
+    for (size_t i = 0; i < decimal->count; i++) {
+        if (i == 1)
+            *at++ = '.';
+        *at++ = decimal->digits[i];
+    }
+    return (size_t)(at - out) + (size_t)snprintf(at, sizeof "e+308",
+                                                 pad_exponent ? "e%+03d" : "e%+d",
+                                                 decimal->exponent);
+}
+
+static size_t write_positional(const Decimal *decimal, char *out)
+{
+    char *at = out;
+    int lowest = decimal->exponent + 1 - (int)decimal->count;
+    for (int place = decimal->exponent > 0 ? decimal->exponent : 0; place >= -1 || place >= lowest;
+         place--) {
+        if (place == -1)
+            *at++ = '.';
+        bool is_significant = place <= decimal->exponent && place >= lowest;
+        *at++ = (char)(is_significant ? decimal->digits[decimal->exponent - place] : '0');
+    }
+    *at = '\0';
+    return (size_t)(at - out);
+}
+
+size_t numeral_format_double(double real, int precision, char out[NUMERAL_SIZE])
+{
+    size_t sign = signbit(real) != 0;
+    *out = '-';
+    real = fabs(real);
+    if (!isfinite(real)) {
+        uint64_t bits;
+        memcpy(&bits, &real, sizeof bits);
+        if (bits & NAN_PAYLOAD)
+            return sign + (size_t)snprintf(out + sign, NUMERAL_SIZE - 1, "NaN(%" PRIx64 ")",
+                                           bits & NAN_PAYLOAD);
+        return sign + (size_t)snprintf(out + sign, NUMERAL_SIZE - 1, isinf(real) ? "Inf" : "NaN");
+    }
+    Decimal decimal;
+    find_shortest(real, &decimal);
+    if (precision > 0 && (precision == DBL_DECIMAL_DIG || decimal.count > (size_t)precision))
+        round_to(real, precision, &decimal);
+    while (decimal.count > 1 && decimal.digits[decimal.count - 1] == '0')
+        decimal.count--;
+    if (decimal.exponent < -4 || decimal.exponent > 16)
+        return sign + write_scientific(&decimal, precision > 0, out + sign);
+    return sign + write_positional(&decimal, out + sign);
+}

@@ -1,0 +1,86 @@
+/*
+ * The poll word, and how work that ran out of something gets abandoned.
+ *
+ * A thread runs one interpreter at a time, so one word a thread says whether that interpreter
+ * must look up from its work. It is zero in the common case. The VM reads it on back edges and
+ * around calls, and interp_poll acts on it.
+ *
+ * Work that runs out of memory, stack or time *spoils* the running command, the way an overflow
+ * spoils a floating-point sum. The function that ran out records the shortage and returns
+ * something harmless: false, NULL or an empty value, as its header says. Whatever a spoiled
+ * command returns, its caller replaces that with the error for the shortage, and no variable
+ * takes a value meanwhile. So code needs to check only where going on would be unsafe, slow or
+ * visible outside the interpreter.
+ */
+#ifndef HEDDLE_BASE_SIGNALS_H
+#define HEDDLE_BASE_SIGNALS_H
+
+#include <stdatomic.h>
+
+#include "base/common.h"
+
+typedef enum Signal {
+    SIGNAL_SPOILED = 1 << 0, /* the running command met a shortage */
+    SIGNAL_MEMORY = 1 << 1,  /* the heap went past its ceiling */
+    SIGNAL_LIMITED =
+        1 << 2,             /* stays up while the running interpreter has a time or command limit */
+    SIGNAL_CANCEL = 1 << 3, /* some interpreter of this thread was cancelled or deleted */
+    SIGNAL_ASYNC = 1 << 4,  /* an async handler of this thread is marked */
+} Signal;
+
+typedef enum Shortage {
+    SHORTAGE_MEMORY,
+    SHORTAGE_LENGTH, /* a value would pass LENGTH_LIMIT */
+    SHORTAGE_STACK,
+    SHORTAGE_TIME, /* cancelled, or past a limit */
+} Shortage;
+
+typedef struct Signals {
+    atomic_uint word;        /* other threads and signal handlers may raise bits */
+    Shortage shortage;       /* the first one, while SIGNAL_SPOILED is up */
+    bool (*must_stop)(void); /* whether the running interpreter is out of time; runs no script */
+} Signals;
+
+extern THREAD_LOCAL Signals thread_signals;
+
+ALWAYS_INLINE unsigned signals_pending(void)
+{
+    return atomic_load_explicit(&thread_signals.word, memory_order_relaxed);
+}
+
+static inline void signals_raise(Signal signal)
+{
+    atomic_fetch_or(&thread_signals.word, signal);
+}
+
+static inline void signals_lower(Signal signal)
+{
+    atomic_fetch_and(&thread_signals.word, ~(unsigned)signal);
+}
+
+static inline bool signals_spoiled(void)
+{
+    return unlikely(signals_pending() & SIGNAL_SPOILED);
+}
+
+/* Records a shortage. Returns false, for the caller to pass on. */
+COLD bool signals_spoil(Shortage shortage);
+
+bool signals_check(void);
+
+/*
+ * For every C loop whose length a script controls: true when the loop must give up, the command
+ * being spoiled. No script runs meanwhile, so borrowed values stay valid.
+ */
+static inline bool signals_interrupted(void)
+{
+    return unlikely(signals_pending()) && signals_check();
+}
+
+/* The same for loops with very cheap steps, which need to look only now and then. */
+static inline bool signals_interrupted_at(size_t step)
+{
+    return unlikely((step & 0xfff) == 0xfff) && signals_interrupted();
+}
+
+#endif
