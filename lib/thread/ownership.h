@@ -1,0 +1,46 @@
+/*
+ * Ownership. Every public function that takes an interpreter starts with
+ *
+ *     if (REFUSED(interp))
+ *         return its failure value;
+ *
+ * having first released whatever the caller was handing over (obj_discard, a freeProc).
+ * tests/api/ownership.c calls each function in the API's list to see that it does.
+ */
+#ifndef HEDDLE_THREAD_OWNERSHIP_H
+#define HEDDLE_THREAD_OWNERSHIP_H
+
+#include <tcl.h>
+
+#include "thread/registry.h"
+
+/* How every Tcl_Interp starts. The first four members are fixed by the ABI. */
+typedef struct InterpHead {
+    char *string_result;
+    Tcl_FreeProc *free_string_result;
+    int error_line;
+    const struct TclStubs *stubs;
+
+    uint64_t owner;             /* a registry's id; never changes, so any thread may read it */
+    atomic_bool is_handed_over; /* another thread tried to delete it */
+} InterpHead;
+
+static inline bool ownership_holds(const Tcl_Interp *interp)
+{
+    return ((const InterpHead *)interp)->owner == thread_registry_id;
+}
+
+/* Raises a violation, about `interp` and, in a call that takes two, `other`. Returns true. */
+COLD bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_Interp *other);
+
+/* NULL passes: many functions take it to mean "leave no message". */
+#define REFUSED(interp) \
+    (unlikely((interp) && !ownership_holds(interp)) && ownership_refuse(__func__, (interp), NULL))
+
+/* The message of this thread's last violation, if that was about `interp`; else NULL. */
+const char *ownership_last_violation(const Tcl_Interp *interp);
+
+/* Asks the owner to delete an interpreter. Any thread may call this. */
+void ownership_hand_over(Tcl_Interp *interp);
+
+#endif

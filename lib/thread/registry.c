@@ -1,0 +1,141 @@
+#include "thread/registry.h"
+
+#include <tcl.h>
+
+#include "base/memory.h"
+#include "base/stack.h"
+
+THREAD_LOCAL Registry *thread_registry;
+THREAD_LOCAL uint64_t thread_registry_id;
+THREAD_LOCAL uint64_t thread_last_stamp;
+
+/* The lock is taken when a thread starts or ends and to report a violation; never to evaluate. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static Registry *live;
+static uint64_t last_id;
+
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static pthread_key_t exit_key;
+
+static void lock_registries(void)
+{
+    pthread_mutex_lock(&lock);
+}
+
+static void unlock_registries(void)
+{
+    pthread_mutex_unlock(&lock);
+}
+
+static void enlist(Registry *registry)
+{
+    registry->next = live;
+    registry->link = &live;
+    if (live)
+        live->link = &registry->next;
+    live = registry;
+}
+
+/* In the child of a fork, only the forking thread goes on. */
+static void forget_other_threads(void)
+{
+    live = NULL;
+    if (thread_registry)
+        enlist(thread_registry);
+    unlock_registries();
+}
+
+static void close_at_exit(void *registry UNUSED)
+{
+    registry_close();
+}
+
+static void prepare_process(void)
+{
+    if (pthread_key_create(&exit_key, close_at_exit) != 0)
+        Tcl_Panic("no thread-specific key is left for Heddle");
+    pthread_atfork(lock_registries, unlock_registries, forget_other_threads);
+}
+
+Registry *registry_open(void)
+{
+    pthread_once(&once, prepare_process);
+    memory_open_cache();
+    if (!stack_floor)
+        stack_measure();
+
+    Registry *registry = NEW(Registry);
+    registry->thread = pthread_self();
+    registry->signals = &thread_signals.word;
+    lock_registries();
+    registry->id = ++last_id;
+    enlist(registry);
+    unlock_registries();
+
+    /* Apart from other threads' stamps, since a value may change threads with a cache in it. */
+    thread_last_stamp = registry->id << 40;
+    thread_registry = registry;
+    thread_registry_id = registry->id;
+    pthread_setspecific(exit_key, registry);
+    return registry;
+}
+
+Part *registry_add_part(PartKind kind, size_t size, void (*close)(Part *))
+{
+    Part *part = memory_alloc_zeroed(size);
+    part->close = close;
+    thread_registry->parts[kind] = part;
+    return part;
+}
+
+/* Starts again from the first each time, because closing one part may bring back another. */
+static bool close_first_part(Registry *registry)
+{
+    for (size_t i = 0; i < PART_COUNT; i++) {
+        Part *part = registry->parts[i];
+        if (!part)
+            continue;
+        if (part->close)
+            part->close(part);
+        registry->parts[i] = NULL;
+        memory_free(part);
+        return true;
+    }
+    return false;
+}
+
+void registry_close(void)
+{
+    Registry *registry = thread_registry;
+    if (!registry || registry->is_closing)
+        return;
+    registry->is_closing = true;
+    while (close_first_part(registry))
+        continue;
+
+    lock_registries();
+    *registry->link = registry->next;
+    if (registry->next)
+        registry->next->link = registry->link;
+    unlock_registries();
+
+    pthread_setspecific(exit_key, NULL);
+    thread_registry = NULL;
+    thread_registry_id = 0;
+    memory_free(registry);
+    memory_close_cache();
+}
+
+Registry *registry_visit(uint64_t id)
+{
+    lock_registries();
+    Registry *registry = live;
+    while (registry && registry->id != id)
+        registry = registry->next;
+    return registry;
+}
+
+void registry_end_visit(void)
+{
+    unlock_registries();
+}

@@ -1,0 +1,96 @@
+/*
+ * Each thread has a registry, made on first use and closed when the thread ends, whether or not
+ * the host calls Tcl_FinalizeThread. Only its own thread uses a registry, but for the visits
+ * described below. Higher layers keep their per-thread state in it as parts.
+ */
+#ifndef HEDDLE_THREAD_REGISTRY_H
+#define HEDDLE_THREAD_REGISTRY_H
+
+#include <pthread.h>
+
+#include "base/signals.h"
+
+/* In the order of closing. A part may use any other while it closes, even one that is closed. */
+typedef enum PartKind {
+    PART_EXIT_HANDLERS,
+    PART_INTERPS,
+    PART_CHANNELS,
+    PART_TIMERS,
+    PART_EVENTS,
+    PART_ASYNC,
+    PART_THREAD_DATA,
+    PART_REFUSAL,
+    PART_CLOCK,
+    PART_REGEXPS,
+    PART_ENCODINGS,
+    PART_VIEWS,
+    PART_RETIRED,
+    PART_FIBERS,
+    PART_COUNT
+} PartKind;
+
+/* The first member of each part. */
+typedef struct Part {
+    void (*close)(struct Part *part); /* releases what the part holds; the registry frees it */
+} Part;
+
+enum { THREAD_NAME_SIZE = 16, VIOLATION_SIZE = 256 };
+
+typedef struct Registry {
+    uint64_t id; /* counts from 1, and is never reused */
+    pthread_t thread;
+    atomic_uint *signals;
+    atomic_bool has_handed_over; /* another thread asked for an interpreter to be deleted */
+    bool is_closing;
+    Part *parts[PART_COUNT];
+    struct Registry *next, **link;
+
+    /* The last call that was refused on this thread. */
+    const struct Tcl_Interp *refused_interps[2];
+    char violation[VIOLATION_SIZE];
+} Registry;
+
+extern THREAD_LOCAL Registry *thread_registry;
+extern THREAD_LOCAL uint64_t thread_registry_id; /* zero while there is none */
+extern THREAD_LOCAL uint64_t thread_last_stamp;
+
+__attribute__((returns_nonnull)) Registry *registry_open(void);
+
+static inline Registry *registry_current(void)
+{
+    return likely(thread_registry) ? thread_registry : registry_open();
+}
+
+/* Closes the calling thread's registry, if it has one. Using the library again opens a new one. */
+void registry_close(void);
+
+__attribute__((returns_nonnull)) Part *registry_add_part(PartKind kind, size_t size,
+                                                         void (*close)(Part *));
+
+static inline Part *registry_part(PartKind kind, size_t size, void (*close)(Part *))
+{
+    Part *part = registry_current()->parts[kind];
+    return likely(part) ? part : registry_add_part(kind, size, close);
+}
+
+/* The calling thread's part, zeroed on first use. */
+#define REGISTRY_PART(kind, Type, close) ((Type *)registry_part((kind), sizeof(Type), (close)))
+
+/*
+ * A number that this thread has not been given before, and never zero. Caches are validated by
+ * such stamps, so that one interpreter's entry can never pass for another's.
+ */
+static inline uint64_t registry_stamp(void)
+{
+    return ++thread_last_stamp;
+}
+
+/*
+ * Any thread may visit a live registry, which cannot finish closing until the visit ends. A
+ * visitor uses only `id`, `thread` and the atomic members, and calls nothing that may block.
+ * Returns NULL if the thread has ended; registry_end_visit is due in either case.
+ */
+Registry *registry_visit(uint64_t id);
+void registry_end_visit(void);
+
+#endif
