@@ -1,0 +1,207 @@
+/*
+ * The "bp" flavour is used because the others abort when a host that also uses liburcu registers
+ * a thread twice. _LGPL_SOURCE stays undefined: inlining liburcu would bind every host's licence.
+ *
+ * Hosts such as PostgreSQL expect to stay single-threaded. So tables are grown by their writers,
+ * automatic resizing having a thread of its own, and the thread that frees retired blocks starts
+ * only when there is a batch of them.
+ */
+#include "shared/rcu.h"
+
+#include <signal.h>
+
+#include <urcu/urcu-bp.h>
+
+#include <urcu/rculfhash.h>
+
+#include <tcl.h>
+
+#include "base/memory.h"
+#include "base/sanitizers.h"
+#include "thread/registry.h"
+
+/* ThreadSanitizer cannot see liburcu's ordering; these tell it of the two promises in rcu.h. */
+#if THREAD_SANITIZER
+#include <sanitizer/tsan_interface.h>
+#define HAPPENS_BEFORE(address) __tsan_release(address)
+#define HAPPENS_AFTER(address) __tsan_acquire(address)
+#else
+#define HAPPENS_BEFORE(address) ((void)(address))
+#define HAPPENS_AFTER(address) ((void)(address))
+#endif
+
+_Static_assert(sizeof(RcuNode) == sizeof(struct cds_lfht_node), "RcuNode has room for a node");
+
+enum { FIRST_SIZE = 512, BATCH_BLOCKS = 2048, BATCH_BYTES = 1 << 20 };
+
+static char grace_period; /* an address for the annotations */
+static atomic_bool has_worker;
+
+/* Threads that liburcu starts inherit their starter's mask, and must not take the host's signals.
+ */
+static sigset_t block_signals(void)
+{
+    sigset_t all, previous;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &previous);
+    return previous;
+}
+
+static void before_fork(void)
+{
+    urcu_bp_call_rcu_before_fork();
+    urcu_bp_before_fork();
+}
+
+static void after_fork_in_parent(void)
+{
+    urcu_bp_after_fork_parent();
+    urcu_bp_call_rcu_after_fork_parent();
+}
+
+static void after_fork_in_child(void)
+{
+    urcu_bp_after_fork_child();
+    sigset_t mask = block_signals();
+    urcu_bp_call_rcu_after_fork_child();
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+}
+
+static void watch_forks(void)
+{
+    pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
+}
+
+void rcu_enter(void)
+{
+    urcu_bp_read_lock();
+}
+
+void rcu_leave(void)
+{
+    HAPPENS_BEFORE(&grace_period);
+    urcu_bp_read_unlock();
+}
+
+void rcu_table_init(RcuTable *table, bool (*matches)(const RcuNode *node, Text key))
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, watch_forks);
+    table->buckets = cds_lfht_new_flavor(FIRST_SIZE, FIRST_SIZE, 0, 0, &urcu_bp_flavor, NULL);
+    if (!table->buckets)
+        Tcl_Panic("unable to create a shared table");
+    table->matches = matches;
+    table->size = FIRST_SIZE;
+}
+
+typedef struct Probe {
+    const RcuTable *table;
+    Text key;
+} Probe;
+
+static int probe_matches(struct cds_lfht_node *node, const void *argument)
+{
+    const Probe *probe = argument;
+    HAPPENS_AFTER(node);
+    return probe->table->matches((const RcuNode *)node, probe->key);
+}
+
+RcuNode *rcu_table_find(RcuTable *table, Text key, uint32_t hash)
+{
+    struct cds_lfht_iter found;
+    cds_lfht_lookup(table->buckets, hash, probe_matches, &(Probe){table, key}, &found);
+    return (RcuNode *)cds_lfht_iter_get_node(&found);
+}
+
+RcuNode *rcu_table_add(RcuTable *table, Text key, uint32_t hash, RcuNode *node)
+{
+    *node = (RcuNode){0};
+    HAPPENS_BEFORE(node);
+    RcuNode *holder = (RcuNode *)cds_lfht_add_unique(
+        table->buckets, hash, probe_matches, &(Probe){table, key}, (struct cds_lfht_node *)node);
+    if (holder == node)
+        atomic_fetch_add_explicit(&table->count, 1, memory_order_relaxed);
+    return holder;
+}
+
+void rcu_table_remove(RcuTable *table, RcuNode *node)
+{
+    if (cds_lfht_del(table->buckets, (struct cds_lfht_node *)node) == 0)
+        atomic_fetch_sub_explicit(&table->count, 1, memory_order_relaxed);
+}
+
+/* Growing waits for no grace period. Shrinking would, so a table never shrinks. */
+void rcu_table_balance(RcuTable *table)
+{
+    size_t count = atomic_load_explicit(&table->count, memory_order_relaxed);
+    if (count < 2 * atomic_load_explicit(&table->size, memory_order_relaxed))
+        return;
+    if (atomic_exchange(&table->is_growing, true))
+        return;
+    if (count >= 2 * table->size) {
+        table->size = 4 * table->size;
+        sigset_t mask = block_signals();
+        cds_lfht_resize(table->buckets, table->size);
+        pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    }
+    table->is_growing = false;
+}
+
+typedef struct Batch {
+    struct rcu_head head;
+    size_t count, bytes;
+    void *blocks[BATCH_BLOCKS];
+} Batch;
+
+typedef struct Retired {
+    Part part;
+    Batch *batch;
+} Retired;
+
+static void free_batch(struct rcu_head *head)
+{
+    HAPPENS_AFTER(head);
+    HAPPENS_AFTER(&grace_period);
+    Batch *batch = CONTAINER_OF(head, Batch, head);
+    for (size_t i = 0; i < batch->count; i++)
+        memory_free(batch->blocks[i]);
+    memory_free(batch);
+}
+
+static void send_batch(Part *part)
+{
+    Retired *retired = (Retired *)part;
+    Batch *batch = retired->batch;
+    if (!batch)
+        return;
+    retired->batch = NULL;
+    memory_disown(batch);
+    HAPPENS_BEFORE(&batch->head);
+    sigset_t mask = block_signals();
+    urcu_bp_call_rcu(&batch->head, free_batch);
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    has_worker = true;
+}
+
+void rcu_retire(void *block)
+{
+    Retired *retired = REGISTRY_PART(PART_RETIRED, Retired, send_batch);
+    if (!retired->batch) {
+        retired->batch = memory_alloc(sizeof(Batch));
+        retired->batch->count = retired->batch->bytes = 0;
+    }
+    Batch *batch = retired->batch;
+    batch->blocks[batch->count++] = block;
+    batch->bytes += memory_capacity(block);
+    memory_disown(block);
+    if (batch->count == BATCH_BLOCKS || batch->bytes >= BATCH_BYTES)
+        send_batch(&retired->part);
+}
+
+void rcu_drain(void)
+{
+    if (thread_registry && thread_registry->parts[PART_RETIRED])
+        send_batch(thread_registry->parts[PART_RETIRED]);
+    if (has_worker)
+        urcu_bp_barrier();
+}

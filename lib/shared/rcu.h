@@ -1,0 +1,49 @@
+/*
+ * The one wrapper around liburcu: read-side sections, hash tables that are read without a lock,
+ * and freeing after a grace period. Any thread may call any of this; none needs to register.
+ *
+ * Everything written to a node before rcu_table_add is visible to whoever finds the node, and
+ * every read-side section that could have found it ends before it is freed.
+ */
+#ifndef HEDDLE_SHARED_RCU_H
+#define HEDDLE_SHARED_RCU_H
+
+#include <stdatomic.h>
+
+#include "base/common.h"
+
+/* Room for liburcu's node, so that no other file needs its headers. */
+typedef struct RcuNode {
+    _Alignas(8) unsigned long opaque[2];
+} RcuNode;
+
+typedef struct RcuTable {
+    struct cds_lfht *buckets;
+    bool (*matches)(const RcuNode *node, Text key);
+    atomic_size_t count, size;
+    atomic_bool is_growing;
+} RcuTable;
+
+void rcu_table_init(RcuTable *table, bool (*matches)(const RcuNode *node, Text key));
+
+/* A section must be short: no script runs in it, and nothing blocks. */
+void rcu_enter(void);
+void rcu_leave(void);
+
+/* These three are called inside a section. A node that is found stays valid until it ends. */
+RcuNode *rcu_table_find(RcuTable *table, Text key, uint32_t hash);
+/* Returns the node that now has the key: this one, or one that was there. */
+RcuNode *rcu_table_add(RcuTable *table, Text key, uint32_t hash, RcuNode *node);
+void rcu_table_remove(RcuTable *table, RcuNode *node);
+
+/* Grows the table if it is crowded. Called after adding, outside any section. */
+void rcu_table_balance(RcuTable *table);
+
+/* Frees a block of base/memory.h once no section can see it. Never waits. */
+void rcu_retire(void *block);
+
+/* Waits until all that was retired by this thread, or by ended ones, is freed. For shutting down.
+ */
+void rcu_drain(void);
+
+#endif

@@ -1,0 +1,154 @@
+#include "shared/strings.h"
+
+#include <pthread.h>
+
+#include "base/keyed_hash.h"
+#include "base/signals.h"
+#include "base/utf8.h"
+
+#define PERMANENT 0x80000000U
+
+_Static_assert(offsetof(Shared, header) + sizeof(BlockHeader) == sizeof(Shared),
+               "bytes follow the header");
+
+SharedEmpty shared_empty = {
+    .string = {.pins = PERMANENT, .header = {1, BLOCK_SHARED | BLOCK_ASCII}}};
+
+static RcuTable table;
+
+/* Unpinning a script may unpin its literals, and theirs, to any depth; so they queue here. */
+static THREAD_LOCAL Shared *dead;
+static THREAD_LOCAL bool is_burying;
+
+__attribute__((constructor(102))) static void hash_empty(void)
+{
+    shared_empty.string.header.tag |= keyed_hash(TEXT("")) << BLOCK_HASH_SHIFT;
+}
+
+static bool matches(const RcuNode *node, Text key)
+{
+    return text_equal(shared_text((const Shared *)node), key);
+}
+
+static void create_table(void)
+{
+    rcu_table_init(&table, matches);
+}
+
+static Shared *new_string(Text text, uint32_t hash)
+{
+    Shared *string = memory_try_alloc(sizeof *string + text.length + 1);
+    if (!string)
+        return NULL;
+    uint32_t ascii = utf8_ascii_prefix(text) == text.length ? BLOCK_ASCII : 0;
+    *string = (Shared){
+        .pins = 1,
+        .length = (uint32_t)text.length,
+        .header = {(uint32_t)text.length + 1, hash << BLOCK_HASH_SHIFT | BLOCK_SHARED | ascii},
+    };
+    char *bytes = memcpy(string + 1, text.bytes, text.length);
+    bytes[text.length] = '\0';
+    return string;
+}
+
+/* A count that has reached zero stays there: such a string is as good as gone, and is removed. */
+static bool pin_or_remove(Shared *string)
+{
+    unsigned pins = atomic_load_explicit(&string->pins, memory_order_relaxed);
+    while (pins != 0)
+        if (pins & PERMANENT || atomic_compare_exchange_weak(&string->pins, &pins, pins + 1))
+            return true;
+    rcu_table_remove(&table, &string->node);
+    return false;
+}
+
+Shared *shared_intern(Text text, uint32_t hash)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (text.length == 0)
+        return &shared_empty.string;
+    pthread_once(&once, create_table);
+
+    rcu_enter();
+    Shared *string = (Shared *)rcu_table_find(&table, text, hash);
+    bool is_found = string && pin_or_remove(string);
+    rcu_leave();
+    if (is_found)
+        return string;
+
+    Shared *fresh = new_string(text, hash);
+    if (!fresh)
+        return NULL;
+    rcu_enter();
+    do
+        string = (Shared *)rcu_table_add(&table, text, hash, &fresh->node);
+    while (string != fresh && !pin_or_remove(string));
+    rcu_leave();
+    if (string != fresh)
+        memory_free(fresh);
+    rcu_table_balance(&table);
+    return string;
+}
+
+bool shared_is_permanent(const Shared *string)
+{
+    return atomic_load_explicit(&string->pins, memory_order_relaxed) & PERMANENT;
+}
+
+void shared_make_permanent(Shared *string)
+{
+    if (!shared_is_permanent(string))
+        atomic_fetch_or(&string->pins, PERMANENT);
+}
+
+void shared_pin(Shared *string)
+{
+    if (!shared_is_permanent(string))
+        atomic_fetch_add_explicit(&string->pins, 1, memory_order_relaxed);
+}
+
+static void bury(Shared *string)
+{
+    rcu_enter();
+    rcu_table_remove(&table, &string->node);
+    rcu_leave();
+    for (Attachment *attachment = string->attachments, *next; attachment; attachment = next) {
+        next = attachment->next;
+        attachment->destroy(attachment);
+    }
+    rcu_retire(string);
+}
+
+void shared_unpin(Shared *string)
+{
+    if (shared_is_permanent(string) ||
+        atomic_fetch_sub_explicit(&string->pins, 1, memory_order_acq_rel) != 1)
+        return;
+    string->next_dead = dead;
+    dead = string;
+    if (is_burying)
+        return;
+    is_burying = true;
+    while ((string = dead)) {
+        dead = string->next_dead;
+        bury(string);
+    }
+    is_burying = false;
+}
+
+void shared_attach(Shared *string, Attachment *attachment)
+{
+    Attachment *first = atomic_load(&string->attachments);
+    do
+        attachment->next = first;
+    while (!atomic_compare_exchange_weak(&string->attachments, &first, attachment));
+}
+
+const Heddle_Shared *Heddle_StaticString(const char *bytes, int length)
+{
+    Text text = text_from_api(bytes, length);
+    Shared *string = shared_intern(text, keyed_hash(text));
+    if (string)
+        shared_make_permanent(string);
+    return string;
+}
