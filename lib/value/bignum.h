@@ -1,0 +1,41 @@
+/* Integers that need more than 64 bits, as values. libtommath does the arithmetic. */
+#ifndef HEDDLE_VALUE_BIGNUM_H
+#define HEDDLE_VALUE_BIGNUM_H
+
+#include <tommath.h>
+
+#include "base/numeral.h"
+#include "value/obj.h"
+
+extern const Tcl_ObjType bignum_type;
+
+static inline const mp_int *bignum_of(const Tcl_Obj *obj)
+{
+    return obj->internalRep.twoPtrValue.ptr1;
+}
+
+/* Takes over the digits, leaving `big` cleared. The value is an "int" if it fits. */
+Tcl_Obj *bignum_new(mp_int *big);
+
+/* Initialises `big` from a value that is an "int" or a "bignum". False if the command is spoiled.
+ */
+bool bignum_load(Tcl_Obj *obj, mp_int *big);
+
+/* Gives a value the representation for its parsed string. False if the command is spoiled. */
+bool bignum_convert(Tcl_Obj *obj, const Numeral *numeral);
+
+/* Initialises `big` from the whole part of a finite double. False if the command is spoiled. */
+bool bignum_from_double(double real, mp_int *big);
+
+/* The nearest double. */
+double bignum_to_double(const mp_int *big);
+
+/* Adds the digits of the magnitude, in lower case, in a base up to 16. */
+void bignum_format(Buffer *buffer, const mp_int *big, unsigned base);
+
+/* Applies a libtommath function to two integers: a new value, or NULL with an error. */
+Tcl_Obj *bignum_combine(Tcl_Interp *interp,
+                        mp_err (*operation)(const mp_int *, const mp_int *, mp_int *), Tcl_Obj *a,
+                        Tcl_Obj *b);
+
+#endif

@@ -1,0 +1,113 @@
+#include "value/bytes.h"
+
+#include "base/utf8.h"
+#include "value/error.h"
+
+static Bytes *try_grow(Bytes *old, size_t length)
+{
+    if (length > LENGTH_LIMIT) {
+        signals_spoil(SHORTAGE_LENGTH);
+        return NULL;
+    }
+    Bytes *array = memory_try_grow(old, sizeof *array + length);
+    if (array)
+        array->length = length;
+    return array;
+}
+
+static void install(Tcl_Obj *obj, Bytes *array)
+{
+    obj_set_type(obj, &bytes_type);
+    obj->internalRep.twoPtrValue.ptr1 = array;
+}
+
+static void free_array(Tcl_Obj *obj)
+{
+    memory_free(bytes_of(obj));
+}
+
+static void copy_array(Tcl_Obj *obj, Tcl_Obj *copy)
+{
+    Bytes *array = try_grow(NULL, bytes_of(obj)->length);
+    if (!array)
+        return;
+    memcpy(array->data, bytes_of(obj)->data, array->length);
+    install(copy, array);
+}
+
+static void update_string(Tcl_Obj *obj)
+{
+    const Bytes *array = bytes_of(obj);
+    size_t length = array->length;
+    for (size_t i = 0; i < array->length; i++)
+        length += array->data[i] - 1U >= 0x7f;
+    Buffer buffer = {0};
+    if (buffer_reserve(&buffer, length))
+        for (size_t i = 0; i < array->length; i++)
+            buffer.length += utf8_encode(array->data[i], buffer.bytes + buffer.length);
+    obj_put_buffer(obj, &buffer);
+}
+
+static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    Bytes *array = obj_keep_text(obj) ? try_grow(NULL, (size_t)obj->length) : NULL;
+    if (!array)
+        return error_shortage(interp);
+    size_t length = 0;
+    for (const char *at = obj->bytes, *end = at + obj->length; at < end;) {
+        uint32_t c;
+        at += utf8_decode(at, end, &c);
+        array->data[length++] = (unsigned char)c;
+    }
+    array->length = length;
+    install(obj, array);
+    return TCL_OK;
+}
+
+const Tcl_ObjType bytes_type = {"bytearray", free_array, copy_array, update_string, convert};
+
+Tcl_Obj *bytes_try_new_sized(size_t length)
+{
+    Bytes *array = try_grow(NULL, length);
+    if (!array)
+        return NULL;
+    Tcl_Obj *obj = obj_new_typed(NULL);
+    install(obj, array);
+    return obj;
+}
+
+Tcl_Obj *bytes_new(const unsigned char *data, size_t length)
+{
+    Tcl_Obj *obj = bytes_try_new_sized(length);
+    if (!obj)
+        return obj_new_empty();
+    if (length > 0)
+        memcpy(bytes_of(obj)->data, data, length);
+    return obj;
+}
+
+Bytes *bytes_get(Tcl_Obj *obj)
+{
+    return obj->typePtr == &bytes_type || convert(NULL, obj) == TCL_OK ? bytes_of(obj) : NULL;
+}
+
+Bytes *bytes_resize(Tcl_Obj *obj, size_t length)
+{
+    Bytes *array = bytes_get(obj) ? try_grow(bytes_of(obj), length) : NULL;
+    if (!array)
+        return NULL;
+    obj->internalRep.twoPtrValue.ptr1 = array;
+    obj_drop_text(obj);
+    return array;
+}
+
+bool bytes_append(Tcl_Obj *obj, Tcl_Obj *addition)
+{
+    if (!bytes_get(obj))
+        return false;
+    size_t old_length = bytes_of(obj)->length, extra = bytes_of(addition)->length;
+    Bytes *array = bytes_resize(obj, old_length + extra);
+    if (array)
+        memcpy(array->data + old_length, bytes_of(addition)->data, extra);
+    return array != NULL;
+}

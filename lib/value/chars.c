@@ -1,0 +1,297 @@
+#include "value/chars.h"
+
+#include "base/utf8.h"
+#include "value/bytes.h"
+#include "value/error.h"
+#include "value/list.h"
+#include "value/view.h"
+
+enum { STRIDE = 8, SHORT_STRING = 24 };
+
+/* After an append it covers only the start of the string, and is extended when next asked. */
+typedef struct CharIndex {
+    size_t count, covered; /* characters, and the bytes that they take */
+    Tcl_UniChar *utf16;
+    size_t utf16_count;
+    uint32_t offsets[];
+} CharIndex;
+
+/* NULL until it is needed. */
+static CharIndex *index_of(const Tcl_Obj *obj)
+{
+    return obj->internalRep.twoPtrValue.ptr1;
+}
+
+static void free_index(Tcl_Obj *obj)
+{
+    if (index_of(obj))
+        memory_free(index_of(obj)->utf16);
+    memory_free(index_of(obj));
+}
+
+static void copy_nothing(Tcl_Obj *obj UNUSED, Tcl_Obj *copy)
+{
+    copy->typePtr = NULL;
+}
+
+static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    if (!obj_keep_text(obj))
+        return error_shortage(interp);
+    obj_set_type(obj, &chars_type);
+    obj->internalRep.twoPtrValue.ptr1 = NULL;
+    return TCL_OK;
+}
+
+/* Only an extension that changed the UTF-16 form in place leaves this type without a string. */
+static void update_string(Tcl_Obj *obj)
+{
+    CharIndex *index = index_of(obj);
+    Buffer buffer = {0};
+    if (index && index->utf16)
+        chars_add_utf16(&buffer, index->utf16, index->utf16_count);
+    if (index)
+        index->count = index->covered = 0;
+    obj_put_buffer(obj, &buffer);
+}
+
+const Tcl_ObjType chars_type = {"string", free_index, copy_nothing, update_string, convert};
+
+static CharIndex *extend_index(Tcl_Obj *obj, Text text)
+{
+    if (obj->typePtr != &chars_type && convert(NULL, obj) != TCL_OK)
+        return NULL;
+    CharIndex *old = index_of(obj);
+    /* Starts a little back, since what was appended may complete a broken character. */
+    size_t count = old && old->count > STRIDE ? (old->count / STRIDE - 1) * STRIDE : 0;
+    size_t offset = count ? old->offsets[count / STRIDE] : 0;
+    size_t marks = (count + text.length - offset) / STRIDE + 1;
+    CharIndex *index = memory_try_grow(old, sizeof *index + marks * sizeof(uint32_t));
+    if (!index)
+        return NULL;
+    if (!old)
+        index->utf16 = NULL;
+    obj->internalRep.twoPtrValue.ptr1 = index;
+    for (; offset < text.length; count++) {
+        if (count % STRIDE == 0)
+            index->offsets[count / STRIDE] = (uint32_t)offset;
+        offset += utf8_size(text.bytes + offset, text_end(text));
+    }
+    index->count = count;
+    index->covered = offset;
+    return index;
+}
+
+static const CharIndex *current_index(const Tcl_Obj *obj)
+{
+    const CharIndex *index = obj->typePtr == &chars_type && obj->bytes ? index_of(obj) : NULL;
+    return index && index->covered == (size_t)obj->length ? index : NULL;
+}
+
+size_t chars_count_slowly(Tcl_Obj *obj)
+{
+    if (bytes_is_pure(obj))
+        return bytes_of(obj)->length;
+    const CharIndex *index = current_index(obj);
+    if (index)
+        return index->count;
+    Text text = obj_text(obj);
+    BlockHeader *header = memory_header(text.bytes);
+    bool is_indexed = obj->typePtr == &chars_type && index_of(obj);
+    if (!is_indexed && utf8_ascii_prefix(text) == text.length) {
+        if (!(header->tag & BLOCK_SHARED))
+            header->tag |= BLOCK_ASCII;
+        return text.length;
+    }
+    index = text.length > SHORT_STRING ? extend_index(obj, text) : NULL;
+    return index ? index->count : utf8_count(text);
+}
+
+size_t chars_offset(Tcl_Obj *obj, size_t index)
+{
+    Text text = obj_text(obj);
+    if (index >= chars_count(obj))
+        return text.length;
+    if (chars_known_ascii(obj))
+        return index;
+    const CharIndex *marks = current_index(obj);
+    if (!marks)
+        return utf8_offset(text, index);
+    size_t offset = marks->offsets[index / STRIDE];
+    return offset + utf8_offset((Text){text.bytes + offset, text.length - offset}, index % STRIDE);
+}
+
+Tcl_Obj *chars_range(Tcl_Obj *obj, size_t first, size_t count)
+{
+    if (bytes_is_pure(obj))
+        return bytes_new(bytes_of(obj)->data + first, count);
+    size_t start = chars_offset(obj, first);
+    Text text = obj_text(obj);
+    if (count == 1 && start < text.length && text.bytes[start] > 0)
+        return view_of_char((uint32_t)text.bytes[start]);
+    Tcl_Obj *range =
+        obj_new_text((Text){text.bytes + start, chars_offset(obj, first + count) - start});
+    if (range->length > 0 && chars_known_ascii(obj))
+        memory_header(range->bytes)->tag |= BLOCK_ASCII;
+    return range;
+}
+
+/* Makes the value's bytes its own, with room for `length` of them. Keeps the block's ASCII bit. */
+static bool make_room(Tcl_Obj *obj, size_t length)
+{
+    if (length > LENGTH_LIMIT)
+        return signals_spoil(SHORTAGE_LENGTH);
+    uint32_t tag = memory_header(obj->bytes)->tag;
+    char *bytes = memory_try_grow(tag & BLOCK_SHARED ? NULL : obj->bytes, length + 1);
+    if (!bytes)
+        return false;
+    if (tag & BLOCK_SHARED) {
+        memcpy(bytes, obj->bytes, size_min(length, (size_t)obj->length));
+        obj_free_bytes(obj->bytes);
+    }
+    obj->bytes = bytes;
+    memory_header(bytes)->tag |= tag & BLOCK_ASCII;
+    return true;
+}
+
+static void forget_utf16(Tcl_Obj *obj)
+{
+    CharIndex *index = index_of(obj);
+    if (!index)
+        return;
+    memory_free(index->utf16);
+    index->utf16 = NULL;
+}
+
+bool chars_append(Tcl_Obj *obj, Text text)
+{
+    if (text.length == 0)
+        return true;
+    if (!obj_keep_text(obj))
+        return false;
+    size_t old_length = (size_t)obj->length, length = old_length + text.length;
+    BlockHeader *header = memory_header(obj->bytes);
+    if (length >= size_min(header->capacity, LENGTH_LIMIT)) {
+        size_t offset = (uintptr_t)text.bytes - (uintptr_t)obj->bytes;
+        if (!make_room(obj, length))
+            return false;
+        if (offset < old_length)
+            text.bytes = obj->bytes + offset;
+        header = memory_header(obj->bytes);
+    }
+    bool is_ascii = header->tag & BLOCK_ASCII && utf8_ascii_prefix(text) == text.length;
+    header->tag &= is_ascii ? BLOCK_KIND | BLOCK_ASCII : BLOCK_KIND;
+    memcpy(obj->bytes + old_length, text.bytes, text.length);
+    obj->bytes[length] = '\0';
+    obj->length = (int)length;
+    if (obj->typePtr == &chars_type)
+        forget_utf16(obj);
+    else
+        obj_set_type(obj, NULL);
+    return true;
+}
+
+bool chars_append_obj(Tcl_Obj *obj, Tcl_Obj *addition)
+{
+    if (bytes_is_pure(addition) && (bytes_is_pure(obj) || (obj->bytes && obj->length == 0)))
+        return bytes_append(obj, addition);
+    Text text = obj_text(addition);
+    return !signals_spoiled() && chars_append(obj, text);
+}
+
+bool chars_resize(Tcl_Obj *obj, size_t length)
+{
+    if (!obj_keep_text(obj) || !make_room(obj, length))
+        return false;
+    memory_header(obj->bytes)->tag &= BLOCK_KIND;
+    obj->bytes[length] = '\0';
+    obj->length = (int)length;
+    obj_set_type(obj, NULL);
+    return true;
+}
+
+const Tcl_UniChar *chars_utf16(Tcl_Obj *obj, size_t *count)
+{
+    Text text = obj_text(obj);
+    CharIndex *index = current_index(obj) ? index_of(obj) : extend_index(obj, text);
+    if (!index)
+        return NULL;
+    if (!index->utf16) {
+        Tcl_UniChar *units =
+            memory_try_alloc_array(size_min(text.length, 2 * index->count) + 1, sizeof *units);
+        if (!units)
+            return NULL;
+        index->utf16 = units;
+        for (const char *at = text.bytes; at < text_end(text);) {
+            uint32_t c;
+            at += utf8_decode(at, text_end(text), &c);
+            if (c > 0xffff)
+                *units++ = (Tcl_UniChar)(0xd800 + ((c - 0x10000) >> 10));
+            *units++ = (Tcl_UniChar)(c > 0xffff ? 0xdc00 + (c & 0x3ff) : c);
+        }
+        *units = 0;
+        index->utf16_count = (size_t)(units - index->utf16);
+    }
+    *count = index->utf16_count;
+    return index->utf16;
+}
+
+void chars_add_utf16(Buffer *buffer, const Tcl_UniChar *units, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t c = units[i];
+        if (utf16_is_high(c) && i + 1 < count && utf16_is_low(units[i + 1]))
+            c = utf16_combine(c, units[++i]);
+        buffer_add_char(buffer, c);
+    }
+}
+
+/* Joining lists as lists gives the same string, unless that would unquote or quote a leading #. */
+static bool joins_as_lists(size_t count, Tcl_Obj *const items[])
+{
+    bool has_elements = false;
+    for (size_t i = 0; i < count; i++) {
+        if (!list_is_canonical(items[i])) {
+            if (!items[i]->bytes || items[i]->length > 0)
+                return false;
+        } else if (list_of(items[i])->count > 0) {
+            const Tcl_Obj *first = list_of(items[i])->items[0];
+            if (has_elements && first->bytes && first->bytes[0] == '#')
+                return false;
+            has_elements = true;
+        }
+    }
+    return has_elements;
+}
+
+static Text trim_for_concat(Text text)
+{
+    const char *start = text.bytes, *end = text_end(text);
+    while (start < end && ascii_is_space(*start))
+        start++;
+    while (start < end && ascii_is_space(end[-1]))
+        end--;
+    if (start < end && end[-1] == '\\' && end < text_end(text))
+        end++;
+    return text_between(start, end);
+}
+
+Tcl_Obj *chars_concat(size_t count, Tcl_Obj *const items[])
+{
+    if (joins_as_lists(count, items)) {
+        Tcl_Obj *joined = list_new(0, NULL);
+        for (size_t i = 0; i < count; i++)
+            if (items[i]->typePtr == &list_type)
+                list_splice(joined, list_of(joined)->count, 0, list_of(items[i])->count,
+                            list_of(items[i])->items);
+        return joined;
+    }
+    Buffer joined = {0};
+    for (size_t i = 0; i < count && !signals_interrupted(); i++) {
+        Text text = trim_for_concat(obj_text(items[i]));
+        if (text.length > 0 && joined.length > 0)
+            buffer_add_byte(&joined, ' ');
+        buffer_add(&joined, text);
+    }
+    return obj_from_buffer(&joined);
+}

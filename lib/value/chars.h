@@ -1,0 +1,49 @@
+/*
+ * A value as a sequence of characters: indexing in constant time, and appending in place.
+ *
+ * An ASCII string needs no representation for this, so it keeps the one it has. Any other long
+ * string gets an index with the offset of every eighth character.
+ */
+#ifndef HEDDLE_VALUE_CHARS_H
+#define HEDDLE_VALUE_CHARS_H
+
+#include "value/obj.h"
+
+extern const Tcl_ObjType chars_type;
+
+/* Whether the string is known to be ASCII. chars_count finds out. */
+ALWAYS_INLINE bool chars_known_ascii(const Tcl_Obj *obj)
+{
+    return obj->bytes && memory_header(obj->bytes)->tag & BLOCK_ASCII;
+}
+
+size_t chars_count_slowly(Tcl_Obj *obj);
+
+static inline size_t chars_count(Tcl_Obj *obj)
+{
+    return chars_known_ascii(obj) ? (size_t)obj->length : chars_count_slowly(obj);
+}
+
+/* The offset in the string of the character with this index; the string's length if there is none.
+ */
+size_t chars_offset(Tcl_Obj *obj, size_t index);
+
+/* `count` characters from `first` on, which all exist. A pure byte array gives a byte array. */
+Tcl_Obj *chars_range(Tcl_Obj *obj, size_t first, size_t count);
+
+/* Append to an unshared value; the addition may be part of it. On failure it stays as it was. */
+bool chars_append(Tcl_Obj *obj, Text text);
+bool chars_append_obj(Tcl_Obj *obj, Tcl_Obj *addition);
+
+/* Cuts or extends an unshared value's string. The caller fills in any new bytes. */
+bool chars_resize(Tcl_Obj *obj, size_t length);
+
+/* The string in UTF-16 with a zero after it, valid while the representation is; or NULL. */
+const Tcl_UniChar *chars_utf16(Tcl_Obj *obj, size_t *count);
+
+void chars_add_utf16(Buffer *buffer, const Tcl_UniChar *units, size_t count);
+
+/* The values trimmed and joined by spaces, as `concat` does it. */
+Tcl_Obj *chars_concat(size_t count, Tcl_Obj *const items[]);
+
+#endif

@@ -1,0 +1,108 @@
+#include "value/choice.h"
+
+#include "thread/ownership.h"
+#include "value/error.h"
+
+/* The representation is the table, then the stride and the row's number packed into one word. */
+enum { ROW_BITS = 32 };
+
+static const Tcl_ObjType choice_type;
+
+static const char *name_at(const char *const *table, size_t stride, size_t row)
+{
+    return *(const char *const *)((const char *)table + row * stride);
+}
+
+const char *choice_full_name(const Tcl_Obj *word)
+{
+    if (word->typePtr != &choice_type)
+        return NULL;
+    unsigned long packed = word->internalRep.ptrAndLongRep.value;
+    return name_at(word->internalRep.ptrAndLongRep.ptr, packed >> ROW_BITS, (uint32_t)packed);
+}
+
+static void update_string(Tcl_Obj *word)
+{
+    obj_put_text(word, text_of(choice_full_name(word)));
+}
+
+static const Tcl_ObjType choice_type = {"index", NULL, NULL, update_string, NULL};
+
+static void add_choices(Buffer *message, const char *const *table, size_t stride)
+{
+    size_t count = 0, listed = 0;
+    for (size_t row = 0; name_at(table, stride, row); row++)
+        count += *name_at(table, stride, row) != '\0';
+    buffer_add_string(message, count ? "must be " : "no valid options");
+    for (size_t row = 0; listed < count; row++) {
+        if (*name_at(table, stride, row) == '\0')
+            continue;
+        if (listed++ > 0)
+            buffer_add_string(message, listed < count ? ", " : count > 2 ? ", or " : " or ");
+        buffer_add_string(message, name_at(table, stride, row));
+    }
+}
+
+static void report(Tcl_Interp *interp, Text word, const char *const *table, size_t stride,
+                   const char *what, bool is_ambiguous)
+{
+    Buffer message = {0};
+    buffer_format(&message, "%s %s \"%s\": ", is_ambiguous ? "ambiguous" : "bad", what, word.bytes);
+    add_choices(&message, table, stride);
+    Tcl_SetErrorCode(interp, "TCL", "LOOKUP", "INDEX", what, word.bytes, (char *)NULL);
+    Tcl_SetObjResult(interp, obj_from_buffer(&message));
+}
+
+int choice_find_row(Tcl_Interp *interp, Tcl_Obj *word, const char *const *table, size_t stride,
+                    const char *what, int flags)
+{
+    if (word->typePtr == &choice_type && word->internalRep.ptrAndLongRep.ptr == table &&
+        word->internalRep.ptrAndLongRep.value >> ROW_BITS == stride)
+        return (int)(uint32_t)word->internalRep.ptrAndLongRep.value;
+
+    Text text = obj_text(word);
+    size_t found = 0, matches = 0;
+    bool is_exact = false;
+    for (size_t row = 0; !is_exact && name_at(table, stride, row); row++) {
+        const char *name = name_at(table, stride, row);
+        if (strncmp(name, text.bytes, text.length) != 0)
+            continue;
+        is_exact = strlen(name) == text.length;
+        found = row;
+        matches++;
+    }
+    if (!word->bytes || (!is_exact && (flags & TCL_EXACT || matches != 1 || text.length == 0))) {
+        if (interp)
+            report(interp, text, table, stride, what, matches > 1 && !(flags & TCL_EXACT));
+        return -1;
+    }
+    /* Any other representation may be in use by the caller, through another argument. */
+    if (!word->typePtr || !word->typePtr->freeIntRepProc) {
+        word->typePtr = &choice_type;
+        word->internalRep.ptrAndLongRep.ptr = (void *)table;
+        word->internalRep.ptrAndLongRep.value = stride << ROW_BITS | found;
+    }
+    return (int)found;
+}
+
+int Tcl_GetIndexFromObjStruct(Tcl_Interp *interp, Tcl_Obj *objPtr, const void *tablePtr, int offset,
+                              const char *msg, int flags, int *indexPtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    int row = choice_find_row(interp, objPtr, tablePtr, size_max((size_t)offset, sizeof(char *)),
+                              msg, flags);
+    if (row < 0)
+        return TCL_ERROR;
+    *indexPtr = row;
+    return TCL_OK;
+}
+
+int Tcl_GetIndexFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, const char *const *tablePtr,
+                        const char *msg, int flags, int *indexPtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    return Tcl_GetIndexFromObjStruct(interp, objPtr, tablePtr, sizeof(char *), msg, flags,
+                                     indexPtr);
+}

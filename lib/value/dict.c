@@ -1,0 +1,227 @@
+#include "value/dict.h"
+
+#include "base/keyed_hash.h"
+#include "value/error.h"
+#include "value/list.h"
+
+enum { FIRST_CAPACITY = 4 };
+
+static uint32_t *chain_of(const Dict *dict, uint32_t hash)
+{
+    return (uint32_t *)(dict->entries + dict->capacity) + (hash & (dict->capacity - 1));
+}
+
+static size_t size_for(size_t capacity)
+{
+    return sizeof(Dict) + capacity * (sizeof(DictEntry) + sizeof(uint32_t));
+}
+
+static Dict *initialise(Dict *dict, size_t capacity)
+{
+    *dict = (Dict){.holders = 1, .capacity = (uint32_t)capacity};
+    memset(chain_of(dict, 0), 0, capacity * sizeof(uint32_t));
+    return dict;
+}
+
+static void add_entry(Dict *dict, DictEntry entry)
+{
+    uint32_t *chain = chain_of(dict, entry.hash);
+    entry.next = *chain;
+    dict->entries[dict->used] = entry;
+    *chain = ++dict->used;
+    dict->count++;
+}
+
+/* Moves the value to a Dict of its own, without holes, that has room for `wanted` entries. */
+static Dict *rebuild(Tcl_Obj *obj, size_t wanted)
+{
+    size_t capacity = FIRST_CAPACITY;
+    while (capacity < wanted)
+        capacity *= 2;
+    Dict *old = dict_of(obj), *dict = memory_try_alloc(size_for(capacity));
+    if (!dict)
+        return NULL;
+    initialise(dict, capacity);
+    bool is_copy = --old->holders > 0;
+    DICT_FOR_EACH(entry, old) {
+        add_entry(dict, *entry);
+        entry->key->refCount += is_copy;
+        entry->value->refCount += is_copy;
+    }
+    if (!is_copy)
+        memory_free(old);
+    obj->internalRep.twoPtrValue.ptr1 = dict;
+    return dict;
+}
+
+/* The link that leads to the key's entry, or the zero at the end of its chain. */
+static uint32_t *find_link(const Dict *dict, Text key, uint32_t hash)
+{
+    uint32_t *link = chain_of(dict, hash);
+    while (*link) {
+        DictEntry *entry = (DictEntry *)&dict->entries[*link - 1];
+        if (entry->hash == hash &&
+            (entry->key->bytes == key.bytes || text_equal(obj_text(entry->key), key)))
+            break;
+        link = &entry->next;
+    }
+    return link;
+}
+
+Tcl_Obj *dict_find(const Dict *dict, Tcl_Obj *key)
+{
+    uint32_t position = *find_link(dict, obj_text(key), obj_hash(key));
+    return position ? dict->entries[position - 1].value : NULL;
+}
+
+Tcl_Obj *dict_find_text(const Dict *dict, Text key)
+{
+    uint32_t position = *find_link(dict, key, keyed_hash(key));
+    return position ? dict->entries[position - 1].value : NULL;
+}
+
+Dict *dict_for_change(Tcl_Obj *obj)
+{
+    Dict *dict = dict_of(obj);
+    if (dict->holders > 1 && !(dict = rebuild(obj, dict->count + 1)))
+        return NULL;
+    obj_drop_text(obj);
+    return dict;
+}
+
+bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value)
+{
+    DictEntry entry = {obj_hold(key), obj_hold(value), obj_hash(key), 0};
+    Dict *dict = key->bytes ? dict_for_change(obj) : NULL;
+    uint32_t position = dict ? *find_link(dict, obj_text(key), entry.hash) : 0;
+    if (position) {
+        entry.value = dict->entries[position - 1].value;
+        dict->entries[position - 1].value = value;
+    } else if (dict && (dict->used < dict->capacity ||
+                        (dict = rebuild(obj, dict->count + dict->count / 2 + 1)))) {
+        add_entry(dict, entry);
+        return true;
+    }
+    obj_release(entry.key);
+    obj_release(entry.value);
+    return dict != NULL;
+}
+
+bool dict_remove(Tcl_Obj *obj, Tcl_Obj *key)
+{
+    Dict *dict = obj_keep_text(key) ? dict_for_change(obj) : NULL;
+    if (!dict)
+        return false;
+    uint32_t *link = find_link(dict, obj_text(key), obj_hash(key));
+    if (!*link)
+        return true;
+    DictEntry removed = dict->entries[*link - 1];
+    dict->entries[*link - 1].key = NULL;
+    *link = removed.next;
+    dict->count--;
+    while (dict->used > 0 && !dict->entries[dict->used - 1].key)
+        dict->used--;
+    obj_release(removed.key);
+    obj_release(removed.value);
+    return true;
+}
+
+Tcl_Obj *dict_new(void)
+{
+    Tcl_Obj *obj = obj_new_typed(&dict_type);
+    obj->internalRep.twoPtrValue.ptr1 =
+        initialise(memory_alloc(size_for(FIRST_CAPACITY)), FIRST_CAPACITY);
+    return obj;
+}
+
+void dict_release(Dict *dict)
+{
+    if (--dict->holders > 0)
+        return;
+    DICT_FOR_EACH(entry, dict) {
+        obj_release(entry->key);
+        obj_release(entry->value);
+    }
+    memory_free(dict);
+}
+
+static void free_dict(Tcl_Obj *obj)
+{
+    dict_release(dict_of(obj));
+}
+
+static void share_dict(Tcl_Obj *obj, Tcl_Obj *copy)
+{
+    copy->typePtr = &dict_type;
+    copy->internalRep.twoPtrValue.ptr1 = dict_hold(dict_of(obj));
+}
+
+static void update_string(Tcl_Obj *obj)
+{
+    Buffer buffer = {0};
+    DICT_FOR_EACH(entry, dict_of(obj)) {
+        list_format_item(&buffer, entry->key);
+        list_format_item(&buffer, entry->value);
+        if (buffer.failed)
+            break;
+    }
+    obj_put_buffer(obj, &buffer);
+}
+
+static int missing_value(Tcl_Interp *interp)
+{
+    return error_set(interp, "TCL VALUE DICTIONARY", "missing value to go with key");
+}
+
+static int add_listed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
+{
+    const List *list = list_of(obj);
+    if (list->count % 2 != 0)
+        return missing_value(interp);
+    for (size_t i = 0; i < list->count; i += 2)
+        if (!dict_put(dict, list->items[i], list->items[i + 1]) || signals_interrupted())
+            return error_shortage(interp);
+    /* Only the string can remember a key that came twice. */
+    return dict_of(dict)->count == list->count / 2 || obj_keep_text(obj) ? TCL_OK
+                                                                         : error_shortage(interp);
+}
+
+static int add_parsed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
+{
+    if (!obj_keep_text(obj))
+        return error_shortage(interp);
+    Text rest = obj_text(obj);
+    Element key, value;
+    for (ElementStatus status; (status = element_next(&rest, &key)) != ELEMENT_END;) {
+        if (status == ELEMENT_FOUND)
+            status = element_next(&rest, &value);
+        if (status == ELEMENT_END)
+            return missing_value(interp);
+        if (status != ELEMENT_FOUND)
+            return list_syntax_error(interp, status, rest, true);
+        if (!dict_put(dict, list_parsed_item(key), list_parsed_item(value)) ||
+            signals_interrupted())
+            return error_shortage(interp);
+    }
+    return TCL_OK;
+}
+
+Dict *dict_convert(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    Tcl_Obj *made = dict_new();
+    int code =
+        obj->typePtr == &list_type ? add_listed(interp, made, obj) : add_parsed(interp, made, obj);
+    if (code == TCL_OK) {
+        obj_set_type(obj, NULL);
+        share_dict(made, obj);
+    }
+    obj_free(made);
+    return code == TCL_OK ? dict_of(obj) : NULL;
+}
+
+static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    return dict_get(interp, obj) ? TCL_OK : TCL_ERROR;
+}
+
+const Tcl_ObjType dict_type = {"dict", free_dict, share_dict, update_string, convert};

@@ -1,0 +1,72 @@
+/*
+ * Dictionaries. Entries sit in an array in the order of their insertion, with holes where some
+ * were removed, and a table of positions finds them by the keyed hash. Copies of a value share
+ * one Dict, as lists do, and holding it makes a walk safe from scripts.
+ */
+#ifndef HEDDLE_VALUE_DICT_H
+#define HEDDLE_VALUE_DICT_H
+
+#include "value/obj.h"
+
+typedef struct DictEntry {
+    Tcl_Obj *key; /* NULL in a hole */
+    Tcl_Obj *value;
+    uint32_t hash;
+    uint32_t next; /* one more than the position of the next in its chain, or zero */
+} DictEntry;
+
+/* The heads of the chains, `capacity` of them, follow the entries. */
+typedef struct Tcl_Dict_ {
+    uint32_t holders;
+    uint32_t capacity; /* a power of two */
+    uint32_t used;     /* entries and holes */
+    uint32_t count;
+    DictEntry entries[];
+} Dict;
+
+extern const Tcl_ObjType dict_type;
+
+ALWAYS_INLINE Dict *dict_of(const Tcl_Obj *obj)
+{
+    return obj->internalRep.twoPtrValue.ptr1;
+}
+
+#define DICT_FOR_EACH(entry, dict)                                                             \
+    for (const DictEntry *(entry) = (dict)->entries; (entry) < (dict)->entries + (dict)->used; \
+         (entry)++)                                                                            \
+        if ((entry)->key)
+
+Dict *dict_convert(Tcl_Interp *interp, Tcl_Obj *obj);
+
+/* Reads a value as a dictionary; or returns NULL with an error. */
+ALWAYS_INLINE Dict *dict_get(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    return likely(obj->typePtr == &dict_type) ? dict_of(obj) : dict_convert(interp, obj);
+}
+
+static inline Dict *dict_hold(Dict *dict)
+{
+    dict->holders++;
+    return dict;
+}
+
+void dict_release(Dict *dict);
+
+Tcl_Obj *dict_new(void);
+
+/* The value under a key, or NULL. */
+Tcl_Obj *dict_find(const Dict *dict, Tcl_Obj *key);
+Tcl_Obj *dict_find_text(const Dict *dict, Text key);
+
+/*
+ * The rest change an unshared value that is already a dictionary, and drop its string. One that
+ * fails has spoiled the command, discarded its new arguments and left the dictionary as it was.
+ */
+
+bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value);
+bool dict_remove(Tcl_Obj *obj, Tcl_Obj *key);
+
+/* The value's own Dict, in which an unshared value may be changed in place; or NULL. */
+Dict *dict_for_change(Tcl_Obj *obj);
+
+#endif

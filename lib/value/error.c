@@ -1,0 +1,64 @@
+#include "value/error.h"
+
+#include "base/element.h"
+
+PRINTF_LIKE(4, 0)
+static void raise_error(Tcl_Interp *interp, const char *code, const Text *subject,
+                        const char *format, va_list arguments)
+{
+    Buffer message = {0}, words = {0};
+    buffer_format_list(&message, format, arguments);
+    if (code) {
+        buffer_add_string(&words, code);
+        if (subject)
+            element_add(&words, *subject);
+        Tcl_SetObjErrorCode(interp, obj_from_buffer(&words));
+    }
+    Tcl_SetObjResult(interp, obj_from_buffer(&message));
+}
+
+int error_set(Tcl_Interp *interp, const char *code, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (interp)
+        raise_error(interp, code, NULL, format, arguments);
+    va_end(arguments);
+    return TCL_ERROR;
+}
+
+int error_about(Tcl_Interp *interp, const char *code, Text subject, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (interp)
+        raise_error(interp, code, &subject, format, arguments);
+    va_end(arguments);
+    return TCL_ERROR;
+}
+
+/* Unlike obj_new_string, this works on a heap that is over its ceiling. */
+static Tcl_Obj *fixed_string(const char *string)
+{
+    Tcl_Obj *obj = obj_new_typed(NULL);
+    obj->bytes = memory_copy_text(text_of(string));
+    obj->length = (int)strlen(string);
+    return obj;
+}
+
+int error_shortage(Tcl_Interp *interp)
+{
+    static const struct {
+        const char *code, *message;
+    } errors[] = {
+        [SHORTAGE_MEMORY] = {"TCL MEMORY", "not enough memory"},
+        [SHORTAGE_LENGTH] = {"TCL MEMORY", "max size for a Tcl value (2147483647 bytes) exceeded"},
+        [SHORTAGE_STACK] = {"TCL LIMIT STACK", "out of stack space (nested too deeply?)"},
+        [SHORTAGE_TIME] = {"TCL LIMIT TIME", "time limit exceeded"},
+    };
+    if (interp) {
+        Tcl_SetObjErrorCode(interp, fixed_string(errors[thread_signals.shortage].code));
+        Tcl_SetObjResult(interp, fixed_string(errors[thread_signals.shortage].message));
+    }
+    return TCL_ERROR;
+}

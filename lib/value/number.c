@@ -1,0 +1,205 @@
+#include "value/number.h"
+
+#include <math.h>
+
+#include "base/utf8.h"
+#include "value/bignum.h"
+#include "value/dict.h"
+#include "value/error.h"
+#include "value/list.h"
+
+_Static_assert(sizeof(long) == sizeof(int64_t), "an int's longValue and wideValue are the same");
+
+enum { SHOWN_LIMIT = 50 };
+
+THREAD_LOCAL int number_precision;
+
+static void update_int_string(Tcl_Obj *obj)
+{
+    char digits[NUMERAL_SIZE];
+    obj_put_text(obj, (Text){digits, numeral_format_int(obj->internalRep.wideValue, digits)});
+    if (obj->bytes)
+        memory_header(obj->bytes)->tag |= BLOCK_ASCII;
+}
+
+static void update_double_string(Tcl_Obj *obj)
+{
+    char digits[NUMERAL_SIZE];
+    obj_put_text(obj, (Text){digits, numeral_format_double(obj->internalRep.doubleValue,
+                                                           number_precision, digits)});
+}
+
+static int convert_to_int(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    int64_t ignored;
+    return number_get_wide(interp, obj, &ignored);
+}
+
+static int convert_to_double(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    double ignored;
+    return number_get_double(interp, obj, &ignored);
+}
+
+static int convert_to_boolean(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    bool ignored;
+    return number_get_boolean(interp, obj, &ignored);
+}
+
+const Tcl_ObjType int_type = {"int", NULL, NULL, update_int_string, convert_to_int};
+const Tcl_ObjType double_type = {"double", NULL, NULL, update_double_string, convert_to_double};
+const Tcl_ObjType boolean_type = {"booleanString", NULL, NULL, update_int_string,
+                                  convert_to_boolean};
+
+NumberKind number_convert(Tcl_Obj *obj)
+{
+    if (obj->typePtr == &bignum_type)
+        return NUMBER_BIG;
+    if (!obj->bytes &&
+        (obj->typePtr == &dict_type || (obj->typePtr == &list_type && list_of(obj)->count != 1)))
+        return NUMBER_NONE;
+    Numeral numeral;
+    switch (numeral_parse(obj_text(obj), &numeral)) {
+    case NUMBER_INT:
+        obj_set_type(obj, &int_type);
+        obj->internalRep.wideValue = numeral.integer;
+        break;
+    case NUMBER_DOUBLE:
+        obj_set_type(obj, &double_type);
+        obj->internalRep.doubleValue = numeral.real;
+        break;
+    case NUMBER_BIG:
+        return bignum_convert(obj, &numeral) ? NUMBER_BIG : NUMBER_NONE;
+    case NUMBER_NONE:
+        break;
+    }
+    return numeral.kind;
+}
+
+int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    if (!interp)
+        return TCL_ERROR;
+    return error_set(interp, "TCL VALUE INTEGER", "expected integer but got \"%s\"",
+                     obj_string(obj));
+}
+
+int number_too_large(Tcl_Interp *interp)
+{
+    static const char message[] = "integer value too large to represent";
+    return error_about(interp, "ARITH IOVERFLOW", text_of(message), "%s", message);
+}
+
+static int expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
+{
+    if (!interp)
+        return TCL_ERROR;
+    Text text = obj_text(obj), shown = utf8_truncate(text, SHOWN_LIMIT);
+    return error_set(interp, "TCL VALUE NUMBER", "expected %s but got \"%.*s\"%s", what,
+                     (int)shown.length, shown.bytes,
+                     numeral_is_bad_octal(text) ? " (looks like invalid octal number)" : "");
+}
+
+int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
+{
+    NumberKind kind = number_kind(obj);
+    *integer = 0;
+    if (likely(kind == NUMBER_INT))
+        *integer = obj->internalRep.wideValue;
+    else if (kind != NUMBER_BIG)
+        return number_expected_integer(interp, obj);
+    else if (mp_count_bits(bignum_of(obj)) > 64)
+        return number_too_large(interp);
+    else
+        *integer = mp_get_i64(bignum_of(obj));
+    return TCL_OK;
+}
+
+int number_get_int(Tcl_Interp *interp, Tcl_Obj *obj, int *integer)
+{
+    int64_t wide;
+    if (number_get_wide(interp, obj, &wide) != TCL_OK)
+        return TCL_ERROR;
+    if (wide > UINT_MAX || wide < -(int64_t)UINT_MAX)
+        return number_too_large(interp);
+    *integer = (int)wide;
+    return TCL_OK;
+}
+
+int number_get_double(Tcl_Interp *interp, Tcl_Obj *obj, double *real)
+{
+    switch (number_kind(obj)) {
+    case NUMBER_INT:
+        *real = (double)obj->internalRep.wideValue;
+        return TCL_OK;
+    case NUMBER_BIG:
+        *real = bignum_to_double(bignum_of(obj));
+        return TCL_OK;
+    case NUMBER_DOUBLE:
+        *real = obj->internalRep.doubleValue;
+        return isnan(*real) ? error_set(interp, "TCL VALUE DOUBLE NAN",
+                                        "floating point value is Not a Number")
+                            : TCL_OK;
+    default:
+        return expected(interp, "floating-point number", obj);
+    }
+}
+
+bool number_boolean_word(Text text, bool *truth)
+{
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
+    if (text.length == 0 || text.length > strlen("false") ||
+        (text.length == 1 && (text.bytes[0] | 0x20) == 'o'))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        size_t same = 0;
+        while (same < text.length && (text.bytes[same] | 0x20) == words[i][same])
+            same++;
+        *truth = i % 2 != 0;
+        if (same == text.length)
+            return true;
+    }
+    return false;
+}
+
+int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth)
+{
+    if (obj->typePtr == &boolean_type || number_kind(obj) == NUMBER_INT) {
+        *truth = obj->internalRep.wideValue != 0;
+        return TCL_OK;
+    }
+    if (obj->typePtr == &double_type || obj->typePtr == &bignum_type) {
+        double real = 0;
+        int code = number_get_double(interp, obj, &real);
+        *truth = real != 0;
+        return code;
+    }
+    if (!number_boolean_word(obj_text(obj), truth))
+        return expected(interp, "boolean value", obj);
+    obj_set_type(obj, &boolean_type);
+    obj->internalRep.wideValue = *truth;
+    return TCL_OK;
+}
+
+static bool is_integer(Tcl_Obj *obj)
+{
+    NumberKind kind = number_kind(obj);
+    return kind == NUMBER_INT || kind == NUMBER_BIG;
+}
+
+Tcl_Obj *number_increment(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount)
+{
+    if (!is_integer(value) || !is_integer(amount)) {
+        bool blames_amount = is_integer(value);
+        number_expected_integer(interp, blames_amount ? amount : value);
+        if (blames_amount && interp)
+            Tcl_AddErrorInfo(interp, "\n    (reading increment)");
+        return NULL;
+    }
+    int64_t sum;
+    if (value->typePtr == &int_type && amount->typePtr == &int_type &&
+        !__builtin_add_overflow(value->internalRep.wideValue, amount->internalRep.wideValue, &sum))
+        return number_new_int(sum);
+    return bignum_combine(interp, mp_add, value, amount);
+}

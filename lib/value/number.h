@@ -1,0 +1,58 @@
+/*
+ * Numbers and booleans as values. An integer is an "int" whenever it fits in 64 bits, and a
+ * "bignum" (value/bignum.h) only when it does not.
+ */
+#ifndef HEDDLE_VALUE_NUMBER_H
+#define HEDDLE_VALUE_NUMBER_H
+
+#include "base/numeral.h"
+#include "value/obj.h"
+
+extern const Tcl_ObjType int_type, double_type, boolean_type;
+
+/* tcl_precision, which all of a thread's interpreters share. */
+extern THREAD_LOCAL int number_precision;
+
+ALWAYS_INLINE Tcl_Obj *number_new_int(int64_t integer)
+{
+    Tcl_Obj *obj = obj_new_typed(&int_type);
+    obj->internalRep.wideValue = integer;
+    return obj;
+}
+
+ALWAYS_INLINE Tcl_Obj *number_new_double(double real)
+{
+    Tcl_Obj *obj = obj_new_typed(&double_type);
+    obj->internalRep.doubleValue = real;
+    return obj;
+}
+
+NumberKind number_convert(Tcl_Obj *obj);
+
+/* What kind of number a value is. If it is one, it now has that representation. */
+static inline NumberKind number_kind(Tcl_Obj *obj)
+{
+    if (obj->typePtr == &int_type)
+        return NUMBER_INT;
+    return obj->typePtr == &double_type ? NUMBER_DOUBLE : number_convert(obj);
+}
+
+/*
+ * These return TCL_OK, or TCL_ERROR with Tcl's message. As in Tcl, an integer that fits only
+ * when taken as unsigned is accepted and wraps.
+ */
+int number_get_int(Tcl_Interp *interp, Tcl_Obj *obj, int *integer);
+int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer);
+int number_get_double(Tcl_Interp *interp, Tcl_Obj *obj, double *real); /* refuses NaN */
+int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth); /* a word or any number */
+
+/* Reads true, false, yes, no, on or off, in any case and abbreviated as far as is unique. */
+bool number_boolean_word(Text text, bool *truth);
+
+COLD int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj);
+COLD int number_too_large(Tcl_Interp *interp);
+
+/* The sum of two integers of any size, as `incr` wants it: a new value, or NULL with an error. */
+Tcl_Obj *number_increment(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount);
+
+#endif

@@ -1,0 +1,233 @@
+#include "value/obj.h"
+
+#include "base/keyed_hash.h"
+#include "base/stack.h"
+#include "thread/ownership.h"
+#include "value/bytes.h"
+#include "value/dict.h"
+#include "value/error.h"
+#include "value/list.h"
+#include "value/number.h"
+
+/* Values nest to any depth. Those past this one wait, linked through `bytes`, for the outermost
+ * free. */
+enum { FREE_DEPTH_LIMIT = 24 };
+static THREAD_LOCAL unsigned free_depth;
+static THREAD_LOCAL Tcl_Obj *waiting;
+
+static char *try_alloc_bytes(size_t length)
+{
+    if (unlikely(length > LENGTH_LIMIT)) {
+        signals_spoil(SHORTAGE_LENGTH);
+        return NULL;
+    }
+    char *bytes = memory_try_alloc(length + 1);
+    if (likely(bytes))
+        bytes[length] = '\0';
+    return bytes;
+}
+
+void obj_put_text(Tcl_Obj *obj, Text text)
+{
+    obj->bytes = text.length ? try_alloc_bytes(text.length) : shared_empty.bytes;
+    if (unlikely(!obj->bytes))
+        return;
+    memcpy(obj->bytes, text.bytes, text.length);
+    obj->length = (int)text.length;
+}
+
+void obj_put_buffer(Tcl_Obj *obj, Buffer *buffer)
+{
+    Text text = buffer_text(buffer);
+    if (text.length > buffer->capacity / 2) {
+        obj->bytes = buffer->bytes;
+        obj->length = (int)text.length;
+        buffer->bytes = NULL;
+    } else if (!buffer->failed) {
+        obj_put_text(obj, text);
+    }
+    buffer_free(buffer);
+}
+
+static Tcl_Obj *empty_if_spoiled(Tcl_Obj *obj)
+{
+    if (unlikely(!obj->bytes))
+        obj->bytes = shared_empty.bytes;
+    return obj;
+}
+
+Tcl_Obj *obj_new_text(Text text)
+{
+    Tcl_Obj *obj = obj_new_typed(NULL);
+    obj_put_text(obj, text);
+    return empty_if_spoiled(obj);
+}
+
+Tcl_Obj *obj_from_buffer(Buffer *buffer)
+{
+    Tcl_Obj *obj = obj_new_typed(NULL);
+    obj_put_buffer(obj, buffer);
+    return empty_if_spoiled(obj);
+}
+
+Tcl_Obj *obj_try_new_sized(size_t length)
+{
+    char *bytes = try_alloc_bytes(length);
+    if (!bytes)
+        return NULL;
+    Tcl_Obj *obj = obj_new_typed(NULL);
+    obj->bytes = bytes;
+    obj->length = (int)length;
+    return obj;
+}
+
+Tcl_Obj *obj_format(const char *format, ...)
+{
+    Buffer buffer = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_format_list(&buffer, format, arguments);
+    va_end(arguments);
+    return obj_from_buffer(&buffer);
+}
+
+static Tcl_Obj *copy_representation_into(Tcl_Obj *copy, Tcl_Obj *obj)
+{
+    if (obj->typePtr && obj->typePtr->dupIntRepProc) {
+        obj->typePtr->dupIntRepProc(obj, copy);
+    } else {
+        copy->typePtr = obj->typePtr;
+        copy->internalRep = obj->internalRep;
+    }
+    return copy->typePtr ? copy : empty_if_spoiled(copy);
+}
+
+Tcl_Obj *obj_copy(Tcl_Obj *obj)
+{
+    return copy_representation_into(obj->bytes ? obj_new_text(obj_text(obj)) : obj_new_typed(NULL),
+                                    obj);
+}
+
+Tcl_Obj *obj_copy_representation(Tcl_Obj *obj)
+{
+    if (obj->typePtr != &list_type && obj->typePtr != &dict_type)
+        return obj_copy(obj);
+    return copy_representation_into(obj_new_typed(NULL), obj);
+}
+
+void obj_free_bytes(char *bytes)
+{
+    if (likely(!(memory_header(bytes)->tag & BLOCK_SHARED)))
+        memory_free(bytes);
+    else if (bytes != shared_empty.bytes)
+        shared_unpin(shared_of_bytes(bytes));
+}
+
+NOINLINE static void free_with_representation(Tcl_Obj *obj)
+{
+    if (free_depth >= FREE_DEPTH_LIMIT) {
+        obj->bytes = (char *)waiting;
+        waiting = obj;
+        return;
+    }
+    free_depth++;
+    for (;;) {
+        obj->typePtr->freeIntRepProc(obj);
+        memory_free_small(obj, OBJ_CAPACITY);
+        if (free_depth > 1 || !waiting)
+            break;
+        obj = waiting;
+        waiting = (Tcl_Obj *)obj->bytes;
+        obj->bytes = NULL;
+    }
+    free_depth--;
+}
+
+void obj_free(Tcl_Obj *obj)
+{
+    obj_drop_text(obj);
+    if (obj->typePtr && obj->typePtr->freeIntRepProc)
+        free_with_representation(obj);
+    else
+        memory_free_small(obj, OBJ_CAPACITY);
+}
+
+Text obj_make_text(Tcl_Obj *obj)
+{
+    registry_current();
+    if (stack_has_room())
+        obj->typePtr->updateStringProc(obj);
+    return obj->bytes ? (Text){obj->bytes, (size_t)obj->length} : shared_text(&shared_empty.string);
+}
+
+bool obj_is_empty(Tcl_Obj *obj)
+{
+    if (obj->bytes)
+        return obj->length == 0;
+    if (obj->typePtr == &list_type)
+        return list_of(obj)->count == 0;
+    if (obj->typePtr == &dict_type)
+        return dict_of(obj)->count == 0;
+    if (obj->typePtr == &bytes_type)
+        return bytes_of(obj)->length == 0;
+    return obj->typePtr != &int_type && obj_text(obj).length == 0;
+}
+
+uint32_t obj_make_hash(Tcl_Obj *obj)
+{
+    Text text = obj_text(obj);
+    uint32_t hash = keyed_hash(text);
+    BlockHeader *header = memory_header(text.bytes);
+    if (!(header->tag & BLOCK_SHARED))
+        header->tag |= hash << BLOCK_HASH_SHIFT;
+    return hash;
+}
+
+Tcl_Obj *Tcl_NewObj(void)
+{
+    return obj_new_empty();
+}
+
+Tcl_Obj *Tcl_NewStringObj(const char *bytes, int length)
+{
+    return obj_new_text(text_from_api(bytes, length));
+}
+
+Tcl_Obj *Tcl_DuplicateObj(Tcl_Obj *objPtr)
+{
+    return obj_copy(objPtr);
+}
+
+void TclFreeObj(Tcl_Obj *objPtr)
+{
+    obj_free(objPtr);
+}
+
+void Tcl_InvalidateStringRep(Tcl_Obj *objPtr)
+{
+    obj_drop_text(objPtr);
+}
+
+char *Tcl_GetString(Tcl_Obj *objPtr)
+{
+    return (char *)obj_string(objPtr);
+}
+
+char *Tcl_GetStringFromObj(Tcl_Obj *objPtr, int *lengthPtr)
+{
+    Text text = obj_text(objPtr);
+    if (lengthPtr)
+        *lengthPtr = (int)text.length;
+    return (char *)text.bytes;
+}
+
+int Tcl_ConvertToType(Tcl_Interp *interp, Tcl_Obj *objPtr, const Tcl_ObjType *typePtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    if (objPtr->typePtr == typePtr)
+        return TCL_OK;
+    if (!typePtr->setFromAnyProc)
+        return error_set(interp, "TCL API_ABUSE", "can't convert value to type %s", typePtr->name);
+    return typePtr->setFromAnyProc(interp, objPtr);
+}
