@@ -1,0 +1,142 @@
+/*
+ * The inside of the compiler, shared by its files.
+ *
+ * Code is generated towards a destination: a temporary, a variable, or NOWHERE. Each path writes
+ * it once, as its last step. Temporaries are a stack: whoever takes some notes `temporaries` first
+ * and puts it back afterwards. After a failure, which spoils the command, emitting does nothing.
+ */
+#ifndef HEDDLE_COMPILE_COMPILER_H
+#define HEDDLE_COMPILE_COMPILER_H
+
+#include "base/hash.h"
+#include "compile/code.h"
+#include "syntax/expression.h"
+
+typedef int32_t Label;
+
+typedef struct Compiler {
+    Code *code;
+    Text source;
+    InlineSet shadows;
+    Arena *arena; /* lasts for the outermost command at hand */
+    Tcl_HashTable strings, variables;
+
+    int32_t *labels;
+    size_t label_count;
+    bool *is_assigned; /* for each local: an earlier command sets it */
+    size_t temporaries, most_temporaries;
+    int32_t span;    /* the innermost that is open */
+    Span spare_span; /* handed out after a failure */
+    unsigned depth;  /* of bodies in line */
+    bool is_direct;
+} Compiler;
+
+/* compile/emit.c: instructions, operands and spans */
+
+Code *compile_source(Text source, const CodeKey *key, InlineSet shadows);
+void code_free(Code *code);
+
+void emit_extended(Compiler *c, Opcode op, uint32_t x, int32_t a, int32_t b, int32_t d);
+
+static inline void emit(Compiler *c, Opcode op, int32_t a, int32_t b, int32_t d)
+{
+    emit_extended(c, op, 0, a, b, d);
+}
+
+/* Moves, drops, or just reads a value, as the destination needs. */
+void emit_move(Compiler *c, Operand to, Operand from);
+void emit_empty(Compiler *c, Operand to);
+
+/* Empties the temporaries from `first` up. */
+void emit_clear(Compiler *c, Operand first);
+
+Label emit_new_label(Compiler *c);
+void emit_label(Compiler *c, Label label);
+
+uint32_t emit_site(Compiler *c, size_t count, const Operand words[]);
+
+/* Room for a site's words while they are compiled; or NULL. */
+Operand *emit_word_space(Compiler *c, size_t count);
+
+Operand operand_temporary(Compiler *c);
+Operand operand_next_temporary(const Compiler *c);
+bool operand_is_temporary(Operand operand);
+bool operand_is_variable(const Compiler *c, Operand operand);
+static inline bool operand_is_local(Operand operand)
+{
+    return operand >= 0 && !operand_is_temporary(operand);
+}
+
+Operand operand_string(Compiler *c, Text text);
+Operand operand_int(Compiler *c, int64_t integer);
+
+/* Unboxed if the text is a number in its usual form; or in any form, if only its value matters. */
+Operand operand_number(Compiler *c, Text text, bool needs_text);
+
+/* For a name that is not an element's. */
+Operand operand_variable(Compiler *c, Text name);
+void operand_note_assigned(Compiler *c, Operand variable);
+bool operand_is_assigned(const Compiler *c, Operand variable);
+
+/* Opens a span and returns it, to be filled in at once. Its targets are labels. */
+Span *span_open(Compiler *c, SpanKind kind, Text source);
+void span_close(Compiler *c);
+
+/* Whether the command at hand may have these in line. If so, it now relies on them. */
+bool span_may_inline(Compiler *c, InlineSet set);
+
+/* compile/script.c: words, commands and scripts */
+
+/* How an operand will be used. */
+typedef enum Use {
+    USE_NUMBER = 1 << 0,        /* so a constant had better be unboxed */
+    USE_AFTER_READS = 1 << 1,   /* other variables are read first, whose errors should come later */
+    USE_AFTER_SCRIPTS = 1 << 2, /* any variable may have changed by then */
+} Use;
+
+/* A variable is used where it is if nothing can tell; otherwise it is copied at this point. */
+Operand compile_word(Compiler *c, const Word *word, unsigned use);
+void compile_word_to(Compiler *c, const Word *word, Operand to);
+
+/* The Use of a word that those from `rest` on follow. */
+unsigned compile_use_before(const Word *rest);
+
+/* `source` is part of the compiler's. */
+void compile_script(Compiler *c, Text source, Operand to);
+void compile_template(Compiler *c, Text source, int substitutions, Operand to);
+
+/* For a word that is literal. */
+Text compile_literal(Compiler *c, const Word *word);
+bool compile_word_is(Compiler *c, const Word *word, const char *string);
+
+/* Whether a word's value can be compiled from where it stands in the source, and its text there. */
+bool compile_can_nest(const Compiler *c, const Word *word, Text *source);
+
+/* Whether a word is the literal name of a variable that is not an element. */
+bool compile_is_plain_name(Compiler *c, const Word *word);
+bool compile_split_element(Text whole, Text *name, Text *index);
+
+/* compile/expression.c */
+
+void compile_expression(Compiler *c, Text source, Operand to);
+
+/* Jumps if the expression's truth is `sense`. */
+void compile_condition(Compiler *c, Text source, bool sense, Label target);
+
+/*
+ * compile/control.c, compile/switch.c and compile/shortcuts.c: commands in line. Each either
+ * compiles the command, or emits nothing and returns false. No word of the command has {*}.
+ */
+typedef bool Inliner(Compiler *c, const Statement *command, Operand to);
+
+Inliner inline_break, inline_catch, inline_continue, inline_dict_for, inline_expr, inline_for,
+    inline_foreach, inline_if, inline_lmap, inline_return, inline_subst, inline_switch,
+    inline_while;
+Inliner inline_append, inline_dict, inline_global, inline_incr, inline_info, inline_lappend,
+    inline_lassign, inline_lindex, inline_list, inline_llength, inline_lset, inline_set,
+    inline_string, inline_upvar, inline_variable;
+
+/* compile/inlined.c: compiles a command in line if it can. */
+bool compile_in_line(Compiler *c, const Statement *command, Operand to);
+
+#endif

@@ -1,0 +1,361 @@
+/*
+ * Control structures in line. A loop starts with a jump to its test, which is at the bottom: so a
+ * round costs one jump, and no jump leads back to a command's first instruction.
+ */
+#include "compile/compiler.h"
+
+#include "base/element.h"
+
+static bool is_procedure(const Compiler *c)
+{
+    return c->code->key.kind == CODE_PROCEDURE;
+}
+
+static void jump(Compiler *c, Label target)
+{
+    emit(c, OP_JUMP, target, 0, 0);
+}
+
+/* Where Tcl would not have put the body in line, errorInfo says which body it was. */
+static void compile_body(Compiler *c, Text source, BodyKind kind, Operand to)
+{
+    bool is_mentioned = c->is_direct || (kind >= BODY_FOREACH && !is_procedure(c));
+    if (is_mentioned)
+        span_open(c, SPAN_BODY, source)->body = kind;
+    compile_script(c, source, to);
+    if (is_mentioned)
+        span_close(c);
+}
+
+static void open_loop(Compiler *c, Text body, Label on_break, Label on_continue)
+{
+    Span *span = span_open(c, SPAN_LOOP, body);
+    span->on_break = on_break;
+    span->on_continue = on_continue;
+}
+
+bool inline_expr(Compiler *c, const Statement *command, Operand to)
+{
+    Text source;
+    if (command->count != 2 || !compile_can_nest(c, command->words->next, &source))
+        return false;
+    compile_expression(c, source, to);
+    return true;
+}
+
+bool inline_subst(Compiler *c, const Statement *command, Operand to)
+{
+    Text source;
+    const Word *word = command->words->next;
+    if (command->count != 2 || c->is_direct || !compile_can_nest(c, word, &source) ||
+        (word->pieces && word->pieces->kind != PIECE_TEXT))
+        return false;
+    c->depth++;
+    compile_template(c, source, TCL_SUBST_ALL, to);
+    c->depth--;
+    return true;
+}
+
+typedef struct Clause {
+    bool has_condition;
+    Text condition, body;
+} Clause;
+
+/* Takes the next clause of an `if` off its words, which start at the keyword if there is one. */
+static bool read_clause(Compiler *c, const Word **rest, bool is_first, Clause *clause)
+{
+    const Word *word = *rest;
+    clause->has_condition = is_first || compile_word_is(c, word, "elseif");
+    if (clause->has_condition) {
+        if (!compile_can_nest(c, word->next, &clause->condition))
+            return false;
+        word = word->next->next;
+    }
+    if (compile_word_is(c, word, clause->has_condition ? "then" : "else"))
+        word = word->next;
+    if (!compile_can_nest(c, word, &clause->body))
+        return false;
+    *rest = word->next;
+    return clause->has_condition || !*rest;
+}
+
+bool inline_if(Compiler *c, const Statement *command, Operand to)
+{
+    Clause clause = {0};
+    for (const Word *rest = command->words; rest;)
+        if (!read_clause(c, &rest, rest == command->words, &clause))
+            return false;
+
+    Label done = emit_new_label(c);
+    for (const Word *rest = command->words;
+         rest && read_clause(c, &rest, rest == command->words, &clause);) {
+        Label otherwise = emit_new_label(c);
+        if (clause.has_condition)
+            compile_condition(c, clause.condition, false, otherwise);
+        compile_script(c, clause.body, to);
+        if (clause.has_condition && (rest || to != NOWHERE))
+            jump(c, done);
+        emit_label(c, otherwise);
+    }
+    if (clause.has_condition)
+        emit_empty(c, to);
+    emit_label(c, done);
+    return true;
+}
+
+static void compile_loop(Compiler *c, Text condition, Text body, const Text *next, Operand to)
+{
+    Label top = emit_new_label(c), advance = emit_new_label(c), test = emit_new_label(c),
+          done = emit_new_label(c);
+    jump(c, test);
+    emit_label(c, top);
+    open_loop(c, body, done, advance);
+    compile_body(c, body, next ? BODY_FOR : BODY_WHILE, NOWHERE);
+    span_close(c);
+    emit_label(c, advance);
+    if (next) {
+        open_loop(c, *next, done, NO_TARGET);
+        compile_body(c, *next, BODY_FOR_NEXT, NOWHERE);
+        span_close(c);
+    }
+    emit_label(c, test);
+    compile_condition(c, condition, true, top);
+    emit_label(c, done);
+    emit_empty(c, to);
+}
+
+static bool can_nest_all(const Compiler *c, const Statement *command, size_t count, Text sources[])
+{
+    if (command->count != count + 1)
+        return false;
+    for (const Word *word = command->words->next; word; word = word->next)
+        if (!compile_can_nest(c, word, sources++))
+            return false;
+    return true;
+}
+
+bool inline_while(Compiler *c, const Statement *command, Operand to)
+{
+    Text sources[2];
+    if (!can_nest_all(c, command, COUNT_OF(sources), sources))
+        return false;
+    compile_loop(c, sources[0], sources[1], NULL, to);
+    return true;
+}
+
+bool inline_for(Compiler *c, const Statement *command, Operand to)
+{
+    Text sources[4];
+    if (!can_nest_all(c, command, COUNT_OF(sources), sources))
+        return false;
+    compile_body(c, sources[0], BODY_FOR_START, NOWHERE);
+    compile_loop(c, sources[1], sources[3], &sources[2], to);
+    return true;
+}
+
+/* How many names a literal list of plain variable names has; 0 for any other word. */
+static size_t count_names(Compiler *c, const Word *word)
+{
+    if (!word_is_literal(word))
+        return 0;
+    Text rest = compile_literal(c, word), name, index;
+    size_t count = 0;
+    Element element;
+    for (ElementStatus status; (status = element_next(&rest, &element)) != ELEMENT_END; count++)
+        if (status != ELEMENT_FOUND || element.has_escapes ||
+            compile_split_element(element.text, &name, &index))
+            return 0;
+    return count;
+}
+
+static Operand next_variable(Compiler *c, Text *names)
+{
+    Element element;
+    if (element_next(names, &element) != ELEMENT_FOUND)
+        return NOWHERE;
+    Operand variable = operand_variable(c, element.text);
+    operand_note_assigned(c, variable);
+    return variable;
+}
+
+/* A walk takes two temporaries. Its value is put in the first, to be taken from there. */
+static Operand evaluate_for_walk(Compiler *c, const Word *word)
+{
+    Operand walk = operand_temporary(c);
+    operand_temporary(c);
+    compile_word_to(c, word, walk);
+    return walk;
+}
+
+static void compile_round(Compiler *c, Text body, BodyKind kind, Operand collected, Label done,
+                          Label test)
+{
+    open_loop(c, body, done, test);
+    Operand value = collected == NOWHERE ? NOWHERE : operand_temporary(c);
+    compile_body(c, body, kind, value);
+    if (collected != NOWHERE) {
+        emit(c, OP_COLLECT, collected, value, 0);
+        c->temporaries--;
+    }
+    span_close(c);
+    emit_label(c, test);
+}
+
+static bool compile_each(Compiler *c, const Statement *command, BodyKind kind, Operand to)
+{
+    if (command->count < 4 || command->count % 2 != 0)
+        return false;
+    const Word *first = command->words->next, *last = first;
+    size_t names = 0;
+    for (; last->next; last = last->next->next) {
+        if (count_names(c, last) == 0)
+            return false;
+        names += count_names(c, last);
+    }
+    Text body;
+    if (!compile_can_nest(c, last, &body))
+        return false;
+
+    Operand collected = kind == BODY_LMAP ? operand_temporary(c) : NOWHERE,
+            walks = operand_next_temporary(c);
+    for (const Word *word = first; word != last; word = word->next->next)
+        evaluate_for_walk(c, word->next);
+    Operand past_walks = operand_next_temporary(c);
+    for (Operand walk = walks; walk < past_walks; walk += 2 * OPERAND_STEP)
+        emit(c, OP_EACH_START, walk, walk, 0);
+    if (kind == BODY_LMAP)
+        emit(c, OP_COLLECT, collected, NOWHERE, 0);
+
+    Label top = emit_new_label(c), test = emit_new_label(c), done = emit_new_label(c);
+    jump(c, test);
+    emit_label(c, top);
+    Operand walk = walks, only = NOWHERE;
+    for (const Word *word = first; word != last;
+         word = word->next->next, walk += 2 * OPERAND_STEP) {
+        Text list = compile_literal(c, word);
+        for (Operand variable; (variable = next_variable(c, &list)) != NOWHERE; only = variable)
+            if (names > 1)
+                emit(c, OP_EACH_TAKE, variable, walk, 0);
+    }
+    compile_round(c, body, kind, collected, done, test);
+    for (walk = walks; walk < past_walks; walk += 2 * OPERAND_STEP)
+        emit(c, names > 1 ? OP_EACH_MORE : OP_EACH_NEXT, top, walk, only);
+    emit_label(c, done);
+    emit_clear(c, walks);
+    if (kind == BODY_LMAP)
+        emit_move(c, to, collected);
+    else
+        emit_empty(c, to);
+    return true;
+}
+
+bool inline_foreach(Compiler *c, const Statement *command, Operand to)
+{
+    return compile_each(c, command, BODY_FOREACH, to);
+}
+
+bool inline_lmap(Compiler *c, const Statement *command, Operand to)
+{
+    return compile_each(c, command, BODY_LMAP, to);
+}
+
+bool inline_dict_for(Compiler *c, const Statement *command, Operand to)
+{
+    Text body;
+    const Word *variables = command->words->next->next;
+    if (command->count != 5 || count_names(c, variables) != 2 ||
+        !compile_can_nest(c, variables->next->next, &body))
+        return false;
+    Operand walk = evaluate_for_walk(c, variables->next), key = operand_temporary(c),
+            value = operand_temporary(c);
+    emit(c, OP_PAIRS_START, walk, walk, 0);
+    Label top = emit_new_label(c), test = emit_new_label(c), done = emit_new_label(c);
+    jump(c, test);
+    emit_label(c, top);
+    Text names = compile_literal(c, variables);
+    emit_move(c, next_variable(c, &names), key);
+    emit_move(c, next_variable(c, &names), value);
+    c->temporaries -= 2;
+    compile_round(c, body, BODY_DICT_FOR, NOWHERE, done, test);
+    emit(c, OP_PAIRS_NEXT, top, walk, key);
+    emit_label(c, done);
+    emit_clear(c, walk);
+    emit_empty(c, to);
+    return true;
+}
+
+/* The innermost open span that would catch anything but a loop's codes or, if `stops_at_loop`,
+ * those. */
+static const Span *enclosing_handler(const Compiler *c, bool stops_at_loop)
+{
+    const Span *span = &c->code->spans[c->span];
+    while (span && span->kind < (stops_at_loop ? SPAN_LOOP : SPAN_CATCH))
+        span = code_outer_span(c->code, span);
+    return span;
+}
+
+static bool leave_loop(Compiler *c, const Statement *command, bool breaks)
+{
+    const Span *loop = enclosing_handler(c, true);
+    if (command->count != 1 || !loop || loop->kind != SPAN_LOOP)
+        return false;
+    Label target = breaks ? loop->on_break : loop->on_continue;
+    if (target == NO_TARGET)
+        return false;
+    emit_clear(c, loop->first_temporary);
+    jump(c, target);
+    return true;
+}
+
+bool inline_break(Compiler *c, const Statement *command, Operand to UNUSED)
+{
+    return leave_loop(c, command, true);
+}
+
+bool inline_continue(Compiler *c, const Statement *command, Operand to UNUSED)
+{
+    return leave_loop(c, command, false);
+}
+
+bool inline_return(Compiler *c, const Statement *command, Operand to UNUSED)
+{
+    if (command->count > 2 || !is_procedure(c) || enclosing_handler(c, false))
+        return false;
+    const Word *value = command->words->next;
+    emit(c, OP_RETURN, 0, value ? compile_word(c, value, USE_NUMBER) : operand_string(c, TEXT("")),
+         0);
+    return true;
+}
+
+bool inline_catch(Compiler *c, const Statement *command, Operand to)
+{
+    Text body;
+    const Word *script = command->words->next;
+    if (command->count > 4 || c->is_direct || !compile_can_nest(c, script, &body))
+        return false;
+    /* Outside a procedure, Tcl counts -errorline from the start of the body; as the command does.
+     */
+    for (const Word *name = script->next; name; name = name->next)
+        if (!is_procedure(c) || !compile_is_plain_name(c, name))
+            return false;
+
+    Operand code = operand_temporary(c), value = operand_temporary(c);
+    Label caught = emit_new_label(c);
+    Span *span = span_open(c, SPAN_CATCH, body);
+    span->result = span->first_temporary = code;
+    span->on_break = caught;
+    compile_script(c, body, value);
+    span_close(c);
+    emit_move(c, code, operand_int(c, TCL_OK));
+    emit_label(c, caught);
+
+    Operand options = command->count == 4 ? operand_temporary(c) : NOWHERE;
+    emit(c, OP_SETTLE, options, code, 0);
+    emit_move(c, script->next ? operand_variable(c, compile_literal(c, script->next)) : NOWHERE,
+              value);
+    if (options != NOWHERE)
+        emit_move(c, operand_variable(c, compile_literal(c, script->next->next)), options);
+    if (to != NOWHERE)
+        emit_move(c, to, code);
+    return true;
+}

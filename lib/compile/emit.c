@@ -1,0 +1,348 @@
+/* Building a Code: its instructions, operands and spans. */
+#include "compile/compiler.h"
+
+#include "base/element.h"
+#include "base/keyed_hash.h"
+
+enum {
+    /* Temporaries are numbered from here until it is known how many locals come before them. */
+    TEMPORARY_BASE = 1 << 30,
+    ITEM_LIMIT = 1 << 24,
+};
+
+/* Makes room for one more item. The caller stores the array back unless this returns NULL. */
+static void *with_room(void *items, size_t count, size_t item_size)
+{
+    if (signals_spoiled() || (count >= ITEM_LIMIT && !signals_spoil(SHORTAGE_LENGTH)))
+        return NULL;
+    return memory_try_grow(items, size_max(count + 1, 4) * item_size);
+}
+
+#define PUSH(items, count, ...)                                                 \
+    do {                                                                        \
+        __typeof__(items) grown = with_room((items), (count), sizeof *(items)); \
+        if (grown) {                                                            \
+            (items) = grown;                                                    \
+            grown[(count)++] = (__VA_ARGS__);                                   \
+        }                                                                       \
+    } while (0)
+
+void emit_extended(Compiler *c, Opcode op, uint32_t x, int32_t a, int32_t b, int32_t d)
+{
+    PUSH(c->code->instructions, c->code->instruction_count, (Instruction){op, x, a, b, d});
+}
+
+void emit_move(Compiler *c, Operand to, Operand from)
+{
+    if (to == NOWHERE ? from >= 0 || operand_is_variable(c, from)
+                      : to != from || !operand_is_temporary(to))
+        emit(c, OP_MOVE, to, from, 0);
+}
+
+void emit_empty(Compiler *c, Operand to)
+{
+    if (to != NOWHERE)
+        emit_move(c, to, operand_string(c, TEXT("")));
+}
+
+void emit_clear(Compiler *c, Operand first)
+{
+    int32_t count = (operand_next_temporary(c) - first) / OPERAND_STEP;
+    if (count > 0)
+        emit(c, OP_CLEAR, first, count, 0);
+}
+
+Label emit_new_label(Compiler *c)
+{
+    PUSH(c->labels, c->label_count, 0);
+    return (Label)c->label_count - 1;
+}
+
+void emit_label(Compiler *c, Label label)
+{
+    if (!signals_spoiled())
+        c->labels[label] = (int32_t)c->code->instruction_count;
+}
+
+Operand *emit_word_space(Compiler *c, size_t count)
+{
+    return arena_try_alloc(c->arena, count * sizeof(Operand));
+}
+
+uint32_t emit_site(Compiler *c, size_t count, const Operand words[])
+{
+    Code *code = c->code;
+    Site site = {(uint32_t)code->word_count, (uint32_t)count, false};
+    for (size_t i = 0; i < count; i++) {
+        site.expands |= words[i] & OPERAND_EXPANDS;
+        PUSH(code->words, code->word_count, words[i]);
+    }
+    PUSH(code->sites, code->site_count, site);
+    return (uint32_t)code->site_count - 1;
+}
+
+Operand operand_next_temporary(const Compiler *c)
+{
+    return TEMPORARY_BASE + (Operand)c->temporaries * OPERAND_STEP;
+}
+
+Operand operand_temporary(Compiler *c)
+{
+    Operand temporary = operand_next_temporary(c);
+    if (c->temporaries < ITEM_LIMIT)
+        c->temporaries++;
+    else
+        signals_spoil(SHORTAGE_LENGTH);
+    c->most_temporaries = size_max(c->most_temporaries, c->temporaries);
+    return temporary;
+}
+
+bool operand_is_temporary(Operand operand)
+{
+    return operand >= TEMPORARY_BASE;
+}
+
+bool operand_is_variable(const Compiler *c, Operand operand)
+{
+    if (operand >= 0 || operand == NOWHERE || signals_spoiled())
+        return operand_is_local(operand);
+    return c->code->constants[constant_of_operand(operand)].kind == CONSTANT_VARIABLE;
+}
+
+static Operand add_constant(Compiler *c, Constant constant)
+{
+    PUSH(c->code->constants, c->code->constant_count, constant);
+    return operand_of_constant(size_max(c->code->constant_count, 1) - 1);
+}
+
+static Operand add_text(Compiler *c, ConstantKind kind, Text text)
+{
+    Operand operand = add_constant(c, (Constant){.kind = kind});
+    if (signals_spoiled())
+        return operand;
+    Constant *constant = &c->code->constants[c->code->constant_count - 1];
+    if (text.length >= c->source.length)
+        constant->text = (Text){memory_copy_text(text), text.length};
+    else if ((constant->string = shared_intern(text, keyed_hash(text))))
+        constant->text = shared_text(constant->string);
+    return operand;
+}
+
+/* The tables map a text to its operand, plus one so that none is NULL. */
+static bool recall(const Tcl_HashEntry *entry, Operand *operand)
+{
+    *operand = (Operand)((intptr_t)entry->clientData - 1);
+    return entry->clientData != NULL;
+}
+
+static Operand remember(Tcl_HashEntry *entry, Operand operand)
+{
+    entry->clientData = (ClientData)((intptr_t)operand + 1); /* NOLINT(performance-no-int-to-ptr) */
+    return operand;
+}
+
+Operand operand_string(Compiler *c, Text text)
+{
+    enum { LONGEST_SOUGHT = 64 };
+    if (text.length > LONGEST_SOUGHT || memchr(text.bytes, '\0', text.length))
+        return add_text(c, CONSTANT_STRING, text);
+    Tcl_HashEntry *entry = hash_add(&c->strings, text);
+    Operand operand;
+    return recall(entry, &operand) ? operand : remember(entry, add_text(c, CONSTANT_STRING, text));
+}
+
+Operand operand_int(Compiler *c, int64_t integer)
+{
+    return add_constant(c, (Constant){.kind = CONSTANT_INT, .integer = integer});
+}
+
+Operand operand_number(Compiler *c, Text text, bool needs_text)
+{
+    Numeral numeral;
+    char usual[NUMERAL_SIZE];
+    NumberKind kind = text.length < NUMERAL_SIZE ? numeral_parse(text, &numeral) : NUMBER_NONE;
+    if (kind == NUMBER_INT &&
+        (!needs_text ||
+         text_equal(text, (Text){usual, numeral_format_int(numeral.integer, usual)})))
+        return operand_int(c, numeral.integer);
+    /* A double's string depends on tcl_precision, unless it is short. */
+    if (kind == NUMBER_DOUBLE &&
+        (!needs_text ||
+         text_equal(text, (Text){usual, numeral_format_double(numeral.real, 1, usual)})) &&
+        !__builtin_isnan(numeral.real))
+        return add_constant(c, (Constant){.kind = CONSTANT_DOUBLE, .real = numeral.real});
+    return operand_string(c, text);
+}
+
+static Operand add_local(Compiler *c, Text name)
+{
+    Code *code = c->code;
+    size_t count = code->local_count;
+    Operand operand = (Operand)count * OPERAND_STEP, name_operand = operand_string(c, name);
+    PUSH(c->is_assigned, count, false);
+    PUSH(code->local_names, code->local_count, name_operand);
+    return operand;
+}
+
+Operand operand_variable(Compiler *c, Text name)
+{
+    Tcl_HashEntry *entry = hash_add(&c->variables, name);
+    Operand operand;
+    if (recall(entry, &operand))
+        return operand;
+    bool is_local =
+        c->code->key.kind == CODE_PROCEDURE && !memmem(name.bytes, name.length, "::", 2);
+    return remember(entry, is_local ? add_local(c, name) : add_text(c, CONSTANT_VARIABLE, name));
+}
+
+void operand_note_assigned(Compiler *c, Operand variable)
+{
+    if (operand_is_local(variable) && !signals_spoiled())
+        c->is_assigned[variable / OPERAND_STEP] = true;
+}
+
+bool operand_is_assigned(const Compiler *c, Operand variable)
+{
+    return operand_is_local(variable) && !signals_spoiled() &&
+           c->is_assigned[variable / OPERAND_STEP];
+}
+
+Span *span_open(Compiler *c, SpanKind kind, Text source)
+{
+    Code *code = c->code;
+    c->spare_span = (Span){
+        .kind = kind,
+        .parent = c->span,
+        .start = (int32_t)code->instruction_count,
+        .offset = (uint32_t)(source.bytes - c->source.bytes),
+        .length = (uint32_t)source.length,
+        .result = NOWHERE,
+        .first_temporary = operand_next_temporary(c),
+        .on_break = NO_TARGET,
+        .on_continue = NO_TARGET,
+    };
+    PUSH(code->spans, code->span_count, c->spare_span);
+    if (signals_spoiled())
+        return &c->spare_span;
+    c->span = (int32_t)code->span_count - 1;
+    return &code->spans[c->span];
+}
+
+void span_close(Compiler *c)
+{
+    if (signals_spoiled())
+        return;
+    Span *span = &c->code->spans[c->span];
+    /* A command needs an instruction of its own, at which the VM can notice that it is shadowed. */
+    if (span->kind == SPAN_COMMAND && span->start == (int32_t)c->code->instruction_count)
+        emit(c, OP_CLEAR, TEMPORARY_BASE, 0, 0);
+    span->end = (int32_t)c->code->instruction_count;
+    c->span = span->parent;
+}
+
+bool span_may_inline(Compiler *c, InlineSet set)
+{
+    c->code->consulted |= set;
+    if (c->shadows & set || signals_spoiled())
+        return false;
+    int32_t span = c->span;
+    while (span != NO_SPAN && c->code->spans[span].kind != SPAN_COMMAND)
+        span = c->code->spans[span].parent;
+    if (span != NO_SPAN)
+        c->code->spans[span].inlined |= set;
+    return true;
+}
+
+static void relocate(const Compiler *c, Operand *operand)
+{
+    if (operand_is_temporary(*operand))
+        *operand += (Operand)c->code->local_count * OPERAND_STEP - TEMPORARY_BASE;
+}
+
+static void resolve(const Compiler *c, int32_t *label)
+{
+    if (*label != NO_TARGET)
+        *label = c->labels[*label];
+}
+
+static void finish(const Compiler *c)
+{
+#define X(name, format) format,
+    static const char formats[][4] = { OPCODES(X) };
+#undef X
+    Code *code = c->code;
+    for (size_t i = 0; i < code->instruction_count; i++) {
+        Instruction *instruction = &code->instructions[i];
+        int32_t *fields[] = {&instruction->a, &instruction->b, &instruction->c};
+        for (size_t field = 0; field < COUNT_OF(fields); field++) {
+            char format = formats[instruction->op][field];
+            if (format == 'o')
+                relocate(c, fields[field]);
+            else if (format == 'j')
+                *fields[field] = c->labels[*fields[field]] - (int32_t)i;
+        }
+    }
+    for (size_t i = 0; i < code->word_count; i++)
+        relocate(c, &code->words[i]);
+    for (Span *span = code->spans; span && span < code->spans + code->span_count; span++) {
+        relocate(c, &span->result);
+        relocate(c, &span->first_temporary);
+        resolve(c, &span->on_break);
+        resolve(c, &span->on_continue);
+    }
+    code->register_count = code->local_count + c->most_temporaries;
+    code->shadowed = c->shadows & code->consulted;
+}
+
+/* Each parameter gets a local, even a second one of the same name, which no name then reaches. */
+static void declare_parameters(Compiler *c, Text list)
+{
+    for (Element element; element_next(&list, &element) == ELEMENT_FOUND;) {
+        Text name =
+            piece_value(c->arena, &(Piece){.kind = element.has_escapes ? PIECE_ESCAPED : PIECE_TEXT,
+                                           .text = element.text});
+        operand_note_assigned(c, hash_find(&c->variables, name) ? add_local(c, name)
+                                                                : operand_variable(c, name));
+    }
+}
+
+Code *compile_source(Text source, const CodeKey *key, InlineSet shadows)
+{
+    Arena arena = {0};
+    Compiler compiler = {.code = NEW(Code),
+                         .source = source,
+                         .shadows = shadows,
+                         .arena = &arena,
+                         .span = NO_SPAN,
+                         .is_direct = key->kind == CODE_DIRECT};
+    Compiler *c = &compiler;
+    hash_init(&c->strings);
+    hash_init(&c->variables);
+    c->code->key = *key;
+    if (key->kind == CODE_PROCEDURE) {
+        c->code->key.parameters.bytes = memory_copy_text(key->parameters);
+        declare_parameters(c, key->parameters);
+    }
+
+    Operand result = operand_temporary(c);
+    if (key->kind == CODE_EXPRESSION)
+        compile_expression(c, source, result);
+    else if (key->kind == CODE_TEMPLATE)
+        compile_template(c, source, key->substitutions, result);
+    else
+        compile_script(c, source, result);
+    emit(c, OP_RETURN, 0, result, 0);
+
+    if (signals_spoiled()) {
+        code_free(c->code);
+        c->code = NULL;
+    } else {
+        finish(c);
+    }
+    Tcl_DeleteHashTable(&c->strings);
+    Tcl_DeleteHashTable(&c->variables);
+    memory_free(c->labels);
+    memory_free(c->is_assigned);
+    arena_free(&arena);
+    return c->code;
+}

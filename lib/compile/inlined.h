@@ -1,0 +1,31 @@
+/*
+ * The built-in commands that the compiler can put in line. Code says which of them it relies on,
+ * and a namespace says which are *shadowed* for it: renamed, redefined, hidden or traced.
+ */
+#ifndef HEDDLE_COMPILE_INLINED_H
+#define HEDDLE_COMPILE_INLINED_H
+
+#include "base/common.h"
+
+/* One bit for each command, and one for all the math functions. */
+typedef uint64_t InlineSet;
+
+#define INLINE_MATH ((InlineSet)1 << 63)
+#define INLINE_EVERYTHING (~(InlineSet)0)
+
+/* The bit of the global command with this name, or zero. */
+InlineSet inlined_command(Text name);
+
+typedef enum MathFunction {
+    MATH_ABS,
+    MATH_DOUBLE,
+    MATH_INT,
+    MATH_WIDE,
+    MATH_ENTIER,
+    MATH_SQRT,
+    MATH_NONE
+} MathFunction;
+
+MathFunction inlined_function(Text name);
+
+#endif

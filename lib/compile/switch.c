@@ -1,0 +1,156 @@
+/* `switch` in line: a table of jumps for -exact, and a chain of tests for -glob. */
+#include "compile/compiler.h"
+
+#include "base/element.h"
+
+typedef struct Arm {
+    struct Arm *next;
+    Text pattern, body;
+    Label label;
+} Arm;
+
+static bool falls_through(const Arm *arm)
+{
+    return text_is(arm->body, "-");
+}
+
+static bool is_default(const Arm *arm)
+{
+    return !arm->next && text_is(arm->pattern, "default");
+}
+
+static Arm *new_arm(Compiler *c, Text pattern, Text body)
+{
+    Arm *arm = ARENA_TRY_NEW(c->arena, Arm);
+    if (arm)
+        *arm = (Arm){.pattern = pattern, .body = body};
+    return arm;
+}
+
+/* These give NULL unless every pattern is literal and every body can be compiled where it stands.
+ */
+
+static Arm *arms_from_list(Compiler *c, const Word *word)
+{
+    Text rest;
+    Arm *first = NULL, **link = &first;
+    if (!compile_can_nest(c, word, &rest))
+        return NULL;
+    Element pattern, body;
+    for (ElementStatus status; (status = element_next(&rest, &pattern)) != ELEMENT_END;
+         link = &(*link)->next) {
+        if (status != ELEMENT_FOUND || element_next(&rest, &body) != ELEMENT_FOUND ||
+            body.has_escapes)
+            return NULL;
+        if (memmem(pattern.text.bytes, pattern.text.length, "\\\n", 2))
+            return NULL;
+        Text value =
+            piece_value(c->arena, &(Piece){.kind = pattern.has_escapes ? PIECE_ESCAPED : PIECE_TEXT,
+                                           .text = pattern.text});
+        if (!(*link = new_arm(c, value, body.text)))
+            return NULL;
+    }
+    return first;
+}
+
+static Arm *arms_from_words(Compiler *c, const Word *word)
+{
+    Arm *first = NULL;
+    for (Arm **link = &first; word; word = word->next->next, link = &(*link)->next) {
+        Text body;
+        if (!word_is_literal(word) || !compile_can_nest(c, word->next, &body) ||
+            !(*link = new_arm(c, compile_literal(c, word), body)))
+            return NULL;
+    }
+    return first;
+}
+
+/* The table is a dictionary from pattern to arm, of which the first of two alike must win. */
+static void emit_table(Compiler *c, const Arm *arms, Operand value, Label otherwise)
+{
+    Buffer table = {0};
+    Tcl_HashTable seen;
+    hash_init(&seen);
+    size_t skip = 0;
+    for (const Arm *arm = arms; arm && !is_default(arm); arm = arm->next) {
+        skip++;
+        if (hash_find(&seen, arm->pattern))
+            continue;
+        hash_add(&seen, arm->pattern);
+        element_add(&table, arm->pattern);
+        buffer_format(&table, " %zu", skip);
+    }
+    emit(c, OP_SWITCH, 0, value, operand_string(c, buffer_text(&table)));
+    Tcl_DeleteHashTable(&seen);
+    buffer_free(&table);
+    emit(c, OP_JUMP, otherwise, 0, 0);
+    for (const Arm *arm = arms; arm && !is_default(arm); arm = arm->next)
+        emit(c, OP_JUMP, arm->label, 0, 0);
+}
+
+static void emit_tests(Compiler *c, const Arm *arms, Operand value, Label otherwise)
+{
+    for (const Arm *arm = arms; arm && !is_default(arm); arm = arm->next)
+        emit_extended(c, OP_IF_MATCH, true, arm->label, value, operand_string(c, arm->pattern));
+    emit(c, OP_JUMP, otherwise, 0, 0);
+}
+
+/* Skips the options, and returns the word with the value; or NULL if the command must do this. */
+static const Word *read_options(Compiler *c, const Statement *command, bool *is_glob)
+{
+    const Word *word = command->words->next;
+    if (command->count < 3)
+        return NULL;
+    *is_glob = compile_word_is(c, word, "-glob");
+    if (command->count > 3 && (*is_glob || compile_word_is(c, word, "-exact")))
+        word = word->next;
+    else
+        *is_glob = false;
+    if (!word->next->next)
+        return word; /* the last two words are never options */
+    if (compile_word_is(c, word, "--"))
+        return word->next;
+    return NULL;
+}
+
+bool inline_switch(Compiler *c, const Statement *command, Operand to)
+{
+    bool is_glob;
+    const Word *subject = c->is_direct ? NULL : read_options(c, command, &is_glob);
+    Arm *arms = !subject              ? NULL
+                : subject->next->next ? arms_from_words(c, subject->next)
+                                      : arms_from_list(c, subject->next);
+    const Arm *last = arms;
+    while (last && last->next)
+        last = last->next;
+    if (!last || falls_through(last))
+        return false;
+
+    for (Arm *arm = arms; arm; arm = arm->next)
+        arm->label = emit_new_label(c);
+    Label otherwise = is_default(last) ? last->label : emit_new_label(c), done = emit_new_label(c);
+    size_t mark = c->temporaries;
+    Operand value = compile_word(c, subject, is_glob ? USE_AFTER_SCRIPTS : 0);
+    Operand kept = is_glob && operand_is_temporary(value) ? value : NOWHERE;
+    (is_glob ? emit_tests : emit_table)(c, arms, value, otherwise);
+    c->temporaries = mark;
+
+    for (const Arm *arm = arms; arm; arm = arm->next) {
+        emit_label(c, arm->label);
+        if (falls_through(arm))
+            continue;
+        if (kept != NOWHERE)
+            emit(c, OP_CLEAR, kept, 1, 0);
+        compile_script(c, arm->body, to);
+        if (!is_default(arm))
+            emit(c, OP_JUMP, done, 0, 0);
+    }
+    if (!is_default(last)) {
+        emit_label(c, otherwise);
+        if (kept != NOWHERE)
+            emit(c, OP_CLEAR, kept, 1, 0);
+        emit_empty(c, to);
+    }
+    emit_label(c, done);
+    return true;
+}
