@@ -1,0 +1,226 @@
+#include "interp/backtrace.h"
+
+#include "interp/result.h"
+#include "value/list.h"
+#include "value/view.h"
+
+#define INDENT "\n    "
+
+typedef struct Record {
+    const char *before, *after;
+    Tcl_Obj *subject;
+    uint32_t limit;
+    int line;
+    bool has_line;
+} Record;
+
+typedef struct Backtrace {
+    size_t count;
+    Record records[];
+} Backtrace;
+
+enum { FIRST_RECORDS = 6 };
+
+static Backtrace *backtrace_of(const Tcl_Obj *obj)
+{
+    return obj->internalRep.twoPtrValue.ptr1;
+}
+
+static void free_backtrace(Tcl_Obj *obj)
+{
+    Backtrace *trace = backtrace_of(obj);
+    for (size_t i = 0; i < trace->count; i++)
+        obj_assign(&trace->records[i].subject, NULL);
+    memory_free(trace);
+}
+
+static void update_string(Tcl_Obj *obj)
+{
+    const Backtrace *trace = backtrace_of(obj);
+    Buffer text = {0};
+    for (const Record *record = trace->records; record < trace->records + trace->count; record++) {
+        buffer_add_string(&text, record->before);
+        if (record->subject)
+            buffer_add_excerpt(&text, obj_text(record->subject), record->limit);
+        buffer_add_string(&text, record->after);
+        if (record->has_line)
+            buffer_format(&text, " line %d)", record->line);
+    }
+    obj_put_buffer(obj, &text);
+}
+
+static void copy_as_text(Tcl_Obj *obj, Tcl_Obj *copy)
+{
+    if (!copy->bytes)
+        obj_put_text(copy, obj_text(obj));
+}
+
+static const Tcl_ObjType backtrace_type = {"backtrace", free_backtrace, copy_as_text, update_string,
+                                           NULL};
+
+static Record verbatim(Tcl_Obj *text)
+{
+    return (Record){.before = "", .subject = text, .limit = UINT32_MAX, .after = ""};
+}
+
+static void push(Tcl_Obj *info, Record record)
+{
+    Backtrace *trace = backtrace_of(info);
+    if (record.subject)
+        obj_hold(record.subject);
+    if ((trace = memory_try_grow(trace, sizeof *trace + (trace->count + 1) * sizeof record))) {
+        trace->records[trace->count++] = record;
+        info->internalRep.twoPtrValue.ptr1 = trace;
+        obj_drop_text(info);
+    } else {
+        obj_assign(&record.subject, NULL);
+    }
+}
+
+/* A backtrace that is not ours alone is continued by a new one, with copies of its records. */
+static Tcl_Obj *continuation_of(Tcl_Obj *old)
+{
+    Tcl_Obj *info = obj_new_typed(&backtrace_type);
+    Backtrace *trace = memory_alloc(sizeof *trace + FIRST_RECORDS * sizeof(Record));
+    trace->count = 0;
+    info->internalRep.twoPtrValue.ptr1 = trace;
+    if (old->typePtr != &backtrace_type) {
+        push(info, verbatim(old));
+        return info;
+    }
+    for (size_t i = 0; i < backtrace_of(old)->count; i++)
+        push(info, backtrace_of(old)->records[i]);
+    return info;
+}
+
+void backtrace_begin(Tcl_Interp *interp)
+{
+    Outcome *outcome = &interp->outcome;
+    if (!outcome->error_info)
+        outcome->error_info = obj_hold(result_get(interp));
+    if (!outcome->error_code)
+        outcome->error_code = obj_hold(view_of_constant("NONE"));
+    outcome->is_set = true;
+}
+
+static void add(Tcl_Interp *interp, Record record)
+{
+    backtrace_begin(interp);
+    Tcl_Obj **info = &interp->outcome.error_info;
+    /* Hosts go on to change the result in place, so it must be left as unshared as it was. */
+    if (*info == interp->result && (*info)->refCount == 2)
+        obj_assign(info, obj_copy(*info));
+    if ((*info)->typePtr != &backtrace_type || obj_is_shared(*info))
+        obj_assign(info, continuation_of(*info));
+    push(*info, record);
+}
+
+bool backtrace_is_empty(Tcl_Obj *info)
+{
+    return !(info->typePtr == &backtrace_type && backtrace_of(info)->count > 1) &&
+           obj_is_empty(info);
+}
+
+static void add_to_stack(Tcl_Interp *interp, const char *token, Tcl_Obj *parameter)
+{
+    Tcl_Obj **stack = &interp->outcome.error_stack;
+    if (!*stack || !list_get(NULL, *stack))
+        obj_assign(stack, list_new(0, NULL));
+    else if (obj_is_shared(*stack))
+        obj_assign(stack, obj_copy_representation(*stack));
+    list_splice(*stack, list_of(*stack)->count, 0, 2,
+                (Tcl_Obj *[]){view_of_constant(token), parameter});
+}
+
+static void add_level(Tcl_Interp *interp, Tcl_Obj *source)
+{
+    if (!interp->outcome.error_stack)
+        add_to_stack(interp, "INNER", source);
+    const Frame *called = interp->machine.called;
+    if (!called)
+        return;
+    if (called != interp->frame)
+        add_to_stack(interp, "UP", number_new_int(called->level - interp->frame->level));
+    else if (called->word_count > 0)
+        add_to_stack(interp, "CALL", frame_words(called));
+}
+
+void backtrace_add_command(Tcl_Interp *interp, Tcl_Obj *source, int line)
+{
+    obj_hold(source);
+    if (!interp->outcome.is_logged) {
+        interp->head.error_line = line;
+        const char *before = interp->outcome.error_info ? INDENT "invoked from within\n\""
+                                                        : INDENT "while executing\n\"";
+        add(interp, (Record){.before = before,
+                             .subject = source,
+                             .limit = BACKTRACE_COMMAND_LIMIT,
+                             .after = "\""});
+        add_level(interp, source);
+    }
+    interp->outcome.is_logged = false;
+    obj_release(source);
+}
+
+void backtrace_add_place(Tcl_Interp *interp, const char *before, Tcl_Obj *subject, size_t limit,
+                         const char *after)
+{
+    add(interp, (Record){.before = INDENT "(", .after = before});
+    add(interp, (Record){"", after, subject, (uint32_t)limit, interp->head.error_line, true});
+}
+
+void backtrace_add_body(Tcl_Interp *interp, const char *command)
+{
+    add(interp, (Record){.before = INDENT "(\"", .after = command});
+    add(interp,
+        (Record){
+            .before = "\" body", .after = "", .line = interp->head.error_line, .has_line = true});
+}
+
+void backtrace_add_note(Tcl_Interp *interp, const char *format, ...)
+{
+    Buffer note = {0};
+    buffer_add(&note, TEXT(INDENT));
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_format_list(&note, format, arguments);
+    va_end(arguments);
+    add(interp, verbatim(obj_from_buffer(&note)));
+}
+
+static void add_text(Tcl_Interp *interp, Text text)
+{
+    if (text.length > 0)
+        add(interp, verbatim(obj_new_text(text)));
+    else
+        backtrace_begin(interp);
+}
+
+void Tcl_AddErrorInfo(Tcl_Interp *interp, const char *message)
+{
+    if (!REFUSED(interp))
+        add_text(interp, text_from_api(message, -1));
+}
+
+void Tcl_AddObjErrorInfo(Tcl_Interp *interp, const char *message, int length)
+{
+    if (!REFUSED(interp))
+        add_text(interp, text_from_api(message, length));
+}
+
+void Tcl_AppendObjToErrorInfo(Tcl_Interp *interp, Tcl_Obj *objPtr)
+{
+    if (!REFUSED(interp))
+        add_text(interp, obj_text(objPtr));
+    obj_discard(objPtr);
+}
+
+void Tcl_LogCommandInfo(Tcl_Interp *interp, const char *script, const char *command, int length)
+{
+    if (REFUSED(interp))
+        return;
+    int line = 1;
+    for (const char *at = script; at < command; at++)
+        line += *at == '\n';
+    backtrace_add_command(interp, obj_new_text(text_from_api(command, length)), line);
+}

@@ -1,0 +1,93 @@
+#include "interp/builtin.h"
+
+#include "value/choice.h"
+#include "value/list.h"
+
+static void undo_rewrites(const Rewrite *rewrite, Tcl_Obj *const objv[], Tcl_Obj *words)
+{
+    for (; rewrite && rewrite->objv == objv && rewrite->inserted <= list_of(words)->count;
+         rewrite = rewrite->outer) {
+        if (!list_splice(words, 0, rewrite->inserted, rewrite->removed, rewrite->original))
+            return;
+        if (rewrite->spelling)
+            list_splice(words, rewrite->removed - 1, 1, 1,
+                        (Tcl_Obj *[]){obj_new_string(rewrite->spelling)});
+        objv = rewrite->original;
+    }
+}
+
+int builtin_wrong_usage(Tcl_Interp *interp, Tcl_Obj *const objv[], Tcl_Obj *words,
+                        const char *usage)
+{
+    undo_rewrites(interp->machine.rewrite, objv, words);
+    Buffer shown = {0};
+    for (size_t i = 0; i < list_of(words)->count; i++) {
+        Tcl_Obj *word = list_of(words)->items[i];
+        const char *full_name = i > 0 ? choice_full_name(word) : NULL;
+        element_add(&shown, full_name ? text_of(full_name) : obj_text(word));
+    }
+    if (usage)
+        buffer_format(&shown, "%s%s", shown.length ? " " : "", usage);
+    error_set(interp, "TCL WRONGARGS", "wrong # args: should be \"%s\"", buffer_text(&shown).bytes);
+    buffer_free(&shown);
+    obj_discard(words);
+    return TCL_ERROR;
+}
+
+int builtin_wrong_arguments(Tcl_Interp *interp, size_t count, Tcl_Obj *const objv[],
+                            const char *usage)
+{
+    Tcl_Obj *words = list_new(0, NULL);
+    /* Copies, since a host's words may have a count of zero. */
+    for (size_t i = 0; i < count; i++)
+        list_append(words, objv[i]->refCount > 0 ? objv[i] : obj_copy(objv[i]));
+    return builtin_wrong_usage(interp, objv, words, usage);
+}
+
+void Tcl_WrongNumArgs(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], const char *message)
+{
+    if (!REFUSED(interp))
+        builtin_wrong_arguments(interp, objc > 0 ? (size_t)objc : 0, objv, message);
+}
+
+static int call_subcommand(const Builtin *row, Tcl_Interp *interp, size_t objc,
+                           Tcl_Obj *const objv[])
+{
+    Rewrite rewrite = {
+        .original = objv, .removed = 2, .objv = objv + 1, .inserted = 1, .spelling = row->name};
+    rewrite_begin(interp, &rewrite);
+    int code = builtin_call(row, interp, objc - 1, objv + 1);
+    rewrite_end(interp, &rewrite);
+    return code;
+}
+
+int builtin_dispatch(const Builtin *rows, const char *what, Tcl_Interp *interp, size_t objc,
+                     Tcl_Obj *const objv[])
+{
+    int found = choice_find_row(interp, objv[1], &rows->name, sizeof *rows, what, 0);
+    return found < 0 ? TCL_ERROR : call_subcommand(&rows[found], interp, objc, objv);
+}
+
+COLD static int unknown_subcommand(Tcl_Interp *interp, const Builtin *rows, Tcl_Obj *word)
+{
+    Buffer names = {0};
+    for (const Builtin *row = rows; row->name; row++)
+        buffer_format(&names, "%s%s", row == rows ? "" : row[1].name ? ", " : ", or ", row->name);
+    error_about(interp, "TCL LOOKUP SUBCOMMAND", obj_text(word),
+                "unknown or ambiguous subcommand \"%s\": must be %s", obj_string(word),
+                buffer_text(&names).bytes);
+    buffer_free(&names);
+    return TCL_ERROR;
+}
+
+int builtin_call_slowly(const Builtin *row, Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (row->proc)
+        return builtin_wrong_arguments(interp, 1, objv, row->usage);
+    if (objc < 2)
+        return builtin_wrong_arguments(interp, 1, objv, "subcommand ?arg ...?");
+    int found = choice_find_row(NULL, objv[1], &row->subcommands->name, sizeof *row, "", 0);
+    if (found < 0)
+        return unknown_subcommand(interp, row->subcommands, objv[1]);
+    return call_subcommand(&row->subcommands[found], interp, objc, objv);
+}

@@ -1,0 +1,367 @@
+#include "interp/command.h"
+
+#include "base/keyed_hash.h"
+#include "interp/command_trace.h"
+
+void command_forget_lookups(Tcl_Interp *interp)
+{
+    interp->call_stamp = interp->name_stamp = registry_stamp();
+    memset(interp->cached_names, 0, sizeof interp->cached_names);
+}
+
+static void forget_lookups_of(Command *command)
+{
+    if (command->is_in_call_cache)
+        command->interp->call_stamp = registry_stamp();
+    if (command->is_in_name_cache)
+        command->interp->name_stamp = registry_stamp();
+    command->is_in_call_cache = command->is_in_name_cache = false;
+}
+
+/* The word of the interpreter's Bloom filter for a simple name, and the bit in it. */
+static uint64_t *filter_word(Tcl_Interp *interp, Text name, uint64_t *bit)
+{
+    uint32_t hash = keyed_hash(name);
+    *bit = (uint64_t)1 << hash % 64;
+    return &interp->cached_names[hash / 64 % COUNT_OF(interp->cached_names)];
+}
+
+static void taint(Tcl_Interp *interp, InlineSet set)
+{
+    if (!(set & ~interp->tainted) || interp->waking)
+        return;
+    interp->tainted |= set;
+    interp->inline_stamp = registry_stamp();
+}
+
+/* Called when a name in a namespace has come to mean another command, or none. */
+static void review_name(Namespace *ns, Text name, const Command *command)
+{
+    Tcl_Interp *interp = ns->interp;
+    ns->version++;
+    if (interp->waking || interp->is_closing)
+        return;
+    uint64_t bit;
+    if (command && *filter_word(interp, name, &bit) & bit)
+        command_forget_lookups(interp);
+    if (strcmp(ns->public.name, "mathfunc") == 0 && inlined_function(name) != MATH_NONE)
+        taint(interp, INLINE_MATH);
+
+    InlineSet inlined = inlined_command(name);
+    bool is_shadow = command != NULL;
+    if (namespace_is_global(ns))
+        is_shadow = !command || command->inlined != inlined || command->is_watched;
+    if (inlined && is_shadow != !!(ns->own_shadows & inlined)) {
+        ns->own_shadows ^= inlined;
+        interp->inline_stamp = registry_stamp();
+    }
+}
+
+static bool is_in_namespace(const Command *command)
+{
+    return command->entry && command->entry->tablePtr == &command->ns->members[MEMBER_COMMAND];
+}
+
+/* A subcommand of a built-in ensemble is not known by the name that code relies on. */
+static bool is_subcommand(const Command *command)
+{
+    return command->inlined && command->kind == COMMAND_BUILTIN &&
+           !namespace_is_global(command->ns) && command->ns->seed;
+}
+
+static void give_name(Command *command, Namespace *ns, Tcl_HashTable *table, Text name)
+{
+    Namespace *old = command->ns;
+    command->ns = namespace_hold(ns);
+    if (old)
+        namespace_release(old);
+    command->entry = hash_add(table, name);
+    command->entry->clientData = command;
+    if (is_in_namespace(command))
+        review_name(ns, name, command);
+}
+
+static void take_name(Command *command)
+{
+    if (!command->entry)
+        return;
+    if (is_subcommand(command))
+        taint(command->interp, command->inlined);
+    if (is_in_namespace(command))
+        review_name(command->ns, text_of(command_name(command)), NULL);
+    forget_lookups_of(command);
+    Tcl_DeleteHashEntry(command->entry);
+    command->entry = NULL;
+}
+
+void command_move(Command *command, Namespace *ns, Tcl_HashTable *table, Text name)
+{
+    char *copy = memory_copy_text(name); /* it may be the old name's own bytes */
+    take_name(command);
+    give_name(command, ns, table, (Text){copy, name.length});
+    memory_free(copy);
+}
+
+void command_changed(Command *command)
+{
+    if (command->inlined && (command->kind != COMMAND_BUILTIN || is_subcommand(command)))
+        taint(command->interp, command->inlined);
+    if (is_in_namespace(command))
+        review_name(command->ns, text_of(command_name(command)), command);
+    forget_lookups_of(command);
+}
+
+static Command *command_in(Namespace *ns, Text name)
+{
+    const Tcl_HashEntry *entry = ns ? namespace_member(ns, MEMBER_COMMAND, name) : NULL;
+    return entry ? entry->clientData : NULL;
+}
+
+static void pass_importers(Command *from, Command *to)
+{
+    while (from->importers) {
+        Command *importer = from->importers;
+        from->importers = importer->next_importer;
+        importer->obj_data = to;
+        importer->next_importer = to->importers;
+        to->importers = importer;
+    }
+}
+
+Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
+                     Tcl_CmdDeleteProc *delete_proc)
+{
+    if (ns->interp->is_deleted && !ns->interp->waking)
+        return NULL;
+    Command *command = NEW(Command);
+    *command = (Command){.obj_proc = proc,
+                         .obj_data = data,
+                         .kind = COMMAND_OTHER,
+                         .holders = 1,
+                         .delete_proc = delete_proc,
+                         .delete_data = data,
+                         .interp = ns->interp};
+
+    /* The old one's callbacks may delete the namespace, or make the name anew, once without being
+     * deleted in turn. */
+    namespace_hold(ns);
+    char *copy = memory_copy_text(name);
+    name.bytes = copy;
+    Command *old;
+    for (bool is_first = true; (old = command_in(ns, name)); is_first = false) {
+        pass_importers(old, command);
+        if (!is_first) {
+            command_trace_discard(old);
+            take_name(old);
+            old->delete_proc = old->kind == COMMAND_PROC ? old->delete_proc : NULL;
+        }
+        command_delete(old);
+    }
+    give_name(command, ns, &ns->members[MEMBER_COMMAND], name);
+    memory_free(copy);
+    namespace_release(ns);
+    return command;
+}
+
+static int call_builtin(ClientData row, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+{
+    return builtin_call(row, interp, (size_t)objc, objv);
+}
+
+Command *command_new_builtin(Namespace *ns, const Builtin *row)
+{
+    Command *command = command_new(ns, text_of(row->name), call_builtin, (ClientData)row, NULL);
+    if (!command)
+        return NULL;
+    command->kind = COMMAND_BUILTIN;
+    const Namespace *parent = namespace_parent(ns);
+    if (!parent)
+        command->inlined = inlined_command(text_of(row->name));
+    else if (strcmp(parent->public.fullName, "::tcl") == 0)
+        command->inlined = inlined_command(text_of(ns->public.name));
+    return command;
+}
+
+static int call_import(ClientData source, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+{
+    const Command *origin = command_origin(source);
+    return origin->obj_proc(origin->obj_data, interp, objc, objv);
+}
+
+Command *command_new_import(Namespace *ns, Text name, Command *source)
+{
+    Command *command = command_new(ns, name, call_import, command_hold(source), NULL);
+    bool is_source_gone = source->is_deleted;
+    if (command && !is_source_gone) {
+        command->kind = COMMAND_IMPORT;
+        command->next_importer = source->importers;
+        source->importers = command;
+    } else if (command) {
+        command_delete(command);
+    }
+    command_release(source);
+    return is_source_gone ? NULL : command;
+}
+
+void command_release(Command *command)
+{
+    if (--command->holders > 0)
+        return;
+    namespace_release(command->ns);
+    memory_free(command);
+}
+
+static void leave_source(Command *importer)
+{
+    if (importer->kind != COMMAND_IMPORT)
+        return;
+    Command **link = &((Command *)importer->obj_data)->importers;
+    while (*link != importer)
+        link = &(*link)->next_importer;
+    *link = importer->next_importer;
+    importer->kind = COMMAND_OTHER;
+}
+
+/* Imports may chain to any length, so the outermost go first and none has any of its own left. */
+static void delete_importers(Command *command)
+{
+    while (command->importers) {
+        Command *importer = command->importers;
+        while (importer->importers)
+            importer = importer->importers;
+        if (importer->is_deleted)
+            leave_source(importer);
+        command_delete(importer);
+    }
+}
+
+void command_delete(Command *command)
+{
+    if (command->is_deleted) {
+        take_name(command); /* from one of its own callbacks */
+        return;
+    }
+    command->is_deleted = true;
+    forget_lookups_of(command);
+    if (command->traces)
+        command_trace_deletion(command);
+    delete_importers(command);
+    if (command->delete_proc)
+        command->delete_proc(command->delete_data);
+    take_name(command);
+    delete_importers(command);
+    leave_source(command);
+    command_trace_discard(command);
+    command_release(command);
+}
+
+int command_rename(Tcl_Interp *interp, Tcl_Obj *old_name, Tcl_Obj *new_name)
+{
+    Text from = obj_text(old_name), to = obj_text(new_name);
+    Command *command = command_find(interp->frame->ns, from);
+    if (!command)
+        return error_about(interp, "TCL LOOKUP COMMAND", from,
+                           "can't %s \"%s\": command doesn't exist",
+                           to.length ? "rename" : "delete", from.bytes);
+    if (signals_spoiled())
+        return error_shortage(interp);
+    if (to.length == 0) {
+        command_delete(command);
+        return TCL_OK;
+    }
+    QualifiedName name = namespace_split(to);
+    Namespace *ns = namespace_walk(interp->frame->ns, name.qualifiers, true);
+    if (!ns)
+        return error_set(interp, "TCL VALUE COMMAND", "can't rename to \"%s\": bad command name",
+                         to.bytes);
+    if (command_in(ns, name.tail))
+        return error_set(interp, "TCL OPERATION RENAME TARGET_EXISTS",
+                         "can't rename to \"%s\": command already exists", to.bytes);
+
+    Tcl_Obj *former = obj_hold(command_full_name(command));
+    command_move(command, ns, &ns->members[MEMBER_COMMAND], name.tail);
+    if (command->traces)
+        command_trace_renaming(command, former);
+    obj_release(former);
+    return TCL_OK;
+}
+
+Tcl_Obj *command_full_name(const Command *command)
+{
+    Buffer name = {0};
+    if (command->entry)
+        namespace_qualify(&name, command->ns, text_of(command_name(command)));
+    return obj_from_buffer(&name);
+}
+
+static Command *find_from(Namespace *start, QualifiedName name)
+{
+    return command_in(
+        name.qualifiers.length ? namespace_walk(start, name.qualifiers, false) : start, name.tail);
+}
+
+Command *command_find(Namespace *ns, Text text)
+{
+    QualifiedName name = namespace_split(text);
+    Command *command = find_from(ns, name);
+    if (name.is_absolute)
+        return command;
+    for (size_t i = 0; !command && i < ns->path_length; i++)
+        if (ns->path[i]->state == NAMESPACE_LIVE)
+            command = find_from(ns->path[i], name);
+    return command || namespace_is_global(ns) ? command : find_from(ns->interp->global, name);
+}
+
+/* From now on, a new command of this name may hide the one that was found. */
+static void note_cached(const Command *command)
+{
+    uint64_t bit;
+    uint64_t *word = filter_word(command->interp, text_of(command_name(command)), &bit);
+    *word |= bit;
+}
+
+Command *command_find_for_site(Namespace *ns, Text name)
+{
+    Command *command = command_find(ns, name);
+    if (!command)
+        return NULL;
+    note_cached(command);
+    command->is_in_call_cache = true;
+    while (command->kind == COMMAND_IMPORT && !command->is_watched) {
+        command = command->obj_data;
+        command->is_in_call_cache = true;
+    }
+    return command;
+}
+
+/* The representation owns nothing: it is a Command, and the key under which that can be trusted. */
+static const Tcl_ObjType command_name_type = {"cmdName", NULL, NULL, NULL, NULL};
+
+static uint64_t name_key(Namespace *ns)
+{
+    if (unlikely(ns->name_key_stamp != ns->interp->name_stamp)) {
+        ns->name_key_stamp = ns->interp->name_stamp;
+        ns->name_key = registry_stamp();
+    }
+    return ns->name_key;
+}
+
+Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name)
+{
+    Text text = obj_text(name);
+    bool is_absolute = text.bytes[0] == ':' && text.bytes[1] == ':';
+    uint64_t key = name_key(is_absolute ? ns->interp->global : ns);
+    if (name->typePtr == &command_name_type && name->internalRep.ptrAndLongRep.value == key)
+        return name->internalRep.ptrAndLongRep.ptr;
+
+    Command *command = command_find(ns, text);
+    if (command && name->bytes && (!name->typePtr || !name->typePtr->freeIntRepProc)) {
+        if (!is_absolute)
+            note_cached(command);
+        command->is_in_name_cache = true;
+        name->typePtr = &command_name_type;
+        name->internalRep.ptrAndLongRep.ptr = command;
+        name->internalRep.ptrAndLongRep.value = key;
+    }
+    return command;
+}

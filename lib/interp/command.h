@@ -1,0 +1,96 @@
+/* Commands: their records, their life, and finding one from its name. */
+#ifndef HEDDLE_INTERP_COMMAND_H
+#define HEDDLE_INTERP_COMMAND_H
+
+#include "interp/builtin.h"
+#include "interp/namespace.h"
+
+typedef enum CommandKind {
+    COMMAND_BUILTIN, /* obj_data is its Builtin */
+    COMMAND_PROC,    /* obj_data is its Proc */
+    COMMAND_IMPORT,  /* obj_data is the Command that it was imported from */
+    COMMAND_OTHER,
+} CommandKind;
+
+/* Any command can be run through obj_proc. The kind lets the VM take a shorter way. */
+typedef struct Tcl_Command_ {
+    Tcl_ObjCmdProc *obj_proc;
+    ClientData obj_data;
+    CommandKind kind;
+    bool is_watched; /* it has execution traces */
+    bool is_deleted;
+    bool is_in_call_cache, is_in_name_cache;
+    bool is_tracing;
+    uint32_t holders;
+    InlineSet inlined; /* code that has this in line relies on the command staying as it is */
+
+    Tcl_CmdProc *string_proc; /* NULL unless a host gave one */
+    ClientData string_data;
+    Tcl_CmdDeleteProc *delete_proc;
+    ClientData delete_data;
+
+    Tcl_Interp *interp;
+    Namespace *ns;
+    Tcl_HashEntry *entry; /* in the namespace, or among the hidden; NULL once it has no name */
+    struct Tcl_Command_ *importers, *next_importer;
+    struct CommandTrace *traces;
+} Command;
+
+/*
+ * Creates a command under a simple name, replacing any other; imports of that one pass to the new.
+ * Returns NULL, having called nothing, if the interpreter is deleted.
+ */
+Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
+                     Tcl_CmdDeleteProc *delete_proc);
+Command *command_new_builtin(Namespace *ns, const Builtin *row);
+Command *command_new_import(Namespace *ns, Text name, Command *source);
+
+void command_delete(Command *command);
+
+/* `rename`. An empty new name deletes. */
+int command_rename(Tcl_Interp *interp, Tcl_Obj *old_name, Tcl_Obj *new_name);
+
+/* Gives a command a name that is free, in a namespace's table or another. Fires no trace. */
+void command_move(Command *command, Namespace *ns, Tcl_HashTable *table, Text name);
+
+/* Holding keeps only the memory. */
+static inline Command *command_hold(Command *command)
+{
+    command->holders++;
+    return command;
+}
+
+void command_release(Command *command);
+
+static inline const char *command_name(const Command *command)
+{
+    return command->entry ? hash_key(command->entry) : "";
+}
+
+/* A new value. */
+Tcl_Obj *command_full_name(const Command *command);
+
+/* What an import stands for in the end; any other command itself. */
+static inline Command *command_origin(Command *command)
+{
+    while (command->kind == COMMAND_IMPORT)
+        command = command->obj_data;
+    return command;
+}
+
+/* The command that a name means in a namespace, or NULL. */
+Command *command_find(Namespace *ns, Text name);
+
+/* The same, remembered in the value. */
+Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name);
+
+/* The same, for a call site that keeps it under interp->call_stamp. Sees through imports. */
+Command *command_find_for_site(Namespace *ns, Text name);
+
+/* Empties every cache of command names. */
+void command_forget_lookups(Tcl_Interp *interp);
+
+/* To be called after changing how a command runs: its procedure, its subcommands, `is_watched`. */
+void command_changed(Command *command);
+
+#endif

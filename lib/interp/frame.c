@@ -1,0 +1,81 @@
+#include "interp/frame.h"
+
+#include "interp/namespace.h"
+#include "value/error.h"
+#include "value/list.h"
+
+void frame_push(Tcl_Interp *interp, Frame *frame, Namespace *ns, size_t objc, Tcl_Obj *const objv[])
+{
+    *frame = (Frame){.ns = ns,
+                     .caller = interp->frame,
+                     .previous = interp->machine.called,
+                     .objv = objv,
+                     .word_count = (uint32_t)objc,
+                     .level = interp->frame->level + 1};
+    namespace_enter(ns);
+    interp->frame = interp->machine.called = frame;
+}
+
+void frame_pop(Tcl_Interp *interp, Frame *frame)
+{
+    interp->frame = frame->caller;
+    interp->machine.called = frame->previous;
+    namespace_leave(frame->ns);
+}
+
+Tcl_Obj *frame_words(const Frame *frame)
+{
+    if (frame->objv || frame->word_count == 0)
+        return list_new(frame->word_count, frame->objv);
+    Tcl_Obj *words = list_new(1, &frame->name);
+    for (size_t i = 0; i + 1 < frame->word_count; i++)
+        list_append(words, cell_to_obj(&frame->arguments[i]));
+    return words;
+}
+
+Frame *frame_at_level(const Tcl_Interp *interp, int64_t level)
+{
+    if (level == 0)
+        return (Frame *)&interp->global_frame;
+    Frame *frame = interp->frame;
+    while (frame && frame->level != level)
+        frame = frame->caller;
+    return frame;
+}
+
+/* A word that starts like a level but is none gives a level that no frame has. */
+static bool parse_level(const Frame *current, Tcl_Obj *word, int64_t *level)
+{
+    Numeral numeral = {.kind = NUMBER_INT, .integer = word->internalRep.wideValue};
+    if (word->typePtr != &int_type) {
+        if (list_is_canonical(word) && list_of(word)->count > 1)
+            return false;
+        Text text = obj_text(word);
+        *level = -1;
+        if (text.bytes[0] == '#') {
+            if (numeral_parse((Text){text.bytes + 1, text.length - 1}, &numeral) == NUMBER_INT)
+                *level = numeral.integer;
+            return true;
+        }
+        if (numeral_parse(text, &numeral) != NUMBER_INT)
+            return ascii_is_digit(text.bytes[0]);
+        if (!word->typePtr)
+            number_kind(word);
+    }
+    if (numeral.integer < 0)
+        return false;
+    *level = current->level - numeral.integer;
+    return true;
+}
+
+Frame *frame_from_level(Tcl_Interp *interp, Tcl_Obj *word, bool *is_level)
+{
+    int64_t level;
+    *is_level = word && parse_level(interp->frame, word, &level);
+    Frame *frame = frame_at_level(interp, *is_level ? level : interp->frame->level - 1);
+    if (!frame) {
+        Text shown = *is_level ? obj_text(word) : TEXT("1");
+        error_about(interp, "TCL LOOKUP LEVEL", shown, "bad level \"%s\"", shown.bytes);
+    }
+    return frame;
+}

@@ -1,0 +1,60 @@
+/* Frames: the levels that `uplevel` and `info level` count. Each is a scope for variables. */
+#ifndef HEDDLE_INTERP_FRAME_H
+#define HEDDLE_INTERP_FRAME_H
+
+#include "interp/cell.h"
+
+/* The names of a procedure's compiled locals, parameters first. */
+typedef struct Layout {
+    uint64_t stamp;
+    size_t count;
+    Tcl_Obj **names;
+} Layout;
+
+typedef struct Frame Frame;
+
+/* The first member of whatever a kind of procedure, such as a method, attaches to its frame. */
+typedef struct FrameContext {
+    /* Gives the variable that a local of this name stands for, or NULL. May itself be NULL. */
+    struct Tcl_Var_ *(*resolve)(struct FrameContext *context, Text name);
+    /* Adds the line of errorInfo that says which body failed. */
+    void (*add_place)(Tcl_Interp *interp, const Frame *frame);
+} FrameContext;
+
+struct Frame {
+    struct Namespace *ns;
+    Frame *caller;        /* one level up */
+    Frame *previous;      /* what was innermost before; not `caller` if that did an `uplevel` */
+    const Layout *layout; /* NULL unless this is a procedure's frame */
+    Cell *locals;
+    Tcl_HashTable *extra_locals; /* those that the compiler did not see; or NULL */
+    struct Proc *proc;
+    FrameContext *context;
+    Tcl_Obj *tailcall; /* what is to run when the procedure has returned */
+
+    /* The call: its words in `objv`; or, when the VM made it directly, `name` and `arguments`. */
+    Tcl_Obj *const *objv;
+    Tcl_Obj *name;
+    const Cell *arguments;
+    uint32_t word_count;
+    int level;
+};
+
+/* Enters a namespace, as `namespace eval` does. The words are borrowed until frame_pop. */
+void frame_push(Tcl_Interp *interp, Frame *frame, struct Namespace *ns, size_t objc,
+                Tcl_Obj *const objv[]);
+void frame_pop(Tcl_Interp *interp, Frame *frame);
+
+/* The call, as a new list. */
+Tcl_Obj *frame_words(const Frame *frame);
+
+/* The frame at an absolute level, among the current one and its callers; or NULL. */
+Frame *frame_at_level(const Tcl_Interp *interp, int64_t level);
+
+/*
+ * Reads the optional level of `upvar` or `uplevel`. If `word` is NULL or does not look like a
+ * level, that is 1 and *is_level is false. Returns the frame, or NULL with an error.
+ */
+Frame *frame_from_level(Tcl_Interp *interp, Tcl_Obj *word, bool *is_level);
+
+#endif

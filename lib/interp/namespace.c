@@ -1,0 +1,304 @@
+#include "interp/namespace.h"
+
+#include "interp/command.h"
+#include "interp/var.h"
+
+Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
+{
+    Namespace *ns = NEW(Namespace);
+    ns->interp = interp;
+    ns->stamp = ns->scope = registry_stamp();
+    ns->holders = 1;
+    for (size_t kind = 0; kind < MEMBER_KINDS; kind++)
+        hash_init(&ns->members[kind]);
+
+    Text prefix =
+        parent && !namespace_is_global(parent) ? text_of(parent->public.fullName) : TEXT("");
+    char *full_name = memory_alloc(prefix.length + name.length + sizeof "::");
+    ns->public.fullName = full_name;
+    ns->public.name = mempcpy(mempcpy(full_name, prefix.bytes, prefix.length), "::", 2);
+    *(char *)mempcpy(ns->public.name, name.bytes, name.length) = '\0';
+    if (parent) {
+        ns->public.parentPtr = &parent->public;
+        ns->entry = hash_add(&parent->members[MEMBER_CHILD], name);
+        ns->entry->clientData = ns;
+    }
+    return ns;
+}
+
+void namespace_release(Namespace *ns)
+{
+    if (--ns->holders > 0)
+        return;
+    for (size_t kind = 0; kind < MEMBER_KINDS; kind++)
+        Tcl_DeleteHashTable(&ns->members[kind]);
+    memory_free(ns->public.fullName);
+    memory_free(ns);
+}
+
+void namespace_add_hook(Namespace *ns, NamespaceHook *hook)
+{
+    hook->next = ns->hooks;
+    ns->hooks = hook;
+}
+
+void namespace_remove_hook(Namespace *ns, NamespaceHook *hook)
+{
+    NamespaceHook **link = &ns->hooks;
+    while (*link && *link != hook)
+        link = &(*link)->next;
+    if (*link)
+        *link = hook->next;
+}
+
+static void run_hooks(Namespace *ns)
+{
+    while (ns->hooks) {
+        NamespaceHook *hook = ns->hooks;
+        ns->hooks = hook->next;
+        hook->on_delete(hook);
+    }
+}
+
+static void drop_path(Namespace *ns)
+{
+    for (size_t i = 0; i < ns->path_length; i++)
+        namespace_release(ns->path[i]);
+    memory_free(ns->path);
+    ns->path = NULL;
+    ns->path_length = 0;
+}
+
+bool namespace_set_path(Namespace *ns, size_t length, Namespace *const path[])
+{
+    Namespace **copy = length ? memory_try_alloc_array(length, sizeof(Namespace *)) : NULL;
+    if (length && !copy)
+        return false;
+    for (size_t i = 0; i < length; i++)
+        copy[i] = namespace_hold(path[i]);
+    drop_path(ns);
+    ns->path = copy;
+    ns->path_length = length;
+    ns->scope = registry_stamp();
+    ns->name_key_stamp = 0;
+    if (ns->shadows_stamp)
+        ns->interp->inline_stamp = registry_stamp(); /* code has run here */
+    return true;
+}
+
+static void clear_own_members(Namespace *ns)
+{
+    ns->seed = NULL;
+    for (size_t kind = 0; ns->claimed && kind < MEMBER_KINDS; kind++)
+        Tcl_DeleteHashTable(&ns->claimed[kind]);
+    memory_free(ns->claimed);
+    ns->claimed = NULL;
+
+    var_clear_table(ns->interp, &ns->members[MEMBER_VARIABLE], ns);
+    size_t cursor = 0;
+    for (const Tcl_HashEntry *entry; (entry = hash_any(&ns->members[MEMBER_COMMAND], &cursor));)
+        command_delete(entry->clientData);
+    drop_path(ns);
+    obj_assign(&ns->exports, NULL);
+    obj_assign(&ns->unknown_handler, NULL);
+}
+
+static bool has_members(const Namespace *ns)
+{
+    return ns->hooks || ns->members[MEMBER_COMMAND].numEntries ||
+           ns->members[MEMBER_VARIABLE].numEntries || ns->members[MEMBER_CHILD].numEntries;
+}
+
+static void take_name(Namespace *ns)
+{
+    if (!ns->entry)
+        return;
+    Tcl_DeleteHashEntry(ns->entry);
+    ns->entry = NULL;
+    ns->public.parentPtr = NULL;
+}
+
+/* Returns whether the members are to go now; if so, the caller ends with finish_deletion. */
+static bool begin_deletion(Namespace *ns)
+{
+    if (ns->state == NAMESPACE_DEAD) {
+        take_name(ns); /* it is being cleared further up the stack */
+        return false;
+    }
+    namespace_hold(ns);
+    run_hooks(ns);
+    bool is_due = ns->state != NAMESPACE_DEAD && ns->frames == 0;
+    if (is_due) {
+        ns->state = NAMESPACE_DEAD;
+        ns->holders--; /* the name's hold passes to the caller */
+        return true;
+    }
+    if (ns->state != NAMESPACE_DEAD) {
+        ns->state = NAMESPACE_DYING;
+        take_name(ns);
+        command_forget_lookups(ns->interp);
+        ns->interp->variable_stamp = registry_stamp();
+    }
+    namespace_release(ns);
+    return false;
+}
+
+static void finish_deletion(Namespace *ns)
+{
+    take_name(ns);
+    Tcl_NamespaceDeleteProc *delete_proc = ns->public.deleteProc;
+    ns->public.deleteProc = NULL;
+    if (delete_proc)
+        delete_proc(ns->public.clientData);
+    namespace_release(ns);
+}
+
+/* Namespaces nest to any depth, so the way back up is kept in the namespaces and not on the stack.
+ */
+void namespace_clear(Namespace *top)
+{
+    Namespace *ns = top;
+    ns->clearing.cursor = 0;
+    clear_own_members(ns);
+    for (;;) {
+        const Tcl_HashEntry *entry = hash_any(&ns->members[MEMBER_CHILD], &ns->clearing.cursor);
+        if (entry) {
+            Namespace *child = entry->clientData;
+            if (!begin_deletion(child))
+                continue;
+            child->clearing.above = ns;
+            ns = child;
+        } else if (!has_members(ns) && !ns->path && !ns->exports && !ns->unknown_handler) {
+            if (ns == top)
+                return;
+            Namespace *above = ns->clearing.above;
+            finish_deletion(ns);
+            ns = above;
+            continue;
+        }
+        run_hooks(ns);
+        clear_own_members(ns);
+    }
+}
+
+void namespace_delete(Namespace *ns)
+{
+    if (namespace_is_global(ns)) {
+        /* It loses its members, but stays. */
+        run_hooks(ns);
+        ns->state = ns->frames > 0 ? NAMESPACE_DYING : NAMESPACE_LIVE;
+        if (ns->frames > 0)
+            return;
+        ns->interp->tainted = INLINE_EVERYTHING;
+        ns->interp->inline_stamp = registry_stamp();
+        namespace_clear(ns);
+    } else if (begin_deletion(ns)) {
+        namespace_clear(ns);
+        finish_deletion(ns);
+    }
+}
+
+static void wake(Namespace *ns, MemberKind kind, const Text *name)
+{
+    ns->interp->waking++;
+    ns->seed->wake(ns, kind, name);
+    ns->interp->waking--;
+}
+
+Tcl_HashEntry *namespace_member(Namespace *ns, MemberKind kind, Text name)
+{
+    Tcl_HashEntry *entry = hash_find(&ns->members[kind], name);
+    if (entry || !ns->seed || ns->is_awake[kind])
+        return entry;
+    wake(ns, kind, &name);
+    return hash_find(&ns->members[kind], name);
+}
+
+Tcl_HashTable *namespace_members(Namespace *ns, MemberKind kind)
+{
+    if (ns->seed && !ns->is_awake[kind])
+        wake(ns, kind, NULL);
+    ns->is_awake[kind] = true;
+    return &ns->members[kind];
+}
+
+bool namespace_claim(Namespace *ns, MemberKind kind, Text name)
+{
+    if (!ns->claimed) {
+        ns->claimed = memory_alloc(MEMBER_KINDS * sizeof *ns->claimed);
+        for (size_t i = 0; i < MEMBER_KINDS; i++)
+            hash_init(&ns->claimed[i]);
+    }
+    int before = ns->claimed[kind].numEntries;
+    hash_add(&ns->claimed[kind], name);
+    return ns->claimed[kind].numEntries > before;
+}
+
+static bool is_separator(const char *at, const char *end)
+{
+    return end - at >= 2 && at[0] == ':' && at[1] == ':';
+}
+
+QualifiedName namespace_split(Text name)
+{
+    const char *end = text_end(name), *tail = end;
+    while (tail - name.bytes >= 2 && !(tail[-1] == ':' && tail[-2] == ':'))
+        tail--;
+    if (tail - name.bytes < 2)
+        tail = name.bytes;
+    return (QualifiedName){text_between(name.bytes, tail), text_between(tail, end),
+                           is_separator(name.bytes, end)};
+}
+
+Namespace *namespace_walk(Namespace *start, Text path, bool creates)
+{
+    const char *at = path.bytes, *end = text_end(path);
+    Namespace *ns = is_separator(at, end) ? start->interp->global : start;
+    while (ns) {
+        if (is_separator(at, end))
+            while (at < end && *at == ':')
+                at++;
+        if (at == end)
+            break;
+        const char *name = at;
+        while (at < end && !is_separator(at, end))
+            at++;
+        const Tcl_HashEntry *entry = namespace_member(ns, MEMBER_CHILD, text_between(name, at));
+        if (entry)
+            ns = entry->clientData;
+        else if (!creates || signals_interrupted() || !memory_admits(strlen(ns->public.fullName)))
+            ns = NULL;
+        else
+            ns = namespace_new(ns->interp, ns, text_between(name, at));
+    }
+    return ns;
+}
+
+Namespace *namespace_find(Tcl_Interp *interp, Text name)
+{
+    Namespace *current = interp->frame->ns;
+    if (name.length == 0)
+        return namespace_is_global(current) ? current : NULL;
+    Namespace *ns = namespace_walk(current, name, false);
+    return ns ? ns : namespace_walk(interp->global, name, false);
+}
+
+void namespace_qualify(Buffer *buffer, const Namespace *ns, Text name)
+{
+    if (!namespace_is_global(ns))
+        buffer_add_string(buffer, ns->public.fullName);
+    buffer_add(buffer, TEXT("::"));
+    buffer_add(buffer, name);
+}
+
+InlineSet namespace_find_shadows(Namespace *ns)
+{
+    const Tcl_Interp *interp = ns->interp;
+    ns->shadows = interp->watchers
+                      ? INLINE_EVERYTHING
+                      : interp->tainted | interp->global->own_shadows | ns->own_shadows;
+    for (size_t i = 0; i < ns->path_length; i++)
+        ns->shadows |= ns->path[i]->own_shadows;
+    ns->shadows_stamp = interp->inline_stamp;
+    return ns->shadows;
+}

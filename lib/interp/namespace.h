@@ -1,0 +1,150 @@
+/*
+ * Namespaces, and finding one from a qualified name.
+ *
+ * A namespace may have a *seed*: members that it holds in principle, such as the built-in
+ * commands, and that get a record only when touched. So its tables are reached only through
+ * namespace_member and namespace_members, which wake what is asked for.
+ */
+#ifndef HEDDLE_INTERP_NAMESPACE_H
+#define HEDDLE_INTERP_NAMESPACE_H
+
+#include "base/hash.h"
+#include "interp/interp.h"
+
+typedef struct Namespace Namespace;
+
+/* An entry's value is the Command, the Var or the Namespace. */
+typedef enum MemberKind { MEMBER_COMMAND, MEMBER_VARIABLE, MEMBER_CHILD, MEMBER_KINDS } MemberKind;
+
+typedef struct Seed {
+    /*
+     * Makes the record of the member with this name, if there is one; of all members of the kind
+     * if `name` is NULL. It asks namespace_claim before each, and leaves the result alone.
+     */
+    void (*wake)(Namespace *ns, MemberKind kind, const Text *name);
+} Seed;
+
+/* Something that must go when the namespace does, before its members: an ensemble, an object. */
+typedef struct NamespaceHook {
+    struct NamespaceHook *next;
+    void (*on_delete)(struct NamespaceHook *hook); /* it has been unhooked */
+} NamespaceHook;
+
+typedef enum NamespaceState {
+    NAMESPACE_LIVE,
+    NAMESPACE_DYING, /* has no name any more, but frames still run in it */
+    NAMESPACE_DEAD,
+} NamespaceState;
+
+struct Namespace {
+    Tcl_Namespace public;
+    Tcl_Interp *interp;
+    uint64_t stamp; /* its identity in caches */
+    uint64_t scope; /* namespaces with the same scope resolve every command name alike */
+    uint32_t frames, holders;
+    NamespaceState state;
+
+    InlineSet own_shadows, shadows;
+    uint64_t shadows_stamp;
+    uint64_t name_key, name_key_stamp; /* for interp/command.c */
+    uint64_t version;                  /* goes up when commands or exports change */
+
+    Namespace **path; /* held, and skipped once they are no longer live */
+    size_t path_length;
+    Tcl_Obj *exports, *unknown_handler; /* lists, or NULL */
+    NamespaceHook *hooks;
+    Tcl_HashEntry *entry; /* in the parent */
+    struct {
+        Namespace *above;
+        size_t cursor;
+    } clearing;
+
+    const Seed *seed;
+    Tcl_HashTable *claimed; /* one for each kind, or NULL */
+    bool is_awake[MEMBER_KINDS];
+    Tcl_HashTable members[MEMBER_KINDS];
+};
+
+static inline Namespace *namespace_parent(const Namespace *ns)
+{
+    return (Namespace *)ns->public.parentPtr;
+}
+
+static inline bool namespace_is_global(const Namespace *ns)
+{
+    return ns == ns->interp->global;
+}
+
+/* The parent, which is NULL for the global namespace, has no child of this name. */
+Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name);
+
+/* Takes away the name at once, and the members when no frame runs in it any more. */
+void namespace_delete(Namespace *ns);
+
+/* Deletes all members. */
+void namespace_clear(Namespace *top);
+
+/* Holding keeps only the memory. */
+static inline Namespace *namespace_hold(Namespace *ns)
+{
+    ns->holders++;
+    return ns;
+}
+
+void namespace_release(Namespace *ns);
+
+/* Around each frame. */
+ALWAYS_INLINE void namespace_enter(Namespace *ns)
+{
+    ns->frames++;
+}
+
+ALWAYS_INLINE void namespace_leave(Namespace *ns)
+{
+    if (--ns->frames == 0 && unlikely(ns->state == NAMESPACE_DYING))
+        namespace_delete(ns);
+}
+
+void namespace_add_hook(Namespace *ns, NamespaceHook *hook);
+void namespace_remove_hook(Namespace *ns, NamespaceHook *hook);
+
+/* False if the command is spoiled. */
+bool namespace_set_path(Namespace *ns, size_t length, Namespace *const path[]);
+
+/* A member by its simple name, or NULL. */
+Tcl_HashEntry *namespace_member(Namespace *ns, MemberKind kind, Text name);
+
+/* All members of a kind, for listing them. */
+Tcl_HashTable *namespace_members(Namespace *ns, MemberKind kind);
+
+/* For a seed: true the first time only, so that a member which was deleted stays so. */
+bool namespace_claim(Namespace *ns, MemberKind kind, Text name);
+
+/* A name, split at its last run of two or more colons. */
+typedef struct QualifiedName {
+    Text qualifiers; /* with their separators; empty for a simple name */
+    Text tail;
+    bool is_absolute;
+} QualifiedName;
+
+QualifiedName namespace_split(Text name);
+
+/* Follows a path such as "a::b" from `start`, or from the global namespace if it is absolute. */
+Namespace *namespace_walk(Namespace *start, Text path, bool creates);
+
+/* The namespace of this name, relative to the current one or else to the global one; or NULL. */
+Namespace *namespace_find(Tcl_Interp *interp, Text name);
+
+/* Adds a member's full name. */
+void namespace_qualify(Buffer *buffer, const Namespace *ns, Text name);
+
+InlineSet namespace_find_shadows(Namespace *ns);
+
+/* The built-ins that code running here must not have in line. */
+ALWAYS_INLINE InlineSet namespace_shadows(Namespace *ns)
+{
+    return likely(ns->shadows_stamp == ns->interp->inline_stamp) ? ns->shadows
+                                                                 : namespace_find_shadows(ns);
+}
+
+#endif

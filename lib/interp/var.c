@@ -1,0 +1,320 @@
+/* Reading, writing and unsetting variables. */
+#include "interp/var.h"
+
+#include "interp/var_trace.h"
+#include "value/chars.h"
+#include "value/error.h"
+#include "value/list.h"
+#include "value/view.h"
+
+enum { SCOPE_FLAGS = TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY };
+
+void place_error(Tcl_Interp *interp, const Place *place, const char *action, const char *reason,
+                 const char *code)
+{
+    if (!(place->flags & TCL_LEAVE_ERR_MSG))
+        return;
+    Text index = place->has_index ? place->index : TEXT("");
+    error_set(interp, code, "can't %s \"%.*s%s%.*s%s\": %s", action, (int)place->name.length,
+              place->name.bytes, place->has_index ? "(" : "", (int)index.length, index.bytes,
+              place->has_index ? ")" : "", reason);
+}
+
+void var_end_searches(Array *array)
+{
+    while (array->searches) {
+        ArraySearch *search = array->searches;
+        array->searches = search->next;
+        memory_free(search);
+    }
+}
+
+static void leave_table(Tcl_Interp *interp, Var *var)
+{
+    if (!(var->flags & VAR_IN_TABLE))
+        return;
+    if (var->flags & VAR_CACHED)
+        interp->variable_stamp = registry_stamp();
+    if (var->flags & VAR_ELEMENT)
+        var_end_searches(CONTAINER_OF(var->entry.tablePtr, Array, elements));
+    hash_unlink(&var->entry);
+    var->flags &= ~(uint32_t)VAR_IN_TABLE;
+}
+
+void var_tidy(Tcl_Interp *interp, Var *var)
+{
+    if (!var || var->holders > 0 || var->cell.tag != CELL_EMPTY)
+        return;
+    if (var->flags & VAR_DEAD)
+        var_trace_discard(var);
+    else if (var->flags & (VAR_TRACED | VAR_DECLARED))
+        return;
+    leave_table(interp, var);
+    memory_free(var);
+}
+
+void place_hold(const Place *place)
+{
+    if (place->var)
+        place->var->holders++;
+    if (place->array)
+        place->array->holders++;
+}
+
+void place_release(Tcl_Interp *interp, const Place *place)
+{
+    if (place->var)
+        var_release(interp, place->var);
+    if (place->array)
+        var_release(interp, place->array);
+}
+
+static bool is_traced(const Place *place)
+{
+    return (place->var && place->var->traces) || (place->array && place->array->traces);
+}
+
+static const char *why_no_value(const Place *place)
+{
+    if (place->cell->tag == CELL_ARRAY)
+        return "variable is array";
+    return place->array && place->array->cell.tag != CELL_EMPTY ? "no such element in array"
+                                                                : "no such variable";
+}
+
+Tcl_Obj *var_get_at(Tcl_Interp *interp, const Place *place)
+{
+    if (likely(cell_has_value(place->cell) && !is_traced(place)))
+        return cell_box(place->cell);
+    Tcl_Obj *value = NULL;
+    place_hold(place);
+    if (is_traced(place) && var_trace_fire(interp, place, TCL_TRACE_READS) != TCL_OK) {
+        if (place->flags & TCL_LEAVE_ERR_MSG)
+            Tcl_SetErrorCode(interp, "TCL", "READ", "VARNAME", (char *)NULL);
+    } else if (cell_has_value(place->cell)) {
+        value = cell_box(place->cell);
+    } else {
+        place_error(interp, place, "read", why_no_value(place), "TCL READ VARNAME");
+    }
+    place_release(interp, place);
+    return value;
+}
+
+Tcl_Obj *var_get(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
+{
+    Place place;
+    /* A read trace on the array may supply the element. */
+    if (!var_locate(interp, name, index, flags | LOCATE_CREATE_ELEMENT, "read", &place))
+        return NULL;
+    return var_get_at(interp, &place);
+}
+
+static bool append_element(Tcl_Interp *interp, Cell *cell, Tcl_Obj *value)
+{
+    if (cell->tag == CELL_EMPTY)
+        cell_set(cell, list_new(0, NULL));
+    if (!list_get(interp, cell_box(cell)))
+        return false;
+    if (obj_is_shared(cell->obj))
+        cell_set(cell, obj_copy_representation(cell->obj));
+    return list_append(cell->obj, value);
+}
+
+bool var_append_text(Cell *cell, Tcl_Obj *value)
+{
+    if (cell->tag == CELL_EMPTY) {
+        cell_set(cell, value);
+        return true;
+    }
+    if (obj_is_shared(cell_box(cell))) {
+        Tcl_Obj *copy = obj_copy(cell->obj);
+        if (signals_spoiled()) {
+            obj_free(copy);
+            return false;
+        }
+        cell_set(cell, copy);
+    }
+    return chars_append_obj(cell->obj, value);
+}
+
+static bool store(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
+{
+    Tcl_Interp *reporter = place->flags & TCL_LEAVE_ERR_MSG ? interp : NULL;
+    bool appends = place->flags & TCL_APPEND_VALUE;
+    if (signals_spoiled())
+        return false;
+    if (place->flags & TCL_LIST_ELEMENT) {
+        if (!appends)
+            cell_clear(place->cell);
+        return append_element(reporter, place->cell, value);
+    }
+    if (appends)
+        return var_append_text(place->cell, value);
+    cell_set(place->cell, value);
+    return true;
+}
+
+static bool is_writable(Tcl_Interp *interp, const Place *place)
+{
+    if (place->var && place->var->flags & VAR_DEAD) {
+        bool is_element = place->var->flags & VAR_ELEMENT;
+        place_error(interp, place, "set",
+                    is_element ? "upvar refers to element in deleted array"
+                               : "upvar refers to variable in deleted namespace",
+                    is_element ? "TCL LOOKUP ELEMENT" : "TCL LOOKUP VARNAME");
+        return false;
+    }
+    if (place->cell->tag == CELL_ARRAY)
+        place_error(interp, place, "set", "variable is array", "TCL WRITE VARNAME");
+    return place->cell->tag != CELL_ARRAY;
+}
+
+static bool passes_traces(Tcl_Interp *interp, const Place *place, int event)
+{
+    if (!is_traced(place) || var_trace_fire(interp, place, event) == TCL_OK)
+        return true;
+    if (place->flags & TCL_LEAVE_ERR_MSG)
+        Tcl_SetErrorCode(interp, "TCL", "WRITE", "VARNAME", (char *)NULL);
+    return false;
+}
+
+Tcl_Obj *var_set_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
+{
+    Tcl_Obj *result = NULL;
+    obj_hold(value);
+    place_hold(place);
+    if ((!(place->flags & TCL_TRACE_READS) || passes_traces(interp, place, TCL_TRACE_READS)) &&
+        is_writable(interp, place) && store(interp, place, value) &&
+        passes_traces(interp, place, TCL_TRACE_WRITES))
+        result = cell_has_value(place->cell) ? cell_box(place->cell) : view_of_constant("");
+    place_release(interp, place);
+    obj_release(value);
+    return result;
+}
+
+Tcl_Obj *var_set(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, Tcl_Obj *value, int flags)
+{
+    Place place;
+    obj_hold(value);
+    Tcl_Obj *result = var_locate(interp, name, index, flags | LOCATE_CREATE, "set", &place)
+                          ? var_set_at(interp, &place, value)
+                          : NULL;
+    obj_release(value);
+    return result;
+}
+
+bool var_exists(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Place place;
+    if (!var_locate(interp, name, NULL, LOCATE_CREATE_ELEMENT, "access", &place))
+        return false;
+    place_hold(&place);
+    if (is_traced(&place))
+        var_trace_fire(interp, &place, TCL_TRACE_READS);
+    bool exists = place.cell->tag != CELL_EMPTY;
+    place_release(interp, &place);
+    return exists;
+}
+
+static void unset_held(Tcl_Interp *interp, const Place *place);
+
+/* Unsets a variable whose owner is going. Its traces cannot bring it back. */
+static void bury(Tcl_Interp *interp, Place *place, Var *var)
+{
+    place->var = var;
+    place->cell = &var->cell;
+    var->holders++;
+    if (var->flags & VAR_ELEMENT)
+        leave_table(interp, var);
+    unset_held(interp, place);
+    var_trace_discard(var);
+    unset_held(interp, place);
+    leave_table(interp, var);
+    var->flags |= VAR_DEAD;
+    var_release(interp, var);
+}
+
+static void free_array(Tcl_Interp *interp, Array *array, const Place *owner)
+{
+    Place place = {.name = owner->name, .has_index = true, .flags = owner->flags & SCOPE_FLAGS};
+    size_t cursor = 0;
+    var_end_searches(array);
+    for (const Tcl_HashEntry *entry; (entry = hash_any(&array->elements, &cursor));) {
+        Var *element = var_of_entry(entry);
+        if (element->holders == 0 && !element->traces) {
+            cell_clear(&element->cell);
+            hash_unlink(&element->entry);
+            memory_free(element);
+        } else {
+            place.index = text_of(hash_key(entry));
+            bury(interp, &place, element);
+        }
+    }
+    Tcl_DeleteHashTable(&array->elements);
+    memory_free(array);
+}
+
+/* The variable has gone, traces and all, by the time its unset traces run. */
+static void unset_held(Tcl_Interp *interp, const Place *place)
+{
+    Cell old = *place->cell;
+    place->cell->tag = CELL_EMPTY;
+    if (place->var)
+        place->var->flags &= ~(uint32_t)VAR_DECLARED;
+    if (place->array && place->array->cell.tag == CELL_ARRAY)
+        var_end_searches(place->array->cell.array);
+    if (is_traced(place))
+        var_trace_fire_unset(interp, place);
+    if (old.tag == CELL_ARRAY)
+        free_array(interp, old.array, place);
+    else if (old.tag == CELL_LINK)
+        var_release(interp, old.var);
+    else
+        cell_clear(&old);
+}
+
+int var_unset(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
+{
+    Place place;
+    if (!var_locate(interp, name, index, flags, "unset", &place))
+        return TCL_ERROR;
+    bool exists = place.cell->tag != CELL_EMPTY;
+    place_hold(&place);
+    unset_held(interp, &place);
+    if (!exists)
+        place_error(interp, &place, "unset",
+                    place.array ? "no such element in array" : "no such variable",
+                    "TCL UNSET VARNAME");
+    place_release(interp, &place);
+    return exists ? TCL_OK : TCL_ERROR;
+}
+
+void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name)
+{
+    Var *var = local->var;
+    bool is_own = local->tag == CELL_BOXED;
+    local->tag = CELL_EMPTY;
+    if (is_own)
+        bury(interp, &(Place){.name = obj_text(name)}, var);
+    var_release(interp, var);
+}
+
+void var_clear_table(Tcl_Interp *interp, Tcl_HashTable *table, Namespace *ns)
+{
+    size_t cursor = 0;
+    for (const Tcl_HashEntry *entry; (entry = hash_any(table, &cursor));) {
+        Var *var = var_of_entry(entry);
+        Place place = {.name = text_of(hash_key(entry))};
+        Buffer full_name = {0};
+        if (ns && (var->traces || var->cell.tag == CELL_ARRAY)) {
+            namespace_qualify(&full_name, ns, place.name);
+            place.name = buffer_text(&full_name);
+            place.flags = namespace_is_global(ns)   ? TCL_GLOBAL_ONLY
+                          : ns == interp->frame->ns ? TCL_NAMESPACE_ONLY
+                                                    : 0;
+        }
+        bury(interp, &place, var);
+        buffer_free(&full_name);
+    }
+    Tcl_DeleteHashTable(table);
+}

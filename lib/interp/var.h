@@ -1,0 +1,186 @@
+/*
+ * Variables. A procedure's local is a bare Cell in its frame for as long as that will do. Every
+ * other variable is a Var: members of namespaces, elements of arrays, and locals that are arrays,
+ * traced or linked to. A Var without a value stays while it is declared, traced or held.
+ *
+ * Functions take a name and an optional index. With no index, a name such as "a(b)" is an element.
+ * `flags` are Tcl's: TCL_GLOBAL_ONLY, TCL_NAMESPACE_ONLY, TCL_LEAVE_ERR_MSG, and for var_set
+ * TCL_APPEND_VALUE and TCL_LIST_ELEMENT. Any of them may run traces, and so any script.
+ */
+#ifndef HEDDLE_INTERP_VAR_H
+#define HEDDLE_INTERP_VAR_H
+
+#include "interp/namespace.h"
+
+typedef enum VarFlag {
+    VAR_TRACED = 1 << 0,
+    VAR_DEAD = 1 << 1, /* its namespace, array or frame has gone; only links still reach it */
+    VAR_TRACING = 1 << 2,
+    VAR_IN_TABLE = 1 << 3,
+    VAR_IN_NAMESPACE = 1 << 4,
+    VAR_ELEMENT = 1 << 5,
+    VAR_DECLARED = 1 << 6, /* by `variable` */
+    VAR_CACHED = 1 << 7,
+    VAR_OF_FRAME = 1 << 8, /* a local, or an element of one */
+} VarFlag;
+
+typedef struct Tcl_Var_ {
+    Cell cell;
+    uint32_t flags;
+    uint32_t holders; /* links, a boxed local's slot, and code that is running its traces */
+    struct VarTrace *traces;
+    Tcl_HashEntry entry; /* absent from a boxed local */
+} Var;
+
+/* A search of `array startsearch`. Adding or removing an element ends them all. */
+typedef struct ArraySearch {
+    struct ArraySearch *next;
+    int id;
+    Tcl_HashSearch position;
+    Tcl_HashEntry *pending;
+} ArraySearch;
+
+/* Its table may have Vars without a value, which are not elements as far as scripts can tell. */
+typedef struct Array {
+    Tcl_HashTable elements;
+    ArraySearch *searches;
+    bool is_of_frame;
+} Array;
+
+static inline Var *var_of_entry(const Tcl_HashEntry *entry)
+{
+    return CONTAINER_OF(entry, Var, entry);
+}
+
+/* Whether its cell may be read and written directly. */
+ALWAYS_INLINE bool var_is_plain(const Var *var)
+{
+    return !(var->flags & (VAR_TRACED | VAR_DEAD));
+}
+
+/* These lend the variable's value; or return NULL, after an error. One that fails discards `value`.
+ */
+Tcl_Obj *var_get(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags);
+Tcl_Obj *var_set(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, Tcl_Obj *value, int flags);
+
+int var_unset(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags);
+bool var_exists(Tcl_Interp *interp, Tcl_Obj *name);
+
+/* The usual cases, for commands: the current frame, with a message. */
+static inline Tcl_Obj *var_read(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    return var_get(interp, name, NULL, TCL_LEAVE_ERR_MSG);
+}
+
+static inline Tcl_Obj *var_write(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *value)
+{
+    return var_set(interp, name, NULL, value, TCL_LEAVE_ERR_MSG);
+}
+
+/* Where a name leads. It is valid until a script runs, unless `var` is held. */
+typedef struct Place {
+    Cell *cell; /* never a link */
+    Var *var;   /* NULL for a bare local */
+    Var *array; /* if the name is an element's */
+    Text name, index;
+    bool has_index;
+    int flags;
+} Place;
+
+/* More flags for var_locate. */
+enum {
+    LOCATE_CREATE = 1 << 24,         /* the variable, or the array and its element */
+    LOCATE_CREATE_ELEMENT = 1 << 25, /* only the element */
+    LOCATE_BOX = 1 << 26,            /* give a bare local a Var */
+};
+
+/* Runs no trace. `action` is for the message: "read", "set". What was created for nothing goes with
+ * var_tidy. */
+bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, const char *action,
+                Place *place);
+
+/* var_get and var_set from there on. Each leaves the place valid only if it is held. */
+Tcl_Obj *var_get_at(Tcl_Interp *interp, const Place *place);
+Tcl_Obj *var_set_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *value);
+
+/* Appends a held value to a cell that is empty or has a value. False if the command is spoiled. */
+bool var_append_text(Cell *cell, Tcl_Obj *value);
+
+void place_hold(const Place *place);
+void place_release(Tcl_Interp *interp, const Place *place);
+
+/* `can't ACTION "NAME": REASON`, if the place's flags ask for a message. `code` may be NULL. */
+COLD void place_error(Tcl_Interp *interp, const Place *place, const char *action,
+                      const char *reason, const char *code);
+
+/* Frees a Var that nothing needs any more. NULL is allowed. */
+void var_tidy(Tcl_Interp *interp, Var *var);
+
+static inline void var_release(Tcl_Interp *interp, Var *var)
+{
+    if (--var->holders == 0 && var->cell.tag == CELL_EMPTY)
+        var_tidy(interp, var);
+}
+
+void var_end_searches(Array *array);
+
+/* Makes a Var that has no value into an empty array. */
+Array *var_make_array(Var *var);
+
+/* An array's element, or NULL. */
+Var *var_element(Array *array, Text index, bool creates);
+
+/* A namespace's variable by its simple name, before following any link; or NULL. */
+Var *var_in_namespace(Namespace *ns, Text name, bool creates);
+
+/* The namespace variable that a name means here, before following any link; or NULL. */
+Var *var_find_in_namespaces(Tcl_Interp *interp, Text name, int flags);
+
+/* For a Var that is VAR_IN_NAMESPACE and VAR_IN_TABLE. */
+static inline Namespace *var_namespace(const Var *var)
+{
+    return CONTAINER_OF(var->entry.tablePtr, Namespace, members[MEMBER_VARIABLE]);
+}
+
+/* Makes `name`, looked up in the current frame with `flags`, a link to `target`, which is tidied on
+ * failure. */
+int var_link(Tcl_Interp *interp, Var *target, Tcl_Obj *name, int flags);
+
+/* `upvar`: the same, for the variable that `other` and `index` mean in `frame`. */
+int var_upvar(Tcl_Interp *interp, Frame *frame, Tcl_Obj *other, Tcl_Obj *index, Tcl_Obj *name,
+              int flags);
+
+/* Unsets a local that is boxed or a link, for good. The frame has been popped. */
+void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name);
+
+/* The same for a table of variables: those of `ns`, or if that is NULL a frame's extra locals. */
+void var_clear_table(Tcl_Interp *interp, Tcl_HashTable *table, Namespace *ns);
+
+/* What compiled code remembers about a variable that it reaches by name. */
+typedef struct VarCache {
+    Tcl_Obj *name;
+    uint64_t scope; /* the stamp of a Layout or a Namespace */
+    uint64_t stamp;
+    Var *var;
+    uint32_t local;
+    bool is_qualified;
+} VarCache;
+
+Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache);
+
+/* The cell that the name leads to first, which may be a link; NULL if there is none or it is not
+ * plain. */
+ALWAYS_INLINE Cell *var_through_cache(Tcl_Interp *interp, VarCache *cache)
+{
+    const Frame *frame = interp->frame;
+    if (cache->var) {
+        bool applies = cache->scope == frame->ns->stamp && (cache->is_qualified || !frame->layout);
+        if (applies && cache->stamp == interp->variable_stamp)
+            return var_is_plain(cache->var) ? &cache->var->cell : NULL;
+    } else if (frame->layout && cache->scope == frame->layout->stamp) {
+        return &frame->locals[cache->local];
+    }
+    return var_refill_cache(interp, cache);
+}
+
+#endif

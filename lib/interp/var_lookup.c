@@ -1,0 +1,336 @@
+/* From a variable's name to its place, and linking one name to another's. */
+#include "interp/var.h"
+
+#include "base/element.h"
+#include "value/error.h"
+
+static Var *add_var(Tcl_HashTable *table, Text name, uint32_t flags)
+{
+    Var *var = memory_try_alloc(offsetof(Var, entry) + hash_entry_size(name));
+    if (!var)
+        return NULL;
+    memset(var, 0, offsetof(Var, entry));
+    var->flags = flags | VAR_IN_TABLE;
+    var->entry.clientData = var;
+    hash_link(table, &var->entry, name);
+    return var;
+}
+
+Array *var_make_array(Var *var)
+{
+    Array *array = memory_alloc(sizeof *array);
+    hash_init(&array->elements);
+    array->searches = NULL;
+    array->is_of_frame = var->flags & VAR_OF_FRAME;
+    var->cell = (Cell){.array = array, .tag = CELL_ARRAY};
+    return array;
+}
+
+Var *var_element(Array *array, Text index, bool creates)
+{
+    const Tcl_HashEntry *entry = hash_find(&array->elements, index);
+    if (entry || !creates)
+        return entry ? var_of_entry(entry) : NULL;
+    var_end_searches(array);
+    return add_var(&array->elements, index, VAR_ELEMENT | (array->is_of_frame ? VAR_OF_FRAME : 0));
+}
+
+Var *var_in_namespace(Namespace *ns, Text name, bool creates)
+{
+    const Tcl_HashEntry *entry = ns ? namespace_member(ns, MEMBER_VARIABLE, name) : NULL;
+    if (entry || !creates || !ns)
+        return entry ? var_of_entry(entry) : NULL;
+    if (ns->interp->has_fallback_cache && !namespace_is_global(ns)) {
+        ns->interp->has_fallback_cache = false;
+        ns->interp->variable_stamp = registry_stamp();
+    }
+    return add_var(&ns->members[MEMBER_VARIABLE], name, VAR_IN_NAMESPACE);
+}
+
+static Namespace *home_of(const Tcl_Interp *interp, QualifiedName name, int flags)
+{
+    Namespace *start = flags & TCL_GLOBAL_ONLY ? interp->global : interp->frame->ns;
+    return name.qualifiers.length ? namespace_walk(start, name.qualifiers, false) : start;
+}
+
+static Var *find_qualified(Tcl_Interp *interp, QualifiedName name, int flags)
+{
+    Var *var = var_in_namespace(home_of(interp, name, flags), name.tail, false);
+    bool falls_back = !name.is_absolute && !(flags & (TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY)) &&
+                      interp->frame->ns != interp->global;
+    return var || !falls_back
+               ? var
+               : var_in_namespace(home_of(interp, name, TCL_GLOBAL_ONLY), name.tail, false);
+}
+
+Var *var_find_in_namespaces(Tcl_Interp *interp, Text name, int flags)
+{
+    return find_qualified(interp, namespace_split(name), flags);
+}
+
+/* The representation of a value that has named a compiled local. */
+typedef struct LocalName {
+    uint64_t layout_stamp;
+    size_t position;
+} LocalName;
+
+static const Tcl_ObjType local_name_type = {"localVarName", NULL, NULL, NULL, NULL};
+
+static Cell *compiled_local(const Frame *frame, Text name)
+{
+    for (size_t i = 0; i < frame->layout->count; i++) {
+        Text own = obj_text(frame->layout->names[i]);
+        if (own.bytes == name.bytes ? own.length == name.length : text_equal(own, name))
+            return &frame->locals[i];
+    }
+    return NULL;
+}
+
+static Cell *remembered_local(const Frame *frame, const Tcl_Obj *name)
+{
+    if (name->typePtr != &local_name_type || !frame->layout)
+        return NULL;
+    LocalName known;
+    memcpy(&known, &name->internalRep, sizeof known);
+    return known.layout_stamp == frame->layout->stamp ? &frame->locals[known.position] : NULL;
+}
+
+static void remember_local(const Frame *frame, Tcl_Obj *name, const Cell *local)
+{
+    if (!name->bytes || (name->typePtr && name->typePtr != &local_name_type))
+        return;
+    name->typePtr = &local_name_type;
+    memcpy(&name->internalRep, &(LocalName){frame->layout->stamp, (size_t)(local - frame->locals)},
+           sizeof(LocalName));
+}
+
+static Var *extra_local(Frame *frame, Text name, bool creates)
+{
+    const Tcl_HashEntry *entry = frame->extra_locals ? hash_find(frame->extra_locals, name) : NULL;
+    if (entry)
+        return var_of_entry(entry);
+    Var *meant = frame->context && frame->context->resolve
+                     ? frame->context->resolve(frame->context, name)
+                     : NULL;
+    if (meant || !creates)
+        return meant;
+    if (!frame->extra_locals) {
+        frame->extra_locals = memory_alloc(sizeof *frame->extra_locals);
+        hash_init(frame->extra_locals);
+    }
+    return add_var(frame->extra_locals, name, VAR_OF_FRAME);
+}
+
+static bool is_local(const Tcl_Interp *interp, QualifiedName name, int flags)
+{
+    return interp->frame->layout && name.qualifiers.length == 0 &&
+           !(flags & (TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY));
+}
+
+/* Sets the place's cell, and its var unless it is a frame's own slot. Follows no link. */
+static bool find_base(Tcl_Interp *interp, Place *place)
+{
+    QualifiedName name = namespace_split(place->name);
+    bool creates = place->flags & LOCATE_CREATE;
+    if (is_local(interp, name, place->flags)) {
+        if ((place->cell = compiled_local(interp->frame, name.tail)))
+            return true;
+        place->var = extra_local(interp->frame, name.tail, creates);
+    } else if (!(place->var = find_qualified(interp, name, place->flags)) && creates) {
+        place->var = var_in_namespace(home_of(interp, name, place->flags), name.tail, true);
+    }
+    place->cell = place->var ? &place->var->cell : NULL;
+    return place->var != NULL;
+}
+
+static void follow_links(Place *place)
+{
+    while (place->cell->tag == CELL_LINK || place->cell->tag == CELL_BOXED) {
+        place->var = place->cell->var;
+        place->cell = &place->var->cell;
+    }
+}
+
+static void box(Place *place)
+{
+    if (place->var)
+        return;
+    Var *var = memory_alloc(offsetof(Var, entry));
+    memset(var, 0, offsetof(Var, entry));
+    var->cell = *place->cell;
+    var->flags = VAR_OF_FRAME;
+    var->holders = 1;
+    *place->cell = (Cell){.var = var, .tag = CELL_BOXED};
+    follow_links(place);
+}
+
+static bool split_element(Text whole, Text *name, Text *index)
+{
+    const char *open =
+        whole.length && text_end(whole)[-1] == ')' ? memchr(whole.bytes, '(', whole.length) : NULL;
+    if (!open)
+        return false;
+    *name = text_between(whole.bytes, open);
+    *index = text_between(open + 1, text_end(whole) - 1);
+    return true;
+}
+
+COLD static bool fail(Tcl_Interp *interp, const Place *place, const char *action,
+                      const char *reason, bool blames_element)
+{
+    place_error(interp, place, action, reason, NULL);
+    if (place->flags & TCL_LEAVE_ERR_MSG) {
+        Buffer code = {0};
+        buffer_add_string(&code, blames_element ? "TCL LOOKUP ELEMENT" : "TCL LOOKUP VARNAME");
+        element_add(&code, blames_element ? place->index : place->name);
+        Tcl_SetObjErrorCode(interp, obj_from_buffer(&code));
+    }
+    return false;
+}
+
+static bool find_element(Tcl_Interp *interp, Place *place, const char *action)
+{
+    if (place->cell->tag == CELL_EMPTY && !(place->var && place->var->flags & VAR_ELEMENT)) {
+        if (!(place->flags & LOCATE_CREATE))
+            return fail(interp, place, action, "no such variable", false);
+        box(place);
+        if (place->var->flags & VAR_DEAD)
+            return fail(interp, place, action, "upvar refers to variable in deleted namespace",
+                        false);
+        var_make_array(place->var);
+    }
+    if (place->cell->tag != CELL_ARRAY)
+        return fail(interp, place, action, "variable isn't array", false);
+    place->array = place->var;
+    place->var = var_element(place->cell->array, place->index,
+                             place->flags & (LOCATE_CREATE | LOCATE_CREATE_ELEMENT));
+    if (!place->var)
+        return fail(interp, place, action, "no such element in array", true);
+    place->cell = &place->var->cell;
+    return true;
+}
+
+bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, const char *action,
+                Place *place)
+{
+    *place = (Place){.name = obj_text(name), .has_index = index != NULL, .flags = flags};
+    if (index)
+        place->index = obj_text(index);
+    if (signals_spoiled())
+        return fail(interp, place, action, "not enough memory", false);
+    if (!(flags & (TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY)))
+        place->cell = remembered_local(interp->frame, name);
+    if (!place->cell) {
+        Text base, inner;
+        bool is_element = split_element(place->name, &base, &inner);
+        if (is_element && index)
+            return fail(interp, place, action, "variable isn't array", false);
+        if (is_element)
+            *place = (Place){.name = base, .index = inner, .has_index = true, .flags = flags};
+        if (!find_base(interp, place))
+            return fail(interp, place, action,
+                        flags & LOCATE_CREATE ? "parent namespace doesn't exist"
+                                              : "no such variable",
+                        false);
+        if (!place->var && !is_element)
+            remember_local(interp->frame, name, place->cell);
+    }
+    follow_links(place);
+    if (place->has_index)
+        return find_element(interp, place, action);
+    if (flags & LOCATE_BOX)
+        box(place);
+    return true;
+}
+
+Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache)
+{
+    Frame *frame = interp->frame;
+    Place place = {.name = obj_text(cache->name)};
+    if (!find_base(interp, &place))
+        return NULL;
+    if (!place.var) {
+        *cache = (VarCache){.name = cache->name,
+                            .scope = frame->layout->stamp,
+                            .local = (uint32_t)(place.cell - frame->locals)};
+        return place.cell;
+    }
+    QualifiedName name = namespace_split(place.name);
+    if (!is_local(interp, name, 0)) {
+        interp->has_fallback_cache |=
+            !name.is_absolute && var_namespace(place.var) != home_of(interp, name, 0);
+        place.var->flags |= VAR_CACHED;
+        *cache =
+            (VarCache){cache->name, frame->ns->stamp,          interp->variable_stamp, place.var,
+                       0,           name.qualifiers.length > 0};
+    }
+    return var_is_plain(place.var) ? place.cell : NULL;
+}
+
+static int check_link(Tcl_Interp *interp, const Var *target, Place *place)
+{
+    const char *name = place->name.bytes;
+    Text base, index;
+    if (target->flags & VAR_OF_FRAME &&
+        !is_local(interp, namespace_split(place->name), place->flags))
+        return error_set(interp, "TCL UPVAR INVERTED",
+                         "bad variable name \"%s\": can't create namespace variable that refers to "
+                         "procedure variable",
+                         name);
+    if (split_element(place->name, &base, &index))
+        return error_set(interp, "TCL UPVAR LOCAL_ELEMENT",
+                         "bad variable name \"%s\": can't create a scalar variable that looks like "
+                         "an array element",
+                         name);
+
+    FrameContext *context = interp->frame->context;
+    interp->frame->context = NULL; /* the local itself is wanted, not what it would stand for */
+    bool is_found = find_base(interp, place);
+    interp->frame->context = context;
+    if (!is_found) {
+        fail(interp, place, "create", "parent namespace doesn't exist", false);
+        return TCL_ERROR;
+    }
+
+    if (place->cell->tag == CELL_BOXED) {
+        place->var = place->cell->var;
+        place->cell = &place->var->cell;
+    }
+    if (place->var == target)
+        return error_set(interp, "TCL UPVAR SELF", "can't upvar from variable to itself");
+    if (place->var && place->var->traces)
+        return error_set(interp, "TCL UPVAR TRACED",
+                         "variable \"%s\" has traces: can't use for upvar", name);
+    if (place->cell->tag != CELL_EMPTY && place->cell->tag != CELL_LINK)
+        return error_set(interp, "TCL UPVAR EXISTS", "variable \"%s\" already exists", name);
+    return TCL_OK;
+}
+
+int var_link(Tcl_Interp *interp, Var *target, Tcl_Obj *name, int flags)
+{
+    Place place = {.name = obj_text(name), .flags = flags | LOCATE_CREATE | TCL_LEAVE_ERR_MSG};
+    if (!interp->frame->layout || namespace_split(place.name).qualifiers.length)
+        place.flags |= TCL_NAMESPACE_ONLY;
+    if (check_link(interp, target, &place) != TCL_OK) {
+        var_tidy(interp, target);
+        return TCL_ERROR;
+    }
+    Cell old = *place.cell;
+    target->holders++;
+    *place.cell = (Cell){.var = target, .tag = CELL_LINK};
+    if (old.tag == CELL_LINK)
+        var_release(interp, old.var);
+    return TCL_OK;
+}
+
+int var_upvar(Tcl_Interp *interp, Frame *frame, Tcl_Obj *other, Tcl_Obj *index, Tcl_Obj *name,
+              int flags)
+{
+    Frame *current = interp->frame;
+    Place place;
+    interp->frame = frame;
+    bool is_found = var_locate(interp, other, index, LOCATE_CREATE | LOCATE_BOX | TCL_LEAVE_ERR_MSG,
+                               "access", &place);
+    interp->frame = current;
+    return is_found ? var_link(interp, place.var, name, flags) : TCL_ERROR;
+}

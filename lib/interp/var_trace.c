@@ -1,0 +1,174 @@
+#include "interp/var_trace.h"
+
+#include "interp/backtrace.h"
+#include "interp/outcome.h"
+
+static VarTrace *hold(VarTrace *trace)
+{
+    if (trace)
+        trace->holders++;
+    return trace;
+}
+
+static void release(VarTrace *trace)
+{
+    while (trace && --trace->holders == 0) {
+        VarTrace *next = trace->next;
+        memory_free(trace);
+        trace = next;
+    }
+}
+
+void var_trace_add(Var *var, int flags, Tcl_VarTraceProc *proc, ClientData data)
+{
+    VarTrace *trace = memory_alloc(sizeof *trace);
+    *trace = (VarTrace){var->traces, proc, data, flags, 1};
+    var->traces = trace;
+    var->flags |= VAR_TRACED;
+}
+
+void var_trace_remove(Var *var, VarTrace *trace)
+{
+    VarTrace **link = &var->traces;
+    while (*link != trace)
+        link = &(*link)->next;
+    *link = hold(trace->next);
+    trace->proc = NULL;
+    release(trace);
+    if (!var->traces)
+        var->flags &= ~(uint32_t)VAR_TRACED;
+}
+
+void var_trace_discard(Var *var)
+{
+    while (var->traces)
+        var_trace_remove(var, var->traces);
+}
+
+/* One event on its way through the traces. */
+typedef struct Firing {
+    Tcl_Interp *interp;
+    char *name, *index;
+    Tcl_Obj *failure;
+    SavedOutcome saved;
+} Firing;
+
+static void begin(Firing *firing, Tcl_Interp *interp, const Place *place)
+{
+    *firing = (Firing){.interp = interp, .name = memory_copy_text(place->name)};
+    if (place->has_index)
+        firing->index = memory_copy_text(place->index);
+    outcome_save(interp, TCL_OK, &firing->saved);
+    interp_hold(interp);
+}
+
+static void end(Firing *firing, bool keeps_error)
+{
+    if (keeps_error)
+        outcome_discard(&firing->saved);
+    else
+        outcome_restore(firing->interp, &firing->saved);
+    obj_assign(&firing->failure, NULL);
+    memory_free(firing->name);
+    memory_free(firing->index);
+    interp_release(firing->interp);
+}
+
+/* A held value for what a trace returned, by the convention that its flags name. */
+static Tcl_Obj *take_message(char *message, int flags)
+{
+    if (flags & TCL_TRACE_RESULT_OBJECT)
+        return (Tcl_Obj *)message;
+    Tcl_Obj *obj = obj_hold(obj_new_string(message));
+    if (flags & TCL_TRACE_RESULT_DYNAMIC)
+        Tcl_Free(message);
+    return obj;
+}
+
+static void call_chain(Firing *firing, VarTrace *first, int event, int flags)
+{
+    VarTrace *trace = hold(first);
+    while (trace && !firing->failure) {
+        if (trace->proc && trace->flags & event) {
+            int state = firing->interp->is_deleted ? TCL_INTERP_DESTROYED : 0;
+            char *message = trace->proc(trace->data, firing->interp, firing->name, firing->index,
+                                        event | flags | state);
+            if (message)
+                firing->failure = take_message(message, trace->flags);
+            if (event == TCL_TRACE_UNSETS)
+                obj_assign(&firing->failure, NULL);
+        }
+        VarTrace *next = hold(trace->next);
+        release(trace);
+        trace = next;
+    }
+    release(trace);
+}
+
+static void call_array_traces(Firing *firing, const Place *place, int event, int flags)
+{
+    if (place->array && !(place->array->flags & VAR_TRACING))
+        call_chain(firing, place->array->traces, event, flags);
+}
+
+static int scope_flags(const Place *place)
+{
+    return place->flags & (TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY);
+}
+
+static void report(const Firing *firing, const Place *place, int event)
+{
+    const char *kind = event == TCL_TRACE_READS    ? "read"
+                       : event == TCL_TRACE_WRITES ? "write"
+                                                   : "array";
+    const char *action = event == TCL_TRACE_READS    ? "read"
+                         : event == TCL_TRACE_WRITES ? "set"
+                                                     : "trace array";
+    result_set(firing->interp, firing->failure);
+    backtrace_add_note(firing->interp, "(%s trace on \"%s%s%s%s\")", kind, firing->name,
+                       firing->index ? "(" : "", firing->index ? firing->index : "",
+                       firing->index ? ")" : "");
+    place_error(firing->interp, place, action, obj_string(firing->failure), NULL);
+    firing->interp->outcome.is_logged = false;
+}
+
+int var_trace_fire(Tcl_Interp *interp, const Place *place, int event)
+{
+    Var *var = place->var;
+    if (var->flags & VAR_TRACING)
+        return TCL_OK;
+    Firing firing;
+    begin(&firing, interp, place);
+    var->flags |= VAR_TRACING;
+    call_array_traces(&firing, place, event, scope_flags(place));
+    call_chain(&firing, var->traces, event, scope_flags(place));
+    var->flags &= ~(uint32_t)VAR_TRACING;
+
+    int code = firing.failure ? TCL_ERROR : TCL_OK;
+    bool is_reported = firing.failure && place->flags & TCL_LEAVE_ERR_MSG;
+    if (is_reported)
+        report(&firing, place, event);
+    end(&firing, is_reported);
+    return code;
+}
+
+void var_trace_fire_unset(Tcl_Interp *interp, const Place *place)
+{
+    /* Copies are called, and the originals removed, so that a read or write in progress skips them.
+     */
+    Var doomed = {0};
+    VarTrace **link = &doomed.traces;
+    for (const VarTrace *trace = place->var->traces; trace;
+         trace = trace->next, link = &(*link)->next) {
+        *link = memory_alloc(sizeof **link);
+        **link = (VarTrace){NULL, trace->proc, trace->data, trace->flags, 1};
+    }
+    var_trace_discard(place->var);
+
+    Firing firing;
+    begin(&firing, interp, place);
+    call_array_traces(&firing, place, TCL_TRACE_UNSETS, scope_flags(place));
+    call_chain(&firing, doomed.traces, TCL_TRACE_UNSETS, scope_flags(place) | TCL_TRACE_DESTROYED);
+    release(doomed.traces);
+    end(&firing, false);
+}

@@ -1,0 +1,34 @@
+/* Traces on variables. */
+#ifndef HEDDLE_INTERP_VAR_TRACE_H
+#define HEDDLE_INTERP_VAR_TRACE_H
+
+#include "interp/var.h"
+
+/* Newest first. One that is removed while it, or a newer one, is running stays linked to the rest.
+ */
+typedef struct VarTrace {
+    struct VarTrace *next;  /* held */
+    Tcl_VarTraceProc *proc; /* NULL once it is removed */
+    ClientData data;
+    int flags;
+    unsigned holders;
+} VarTrace;
+
+void var_trace_add(Var *var, int flags, Tcl_VarTraceProc *proc, ClientData data);
+
+/* The caller tidies the variable afterwards. */
+void var_trace_remove(Var *var, VarTrace *trace);
+
+/* Removes all of a variable's traces without calling them. */
+void var_trace_discard(Var *var);
+
+/*
+ * Calls the traces for a read, a write or `array`: the whole array's, then the variable's own.
+ * The place is held. The result is as it was, unless one fails and the place asks for a message.
+ */
+int var_trace_fire(Tcl_Interp *interp, const Place *place, int event);
+
+/* Takes the variable's traces away, and calls those for unsetting. */
+void var_trace_fire_unset(Tcl_Interp *interp, const Place *place);
+
+#endif
