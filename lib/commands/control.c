@@ -1,0 +1,253 @@
+/*
+ * Conditions, loops and evaluation. The compiler puts most uses of these in line; the commands
+ * serve the rest, and report whatever is wrong with their arguments.
+ */
+#include "commands/families.h"
+
+#include "interp/backtrace.h"
+#include "interp/var.h"
+#include "value/chars.h"
+#include "value/choice.h"
+#include "value/list.h"
+#include "vm/eval.h"
+
+static int missing_after(Tcl_Interp *interp, const char *what, Tcl_Obj *word)
+{
+    return error_set(interp, "TCL WRONGARGS", "wrong # args: no %s \"%s\" argument", what,
+                     obj_string(word));
+}
+
+/* Clauses after the chosen one are still checked, before its body runs. */
+static int if_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *chosen = NULL;
+    size_t at = 0;
+    do {
+        if (++at == objc)
+            return missing_after(interp, "expression after", objv[at - 1]);
+        bool truth = false;
+        int code = chosen ? TCL_OK : eval_condition(interp, objv[at], &truth);
+        if (code != TCL_OK)
+            return code;
+        if (++at < objc && obj_is(objv[at], "then"))
+            at++;
+        if (at == objc)
+            return missing_after(interp, "script following", objv[at - 1]);
+        if (truth)
+            chosen = objv[at];
+    } while (++at < objc && obj_is(objv[at], "elseif"));
+
+    if (at < objc && obj_is(objv[at], "else") && ++at == objc)
+        return missing_after(interp, "script following", objv[at - 1]);
+    if (at + 1 < objc)
+        return error_set(interp, "TCL WRONGARGS",
+                         "wrong # args: extra words after \"else\" clause in \"if\" command");
+    if (!chosen && at < objc)
+        chosen = objv[at];
+    return chosen ? eval_obj(interp, chosen) : TCL_OK;
+}
+
+/* Returns TCL_OK, TCL_CONTINUE or TCL_BREAK if the loop may deal with the code. */
+static int run_body(Tcl_Interp *interp, Tcl_Obj *body, const char *command)
+{
+    interp->command_count += interp->counts_commands;
+    int code = eval_obj(interp, body);
+    if (code == TCL_ERROR)
+        backtrace_add_body(interp, command);
+    return code;
+}
+
+static int end_loop(Tcl_Interp *interp, int code)
+{
+    if (code != TCL_OK && code != TCL_BREAK)
+        return code;
+    result_reset(interp);
+    return TCL_OK;
+}
+
+static int loop(Tcl_Interp *interp, Tcl_Obj *condition, Tcl_Obj *body, Tcl_Obj *next)
+{
+    for (;;) {
+        bool truth;
+        int code = eval_condition(interp, condition, &truth);
+        if (code != TCL_OK || !truth)
+            return code;
+        code = run_body(interp, body, next ? "for" : "while");
+        if (code == TCL_OK || code == TCL_CONTINUE) {
+            code = next ? eval_obj(interp, next) : TCL_OK;
+            if (code == TCL_ERROR)
+                backtrace_add_note(interp, "(\"for\" loop-end command)");
+        }
+        if (code != TCL_OK)
+            return end_loop(interp, code);
+    }
+}
+
+static int while_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    return loop(interp, objv[1], objv[2], NULL);
+}
+
+static int for_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    int code = eval_obj(interp, objv[1]);
+    if (code == TCL_ERROR)
+        backtrace_add_note(interp, "(\"for\" initial command)");
+    return code == TCL_OK ? loop(interp, objv[2], objv[4], objv[3]) : code;
+}
+
+/* The lists of `foreach` or `lmap`, held: names, then values, for each pair. */
+typedef struct Walk {
+    const char *command;
+    List **lists;
+    size_t count, rounds;
+} Walk;
+
+static int start_walk(Tcl_Interp *interp, Walk *walk, size_t count, Tcl_Obj *const words[])
+{
+    if (!(walk->lists = memory_try_alloc_array(count, sizeof(List *))))
+        return error_shortage(interp);
+    while (walk->count < count) {
+        List *list = list_get(interp, words[walk->count]);
+        if (!list)
+            return TCL_ERROR;
+        walk->lists[walk->count++] = list_hold(list);
+        if (walk->count % 2 == 0) {
+            size_t names = walk->lists[walk->count - 2]->count;
+            walk->rounds = size_max(walk->rounds, (list->count + names - 1) / names);
+        } else if (list->count == 0) {
+            const char *code = walk->command[0] == 'f' ? "TCL OPERATION FOREACH NEEDVARS"
+                                                       : "TCL OPERATION LMAP NEEDVARS";
+            return error_set(interp, code, "%s varlist is empty", walk->command);
+        }
+    }
+    return TCL_OK;
+}
+
+static int assign_round(Tcl_Interp *interp, const Walk *walk, size_t round)
+{
+    for (size_t pair = 0; pair < walk->count; pair += 2) {
+        const List *names = walk->lists[pair], *values = walk->lists[pair + 1];
+        for (size_t i = 0, position = round * names->count; i < names->count; i++, position++) {
+            if (var_write(interp, names->items[i],
+                          position < values->count ? values->items[position] : obj_new_empty()))
+                continue;
+            backtrace_add_note(interp, "(setting %s loop variable \"%s\")", walk->command,
+                               obj_string(names->items[i]));
+            return TCL_ERROR;
+        }
+    }
+    return TCL_OK;
+}
+
+#define EACH_USAGE "varList list ?varList list ...? command"
+
+static int each(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], const char *command,
+                Tcl_Obj *collected)
+{
+    if (objc % 2 != 0)
+        return builtin_wrong_arguments(interp, 1, objv, EACH_USAGE);
+    Walk walk = {.command = command};
+    int code = start_walk(interp, &walk, objc - 2, objv + 1);
+    for (size_t round = 0; code == TCL_OK && round < walk.rounds; round++) {
+        if ((code = assign_round(interp, &walk, round)) == TCL_OK)
+            code = run_body(interp, objv[objc - 1], command);
+        if (code == TCL_OK && collected && !list_append(collected, result_get(interp)))
+            code = error_shortage(interp);
+        if (code == TCL_CONTINUE)
+            code = TCL_OK;
+    }
+    for (size_t i = 0; i < walk.count; i++)
+        list_release(walk.lists[i]);
+    memory_free(walk.lists);
+    return end_loop(interp, code);
+}
+
+static int foreach_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return each(interp, objc, objv, "foreach", NULL);
+}
+
+static int lmap_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *collected = obj_hold(list_new(0, NULL));
+    int code = each(interp, objc, objv, "lmap", collected);
+    if (code == TCL_OK)
+        result_set(interp, collected);
+    obj_release(collected);
+    return code;
+}
+
+static int break_command(Tcl_Interp *interp UNUSED, size_t objc UNUSED,
+                         Tcl_Obj *const objv[] UNUSED)
+{
+    return TCL_BREAK;
+}
+
+static int continue_command(Tcl_Interp *interp UNUSED, size_t objc UNUSED,
+                            Tcl_Obj *const objv[] UNUSED)
+{
+    return TCL_CONTINUE;
+}
+
+static int eval_command_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    int code = eval_concatenated(interp, objc - 1, objv + 1);
+    if (code == TCL_ERROR)
+        backtrace_add_body(interp, "eval");
+    return code;
+}
+
+#define UPLEVEL_USAGE "?level? command ?arg ...?"
+
+static int uplevel_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    bool has_level;
+    Frame *own = interp->frame, *frame = frame_from_level(interp, objv[1], &has_level);
+    if (!frame)
+        return TCL_ERROR;
+    size_t first = 1 + has_level;
+    if (first == objc)
+        return builtin_wrong_arguments(interp, 1, objv, UPLEVEL_USAGE);
+    interp->frame = frame;
+    int code = eval_concatenated(interp, objc - first, objv + first);
+    interp->frame = own;
+    if (code == TCL_ERROR)
+        backtrace_add_body(interp, "uplevel");
+    return code;
+}
+
+static int expr_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return eval_expression(interp, objc == 2 ? objv[1] : chars_concat(objc - 1, objv + 1));
+}
+
+static int subst_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    static const char *const options[] = {"-nobackslashes", "-nocommands", "-novariables", NULL};
+    static const int flags[] = {TCL_SUBST_BACKSLASHES, TCL_SUBST_COMMANDS, TCL_SUBST_VARIABLES};
+    int substitutions = TCL_SUBST_ALL;
+    for (size_t i = 1; i + 1 < objc; i++) {
+        int option = choice_find(interp, objv[i], options, "option");
+        if (option < 0)
+            return TCL_ERROR;
+        substitutions &= ~flags[option];
+    }
+    return eval_template(interp, objv[objc - 1], substitutions);
+}
+
+const Builtin control_commands[] = {
+    BUILTIN("break", break_command, 0, 0, NULL),
+    BUILTIN("continue", continue_command, 0, 0, NULL),
+    BUILTIN("eval", eval_command_words, 1, MANY, "arg ?arg ...?"),
+    BUILTIN("expr", expr_command, 1, MANY, "arg ?arg ...?"),
+    BUILTIN("for", for_command, 4, 4, "start test next command"),
+    BUILTIN("foreach", foreach_command, 3, MANY, EACH_USAGE),
+    BUILTIN("if", if_command, 0, MANY, NULL),
+    BUILTIN("lmap", lmap_command, 3, MANY, EACH_USAGE),
+    BUILTIN("subst", subst_command, 1, MANY,
+            "?-nobackslashes? ?-nocommands? ?-novariables? string"),
+    BUILTIN("uplevel", uplevel_command, 1, MANY, UPLEVEL_USAGE),
+    BUILTIN("while", while_command, 2, 2, "test command"),
+    {0},
+};

@@ -1,0 +1,229 @@
+/* Raising and catching: return, error, throw, catch and try. */
+#include "commands/families.h"
+
+#include "interp/backtrace.h"
+#include "interp/outcome.h"
+#include "interp/poll.h"
+#include "interp/var.h"
+#include "value/choice.h"
+#include "value/dict.h"
+#include "value/list.h"
+#include "value/view.h"
+#include "vm/eval.h"
+
+static int return_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    bool has_value = objc % 2 == 0;
+    if (has_value)
+        result_set(interp, objv[objc - 1]);
+    return objc <= 2 ? TCL_RETURN : outcome_apply(interp, objc - 1 - has_value, objv + 1);
+}
+
+static int error_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    result_set(interp, objv[1]);
+    if (objc == 2)
+        return TCL_ERROR;
+    Tcl_Obj *options[] = {view_of_constant("-code"),      view_of_constant("error"),
+                          view_of_constant("-level"),     view_of_constant("0"),
+                          view_of_constant("-errorinfo"), objv[2],
+                          view_of_constant("-errorcode"), objv[objc - 1]};
+    return outcome_apply(interp, 2 * objc, options);
+}
+
+static int throw_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    const List *type = list_get(interp, objv[1]);
+    if (!type)
+        return TCL_ERROR;
+    if (type->count == 0)
+        return error_set(interp, "TCL OPERATION THROW BADEXCEPTION", "type must be non-empty list");
+    result_set(interp, objv[2]);
+    Tcl_Obj *options[] = {view_of_constant("-code"),      view_of_constant("error"),
+                          view_of_constant("-level"),     view_of_constant("0"),
+                          view_of_constant("-errorcode"), objv[1]};
+    return outcome_apply(interp, COUNT_OF(options), options);
+}
+
+static bool is_uncatchable(const Tcl_Interp *interp, int code)
+{
+    return code == TCL_ERROR && poll_is_unwinding(interp);
+}
+
+/* Sets the variables for a result and its options, as many as there are names, and resets both. */
+static int store_caught(Tcl_Interp *interp, int code, size_t count, Tcl_Obj *const names[])
+{
+    if (code == TCL_ERROR)
+        backtrace_begin(interp);
+    Tcl_Obj *options = count > 1 ? obj_hold(outcome_options(interp, code)) : NULL,
+            *result = result_take(interp);
+    result_reset(interp);
+    bool is_stored = (count < 1 || var_write(interp, names[0], result)) &&
+                     (count < 2 || var_write(interp, names[1], options));
+    obj_release(result);
+    obj_assign(&options, NULL);
+    return is_stored ? TCL_OK : TCL_ERROR;
+}
+
+static int catch_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    int code = eval_obj(interp, objv[1]);
+    if (is_uncatchable(interp, code)) {
+        backtrace_add_body(interp, "catch");
+        return code;
+    }
+    return store_caught(interp, code, objc - 2, objv + 2) == TCL_OK ? result_set_int(interp, code)
+                                                                    : TCL_ERROR;
+}
+
+typedef enum ClauseKind { CLAUSE_FINALLY, CLAUSE_ON, CLAUSE_TRAP } ClauseKind;
+enum { HANDLER_WORDS = 4 };
+
+static const char *const clause_names[] = {"finally", "on", "trap", NULL};
+
+static int check_handler(Tcl_Interp *interp, ClauseKind kind, size_t count, Tcl_Obj *const words[])
+{
+    int code;
+    if (count < HANDLER_WORDS && kind == CLAUSE_ON)
+        return error_set(interp, "TCL OPERATION TRY ON ARGUMENT",
+                         "wrong # args to on clause: must be \"... on code variableList script\"");
+    if (count < HANDLER_WORDS)
+        return error_set(
+            interp, "TCL OPERATION TRY TRAP ARGUMENT",
+            "wrong # args to trap clause: must be \"... trap pattern variableList script\"");
+    if (kind == CLAUSE_ON && outcome_parse_code(interp, words[1], &code) != TCL_OK)
+        return TCL_ERROR;
+    if (kind == CLAUSE_TRAP && !list_get(NULL, words[1]))
+        return error_set(interp, "TCL OPERATION TRY TRAP EXNFORMAT",
+                         "bad prefix '%s': must be a list", obj_string(words[1]));
+    return list_get(interp, words[2]) ? TCL_OK : TCL_ERROR;
+}
+
+/* Finds how many of the words are handlers; two more, if there are any, are the finally clause. */
+static int check_clauses(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[],
+                         size_t *handler_words)
+{
+    size_t at = 0;
+    for (; at < count; at += HANDLER_WORDS) {
+        int kind = choice_find(interp, words[at], clause_names, "handler type");
+        if (kind == CLAUSE_FINALLY)
+            break;
+        if (kind < 0 || check_handler(interp, (ClauseKind)kind, count - at, words + at) != TCL_OK)
+            return TCL_ERROR;
+    }
+    *handler_words = at;
+    if (at + 2 < count)
+        return error_set(interp, "TCL OPERATION TRY FINALLY NONTERMINAL",
+                         "finally clause must be last");
+    if (at + 1 == count)
+        return error_set(interp, "TCL OPERATION TRY FINALLY ARGUMENT",
+                         "wrong # args to finally clause: must be \"... finally script\"");
+    if (at > 0 && obj_is(words[at - 1], "-"))
+        return error_set(interp, "TCL OPERATION TRY BADFALLTHROUGH",
+                         "last non-finally clause must not have a body of \"-\"");
+    return TCL_OK;
+}
+
+static bool handles(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
+{
+    int wanted;
+    if (obj_string(handler[0])[0] == 'o')
+        return outcome_parse_code(NULL, handler[1], &wanted) == TCL_OK && wanted == code;
+    if (code != TCL_ERROR)
+        return false;
+    backtrace_begin(interp);
+    const List *pattern = list_get(NULL, handler[1]),
+               *actual = list_get(NULL, interp->outcome.error_code);
+    if (!pattern || !actual || pattern->count > actual->count)
+        return false;
+    for (size_t i = 0; i < pattern->count; i++)
+        if (!obj_equal(pattern->items[i], actual->items[i]))
+            return false;
+    return true;
+}
+
+/* An error in a handler or a finally clause carries the options of what it interrupted. */
+static void add_during(Tcl_Interp *interp, SavedOutcome *earlier)
+{
+    SavedOutcome later;
+    outcome_save(interp, TCL_ERROR, &later);
+    Tcl_Obj *during = outcome_options(interp, outcome_restore(interp, earlier));
+    outcome_restore(interp, &later);
+    Tcl_Obj *options = outcome_options(interp, TCL_ERROR);
+    dict_put(options, view_of_constant("-during"), during);
+    Tcl_SetReturnOptions(interp, options);
+    interp->outcome.is_logged = false;
+}
+
+static int run_handler(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
+{
+    SavedOutcome earlier;
+    outcome_save(interp, code, &earlier);
+    List *names = list_get(interp, handler[2]);
+    if (names) {
+        code = store_caught(interp, code, list_hold(names)->count, names->items);
+        list_release(names);
+    }
+    if (!names || code != TCL_OK) {
+        add_during(interp, &earlier);
+        return TCL_ERROR;
+    }
+    code = eval_obj(interp, handler[3]);
+    if (code == TCL_ERROR)
+        backtrace_add_place(interp, "\"try ... ", handler[0], BACKTRACE_NAME_LIMIT, "\" handler");
+    if (code == TCL_ERROR && !poll_is_unwinding(interp))
+        add_during(interp, &earlier);
+    else
+        outcome_discard(&earlier);
+    return code;
+}
+
+static int run_finally(Tcl_Interp *interp, Tcl_Obj *script, int code)
+{
+    SavedOutcome earlier;
+    outcome_save(interp, code, &earlier);
+    code = eval_obj(interp, script);
+    if (code == TCL_OK)
+        return outcome_restore(interp, &earlier);
+    if (code == TCL_ERROR)
+        backtrace_add_body(interp, "try ... finally");
+    if (code == TCL_ERROR && !poll_is_unwinding(interp))
+        add_during(interp, &earlier);
+    else
+        outcome_discard(&earlier);
+    return code;
+}
+
+static int try_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *const *clauses = objv + 2;
+    size_t handler_words = 0;
+    if (check_clauses(interp, objc - 2, clauses, &handler_words) != TCL_OK)
+        return TCL_ERROR;
+    int code = eval_obj(interp, objv[1]);
+    if (code == TCL_ERROR)
+        backtrace_add_body(interp, "try");
+
+    size_t at = is_uncatchable(interp, code) ? handler_words : 0;
+    while (at < handler_words && !handles(interp, clauses + at, code))
+        at += HANDLER_WORDS;
+    while (at < handler_words && obj_is(clauses[at + 3], "-"))
+        at += HANDLER_WORDS;
+    if (at < handler_words)
+        code = run_handler(interp, clauses + at, code);
+    if (handler_words < objc - 2 && !is_uncatchable(interp, code))
+        code = run_finally(interp, objv[objc - 1], code);
+    /* What passes through has been accounted for, so errorInfo does not name this command too. */
+    if (code == TCL_ERROR)
+        interp->outcome.is_logged = true;
+    return code;
+}
+
+const Builtin error_commands[] = {
+    BUILTIN("catch", catch_command, 1, 3, "script ?resultVarName? ?optionVarName?"),
+    BUILTIN("error", error_command, 1, 3, "message ?errorInfo? ?errorCode?"),
+    BUILTIN("return", return_command, 0, MANY, NULL),
+    BUILTIN("throw", throw_command, 2, 2, "type message"),
+    BUILTIN("try", try_command, 1, MANY, "body ?handler ...? ?finally script?"),
+    {0},
+};

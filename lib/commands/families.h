@@ -1,0 +1,54 @@
+/*
+ * The built-in commands, by family. lib/commands/NAME.c defines NAME_commands, unless the family
+ * has a folder or says otherwise here. embed/builtins.c makes them members of their namespaces.
+ */
+#ifndef HEDDLE_COMMANDS_FAMILIES_H
+#define HEDDLE_COMMANDS_FAMILIES_H
+
+#include "interp/builtin.h"
+
+/* The table's name, and the namespace that its commands are in. */
+/* clang-format off */
+#define FAMILIES(X) \
+    X(array, "::") \
+    X(binary, "::") \
+    X(channel, "::") \
+    X(clock, "::") \
+    X(control, "::") \
+    X(coroutine, "::") \
+    X(dict, "::") \
+    X(encoding, "::") \
+    X(error, "::") \
+    X(event, "::") \
+    X(exec, "::") \
+    X(file, "::") \
+    X(format, "::") \
+    X(glob, "::") \
+    X(info, "::") \
+    X(interp, "::") \
+    X(list, "::") \
+    X(lsearch, "::") \
+    X(lsort, "::") \
+    X(mathfunc, "::tcl::mathfunc") \
+    X(mathop, "::tcl::mathop") \
+    X(namespace, "::") \
+    X(package, "::") \
+    X(prefix, "::tcl") \
+    X(proc, "::") \
+    X(process, "::") \
+    X(regexp, "::") \
+    X(scan, "::") \
+    X(socket, "::") \
+    X(source, "::") \
+    X(string, "::") \
+    X(switch, "::") \
+    X(trace, "::") \
+    X(variable, "::") \
+    X(zlib, "::")
+/* clang-format on */
+
+#define X(name, namespace) extern const Builtin name##_commands[] __attribute__((weak));
+FAMILIES(X)
+#undef X
+
+#endif

@@ -1,0 +1,121 @@
+/* Procedures: proc, apply, tailcall and rename. */
+#include "commands/families.h"
+
+#include "interp/backtrace.h"
+#include "value/list.h"
+#include "value/view.h"
+#include "vm/proc.h"
+
+static int proc_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    Text full = obj_text(objv[1]);
+    QualifiedName name = namespace_split(full);
+    Namespace *ns = namespace_walk(interp->frame->ns, name.qualifiers, false);
+    if (!ns)
+        return error_set(interp, "TCL VALUE COMMAND",
+                         "can't create procedure \"%s\": unknown namespace", full.bytes);
+    Proc *proc = proc_new(interp, objv[2], objv[3]);
+    if (!proc) {
+        backtrace_add_note(interp, "(creating proc \"%s\")", name.tail.bytes);
+        return TCL_ERROR;
+    }
+    proc_define(ns, name.tail, proc);
+    return TCL_OK;
+}
+
+/* Like compiled code, a lambda is remembered only by a view: the Proc, and its namespace's name. */
+static void free_lambda(Tcl_Obj *view)
+{
+    proc_release(view->internalRep.twoPtrValue.ptr1);
+    obj_release(view->internalRep.twoPtrValue.ptr2);
+}
+
+static void copy_nothing(Tcl_Obj *view UNUSED, Tcl_Obj *copy)
+{
+    copy->typePtr = NULL;
+}
+
+static const Tcl_ObjType lambda_type = {"lambdaExpr", free_lambda, copy_nothing, NULL, NULL};
+
+static int convert_to_lambda(Tcl_Interp *interp, Tcl_Obj *view)
+{
+    const List *parts = list_get(NULL, view);
+    if (!parts || parts->count < 2 || parts->count > 3)
+        return error_set(interp, "TCL VALUE LAMBDA",
+                         "can't interpret \"%s\" as a lambda expression", obj_string(view));
+    Proc *proc = proc_new(interp, parts->items[0], parts->items[1]);
+    if (!proc) {
+        backtrace_add_note(interp, "(parsing lambda expression \"%s\")", obj_string(view));
+        return TCL_ERROR;
+    }
+    const char *name = parts->count == 3 ? obj_string(parts->items[2]) : "";
+    Tcl_Obj *ns_name = obj_hold(obj_format("%s%s", strncmp(name, "::", 2) == 0 ? "" : "::", name));
+    obj_set_type(view, &lambda_type);
+    view->internalRep.twoPtrValue.ptr1 = proc;
+    view->internalRep.twoPtrValue.ptr2 = ns_name;
+    return TCL_OK;
+}
+
+static void add_lambda_place(Tcl_Interp *interp, const Frame *frame)
+{
+    backtrace_add_place(interp, "lambda term \"", frame->objv[1], BACKTRACE_NAME_LIMIT, "\"");
+}
+
+static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *lambda = objv[1]->typePtr == &lambda_type ? objv[1] : view_of(objv[1]);
+    if (!lambda)
+        return error_shortage(interp);
+    if (lambda->typePtr != &lambda_type && convert_to_lambda(interp, lambda) != TCL_OK)
+        return TCL_ERROR;
+    Text name = obj_text(lambda->internalRep.twoPtrValue.ptr2);
+    Namespace *ns = namespace_walk(interp->global, name, false);
+    if (!ns)
+        return error_about(interp, "TCL LOOKUP NAMESPACE", name, "namespace \"%s\" not found",
+                           name.bytes);
+
+    Proc *proc = lambda->internalRep.twoPtrValue.ptr1;
+    FrameContext context = {.add_place = add_lambda_place};
+    proc->holders++;
+    int code = proc_call(interp, proc,
+                         &(ProcCall){.ns = ns,
+                                     .objc = objc,
+                                     .objv = objv,
+                                     .skipped = 2,
+                                     .shown = "lambdaExpr",
+                                     .context = &context});
+    proc_release(proc);
+    return code;
+}
+
+static int tailcall_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Frame *frame = interp->frame;
+    if (!frame->layout)
+        return error_set(interp, "TCL TAILCALL ILLEGAL",
+                         "tailcall can only be called from a proc, lambda or method");
+    obj_assign(&frame->tailcall, NULL);
+    if (objc == 1)
+        return TCL_RETURN;
+    Tcl_Obj *call = list_try_new_sized(objc);
+    if (!call)
+        return error_shortage(interp);
+    list_push(call, obj_new_string(frame->ns->public.fullName));
+    for (size_t i = 1; i < objc; i++)
+        list_push(call, objv[i]);
+    frame->tailcall = obj_hold(call);
+    return TCL_RETURN;
+}
+
+static int rename_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    return command_rename(interp, objv[1], objv[2]);
+}
+
+const Builtin proc_commands[] = {
+    BUILTIN("apply", apply_command, 1, MANY, "lambdaExpr ?arg ...?"),
+    BUILTIN("proc", proc_command, 3, 3, "name args body"),
+    BUILTIN("rename", rename_command, 2, 2, "oldName newName"),
+    BUILTIN("tailcall", tailcall_command, 0, MANY, NULL),
+    {0},
+};

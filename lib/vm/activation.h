@@ -1,0 +1,102 @@
+/*
+ * Running code. An Activation sits on the VM's own stack, with its registers after it, so a call
+ * from one procedure to another allocates nothing and uses no C stack.
+ */
+#ifndef HEDDLE_VM_ACTIVATION_H
+#define HEDDLE_VM_ACTIVATION_H
+
+#include "vm/unit.h"
+
+/* A temporary that is not in use holds no reference, so emptying one twice is harmless. */
+typedef struct Activation {
+    struct Activation *caller;
+    Unit *unit;            /* held */
+    const Instruction *pc; /* kept up to date only around calls */
+    uint64_t checked;      /* the inline_stamp under which the code is known to be right */
+    bool owns_words;       /* frame.objv is held, and lies just below on the stack */
+    bool is_outermost;     /* it must end with TCL_OK or TCL_ERROR */
+    Frame frame;           /* a procedure's; of other code, only `layout` is set, to NULL */
+    Cell registers[];
+} Activation;
+
+/* The stack is a chain of chunks, and nothing on it ever moves. */
+typedef struct StackChunk {
+    struct StackChunk *previous, *spare;
+    char *previous_top;
+    char space[];
+} StackChunk;
+
+void *stack_push_chunk(Tcl_Interp *interp, size_t size);
+void stack_pop_chunk(Machine *machine);
+
+/* Room for this many bytes, a multiple of 8; or NULL, with the command spoiled. */
+ALWAYS_INLINE void *stack_push(Tcl_Interp *interp, size_t size)
+{
+    char *top = interp->machine.top;
+    if (unlikely(size >= (uintptr_t)interp->machine.end - (uintptr_t)top))
+        return stack_push_chunk(interp, size);
+    interp->machine.top = top + size;
+    return top;
+}
+
+/* Gives back the last that was pushed. */
+ALWAYS_INLINE void stack_pop(Tcl_Interp *interp, const void *block)
+{
+    interp->machine.top = (char *)block;
+    if (unlikely(block == interp->machine.chunk->space))
+        stack_pop_chunk(&interp->machine);
+}
+
+/* Frees the stack of a machine that has finished. */
+void stack_free(Machine *machine);
+
+ALWAYS_INLINE size_t activation_size(const Unit *unit)
+{
+    return sizeof(Activation) + unit->register_count * sizeof(Cell);
+}
+
+/* Makes it the innermost. Registers below `first_empty` have been filled in. */
+ALWAYS_INLINE void activation_start(Tcl_Interp *interp, Activation *act, Unit *unit,
+                                    size_t first_empty)
+{
+    act->caller = interp->machine.activation;
+    act->unit = unit;
+    act->pc = unit->instructions;
+    act->checked = 0;
+    act->owns_words = act->is_outermost = false;
+    for (size_t i = first_empty; i < unit->register_count; i++)
+        act->registers[i].tag = CELL_EMPTY;
+    interp->machine.activation = act;
+}
+
+ALWAYS_INLINE void activation_clear_temporary(Cell *cell)
+{
+    if (cell->tag >= CELL_OBJ) {
+        cell->tag = CELL_EMPTY;
+        obj_release(cell->obj);
+    }
+}
+
+/* vm/execute.c: runs an activation that has been started, and ends it. */
+int vm_execute(Tcl_Interp *interp, Activation *entry);
+
+/*
+ * vm/unwind.c: deals with a code other than TCL_OK at act->pc. Returns where to go on, or NULL if
+ * the code, which it may have changed, leaves the activation. `unwritten` is the variable that
+ * could not be set, if that is what failed; else NOWHERE.
+ */
+const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Operand unwritten);
+
+/* What becomes of a code that reaches the host. */
+int vm_outermost_code(Tcl_Interp *interp, int code);
+
+/* vm/step.c: whether the activation needs vm_step before each instruction. */
+bool vm_must_step(Tcl_Interp *interp, Activation *act);
+
+/*
+ * Counts the commands in line that start at act->pc. If one of them has been shadowed since it
+ * was compiled, runs its text instead and returns its span, with the result in the interpreter.
+ */
+const Span *vm_step(Tcl_Interp *interp, Activation *act, int *code);
+
+#endif

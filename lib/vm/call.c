@@ -1,0 +1,125 @@
+#include "vm/call.h"
+
+#include "interp/backtrace.h"
+#include "value/list.h"
+#include "vm/eval.h"
+
+void call_release_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    for (size_t i = 0; i < objc; i++)
+        obj_release(objv[i]);
+    stack_pop(interp, objv);
+}
+
+/* These put the words on the stack, held, and return them; or NULL after an error. */
+
+ALWAYS_INLINE Tcl_Obj **push_words(Vm vm, const CallSite *site)
+{
+    Tcl_Obj **objv = stack_push(vm.interp, site->count * sizeof(Tcl_Obj *));
+    for (size_t i = 0; objv && i < site->count; i++) {
+        if (unlikely(!(objv[i] = operand_fetch(vm, site->words[i])))) {
+            call_release_words(vm.interp, i, objv);
+            return NULL;
+        }
+    }
+    return objv;
+}
+
+static bool add_expanded(Vm vm, Tcl_Obj *words, const CallSite *site, size_t position)
+{
+    Tcl_Obj *word = operand_fetch(vm, site->words[position] & ~OPERAND_EXPANDS);
+    if (!word)
+        return false;
+    bool is_added = false;
+    if (!(site->words[position] & OPERAND_EXPANDS))
+        is_added = list_append(words, word);
+    else if (list_get(vm.interp, word))
+        is_added = list_splice(words, list_of(words)->count, 0, list_of(word)->count,
+                               list_of(word)->items);
+    else if (code_span_at(vm.act->unit->code, vm.act->pc)->is_direct)
+        backtrace_add_note(vm.interp, "(expanding word %zu)", position);
+    obj_release(word);
+    return is_added;
+}
+
+static Tcl_Obj **push_expanded(Vm vm, const CallSite *site, size_t *objc)
+{
+    Tcl_Obj *words = list_try_new_sized(site->count + 4), **objv = NULL;
+    size_t added = 0;
+    while (words && added < site->count && add_expanded(vm, words, site, added))
+        added++;
+    if (added == site->count) {
+        List *list = list_of(words);
+        if ((objv = stack_push(vm.interp, (list->count + 1) * sizeof(Tcl_Obj *)))) {
+            memcpy(objv, list->items, list->count * sizeof(Tcl_Obj *));
+            *objc = list->count;
+            list->count = 0;
+        }
+    }
+    obj_discard(words);
+    return objv;
+}
+
+static Command *find_command(Vm vm, CallSite *site, Tcl_Obj *name)
+{
+    Tcl_Interp *interp = vm.interp;
+    if (likely(call_site_is_current(interp, site)))
+        return site->command;
+    Namespace *ns = interp->frame->ns;
+    /* `global` and `variable` keep a variable in their sites. */
+    bool is_fixed = site->words[0] < 0 && !site->expands &&
+                    operand_cell(vm, site->words[0])->tag == CELL_OBJ &&
+                    vm.act->pc->op != OP_GLOBAL && vm.act->pc->op != OP_VARIABLE;
+    if (!is_fixed || interp->watchers)
+        return command_find_by_obj(ns, name);
+    Command *command = command_find_for_site(ns, obj_text(name));
+    if (command && !command->is_watched && !command->is_deleted) {
+        site->command = command;
+        site->stamp = interp->call_stamp;
+        site->scope = ns->scope;
+    }
+    return command;
+}
+
+int call_site(Tcl_Interp *interp, Activation *act)
+{
+    Vm vm = vm_for(interp, act);
+    CallSite *site = &act->unit->sites[act->pc->x];
+    size_t objc = site->count;
+    Tcl_Obj **objv =
+        unlikely(site->expands) ? push_expanded(vm, site, &objc) : push_words(vm, site);
+    if (!objv)
+        return TCL_ERROR;
+
+    int code = TCL_OK;
+    Command *command = objc > 0 ? find_command(vm, site, objv[0]) : NULL;
+    if (unlikely(!command || !eval_is_routine(interp, command))) {
+        code = command ? eval_command(interp, command, objc, objv) : eval_words(interp, objc, objv);
+    } else if (command->kind != COMMAND_PROC) {
+        code = eval_routinely(interp, command, objc, objv);
+    } else {
+        Activation *callee =
+            proc_enter(interp, command->obj_data,
+                       &(ProcCall){.ns = command->ns, .objc = objc, .objv = objv, .skipped = 1});
+        interp->command_count++;
+        if (callee) {
+            callee->owns_words = true;
+            interp->machine.depth++;
+            return TCL_OK;
+        }
+        code = TCL_ERROR;
+    }
+    call_release_words(interp, objc, objv);
+    return code;
+}
+
+void call_end_rare_parts(Tcl_Interp *interp, Activation *act)
+{
+    Frame *frame = &act->frame;
+    if (frame->extra_locals) {
+        var_clear_table(interp, frame->extra_locals, NULL);
+        memory_free(frame->extra_locals);
+    }
+    obj_assign(&interp->tailcall, frame->tailcall);
+    obj_assign(&frame->tailcall, NULL);
+}

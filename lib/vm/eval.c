@@ -1,0 +1,237 @@
+#include "vm/eval.h"
+
+#include "interp/backtrace.h"
+#include "interp/outcome.h"
+#include "interp/poll.h"
+#include "thread/fiber.h"
+#include "value/chars.h"
+#include "value/list.h"
+#include "value/view.h"
+#include "vm/proc.h"
+
+int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is_outermost)
+{
+    obj_hold(source);
+    result_reset(interp);
+    Unit *unit = unit_acquire(source, key, interp->frame->ns);
+    obj_release(source);
+    Activation *act = unit ? stack_push(interp, activation_size(unit)) : NULL;
+    if (!act) {
+        if (unit)
+            unit_release(unit);
+        return poll_attend(interp, TCL_ERROR);
+    }
+    activation_start(interp, act, unit, 0);
+    act->checked = interp->counts_commands ? 0 : interp->inline_stamp;
+    act->is_outermost = is_outermost;
+    act->frame.layout = NULL;
+    return vm_execute(interp, act);
+}
+
+/* A list that has never been anything else is one command, whose words need no parsing. */
+static int eval_list(Tcl_Interp *interp, Tcl_Obj *script)
+{
+    List *words = list_hold(list_of(obj_hold(script)));
+    int code = poll_interp(interp, eval_words(interp, words->count, words->items));
+    if (code == TCL_ERROR)
+        backtrace_add_command(interp, script, 1);
+    list_release(words);
+    obj_release(script);
+    return code;
+}
+
+int eval_obj(Tcl_Interp *interp, Tcl_Obj *script)
+{
+    return list_is_canonical(script)
+               ? eval_list(interp, script)
+               : eval_source(interp, script, &(CodeKey){.kind = CODE_SCRIPT}, false);
+}
+
+int eval_directly(Tcl_Interp *interp, Tcl_Obj *script)
+{
+    return eval_source(interp, script, &(CodeKey){.kind = CODE_DIRECT}, interp->machine.depth == 0);
+}
+
+int eval_concatenated(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return eval_obj(interp, objc == 1 ? objv[0] : chars_concat(objc, objv));
+}
+
+int eval_expression(Tcl_Interp *interp, Tcl_Obj *expression)
+{
+    return eval_source(interp, expression, &(CodeKey){.kind = CODE_EXPRESSION}, false);
+}
+
+int eval_condition(Tcl_Interp *interp, Tcl_Obj *expression, bool *truth)
+{
+    int code = eval_expression(interp, expression);
+    if (code != TCL_OK)
+        return code;
+    Tcl_Obj *value = result_take(interp);
+    code = number_get_boolean(interp, value, truth);
+    obj_release(value);
+    return code;
+}
+
+int eval_template(Tcl_Interp *interp, Tcl_Obj *text, int substitutions)
+{
+    return eval_source(interp, text,
+                       &(CodeKey){.kind = CODE_TEMPLATE, .substitutions = substitutions}, false);
+}
+
+int eval_unwatched(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[])
+{
+    if (command->kind == COMMAND_IMPORT) {
+        Command *source = command->obj_data;
+        while (source->kind == COMMAND_IMPORT && !source->is_watched)
+            source = source->obj_data;
+        if (source->is_watched)
+            return interp->watch(interp, source, objc, objv);
+        command = source;
+    }
+    if (command->kind == COMMAND_PROC)
+        return proc_call(interp, command->obj_data,
+                         &(ProcCall){.ns = command->ns, .objc = objc, .objv = objv, .skipped = 1});
+    return command->obj_proc(command->obj_data, interp, (int)objc, objv);
+}
+
+typedef struct Invocation {
+    FiberTask task;
+    Tcl_Interp *interp;
+    Command *command;
+    size_t objc;
+    Tcl_Obj *const *objv;
+    int code;
+} Invocation;
+
+static void run_invocation(FiberTask *task)
+{
+    Invocation *call = (Invocation *)task;
+    call->code = eval_command(call->interp, call->command, call->objc, call->objv);
+}
+
+static int invoke_carefully(Tcl_Interp *interp, Command *command, size_t objc,
+                            Tcl_Obj *const objv[])
+{
+    if (stack_left() <= STACK_FOR_EVALUATION) {
+        Invocation call = {{run_invocation}, interp, command, objc, objv, TCL_OK};
+        return fiber_call(&call.task, FIBER_SIZE) ? call.code : error_shortage(interp);
+    }
+    if (interp->machine.depth >= interp->depth_limit)
+        return error_set(interp, "TCL LIMIT STACK", "too many nested evaluations (infinite loop?)");
+    interp->command_count++;
+    command_hold(command);
+    int code = poll_interp(interp, TCL_OK);
+    if (code == TCL_OK && command->is_deleted && !command->entry) {
+        code = eval_forward(interp, interp->frame->ns, objc, objv);
+    } else if (code == TCL_OK) {
+        result_reset(interp);
+        interp->machine.depth++;
+        code = (command->is_watched || interp->watchers ? interp->watch : eval_unwatched)(
+            interp, command, objc, objv);
+        interp->machine.depth--;
+    }
+    command_release(command);
+    return code;
+}
+
+int eval_command(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[])
+{
+    result_set(interp, NULL);
+    if (likely(eval_is_routine(interp, command) && stack_left() > STACK_FOR_EVALUATION &&
+               !signals_pending()))
+        return eval_routinely(interp, command, objc, objv);
+    command_hold(command); /* publishing an old error may run traces */
+    result_reset(interp);
+    int code = invoke_carefully(interp, command, objc, objv);
+    command_release(command);
+    return code;
+}
+
+COLD static int call_unknown_handler(Tcl_Interp *interp, Namespace *lookup, size_t objc,
+                                     Tcl_Obj *const objv[])
+{
+    Tcl_Obj *prefix =
+        lookup->unknown_handler ? lookup->unknown_handler : interp->global->unknown_handler;
+    Tcl_Obj *call = obj_hold(prefix && list_get(NULL, prefix)
+                                 ? obj_copy_representation(prefix)
+                                 : list_new(1, (Tcl_Obj *[]){view_of_constant("::unknown")}));
+    result_reset(interp);
+    int code = list_splice(call, list_of(call)->count, 0, objc, objv) ? poll_interp(interp, TCL_OK)
+                                                                      : error_shortage(interp);
+    if (code == TCL_OK) {
+        const List *words = list_of(call);
+        Command *handler = command_find_by_obj(lookup, words->items[0]);
+        Frame *frame = interp->frame;
+        Namespace *own = frame->ns;
+        namespace_enter(frame->ns = lookup);
+        if (handler)
+            code = eval_settle(interp, eval_command(interp, handler, words->count, words->items));
+        else
+            code = error_about(interp, "TCL LOOKUP COMMAND", obj_text(objv[0]),
+                               "invalid command name \"%s\"", obj_string(objv[0]));
+        frame->ns = own;
+        namespace_leave(lookup);
+    }
+    obj_release(call);
+    return code;
+}
+
+int eval_forward(Tcl_Interp *interp, Namespace *lookup, size_t objc, Tcl_Obj *const objv[])
+{
+    if (objc == 0) {
+        result_reset(interp);
+        return TCL_OK;
+    }
+    Command *command = command_find_by_obj(lookup, objv[0]);
+    return likely(command) ? eval_command(interp, command, objc, objv)
+                           : call_unknown_handler(interp, lookup, objc, objv);
+}
+
+int eval_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return eval_settle(interp, eval_forward(interp, interp->frame->ns, objc, objv));
+}
+
+int eval_tailcalls(Tcl_Interp *interp, int code)
+{
+    for (Tcl_Obj *call; (call = interp->tailcall); obj_release(call)) {
+        interp->tailcall = NULL;
+        if (code != TCL_OK)
+            continue;
+        const List *words = list_of(call);
+        Text name = obj_text(words->items[0]);
+        Namespace *ns = namespace_find(interp, name);
+        if (ns)
+            code = eval_forward(interp, ns, words->count - 1, words->items + 1);
+        else
+            code = error_about(interp, "TCL LOOKUP NAMESPACE", name, "namespace \"%s\" not found",
+                               name.bytes);
+    }
+    return code;
+}
+
+void eval_enter(Tcl_Interp *interp, Entry *entry, int flags)
+{
+    if (unlikely(atomic_load_explicit(&thread_registry->has_handed_over, memory_order_relaxed)) &&
+        !poll_running)
+        interp_collect_handed_over(interp);
+    interp_hold(interp);
+    entry->previous = poll_running == interp ? interp : poll_switch_to(interp);
+    entry->frame = interp->frame;
+    if (flags & TCL_EVAL_GLOBAL)
+        interp->frame = &interp->global_frame;
+}
+
+int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
+{
+    if (signals_spoiled())
+        code = poll_attend(interp, code);
+    interp->frame = entry->frame;
+    if (interp->machine.depth == 0)
+        interp->allows_exceptions = false;
+    if (entry->previous != interp)
+        poll_switch_to(entry->previous);
+    interp_release(interp);
+    return code;
+}

@@ -1,0 +1,89 @@
+/*
+ * Evaluation, as commands use it: in the current frame, of the interpreter that is running. Each
+ * function resets the result first, and leaves its own there. A script may have a count of zero,
+ * and is then freed; words are held by the caller.
+ *
+ * To evaluate in another interpreter, or from outside any command, use the public functions.
+ */
+#ifndef HEDDLE_VM_EVAL_H
+#define HEDDLE_VM_EVAL_H
+
+#include "base/stack.h"
+#include "compile/code.h"
+#include "interp/command.h"
+
+int eval_obj(Tcl_Interp *interp, Tcl_Obj *script);
+
+/* As the text of a file is, with an errorInfo that names every enclosing command. */
+int eval_directly(Tcl_Interp *interp, Tcl_Obj *script);
+
+/* Joins the words as `concat` does, and evaluates that. */
+int eval_concatenated(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
+
+int eval_expression(Tcl_Interp *interp, Tcl_Obj *expression);
+
+/* Leaves the result empty if it succeeds. */
+int eval_condition(Tcl_Interp *interp, Tcl_Obj *expression, bool *truth);
+
+/* `subst`, with TCL_SUBST_* flags. */
+int eval_template(Tcl_Interp *interp, Tcl_Obj *text, int substitutions);
+
+/* Any of those. `is_outermost` turns every code but TCL_OK into an error. */
+int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is_outermost);
+
+/* Runs one command, or the handler for unknown ones. Adds nothing to errorInfo. */
+int eval_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
+
+/*
+ * These two are for a command that ends by passing its call on, as an ensemble or an alias does.
+ * They may leave a tail call pending, for whoever called that command to settle.
+ */
+int eval_forward(Tcl_Interp *interp, Namespace *lookup, size_t objc, Tcl_Obj *const objv[]);
+int eval_command(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[]);
+
+int eval_tailcalls(Tcl_Interp *interp, int code);
+
+/* Runs the tail call, if any, that a procedure has just left. */
+ALWAYS_INLINE int eval_settle(Tcl_Interp *interp, int code)
+{
+    return unlikely(interp->tailcall) ? eval_tailcalls(interp, code) : code;
+}
+
+/* Runs a command without checks, and without regard to execution traces. */
+int eval_unwatched(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[]);
+
+/* Whether nothing stands in the way of eval_routinely. */
+ALWAYS_INLINE bool eval_is_routine(const Tcl_Interp *interp, const Command *command)
+{
+    return !(command->is_watched | interp->watchers | interp->outcome.is_set |
+             (signals_pending() & ~(unsigned)SIGNAL_LIMITED)) &&
+           interp->machine.depth < interp->depth_limit;
+}
+
+/* For the VM, whose result is empty and whose stack was checked on the way in. */
+ALWAYS_INLINE int eval_routinely(Tcl_Interp *interp, Command *command, size_t objc,
+                                 Tcl_Obj *const objv[])
+{
+    interp->command_count++;
+    interp->machine.depth++;
+    int code = command->kind == COMMAND_BUILTIN
+                   ? builtin_call(command->obj_data, interp, objc, objv)
+                   : eval_unwatched(interp, command, objc, objv);
+    interp->machine.depth--;
+    return code;
+}
+
+/* An evaluation that enters the library from outside, or another interpreter. */
+typedef struct Entry {
+    Tcl_Interp *previous;
+    Frame *frame;
+} Entry;
+
+/* Holds the interpreter and makes it the running one; in the global frame if `flags` has
+ * TCL_EVAL_GLOBAL. */
+void eval_enter(Tcl_Interp *interp, Entry *entry, int flags);
+
+/* Returns the final code. The interpreter may be gone afterwards, if it was deleted meanwhile. */
+int eval_leave(Tcl_Interp *interp, const Entry *entry, int code);
+
+#endif

@@ -1,0 +1,150 @@
+/* The public functions that evaluate scripts. */
+#include "interp/backtrace.h"
+#include "interp/poll.h"
+#include "syntax/script.h"
+#include "value/list.h"
+#include "vm/activation.h"
+#include "vm/eval.h"
+
+static int finish_code(Tcl_Interp *interp, int code)
+{
+    return code != TCL_OK && code != TCL_ERROR && interp->machine.depth == 0
+               ? vm_outermost_code(interp, code)
+               : code;
+}
+
+int Tcl_EvalObjv(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], int flags)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    size_t count = objc > 0 ? (size_t)objc : 0;
+    /* Hosts pass words that they do not hold, and go on to use them. */
+    for (size_t i = 0; i < count; i++)
+        objv[i]->refCount++;
+    Entry entry;
+    eval_enter(interp, &entry, flags);
+    int code = eval_forward(interp, flags & TCL_EVAL_INVOKE ? interp->global : interp->frame->ns,
+                            count, objv);
+    code = finish_code(interp, poll_interp(interp, eval_settle(interp, code)));
+    if (code == TCL_ERROR && !(flags & (TCL_EVAL_INVOKE | TCL_EVAL_NOERR))) {
+        Tcl_Obj *words = list_new(count, objv);
+        backtrace_add_command(interp, obj_new_text(obj_text(words)), 1);
+        obj_free(words);
+    }
+    for (size_t i = 0; i < count; i++)
+        objv[i]->refCount--;
+    return eval_leave(interp, &entry, code);
+}
+
+static int evaluate(Tcl_Interp *interp, Tcl_Obj *script, int flags, bool lends_string)
+{
+    Entry entry;
+    eval_enter(interp, &entry, flags);
+    CodeKey key = {.kind = flags & TCL_EVAL_DIRECT ? CODE_DIRECT : CODE_SCRIPT};
+    int code = list_is_canonical(script)
+                   ? finish_code(interp, eval_obj(interp, script))
+                   : eval_source(interp, script, &key, interp->machine.depth == 0);
+    if (lends_string)
+        result_lend_string(interp);
+    return eval_leave(interp, &entry, code);
+}
+
+static Tcl_Obj *script_from(const char *script, int length)
+{
+    static const char byte_order_mark[] = "\xef\xbb\xbf";
+    Text text = text_from_api(script, length);
+    size_t skipped = text.length >= 3 && memcmp(text.bytes, byte_order_mark, 3) == 0 ? 3 : 0;
+    return obj_new_text((Text){text.bytes + skipped, text.length - skipped});
+}
+
+int Tcl_EvalObjEx(Tcl_Interp *interp, Tcl_Obj *objPtr, int flags)
+{
+    if (!REFUSED(interp))
+        return evaluate(interp, objPtr, flags, false);
+    obj_discard(objPtr);
+    return TCL_ERROR;
+}
+
+int Tcl_EvalObj(Tcl_Interp *interp, Tcl_Obj *objPtr)
+{
+    if (!REFUSED(interp))
+        return evaluate(interp, objPtr, 0, false);
+    obj_discard(objPtr);
+    return TCL_ERROR;
+}
+
+int Tcl_GlobalEvalObj(Tcl_Interp *interp, Tcl_Obj *objPtr)
+{
+    if (!REFUSED(interp))
+        return evaluate(interp, objPtr, TCL_EVAL_GLOBAL, false);
+    obj_discard(objPtr);
+    return TCL_ERROR;
+}
+
+int Tcl_EvalEx(Tcl_Interp *interp, const char *script, int numBytes, int flags)
+{
+    return REFUSED(interp)
+               ? TCL_ERROR
+               : evaluate(interp, script_from(script, numBytes), flags | TCL_EVAL_DIRECT, false);
+}
+
+int Tcl_Eval(Tcl_Interp *interp, const char *script)
+{
+    return REFUSED(interp) ? TCL_ERROR
+                           : evaluate(interp, script_from(script, -1), TCL_EVAL_DIRECT, true);
+}
+
+int Tcl_GlobalEval(Tcl_Interp *interp, const char *command)
+{
+    return REFUSED(interp) ? TCL_ERROR
+                           : evaluate(interp, script_from(command, -1),
+                                      TCL_EVAL_DIRECT | TCL_EVAL_GLOBAL, true);
+}
+
+int Tcl_VarEvalVA(Tcl_Interp *interp, va_list argList)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    Buffer script = {0};
+    for (const char *string; (string = va_arg(argList, const char *));)
+        buffer_add_string(&script, string);
+    return evaluate(interp, obj_from_buffer(&script), TCL_EVAL_DIRECT, true);
+}
+
+int Tcl_VarEval(Tcl_Interp *interp, ...)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    va_list arguments;
+    va_start(arguments, interp);
+    int code = Tcl_VarEvalVA(interp, arguments);
+    va_end(arguments);
+    return code;
+}
+
+Tcl_Obj *Tcl_SubstObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int flags)
+{
+    if (REFUSED(interp))
+        return NULL;
+    Entry entry;
+    eval_enter(interp, &entry, 0);
+    objPtr->refCount++;
+    int code = eval_template(interp, objPtr, flags & TCL_SUBST_ALL);
+    objPtr->refCount--;
+    Tcl_Obj *value = code == TCL_OK ? result_take(interp) : NULL;
+    if (value)
+        value->refCount--;
+    eval_leave(interp, &entry, code);
+    return value;
+}
+
+void Tcl_AllowExceptions(Tcl_Interp *interp)
+{
+    if (!REFUSED(interp))
+        interp->allows_exceptions = true;
+}
+
+int Tcl_CommandComplete(const char *cmd)
+{
+    return parse_is_complete(text_of(cmd));
+}

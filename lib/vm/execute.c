@@ -1,0 +1,498 @@
+/*
+ * The dispatch loop. Between instructions the interpreter's result is empty: values pass in
+ * registers. A call to a procedure only changes `vm` and `pc`.
+ *
+ * When a built-in that running code has in line gets shadowed, or commands must be counted, the
+ * loop changes to a table in which every opcode leads to `step` first. So the usual case pays
+ * one comparison after each call, and nothing for each command.
+ */
+#include "base/glob.h"
+#include "interp/backtrace.h"
+#include "interp/outcome.h"
+#include "interp/poll.h"
+#include "thread/fiber.h"
+#include "value/dict.h"
+#include "vm/call.h"
+#include "vm/eval.h"
+#include "vm/operators.h"
+#include "vm/shortcuts.h"
+
+COLD static void raise_syntax_error(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    result_reset(interp);
+    result_set(interp, operand_cell(vm, pc->a)->obj);
+    if (pc->b != NOWHERE)
+        Tcl_SetObjErrorCode(interp, operand_cell(vm, pc->b)->obj);
+    if (pc->c != NOWHERE)
+        backtrace_add_note(interp, "(parsing expression \"%s\")",
+                           obj_string(operand_cell(vm, pc->c)->obj));
+}
+
+static Truth matches_pattern(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    char space[NUMERAL_SIZE];
+    bool is_match = glob_match(obj_text(operand_cell(vm, pc->c)->obj),
+                               cell_text(operand_cell(vm, pc->b), space), false);
+    return signals_spoiled() ? TRUTH_ERROR : (Truth)is_match;
+}
+
+/* How many of the jumps after a SWITCH to skip; -1 after an error. */
+static int64_t choose_arm(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *value = operand_fetch(vm, pc->b);
+    if (!value)
+        return -1;
+    const Dict *table = dict_get(interp, operand_cell(vm, pc->c)->obj);
+    Tcl_Obj *arm = table ? dict_find(table, value) : NULL;
+    obj_release(value);
+    if (signals_spoiled())
+        return -1;
+    return arm && number_kind(arm) == NUMBER_INT ? arm->internalRep.wideValue : 0;
+}
+
+/* A walk is two temporaries: the list or dictionary, and the position in it. */
+ALWAYS_INLINE Tcl_Obj *next_item(Cell *walk)
+{
+    const List *list = list_of(walk->obj);
+    return (size_t)walk[1].integer < list->count ? obj_hold(list->items[walk[1].integer++]) : NULL;
+}
+
+static bool next_pair(Cell *walk, Cell pair[2])
+{
+    const Dict *dict = dict_of(walk->obj);
+    while (walk[1].integer < dict->used) {
+        const DictEntry *entry = &dict->entries[walk[1].integer++];
+        if (!entry->key)
+            continue;
+        pair[0] = cell_of_held(obj_hold(entry->key));
+        pair[1] = cell_of_held(obj_hold(entry->value));
+        return true;
+    }
+    return false;
+}
+
+static bool collect(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Cell *list = operand_register(vm, pc->a);
+    if (pc->b == NOWHERE) {
+        cell_set(list, list_new(0, NULL));
+        return true;
+    }
+    Tcl_Obj *item = operand_fetch(vm, pc->b);
+    bool is_added = list_append(list->obj, item);
+    obj_release(item);
+    return is_added;
+}
+
+/* A back edge counts as a command, so that a command limit stops even an empty loop. */
+static int poll_in_code(Tcl_Interp *interp, bool is_back_edge)
+{
+    interp->command_count += is_back_edge && interp->counts_commands;
+    int code = poll_attend(interp, TCL_OK);
+    if (code == TCL_OK)
+        result_set(interp, NULL);
+    return code;
+}
+
+/* The value of a command that succeeded. An error that it dealt with itself is forgotten. */
+ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
+{
+    Cell value = SHORTCUT_DONE;
+    if (destination == NOWHERE)
+        result_set(interp, NULL);
+    else
+        value = cell_of_result(result_take(interp));
+    if (unlikely(interp->outcome.is_set) &&
+        (interp->outcome.error_info || interp->outcome.error_code))
+        outcome_clear(interp);
+    return value;
+}
+
+#define DISPATCH() goto *table[pc->op]
+#define NEXT() goto *table[(++pc)->op]
+
+#define JUMP()                                         \
+    do {                                               \
+        if (unlikely(signals_pending()) && pc->a <= 0) \
+            goto poll_and_jump;                        \
+        pc += pc->a;                                   \
+        DISPATCH();                                    \
+    } while (0)
+
+#define BRANCH(test)                        \
+    do {                                    \
+        Truth truth = (test);               \
+        if (truth == (Truth)(pc->x & 1))    \
+            JUMP();                         \
+        if (unlikely(truth == TRUTH_ERROR)) \
+            goto failed;                    \
+        NEXT();                             \
+    } while (0)
+
+#define DELIVER(computed)                                    \
+    do {                                                     \
+        if (unlikely(!operand_store(vm, pc->a, (computed)))) \
+            goto unwritten;                                  \
+        NEXT();                                              \
+    } while (0)
+
+#define ARITHMETIC(name)                                                              \
+    op_##name : if (likely(operator_try_arithmetic(vm, pc, OPERATOR_##name))) NEXT(); \
+    goto op_POWER
+
+#define COMPUTE(handler)                 \
+    value = handler(interp, vm.act, pc); \
+    goto computed
+
+#define SHORTCUT(handler)                          \
+    value = handler(interp, vm.act, pc);           \
+    if (unlikely(value.tag == CELL_EMPTY))         \
+        goto call;                                 \
+    if (unlikely(signals_spoiled()))               \
+        goto computed;                             \
+    if (pc->a == NOWHERE && value.tag != CELL_OBJ) \
+        NEXT();                                    \
+    DELIVER(value)
+
+/* NOLINTNEXTLINE(readability-function-size, readability-function-cognitive-complexity) */
+static int run(Tcl_Interp *interp, Activation *const entry)
+{
+#define X(name, format) &&op_##name,
+    static const void *const opcodes[] = { OPCODES(X) };
+#undef X
+    static const void *const stepping[] = {[0 ... OPCODE_COUNT - 1] = &&step};
+    const void *const *table = opcodes;
+    Vm vm = vm_for(interp, entry);
+    const Instruction *pc = entry->pc;
+    Operand failed_variable = NOWHERE;
+    Cell value;
+    int code;
+
+entered:
+    if (unlikely(signals_pending()) && (code = poll_in_code(interp, false)) != TCL_OK)
+        goto thrown;
+resumed:
+    if (unlikely(vm.act->checked != interp->inline_stamp))
+        table = vm_must_step(interp, vm.act) ? stepping : opcodes;
+    DISPATCH();
+
+op_MOVE : {
+    Cell *from = operand_peek(vm, pc->b);
+    if (likely(from))
+        DELIVER(operand_take(vm, pc->b, from));
+    Tcl_Obj *obj = operand_fetch_slowly(interp, vm.act, pc->b);
+    if (!obj)
+        goto failed;
+    DELIVER(cell_of_held(obj));
+}
+op_CLEAR:
+    for (int32_t i = 0; i < pc->b; i++)
+        activation_clear_temporary(operand_register(vm, pc->a) + i);
+    NEXT();
+op_GET_ELEMENT:
+    COMPUTE(word_element);
+op_NAME_ELEMENT:
+    value = word_name_element(interp, vm.act, pc);
+    if (value.tag == CELL_EMPTY)
+        goto failed;
+    cell_replace(operand_register(vm, pc->a), value);
+    NEXT();
+op_CONCAT:
+    COMPUTE(word_concat);
+op_RAISE:
+    raise_syntax_error(interp, vm.act, pc);
+    goto failed;
+op_SETTLE:
+    if (pc->a != NOWHERE)
+        cell_set(operand_register(vm, pc->a),
+                 outcome_options(interp, (int)operand_register(vm, pc->b)->integer));
+    result_reset(interp);
+    NEXT();
+
+    /* Expressions */
+
+    ARITHMETIC(ADD);
+    ARITHMETIC(SUBTRACT);
+    ARITHMETIC(MULTIPLY);
+    ARITHMETIC(DIVIDE);
+    ARITHMETIC(REMAINDER);
+    ARITHMETIC(SHIFT_LEFT);
+    ARITHMETIC(SHIFT_RIGHT);
+    ARITHMETIC(BIT_AND);
+    ARITHMETIC(BIT_OR);
+    ARITHMETIC(BIT_XOR);
+op_POWER:
+    COMPUTE(operator_binary);
+op_UNARY:
+    COMPUTE(operator_unary);
+op_NORMALISE:
+    COMPUTE(operator_normalise);
+op_MATH:
+    SHORTCUT(operator_math);
+
+    /* Jumps */
+
+op_JUMP:
+    JUMP();
+op_IF_TRUE : {
+    int64_t integer;
+    if (!cell_to_int(operand_cell(vm, pc->b), &integer))
+        BRANCH(operator_truth(interp, vm.act, pc));
+    operand_spend(vm, pc->b);
+    BRANCH(integer != 0);
+}
+op_IF_LESS:
+    BRANCH(operator_compare(vm, pc, OPERATOR_LESS));
+op_IF_GREATER:
+    BRANCH(operator_compare(vm, pc, OPERATOR_GREATER));
+op_IF_LESS_EQUAL:
+    BRANCH(operator_compare(vm, pc, OPERATOR_LESS_EQUAL));
+op_IF_GREATER_EQUAL:
+    BRANCH(operator_compare(vm, pc, OPERATOR_GREATER_EQUAL));
+op_IF_EQUAL:
+    BRANCH(operator_compare(vm, pc, OPERATOR_EQUAL));
+op_IF_SAME:
+    BRANCH(operator_same(interp, vm.act, pc));
+op_IF_IN:
+    BRANCH(operator_compare_slowly(interp, vm.act, pc, OPERATOR_IN));
+op_IF_MATCH:
+    BRANCH(matches_pattern(interp, vm.act, pc));
+op_SWITCH : {
+    int64_t skipped = choose_arm(interp, vm.act, pc);
+    if (unlikely(skipped < 0))
+        goto failed;
+    pc += skipped + 1;
+    goto op_JUMP;
+}
+
+    /* Loops over lists and dictionaries */
+
+op_EACH_START:
+op_PAIRS_START:
+    COMPUTE(word_start_walk);
+op_EACH_NEXT : {
+    Tcl_Obj *item = next_item(operand_register(vm, pc->b));
+    if (!item)
+        NEXT();
+    if (unlikely(!operand_store(vm, pc->c, cell_of_held(item))))
+        goto failed;
+    JUMP();
+}
+op_EACH_MORE : {
+    const Cell *walk = operand_register(vm, pc->b);
+    if ((size_t)walk[1].integer < list_of(walk->obj)->count)
+        JUMP();
+    NEXT();
+}
+op_EACH_TAKE : {
+    Tcl_Obj *item = next_item(operand_register(vm, pc->b));
+    DELIVER(cell_of_held(item ? item : obj_hold(obj_new_empty())));
+}
+op_PAIRS_NEXT:
+    if (next_pair(operand_register(vm, pc->b), operand_register(vm, pc->c)))
+        JUMP();
+    NEXT();
+op_COLLECT:
+    if (unlikely(!collect(interp, vm.act, pc)))
+        goto failed;
+    NEXT();
+
+    /* Shortcuts */
+
+op_INCR : {
+    Cell *variable = operand_cell(vm, pc->b);
+    const Cell *amount = operand_cell(vm, pc->c);
+    int64_t sum;
+    if (likely(variable->tag == CELL_INT && amount->tag == CELL_INT &&
+               !__builtin_add_overflow(variable->integer, amount->integer, &sum))) {
+        variable->integer = sum;
+        if (likely(pc->a == NOWHERE))
+            NEXT();
+        DELIVER(cell_of_int(sum));
+    }
+    SHORTCUT(shortcut_incr);
+}
+op_LINDEX : {
+    Tcl_Obj *const *item = shortcut_item(operand_cell(vm, pc->b), operand_cell(vm, pc->c));
+    if (likely(item && !operand_is_spent(vm, pc->b) && vm.act->unit->sites[pc->x].count == 3))
+        DELIVER(cell_of_held(obj_hold(*item)));
+    SHORTCUT(shortcut_lindex);
+}
+op_SET:
+    SHORTCUT(shortcut_set);
+op_APPEND:
+    SHORTCUT(shortcut_append);
+op_LAPPEND:
+    SHORTCUT(shortcut_lappend);
+op_LSET:
+    SHORTCUT(shortcut_lset);
+op_DICT_SET:
+    SHORTCUT(shortcut_dict_set);
+op_DICT_INCR:
+    SHORTCUT(shortcut_dict_incr);
+op_EXISTS:
+    SHORTCUT(shortcut_exists);
+op_GLOBAL:
+    SHORTCUT(shortcut_global);
+op_VARIABLE:
+    SHORTCUT(shortcut_variable);
+op_UPVAR:
+    SHORTCUT(shortcut_upvar);
+op_LIST:
+    SHORTCUT(shortcut_list);
+op_LLENGTH:
+    SHORTCUT(shortcut_llength);
+op_DICT_GET:
+    SHORTCUT(shortcut_dict_get);
+op_DICT_EXISTS:
+    SHORTCUT(shortcut_dict_exists);
+op_STRING_LENGTH:
+    SHORTCUT(shortcut_string_length);
+op_STRING_INDEX:
+    SHORTCUT(shortcut_string_index);
+op_STRING_EQUAL:
+    SHORTCUT(shortcut_string_equal);
+
+    /* Calls and returns */
+
+op_CALL : {
+    vm.act->pc = pc;
+    Activation *callee = call_directly(vm, &vm.act->unit->sites[pc->x]);
+    if (!callee)
+        goto call;
+    vm = vm_for(interp, callee);
+    pc = callee->pc;
+    if (likely(!signals_pending()))
+        DISPATCH();
+    goto entered;
+}
+call:
+    vm.act->pc = pc;
+    code = call_site(interp, vm.act);
+    if (interp->machine.activation != vm.act) {
+        vm = vm_for(interp, interp->machine.activation);
+        pc = vm.act->pc;
+        goto entered;
+    }
+returned:
+    code = poll_interp(interp, eval_settle(interp, code));
+    if (unlikely(code != TCL_OK))
+        goto thrown;
+    if (unlikely(!operand_store(vm, pc->a, take_result(interp, pc->a))))
+        goto unwritten;
+    pc++;
+    if (likely(vm.act->checked == interp->inline_stamp))
+        DISPATCH();
+    goto resumed;
+
+op_RETURN : {
+    Cell *from = operand_peek(vm, pc->b);
+    if (likely(from))
+        value = operand_take(vm, pc->b, from);
+    else if (!(value = cell_of_held(operand_fetch_slowly(interp, vm.act, pc->b))).obj)
+        goto failed;
+    Activation *ended = vm.act;
+    call_end(interp, ended);
+    if (ended != entry) {
+        interp->machine.depth--;
+        vm = vm_for(interp, interp->machine.activation);
+        pc = vm.act->pc;
+        if (likely(!interp->tailcall && vm.act->checked == interp->inline_stamp))
+            DELIVER(value);
+    }
+    obj_assign(&interp->result, cell_box(&value));
+    cell_clear(&value);
+    code = TCL_OK;
+    if (ended == entry)
+        return code;
+    goto returned;
+}
+
+    /* The unusual */
+
+computed:
+    if (unlikely(value.tag == CELL_EMPTY || signals_spoiled())) {
+        cell_clear(&value);
+        goto failed;
+    }
+    DELIVER(value);
+
+poll_and_jump:
+    vm.act->pc = pc;
+    if ((code = poll_in_code(interp, true)) != TCL_OK)
+        goto thrown;
+    pc += pc->a;
+    goto resumed;
+
+step : {
+    if (vm.act->checked == interp->inline_stamp) {
+        table = opcodes;
+        DISPATCH();
+    }
+    vm.act->pc = pc;
+    int step_code = TCL_OK;
+    const Span *replaced = vm_step(interp, vm.act, &step_code);
+    if ((code = step_code) != TCL_OK)
+        goto thrown;
+    if (!replaced)
+        goto *opcodes[pc->op];
+    if (!operand_store(vm, replaced->result, take_result(interp, replaced->result)))
+        goto failed;
+    pc = vm.act->unit->instructions + replaced->end;
+    goto resumed;
+}
+
+unwritten:
+    failed_variable = pc->a;
+failed:
+    code = TCL_ERROR;
+thrown : {
+    vm.act->pc = pc;
+    int thrown_code = code;
+    pc = vm_unwind(interp, vm.act, &thrown_code, failed_variable);
+    failed_variable = NOWHERE;
+    if (pc)
+        goto resumed;
+    Activation *ended = vm.act;
+    code = ended->frame.layout ? proc_conclude(interp, &ended->frame, thrown_code) : thrown_code;
+    call_end(interp, ended);
+    if (ended == entry)
+        return code;
+    interp->machine.depth--;
+    vm = vm_for(interp, interp->machine.activation);
+    pc = vm.act->pc;
+    goto returned;
+}
+}
+
+typedef struct Execution {
+    FiberTask task;
+    Tcl_Interp *interp;
+    Activation *entry;
+    int code;
+} Execution;
+
+static void run_execution(FiberTask *task)
+{
+    Execution *execution = (Execution *)task;
+    execution->code = run(execution->interp, execution->entry);
+}
+
+COLD static int run_on_fresh_stack(Tcl_Interp *interp, Activation *entry)
+{
+    Execution execution = {{run_execution}, interp, entry, TCL_OK};
+    if (fiber_call(&execution.task, FIBER_SIZE))
+        return execution.code;
+    call_end(interp, entry);
+    return error_shortage(interp);
+}
+
+int vm_execute(Tcl_Interp *interp, Activation *entry)
+{
+    return likely(stack_left() > STACK_FOR_EVALUATION) ? run(interp, entry)
+                                                       : run_on_fresh_stack(interp, entry);
+}

@@ -1,0 +1,202 @@
+#include "vm/operators.h"
+
+#include <math.h>
+
+/* An operand's value as an unboxed number; an empty cell if it is not plainly one. */
+ALWAYS_INLINE Cell peek_number(Vm vm, Operand operand)
+{
+    const Cell *cell = operand_variable_cell(vm, operand, false);
+    if (!cell || cell->tag > CELL_OBJ)
+        return (Cell){0};
+    if (cell->tag != CELL_OBJ)
+        return (Cell){.integer = cell->integer, .tag = cell->tag};
+    const Tcl_Obj *obj = cell->obj;
+    return (Cell){.integer = obj->internalRep.wideValue,
+                  .tag = obj->typePtr == &int_type      ? CELL_INT
+                         : obj->typePtr == &double_type ? CELL_DOUBLE
+                                                        : CELL_EMPTY};
+}
+
+static double to_double(Cell number)
+{
+    return number.tag == CELL_INT ? (double)number.integer : number.real;
+}
+
+/* Whether comparing it as a double is exact. */
+static bool fits_double(Cell number)
+{
+    return number.tag == CELL_DOUBLE ||
+           (number.tag == CELL_INT && number.integer == (int32_t)number.integer);
+}
+
+static void spend_both(Vm vm, const Instruction *pc)
+{
+    operand_spend(vm, pc->b);
+    operand_spend(vm, pc->c);
+}
+
+static bool fetch_both(Vm vm, const Instruction *pc, Tcl_Obj **x, Tcl_Obj **y)
+{
+    if (!(*x = operand_fetch(vm, pc->b)))
+        return false;
+    if (!(*y = operand_fetch(vm, pc->c)))
+        obj_release(*x);
+    return *y != NULL;
+}
+
+static Cell result_or_error(Tcl_Obj *result)
+{
+    return result ? cell_of_result(obj_hold(result)) : (Cell){0};
+}
+
+NOINLINE static Cell binary_on_values(Vm vm, const Instruction *pc)
+{
+    Tcl_Obj *x, *y;
+    if (!fetch_both(vm, pc, &x, &y))
+        return (Cell){0};
+    Cell result = result_or_error(arith_binary(vm.interp, (Operator)pc->x, x, y));
+    obj_release(x);
+    obj_release(y);
+    return result;
+}
+
+Cell operator_binary(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Cell x = peek_number(vm, pc->b), y = peek_number(vm, pc->c);
+    int64_t integer;
+    double real;
+    if (x.tag == CELL_INT && y.tag == CELL_INT) {
+        if (!integer_try((Operator)pc->x, x.integer, y.integer, &integer))
+            return binary_on_values(vm, pc);
+        spend_both(vm, pc);
+        return cell_of_int(integer);
+    }
+    if (x.tag == CELL_EMPTY || y.tag == CELL_EMPTY ||
+        !operator_try_doubles((Operator)pc->x, to_double(x), to_double(y), &real))
+        return binary_on_values(vm, pc);
+    spend_both(vm, pc);
+    return cell_of_double(real);
+}
+
+NOINLINE static Truth compare_values(Vm vm, const Instruction *pc, Operator op)
+{
+    Tcl_Obj *x, *y;
+    if (!fetch_both(vm, pc, &x, &y))
+        return TRUTH_ERROR;
+    bool truth;
+    int code = arith_compare(vm.interp, op, x, y, &truth);
+    obj_release(x);
+    obj_release(y);
+    return code == TCL_OK ? (Truth)truth : TRUTH_ERROR;
+}
+
+Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruction *pc,
+                              Operator op)
+{
+    Vm vm = vm_for(interp, act);
+    Cell x = peek_number(vm, pc->b), y = peek_number(vm, pc->c);
+    bool are_ints = x.tag == CELL_INT && y.tag == CELL_INT;
+    if (op == OPERATOR_IN || (!are_ints && (!fits_double(x) || !fits_double(y))))
+        return compare_values(vm, pc, op);
+    spend_both(vm, pc);
+    return are_ints ? OPERATOR_HOLDS(op, x.integer, y.integer)
+                    : OPERATOR_HOLDS(op, to_double(x), to_double(y));
+}
+
+Truth operator_same(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const Cell *x = operand_peek(vm, pc->b), *y = operand_peek(vm, pc->c);
+    if (!x || !y || x->tag != CELL_OBJ || y->tag != CELL_OBJ || !x->obj->bytes || !y->obj->bytes)
+        return compare_values(vm, pc, OPERATOR_SAME);
+    bool is_same = obj_equal(x->obj, y->obj);
+    spend_both(vm, pc);
+    return is_same;
+}
+
+Truth operator_truth(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *obj = operand_fetch(vm, pc->b);
+    if (!obj)
+        return TRUTH_ERROR;
+    bool truth, is_negated = pc->x & 2;
+    int code = number_get_boolean(is_negated ? NULL : interp, obj, &truth);
+    if (code != TCL_OK && is_negated)
+        obj_discard(arith_unary(interp, OPERATOR_NOT, obj));
+    obj_release(obj);
+    return code == TCL_OK ? (Truth)truth : TRUTH_ERROR;
+}
+
+static Cell unary_on_value(Vm vm, const Instruction *pc)
+{
+    Tcl_Obj *obj = operand_fetch(vm, pc->b);
+    if (!obj)
+        return (Cell){0};
+    Cell result = result_or_error(pc->op == OP_UNARY ? arith_unary(vm.interp, (Operator)pc->x, obj)
+                                                     : arith_normalise(vm.interp, obj));
+    obj_release(obj);
+    return result;
+}
+
+static bool is_number(Cell number)
+{
+    return number.tag == CELL_INT || (number.tag == CELL_DOUBLE && !isnan(number.real));
+}
+
+Cell operator_unary(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Cell x = peek_number(vm, pc->b);
+    if (x.tag == CELL_INT && pc->x == OPERATOR_BIT_NOT)
+        x.integer = ~x.integer;
+    else if (x.tag == CELL_INT && pc->x == OPERATOR_NEGATE && x.integer != INT64_MIN)
+        x.integer = -x.integer;
+    else if (x.tag == CELL_DOUBLE && pc->x == OPERATOR_NEGATE && is_number(x))
+        x.real = -x.real;
+    else
+        return unary_on_value(vm, pc);
+    operand_spend(vm, pc->b);
+    return x;
+}
+
+Cell operator_normalise(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Cell x = peek_number(vm, pc->b);
+    if (!is_number(x))
+        return unary_on_value(vm, pc);
+    operand_spend(vm, pc->b);
+    return x;
+}
+
+static Cell apply_function(MathFunction function, Cell x)
+{
+    switch (function) {
+    case MATH_DOUBLE:
+        return cell_of_double(to_double(x));
+    case MATH_SQRT:
+        return to_double(x) >= 0 && to_double(x) < 0x1p53 ? cell_of_double(sqrt(to_double(x)))
+                                                          : (Cell){0};
+    case MATH_ABS:
+        if (x.tag == CELL_DOUBLE)
+            return cell_of_double(fabs(x.real));
+        return x.integer == INT64_MIN ? (Cell){0}
+                                      : cell_of_int(x.integer < 0 ? -x.integer : x.integer);
+    default:
+        if (x.tag == CELL_INT)
+            return x;
+        return fabs(x.real) < 0x1p62 ? cell_of_int((int64_t)x.real) : (Cell){0};
+    }
+}
+
+Cell operator_math(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Cell x = peek_number(vm, pc->b),
+         result = is_number(x) ? apply_function((MathFunction)pc->c, x) : (Cell){0};
+    if (result.tag != CELL_EMPTY)
+        operand_spend(vm, pc->b);
+    return result;
+}

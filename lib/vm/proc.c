@@ -1,0 +1,233 @@
+#include "vm/proc.h"
+
+#include "interp/backtrace.h"
+#include "interp/outcome.h"
+#include "value/list.h"
+#include "vm/eval.h"
+
+#define BAD_PARAMETER "TCL OPERATION PROC FORMALARGUMENTFORMAT"
+
+static int check_parameter_name(Tcl_Interp *interp, Text name)
+{
+    for (const char *at = name.bytes; at < text_end(name); at++) {
+        if (*at == '(' && text_end(name)[-1] == ')')
+            return error_set(interp, BAD_PARAMETER, "formal parameter \"%s\" is an array element",
+                             name.bytes);
+        if (at[0] == ':' && at[1] == ':')
+            return error_set(interp, BAD_PARAMETER, "formal parameter \"%s\" is not a simple name",
+                             name.bytes);
+    }
+    return TCL_OK;
+}
+
+static int add_parameter(Tcl_Interp *interp, Proc *proc, Tcl_Obj *specifier)
+{
+    const List *fields = list_get(interp, specifier);
+    if (!fields)
+        return TCL_ERROR;
+    if (fields->count > 2)
+        return error_set(interp, BAD_PARAMETER, "too many fields in argument specifier \"%s\"",
+                         obj_string(specifier));
+    if (fields->count == 0 || obj_is_empty(fields->items[0]))
+        return error_set(interp, BAD_PARAMETER, "argument with no name");
+    Tcl_Obj *name = fields->items[0];
+    if (check_parameter_name(interp, obj_text(name)) != TCL_OK)
+        return TCL_ERROR;
+    proc->parameters[proc->count++] =
+        (Parameter){obj_hold(name), fields->count == 2 ? obj_hold(fields->items[1]) : NULL};
+    proc->is_variadic = obj_is(name, "args");
+    list_append(proc->names, name);
+    return signals_interrupted() ? error_shortage(interp) : TCL_OK;
+}
+
+Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body)
+{
+    const List *list = list_get(interp, parameters);
+    if (!list)
+        return NULL;
+    Proc *proc = obj_keep_text(body)
+                     ? memory_try_alloc(sizeof *proc + list->count * sizeof(Parameter))
+                     : NULL;
+    if (!proc) {
+        error_shortage(interp);
+        return NULL;
+    }
+    *proc = (Proc){.holders = 1, .body = obj_hold(body), .names = obj_hold(list_new(0, NULL))};
+    for (size_t i = 0; i < list->count; i++) {
+        if (add_parameter(interp, proc, list->items[i]) != TCL_OK) {
+            proc_free(proc);
+            return NULL;
+        }
+    }
+    return proc;
+}
+
+void proc_free(Proc *proc)
+{
+    for (size_t i = 0; i < proc->count; i++) {
+        obj_release(proc->parameters[i].name);
+        obj_assign(&proc->parameters[i].fallback, NULL);
+    }
+    if (proc->unit)
+        unit_release(proc->unit);
+    obj_release(proc->body);
+    obj_release(proc->names);
+    obj_assign(&proc->location, NULL);
+    memory_free(proc);
+}
+
+/* For a host that calls the command's procedure itself; the library goes by the command's kind. */
+static int call_from_host(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+{
+    Proc *proc = data;
+    ProcCall call = {.ns = proc->command ? proc->command->ns : interp->global,
+                     .objc = (size_t)objc,
+                     .objv = objv,
+                     .skipped = 1};
+    result_reset(interp);
+    return eval_settle(interp, proc_call(interp, proc, &call));
+}
+
+static void command_deleted(ClientData data)
+{
+    Proc *proc = data;
+    proc->command = NULL;
+    proc_release(proc);
+}
+
+Command *proc_define(Namespace *ns, Text name, Proc *proc)
+{
+    Command *command = command_new(ns, name, call_from_host, proc, command_deleted);
+    if (!command) {
+        proc_release(proc);
+        return NULL;
+    }
+    command->kind = COMMAND_PROC;
+    proc->command = command;
+    return command;
+}
+
+Proc *proc_of_command(Command *command)
+{
+    command = command_origin(command);
+    return command->kind == COMMAND_PROC ? command->obj_data : NULL;
+}
+
+static bool prepare_unit(const Tcl_Interp *interp, Proc *proc, Namespace *ns)
+{
+    if (likely(proc->checked == interp->inline_stamp && proc->checked_in == ns->scope))
+        return true;
+    if (!proc->unit || !code_suits(proc->unit->code, namespace_shadows(ns))) {
+        Unit *unit = unit_acquire(
+            proc->body, &(CodeKey){.kind = CODE_PROCEDURE, .parameters = obj_text(proc->names)},
+            ns);
+        if (!unit)
+            return false;
+        if (proc->unit)
+            unit_release(proc->unit);
+        proc->unit = unit;
+    }
+    proc->checked = interp->counts_commands ? 0 : interp->inline_stamp;
+    proc->checked_in = ns->scope;
+    return true;
+}
+
+COLD static void report_usage(Tcl_Interp *interp, const Proc *proc, const ProcCall *call)
+{
+    Tcl_Obj *words = list_new(call->skipped - (call->shown != NULL), call->objv);
+    if (call->shown)
+        list_append(words, obj_new_string(call->shown));
+    const char *rest = NULL;
+    for (size_t i = 0; i < proc->count; i++) {
+        const Parameter *parameter = &proc->parameters[i];
+        if (parameter->fallback)
+            list_append(words, obj_format("?%s?", obj_string(parameter->name)));
+        else if (proc->is_variadic && i + 1 == proc->count)
+            rest = "?arg ...?";
+        else
+            list_append(words, parameter->name);
+    }
+    builtin_wrong_usage(interp, call->objv, words, rest);
+}
+
+static bool accepts(const Proc *proc, size_t given)
+{
+    size_t fixed = proc->count - proc->is_variadic;
+    for (size_t i = given; i < fixed; i++)
+        if (!proc->parameters[i].fallback)
+            return false;
+    return given <= fixed || proc->is_variadic;
+}
+
+static void bind(const Proc *proc, size_t given, Tcl_Obj *const arguments[], Cell locals[])
+{
+    size_t fixed = proc->count - proc->is_variadic;
+    for (size_t i = 0; i < fixed; i++)
+        locals[i] = (Cell){.obj = obj_hold(i < given ? arguments[i] : proc->parameters[i].fallback),
+                           .tag = CELL_OBJ};
+    if (proc->is_variadic) {
+        size_t first = size_min(given, fixed);
+        locals[fixed] =
+            (Cell){.obj = obj_hold(list_new(given - first, arguments + first)), .tag = CELL_OBJ};
+    }
+}
+
+static void resolve_locals(Frame *frame)
+{
+    for (size_t i = frame->proc->count; i < frame->layout->count; i++) {
+        Var *var = frame->context->resolve(frame->context, obj_text(frame->layout->names[i]));
+        if (!var)
+            continue;
+        var->holders++;
+        frame->locals[i] = (Cell){.var = var, .tag = CELL_LINK};
+    }
+}
+
+Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call)
+{
+    size_t given = call->objc - call->skipped;
+    if (unlikely(!accepts(proc, given))) {
+        report_usage(interp, proc, call);
+        return NULL;
+    }
+    Activation *act = prepare_unit(interp, proc, call->ns)
+                          ? stack_push(interp, activation_size(proc->unit))
+                          : NULL;
+    if (!act) {
+        error_shortage(interp);
+        return NULL;
+    }
+    bind(proc, given, call->objv + call->skipped, act->registers);
+    activation_start(interp, act, proc->unit, proc->count);
+    act->checked = proc->checked;
+    proc_open_frame(interp, act, proc, call->ns);
+    act->frame.objv = call->objv;
+    act->frame.word_count = (uint32_t)call->objc;
+    act->frame.context = call->context;
+    if (call->context && call->context->resolve)
+        resolve_locals(&act->frame);
+    return act;
+}
+
+int proc_call(Tcl_Interp *interp, Proc *proc, const ProcCall *call)
+{
+    Activation *act = proc_enter(interp, proc, call);
+    return act ? vm_execute(interp, act) : TCL_ERROR;
+}
+
+int proc_conclude(Tcl_Interp *interp, const Frame *frame, int code)
+{
+    if (code == TCL_RETURN)
+        return outcome_leave_level(interp);
+    if (code == TCL_BREAK || code == TCL_CONTINUE)
+        code = error_set(interp, "TCL RESULT UNEXPECTED", "invoked \"%s\" outside of a loop",
+                         code == TCL_BREAK ? "break" : "continue");
+    if (code != TCL_ERROR)
+        return code;
+    if (frame->context)
+        frame->context->add_place(interp, frame);
+    else
+        backtrace_add_place(interp, "procedure \"", frame->objv ? frame->objv[0] : frame->name,
+                            BACKTRACE_NAME_LIMIT, "\"");
+    return code;
+}

@@ -1,0 +1,386 @@
+#include "vm/shortcuts.h"
+
+#include "value/chars.h"
+#include "value/dict.h"
+#include "value/index.h"
+
+#define MISS ((Cell){0})
+
+static const CallSite *site_of(Vm vm, const Instruction *pc)
+{
+    return &vm.act->unit->sites[pc->x];
+}
+
+static Cell lent(Tcl_Obj *obj)
+{
+    return cell_of_held(obj_hold(obj));
+}
+
+/* Ends a shortcut that has changed the variable `b`: its value, if that is wanted. */
+ALWAYS_INLINE Cell changed(Vm vm, const Instruction *pc, const Cell *variable)
+{
+    operand_spend(vm, pc->b);
+    if (pc->a == NOWHERE)
+        return SHORTCUT_DONE;
+    return variable->tag == CELL_OBJ ? lent(variable->obj)
+                                     : (Cell){.integer = variable->integer, .tag = variable->tag};
+}
+
+/* Ends a shortcut on one or two values. */
+ALWAYS_INLINE Cell answered(Vm vm, const Instruction *pc, size_t arguments, Cell answer)
+{
+    operand_spend(vm, pc->b);
+    if (arguments > 1)
+        operand_spend(vm, pc->c);
+    return answer;
+}
+
+ALWAYS_INLINE Cell *scalar(Vm vm, Operand operand)
+{
+    Cell *cell = operand_variable_cell(vm, operand, true);
+    return cell && cell->tag != CELL_ARRAY ? cell : NULL;
+}
+
+/* The value of an operand that has one already boxed, or NULL. */
+ALWAYS_INLINE Tcl_Obj *peek_obj(Vm vm, Operand operand)
+{
+    const Cell *cell = operand_peek(vm, operand);
+    return cell && cell->tag == CELL_OBJ ? cell->obj : NULL;
+}
+
+static bool can_peek_from(Vm vm, const CallSite *site, size_t first)
+{
+    for (size_t i = first; i < site->count; i++)
+        if (!operand_peek(vm, site->words[i]))
+            return false;
+    return true;
+}
+
+/* Makes the variable's value one that may be changed in place. */
+ALWAYS_INLINE Tcl_Obj *unshared(Cell *variable)
+{
+    if (unlikely(obj_is_shared(variable->obj)))
+        cell_set(variable, obj_copy_representation(variable->obj));
+    return variable->obj;
+}
+
+Cell shortcut_set(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Cell *value = operand_peek(vm, pc->c), *variable = value ? scalar(vm, pc->b) : NULL;
+    if (!variable)
+        return MISS;
+    cell_replace(variable, operand_take(vm, pc->c, value));
+    return changed(vm, pc, variable);
+}
+
+static bool peek_int(Vm vm, Operand operand, int64_t *integer)
+{
+    const Cell *cell = operand_peek(vm, operand);
+    if (cell && cell->tag == CELL_OBJ && !cell->obj->typePtr)
+        number_kind(cell->obj);
+    return cell && cell_to_int(cell, integer);
+}
+
+Cell shortcut_incr(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    int64_t amount, sum = 0;
+    Cell *variable = peek_int(vm, pc->c, &amount) ? scalar(vm, pc->b) : NULL;
+    if (!variable || (variable->tag != CELL_EMPTY && !cell_to_int(variable, &sum)) ||
+        __builtin_add_overflow(sum, amount, &sum))
+        return MISS;
+    cell_replace(variable, cell_of_int(sum));
+    operand_spend(vm, pc->c);
+    return changed(vm, pc, variable);
+}
+
+/* Whether any value after the first is the variable's own, which appending the first would change.
+ */
+static bool rereads(Vm vm, const CallSite *site, const Cell *variable)
+{
+    for (size_t i = 3; i < site->count; i++)
+        if (operand_peek(vm, site->words[i]) == variable)
+            return true;
+    return false;
+}
+
+Cell shortcut_append(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const CallSite *site = site_of(vm, pc);
+    Cell *variable = can_peek_from(vm, site, 2) ? scalar(vm, pc->b) : NULL;
+    if (!variable || rereads(vm, site, variable))
+        return MISS;
+    for (size_t i = 2; i < site->count && !signals_spoiled(); i++) {
+        Tcl_Obj *addition = operand_fetch(vm, site->words[i]);
+        var_append_text(variable, addition);
+        obj_release(addition);
+    }
+    return signals_spoiled() ? SHORTCUT_DONE : changed(vm, pc, variable);
+}
+
+Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const CallSite *site = site_of(vm, pc);
+    Cell *variable = can_peek_from(vm, site, 2) ? scalar(vm, pc->b) : NULL;
+    if (!variable || rereads(vm, site, variable))
+        return MISS;
+    if (variable->tag == CELL_EMPTY)
+        cell_set(variable, list_new(0, NULL));
+    if (variable->tag != CELL_OBJ || !list_get(NULL, variable->obj))
+        return MISS;
+    for (size_t i = 2; i < site->count && !signals_spoiled(); i++) {
+        Tcl_Obj *item = operand_fetch(vm, site->words[i]);
+        list_append(unshared(variable), item);
+        obj_release(item);
+    }
+    return changed(vm, pc, variable);
+}
+
+/* The position in a list or string that an operand's value means, if it is within it. */
+static bool peek_position(Vm vm, Operand operand, size_t count, int64_t *position)
+{
+    const Cell *index = operand_peek(vm, operand);
+    if (!index ||
+        (!cell_to_int(index, position) &&
+         (index->tag != CELL_OBJ || index_get(NULL, index->obj, count, position) != TCL_OK)))
+        return false;
+    return (uint64_t)*position < count;
+}
+
+Cell shortcut_lset(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Operand new_item = site_of(vm, pc)->words[3];
+    Cell *variable = operand_variable_cell(vm, pc->b, false);
+    int64_t position;
+    if (!variable || variable->tag != CELL_OBJ || variable->obj->typePtr != &list_type ||
+        !operand_peek(vm, new_item) ||
+        !peek_position(vm, pc->c, list_of(variable->obj)->count, &position))
+        return MISS;
+    Tcl_Obj *item = operand_fetch(vm, new_item), *obj = unshared(variable);
+    List *list = list_of(obj)->holders == 1 && !obj->bytes ? list_of(obj) : list_for_change(obj, 0);
+    if (list) {
+        Tcl_Obj *old = list->items[position];
+        list->items[position] = item;
+        item = old;
+    }
+    obj_release(item);
+    operand_spend(vm, pc->c);
+    return changed(vm, pc, variable);
+}
+
+static bool holds_dict(Cell *variable)
+{
+    if (variable && variable->tag == CELL_EMPTY)
+        cell_set(variable, dict_new());
+    return variable && variable->tag == CELL_OBJ && dict_get(NULL, variable->obj);
+}
+
+Cell shortcut_dict_set(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const CallSite *site = site_of(vm, pc);
+    Cell *variable = can_peek_from(vm, site, 3) ? scalar(vm, pc->b) : NULL;
+    if (!holds_dict(variable))
+        return MISS;
+    Tcl_Obj *key = operand_fetch(vm, pc->c), *value = operand_fetch(vm, site->words[4]);
+    dict_put(unshared(variable), key, value);
+    obj_release(key);
+    obj_release(value);
+    return changed(vm, pc, variable);
+}
+
+Cell shortcut_dict_incr(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const CallSite *site = site_of(vm, pc);
+    int64_t sum = 1;
+    if (site->count > 4 && !peek_int(vm, site->words[4], &sum))
+        return MISS;
+    Tcl_Obj *key = peek_obj(vm, pc->c);
+    Cell *variable = key ? scalar(vm, pc->b) : NULL;
+    if (!holds_dict(variable) || variable->obj == key)
+        return MISS;
+    Dict *dict = dict_for_change(unshared(variable));
+    Tcl_Obj *old = dict ? dict_find(dict, key) : NULL;
+    if (old ? number_kind(old) != NUMBER_INT ||
+                  __builtin_add_overflow(old->internalRep.wideValue, sum, &sum)
+            : site->count > 4)
+        return MISS;
+    if (old && !obj_is_shared(old)) {
+        old->internalRep.wideValue = sum;
+        obj_drop_text(old);
+    } else {
+        dict_put(variable->obj, key, number_new_int(sum));
+    }
+    operand_spend(vm, pc->c);
+    operand_spend(vm, site->words[site->count - 1]);
+    return changed(vm, pc, variable);
+}
+
+Cell shortcut_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const Cell *element = operand_cell(vm, pc->b);
+    bool is_element = element->tag == CELL_ELEMENT;
+    const Cell *cell =
+        operand_variable_cell(vm, is_element ? element->array_operand : pc->b, false);
+    if (!cell)
+        return MISS;
+    if (!is_element)
+        return cell_of_int(cell->tag != CELL_EMPTY);
+    const Var *var =
+        cell->tag == CELL_ARRAY ? var_element(cell->array, obj_text(element->obj), false) : NULL;
+    return var && !var_is_plain(var)
+               ? MISS
+               : answered(vm, pc, 1, cell_of_int(var && var->cell.tag != CELL_EMPTY));
+}
+
+static Cell link_local(Cell *local, Var *var)
+{
+    var->holders++;
+    *local = (Cell){.var = var, .tag = CELL_LINK};
+    return SHORTCUT_DONE;
+}
+
+ALWAYS_INLINE Cell link_to_namespace(Vm vm, const Instruction *pc, Namespace *ns, uint32_t flags)
+{
+    CallSite *site = &vm.act->unit->sites[pc->x];
+    Cell *local = operand_register(vm, pc->b);
+    if (local->tag != CELL_EMPTY)
+        return MISS;
+    if (site->stamp != vm.interp->variable_stamp || site->scope != ns->stamp) {
+        Var *var = var_in_namespace(ns, obj_text(operand_cell(vm, pc->c)->obj), true);
+        if (!var)
+            return MISS;
+        var->flags |= VAR_CACHED;
+        *site = (CallSite){
+            vm.interp->variable_stamp, ns->stamp, {.var = var}, site->words, site->count, false};
+    }
+    if (site->var->cell.tag == CELL_LINK)
+        return MISS;
+    site->var->flags |= flags;
+    return link_local(local, site->var);
+}
+
+Cell shortcut_global(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    return link_to_namespace(vm_for(interp, act), pc, interp->global, 0);
+}
+
+Cell shortcut_variable(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    return link_to_namespace(vm_for(interp, act), pc, act->frame.ns, VAR_DECLARED);
+}
+
+Cell shortcut_upvar(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *other = peek_obj(vm, pc->c);
+    Cell *local = operand_register(vm, pc->b);
+    if (!other || local->tag != CELL_EMPTY)
+        return MISS;
+    Place place;
+    interp->frame = act->frame.caller;
+    bool is_found = var_locate(interp, other, NULL, LOCATE_CREATE | LOCATE_BOX, "access", &place);
+    interp->frame = &act->frame;
+    if (!is_found)
+        return MISS;
+    operand_spend(vm, pc->c);
+    return link_local(local, place.var);
+}
+
+Cell shortcut_list(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const CallSite *site = site_of(vm, pc);
+    Tcl_Obj *obj = can_peek_from(vm, site, 1) ? list_try_new_sized(site->count - 1) : NULL;
+    if (!obj)
+        return MISS;
+    List *list = list_of(obj);
+    for (size_t i = 1; i < site->count; i++)
+        list->items[list->count++] = operand_fetch(vm, site->words[i]);
+    return lent(obj);
+}
+
+Cell shortcut_llength(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    const List *list = obj ? list_get(NULL, obj) : NULL;
+    return list ? answered(vm, pc, 1, cell_of_int((int64_t)list->count)) : MISS;
+}
+
+Cell shortcut_lindex(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const CallSite *site = site_of(vm, pc);
+    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    for (size_t i = 2; i < site->count; i++) {
+        const List *list = obj ? list_get(NULL, obj) : NULL;
+        int64_t position;
+        if (!list || !peek_position(vm, site->words[i], list->count, &position))
+            return MISS;
+        obj = list->items[position];
+    }
+    Cell item = lent(obj);
+    for (size_t i = 1; i < site->count; i++)
+        operand_spend(vm, site->words[i]);
+    return item;
+}
+
+/* Looks up argument `c` in the dictionary `b`; false if either cannot be read. */
+ALWAYS_INLINE bool look_up(Vm vm, const Instruction *pc, Tcl_Obj **value)
+{
+    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    const Cell *key = operand_peek(vm, pc->c);
+    const Dict *dict = obj && key ? dict_get(NULL, obj) : NULL;
+    if (!dict)
+        return false;
+    char space[NUMERAL_SIZE];
+    *value = key->tag == CELL_OBJ ? dict_find(dict, key->obj)
+                                  : dict_find_text(dict, cell_text(key, space));
+    return true;
+}
+
+Cell shortcut_dict_get(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *value;
+    return look_up(vm, pc, &value) && value ? answered(vm, pc, 2, lent(value)) : MISS;
+}
+
+Cell shortcut_dict_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *value;
+    return look_up(vm, pc, &value) ? answered(vm, pc, 2, cell_of_int(value != NULL)) : MISS;
+}
+
+Cell shortcut_string_length(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    return obj ? answered(vm, pc, 1, cell_of_int((int64_t)chars_count(obj))) : MISS;
+}
+
+Cell shortcut_string_index(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    int64_t position;
+    if (!obj || !peek_position(vm, pc->c, chars_count(obj), &position))
+        return MISS;
+    return answered(vm, pc, 2, lent(chars_range(obj, (size_t)position, 1)));
+}
+
+Cell shortcut_string_equal(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *x = peek_obj(vm, pc->b), *y = peek_obj(vm, pc->c);
+    return x && y && x->bytes && y->bytes ? answered(vm, pc, 2, cell_of_int(obj_equal(x, y)))
+                                          : MISS;
+}

@@ -1,0 +1,49 @@
+/* Running code one command at a time: to count commands, or because it can no longer be trusted. */
+#include "interp/poll.h"
+#include "vm/activation.h"
+#include "vm/eval.h"
+
+static InlineSet broken_assumptions(Tcl_Interp *interp, const Code *code)
+{
+    return namespace_shadows(interp->frame->ns) & code->consulted & ~code->shadowed;
+}
+
+bool vm_must_step(Tcl_Interp *interp, Activation *act)
+{
+    bool must = interp->counts_commands || broken_assumptions(interp, act->unit->code);
+    act->checked = must ? 0 : interp->inline_stamp;
+    return must;
+}
+
+static int run_text(Tcl_Interp *interp, Unit *unit, const Span *span)
+{
+    int code = eval_obj(interp, obj_new_text(unit_span_text(unit, span)));
+    if (code == TCL_ERROR) {
+        interp->head.error_line += unit_span_line(unit, span) - 1;
+        interp->outcome.is_logged = interp->outcome.is_set = true;
+    }
+    return code;
+}
+
+const Span *vm_step(Tcl_Interp *interp, Activation *act, int *code)
+{
+    const Code *compiled = act->unit->code;
+    InlineSet broken = broken_assumptions(interp, compiled);
+    const Span *replaced = NULL;
+    size_t commands = 0;
+    for (const Span *span = code_span_at(compiled, act->pc);
+         span && compiled->instructions + span->start == act->pc;
+         span = code_outer_span(compiled, span)) {
+        commands += span->kind == SPAN_COMMAND && span->inlined;
+        if (span->inlined & broken)
+            replaced = span;
+    }
+    if (replaced) {
+        *code = poll_interp(interp, run_text(interp, act->unit, replaced));
+    } else if (commands > 0 && interp->counts_commands) {
+        interp->command_count += commands;
+        if ((*code = poll_interp(interp, TCL_OK)) == TCL_OK)
+            result_set(interp, NULL);
+    }
+    return replaced;
+}

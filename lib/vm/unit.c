@@ -1,0 +1,188 @@
+#include "vm/unit.h"
+
+#include "base/utf8.h"
+#include "interp/backtrace.h"
+#include "value/view.h"
+
+_Static_assert(sizeof(Cell) == OPERAND_STEP, "an operand is the offset of a cell");
+
+static Cell *constant_cell(const Unit *unit, size_t position)
+{
+    return (Cell *)((char *)unit->constants + operand_of_constant(position));
+}
+
+static Tcl_Obj *constant_text(const Constant *constant)
+{
+    return obj_hold(constant->string ? view_of_shared(constant->string)
+                                     : obj_new_text(constant->text));
+}
+
+static void fill_constants(Unit *unit, VarCache *caches)
+{
+    unit->constants[NOWHERE / OPERAND_STEP] = (Cell){.tag = CELL_NOWHERE};
+    for (size_t i = 0; i < unit->code->constant_count; i++) {
+        const Constant *constant = &unit->code->constants[i];
+        Cell *cell = constant_cell(unit, i);
+        switch (constant->kind) {
+        case CONSTANT_INT:
+            *cell = (Cell){.integer = constant->integer, .tag = CELL_INT};
+            break;
+        case CONSTANT_DOUBLE:
+            *cell = (Cell){.real = constant->real, .tag = CELL_DOUBLE};
+            break;
+        case CONSTANT_STRING:
+            *cell = (Cell){.obj = constant_text(constant), .tag = CELL_OBJ};
+            break;
+        case CONSTANT_VARIABLE:
+            *caches = (VarCache){.name = constant_text(constant)};
+            *cell = (Cell){.name = caches++, .tag = CELL_NAME};
+            break;
+        }
+    }
+}
+
+/* One block: the Unit, its constants, sites and names, and the caches of variables. */
+static Unit *unit_new(Shared *source, const Code *code)
+{
+    size_t cache_count = 0, cell_count = code->constant_count + 1;
+    for (size_t i = 0; i < code->constant_count; i++)
+        cache_count += code->constants[i].kind == CONSTANT_VARIABLE;
+    Unit *unit = memory_try_alloc(
+        sizeof *unit + cell_count * sizeof(Cell) + code->site_count * sizeof(CallSite) +
+        code->local_count * sizeof(Tcl_Obj *) + cache_count * sizeof(VarCache));
+    if (!unit) {
+        code_release(code);
+        return NULL;
+    }
+    Cell *constants = (Cell *)(unit + 1) + cell_count;
+    CallSite *sites = (CallSite *)constants;
+    Tcl_Obj **names = (Tcl_Obj **)(sites + code->site_count);
+    *unit = (Unit){
+        .holders = 1,
+        .register_count = (uint32_t)code->register_count,
+        .first_temporary = (Operand)code->local_count * OPERAND_STEP,
+        .instructions = code->instructions,
+        .constants = constants,
+        .sites = sites,
+        .layout = {registry_stamp(), code->local_count, names},
+        .code = code,
+        .source = source,
+    };
+    shared_pin(source);
+    fill_constants(unit, (VarCache *)(names + code->local_count));
+    for (size_t i = 0; i < code->site_count; i++) {
+        const Site *site = &code->sites[i];
+        sites[i] = (CallSite){.words = site->count ? &code->words[site->first] : NULL,
+                              .count = site->count,
+                              .expands = site->expands};
+    }
+    for (size_t i = 0; i < code->local_count; i++)
+        names[i] = constant_cell(unit, constant_of_operand(code->local_names[i]))->obj;
+    if (!signals_spoiled())
+        return unit;
+    unit_free(unit);
+    return NULL;
+}
+
+void unit_free(Unit *unit)
+{
+    for (size_t i = 0; i < unit->code->constant_count; i++) {
+        Cell *cell = constant_cell(unit, i);
+        if (cell->tag == CELL_NAME)
+            obj_release(cell->name->name);
+        else
+            cell_clear(cell);
+    }
+    for (size_t i = 0; unit->excerpts && i < unit->code->span_count; i++)
+        obj_assign(&unit->excerpts[i].text, NULL);
+    memory_free(unit->excerpts);
+    code_release(unit->code);
+    shared_unpin(unit->source);
+    memory_free(unit);
+}
+
+/* Only views have this type. They never leave their thread, as an unshared value may. */
+static Unit *unit_of(const Tcl_Obj *view)
+{
+    return view->internalRep.twoPtrValue.ptr1;
+}
+
+static void forget_unit(Tcl_Obj *view)
+{
+    unit_release(unit_of(view));
+}
+
+static void copy_nothing(Tcl_Obj *view UNUSED, Tcl_Obj *copy)
+{
+    copy->typePtr = NULL;
+}
+
+static const Tcl_ObjType unit_type = {"bytecode", forget_unit, copy_nothing, NULL, NULL};
+
+static Unit *remembered(const Tcl_Obj *view, const CodeKey *key, InlineSet shadows)
+{
+    if (view->typePtr != &unit_type)
+        return NULL;
+    Unit *unit = unit_of(view);
+    if (!code_has_key(unit->code, key) || !code_suits(unit->code, shadows))
+        return NULL;
+    unit->holders++;
+    return unit;
+}
+
+static Unit *make_and_remember(Tcl_Obj *view, const CodeKey *key, InlineSet shadows)
+{
+    Shared *source = shared_intern(obj_text(view), obj_hash(view));
+    if (!source)
+        return NULL;
+    const Code *code = code_acquire(source, key, shadows);
+    Unit *unit = code ? unit_new(source, code) : NULL;
+    shared_unpin(source);
+    if (unit) {
+        obj_set_type(view, &unit_type);
+        view->internalRep.twoPtrValue.ptr1 = unit;
+        unit->holders++;
+    }
+    return unit;
+}
+
+Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
+{
+    InlineSet shadows = namespace_shadows(ns);
+    Unit *unit = remembered(source, key, shadows);
+    if (likely(unit))
+        return unit;
+    Tcl_Obj *view = view_of(source);
+    if (!view)
+        return NULL;
+    obj_hold(view);
+    if (!(unit = remembered(view, key, shadows)))
+        unit = make_and_remember(view, key, shadows);
+    obj_release(view);
+    return unit;
+}
+
+int unit_span_line(const Unit *unit, const Span *span)
+{
+    int line = 1;
+    const char *at = shared_text(unit->source).bytes, *end = at + span->offset;
+    for (; (at = memchr(at, '\n', (size_t)(end - at))); at++)
+        line++;
+    return line;
+}
+
+Excerpt unit_excerpt(Unit *unit, const Span *span)
+{
+    size_t count = unit->code->span_count;
+    if (!unit->excerpts) {
+        if (!(unit->excerpts = memory_try_alloc_array(count, sizeof(Excerpt))))
+            return (Excerpt){obj_new_empty(), unit_span_line(unit, span)};
+        memset(unit->excerpts, 0, count * sizeof(Excerpt));
+    }
+    Excerpt *excerpt = &unit->excerpts[span - unit->code->spans];
+    if (!excerpt->text) {
+        Text text = utf8_truncate(unit_span_text(unit, span), BACKTRACE_COMMAND_LIMIT + UTF8_MAX);
+        *excerpt = (Excerpt){obj_hold(obj_new_text(text)), unit_span_line(unit, span)};
+    }
+    return *excerpt;
+}

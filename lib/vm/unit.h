@@ -1,0 +1,65 @@
+/*
+ * A Unit is what one thread needs to run a piece of compiled code: its constants as values, and
+ * its caches. Caches are validated by stamps, so the thread's interpreters all use the same Unit,
+ * and a new interpreter has nothing to build. The view of a source remembers its last Unit.
+ */
+#ifndef HEDDLE_VM_UNIT_H
+#define HEDDLE_VM_UNIT_H
+
+#include "compile/code.h"
+#include "interp/command.h"
+#include "interp/var.h"
+
+typedef struct CallSite {
+    uint64_t stamp, scope; /* for which the target was found */
+    union {
+        Command *command;
+        Var *var; /* of `global` or `variable` */
+    };
+    const Operand *words;
+    uint32_t count;
+    bool expands;
+} CallSite;
+
+/* A command's text and line, worked out when it first fails. */
+typedef struct Excerpt {
+    Tcl_Obj *text;
+    int line;
+} Excerpt;
+
+typedef struct Unit {
+    uint32_t holders;
+    uint32_t register_count;
+    Operand first_temporary;
+    const Instruction *instructions;
+    Cell *constants; /* past the end of them, as their operands are negative */
+    CallSite *sites;
+    Layout layout;
+    const Code *code;
+    Shared *source;    /* pinned */
+    Excerpt *excerpts; /* one for each span, or NULL */
+} Unit;
+
+/* A held Unit for code that is to run in a namespace; or NULL, with the command spoiled. */
+Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns);
+
+void unit_free(Unit *unit);
+
+ALWAYS_INLINE void unit_release(Unit *unit)
+{
+    if (unlikely(--unit->holders == 0))
+        unit_free(unit);
+}
+
+static inline Text unit_span_text(const Unit *unit, const Span *span)
+{
+    return (Text){shared_text(unit->source).bytes + span->offset, span->length};
+}
+
+/* The line of the source on which a span starts, from 1. */
+int unit_span_line(const Unit *unit, const Span *span);
+
+/* A value that the Unit holds, unless the command is spoiled. */
+Excerpt unit_excerpt(Unit *unit, const Span *span);
+
+#endif

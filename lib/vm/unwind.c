@@ -1,0 +1,96 @@
+/* Finding the handler for an error, a break or any other code, and recording the way there. */
+#include "interp/backtrace.h"
+#include "interp/outcome.h"
+#include "interp/poll.h"
+#include "vm/operands.h"
+
+static void log_command(Tcl_Interp *interp, Unit *unit, const Span *span)
+{
+    Excerpt excerpt = unit_excerpt(unit, span);
+    backtrace_add_command(interp, excerpt.text, excerpt.line);
+}
+
+static void log_body(Tcl_Interp *interp, const Unit *unit, const Span *span)
+{
+    static const char *const commands[] = {[BODY_FOR] = "for",
+                                           [BODY_WHILE] = "while",
+                                           [BODY_FOREACH] = "foreach",
+                                           [BODY_LMAP] = "lmap",
+                                           [BODY_DICT_FOR] = "dict for"};
+    if (span->body < BODY_FOR) {
+        backtrace_add_note(interp, "(\"for\" %s command)",
+                           span->body == BODY_FOR_START ? "initial" : "loop-end");
+        return;
+    }
+    interp->head.error_line -= unit_span_line(unit, span) - 1;
+    backtrace_add_body(interp, commands[span->body]);
+}
+
+static int32_t handler_in(const Tcl_Interp *interp, const Span *span, int code)
+{
+    if (span->kind == SPAN_LOOP)
+        return code == TCL_BREAK      ? span->on_break
+               : code == TCL_CONTINUE ? span->on_continue
+                                      : NO_TARGET;
+    if (code == TCL_ERROR && (span->kind == SPAN_SUBST || poll_is_unwinding(interp)))
+        return NO_TARGET;
+    return span->on_break;
+}
+
+static void enter_handler(Tcl_Interp *interp, Activation *act, const Span *span, int code)
+{
+    Vm vm = vm_for(interp, act);
+    for (Cell *cell = operand_register(vm, span->first_temporary);
+         cell < act->registers + act->unit->register_count; cell++)
+        activation_clear_temporary(cell);
+    if (span->kind == SPAN_LOOP) {
+        result_reset(interp);
+        return;
+    }
+    if (code == TCL_ERROR)
+        backtrace_begin(interp);
+    Cell *caught = operand_register(vm, span->result);
+    caught[0] = cell_of_int(code);
+    caught[1] = cell_of_held(result_take(interp));
+}
+
+int vm_outermost_code(Tcl_Interp *interp, int code)
+{
+    if (code == TCL_RETURN)
+        code = outcome_leave_level(interp);
+    return code == TCL_OK || code == TCL_ERROR || interp->allows_exceptions
+               ? code
+               : outcome_unexpected(interp, code);
+}
+
+const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Operand unwritten)
+{
+    Unit *unit = act->unit;
+    *code = poll_interp(interp, *code);
+    const Span *outermost = NULL;
+    bool logs_next = true;
+    for (const Span *span = code_span_at(unit->code, act->pc); span;
+         span = code_outer_span(unit->code, span)) {
+        if (span->kind == SPAN_COMMAND) {
+            outermost = span;
+            /* In `set x [f]`, f's instruction sets x; but if that fails, it is `set` that failed.
+             */
+            bool is_blameless = unwritten != NOWHERE && span->result == unwritten;
+            if (*code != TCL_ERROR || is_blameless || !(logs_next || span->is_direct))
+                continue;
+            log_command(interp, unit, span);
+            logs_next = false;
+        } else if (span->kind == SPAN_BODY) {
+            if (*code == TCL_ERROR)
+                log_body(interp, unit, span);
+            logs_next = true;
+        } else if (handler_in(interp, span, *code) != NO_TARGET) {
+            enter_handler(interp, act, span, *code);
+            return unit->instructions + handler_in(interp, span, *code);
+        }
+    }
+    if (act->is_outermost && *code != TCL_ERROR &&
+        (*code = vm_outermost_code(interp, *code)) == TCL_ERROR && outermost)
+        log_command(interp, unit, outermost);
+    return NULL;
+}

@@ -1,0 +1,103 @@
+/* The instructions that make up words, and that start loops. */
+#include "vm/shortcuts.h"
+
+#include "value/chars.h"
+#include "value/dict.h"
+
+#define FAILED ((Cell){0})
+
+static bool add_operand(Vm vm, Buffer *buffer, Operand operand)
+{
+    const Cell *cell = operand_peek(vm, operand);
+    if (likely(cell)) {
+        char space[NUMERAL_SIZE];
+        buffer_add(buffer, cell_text(cell, space));
+        operand_spend(vm, operand);
+        return true;
+    }
+    Tcl_Obj *obj = operand_fetch(vm, operand);
+    if (!obj)
+        return false;
+    buffer_add(buffer, obj_text(obj));
+    obj_release(obj);
+    return true;
+}
+
+/* A long first part that nothing else holds is appended to, so that `subst` takes linear time. */
+static Tcl_Obj *take_long_start(Vm vm, const CallSite *site)
+{
+    enum { LONG = 256 };
+    if (site->count == 0 || !operand_is_spent(vm, site->words[0]))
+        return NULL;
+    Cell *first = operand_register(vm, site->words[0]);
+    if (first->tag != CELL_OBJ || obj_is_shared(first->obj) || !first->obj->bytes ||
+        first->obj->length < LONG)
+        return NULL;
+    first->tag = CELL_EMPTY;
+    return first->obj;
+}
+
+Cell word_concat(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const CallSite *site = &act->unit->sites[pc->x];
+    Tcl_Obj *start = take_long_start(vm, site);
+    Buffer buffer = {0};
+    size_t added = start != NULL;
+    while (added < site->count && add_operand(vm, &buffer, site->words[added]))
+        added++;
+    if (added == site->count && !start)
+        return cell_of_held(obj_hold(obj_from_buffer(&buffer)));
+    if (added == site->count)
+        chars_append(start, buffer_text(&buffer));
+    else
+        obj_assign(&start, NULL);
+    buffer_free(&buffer);
+    return start ? cell_of_held(start) : FAILED;
+}
+
+Cell word_element(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const Cell *array = operand_variable_cell(vm, pc->b, false), *key = operand_peek(vm, pc->c);
+    char space[NUMERAL_SIZE];
+    Var *element = array && key && array->tag == CELL_ARRAY
+                       ? var_element(array->array, cell_text(key, space), false)
+                       : NULL;
+    if (likely(element && var_is_plain(element) && cell_has_value(&element->cell))) {
+        operand_spend(vm, pc->c);
+        return operand_take(vm, NOWHERE, &element->cell);
+    }
+    Tcl_Obj *index = operand_fetch(vm, pc->c);
+    if (!index)
+        return FAILED;
+    Tcl_Obj *value = var_get(interp, operand_name(act, pc->b), index, TCL_LEAVE_ERR_MSG);
+    Cell result = value ? cell_of_held(obj_hold(value)) : FAILED;
+    obj_release(index);
+    return result;
+}
+
+Cell word_name_element(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *index = operand_fetch(vm, pc->c);
+    if (!index)
+        return FAILED;
+    operand_register(vm, pc->a)->array_operand = pc->b;
+    return (Cell){.obj = index, .tag = CELL_ELEMENT};
+}
+
+/* The walk gets a value of its own, which no script can change or convert. */
+Cell word_start_walk(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Tcl_Obj *obj = operand_fetch(vm, pc->b);
+    if (!obj)
+        return FAILED;
+    bool is_valid =
+        pc->op == OP_EACH_START ? list_get(interp, obj) != NULL : dict_get(interp, obj) != NULL;
+    if (!is_valid || obj_is_shared(obj))
+        obj_assign(&obj, is_valid ? obj_copy_representation(obj) : NULL);
+    *operand_register(vm, pc->a + OPERAND_STEP) = cell_of_int(0);
+    return obj ? cell_of_held(obj) : FAILED;
+}
