@@ -1,0 +1,16 @@
+/* TclOO, as the rest of the library sees it. Nothing of it exists until ::oo is touched. */
+#ifndef HEDDLE_COMMANDS_OO_OO_H
+#define HEDDLE_COMMANDS_OO_OO_H
+
+#include "interp/builtin.h"
+#include "interp/namespace.h"
+
+#define OO_VERSION "1.1.0"
+
+/* `info object` and `info class`. They take any number of arguments, and check those themselves. */
+BuiltinProc oo_info_object, oo_info_class;
+
+/* For the namespace ::oo. */
+extern const Seed oo_seed;
+
+#endif

@@ -1,0 +1,10 @@
+/* Coroutines: each runs on a fiber, with a Machine of its own. */
+#ifndef HEDDLE_VM_COROUTINE_H
+#define HEDDLE_VM_COROUTINE_H
+
+#include "interp/builtin.h"
+
+/* `info coroutine`, which takes no arguments. */
+BuiltinProc coroutine_info;
+
+#endif
