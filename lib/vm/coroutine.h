@@ -7,4 +7,7 @@
 /* `info coroutine`, which takes no arguments. */
 BuiltinProc coroutine_info;
 
+/* The machine that resumed this one, and is waiting for it; NULL if this is no coroutine's. */
+const Machine *coroutine_resumer(const Machine *machine);
+
 #endif

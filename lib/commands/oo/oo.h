@@ -10,6 +10,13 @@
 /* `info object` and `info class`. They take any number of arguments, and check those themselves. */
 BuiltinProc oo_info_object, oo_info_class;
 
+/* For `info vars`: the declared variables that a method's frame sees, as a borrowed list; or NULL.
+ */
+Tcl_Obj *oo_frame_variables(const Frame *frame);
+
+/* For `info frame`: if it is a method's, appends "method NAME class|object OWNER" to a list. */
+bool oo_describe_frame(const Frame *frame, Tcl_Obj *list);
+
 /* For the namespace ::oo. */
 extern const Seed oo_seed;
 
