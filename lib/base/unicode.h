@@ -1,0 +1,62 @@
+/*
+ * Tcl's classes of characters and its case mapping, for whole code points. utf8proc has the
+ * data; ASCII never reaches it. Case maps one character to one, and ignores the host's locale.
+ */
+#ifndef HEDDLE_BASE_UNICODE_H
+#define HEDDLE_BASE_UNICODE_H
+
+#include "base/utf8.h"
+
+/* As in `string is`. They are bits, so that one call can ask about several. */
+typedef enum CharClass {
+    CHAR_UPPER = 1 << 0,
+    CHAR_LOWER = 1 << 1,
+    CHAR_ALPHA = 1 << 2,
+    CHAR_DIGIT = 1 << 3,
+    CHAR_WORD = 1 << 4,
+    CHAR_SPACE = 1 << 5,
+    CHAR_PUNCT = 1 << 6,
+    CHAR_GRAPH = 1 << 7,
+    CHAR_PRINT = 1 << 8,
+    CHAR_CONTROL = 1 << 9,
+    CHAR_XDIGIT = 1 << 10,
+    CHAR_ASCII = 1 << 11,
+    CHAR_ALNUM = CHAR_ALPHA | CHAR_DIGIT,
+} CharClass;
+
+extern const uint16_t unicode_ascii_classes[0x80];
+
+CharClass unicode_classes_beyond_ascii(uint32_t c);
+uint32_t unicode_lower_beyond_ascii(uint32_t c);
+uint32_t unicode_upper_beyond_ascii(uint32_t c);
+
+static inline bool unicode_is(CharClass class, uint32_t c)
+{
+    return (likely(c < 0x80) ? unicode_ascii_classes[c] : unicode_classes_beyond_ascii(c)) & class;
+}
+
+static inline uint32_t unicode_lower(uint32_t c)
+{
+    return likely(c < 0x80) ? c + (c - 'A' < 26) * ('a' - 'A') : unicode_lower_beyond_ascii(c);
+}
+
+static inline uint32_t unicode_upper(uint32_t c)
+{
+    return likely(c < 0x80) ? c - (c - 'a' < 26) * ('a' - 'A') : unicode_upper_beyond_ascii(c);
+}
+
+uint32_t unicode_title(uint32_t c);
+
+/* Title case is that of the first character, and lower case after it. */
+typedef enum LetterCase { CASE_LOWER, CASE_UPPER, CASE_TITLE } LetterCase;
+
+/*
+ * Writes the text in another case, and returns the size. As in Tcl, a character stays as it is
+ * if the new one would take more bytes, so `out` may be the text itself. Stops if interrupted.
+ */
+size_t unicode_convert_case(Text text, LetterCase wanted, char *out);
+
+/* Orders by the code points of the lower case: negative, zero or positive. Zero if interrupted. */
+int unicode_compare_ignoring_case(Text a, Text b);
+
+#endif

@@ -1,0 +1,240 @@
+/*
+ * The public functions for strings and byte arrays. One that runs out of memory spoils the command
+ * and leaves the value as it was, unless its caller is about to write to the new space: those
+ * behave like Tcl_Alloc.
+ */
+#include "base/utf8.h"
+#include "value/bytes.h"
+#include "value/chars.h"
+
+/* Changing a shared value would change it for every holder, and the API has no way to refuse. */
+static void require_unshared(const Tcl_Obj *obj, const char *function)
+{
+    if (unlikely(obj_is_shared(obj)))
+        Tcl_Panic("%s called with shared object", function);
+}
+
+/* Exchanges the contents, so that the new ones may have been made from the old. */
+static void become(Tcl_Obj *obj, Tcl_Obj *fresh)
+{
+    Tcl_Obj old = *obj;
+    *obj = *fresh;
+    obj->refCount = old.refCount;
+    *fresh = old;
+    fresh->refCount = 0;
+    obj_free(fresh);
+}
+
+static size_t count_from_api(int count)
+{
+    return count < 0 ? 0 : (size_t)count;
+}
+
+Tcl_Obj *Tcl_DbNewStringObj(const char *bytes, int length, const char *file UNUSED, int line UNUSED)
+{
+    return Tcl_NewStringObj(bytes, length);
+}
+
+void Tcl_SetStringObj(Tcl_Obj *objPtr, const char *bytes, int length)
+{
+    require_unshared(objPtr, __func__);
+    become(objPtr, obj_new_text(text_from_api(bytes, length)));
+}
+
+int Tcl_AttemptSetObjLength(Tcl_Obj *objPtr, int length)
+{
+    require_unshared(objPtr, __func__);
+    return length >= 0 && chars_resize(objPtr, (size_t)length);
+}
+
+void Tcl_SetObjLength(Tcl_Obj *objPtr, int length)
+{
+    require_unshared(objPtr, __func__);
+    size_t size = count_from_api(length);
+    if (chars_resize(objPtr, size))
+        return;
+    Text old = obj_text(objPtr);
+    Tcl_Obj *fresh = obj_new_typed(NULL);
+    fresh->bytes = memcpy(Tcl_Alloc((unsigned)size + 1), old.bytes, size_min(old.length, size));
+    fresh->bytes[size] = '\0';
+    fresh->length = (int)size;
+    become(objPtr, fresh);
+}
+
+void Tcl_AppendToObj(Tcl_Obj *objPtr, const char *bytes, int length)
+{
+    require_unshared(objPtr, __func__);
+    chars_append(objPtr, text_from_api(bytes, length));
+}
+
+void Tcl_AppendObjToObj(Tcl_Obj *objPtr, Tcl_Obj *appendObjPtr)
+{
+    require_unshared(objPtr, __func__);
+    chars_append_obj(objPtr, appendObjPtr);
+}
+
+static void append_buffer(Tcl_Obj *obj, Buffer *buffer)
+{
+    chars_append(obj, buffer_text(buffer));
+    buffer_free(buffer);
+}
+
+/* The strings are gathered first, since any of them may be the value's own. */
+void Tcl_AppendStringsToObjVA(Tcl_Obj *objPtr, va_list argList)
+{
+    require_unshared(objPtr, __func__);
+    Buffer addition = {0};
+    for (const char *string; (string = va_arg(argList, const char *));)
+        buffer_add_string(&addition, string);
+    append_buffer(objPtr, &addition);
+}
+
+void Tcl_AppendStringsToObj(Tcl_Obj *objPtr, ...)
+{
+    va_list arguments;
+    va_start(arguments, objPtr);
+    Tcl_AppendStringsToObjVA(objPtr, arguments);
+    va_end(arguments);
+}
+
+void Tcl_AppendLimitedToObj(Tcl_Obj *objPtr, const char *bytes, int length, int limit,
+                            const char *ellipsis)
+{
+    require_unshared(objPtr, __func__);
+    Text text = text_from_api(bytes, length);
+    size_t room = count_from_api(limit);
+    Text mark =
+        text.length <= room ? TEXT("") : utf8_truncate(text_of(ellipsis ? ellipsis : "..."), room);
+    Buffer addition = {0};
+    buffer_add(&addition, utf8_truncate(text, room - mark.length));
+    buffer_add(&addition, mark);
+    append_buffer(objPtr, &addition);
+}
+
+Tcl_Obj *Tcl_ConcatObj(int objc, Tcl_Obj *const objv[])
+{
+    return chars_concat(count_from_api(objc), objv);
+}
+
+int Tcl_GetCharLength(Tcl_Obj *objPtr)
+{
+    return (int)chars_count(objPtr);
+}
+
+Tcl_Obj *Tcl_GetRange(Tcl_Obj *objPtr, int first, int last)
+{
+    size_t count = chars_count(objPtr), start = count_from_api(first);
+    size_t end = last < 0 ? count : size_min((size_t)last + 1, count);
+    if (start >= end)
+        return obj_new_empty();
+    Tcl_Obj *range = chars_range(objPtr, start, end - start);
+    return range->refCount > 0 ? obj_copy(range) : range;
+}
+
+Tcl_UniChar Tcl_GetUniChar(Tcl_Obj *objPtr, int index)
+{
+    if (index < 0 || (size_t)index >= chars_count(objPtr))
+        return REPLACEMENT_CHARACTER;
+    if (bytes_is_pure(objPtr))
+        return bytes_of(objPtr)->data[index];
+    size_t offset = chars_offset(objPtr, (size_t)index);
+    return Tcl_UniCharAtIndex(obj_string(objPtr) + offset, 0);
+}
+
+Tcl_UniChar *Tcl_GetUnicodeFromObj(Tcl_Obj *objPtr, int *lengthPtr)
+{
+    static const Tcl_UniChar nothing[1];
+    size_t count = 0;
+    const Tcl_UniChar *units = chars_utf16(objPtr, &count);
+    if (lengthPtr)
+        *lengthPtr = (int)count;
+    return (Tcl_UniChar *)(units ? units : nothing);
+}
+
+Tcl_UniChar *Tcl_GetUnicode(Tcl_Obj *objPtr)
+{
+    return Tcl_GetUnicodeFromObj(objPtr, NULL);
+}
+
+static Buffer from_utf16(const Tcl_UniChar *units, int count)
+{
+    Buffer buffer = {0};
+    if (units)
+        chars_add_utf16(&buffer, units, (size_t)(count < 0 ? Tcl_UniCharLen(units) : count));
+    return buffer;
+}
+
+Tcl_Obj *Tcl_NewUnicodeObj(const Tcl_UniChar *unicode, int numChars)
+{
+    Buffer buffer = from_utf16(unicode, numChars);
+    return obj_from_buffer(&buffer);
+}
+
+void Tcl_SetUnicodeObj(Tcl_Obj *objPtr, const Tcl_UniChar *unicode, int numChars)
+{
+    require_unshared(objPtr, __func__);
+    become(objPtr, Tcl_NewUnicodeObj(unicode, numChars));
+}
+
+void Tcl_AppendUnicodeToObj(Tcl_Obj *objPtr, const Tcl_UniChar *unicode, int length)
+{
+    require_unshared(objPtr, __func__);
+    Buffer addition = from_utf16(unicode, length);
+    append_buffer(objPtr, &addition);
+}
+
+/* For when the checked allocation has failed, but the caller will write regardless. */
+COLD static Tcl_Obj *insist_on_bytes(size_t length)
+{
+    Bytes *array = (Bytes *)Tcl_Alloc((unsigned)(sizeof *array + length));
+    array->length = length;
+    Tcl_Obj *obj = obj_new_typed(&bytes_type);
+    obj->internalRep.twoPtrValue.ptr1 = array;
+    return obj;
+}
+
+Tcl_Obj *Tcl_NewByteArrayObj(const unsigned char *bytes, int length)
+{
+    size_t size = count_from_api(length);
+    if (bytes)
+        return bytes_new(bytes, size);
+    Tcl_Obj *obj = bytes_try_new_sized(size);
+    if (!obj)
+        obj = insist_on_bytes(size);
+    memset(bytes_of(obj)->data, 0, size);
+    return obj;
+}
+
+Tcl_Obj *Tcl_DbNewByteArrayObj(const unsigned char *bytes, int length, const char *file UNUSED,
+                               int line UNUSED)
+{
+    return Tcl_NewByteArrayObj(bytes, length);
+}
+
+void Tcl_SetByteArrayObj(Tcl_Obj *objPtr, const unsigned char *bytes, int numBytes)
+{
+    require_unshared(objPtr, __func__);
+    become(objPtr, Tcl_NewByteArrayObj(bytes, numBytes));
+}
+
+unsigned char *Tcl_GetByteArrayFromObj(Tcl_Obj *objPtr, int *lengthPtr)
+{
+    Bytes *array = bytes_get(objPtr);
+    if (lengthPtr)
+        *lengthPtr = array ? (int)array->length : 0;
+    return array ? array->data : (unsigned char *)shared_empty.bytes;
+}
+
+unsigned char *Tcl_SetByteArrayLength(Tcl_Obj *objPtr, int numBytes)
+{
+    require_unshared(objPtr, __func__);
+    size_t size = count_from_api(numBytes);
+    if (!bytes_resize(objPtr, size)) {
+        Tcl_Obj *fresh = insist_on_bytes(size);
+        if (objPtr->typePtr == &bytes_type)
+            memcpy(bytes_of(fresh)->data, bytes_of(objPtr)->data,
+                   size_min(size, bytes_of(objPtr)->length));
+        become(objPtr, fresh);
+    }
+    return bytes_of(objPtr)->data;
+}
