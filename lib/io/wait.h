@@ -1,0 +1,36 @@
+/*
+ * Waiting, such that the running interpreter can still be stopped. A wait wakes when the thread's
+ * mailbox is alerted, and at short intervals while a limit is set. It then attends to the poll
+ * word, so async handlers and limit handlers may run.
+ */
+#ifndef HEDDLE_IO_WAIT_H
+#define HEDDLE_IO_WAIT_H
+
+#include "interp/interp.h"
+
+/* Spans of time are in microseconds. */
+#define WAIT_FOREVER INT64_MAX
+enum { MILLISECOND = 1000, SECOND = 1000 * MILLISECOND, WAIT_SLICE = 10 * MILLISECOND };
+
+/* A clock that never jumps, unless the host has installed its own with Tcl_SetTimeProc. */
+int64_t wait_now(void);
+
+/* Saturates, so that any number of milliseconds is allowed. */
+int64_t wait_deadline_after(int64_t milliseconds);
+
+/* The real time that a span of Tcl's time takes, rounded up; -1 for ever. */
+int wait_milliseconds(int64_t span);
+
+/*
+ * Waits until `fd` has one of poll's `events`, or until wait_now reaches `deadline`; an `fd` of -1
+ * has none. Returns TCL_ERROR, with a message in `interp`, if that must stop. It may be NULL.
+ */
+int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline);
+
+/*
+ * The same inside a driver, for whichever interpreter is running. If that must stop, its error
+ * becomes the channel's and this returns false; the driver then fails with EINTR.
+ */
+bool wait_in_driver(Tcl_Channel channel, int fd, short events);
+
+#endif
