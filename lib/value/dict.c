@@ -80,6 +80,74 @@ Tcl_Obj *dict_find_text(const Dict *dict, Text key)
     return position ? dict->entries[position - 1].value : NULL;
 }
 
+DictEntry *dict_find_entry(Dict *dict, Tcl_Obj *key)
+{
+    uint32_t position = *find_link(dict, obj_text(key), obj_hash(key));
+    return position ? &dict->entries[position - 1] : NULL;
+}
+
+static Tcl_Obj *unknown_key(Tcl_Interp *interp, Tcl_Obj *key)
+{
+    error_about(interp, "TCL LOOKUP DICT", obj_text(key), "key \"%s\" not known in dictionary",
+                obj_string(key));
+    return NULL;
+}
+
+Tcl_Obj *dict_descend(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, Tcl_Obj *const keys[])
+{
+    for (size_t i = 0; i < count; i++) {
+        const Dict *dict = dict_get(interp, obj);
+        if (!dict)
+            return NULL;
+        if (!(obj = dict_find(dict, keys[i])))
+            return unknown_key(interp, keys[i]);
+    }
+    return obj;
+}
+
+static bool check_path(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, Tcl_Obj *const keys[],
+                       bool creates)
+{
+    for (size_t i = 0; dict_get(interp, obj); i++) {
+        if (i == count)
+            return true;
+        if ((obj = dict_find(dict_of(obj), keys[i])))
+            continue;
+        if (!creates)
+            unknown_key(interp, keys[i]);
+        return creates;
+    }
+    return false;
+}
+
+/* The dictionary under a key, made if there is none; NULL if the command is spoiled. */
+static Tcl_Obj *child_for_change(Tcl_Obj *obj, Tcl_Obj *key)
+{
+    Dict *dict = dict_for_change(obj);
+    DictEntry *entry = dict ? dict_find_entry(dict, key) : NULL;
+    if (!dict || signals_spoiled())
+        return NULL;
+    if (!entry) {
+        Tcl_Obj *child = dict_new();
+        return dict_put(obj, key, child) ? child : NULL;
+    }
+    if (obj_is_shared(entry->value))
+        obj_assign(&entry->value, obj_copy_representation(entry->value));
+    return entry->value;
+}
+
+Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
+                                 Tcl_Obj *const keys[], bool creates)
+{
+    if (!check_path(interp, obj, count, keys, creates))
+        return NULL;
+    for (size_t i = 0; i < count && obj; i++)
+        obj = child_for_change(obj, keys[i]);
+    if (!obj)
+        error_shortage(interp);
+    return obj;
+}
+
 Dict *dict_for_change(Tcl_Obj *obj)
 {
     Dict *dict = dict_of(obj);

@@ -57,6 +57,17 @@ Tcl_Obj *dict_new(void);
 /* The value under a key, or NULL. */
 Tcl_Obj *dict_find(const Dict *dict, Tcl_Obj *key);
 Tcl_Obj *dict_find_text(const Dict *dict, Text key);
+DictEntry *dict_find_entry(Dict *dict, Tcl_Obj *key);
+
+/* Lends the value that a path of keys leads to; or returns NULL with an error. */
+Tcl_Obj *dict_descend(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, Tcl_Obj *const keys[]);
+
+/*
+ * The same from any unshared value, to a dictionary that may then be changed in place. Those on
+ * the way drop their strings, once the whole path is known to be good.
+ */
+Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
+                                 Tcl_Obj *const keys[], bool creates);
 
 /*
  * The rest change an unshared value that is already a dictionary, and drop its string. One that

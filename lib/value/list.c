@@ -148,7 +148,7 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
 
 const Tcl_ObjType list_type = {"list", free_list, share_list, update_string, convert};
 
-static void discard_all(size_t count, Tcl_Obj *const items[])
+void list_discard_items(size_t count, Tcl_Obj *const items[])
 {
     for (size_t i = 0; i < count; i++)
         obj_hold(items[i]);
@@ -160,7 +160,7 @@ Tcl_Obj *list_new(size_t count, Tcl_Obj *const items[])
 {
     List *list = count ? try_grow(NULL, count) : NULL;
     if (!list) {
-        discard_all(count, items);
+        list_discard_items(count, items);
         list = memory_alloc(sizeof *list + 2 * sizeof(Tcl_Obj *));
         *list = (List){.holders = 1};
         return wrap(list);
@@ -229,7 +229,7 @@ bool list_splice(Tcl_Obj *obj, size_t first, size_t removed, size_t count, Tcl_O
             memcpy(gap, items, count * sizeof(Tcl_Obj *));
         list->count = list->count - removed + count;
     } else {
-        discard_all(count, items);
+        list_discard_items(count, items);
     }
     if (is_own)
         list_release(old);

@@ -52,6 +52,9 @@ static inline List *list_hold(List *list)
 
 void list_release(List *list);
 
+/* obj_discard for several values, some of which may be the same. */
+void list_discard_items(size_t count, Tcl_Obj *const items[]);
+
 /* Always a list; an empty one if the command is spoiled. */
 Tcl_Obj *list_new(size_t count, Tcl_Obj *const items[]);
 

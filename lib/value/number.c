@@ -91,7 +91,7 @@ int number_too_large(Tcl_Interp *interp)
     return error_about(interp, "ARITH IOVERFLOW", text_of(message), "%s", message);
 }
 
-static int expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
+int number_expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
 {
     if (!interp)
         return TCL_ERROR;
@@ -101,6 +101,14 @@ static int expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
                      numeral_is_bad_octal(text) ? " (looks like invalid octal number)" : "");
 }
 
+int number_check_integer(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    NumberKind kind = number_kind(obj);
+    if (kind == NUMBER_NONE)
+        return number_expected(interp, "integer", obj);
+    return kind == NUMBER_DOUBLE ? number_expected_integer(interp, obj) : TCL_OK;
+}
+
 int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
 {
     NumberKind kind = number_kind(obj);
@@ -108,7 +116,7 @@ int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
     if (likely(kind == NUMBER_INT))
         *integer = obj->internalRep.wideValue;
     else if (kind != NUMBER_BIG)
-        return number_expected_integer(interp, obj);
+        return number_check_integer(interp, obj);
     else if (mp_count_bits(bignum_of(obj)) > 64)
         return number_too_large(interp);
     else
@@ -118,6 +126,8 @@ int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
 
 int number_get_int(Tcl_Interp *interp, Tcl_Obj *obj, int *integer)
 {
+    if (!number_is_integer(obj))
+        return number_expected_integer(interp, obj);
     int64_t wide;
     if (number_get_wide(interp, obj, &wide) != TCL_OK)
         return TCL_ERROR;
@@ -142,7 +152,7 @@ int number_get_double(Tcl_Interp *interp, Tcl_Obj *obj, double *real)
                                         "floating point value is Not a Number")
                             : TCL_OK;
     default:
-        return expected(interp, "floating-point number", obj);
+        return number_expected(interp, "floating-point number", obj);
     }
 }
 
@@ -176,22 +186,16 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth)
         return code;
     }
     if (!number_boolean_word(obj_text(obj), truth))
-        return expected(interp, "boolean value", obj);
+        return number_expected(interp, "boolean value", obj);
     obj_set_type(obj, &boolean_type);
     obj->internalRep.wideValue = *truth;
     return TCL_OK;
 }
 
-static bool is_integer(Tcl_Obj *obj)
-{
-    NumberKind kind = number_kind(obj);
-    return kind == NUMBER_INT || kind == NUMBER_BIG;
-}
-
 Tcl_Obj *number_increment(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount)
 {
-    if (!is_integer(value) || !is_integer(amount)) {
-        bool blames_amount = is_integer(value);
+    if (!number_is_integer(value) || !number_is_integer(amount)) {
+        bool blames_amount = number_is_integer(value);
         number_expected_integer(interp, blames_amount ? amount : value);
         if (blames_amount && interp)
             Tcl_AddErrorInfo(interp, "\n    (reading increment)");

@@ -37,10 +37,25 @@ static inline NumberKind number_kind(Tcl_Obj *obj)
     return obj->typePtr == &double_type ? NUMBER_DOUBLE : number_convert(obj);
 }
 
+static inline bool number_is_integer(Tcl_Obj *obj)
+{
+    NumberKind kind = number_kind(obj);
+    return kind == NUMBER_INT || kind == NUMBER_BIG;
+}
+
+/* The string of any value. An integer that has none is written in `space`, and stays without. */
+static inline Text number_text(Tcl_Obj *obj, char space[NUMERAL_SIZE])
+{
+    if (obj->bytes || obj->typePtr != &int_type)
+        return obj_text(obj);
+    return (Text){space, numeral_format_int(obj->internalRep.wideValue, space)};
+}
+
 /*
  * These return TCL_OK, or TCL_ERROR with Tcl's message. As in Tcl, an integer that fits only
  * when taken as unsigned is accepted and wraps.
  */
+int number_check_integer(Tcl_Interp *interp, Tcl_Obj *obj); /* of any size */
 int number_get_int(Tcl_Interp *interp, Tcl_Obj *obj, int *integer);
 int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer);
 int number_get_double(Tcl_Interp *interp, Tcl_Obj *obj, double *real); /* refuses NaN */
@@ -49,6 +64,8 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth); /* a word
 /* Reads true, false, yes, no, on or off, in any case and abbreviated as far as is unique. */
 bool number_boolean_word(Text text, bool *truth);
 
+/* `expected WHAT but got ...`, for a value that is no number. */
+COLD int number_expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj);
 COLD int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj);
 COLD int number_too_large(Tcl_Interp *interp);
 

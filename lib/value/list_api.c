@@ -1,0 +1,193 @@
+/* The public functions for lists, as values and as strings. */
+#include "thread/ownership.h"
+#include "value/chars.h"
+#include "value/error.h"
+#include "value/list.h"
+#include "value/setter.h"
+
+static size_t count_of(int objc, Tcl_Obj *const objv[])
+{
+    return objv && objc > 0 ? (size_t)objc : 0;
+}
+
+Tcl_Obj *Tcl_NewListObj(int objc, Tcl_Obj *const objv[])
+{
+    return list_new(count_of(objc, objv), objv);
+}
+
+Tcl_Obj *Tcl_DbNewListObj(int objc, Tcl_Obj *const *objv, const char *file UNUSED, int line UNUSED)
+{
+    return Tcl_NewListObj(objc, objv);
+}
+
+void Tcl_SetListObj(Tcl_Obj *objPtr, int objc, Tcl_Obj *const objv[])
+{
+    setter_replace(objPtr, Tcl_NewListObj(objc, objv), __func__);
+}
+
+int Tcl_ListObjGetElements(Tcl_Interp *interp, Tcl_Obj *listPtr, int *objcPtr, Tcl_Obj ***objvPtr)
+{
+    List *list = REFUSED(interp) ? NULL : list_get(interp, listPtr);
+    if (!list)
+        return TCL_ERROR;
+    *objcPtr = (int)list->count;
+    *objvPtr = list->count ? list->items : NULL;
+    return TCL_OK;
+}
+
+int Tcl_ListObjLength(Tcl_Interp *interp, Tcl_Obj *listPtr, int *lengthPtr)
+{
+    const List *list = REFUSED(interp) ? NULL : list_get(interp, listPtr);
+    if (!list)
+        return TCL_ERROR;
+    *lengthPtr = (int)list->count;
+    return TCL_OK;
+}
+
+int Tcl_ListObjIndex(Tcl_Interp *interp, Tcl_Obj *listPtr, int index, Tcl_Obj **objPtrPtr)
+{
+    const List *list = REFUSED(interp) ? NULL : list_get(interp, listPtr);
+    if (!list)
+        return TCL_ERROR;
+    *objPtrPtr = (size_t)index < list->count ? list->items[index] : NULL;
+    return TCL_OK;
+}
+
+int Tcl_ListObjAppendElement(Tcl_Interp *interp, Tcl_Obj *listPtr, Tcl_Obj *objPtr)
+{
+    if (REFUSED(interp)) {
+        obj_discard(objPtr);
+        return TCL_ERROR;
+    }
+    setter_check(listPtr, __func__);
+    if (!list_get(interp, listPtr))
+        return TCL_ERROR;
+    return list_append(listPtr, objPtr) ? TCL_OK : error_shortage(interp);
+}
+
+int Tcl_ListObjAppendList(Tcl_Interp *interp, Tcl_Obj *listPtr, Tcl_Obj *elemListPtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    setter_check(listPtr, __func__);
+    const List *more = list_get(interp, elemListPtr),
+               *list = more ? list_get(interp, listPtr) : NULL;
+    if (!list)
+        return TCL_ERROR;
+    return list_splice(listPtr, list->count, 0, more->count, more->items) ? TCL_OK
+                                                                          : error_shortage(interp);
+}
+
+int Tcl_ListObjReplace(Tcl_Interp *interp, Tcl_Obj *listPtr, int first, int count, int objc,
+                       Tcl_Obj *const objv[])
+{
+    if (REFUSED(interp)) {
+        list_discard_items(count_of(objc, objv), objv);
+        return TCL_ERROR;
+    }
+    setter_check(listPtr, __func__);
+    const List *list = list_get(interp, listPtr);
+    if (!list)
+        return TCL_ERROR;
+    size_t start = first < 0 ? 0 : size_min((size_t)first, list->count);
+    size_t removed = count < 0 ? 0 : size_min((size_t)count, list->count - start);
+    return list_splice(listPtr, start, removed, count_of(objc, objv), objv)
+               ? TCL_OK
+               : error_shortage(interp);
+}
+
+Tcl_Obj *Tcl_ConcatObj(int objc, Tcl_Obj *const objv[])
+{
+    return chars_concat(count_of(objc, objv), objv);
+}
+
+/* A copy that the caller frees with Tcl_Free. */
+static char *hand_out(Text text)
+{
+    return memcpy(Tcl_Alloc((unsigned)text.length + 1), text.bytes, text.length + 1);
+}
+
+char *Tcl_Concat(int argc, const char *const *argv)
+{
+    Tcl_Obj *words = list_new(0, NULL);
+    for (int i = 0; i < argc; i++)
+        list_append(words, obj_new_string(argv[i]));
+    Tcl_Obj *joined = obj_hold(chars_concat(list_of(words)->count, list_of(words)->items));
+    char *copy = hand_out(obj_text(joined));
+    obj_release(joined);
+    obj_free(words);
+    return copy;
+}
+
+char *Tcl_Merge(int argc, const char *const *argv)
+{
+    Buffer list = {0};
+    for (int i = 0; i < argc; i++)
+        element_add(&list, text_of(argv[i]));
+    char *copy = hand_out(buffer_text(&list));
+    buffer_free(&list);
+    return copy;
+}
+
+/* The strings follow their pointers in one block. Each is no longer than it was in the list. */
+int Tcl_SplitList(Tcl_Interp *interp, const char *listStr, int *argcPtr, const char ***argvPtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    Text list = text_of(listStr), rest = list;
+    Element element;
+    size_t count = 0;
+    for (ElementStatus status; (status = element_next(&rest, &element)) != ELEMENT_END; count++)
+        if (status != ELEMENT_FOUND)
+            return list_syntax_error(interp, status, rest, false);
+
+    size_t size = (count + 1) * sizeof(char *) + list.length + 1;
+    const char **argv = size <= UINT_MAX ? (const char **)Tcl_AttemptAlloc((unsigned)size) : NULL;
+    if (!argv)
+        return error_set(interp, "TCL MEMORY", "not enough memory");
+    char *out = (char *)(argv + count + 1);
+    for (size_t i = 0; element_next(&list, &element) == ELEMENT_FOUND; i++) {
+        argv[i] = out;
+        if (element.has_escapes)
+            out += element_unescape(element.text, out);
+        else
+            out = mempcpy(out, element.text.bytes, element.text.length);
+        *out++ = '\0';
+    }
+    argv[count] = NULL;
+    *argcPtr = (int)count;
+    *argvPtr = argv;
+    return TCL_OK;
+}
+
+/* The room suffices for whichever flags the caller adds, and the conversion looks for itself. */
+int Tcl_ScanCountedElement(const char *src, int length, int *flagPtr)
+{
+    Text element = text_from_api(src, length);
+    Quoting widest =
+        element_quoting(element, true) == QUOTING_NONE ? QUOTING_NONE : QUOTING_ESCAPES;
+    *flagPtr = 0;
+    return (int)size_min(element_room(element, widest) + 1, LENGTH_LIMIT);
+}
+
+int Tcl_ScanElement(const char *src, int *flagPtr)
+{
+    return Tcl_ScanCountedElement(src, -1, flagPtr);
+}
+
+int Tcl_ConvertCountedElement(const char *src, int length, char *dst, int flags)
+{
+    Text element = text_from_api(src, length);
+    bool is_first = !(flags & TCL_DONT_QUOTE_HASH);
+    Quoting quoting = element_quoting(element, is_first);
+    if (quoting != QUOTING_NONE && flags & TCL_DONT_USE_BRACES)
+        quoting = QUOTING_ESCAPES;
+    size_t written = element_write(element, quoting, is_first, dst);
+    dst[written] = '\0';
+    return (int)written;
+}
+
+int Tcl_ConvertElement(const char *src, char *dst, int flags)
+{
+    return Tcl_ConvertCountedElement(src, -1, dst, flags);
+}

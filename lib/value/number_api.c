@@ -1,0 +1,198 @@
+/* The public functions for numbers and booleans, as values and as strings. */
+#include <math.h>
+
+#include "thread/ownership.h"
+#include "value/bignum.h"
+#include "value/error.h"
+#include "value/number.h"
+#include "value/setter.h"
+
+Tcl_Obj *Tcl_NewIntObj(int intValue)
+{
+    return number_new_int(intValue);
+}
+
+Tcl_Obj *Tcl_NewLongObj(long longValue)
+{
+    return number_new_int(longValue);
+}
+
+Tcl_Obj *Tcl_NewWideIntObj(Tcl_WideInt wideValue)
+{
+    return number_new_int(wideValue);
+}
+
+Tcl_Obj *Tcl_NewBooleanObj(int intValue)
+{
+    return number_new_int(intValue != 0);
+}
+
+Tcl_Obj *Tcl_NewDoubleObj(double doubleValue)
+{
+    return number_new_double(doubleValue);
+}
+
+Tcl_Obj *Tcl_NewBignumObj(mp_int *value)
+{
+    return bignum_new(value);
+}
+
+Tcl_Obj *Tcl_DbNewLongObj(long longValue, const char *file UNUSED, int line UNUSED)
+{
+    return number_new_int(longValue);
+}
+
+Tcl_Obj *Tcl_DbNewWideIntObj(Tcl_WideInt wideValue, const char *file UNUSED, int line UNUSED)
+{
+    return number_new_int(wideValue);
+}
+
+Tcl_Obj *Tcl_DbNewBooleanObj(int intValue, const char *file UNUSED, int line UNUSED)
+{
+    return number_new_int(intValue != 0);
+}
+
+Tcl_Obj *Tcl_DbNewDoubleObj(double doubleValue, const char *file UNUSED, int line UNUSED)
+{
+    return number_new_double(doubleValue);
+}
+
+Tcl_Obj *Tcl_DbNewBignumObj(mp_int *value, const char *file UNUSED, int line UNUSED)
+{
+    return bignum_new(value);
+}
+
+void Tcl_SetIntObj(Tcl_Obj *objPtr, int intValue)
+{
+    setter_replace(objPtr, number_new_int(intValue), __func__);
+}
+
+void Tcl_SetLongObj(Tcl_Obj *objPtr, long longValue)
+{
+    setter_replace(objPtr, number_new_int(longValue), __func__);
+}
+
+void Tcl_SetWideIntObj(Tcl_Obj *objPtr, Tcl_WideInt wideValue)
+{
+    setter_replace(objPtr, number_new_int(wideValue), __func__);
+}
+
+void Tcl_SetBooleanObj(Tcl_Obj *objPtr, int intValue)
+{
+    setter_replace(objPtr, number_new_int(intValue != 0), __func__);
+}
+
+void Tcl_SetDoubleObj(Tcl_Obj *objPtr, double doubleValue)
+{
+    setter_replace(objPtr, number_new_double(doubleValue), __func__);
+}
+
+void Tcl_SetBignumObj(Tcl_Obj *obj, mp_int *value)
+{
+    setter_replace(obj, bignum_new(value), __func__);
+}
+
+int Tcl_GetIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
+{
+    return REFUSED(interp) ? TCL_ERROR : number_get_int(interp, objPtr, intPtr);
+}
+
+int Tcl_GetLongFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, long *longPtr)
+{
+    int64_t wide;
+    if (REFUSED(interp) || number_get_wide(interp, objPtr, &wide) != TCL_OK)
+        return TCL_ERROR;
+    *longPtr = wide;
+    return TCL_OK;
+}
+
+int Tcl_GetWideIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, Tcl_WideInt *widePtr)
+{
+    int64_t wide;
+    if (REFUSED(interp) || number_get_wide(interp, objPtr, &wide) != TCL_OK)
+        return TCL_ERROR;
+    *widePtr = wide;
+    return TCL_OK;
+}
+
+int Tcl_GetDoubleFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, double *doublePtr)
+{
+    return REFUSED(interp) ? TCL_ERROR : number_get_double(interp, objPtr, doublePtr);
+}
+
+int Tcl_GetBooleanFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
+{
+    bool truth;
+    if (REFUSED(interp) || number_get_boolean(interp, objPtr, &truth) != TCL_OK)
+        return TCL_ERROR;
+    *intPtr = truth;
+    return TCL_OK;
+}
+
+static int get_bignum(Tcl_Interp *interp, Tcl_Obj *obj, mp_int *big)
+{
+    if (number_check_integer(interp, obj) != TCL_OK)
+        return TCL_ERROR;
+    return bignum_load(obj, big) ? TCL_OK : error_shortage(interp);
+}
+
+int Tcl_GetBignumFromObj(Tcl_Interp *interp, Tcl_Obj *obj, mp_int *value)
+{
+    return REFUSED(interp) ? TCL_ERROR : get_bignum(interp, obj, value);
+}
+
+/* The value may be left empty, but need not be: this copies. */
+int Tcl_TakeBignumFromObj(Tcl_Interp *interp, Tcl_Obj *obj, mp_int *value)
+{
+    return REFUSED(interp) ? TCL_ERROR : get_bignum(interp, obj, value);
+}
+
+int Tcl_InitBignumFromDouble(Tcl_Interp *interp, double initval, mp_int *toInit)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    if (!isfinite(initval))
+        return number_too_large(interp);
+    return bignum_from_double(initval, toInit) ? TCL_OK : error_shortage(interp);
+}
+
+int Tcl_GetInt(Tcl_Interp *interp, const char *src, int *intPtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    Tcl_Obj *obj = obj_new_string(src);
+    int code = number_get_int(interp, obj, intPtr);
+    obj_free(obj);
+    return code;
+}
+
+int Tcl_GetDouble(Tcl_Interp *interp, const char *src, double *doublePtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    Tcl_Obj *obj = obj_new_string(src);
+    int code = number_get_double(interp, obj, doublePtr);
+    obj_free(obj);
+    return code;
+}
+
+/* Of the numbers, only 0 and 1 will do here. */
+int Tcl_GetBoolean(Tcl_Interp *interp, const char *src, int *intPtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    Text text = text_of(src);
+    bool truth = text_is(text, "1");
+    if (!truth && !text_is(text, "0") && !number_boolean_word(text, &truth))
+        return error_set(interp, "TCL VALUE BOOLEAN", "expected boolean value but got \"%s\"", src);
+    *intPtr = truth;
+    return TCL_OK;
+}
+
+void Tcl_PrintDouble(Tcl_Interp *interp, double value, char *dst)
+{
+    char digits[NUMERAL_SIZE] = "";
+    size_t length = REFUSED(interp) ? 0 : numeral_format_double(value, number_precision, digits);
+    if (dst)
+        memcpy(dst, digits, length + 1);
+}
