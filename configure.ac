@@ -1,0 +1,83 @@
+AC_PREREQ([2.69])
+AC_INIT([Heddle], [0.1.0], [], [heddle])
+AC_CONFIG_SRCDIR([include/heddle.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([build-aux/m4])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Werror])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_AWK
+AM_PROG_AR
+LT_INIT([pic-only])
+m4_ifndef([PKG_PROG_PKG_CONFIG], [m4_fatal([pkg-config is missing (Debian: pkg-config)])])
+PKG_PROG_PKG_CONFIG
+
+AC_CHECK_SIZEOF([long])
+AS_IF([test "$ac_cv_sizeof_long" != 8], [AC_MSG_ERROR([Heddle needs a 64-bit system])])
+
+dnl Every missing library is named, not only the first.
+missing=
+AC_DEFUN([HEDDLE_REQUIRE], [PKG_CHECK_MODULES([$1], [$2], [], [missing="$missing
+    $2 (Debian: $3)"])])
+HEDDLE_REQUIRE([URCU], [liburcu-bp >= 0.13 liburcu-cds], [liburcu-dev])
+HEDDLE_REQUIRE([TOMMATH], [libtommath >= 1.2], [libtommath-dev])
+HEDDLE_REQUIRE([PCRE2], [libpcre2-8], [libpcre2-dev])
+HEDDLE_REQUIRE([UTF8PROC], [libutf8proc], [libutf8proc-dev])
+HEDDLE_REQUIRE([ZLIB], [zlib], [zlib1g-dev])
+AS_IF([test -n "$missing"], [AC_MSG_ERROR([these libraries are missing:$missing])])
+AC_SEARCH_LIBS([pow], [m])
+AC_SEARCH_LIBS([iconv_open], [iconv], [], [AC_MSG_ERROR([iconv is missing])])
+
+AC_ARG_WITH([libedit], [AS_HELP_STRING([--without-libedit], [build the shell without line editing])])
+AS_IF([test "$with_libedit" != no],
+    [PKG_CHECK_MODULES([EDIT], [libedit],
+        [AC_DEFINE([HAVE_LIBEDIT], [1], [Whether the shell has line editing.])],
+        [AS_IF([test "$with_libedit" = yes], [AC_MSG_ERROR([libedit is missing (Debian: libedit-dev)])])
+         AC_MSG_WARN([libedit is missing (Debian: libedit-dev): the shell will have no line editing])])])
+
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
+    [AC_MSG_WARN([cmocka is missing (Debian: libcmocka-dev): the tests of the C API will be skipped])])
+AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
+
+dnl The system's folders of Tcl packages. Those that exist are found; a builder may name others.
+AC_DEFUN([HEDDLE_FOLDERS], [
+    AC_ARG_WITH([$1], [AS_HELP_STRING([--with-$1=FOLDERS], [$3 (separated by spaces)])], [folders=$withval], [
+        folders=
+        for folder in $4; do
+            test -d "$folder" && folders="${folders:+$folders }$folder"
+        done])
+    AC_MSG_NOTICE([$3: ${folders:-none}])
+    AC_DEFINE_UNQUOTED([$2], ["$folders"], [$3])])
+multiarch=`$CC -print-multiarch 2>/dev/null`
+HEDDLE_FOLDERS([package-path], [HEDDLE_PACKAGE_PATH], [folders of Tcl packages],
+    [/usr/local/lib/tcltk /usr/local/share/tcltk ${multiarch:+/usr/lib/tcltk/$multiarch} /usr/lib/tcltk \
+     /usr/share/tcltk /usr/lib/tcltk/tcl8.6 /usr/lib64/tcl8.6 /usr/share/tcl8.6 /usr/lib])
+HEDDLE_FOLDERS([module-path], [HEDDLE_MODULE_PATH], [folders of Tcl modules],
+    [/usr/share/tcltk/tcl8.6/tcl8 /usr/lib/tcltk/tcl8.6/tcl8 /usr/share/tcl8/8.[[456]] /usr/lib/tcl8/8.[[456]] \
+     /usr/local/lib/tcl8/8.[[456]]])
+AC_ARG_WITH([tcl-library],
+    [AS_HELP_STRING([--with-tcl-library=FOLDER], [the folder that `info library' names])],
+    [tcl_library=$withval],
+    [for tcl_library in /usr/share/tcl8.6 /usr/lib/tcl8.6 /usr/local/lib/tcl8.6 /usr/share/tcltk/tcl8.6; do
+         test -d "$tcl_library" && break
+     done])
+AC_DEFINE_UNQUOTED([HEDDLE_TCL_LIBRARY], ["$tcl_library"], [The folder that `info library' names.])
+
+dnl HEDDLE_TRY_FLAG(VARIABLE, FLAG) adds a flag that the compiler and the linker accept.
+AC_DEFUN([HEDDLE_TRY_FLAG], [
+    AC_MSG_CHECKING([whether $CC accepts $2])
+    saved_cflags=$CFLAGS
+    CFLAGS="$CFLAGS -Werror $2"
+    AC_LINK_IFELSE([AC_LANG_PROGRAM()], [$1="$$1 $2"; AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
+    CFLAGS=$saved_cflags
+    AC_SUBST([$1])])
+HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-semantic-interposition])
+HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-plt])
+HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-Bsymbolic-functions])
+dnl Thread destructors and liburcu's worker run our code after any dlclose.
+HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,nodelete])
+
+AC_CONFIG_FILES([Makefile heddle.pc])
+AC_OUTPUT
