@@ -96,11 +96,6 @@ int Tcl_ListObjReplace(Tcl_Interp *interp, Tcl_Obj *listPtr, int first, int coun
                : error_shortage(interp);
 }
 
-Tcl_Obj *Tcl_ConcatObj(int objc, Tcl_Obj *const objv[])
-{
-    return chars_concat(count_of(objc, objv), objv);
-}
-
 /* A copy that the caller frees with Tcl_Free. */
 static char *hand_out(Text text)
 {
