@@ -35,6 +35,7 @@ typedef enum InterpPartKind {
     INTERP_PART_RELATIVES, /* children, aliases and hidden commands */
     INTERP_PART_ASSOCIATED,
     INTERP_PART_EVENTS,
+    INTERP_PART_BACKGROUND_ERRORS,
     INTERP_PART_CHANNELS,
     INTERP_PART_OO,
     INTERP_PART_TRACES,

@@ -44,24 +44,31 @@ static void report(const Heddle_Violation *violation)
         abort();
 }
 
-bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_Interp *other)
+bool ownership_refuse_thing(const char *function, const char *kind, const void *thing,
+                            uint64_t owner)
 {
     if (is_reporting)
         return true;
     Registry *registry = registry_current();
-    char caller[DESCRIPTION_SIZE], owner[DESCRIPTION_SIZE];
-    describe_thread(registry->id, caller);
-    describe_thread(((const InterpHead *)interp)->owner, owner);
+    char calling[DESCRIPTION_SIZE], owning[DESCRIPTION_SIZE];
+    describe_thread(registry->id, calling);
+    describe_thread(owner, owning);
     (void)snprintf(registry->violation, sizeof registry->violation,
-                   "%s refused: called from %s on interpreter %p, which is owned by %s", function,
-                   caller, (const void *)interp, owner);
-    registry->refused_interps[0] = interp;
-    registry->refused_interps[1] = other;
-
+                   "%s refused: called from %s on %s %p, which is owned by %s", function, calling,
+                   kind, thing, owning);
     is_reporting = true;
     report(&(Heddle_Violation){.function = function, .message = registry->violation});
     is_reporting = false;
     return true;
+}
+
+bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_Interp *other)
+{
+    Registry *registry = registry_current();
+    registry->refused_interps[0] = interp;
+    registry->refused_interps[1] = other;
+    return ownership_refuse_thing(function, "interpreter", interp,
+                                  ((const InterpHead *)interp)->owner);
 }
 
 const char *ownership_last_violation(const Tcl_Interp *interp)

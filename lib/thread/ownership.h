@@ -33,6 +33,10 @@ static inline bool ownership_holds(const Tcl_Interp *interp)
 /* Raises a violation, about `interp` and, in a call that takes two, `other`. Returns true. */
 COLD bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_Interp *other);
 
+/* The same for anything else that a thread owns, such as a "channel". */
+COLD bool ownership_refuse_thing(const char *function, const char *kind, const void *thing,
+                                 uint64_t owner);
+
 /* NULL passes: many functions take it to mean "leave no message". */
 #define REFUSED(interp) \
     (unlikely((interp) && !ownership_holds(interp)) && ownership_refuse(__func__, (interp), NULL))

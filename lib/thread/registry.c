@@ -40,8 +40,10 @@ static void enlist(Registry *registry)
 static void forget_other_threads(void)
 {
     live = NULL;
-    if (thread_registry)
+    if (thread_registry) {
         enlist(thread_registry);
+        mailbox_close(&thread_registry->mailbox);
+    }
     unlock_registries();
 }
 
@@ -119,6 +121,7 @@ void registry_close(void)
         registry->next->link = registry->link;
     unlock_registries();
 
+    mailbox_close(&registry->mailbox);
     pthread_setspecific(exit_key, NULL);
     thread_registry = NULL;
     thread_registry_id = 0;
@@ -131,6 +134,15 @@ Registry *registry_visit(uint64_t id)
     lock_registries();
     Registry *registry = live;
     while (registry && registry->id != id)
+        registry = registry->next;
+    return registry;
+}
+
+Registry *registry_visit_thread(pthread_t thread)
+{
+    lock_registries();
+    Registry *registry = live;
+    while (registry && !pthread_equal(registry->thread, thread))
         registry = registry->next;
     return registry;
 }

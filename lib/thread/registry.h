@@ -9,6 +9,7 @@
 #include <pthread.h>
 
 #include "base/signals.h"
+#include "thread/mailbox.h"
 
 /* In the order of closing. A part may use any other while it closes, even one that is closed. */
 typedef enum PartKind {
@@ -17,6 +18,7 @@ typedef enum PartKind {
     PART_CHANNELS,
     PART_TIMERS,
     PART_EVENTS,
+    PART_NOTIFIER,
     PART_ASYNC,
     PART_THREAD_DATA,
     PART_REFUSAL,
@@ -41,6 +43,7 @@ typedef struct Registry {
     pthread_t thread;
     atomic_uint *signals;
     atomic_bool has_handed_over; /* another thread asked for an interpreter to be deleted */
+    Mailbox mailbox;
     bool is_closing;
     Part *parts[PART_COUNT];
     struct Registry *next, **link;
@@ -87,10 +90,11 @@ static inline uint64_t registry_stamp(void)
 
 /*
  * Any thread may visit a live registry, which cannot finish closing until the visit ends. A
- * visitor uses only `id`, `thread` and the atomic members, and calls nothing that may block.
- * Returns NULL if the thread has ended; registry_end_visit is due in either case.
+ * visitor uses only `id`, `thread`, `mailbox` and the atomic members, and calls nothing that may
+ * block. Returns NULL if the thread has ended; registry_end_visit is due in either case.
  */
 Registry *registry_visit(uint64_t id);
+Registry *registry_visit_thread(pthread_t thread);
 void registry_end_visit(void);
 
 #endif

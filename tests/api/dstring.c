@@ -54,7 +54,9 @@ static void the_buffer_moves_to_the_result_and_back(void **state)
 
     Tcl_DStringAppend(&string, "replaced", -1);
     Tcl_DStringGetResult(interp, &string);
+#ifdef HEDDLE /* stock Tcl moves it only "if possible" */
     assert_ptr_equal(Tcl_DStringValue(&string), buffer);
+#endif
     assert_int_equal(Tcl_DStringLength(&string), LONG_LENGTH);
     assert_result(interp, "");
     assert_int_equal(strlen(Tcl_DStringAppend(&string, "y", 1)), LONG_LENGTH + 1);
