@@ -1,0 +1,52 @@
+#include "base/search.h"
+
+#include "base/signals.h"
+#include "base/utf8.h"
+
+/* How many bytes are searched between two looks at the poll word. */
+enum { WINDOW = 1 << 20 };
+
+bool search_is_boundary(Text text, const char *at)
+{
+    const char *lead = at, *end = text_end(text);
+    while (lead > text.bytes && lead < end && at - lead < UTF8_MAX - 1 && (*lead & 0xc0) == 0x80)
+        lead--;
+    return lead == at || lead + utf8_size(lead, end) <= at;
+}
+
+static bool is_whole(Text haystack, const char *at, size_t length)
+{
+    return search_is_boundary(haystack, at) && search_is_boundary(haystack, at + length);
+}
+
+const char *search_first(Text haystack, Text needle, bool is_utf8)
+{
+    const char *at = haystack.bytes, *end = text_end(haystack);
+    while (needle.length > 0 && (size_t)(end - at) >= needle.length) {
+        size_t size = size_min((size_t)(end - at), WINDOW + 2 * needle.length);
+        const char *found = memmem(at, size, needle.bytes, needle.length);
+        if (found && (!is_utf8 || is_whole(haystack, found, needle.length)))
+            return found;
+        at = found ? found + 1 : at + size - needle.length + 1;
+        if (signals_interrupted())
+            break;
+    }
+    return NULL;
+}
+
+const char *search_last(Text haystack, Text needle, bool is_utf8)
+{
+    if (needle.length == 0 || needle.length > haystack.length)
+        return NULL;
+    for (size_t starts = haystack.length - needle.length + 1;
+         starts > 0 && !signals_interrupted();) {
+        size_t size = size_min(starts, WINDOW);
+        const char *window = haystack.bytes + starts - size,
+                   *found = memrchr(window, needle.bytes[0], size);
+        if (found && memcmp(found, needle.bytes, needle.length) == 0 &&
+            (!is_utf8 || is_whole(haystack, found, needle.length)))
+            return found;
+        starts = (size_t)((found ? found : window) - haystack.bytes);
+    }
+    return NULL;
+}

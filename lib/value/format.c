@@ -1,0 +1,386 @@
+#include "value/format.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "base/utf8.h"
+#include "value/bignum.h"
+#include "value/error.h"
+#include "value/number.h"
+
+typedef enum Size { SIZE_WORD, SIZE_SHORT, SIZE_UNLIMITED } Size;
+
+typedef struct Field {
+    bool is_left, is_alternate, is_zero_padded, has_precision;
+    char sign; /* before a number that is not negative: '+', ' ' or none */
+    char conversion;
+    Size size;
+    size_t width, precision;
+} Field;
+
+typedef struct Formatter {
+    Tcl_Interp *interp;
+    Buffer *out;
+    const char *at, *end;
+    Tcl_Obj *const *values;
+    size_t count, next;
+    bool has_positions, has_sequence;
+} Formatter;
+
+static int too_long(Tcl_Interp *interp)
+{
+    return error_set(interp, "TCL FORMAT OVERFLOW", "max size for a Tcl value exceeded");
+}
+
+/* Opens a gap at `offset` and fills it. */
+static void insert_repeated(Buffer *out, size_t offset, char byte, size_t count)
+{
+    if (count == 0 || !buffer_reserve(out, count))
+        return;
+    memmove(out->bytes + offset + count, out->bytes + offset, out->length - offset);
+    memset(out->bytes + offset, byte, count);
+    out->length += count;
+}
+
+static size_t shortfall(size_t wanted, size_t present)
+{
+    return wanted > present ? wanted - present : 0;
+}
+
+/* Widens what has been added since `start`, which is `count` characters. */
+static void pad(Buffer *out, const Field *field, size_t start, size_t count, char filler)
+{
+    insert_repeated(out, field->is_left ? out->length : start, filler,
+                    shortfall(field->width, count));
+}
+
+static void add_text(Buffer *out, const Field *field, Text text)
+{
+    if (field->has_precision && field->precision < text.length)
+        text.length = utf8_offset(text, field->precision);
+    size_t start = out->length;
+    buffer_add(out, text);
+    if (field->width > text.length / UTF8_MAX)
+        pad(out, field, start, utf8_count(text), field->is_zero_padded ? '0' : ' ');
+}
+
+static int add_char(Formatter *f, Field *field, Tcl_Obj *value)
+{
+    int c;
+    if (number_get_int(f->interp, value, &c) != TCL_OK)
+        return TCL_ERROR;
+    char bytes[UTF8_MAX];
+    field->has_precision = false;
+    add_text(f->out, field, (Text){bytes, utf8_encode((uint32_t)c, bytes)});
+    return TCL_OK;
+}
+
+ALWAYS_INLINE char *write_digits(uint64_t magnitude, unsigned base, char *end)
+{
+    do
+        *--end = "0123456789abcdef"[magnitude % base];
+    while (magnitude /= base);
+    return end;
+}
+
+static void add_digits(Buffer *out, uint64_t magnitude, unsigned base)
+{
+    char space[64], *end = space + sizeof space;
+    /* Constant bases spare a division for each digit. */
+    const char *start = base == 10   ? write_digits(magnitude, 10, end)
+                        : base == 16 ? write_digits(magnitude, 16, end)
+                                     : write_digits(magnitude, base, end);
+    buffer_add(out, text_between(start, end));
+}
+
+static void add_sign(Buffer *out, const Field *field, bool is_negative)
+{
+    if (is_negative || field->sign)
+        buffer_add_byte(out, is_negative ? '-' : field->sign);
+}
+
+static void capitalize(Buffer *out, size_t start)
+{
+    for (size_t i = start; i < out->length; i++)
+        if (ascii_is_letter(out->bytes[i]))
+            out->bytes[i] &= ~0x20;
+}
+
+/* The integer's low bits, extended as the field's size and conversion have it. */
+static uint64_t truncated(Tcl_Obj *value, Size size, bool is_signed)
+{
+    uint64_t bits = value->typePtr == &int_type ? (uint64_t)value->internalRep.wideValue
+                                                : mp_get_u64(bignum_of(value));
+    if (size != SIZE_SHORT)
+        return bits;
+    return is_signed ? (uint64_t)(int16_t)bits : (uint16_t)bits;
+}
+
+static int add_integer(Formatter *f, const Field *field, Tcl_Obj *value, unsigned base)
+{
+    if (field->conversion == 'u' && field->size == SIZE_UNLIMITED)
+        return error_set(f->interp, "TCL FORMAT BADUNSIGNED", "unsigned bignum format is invalid");
+    NumberKind kind = number_kind(value);
+    if (kind != NUMBER_INT && kind != NUMBER_BIG)
+        return error_set(f->interp, "TCL VALUE NUMBER", "expected integer but got \"%s\"",
+                         obj_string(value));
+    bool is_big = kind == NUMBER_BIG && field->size == SIZE_UNLIMITED;
+    bool is_signed = field->size == SIZE_UNLIMITED || (base == 10 && field->conversion != 'u');
+    uint64_t bits = truncated(value, field->size, is_signed);
+    bool is_negative = is_big ? mp_isneg(bignum_of(value)) : is_signed && (int64_t)bits < 0;
+
+    Buffer *out = f->out;
+    size_t start = out->length;
+    if (is_signed)
+        add_sign(out, field, is_negative);
+    if (field->is_alternate && (base == 16 || base == 2))
+        buffer_add(out, base == 16 ? TEXT("0x") : TEXT("0b"));
+    size_t digits = out->length;
+    if (field->is_alternate && base == 8 && (is_big || bits != 0))
+        buffer_add_byte(out, '0');
+    if (is_big)
+        bignum_format(out, bignum_of(value), base);
+    else
+        add_digits(out, is_negative ? -bits : bits, base);
+    if (field->conversion == 'X')
+        capitalize(out, start);
+
+    if (field->has_precision)
+        insert_repeated(out, digits, '0', shortfall(field->precision, out->length - digits));
+    else if (field->is_zero_padded)
+        insert_repeated(out, digits, '0', shortfall(field->width, out->length - start));
+    pad(out, field, start, out->length - start, ' ');
+    return TCL_OK;
+}
+
+/* %f in integer arithmetic, which is exact, for the usual magnitudes. False for the others. */
+static bool add_fixed_quickly(Buffer *out, double magnitude, size_t precision)
+{
+    enum { MOST_PLACES = 9, MANTISSA_BITS = 53 };
+    if (precision > MOST_PLACES || magnitude >= 1e10 || (magnitude < 1e-10 && magnitude != 0))
+        return false;
+    int exponent;
+    unsigned __int128 scaled = (uint64_t)ldexp(frexp(magnitude, &exponent), MANTISSA_BITS);
+    for (size_t i = 0; i < precision; i++)
+        scaled *= 10;
+    int shift = MANTISSA_BITS - exponent;
+    unsigned __int128 half = (unsigned __int128)1 << (shift - 1), is_odd = scaled >> shift & 1;
+    uint64_t rounded = (uint64_t)((scaled + half - 1 + is_odd) >> shift);
+
+    char space[NUMERAL_SIZE], *end = space + sizeof space, *start = end;
+    for (size_t i = 0; i < precision; i++, rounded /= 10)
+        *--start = (char)('0' + rounded % 10);
+    if (precision > 0)
+        *--start = '.';
+    buffer_add(out, text_between(write_digits(rounded, 10, start), end));
+    return true;
+}
+
+static void add_with_printf(Buffer *out, const Field *field, double magnitude, char style)
+{
+    /* Past this many digits, those of any double are all zero. */
+    enum { EXACT_DIGITS = 1100 };
+    int precision = (int)size_min(field->precision, EXACT_DIGITS);
+    size_t start = out->length;
+    if (field->is_alternate)
+        buffer_format(out,
+                      style == 'f'   ? "%#.*f"
+                      : style == 'e' ? "%#.*e"
+                                     : "%#.*g",
+                      precision, magnitude);
+    else
+        buffer_format(out,
+                      style == 'f'   ? "%.*f"
+                      : style == 'e' ? "%.*e"
+                                     : "%.*g",
+                      precision, magnitude);
+    if (out->failed || isinf(magnitude))
+        return;
+
+    /* Whatever follows the first digits, if not an exponent, is the locale's decimal point. */
+    char *point = out->bytes + start + strspn(buffer_text(out).bytes + start, "0123456789");
+    size_t size = strcspn(point, "0123456789e");
+    if (size > 0) {
+        *point = '.';
+        memmove(point + 1, point + size, strlen(point + size) + 1);
+        out->length -= size - 1;
+    }
+    if (style != 'g' || field->is_alternate)
+        insert_repeated(out, (size_t)(point - out->bytes) + strcspn(point, "e"), '0',
+                        shortfall(field->precision, EXACT_DIGITS));
+}
+
+static int add_double(Formatter *f, Field *field, Tcl_Obj *value)
+{
+    double real;
+    if (number_get_double(f->interp, value, &real) != TCL_OK)
+        return TCL_ERROR;
+    if (!field->has_precision)
+        field->precision = 6;
+    Buffer *out = f->out;
+    size_t start = out->length;
+    add_sign(out, field, signbit(real));
+    size_t digits = out->length;
+    char style = (char)(field->conversion | 0x20);
+    if (style != 'f' || field->is_alternate ||
+        !add_fixed_quickly(out, fabs(real), field->precision))
+        add_with_printf(out, field, fabs(real), style);
+    if (style != field->conversion)
+        capitalize(out, start);
+    if (field->is_zero_padded && !field->is_left && !isinf(real))
+        insert_repeated(out, digits, '0', shortfall(field->width, out->length - start));
+    pad(out, field, start, out->length - start, ' ');
+    return TCL_OK;
+}
+
+/* Saturates above LENGTH_LIMIT. */
+static size_t read_number(const char **at)
+{
+    size_t number = 0;
+    for (; ascii_is_digit(**at); ++*at)
+        number = size_min(number * 10 + (size_t)(**at - '0'), LENGTH_LIMIT + 1);
+    return number;
+}
+
+static int missing_value(const Formatter *f)
+{
+    if (f->has_positions)
+        return error_set(f->interp, "TCL FORMAT INDEXRANGE",
+                         "\"%%n$\" argument index out of range");
+    return error_set(f->interp, "TCL FORMAT FIELDVARMISMATCH",
+                     "not enough arguments for all format specifiers");
+}
+
+static int read_position(Formatter *f)
+{
+    const char *after = f->at;
+    size_t position = read_number(&after);
+    if (after > f->at && *after == '$') {
+        f->has_positions = true;
+        f->next = position - 1;
+        f->at = after + 1;
+    } else {
+        f->has_sequence = true;
+    }
+    if (f->has_positions && f->has_sequence)
+        return error_set(f->interp, "TCL FORMAT MIXEDSPECTYPES",
+                         "cannot mix \"%%\" and \"%%n$\" conversion specifiers");
+    return f->next < f->count ? TCL_OK : missing_value(f);
+}
+
+static void read_flags(Formatter *f, Field *field)
+{
+    for (;; f->at++) {
+        if (*f->at == '-')
+            field->is_left = true;
+        else if (*f->at == '#')
+            field->is_alternate = true;
+        else if (*f->at == '0')
+            field->is_zero_padded = true;
+        else if (*f->at == '+' || *f->at == ' ')
+            field->sign = field->sign == '+' ? '+' : *f->at;
+        else
+            return;
+    }
+}
+
+/* A width or a precision: digits, or a star that takes a value and leaves one for the field. */
+ALWAYS_INLINE int read_amount(Formatter *f, int64_t *amount)
+{
+    if (*f->at != '*') {
+        *amount = (int64_t)read_number(&f->at);
+        return TCL_OK;
+    }
+    f->at++;
+    int given = 0;
+    int code = f->next + 1 < f->count ? number_get_int(f->interp, f->values[f->next++], &given)
+                                      : missing_value(f);
+    *amount = given;
+    return code;
+}
+
+static int read_field(Formatter *f, Field *field)
+{
+    int64_t width, precision;
+    if (read_position(f) != TCL_OK)
+        return TCL_ERROR;
+    read_flags(f, field);
+    if (read_amount(f, &width) != TCL_OK)
+        return TCL_ERROR;
+    field->is_left |= width < 0;
+    field->width = (size_t)(width < 0 ? -width : width);
+    field->has_precision = *f->at == '.';
+    f->at += field->has_precision;
+    if (read_amount(f, &precision) != TCL_OK)
+        return TCL_ERROR;
+    field->precision = precision < 0 ? 0 : (size_t)precision;
+    if (field->width > LENGTH_LIMIT - f->out->length)
+        return too_long(f->interp);
+
+    if (*f->at == 'h') {
+        field->size = SIZE_SHORT;
+        f->at++;
+    } else if (*f->at == 'l' && *++f->at == 'l') {
+        field->size = SIZE_UNLIMITED;
+        f->at++;
+    }
+    if (f->at == f->end)
+        return error_set(f->interp, "TCL FORMAT INCOMPLETE",
+                         "format string ended in middle of field specifier");
+    field->conversion = *f->at++;
+    return TCL_OK;
+}
+
+static int add_field(Formatter *f)
+{
+    Field field = {0};
+    if (read_field(f, &field) != TCL_OK)
+        return TCL_ERROR;
+    Tcl_Obj *value = f->values[f->next++];
+    switch (field.conversion) {
+    case 's':
+        add_text(f->out, &field, obj_text(value));
+        return TCL_OK;
+    case 'c':
+        return add_char(f, &field, value);
+    case 'd':
+    case 'i':
+    case 'u':
+        return add_integer(f, &field, value, 10);
+    case 'x':
+    case 'X':
+        return add_integer(f, &field, value, 16);
+    case 'o':
+        return add_integer(f, &field, value, 8);
+    case 'b':
+        return add_integer(f, &field, value, 2);
+    case 'e':
+    case 'E':
+    case 'f':
+    case 'g':
+    case 'G':
+        return add_double(f, &field, value);
+    default:
+        return error_set(f->interp, "TCL FORMAT BADTYPE", "bad field specifier \"%.*s\"",
+                         (int)utf8_size(f->at - 1, f->end), f->at - 1);
+    }
+}
+
+int format_values(Tcl_Interp *interp, Buffer *out, Text format, size_t count,
+                  Tcl_Obj *const values[])
+{
+    Formatter f = {interp, out, format.bytes, text_end(format), values, count, 0, false, false};
+    while (f.at < f.end && !signals_interrupted()) {
+        if (*f.at != '%') {
+            const char *percent = memchr(f.at, '%', (size_t)(f.end - f.at));
+            Text literal = text_between(f.at, percent ? percent : f.end);
+            buffer_add(out, literal);
+            f.at += literal.length;
+        } else if (*++f.at == '%') {
+            buffer_add_byte(out, *f.at++);
+        } else if (add_field(&f) != TCL_OK) {
+            return TCL_ERROR;
+        }
+    }
+    return error_if_spoiled(interp);
+}
