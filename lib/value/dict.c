@@ -88,8 +88,9 @@ DictEntry *dict_find_entry(Dict *dict, Tcl_Obj *key)
 
 static Tcl_Obj *unknown_key(Tcl_Interp *interp, Tcl_Obj *key)
 {
-    error_about(interp, "TCL LOOKUP DICT", obj_text(key), "key \"%s\" not known in dictionary",
-                obj_string(key));
+    if (interp)
+        error_about(interp, "TCL LOOKUP DICT", obj_text(key), "key \"%s\" not known in dictionary",
+                    obj_string(key));
     return NULL;
 }
 
@@ -199,6 +200,14 @@ Tcl_Obj *dict_new(void)
     Tcl_Obj *obj = obj_new_typed(&dict_type);
     obj->internalRep.twoPtrValue.ptr1 =
         initialise(memory_alloc(size_for(FIRST_CAPACITY)), FIRST_CAPACITY);
+    return obj;
+}
+
+Tcl_Obj *dict_new_sized(size_t count)
+{
+    Tcl_Obj *obj = dict_new();
+    if (count > FIRST_CAPACITY)
+        rebuild(obj, count);
     return obj;
 }
 

@@ -54,6 +54,9 @@ void dict_release(Dict *dict);
 
 Tcl_Obj *dict_new(void);
 
+/* An empty dictionary with room for this many entries, unless the command is spoiled. */
+Tcl_Obj *dict_new_sized(size_t count);
+
 /* The value under a key, or NULL. */
 Tcl_Obj *dict_find(const Dict *dict, Tcl_Obj *key);
 Tcl_Obj *dict_find_text(const Dict *dict, Text key);
