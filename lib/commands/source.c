@@ -1,0 +1,23 @@
+#include "commands/families.h"
+
+#include "io/script_file.h"
+#include "value/choice.h"
+
+#define SOURCE_USAGE "?-encoding name? fileName"
+
+static int source_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    static const char *const options[] = {"-encoding", NULL};
+    if (objc == 2)
+        return script_file_evaluate(interp, objv[1], NULL);
+    if (objc == 3)
+        return builtin_wrong_arguments(interp, 1, objv, SOURCE_USAGE);
+    if (choice_find_row(interp, objv[1], options, sizeof options[0], "option", TCL_EXACT) < 0)
+        return TCL_ERROR;
+    return script_file_evaluate(interp, objv[3], obj_string(objv[2]));
+}
+
+const Builtin source_commands[] = {
+    UNSAFE_BUILTIN("source", source_command, 1, 3, SOURCE_USAGE),
+    {0},
+};

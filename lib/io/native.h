@@ -1,0 +1,37 @@
+/* Talking to the operating system: its strings, its errors, and waiting for it. */
+#ifndef HEDDLE_IO_NATIVE_H
+#define HEDDLE_IO_NATIVE_H
+
+#include "value/obj.h"
+
+/* Append a text converted to, or from, the system's encoding. */
+void native_encode(Buffer *buffer, Text text);
+void native_decode(Buffer *buffer, Text bytes);
+
+/* A new value for a string that the system gave. */
+Tcl_Obj *native_to_obj(const char *string);
+
+/* Whether a Tcl string has a NUL character, which would cut it short as a C string. */
+bool native_has_nul(Text text);
+
+/* Fails with the formatted text, a colon and the reason for errno, and with its POSIX code. */
+COLD PRINTF_LIKE(2, 3) int native_fail(Tcl_Interp *interp, const char *format, ...);
+
+/* How long any wait goes without a look at the poll word. */
+enum { NATIVE_PATIENCE_MS = 10 };
+
+/*
+ * Appends all that a descriptor has to give. Returns 0 at the end of the input, an errno, or -1
+ * with an error in the interpreter when that must stop. Async and limit handlers may run.
+ */
+int native_read_all(Tcl_Interp *interp, int fd, Buffer *buffer);
+
+/* Writes every byte to a file that does not block. False with errno. */
+bool native_write_all(int fd, Text bytes);
+
+/* Makes a file named STEM_XXXXXXSUFFIX in a directory, or in the usual one if that is NULL.
+ * Returns a descriptor and leaves the name in `name`; or -1 with errno. All names are native. */
+int native_temporary_file(const char *directory, const char *stem, const char *suffix,
+                          Buffer *name);
+
+#endif
