@@ -322,8 +322,9 @@ bool inline_return(Compiler *c, const Statement *command, Operand to UNUSED)
     if (command->count > 2 || !is_procedure(c) || enclosing_handler(c, false))
         return false;
     const Word *value = command->words->next;
+    Operand unused = operand_next_temporary(c);
     emit(c, OP_RETURN, 0, value ? compile_word(c, value, USE_NUMBER) : operand_string(c, TEXT("")),
-         0);
+         unused);
     return true;
 }
 

@@ -265,10 +265,19 @@ static void resolve(const Compiler *c, int32_t *label)
         *label = c->labels[*label];
 }
 
+static Shape shape_of(const Instruction *instruction, const char *format)
+{
+    /* A shortcut looks at its destination only when it has a value for it. */
+    bool is_a_ready = format[0] == 'j' || instruction->a >= 0 || instruction->op >= OP_SET;
+    if (format[3] != '*' || !is_a_ready || instruction->b < 0)
+        return SHAPE_ANY;
+    return instruction->c < 0 ? SHAPE_CONSTANT : SHAPE_REGISTERS;
+}
+
 static void finish(const Compiler *c)
 {
 #define X(name, format) format,
-    static const char formats[][4] = { OPCODES(X) };
+    static const char formats[][5] = { OPCODES(X) };
 #undef X
     Code *code = c->code;
     for (size_t i = 0; i < code->instruction_count; i++) {
@@ -281,6 +290,7 @@ static void finish(const Compiler *c)
             else if (format == 'j')
                 *fields[field] = c->labels[*fields[field]] - (int32_t)i;
         }
+        instruction->op += shape_of(instruction, formats[instruction->op]);
     }
     for (size_t i = 0; i < code->word_count; i++)
         relocate(c, &code->words[i]);
@@ -331,7 +341,7 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows)
         compile_template(c, source, key->substitutions, result);
     else
         compile_script(c, source, result);
-    emit(c, OP_RETURN, 0, result, 0);
+    emit(c, OP_RETURN, 0, result, result);
 
     if (signals_spoiled()) {
         code_free(c->code);

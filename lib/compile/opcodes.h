@@ -12,72 +12,82 @@
 #ifndef HEDDLE_COMPILE_OPCODES_H
 #define HEDDLE_COMPILE_OPCODES_H
 
+/*
+ * The busiest instructions come in three shapes, so that they need not ask where their operands
+ * are: any; registers only; and registers but for `c`, a constant. The compiler emits the first,
+ * and picks the shape at the end.
+ */
+typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
+
 /* clang-format off */
+#define SHAPED(X, name, format) X(name, format "*") X(name##_R, format) X(name##_C, format)
+
 #define OPCODES(X) \
-    X(MOVE,          "oo-") /* a = b */ \
-    X(CLEAR,         "on-") /* empties b temporaries from a on */ \
-    X(GET_ELEMENT,   "ooo") /* a = b(c) */ \
-    X(NAME_ELEMENT,  "ooo") /* a stands for the variable b(c), in a shortcut */ \
-    X(CONCAT,        "o--") /* a = the words of site x, joined */ \
-    X(CALL,          "o--") /* a = the command of site x */ \
-    X(RETURN,        "-o-") /* ends the code with b */ \
-    X(RAISE,         "ooo") /* a syntax error: message a, code b, note c */ \
-    X(SETTLE,        "oo-") /* after a catch: a = the options for code b, which is kept */ \
+    X(MOVE, "oo-") /* a = b */ \
+    X(CLEAR, "on-") /* empties b temporaries from a on */ \
+    X(GET_ELEMENT, "ooo") /* a = b(c) */ \
+    X(NAME_ELEMENT, "ooo") /* a stands for the variable b(c), in a shortcut */ \
+    X(CONCAT, "o--") /* a = the words of site x, joined */ \
+    X(CALL, "o--") /* a = the command of site x */ \
+    X(RETURN, "-oo") /* ends the code with b; no temporary from c on is in use */ \
+    X(RAISE, "ooo") /* a syntax error: message a, code b, note c */ \
+    X(SETTLE, "oo-") /* after a catch: a = the options for code b, which is kept */ \
     \
-    X(ADD,           "ooo") /* a = b + c, and so on */ \
-    X(SUBTRACT,      "ooo") \
-    X(MULTIPLY,      "ooo") \
-    X(DIVIDE,        "ooo") \
-    X(REMAINDER,     "ooo") \
-    X(SHIFT_LEFT,    "ooo") \
-    X(SHIFT_RIGHT,   "ooo") \
-    X(BIT_AND,       "ooo") \
-    X(BIT_OR,        "ooo") \
-    X(BIT_XOR,       "ooo") \
-    X(POWER,         "ooo") \
-    X(UNARY,         "oo-") /* a = operator x applied to b */ \
-    X(NORMALISE,     "oo-") /* a = b, as the value of a whole expression */ \
+    SHAPED(X, ADD, "ooo") /* a = b + c, and so on */ \
+    SHAPED(X, SUBTRACT, "ooo") \
+    SHAPED(X, MULTIPLY, "ooo") \
+    SHAPED(X, DIVIDE, "ooo") \
+    SHAPED(X, REMAINDER, "ooo") \
+    SHAPED(X, SHIFT_LEFT, "ooo") \
+    SHAPED(X, SHIFT_RIGHT, "ooo") \
+    SHAPED(X, BIT_AND, "ooo") \
+    SHAPED(X, BIT_OR, "ooo") \
+    SHAPED(X, BIT_XOR, "ooo") \
+    X(POWER, "ooo") \
+    X(UNARY, "oo-") /* a = operator x applied to b */ \
+    X(NORMALISE, "oo-") /* a = b, as the value of a whole expression */ \
     \
-    X(JUMP,          "j--") \
-    X(IF_TRUE,       "jo-") /* jumps if the truth of b is x & 1; x & 2: it is an operand of ! */ \
-    X(IF_LESS,       "joo") /* jumps if (b < c) == x, and so on */ \
-    X(IF_GREATER,    "joo") \
-    X(IF_LESS_EQUAL, "joo") \
-    X(IF_GREATER_EQUAL, "joo") \
-    X(IF_EQUAL,      "joo") \
-    X(IF_SAME,       "joo") \
-    X(IF_IN,         "joo") \
-    X(IF_MATCH,      "joo") /* jumps if b, which is kept, matches the glob pattern c */ \
-    X(SWITCH,        "-oo") /* skips as many instructions as dictionary c has under b */ \
+    X(JUMP, "j--") \
+    X(IF_TRUE, "jo-") /* jumps if the truth of b is x & 1; x & 2: it is an operand of ! */ \
+    SHAPED(X, IF_LESS, "joo") /* jumps if (b < c) == x, and so on */ \
+    SHAPED(X, IF_GREATER, "joo") \
+    SHAPED(X, IF_LESS_EQUAL, "joo") \
+    SHAPED(X, IF_GREATER_EQUAL, "joo") \
+    SHAPED(X, IF_EQUAL, "joo") \
+    X(IF_SAME, "joo") \
+    X(IF_IN, "joo") \
+    X(IF_MATCH, "joo") /* jumps if b, which is kept, matches the glob pattern c */ \
+    X(SWITCH, "-oo") /* skips as many instructions as dictionary c has under b */ \
     \
-    X(EACH_START,    "oo-") /* a and the next temporary start a walk over the list b */ \
-    X(EACH_NEXT,     "joo") /* if walk b has more: c = the next item, and jumps */ \
-    X(EACH_MORE,     "jo-") /* jumps if walk b has more */ \
-    X(EACH_TAKE,     "oo-") /* a = the next item of walk b, or the empty string */ \
-    X(PAIRS_START,   "oo-") /* a and the next temporary start a walk over the dictionary b */ \
-    X(PAIRS_NEXT,    "joo") /* if walk b has more: c and the next = key and value, and jumps */ \
-    X(COLLECT,       "oo-") /* appends b to the list in a; with b NOWHERE, starts one */ \
+    X(EACH_START, "oo-") /* a and the next temporary start a walk over the list b */ \
+    X(EACH_NEXT, "joo") /* if walk b has more: c = the next item, and jumps */ \
+    X(EACH_MORE, "jo-") /* jumps if walk b has more */ \
+    X(EACH_TAKE, "oo-") /* a = the next item of walk b, or the empty string */ \
+    X(PAIRS_START, "oo-") /* a and the next temporary start a walk over the dictionary b */ \
+    X(PAIRS_NEXT, "joo") /* if walk b has more: c and the next = key and value, and jumps */ \
+    X(COLLECT, "oo-") /* appends b to the list in a; with b NOWHERE, starts one */ \
     \
-    X(SET,           "ooo") /* shortcuts: a = `set` of variable b, with argument c; and so on */ \
-    X(INCR,          "ooo") \
-    X(APPEND,        "ooo") /* c is the first of the site's values */ \
-    X(LAPPEND,       "ooo") \
-    X(LSET,          "ooo") \
-    X(DICT_SET,      "ooo") \
-    X(DICT_INCR,     "ooo") \
-    X(EXISTS,        "oo-") \
-    X(GLOBAL,        "ooo") /* b is the local, c its name */ \
-    X(VARIABLE,      "ooo") \
-    X(UPVAR,         "ooo") /* b is the local, c the other name; the level is 1 */ \
-    X(LIST,          "o--") /* a = `list`; from here on, b and c are the arguments */ \
-    X(LLENGTH,       "oo-") \
-    X(LINDEX,        "ooo") \
-    X(DICT_GET,      "ooo") \
-    X(DICT_EXISTS,   "ooo") \
+    X(SET, "ooo") /* shortcuts: a = `set` of variable b, with argument c; and so on */ \
+    SHAPED(X, INCR, "ooo") \
+    X(APPEND, "ooo") /* c is the first of the site's values */ \
+    X(LAPPEND, "ooo") \
+    SHAPED(X, LSET, "ooo") \
+    X(DICT_SET, "ooo") \
+    X(DICT_INCR, "ooo") \
+    X(EXISTS, "oo-") \
+    X(GLOBAL, "ooo") /* b is the local, c its name */ \
+    X(VARIABLE, "ooo") \
+    X(UPVAR, "ooo") /* b is the local, c the other name; the level is 1 */ \
+    X(LIST, "o--") /* a = `list`; from here on, b and c are the arguments */ \
+    X(LLENGTH, "oo-") \
+    SHAPED(X, LINDEX, "ooo") \
+    X(LINDEX_DEEP, "ooo") \
+    X(DICT_GET, "ooo") \
+    X(DICT_EXISTS, "ooo") \
     X(STRING_LENGTH, "oo-") \
-    X(STRING_INDEX,  "ooo") \
-    X(STRING_EQUAL,  "ooo") \
-    X(MATH,          "oon") /* c is the MathFunction */
+    X(STRING_INDEX, "ooo") \
+    X(STRING_EQUAL, "ooo") \
+    X(MATH, "oon") /* c is the MathFunction */
 /* clang-format on */
 
 typedef enum Opcode {

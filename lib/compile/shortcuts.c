@@ -166,7 +166,9 @@ bool inline_llength(Compiler *c, const Statement *command, Operand to)
 
 bool inline_lindex(Compiler *c, const Statement *command, Operand to)
 {
-    return command->count >= 3 && on_values(c, command, OP_LINDEX, 1, ~(uint32_t)3, to);
+    return command->count >= 3 &&
+           on_values(c, command, command->count == 3 ? OP_LINDEX : OP_LINDEX_DEEP, 1, ~(uint32_t)3,
+                     to);
 }
 
 bool inline_lassign(Compiler *c, const Statement *command, Operand to)

@@ -1,6 +1,6 @@
 #include "vm/activation.h"
 
-enum { FIRST_CHUNK = 1000, LARGEST_CHUNK = 256 << 10 };
+enum { FIRST_CHUNK = 8000, LARGEST_CHUNK = 256 << 10 };
 
 static void free_chunks(StackChunk *chunk)
 {

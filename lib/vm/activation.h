@@ -7,15 +7,22 @@
 
 #include "vm/unit.h"
 
+/* Which words of its call an activation has to release. */
+typedef enum __attribute__((packed)) HeldWords {
+    WORDS_BORROWED,
+    WORDS_IN_CELLS, /* frame.arguments, after the registers */
+    WORDS_BELOW,    /* frame.objv, just below on the stack */
+} HeldWords;
+
 /* A temporary that is not in use holds no reference, so emptying one twice is harmless. */
 typedef struct Activation {
     struct Activation *caller;
     Unit *unit;            /* held */
     const Instruction *pc; /* kept up to date only around calls */
     uint64_t checked;      /* the inline_stamp under which the code is known to be right */
-    bool owns_words;       /* frame.objv is held, and lies just below on the stack */
-    bool is_outermost;     /* it must end with TCL_OK or TCL_ERROR */
-    Frame frame;           /* a procedure's; of other code, only `layout` is set, to NULL */
+    HeldWords words;
+    bool is_outermost; /* it must end with TCL_OK or TCL_ERROR */
+    Frame frame;       /* a procedure's; of other code, only `layout` is set, to NULL */
     Cell registers[];
 } Activation;
 
@@ -55,17 +62,18 @@ ALWAYS_INLINE size_t activation_size(const Unit *unit)
     return sizeof(Activation) + unit->register_count * sizeof(Cell);
 }
 
-/* Makes it the innermost. Registers below `first_empty` have been filled in. */
-ALWAYS_INLINE void activation_start(Tcl_Interp *interp, Activation *act, Unit *unit,
-                                    size_t first_empty)
+/* Makes it the innermost. All its registers are empty. */
+ALWAYS_INLINE void activation_start(Tcl_Interp *interp, Activation *act, Unit *unit)
 {
     act->caller = interp->machine.activation;
     act->unit = unit;
     act->pc = unit->instructions;
     act->checked = 0;
-    act->owns_words = act->is_outermost = false;
-    for (size_t i = first_empty; i < unit->register_count; i++)
-        act->registers[i].tag = CELL_EMPTY;
+    act->words = WORDS_BORROWED;
+    act->is_outermost = false;
+    for (Cell *cell = act->registers, *end = cell + unit->register_count; cell < end;
+         cell += REGISTER_GROUP)
+        cell[0].tag = cell[1].tag = cell[2].tag = cell[3].tag = CELL_EMPTY;
     interp->machine.activation = act;
 }
 

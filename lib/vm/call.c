@@ -4,7 +4,7 @@
 #include "value/list.h"
 #include "vm/eval.h"
 
-void call_release_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+ALWAYS_INLINE void pop_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     for (size_t i = 0; i < objc; i++)
         obj_release(objv[i]);
@@ -18,7 +18,7 @@ ALWAYS_INLINE Tcl_Obj **push_words(Vm vm, const CallSite *site)
     Tcl_Obj **objv = stack_push(vm.interp, site->count * sizeof(Tcl_Obj *));
     for (size_t i = 0; objv && i < site->count; i++) {
         if (unlikely(!(objv[i] = operand_fetch(vm, site->words[i])))) {
-            call_release_words(vm.interp, i, objv);
+            pop_words(vm.interp, i, objv);
             return NULL;
         }
     }
@@ -103,14 +103,41 @@ int call_site(Tcl_Interp *interp, Activation *act)
                        &(ProcCall){.ns = command->ns, .objc = objc, .objv = objv, .skipped = 1});
         interp->command_count++;
         if (callee) {
-            callee->owns_words = true;
+            callee->words = WORDS_BELOW;
             interp->machine.depth++;
             return TCL_OK;
         }
         code = TCL_ERROR;
     }
-    call_release_words(interp, objc, objv);
+    pop_words(interp, objc, objv);
     return code;
+}
+
+void call_clear_variable(Tcl_Interp *interp, Activation *act, Cell *cell)
+{
+    if (cell->tag == CELL_LINK)
+        var_release(interp, cell->var);
+    else if (cell->tag == CELL_ELEMENT)
+        obj_release(cell->obj);
+    else
+        var_clear_local(interp, cell, act->unit->layout.names[cell - act->registers]);
+}
+
+void call_pop_with_words(Tcl_Interp *interp, Activation *act)
+{
+    Tcl_Obj *const *objv = act->words == WORDS_BELOW ? act->frame.objv : NULL;
+    size_t objc = act->frame.word_count;
+    for (size_t i = 0; !objv && i + 1 < objc; i++)
+        if (act->frame.arguments[i].tag == CELL_OBJ)
+            obj_release(act->frame.arguments[i].obj);
+    stack_pop(interp, act);
+    if (objv)
+        pop_words(interp, objc, objv);
+}
+
+void call_abandon(Tcl_Interp *interp, Activation *act)
+{
+    call_end(interp, act, (Operand)act->unit->register_count * OPERAND_STEP);
 }
 
 void call_end_rare_parts(Tcl_Interp *interp, Activation *act)

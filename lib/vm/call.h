@@ -25,36 +25,33 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
     if (proc->count != count || proc->is_variadic || proc->checked != interp->inline_stamp ||
         proc->checked_in != ns->scope)
         return NULL;
-    size_t size = activation_size(proc->unit) + count * sizeof(Cell);
-    if (unlikely(size >= (size_t)(interp->machine.end - interp->machine.top) ||
-                 interp->machine.depth >= interp->depth_limit))
+    if (unlikely(interp->machine.depth >= interp->depth_limit))
+        return NULL;
+    const Operand *words = site->words + 1;
+    for (size_t i = 0; i < count; i++)
+        if (unlikely(!operand_peek(vm, words[i])))
+            return NULL;
+    Activation *callee = stack_push(interp, activation_size(proc->unit) + count * sizeof(Cell));
+    if (unlikely(!callee))
         return NULL;
 
-    Activation *callee = (Activation *)interp->machine.top;
+    activation_start(interp, callee, proc->unit);
     Cell *arguments = callee->registers + proc->unit->register_count;
-    bool has_boxed = false;
     for (size_t i = 0; i < count; i++) {
-        const Cell *value = operand_peek(vm, site->words[i + 1]);
-        if (unlikely(!value))
-            return NULL;
-        callee->registers[i].integer = arguments[i].integer = value->integer;
-        callee->registers[i].tag = arguments[i].tag = value->tag;
-        has_boxed |= value->tag == CELL_OBJ;
+        Cell value = operand_take(vm, words[i], operand_peek(vm, words[i]));
+        if (value.tag == CELL_OBJ) {
+            obj_hold(value.obj);
+            callee->words = WORDS_IN_CELLS;
+        }
+        callee->registers[i].integer = arguments[i].integer = value.integer;
+        callee->registers[i].tag = arguments[i].tag = value.tag;
     }
-    for (size_t i = 0; has_boxed && i < count; i++) {
-        if (arguments[i].tag != CELL_OBJ)
-            continue;
-        arguments[i].obj->refCount += 2;
-        operand_spend(vm, site->words[i + 1]);
-    }
-    interp->machine.top += size;
     interp->machine.depth++;
     interp->command_count++;
-    activation_start(interp, callee, proc->unit, count);
     callee->checked = proc->checked;
     proc_open_frame(interp, callee, proc, ns);
     callee->frame.objv = NULL;
-    callee->frame.name = operand_cell(vm, site->words[0])->obj;
+    callee->frame.name = ((const Cell *)((const char *)vm.constants + site->words[0]))->obj;
     callee->frame.arguments = arguments;
     callee->frame.word_count = site->count;
     return callee;
@@ -66,32 +63,26 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
  */
 int call_site(Tcl_Interp *interp, Activation *act);
 
-void call_release_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
+void call_pop_with_words(Tcl_Interp *interp, Activation *act);
 void call_end_rare_parts(Tcl_Interp *interp, Activation *act);
 
-/* Ends an activation. The interpreter's result and outcome stay as they are. */
-ALWAYS_INLINE void call_end(Tcl_Interp *interp, Activation *act)
+void call_clear_variable(Tcl_Interp *interp, Activation *act, Cell *cell);
+
+/* Ends an activation, with no temporary in use from `unused` on. The result and outcome stay as
+ * they are. */
+ALWAYS_INLINE void call_end(Tcl_Interp *interp, Activation *act, Operand unused)
 {
-    Unit *unit = act->unit;
     Frame *frame = &act->frame;
-    size_t cells = unit->register_count;
+    interp->machine.activation = act->caller;
     if (frame->layout) {
         interp->frame = frame->caller;
         interp->machine.called = frame->previous;
-        if (!frame->objv)
-            cells += frame->word_count - 1;
     }
-    interp->machine.activation = act->caller;
-    for (size_t i = 0; i < cells; i++) {
-        Cell *cell = &act->registers[i];
-        if (cell->tag < CELL_OBJ)
-            continue;
-        if (cell->tag == CELL_OBJ || cell->tag == CELL_ELEMENT)
+    for (Cell *cell = act->registers, *end = (Cell *)((char *)cell + unused); cell < end; cell++) {
+        if (cell->tag == CELL_OBJ)
             obj_release(cell->obj);
-        else if (cell->tag == CELL_LINK)
-            var_release(interp, cell->var);
-        else
-            var_clear_local(interp, cell, unit->layout.names[i]);
+        else if (unlikely(cell->tag > CELL_OBJ))
+            call_clear_variable(interp, act, cell);
     }
     if (frame->layout) {
         if (unlikely(frame->extra_locals || frame->tailcall))
@@ -99,13 +90,14 @@ ALWAYS_INLINE void call_end(Tcl_Interp *interp, Activation *act)
         proc_release(frame->proc);
         namespace_leave(frame->ns);
     }
-    unit_release(unit);
-    bool owns_words = act->owns_words;
-    Tcl_Obj *const *objv = frame->objv;
-    size_t objc = frame->word_count;
-    stack_pop(interp, act);
-    if (owns_words)
-        call_release_words(interp, objc, objv);
+    unit_release(act->unit);
+    if (act->words == WORDS_BORROWED)
+        stack_pop(interp, act);
+    else
+        call_pop_with_words(interp, act);
 }
+
+/* The same, wherever the activation had got to. */
+void call_abandon(Tcl_Interp *interp, Activation *act);
 
 #endif

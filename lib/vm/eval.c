@@ -21,7 +21,7 @@ int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is
             unit_release(unit);
         return poll_attend(interp, TCL_ERROR);
     }
-    activation_start(interp, act, unit, 0);
+    activation_start(interp, act, unit);
     act->checked = interp->counts_commands ? 0 : interp->inline_stamp;
     act->is_outermost = is_outermost;
     act->frame.layout = NULL;
@@ -135,16 +135,24 @@ static int invoke_carefully(Tcl_Interp *interp, Command *command, size_t objc,
     return code;
 }
 
+/* A command may change in place a word that has one holder; these words may be some list's. */
 int eval_command(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[])
 {
+    int code;
+    for (size_t i = 0; i < objc; i++)
+        objv[i]->refCount++;
     result_set(interp, NULL);
     if (likely(eval_is_routine(interp, command) && stack_left() > STACK_FOR_EVALUATION &&
-               !signals_pending()))
-        return eval_routinely(interp, command, objc, objv);
-    command_hold(command); /* publishing an old error may run traces */
-    result_reset(interp);
-    int code = invoke_carefully(interp, command, objc, objv);
-    command_release(command);
+               !signals_pending())) {
+        code = eval_routinely(interp, command, objc, objv);
+    } else {
+        command_hold(command); /* publishing an old error may run traces */
+        result_reset(interp);
+        code = invoke_carefully(interp, command, objc, objv);
+        command_release(command);
+    }
+    for (size_t i = 0; i < objc; i++)
+        objv[i]->refCount--;
     return code;
 }
 

@@ -140,9 +140,28 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
         NEXT();                                              \
     } while (0)
 
-#define ARITHMETIC(name)                                                              \
-    op_##name : if (likely(operator_try_arithmetic(vm, pc, OPERATOR_##name))) NEXT(); \
-    goto op_POWER
+/* clang-format off */
+
+/* The three shapes of an instruction: each tries the short way, and they share the long one. */
+#define SHAPES(name, attempt, long_way, ...) \
+    op_##name##_R: if (likely(attempt(vm, pc, __VA_ARGS__ SHAPE_REGISTERS))) NEXT(); goto long_way; \
+    op_##name##_C: if (likely(attempt(vm, pc, __VA_ARGS__ SHAPE_CONSTANT))) NEXT(); goto long_way; \
+    op_##name: if (likely(attempt(vm, pc, __VA_ARGS__ SHAPE_ANY))) NEXT(); goto long_way
+
+#define ARITHMETIC(name) SHAPES(name, operator_try_arithmetic, op_POWER, OPERATOR_##name,)
+
+#define TRY_COMPARISON(name, shape) \
+    if (unlikely(!operator_try_comparison(vm, pc, OPERATOR_##name, shape, &holds))) goto compare_##name; \
+    if (holds ? pc->x : !pc->x) JUMP(); \
+    NEXT()
+
+#define COMPARISON(name) \
+    op_IF_##name##_R: TRY_COMPARISON(name, SHAPE_REGISTERS); \
+    op_IF_##name##_C: TRY_COMPARISON(name, SHAPE_CONSTANT); \
+    op_IF_##name: TRY_COMPARISON(name, SHAPE_ANY); \
+    compare_##name: BRANCH(operator_compare_slowly(interp, vm.act, pc, OPERATOR_##name))
+
+/* clang-format on */
 
 #define COMPUTE(handler)                 \
     value = handler(interp, vm.act, pc); \
@@ -170,6 +189,7 @@ static int run(Tcl_Interp *interp, Activation *const entry)
     const Instruction *pc = entry->pc;
     Operand failed_variable = NOWHERE;
     Cell value;
+    bool holds;
     int code;
 
 entered:
@@ -245,16 +265,11 @@ op_IF_TRUE : {
     operand_spend(vm, pc->b);
     BRANCH(integer != 0);
 }
-op_IF_LESS:
-    BRANCH(operator_compare(vm, pc, OPERATOR_LESS));
-op_IF_GREATER:
-    BRANCH(operator_compare(vm, pc, OPERATOR_GREATER));
-op_IF_LESS_EQUAL:
-    BRANCH(operator_compare(vm, pc, OPERATOR_LESS_EQUAL));
-op_IF_GREATER_EQUAL:
-    BRANCH(operator_compare(vm, pc, OPERATOR_GREATER_EQUAL));
-op_IF_EQUAL:
-    BRANCH(operator_compare(vm, pc, OPERATOR_EQUAL));
+    COMPARISON(LESS);
+    COMPARISON(GREATER);
+    COMPARISON(LESS_EQUAL);
+    COMPARISON(GREATER_EQUAL);
+    COMPARISON(EQUAL);
 op_IF_SAME:
     BRANCH(operator_same(interp, vm.act, pc));
 op_IF_IN:
@@ -303,33 +318,21 @@ op_COLLECT:
 
     /* Shortcuts */
 
-op_INCR : {
-    Cell *variable = operand_cell(vm, pc->b);
-    const Cell *amount = operand_cell(vm, pc->c);
-    int64_t sum;
-    if (likely(variable->tag == CELL_INT && amount->tag == CELL_INT &&
-               !__builtin_add_overflow(variable->integer, amount->integer, &sum))) {
-        variable->integer = sum;
-        if (likely(pc->a == NOWHERE))
-            NEXT();
-        DELIVER(cell_of_int(sum));
-    }
+    SHAPES(INCR, shortcut_try_incr, incr, );
+incr:
     SHORTCUT(shortcut_incr);
-}
-op_LINDEX : {
-    Tcl_Obj *const *item = shortcut_item(operand_cell(vm, pc->b), operand_cell(vm, pc->c));
-    if (likely(item && !operand_is_spent(vm, pc->b) && vm.act->unit->sites[pc->x].count == 3))
-        DELIVER(cell_of_held(obj_hold(*item)));
+    SHAPES(LSET, shortcut_try_lset, lset, );
+lset:
+    SHORTCUT(shortcut_lset);
+    SHAPES(LINDEX, shortcut_try_lindex, op_LINDEX_DEEP, );
+op_LINDEX_DEEP:
     SHORTCUT(shortcut_lindex);
-}
 op_SET:
     SHORTCUT(shortcut_set);
 op_APPEND:
     SHORTCUT(shortcut_append);
 op_LAPPEND:
     SHORTCUT(shortcut_lappend);
-op_LSET:
-    SHORTCUT(shortcut_lset);
 op_DICT_SET:
     SHORTCUT(shortcut_dict_set);
 op_DICT_INCR:
@@ -396,7 +399,7 @@ op_RETURN : {
     else if (!(value = cell_of_held(operand_fetch_slowly(interp, vm.act, pc->b))).obj)
         goto failed;
     Activation *ended = vm.act;
-    call_end(interp, ended);
+    call_end(interp, ended, pc->c);
     if (ended != entry) {
         interp->machine.depth--;
         vm = vm_for(interp, interp->machine.activation);
@@ -459,7 +462,7 @@ thrown : {
         goto resumed;
     Activation *ended = vm.act;
     code = ended->frame.layout ? proc_conclude(interp, &ended->frame, thrown_code) : thrown_code;
-    call_end(interp, ended);
+    call_abandon(interp, ended);
     if (ended == entry)
         return code;
     interp->machine.depth--;
@@ -487,7 +490,7 @@ COLD static int run_on_fresh_stack(Tcl_Interp *interp, Activation *entry)
     Execution execution = {{run_execution}, interp, entry, TCL_OK};
     if (fiber_call(&execution.task, FIBER_SIZE))
         return execution.code;
-    call_end(interp, entry);
+    call_abandon(interp, entry);
     return error_shortage(interp);
 }
 

@@ -32,6 +32,26 @@ ALWAYS_INLINE Cell *operand_register(Vm vm, Operand operand)
     return (Cell *)((char *)vm.act->registers + operand);
 }
 
+/* The operands of an instruction that comes in shapes. */
+
+ALWAYS_INLINE Cell *operand_a(Vm vm, const Instruction *pc, Shape shape)
+{
+    return shape == SHAPE_ANY ? operand_cell(vm, pc->a) : operand_register(vm, pc->a);
+}
+
+ALWAYS_INLINE Cell *operand_b(Vm vm, const Instruction *pc, Shape shape)
+{
+    return shape == SHAPE_ANY ? operand_cell(vm, pc->b) : operand_register(vm, pc->b);
+}
+
+ALWAYS_INLINE Cell *operand_c(Vm vm, const Instruction *pc, Shape shape)
+{
+    if (shape == SHAPE_ANY)
+        return operand_cell(vm, pc->c);
+    return shape == SHAPE_REGISTERS ? operand_register(vm, pc->c)
+                                    : (Cell *)((char *)vm.constants + pc->c);
+}
+
 ALWAYS_INLINE bool operand_is_spent(Vm vm, Operand operand)
 {
     return operand >= vm.act->unit->first_temporary;

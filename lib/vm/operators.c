@@ -2,21 +2,6 @@
 
 #include <math.h>
 
-/* An operand's value as an unboxed number; an empty cell if it is not plainly one. */
-ALWAYS_INLINE Cell peek_number(Vm vm, Operand operand)
-{
-    const Cell *cell = operand_variable_cell(vm, operand, false);
-    if (!cell || cell->tag > CELL_OBJ)
-        return (Cell){0};
-    if (cell->tag != CELL_OBJ)
-        return (Cell){.integer = cell->integer, .tag = cell->tag};
-    const Tcl_Obj *obj = cell->obj;
-    return (Cell){.integer = obj->internalRep.wideValue,
-                  .tag = obj->typePtr == &int_type      ? CELL_INT
-                         : obj->typePtr == &double_type ? CELL_DOUBLE
-                                                        : CELL_EMPTY};
-}
-
 static double to_double(Cell number)
 {
     return number.tag == CELL_INT ? (double)number.integer : number.real;
@@ -29,7 +14,7 @@ static bool fits_double(Cell number)
            (number.tag == CELL_INT && number.integer == (int32_t)number.integer);
 }
 
-static void spend_both(Vm vm, const Instruction *pc)
+ALWAYS_INLINE void spend_both(Vm vm, const Instruction *pc)
 {
     operand_spend(vm, pc->b);
     operand_spend(vm, pc->c);
@@ -63,7 +48,7 @@ NOINLINE static Cell binary_on_values(Vm vm, const Instruction *pc)
 Cell operator_binary(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Cell x = peek_number(vm, pc->b), y = peek_number(vm, pc->c);
+    Cell x = operator_peek_number(vm, pc->b), y = operator_peek_number(vm, pc->c);
     int64_t integer;
     double real;
     if (x.tag == CELL_INT && y.tag == CELL_INT) {
@@ -95,7 +80,7 @@ Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruc
                               Operator op)
 {
     Vm vm = vm_for(interp, act);
-    Cell x = peek_number(vm, pc->b), y = peek_number(vm, pc->c);
+    Cell x = operator_peek_number(vm, pc->b), y = operator_peek_number(vm, pc->c);
     bool are_ints = x.tag == CELL_INT && y.tag == CELL_INT;
     if (op == OPERATOR_IN || (!are_ints && (!fits_double(x) || !fits_double(y))))
         return compare_values(vm, pc, op);
@@ -148,7 +133,7 @@ static bool is_number(Cell number)
 Cell operator_unary(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Cell x = peek_number(vm, pc->b);
+    Cell x = operator_peek_number(vm, pc->b);
     if (x.tag == CELL_INT && pc->x == OPERATOR_BIT_NOT)
         x.integer = ~x.integer;
     else if (x.tag == CELL_INT && pc->x == OPERATOR_NEGATE && x.integer != INT64_MIN)
@@ -164,7 +149,7 @@ Cell operator_unary(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 Cell operator_normalise(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Cell x = peek_number(vm, pc->b);
+    Cell x = operator_peek_number(vm, pc->b);
     if (!is_number(x))
         return unary_on_value(vm, pc);
     operand_spend(vm, pc->b);
@@ -194,7 +179,7 @@ static Cell apply_function(MathFunction function, Cell x)
 Cell operator_math(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Cell x = peek_number(vm, pc->b),
+    Cell x = operator_peek_number(vm, pc->b),
          result = is_number(x) ? apply_function((MathFunction)pc->c, x) : (Cell){0};
     if (result.tag != CELL_EMPTY)
         operand_spend(vm, pc->b);

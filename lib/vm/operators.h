@@ -30,26 +30,52 @@ ALWAYS_INLINE bool operator_try_doubles(Operator op, double x, double y, double 
     return !__builtin_isnan(*result);
 }
 
-ALWAYS_INLINE bool operator_try_arithmetic(Vm vm, const Instruction *pc, Operator op)
+/* An operand's value as an unboxed number; an empty cell if it is not plainly one. */
+ALWAYS_INLINE Cell operator_peek_number(Vm vm, Operand operand)
 {
-    const Cell *x = operand_cell(vm, pc->b), *y = operand_cell(vm, pc->c);
-    Cell *to = operand_cell(vm, pc->a);
-    if (unlikely(to->tag >= CELL_OBJ))
-        return false;
-    if (likely(x->tag == CELL_INT && y->tag == CELL_INT)) {
-        int64_t integer;
-        if (unlikely(!integer_try(op, x->integer, y->integer, &integer)))
-            return false;
-        to->integer = integer;
-        to->tag = CELL_INT;
+    const Cell *cell = operand_cell(vm, operand);
+    if (cell->tag > CELL_OBJ && !(cell = operand_peek_slowly(vm.interp, vm.act, operand)))
+        return (Cell){0};
+    if (cell->tag != CELL_OBJ)
+        return (Cell){.integer = cell->integer, .tag = cell->tag};
+    const Tcl_Obj *obj = cell->obj;
+    CellTag tag = obj->typePtr == &int_type      ? CELL_INT
+                  : obj->typePtr == &double_type ? CELL_DOUBLE
+                                                 : CELL_EMPTY;
+    return (Cell){.integer = obj->internalRep.wideValue, .tag = tag};
+}
+
+/* The same for an operand's own cell, if it has an integer and need not be spent. */
+ALWAYS_INLINE bool operator_ready_int(Vm vm, const Cell *cell, Operand operand, int64_t *integer)
+{
+    if (likely(cell->tag == CELL_INT)) {
+        *integer = cell->integer;
         return true;
     }
-    double real;
-    if (x->tag != CELL_DOUBLE || y->tag != CELL_DOUBLE ||
-        !operator_try_doubles(op, x->real, y->real, &real))
+    return cell->tag == CELL_OBJ && !operand_is_spent(vm, operand) && cell_to_int(cell, integer);
+}
+
+ALWAYS_INLINE bool operator_try_arithmetic(Vm vm, const Instruction *pc, Operator op, Shape shape)
+{
+    Cell *to = operand_a(vm, pc, shape);
+    const Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
+    if (unlikely(to->tag >= CELL_OBJ))
         return false;
-    to->real = real;
-    to->tag = CELL_DOUBLE;
+    int64_t left, right, integer;
+    double real;
+    if (x->tag == CELL_DOUBLE) {
+        if (unlikely(y->tag != CELL_DOUBLE || !operator_try_doubles(op, x->real, y->real, &real)))
+            return false;
+        to->real = real;
+        to->tag = CELL_DOUBLE;
+        return true;
+    }
+    if (unlikely(!operator_ready_int(vm, x, pc->b, &left) ||
+                 !operator_ready_int(vm, y, pc->c, &right) ||
+                 !integer_try(op, left, right, &integer)))
+        return false;
+    to->integer = integer;
+    to->tag = CELL_INT;
     return true;
 }
 
@@ -66,14 +92,18 @@ Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruc
                               Operator op);
 
 /* For <, >, <=, >= and ==. */
-ALWAYS_INLINE Truth operator_compare(Vm vm, const Instruction *pc, Operator op)
+ALWAYS_INLINE bool operator_try_comparison(Vm vm, const Instruction *pc, Operator op, Shape shape,
+                                           bool *holds)
 {
-    const Cell *x = operand_cell(vm, pc->b), *y = operand_cell(vm, pc->c);
-    if (likely(x->tag == CELL_INT && y->tag == CELL_INT))
-        return OPERATOR_HOLDS(op, x->integer, y->integer);
-    if (x->tag == CELL_DOUBLE && y->tag == CELL_DOUBLE)
-        return OPERATOR_HOLDS(op, x->real, y->real);
-    return operator_compare_slowly(vm.interp, vm.act, pc, op);
+    const Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
+    int64_t left, right;
+    if (likely(operator_ready_int(vm, x, pc->b, &left) && operator_ready_int(vm, y, pc->c, &right)))
+        *holds = OPERATOR_HOLDS(op, left, right);
+    else if (x->tag == CELL_DOUBLE && y->tag == CELL_DOUBLE)
+        *holds = OPERATOR_HOLDS(op, x->real, y->real);
+    else
+        return false;
+    return true;
 }
 
 Truth operator_same(Tcl_Interp *interp, Activation *act, const Instruction *pc);

@@ -197,8 +197,8 @@ Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call)
         error_shortage(interp);
         return NULL;
     }
+    activation_start(interp, act, proc->unit);
     bind(proc, given, call->objv + call->skipped, act->registers);
-    activation_start(interp, act, proc->unit, proc->count);
     act->checked = proc->checked;
     proc_open_frame(interp, act, proc, call->ns);
     act->frame.objv = call->objv;

@@ -8,7 +8,7 @@
 #define HEDDLE_VM_SHORTCUTS_H
 
 #include "value/list.h"
-#include "vm/operands.h"
+#include "vm/operators.h"
 
 typedef Cell Handler(Tcl_Interp *interp, Activation *act, const Instruction *pc);
 
@@ -25,14 +25,54 @@ Handler word_concat, word_element, word_name_element, word_start_walk;
 /* For a command whose value nobody wants. */
 #define SHORTCUT_DONE cell_of_int(0)
 
-/* The item of a list that is already one, at an index that is already an integer; or NULL. */
-ALWAYS_INLINE Tcl_Obj **shortcut_item(const Cell *list, const Cell *index)
+/* The item of `b`, already a list, at `c`, already an integer; or NULL. */
+ALWAYS_INLINE Tcl_Obj **shortcut_item(Vm vm, const Instruction *pc, Shape shape)
 {
-    if (list->tag != CELL_OBJ || list->obj->typePtr != &list_type || index->tag != CELL_INT)
+    const Cell *list = operand_b(vm, pc, shape);
+    int64_t index;
+    if (unlikely(list->tag != CELL_OBJ || list->obj->typePtr != &list_type ||
+                 !operator_ready_int(vm, operand_c(vm, pc, shape), pc->c, &index)))
         return NULL;
-    return (uint64_t)index->integer < list_of(list->obj)->count
-               ? &list_of(list->obj)->items[index->integer]
-               : NULL;
+    return likely((uint64_t)index < list_of(list->obj)->count) ? &list_of(list->obj)->items[index]
+                                                               : NULL;
+}
+
+/* `lset`, for its effect alone, on a list that nothing else holds. */
+ALWAYS_INLINE bool shortcut_try_lset(Vm vm, const Instruction *pc, Shape shape)
+{
+    Tcl_Obj **item = likely(pc->a == NOWHERE) ? shortcut_item(vm, pc, shape) : NULL;
+    if (!item)
+        return false;
+    Tcl_Obj *obj = operand_b(vm, pc, shape)->obj, *old = *item;
+    Operand operand = vm.act->unit->sites[pc->x].words[3];
+    if (unlikely(obj_is_shared(obj) || obj->bytes || list_of(obj)->holders > 1 ||
+                 operand == pc->b || !cell_has_value(operand_cell(vm, operand))))
+        return false;
+    *item = operand_fetch(vm, operand);
+    obj_release(old);
+    return true;
+}
+
+ALWAYS_INLINE bool shortcut_try_incr(Vm vm, const Instruction *pc, Shape shape)
+{
+    Cell *variable = operand_b(vm, pc, shape);
+    int64_t sum;
+    if (unlikely(variable->tag != CELL_INT || pc->a != NOWHERE ||
+                 !operator_ready_int(vm, operand_c(vm, pc, shape), pc->c, &sum) ||
+                 __builtin_add_overflow(variable->integer, sum, &sum)))
+        return false;
+    variable->integer = sum;
+    return true;
+}
+
+ALWAYS_INLINE bool shortcut_try_lindex(Vm vm, const Instruction *pc, Shape shape)
+{
+    Tcl_Obj *const *item = shortcut_item(vm, pc, shape);
+    Cell *to = operand_cell(vm, pc->a);
+    if (unlikely(!item || to->tag > CELL_OBJ || operand_is_spent(vm, pc->b)))
+        return false;
+    cell_replace(to, cell_of_held(obj_hold(*item)));
+    return true;
 }
 
 #endif

@@ -59,7 +59,8 @@ static Unit *unit_new(Shared *source, const Code *code)
     Tcl_Obj **names = (Tcl_Obj **)(sites + code->site_count);
     *unit = (Unit){
         .holders = 1,
-        .register_count = (uint32_t)code->register_count,
+        .register_count =
+            (uint32_t)(code->register_count + REGISTER_GROUP - 1) / REGISTER_GROUP * REGISTER_GROUP,
         .first_temporary = (Operand)code->local_count * OPERAND_STEP,
         .instructions = code->instructions,
         .constants = constants,

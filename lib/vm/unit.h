@@ -27,6 +27,9 @@ typedef struct Excerpt {
     int line;
 } Excerpt;
 
+/* Registers come in groups, so that they can be emptied several at a time. */
+enum { REGISTER_GROUP = 4 };
+
 typedef struct Unit {
     uint32_t holders;
     uint32_t register_count;

@@ -3,8 +3,8 @@
 #include <stdbool.h>
 #include <unistd.h>
 
+#include "../../lib/base/sanitizers.h"
 #include "../api/support.h"
-#include "base/sanitizers.h"
 
 enum { THREADS = 8, SANITIZED = ADDRESS_SANITIZER | THREAD_SANITIZER };
 

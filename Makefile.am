@@ -1,0 +1,66 @@
+ACLOCAL_AMFLAGS = -I build-aux/m4
+
+include lib/sources.am
+include tests/sources.am
+
+common_cppflags = -D_GNU_SOURCE -include config.h -I$(srcdir)/include
+AM_CPPFLAGS = $(common_cppflags) -DHEDDLE $(CMOCKA_CFLAGS)
+AM_CFLAGS = -std=gnu11 -pthread -Wall -Wextra
+LDADD = libheddle.la $(CMOCKA_LIBS)
+
+# The library
+
+lib_LTLIBRARIES = libheddle.la
+libheddle_la_SOURCES = $(library_sources)
+libheddle_la_CPPFLAGS = $(common_cppflags) -DBUILD_heddle -I$(srcdir)/lib \
+	$(URCU_CFLAGS) $(TOMMATH_CFLAGS) $(PCRE2_CFLAGS) $(UTF8PROC_CFLAGS) $(ZLIB_CFLAGS)
+libheddle_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden $(LIBRARY_CFLAGS)
+libheddle_la_LDFLAGS = -version-info 0:0:0 $(LIBRARY_LDFLAGS)
+libheddle_la_LIBADD = $(URCU_LIBS) $(TOMMATH_LIBS) $(PCRE2_LIBS) $(UTF8PROC_LIBS) $(ZLIB_LIBS)
+
+pkginclude_HEADERS = $(public_headers)
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = heddle.pc
+
+# The shell and the examples
+
+bin_PROGRAMS = heddle
+heddle_SOURCES = $(shell_sources)
+heddle_CPPFLAGS = $(common_cppflags) $(EDIT_CFLAGS)
+heddle_LDADD = libheddle.la $(EDIT_LIBS)
+
+noinst_PROGRAMS = tools/examples/pool tools/examples/wrong_thread
+tools_examples_pool_LDADD = libheddle.la
+tools_examples_wrong_thread_LDADD = libheddle.la
+
+# The tests
+
+TEST_EXTENSIONS = .test .sh
+TEST_LOG_COMPILER = ./heddle
+SH_LOG_COMPILER = $(SHELL)
+AM_TESTS_ENVIRONMENT = CC='$(CC)'; export CC;
+
+if HAVE_CMOCKA
+check_PROGRAMS = $(test_programs)
+c_tests = $(test_programs)
+else
+c_tests = tests/project/no_cmocka.sh
+endif
+
+own_tests = $(c_tests) $(test_scripts)
+TESTS = tests/project/stock.sh $(own_tests) tests/project/exports.sh tests/project/layers.sh
+
+# Without the tests that look at stock Tcl or at the project, which a sanitizer cannot change.
+check-own:
+	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(own_tests)'
+.PHONY: check-own
+
+generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers)
+	$(AM_V_GEN)$(MKDIR_P) generated && \
+	$(AWK) -f $(srcdir)/tests/api/foreign_calls.awk $(srcdir)/include/*Functions.h >$@.new && mv $@.new $@
+
+BUILT_SOURCES = generated/foreign_calls.h
+CLEANFILES = $(BUILT_SOURCES)
+
+EXTRA_DIST = .ci/run .clang-format .clang-tidy docs tools/setup tools/examples/samples \
+	tools/examples/summarise.tcl $(test_scripts) $(test_support)
