@@ -75,9 +75,8 @@ Tcl_UniChar *Tcl_UtfToUniCharDString(const char *src, int length, Tcl_DString *d
         Tcl_DStringAppend(dsPtr, (const char *)units, c > 0xffff ? sizeof units : sizeof units[0]);
     }
     /* Two zero bytes end it. */
-    int end = dsPtr->length;
-    Tcl_DStringSetLength(dsPtr, end + 1);
-    Tcl_DStringSetLength(dsPtr, end);
+    Tcl_DStringSetLength(dsPtr, dsPtr->length + 1);
+    dsPtr->string[--dsPtr->length] = '\0';
     return (Tcl_UniChar *)(dsPtr->string + start);
 }
 

@@ -1,0 +1,73 @@
+/* The `encoding` ensemble. */
+#include "commands/families.h"
+
+#include "io/encoding.h"
+#include "io/encoding_file.h"
+#include "value/bytes.h"
+
+static int convertfrom_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Encoding token = encoding_get(interp, objc == 3 ? obj_string(objv[1]) : NULL);
+    if (!token)
+        return TCL_ERROR;
+    const Encoding *encoding = encoding_of(token);
+    const Bytes *bytes = bytes_get(objv[objc - 1]);
+    Buffer out = {0};
+    if (bytes)
+        encoding_convert(encoding, encoding->decode,
+                         (Text){(const char *)bytes->data, bytes->length}, &out);
+    encodings_release(token);
+    return result_set_buffer(interp, &out);
+}
+
+static int convertto_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Encoding token = encoding_get(interp, objc == 3 ? obj_string(objv[1]) : NULL);
+    if (!token)
+        return TCL_ERROR;
+    const Encoding *encoding = encoding_of(token);
+    Buffer out = {0};
+    encoding_convert(encoding, encoding->encode, obj_text(objv[objc - 1]), &out);
+    encodings_release(token);
+    result_set(interp, bytes_new((const unsigned char *)out.bytes, out.length));
+    buffer_free(&out);
+    return TCL_OK;
+}
+
+static int dirs_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (objc == 1)
+        return result_set(interp, encoding_search_path());
+    if (Tcl_SetEncodingSearchPath(objv[1]) != TCL_OK)
+        return error_set(interp, "TCL OPERATION ENCODING BADPATH",
+                         "expected directory list but got \"%s\"", obj_string(objv[1]));
+    return result_set(interp, objv[1]);
+}
+
+static int names_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
+{
+    return result_set(interp, encoding_names());
+}
+
+static int system_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (objc == 2)
+        return obj_keep_text(objv[1]) ? Tcl_SetSystemEncoding(interp, objv[1]->bytes)
+                                      : error_shortage(interp);
+    Tcl_Encoding system = encoding_get(interp, NULL);
+    result_set_text(interp, text_of(system->name));
+    encodings_release(system);
+    return TCL_OK;
+}
+
+static const Builtin subcommands[] = {
+    BUILTIN("convertfrom", convertfrom_command, 1, 2, "?encoding? data"),
+    BUILTIN("convertto", convertto_command, 1, 2, "?encoding? data"),
+    UNSAFE_BUILTIN("dirs", dirs_command, 0, 1, "?dirList?"),
+    BUILTIN("names", names_command, 0, 0, NULL),
+    UNSAFE_BUILTIN("system", system_command, 0, 1, "?encoding?"),
+    {0},
+};
+
+const Builtin encoding_commands[] = {
+    {.name = "encoding", .is_unsafe = true, .subcommands = subcommands}, {0}};
