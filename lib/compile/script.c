@@ -170,6 +170,7 @@ static void compile_call(Compiler *c, const Statement *command, Operand to)
     size_t count = 0;
     for (const Word *word = command->words; word; word = word->next) {
         unsigned use = count < LOOKAHEAD_LIMIT ? compile_use_before(word->next) : USE_AFTER_SCRIPTS;
+        use |= count > 0 ? USE_NUMBER : 0;
         words[count++] = compile_word(c, word, use) | (word->expands ? OPERAND_EXPANDS : 0);
     }
     emit_extended(c, OP_CALL, emit_site(c, count, words), to, 0, 0);
