@@ -4,6 +4,7 @@
 #include "interp/backtrace.h"
 #include "value/list.h"
 #include "value/view.h"
+#include "vm/location.h"
 #include "vm/proc.h"
 
 static int proc_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -19,6 +20,7 @@ static int proc_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
         backtrace_add_note(interp, "(creating proc \"%s\")", name.tail.bytes);
         return TCL_ERROR;
     }
+    proc->location = location_of_word(interp, objv[3]);
     proc_define(ns, name.tail, proc);
     return TCL_OK;
 }
@@ -100,7 +102,7 @@ static int tailcall_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv
     Tcl_Obj *call = list_try_new_sized(objc);
     if (!call)
         return error_shortage(interp);
-    list_push(call, obj_new_string(frame->ns->public.fullName));
+    list_push(call, namespace_name(frame->ns));
     for (size_t i = 1; i < objc; i++)
         list_push(call, objv[i]);
     frame->tailcall = obj_hold(call);

@@ -39,6 +39,8 @@ static void review_name(Namespace *ns, Text name, const Command *command)
 {
     Tcl_Interp *interp = ns->interp;
     ns->version++;
+    if (!interp->waking)
+        namespace_diverge(ns);
     if (interp->waking || interp->is_closing)
         return;
     uint64_t bit;
@@ -111,7 +113,7 @@ void command_changed(Command *command)
     forget_lookups_of(command);
 }
 
-static Command *command_in(Namespace *ns, Text name)
+Command *command_in(Namespace *ns, Text name)
 {
     const Tcl_HashEntry *entry = ns ? namespace_member(ns, MEMBER_COMMAND, name) : NULL;
     return entry ? entry->clientData : NULL;
@@ -222,6 +224,23 @@ static void leave_source(Command *importer)
     importer->kind = COMMAND_OTHER;
 }
 
+void command_reimplement(Command *command, Tcl_ObjCmdProc *proc, ClientData data)
+{
+    leave_source(command);
+    command->kind = COMMAND_OTHER;
+    command->obj_proc = proc;
+    command->obj_data = data;
+    forget_lookups_of(command);
+}
+
+void command_set_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData data)
+{
+    if (proc == command->obj_proc && data == command->obj_data)
+        return;
+    command_reimplement(command, proc, data);
+    command_changed(command);
+}
+
 /* Imports may chain to any length, so the outermost go first and none has any of its own left. */
 static void delete_importers(Command *command)
 {
@@ -294,6 +313,30 @@ Tcl_Obj *command_full_name(const Command *command)
     return obj_from_buffer(&name);
 }
 
+int command_unknown(Tcl_Interp *interp, Text name)
+{
+    return error_about(interp, "TCL LOOKUP COMMAND", name, "unknown command \"%.*s\"",
+                       (int)name.length, name.bytes);
+}
+
+const char **command_strings(size_t objc, Tcl_Obj *const objv[])
+{
+    size_t size = (objc + 1) * sizeof(char *);
+    for (size_t i = 0; i < objc; i++)
+        size += obj_text(objv[i]).length + 1;
+    const char **argv = signals_spoiled() ? NULL : memory_try_alloc(size);
+    if (!argv)
+        return NULL;
+    char *at = (char *)(argv + objc + 1);
+    for (size_t i = 0; i < objc; i++) {
+        Text word = obj_text(objv[i]);
+        argv[i] = at;
+        at = mempcpy(at, word.bytes, word.length + 1);
+    }
+    argv[objc] = NULL;
+    return argv;
+}
+
 static Command *find_from(Namespace *start, QualifiedName name)
 {
     return command_in(
@@ -322,7 +365,7 @@ static void note_cached(const Command *command)
 
 Command *command_find_for_site(Namespace *ns, Text name)
 {
-    Command *command = command_find(ns, name);
+    Command *command = command_find(ns->model ? ns->model : ns, name);
     if (!command)
         return NULL;
     note_cached(command);

@@ -78,6 +78,18 @@ static inline Command *command_origin(Command *command)
     return command;
 }
 
+/* Reports that there is no such command, and returns TCL_ERROR. */
+COLD int command_unknown(Tcl_Interp *interp, Text name);
+
+/*
+ * The words as a procedure of strings wants them, in one block; or NULL. They are copies, since old
+ * code writes to its arguments and a literal is shared with other threads.
+ */
+const char **command_strings(size_t objc, Tcl_Obj *const objv[]);
+
+/* A namespace's own command by its simple name, or NULL. The namespace may be NULL too. */
+Command *command_in(Namespace *ns, Text name);
+
 /* The command that a name means in a namespace, or NULL. */
 Command *command_find(Namespace *ns, Text name);
 
@@ -86,6 +98,12 @@ Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name);
 
 /* The same, for a call site that keeps it under interp->call_stamp. Sees through imports. */
 Command *command_find_for_site(Namespace *ns, Text name);
+
+/* Changes how a command runs. One that was a built-in, a procedure or an import is so no longer. */
+void command_set_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData data);
+
+/* The same for a built-in that goes on behaving as it did, so that code may keep it in line. */
+void command_reimplement(Command *command, Tcl_ObjCmdProc *proc, ClientData data);
 
 /* Empties every cache of command names. */
 void command_forget_lookups(Tcl_Interp *interp);

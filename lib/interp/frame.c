@@ -10,6 +10,7 @@ void frame_push(Tcl_Interp *interp, Frame *frame, Namespace *ns, size_t objc, Tc
                      .caller = interp->frame,
                      .previous = interp->machine.called,
                      .objv = objv,
+                     .opener = interp->machine.activation,
                      .word_count = (uint32_t)objc,
                      .level = interp->frame->level + 1};
     namespace_enter(ns);

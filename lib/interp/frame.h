@@ -35,7 +35,10 @@ struct Frame {
     /* The call: its words in `objv`; or, when the VM made it directly, `name` and `arguments`. */
     Tcl_Obj *const *objv;
     Tcl_Obj *name;
-    const Cell *arguments;
+    union {
+        const Cell *arguments;
+        const struct Activation *opener; /* of one that is no procedure's: whose command made it */
+    };
     uint32_t word_count;
     int level;
 };

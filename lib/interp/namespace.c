@@ -2,6 +2,8 @@
 
 #include "interp/command.h"
 #include "interp/var.h"
+#include "value/list.h"
+#include "value/view.h"
 
 Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
 {
@@ -19,6 +21,7 @@ Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
     ns->public.name = mempcpy(mempcpy(full_name, prefix.bytes, prefix.length), "::", 2);
     *(char *)mempcpy(ns->public.name, name.bytes, name.length) = '\0';
     if (parent) {
+        namespace_diverge(parent);
         ns->public.parentPtr = &parent->public;
         ns->entry = hash_add(&parent->members[MEMBER_CHILD], name);
         ns->entry->clientData = ns;
@@ -32,6 +35,7 @@ void namespace_release(Namespace *ns)
         return;
     for (size_t kind = 0; kind < MEMBER_KINDS; kind++)
         Tcl_DeleteHashTable(&ns->members[kind]);
+    obj_assign(&ns->name_value, NULL);
     memory_free(ns->public.fullName);
     memory_free(ns);
 }
@@ -79,15 +83,17 @@ bool namespace_set_path(Namespace *ns, size_t length, Namespace *const path[])
     drop_path(ns);
     ns->path = copy;
     ns->path_length = length;
+    if (ns->shadows_stamp || (ns->model && ns->frames))
+        ns->interp->inline_stamp = registry_stamp(); /* code has run here */
+    ns->model = NULL;
     ns->scope = registry_stamp();
     ns->name_key_stamp = 0;
-    if (ns->shadows_stamp)
-        ns->interp->inline_stamp = registry_stamp(); /* code has run here */
     return true;
 }
 
 static void clear_own_members(Namespace *ns)
 {
+    namespace_diverge(ns);
     ns->seed = NULL;
     for (size_t kind = 0; ns->claimed && kind < MEMBER_KINDS; kind++)
         Tcl_DeleteHashTable(&ns->claimed[kind]);
@@ -279,8 +285,61 @@ Namespace *namespace_find(Tcl_Interp *interp, Text name)
     Namespace *current = interp->frame->ns;
     if (name.length == 0)
         return namespace_is_global(current) ? current : NULL;
-    Namespace *ns = namespace_walk(current, name, false);
-    return ns ? ns : namespace_walk(interp->global, name, false);
+    return namespace_walk(current, name, false);
+}
+
+Namespace *namespace_get(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Text text = obj_text(name);
+    Namespace *ns = namespace_find(interp, text);
+    if (ns && ns->state != NAMESPACE_DEAD)
+        return ns;
+    if (is_separator(text.bytes, text_end(text)))
+        error_about(interp, "TCL LOOKUP NAMESPACE", text, "namespace \"%s\" not found", text.bytes);
+    else
+        error_about(interp, "TCL LOOKUP NAMESPACE", text, "namespace \"%s\" not found in \"%s\"",
+                    text.bytes, interp->frame->ns->public.fullName);
+    return NULL;
+}
+
+Namespace *namespace_create(Tcl_Interp *interp, Text name)
+{
+    Namespace *ns = NULL;
+    if (name.length == 0)
+        error_set(interp, "TCL OPERATION NAMESPACE CREATEGLOBAL",
+                  "can't create namespace \"\": only global namespace can have empty name");
+    else if (namespace_find(interp, name))
+        error_set(interp, "TCL OPERATION NAMESPACE CREATEEXISTING",
+                  "can't create namespace \"%.*s\": already exists", (int)name.length, name.bytes);
+    else if (!(ns = namespace_walk(interp->frame->ns, name, true)))
+        error_shortage(interp);
+    return ns;
+}
+
+Tcl_Obj *namespace_name(Namespace *ns)
+{
+    if (!ns->name_value) {
+        ns->name_value = obj_hold(obj_new_typed(NULL));
+        Text name = text_of(ns->public.fullName);
+        ns->name_value->bytes = memory_copy_text(name);
+        ns->name_value->length = (int)name.length;
+    }
+    return ns->name_value;
+}
+
+Tcl_Obj *namespace_unknown_handler(Namespace *ns)
+{
+    return !ns->unknown_handler && namespace_is_global(ns) ? view_of_constant("::unknown")
+                                                           : ns->unknown_handler;
+}
+
+int namespace_set_unknown_handler(Namespace *ns, Tcl_Obj *handler)
+{
+    const List *words = handler ? list_get(ns->interp, handler) : NULL;
+    if (handler && !words)
+        return TCL_ERROR;
+    obj_assign(&ns->unknown_handler, words && words->count > 0 ? handler : NULL);
+    return TCL_OK;
 }
 
 void namespace_qualify(Buffer *buffer, const Namespace *ns, Text name)

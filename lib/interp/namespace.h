@@ -39,8 +39,9 @@ typedef enum NamespaceState {
 struct Namespace {
     Tcl_Namespace public;
     Tcl_Interp *interp;
-    uint64_t stamp; /* its identity in caches */
-    uint64_t scope; /* namespaces with the same scope resolve every command name alike */
+    uint64_t stamp;   /* its identity in caches */
+    uint64_t scope;   /* namespaces with the same scope resolve every command name alike */
+    Namespace *model; /* if not NULL, lends its scope, and call sites look there; not held */
     uint32_t frames, holders;
     NamespaceState state;
 
@@ -52,6 +53,7 @@ struct Namespace {
     Namespace **path; /* held, and skipped once they are no longer live */
     size_t path_length;
     Tcl_Obj *exports, *unknown_handler; /* lists, or NULL */
+    Tcl_Obj *name_value;                /* for namespace_name */
     NamespaceHook *hooks;
     Tcl_HashEntry *entry; /* in the parent */
     struct {
@@ -73,6 +75,12 @@ static inline Namespace *namespace_parent(const Namespace *ns)
 static inline bool namespace_is_global(const Namespace *ns)
 {
     return ns == ns->interp->global;
+}
+
+/* For the argument of a public function. */
+static inline Namespace *namespace_or_current(const Tcl_Interp *interp, Tcl_Namespace *ns)
+{
+    return ns ? (Namespace *)ns : interp->frame->ns;
 }
 
 /* The parent, which is NULL for the global namespace, has no child of this name. */
@@ -105,6 +113,21 @@ ALWAYS_INLINE void namespace_leave(Namespace *ns)
         namespace_delete(ns);
 }
 
+/* Shares the scope of a namespace that resolves commands alike, until this one changes. */
+static inline void namespace_follow(Namespace *ns, Namespace *model)
+{
+    ns->model = model;
+    ns->scope = model->scope;
+}
+
+static inline void namespace_diverge(Namespace *ns)
+{
+    if (!ns->model)
+        return;
+    ns->model = NULL;
+    ns->scope = registry_stamp();
+}
+
 void namespace_add_hook(Namespace *ns, NamespaceHook *hook);
 void namespace_remove_hook(Namespace *ns, NamespaceHook *hook);
 
@@ -132,8 +155,21 @@ QualifiedName namespace_split(Text name);
 /* Follows a path such as "a::b" from `start`, or from the global namespace if it is absolute. */
 Namespace *namespace_walk(Namespace *start, Text path, bool creates);
 
-/* The namespace of this name, relative to the current one or else to the global one; or NULL. */
+/* The namespace of this name, relative to the current one; or NULL. */
 Namespace *namespace_find(Tcl_Interp *interp, Text name);
+
+/* The same, with an error if there is none. */
+Namespace *namespace_get(Tcl_Interp *interp, Tcl_Obj *name);
+
+/* Makes a namespace, and those on the way to it; or returns NULL with an error. */
+Namespace *namespace_create(Tcl_Interp *interp, Text name);
+
+/* The full name, as a value that the namespace lends. */
+Tcl_Obj *namespace_name(Namespace *ns);
+
+/* `namespace unknown`. The handler is lent, and NULL if there is none; an empty one removes it. */
+Tcl_Obj *namespace_unknown_handler(Namespace *ns);
+int namespace_set_unknown_handler(Namespace *ns, Tcl_Obj *handler);
 
 /* Adds a member's full name. */
 void namespace_qualify(Buffer *buffer, const Namespace *ns, Text name);

@@ -7,8 +7,6 @@
 #include "value/list.h"
 #include "value/view.h"
 
-enum { SCOPE_FLAGS = TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY };
-
 void place_error(Tcl_Interp *interp, const Place *place, const char *action, const char *reason,
                  const char *code)
 {
@@ -236,7 +234,7 @@ static void bury(Tcl_Interp *interp, Place *place, Var *var)
 
 static void free_array(Tcl_Interp *interp, Array *array, const Place *owner)
 {
-    Place place = {.name = owner->name, .has_index = true, .flags = owner->flags & SCOPE_FLAGS};
+    Place place = {.name = owner->name, .has_index = true, .flags = owner->flags & VAR_SCOPE_FLAGS};
     size_t cursor = 0;
     var_end_searches(array);
     for (const Tcl_HashEntry *entry; (entry = hash_any(&array->elements, &cursor));) {

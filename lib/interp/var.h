@@ -12,6 +12,8 @@
 
 #include "interp/namespace.h"
 
+enum { VAR_SCOPE_FLAGS = TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY };
+
 typedef enum VarFlag {
     VAR_TRACED = 1 << 0,
     VAR_DEAD = 1 << 1, /* its namespace, array or frame has gone; only links still reach it */

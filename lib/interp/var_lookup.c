@@ -56,8 +56,8 @@ static Namespace *home_of(const Tcl_Interp *interp, QualifiedName name, int flag
 static Var *find_qualified(Tcl_Interp *interp, QualifiedName name, int flags)
 {
     Var *var = var_in_namespace(home_of(interp, name, flags), name.tail, false);
-    bool falls_back = !name.is_absolute && !(flags & (TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY)) &&
-                      interp->frame->ns != interp->global;
+    bool falls_back =
+        !name.is_absolute && !(flags & VAR_SCOPE_FLAGS) && interp->frame->ns != interp->global;
     return var || !falls_back
                ? var
                : var_in_namespace(home_of(interp, name, TCL_GLOBAL_ONLY), name.tail, false);
@@ -123,8 +123,7 @@ static Var *extra_local(Frame *frame, Text name, bool creates)
 
 static bool is_local(const Tcl_Interp *interp, QualifiedName name, int flags)
 {
-    return interp->frame->layout && name.qualifiers.length == 0 &&
-           !(flags & (TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY));
+    return interp->frame->layout && name.qualifiers.length == 0 && !(flags & VAR_SCOPE_FLAGS);
 }
 
 /* Sets the place's cell, and its var unless it is a frame's own slot. Follows no link. */
@@ -218,7 +217,7 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
         place->index = obj_text(index);
     if (signals_spoiled())
         return fail(interp, place, action, "not enough memory", false);
-    if (!(flags & (TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY)))
+    if (!(flags & VAR_SCOPE_FLAGS))
         place->cell = remembered_local(interp->frame, name);
     if (!place->cell) {
         Text base, inner;

@@ -14,6 +14,7 @@ static void release(VarTrace *trace)
 {
     while (trace && --trace->holders == 0) {
         VarTrace *next = trace->next;
+        obj_assign(&trace->script, NULL);
         memory_free(trace);
         trace = next;
     }
@@ -22,9 +23,28 @@ static void release(VarTrace *trace)
 void var_trace_add(Var *var, int flags, Tcl_VarTraceProc *proc, ClientData data)
 {
     VarTrace *trace = memory_alloc(sizeof *trace);
-    *trace = (VarTrace){var->traces, proc, data, flags, 1};
+    *trace = (VarTrace){var->traces, proc, data, flags, 1, NULL};
     var->traces = trace;
     var->flags |= VAR_TRACED;
+}
+
+VarTrace *var_trace_by_name(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags,
+                            Tcl_VarTraceProc *proc, ClientData data)
+{
+    Place place;
+    if (!var_locate(interp, name, index,
+                    (flags & VAR_SCOPE_FLAGS) | LOCATE_CREATE | LOCATE_BOX | TCL_LEAVE_ERR_MSG,
+                    "trace", &place))
+        return NULL;
+    var_trace_add(place.var, flags & ~VAR_SCOPE_FLAGS, proc, data);
+    return place.var->traces;
+}
+
+Var *var_trace_owner(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
+{
+    Place place;
+    return var_locate(interp, name, index, flags & VAR_SCOPE_FLAGS, "trace", &place) ? place.var
+                                                                                     : NULL;
 }
 
 void var_trace_remove(Var *var, VarTrace *trace)
@@ -113,7 +133,7 @@ static void call_array_traces(Firing *firing, const Place *place, int event, int
 
 static int scope_flags(const Place *place)
 {
-    return place->flags & (TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY);
+    return place->flags & VAR_SCOPE_FLAGS;
 }
 
 static void report(const Firing *firing, const Place *place, int event)
@@ -161,7 +181,8 @@ void var_trace_fire_unset(Tcl_Interp *interp, const Place *place)
     for (const VarTrace *trace = place->var->traces; trace;
          trace = trace->next, link = &(*link)->next) {
         *link = memory_alloc(sizeof **link);
-        **link = (VarTrace){NULL, trace->proc, trace->data, trace->flags, 1};
+        **link = (VarTrace){NULL, trace->proc, trace->data, trace->flags, 1, NULL};
+        obj_assign(&(*link)->script, trace->script);
     }
     var_trace_discard(place->var);
 

@@ -12,9 +12,17 @@ typedef struct VarTrace {
     ClientData data;
     int flags;
     unsigned holders;
+    Tcl_Obj *script; /* of a trace that `trace` made, whose data it is too; held */
 } VarTrace;
 
 void var_trace_add(Var *var, int flags, Tcl_VarTraceProc *proc, ClientData data);
+
+/* Tcl_TraceVar2. Returns the new trace, or NULL with an error. */
+VarTrace *var_trace_by_name(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags,
+                            Tcl_VarTraceProc *proc, ClientData data);
+
+/* The Var that has a name's traces, if there is one. */
+Var *var_trace_owner(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags);
 
 /* The caller tidies the variable afterwards. */
 void var_trace_remove(Var *var, VarTrace *trace);

@@ -1,0 +1,29 @@
+/*
+ * Where running code stands in a file, for `info frame`. Nothing is recorded as scripts run: a
+ * script has a location if it is a file's text, or a literal word of a running command that has
+ * one.
+ *
+ * A location is a value, the list {FILE LINE ?OFFSET ...?}. The script starts on that line, and a
+ * backslash-newline has been taken out of it before each offset. It is empty if there is none.
+ */
+#ifndef HEDDLE_VM_LOCATION_H
+#define HEDDLE_VM_LOCATION_H
+
+#include "vm/activation.h"
+
+/* eval_directly, for the text of the file with this normalised name. */
+int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path);
+
+/*
+ * For Proc.location: that of a word of the running command, held; or NULL. This only notes the way
+ * to the word, and no line is counted until the value is read.
+ */
+Tcl_Obj *location_of_word(Tcl_Interp *interp, Tcl_Obj *word);
+
+/* That of an activation's source, held; or NULL. */
+Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act);
+
+/* The file, and in *line the line of an offset in `source`; or NULL if the location is empty. */
+Tcl_Obj *location_resolve(Tcl_Obj *location, Text source, size_t offset, int64_t *line);
+
+#endif
