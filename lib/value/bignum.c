@@ -3,13 +3,8 @@
 #include <float.h>
 #include <math.h>
 
-#include "value/error.h"
+#include "value/bigmath.h"
 #include "value/number.h"
-
-static bool succeeded(mp_err error)
-{
-    return error == MP_OKAY || signals_spoil(SHORTAGE_MEMORY);
-}
 
 static ptrdiff_t size_of(const mp_int *big)
 {
@@ -68,70 +63,40 @@ Tcl_Obj *bignum_new(mp_int *big)
 bool bignum_load(Tcl_Obj *obj, mp_int *big)
 {
     if (obj->typePtr != &bignum_type)
-        return succeeded(mp_init_i64(big, obj->internalRep.wideValue));
+        return bigmath_ok(mp_init_i64(big, obj->internalRep.wideValue));
     return memory_admits((size_t)size_of(bignum_of(obj))) &&
-           succeeded(mp_init_copy(big, bignum_of(obj)));
+           bigmath_ok(mp_init_copy(big, bignum_of(obj)));
 }
 
-/* Conversion goes by as many characters as fit one of libtommath's digits, and can be interrupted.
- */
 bool bignum_convert(Tcl_Obj *obj, const Numeral *numeral)
 {
-    mp_int big;
-    if (!succeeded(mp_init(&big)))
-        return false;
-    bool ok = true;
-    for (const char *at = numeral->digits.bytes, *end = text_end(numeral->digits);
-         ok && at < end;) {
-        mp_digit chunk = 0, scale = 1;
-        for (; at < end && scale <= MP_MASK / numeral->base; scale *= numeral->base)
-            chunk = chunk * numeral->base + ascii_digit_value(*at++);
-        ok = succeeded(mp_mul_d(&big, scale, &big)) && succeeded(mp_add_d(&big, chunk, &big)) &&
-             !signals_interrupted();
-    }
-    if (ok && (!numeral->is_negative || succeeded(mp_neg(&big, &big))))
+    if ((double)numeral->digits.length * log2(numeral->base) > BIGMATH_BIT_LIMIT)
+        return signals_spoil(SHORTAGE_LENGTH);
+    mp_int big = {0};
+    bool ok = bigmath_ok(mp_init(&big)) && bigmath_read(numeral->digits, numeral->base, &big) &&
+              (!numeral->is_negative || bigmath_ok(mp_neg(&big, &big)));
+    if (ok)
         install(obj, &big);
     mp_clear(&big);
-    return obj->typePtr == &bignum_type;
+    return ok;
 }
 
 void bignum_format(Buffer *buffer, const mp_int *big, unsigned base)
 {
-    mp_digit scale = 1;
-    while (scale <= MP_MASK / base)
-        scale *= base;
-    size_t start = buffer->length;
-    mp_int rest = {0};
-    bool ok = succeeded(mp_init_copy(&rest, big));
-    do {
-        mp_digit chunk = 0;
-        ok = ok && succeeded(mp_div_d(&rest, scale, &rest, &chunk)) && !signals_interrupted();
-        for (mp_digit place = 1; ok && place < scale; place *= base) {
-            buffer_add_byte(buffer, "0123456789abcdef"[chunk % base]);
-            if ((chunk /= base) == 0 && mp_iszero(&rest))
-                break;
-        }
-    } while (ok && !mp_iszero(&rest));
-    mp_clear(&rest);
-    if (!ok) {
-        buffer_free(buffer);
-        buffer->failed = true;
-    }
-    for (size_t low = start, high = buffer->length; low + 1 < high; low++) {
-        char digit = buffer->bytes[--high];
-        buffer->bytes[high] = buffer->bytes[low];
-        buffer->bytes[low] = digit;
-    }
+    if (bigmath_write(big, base, buffer))
+        return;
+    buffer_free(buffer);
+    buffer->failed = true;
 }
 
 bool bignum_from_double(double real, mp_int *big)
 {
     if (fabs(real) < 0x1p62)
-        return succeeded(mp_init_i64(big, (int64_t)real));
+        return bigmath_ok(mp_init_i64(big, (int64_t)real));
     int exponent;
     int64_t mantissa = (int64_t)ldexp(frexp(real, &exponent), DBL_MANT_DIG);
-    return succeeded(mp_init_i64(big, mantissa)) &&
-           succeeded(mp_mul_2d(big, exponent - DBL_MANT_DIG, big));
+    return bigmath_ok(mp_init_i64(big, mantissa)) &&
+           bigmath_ok(mp_mul_2d(big, exponent - DBL_MANT_DIG, big));
 }
 
 /* Takes the top 63 bits, the lowest of them standing for all below, and lets the hardware round. */
@@ -144,20 +109,4 @@ double bignum_to_double(const mp_int *big)
     top |= bits > 0 && mp_cnt_lsb(big) < dropped;
     double magnitude = bits > DBL_MAX_EXP ? INFINITY : ldexp((double)top, dropped);
     return mp_isneg(big) ? -magnitude : magnitude;
-}
-
-Tcl_Obj *bignum_combine(Tcl_Interp *interp,
-                        mp_err (*operation)(const mp_int *, const mp_int *, mp_int *), Tcl_Obj *a,
-                        Tcl_Obj *b)
-{
-    mp_int left = {0}, right = {0};
-    Tcl_Obj *result = NULL;
-    if (bignum_load(a, &left) && bignum_load(b, &right) &&
-        succeeded(operation(&left, &right, &left)))
-        result = bignum_new(&left);
-    else
-        error_shortage(interp);
-    mp_clear(&left);
-    mp_clear(&right);
-    return result;
 }

@@ -33,9 +33,4 @@ double bignum_to_double(const mp_int *big);
 /* Adds the digits of the magnitude, in lower case, in a base up to 16. */
 void bignum_format(Buffer *buffer, const mp_int *big, unsigned base);
 
-/* Applies a libtommath function to two integers: a new value, or NULL with an error. */
-Tcl_Obj *bignum_combine(Tcl_Interp *interp,
-                        mp_err (*operation)(const mp_int *, const mp_int *, mp_int *), Tcl_Obj *a,
-                        Tcl_Obj *b);
-
 #endif

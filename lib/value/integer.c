@@ -1,5 +1,8 @@
 #include "value/integer.h"
 
+#include <math.h>
+
+#include "value/bigmath.h"
 #include "value/bignum.h"
 #include "value/error.h"
 
@@ -21,9 +24,10 @@ static bool is_int(const Tcl_Obj *obj, int64_t integer)
     return obj->typePtr == &int_type && obj->internalRep.wideValue == integer;
 }
 
-static bool is_negative(const Tcl_Obj *obj)
+bool integer_is_negative(const Tcl_Obj *integer)
 {
-    return obj->typePtr == &int_type ? obj->internalRep.wideValue < 0 : mp_isneg(bignum_of(obj));
+    return integer->typePtr == &int_type ? integer->internalRep.wideValue < 0
+                                         : mp_isneg(bignum_of(integer));
 }
 
 static bool exceeds(const Tcl_Obj *obj, int64_t limit)
@@ -31,48 +35,118 @@ static bool exceeds(const Tcl_Obj *obj, int64_t limit)
     return obj->typePtr != &int_type || obj->internalRep.wideValue > limit;
 }
 
-static mp_err divide_down(const mp_int *x, const mp_int *y, mp_int *quotient)
+int64_t integer_low_bits(const Tcl_Obj *integer)
 {
-    mp_int remainder;
-    mp_err error = mp_init(&remainder);
-    if (error == MP_OKAY)
-        error = mp_div(x, y, quotient, &remainder);
-    if (error == MP_OKAY && !mp_iszero(&remainder) && remainder.sign != y->sign)
-        error = mp_decr(quotient);
-    mp_clear(&remainder);
-    return error;
+    return integer->typePtr == &int_type ? integer->internalRep.wideValue
+                                         : mp_get_i64(bignum_of(integer));
 }
 
-static mp_err shift_left(const mp_int *x, const mp_int *count, mp_int *result)
+static Tcl_Obj *too_large(Tcl_Interp *interp)
 {
-    return memory_admits(mp_get_mag_u32(count) / CHAR_BIT) ? mp_mul_2d(x, mp_get_i32(count), result)
-                                                           : MP_MEM;
+    number_too_large(interp);
+    return NULL;
 }
 
-static mp_err shift_right(const mp_int *x, const mp_int *count, mp_int *result)
+static Tcl_Obj *shortage(Tcl_Interp *interp)
 {
-    return mp_signed_rsh(x, mp_get_i32(count), result);
+    error_shortage(interp);
+    return NULL;
 }
 
-static mp_err multiply(const mp_int *x, const mp_int *y, mp_int *result)
+Tcl_Obj *integer_from_double(Tcl_Interp *interp, double real)
 {
-    size_t size = ((size_t)x->used + (size_t)y->used) * sizeof(mp_digit);
-    return memory_admits(size) && !signals_interrupted() ? mp_mul(x, y, result) : MP_MEM;
+    if (fabs(real) < 0x1p63)
+        return number_new_int((int64_t)real);
+    if (!isfinite(real))
+        return too_large(interp);
+    mp_int big = {0};
+    Tcl_Obj *whole = bignum_from_double(real, &big) ? bignum_new(&big) : shortage(interp);
+    mp_clear(&big);
+    return whole;
 }
 
-static mp_err raise_to(const mp_int *base, const mp_int *exponent, mp_int *result)
+Tcl_Obj *integer_part(Tcl_Interp *interp, Tcl_Obj *number)
 {
-    mp_int power;
-    mp_err error = mp_init_set(&power, 1);
-    for (int bit = mp_count_bits(exponent) - 1; bit >= 0 && error == MP_OKAY; bit--) {
-        error = multiply(&power, &power, &power);
-        if (error == MP_OKAY && mp_get_mag_u32(exponent) >> bit & 1)
-            error = multiply(&power, base, &power);
+    return number->typePtr == &double_type
+               ? integer_from_double(interp, number->internalRep.doubleValue)
+               : number;
+}
+
+/* The logarithm to base two of the magnitude, nearly. */
+static double bits_of(const mp_int *big)
+{
+    int bits = mp_count_bits(big);
+    return bits < 2 || bits > 64 ? bits : log2((double)mp_get_mag_u64(big));
+}
+
+/* About how large the result is going to be. The count of a power or a shift fits an int. */
+static double bits_of_result(Operator op, const mp_int *x, const mp_int *y)
+{
+    if (op == OPERATOR_POWER)
+        return bits_of(x) * mp_get_i32(y);
+    if (op == OPERATOR_SHIFT_LEFT)
+        return (double)mp_count_bits(x) + mp_get_i32(y);
+    return op == OPERATOR_MULTIPLY ? (double)mp_count_bits(x) + mp_count_bits(y) : 0;
+}
+
+static bool apply(Operator op, const mp_int *x, const mp_int *y, mp_int *result)
+{
+    switch (op) {
+    case OPERATOR_POWER:
+        return bigmath_power(x, mp_get_mag_u32(y), result);
+    case OPERATOR_MULTIPLY:
+        return bigmath_multiply(x, y, result);
+    case OPERATOR_DIVIDE:
+        return bigmath_divide(x, y, result, NULL);
+    case OPERATOR_REMAINDER:
+        return bigmath_divide(x, y, NULL, result);
+    case OPERATOR_ADD:
+        return bigmath_ok(mp_add(x, y, result));
+    case OPERATOR_SUBTRACT:
+        return bigmath_ok(mp_sub(x, y, result));
+    case OPERATOR_SHIFT_LEFT:
+        return bigmath_ok(mp_mul_2d(x, mp_get_i32(y), result));
+    case OPERATOR_SHIFT_RIGHT:
+        return bigmath_ok(mp_signed_rsh(x, mp_get_i32(y), result));
+    case OPERATOR_BIT_AND:
+        return bigmath_ok(mp_and(x, y, result));
+    case OPERATOR_BIT_OR:
+        return bigmath_ok(mp_or(x, y, result));
+    default:
+        return bigmath_ok(mp_xor(x, y, result));
     }
-    if (error == MP_OKAY)
-        mp_exch(&power, result);
-    mp_clear(&power);
-    return error;
+}
+
+/* An integer as libtommath wants it: its own digits, or `space` filled in. NULL on a shortage. */
+static const mp_int *widen(Tcl_Obj *integer, mp_int *space)
+{
+    if (integer->typePtr == &bignum_type)
+        return bignum_of(integer);
+    return bignum_load(integer, space) ? space : NULL;
+}
+
+static Tcl_Obj *compute(Tcl_Interp *interp, Operator op, const mp_int *x, const mp_int *y)
+{
+    double bits = bits_of_result(op, x, y);
+    if (bits > BIGMATH_BIT_LIMIT)
+        return too_large(interp);
+    size_t size =
+        size_max((size_t)bits, (size_t)mp_count_bits(x->used > y->used ? x : y)) / CHAR_BIT;
+    mp_int big = {0};
+    bool ok = memory_admits(size) && !signals_interrupted() && bigmath_ok(mp_init(&big)) &&
+              apply(op, x, y, &big);
+    Tcl_Obj *result = ok ? bignum_new(&big) : shortage(interp);
+    mp_clear(&big);
+    return result;
+}
+
+static Tcl_Obj *combine(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
+{
+    mp_int a_space = {0}, b_space = {0};
+    const mp_int *x = widen(a, &a_space), *y = widen(b, &b_space);
+    Tcl_Obj *result = x && y ? compute(interp, op, x, y) : shortage(interp);
+    mp_clear_multi(&a_space, &b_space, NULL);
+    return result;
 }
 
 static bool try_power(int64_t base, int64_t exponent, int64_t *result)
@@ -93,9 +167,9 @@ static Tcl_Obj *power(Tcl_Interp *interp, Tcl_Obj *base, Tcl_Obj *exponent)
                                                      : mp_isodd(bignum_of(exponent));
         return number_new_int(is_odd ? -1 : 1);
     }
-    if (is_int(base, 0) && is_negative(exponent))
+    if (is_int(base, 0) && integer_is_negative(exponent))
         return integer_zero_to_negative_power(interp);
-    if (is_int(base, 0) || is_negative(exponent))
+    if (is_int(base, 0) || integer_is_negative(exponent))
         return number_new_int(0);
     if (exceeds(exponent, EXPONENT_LIMIT)) {
         error_set(interp, NULL, "exponent too large");
@@ -105,21 +179,20 @@ static Tcl_Obj *power(Tcl_Interp *interp, Tcl_Obj *base, Tcl_Obj *exponent)
     if (base->typePtr == &int_type &&
         try_power(base->internalRep.wideValue, exponent->internalRep.wideValue, &result))
         return number_new_int(result);
-    return bignum_combine(interp, raise_to, base, exponent);
+    return combine(interp, OPERATOR_POWER, base, exponent);
 }
 
 static Tcl_Obj *shift(Tcl_Interp *interp, bool is_left, Tcl_Obj *a, Tcl_Obj *count)
 {
-    if (is_negative(count)) {
+    if (integer_is_negative(count)) {
         error_set(interp, NULL, "negative shift argument");
         return NULL;
     }
     if (is_int(a, 0) || (!is_left && exceeds(count, INT_MAX)))
-        return number_new_int(is_negative(a) ? -1 : 0);
-    if (!exceeds(count, INT_MAX))
-        return bignum_combine(interp, is_left ? shift_left : shift_right, a, count);
-    number_too_large(interp);
-    return NULL;
+        return number_new_int(integer_is_negative(a) ? -1 : 0);
+    return exceeds(count, INT_MAX)
+               ? too_large(interp)
+               : combine(interp, is_left ? OPERATOR_SHIFT_LEFT : OPERATOR_SHIFT_RIGHT, a, count);
 }
 
 Tcl_Obj *integer_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
@@ -128,28 +201,11 @@ Tcl_Obj *integer_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
     if (a->typePtr == &int_type && b->typePtr == &int_type &&
         integer_try(op, a->internalRep.wideValue, b->internalRep.wideValue, &result))
         return number_new_int(result);
-    switch (op) {
-    case OPERATOR_POWER:
+    if (op == OPERATOR_POWER)
         return power(interp, a, b);
-    case OPERATOR_SHIFT_LEFT:
-    case OPERATOR_SHIFT_RIGHT:
+    if (op == OPERATOR_SHIFT_LEFT || op == OPERATOR_SHIFT_RIGHT)
         return shift(interp, op == OPERATOR_SHIFT_LEFT, a, b);
-    case OPERATOR_DIVIDE:
-    case OPERATOR_REMAINDER:
-        if (is_int(b, 0))
-            return fail(interp, "ARITH DIVZERO", "divide by zero");
-        return bignum_combine(interp, op == OPERATOR_DIVIDE ? divide_down : mp_mod, a, b);
-    case OPERATOR_MULTIPLY:
-        return bignum_combine(interp, multiply, a, b);
-    case OPERATOR_ADD:
-        return bignum_combine(interp, mp_add, a, b);
-    case OPERATOR_SUBTRACT:
-        return bignum_combine(interp, mp_sub, a, b);
-    case OPERATOR_BIT_AND:
-        return bignum_combine(interp, mp_and, a, b);
-    case OPERATOR_BIT_OR:
-        return bignum_combine(interp, mp_or, a, b);
-    default:
-        return bignum_combine(interp, mp_xor, a, b);
-    }
+    if ((op == OPERATOR_DIVIDE || op == OPERATOR_REMAINDER) && is_int(b, 0))
+        return fail(interp, "ARITH DIVZERO", "divide by zero");
+    return combine(interp, op, a, b);
 }

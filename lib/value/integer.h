@@ -46,6 +46,16 @@ ALWAYS_INLINE bool integer_try(Operator op, int64_t x, int64_t y, int64_t *resul
 /* For values that have been found to be integers: a new value, or NULL with an error. */
 Tcl_Obj *integer_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b);
 
+bool integer_is_negative(const Tcl_Obj *integer);
+
+/* The lowest 64 bits, in two's complement. */
+int64_t integer_low_bits(const Tcl_Obj *integer);
+
+/* These drop a fraction, and give NULL with an error for an infinity. An integer is its own part.
+ */
+Tcl_Obj *integer_from_double(Tcl_Interp *interp, double real);
+Tcl_Obj *integer_part(Tcl_Interp *interp, Tcl_Obj *number);
+
 COLD Tcl_Obj *integer_zero_to_negative_power(Tcl_Interp *interp);
 
 #endif

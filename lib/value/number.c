@@ -6,6 +6,7 @@
 #include "value/bignum.h"
 #include "value/dict.h"
 #include "value/error.h"
+#include "value/integer.h"
 #include "value/list.h"
 
 _Static_assert(sizeof(long) == sizeof(int64_t), "an int's longValue and wideValue are the same");
@@ -91,7 +92,7 @@ int number_too_large(Tcl_Interp *interp)
     return error_about(interp, "ARITH IOVERFLOW", text_of(message), "%s", message);
 }
 
-int number_expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
+static int expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
 {
     if (!interp)
         return TCL_ERROR;
@@ -101,12 +102,23 @@ int number_expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
                      numeral_is_bad_octal(text) ? " (looks like invalid octal number)" : "");
 }
 
+int number_check(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    double ignored;
+    NumberKind kind = number_kind(obj);
+    if (kind == NUMBER_NONE)
+        return expected(interp, "number", obj);
+    return kind == NUMBER_DOUBLE ? number_get_double(interp, obj, &ignored) : TCL_OK;
+}
+
 int number_check_integer(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     NumberKind kind = number_kind(obj);
-    if (kind == NUMBER_NONE)
-        return number_expected(interp, "integer", obj);
-    return kind == NUMBER_DOUBLE ? number_expected_integer(interp, obj) : TCL_OK;
+    if (kind == NUMBER_NONE && interp)
+        return error_set(interp, "TCL VALUE NUMBER", "expected integer but got \"%s\"",
+                         obj_string(obj));
+    return kind == NUMBER_NONE || kind == NUMBER_DOUBLE ? number_expected_integer(interp, obj)
+                                                        : TCL_OK;
 }
 
 int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
@@ -152,7 +164,7 @@ int number_get_double(Tcl_Interp *interp, Tcl_Obj *obj, double *real)
                                         "floating point value is Not a Number")
                             : TCL_OK;
     default:
-        return number_expected(interp, "floating-point number", obj);
+        return expected(interp, "floating-point number", obj);
     }
 }
 
@@ -186,7 +198,7 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth)
         return code;
     }
     if (!number_boolean_word(obj_text(obj), truth))
-        return number_expected(interp, "boolean value", obj);
+        return expected(interp, "boolean value", obj);
     obj_set_type(obj, &boolean_type);
     obj->internalRep.wideValue = *truth;
     return TCL_OK;
@@ -201,9 +213,5 @@ Tcl_Obj *number_increment(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount)
             Tcl_AddErrorInfo(interp, "\n    (reading increment)");
         return NULL;
     }
-    int64_t sum;
-    if (value->typePtr == &int_type && amount->typePtr == &int_type &&
-        !__builtin_add_overflow(value->internalRep.wideValue, amount->internalRep.wideValue, &sum))
-        return number_new_int(sum);
-    return bignum_combine(interp, mp_add, value, amount);
+    return integer_binary(interp, OPERATOR_ADD, value, amount);
 }

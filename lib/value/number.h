@@ -55,6 +55,7 @@ static inline Text number_text(Tcl_Obj *obj, char space[NUMERAL_SIZE])
  * These return TCL_OK, or TCL_ERROR with Tcl's message. As in Tcl, an integer that fits only
  * when taken as unsigned is accepted and wraps.
  */
+int number_check(Tcl_Interp *interp, Tcl_Obj *obj);         /* any number but NaN */
 int number_check_integer(Tcl_Interp *interp, Tcl_Obj *obj); /* of any size */
 int number_get_int(Tcl_Interp *interp, Tcl_Obj *obj, int *integer);
 int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer);
@@ -64,8 +65,6 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth); /* a word
 /* Reads true, false, yes, no, on or off, in any case and abbreviated as far as is unique. */
 bool number_boolean_word(Text text, bool *truth);
 
-/* `expected WHAT but got ...`, for a value that is no number. */
-COLD int number_expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj);
 COLD int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj);
 COLD int number_too_large(Tcl_Interp *interp);
 
