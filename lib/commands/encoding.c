@@ -51,6 +51,9 @@ static int names_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
 
 static int system_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    /* Tcl leaves this one within a safe interpreter's reach, but the setting is the process's. */
+    if (objc == 2 && interp->is_safe)
+        return error_set(interp, "TCL SAFE SUBCOMMAND", "not allowed to set the system encoding");
     if (objc == 2)
         return obj_keep_text(objv[1]) ? Tcl_SetSystemEncoding(interp, objv[1]->bytes)
                                       : error_shortage(interp);
@@ -65,7 +68,7 @@ static const Builtin subcommands[] = {
     BUILTIN("convertto", convertto_command, 1, 2, "?encoding? data"),
     UNSAFE_BUILTIN("dirs", dirs_command, 0, 1, "?dirList?"),
     BUILTIN("names", names_command, 0, 0, NULL),
-    UNSAFE_BUILTIN("system", system_command, 0, 1, "?encoding?"),
+    BUILTIN("system", system_command, 0, 1, "?encoding?"),
     {0},
 };
 
