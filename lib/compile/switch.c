@@ -115,7 +115,7 @@ static const Word *read_options(Compiler *c, const Statement *command, bool *is_
 
 bool inline_switch(Compiler *c, const Statement *command, Operand to)
 {
-    bool is_glob;
+    bool is_glob = false;
     const Word *subject = c->is_direct ? NULL : read_options(c, command, &is_glob);
     Arm *arms = !subject              ? NULL
                 : subject->next->next ? arms_from_words(c, subject->next)

@@ -29,7 +29,7 @@ typedef struct Subject {
     bool is_ascii; /* known to be; it only makes things faster */
 } Subject;
 
-/* All of a value's string. A long one is not read again each time that this is asked. */
+/* All of a value's string. */
 Subject regexp_subject(Tcl_Obj *value);
 
 #define NO_POSITION SIZE_MAX
@@ -48,7 +48,7 @@ size_t regexp_capture_count(const Regexp *regexp);
  */
 const Capture *regexp_search(Regexp *regexp, const Subject *subject, size_t wanted);
 
-/* What a capture matched, as a new value. */
+/* What a capture matched: a value for the caller to hold or store. */
 Tcl_Obj *regexp_captured(const Subject *subject, Capture capture);
 
 /* Turns positions into indices of characters, at the cost of the distance from the last one. */

@@ -1,0 +1,50 @@
+/* A compiled pattern. It refers to no thread, but is used by only one at a time. */
+#ifndef HEDDLE_VALUE_REGEXP_COMPILED_H
+#define HEDDLE_VALUE_REGEXP_COMPILED_H
+
+#include "value/regexp/match.h"
+#include "value/regexp/native.h"
+
+/* What the public functions remember of the last search. */
+typedef struct LastSearch {
+    Subject subject;
+    Tcl_Obj *value; /* held, if the subject is its string */
+    size_t count;   /* of the captures that are known */
+    Capture *captures;
+    Tcl_RegExpIndices *indices;
+    long extend_start;
+} LastSearch;
+
+struct Tcl_RegExp_ {
+    size_t holders;
+    Text source;
+    int flags;
+    unsigned searches, setbacks; /* count up to making the native code, and to dropping it */
+    Capture *captures;
+    Native native;
+    Tree tree;
+    Automata automata;
+    Openings openings;
+    LastSearch last;
+};
+
+/* With one holder, and in no cache; or NULL with an error. */
+Regexp *regexp_compile(Tcl_Interp *interp, Text source, int flags);
+
+static inline bool regexp_is_from(const Regexp *regexp, Text source, int flags)
+{
+    return regexp->flags == flags && text_equal(regexp->source, source);
+}
+
+/* About how many bytes it takes up now. */
+size_t regexp_weight(const Regexp *regexp);
+
+static inline Matcher regexp_matcher(Regexp *regexp, const Subject *subject, size_t wanted)
+{
+    return (Matcher){&regexp->automata, &regexp->openings, subject, regexp->captures, wanted};
+}
+
+/* Takes over a holder, and keeps it until this thread's next call. */
+void regexp_keep_until_next(Regexp *regexp);
+
+#endif
