@@ -16,10 +16,11 @@ typedef struct Charset {
     const Amendment *amendments; /* where Tcl's table is not iconv's */
     TableWidth width;
     uint16_t fallback; /* zero for a question mark */
-    /* A table of double width is one part of an EUC source: the codes after this byte, if any, less
-     * their high bits. */
-    unsigned char prefix;
+    /* A table of double width is one part of an EUC source: the codes after these bytes, if any,
+     * less their high bits. */
+    const char *prefix;
     bool is_symbol_font;
+    bool has_twins;      /* it takes both JIS's and Microsoft's reading of six Japanese signs */
     const char *escapes; /* in place of all that: as for escape_publish */
 } Charset;
 

@@ -35,7 +35,9 @@ static uint16_t pair_value(const char *bytes)
 
 static Answer read_code(Table *table, const Charset *charset, iconv_t decoder, uint16_t code)
 {
-    Probe question = {{(char)charset->prefix}, charset->prefix != 0}, reply;
+    Probe question = {0}, reply;
+    for (const char *byte = charset->prefix; byte && *byte; byte++)
+        question.bytes[question.size++] = *byte;
     uint16_t high_bits = charset->width == WIDTH_DOUBLE ? 0x8080 : 0;
     question.size += table_write_code(table, code | high_bits, question.bytes + question.size);
     Answer answer = ask(decoder, question, &reply);
@@ -86,6 +88,18 @@ static void read_codes(Table *table, iconv_t encoder)
     }
 }
 
+static void add_twins(Table *table)
+{
+    static const uint16_t twins[] = {0xa2,   0xffe0, 0xa3,   0xffe1, 0xac,   0xffe2,
+                                     0x2016, 0x2225, 0x2212, 0xff0d, 0x301c, 0xff5e};
+    for (uint32_t code = 1; code <= 0xffff; code++) {
+        uint32_t c = mapping_get(&table->chars, code);
+        for (size_t i = 0; c && i < COUNT_OF(twins); i++)
+            if (twins[i] == c && !mapping_get(&table->codes, twins[i ^ 1]))
+                table_set(table, &table->codes, twins[i ^ 1], (uint16_t)code);
+    }
+}
+
 static bool is_open(iconv_t converter)
 {
     return (intptr_t)converter != -1;
@@ -113,5 +127,7 @@ Tcl_Encoding encoding_from_iconv(const Charset *charset)
             iconv_close(encoder);
         }
     }
+    if (charset->has_twins)
+        add_twins(table);
     return table_publish(table, charset->is_symbol_font);
 }
