@@ -13,46 +13,21 @@
 #include <sanitizer/tsan_interface.h>
 #endif
 
-#if defined(__x86_64__) && defined(__ELF__)
-#define OWN_SWITCH 1
-#else
-#define OWN_SWITCH 0
-#include <ucontext.h>
-#endif
-
 enum {
-    POOL_LIMIT = 16,
+    /* An idle stack keeps the pages that were used: few in a coroutine, most in a fiber_call. */
+    POOL_LIMIT = 256,
+    CALL_POOL_LIMIT = 16,
     /* A guard page splits a mapping in two, and Linux allows a process 65,530 by default. */
     GUARDED_LIMIT = 1024,
     /* What a fiber counts for against a memory limit, if it is only a coroutine. */
     NOMINAL_SIZE = 16 << 10,
 };
 
-typedef struct Context {
-#if OWN_SWITCH
-    void **stack_pointer;
-#else
-    ucontext_t registers;
-#endif
-    uintptr_t floor;
-    const void *asan_bottom;
-    size_t asan_size;
-    void *tsan_fiber;
-} Context;
-
-struct Fiber {
-    Context inside, outside;
-    FiberTask *task;
-    char *stack;
-    size_t size;
-    Fiber *next_idle;
-};
-
 typedef struct Fibers {
     Part part;
     Fiber *idle;
     size_t idle_count, mapped_count;
-    Fiber *starting;
+    FiberContext *entered; /* by the last switch, where that cannot pass an argument */
 } Fibers;
 
 static void unmap(Fibers *fibers, Fiber *fiber)
@@ -76,22 +51,7 @@ static Fibers *current_fibers(void)
     return REGISTRY_PART(PART_FIBERS, Fibers, close_fibers);
 }
 
-#if OWN_SWITCH
-enum { SAVED_REGISTERS = 6 };
-
-/* Pushes the registers that a callee must keep, changes stacks, and pops the other side's. */
-__attribute__((naked, noinline)) static void swap_stacks(void ***save UNUSED, void **load UNUSED)
-{
-    __asm__("push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15;"
-            "mov %rsp, (%rdi); mov %rsi, %rsp;"
-            "pop %r15; pop %r14; pop %r13; pop %r12; pop %rbx; pop %rbp; ret");
-}
-
-/* Called through a pointer, lest the compiler assume which registers it leaves alone. */
-static void (*const volatile swap)(void ***save, void **load) = swap_stacks;
-#endif
-
-static void arrive(Context *left UNUSED, void *fake_stack UNUSED)
+static void arrive(FiberContext *left UNUSED, void *fake_stack UNUSED)
 {
 #if ADDRESS_SANITIZER
     __sanitizer_finish_switch_fiber(fake_stack, &left->asan_bottom, &left->asan_size);
@@ -99,7 +59,7 @@ static void arrive(Context *left UNUSED, void *fake_stack UNUSED)
 }
 
 /* Whoever comes back here has left through `to`. */
-static void switch_context(Context *from, Context *to, bool is_final UNUSED)
+void fiber_switch_slowly(FiberContext *from, FiberContext *to, bool is_final UNUSED)
 {
     void *fake_stack = NULL;
     from->floor = stack_floor;
@@ -111,25 +71,33 @@ static void switch_context(Context *from, Context *to, bool is_final UNUSED)
     from->tsan_fiber = __tsan_get_current_fiber();
     __tsan_switch_to_fiber(to->tsan_fiber, 0);
 #endif
-#if OWN_SWITCH
-    swap(&from->stack_pointer, to->stack_pointer);
+#if FIBER_OWN_SWITCH
+    fiber_jump(from, to);
 #else
+    current_fibers()->entered = to;
     swapcontext(&from->registers, &to->registers);
 #endif
     arrive(to, fake_stack);
 }
 
-static void start(void)
+static void start(FiberContext *inside)
 {
-    Fiber *fiber = current_fibers()->starting;
+    Fiber *fiber = CONTAINER_OF(inside, Fiber, inside);
     arrive(&fiber->outside, NULL);
     fiber->task->run(fiber->task);
-    switch_context(&fiber->inside, &fiber->outside, true);
+    fiber_switch_slowly(&fiber->inside, &fiber->outside, true);
 }
+
+#if !FIBER_OWN_SWITCH
+static void start_entered(void)
+{
+    start(current_fibers()->entered);
+}
+#endif
 
 static void prepare(Fiber *fiber)
 {
-    Context *context = &fiber->inside;
+    FiberContext *context = &fiber->inside;
     context->floor = (uintptr_t)fiber->stack + (size_t)getpagesize();
     context->asan_bottom = fiber->stack;
     context->asan_size = fiber->size;
@@ -139,15 +107,16 @@ static void prepare(Fiber *fiber)
 #if THREAD_SANITIZER
     context->tsan_fiber = __tsan_create_fiber(0);
 #endif
-#if OWN_SWITCH
-    void **top = (void **)(fiber->stack + fiber->size) - 2 - SAVED_REGISTERS;
-    memset(top, 0, (2 + SAVED_REGISTERS) * sizeof *top);
-    top[SAVED_REGISTERS] = (void *)start; /* with a null return address above it */
-    context->stack_pointer = top;
+#if FIBER_OWN_SWITCH
+    void **return_address = (void **)(fiber->stack + fiber->size) - 1;
+    *return_address = NULL;
+    context->stack_pointer = return_address;
+    context->frame_pointer = NULL;
+    context->address = (void *)start;
 #else
     getcontext(&context->registers);
     context->registers.uc_stack = (stack_t){.ss_sp = fiber->stack, .ss_size = fiber->size};
-    makecontext(&context->registers, start, 0);
+    makecontext(&context->registers, start_entered, 0);
 #endif
 }
 
@@ -187,31 +156,25 @@ Fiber *fiber_new(FiberTask *task, size_t size)
     return fiber;
 }
 
-void fiber_resume(Fiber *fiber)
-{
-    current_fibers()->starting = fiber;
-    switch_context(&fiber->outside, &fiber->inside, false);
-}
-
-void fiber_suspend(Fiber *fiber)
-{
-    switch_context(&fiber->inside, &fiber->outside, false);
-}
-
-void fiber_free(Fiber *fiber)
+static void retire(Fiber *fiber, size_t pool_limit)
 {
     Fibers *fibers = current_fibers();
 #if THREAD_SANITIZER
     __tsan_destroy_fiber(fiber->inside.tsan_fiber);
 #endif
     memory_charge(-NOMINAL_SIZE);
-    if (fiber->size != FIBER_SIZE || fibers->idle_count == POOL_LIMIT) {
+    if (fiber->size != FIBER_SIZE || fibers->idle_count >= pool_limit) {
         unmap(fibers, fiber);
         return;
     }
     fiber->next_idle = fibers->idle;
     fibers->idle = fiber;
     fibers->idle_count++;
+}
+
+void fiber_free(Fiber *fiber)
+{
+    retire(fiber, POOL_LIMIT);
 }
 
 /* The caller has used up a stack, so a memory limit is charged for a whole one. */
@@ -223,6 +186,6 @@ bool fiber_call(FiberTask *task, size_t size)
     memory_charge(FIBER_SIZE);
     fiber_resume(fiber);
     memory_charge(-FIBER_SIZE);
-    fiber_free(fiber);
+    retire(fiber, CALL_POOL_LIMIT);
     return true;
 }

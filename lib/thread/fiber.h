@@ -7,12 +7,38 @@
 
 #include "base/stack.h"
 
-typedef struct Fiber Fiber;
+#if defined(__x86_64__) && defined(__ELF__)
+#define FIBER_OWN_SWITCH 1
+#else
+#define FIBER_OWN_SWITCH 0
+#include <ucontext.h>
+#endif
 
 /* The first member of whatever a fiber is to work on. */
 typedef struct FiberTask {
     void (*run)(struct FiberTask *task);
 } FiberTask;
+
+/* Where a stack was left. */
+typedef struct FiberContext {
+#if FIBER_OWN_SWITCH
+    void *stack_pointer, *frame_pointer, *address;
+#else
+    ucontext_t registers;
+#endif
+    uintptr_t floor;
+    const void *asan_bottom;
+    size_t asan_size;
+    void *tsan_fiber;
+} FiberContext;
+
+typedef struct Fiber {
+    FiberContext inside, outside;
+    FiberTask *task;
+    char *stack;
+    size_t size;
+    struct Fiber *next_idle;
+} Fiber;
 
 /* Address space, that is; only the pages that get used are memory. */
 enum { FIBER_SIZE = STACK_SCALE * (256 << 10), FIBER_LARGE_SIZE = 16 << 20 };
@@ -20,11 +46,55 @@ enum { FIBER_SIZE = STACK_SCALE * (256 << 10), FIBER_LARGE_SIZE = 16 << 20 };
 /* A fiber that has not started; or NULL, with the command spoiled. */
 Fiber *fiber_new(FiberTask *task, size_t size);
 
+#if FIBER_OWN_SWITCH
+/*
+ * This is in line and ends in a jump, so that the processor's record of return addresses stays in
+ * step. The compiler saves whichever registers it needs. `to` arrives as the first argument.
+ */
+ALWAYS_INLINE void fiber_jump(FiberContext *from, FiberContext *to)
+{
+    __asm__ volatile("lea 1f(%%rip), %%rax\n"
+                     "mov %%rsp, (%%rsi)\n"
+                     "mov %%rbp, 8(%%rsi)\n"
+                     "mov %%rax, 16(%%rsi)\n"
+                     "mov (%%rdi), %%rsp\n"
+                     "mov 8(%%rdi), %%rbp\n"
+                     "jmp *16(%%rdi)\n"
+                     "1: endbr64"
+                     : "+S"(from), "+D"(to)
+                     :
+                     : "rax", "rbx", "rcx", "rdx", "r8", "r9", "r10", "r11", "r12", "r13", "r14",
+                       "r15", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7",
+                       "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "cc",
+                       "memory");
+}
+#endif
+
+/* The same on any processor, with the stack guard and the sanitizers told. */
+void fiber_switch_slowly(FiberContext *from, FiberContext *to, bool is_final);
+
+ALWAYS_INLINE void fiber_switch(FiberContext *from, FiberContext *to)
+{
+#if FIBER_OWN_SWITCH && !ADDRESS_SANITIZER && !THREAD_SANITIZER
+    from->floor = stack_floor;
+    stack_floor = to->floor;
+    fiber_jump(from, to);
+#else
+    fiber_switch_slowly(from, to, false);
+#endif
+}
+
 /* Runs the fiber until it suspends itself or its task returns. */
-void fiber_resume(Fiber *fiber);
+ALWAYS_INLINE void fiber_resume(Fiber *fiber)
+{
+    fiber_switch(&fiber->outside, &fiber->inside);
+}
 
 /* From within the fiber, or within a fiber_call made there: goes back to its resumer. */
-void fiber_suspend(Fiber *fiber);
+ALWAYS_INLINE void fiber_suspend(Fiber *fiber)
+{
+    fiber_switch(&fiber->inside, &fiber->outside);
+}
 
 /* For one whose task has returned, or never started. */
 void fiber_free(Fiber *fiber);

@@ -2,12 +2,14 @@
 #ifndef HEDDLE_COMMANDS_OO_OO_H
 #define HEDDLE_COMMANDS_OO_OO_H
 
+#include <tclOO.h>
+
 #include "interp/builtin.h"
 #include "interp/namespace.h"
 
-#define OO_VERSION "1.1.0"
+#define OO_VERSION TCLOO_VERSION
 
-/* `info object` and `info class`. They take any number of arguments, and check those themselves. */
+/* `info object` and `info class`. */
 BuiltinProc oo_info_object, oo_info_class;
 
 /* For `info vars`: the declared variables that a method's frame sees, as a borrowed list; or NULL.

@@ -1,0 +1,271 @@
+#include "commands/oo/call.h"
+
+#include "commands/oo/oo.h"
+#include "interp/backtrace.h"
+#include "value/view.h"
+#include "vm/eval.h"
+
+static void add_place(Tcl_Interp *interp, const Frame *frame)
+{
+    const Call *call = (const Call *)frame->context;
+    const Method *method = call_method_of(call);
+    Buffer place = {0};
+    buffer_format(&place, "%s \"", definitions_kind(method->declarer));
+    buffer_add_excerpt(&place, obj_text(definitions_name(method->declarer)), BACKTRACE_NAME_LIMIT);
+    if (method->name) {
+        buffer_add_string(&place, "\" method \"");
+        buffer_add_excerpt(&place, obj_text(method->name), BACKTRACE_NAME_LIMIT);
+        buffer_add_byte(&place, '"');
+    } else {
+        buffer_add_string(&place, call->chain->flags & CHAIN_CONSTRUCTOR ? "\" constructor"
+                                                                         : "\" destructor");
+    }
+    backtrace_add_place(interp, "", obj_from_buffer(&place), UINT32_MAX, "");
+}
+
+const Call *call_of_frame(const Frame *frame)
+{
+    return frame && frame->context && frame->context->add_place == add_place
+               ? (const Call *)frame->context
+               : NULL;
+}
+
+static Var *resolve(FrameContext *context, Text name)
+{
+    const Call *call = (const Call *)context;
+    return fields_resolve(call->object, call_method_of(call), name);
+}
+
+/* The resolver is set only once the frame stands, since fields_bind is the faster way to fill it.
+ */
+ALWAYS_INLINE int run_procedure(Tcl_Interp *interp, Call *call, Method *method, size_t objc,
+                                Tcl_Obj *const objv[])
+{
+    call->context = (FrameContext){.add_place = add_place};
+    Activation *act = proc_enter(interp, method->proc,
+                                 &(ProcCall){.ns = call->object->ns,
+                                             .objc = objc,
+                                             .objv = objv,
+                                             .skipped = call->skipped,
+                                             .context = &call->context});
+    if (unlikely(!act))
+        return TCL_ERROR;
+    if (method->declarer->variables) {
+        fields_bind(call->object, method, &act->frame);
+        call->context.resolve = resolve;
+    }
+    return vm_execute(interp, act);
+}
+
+static int run_forward(Tcl_Interp *interp, const Call *call, const List *prefix, size_t objc,
+                       Tcl_Obj *const objv[])
+{
+    size_t given = objc - call->skipped, count = prefix->count + given;
+    Tcl_Obj **words = stack_push(interp, count * sizeof(Tcl_Obj *));
+    if (!words)
+        return error_shortage(interp);
+    memcpy(words, prefix->items, prefix->count * sizeof(Tcl_Obj *));
+    memcpy(words + prefix->count, objv + call->skipped, given * sizeof(Tcl_Obj *));
+    Rewrite rewrite = {
+        .original = objv, .removed = call->skipped, .objv = words, .inserted = prefix->count};
+    rewrite_begin(interp, &rewrite);
+    int code = eval_forward(interp, call->object->ns, count, words);
+    rewrite_end(interp, &rewrite);
+    stack_pop(interp, words);
+    return code;
+}
+
+static NOINLINE int run_other(Tcl_Interp *interp, Call *call, const Method *method, size_t objc,
+                              Tcl_Obj *const objv[])
+{
+    if (method->kind == METHOD_FORWARD)
+        return run_forward(interp, call, list_of(method->prefix), objc, objv);
+    if (!stack_has_room())
+        return error_shortage(interp);
+    if (method->kind == METHOD_HOST)
+        return method->host.type->callProc(method->host.data, interp, call, (int)objc, objv);
+    const CoreMethod *row = method->core;
+    size_t given = objc - call->skipped;
+    if (given < (size_t)row->least || given > (size_t)(ptrdiff_t)row->most)
+        return builtin_wrong_arguments(interp, call->skipped, objv, row->usage);
+    return row->proc(interp, call, objc, objv);
+}
+
+/* Filters do not see the calls that they make themselves, however indirectly. */
+ALWAYS_INLINE int run(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+{
+    Object *object = call->object;
+    Method *method = call_method_of(call);
+    bool was_filtering = object->is_filtering;
+    object->is_filtering =
+        call->position < call->chain->filter_count || call->chain->flags & CHAIN_UNFILTERED;
+    int code = likely(method->kind == METHOD_PROC) ? run_procedure(interp, call, method, objc, objv)
+                                                   : run_other(interp, call, method, objc, objv);
+    object->is_filtering = was_filtering;
+    return code;
+}
+
+static NOINLINE int run_using_host_methods(Tcl_Interp *interp, Call *call, size_t objc,
+                                           Tcl_Obj *const objv[])
+{
+    const Chain *chain = call->chain;
+    for (size_t i = 0; i < chain->count; i++)
+        if (chain->steps[i].method->kind == METHOD_HOST)
+            chain->steps[i].method->host.users++;
+    int code = run(interp, call, objc, objv);
+    for (size_t i = 0; i < chain->count; i++)
+        method_end_use(chain->steps[i].method);
+    return code;
+}
+
+ALWAYS_INLINE int start(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+{
+    Object *object = object_hold(call->object);
+    Chain *chain = call->chain;
+    chain->holders++;
+    int code = unlikely(chain->has_host_method) ? run_using_host_methods(interp, call, objc, objv)
+                                                : run(interp, call, objc, objv);
+    chain_release(chain);
+    object_release(object);
+    return code;
+}
+
+int call_chain(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+{
+    return start(interp, call, objc, objv);
+}
+
+int call_step(Tcl_Interp *interp, const Call *from, size_t position, size_t skipped, size_t objc,
+              Tcl_Obj *const objv[])
+{
+    unsigned flags = from->chain->flags;
+    if (unlikely(position >= from->chain->count || from->object->state == OBJECT_DEAD))
+        return error_set(interp, "TCL OO NOTHING_NEXT", "no next %s implementation",
+                         flags & CHAIN_CONSTRUCTOR  ? "constructor"
+                         : flags & CHAIN_DESTRUCTOR ? "destructor"
+                                                    : "method");
+    Call call = {
+        .object = from->object, .chain = from->chain, .position = position, .skipped = skipped};
+    return eval_settle(interp, run(interp, &call, objc, objv));
+}
+
+COLD static int report_deleted(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    return error_about(interp, "TCL LOOKUP COMMAND", obj_text(name), "invalid command name \"%s\"",
+                       obj_string(name));
+}
+
+/* Finds the chain for a method's name. */
+ALWAYS_INLINE int prepare(Tcl_Interp *interp, Call *call, Object *object, Tcl_Obj *name,
+                          unsigned flags)
+{
+    if (unlikely(object->is_filtering))
+        flags |= CHAIN_UNFILTERED;
+    Chain *chain = chain_find(object->world, subject_of(object), name, flags);
+    if (unlikely(!chain || chain->count == chain->filter_count)) {
+        if (!chain)
+            error_shortage(interp);
+        else
+            error_about(interp, "TCL LOOKUP METHOD", obj_text(name),
+                        "impossible to invoke method \"%s\": no defined method or unknown method",
+                        obj_string(name));
+        return TCL_ERROR;
+    }
+    *call = (Call){.object = object, .chain = chain, .skipped = chain->is_unknown ? 1 : 2};
+    return TCL_OK;
+}
+
+static int skip_to_class(Tcl_Interp *interp, Call *call, const Class *class)
+{
+    for (call->position = call->chain->filter_count; call->position < call->chain->count;
+         call->position++)
+        if (call_method_of(call)->declarer == &class->definitions)
+            return TCL_OK;
+    return error_about(interp, "TCL LOOKUP METHOD", obj_text(call->chain->name),
+                       "no valid method implementation");
+}
+
+/* A host's mapper may change the name, and say with which class the chain starts. */
+static int prepare_mapped(Tcl_Interp *interp, Call *call, Object *object, Tcl_Obj *const objv[],
+                          unsigned flags)
+{
+    Tcl_Obj *name = obj_hold(obj_copy(objv[1]));
+    Class *first = NULL;
+    int code = object->mapper(interp, object, &first, name);
+    if (code == TCL_ERROR)
+        Tcl_AddErrorInfo(interp, "\n    (while mapping method name)");
+    else if (object->state == OBJECT_DEAD)
+        code = report_deleted(interp, objv[0]);
+    else if (code != TCL_OK)
+        code = prepare(interp, call, object, objv[1], flags);
+    else if ((code = prepare(interp, call, object, name, flags)) == TCL_OK && first)
+        code = skip_to_class(interp, call, first);
+    obj_release(name);
+    return code;
+}
+
+static NOINLINE int dispatch_unusually(Object *object, Tcl_Interp *interp, size_t objc,
+                                       Tcl_Obj *const objv[], unsigned flags)
+{
+    if (!object || object->state == OBJECT_DEAD)
+        return report_deleted(interp, objv[0]);
+    Call call = {.object = object_hold(object)};
+    int code = objc < 2
+                   ? prepare(interp, &call, object, view_of_constant(""), flags | CHAIN_NAMELESS)
+                   : prepare_mapped(interp, &call, object, objv, flags);
+    if (code == TCL_OK && call.chain)
+        code = call_chain(interp, &call, objc, objv);
+    object_release(object);
+    return code;
+}
+
+static int dispatch(Object *object, Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
+                    unsigned flags)
+{
+    if (unlikely(!object || object->state == OBJECT_DEAD || objc < 2 || object->mapper))
+        return dispatch_unusually(object, interp, objc, objv, flags);
+    Call call;
+    return likely(prepare(interp, &call, object, objv[1], flags) == TCL_OK)
+               ? start(interp, &call, objc, objv)
+               : TCL_ERROR;
+}
+
+int call_privately(Tcl_Interp *interp, Object *object, size_t objc, Tcl_Obj *const objv[])
+{
+    return dispatch(object, interp, objc, objv, CHAIN_PRIVATE);
+}
+
+int call_object_command(ClientData object, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+{
+    return dispatch(object, interp, (size_t)objc, objv, CHAIN_PUBLIC);
+}
+
+int call_my_command(ClientData object, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+{
+    return dispatch(object, interp, (size_t)objc, objv, CHAIN_PRIVATE);
+}
+
+int call_any_my_command(ClientData data UNUSED, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+{
+    return dispatch(interp->frame->ns->public.clientData, interp, (size_t)objc, objv,
+                    CHAIN_PRIVATE);
+}
+
+Tcl_Obj *oo_frame_variables(const Frame *frame)
+{
+    const Call *call = call_of_frame(frame);
+    return call ? call_method_of(call)->declarer->variables : NULL;
+}
+
+bool oo_describe_frame(const Frame *frame, Tcl_Obj *list)
+{
+    const Call *call = call_of_frame(frame);
+    if (!call)
+        return false;
+    const Definitions *declarer = call_method_of(call)->declarer;
+    list_append(list, view_of_constant("method"));
+    list_append(list, chain_step_name(call->chain, call->position));
+    list_append(list, view_of_constant(definitions_kind(declarer)));
+    list_append(list, definitions_name(declarer));
+    return true;
+}

@@ -1,0 +1,43 @@
+/*
+ * Calling methods. A call allocates nothing: each step of its chain has a Call on the C stack.
+ * Like proc_call, these may leave a tail call for eval_settle.
+ */
+#ifndef HEDDLE_COMMANDS_OO_CALL_H
+#define HEDDLE_COMMANDS_OO_CALL_H
+
+#include "commands/oo/chain.h"
+
+/* Whoever started the chain holds it and the object. */
+struct Tcl_ObjectContext_ {
+    FrameContext context;
+    Object *object;
+    Chain *chain;
+    size_t position;
+    size_t skipped; /* the words that are not arguments */
+};
+
+static inline Method *call_method_of(const Call *call)
+{
+    return call->chain->steps[call->position].method;
+}
+
+/* The call that a frame runs, or NULL if it is not a method's. */
+const Call *call_of_frame(const Frame *frame);
+
+/* Starts a chain that is not empty. */
+int call_chain(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[]);
+
+/* Runs a later step of the same chain, in the current frame. Past the end, that is an error. */
+int call_step(Tcl_Interp *interp, const Call *from, size_t position, size_t skipped, size_t objc,
+              Tcl_Obj *const objv[]);
+
+/* Calls the method that objv[1] names, exported or not. */
+int call_privately(Tcl_Interp *interp, Object *object, size_t objc, Tcl_Obj *const objv[]);
+
+/* The procedures of an object's command and of its `my`, whose data is the object. */
+Tcl_ObjCmdProc call_object_command, call_my_command;
+
+/* The `my` that call sites find in World.model. It goes by the current namespace. */
+Tcl_ObjCmdProc call_any_my_command;
+
+#endif

@@ -1,0 +1,225 @@
+#include "commands/oo/chain.h"
+
+#include <stdlib.h>
+
+#include "commands/oo/lineage.h"
+#include "value/dict.h"
+#include "value/view.h"
+
+/* Every name that `unknown` handles gets a chain, so a cache starts afresh when it is this full. */
+enum { FIRST_BUCKETS = 8, CACHE_LIMIT = 4096 };
+
+void chain_free(Chain *chain)
+{
+    for (size_t i = 0; i < chain->count; i++) {
+        method_release(chain->steps[i].method);
+        if (chain->steps[i].filterer)
+            object_release(chain->steps[i].filterer->owner);
+    }
+    obj_release(chain->name);
+    memory_free(chain);
+}
+
+static void add_step(Chain **chain, Method *method, Definitions *filterer)
+{
+    if (!method || method->kind == METHOD_ABSENT)
+        return;
+    Chain *grown = memory_try_grow(*chain, sizeof(Chain) + ((*chain)->count + 1) * sizeof(Step));
+    if (!grown)
+        return;
+    method->holders++;
+    if (filterer)
+        object_hold(filterer->owner);
+    grown->has_host_method |= method->kind == METHOD_HOST;
+    grown->steps[grown->count++] = (Step){method, filterer};
+    *chain = grown;
+}
+
+static void add_methods(Chain **chain, const Lineage *lineage, Text name, Definitions *filterer)
+{
+    for (size_t i = 0; i < lineage->count && !signals_interrupted_at(i); i++)
+        add_step(chain, definitions_method(lineage->items[i], name), filterer);
+}
+
+static void add_specials(Chain **chain, const Lineage *lineage, Special special)
+{
+    for (size_t i = 0; i < lineage->count; i++)
+        if (lineage->items[i]->is_of_class)
+            add_step(chain, lineage->items[i]->owner->as_class->specials[special], NULL);
+}
+
+static void add_filters(Chain **chain, Subject subject, const Lineage *lineage)
+{
+    Lineage filterers = {0};
+    lineage_for_filters(&filterers, subject);
+    Tcl_Obj *seen = dict_new();
+    for (size_t i = 0; i < filterers.count; i++) {
+        Definitions *filterer = filterers.items[i];
+        const List *names = filterer->filters ? list_of(filterer->filters) : NULL;
+        for (size_t j = 0; names && j < names->count && !signals_interrupted(); j++) {
+            Tcl_Obj *name = names->items[j];
+            if (!dict_find(dict_of(seen), name) && dict_put(seen, name, name))
+                add_methods(chain, lineage, obj_text(name), filterer);
+        }
+    }
+    obj_free(seen);
+    lineage_free(&filterers);
+    (*chain)->filter_count = (*chain)->count;
+}
+
+static void add_ordinary(Chain **chain, Subject subject, const Lineage *lineage)
+{
+    unsigned flags = (*chain)->flags;
+    Text name = obj_text((*chain)->name);
+    if (!(flags & CHAIN_UNFILTERED))
+        add_filters(chain, subject, lineage);
+    if (!(flags & CHAIN_NAMELESS)) {
+        Lineage exported = {0};
+        if (flags & CHAIN_PUBLIC)
+            lineage_for_call(&exported, subject, &name);
+        add_methods(chain, flags & CHAIN_PUBLIC ? &exported : lineage, name, NULL);
+        lineage_free(&exported);
+    }
+    if ((*chain)->count == (*chain)->filter_count) {
+        (*chain)->is_unknown = true;
+        add_methods(chain, lineage, TEXT("unknown"), NULL);
+    }
+}
+
+static Chain *build(Subject subject, Tcl_Obj *name, unsigned flags)
+{
+    Chain *chain = memory_alloc(sizeof *chain + sizeof(Step));
+    *chain = (Chain){.name = obj_hold(name), .hash = obj_hash(name), .flags = flags, .holders = 1};
+    Lineage lineage = {0};
+    lineage_for_call(&lineage, subject, NULL);
+    if (flags & (CHAIN_CONSTRUCTOR | CHAIN_DESTRUCTOR))
+        add_specials(&chain, &lineage,
+                     flags & CHAIN_CONSTRUCTOR ? SPECIAL_CONSTRUCTOR : SPECIAL_DESTRUCTOR);
+    else
+        add_ordinary(&chain, subject, &lineage);
+    lineage_free(&lineage);
+    if (!signals_spoiled())
+        return chain;
+    chain_free(chain);
+    return NULL;
+}
+
+void chain_clear_cache(ChainCache *cache)
+{
+    ChainCache old = *cache;
+    *cache = (ChainCache){0};
+    for (size_t i = 0; old.buckets && i <= old.mask; i++) {
+        for (Chain *chain = old.buckets[i], *next; chain; chain = next) {
+            next = chain->next;
+            chain_release(chain);
+        }
+    }
+    memory_free(old.buckets);
+}
+
+static void insert(ChainCache *cache, Chain *chain)
+{
+    Chain **bucket = &cache->buckets[chain->hash & cache->mask];
+    chain->next = *bucket;
+    *bucket = chain;
+    cache->count++;
+}
+
+static void resize(ChainCache *cache, uint32_t size)
+{
+    ChainCache old = *cache;
+    cache->mask = size - 1;
+    cache->count = 0;
+    cache->buckets = memory_alloc_zeroed(size * sizeof(Chain *));
+    for (size_t i = 0; old.buckets && i <= old.mask; i++) {
+        for (Chain *chain = old.buckets[i], *next; chain; chain = next) {
+            next = chain->next;
+            insert(cache, chain);
+        }
+    }
+    memory_free(old.buckets);
+}
+
+Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags)
+{
+    ChainCache *cache = subject_cache(subject);
+    uint64_t epoch = class_object(subject.class)->world->epoch;
+    if (cache->epoch != epoch || cache->count == CACHE_LIMIT) {
+        chain_clear_cache(cache);
+        resize(cache, FIRST_BUCKETS);
+        cache->epoch = epoch;
+    }
+    uint32_t hash = obj_hash(name);
+    for (Chain *chain = cache->buckets[hash & cache->mask]; chain; chain = chain->next)
+        if (chain->hash == hash && chain->flags == flags && obj_equal(chain->name, name))
+            return chain;
+
+    /* Names in compiled code are views, so this one is found by its address from now on. */
+    Tcl_Obj *view = view_of(name);
+    Chain *chain = view ? build(subject, view, flags) : NULL;
+    if (!chain)
+        return NULL;
+    if (cache->count > cache->mask)
+        resize(cache, 2 * (cache->mask + 1));
+    insert(cache, chain);
+    return chain;
+}
+
+Tcl_Obj *chain_describe(const Chain *chain)
+{
+    Tcl_Obj *list = list_new(0, NULL);
+    for (size_t i = 0; i < chain->count && !signals_interrupted(); i++) {
+        const Method *method = chain->steps[i].method;
+        const char *role = i < chain->filter_count ? "filter"
+                           : chain->is_unknown     ? "unknown"
+                                                   : "method";
+        Tcl_Obj *step = list_new(1, (Tcl_Obj *[]){view_of_constant(role)});
+        list_append(step, chain_step_name(chain, i));
+        list_append(step, method->declarer->is_of_class ? definitions_name(method->declarer)
+                                                        : view_of_constant("object"));
+        list_append(step, method_type(method));
+        list_append(list, step);
+    }
+    return list;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(obj_string(*(Tcl_Obj *const *)a), obj_string(*(Tcl_Obj *const *)b));
+}
+
+/* The first mention of a name says whether it is exported; any later one may implement it. */
+static void collect_names(const Definitions *definitions, Tcl_HashTable *first_mentions,
+                          Tcl_Obj *listed, bool includes_private)
+{
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, (Tcl_HashTable *)&definitions->methods, &search) {
+        if (signals_interrupted())
+            return;
+        Method *method = entry->clientData;
+        Tcl_HashEntry *mention = hash_add(first_mentions, obj_text(method->name));
+        if (!mention->clientData)
+            mention->clientData = method;
+        const Method *first = mention->clientData;
+        if (method->kind != METHOD_ABSENT && (includes_private || first->is_exported))
+            dict_put(listed, method->name, method->name);
+    }
+}
+
+Tcl_Obj *chain_method_names(Subject subject, bool includes_private)
+{
+    Lineage lineage = {0};
+    lineage_for_listing(&lineage, subject);
+    Tcl_HashTable first_mentions;
+    hash_init(&first_mentions);
+    Tcl_Obj *listed = dict_new(), *names = list_new(0, NULL);
+    for (size_t i = 0; i < lineage.count; i++)
+        collect_names(lineage.items[i], &first_mentions, listed, includes_private);
+    DICT_FOR_EACH(entry, dict_of(listed))
+        list_append(names, entry->key);
+    qsort(list_of(names)->items, list_of(names)->count, sizeof(Tcl_Obj *), compare_names);
+    obj_free(listed);
+    Tcl_DeleteHashTable(&first_mentions);
+    lineage_free(&lineage);
+    return names;
+}

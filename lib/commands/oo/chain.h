@@ -1,0 +1,90 @@
+/*
+ * Chains: the methods that one call may run, in the order in which `next` finds them. A chain is
+ * worked out once and never changes; it is cached by the class, or by the object if that has
+ * definitions of its own. No script runs in any of these functions.
+ */
+#ifndef HEDDLE_COMMANDS_OO_CHAIN_H
+#define HEDDLE_COMMANDS_OO_CHAIN_H
+
+#include "commands/oo/model.h"
+
+typedef enum ChainFlag {
+    CHAIN_PRIVATE = 0,
+    CHAIN_PUBLIC = 1 << 0,
+    CHAIN_UNFILTERED = 1 << 1, /* the call is made from within a filter */
+    CHAIN_NAMELESS = 1 << 2,   /* no method was named, so `unknown` gets the call */
+    CHAIN_CONSTRUCTOR = 1 << 3,
+    CHAIN_DESTRUCTOR = 1 << 4,
+} ChainFlag;
+
+typedef struct Step {
+    Method *method;        /* held */
+    Definitions *filterer; /* that which made it a filter, whose owner is held; or NULL */
+} Step;
+
+struct Chain {
+    Chain *next; /* in its bucket */
+    Tcl_Obj *name;
+    uint32_t hash;
+    unsigned flags;
+    uint32_t holders;
+    bool is_unknown; /* its methods are those named `unknown` */
+    bool has_host_method;
+    size_t filter_count, count;
+    Step steps[];
+};
+
+/* What a call is resolved against: `own` is NULL for a typical instance of the class. */
+typedef struct Subject {
+    Definitions *own;
+    Class *class;
+} Subject;
+
+static inline Subject subject_of(const Object *object)
+{
+    return (Subject){object->own, object->class.target};
+}
+
+static inline ChainCache *subject_cache(Subject subject)
+{
+    return subject.own ? &subject.own->chains : &subject.class->definitions.chains;
+}
+
+Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags);
+
+/* A borrowed chain, which may be empty; or NULL, with the command spoiled. */
+ALWAYS_INLINE Chain *chain_find(const World *world, Subject subject, Tcl_Obj *name, unsigned flags)
+{
+    const ChainCache *cache = subject_cache(subject);
+    if (likely(cache->epoch == world->epoch))
+        for (Chain *chain = cache->buckets[obj_hash(name) & cache->mask]; chain;
+             chain = chain->next)
+            if (chain->name == name && chain->flags == flags)
+                return chain;
+    return chain_find_slowly(subject, name, flags);
+}
+
+void chain_free(Chain *chain);
+
+ALWAYS_INLINE void chain_release(Chain *chain)
+{
+    if (unlikely(--chain->holders == 0))
+        chain_free(chain);
+}
+
+void chain_clear_cache(ChainCache *cache);
+
+/* A step's method name, which for constructors and destructors is the chain's. */
+static inline Tcl_Obj *chain_step_name(const Chain *chain, size_t position)
+{
+    Tcl_Obj *name = chain->steps[position].method->name;
+    return name ? name : chain->name;
+}
+
+/* As `info object call` gives it. */
+Tcl_Obj *chain_describe(const Chain *chain);
+
+/* The names of the methods that can be called, as a new sorted list. */
+Tcl_Obj *chain_method_names(Subject subject, bool includes_private);
+
+#endif

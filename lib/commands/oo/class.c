@@ -1,0 +1,249 @@
+/* Definitions, and the links between objects and classes. */
+#include "commands/oo/chain.h"
+#include "value/dict.h"
+
+static void link_join(Link *link, Object *dependent, Class *target, Link *ring)
+{
+    *link = (Link){target, dependent, ring, ring->previous};
+    ring->previous = ring->previous->next = link;
+    object_hold(class_object(target));
+}
+
+static void link_leave(Link *link)
+{
+    if (!link->target)
+        return;
+    link->previous->next = link->next;
+    link->next->previous = link->previous;
+    Object *target = class_object(link->target);
+    link->target = NULL;
+    object_release(target);
+}
+
+static void links_clear(Links *links)
+{
+    for (size_t i = 0; i < links->count; i++)
+        link_leave(&links->items[i]);
+    memory_free(links->items);
+    *links = (Links){0};
+}
+
+static void links_replace(Links *links, Links fresh, Definitions *dependent, Class *const classes[])
+{
+    for (size_t i = 0; i < fresh.count; i++)
+        link_join(&fresh.items[i], dependent->owner, classes[i],
+                  dependent->is_of_class ? &classes[i]->subclasses : &classes[i]->instances);
+    links_clear(links);
+    *links = fresh;
+    definitions_changed(dependent);
+}
+
+static bool links_set(Links *links, Definitions *dependent, size_t count, Class *const classes[])
+{
+    Link *items = count ? memory_try_alloc_array(count, sizeof *items) : NULL;
+    if (count && !items)
+        return false;
+    links_replace(links, (Links){count, items}, dependent, classes);
+    return true;
+}
+
+Tcl_Obj *links_names(const Links *links)
+{
+    Tcl_Obj *names = list_new(0, NULL);
+    for (size_t i = 0; i < links->count && !signals_interrupted_at(i); i++)
+        list_append(names, object_name(class_object(links->items[i].target)));
+    return names;
+}
+
+Tcl_Obj *names_copy(Tcl_Obj *names)
+{
+    return names ? obj_copy_representation(names) : list_new(0, NULL);
+}
+
+static void definitions_init(Definitions *definitions, Object *owner, bool is_of_class)
+{
+    *definitions = (Definitions){.owner = owner, .is_of_class = is_of_class};
+    hash_init(&definitions->methods);
+}
+
+Definitions *object_definitions(Object *object)
+{
+    if (!object->own) {
+        object->own = memory_alloc(sizeof *object->own);
+        definitions_init(object->own, object, false);
+    }
+    return object->own;
+}
+
+void definitions_changed(Definitions *definitions)
+{
+    const Class *class = definitions->is_of_class ? definitions->owner->as_class : NULL;
+    if (class && (class->instances.next != &class->instances ||
+                  class->subclasses.next != &class->subclasses))
+        definitions->owner->world->epoch = registry_stamp();
+    chain_clear_cache(&definitions->chains);
+}
+
+void definitions_add_method(Definitions *definitions, Method *method)
+{
+    Tcl_HashEntry *entry = hash_add(&definitions->methods, obj_text(method->name));
+    Method *old = entry->clientData;
+    entry->clientData = method;
+    definitions_changed(definitions);
+    if (old)
+        method_retire(old);
+}
+
+bool definitions_set_mixins(Definitions *definitions, size_t count, Class *const classes[])
+{
+    return links_set(&definitions->mixins, definitions, count, classes);
+}
+
+bool definitions_set_filters(Definitions *definitions, const List *names)
+{
+    Tcl_Obj *filters = list_new(names->count, names->items);
+    if (signals_spoiled()) {
+        obj_free(filters);
+        return false;
+    }
+    obj_assign(&definitions->filters, filters);
+    definitions_changed(definitions);
+    return true;
+}
+
+bool definitions_set_variables(Definitions *definitions, const List *names)
+{
+    Tcl_Obj *list = list_new(0, NULL), *set = dict_new();
+    for (size_t i = 0; i < names->count && !signals_interrupted(); i++)
+        if (!dict_find(dict_of(set), names->items[i]) &&
+            dict_put(set, names->items[i], names->items[i]))
+            list_append(list, names->items[i]);
+    if (signals_spoiled()) {
+        obj_free(list);
+        obj_free(set);
+        return false;
+    }
+    obj_assign(&definitions->variables, list);
+    obj_assign(&definitions->variable_set, set);
+    definitions->variables_stamp = registry_stamp();
+    return true;
+}
+
+void *definitions_metadata(const Definitions *definitions, const Tcl_ObjectMetadataType *type)
+{
+    const Metadata *item = definitions->metadata;
+    while (item && item->type != type)
+        item = item->next;
+    return item ? item->data : NULL;
+}
+
+void definitions_set_metadata(Definitions *definitions, const Tcl_ObjectMetadataType *type,
+                              void *data)
+{
+    Metadata **link = &definitions->metadata;
+    while (*link && (*link)->type != type)
+        link = &(*link)->next;
+    Metadata *old = *link;
+    *link = old ? old->next : NULL;
+    if (data) {
+        Metadata *item = NEW(Metadata);
+        *item = (Metadata){*link, type, data};
+        *link = item;
+    }
+    if (old)
+        type->deleteProc(old->data);
+    memory_free(old);
+}
+
+/* The variables stay, for methods that are still running. */
+void definitions_clear(Definitions *definitions)
+{
+    size_t cursor = 0;
+    for (Tcl_HashEntry *entry; (entry = hash_any(&definitions->methods, &cursor));) {
+        Method *method = entry->clientData;
+        Tcl_DeleteHashEntry(entry);
+        definitions_changed(definitions);
+        method_retire(method);
+    }
+    links_clear(&definitions->mixins);
+    obj_assign(&definitions->filters, NULL);
+    definitions_changed(definitions);
+    while (definitions->metadata)
+        definitions_set_metadata(definitions, definitions->metadata->type, NULL);
+}
+
+void object_set_class(Object *object, Class *class)
+{
+    link_leave(&object->class);
+    if (class)
+        link_join(&object->class, object, class, &class->instances);
+    if (object->own)
+        definitions_changed(object->own);
+}
+
+Class *class_new(Object *object)
+{
+    object->is_class = true;
+    if (object->as_class)
+        return object->as_class;
+    Class *class = object->as_class = NEW(Class);
+    definitions_init(&class->definitions, object, true);
+    class->instances.next = class->instances.previous = &class->instances;
+    class->subclasses.next = class->subclasses.previous = &class->subclasses;
+    return class;
+}
+
+bool class_set_superclasses(Class *class, size_t count, Class *const classes[])
+{
+    return links_set(&class->superclasses, &class->definitions, count, classes);
+}
+
+void class_inherit(Class *class, Class *superclass)
+{
+    links_replace(&class->superclasses, (Links){1, NEW(Link)}, &class->definitions, &superclass);
+}
+
+void class_set_special(Class *class, Special special, Method *method)
+{
+    Method *old = class->specials[special];
+    class->specials[special] = method;
+    definitions_changed(&class->definitions);
+    if (old)
+        method_retire(old);
+}
+
+void class_clear(Class *class)
+{
+    class_object(class)->is_class = false;
+    links_clear(&class->superclasses);
+    class_set_special(class, SPECIAL_CONSTRUCTOR, NULL);
+    class_set_special(class, SPECIAL_DESTRUCTOR, NULL);
+    definitions_clear(&class->definitions);
+}
+
+static Object *last_live(const Link *ring, const Object *spared)
+{
+    for (const Link *link = ring->previous; link != ring; link = link->previous)
+        if (link->dependent->state == OBJECT_LIVE && link->dependent != spared)
+            return link->dependent;
+    return NULL;
+}
+
+Object *class_any_dependent(const Class *class)
+{
+    Object *subclass = last_live(&class->subclasses, class_object(class));
+    return subclass ? subclass : last_live(&class->instances, class_object(class));
+}
+
+Class *class_find(Tcl_Interp *interp, Tcl_Obj *name, const char *complaint)
+{
+    const Object *object = object_find(interp, name, true);
+    if (!object || object->is_class)
+        return object ? object->as_class : NULL;
+    if (complaint)
+        error_about(interp, "TCL LOOKUP CLASS", obj_text(name), "%s", complaint);
+    else
+        error_about(interp, "TCL LOOKUP CLASS", obj_text(name), "\"%s\" is not a class",
+                    obj_string(name));
+    return NULL;
+}

@@ -1,0 +1,224 @@
+/* oo::copy, and the `<cloned>` method of oo::object. */
+#include "commands/oo/call.h"
+#include "commands/oo/commands.h"
+#include "interp/backtrace.h"
+#include "value/view.h"
+#include "vm/eval.h"
+
+/* NULL after an error from the host. */
+static Method *copy_method(const Method *method, Definitions *declarer)
+{
+    void *data = method->kind == METHOD_HOST ? method->host.data : NULL;
+    Tcl_CloneProc *clone = method->kind == METHOD_HOST ? method->host.type->cloneProc : NULL;
+    if (clone && clone(declarer->owner->world->interp, method->host.data, &data) != TCL_OK)
+        return NULL;
+    Method *copy = method_new(declarer, method->name, method->is_exported);
+    copy->kind = method->kind;
+    if (method->kind == METHOD_PROC) {
+        copy->proc = method->proc;
+        copy->proc->holders++;
+    } else if (method->kind == METHOD_FORWARD) {
+        copy->prefix = obj_hold(method->prefix);
+    } else if (method->kind == METHOD_HOST) {
+        copy->host = (HostMethod){method->host.type, data, 1};
+    } else {
+        copy->core = method->core;
+    }
+    return copy;
+}
+
+static bool copy_metadata(const Definitions *from, Definitions *to)
+{
+    for (const Metadata *item = from->metadata; item; item = item->next) {
+        void *data = item->data;
+        if (item->type->cloneProc &&
+            item->type->cloneProc(to->owner->world->interp, item->data, &data) != TCL_OK)
+            return false;
+        definitions_set_metadata(to, item->type, data);
+    }
+    return true;
+}
+
+/* A block; or NULL, with the command spoiled. */
+static Class **targets_of(const Links *links)
+{
+    Class **classes = memory_try_alloc_array(links->count + 1, sizeof(Class *));
+    for (size_t i = 0; classes && i < links->count; i++)
+        classes[i] = links->items[i].target;
+    return classes;
+}
+
+static bool copy_definitions(Definitions *from, Definitions *to)
+{
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &from->methods, &search) {
+        Method *copy = signals_interrupted() ? NULL : copy_method(entry->clientData, to);
+        if (!copy)
+            return false;
+        definitions_add_method(to, copy);
+    }
+    Class **mixins = targets_of(&from->mixins);
+    if (mixins)
+        definitions_set_mixins(to, from->mixins.count, mixins);
+    memory_free(mixins);
+    if (from->filters)
+        definitions_set_filters(to, list_of(from->filters));
+    if (from->variables)
+        definitions_set_variables(to, list_of(from->variables));
+    return copy_metadata(from, to);
+}
+
+static bool copy_class(Class *from, Class *to)
+{
+    Class **superclasses = targets_of(&from->superclasses);
+    if (superclasses && from->superclasses.count > 0)
+        class_set_superclasses(to, from->superclasses.count, superclasses);
+    memory_free(superclasses);
+    for (Special special = 0; special < SPECIAL_COUNT; special++) {
+        Method *copy =
+            from->specials[special] ? copy_method(from->specials[special], &to->definitions) : NULL;
+        if (from->specials[special] && !copy)
+            return false;
+        class_set_special(to, special, copy);
+    }
+    return copy_definitions(&from->definitions, &to->definitions);
+}
+
+static int announce(Tcl_Interp *interp, Object *copy, Object *source)
+{
+    Tcl_Obj *words[] = {obj_hold(object_name(copy)), view_of_constant("<cloned>"),
+                        obj_hold(object_name(source))};
+    int code = eval_settle(interp, call_privately(interp, copy, COUNT_OF(words), words));
+    if (code == TCL_ERROR)
+        backtrace_add_note(interp, "(while performing post-copy callback)");
+    obj_release(words[0]);
+    obj_release(words[2]);
+    return code;
+}
+
+Object *copy_object(Object *source, Tcl_Obj *name, Tcl_Obj *ns_name)
+{
+    World *world = source->world;
+    Tcl_Interp *interp = world->interp;
+    if (source == class_object(world->class_of_classes)) {
+        error_set(interp, "TCL OO CLONING_CLASS", "may not clone the class of classes");
+        return NULL;
+    }
+    Object *copy = object_new(source->class.target, name, ns_name);
+    if (!copy)
+        return NULL;
+    copy->mapper = source->mapper;
+    if (source->is_class && !copy->is_class)
+        class_inherit(class_new(copy), world->root);
+    bool is_copied = (!source->own || copy_definitions(source->own, object_definitions(copy))) &&
+                     (!source->is_class || copy_class(source->as_class, copy->as_class));
+    if (error_if_spoiled(interp) == TCL_OK && is_copied && announce(interp, copy, source) == TCL_OK)
+        return copy;
+    object_delete(copy);
+    object_release(copy);
+    return NULL;
+}
+
+int copy_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Object *source = object_find(interp, objv[1], true);
+    if (!source)
+        return TCL_ERROR;
+    Tcl_Obj *name = objc > 2 && !obj_is_empty(objv[2]) ? objv[2] : NULL;
+    Tcl_Obj *ns_name = objc > 3 && !obj_is_empty(objv[3]) ? objv[3] : NULL;
+    if (ns_name && namespace_find(interp, obj_text(ns_name)))
+        return error_set(interp, NULL, "%s refers to an existing namespace", obj_string(ns_name));
+    Object *copy = copy_object(source, name, ns_name);
+    if (!copy)
+        return TCL_ERROR;
+    result_set(interp, object_name(copy));
+    object_release(copy);
+    return TCL_OK;
+}
+
+/* The keys of a table, to be gone through while scripts may change it. */
+static Tcl_Obj *keys_of(Tcl_HashTable *table)
+{
+    Tcl_Obj *keys = obj_hold(list_new(0, NULL));
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, table, &search)
+        if (signals_interrupted() || !list_append(keys, obj_new_string(hash_key(entry))))
+            break;
+    return keys;
+}
+
+/* Two namespaces, each with a frame in it that keeps its members there. */
+typedef struct Transfer {
+    Tcl_Interp *interp;
+    Frame from, to;
+} Transfer;
+
+static int copy_procedure(Transfer *transfer, Tcl_Obj *name)
+{
+    const Tcl_HashEntry *entry =
+        namespace_member(transfer->from.ns, MEMBER_COMMAND, obj_text(name));
+    const Proc *proc = entry ? proc_of_command(entry->clientData) : NULL;
+    if (!proc)
+        return TCL_OK;
+    Tcl_Obj *parameters = obj_hold(method_parameters(proc));
+    Proc *copy = proc_new(transfer->interp, parameters, proc->body);
+    obj_release(parameters);
+    if (copy)
+        proc_define(transfer->to.ns, obj_text(name), copy);
+    return copy ? TCL_OK : TCL_ERROR;
+}
+
+static int copy_value(Transfer *transfer, Tcl_Obj *name, Tcl_Obj *index)
+{
+    Tcl_Interp *interp = transfer->interp;
+    interp->frame = &transfer->from;
+    Tcl_Obj *value = var_get(interp, name, index, TCL_NAMESPACE_ONLY);
+    interp->frame = &transfer->to;
+    return !value || var_set(interp, name, index, value, TCL_NAMESPACE_ONLY | TCL_LEAVE_ERR_MSG)
+               ? TCL_OK
+               : TCL_ERROR;
+}
+
+static int copy_variable(Transfer *transfer, Tcl_Obj *name)
+{
+    const Var *var = var_in_namespace(transfer->from.ns, obj_text(name), false);
+    while (var && var->cell.tag == CELL_LINK)
+        var = var->cell.var;
+    if (!var || var->cell.tag != CELL_ARRAY)
+        return copy_value(transfer, name, NULL);
+    Var *array = var_in_namespace(transfer->to.ns, obj_text(name), true);
+    if (array && array->cell.tag == CELL_EMPTY)
+        var_make_array(array);
+    Tcl_Obj *indices = keys_of(&var->cell.array->elements);
+    int code = TCL_OK;
+    for (size_t i = 0; i < list_of(indices)->count && code == TCL_OK && !signals_interrupted(); i++)
+        code = copy_value(transfer, name, list_of(indices)->items[i]);
+    obj_release(indices);
+    return code;
+}
+
+static int copy_members(Transfer *transfer, MemberKind kind, int (*copy)(Transfer *, Tcl_Obj *))
+{
+    Tcl_Obj *names = keys_of(namespace_members(transfer->from.ns, kind));
+    int code = TCL_OK;
+    for (size_t i = 0; i < list_of(names)->count && code == TCL_OK && !signals_interrupted(); i++)
+        code = copy(transfer, list_of(names)->items[i]);
+    obj_release(names);
+    return code;
+}
+
+int copy_namespace_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+{
+    const Object *source = object_find(interp, objv[objc - 1], true);
+    if (!source)
+        return TCL_ERROR;
+    Transfer transfer = {.interp = interp};
+    frame_push(interp, &transfer.from, source->ns, objc, objv);
+    frame_push(interp, &transfer.to, call->object->ns, objc, objv);
+    int code = copy_members(&transfer, MEMBER_COMMAND, copy_procedure);
+    if (code == TCL_OK)
+        code = copy_members(&transfer, MEMBER_VARIABLE, copy_variable);
+    frame_pop(interp, &transfer.to);
+    frame_pop(interp, &transfer.from);
+    return code;
+}

@@ -1,0 +1,174 @@
+/* What methods find on their path: next, nextto and self. */
+#include "commands/oo/call.h"
+#include "commands/oo/commands.h"
+#include "value/choice.h"
+#include "value/view.h"
+
+static const Call *current_call(Tcl_Interp *interp, Tcl_Obj *command)
+{
+    const Call *call = call_of_frame(interp->frame);
+    if (unlikely(!call))
+        error_set(interp, "TCL OO CONTEXT_REQUIRED", "%s may only be called from inside a method",
+                  obj_string(command));
+    return call;
+}
+
+/* The next method takes this one's place, as far as `upvar` and `uplevel` can tell. */
+static int pass_on(Tcl_Interp *interp, const Call *call, size_t position, size_t skipped,
+                   size_t objc, Tcl_Obj *const objv[])
+{
+    Frame *frame = interp->frame;
+    interp->frame = frame->caller;
+    int code = call_step(interp, call, position, skipped, objc, objv);
+    interp->frame = frame;
+    return code;
+}
+
+static int next_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    const Call *call = current_call(interp, objv[0]);
+    return call ? pass_on(interp, call, call->position + 1, 1, objc, objv) : TCL_ERROR;
+}
+
+static int nextto_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    const Call *call = current_call(interp, objv[0]);
+    if (!call)
+        return TCL_ERROR;
+    if (objc < 2)
+        return builtin_wrong_arguments(interp, 1, objv, "class ?arg...?");
+    const Object *class = object_find(interp, objv[1], true);
+    if (!class)
+        return TCL_ERROR;
+    if (!class->is_class)
+        return error_set(interp, "TCL OO CLASS_REQUIRED", "\"%s\" is not a class",
+                         obj_string(objv[1]));
+
+    const Chain *chain = call->chain;
+    const char *kind = chain->flags & CHAIN_CONSTRUCTOR  ? "constructor"
+                       : chain->flags & CHAIN_DESTRUCTOR ? "destructor"
+                                                         : "method";
+    for (size_t i = chain->filter_count; i < chain->count; i++) {
+        if (chain->steps[i].method->declarer != &class->as_class->definitions)
+            continue;
+        if (i > call->position)
+            return pass_on(interp, call, i, 2, objc, objv);
+        return error_set(interp, "TCL OO CLASS_NOT_REACHABLE",
+                         "%s implementation by \"%s\" not reachable from here", kind,
+                         obj_string(objv[1]));
+    }
+    return error_set(interp, "TCL OO CLASS_NOT_THERE",
+                     "%s has no non-filter implementation by \"%s\"", kind, obj_string(objv[1]));
+}
+
+/* Its declarer and its name. */
+static Tcl_Obj *describe_step(const Chain *chain, size_t position)
+{
+    return list_new(2, (Tcl_Obj *[]){definitions_name(chain->steps[position].method->declarer),
+                                     chain_step_name(chain, position)});
+}
+
+static int self_call(Tcl_Interp *interp, const Call *call)
+{
+    Tcl_Obj *answer = list_new(0, NULL);
+    list_append(answer, chain_describe(call->chain));
+    list_append(answer, number_new_int((int64_t)call->position));
+    return result_set(interp, answer);
+}
+
+static int self_caller(Tcl_Interp *interp, const Call *call UNUSED)
+{
+    const Call *caller = call_of_frame(interp->frame->caller);
+    if (!caller)
+        return error_set(interp, "TCL OO CONTEXT_REQUIRED", "caller is not an object");
+    return result_set(interp,
+                      list_new(3, (Tcl_Obj *[]){definitions_name(call_method_of(caller)->declarer),
+                                                object_name(caller->object),
+                                                chain_step_name(caller->chain, caller->position)}));
+}
+
+static int self_class(Tcl_Interp *interp, const Call *call)
+{
+    const Definitions *declarer = call_method_of(call)->declarer;
+    if (!declarer->is_of_class)
+        return error_set(interp, "TCL OO UNMATCHED_CONTEXT", "method not defined by a class");
+    return result_set(interp, definitions_name(declarer));
+}
+
+static int report_no_filter(Tcl_Interp *interp)
+{
+    return error_set(interp, "TCL OO UNMATCHED_CONTEXT", "not inside a filtering context");
+}
+
+static int self_filter(Tcl_Interp *interp, const Call *call)
+{
+    const Definitions *filterer = call->chain->steps[call->position].filterer;
+    if (!filterer)
+        return report_no_filter(interp);
+    return result_set(interp,
+                      list_new(3, (Tcl_Obj *[]){definitions_name(filterer),
+                                                view_of_constant(definitions_kind(filterer)),
+                                                call_method_of(call)->name}));
+}
+
+static int self_method(Tcl_Interp *interp, const Call *call)
+{
+    return result_set(interp, chain_step_name(call->chain, call->position));
+}
+
+static int self_namespace(Tcl_Interp *interp, const Call *call)
+{
+    return result_set(interp, namespace_name(call->object->ns));
+}
+
+static int self_next(Tcl_Interp *interp, const Call *call)
+{
+    size_t next = call->position + 1;
+    return next < call->chain->count ? result_set(interp, describe_step(call->chain, next))
+                                     : TCL_OK;
+}
+
+static int self_object(Tcl_Interp *interp, const Call *call)
+{
+    return result_set(interp, object_name(call->object));
+}
+
+static int self_target(Tcl_Interp *interp, const Call *call)
+{
+    const Chain *chain = call->chain;
+    return call->position < chain->filter_count
+               ? result_set(interp, describe_step(chain, chain->filter_count))
+               : report_no_filter(interp);
+}
+
+static int self_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    static const struct {
+        const char *name;
+        int (*answer)(Tcl_Interp *interp, const Call *call);
+    } questions[] = {
+        {"call", self_call},     {"caller", self_caller},
+        {"class", self_class},   {"filter", self_filter},
+        {"method", self_method}, {"namespace", self_namespace},
+        {"next", self_next},     {"object", self_object},
+        {"target", self_target}, {0},
+    };
+    const Call *call = call_of_frame(interp->frame);
+    if (!call)
+        return error_set(interp, "TCL OO CONTEXT_REQUIRED",
+                         "self may only be called from inside a method");
+    if (objc == 1)
+        return self_object(interp, call);
+    if (objc > 2)
+        return builtin_wrong_arguments(interp, 1, objv, "subcommand");
+    int found =
+        choice_find_row(interp, objv[1], &questions->name, sizeof *questions, "subcommand", 0);
+    return found < 0 ? TCL_ERROR : questions[found].answer(interp, call);
+}
+
+const Builtin helper_commands[] = {
+    BUILTIN("next", next_command, 0, MANY, NULL),
+    BUILTIN("nextto", nextto_command, 0, MANY, NULL),
+    BUILTIN("self", self_command, 0, MANY, NULL),
+    {0},
+};

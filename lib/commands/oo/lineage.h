@@ -1,0 +1,40 @@
+/*
+ * Walks over a hierarchy. They visit a class a bounded number of times however many paths lead to
+ * it, use no recursion, and run no script. One that is cut short has spoiled the command.
+ */
+#ifndef HEDDLE_COMMANDS_OO_LINEAGE_H
+#define HEDDLE_COMMANDS_OO_LINEAGE_H
+
+#include "commands/oo/chain.h"
+
+/* Start from {0}, and finish with lineage_free. */
+typedef struct Lineage {
+    size_t count;
+    Definitions **items;
+} Lineage;
+
+/*
+ * Adds the definitions that a call consults, in order: mixins, the object, its class and the
+ * superclasses, each as late as it can come. If `exported` is not NULL, a path is followed only if
+ * the first definition of that method along it is exported.
+ */
+void lineage_for_call(Lineage *lineage, Subject subject, const Text *exported);
+
+/* Adds the definitions whose filters apply, in order. */
+void lineage_for_filters(Lineage *lineage, Subject subject);
+
+/* Adds them in the order in which they have their say about what is listed as exported. */
+void lineage_for_listing(Lineage *lineage, Subject subject);
+
+static inline void lineage_free(Lineage *lineage)
+{
+    memory_free(lineage->items);
+}
+
+/* Whether `ancestor` is the class, or is inherited or mixed in by it. */
+bool lineage_reaches(Class *class, const Class *ancestor);
+
+/* Whether its instances are classes. */
+bool lineage_is_metaclass(Class *class);
+
+#endif

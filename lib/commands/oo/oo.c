@@ -1,0 +1,142 @@
+/* Bringing an interpreter's object system into being. */
+#include "commands/oo/oo.h"
+
+#include "commands/ensemble.h"
+#include "commands/oo/call.h"
+#include "commands/oo/commands.h"
+#include "value/dict.h"
+#include "value/view.h"
+#include "vm/eval.h"
+
+static const Builtin oo_commands[] = {
+    BUILTIN("copy", copy_command, 1, 3, "sourceName ?targetName? ?targetNamespace?"),
+    BUILTIN("define", define_command, 2, MANY, "className arg ?arg ...?"),
+    BUILTIN("objdefine", objdefine_command, 2, MANY, "objectName arg ?arg ...?"),
+    BUILTIN("UnknownDefinition", define_unknown_command, 0, MANY, NULL),
+    {0},
+};
+
+/* Scripts extend these ensembles, so `info` goes through them. */
+static int pass_to(const char *ensemble, Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Command *command = command_find_by_obj(interp->global, view_of_constant(ensemble));
+    return command ? eval_command(interp, command, objc, objv)
+                   : error_about(interp, "TCL LOOKUP COMMAND", text_of(ensemble),
+                                 "invalid command name \"%s\"", ensemble);
+}
+
+int oo_info_object(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return pass_to("::oo::InfoObject", interp, objc, objv);
+}
+
+int oo_info_class(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return pass_to("::oo::InfoClass", interp, objc, objv);
+}
+
+static void close_world(Tcl_Interp *interp UNUSED, InterpPart *part)
+{
+    World *world = (World *)part;
+    object_destroy(class_object(world->root));
+    object_release(class_object(world->root));
+    object_release(class_object(world->class_of_classes));
+    namespace_clear(world->model);
+    Namespace *held[] = {world->model, world->home, world->helpers, world->define,
+                         world->objdefine};
+    for (size_t i = 0; i < COUNT_OF(held); i++)
+        namespace_release(held[i]);
+}
+
+static Namespace *add_commands(Namespace *ns, const Builtin *rows)
+{
+    for (const Builtin *row = rows; row->name; row++)
+        command_new_builtin(ns, row);
+    return ns;
+}
+
+static Namespace *add_child(Namespace *home, const char *name, const Builtin *rows)
+{
+    return add_commands(namespace_new(home->interp, home, text_of(name)), rows);
+}
+
+static void add_ensemble(Namespace *home, const char *name, const Builtin *rows)
+{
+    Tcl_Obj *map = dict_new();
+    for (const Builtin *row = rows; row->name; row++)
+        dict_put(map, view_of_constant(row->name), obj_format("::oo::%s::%s", name, row->name));
+    ensemble_set_option(ensemble_new(home, text_of(name), add_child(home, name, rows), true),
+                        ENSEMBLE_MAP, map);
+}
+
+static void add_version(Namespace *home, Text name)
+{
+    Var *var = var_in_namespace(home, name, true);
+    if (var)
+        cell_set(&var->cell, view_of_constant(OO_VERSION));
+}
+
+static void add_namespaces(World *world, Namespace *home)
+{
+    world->home = namespace_hold(add_commands(home, oo_commands));
+    world->helpers = namespace_hold(add_child(home, "Helpers", helper_commands));
+    world->define = namespace_hold(add_child(home, "define", define_commands));
+    world->objdefine = namespace_hold(add_child(home, "objdefine", objdefine_commands));
+    obj_assign(&world->define->unknown_handler, view_of_constant("::oo::UnknownDefinition"));
+    obj_assign(&world->objdefine->unknown_handler, world->define->unknown_handler);
+    add_ensemble(home, "InfoObject", info_object_commands);
+    add_ensemble(home, "InfoClass", info_class_commands);
+    add_version(home, TEXT("version"));
+    add_version(home, TEXT("patchlevel"));
+
+    world->model = namespace_new(world->interp, NULL, TEXT(""));
+    namespace_set_path(world->model, 1, &world->helpers);
+    command_new(world->model, TEXT("my"), call_any_my_command, NULL, NULL);
+}
+
+static void add_classes(World *world)
+{
+    Class *root = world->root =
+        class_new(object_hold(object_new_builtin(world, world->home, "object")));
+    Class *meta = world->class_of_classes =
+        class_new(object_hold(object_new_builtin(world, world->home, "class")));
+    Class *slot = class_new(object_new_builtin(world, world->home, "Slot"));
+    object_set_class(class_object(root), meta);
+    object_set_class(class_object(meta), meta);
+    object_set_class(class_object(slot), meta);
+    class_inherit(meta, root);
+    class_inherit(slot, root);
+
+    method_add_core(&root->definitions, root_object_methods);
+    method_add_core(&meta->definitions, root_class_methods);
+    Method *constructor = method_new(&meta->definitions, NULL, false);
+    constructor->kind = METHOD_CORE;
+    constructor->core = &root_class_constructor;
+    class_set_special(meta, SPECIAL_CONSTRUCTOR, constructor);
+    Definitions *own = object_definitions(class_object(meta));
+    definitions_add_method(own, method_new(own, view_of_constant("new"), false));
+    slots_install(world, slot);
+}
+
+/* Everything here depends on everything else, so the first touch makes it all. */
+static void wake(Namespace *home, MemberKind kind UNUSED, const Text *name UNUSED)
+{
+    Tcl_Interp *interp = home->interp;
+    home->seed = NULL;
+    if (interp->is_deleted || world_of(interp))
+        return;
+    World *world = INTERP_PART(interp, INTERP_PART_OO, World, close_world);
+    world->interp = interp;
+    world->epoch = registry_stamp();
+    world->special_names[SPECIAL_CONSTRUCTOR] = view_of_constant("<constructor>");
+    world->special_names[SPECIAL_DESTRUCTOR] = view_of_constant("<destructor>");
+
+    /* Unlike other seeds, this one has commands that shadow built-ins, such as `variable`. */
+    unsigned waking = interp->waking;
+    interp->waking = 0;
+    add_namespaces(world, home);
+    add_classes(world);
+    interp->waking = waking;
+}
+
+const Seed oo_seed = {.wake = wake};

@@ -1,0 +1,256 @@
+/* oo::Slot, and its instances: the filter, mixin, superclass and variable of a definition. */
+#include "commands/oo/call.h"
+#include "commands/oo/commands.h"
+#include "commands/oo/lineage.h"
+#include "value/view.h"
+#include "vm/eval.h"
+
+/* Calls one of the slot's own methods, with `argument` unless that is NULL. */
+static int ask(Tcl_Interp *interp, const Call *call, const char *method, Tcl_Obj *argument)
+{
+    Tcl_Obj *words[] = {view_of_constant("my"), view_of_constant(method),
+                        argument ? obj_hold(argument) : NULL};
+    result_reset(interp);
+    int code =
+        signals_spoiled()
+            ? error_shortage(interp)
+            : eval_settle(interp, call_privately(interp, call->object, argument ? 3 : 2, words));
+    if (argument)
+        obj_release(argument);
+    return code;
+}
+
+static int set_operation(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+{
+    return ask(interp, call, "Set", list_new(objc - call->skipped, objv + call->skipped));
+}
+
+static int append_operation(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+{
+    int code = ask(interp, call, "Get", NULL);
+    if (code != TCL_OK)
+        return code;
+    const List *old = list_get(interp, result_get(interp));
+    if (!old)
+        return TCL_ERROR;
+    Tcl_Obj *list = list_new(old->count, old->items);
+    list_splice(list, list_of(list)->count, 0, objc - call->skipped, objv + call->skipped);
+    return ask(interp, call, "Set", list);
+}
+
+/* Anything that does not look like an operation is the first argument of the default one. */
+static int unknown_operation(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+{
+    if (objc > call->skipped && obj_string(objv[call->skipped])[0] == '-')
+        return call_step(interp, call, call->position + 1, call->skipped, objc, objv);
+    Tcl_Obj *words =
+        list_new(2, (Tcl_Obj *[]){view_of_constant("my"), view_of_constant("--default-operation")});
+    int code =
+        !signals_spoiled() && list_splice(words, 2, 0, objc - call->skipped, objv + call->skipped)
+            ? call_privately(interp, call->object, list_of(words)->count, list_of(words)->items)
+            : error_shortage(interp);
+    obj_free(words);
+    return code;
+}
+
+static int unimplemented(Tcl_Interp *interp, Call *call UNUSED, size_t objc UNUSED,
+                         Tcl_Obj *const objv[] UNUSED)
+{
+    return error_set(interp, NULL, "unimplemented");
+}
+
+static const CoreMethod slot_methods[] = {
+    {"Get", unimplemented, 0, 0, .usage = NULL},
+    {"Set", unimplemented, 1, 1, .usage = "list"},
+    {"-set", set_operation, 0, MANY, .is_exported = true},
+    {"-append", append_operation, 0, MANY, .is_exported = true},
+    {"-clear", set_operation, 0, 0, .is_exported = true},
+    {"unknown", unknown_operation, 0, MANY, .usage = NULL},
+    {0},
+};
+
+static Tcl_Obj *get_filters(const Definitions *target)
+{
+    return names_copy(target->filters);
+}
+
+static int set_filters(Tcl_Interp *interp, Definitions *target, const List *names)
+{
+    return definitions_set_filters(target, names) ? TCL_OK : error_shortage(interp);
+}
+
+static Tcl_Obj *get_variables(const Definitions *target)
+{
+    return names_copy(target->variables);
+}
+
+static int set_variables(Tcl_Interp *interp, Definitions *target, const List *names)
+{
+    for (size_t i = 0; i < names->count && !signals_interrupted(); i++) {
+        Text name = obj_text(names->items[i]);
+        const char *fault = NULL;
+        if (strstr(name.bytes, "::"))
+            fault = "contain namespace separators";
+        else if (strchr(name.bytes, '(') && text_end(name)[-1] == ')')
+            fault = "refer to an array element";
+        if (fault)
+            return error_set(interp, "TCL OO BAD_DECLVAR",
+                             "invalid declared variable name \"%s\": must not %s", name.bytes,
+                             fault);
+    }
+    return definitions_set_variables(target, names) ? TCL_OK : error_shortage(interp);
+}
+
+/* A block with room for at least one; or NULL with an error. */
+static Class **find_classes(Tcl_Interp *interp, const List *names, const char *complaint)
+{
+    Class **classes = memory_try_alloc_array(names->count + 1, sizeof(Class *));
+    int code = classes ? TCL_OK : error_shortage(interp);
+    for (size_t i = 0; classes && i < names->count && code == TCL_OK; i++) {
+        if (signals_interrupted())
+            code = error_shortage(interp);
+        else if (!(classes[i] = define_find_class(interp, names->items[i], complaint)))
+            code = TCL_ERROR;
+    }
+    if (code == TCL_OK)
+        return classes;
+    memory_free(classes);
+    return NULL;
+}
+
+static bool any_reaches(size_t count, Class *const classes[], const Class *ancestor)
+{
+    for (size_t i = 0; i < count && !signals_interrupted(); i++)
+        if (lineage_reaches(classes[i], ancestor))
+            return true;
+    return false;
+}
+
+static bool has_repeats(size_t count, Class *const classes[])
+{
+    uint64_t stamp = registry_stamp();
+    for (size_t i = 0; i < count; i++) {
+        if (classes[i]->visit.stamp == stamp)
+            return true;
+        classes[i]->visit.stamp = stamp;
+    }
+    return false;
+}
+
+static Tcl_Obj *get_mixins(const Definitions *target)
+{
+    return links_names(&target->mixins);
+}
+
+static int set_mixins(Tcl_Interp *interp, Definitions *target, const List *names)
+{
+    Class **classes = find_classes(interp, names, "may only mix in classes");
+    if (!classes)
+        return TCL_ERROR;
+    int code = TCL_OK;
+    if (target->is_of_class && any_reaches(names->count, classes, target->owner->as_class))
+        code = error_set(interp, "TCL OO SELF_MIXIN", "may not mix a class into itself");
+    else if (signals_spoiled() || !definitions_set_mixins(target, names->count, classes))
+        code = error_shortage(interp);
+    memory_free(classes);
+    return code;
+}
+
+static Tcl_Obj *get_superclasses(const Definitions *target)
+{
+    return links_names(&target->owner->as_class->superclasses);
+}
+
+static int set_superclasses(Tcl_Interp *interp, Definitions *target, const List *names)
+{
+    const World *world = target->owner->world;
+    Class *class = target->owner->as_class;
+    if (class == world->root)
+        return error_set(interp, MISUSE, "may not modify the superclass of the root object");
+    Class **classes = find_classes(interp, names, "only a class can be a superclass");
+    if (!classes)
+        return TCL_ERROR;
+    size_t count = names->count;
+    if (count == 0)
+        classes[count++] = class != world->class_of_classes && lineage_is_metaclass(class)
+                               ? world->class_of_classes
+                               : world->root;
+    int code = TCL_OK;
+    if (has_repeats(count, classes))
+        code = error_set(interp, "TCL OO REPETITIOUS",
+                         "class should only be a direct superclass once");
+    else if (any_reaches(count, classes, class))
+        code = error_set(interp, "TCL OO CIRCULARITY", "attempt to form circular dependency graph");
+    else if (signals_spoiled() || !class_set_superclasses(class, count, classes))
+        code = error_shortage(interp);
+    memory_free(classes);
+    return code;
+}
+
+typedef struct Slot {
+    const char *name;
+    bool is_of_class;
+    bool replaces; /* by default; otherwise it appends */
+    Tcl_Obj *(*get)(const Definitions *target);
+    int (*set)(Tcl_Interp *interp, Definitions *target, const List *names);
+    CoreMethod methods[3];
+} Slot;
+
+static int get_method(Tcl_Interp *interp, Call *call, size_t objc UNUSED,
+                      Tcl_Obj *const objv[] UNUSED)
+{
+    const Slot *slot = CONTAINER_OF(call_method_of(call)->core, const Slot, methods[0]);
+    const Definitions *target = define_target(interp, slot->is_of_class);
+    return target ? result_set(interp, slot->get(target)) : TCL_ERROR;
+}
+
+static int set_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+{
+    const Slot *slot = CONTAINER_OF(call_method_of(call)->core, const Slot, methods[1]);
+    Definitions *target = define_target(interp, slot->is_of_class);
+    const List *names = target ? list_get(interp, objv[objc - 1]) : NULL;
+    return names ? slot->set(interp, target, names) : TCL_ERROR;
+}
+
+#define SLOT(name, is_of_class, replaces, what, usage_)      \
+    {                                                        \
+        name, is_of_class, replaces, get_##what, set_##what, \
+        {                                                    \
+            {"Get", get_method, 0, 0, .usage = NULL},        \
+            {                                                \
+                "Set", set_method, 1, 1, .usage = (usage_)   \
+            }                                                \
+        }                                                    \
+    }
+
+static const Slot slots[] = {
+    SLOT("filter", true, false, filters, "filterList"),
+    SLOT("mixin", true, true, mixins, "mixinList"),
+    SLOT("superclass", true, true, superclasses, "superclassList"),
+    SLOT("variable", true, false, variables, "variableList"),
+    SLOT("filter", false, false, filters, "filterList"),
+    SLOT("mixin", false, true, mixins, "mixinList"),
+    SLOT("variable", false, false, variables, "variableList"),
+};
+
+static void set_default_operation(Definitions *definitions, const char *operation)
+{
+    method_add_forward(definitions, view_of_constant("--default-operation"), false, 2,
+                       (Tcl_Obj *[]){view_of_constant("my"), view_of_constant(operation)});
+}
+
+void slots_install(World *world, Class *slot_class)
+{
+    Definitions *common = &slot_class->definitions;
+    method_add_core(common, slot_methods);
+    set_default_operation(common, "-append");
+    definitions_add_method(common, method_new(common, view_of_constant("destroy"), false));
+    for (const Slot *slot = slots; slot < slots + COUNT_OF(slots); slot++) {
+        Object *object = object_new_builtin(
+            world, slot->is_of_class ? world->define : world->objdefine, slot->name);
+        object_set_class(object, slot_class);
+        method_add_core(object_definitions(object), slot->methods);
+        if (slot->replaces)
+            set_default_operation(object->own, "-set");
+    }
+}
