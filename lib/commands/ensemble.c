@@ -259,7 +259,7 @@ static Tcl_Obj *ask_handler(Tcl_Interp *interp, const Ensemble *ensemble, size_t
     Tcl_Obj *call = obj_hold(list_new(handler->count, handler->items)), *answer = NULL;
     list_append(call, command_full_name(ensemble->command));
     list_splice(call, list_of(call)->count, 0, objc - 1, objv + 1);
-    int code = signals_spoiled() ? error_shortage(interp) : eval_obj(interp, call);
+    int code = signals_spoiled() ? error_shortage(interp) : Tcl_EvalObjEx(interp, call, 0);
     if (code == TCL_OK && !ensemble->command)
         code = error_set(interp, "TCL ENSEMBLE UNKNOWN_DELETED",
                          "unknown subcommand handler deleted its ensemble");
