@@ -11,6 +11,7 @@
 /* clang-format off */
 #define FAMILIES(X) \
     X(array, "::") \
+    X(bgerror, "::tcl") \
     X(binary, "::") \
     X(channel, "::") \
     X(clock, "::") \
@@ -33,6 +34,7 @@
     X(mathop, "::tcl::mathop") \
     X(namespace, "::") \
     X(package, "::") \
+    X(pkgconfig, "::tcl") \
     X(prefix, "::tcl") \
     X(proc, "::") \
     X(process, "::") \

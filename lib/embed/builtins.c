@@ -1,52 +1,203 @@
 #include "embed/builtins.h"
 
+#include "base/stack.h"
+#include "commands/ensemble.h"
 #include "commands/families.h"
-#include "interp/command.h"
+#include "commands/oo/oo.h"
+#include "embed/library.h"
+#include "embed/variables.h"
+#include "interp/poll.h"
+#include "interp/relatives.h"
+#include "shared/catalog.h"
+#include "value/list.h"
 
-typedef struct Family {
-    const Builtin *rows;
-    const char *home;
-} Family;
+/* The kinds of catalog entries. A subcommand's owner is the entry of its ensemble. */
+typedef enum Origin { FROM_BUILTIN, FROM_LIBRARY, FROM_VARIABLES, FROM_NAMESPACES } Origin;
 
-#define X(name, namespace) {name##_commands, namespace},
-static const Family families[] = {FAMILIES(X)};
-#undef X
+static const MemberKind member_kinds[] = {[FROM_BUILTIN] = MEMBER_COMMAND,
+                                          [FROM_LIBRARY] = MEMBER_COMMAND,
+                                          [FROM_VARIABLES] = MEMBER_VARIABLE,
+                                          [FROM_NAMESPACES] = MEMBER_CHILD};
 
-static bool is_wanted(const Text *wanted, Text name)
+typedef struct Peculiarity {
+    const char *name;
+    const Seed *seed;
+    const char *exports;     /* a pattern, or... */
+    const Builtin *exported; /* ...commands by name */
+} Peculiarity;
+
+static const Peculiarity peculiar_namespaces[] = {
+    {"::oo", &oo_seed, "[a-z]*", NULL},
+    {"::tcl", &builtins_seed, "prefix", NULL},
+    {"::tcl::mathfunc", &builtins_seed, NULL, mathfunc_commands},
+    {"::tcl::mathop", &builtins_seed, "*", NULL},
+};
+
+static bool is_global(Text home)
 {
-    return !wanted || text_equal(*wanted, name);
+    return home.length == 2;
 }
 
-static void wake_commands(Namespace *ns, const Builtin *rows, const Text *wanted)
+static void add_namespace(Text full_name, const Peculiarity *peculiarity)
 {
-    for (const Builtin *row = rows; row->name; row++)
-        if ((!wanted || (wanted->length > 0 && wanted->bytes[0] == row->name[0] &&
-                         text_is(*wanted, row->name))) &&
-            namespace_claim(ns, MEMBER_COMMAND, text_of(row->name)))
-            command_new_builtin(ns, row);
-}
-
-/* Wakes the child of `ns` that lies on the way to `home`, if one does. */
-static void wake_child(Namespace *ns, const char *home, const Text *wanted)
-{
-    size_t length = namespace_is_global(ns) ? 0 : strlen(ns->public.fullName);
-    if (strncmp(home, ns->public.fullName, length) != 0 || strncmp(home + length, "::", 2) != 0)
+    if (is_global(full_name))
         return;
-    Text name = {home + length + 2, strcspn(home + length + 2, ":")};
-    if (name.length > 0 && is_wanted(wanted, name) && namespace_claim(ns, MEMBER_CHILD, name))
-        namespace_new(ns->interp, ns, name)->seed = &builtins_seed;
+    QualifiedName name = namespace_split(full_name);
+    Text home = {full_name.bytes, size_max(2, name.qualifiers.length - 2)};
+    catalog_add((CatalogEntry){home, name.tail, FROM_NAMESPACES, peculiarity, NULL});
 }
 
-static void wake(Namespace *ns, MemberKind kind, const Text *wanted)
+static void add_commands(Text home, const Builtin *rows, const CatalogEntry *owner)
 {
-    for (const Family *family = families; family < families + COUNT_OF(families); family++) {
-        if (!family->rows)
-            continue;
-        if (kind == MEMBER_CHILD)
-            wake_child(ns, family->home, wanted);
-        else if (kind == MEMBER_COMMAND && strcmp(family->home, ns->public.fullName) == 0)
-            wake_commands(ns, family->rows, wanted);
+    add_namespace(home, NULL);
+    for (const Builtin *row = rows; row && row->name; row++) {
+        Text name = text_of(row->name);
+        const CatalogEntry *entry =
+            catalog_add((CatalogEntry){home, name, FROM_BUILTIN, row, owner});
+        if (row->subcommands)
+            add_commands(catalog_join(is_global(home) ? TEXT("::tcl") : home, name),
+                         row->subcommands, entry);
     }
 }
 
-const Seed builtins_seed = {wake};
+static void fill_catalog(void)
+{
+    for (size_t i = 0; i < COUNT_OF(peculiar_namespaces); i++)
+        add_namespace(text_of(peculiar_namespaces[i].name), &peculiar_namespaces[i]);
+#define X(name, namespace) add_commands(TEXT(namespace), name##_commands, NULL);
+    FAMILIES(X)
+#undef X
+    add_commands(TEXT("::tcl"), library_commands, NULL);
+    for (const LibraryProc *row = library_startup; row->name; row++)
+        catalog_add((CatalogEntry){TEXT("::"), text_of(row->name), FROM_LIBRARY, row, NULL});
+    for (const Variable *row = variables; row->name; row++)
+        catalog_add((CatalogEntry){TEXT("::"), text_of(row->name), FROM_VARIABLES, row, NULL});
+}
+
+static bool is_made_from(const Command *command, const Builtin *row)
+{
+    return command->kind == COMMAND_BUILTIN && command->obj_data == row;
+}
+
+/* The command of an entry, woken if need be, unless it has lost its name. */
+static Command *command_at_home(Tcl_Interp *interp, const CatalogEntry *entry)
+{
+    Namespace *ns = namespace_walk(interp->global, entry->home, false);
+    const Tcl_HashEntry *member = ns ? namespace_member(ns, MEMBER_COMMAND, entry->name) : NULL;
+    return member && is_made_from(member->clientData, entry->row) ? member->clientData : NULL;
+}
+
+static Command *command_in_table(Tcl_HashTable *table, const Builtin *row)
+{
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(member, table, &search)
+        if (is_made_from(member->clientData, row))
+            return member->clientData;
+    return NULL;
+}
+
+static Command *command_below(Namespace *ns, const Builtin *row)
+{
+    Command *command = command_in_table(&ns->members[MEMBER_COMMAND], row);
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(child, &ns->members[MEMBER_CHILD], &search)
+        if (!command && stack_has_room())
+            command = command_below(child->clientData, row);
+    return command;
+}
+
+/* Once a subcommand has a record it can change, so its ensemble can no longer go by the table. */
+static void promote(Tcl_Interp *interp, const CatalogEntry *ensemble)
+{
+    Command *command = command_at_home(interp, ensemble);
+    if (!command && relatives_if_any(interp))
+        command = command_in_table(&relatives_if_any(interp)->hidden, ensemble->row);
+    if (!command)
+        command = command_below(interp->global, ensemble->row);
+    if (command)
+        ensemble_promote(command);
+}
+
+static void wake_builtin(Namespace *ns, const CatalogEntry *entry)
+{
+    bool is_first = ns->members[MEMBER_COMMAND].numEntries == 0;
+    command_new_builtin(ns, entry->row);
+    if (entry->owner && is_first)
+        promote(ns->interp, entry->owner);
+}
+
+static void wake_child(Namespace *ns, const CatalogEntry *entry)
+{
+    const Peculiarity *peculiarity = entry->row;
+    Namespace *child = namespace_new(ns->interp, ns, entry->name);
+    child->seed = peculiarity ? peculiarity->seed : &builtins_seed;
+    if (!peculiarity)
+        return;
+    child->exports = obj_hold(list_new(0, NULL));
+    if (peculiarity->exports)
+        list_append(child->exports, obj_new_string(peculiarity->exports));
+    for (const Builtin *row = peculiarity->exported; row && row->name; row++)
+        list_append(child->exports, obj_new_string(row->name));
+}
+
+static bool is_offered(const Namespace *ns, const CatalogEntry *entry)
+{
+    bool needs_init = entry->kind == FROM_LIBRARY ||
+                      (entry->kind == FROM_VARIABLES && ((const Variable *)entry->row)->needs_init);
+    return !needs_init || ns->seed == &initialised_seed;
+}
+
+static void wake_entry(Namespace *ns, MemberKind kind, const CatalogEntry *entry)
+{
+    if (member_kinds[entry->kind] != kind || !text_is(entry->home, ns->public.fullName) ||
+        !is_offered(ns, entry) || !namespace_claim(ns, kind, entry->name) ||
+        hash_find(&ns->members[kind], entry->name))
+        return;
+    /* What is claimed has to be made whole, even for a command that is being abandoned. */
+    Respite respite = poll_begin_respite();
+    switch ((Origin)entry->kind) {
+    case FROM_BUILTIN:
+        wake_builtin(ns, entry);
+        break;
+    case FROM_LIBRARY:
+        library_define(ns, entry->row);
+        break;
+    case FROM_VARIABLES:
+        ((const Variable *)entry->row)->make(ns->interp);
+        break;
+    case FROM_NAMESPACES:
+        wake_child(ns, entry);
+        break;
+    }
+    poll_end_respite(respite);
+}
+
+static void wake(Namespace *ns, MemberKind kind, const Text *name)
+{
+    catalog_open(fill_catalog);
+    for (const CatalogEntry *entry = NULL;
+         (entry = name ? catalog_find(*name, entry) : catalog_next(entry));)
+        wake_entry(ns, kind, entry);
+}
+
+const Seed builtins_seed = {wake}, initialised_seed = {wake};
+
+static void visit_unsafe(Tcl_Interp *interp, bool wants_subcommands, void (*visit)(Command *))
+{
+    for (const CatalogEntry *entry = NULL; (entry = catalog_next(entry));) {
+        if (entry->kind != FROM_BUILTIN || !((const Builtin *)entry->row)->is_unsafe ||
+            is_global(entry->home) == wants_subcommands)
+            continue;
+        Namespace *ns = namespace_walk(interp->global, entry->home, false);
+        const Tcl_HashEntry *member = ns ? namespace_member(ns, MEMBER_COMMAND, entry->name) : NULL;
+        if (member)
+            visit(member->clientData);
+    }
+}
+
+void builtins_visit_unsafe(Tcl_Interp *interp, void (*visit)(Command *command))
+{
+    catalog_open(fill_catalog);
+    visit_unsafe(interp, true, visit);
+    visit_unsafe(interp, false, visit);
+}

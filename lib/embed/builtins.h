@@ -1,9 +1,13 @@
-/* The seed (interp/namespace.h) from which an interpreter's built-in members wake. */
+/* The seeds (interp/namespace.h) from which an interpreter's built-in members wake. */
 #ifndef HEDDLE_EMBED_BUILTINS_H
 #define HEDDLE_EMBED_BUILTINS_H
 
-#include "interp/namespace.h"
+#include "interp/command.h"
 
-extern const Seed builtins_seed;
+/* What Tcl_CreateInterp gives; and for the global namespace, that and what Tcl_Init adds. */
+extern const Seed builtins_seed, initialised_seed;
+
+/* Calls `visit` for whatever has the name of an unsafe built-in: subcommands first. */
+void builtins_visit_unsafe(Tcl_Interp *interp, void (*visit)(Command *command));
 
 #endif

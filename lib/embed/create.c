@@ -1,9 +1,44 @@
-/* Creating interpreters. */
+/* Creating and initialising interpreters. */
 #include "embed/builtins.h"
+#include "embed/variables.h"
+#include "interp/package.h"
+#include "io/environment.h"
 
 Tcl_Interp *Tcl_CreateInterp(void)
 {
     Tcl_Interp *interp = interp_new();
     interp->global->seed = &builtins_seed;
+    Tcl_Obj *preference = environment_get("TCL_PKG_PREFER_LATEST");
+    if (preference)
+        packages_of(interp)->prefers_latest = true;
+    obj_discard(preference);
     return interp;
+}
+
+int Tcl_Init(Tcl_Interp *interp)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    Namespace *global = interp->global;
+    if (global->seed) {
+        global->seed = &initialised_seed;
+        global->is_awake[MEMBER_COMMAND] = global->is_awake[MEMBER_VARIABLE] = false;
+    }
+    variables_settle_auto_path(interp);
+    obj_assign(&packages_of(interp)->unknown_handler,
+               obj_new_string("::tcl::tm::UnknownHandler ::tclPkgUnknown"));
+    result_reset(interp);
+    return TCL_OK;
+}
+
+void Tcl_GetVersion(int *major, int *minor, int *patchLevel, int *type)
+{
+    if (major)
+        *major = TCL_MAJOR_VERSION;
+    if (minor)
+        *minor = TCL_MINOR_VERSION;
+    if (patchLevel)
+        *patchLevel = TCL_RELEASE_SERIAL;
+    if (type)
+        *type = TCL_RELEASE_LEVEL;
 }

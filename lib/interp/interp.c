@@ -1,6 +1,7 @@
 #include "interp/interp.h"
 
 #include "interp/namespace.h"
+#include "interp/relatives.h"
 #include "interp/result.h"
 
 enum { DEFAULT_DEPTH_LIMIT = 1000 };
@@ -40,6 +41,7 @@ Tcl_Interp *interp_new(void)
     Tcl_Interp *interp = NEW(Tcl_Interp);
     interp->head.string_result = interp->result_space;
     interp->head.owner = thread_registry_id;
+    interp->memory_floor = memory_used();
     interp->depth_limit = DEFAULT_DEPTH_LIMIT;
     interp->call_stamp = interp->name_stamp = interp->variable_stamp = interp->inline_stamp =
         registry_stamp();
@@ -95,6 +97,7 @@ static void destroy(char *block)
     obj_assign(&interp->last_error_stack, NULL);
     obj_assign(&interp->script_file, NULL);
     memory_free(interp->cancel);
+    memory_free(interp->cancelling);
     memory_free(interp);
 }
 
@@ -137,9 +140,14 @@ void Tcl_DeleteInterp(Tcl_Interp *interp)
         return;
     interp->is_deleted = true;
     delist(interp);
+    /* The commands that are running may finish. Counting the rest is what stops them. */
+    interp->last_command = interp->command_count - interp_is_idle(interp);
+    interp->counts_commands = true;
+    interp->inline_stamp = registry_stamp();
     if (interp->holders > 0)
         signals_raise(SIGNAL_CANCEL);
     interp_hold(interp);
+    relatives_leave_parent(interp);
     interp_release(interp);
 }
 

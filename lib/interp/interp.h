@@ -27,12 +27,15 @@ typedef struct Machine {
     struct StackChunk *chunk;
     const struct Rewrite *rewrite;
     struct Coroutine *coroutine;
-    int depth; /* of nested commands */
+    struct Callback *callbacks; /* pushed by Tcl_NR*, and not yet run */
+    int barriers;               /* calls under way that a coroutine cannot yield across */
+    int depth;                  /* of nested commands */
 } Machine;
 
 /* In the order of closing. The first closes before commands and variables go, the rest after. */
 typedef enum InterpPartKind {
     INTERP_PART_RELATIVES, /* children, aliases and hidden commands */
+    INTERP_PART_COROUTINES,
     INTERP_PART_ASSOCIATED,
     INTERP_PART_EVENTS,
     INTERP_PART_BACKGROUND_ERRORS,
@@ -94,7 +97,16 @@ struct Tcl_Interp {
     Tcl_Interp *next, **link; /* in the registry's list */
     unsigned holders;
     bool is_deleted, is_closing, is_safe, allows_exceptions;
-    struct Cancel *_Atomic cancel;
+    uint64_t last_command; /* once it is deleted: the count of the last that may finish */
+
+    /* For interp/poll.h and the modules behind it. */
+    struct Cancel *_Atomic cancel; /* asked for, by any thread */
+    struct Cancel *cancelling;     /* seen by the owner */
+    int polls_left;                /* until the limits are checked */
+    uint64_t commands_reported;    /* to the limits of its ancestors */
+    ptrdiff_t memory_held;         /* with its descendants, as of the last switch */
+    ptrdiff_t memory_floor;        /* the least that the thread has used since it was made */
+
     InterpPart *parts[INTERP_PART_COUNT];
 
     const char *lent_result; /* head.string_result, when that is merely the result's own string */
@@ -120,6 +132,20 @@ static inline void interp_hold(Tcl_Interp *interp)
 }
 
 void interp_release(Tcl_Interp *interp);
+
+/* Whether it is `ancestor`, or below it. The latter is only compared, so it may be gone. */
+static inline bool interp_descends_from(const Tcl_Interp *interp, const Tcl_Interp *ancestor)
+{
+    while (interp && interp != ancestor)
+        interp = interp->parent;
+    return interp != NULL;
+}
+
+/* Whether no evaluation is under way in it. */
+static inline bool interp_is_idle(const Tcl_Interp *interp)
+{
+    return interp->machine.depth == 0 && !interp->machine.activation;
+}
 
 /* Deletes those of this thread's interpreters that other threads handed over, but for `spared` and
  * any in use. */

@@ -1,15 +1,31 @@
 #include "interp/poll.h"
 
+#include "interp/cancel.h"
+#include "interp/limit.h"
 #include "interp/result.h"
 #include "value/error.h"
 
 THREAD_LOCAL Tcl_Interp *poll_running;
 
+static bool must_stop(void)
+{
+    Tcl_Interp *interp = poll_running;
+    if (!interp)
+        return false;
+    if (signals_pending() & SIGNAL_CANCEL && (interp->is_deleted || cancel_is_pending(interp)))
+        return true;
+    return signals_pending() & SIGNAL_LIMITED && limit_is_overdue(interp);
+}
+
 Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
 {
     Tcl_Interp *previous = poll_running;
+    if (previous && unlikely(previous->unwinding & UNWINDING_CANCEL) && interp_is_idle(previous))
+        cancel_finish(previous);
+    limit_switch(previous, interp);
     poll_running = interp;
-    if (interp && interp->is_deleted)
+    thread_signals.must_stop = must_stop;
+    if (interp && (interp->is_deleted || cancel_is_pending(interp)))
         signals_raise(SIGNAL_CANCEL);
     return previous;
 }
@@ -21,18 +37,60 @@ static int report_deletion(Tcl_Interp *interp)
     return error_about(interp, "TCL IDELETE", text_of(message), "%s", message);
 }
 
+static int attend_to_cancellation(Tcl_Interp *interp, int code, bool was_interrupted)
+{
+    if (!interp->is_deleted) {
+        signals_lower(SIGNAL_CANCEL); /* before looking, so that no request can be missed */
+        return cancel_deliver(interp, code, was_interrupted);
+    }
+    bool has_gone_on = code != TCL_ERROR && interp->command_count != interp->last_command;
+    return has_gone_on || was_interrupted ? report_deletion(interp) : code;
+}
+
 int poll_attend(Tcl_Interp *interp, int code)
 {
+    if (!poll_is_due(interp))
+        return code;
     unsigned pending = signals_pending();
+    bool was_interrupted = pending & SIGNAL_SPOILED && thread_signals.shortage == SHORTAGE_TIME;
     if (pending & SIGNAL_SPOILED) {
         result_reset(interp);
         code = error_shortage(interp);
         signals_lower(SIGNAL_SPOILED);
     }
-    if (pending & SIGNAL_CANCEL) {
-        if (interp->is_deleted)
-            return code == TCL_ERROR ? code : report_deletion(interp);
-        signals_lower(SIGNAL_CANCEL);
-    }
+    if (pending & SIGNAL_MEMORY)
+        code = limit_attend_to_memory(interp, code);
+    if (pending & SIGNAL_ASYNC)
+        code = Tcl_AsyncInvoke(interp, code);
+    if (signals_pending() & SIGNAL_LIMITED && (was_interrupted || --interp->polls_left <= 0))
+        code = limit_check(interp, code, was_interrupted);
+    if (signals_pending() & SIGNAL_CANCEL)
+        code = attend_to_cancellation(interp, code, was_interrupted);
     return code;
+}
+
+int poll_after_wait(Tcl_Interp *interp)
+{
+    interp->polls_left = 0;
+    int code = poll_attend(interp, TCL_OK);
+    return code == TCL_OK && interp->is_deleted ? report_deletion(interp) : code;
+}
+
+Respite poll_begin_respite(void)
+{
+    Respite respite = {signals_pending() & (SIGNAL_SPOILED | SIGNAL_MEMORY),
+                       thread_heap.has_ceiling, thread_signals.must_stop};
+    if (respite.signals)
+        signals_lower((Signal)respite.signals);
+    thread_heap.has_ceiling = false;
+    thread_signals.must_stop = NULL;
+    return respite;
+}
+
+void poll_end_respite(Respite respite)
+{
+    if (respite.signals)
+        signals_raise((Signal)respite.signals);
+    thread_heap.has_ceiling = respite.had_ceiling;
+    thread_signals.must_stop = respite.must_stop;
 }

@@ -1,4 +1,7 @@
-/* Acting on the poll word (base/signals.h), and telling it which interpreter is running. */
+/*
+ * Acting on the poll word (base/signals.h), and telling it which interpreter is running. What can
+ * stop an interpreter is in interp/limit.h and interp/cancel.h; each also stops its descendants.
+ */
 #ifndef HEDDLE_INTERP_POLL_H
 #define HEDDLE_INTERP_POLL_H
 
@@ -12,19 +15,46 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp);
 
 int poll_attend(Tcl_Interp *interp, int code);
 
+/* Whether a poll has work to do. Under a time limit, most have only this counting. */
+ALWAYS_INLINE bool poll_is_due(Tcl_Interp *interp)
+{
+    unsigned pending = signals_pending();
+    if (likely(!pending))
+        return false;
+    if (pending != SIGNAL_LIMITED || interp->polls_left <= 1)
+        return true;
+    interp->polls_left--;
+    return false;
+}
+
 /*
- * Called between commands, with the last one's code and result, and where a command waits. Scripts
- * may run. Returns the code to go on with, which is TCL_ERROR if evaluation must stop.
+ * Called between commands, with the last one's code and result. Scripts may run. Returns the code
+ * to go on with, which is TCL_ERROR if evaluation must stop.
  */
 ALWAYS_INLINE int poll_interp(Tcl_Interp *interp, int code)
 {
-    return unlikely(signals_pending()) ? poll_attend(interp, code) : code;
+    return poll_is_due(interp) ? poll_attend(interp, code) : code;
 }
+
+/* The same for a command that waits, where limits are checked whatever their granularity. */
+int poll_after_wait(Tcl_Interp *interp);
 
 /* Whether the error at hand must pass every `catch` and `try`. */
 static inline bool poll_is_unwinding(const Tcl_Interp *interp)
 {
-    return interp->unwinding != 0;
+    /* The traces that run while a coroutine is being deleted may catch their own errors. */
+    unsigned ignored = interp->machine.barriers > 0 ? UNWINDING_COROUTINE : 0;
+    return (interp->unwinding & ~ignored) != 0;
 }
+
+/* A short piece of the library's own work, which no limit and no earlier shortage may spoil. */
+typedef struct Respite {
+    unsigned signals;
+    bool had_ceiling;
+    bool (*must_stop)(void);
+} Respite;
+
+Respite poll_begin_respite(void);
+void poll_end_respite(Respite respite);
 
 #endif

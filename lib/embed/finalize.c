@@ -1,0 +1,44 @@
+/* Ending the use of the library. */
+#include <stdlib.h>
+
+#include "interp/poll.h"
+#include "shared/rcu.h"
+#include "thread/exit.h"
+#include "thread/registry.h"
+
+void channel_close_all(void);
+
+/* Interpreters are left as they are: taking them apart would only cost time. */
+void Tcl_Exit(int status)
+{
+    Tcl_ExitProc *proc = exit_host_proc();
+    if (proc) {
+        proc((ClientData)(intptr_t)status); // NOLINT(performance-no-int-to-ptr)
+        Tcl_Panic("AppExitProc returned unexpectedly");
+    }
+    poll_switch_to(NULL);
+    exit_run_process_handlers();
+    exit_run_thread_handlers();
+    channel_close_all();
+    exit(status);
+}
+
+void Tcl_ExitThread(int status)
+{
+    Tcl_FinalizeThread();
+    pthread_exit((void *)(intptr_t)status); // NOLINT(performance-no-int-to-ptr)
+}
+
+void Tcl_FinalizeThread(void)
+{
+    poll_switch_to(NULL);
+    registry_close();
+}
+
+void Tcl_Finalize(void)
+{
+    exit_run_process_handlers();
+    Tcl_FinalizeThread();
+    rcu_drain();
+    registry_close();
+}

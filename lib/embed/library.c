@@ -1,0 +1,46 @@
+#include "embed/library.h"
+
+#include "value/list.h"
+#include "vm/eval.h"
+#include "vm/proc.h"
+
+/* Defines library_startup, and on_demand, whose scripts are whole files. */
+#include "library.inc"
+
+void library_define(Namespace *global, const LibraryProc *row)
+{
+    Tcl_Obj *definition = obj_new_string(row->script);
+    const List *words = list_get(NULL, definition);
+    Proc *proc = words ? proc_new(global->interp, words->items[2], words->items[3]) : NULL;
+    if (proc)
+        proc_define(global, text_of(row->name), proc);
+    obj_free(definition);
+}
+
+/* The script that defines a command, or nothing. */
+static int library_script(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    Text name = obj_text(objv[1]);
+    for (const LibraryProc *row = on_demand; row->name; row++)
+        if (text_is(name, row->name))
+            return result_set_text(interp, text_of(row->script));
+    return TCL_OK;
+}
+
+static int library_modules(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
+{
+    return result_set_text(interp, text_of(interp->is_safe ? "" : HEDDLE_MODULE_PATH));
+}
+
+/* Runs a command in the current frame, and leaves no mark of its own on errorInfo. */
+static int library_invoke(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return eval_forward(interp, interp->frame->ns, objc - 1, objv + 1);
+}
+
+const Builtin library_commands[] = {
+    BUILTIN("Invoke", library_invoke, 1, MANY, "command ?arg ...?"),
+    BUILTIN("LibraryScript", library_script, 1, 1, "command"),
+    BUILTIN("SystemModulePath", library_modules, 0, 0, NULL),
+    {0},
+};

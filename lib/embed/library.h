@@ -1,0 +1,24 @@
+/*
+ * The script library, which library.awk compiles in from the folder beside it. The procedures of
+ * startup.tcl wake one by one from the seed. Any other file is evaluated whole, by auto_load, when
+ * one of the commands that it defines is missed.
+ */
+#ifndef HEDDLE_EMBED_LIBRARY_H
+#define HEDDLE_EMBED_LIBRARY_H
+
+#include "interp/command.h"
+
+typedef struct LibraryProc {
+    const char *name; /* as auto_qualify gives it */
+    const char *script;
+} LibraryProc;
+
+/* Ends with {0}. Each script is one `proc` command. */
+extern const LibraryProc library_startup[];
+
+void library_define(Namespace *global, const LibraryProc *row);
+
+/* The commands in ::tcl that the library's scripts rest on. */
+extern const Builtin library_commands[];
+
+#endif

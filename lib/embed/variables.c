@@ -1,0 +1,188 @@
+#include "embed/variables.h"
+
+#include <pwd.h>
+#include <stdlib.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include "interp/namespace.h"
+#include "io/environment.h"
+#include "value/list.h"
+
+enum { MAX_PRECISION = 17, PASSWORD_ENTRY_SIZE = 4096 };
+
+static void set(Tcl_Interp *interp, const char *name, const char *index, Tcl_Obj *value)
+{
+    Tcl_SetVar2Ex(interp, name, index, value, TCL_GLOBAL_ONLY);
+}
+
+static Tcl_Obj *get(Tcl_Interp *interp, const char *name)
+{
+    return Tcl_GetVar2Ex(interp, name, NULL, TCL_GLOBAL_ONLY);
+}
+
+static bool is_awake(Tcl_Interp *interp, const char *name)
+{
+    return hash_find(&interp->global->members[MEMBER_VARIABLE], text_of(name)) != NULL;
+}
+
+static void make_version(Tcl_Interp *interp)
+{
+    set(interp, "tcl_version", NULL, obj_new_string(TCL_VERSION));
+}
+
+static void make_patch_level(Tcl_Interp *interp)
+{
+    set(interp, "tcl_patchLevel", NULL, obj_new_string(TCL_PATCH_LEVEL));
+}
+
+NOINLINE static Tcl_Obj *user_name(void)
+{
+    char space[PASSWORD_ENTRY_SIZE];
+    struct passwd entry, *found = NULL;
+    getpwuid_r(getuid(), &entry, space, sizeof space, &found);
+    return obj_new_string(found ? found->pw_name : "");
+}
+
+static void make_platform(Tcl_Interp *interp)
+{
+    static const char name[] = "tcl_platform";
+    bool is_little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+    set(interp, name, "engine", obj_new_string("Tcl"));
+    set(interp, name, "byteOrder", obj_new_string(is_little ? "littleEndian" : "bigEndian"));
+    set(interp, name, "wordSize", number_new_int(sizeof(long)));
+    set(interp, name, "pointerSize", number_new_int(sizeof(void *)));
+    set(interp, name, "platform", obj_new_string("unix"));
+    set(interp, name, "pathSeparator", obj_new_string(":"));
+    set(interp, name, "threaded", number_new_int(1));
+    struct utsname system;
+    if (interp->is_safe || uname(&system) != 0)
+        return;
+    set(interp, name, "os", obj_new_string(system.sysname));
+    set(interp, name, "osVersion", obj_new_string(system.release));
+    set(interp, name, "machine", obj_new_string(system.machine));
+    set(interp, name, "user", user_name());
+}
+
+static void make_precision(Tcl_Interp *interp);
+
+static char *watch_precision(ClientData data UNUSED, Tcl_Interp *interp, const char *name UNUSED,
+                             const char *index UNUSED, int flags)
+{
+    if (flags & TCL_TRACE_UNSETS) {
+        if (flags & TCL_TRACE_DESTROYED && !interp->is_deleted && interp->global->seed)
+            make_precision(interp);
+        return NULL;
+    }
+    if (flags & TCL_TRACE_READS) {
+        set(interp, "tcl_precision", NULL, number_new_int(number_precision));
+        return NULL;
+    }
+    if (interp->is_safe)
+        return (char *)"can't modify precision from a safe interpreter";
+    Tcl_Obj *value = get(interp, "tcl_precision");
+    int digits;
+    if (!value || number_get_int(NULL, value, &digits) != TCL_OK || digits < 0 ||
+        digits > MAX_PRECISION)
+        return (char *)"improper value for precision";
+    number_precision = digits;
+    return NULL;
+}
+
+static void make_precision(Tcl_Interp *interp)
+{
+    Tcl_TraceVar2(interp, "tcl_precision", NULL,
+                  TCL_GLOBAL_ONLY | TCL_TRACE_READS | TCL_TRACE_WRITES | TCL_TRACE_UNSETS,
+                  watch_precision, NULL);
+}
+
+static void make_environment(Tcl_Interp *interp)
+{
+    environment_install(interp);
+}
+
+static void make_package_path(Tcl_Interp *interp)
+{
+    set(interp, "tcl_pkgPath", NULL, obj_new_string(HEDDLE_PACKAGE_PATH));
+}
+
+static void make_library(Tcl_Interp *interp)
+{
+    set(interp, "tcl_library", NULL, obj_new_string(HEDDLE_TCL_LIBRARY));
+}
+
+static void add_folder(Tcl_Obj *path, Text folder)
+{
+    for (size_t i = 0; i < list_of(path)->count; i++)
+        if (text_equal(obj_text(list_of(path)->items[i]), folder))
+            return;
+    if (folder.length > 0)
+        list_append(path, obj_new_text(folder));
+}
+
+static void add_folders(Tcl_Obj *path, Tcl_Obj *folders)
+{
+    const List *list = folders ? list_get(NULL, folders) : NULL;
+    for (size_t i = 0; list && i < list->count; i++)
+        add_folder(path, obj_text(list->items[i]));
+}
+
+static void set_auto_path(Tcl_Interp *interp, Tcl_Obj *first)
+{
+    Tcl_Obj *path = list_new(0, NULL);
+    add_folders(path, first);
+    Tcl_Obj *library = interp->is_safe ? NULL : get(interp, "tcl_library");
+    if (library) {
+        Text folder = obj_text(library);
+        const char *slash = strrchr(folder.bytes, '/');
+        add_folder(path, folder);
+        add_folder(path, text_between(folder.bytes, slash ? slash : folder.bytes));
+    }
+    add_folders(path, interp->is_safe ? NULL : get(interp, "tcl_pkgPath"));
+    set(interp, "auto_path", NULL, path);
+}
+
+static void make_auto_path(Tcl_Interp *interp)
+{
+    set_auto_path(interp, NULL);
+}
+
+void variables_settle_auto_path(Tcl_Interp *interp)
+{
+    Tcl_Obj *first = is_awake(interp, "auto_path") ? get(interp, "auto_path") : NULL;
+    if (!first && !interp->is_safe)
+        first = environment_get("TCLLIBPATH");
+    if (!first)
+        return;
+    set_auto_path(interp, obj_hold(first));
+    obj_release(first);
+}
+
+const Variable variables[] = {
+    {"auto_path", make_auto_path, true, false},
+    {"env", make_environment, false, true},
+    {"tcl_library", make_library, true, true},
+    {"tcl_patchLevel", make_patch_level, false, false},
+    {"tcl_pkgPath", make_package_path, false, true},
+    {"tcl_platform", make_platform, false, false},
+    {"tcl_precision", make_precision, false, false},
+    {"tcl_version", make_version, false, false},
+    {0},
+};
+
+/* Keeps a variable from ever waking, and tells whether it is too late for that. */
+static bool withdraw(Tcl_Interp *interp, const char *name)
+{
+    namespace_claim(interp->global, MEMBER_VARIABLE, text_of(name));
+    return is_awake(interp, name);
+}
+
+void variables_make_safe(Tcl_Interp *interp)
+{
+    static const char *const revealing[] = {"os", "osVersion", "machine", "user"};
+    for (const Variable *row = variables; row->name; row++)
+        if (row->is_unsafe && withdraw(interp, row->name))
+            Tcl_UnsetVar2(interp, row->name, NULL, TCL_GLOBAL_ONLY);
+    for (size_t i = 0; i < COUNT_OF(revealing) && is_awake(interp, "tcl_platform"); i++)
+        Tcl_UnsetVar2(interp, "tcl_platform", revealing[i], TCL_GLOBAL_ONLY);
+}

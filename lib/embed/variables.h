@@ -1,0 +1,23 @@
+/* The global variables that an interpreter starts with. Each is made when it is first touched. */
+#ifndef HEDDLE_EMBED_VARIABLES_H
+#define HEDDLE_EMBED_VARIABLES_H
+
+#include "interp/interp.h"
+
+typedef struct Variable {
+    const char *name;
+    void (*make)(Tcl_Interp *interp);
+    bool needs_init; /* it comes with Tcl_Init */
+    bool is_unsafe;
+} Variable;
+
+/* Ends with {0}. */
+extern const Variable variables[];
+
+/* For Tcl_Init: makes auto_path at once if the host or the environment has a say in it. */
+void variables_settle_auto_path(Tcl_Interp *interp);
+
+/* Takes away, for good, those that tell about the system. */
+void variables_make_safe(Tcl_Interp *interp);
+
+#endif

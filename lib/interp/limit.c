@@ -1,0 +1,368 @@
+#include "interp/limit.h"
+
+#include <time.h>
+
+#include "interp/outcome.h"
+#include "interp/poll.h"
+#include "value/error.h"
+
+enum {
+    DEFAULT_TIME_GRANULARITY = 10,
+    /* Microseconds for a command to finish in, when a handler might yet extend the limit. */
+    HANDLER_GRACE = 25000,
+    /* Bytes beyond the limit: for a script that cleans up after a shortage, and for the error. */
+    CLEANING_ROOM = 64 << 10,
+    UNWINDING_ROOM = 256 << 10,
+};
+
+#ifndef CLOCK_REALTIME_COARSE
+#define CLOCK_REALTIME_COARSE CLOCK_REALTIME
+#endif
+
+/* memory_used, as of the last switch. */
+static THREAD_LOCAL ptrdiff_t memory_mark;
+
+void limit_sweep_handlers(Limits *limits)
+{
+    for (LimitHandler **link = &limits->handlers; *link && limits->handling == 0;) {
+        LimitHandler handler = **link;
+        if (handler.proc) {
+            link = &(*link)->next;
+            continue;
+        }
+        memory_free(*link);
+        *link = handler.next;
+        if (handler.delete_proc)
+            handler.delete_proc(handler.data);
+        link = &limits->handlers;
+    }
+}
+
+static void close_limits(Tcl_Interp *interp UNUSED, InterpPart *part)
+{
+    Limits *limits = (Limits *)part;
+    while (limits->handlers) {
+        limits->handlers->proc = NULL;
+        limit_sweep_handlers(limits);
+    }
+}
+
+Limits *limits_of(Tcl_Interp *interp)
+{
+    if (limits_if_any(interp))
+        return limits_if_any(interp);
+    Limits *limits = INTERP_PART(interp, INTERP_PART_LIMITS, Limits, close_limits);
+    limits->command_granularity = 1;
+    limits->time_granularity = DEFAULT_TIME_GRANULARITY;
+    return limits;
+}
+
+static Limits *limits_with(const Tcl_Interp *interp, int type)
+{
+    Limits *limits = limits_if_any(interp);
+    return limits && limits->enabled & type ? limits : NULL;
+}
+
+/* Brings the ancestors' counts up to date with what an interpreter has done. */
+static void report_commands(Tcl_Interp *interp)
+{
+    for (const Tcl_Interp *above = interp->parent; above; above = above->parent)
+        if (limits_with(above, TCL_LIMIT_COMMANDS))
+            limits_if_any(above)->commands_below +=
+                interp->command_count - interp->commands_reported;
+    interp->commands_reported = interp->command_count;
+}
+
+static void report_memory(Tcl_Interp *interp)
+{
+    ptrdiff_t used = memory_used();
+    for (; interp; interp = interp->parent)
+        interp->memory_held += used - memory_mark;
+    memory_mark = used;
+}
+
+/* For one with a memory limit, just after report_memory. */
+static ptrdiff_t memory_left(Tcl_Interp *interp)
+{
+    if (interp->memory_floor > memory_mark)
+        interp->memory_floor = memory_mark;
+    if (interp->memory_held > memory_mark - interp->memory_floor)
+        interp->memory_held = memory_mark - interp->memory_floor;
+    if (interp->memory_held < 0)
+        interp->memory_held = 0;
+    const Limits *limits = limits_if_any(interp);
+    ptrdiff_t left = (ptrdiff_t)limits->memory - interp->memory_held;
+    if (limits->exceeded & LIMIT_MEMORY)
+        return (left > 0 ? left : 0) + UNWINDING_ROOM;
+    return limits->ran_short ? left + CLEANING_ROOM : left;
+}
+
+/* What an interpreter's own limits and its ancestors' come to. */
+typedef struct Terms {
+    int enabled, exceeded;
+    int granularity;
+    ptrdiff_t memory_left;
+    Tcl_Interp *tightest; /* whose memory limit leaves that; or NULL */
+} Terms;
+
+static Terms terms_of(Tcl_Interp *interp)
+{
+    Terms terms = {.granularity = INT_MAX};
+    for (; interp; interp = interp->parent) {
+        const Limits *limits = limits_if_any(interp);
+        if (!limits)
+            continue;
+        terms.enabled |= limits->enabled;
+        terms.exceeded |= limits->exceeded;
+        if (limits->enabled & TCL_LIMIT_COMMANDS && limits->command_granularity < terms.granularity)
+            terms.granularity = limits->command_granularity;
+        if (limits->enabled & TCL_LIMIT_TIME && limits->time_granularity < terms.granularity)
+            terms.granularity = limits->time_granularity;
+        if (limits->enabled & LIMIT_MEMORY &&
+            (!terms.tightest || memory_left(interp) < terms.memory_left)) {
+            terms.memory_left = memory_left(interp);
+            terms.tightest = interp;
+        }
+    }
+    return terms;
+}
+
+static void impose_on_interp(Tcl_Interp *interp, const Terms *terms)
+{
+    bool counts = terms->enabled & TCL_LIMIT_COMMANDS || interp->is_deleted;
+    if (counts != interp->counts_commands) {
+        interp->counts_commands = counts;
+        interp->inline_stamp = registry_stamp();
+    }
+    interp->unwinding &= ~(unsigned)UNWINDING_LIMIT;
+    if (terms->exceeded) {
+        interp->unwinding |= UNWINDING_LIMIT;
+        interp->polls_left = 0;
+    } else if (interp->polls_left > terms->granularity) {
+        interp->polls_left = terms->granularity;
+    }
+}
+
+static void impose_on_thread(const Terms *terms)
+{
+    bool is_limited = terms->enabled & ~LIMIT_MEMORY || terms->exceeded;
+    if (is_limited != !!(signals_pending() & SIGNAL_LIMITED))
+        (is_limited ? signals_raise : signals_lower)(SIGNAL_LIMITED);
+    memory_set_ceiling(terms->tightest ? memory_mark + terms->memory_left : PTRDIFF_MAX);
+}
+
+/* Marks the memory limit that was passed, unless it has been raised since. */
+static bool note_shortage(Tcl_Interp *interp)
+{
+    signals_lower(SIGNAL_MEMORY);
+    Tcl_Interp *tightest = terms_of(interp).tightest;
+    if (tightest)
+        limits_if_any(tightest)->exceeded |= LIMIT_MEMORY;
+    return tightest != NULL;
+}
+
+/* Unlike the others, a memory limit can be met again: by the next evaluation. */
+static void forgive_shortages(Tcl_Interp *interp)
+{
+    for (; interp && interp_is_idle(interp); interp = interp->parent) {
+        Limits *limits = limits_with(interp, LIMIT_MEMORY);
+        if (!limits)
+            continue;
+        limits->ran_short |= !!(limits->exceeded & LIMIT_MEMORY);
+        limits->ran_short &= interp->memory_held > (ptrdiff_t)limits->memory - CLEANING_ROOM;
+        limits->exceeded &= ~LIMIT_MEMORY;
+    }
+}
+
+static void impose(Tcl_Interp *interp)
+{
+    Terms terms = terms_of(interp);
+    if (interp)
+        impose_on_interp(interp, &terms);
+    impose_on_thread(&terms);
+}
+
+void limit_switch(Tcl_Interp *from, Tcl_Interp *to)
+{
+    report_memory(from);
+    if (from)
+        report_commands(from);
+    if (unlikely(signals_pending() & SIGNAL_MEMORY))
+        note_shortage(from);
+    forgive_shortages(to);
+    impose(to);
+}
+
+void limit_changed(Tcl_Interp *interp, int types)
+{
+    Limits *limits = limits_of(interp);
+    limits->exceeded &= ~types;
+    limits->ran_short &= !(types & LIMIT_MEMORY);
+    report_memory(poll_running);
+    Terms terms = terms_of(interp);
+    interp->polls_left = terms.granularity;
+    impose_on_interp(interp, &terms);
+    impose(poll_running);
+}
+
+static uint64_t commands_spent(const Tcl_Interp *interp)
+{
+    return interp->command_count + limits_if_any(interp)->commands_below;
+}
+
+void limit_inherit(Tcl_Interp *child)
+{
+    const Limits *given = limits_with(child->parent, TCL_LIMIT_COMMANDS | TCL_LIMIT_TIME);
+    if (!given)
+        return;
+    Limits *limits = limits_of(child);
+    limits->enabled = given->enabled & ~LIMIT_MEMORY;
+    limits->deadline = given->deadline;
+    limits->time_granularity = given->time_granularity;
+    limits->command_granularity = given->command_granularity;
+    uint64_t spent = commands_spent(child->parent);
+    limits->commands = spent < (uint64_t)given->commands ? given->commands - (int)spent : 0;
+    limit_changed(child, limits->enabled);
+}
+
+void limit_charge_alias(Tcl_Interp *source, const Tcl_Interp *target, ptrdiff_t growth)
+{
+    for (; source && !interp_descends_from(target, source); source = source->parent)
+        source->memory_held += growth;
+    if (!thread_heap.has_ceiling)
+        return;
+    report_memory(poll_running);
+    impose(poll_running);
+    if (memory_used() > thread_heap.ceiling)
+        signals_raise(SIGNAL_MEMORY);
+}
+
+/* By a clock that is a few milliseconds behind, and several times as quick to read. */
+static bool is_late(const Limits *limits, long grace)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME_COARSE, &now);
+    const Tcl_Time *deadline = &limits->deadline;
+    if (deadline->sec > now.tv_sec || deadline->sec < now.tv_sec - 1)
+        return deadline->sec < now.tv_sec;
+    return (now.tv_sec - deadline->sec) * 1000000 + now.tv_nsec / 1000 - deadline->usec > grace;
+}
+
+static bool has_handler(const Limits *limits, int type)
+{
+    const LimitHandler *handler = limits->handlers;
+    while (handler && handler->type != type)
+        handler = handler->next;
+    return handler != NULL;
+}
+
+bool limit_is_overdue(const Tcl_Interp *interp)
+{
+    for (; interp; interp = interp->parent) {
+        const Limits *limits = limits_with(interp, TCL_LIMIT_TIME);
+        if (limits && !(limits->exceeded & TCL_LIMIT_TIME) &&
+            is_late(limits, has_handler(limits, TCL_LIMIT_TIME) ? HANDLER_GRACE : 0))
+            return true;
+    }
+    return false;
+}
+
+static bool is_passed(const Tcl_Interp *interp, int type)
+{
+    const Limits *limits = limits_with(interp, type);
+    if (!limits)
+        return false;
+    return type == TCL_LIMIT_TIME ? is_late(limits, 0)
+                                  : (int64_t)commands_spent(interp) > limits->commands;
+}
+
+static void run_handlers(Tcl_Interp *interp, int type)
+{
+    Limits *limits = limits_if_any(interp);
+    limits->handling++;
+    for (LimitHandler *handler = limits->handlers; handler; handler = handler->next) {
+        if (handler->type != type || !handler->proc || handler->is_running)
+            continue;
+        handler->is_running = true;
+        handler->proc(handler->data, interp);
+        handler->is_running = false;
+    }
+    limits->handling--;
+    limit_sweep_handlers(limits);
+}
+
+/* Gives the handlers their chance, with the running interpreter's result put aside. */
+static void judge(Tcl_Interp *running, Tcl_Interp *limited, int type)
+{
+    Limits *limits = limits_if_any(limited);
+    bool passed = is_passed(limited, type);
+    if (passed && has_handler(limits, type)) {
+        SavedOutcome saved;
+        outcome_save(running, TCL_OK, &saved);
+        limits->exceeded |= type;
+        run_handlers(limited, type);
+        outcome_restore(running, &saved);
+        passed = is_passed(limited, type);
+    }
+    limits->exceeded = passed ? limits->exceeded | type : limits->exceeded & ~type;
+}
+
+static int report(Tcl_Interp *interp, int exceeded)
+{
+    Respite respite = poll_begin_respite();
+    result_reset(interp);
+    if (exceeded & LIMIT_MEMORY)
+        error_set(interp, "TCL LIMIT MEMORY", "memory limit exceeded");
+    else if (exceeded & TCL_LIMIT_COMMANDS)
+        error_set(interp, "TCL LIMIT COMMANDS", "command count limit exceeded");
+    else
+        error_set(interp, "TCL LIMIT TIME", "time limit exceeded");
+    poll_end_respite(respite);
+    return TCL_ERROR;
+}
+
+static void judge_all(Tcl_Interp *interp)
+{
+    for (Tcl_Interp *limited = interp, *above; limited; limited = above) {
+        interp_hold(limited);
+        if (limits_if_any(limited)) {
+            judge(interp, limited, TCL_LIMIT_COMMANDS);
+            judge(interp, limited, TCL_LIMIT_TIME);
+        }
+        above = limited->parent;
+        interp_release(limited);
+    }
+}
+
+static bool is_any_passed(const Tcl_Interp *interp)
+{
+    while (interp && !is_passed(interp, TCL_LIMIT_COMMANDS) && !is_passed(interp, TCL_LIMIT_TIME))
+        interp = interp->parent;
+    return interp != NULL;
+}
+
+int limit_check(Tcl_Interp *interp, int code, bool replaces_error)
+{
+    if (interp->unwinding & UNWINDING_LIMIT && code == TCL_ERROR && !replaces_error)
+        return code;
+    report_commands(interp);
+    bool has_news = interp->unwinding & UNWINDING_LIMIT || is_any_passed(interp);
+    if (has_news)
+        judge_all(interp);
+    report_memory(poll_running);
+    Terms terms = terms_of(interp);
+    interp->polls_left = terms.granularity;
+    if (!has_news)
+        return code;
+    impose_on_interp(interp, &terms);
+    return terms.exceeded ? report(interp, terms.exceeded) : code;
+}
+
+int limit_attend_to_memory(Tcl_Interp *interp, int code)
+{
+    report_memory(poll_running);
+    if (!note_shortage(interp))
+        return code;
+    impose(interp);
+    return report(interp, LIMIT_MEMORY);
+}

@@ -1,0 +1,68 @@
+/*
+ * Limits on commands, time and memory. Each binds the interpreter's descendants too, so a script
+ * cannot escape into a child; none binds an ancestor that an alias leads to.
+ *
+ * Values do not record whose they are. So an interpreter is held to account for what the thread's
+ * memory grew by while it, a descendant or the target of one of its aliases ran; but never for
+ * more than the thread's memory has grown since it was made.
+ */
+#ifndef HEDDLE_INTERP_LIMIT_H
+#define HEDDLE_INTERP_LIMIT_H
+
+#include "interp/interp.h"
+
+/* Joins TCL_LIMIT_COMMANDS and TCL_LIMIT_TIME, as a bit. */
+enum { LIMIT_MEMORY = 4 };
+
+typedef struct LimitHandler {
+    struct LimitHandler *next;
+    int type;
+    Tcl_LimitHandlerProc *proc; /* NULL once it is removed */
+    ClientData data;
+    Tcl_LimitHandlerDeleteProc *delete_proc;
+    bool is_running;
+} LimitHandler;
+
+typedef struct Limits {
+    InterpPart part;
+    int enabled, exceeded; /* sets of types */
+    int commands, command_granularity;
+    uint64_t commands_below; /* that descendants have run under this limit */
+    Tcl_Time deadline;
+    int time_granularity;
+    size_t memory;
+    bool ran_short;         /* of memory, so it gets a little more to clean up with */
+    LimitHandler *handlers; /* newest first */
+    unsigned handling;      /* walks of that list */
+} Limits;
+
+static inline Limits *limits_if_any(const Tcl_Interp *interp)
+{
+    return (Limits *)interp->parts[INTERP_PART_LIMITS];
+}
+
+__attribute__((returns_nonnull)) Limits *limits_of(Tcl_Interp *interp);
+
+/* To be called after changing the limits of these types, which are then no longer exceeded. */
+void limit_changed(Tcl_Interp *interp, int types);
+
+/* For a new child: a copy of its parent's time limit, and of what is left of the command limit. */
+void limit_inherit(Tcl_Interp *child);
+
+/* After an alias has returned: the source answers for the memory that the target kept. */
+void limit_charge_alias(Tcl_Interp *source, const Tcl_Interp *target, ptrdiff_t growth);
+
+/* Frees the handlers that were removed, unless some are running. */
+void limit_sweep_handlers(Limits *limits);
+
+/* The rest are for interp/poll.c. Either interpreter may be NULL here. */
+void limit_switch(Tcl_Interp *from, Tcl_Interp *to);
+
+/* Whether a long command has to be given up. Runs no handler. */
+bool limit_is_overdue(const Tcl_Interp *interp);
+
+/* Runs handlers as needed. An error that is unwinding already stays, unless `replaces_error`. */
+int limit_check(Tcl_Interp *interp, int code, bool replaces_error);
+int limit_attend_to_memory(Tcl_Interp *interp, int code);
+
+#endif

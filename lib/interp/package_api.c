@@ -1,0 +1,106 @@
+/* The public functions for packages. */
+#include "interp/package.h"
+#include "interp/result.h"
+#include "interp/version.h"
+
+typedef Package *Search(Tcl_Interp *interp, const Request *request);
+
+static int evaluate(Tcl_Interp *interp, Tcl_Obj *script)
+{
+    Tcl_AllowExceptions(interp);
+    return Tcl_EvalObjEx(interp, script, TCL_EVAL_GLOBAL);
+}
+
+/* The version found, or NULL. The caller's strings may be the result's, so the name is copied. */
+static const char *search_with(Search *search, Tcl_Interp *interp, const char *name,
+                               Request request, void *data_out)
+{
+    Tcl_Obj *copy = obj_new_string(name);
+    request.name = obj_text(copy);
+    request.evaluate = evaluate;
+    interp_hold(interp);
+    const Package *package =
+        package_check_request(interp, &request) == TCL_OK ? search(interp, &request) : NULL;
+    if (package && data_out)
+        memcpy(data_out, (const void *)&package->data, sizeof package->data);
+    const char *version = package && !interp->is_deleted ? obj_string(package->provided) : NULL;
+    interp_release(interp);
+    obj_free(copy);
+    return version;
+}
+
+static const char *search_version(Search *search, Tcl_Interp *interp, const char *name,
+                                  const char *version, bool is_exact, void *data_out)
+{
+    Tcl_Obj *requirement = NULL;
+    if (version && is_exact && version_check(interp, text_of(version)) != TCL_OK)
+        return NULL;
+    if (version)
+        requirement = is_exact ? package_exactly(text_of(version)) : obj_new_string(version);
+    const char *found =
+        search_with(search, interp, name,
+                    (Request){.count = version != NULL, .requirements = &requirement}, data_out);
+    obj_discard(requirement);
+    if (found)
+        result_reset(interp);
+    return found;
+}
+
+const char *Tcl_PkgRequireEx(Tcl_Interp *interp, const char *name, const char *version, int exact,
+                             void *clientDataPtr)
+{
+    return REFUSED(interp)
+               ? NULL
+               : search_version(package_require, interp, name, version, exact, clientDataPtr);
+}
+
+const char *Tcl_PkgRequire(Tcl_Interp *interp, const char *name, const char *version, int exact)
+{
+    return REFUSED(interp) ? NULL
+                           : search_version(package_require, interp, name, version, exact, NULL);
+}
+
+const char *Tcl_PkgPresentEx(Tcl_Interp *interp, const char *name, const char *version, int exact,
+                             void *clientDataPtr)
+{
+    return REFUSED(interp)
+               ? NULL
+               : search_version(package_present, interp, name, version, exact, clientDataPtr);
+}
+
+const char *Tcl_PkgPresent(Tcl_Interp *interp, const char *name, const char *version, int exact)
+{
+    return REFUSED(interp) ? NULL
+                           : search_version(package_present, interp, name, version, exact, NULL);
+}
+
+int Tcl_PkgRequireProc(Tcl_Interp *interp, const char *name, int objc, Tcl_Obj *const objv[],
+                       void *clientDataPtr)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    Request request = {.count = objc > 0 ? (size_t)objc : 0, .requirements = objv};
+    return search_with(package_require, interp, name, request, clientDataPtr) ? TCL_OK : TCL_ERROR;
+}
+
+int Tcl_PkgProvideEx(Tcl_Interp *interp, const char *name, const char *version,
+                     const void *clientData)
+{
+    return REFUSED(interp) ? TCL_ERROR
+                           : package_provide(interp, text_of(name), text_of(version), clientData);
+}
+
+int Tcl_PkgProvide(Tcl_Interp *interp, const char *name, const char *version)
+{
+    return REFUSED(interp) ? TCL_ERROR
+                           : package_provide(interp, text_of(name), text_of(version), NULL);
+}
+
+/* Here, "exactly 8.6" is any 8.6.x, since that is what extensions mean by it. */
+const char *Tcl_PkgInitStubsCheck(Tcl_Interp *interp, const char *version, int exact)
+{
+    if (REFUSED(interp))
+        return NULL;
+    bool is_exact = exact && version && strcmp(version, TCL_VERSION) != 0;
+    return search_version(package_present, interp, "Tcl", version, is_exact, NULL);
+}
