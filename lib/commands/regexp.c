@@ -67,14 +67,26 @@ typedef struct Job {
     bool starts_past_end;
 } Job;
 
+/* The one abbreviation that Tcl 8.6 lets pass, in simple uses of `regexp`. */
+static bool abbreviates_nocase(Text word)
+{
+    return word.length > 1 && word.bytes[1] == 'n' &&
+           strncmp(word.bytes, "-nocase", word.length) == 0;
+}
+
 static bool read_options(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
-                         const Option *options, int matching, Job *job)
+                         const Option *options, Job *job)
 {
     *job = (Job){.flags = TCL_REG_ADVANCED};
     size_t at = 1;
     while (at < objc && !(job->modes & MODE_END) && obj_string(objv[at])[0] == '-') {
+        if (options == regexp_options && abbreviates_nocase(obj_text(objv[at]))) {
+            job->flags |= TCL_REG_NOCASE;
+            at++;
+            continue;
+        }
         int row = choice_find_row(interp, objv[at++], &options->name, sizeof *options, "option",
-                                  matching);
+                                  TCL_EXACT);
         if (row < 0)
             return false;
         job->modes |= options[row].mode;
@@ -194,7 +206,7 @@ static int count_matches(Tcl_Interp *interp, Job *job)
 static int regexp_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Job job;
-    if (!read_options(interp, objc, objv, regexp_options, 0, &job))
+    if (!read_options(interp, objc, objv, regexp_options, &job))
         return TCL_ERROR;
     if (job.word_count < (job.modes & MODE_ABOUT ? 1 : 2))
         return builtin_wrong_arguments(interp, 1, objv, REGEXP_USAGE);
@@ -286,7 +298,7 @@ static int64_t substitute(Job *job, Buffer *out, Text replacement, size_t wanted
 static int regsub_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Job job;
-    if (!read_options(interp, objc, objv, regsub_options, TCL_EXACT, &job))
+    if (!read_options(interp, objc, objv, regsub_options, &job))
         return TCL_ERROR;
     if (job.word_count < 3 || job.word_count > 4)
         return builtin_wrong_arguments(interp, 1, objv, REGSUB_USAGE);

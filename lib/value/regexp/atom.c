@@ -284,7 +284,7 @@ static void add_member(RegexpParser *p, CharSetDraft *draft)
         p->at++;
         last = read_member(p);
         if (last.kind != TOKEN_CHAR || last.value < first.value)
-            last = flawed(p, FLAW_RANGE);
+            last = flawed(p, p->at == p->end ? FLAW_BRACKETS : FLAW_RANGE);
         else if (last.value != first.value)
             p->tree->traits |= TRAIT_UNPORTABLE;
     }
