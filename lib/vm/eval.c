@@ -129,6 +129,8 @@ static int invoke_carefully(Tcl_Interp *interp, Command *command, size_t objc,
         interp->machine.depth++;
         code = (command->is_watched || interp->watchers ? interp->watch : eval_unwatched)(
             interp, command, objc, objv);
+        if (interp->machine.callbacks)
+            code = callbacks_run(interp, code);
         interp->machine.depth--;
     }
     command_release(command);
@@ -227,6 +229,7 @@ void eval_enter(Tcl_Interp *interp, Entry *entry, int flags)
     interp_hold(interp);
     entry->previous = poll_running == interp ? interp : poll_switch_to(interp);
     entry->frame = interp->frame;
+    interp->machine.barriers++;
     if (flags & TCL_EVAL_GLOBAL)
         interp->frame = &interp->global_frame;
 }
@@ -236,6 +239,7 @@ int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
     if (signals_spoiled())
         code = poll_attend(interp, code);
     interp->frame = entry->frame;
+    interp->machine.barriers--;
     if (interp->machine.depth == 0)
         interp->allows_exceptions = false;
     if (entry->previous != interp)

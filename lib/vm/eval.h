@@ -52,6 +52,9 @@ ALWAYS_INLINE int eval_settle(Tcl_Interp *interp, int code)
 /* Runs a command without checks, and without regard to execution traces. */
 int eval_unwatched(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[]);
 
+/* vm/callbacks.c: runs what the command that has just returned left through Tcl_NR*. */
+int callbacks_run(Tcl_Interp *interp, int code);
+
 /* Whether nothing stands in the way of eval_routinely. */
 ALWAYS_INLINE bool eval_is_routine(const Tcl_Interp *interp, const Command *command)
 {
@@ -66,9 +69,15 @@ ALWAYS_INLINE int eval_routinely(Tcl_Interp *interp, Command *command, size_t ob
 {
     interp->command_count++;
     interp->machine.depth++;
-    int code = command->kind == COMMAND_BUILTIN
-                   ? builtin_call(command->obj_data, interp, objc, objv)
-                   : eval_unwatched(interp, command, objc, objv);
+    int code;
+    if (command->kind == COMMAND_BUILTIN)
+        code = builtin_call(command->obj_data, interp, objc, objv);
+    else if (command->kind == COMMAND_OTHER)
+        code = command->obj_proc(command->obj_data, interp, (int)objc, objv);
+    else
+        code = eval_unwatched(interp, command, objc, objv);
+    if (unlikely(interp->machine.callbacks))
+        code = callbacks_run(interp, code);
     interp->machine.depth--;
     return code;
 }
