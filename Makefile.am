@@ -13,10 +13,15 @@ LDADD = libheddle.la $(CMOCKA_LIBS)
 lib_LTLIBRARIES = libheddle.la
 libheddle_la_SOURCES = $(library_sources)
 libheddle_la_CPPFLAGS = $(common_cppflags) -DBUILD_heddle -I$(srcdir)/lib \
+	-DHEDDLE_LIBDIR='"$(libdir)"' -DHEDDLE_BINDIR='"$(bindir)"' \
+	-DHEDDLE_INCLUDEDIR='"$(pkgincludedir)"' -DHEDDLE_DOCDIR='"$(docdir)"' \
 	$(URCU_CFLAGS) $(TOMMATH_CFLAGS) $(PCRE2_CFLAGS) $(UTF8PROC_CFLAGS) $(ZLIB_CFLAGS)
 libheddle_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden $(LIBRARY_CFLAGS)
 libheddle_la_LDFLAGS = -version-info 0:0:0 $(LIBRARY_LDFLAGS)
 libheddle_la_LIBADD = $(URCU_LIBS) $(TOMMATH_LIBS) $(PCRE2_LIBS) $(UTF8PROC_LIBS) $(ZLIB_LIBS)
+
+library.inc: lib/embed/library.awk $(library_scripts)
+	$(AM_V_GEN)(cd $(srcdir) && $(AWK) -f lib/embed/library.awk $(library_scripts)) >$@.new && mv $@.new $@
 
 pkginclude_HEADERS = $(public_headers)
 pkgconfigdir = $(libdir)/pkgconfig
@@ -59,8 +64,9 @@ generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers)
 	$(AM_V_GEN)$(MKDIR_P) generated && \
 	$(AWK) -f $(srcdir)/tests/api/foreign_calls.awk $(srcdir)/include/*Functions.h >$@.new && mv $@.new $@
 
-BUILT_SOURCES = generated/foreign_calls.h
+BUILT_SOURCES = library.inc generated/foreign_calls.h
 CLEANFILES = $(BUILT_SOURCES)
 
 EXTRA_DIST = .ci/run .clang-format .clang-tidy docs tools/setup tools/examples/samples \
-	tools/examples/summarise.tcl $(test_scripts) $(test_support)
+	tools/examples/summarise.tcl lib/embed/library.awk $(library_scripts) \
+	$(test_scripts) $(test_support)

@@ -115,12 +115,12 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
 #define DISPATCH() goto *table[pc->op]
 #define NEXT() goto *table[(++pc)->op]
 
-#define JUMP()                                         \
-    do {                                               \
-        if (unlikely(signals_pending()) && pc->a <= 0) \
-            goto poll_and_jump;                        \
-        pc += pc->a;                                   \
-        DISPATCH();                                    \
+#define JUMP()                                                                \
+    do {                                                                      \
+        if (unlikely(signals_pending()) && pc->a <= 0 && poll_is_due(interp)) \
+            goto poll_and_jump;                                               \
+        pc += pc->a;                                                          \
+        DISPATCH();                                                           \
     } while (0)
 
 #define BRANCH(test)                        \
@@ -193,7 +193,7 @@ static int run(Tcl_Interp *interp, Activation *const entry)
     int code;
 
 entered:
-    if (unlikely(signals_pending()) && (code = poll_in_code(interp, false)) != TCL_OK)
+    if (poll_is_due(interp) && (code = poll_in_code(interp, false)) != TCL_OK)
         goto thrown;
 resumed:
     if (unlikely(vm.act->checked != interp->inline_stamp))

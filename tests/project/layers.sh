@@ -7,10 +7,10 @@ layers="base thread shared value syntax compile interp vm io commands embed"
 private="^#include \"($(echo "$layers" | tr ' ' '|'))/"
 
 faults=$(
-    allowed=generated
+    allowed=base
     for layer in $layers; do
         allowed="$allowed|$layer"
-        grep -rnE --include='*.[ch]' '^#include "' "lib/$layer" | grep -vE "#include \"($allowed)/" || true
+        grep -rnE --include='*.[ch]' '^#include "' "lib/$layer" | grep -vE "#include \"(($allowed)/|library.inc)" || true
     done
     for folder in lib/*/; do
         echo " $layers " | grep -q " $(basename "$folder") " || echo "$folder is not a layer"
