@@ -1,6 +1,6 @@
 /*
  * `info frame`. Its levels are the commands that are under way, one for each script that Tcl would
- * evaluate on its own: the same that errorInfo would name.
+ * evaluate on its own.
  */
 #include "commands/info.h"
 
@@ -63,7 +63,9 @@ static void go_outwards(Level *level)
 {
     const Activation *act = level->act;
     const Code *code = act->unit->code;
-    if ((level->command = next_command(code, code_outer_span(code, level->command), false)))
+    /* Around one that is direct itself are only commands that still wait for their words. */
+    const Span *outer = level->command->is_direct ? NULL : code_outer_span(code, level->command);
+    if ((level->command = next_command(code, outer, false)))
         return;
     if (act->frame.layout)
         level->frame = act->frame.previous;

@@ -1,6 +1,7 @@
 #include "interp/command.h"
 
 #include "base/keyed_hash.h"
+#include "interp/alias.h"
 #include "interp/command_trace.h"
 
 void command_forget_lookups(Tcl_Interp *interp)
@@ -298,11 +299,17 @@ int command_rename(Tcl_Interp *interp, Tcl_Obj *old_name, Tcl_Obj *new_name)
                          "can't rename to \"%s\": command already exists", to.bytes);
 
     Tcl_Obj *former = obj_hold(command_full_name(command));
+    Namespace *former_home = namespace_hold(command->ns);
     command_move(command, ns, &ns->members[MEMBER_COMMAND], name.tail);
-    if (command->traces)
+    int code = alias_check_loop(interp, command);
+    if (code != TCL_OK)
+        command_move(command, former_home, &former_home->members[MEMBER_COMMAND],
+                     namespace_split(from).tail);
+    else if (command->traces)
         command_trace_renaming(command, former);
+    namespace_release(former_home);
     obj_release(former);
-    return TCL_OK;
+    return code;
 }
 
 Tcl_Obj *command_full_name(const Command *command)
