@@ -225,7 +225,7 @@ static int read_uu_line(Decoder *d, size_t size)
     for (; d->out < full && has_more(d) && !(d->is_strict && *d->at == '\n'); d->at++) {
         if (uu_value(*d->at) != SEXTET_NONE)
             put_bits(d, uu_value(*d->at), 6);
-        else if (!ascii_is_space(*d->at))
+        else if (d->is_strict && !ascii_is_space(*d->at))
             return invalid(d, d->at, "uuencode character");
     }
     if (d->out < full && d->is_strict)
