@@ -144,7 +144,9 @@ static int compare_by_command(Sorter *sorter, size_t a, size_t b)
     obj_assign(&call->items[call->count - 2], list_of(sort->keys)->items[a]);
     obj_assign(&call->items[call->count - 1], list_of(sort->keys)->items[b]);
     int order = 0;
+    interp->machine.barriers++;
     sort->code = eval_words(interp, call->count, call->items);
+    interp->machine.barriers--;
     if (sort->code == TCL_ERROR) {
         Tcl_Obj *shown = obj_hold(list_new(call->count, call->items));
         backtrace_add_command(interp, shown, 1);
