@@ -38,7 +38,14 @@ static int library_invoke(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     return eval_forward(interp, interp->frame->ns, objc - 1, objv + 1);
 }
 
+/* For the safe base, whose interpreters start without the library. */
+static int library_initialise(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
+{
+    return Tcl_Init(interp);
+}
+
 const Builtin library_commands[] = {
+    BUILTIN("Initialise", library_initialise, 0, 0, NULL),
     BUILTIN("Invoke", library_invoke, 1, MANY, "command ?arg ...?"),
     BUILTIN("LibraryScript", library_script, 1, 1, "command"),
     BUILTIN("SystemModulePath", library_modules, 0, 0, NULL),
