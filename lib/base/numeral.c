@@ -6,12 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* These, and integers up to EXACT_LIMIT, are exact as doubles; so one operation on them rounds
- * correctly. */
+/* These are exact, as integers of DBL_DIG digits are; so one operation on both rounds correctly. */
 static const double powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                        1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                        1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-#define EXACT_LIMIT 1e15
 #define NAN_PAYLOAD ((UINT64_C(1) << 51) - 1)
 
 /* No double needs more digits than this to be rounded correctly. */
@@ -261,15 +259,46 @@ static bool reads_back(Decimal *decimal, double real)
                        decimal->exponent + 1 - (int)decimal->count) == real;
 }
 
+__extension__ typedef unsigned __int128 Wide;
+
+/*
+ * For the usual magnitudes, 128 bits hold exactly the number and the two ends of the interval that
+ * reads back as it, when they are scaled to 17 digits before the point. Digits are then dropped
+ * for as long as the interval has a whole number in it.
+ */
+static void shorten_exactly(double real, Decimal *decimal)
+{
+    int binary_exponent;
+    uint64_t mantissa = (uint64_t)(frexp(real, &binary_exponent) * 0x1p53);
+    int places = 16 - (int)floor((binary_exponent - 1) * (M_LN2 / M_LN10));
+    int point = DBL_MANT_DIG + 2 - binary_exponent - places;
+    Wide quarter_gap = 1;
+    for (int i = 0; i < places; i++)
+        quarter_gap *= 5;
+    Wide exact = quarter_gap * 4 * mantissa;
+    Wide below = quarter_gap * (mantissa == UINT64_C(1) << 52 ? 1 : 2), above = quarter_gap * 2;
+    /* The ends themselves read back as the neighbour whose mantissa is even. */
+    uint64_t low = (uint64_t)((exact - below - 1 + mantissa % 2) >> point) + 1;
+    uint64_t high = (uint64_t)((exact + above - mantissa % 2) >> point), scale = 1;
+    for (; (low + 9) / 10 <= high / 10; scale *= 10, places--) {
+        low = (low + 9) / 10;
+        high /= 10;
+    }
+    uint64_t whole = (uint64_t)(exact >> point) / scale;
+    Wide unit = (Wide)scale << point, rest = exact - whole * unit;
+    whole += whole < low || (whole < high && 2 * rest + whole % 2 > unit);
+    decimal->count = numeral_format_int((int64_t)whole, decimal->digits);
+    decimal->exponent = (int)decimal->count - 1 - places;
+}
+
 static void find_shortest(double real, Decimal *decimal)
 {
-    for (size_t places = 0;
-         places < COUNT_OF(powers_of_ten) && real * powers_of_ten[places] < EXACT_LIMIT; places++) {
-        int64_t whole = (int64_t)(real * powers_of_ten[places] + 0.5);
-        if ((double)whole / powers_of_ten[places] != real)
-            continue;
-        decimal->count = numeral_format_int(whole, decimal->digits);
-        decimal->exponent = (int)decimal->count - 1 - (int)places;
+    if (real == 0) {
+        *decimal = (Decimal){"0", 1, 0};
+        return;
+    }
+    if (real >= 1e-14 && real < 1e15) {
+        shorten_exactly(real, decimal);
         return;
     }
     for (int precision = real < DBL_MIN ? 1 : DBL_DIG; precision < DBL_DECIMAL_DIG; precision++) {

@@ -285,7 +285,7 @@ static int add_parsed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
 
 Dict *dict_convert(Tcl_Interp *interp, Tcl_Obj *obj)
 {
-    Tcl_Obj *made = dict_new();
+    Tcl_Obj *made = dict_new_sized(obj->typePtr == &list_type ? list_of(obj)->count / 2 : 0);
     int code =
         obj->typePtr == &list_type ? add_listed(interp, made, obj) : add_parsed(interp, made, obj);
     if (code == TCL_OK) {

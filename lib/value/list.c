@@ -3,6 +3,7 @@
 #include "base/utf8.h"
 #include "value/dict.h"
 #include "value/error.h"
+#include "value/number.h"
 
 /* A nested value's string that is longer than this is not kept, lest depth square the memory. */
 enum { KEPT_STRING_LIMIT = 256, JUNK_SHOWN = 20 };
@@ -49,6 +50,11 @@ static void share_list(Tcl_Obj *obj, Tcl_Obj *copy)
 
 void list_format_item(Buffer *buffer, Tcl_Obj *item)
 {
+    if (item->typePtr == &int_type && !signals_interrupted()) {
+        char digits[NUMERAL_SIZE];
+        element_add(buffer, number_text(item, digits));
+        return;
+    }
     bool is_made_here =
         !item->bytes && (item->typePtr == &list_type || item->typePtr == &dict_type);
     if (!obj_keep_text(item) || signals_interrupted()) {
