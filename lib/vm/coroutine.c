@@ -6,6 +6,7 @@
  */
 #include "vm/coroutine.h"
 
+#include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "thread/fiber.h"
@@ -54,6 +55,8 @@ static void run(FiberTask *task)
     const List *words = list_of(coroutine->words);
     coroutine->code =
         eval_settle(interp, eval_forward(interp, coroutine->lookup, words->count, words->items));
+    if (coroutine->code == TCL_ERROR && !coroutine->is_doomed)
+        backtrace_add_command(interp, coroutine->words, 1);
     stack_free(&interp->machine);
     coroutine->state = COROUTINE_FINISHED;
 }
