@@ -251,6 +251,12 @@ static const char *field_end(const Input *input, const Field *field)
                : input->end;
 }
 
+/* Tcl takes the start of a number for the end of the input only if it is as wide as the field. */
+static bool fills_width(const Input *input, const Field *field)
+{
+    return field->width <= (size_t)(input->end - input->at);
+}
+
 static const char *skip_sign(const char *at)
 {
     return at + (*at == '-' || *at == '+');
@@ -293,7 +299,7 @@ static Tcl_Obj *read_integer(Input *input, const Field *field)
         overflows = overflows || __builtin_mul_overflow(bits, numeral.base, &bits) ||
                     __builtin_add_overflow(bits, ascii_digit_value(*at), &bits);
     if (at == digits) {
-        input->is_exhausted = at == end;
+        input->is_exhausted = at == end && fills_width(input, field);
         return NULL;
     }
     input->at = at;
@@ -322,7 +328,8 @@ static Tcl_Obj *read_double(Input *input, const Field *field)
     double real;
     size_t size = numeral_scan_double(text_between(input->at, end), &real);
     if (size == 0 || isnan(real)) {
-        input->is_exhausted = could_start_double(text_between(skip_sign(input->at), end));
+        input->is_exhausted = could_start_double(text_between(skip_sign(input->at), end)) &&
+                              fills_width(input, field);
         return NULL;
     }
     /* An integer has no negative zero. */

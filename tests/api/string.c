@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include <locale.h>
+#include <stdbool.h>
 
 #define YAWN "\xf0\x9f\xa5\xb1"
 #define E_ACUTE "\xc3\xa9"
@@ -141,9 +142,24 @@ static void invalid_utf8_survives_every_command(void **state)
     }
 }
 
+/* Compiles a locale with a decimal comma, so that none needs to be installed. */
+static bool enter_comma_locale(Tcl_Interp *interp)
+{
+    char folder[] = "/tmp/heddle-locale-XXXXXX";
+    assert_non_null(mkdtemp(folder));
+    Tcl_SetVar(interp, "folder", folder, 0);
+    Tcl_Eval(interp, "exec localedef -c $folder/comma << {LC_NUMERIC\n"
+                     "decimal_point \",\"\nthousands_sep \"\"\ngrouping -1\nEND LC_NUMERIC\n}");
+    setenv("LOCPATH", folder, 1);
+    bool is_entered = setlocale(LC_NUMERIC, "comma") && *localeconv()->decimal_point == ',';
+    unsetenv("LOCPATH");
+    assert_eval(interp, "file delete -force $folder", TCL_OK, "");
+    return is_entered;
+}
+
 static void the_locale_does_not_matter(void **state)
 {
-    if (!setlocale(LC_NUMERIC, "de_DE.UTF-8"))
+    if (!enter_comma_locale(*state))
         skip();
     int code = Tcl_Eval(*state, "list [format {%.1f %.1e %g %#.0f} 1.5 1.5 1.5 1] [scan 1.5 %f]");
     setlocale(LC_NUMERIC, "C");
