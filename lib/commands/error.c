@@ -24,10 +24,10 @@ static int error_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     result_set(interp, objv[1]);
     if (objc == 2)
         return TCL_ERROR;
-    Tcl_Obj *options[] = {view_of_constant("-code"),      view_of_constant("error"),
-                          view_of_constant("-level"),     view_of_constant("0"),
-                          view_of_constant("-errorinfo"), objv[2],
-                          view_of_constant("-errorcode"), objv[objc - 1]};
+    Tcl_Obj *options[] = {view_of_keyword(KEYWORD_CODE),       view_of_keyword(KEYWORD_ERROR),
+                          view_of_keyword(KEYWORD_LEVEL),      view_of_keyword(KEYWORD_ZERO),
+                          view_of_keyword(KEYWORD_ERROR_INFO), objv[2],
+                          view_of_keyword(KEYWORD_ERROR_CODE), objv[objc - 1]};
     return outcome_apply(interp, 2 * objc, options);
 }
 
@@ -39,9 +39,9 @@ static int throw_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     if (type->count == 0)
         return error_set(interp, "TCL OPERATION THROW BADEXCEPTION", "type must be non-empty list");
     result_set(interp, objv[2]);
-    Tcl_Obj *options[] = {view_of_constant("-code"),      view_of_constant("error"),
-                          view_of_constant("-level"),     view_of_constant("0"),
-                          view_of_constant("-errorcode"), objv[1]};
+    Tcl_Obj *options[] = {view_of_keyword(KEYWORD_CODE),       view_of_keyword(KEYWORD_ERROR),
+                          view_of_keyword(KEYWORD_LEVEL),      view_of_keyword(KEYWORD_ZERO),
+                          view_of_keyword(KEYWORD_ERROR_CODE), objv[1]};
     return outcome_apply(interp, COUNT_OF(options), options);
 }
 
@@ -150,7 +150,7 @@ static void add_during(Tcl_Interp *interp, SavedOutcome *earlier)
     Tcl_Obj *during = outcome_options(interp, outcome_restore(interp, earlier));
     outcome_restore(interp, &later);
     Tcl_Obj *options = outcome_options(interp, TCL_ERROR);
-    dict_put(options, view_of_constant("-during"), during);
+    dict_put(options, view_of_keyword(KEYWORD_DURING), during);
     Tcl_SetReturnOptions(interp, options);
     interp->outcome.is_logged = false;
 }

@@ -7,11 +7,11 @@
 #define INDENT "\n    "
 
 typedef struct Record {
-    const char *before, *after;
+    const char *opening, *before, *after;
     Tcl_Obj *subject;
     uint32_t limit;
-    int line;
-    bool has_line;
+    int line : 31;
+    bool has_line : 1;
 } Record;
 
 typedef struct Backtrace {
@@ -19,7 +19,7 @@ typedef struct Backtrace {
     Record records[];
 } Backtrace;
 
-enum { FIRST_RECORDS = 6 };
+enum { FIRST_RECORDS = 6, USUAL_STACK_ITEMS = 10 };
 
 static Backtrace *backtrace_of(const Tcl_Obj *obj)
 {
@@ -39,6 +39,7 @@ static void update_string(Tcl_Obj *obj)
     const Backtrace *trace = backtrace_of(obj);
     Buffer text = {0};
     for (const Record *record = trace->records; record < trace->records + trace->count; record++) {
+        buffer_add_string(&text, record->opening);
         buffer_add_string(&text, record->before);
         if (record->subject)
             buffer_add_excerpt(&text, obj_text(record->subject), record->limit);
@@ -60,7 +61,7 @@ static const Tcl_ObjType backtrace_type = {"backtrace", free_backtrace, copy_as_
 
 static Record verbatim(Tcl_Obj *text)
 {
-    return (Record){.before = "", .subject = text, .limit = UINT32_MAX, .after = ""};
+    return (Record){.opening = "", .before = "", .subject = text, .limit = UINT32_MAX, .after = ""};
 }
 
 static void push(Tcl_Obj *info, Record record)
@@ -68,7 +69,8 @@ static void push(Tcl_Obj *info, Record record)
     Backtrace *trace = backtrace_of(info);
     if (record.subject)
         obj_hold(record.subject);
-    if ((trace = memory_try_grow(trace, sizeof *trace + (trace->count + 1) * sizeof record))) {
+    size_t size = sizeof *trace + (trace->count + 1) * sizeof record;
+    if (size <= memory_capacity(trace) || (trace = memory_try_grow(trace, size))) {
         trace->records[trace->count++] = record;
         info->internalRep.twoPtrValue.ptr1 = trace;
         obj_drop_text(info);
@@ -99,7 +101,7 @@ void backtrace_begin(Tcl_Interp *interp)
     if (!outcome->error_info)
         outcome->error_info = obj_hold(result_get(interp));
     if (!outcome->error_code)
-        outcome->error_code = obj_hold(view_of_constant("NONE"));
+        outcome->error_code = obj_hold(view_of_keyword(KEYWORD_NONE));
     outcome->is_set = true;
 }
 
@@ -121,28 +123,33 @@ bool backtrace_is_empty(Tcl_Obj *info)
            obj_is_empty(info);
 }
 
-static void add_to_stack(Tcl_Interp *interp, const char *token, Tcl_Obj *parameter)
+static void add_to_stack(Tcl_Interp *interp, Keyword token, Tcl_Obj *parameter)
 {
     Tcl_Obj **stack = &interp->outcome.error_stack;
-    if (!*stack || !list_get(NULL, *stack))
+    if (!*stack || !list_get(NULL, *stack)) {
         obj_assign(stack, list_new(0, NULL));
-    else if (obj_is_shared(*stack))
+        list_for_change(*stack, USUAL_STACK_ITEMS);
+    } else if (obj_is_shared(*stack))
         obj_assign(stack, obj_copy_representation(*stack));
-    list_splice(*stack, list_of(*stack)->count, 0, 2,
-                (Tcl_Obj *[]){view_of_constant(token), parameter});
+    if (list_for_change(*stack, 2)) {
+        list_push(*stack, view_of_keyword(token));
+        list_push(*stack, parameter);
+    } else {
+        obj_discard(parameter);
+    }
 }
 
 static void add_level(Tcl_Interp *interp, Tcl_Obj *source)
 {
     if (!interp->outcome.error_stack)
-        add_to_stack(interp, "INNER", source);
+        add_to_stack(interp, KEYWORD_INNER, source);
     const Frame *called = interp->machine.called;
     if (!called)
         return;
     if (called != interp->frame)
-        add_to_stack(interp, "UP", number_new_int(called->level - interp->frame->level));
+        add_to_stack(interp, KEYWORD_UP, number_new_int(called->level - interp->frame->level));
     else if (called->word_count > 0)
-        add_to_stack(interp, "CALL", frame_words(called));
+        add_to_stack(interp, KEYWORD_CALL, frame_words(called));
 }
 
 void backtrace_add_command(Tcl_Interp *interp, Tcl_Obj *source, int line)
@@ -150,9 +157,10 @@ void backtrace_add_command(Tcl_Interp *interp, Tcl_Obj *source, int line)
     obj_hold(source);
     if (!interp->outcome.is_logged) {
         interp->head.error_line = line;
-        const char *before = interp->outcome.error_info ? INDENT "invoked from within\n\""
-                                                        : INDENT "while executing\n\"";
-        add(interp, (Record){.before = before,
+        const char *before =
+            interp->outcome.error_info ? "invoked from within\n\"" : "while executing\n\"";
+        add(interp, (Record){.opening = INDENT,
+                             .before = before,
                              .subject = source,
                              .limit = BACKTRACE_COMMAND_LIMIT,
                              .after = "\""});
@@ -165,16 +173,13 @@ void backtrace_add_command(Tcl_Interp *interp, Tcl_Obj *source, int line)
 void backtrace_add_place(Tcl_Interp *interp, const char *before, Tcl_Obj *subject, size_t limit,
                          const char *after)
 {
-    add(interp, (Record){.before = INDENT "(", .after = before});
-    add(interp, (Record){"", after, subject, (uint32_t)limit, interp->head.error_line, true});
+    add(interp, (Record){INDENT "(", before, after, subject, (uint32_t)limit,
+                         interp->head.error_line, true});
 }
 
 void backtrace_add_body(Tcl_Interp *interp, const char *command)
 {
-    add(interp, (Record){.before = INDENT "(\"", .after = command});
-    add(interp,
-        (Record){
-            .before = "\" body", .after = "", .line = interp->head.error_line, .has_line = true});
+    add(interp, (Record){INDENT "(\"", command, "\" body", NULL, 0, interp->head.error_line, true});
 }
 
 void backtrace_add_note(Tcl_Interp *interp, const char *format, ...)

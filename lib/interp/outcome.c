@@ -19,15 +19,35 @@ static void release_outcome(Outcome *outcome)
     obj_assign(&outcome->error_stack, NULL);
 }
 
+/* Every error that is caught comes this way, so a thread reaches the variables through caches. */
+typedef struct ErrorVariables {
+    Part part;
+    VarCache code, info;
+} ErrorVariables;
+
+static void set_global(Tcl_Interp *interp, VarCache *cache, Keyword name, Tcl_Obj *value)
+{
+    Frame *frame = interp->frame;
+    interp->frame = &interp->global_frame;
+    cache->name = view_of_keyword(name);
+    Cell *cell = var_through_cache(interp, cache);
+    interp->frame = frame;
+    if (cell && cell->tag <= CELL_OBJ)
+        cell_set(cell, value);
+    else
+        var_set(interp, cache->name, NULL, value, TCL_GLOBAL_ONLY);
+}
+
 /* The variables may be traced, so the outcome is out of the interpreter meanwhile. */
 static void publish(Tcl_Interp *interp, const Outcome *outcome)
 {
     if (interp->is_deleted)
         return;
+    ErrorVariables *variables = REGISTRY_PART(PART_ERROR_VARIABLES, ErrorVariables, NULL);
     if (outcome->error_code)
-        var_set(interp, view_of_constant("errorCode"), NULL, outcome->error_code, TCL_GLOBAL_ONLY);
+        set_global(interp, &variables->code, KEYWORD_CODE_VARIABLE, outcome->error_code);
     if (outcome->error_info)
-        var_set(interp, view_of_constant("errorInfo"), NULL, outcome->error_info, TCL_GLOBAL_ONLY);
+        set_global(interp, &variables->info, KEYWORD_INFO_VARIABLE, outcome->error_info);
     if (outcome->error_stack)
         obj_assign(&interp->last_error_stack, outcome->error_stack);
 }
@@ -49,26 +69,27 @@ void outcome_clear(Tcl_Interp *interp)
     interp->outcome = (Outcome){0};
 }
 
-static void put(Tcl_Obj *options, const char *key, Tcl_Obj *value)
+static void put(Tcl_Obj *options, Keyword key, Tcl_Obj *value)
 {
-    dict_put(options, view_of_constant(key), value);
+    dict_put(options, view_of_keyword(key), value);
 }
 
 Tcl_Obj *outcome_options(Tcl_Interp *interp, int code)
 {
     Outcome *outcome = &interp->outcome;
     Tcl_Obj *options = outcome->options ? obj_copy_representation(outcome->options) : dict_new();
-    put(options, "-code", number_new_int(code == TCL_RETURN ? outcome->return_code : code));
-    put(options, "-level", number_new_int(code == TCL_RETURN ? outcome->extra_levels + 1 : 0));
+    put(options, KEYWORD_CODE, number_new_int(code == TCL_RETURN ? outcome->return_code : code));
+    put(options, KEYWORD_LEVEL, number_new_int(code == TCL_RETURN ? outcome->extra_levels + 1 : 0));
     if (code == TCL_ERROR) {
         backtrace_begin(interp);
-        put(options, "-errorstack", outcome->error_stack ? outcome->error_stack : obj_new_empty());
+        put(options, KEYWORD_ERROR_STACK,
+            outcome->error_stack ? outcome->error_stack : obj_new_empty());
     }
     if (outcome->error_code)
-        put(options, "-errorcode", outcome->error_code);
+        put(options, KEYWORD_ERROR_CODE, outcome->error_code);
     if (outcome->error_info) {
-        put(options, "-errorinfo", outcome->error_info);
-        put(options, "-errorline", number_new_int(interp->head.error_line));
+        put(options, KEYWORD_ERROR_INFO, outcome->error_info);
+        put(options, KEYWORD_ERROR_LINE, number_new_int(interp->head.error_line));
     }
     return options;
 }
@@ -123,9 +144,9 @@ static int gather(Tcl_Interp *interp, Request *request, Tcl_Obj *key, Tcl_Obj *v
     return TCL_OK;
 }
 
-static Tcl_Obj *option(const Request *request, Text key)
+static Tcl_Obj *option(const Request *request, Keyword key)
 {
-    return request->others ? dict_find_text(dict_of(request->others), key) : NULL;
+    return request->others ? dict_find(dict_of(request->others), view_of_keyword(key)) : NULL;
 }
 
 static int check(Tcl_Interp *interp, const Request *request, int *code, int *level)
@@ -136,8 +157,8 @@ static int check(Tcl_Interp *interp, const Request *request, int *code, int *lev
         return error_set(interp, "TCL RESULT ILLEGAL_LEVEL",
                          "bad -level value: expected non-negative integer but got \"%s\"",
                          obj_string(request->level));
-    Tcl_Obj *error_code = option(request, TEXT("-errorcode")),
-            *stack = option(request, TEXT("-errorstack"));
+    Tcl_Obj *error_code = option(request, KEYWORD_ERROR_CODE),
+            *stack = option(request, KEYWORD_ERROR_STACK);
     if (error_code && !list_get(NULL, error_code))
         return error_set(interp, "TCL RESULT ILLEGAL_ERRORCODE",
                          "bad -errorcode value: expected a list but got \"%s\"",
@@ -155,12 +176,12 @@ static int check(Tcl_Interp *interp, const Request *request, int *code, int *lev
 static void adopt_error(Tcl_Interp *interp, const Request *request, bool is_immediate)
 {
     Outcome *outcome = &interp->outcome;
-    Tcl_Obj *info = option(request, TEXT("-errorinfo")),
-            *code = option(request, TEXT("-errorcode")),
-            *line = option(request, TEXT("-errorline"));
+    Tcl_Obj *info = option(request, KEYWORD_ERROR_INFO),
+            *code = option(request, KEYWORD_ERROR_CODE),
+            *line = option(request, KEYWORD_ERROR_LINE);
     obj_assign(&outcome->error_info, info && !backtrace_is_empty(info) ? info : NULL);
-    obj_assign(&outcome->error_code, code ? code : view_of_constant("NONE"));
-    obj_assign(&outcome->error_stack, option(request, TEXT("-errorstack")));
+    obj_assign(&outcome->error_code, code ? code : view_of_keyword(KEYWORD_NONE));
+    obj_assign(&outcome->error_stack, option(request, KEYWORD_ERROR_STACK));
     outcome->is_logged = is_immediate && outcome->error_info;
     if (line)
         number_get_int(NULL, line, &interp->head.error_line);
@@ -285,11 +306,11 @@ Tcl_Obj *Tcl_GetReturnOptions(Tcl_Interp *interp, int result)
         return outcome_options(interp, result);
     /* Error handling seldom checks for NULL here, so it gets the refusal as an error's options. */
     Tcl_Obj *options = dict_new();
-    put(options, "-code", number_new_int(TCL_ERROR));
-    put(options, "-level", number_new_int(0));
-    put(options, "-errorcode", obj_new_string("HEDDLE OWNERSHIP"));
-    put(options, "-errorinfo", obj_new_string(registry_current()->violation));
-    put(options, "-errorline", number_new_int(0));
+    put(options, KEYWORD_CODE, number_new_int(TCL_ERROR));
+    put(options, KEYWORD_LEVEL, number_new_int(0));
+    put(options, KEYWORD_ERROR_CODE, obj_new_string("HEDDLE OWNERSHIP"));
+    put(options, KEYWORD_ERROR_INFO, obj_new_string(registry_current()->violation));
+    put(options, KEYWORD_ERROR_LINE, number_new_int(0));
     return options;
 }
 

@@ -23,7 +23,7 @@ typedef struct Views {
     size_t capacity, count;
     size_t weight, live_weight; /* now, and after the last sweep */
     bool is_sweeping;
-    Tcl_Obj *chars[128];
+    Tcl_Obj *chars[128], *keywords[KEYWORD_COUNT];
 } Views;
 
 static void release_slots(Slot *slots, size_t count)
@@ -172,6 +172,20 @@ Tcl_Obj *view_of_constant(const char *string)
         return view_of_shared(&shared_empty.string);
     if (view->bytes && memory_header(view->bytes)->tag & BLOCK_SHARED)
         shared_make_permanent(shared_of_bytes(view->bytes));
+    return view;
+}
+
+Tcl_Obj *view_of_keyword(Keyword keyword)
+{
+#define X(name, spelling) spelling,
+    static const char *const spellings[] = { KEYWORDS(X) };
+#undef X
+    Views *views = current_views();
+    if (likely(views->keywords[keyword]))
+        return views->keywords[keyword];
+    Tcl_Obj *view = view_of_constant(spellings[keyword]);
+    if (!signals_spoiled())
+        views->keywords[keyword] = view;
     return view;
 }
 

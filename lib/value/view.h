@@ -21,6 +21,24 @@ Tcl_Obj *view_of_shared(Shared *string);
 /* For one of the library's own words, which becomes permanent. */
 Tcl_Obj *view_of_constant(const char *string);
 
+/* The same for the words that errors and return options use, which need no look-up. */
+/* clang-format off */
+#define KEYWORDS(X) \
+    X(EMPTY, "") X(CODE, "-code") X(LEVEL, "-level") X(OPTIONS, "-options") X(ERROR_CODE, "-errorcode") \
+    X(ERROR_INFO, "-errorinfo") X(ERROR_LINE, "-errorline") X(ERROR_STACK, "-errorstack") X(DURING, "-during") \
+    X(ERROR, "error") X(ZERO, "0") X(NONE, "NONE") X(INNER, "INNER") X(CALL, "CALL") X(UP, "UP") \
+    X(CODE_VARIABLE, "errorCode") X(INFO_VARIABLE, "errorInfo")
+/* clang-format on */
+
+typedef enum Keyword {
+#define X(name, spelling) KEYWORD_##name,
+    KEYWORDS(X)
+#undef X
+        KEYWORD_COUNT
+} Keyword;
+
+Tcl_Obj *view_of_keyword(Keyword keyword);
+
 /* A string of one character: a permanent view if it is ASCII, and otherwise a new value. */
 Tcl_Obj *view_of_char(uint32_t code_point);
 

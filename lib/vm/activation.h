@@ -20,6 +20,8 @@ typedef struct Activation {
     Unit *unit;            /* held */
     const Instruction *pc; /* kept up to date only around calls */
     uint64_t checked;      /* the inline_stamp under which the code is known to be right */
+    Cell *constants;       /* these two are the unit's, kept at hand */
+    Operand first_temporary;
     HeldWords words;
     bool is_outermost; /* it must end with TCL_OK or TCL_ERROR */
     Frame frame;       /* a procedure's; of other code, only `layout` is set, to NULL */
@@ -69,6 +71,8 @@ ALWAYS_INLINE void activation_start(Tcl_Interp *interp, Activation *act, Unit *u
     act->unit = unit;
     act->pc = unit->instructions;
     act->checked = 0;
+    act->constants = unit->constants;
+    act->first_temporary = unit->first_temporary;
     act->words = WORDS_BORROWED;
     act->is_outermost = false;
     for (Cell *cell = act->registers, *end = cell + unit->register_count; cell < end;

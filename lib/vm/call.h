@@ -51,7 +51,7 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
     callee->checked = proc->checked;
     proc_open_frame(interp, callee, proc, ns);
     callee->frame.objv = NULL;
-    callee->frame.name = ((const Cell *)((const char *)vm.constants + site->words[0]))->obj;
+    callee->frame.name = ((const Cell *)((const char *)vm.act->constants + site->words[0]))->obj;
     callee->frame.arguments = arguments;
     callee->frame.word_count = site->count;
     return callee;

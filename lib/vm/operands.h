@@ -8,21 +8,20 @@
 
 #include "vm/activation.h"
 
-/* What the dispatch loop keeps in machine registers. */
+/* Two words, so that it is passed in machine registers. */
 typedef struct Vm {
     Tcl_Interp *interp;
     Activation *act;
-    Cell *constants;
 } Vm;
 
 ALWAYS_INLINE Vm vm_for(Tcl_Interp *interp, Activation *act)
 {
-    return (Vm){interp, act, act->unit->constants};
+    return (Vm){interp, act};
 }
 
 ALWAYS_INLINE Cell *operand_cell(Vm vm, Operand operand)
 {
-    char *base = operand < 0 ? (char *)vm.constants : (char *)vm.act->registers;
+    char *base = operand < 0 ? (char *)vm.act->constants : (char *)vm.act->registers;
     return (Cell *)(base + operand);
 }
 
@@ -49,12 +48,12 @@ ALWAYS_INLINE Cell *operand_c(Vm vm, const Instruction *pc, Shape shape)
     if (shape == SHAPE_ANY)
         return operand_cell(vm, pc->c);
     return shape == SHAPE_REGISTERS ? operand_register(vm, pc->c)
-                                    : (Cell *)((char *)vm.constants + pc->c);
+                                    : (Cell *)((char *)vm.act->constants + pc->c);
 }
 
 ALWAYS_INLINE bool operand_is_spent(Vm vm, Operand operand)
 {
-    return operand >= vm.act->unit->first_temporary;
+    return operand >= vm.act->first_temporary;
 }
 
 Cell *operand_element(Tcl_Interp *interp, Activation *act, const Cell *element, bool creates);
