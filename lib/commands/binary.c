@@ -4,6 +4,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "base/fill.h"
 #include "base/utf8.h"
 #include "commands/binary_codecs.h"
 #include "interp/var.h"
@@ -147,7 +148,7 @@ static int count_items(Tcl_Interp *interp, Field *field, Tcl_Obj *argument)
 static int write_digits(Tcl_Interp *interp, const Field *field, Text digits, unsigned char *out)
 {
     Type type = field->type;
-    memset(out, 0, size_of(field));
+    fill_bytes(out, 0, size_of(field));
     for (size_t i = 0; i < size_min(field->count, digits.length) && !signals_interrupted_at(i);
          i++) {
         unsigned digit = ascii_digit_value(digits.bytes[i]);
@@ -206,7 +207,7 @@ static int write_field(Tcl_Interp *interp, const Field *field, Tcl_Obj *argument
                              field->has_count ? list_of(argument)->items : &argument, out);
     size_t size = size_min(field->count, bytes_of(argument)->length);
     memcpy(out, bytes_of(argument)->data, size);
-    memset(out + size, field->letter == 'A' ? ' ' : '\0', field->count - size);
+    fill_bytes(out + size, field->letter == 'A' ? ' ' : '\0', field->count - size);
     return TCL_OK;
 }
 
@@ -228,11 +229,11 @@ ALWAYS_INLINE int lay_out(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         } else if (field.type.kind == KIND_FORWARD && field.is_all) {
             return error_set(interp, NULL, "cannot use \"*\" in format string with \"x\"");
         } else if (field.type.kind == KIND_FORWARD && out) {
-            memset(out + cursor, 0, field.count);
+            fill_bytes(out + cursor, 0, field.count);
         }
         cursor = moved(&field, cursor, *length);
         if (out && field.type.kind == KIND_ABSOLUTE && cursor > *length)
-            memset(out + *length, 0, cursor - *length);
+            fill_bytes(out + *length, 0, cursor - *length);
         *length = size_max(*length, cursor);
     }
     return error_if_spoiled(interp);
@@ -326,7 +327,8 @@ static Tcl_Obj *read_field(const Field *field, const unsigned char *in)
     if (field->type.kind != KIND_BYTES)
         return field->has_count ? read_numbers(field, in) : read_number(field, in);
     size_t size = field->count;
-    while (field->letter == 'A' && size > 0 && (in[size - 1] == ' ' || in[size - 1] == '\0'))
+    while (field->letter == 'A' && size > 0 && (in[size - 1] == ' ' || in[size - 1] == '\0') &&
+           !signals_interrupted_at(size))
         size--;
     return bytes_new(in, size);
 }

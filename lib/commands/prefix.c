@@ -26,7 +26,8 @@ static int all_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
 static Text common_prefix(Text a, Text b)
 {
     size_t length = 0;
-    while (length < a.length && length < b.length && a.bytes[length] == b.bytes[length])
+    while (length < a.length && length < b.length && a.bytes[length] == b.bytes[length] &&
+           !signals_interrupted_at(length))
         length++;
     while (!search_is_boundary(a, a.bytes + length))
         length--;

@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "base/fill.h"
 #include "base/unicode.h"
 #include "interp/var.h"
 #include "value/bignum.h"
@@ -151,26 +152,30 @@ static int parse_format(Tcl_Interp *interp, Text format, Plan *plan)
     return TCL_OK;
 }
 
-/* Uses the results, which are all NULL before and after, as marks. */
-static int check_slots(Tcl_Interp *interp, const Plan *plan, Tcl_Obj *results[])
+static void release_results(const Plan *plan, Tcl_Obj *results[])
 {
-    size_t assigned = plan->slots;
-    if (plan->has_positions) {
-        Tcl_Obj mark;
-        bool has_twice = false;
-        assigned = 0;
-        for (const Field *field = plan->fields; field < plan->fields + plan->count; field++) {
-            if (field->is_discarded)
-                continue;
-            has_twice |= results[field->slot] != NULL;
-            results[field->slot] = &mark;
-            assigned++;
-        }
-        memset(results, 0, plan->slots * sizeof *results);
-        if (has_twice)
-            return error_set(interp, "TCL FORMAT POLYASSIGNED",
-                             "variable is assigned by multiple \"%%n$\" conversion specifiers");
+    for (const Field *field = plan->fields; field < plan->fields + plan->count; field++)
+        if (!field->is_discarded)
+            obj_assign(&results[field->slot], NULL);
+}
+
+/* Borrows the results, which are all NULL before and after, to mark the slots that are taken. */
+static int check_slots(Tcl_Interp *interp, const Plan *plan, Tcl_Obj *results[], Tcl_Obj *mark)
+{
+    size_t assigned = plan->has_positions ? 0 : plan->slots;
+    bool has_twice = false;
+    for (size_t i = 0; plan->has_positions && i < plan->count; i++) {
+        if (plan->fields[i].is_discarded)
+            continue;
+        has_twice |= results[plan->fields[i].slot] != NULL;
+        obj_assign(&results[plan->fields[i].slot], mark);
+        assigned++;
     }
+    if (plan->has_positions)
+        release_results(plan, results);
+    if (has_twice)
+        return error_set(interp, "TCL FORMAT POLYASSIGNED",
+                         "variable is assigned by multiple \"%%n$\" conversion specifiers");
     if (assigned < plan->variables)
         return error_set(interp, "TCL FORMAT UNASSIGNED",
                          "variable is not assigned by any conversion specifiers");
@@ -416,18 +421,18 @@ static int carry_out(Tcl_Interp *interp, const Plan *plan, Tcl_Obj *string, Tcl_
     Tcl_Obj *few[FEW] = {0}, **results = few;
     if (plan->slots > FEW) {
         results = memory_try_alloc_array(plan->slots, sizeof *results);
-        if (!results)
+        if (!results || !fill_bytes(results, 0, plan->slots * sizeof *results)) {
+            memory_free(results);
             return error_shortage(interp);
-        memset(results, 0, plan->slots * sizeof *results);
+        }
     }
-    int code = check_slots(interp, plan, results);
+    int code = check_slots(interp, plan, results, string);
     if (code == TCL_OK && read_input(obj_text(string), plan, results))
         code = plan->variables ? set_variables(interp, plan->slots, names, results)
                                : return_list(interp, plan->slots, results);
     else if (code == TCL_OK && plan->variables)
         result_set_int(interp, -1);
-    for (size_t i = 0; i < plan->slots; i++)
-        obj_assign(&results[i], NULL);
+    release_results(plan, results);
     if (results != few)
         memory_free(results);
     return code;

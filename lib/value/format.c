@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "base/fill.h"
 #include "base/utf8.h"
 #include "value/bignum.h"
 #include "value/error.h"
@@ -38,7 +39,7 @@ static void insert_repeated(Buffer *out, size_t offset, char byte, size_t count)
     if (count == 0 || !buffer_reserve(out, count))
         return;
     memmove(out->bytes + offset + count, out->bytes + offset, out->length - offset);
-    memset(out->bytes + offset, byte, count);
+    fill_bytes(out->bytes + offset, byte, count);
     out->length += count;
 }
 

@@ -44,7 +44,13 @@ void Tcl_SetStringObj(Tcl_Obj *objPtr, const char *bytes, int length)
 int Tcl_AttemptSetObjLength(Tcl_Obj *objPtr, int length)
 {
     require_unshared(objPtr, __func__);
-    return length >= 0 && chars_resize(objPtr, (size_t)length);
+    bool was_spoiled = signals_spoiled();
+    if (length >= 0 && chars_resize(objPtr, (size_t)length))
+        return true;
+    /* The caller is told, and may well go on with less. */
+    if (!was_spoiled)
+        signals_lower(SIGNAL_SPOILED);
+    return false;
 }
 
 void Tcl_SetObjLength(Tcl_Obj *objPtr, int length)
