@@ -1,0 +1,190 @@
+/* Writing: through the translation and the codec into the queue, and from there to the driver. */
+#include "io/channel.h"
+
+#include <errno.h>
+
+#include "base/utf8.h"
+#include "value/bytes.h"
+
+static size_t send_size(const Channel *channel)
+{
+    return channel->is_native && channel->top == &channel->bottom ? INT_MAX : channel->buffer_size;
+}
+
+/* Offers the driver what is due. Returns a POSIX code. */
+static int send_once(Channel *channel)
+{
+    ChannelOutput *out = &channel->out;
+    ByteQueue sending = out->queue;
+    out->queue = (ByteQueue){0};
+    size_t size = size_min(queue_length(&sending) - out->withheld, send_size(channel));
+    const Layer *layer = channel->top;
+    int error = 0;
+    int count =
+        layer->type->outputProc(layer->instance, queue_text(&sending).bytes, (int)size, &error);
+    if (count > 0)
+        queue_drop(&sending, size_min((size_t)count, size));
+    if (!queue_prepend(&out->queue, &sending)) {
+        queue_clear(&sending);
+        return ENOMEM;
+    }
+    return count >= 0 ? 0 : error ? error : EIO;
+}
+
+/* Output that cannot be written is dropped, as its error says; what was only interrupted is kept.
+ */
+static bool send_due(Channel *channel)
+{
+    ChannelOutput *out = &channel->out;
+    if (out->is_sending || out->is_in_background || channel->state == CHANNEL_CLOSED)
+        return true;
+    int error = 0;
+    channel_enter_driver(channel);
+    out->is_sending = true;
+    while (!error && queue_length(&out->queue) > out->withheld) {
+        error = send_once(channel);
+        if (!error && queue_length(&out->queue) > out->withheld && signals_interrupted())
+            error = EINTR;
+    }
+    out->is_sending = false;
+    out->is_stalled = error == EINTR;
+    if (error == EAGAIN) {
+        error = 0;
+        out->is_in_background = true;
+        channel_update_interest(channel);
+    } else if (error && !out->is_stalled) {
+        queue_clear(&out->queue);
+        out->withheld = 0;
+    }
+    channel_leave_driver(channel);
+    errno = error;
+    return !error;
+}
+
+bool channel_flush(Channel *channel)
+{
+    channel->out.withheld = 0;
+    return queue_length(&channel->out.queue) == 0 || send_due(channel);
+}
+
+bool channel_flush_fully(Channel *channel)
+{
+    if (!channel->is_nonblocking || queue_length(&channel->out.queue) == 0)
+        return channel_flush(channel);
+    channel_set_blocking(channel, true);
+    int error = channel_flush(channel) ? 0 : errno;
+    channel_set_blocking(channel, false);
+    errno = error;
+    return !error;
+}
+
+void channel_continue_output(Channel *channel)
+{
+    channel->out.is_in_background = false;
+    if (!send_due(channel))
+        channel->deferred_errno = errno;
+    channel_update_interest(channel);
+    channel_drained(channel);
+}
+
+static bool add_run(Channel *channel, Text run, bool is_raw)
+{
+    ByteQueue *queue = &channel->out.queue;
+    return is_raw ? queue_add(queue, run) : codec_encode(&channel->codec, run, queue);
+}
+
+static bool add_translated(Channel *channel, Text text, bool is_raw)
+{
+    Translation translation = channel->out.translation;
+    const char *newline;
+    while (translation != TRANSLATE_LF && (newline = memchr(text.bytes, '\n', text.length))) {
+        if (!add_run(channel, text_between(text.bytes, newline), is_raw) ||
+            !add_run(channel, translation == TRANSLATE_CR ? TEXT("\r") : TEXT("\r\n"), is_raw))
+            return false;
+        text = text_between(newline + 1, text_end(text));
+    }
+    return add_run(channel, text, is_raw);
+}
+
+/* The start of a long text, in whole characters and with surrogate pairs kept together. */
+static Text first_slice(Text text, bool is_raw)
+{
+    if (likely(text.length <= CHANNEL_BULK_SIZE))
+        return text;
+    if (is_raw)
+        return (Text){text.bytes, CHANNEL_BULK_SIZE};
+    Text slice = utf8_truncate(text, CHANNEL_BULK_SIZE);
+    uint32_t next;
+    utf8_decode(text_end(slice), text_end(text), &next);
+    return utf16_is_low(next) ? utf8_truncate(slice, slice.length - 1) : slice;
+}
+
+/* Queues text, and sends the buffers that it fills. */
+static bool add(Channel *channel, Text text, bool is_raw)
+{
+    ChannelOutput *out = &channel->out;
+    if (unlikely(queue_length(&channel->in.queue) > 0))
+        channel_unread_ahead(channel);
+    while (text.length > 0) {
+        Text slice = first_slice(text, is_raw);
+        text = text_between(text_end(slice), text_end(text));
+        size_t before = queue_length(&out->queue);
+        bool is_added = add_translated(channel, slice, is_raw);
+        out->withheld += queue_length(&out->queue) - before;
+        if (!is_added || (text.length > 0 && signals_interrupted())) {
+            errno = ENOMEM;
+            return false;
+        }
+        if (out->withheld >= channel->buffer_size) {
+            out->withheld %= channel->buffer_size;
+            if (!send_due(channel))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool write_piece(Channel *channel, Text text, bool is_raw, bool adds_newline)
+{
+    if (!add(channel, text, is_raw) ||
+        (adds_newline && !add(channel, TEXT("\n"), channel->codec.extends_ascii)))
+        return false;
+    Buffering buffering = channel->out.buffering;
+    bool is_due =
+        buffering == BUFFER_NONE ||
+        (buffering == BUFFER_LINE && (adds_newline || memchr(text.bytes, '\n', text.length)));
+    return !is_due || channel_flush(channel);
+}
+
+bool channel_write_bytes(Channel *channel, Text bytes)
+{
+    return write_piece(channel, bytes, true, false);
+}
+
+bool channel_write_text(Channel *channel, Text text)
+{
+    return write_piece(channel, text, false, false);
+}
+
+bool channel_write_obj(Channel *channel, Tcl_Obj *obj, bool adds_newline)
+{
+    bool is_raw = !channel->codec.encoding && obj->typePtr == &bytes_type;
+    if (!is_raw) {
+        Text text = obj_text(obj);
+        errno = ENOMEM;
+        return !signals_spoiled() && write_piece(channel, text, false, adds_newline);
+    }
+    /* A script that the driver runs could take the bytes from under us, unless they are ours. */
+    const Bytes *bytes = bytes_of(obj);
+    Text text = {(const char *)bytes->data, bytes->length};
+    if (text.length <= CHANNEL_BULK_SIZE && queue_length(&channel->in.queue) == 0 &&
+        channel->out.buffering != BUFFER_LINE)
+        return write_piece(channel, text, true, adds_newline);
+    ByteQueue copy = {0};
+    int error = !queue_add(&copy, text)                                       ? ENOMEM
+                : write_piece(channel, queue_text(&copy), true, adds_newline) ? 0
+                                                                              : errno;
+    queue_clear(&copy);
+    errno = error;
+    return !error;
+}

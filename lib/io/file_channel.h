@@ -1,0 +1,20 @@
+/* Channels over files, devices and pipes, and the access modes of `open`. */
+#ifndef HEDDLE_IO_FILE_CHANNEL_H
+#define HEDDLE_IO_FILE_CHANNEL_H
+
+#include <tcl.h>
+
+#include "base/common.h"
+
+typedef struct Access {
+    int flags; /* for open(2) */
+    bool starts_at_end, is_binary;
+} Access;
+
+/* Reads "r+", "RDWR CREAT" and the like. */
+int file_channel_parse_access(Tcl_Interp *interp, const char *text, Access *access);
+
+/* TCL_READABLE, TCL_WRITABLE or both. */
+int file_channel_directions(Access access);
+
+#endif
