@@ -2,11 +2,10 @@
 #include <stdlib.h>
 
 #include "interp/poll.h"
+#include "io/channel.h"
 #include "shared/rcu.h"
 #include "thread/exit.h"
 #include "thread/registry.h"
-
-void channel_close_all(void);
 
 /* Interpreters are left as they are: taking them apart would only cost time. */
 void Tcl_Exit(int status)

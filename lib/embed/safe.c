@@ -3,8 +3,7 @@
 #include "embed/variables.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
-
-void channel_withdraw_standard(Tcl_Interp *interp);
+#include "io/channel.h"
 
 static int refuse(ClientData data, Tcl_Interp *interp, int objc UNUSED,
                   Tcl_Obj *const objv[] UNUSED)
