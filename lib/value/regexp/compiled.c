@@ -70,7 +70,6 @@ void regexp_release(Regexp *regexp)
 {
     if (--regexp->holders > 0)
         return;
-    obj_assign(&regexp->last.value, NULL);
     native_free(&regexp->native);
     automata_free(&regexp->automata);
     arena_free(&regexp->tree.arena);

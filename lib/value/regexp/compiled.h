@@ -7,10 +7,7 @@
 
 /* What the public functions remember of the last search. */
 typedef struct LastSearch {
-    Subject subject;
-    Tcl_Obj *value; /* held, if the subject is its string */
-    size_t count;   /* of the captures that are known */
-    Capture *captures;
+    Text *ranges;
     Tcl_RegExpIndices *indices;
     long extend_start;
 } LastSearch;
