@@ -170,7 +170,7 @@ static int set_variables(Tcl_Interp *interp, Job *job, const Capture *captures, 
 static bool find_again(Job *job, Capture match)
 {
     return job->modes & MODE_ALL && move_past(&job->subject, match) &&
-           job->subject.start < job->subject.text.length && !signals_interrupted();
+           job->subject.start < job->subject.text.length;
 }
 
 static int list_matches(Tcl_Interp *interp, Job *job)
@@ -287,7 +287,7 @@ static int64_t substitute(Job *job, Buffer *out, Text replacement, size_t wanted
         else
             add_replacement(out, replacement, subject, captures, wanted);
         copied = captures[0].end;
-        if (!(job->modes & MODE_ALL) || !move_past(subject, captures[0]) || signals_interrupted())
+        if (!(job->modes & MODE_ALL) || !move_past(subject, captures[0]))
             break;
     }
     if (count > 0)

@@ -151,10 +151,12 @@ static bool dissect_natively(Regexp *regexp, const Subject *subject, size_t want
 
 const Capture *regexp_search(Regexp *regexp, const Subject *subject, size_t wanted)
 {
+    if (signals_interrupted())
+        return NULL;
     if (unlikely(regexp->searches < SEARCHES_BEFORE_NATIVE) &&
         ++regexp->searches == SEARCHES_BEFORE_NATIVE &&
         regexp->automata.edge_count <= NATIVE_EDGE_LIMIT)
-        native_compile(&regexp->native, &regexp->tree);
+        native_compile(&regexp->native, &regexp->tree, regexp->openings.is_anchored);
     Matcher matcher = regexp_matcher(regexp, subject, wanted);
     Verdict verdict = regexp->native.code ? search_natively(regexp, &matcher) : VERDICT_GAVE_UP;
     if (verdict != VERDICT_GAVE_UP)
@@ -188,11 +190,19 @@ Tcl_Obj *regexp_captured(const Subject *subject, Capture capture)
                : obj_new_text(text);
 }
 
+static size_t count_chars(Text text)
+{
+    size_t count = utf8_ascii_prefix(text);
+    for (size_t at = count; at < text.length && !signals_interrupted_at(count); count++)
+        at += utf8_size(text.bytes + at, text_end(text));
+    return count;
+}
+
 size_t regexp_index(const Subject *subject, Ruler *ruler, size_t position)
 {
     size_t low = size_min(position, ruler->position),
            size = size_max(position, ruler->position) - low;
-    size_t count = subject->is_ascii ? size : utf8_count((Text){subject->text.bytes + low, size});
+    size_t count = subject->is_ascii ? size : count_chars((Text){subject->text.bytes + low, size});
     *ruler =
         (Ruler){position, position < ruler->position ? ruler->index - count : ruler->index + count};
     return ruler->index;

@@ -107,16 +107,17 @@ static bool add_node(Buffer *out, const Node *node, int depth)
     }
 }
 
-static pcre2_code *translate(const Tree *tree)
+static pcre2_code *translate(const Tree *tree, bool is_anchored)
 {
     Buffer out = {0};
     buffer_add_string(&out, BUDGET "(*LF)");
+    uint32_t options =
+        PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX | (is_anchored ? PCRE2_ANCHORED : 0);
     int error;
     PCRE2_SIZE offset;
     pcre2_code *code =
         add_node(&out, tree->root, 0) && !out.failed
-            ? pcre2_compile((PCRE2_SPTR)out.bytes, out.length,
-                            PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX, &error, &offset, NULL)
+            ? pcre2_compile((PCRE2_SPTR)out.bytes, out.length, options, &error, &offset, NULL)
             : NULL;
     buffer_free(&out);
     return code;
@@ -130,10 +131,10 @@ static bool has_all_groups(const pcre2_code *code, const Tree *tree)
     return groups + 1 == tree->capture_count;
 }
 
-bool native_compile(Native *native, const Tree *tree)
+bool native_compile(Native *native, const Tree *tree, bool is_anchored)
 {
     if (tree->node_count > NODE_LIMIT || stack_left() < STACK_NEEDED ||
-        !(native->code = translate(tree)))
+        !(native->code = translate(tree, is_anchored)))
         return false;
     if (!has_all_groups(native->code, tree) ||
         pcre2_jit_compile(native->code, PCRE2_JIT_COMPLETE) != 0 ||

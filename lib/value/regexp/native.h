@@ -30,7 +30,7 @@ typedef struct Native {
 } Native;
 
 /* False, and no harm done, if the pattern is unsuitable or the system forbids a JIT. */
-bool native_compile(Native *native, const Tree *tree);
+bool native_compile(Native *native, const Tree *tree, bool is_anchored);
 void native_free(Native *native);
 
 typedef enum Verdict { VERDICT_NO_MATCH, VERDICT_MATCH, VERDICT_GAVE_UP } Verdict;
