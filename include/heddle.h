@@ -26,6 +26,9 @@ typedef void Heddle_ViolationProc(void *clientData, const Heddle_Violation *viol
 /* An immutable string that exists once in the process. Any thread may use it. */
 typedef struct Heddle_Shared Heddle_Shared;
 
+/* A result with its return options, on its way to another thread. */
+typedef struct Heddle_Parcel Heddle_Parcel;
+
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) \
     extern DLLEXPORT type name parameters attributes;
 #include "heddleFunctions.h"

@@ -18,3 +18,12 @@ TCL_FUNCTION(-1, Tcl_Obj *, Heddle_SharedObj, (const Heddle_Shared *shared), )
 
 /* Bounds the memory that an interpreter and its children hold. 0 lifts the bound. */
 TCL_FUNCTION(-1, void, Heddle_SetMemoryLimit, (Tcl_Interp *interp, size_t bytes), )
+
+/* Tcl_TransferResult across threads. Packing resets the source; NULL: refused, or out of memory. */
+TCL_FUNCTION(-1, Heddle_Parcel *, Heddle_PackResult, (Tcl_Interp *source, int code), )
+
+/* On the target's thread. Frees the parcel, and returns the code that was packed. */
+TCL_FUNCTION(-1, int, Heddle_UnpackResult, (Heddle_Parcel *parcel, Tcl_Interp *target), )
+
+/* Frees a parcel unread, on any thread. */
+TCL_FUNCTION(-1, void, Heddle_DiscardParcel, (Heddle_Parcel *parcel), )

@@ -62,6 +62,11 @@ void memory_disown(const void *block)
     thread_heap.taken -= (ptrdiff_t)memory_capacity(block) + OVERHEAD;
 }
 
+void memory_adopt(const void *block)
+{
+    thread_heap.taken += (ptrdiff_t)memory_capacity(block) + OVERHEAD;
+}
+
 void memory_set_ceiling(ptrdiff_t ceiling)
 {
     thread_heap.ceiling = ceiling;

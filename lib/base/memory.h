@@ -139,6 +139,9 @@ void memory_charge(ptrdiff_t size);
 /* Stops counting a block that another thread is going to free. */
 void memory_disown(const void *block);
 
+/* Starts counting a block that another thread has disowned. */
+void memory_adopt(const void *block);
+
 /* Bytes that this thread has allocated, less those it has freed. Only differences mean much. */
 ptrdiff_t memory_used(void);
 

@@ -6,7 +6,6 @@
 #include "interp/poll.h"
 #include "interp/var.h"
 #include "value/choice.h"
-#include "value/dict.h"
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/eval.h"
@@ -129,30 +128,7 @@ static bool handles(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
     int wanted;
     if (obj_string(handler[0])[0] == 'o')
         return outcome_parse_code(NULL, handler[1], &wanted) == TCL_OK && wanted == code;
-    if (code != TCL_ERROR)
-        return false;
-    backtrace_begin(interp);
-    const List *pattern = list_get(NULL, handler[1]),
-               *actual = list_get(NULL, interp->outcome.error_code);
-    if (!pattern || !actual || pattern->count > actual->count)
-        return false;
-    for (size_t i = 0; i < pattern->count; i++)
-        if (!obj_equal(pattern->items[i], actual->items[i]))
-            return false;
-    return true;
-}
-
-/* An error in a handler or a finally clause carries the options of what it interrupted. */
-static void add_during(Tcl_Interp *interp, SavedOutcome *earlier)
-{
-    SavedOutcome later;
-    outcome_save(interp, TCL_ERROR, &later);
-    Tcl_Obj *during = outcome_options(interp, outcome_restore(interp, earlier));
-    outcome_restore(interp, &later);
-    Tcl_Obj *options = outcome_options(interp, TCL_ERROR);
-    dict_put(options, view_of_keyword(KEYWORD_DURING), during);
-    Tcl_SetReturnOptions(interp, options);
-    interp->outcome.is_logged = false;
+    return code == TCL_ERROR && outcome_code_starts_with(interp, handler[1]);
 }
 
 static int run_handler(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
@@ -165,14 +141,14 @@ static int run_handler(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
         list_release(names);
     }
     if (!names || code != TCL_OK) {
-        add_during(interp, &earlier);
+        outcome_add_during(interp, &earlier);
         return TCL_ERROR;
     }
     code = eval_obj(interp, handler[3]);
     if (code == TCL_ERROR)
         backtrace_add_place(interp, "\"try ... ", handler[0], BACKTRACE_NAME_LIMIT, "\" handler");
     if (code == TCL_ERROR && !poll_is_unwinding(interp))
-        add_during(interp, &earlier);
+        outcome_add_during(interp, &earlier);
     else
         outcome_discard(&earlier);
     return code;
@@ -188,7 +164,7 @@ static int run_finally(Tcl_Interp *interp, Tcl_Obj *script, int code)
     if (code == TCL_ERROR)
         backtrace_add_body(interp, "try ... finally");
     if (code == TCL_ERROR && !poll_is_unwinding(interp))
-        add_during(interp, &earlier);
+        outcome_add_during(interp, &earlier);
     else
         outcome_discard(&earlier);
     return code;

@@ -65,10 +65,11 @@ typedef struct Site {
 
 typedef enum SpanKind {
     SPAN_COMMAND,
-    SPAN_BODY,  /* one that Tcl would run as a script of its own, and mention in errorInfo */
-    SPAN_LOOP,  /* handles break and continue */
-    SPAN_CATCH, /* handles everything */
-    SPAN_SUBST, /* handles everything but errors */
+    SPAN_BODY,   /* one that Tcl would run as a script of its own, and mention in errorInfo */
+    SPAN_DURING, /* a clause of `try`, whose errors carry the outcome that it interrupted */
+    SPAN_LOOP,   /* handles break and continue */
+    SPAN_CATCH,  /* handles everything */
+    SPAN_SUBST,  /* handles everything but errors */
 } SpanKind;
 
 typedef enum BodyKind {

@@ -124,13 +124,14 @@ void compile_expression(Compiler *c, Text source, Operand to);
 void compile_condition(Compiler *c, Text source, bool sense, Label target);
 
 /*
- * compile/control.c, compile/switch.c and compile/shortcuts.c: commands in line. Each either
- * compiles the command, or emits nothing and returns false. No word of the command has {*}.
+ * compile/control.c, compile/switch.c, compile/try.c and compile/shortcuts.c: commands in line.
+ * Each either compiles the command, or emits nothing and returns false. No word of the command has
+ * {*}.
  */
 typedef bool Inliner(Compiler *c, const Statement *command, Operand to);
 
 Inliner inline_break, inline_catch, inline_continue, inline_dict_for, inline_expr, inline_for,
-    inline_foreach, inline_if, inline_lmap, inline_return, inline_subst, inline_switch,
+    inline_foreach, inline_if, inline_lmap, inline_return, inline_subst, inline_switch, inline_try,
     inline_while;
 Inliner inline_append, inline_dict, inline_global, inline_incr, inline_info, inline_lappend,
     inline_lassign, inline_lindex, inline_list, inline_llength, inline_lset, inline_set,

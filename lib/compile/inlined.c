@@ -7,20 +7,20 @@ static const struct {
     const char *name;
     Inliner *compile;
 } commands[] = {
-    {"append", inline_append},   {"break", inline_break},
-    {"catch", inline_catch},     {"continue", inline_continue},
-    {"dict", inline_dict},       {"expr", inline_expr},
-    {"for", inline_for},         {"foreach", inline_foreach},
-    {"global", inline_global},   {"if", inline_if},
-    {"incr", inline_incr},       {"info", inline_info},
-    {"lappend", inline_lappend}, {"lassign", inline_lassign},
-    {"lindex", inline_lindex},   {"list", inline_list},
-    {"llength", inline_llength}, {"lmap", inline_lmap},
-    {"lset", inline_lset},       {"return", inline_return},
-    {"set", inline_set},         {"string", inline_string},
-    {"subst", inline_subst},     {"switch", inline_switch},
-    {"upvar", inline_upvar},     {"variable", inline_variable},
-    {"while", inline_while},
+    {"append", inline_append},     {"break", inline_break},
+    {"catch", inline_catch},       {"continue", inline_continue},
+    {"dict", inline_dict},         {"expr", inline_expr},
+    {"for", inline_for},           {"foreach", inline_foreach},
+    {"global", inline_global},     {"if", inline_if},
+    {"incr", inline_incr},         {"info", inline_info},
+    {"lappend", inline_lappend},   {"lassign", inline_lassign},
+    {"lindex", inline_lindex},     {"list", inline_list},
+    {"llength", inline_llength},   {"lmap", inline_lmap},
+    {"lset", inline_lset},         {"return", inline_return},
+    {"set", inline_set},           {"string", inline_string},
+    {"subst", inline_subst},       {"switch", inline_switch},
+    {"try", inline_try},           {"upvar", inline_upvar},
+    {"variable", inline_variable}, {"while", inline_while},
 };
 
 InlineSet inlined_command(Text name)

@@ -32,6 +32,8 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(RETURN, "-oo") /* ends the code with b; no temporary from c on is in use */ \
     X(RAISE, "ooo") /* a syntax error: message a, code b, note c */ \
     X(SETTLE, "oo-") /* after a catch: a = the options for code b, which is kept */ \
+    X(SAVE, "oo-") /* a = the outcome that came with code b */ \
+    X(RETHROW, "-oo") /* unless code b is TCL_OK, throws it with the next temporary and outcome c */ \
     \
     SHAPED(X, ADD, "ooo") /* a = b + c, and so on */ \
     SHAPED(X, SUBTRACT, "ooo") \
@@ -57,6 +59,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(IF_SAME, "joo") \
     X(IF_IN, "joo") \
     X(IF_MATCH, "joo") /* jumps if b, which is kept, matches the glob pattern c */ \
+    X(IF_TRAPS, "joo") /* jumps if code b is an error whose code starts with c */ \
     X(SWITCH, "-oo") /* skips as many instructions as dictionary c has under b */ \
     \
     X(EACH_START, "oo-") /* a and the next temporary start a walk over the list b */ \

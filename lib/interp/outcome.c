@@ -222,6 +222,19 @@ int outcome_apply(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[])
     return code;
 }
 
+bool outcome_code_starts_with(Tcl_Interp *interp, Tcl_Obj *prefix)
+{
+    backtrace_begin(interp);
+    const List *wanted = list_get(NULL, prefix),
+               *actual = list_get(NULL, interp->outcome.error_code);
+    if (!wanted || !actual || wanted->count > actual->count)
+        return false;
+    for (size_t i = 0; i < wanted->count; i++)
+        if (!obj_equal(wanted->items[i], actual->items[i]))
+            return false;
+    return true;
+}
+
 int outcome_leave_level(Tcl_Interp *interp)
 {
     Outcome *outcome = &interp->outcome;
@@ -273,6 +286,18 @@ void outcome_discard(SavedOutcome *saved)
 {
     release_outcome(&saved->outcome);
     obj_assign(&saved->result, NULL);
+}
+
+void outcome_add_during(Tcl_Interp *interp, SavedOutcome *earlier)
+{
+    SavedOutcome later;
+    outcome_save(interp, TCL_ERROR, &later);
+    Tcl_Obj *during = outcome_options(interp, outcome_restore(interp, earlier));
+    outcome_restore(interp, &later);
+    Tcl_Obj *options = outcome_options(interp, TCL_ERROR);
+    put(options, KEYWORD_DURING, during);
+    Tcl_SetReturnOptions(interp, options);
+    interp->outcome.is_logged = false;
 }
 
 Tcl_InterpState Tcl_SaveInterpState(Tcl_Interp *interp, int status)

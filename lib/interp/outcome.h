@@ -22,6 +22,9 @@ int outcome_leave_level(Tcl_Interp *interp);
 /* The error for a break, a continue or a custom code that nothing handles. */
 int outcome_unexpected(Tcl_Interp *interp, int code);
 
+/* Whether the code of the error at hand starts with the items of a list. */
+bool outcome_code_starts_with(Tcl_Interp *interp, Tcl_Obj *prefix);
+
 /* Brings ::errorInfo and ::errorCode up to date with the error at hand. */
 void outcome_publish(Tcl_Interp *interp);
 
@@ -36,5 +39,8 @@ typedef struct Tcl_InterpState_ {
 void outcome_save(Tcl_Interp *interp, int code, SavedOutcome *saved);
 int outcome_restore(Tcl_Interp *interp, SavedOutcome *saved);
 void outcome_discard(SavedOutcome *saved);
+
+/* In place of either: gives the error at hand, as -during, the options of what it interrupted. */
+void outcome_add_during(Tcl_Interp *interp, SavedOutcome *earlier);
 
 #endif

@@ -7,27 +7,16 @@
  * one comparison after each call, and nothing for each command.
  */
 #include "base/glob.h"
-#include "interp/backtrace.h"
+
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "thread/fiber.h"
 #include "value/dict.h"
 #include "vm/call.h"
 #include "vm/eval.h"
+#include "vm/handlers.h"
 #include "vm/operators.h"
 #include "vm/shortcuts.h"
-
-COLD static void raise_syntax_error(Tcl_Interp *interp, Activation *act, const Instruction *pc)
-{
-    Vm vm = vm_for(interp, act);
-    result_reset(interp);
-    result_set(interp, operand_cell(vm, pc->a)->obj);
-    if (pc->b != NOWHERE)
-        Tcl_SetObjErrorCode(interp, operand_cell(vm, pc->b)->obj);
-    if (pc->c != NOWHERE)
-        backtrace_add_note(interp, "(parsing expression \"%s\")",
-                           obj_string(operand_cell(vm, pc->c)->obj));
-}
 
 static Truth matches_pattern(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
@@ -224,13 +213,21 @@ op_NAME_ELEMENT:
 op_CONCAT:
     COMPUTE(word_concat);
 op_RAISE:
-    raise_syntax_error(interp, vm.act, pc);
+    handler_raise(vm, pc);
     goto failed;
 op_SETTLE:
     if (pc->a != NOWHERE)
         cell_set(operand_register(vm, pc->a),
                  outcome_options(interp, (int)operand_register(vm, pc->b)->integer));
     result_reset(interp);
+    NEXT();
+
+op_SAVE:
+    handler_save(vm, pc);
+    NEXT();
+op_RETHROW:
+    if ((code = handler_rethrow(vm, pc)) != TCL_OK)
+        goto thrown;
     NEXT();
 
     /* Expressions */
@@ -276,6 +273,8 @@ op_IF_IN:
     BRANCH(operator_compare_slowly(interp, vm.act, pc, OPERATOR_IN));
 op_IF_MATCH:
     BRANCH(matches_pattern(interp, vm.act, pc));
+op_IF_TRAPS:
+    BRANCH(handler_traps(vm, pc));
 op_SWITCH : {
     int64_t skipped = choose_arm(interp, vm.act, pc);
     if (unlikely(skipped < 0))

@@ -2,7 +2,7 @@
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
-#include "vm/operands.h"
+#include "vm/handlers.h"
 
 static void log_command(Tcl_Interp *interp, Unit *unit, const Span *span)
 {
@@ -84,6 +84,9 @@ const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Ope
             if (*code == TCL_ERROR)
                 log_body(interp, unit, span);
             logs_next = true;
+        } else if (span->kind == SPAN_DURING) {
+            if (*code == TCL_ERROR && !poll_is_unwinding(interp))
+                handler_add_during(interp, operand_register(vm_for(interp, act), span->result));
         } else if (handler_in(interp, span, *code) != NO_TARGET) {
             enter_handler(interp, act, span, *code);
             return unit->instructions + handler_in(interp, span, *code);
