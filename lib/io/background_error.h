@@ -14,6 +14,9 @@ void background_error_set_handler(Tcl_Interp *interp, Tcl_Obj *prefix);
 /* Evaluates a callback in the global frame, and queues what goes wrong. Returns its code. */
 int background_eval(Tcl_Interp *interp, Tcl_Obj *script);
 
+/* The same, with a last line for errorInfo. */
+int background_eval_as(Tcl_Interp *interp, Tcl_Obj *script, const char *place);
+
 /* Writes to the thread's standard error channel, if it has one. This discards the message. */
 void background_error_print(Tcl_Obj *message);
 

@@ -69,7 +69,7 @@ int wait_milliseconds(int64_t span)
         return -1;
     if (span <= 0)
         return 0;
-    Tcl_Time time = {span / SECOND, span % SECOND};
+    Tcl_Time time = wait_time(span);
     const TimeHooks *hooks = hooks_time();
     if (hooks->scale)
         hooks->scale(&time, hooks->data);

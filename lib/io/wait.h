@@ -12,6 +12,19 @@
 #define WAIT_FOREVER INT64_MAX
 enum { MILLISECOND = 1000, SECOND = 1000 * MILLISECOND, WAIT_SLICE = 10 * MILLISECOND };
 
+/* Conversions, in which a negative span is none and one too long to count is the longest. */
+static inline int64_t wait_span(const Tcl_Time *time)
+{
+    if (time->sec >= WAIT_FOREVER / SECOND / 2)
+        return WAIT_FOREVER - 1;
+    return time->sec < 0 ? 0 : (int64_t)time->sec * SECOND + time->usec;
+}
+
+static inline Tcl_Time wait_time(int64_t span)
+{
+    return span > 0 ? (Tcl_Time){span / SECOND, span % SECOND} : (Tcl_Time){0};
+}
+
 /* A clock that never jumps, unless the host has installed its own with Tcl_SetTimeProc. */
 int64_t wait_now(void);
 

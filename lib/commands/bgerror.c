@@ -1,0 +1,82 @@
+/* ::tcl::Bgerror, the default handler of background errors, which passes them on to `bgerror`. */
+#include "commands/families.h"
+
+#include "interp/outcome.h"
+#include "io/background_error.h"
+#include "value/dict.h"
+
+static int get_option(Tcl_Interp *interp, Tcl_Obj *options, const char *name, int *value)
+{
+    const Dict *dict = dict_get(NULL, options);
+    Tcl_Obj *found = dict ? dict_find_text(dict, text_of(name)) : NULL;
+    if (!found)
+        return error_set(interp, "TCL ARGUMENT MISSING", "missing return option \"%s\"", name);
+    return number_get_int(interp, found, value);
+}
+
+static Tcl_Obj *message_for(int code, Tcl_Obj *result)
+{
+    if (code == TCL_ERROR)
+        return result;
+    if (code == TCL_BREAK || code == TCL_CONTINUE)
+        return obj_format("invoked \"%s\" outside of a loop",
+                          code == TCL_BREAK ? "break" : "continue");
+    return obj_format("command returned bad code: %d", code);
+}
+
+/* Sets ::errorInfo and ::errorCode, and returns the former with a reference. */
+static Tcl_Obj *publish(Tcl_Interp *interp, int code, Tcl_Obj *message, Tcl_Obj *options)
+{
+    Tcl_Obj *info = dict_find_text(dict_of(options), TEXT("-errorinfo"));
+    Tcl_Obj *error_code = dict_find_text(dict_of(options), TEXT("-errorcode"));
+    if (code != TCL_ERROR || !info)
+        info = obj_format("%s%s", obj_string(message), info ? obj_string(info) : "");
+    obj_hold(info);
+    Tcl_SetVar2Ex(interp, "errorCode", NULL, error_code ? error_code : obj_new_string("NONE"),
+                  TCL_GLOBAL_ONLY);
+    Tcl_SetVar2Ex(interp, "errorInfo", NULL, info, TCL_GLOBAL_ONLY);
+    return info;
+}
+
+/* A safe interpreter prints nothing; its parent may have given it a hidden `bgerror` instead. */
+static void fall_back(Tcl_Interp *interp, Tcl_Obj *const words[2], Tcl_Obj *info)
+{
+    if (interp->is_safe) {
+        Tcl_SetVar2Ex(interp, "errorInfo", NULL, info, TCL_GLOBAL_ONLY);
+
+    } else if (!Tcl_FindCommand(interp, "bgerror", NULL, TCL_GLOBAL_ONLY)) {
+        background_error_print(obj_format("%s\n", obj_string(info)));
+    } else {
+        background_error_print(obj_format("bgerror failed to handle background error.\n    "
+                                          "Original error: %s\n    Error in bgerror: %s\n",
+                                          obj_string(words[1]), obj_string(result_get(interp))));
+    }
+}
+
+static int bgerror_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    int level = 0, code = TCL_OK;
+    if (get_option(interp, objv[2], "-level", &level) != TCL_OK ||
+        get_option(interp, objv[2], "-code", &code) != TCL_OK)
+        return TCL_ERROR;
+    if (level != 0)
+        code = TCL_RETURN;
+    if (code == TCL_OK)
+        return TCL_OK;
+    Tcl_Obj *words[] = {obj_hold(obj_new_string("bgerror")), obj_hold(message_for(code, objv[1]))};
+    Tcl_Obj *info = publish(interp, code, words[1], objv[2]);
+    Tcl_AllowExceptions(interp);
+    code = Tcl_EvalObjv(interp, 2, words, TCL_EVAL_GLOBAL);
+    if (code == TCL_ERROR && !interp->is_deleted)
+        fall_back(interp, words, info);
+    obj_release(info);
+    obj_release(words[0]);
+    obj_release(words[1]);
+    result_reset(interp);
+    return code == TCL_ERROR ? TCL_OK : code;
+}
+
+const Builtin bgerror_commands[] = {
+    BUILTIN("Bgerror", bgerror_command, 2, 2, "msg options"),
+    {0},
+};

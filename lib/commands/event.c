@@ -1,0 +1,243 @@
+/* The commands that schedule scripts and run the event loop. */
+#include "commands/families.h"
+
+#include <inttypes.h>
+
+#include "base/hash.h"
+#include "interp/poll.h"
+#include "io/background_error.h"
+#include "io/event_loop.h"
+#include "io/timer.h"
+#include "io/wait.h"
+#include "value/choice.h"
+#include "value/list.h"
+
+typedef struct After {
+    struct After *next, **link;
+    Tcl_Interp *interp;
+    Tcl_Obj *script;
+    Tcl_HashEntry *entry; /* whose key is the id */
+    Tcl_TimerToken timer;
+    IdleCall *idle;
+} After;
+
+typedef struct Afters {
+    InterpPart part;
+    After *newest;
+    Tcl_HashTable by_id;
+    bool is_ready;
+} Afters;
+
+static void cancel(After *after)
+{
+    Tcl_DeleteTimerHandler(after->timer);
+    if (after->idle)
+        timer_remove_idle_call(after->idle);
+    *after->link = after->next;
+    if (after->next)
+        after->next->link = after->link;
+    Tcl_DeleteHashEntry(after->entry);
+    obj_release(after->script);
+    memory_free(after);
+}
+
+static void close_afters(Tcl_Interp *interp UNUSED, InterpPart *part)
+{
+    Afters *afters = (Afters *)part;
+    while (afters->newest)
+        cancel(afters->newest);
+    Tcl_DeleteHashTable(&afters->by_id);
+}
+
+static Afters *afters_of(Tcl_Interp *interp)
+{
+    Afters *afters = INTERP_PART(interp, INTERP_PART_EVENTS, Afters, close_afters);
+    if (!afters->is_ready)
+        hash_init(&afters->by_id);
+    afters->is_ready = true;
+    return afters;
+}
+
+static void run(ClientData data)
+{
+    After *after = data;
+    Tcl_Interp *interp = after->interp;
+    Tcl_Obj *script = obj_hold(after->script);
+    after->timer = NULL;
+    after->idle = NULL;
+    cancel(after);
+    background_eval_as(interp, script, "\"after\" script");
+    obj_release(script);
+}
+
+/* With a reference. */
+static Tcl_Obj *join(size_t count, Tcl_Obj *const words[])
+{
+    return obj_hold(count == 1 ? words[0] : Tcl_ConcatObj((int)count, words));
+}
+
+/* Leaves the id as the result. */
+static After *schedule(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[])
+{
+    Afters *afters = afters_of(interp);
+    char id[sizeof "after#" + TCL_INTEGER_SPACE];
+    (void)snprintf(id, sizeof id, "after#%" PRIu64, timer_next_event_number());
+    After *after = NEW(After);
+    *after = (After){.next = afters->newest,
+                     .link = &afters->newest,
+                     .interp = interp,
+                     .script = join(count, words),
+                     .entry = hash_add(&afters->by_id, text_of(id))};
+    if (after->next)
+        after->next->link = &after->next;
+    after->entry->clientData = afters->newest = after;
+    result_set_text(interp, text_of(id));
+    return after;
+}
+
+static int after_idle(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (objc < 3)
+        return builtin_wrong_arguments(interp, 2, objv, "script ?script ...?");
+    After *after = schedule(interp, objc - 2, objv + 2);
+    after->idle = timer_add_idle_call(run, after);
+    return TCL_OK;
+}
+
+static int after_cancel(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (objc < 3)
+        return builtin_wrong_arguments(interp, 2, objv, "id|command");
+    Afters *afters = afters_of(interp);
+    Tcl_Obj *wanted = join(objc - 2, objv + 2);
+    After *found = hash_get(&afters->by_id, obj_text(wanted));
+    for (After *after = afters->newest; after && !found && !signals_interrupted();
+         after = after->next)
+        if (obj_equal(after->script, wanted))
+            found = after;
+    if (found)
+        cancel(found);
+    obj_release(wanted);
+    return TCL_OK;
+}
+
+static int after_info(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (objc > 3)
+        return builtin_wrong_arguments(interp, 2, objv, "?id?");
+    const Afters *afters = afters_of(interp);
+    if (objc == 2) {
+        Tcl_Obj *ids = list_new(0, NULL);
+        for (const After *after = afters->newest; after && !signals_interrupted();
+             after = after->next)
+            list_append(ids, obj_new_string(hash_key(after->entry)));
+        return result_set(interp, ids);
+    }
+    Text id = obj_text(objv[2]);
+    const After *after = hash_get(&afters->by_id, id);
+    if (!after)
+        return error_about(interp, "TCL LOOKUP EVENT", id, "event \"%s\" doesn't exist", id.bytes);
+    return result_set(
+        interp,
+        list_new(2, (Tcl_Obj *[]){after->script, obj_new_string(after->idle ? "idle" : "timer")}));
+}
+
+static int after_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    static const char *const names[] = {"cancel", "idle", "info", NULL};
+    static BuiltinProc *const procs[] = {after_cancel, after_idle, after_info};
+    int option = objv[1]->typePtr == &int_type ? -1 : choice_find(NULL, objv[1], names, "argument");
+    if (option >= 0)
+        return procs[option](interp, objc, objv);
+    int64_t milliseconds;
+    if (number_get_wide(NULL, objv[1], &milliseconds) != TCL_OK)
+        return error_about(interp, "TCL LOOKUP INDEX argument", obj_text(objv[1]),
+                           "bad argument \"%s\": must be cancel, idle, info, or an integer",
+                           obj_string(objv[1]));
+    int64_t deadline = wait_deadline_after(milliseconds);
+    if (objc == 2)
+        return wait_for(interp, -1, 0, deadline);
+    After *after = schedule(interp, objc - 2, objv + 2);
+    after->timer = timer_create(deadline, run, after);
+    return TCL_OK;
+}
+
+static int poll_between_events(Tcl_Interp *interp)
+{
+    result_reset(interp);
+    if (poll_after_wait(interp) == TCL_OK)
+        return TCL_OK;
+    if (Tcl_LimitExceeded(interp))
+        result_set_text(interp, TEXT("limit exceeded"));
+    return TCL_ERROR;
+}
+
+/* On the heap, since the trace may be on a variable that the name no longer reaches at the end. */
+typedef struct Watch {
+    bool has_fired;
+    bool is_abandoned, is_untraced;
+} Watch;
+
+enum { WATCH_FLAGS = TCL_GLOBAL_ONLY | TCL_TRACE_WRITES | TCL_TRACE_UNSETS };
+
+static char *on_change(ClientData data, Tcl_Interp *interp UNUSED, const char *name UNUSED,
+                       const char *index UNUSED, int flags)
+{
+    Watch *watch = data;
+    watch->has_fired = true;
+    watch->is_untraced = flags & TCL_TRACE_DESTROYED;
+    if (watch->is_untraced && watch->is_abandoned)
+        memory_free(watch);
+    return NULL;
+}
+
+static void end_watch(Tcl_Interp *interp, const char *name, Watch *watch)
+{
+    ClientData traced = NULL;
+    while (!watch->is_untraced &&
+           (traced = Tcl_VarTraceInfo2(interp, name, NULL, TCL_GLOBAL_ONLY, on_change, traced))) {
+        if (traced == watch) {
+            Tcl_UntraceVar2(interp, name, NULL, WATCH_FLAGS, on_change, watch);
+            watch->is_untraced = true;
+        }
+    }
+    watch->is_abandoned = true;
+    if (watch->is_untraced)
+        memory_free(watch);
+}
+
+static int vwait_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    const char *name = obj_string(objv[1]);
+    Watch *watch = NEW(Watch);
+    int code = Tcl_TraceVar2(interp, name, NULL, WATCH_FLAGS, on_change, watch);
+    watch->is_untraced = code != TCL_OK;
+    while (code == TCL_OK && !watch->has_fired) {
+        if (event_loop_step(TCL_ALL_EVENTS))
+            code = poll_between_events(interp);
+        else
+            code = error_set(interp, "TCL EVENT NO_SOURCES",
+                             "can't wait for variable \"%s\": would wait forever", name);
+    }
+    end_watch(interp, name, watch);
+    return code;
+}
+
+static int update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    static const char *const options[] = {"idletasks", NULL};
+    if (objc > 1 && choice_find(interp, objv[1], options, "option") < 0)
+        return TCL_ERROR;
+    int kinds = objc > 1 ? TCL_WINDOW_EVENTS | TCL_IDLE_EVENTS : TCL_ALL_EVENTS;
+    int code = TCL_OK;
+    while (code == TCL_OK && event_loop_step(kinds | TCL_DONT_WAIT))
+        code = poll_between_events(interp);
+    return code;
+}
+
+const Builtin event_commands[] = {
+    BUILTIN("after", after_command, 1, MANY, "option ?arg ...?"),
+    BUILTIN("update", update_command, 0, 1, "?idletasks?"),
+    BUILTIN("vwait", vwait_command, 1, 1, "name"),
+    {0},
+};
