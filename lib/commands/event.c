@@ -158,7 +158,7 @@ static int after_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (objc == 2)
         return wait_for(interp, -1, 0, deadline);
     After *after = schedule(interp, objc - 2, objv + 2);
-    after->timer = timer_create(deadline, run, after);
+    after->timer = timer_start(deadline, run, after);
     return TCL_OK;
 }
 

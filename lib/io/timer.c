@@ -108,7 +108,7 @@ static void grow_heap(Timers *timers)
     timers->heap = heap;
 }
 
-Tcl_TimerToken timer_create(int64_t deadline, Tcl_TimerProc *proc, ClientData data)
+Tcl_TimerToken timer_start(int64_t deadline, Tcl_TimerProc *proc, ClientData data)
 {
     Timers *timers = current_timers();
     if (timers->count == timers->capacity)
@@ -128,7 +128,7 @@ Tcl_TimerToken timer_create(int64_t deadline, Tcl_TimerProc *proc, ClientData da
 
 Tcl_TimerToken Tcl_CreateTimerHandler(int milliseconds, Tcl_TimerProc *proc, ClientData data)
 {
-    return timer_create(wait_deadline_after(milliseconds), proc, data);
+    return timer_start(wait_deadline_after(milliseconds), proc, data);
 }
 
 void Tcl_DeleteTimerHandler(Tcl_TimerToken token)

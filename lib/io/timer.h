@@ -7,7 +7,7 @@
 #include "base/common.h"
 
 /* The deadline is by wait_now. */
-Tcl_TimerToken timer_create(int64_t deadline, Tcl_TimerProc *proc, ClientData data);
+Tcl_TimerToken timer_start(int64_t deadline, Tcl_TimerProc *proc, ClientData data);
 
 /* An idle call that can be withdrawn at once, for as long as it has not started. */
 typedef struct IdleCall IdleCall;
