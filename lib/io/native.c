@@ -8,32 +8,31 @@
 #include <unistd.h>
 
 #include "base/utf8.h"
-#include "interp/poll.h"
+#include "io/encoding.h"
+#include "io/wait.h"
 #include "thread/process.h"
 #include "value/error.h"
 
-typedef char *Converter(Tcl_Encoding encoding, const char *source, int length, Tcl_DString *target);
-
-static void convert(Buffer *buffer, Text text, Converter *converter)
+static void convert(Buffer *buffer, Text text, bool is_outward)
 {
     if (utf8_ascii_prefix(text) == text.length && !memchr(text.bytes, 0, text.length)) {
         buffer_add(buffer, text);
         return;
     }
-    Tcl_DString converted;
-    converter(NULL, text.bytes, (int)text.length, &converted);
-    buffer_add(buffer, (Text){converted.string, (size_t)converted.length});
-    Tcl_DStringFree(&converted);
+    Tcl_Encoding token = encoding_get(NULL, NULL);
+    const Encoding *system = encoding_of(token);
+    encoding_convert(system, is_outward ? system->encode : system->decode, text, buffer);
+    Tcl_FreeEncoding(token);
 }
 
 void native_encode(Buffer *buffer, Text text)
 {
-    convert(buffer, text, Tcl_UtfToExternalDString);
+    convert(buffer, text, true);
 }
 
 void native_decode(Buffer *buffer, Text bytes)
 {
-    convert(buffer, bytes, Tcl_ExternalToUtfDString);
+    convert(buffer, bytes, false);
 }
 
 Tcl_Obj *native_to_obj(const char *string)
@@ -41,6 +40,20 @@ Tcl_Obj *native_to_obj(const char *string)
     Buffer decoded = {0};
     native_decode(&decoded, text_of(string));
     return obj_from_buffer(&decoded);
+}
+
+void native_unify_line_ends(Buffer *text)
+{
+    char *to = text->length > 0 ? memchr(text->bytes, '\r', text->length) : NULL;
+    if (!to)
+        return;
+    for (const char *from = to, *end = text->bytes + text->length; from < end; from++) {
+        if (*from != '\r')
+            *to++ = *from;
+        else if (from + 1 == end || from[1] != '\n')
+            *to++ = '\n';
+    }
+    text->length = (size_t)(to - text->bytes);
 }
 
 bool native_has_nul(Text text)
@@ -69,10 +82,8 @@ int native_read_all(Tcl_Interp *interp, int fd, Buffer *buffer)
 {
     enum { LEAST_READ = 4096, MOST_READ = 1 << 20 };
     for (;;) {
-        if (poll_interp(interp, TCL_OK) != TCL_OK)
+        if (wait_for(interp, fd, POLLIN, WAIT_FOREVER) != TCL_OK)
             return -1;
-        if (poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, NATIVE_PATIENCE_MS) <= 0)
-            continue;
         if (!buffer_reserve(buffer, LEAST_READ)) {
             error_shortage(interp);
             return -1;
@@ -86,6 +97,23 @@ int native_read_all(Tcl_Interp *interp, int fd, Buffer *buffer)
         else if (errno != EINTR && errno != EAGAIN)
             return errno;
     }
+}
+
+bool native_read_small_file(const char *name, Buffer *buffer)
+{
+    enum { SMALL_FILE_LIMIT = 1 << 20 };
+    int fd = open(name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0)
+        return false;
+    struct stat status;
+    bool is_read =
+        fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size <= SMALL_FILE_LIMIT &&
+        buffer_reserve(buffer, (size_t)status.st_size) &&
+        read(fd, buffer->bytes + buffer->length, (size_t)status.st_size) == status.st_size;
+    if (is_read)
+        buffer->length += (size_t)status.st_size;
+    close(fd);
+    return is_read;
 }
 
 bool native_write_all(int fd, Text bytes)

@@ -7,11 +7,11 @@
 #include "base/utf8.h"
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
+#include "io/encoding.h"
 #include "io/native.h"
 #include "io/path.h"
 #include "vm/eval.h"
-
-enum { END_OF_SCRIPT = 0x1a };
+#include "vm/location.h"
 
 static bool skip_mark(Text *text, Text mark)
 {
@@ -82,26 +82,26 @@ static bool decode_wide(Text file, size_t size, bool is_big_endian, Buffer *scri
 
 static int decode_as(Tcl_Interp *interp, const char *name, Text file, Buffer *script)
 {
-    Tcl_Encoding encoding = Tcl_GetEncoding(interp, name);
-    if (!encoding)
+    Tcl_Encoding token = encoding_get(interp, name);
+    if (!token)
         return TCL_ERROR;
-    Tcl_DString decoded;
-    Tcl_ExternalToUtfDString(encoding, file.bytes, (int)file.length, &decoded);
-    Text text = {decoded.string, (size_t)decoded.length};
+    Buffer decoded = {0};
+    encoding_convert(encoding_of(token), encoding_of(token)->decode, file, &decoded);
+    Text text = buffer_text(&decoded);
     skip_mark(&text, TEXT("\xef\xbb\xbf"));
     buffer_add(script, before_end_of_script(text));
-    Tcl_DStringFree(&decoded);
-    Tcl_FreeEncoding(encoding);
+    buffer_free(&decoded);
+    Tcl_FreeEncoding(token);
     return TCL_OK;
 }
 
-static int refuse(Tcl_Interp *interp, Tcl_Obj *path, const char *reason)
+static int refuse(Tcl_Interp *interp, const char *name, const char *reason)
 {
-    return error_set(interp, "TCL OPERATION SOURCE ENCODING", "couldn't read file \"%s\": %s",
-                     obj_string(path), reason);
+    return error_set(interp, "TCL OPERATION SOURCE ENCODING", "couldn't read file \"%s\": %s", name,
+                     reason);
 }
 
-static int decode_unaided(Tcl_Interp *interp, Tcl_Obj *path, Text file, Buffer *script)
+static int decode_unaided(Tcl_Interp *interp, const char *name, Text file, Buffer *script)
 {
     static const struct {
         Text mark; /* as long as a unit */
@@ -114,34 +114,20 @@ static int decode_unaided(Tcl_Interp *interp, Tcl_Obj *path, Text file, Buffer *
         if (skip_mark(&file, wide[i].mark))
             return decode_wide(file, wide[i].mark.length, wide[i].is_big_endian, script)
                        ? TCL_OK
-                       : refuse(interp, path, "it ends in the middle of a character");
+                       : refuse(interp, name, "it ends in the middle of a character");
     skip_mark(&file, TEXT("\xef\xbb\xbf"));
     if (file.length >= 4 && !file.bytes[0] != !file.bytes[1] && !file.bytes[0] == !file.bytes[2] &&
         !file.bytes[1] == !file.bytes[3])
         return refuse(
-            interp, path,
+            interp, name,
             "it looks like UTF-16 without a byte-order mark; save it with one, or as UTF-8");
     if (is_binary(file))
-        return refuse(interp, path, "it is a binary file, not a script");
+        return refuse(interp, name, "it is a binary file, not a script");
     Text text = before_end_of_script(file);
     if (utf8_ascii_prefix(text) < text.length || memchr(text.bytes, 0, text.length))
         return decode_as(interp, is_utf8(text) ? "utf-8" : "cp1252", text, script);
     buffer_add(script, text);
     return TCL_OK;
-}
-
-static void unify_line_ends(Buffer *script)
-{
-    char *to = script->length > 0 ? memchr(script->bytes, '\r', script->length) : NULL;
-    if (!to)
-        return;
-    for (const char *from = to, *end = script->bytes + script->length; from < end; from++) {
-        if (*from != '\r')
-            *to++ = *from;
-        else if (from + 1 == end || from[1] != '\n')
-            *to++ = '\n';
-    }
-    script->length = (size_t)(to - script->bytes);
 }
 
 static int read_file(Tcl_Interp *interp, Tcl_Obj *path, Buffer *file)
@@ -160,20 +146,28 @@ static int read_file(Tcl_Interp *interp, Tcl_Obj *path, Buffer *file)
     return native_fail(interp, "couldn't read file \"%s\"", obj_string(path));
 }
 
-Tcl_Obj *script_file_read(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding)
+Tcl_Obj *script_file_decode(Tcl_Interp *interp, const char *name, Text file, const char *encoding)
 {
-    Buffer file = {0}, script = {0};
-    int code = read_file(interp, path, &file);
-    if (code == TCL_OK)
-        code = encoding ? decode_as(interp, encoding, buffer_text(&file), &script)
-                        : decode_unaided(interp, path, buffer_text(&file), &script);
-    buffer_free(&file);
+    Buffer script = {0};
+    int code = encoding ? decode_as(interp, encoding, file, &script)
+                        : decode_unaided(interp, name, file, &script);
     if (code != TCL_OK || error_if_spoiled(interp) != TCL_OK) {
         buffer_free(&script);
         return NULL;
     }
-    unify_line_ends(&script);
+    native_unify_line_ends(&script);
     return obj_from_buffer(&script);
+}
+
+Tcl_Obj *script_file_read(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding)
+{
+    Buffer file = {0};
+    Tcl_Obj *script =
+        read_file(interp, path, &file) == TCL_OK
+            ? script_file_decode(interp, obj_string(path), buffer_text(&file), encoding)
+            : NULL;
+    buffer_free(&file);
+    return script;
 }
 
 int script_file_evaluate(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding)
@@ -184,7 +178,10 @@ int script_file_evaluate(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding
     Tcl_Obj *outer = interp->script_file;
     interp->script_file = obj_hold(path);
     obj_hold(path);
-    int code = eval_directly(interp, script);
+    Tcl_Obj *normal = path_normalize(NULL, obj_text(path));
+    normal = obj_hold(normal ? normal : path);
+    int code = location_eval_file(interp, script, normal);
+    obj_release(normal);
     obj_assign(&interp->script_file, NULL);
     interp->script_file = outer;
     if (code == TCL_RETURN)

@@ -1,5 +1,7 @@
+/* `clock`: its options, its arithmetic, and the time now. */
 #include "commands/families.h"
 
+#include "commands/clock/clock.h"
 #include "value/choice.h"
 
 static int64_t microseconds_now(void)
@@ -34,10 +36,197 @@ static int clicks_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
                     : result_set_int(interp, microseconds_now() / (unit == 0 ? 1000 : 1));
 }
 
+int clock_too_large(Tcl_Interp *interp)
+{
+    return error_set(interp, "CLOCK dateTooLarge", "requested date too large to represent");
+}
+
+int clock_from_local(const Setting *setting, int64_t day, int64_t second, int64_t *seconds)
+{
+    return zone_to_seconds(setting->zone, day, second, seconds) ? TCL_OK
+                                                                : clock_too_large(setting->interp);
+}
+
+int64_t clock_stardate_day(int64_t stardate)
+{
+    int64_t year = STARDATE_YEAR + stardate / 1000;
+    return calendar_day(year, 1, 1 + stardate % 1000 * calendar_year_length(year, true) / 1000,
+                        ALWAYS_GREGORIAN);
+}
+
+int clock_add(const Setting *setting, TimeUnit unit, int64_t count, int64_t *seconds)
+{
+    const int64_t most =
+        INT64_MAX / DAY_SECONDS * 2; /* from the first day that there is to the last */
+    if (unit == UNIT_SECONDS)
+        return __builtin_add_overflow(*seconds, count, seconds) ? clock_too_large(setting->interp)
+                                                                : TCL_OK;
+    if (count > most || count < -most)
+        return clock_too_large(setting->interp);
+    LocalTime local = zone_to_local(setting->zone, *seconds);
+    return clock_from_local(setting,
+                            unit == UNIT_DAYS
+                                ? local.day + count
+                                : calendar_add_months(local.day, count, setting->locale->change),
+                            local.second, seconds);
+}
+
+/* Each subcommand takes those from some option on. */
+typedef enum Option {
+    OPTION_BASE,
+    OPTION_FORMAT,
+    OPTION_GMT,
+    OPTION_LOCALE,
+    OPTION_TIMEZONE,
+    OPTION_COUNT
+} Option;
+
+static const char *const option_names[] = {"-base",   "-format",   "-gmt",
+                                           "-locale", "-timezone", NULL};
+
+typedef struct Syntax {
+    Option first;
+    const char *usage, *choices;
+} Syntax;
+
+#define SETTING_USAGE "?-gmt boolean? ?-locale LOCALE? ?-timezone ZONE?"
+
+static const Syntax format_syntax = {OPTION_FORMAT,
+                                     "format clockval ?-format string? " SETTING_USAGE,
+                                     ": must be -format, -gmt, -locale, or -timezone"};
+static const Syntax scan_syntax = {OPTION_BASE,
+                                   "scan string ?-base seconds? ?-format string? " SETTING_USAGE,
+                                   ", must be -base, -format, -gmt, -locale or -timezone"};
+static const Syntax add_syntax = {OPTION_GMT, "add clockval ?number units?... " SETTING_USAGE,
+                                  ", must be -gmt, -locale or -timezone"};
+
+static bool is_count(Tcl_Obj *word)
+{
+    return !choice_full_name(word) && number_kind(word) == NUMBER_INT;
+}
+
+static int read_options(Tcl_Interp *interp, const Syntax *syntax, size_t objc,
+                        Tcl_Obj *const objv[], Tcl_Obj *values[OPTION_COUNT])
+{
+    if (objc % 2)
+        return error_set(interp, "CLOCK wrongNumArgs", "wrong # args: should be \"clock %s\"",
+                         syntax->usage);
+    for (size_t i = 2; i < objc; i += 2) {
+        if (syntax == &add_syntax && is_count(objv[i]))
+            continue;
+        int found = choice_find(NULL, objv[i], option_names + syntax->first, "option");
+        if (found < 0)
+            return error_about(interp, "CLOCK badOption", obj_text(objv[i]), "bad option \"%s\"%s",
+                               obj_string(objv[i]), syntax->choices);
+        values[syntax->first + (Option)found] = objv[i + 1];
+    }
+    if (syntax != &add_syntax && values[OPTION_GMT] && values[OPTION_TIMEZONE])
+        return error_set(interp, "CLOCK gmtWithTimezone",
+                         "cannot use -gmt and -timezone in same call");
+    return TCL_OK;
+}
+
+/* The zone comes last, since finding a locale may run scripts. */
+static int find_setting(Tcl_Interp *interp, Tcl_Obj *const values[OPTION_COUNT], Setting *setting)
+{
+    bool is_gmt = false;
+    if (values[OPTION_GMT] && number_get_boolean(interp, values[OPTION_GMT], &is_gmt) != TCL_OK)
+        return TCL_ERROR;
+    *setting = (Setting){.interp = interp, .locale = locale_find(interp, values[OPTION_LOCALE])};
+    if (setting->locale)
+        setting->zone = is_gmt ? &zone_greenwich : zone_find(interp, values[OPTION_TIMEZONE]);
+    return setting->zone ? TCL_OK : TCL_ERROR;
+}
+
+static int format_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *values[OPTION_COUNT] = {0};
+    Setting setting;
+    int64_t seconds;
+    if (read_options(interp, &format_syntax, objc, objv, values) != TCL_OK ||
+        number_get_wide(interp, objv[1], &seconds) != TCL_OK ||
+        find_setting(interp, values, &setting) != TCL_OK)
+        return TCL_ERROR;
+    return result_set(interp,
+                      clock_format(&setting, seconds,
+                                   values[OPTION_FORMAT] ? obj_text(values[OPTION_FORMAT])
+                                                         : TEXT("%a %b %d %H:%M:%S %Z %Y")));
+}
+
+static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *values[OPTION_COUNT] = {0};
+    if (read_options(interp, &scan_syntax, objc, objv, values) != TCL_OK)
+        return TCL_ERROR;
+    int64_t seconds = microseconds_now() / 1000000;
+    if (values[OPTION_BASE] && number_get_wide(interp, values[OPTION_BASE], &seconds) != TCL_OK)
+        return TCL_ERROR;
+    Tcl_Obj *format = values[OPTION_FORMAT];
+    if (!format && values[OPTION_LOCALE])
+        return error_set(interp, "CLOCK flagWithLegacyFormat",
+                         "legacy [clock scan] does not support -locale");
+    Setting setting;
+    if (find_setting(interp, values, &setting) != TCL_OK)
+        return TCL_ERROR;
+    Text input = obj_text(objv[1]);
+    int code = format ? clock_scan(&setting, input, obj_text(format), &seconds)
+                      : clock_scan_free_form(&setting, input, &seconds);
+    return code == TCL_OK ? result_set_int(interp, seconds) : code;
+}
+
+static int add_units(const Setting *setting, int64_t count, Tcl_Obj *name, int64_t *seconds)
+{
+    static const struct Unit {
+        const char *name;
+        TimeUnit unit;
+        int size;
+    } units[] = {
+        {"years", UNIT_MONTHS, 12},
+        {"months", UNIT_MONTHS, 1},
+        {"weeks", UNIT_DAYS, 7},
+        {"days", UNIT_DAYS, 1},
+        {"hours", UNIT_SECONDS, HOUR_SECONDS},
+        {"minutes", UNIT_SECONDS, MINUTE_SECONDS},
+        {"seconds", UNIT_SECONDS, 1},
+        {0},
+    };
+    int found = choice_find_row(NULL, name, &units->name, sizeof *units, "unit", 0);
+    if (found < 0)
+        return error_about(
+            setting->interp, "CLOCK badUnit", obj_text(name),
+            "unknown unit \"%s\", must be  years, months, weeks, days, hours, minutes or seconds",
+            obj_string(name));
+    if (__builtin_mul_overflow(count, units[found].size, &count))
+        return clock_too_large(setting->interp);
+    return clock_add(setting, units[found].unit, count, seconds);
+}
+
+static int add_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *values[OPTION_COUNT] = {0};
+    Setting setting;
+    int64_t seconds;
+    if (read_options(interp, &add_syntax, objc, objv, values) != TCL_OK)
+        return TCL_ERROR;
+    if (number_kind(objv[1]) == NUMBER_NONE)
+        return error_set(interp, NULL, "expected number but got \"%s\"", obj_string(objv[1]));
+    if (number_get_wide(interp, objv[1], &seconds) != TCL_OK ||
+        find_setting(interp, values, &setting) != TCL_OK)
+        return TCL_ERROR;
+    for (size_t i = 2; i < objc && !signals_interrupted(); i += 2)
+        if (is_count(objv[i]) &&
+            add_units(&setting, objv[i]->internalRep.wideValue, objv[i + 1], &seconds) != TCL_OK)
+            return TCL_ERROR;
+    return result_set_int(interp, seconds);
+}
+
 static const Builtin subcommands[] = {
+    BUILTIN("add", add_command, 0, MANY, NULL),
     BUILTIN("clicks", clicks_command, 0, 1, "?-switch?"),
+    BUILTIN("format", format_command, 0, MANY, NULL),
     BUILTIN("microseconds", microseconds_command, 0, 0, NULL),
     BUILTIN("milliseconds", milliseconds_command, 0, 0, NULL),
+    BUILTIN("scan", scan_command, 0, MANY, NULL),
     BUILTIN("seconds", seconds_command, 0, 0, NULL),
     {0},
 };

@@ -1,0 +1,36 @@
+/* The work behind `clock format`, `scan` and `add`. Functions with a code leave an error message.
+ */
+#ifndef HEDDLE_COMMANDS_CLOCK_CLOCK_H
+#define HEDDLE_COMMANDS_CLOCK_CLOCK_H
+
+#include "commands/clock/locale.h"
+#include "commands/clock/zone.h"
+
+/* Where a time is told. */
+typedef struct Setting {
+    Tcl_Interp *interp;
+    const Zone *zone;
+    const Locale *locale;
+} Setting;
+
+enum { STARDATE_YEAR = 1946, STARDATE_TENTH = DAY_SECONDS / 10 };
+
+Tcl_Obj *clock_format(const Setting *setting, int64_t seconds, Text format);
+
+/* `*seconds` comes in as the base, which supplies what the input leaves out. */
+int clock_scan(const Setting *setting, Text input, Text format, int64_t *seconds);
+int clock_scan_free_form(const Setting *setting, Text input, int64_t *seconds);
+
+typedef enum TimeUnit { UNIT_SECONDS, UNIT_DAYS, UNIT_MONTHS, UNIT_COUNT } TimeUnit;
+
+int clock_add(const Setting *setting, TimeUnit unit, int64_t count, int64_t *seconds);
+
+/* zone_to_seconds, with an error. */
+int clock_from_local(const Setting *setting, int64_t day, int64_t second, int64_t *seconds);
+
+/* The day of a stardate, which counts thousandths of a year. */
+int64_t clock_stardate_day(int64_t stardate);
+
+COLD int clock_too_large(Tcl_Interp *interp);
+
+#endif

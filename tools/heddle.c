@@ -1,0 +1,90 @@
+/* The shell. It is Tcl_Main, with a few more options and a better time at a terminal. */
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <tcl.h>
+#include <unistd.h>
+
+#include "shell/console.h"
+
+static const char usage[] =
+    "Usage: heddle [-encoding NAME] FILE [ARG ...]   run a Tcl script\n"
+    "       heddle -e SCRIPT [ARG ...]               run SCRIPT, and print its result\n"
+    "       heddle                                   read commands from standard input\n"
+    "       heddle --help | --version\n"
+    "\n"
+    "The ARGs are in $argv. Unless -encoding says otherwise, FILE is UTF-8, UTF-16 with\n"
+    "a byte-order mark, or Windows-1252. An error that is not caught gives exit status 1.\n"
+    "At a terminal, Tab completes, Ctrl-C cancels a command, and Ctrl-D leaves.\n";
+
+static const char *given_script; /* by -e */
+
+static void leave(Tcl_Interp *interp, int status)
+{
+    Tcl_EvalObjEx(interp, Tcl_ObjPrintf("exit %d", status), TCL_EVAL_GLOBAL);
+    Tcl_Exit(status);
+}
+
+static int run_given_script(Tcl_Interp *interp)
+{
+    Tcl_DString script;
+    Tcl_ExternalToUtfDString(NULL, given_script, -1, &script);
+    Tcl_SetVar(interp, "tcl_interactive", "0", TCL_GLOBAL_ONLY);
+    int code =
+        Tcl_EvalEx(interp, Tcl_DStringValue(&script), Tcl_DStringLength(&script), TCL_EVAL_GLOBAL);
+    Tcl_DStringFree(&script);
+    if (code == TCL_OK) {
+        console_print(TCL_STDOUT, Tcl_GetObjResult(interp));
+        return EXIT_SUCCESS;
+    }
+    console_print(TCL_STDERR, Tcl_GetVar2Ex(interp, "errorInfo", NULL, TCL_GLOBAL_ONLY));
+    return EXIT_FAILURE;
+}
+
+static int initialize(Tcl_Interp *interp)
+{
+    if (Tcl_Init(interp) != TCL_OK)
+        return TCL_ERROR;
+    if (given_script)
+        leave(interp, run_given_script(interp));
+    if (isatty(STDIN_FILENO))
+        Tcl_SetVar(interp, "tcl_rcFileName", "~/.heddlerc", TCL_GLOBAL_ONLY);
+    if (!Tcl_GetStartupScript(NULL) && isatty(STDIN_FILENO) && isatty(STDOUT_FILENO)) {
+        Tcl_SourceRCFile(interp);
+        console_run(interp);
+        leave(interp, EXIT_SUCCESS);
+    }
+    return TCL_OK;
+}
+
+static int say(const char *text)
+{
+    return fputs(text, stdout) < 0 || fflush(stdout) != 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+int main(int argc, char **argv)
+{
+    enum { EXIT_USAGE = 2 };
+    const char *option = argc > 1 ? argv[1] : "";
+    if (strcmp(option, "--help") == 0)
+        return say(usage);
+    if (strcmp(option, "--version") == 0)
+        return say("heddle " PACKAGE_VERSION " (Tcl " TCL_VERSION ")\n");
+    if ((strcmp(option, "-e") == 0 && argc < 3) || (strcmp(option, "-encoding") == 0 && argc < 4)) {
+        (void)fprintf(stderr, "heddle: %s needs %s\n%s", option,
+                      option[2] ? "a name and a file" : "a script", usage);
+        return EXIT_USAGE;
+    }
+    (void)signal(SIGPIPE, SIG_IGN);
+    if (strcmp(option, "-e") == 0) {
+        given_script = argv[2];
+        argv[2] = argv[0];
+        argv += 2;
+        argc -= 2;
+        /* With a start-up script named, Tcl_Main takes no argument for one. It is never read. */
+        Tcl_SetStartupScript(Tcl_NewStringObj(argv[0], -1), NULL);
+    }
+    Tcl_Main(argc, argv, initialize);
+    return EXIT_SUCCESS;
+}
