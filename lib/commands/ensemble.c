@@ -392,7 +392,7 @@ void ensemble_promote(Command *command)
         obj_discard(map);
         return;
     }
-    Ensemble *ensemble = allocate(ns, true);
+    Ensemble *ensemble = allocate(ns, !row->is_exact);
     ensemble->command = command;
     ensemble->rows = row->subcommands;
     ensemble->options[ENSEMBLE_MAP] = obj_hold(map);

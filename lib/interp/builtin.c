@@ -68,14 +68,15 @@ int builtin_dispatch(const Builtin *rows, const char *what, Tcl_Interp *interp, 
     return found < 0 ? TCL_ERROR : call_subcommand(&rows[found], interp, objc, objv);
 }
 
-COLD static int unknown_subcommand(Tcl_Interp *interp, const Builtin *rows, Tcl_Obj *word)
+COLD static int unknown_subcommand(Tcl_Interp *interp, const Builtin *ensemble, Tcl_Obj *word)
 {
+    const Builtin *rows = ensemble->subcommands;
     Buffer names = {0};
     for (const Builtin *row = rows; row->name; row++)
         buffer_format(&names, "%s%s", row == rows ? "" : row[1].name ? ", " : ", or ", row->name);
-    error_about(interp, "TCL LOOKUP SUBCOMMAND", obj_text(word),
-                "unknown or ambiguous subcommand \"%s\": must be %s", obj_string(word),
-                buffer_text(&names).bytes);
+    error_about(
+        interp, "TCL LOOKUP SUBCOMMAND", obj_text(word), "unknown%s subcommand \"%s\": must be %s",
+        ensemble->is_exact ? "" : " or ambiguous", obj_string(word), buffer_text(&names).bytes);
     buffer_free(&names);
     return TCL_ERROR;
 }
@@ -86,8 +87,9 @@ int builtin_call_slowly(const Builtin *row, Tcl_Interp *interp, size_t objc, Tcl
         return builtin_wrong_arguments(interp, 1, objv, row->usage);
     if (objc < 2)
         return builtin_wrong_arguments(interp, 1, objv, "subcommand ?arg ...?");
-    int found = choice_find_row(NULL, objv[1], &row->subcommands->name, sizeof *row, "", 0);
+    int found = choice_find_row(NULL, objv[1], &row->subcommands->name, sizeof *row, "",
+                                row->is_exact ? TCL_EXACT : 0);
     if (found < 0)
-        return unknown_subcommand(interp, row->subcommands, objv[1]);
+        return unknown_subcommand(interp, row, objv[1]);
     return call_subcommand(&row->subcommands[found], interp, objc, objv);
 }

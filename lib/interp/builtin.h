@@ -19,6 +19,7 @@ typedef struct Builtin {
     BuiltinProc *proc;
     int8_t least, most;                /* arguments */
     bool is_unsafe;                    /* hidden in a safe interpreter */
+    bool is_exact;                     /* an ensemble whose subcommands cannot be abbreviated */
     const char *usage;                 /* the arguments, or NULL if there are none */
     const struct Builtin *subcommands; /* in place of all that: an ensemble, over ::tcl::NAME */
 } Builtin;
