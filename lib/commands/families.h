@@ -46,7 +46,8 @@
     X(switch, "::") \
     X(trace, "::") \
     X(variable, "::") \
-    X(zlib, "::")
+    X(zlib, "::") \
+    X(zlib_pkgconfig, "::zlib")
 /* clang-format on */
 
 #define X(name, namespace) extern const Builtin name##_commands[] __attribute__((weak));

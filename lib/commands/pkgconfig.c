@@ -1,4 +1,6 @@
 /* `tcl::pkgconfig`, and the like for each package that calls Tcl_RegisterConfig. */
+#include <zlib.h>
+
 #include "commands/families.h"
 #include "interp/command.h"
 #include "value/choice.h"
@@ -92,15 +94,32 @@ static const Tcl_Config own_configuration[] = {
     /* clang-format on */
 };
 
-static int cmd_pkgconfig(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+static int answer_from(const Tcl_Config *rows, Tcl_Interp *interp, size_t objc,
+                       Tcl_Obj *const objv[])
 {
     Tcl_Obj *settings = dict_new();
-    for (const Tcl_Config *row = own_configuration; row->key; row++)
+    for (const Tcl_Config *row = rows; row->key; row++)
         dict_put(settings, obj_new_string(row->key), obj_new_string(row->value));
     int code = answer(settings, interp, (int)objc, objv);
     obj_free(settings);
     return code;
 }
+
+static int cmd_pkgconfig(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return answer_from(own_configuration, interp, objc, objv);
+}
+
+static int cmd_zlib_pkgconfig(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return answer_from((const Tcl_Config[]){{"zlibVersion", zlibVersion()}, {0}}, interp, objc,
+                       objv);
+}
+
+const Builtin zlib_pkgconfig_commands[] = {
+    BUILTIN("pkgconfig", cmd_zlib_pkgconfig, 1, 2, "subcommand ?arg?"),
+    {0},
+};
 
 const Builtin pkgconfig_commands[] = {
     BUILTIN("pkgconfig", cmd_pkgconfig, 1, 2, "subcommand ?arg?"),

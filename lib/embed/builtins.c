@@ -120,7 +120,7 @@ static void promote(Tcl_Interp *interp, const CatalogEntry *ensemble)
 
 static void wake_builtin(Namespace *ns, const CatalogEntry *entry)
 {
-    bool is_first = ns->members[MEMBER_COMMAND].numEntries == 0;
+    bool is_first = ns->claimed[MEMBER_COMMAND].numEntries == 1;
     command_new_builtin(ns, entry->row);
     if (entry->owner && is_first)
         promote(ns->interp, entry->owner);

@@ -151,7 +151,7 @@ static void impose_on_thread(const Terms *terms)
     memory_set_ceiling(terms->tightest ? memory_mark + terms->memory_left : PTRDIFF_MAX);
 }
 
-/* Marks the memory limit that was passed, unless it has been raised since. */
+/* Marks the memory limit that was passed, unless it has been lifted since. */
 static bool note_shortage(Tcl_Interp *interp)
 {
     signals_lower(SIGNAL_MEMORY);
@@ -361,8 +361,8 @@ int limit_check(Tcl_Interp *interp, int code, bool replaces_error)
 int limit_attend_to_memory(Tcl_Interp *interp, int code)
 {
     report_memory(poll_running);
-    if (!note_shortage(interp))
+    if (!note_shortage(poll_running))
         return code;
-    impose(interp);
+    impose(poll_running);
     return report(interp, LIMIT_MEMORY);
 }

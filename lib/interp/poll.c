@@ -17,6 +17,12 @@ static bool must_stop(void)
     return signals_pending() & SIGNAL_LIMITED && limit_is_overdue(interp);
 }
 
+static void signal_cancellation(const Tcl_Interp *running)
+{
+    if (running && (running->is_deleted || cancel_is_pending(running)))
+        signals_raise(SIGNAL_CANCEL);
+}
+
 Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
 {
     Tcl_Interp *previous = poll_running;
@@ -25,8 +31,7 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
     limit_switch(previous, interp);
     poll_running = interp;
     thread_signals.must_stop = must_stop;
-    if (interp && (interp->is_deleted || cancel_is_pending(interp)))
-        signals_raise(SIGNAL_CANCEL);
+    signal_cancellation(interp);
     return previous;
 }
 
@@ -41,6 +46,8 @@ static int attend_to_cancellation(Tcl_Interp *interp, int code, bool was_interru
 {
     if (!interp->is_deleted) {
         signals_lower(SIGNAL_CANCEL); /* before looking, so that no request can be missed */
+        if (poll_running != interp)
+            signal_cancellation(poll_running);
         return cancel_deliver(interp, code, was_interrupted);
     }
     bool has_gone_on = code != TCL_ERROR && interp->command_count != interp->last_command;
