@@ -58,7 +58,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     SHAPED(X, IF_EQUAL, "joo") \
     X(IF_SAME, "joo") \
     X(IF_IN, "joo") \
-    X(IF_MATCH, "joo") /* jumps if b, which is kept, matches the glob pattern c */ \
+    X(IF_MATCH, "joo") /* jumps if b, which is kept, matches the pattern c */ \
     X(IF_TRAPS, "joo") /* jumps if code b is an error whose code starts with c */ \
     X(SWITCH, "-oo") /* skips as many instructions as dictionary c has under b */ \
     \
@@ -92,6 +92,9 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(STRING_EQUAL, "ooo") \
     X(MATH, "oon") /* c is the MathFunction */
 /* clang-format on */
+
+/* In the `x` of IF_MATCH, besides the truth on which it jumps. */
+typedef enum MatchMode { MATCH_NOCASE = 1 << 1, MATCH_REGEXP = 1 << 2 } MatchMode;
 
 typedef enum Opcode {
 #define X(name, format) OP_##name,

@@ -12,18 +12,30 @@
 #include "interp/poll.h"
 #include "thread/fiber.h"
 #include "value/dict.h"
+#include "value/regexp.h"
 #include "vm/call.h"
 #include "vm/eval.h"
 #include "vm/handlers.h"
 #include "vm/operators.h"
 #include "vm/shortcuts.h"
 
-static Truth matches_pattern(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+NOINLINE static Truth matches_pattern(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     char space[NUMERAL_SIZE];
-    bool is_match = glob_match(obj_text(operand_cell(vm, pc->c)->obj),
-                               cell_text(operand_cell(vm, pc->b), space), false);
+    Tcl_Obj *pattern = operand_cell(vm, pc->c)->obj;
+    Text text = cell_text(operand_cell(vm, pc->b), space);
+    bool is_match;
+    if (pc->x & MATCH_REGEXP) {
+        Regexp *regexp = regexp_acquire(
+            interp, pattern, TCL_REG_ADVANCED | (pc->x & MATCH_NOCASE ? TCL_REG_NOCASE : 0));
+        if (!regexp)
+            return TRUTH_ERROR;
+        is_match = regexp_search(regexp, &(Subject){.text = text}, 0) != NULL;
+        regexp_release(regexp);
+    } else {
+        is_match = glob_match(obj_text(pattern), text, pc->x & MATCH_NOCASE);
+    }
     return signals_spoiled() ? TRUTH_ERROR : (Truth)is_match;
 }
 
