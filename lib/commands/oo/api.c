@@ -201,7 +201,7 @@ int Tcl_ObjectContextInvokeNext(Tcl_Interp *interp, Tcl_ObjectContext context, i
     result_reset(interp);
     int code = call_step(interp, context, context->position + 1, size_min((size_t)skip, count),
                          count, objv ? objv : (Tcl_Obj *[]){NULL});
-    return eval_leave(interp, &entry, code);
+    return eval_leave(interp, &entry, eval_settle(interp, code));
 }
 
 void *Tcl_ClassGetMetadata(Tcl_Class clazz, const Tcl_ObjectMetadataType *typePtr)

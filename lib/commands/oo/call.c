@@ -1,5 +1,6 @@
 #include "commands/oo/call.h"
 
+#include "commands/oo/fields.h"
 #include "commands/oo/oo.h"
 #include "interp/backtrace.h"
 #include "value/view.h"
@@ -146,7 +147,7 @@ int call_step(Tcl_Interp *interp, const Call *from, size_t position, size_t skip
                                                     : "method");
     Call call = {
         .object = from->object, .chain = from->chain, .position = position, .skipped = skipped};
-    return eval_settle(interp, run(interp, &call, objc, objv));
+    return run(interp, &call, objc, objv);
 }
 
 COLD static int report_deleted(Tcl_Interp *interp, Tcl_Obj *name)

@@ -302,14 +302,4 @@ Tcl_Obj *method_type(const Method *method);
 /* A procedure's parameters, as `proc` takes them. */
 Tcl_Obj *method_parameters(const Proc *proc);
 
-/* fields.c */
-
-/* Links the locals of a method's new frame to the object's variables that they stand for. */
-void fields_bind(Object *object, Method *method, Frame *frame);
-
-/* The variable that a name stands for in a method, or NULL. */
-Var *fields_resolve(Object *object, const Method *method, Text name);
-
-void fields_release(Object *object);
-
 #endif
