@@ -29,6 +29,12 @@ typedef struct Heddle_Shared Heddle_Shared;
 /* A result with its return options, on its way to another thread. */
 typedef struct Heddle_Parcel Heddle_Parcel;
 
+/* A frozen copy of an initialised interpreter, from which any thread makes others. */
+typedef struct Heddle_Blueprint Heddle_Blueprint;
+
+/* Prepares an interpreter. Returns TCL_OK, or TCL_ERROR with a message. */
+typedef int Heddle_InitializerProc(void *clientData, Tcl_Interp *interp);
+
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) \
     extern DLLEXPORT type name parameters attributes;
 #include "heddleFunctions.h"

@@ -27,3 +27,21 @@ TCL_FUNCTION(-1, int, Heddle_UnpackResult, (Heddle_Parcel *parcel, Tcl_Interp *t
 
 /* Frees a parcel unread, on any thread. */
 TCL_FUNCTION(-1, void, Heddle_DiscardParcel, (Heddle_Parcel *parcel), )
+
+/* Freezes a model, which stays usable. NULL, with a message in the model, if some state cannot be. */
+TCL_FUNCTION(-1, Heddle_Blueprint *, Heddle_NewBlueprint, (Tcl_Interp *model), )
+
+/* On any thread, and without waiting. The interpreter keeps the version that it was made from. */
+TCL_FUNCTION(-1, Tcl_Interp *, Heddle_CreateInterpFrom, (Heddle_Blueprint *blueprint), )
+
+/* Publishes a new version; or returns TCL_ERROR, with a message in the model, and keeps the old. */
+TCL_FUNCTION(-1, int, Heddle_UpdateBlueprint, (Heddle_Blueprint *blueprint, Tcl_Interp *model), )
+
+/* Interpreters that were made from it go on working. */
+TCL_FUNCTION(-1, void, Heddle_ReleaseBlueprint, (Heddle_Blueprint *blueprint), )
+
+/* Declares that a C command and its client data may be used by every copy, on any thread. */
+TCL_FUNCTION(-1, int, Heddle_ShareCommand, (Tcl_Interp *model, Tcl_Command command), )
+
+/* Runs `proc` in the model now, and in each interpreter that is made from a blueprint of it. */
+TCL_FUNCTION(-1, int, Heddle_AddInitializer, (Tcl_Interp *model, Heddle_InitializerProc *proc, void *clientData), )
