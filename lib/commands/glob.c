@@ -242,9 +242,7 @@ static int read_types(Tcl_Interp *interp, Tcl_Obj *words, Tcl_GlobTypeData *type
         const List *long_form = list_get(NULL, word);
         bool is_long =
             long_form && long_form->count == 3 && obj_is(long_form->items[0], "macintosh");
-        if (obj_text(word).length == 4)
-            ++*(type_count ? &creator_count : &type_count);
-        else if (is_long && obj_is(long_form->items[1], "type"))
+        if (obj_text(word).length == 4 || (is_long && obj_is(long_form->items[1], "type")))
             type_count++;
         else if (is_long && obj_is(long_form->items[1], "creator"))
             creator_count++;

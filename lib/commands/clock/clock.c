@@ -138,13 +138,20 @@ static int find_setting(Tcl_Interp *interp, Tcl_Obj *const values[OPTION_COUNT],
     return setting->zone ? TCL_OK : TCL_ERROR;
 }
 
+/* Unlike other integers, a time does not wrap. */
+static int read_time(Tcl_Interp *interp, Tcl_Obj *word, int64_t *seconds)
+{
+    return number_kind(word) == NUMBER_BIG ? number_too_large(interp)
+                                           : number_get_wide(interp, word, seconds);
+}
+
 static int format_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Tcl_Obj *values[OPTION_COUNT] = {0};
     Setting setting;
     int64_t seconds;
     if (read_options(interp, &format_syntax, objc, objv, values) != TCL_OK ||
-        number_get_wide(interp, objv[1], &seconds) != TCL_OK ||
+        read_time(interp, objv[1], &seconds) != TCL_OK ||
         find_setting(interp, values, &setting) != TCL_OK)
         return TCL_ERROR;
     return result_set(interp,
@@ -159,7 +166,7 @@ static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (read_options(interp, &scan_syntax, objc, objv, values) != TCL_OK)
         return TCL_ERROR;
     int64_t seconds = microseconds_now() / 1000000;
-    if (values[OPTION_BASE] && number_get_wide(interp, values[OPTION_BASE], &seconds) != TCL_OK)
+    if (values[OPTION_BASE] && read_time(interp, values[OPTION_BASE], &seconds) != TCL_OK)
         return TCL_ERROR;
     Tcl_Obj *format = values[OPTION_FORMAT];
     if (!format && values[OPTION_LOCALE])
@@ -210,7 +217,7 @@ static int add_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         return TCL_ERROR;
     if (number_kind(objv[1]) == NUMBER_NONE)
         return error_set(interp, NULL, "expected number but got \"%s\"", obj_string(objv[1]));
-    if (number_get_wide(interp, objv[1], &seconds) != TCL_OK ||
+    if (read_time(interp, objv[1], &seconds) != TCL_OK ||
         find_setting(interp, values, &setting) != TCL_OK)
         return TCL_ERROR;
     for (size_t i = 2; i < objc && !signals_interrupted(); i += 2)

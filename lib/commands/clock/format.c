@@ -196,13 +196,17 @@ static bool add_plain_group(Buffer *out, const Moment *moment, char letter)
     return true;
 }
 
-/* The last of the locale's eras to have begun, or NULL. */
+/* The last of the locale's eras to have begun by local time, or NULL. */
 static const List *era_of(const Moment *moment)
 {
     const List *eras = locale_list(moment->locale, KEY_LOCALE_ERAS);
     for (size_t i = eras->count; i-- > 0;) {
         const List *era = list_of(eras->items[i]);
-        if (era->items[ERA_START]->internalRep.wideValue <= moment->seconds)
+        int64_t start = era->items[ERA_START]->internalRep.wideValue,
+                day = EPOCH_DAY + floor_divide(start, DAY_SECONDS);
+        if (day < moment->local.day ||
+            (day == moment->local.day &&
+             floor_remainder(start, DAY_SECONDS) <= moment->local.second))
             return era;
     }
     return NULL;

@@ -118,6 +118,9 @@ DateWord words_read(Text text)
         word.kind = *at && strchr("+-:/,.", *at) ? (WordKind)*at : WORD_UNKNOWN;
         at++;
     }
+    /* Only T may stand directly between two numbers. */
+    if (word.kind == WORD_ZONE && ascii_is_letter(text.bytes[0]) && at < end && ascii_is_digit(*at))
+        word.kind = WORD_UNKNOWN;
     word.text = text_between(text.bytes, at);
     return word;
 }

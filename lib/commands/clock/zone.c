@@ -40,10 +40,10 @@ bool zone_to_seconds(const Zone *zone, int64_t day, int64_t second, int64_t *sec
         __builtin_add_overflow(local, second, &local) || local < INT64_MIN + MARGIN ||
         local > INT64_MAX - MARGIN)
         return false;
-    int32_t before = state_at(zone, local - DAY_SECONDS)->offset,
-            after = state_at(zone, local - before)->offset;
-    *seconds = local -
-               (after == before || state_at(zone, local - after)->offset != after ? before : after);
+    int32_t guess = state_at(zone, local)->offset, better = state_at(zone, local - guess)->offset;
+    *seconds =
+        local -
+        (better == guess || state_at(zone, local - better)->offset != better ? guess : better);
     return true;
 }
 
@@ -132,10 +132,7 @@ static bool load_location(Text name, Zone *zone)
 {
     static const char *const directories[] = {"/usr/share/zoneinfo", "/usr/share/lib/zoneinfo",
                                               "/usr/lib/zoneinfo", "/usr/local/etc/zoneinfo"};
-    if (text_is(name, "localtime")) {
-        load_local(zone);
-        return true;
-    }
+
     if (text_is(name, "UTC") || text_is(name, "GMT")) {
         memcpy(zone->rule.standard.name, name.bytes, name.length);
         return true;
@@ -212,9 +209,10 @@ static ZoneCache *thread_cache(void)
     return cache;
 }
 
-static const Zone *find_system(Tcl_Interp *interp, ZoneCache *cache)
+/* :localtime is what the C library would use, and that knows no TCL_TZ. */
+static const Zone *find_system(Tcl_Interp *interp, ZoneCache *cache, bool heeds_tcl_tz)
 {
-    Tcl_Obj *name = environment_get("TCL_TZ");
+    Tcl_Obj *name = heeds_tcl_tz ? environment_get("TCL_TZ") : NULL;
     if (!name)
         name = environment_get("TZ");
     name = obj_hold(name ? name : obj_new_empty());
@@ -231,8 +229,8 @@ const Zone *zone_find(Tcl_Interp *interp, Tcl_Obj *name)
 {
     ZoneCache *cache = thread_cache();
     Text text = name ? obj_text(name) : TEXT("");
-    if (text.length == 0)
-        return find_system(interp, cache);
+    if (text.length == 0 || text_is(text, ":localtime"))
+        return find_system(interp, cache, text.length == 0);
     Zone *zone = hash_get(&cache->named, text);
     if (zone)
         return zone;
