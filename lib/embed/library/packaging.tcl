@@ -78,19 +78,21 @@ proc pkg_mkIndex {args} {
     foreach file [glob -directory $dir -tails -types {r f} -- {*}$patterns] {
         if {$file eq "pkgIndex.tcl"} continue
         set loader [expr {[string match *[info sharedlibextension]* $file] ? "load" : "source"}]
+        set activity [string trimright $loader e]ing
         try {
             ::tcl::packaging::examine [file join $dir $file] $loader $preloads
         } on ok findings {
             lassign $findings provided commands
         } on error message {
-            $log "warning: error while ${loader}ing $file: $message"
+            $log "warning: error while $activity $file: $message"
             continue
         }
-        $log "successful ${loader}ing of $file"
+        $log "successful $activity of $file"
         $log "packages provided were $provided"
         foreach package $provided {
             dict lappend packages $package -$loader [list $file [expr {$lazy ? $commands : ""}]]
         }
+        $log "processed $file"
     }
 
     set index "# Tcl package index file, version 1.1\n"
@@ -146,7 +148,7 @@ proc ::tcl::packaging::census {trial} {
         if {$version eq ""} continue
         list $name $version
     }]
-    set commands [$trial eval {info commands}]
+    set commands [without [$trial eval {info commands}] [$trial eval {namespace import}]]
     for {set pending [$trial eval {namespace children ::}]} {[llength $pending]} {} {
         set pending [lassign $pending namespace]
         lappend pending {*}[$trial eval [list namespace children $namespace]]
