@@ -12,16 +12,11 @@ uint64_t sort_rank_of_double(double real)
     return sort_rank_of_integer(bits < 0 ? INT64_MIN - bits : bits);
 }
 
-/* A NUL, in either form, is below every other character; so the rank ends there. */
 uint64_t sort_rank_of_text(Text text)
 {
     uint64_t rank = 0;
-    for (size_t i = 0; i < size_min(text.length, sizeof rank); i++) {
-        uint64_t byte = (unsigned char)text.bytes[i];
-        if (byte == 0 || (byte == 0xc0 && i + 1 < text.length && text.bytes[i + 1] == '\x80'))
-            break;
-        rank |= byte << (sizeof rank - 1 - i) * CHAR_BIT;
-    }
+    for (size_t i = 0; i < size_min(text.length, sizeof rank); i++)
+        rank |= (uint64_t)(unsigned char)text.bytes[i] << (sizeof rank - 1 - i) * CHAR_BIT;
     return rank;
 }
 

@@ -34,7 +34,7 @@ static inline uint64_t sort_rank_of_integer(int64_t integer)
 /* For any double but NaN. */
 uint64_t sort_rank_of_double(double real);
 
-/* A text of a lower rank is lower for utf8_compare too. */
+/* A text of a lower rank is lower byte by byte too. */
 uint64_t sort_rank_of_text(Text text);
 
 #endif

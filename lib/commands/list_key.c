@@ -129,5 +129,9 @@ int key_compare(KeyKind kind, Text a, Text b)
 {
     if (kind == KEY_DICTIONARY)
         return compare_as_dictionary(a, b);
-    return kind == KEY_NOCASE ? unicode_compare_ignoring_case(a, b) : utf8_compare(a, b);
+    if (kind == KEY_NOCASE)
+        return unicode_compare_ignoring_case(a, b);
+    /* By bytes, which is by code point but for NUL: that follows ASCII, as it does in Tcl. */
+    int order = memcmp(a.bytes, b.bytes, size_min(a.length, b.length));
+    return order ? order : compare_sizes(a.length, b.length);
 }

@@ -94,13 +94,14 @@ static int abs_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Tcl_Obj *number = get_number(interp, objc, objv);
     if (!number)
         return TCL_ERROR;
-    bool has_sign =
-        number->bytes ? strchr(number->bytes, '-') != NULL : number->typePtr == &double_type;
-    if (number->typePtr == &double_type && has_sign)
-        return result_set(interp, number_new_double(fabs(number->internalRep.doubleValue)));
-    return result_set_or_fail(interp, has_sign || is_below_zero(number)
-                                          ? arith_unary(interp, OPERATOR_NEGATE, number)
-                                          : number);
+    if (number->typePtr == &double_type && signbit(number->internalRep.doubleValue))
+        return result_set(interp, number_new_double(-number->internalRep.doubleValue));
+    /* "-0" must lose its sign too. */
+    bool has_sign = number->typePtr == &int_type && number->bytes
+                        ? strchr(number->bytes, '-') != NULL
+                        : is_below_zero(number);
+    return result_set_or_fail(interp,
+                              has_sign ? arith_unary(interp, OPERATOR_NEGATE, number) : number);
 }
 
 static int bool_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])

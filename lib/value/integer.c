@@ -190,9 +190,10 @@ static Tcl_Obj *shift(Tcl_Interp *interp, bool is_left, Tcl_Obj *a, Tcl_Obj *cou
     }
     if (is_int(a, 0) || (!is_left && exceeds(count, INT_MAX)))
         return number_new_int(integer_is_negative(a) ? -1 : 0);
-    return exceeds(count, INT_MAX)
-               ? too_large(interp)
-               : combine(interp, is_left ? OPERATOR_SHIFT_LEFT : OPERATOR_SHIFT_RIGHT, a, count);
+    if (!exceeds(count, INT_MAX))
+        return combine(interp, is_left ? OPERATOR_SHIFT_LEFT : OPERATOR_SHIFT_RIGHT, a, count);
+    error_set(interp, NULL, "integer value too large to represent");
+    return NULL;
 }
 
 Tcl_Obj *integer_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
