@@ -1,9 +1,11 @@
 /* ::tcl::Bgerror, the default handler of background errors, which passes them on to `bgerror`. */
 #include "commands/families.h"
 
-#include "interp/outcome.h"
+#include "base/hash.h"
+#include "interp/relatives.h"
 #include "io/background_error.h"
 #include "value/dict.h"
+#include "vm/eval.h"
 
 static int get_option(Tcl_Interp *interp, Tcl_Obj *options, const char *name, int *value)
 {
@@ -42,7 +44,12 @@ static Tcl_Obj *publish(Tcl_Interp *interp, int code, Tcl_Obj *message, Tcl_Obj 
 static void fall_back(Tcl_Interp *interp, Tcl_Obj *const words[2], Tcl_Obj *info)
 {
     if (interp->is_safe) {
+        const Relatives *relatives = relatives_if_any(interp);
+        Command *hidden = relatives ? hash_get(&relatives->hidden, TEXT("bgerror")) : NULL;
+        result_reset(interp);
         Tcl_SetVar2Ex(interp, "errorInfo", NULL, info, TCL_GLOBAL_ONLY);
+        if (hidden)
+            eval_settle(interp, eval_command(interp, hidden, 2, words));
 
     } else if (!Tcl_FindCommand(interp, "bgerror", NULL, TCL_GLOBAL_ONLY)) {
         background_error_print(obj_format("%s\n", obj_string(info)));

@@ -8,6 +8,8 @@
 #include "io/file_channel.h"
 #include "io/reflected.h"
 #include "value/choice.h"
+#include "value/list.h"
+#include "vm/eval.h"
 
 static Channel *find(Tcl_Interp *interp, Tcl_Obj *name, int directions)
 {
@@ -222,6 +224,19 @@ static int configure_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const obj
     return code;
 }
 
+/* A safe interpreter has this only as far as its parent has given it `fconfigure`. */
+static int chan_configure_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (!interp->is_safe)
+        return configure_command(interp, objc, objv);
+    Tcl_Obj *words = obj_hold(list_new(objc, objv));
+    int code = list_splice(words, 0, 1, 1, (Tcl_Obj *[]){obj_new_string("::fconfigure")})
+                   ? eval_words(interp, objc, list_of(words)->items)
+                   : TCL_ERROR;
+    obj_release(words);
+    return code;
+}
+
 static int event_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const char *const events[] = {"readable", "writable", NULL};
@@ -287,11 +302,7 @@ static int open_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     const char *name = obj_string(objv[1]), *mode = objc > 2 ? obj_string(objv[2]) : "r";
     if (error_if_spoiled(interp) != TCL_OK)
         return TCL_ERROR;
-    /* The standard channels come first, lest the new descriptor be taken for one that is missing.
-     */
-    Tcl_GetStdChannel(TCL_STDIN);
-    Tcl_GetStdChannel(TCL_STDOUT);
-    Tcl_GetStdChannel(TCL_STDERR);
+    channel_prepare_table(interp);
     Tcl_Channel layer = *name == '|' ? open_pipeline(interp, name + 1, mode)
                                      : Tcl_FSOpenFileChannel(interp, objv[1], mode, permissions);
     if (!layer)
@@ -303,6 +314,7 @@ static int open_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static int pipe_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
 {
     Tcl_Channel reader, writer;
+    channel_prepare_table(interp);
     if (Tcl_CreatePipe(interp, &reader, &writer, 0) != TCL_OK)
         return TCL_ERROR;
     return result_set(interp, obj_format("%s %s", reader->channel->name, writer->channel->name));
@@ -338,7 +350,7 @@ static int pop_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
 static const Builtin chan_subcommands[] = {
     BUILTIN("blocked", blocked_command, 1, 1, "channelId"),
     BUILTIN("close", close_command, 1, 2, "channelId ?direction?"),
-    UNSAFE_BUILTIN("configure", configure_command, 1, MANY, configure_usage),
+    BUILTIN("configure", chan_configure_command, 1, MANY, configure_usage),
     BUILTIN("copy", copy_command, 2, 6, copy_usage),
     BUILTIN("create", create_command, 2, 2, "mode cmdprefix"),
     BUILTIN("eof", eof_command, 1, 1, "channelId"),

@@ -51,13 +51,27 @@ void channel_release(Channel *channel)
     errno = saved;
 }
 
+static COLD void catch_up(Channel *channel)
+{
+    int saved = errno;
+    while (channel->retired) {
+        /* The earliest first, for it may lie on those that were popped after it. */
+        Layer **link = &channel->retired;
+        while ((*link)->above)
+            link = &(*link)->above;
+        Layer *layer = *link;
+        *link = NULL;
+        channel_close_layer(NULL, layer);
+    }
+    channel_drained(channel);
+    errno = saved;
+}
+
 void channel_leave_driver(Channel *channel)
 {
-    if (--channel->driver_calls == 0 && unlikely(channel->state == CHANNEL_DRAINING)) {
-        int saved = errno;
-        channel_drained(channel);
-        errno = saved;
-    }
+    if (--channel->driver_calls == 0 &&
+        unlikely(channel->retired || channel->state == CHANNEL_DRAINING))
+        catch_up(channel);
     channel_release(channel);
 }
 
@@ -173,13 +187,45 @@ static void run_close_handlers(Channel *channel)
     }
 }
 
-int channel_close_layer(Tcl_Interp *interp, Channel *channel)
+int channel_refuse_input(ClientData instance UNUSED, char *bytes UNUSED, int room UNUSED,
+                         int *error)
+{
+    *error = EBADF;
+    return -1;
+}
+
+int channel_refuse_output(ClientData instance UNUSED, const char *bytes UNUSED, int count UNUSED,
+                          int *error)
+{
+    *error = EBADF;
+    return -1;
+}
+
+void channel_ignore_watch(ClientData instance UNUSED, int mask UNUSED)
+{
+}
+
+const Tcl_ChannelType channel_closed_type = {
+    .typeName = "closed",
+    .version = TCL_CHANNEL_VERSION_5,
+    .inputProc = channel_refuse_input,
+    .outputProc = channel_refuse_output,
+    .watchProc = channel_ignore_watch,
+};
+
+Layer *channel_pop_layer(Channel *channel)
 {
     Layer *layer = channel->top;
     if (layer->below) {
         channel->top = layer->below;
         channel->top->above = NULL;
     }
+    return layer;
+}
+
+int channel_close_layer(Tcl_Interp *interp, Layer *layer)
+{
+    Channel *channel = layer->channel;
     Tcl_DriverThreadActionProc *act = Tcl_ChannelThreadActionProc(layer->type);
     if (act)
         act(layer->instance, TCL_CHANNEL_THREAD_REMOVE);
@@ -188,7 +234,9 @@ int channel_close_layer(Tcl_Interp *interp, Channel *channel)
                     ? layer->type->close2Proc(layer->instance, interp, 0)
                     : layer->type->closeProc(layer->instance, interp);
     channel->driver_calls--;
+    layer->type = &channel_closed_type;
     queue_clear(&layer->unread);
+    queue_clear(&layer->unsent);
     if (layer != &channel->bottom)
         memory_free(layer);
     return error;
@@ -206,19 +254,24 @@ static int report_close(Tcl_Interp *interp, Channel *channel, int write_error, i
     return has_message ? TCL_ERROR : channel_fail(interp, channel, NULL);
 }
 
+/* Stops short, still draining, while there is output to wait for: a transform may add some. */
 static int take_apart(Tcl_Interp *interp, Channel *channel, int write_error)
 {
-    channel->state = CHANNEL_CLOSED;
-    channel_clear_handlers(channel);
-    channel_delist(channel);
     int close_error = 0;
-    for (bool is_last = false; !is_last;) {
-        is_last = channel->top == &channel->bottom;
-        int error = channel_close_layer(interp, channel);
+    channel->state = CHANNEL_DRAINING;
+    while (channel->state == CHANNEL_DRAINING && !channel->out.is_in_background &&
+           channel->driver_calls == 0) {
+        if (channel->top == &channel->bottom) {
+            channel->state = CHANNEL_CLOSED;
+            channel_clear_handlers(channel);
+            channel_delist(channel);
+        }
+        int error = channel_close_layer(interp, channel_pop_layer(channel));
         close_error = close_error ? close_error : error;
     }
     int code = report_close(interp, channel, write_error, close_error);
-    channel_release(channel);
+    if (channel->state == CHANNEL_CLOSED)
+        channel_release(channel);
     return code;
 }
 
@@ -255,15 +308,7 @@ int channel_close(Tcl_Interp *interp, Channel *channel)
     channel_stop_copy(channel->out.copy);
     channel_clear_handlers(channel);
     run_close_handlers(channel);
-    int error = finish_output(channel);
-
-    int code;
-    if (channel->out.is_in_background || channel->driver_calls > 0) {
-        channel->state = CHANNEL_DRAINING;
-        code = report_close(interp, channel, error, 0);
-    } else {
-        code = take_apart(interp, channel, error);
-    }
+    int code = take_apart(interp, channel, finish_output(channel));
     channel_release(channel);
     return code;
 }

@@ -29,7 +29,9 @@ typedef struct Tcl_Channel_ {
     ClientData instance;
     struct Tcl_Channel_ *below, *above;
     ByteQueue unread; /* had been read ahead when another layer was put on this one */
+    ByteQueue unsent; /* came from the layer above, and would have blocked */
     int mode;
+    bool is_retired; /* popped from inside a driver, and to be closed when that returns */
 } Layer;
 
 typedef struct ChannelInput {
@@ -54,6 +56,7 @@ typedef struct ChannelOutput {
     Buffering buffering;
     char eof_char;
     bool is_sending;
+    bool has_unsent;       /* in some layer */
     bool is_in_background; /* the driver would block, and the event loop goes on with it */
     bool is_stalled;       /* the last attempt blocked until it was interrupted */
     bool is_closing;       /* this side is to be closed once it has drained */
@@ -72,6 +75,7 @@ typedef struct Channel {
         owner; /* a registry's id, or zero between Tcl_CutChannel and Tcl_SpliceChannel */
     char *name;
     Layer *top, bottom;
+    Layer *retired; /* linked through `above`, the latest first */
     ChannelState state;
     int mode;
     unsigned holders, registrations, driver_calls;
@@ -143,8 +147,17 @@ int channel_close_side(Tcl_Interp *interp, Channel *channel, int direction);
 /* Finishes whatever closing had been waiting for output to drain. */
 void channel_drained(Channel *channel);
 
-/* Closes the top layer's driver, and returns a POSIX code. */
-int channel_close_layer(Tcl_Interp *interp, Channel *channel);
+/* Takes the top layer off, unless it is the only one. */
+Layer *channel_pop_layer(Channel *channel);
+
+/* Closes the driver of a layer that has been popped, and returns a POSIX code. */
+int channel_close_layer(Tcl_Interp *interp, Layer *layer);
+
+/* The type of a closed channel that someone still holds, and its procedures. */
+extern const Tcl_ChannelType channel_closed_type;
+int channel_refuse_input(ClientData instance, char *bytes, int room, int *error);
+int channel_refuse_output(ClientData instance, const char *bytes, int count, int *error);
+void channel_ignore_watch(ClientData instance, int mask);
 
 /* channel_table.c: the channels of threads and interpreters */
 
@@ -157,6 +170,12 @@ void channel_vacate_standard(Channel *channel);
 
 /* NULL, with an error, unless the interpreter has it and it is open in all of `directions`. */
 Channel *channel_find(Tcl_Interp *interp, Text name, int directions);
+
+/* Any of the calling thread's, or NULL. */
+Channel *channel_find_in_thread(Text name);
+
+/* Due before making a descriptor, which might else be taken for a standard one that is missing. */
+void channel_prepare_table(Tcl_Interp *interp);
 
 /* Flushes and closes the calling thread's channels, but leaves descriptors 0 to 2 open. */
 void channel_close_all(void);
@@ -192,6 +211,9 @@ bool channel_flush(Channel *channel);
 
 /* Flushes in blocking mode, whichever the channel is in. */
 bool channel_flush_fully(Channel *channel);
+
+/* Writes past the buffers. What would block is kept, and sent in the background. */
+bool channel_write_layer(Layer *layer, Text bytes);
 
 /* Called when the driver can take more. */
 void channel_continue_output(Channel *channel);

@@ -146,21 +146,8 @@ int Tcl_WriteRaw(Tcl_Channel layer, const char *bytes, int length)
 {
     if (CHANNEL_REFUSED(layer))
         return -1;
-    Channel *channel = layer->channel;
     Text text = text_from_api(bytes, length);
-    int error = 0, count = 0;
-    size_t sent = 0;
-    channel_enter_driver(channel);
-    /* Transforms expect a blocking channel to take everything. */
-    do {
-        count = layer->type->outputProc(layer->instance, text.bytes + sent,
-                                        (int)(text.length - sent), &error);
-        sent += count > 0 ? (size_t)count : 0;
-    } while (count > 0 && sent < text.length && !channel->is_nonblocking);
-    channel_leave_driver(channel);
-    if (count < 0)
-        errno = error;
-    return count < 0 ? -1 : (int)sent;
+    return channel_write_layer(layer, text) ? (int)text.length : -1;
 }
 
 int Tcl_Flush(Tcl_Channel layer)

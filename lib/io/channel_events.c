@@ -20,8 +20,10 @@ typedef struct Dispatch {
 
 static bool has_usable_input(const Channel *channel)
 {
-    return (queue_length(&channel->in.queue) > 0 || queue_length(&channel->top->unread) > 0) &&
-           !channel->in.needs_more;
+    for (const Layer *layer = channel->top; layer; layer = layer->below)
+        if (queue_length(&layer->unread) > 0)
+            return true;
+    return queue_length(&channel->in.queue) > 0 && !channel->in.needs_more;
 }
 
 static void remind(ClientData data)
@@ -178,7 +180,7 @@ static int pass_upward(Layer *layer, int mask)
 {
     Channel *channel = layer->channel;
     channel_enter_driver(channel);
-    for (layer = layer->above; layer && mask; layer = layer->above) {
+    for (layer = layer->above; layer && mask && !layer->is_retired; layer = layer->above) {
         Tcl_DriverHandlerProc *handle = Tcl_ChannelHandlerProc(layer->type);
         if (handle)
             mask = handle(layer->instance, mask);

@@ -11,6 +11,51 @@ static size_t send_size(const Channel *channel)
     return channel->is_native && channel->top == &channel->bottom ? INT_MAX : channel->buffer_size;
 }
 
+/* Returns a POSIX code, and leaves in `bytes` what the driver did not take. */
+static int offer(const Layer *layer, Text *bytes)
+{
+    while (bytes->length > 0) {
+        int error = 0;
+        int count =
+            layer->type->outputProc(layer->instance, bytes->bytes, (int)bytes->length, &error);
+        if (count <= 0)
+            return count == 0 ? EAGAIN : error ? error : EIO;
+        *bytes =
+            text_between(bytes->bytes + size_min((size_t)count, bytes->length), text_end(*bytes));
+    }
+    return 0;
+}
+
+bool channel_write_layer(Layer *layer, Text bytes)
+{
+    Channel *channel = layer->channel;
+    channel_enter_driver(channel);
+    int error = queue_length(&layer->unsent) > 0 ? EAGAIN : offer(layer, &bytes);
+    if (error == EAGAIN) {
+        error = queue_add(&layer->unsent, bytes) ? 0 : ENOMEM;
+        channel->out.has_unsent = channel->out.is_in_background = true;
+        channel_update_interest(channel);
+    }
+    channel_leave_driver(channel);
+    errno = error;
+    return !error;
+}
+
+/* Lower layers first, for theirs is older. Returns a POSIX code. */
+static int send_unsent(Channel *channel)
+{
+    channel->out.has_unsent = false;
+    int error = 0;
+    for (Layer *layer = &channel->bottom; layer && !error;
+         layer = layer->is_retired ? NULL : layer->above) {
+        ByteQueue sending = layer->unsent;
+        layer->unsent = (ByteQueue){0};
+        error = channel_write_layer(layer, queue_text(&sending)) ? 0 : errno;
+        queue_clear(&sending);
+    }
+    return error;
+}
+
 /* Offers the driver what is due. Returns a POSIX code. */
 static int send_once(Channel *channel)
 {
@@ -41,7 +86,9 @@ static bool send_due(Channel *channel)
     int error = 0;
     channel_enter_driver(channel);
     out->is_sending = true;
-    while (!error && queue_length(&out->queue) > out->withheld) {
+    if (unlikely(out->has_unsent))
+        error = send_unsent(channel);
+    while (!error && !out->is_in_background && queue_length(&out->queue) > out->withheld) {
         error = send_once(channel);
         if (!error && queue_length(&out->queue) > out->withheld && signals_interrupted())
             error = EINTR;
@@ -61,15 +108,20 @@ static bool send_due(Channel *channel)
     return !error;
 }
 
+static bool has_output(const Channel *channel)
+{
+    return queue_length(&channel->out.queue) > 0 || channel->out.has_unsent;
+}
+
 bool channel_flush(Channel *channel)
 {
     channel->out.withheld = 0;
-    return queue_length(&channel->out.queue) == 0 || send_due(channel);
+    return !has_output(channel) || send_due(channel);
 }
 
 bool channel_flush_fully(Channel *channel)
 {
-    if (!channel->is_nonblocking || queue_length(&channel->out.queue) == 0)
+    if (!channel->is_nonblocking || !has_output(channel))
         return channel_flush(channel);
     channel_set_blocking(channel, true);
     int error = channel_flush(channel) ? 0 : errno;

@@ -5,14 +5,13 @@
 
 #include "value/error.h"
 
-/* A layer must outlast any call of its driver, and a copy keeps the channel as it found it. */
+/* Drivers call down the stack recursively. */
+enum { LAYER_LIMIT = 64 };
+
+/* What has been written so far must pass through the layers as they are. */
 static bool settle(Channel *channel)
 {
-    if (channel->driver_calls > 0 || channel->state != CHANNEL_OPEN) {
-        errno = EBUSY;
-        return false;
-    }
-    if (!channel_flush_fully(channel))
+    if (channel->state == CHANNEL_OPEN && !channel_flush_fully(channel))
         return false;
     errno = EBADF;
     return channel->state == CHANNEL_OPEN;
@@ -21,6 +20,12 @@ static bool settle(Channel *channel)
 static Layer *push(Channel *channel, const Tcl_ChannelType *type, ClientData instance, int mask)
 {
     Layer *below = channel->top;
+    size_t depth = 1;
+    for (const Layer *layer = below; layer; layer = layer->below)
+        depth++;
+    errno = ELOOP;
+    if (depth > LAYER_LIMIT)
+        return NULL;
     if (!queue_prepend(&below->unread, &channel->in.queue))
         return NULL;
     channel_discard_input(channel);
@@ -48,8 +53,10 @@ Tcl_Channel Tcl_StackChannel(Tcl_Interp *interp, const Tcl_ChannelType *type, Cl
     if (!(mask & channel->mode))
         error_set(interp, NULL, "reading and writing both disallowed for channel \"%s\"",
                   channel->name);
-    else if (!settle(channel) || !(layer = push(channel, type, instance, mask)))
+    else if (!settle(channel))
         channel_fail(interp, channel, "could not flush channel");
+    else if ((layer = push(channel, type, instance, mask)) == NULL)
+        channel_fail(interp, channel, "could not add a layer to channel");
     channel_release(channel);
     return layer;
 }
@@ -59,10 +66,21 @@ static int pop(Tcl_Interp *interp, Channel *channel)
     if (!settle(channel))
         return channel_fail(interp, channel, "could not flush channel");
     channel_discard_input(channel);
-    int error = channel_close_layer(interp, channel);
+    if (!channel->top->below)
+        return TCL_OK; /* a script that the flush ran has done it */
+    Layer *layer = channel_pop_layer(channel);
     channel->mode = channel->top->mode;
+    int error = 0;
+    layer->is_retired = channel->driver_calls > 0;
+    channel_enter_driver(channel);
+    if (layer->is_retired) {
+        layer->above = channel->retired;
+        channel->retired = layer;
+    } else {
+        error = channel_close_layer(interp, layer);
+    }
+    channel_leave_driver(channel);
     channel_update_interest(channel);
-    channel_drained(channel);
     if (channel_raise_own_error(interp, channel))
         return TCL_ERROR;
     errno = error;

@@ -106,12 +106,17 @@ void Tcl_SpliceChannel(Tcl_Channel layer)
     channel_update_interest(channel);
 }
 
+Channel *channel_find_in_thread(Text name)
+{
+    Channel *channel = thread_channels()->first;
+    while (channel && !text_is(name, channel->name))
+        channel = channel->next;
+    return channel;
+}
+
 int Tcl_IsChannelExisting(const char *name)
 {
-    for (const Channel *channel = thread_channels()->first; channel; channel = channel->next)
-        if (strcmp(channel->name, name) == 0)
-            return true;
-    return false;
+    return channel_find_in_thread(text_of(name)) != NULL;
 }
 
 bool channel_thread_is_ending(void)
@@ -131,7 +136,7 @@ void channel_close_all(void)
             channel_set_blocking(channel, true); /* other processes share the descriptor's mode */
         if (channel->state == CHANNEL_OPEN)
             channel_close(NULL, channel);
-        if (channel->state == CHANNEL_DRAINING) {
+        while (channel->state == CHANNEL_DRAINING && channel->driver_calls == 0) {
             channel->out.is_in_background = false;
             channel_drained(channel);
         }
@@ -278,6 +283,11 @@ static ChannelTable *table_of(Tcl_Interp *interp)
         if (standard_channel(fd))
             add_entry(table, standard_channel(fd));
     return table;
+}
+
+void channel_prepare_table(Tcl_Interp *interp)
+{
+    table_of(interp);
 }
 
 static Tcl_HashEntry *entry_of(const Tcl_Interp *interp, const Channel *channel)

@@ -8,6 +8,7 @@
 #include "interp/result.h"
 #include "io/channel.h"
 #include "io/descriptor.h"
+#include "io/tcp.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -104,7 +105,13 @@ static Tcl_Channel new_file_channel(int fd, int mode)
 
 Tcl_Channel Tcl_MakeFileChannel(ClientData handle, int mode)
 {
-    return mode ? new_file_channel((int)(intptr_t)handle, mode) : NULL;
+    int fd = (int)(intptr_t)handle;
+    struct sockaddr address = {0};
+    if (!mode)
+        return NULL;
+    bool is_tcp = getsockname(fd, &address, &(socklen_t){sizeof address}) == 0 &&
+                  (address.sa_family == AF_INET || address.sa_family == AF_INET6);
+    return is_tcp ? tcp_adopt(fd, mode) : new_file_channel(fd, mode);
 }
 
 int Tcl_CreatePipe(Tcl_Interp *interp, Tcl_Channel *reader, Tcl_Channel *writer, int flags UNUSED)

@@ -1,0 +1,140 @@
+/* `socket`. */
+#include "commands/families.h"
+
+#include <arpa/inet.h>
+#include <netdb.h>
+
+#include "io/background_error.h"
+#include "io/channel.h"
+#include "value/choice.h"
+
+/* Lives as long as the server's channel, which may outlast the interpreter. */
+typedef struct Acceptor {
+    atomic_uint holders; /* those two */
+    uint64_t owner;      /* only this thread uses the rest */
+    Tcl_Interp *interp;
+    Tcl_Obj *script;
+} Acceptor;
+
+static void release_acceptor(Acceptor *acceptor)
+{
+    if (--acceptor->holders == 0)
+        memory_free(acceptor);
+}
+
+static void lose_interp(ClientData data, Tcl_Interp *interp UNUSED)
+{
+    Acceptor *acceptor = data;
+    acceptor->interp = NULL;
+    obj_release(acceptor->script);
+    release_acceptor(acceptor);
+}
+
+static Tcl_Interp *reachable_interp(const Acceptor *acceptor)
+{
+    Tcl_Interp *interp = acceptor->owner == thread_registry_id ? acceptor->interp : NULL;
+    return interp && !interp->is_deleted ? interp : NULL;
+}
+
+static void lose_server(ClientData data)
+{
+    Acceptor *acceptor = data;
+    if (reachable_interp(acceptor)) {
+        Tcl_DontCallWhenDeleted(acceptor->interp, lose_interp, acceptor);
+        lose_interp(acceptor, NULL);
+    }
+    release_acceptor(acceptor);
+}
+
+static void on_accept(ClientData data, Tcl_Channel layer, char *address, int port)
+{
+    const Acceptor *acceptor = data;
+    Tcl_Interp *interp = reachable_interp(acceptor);
+    if (!interp) {
+        Tcl_Close(NULL, layer);
+        return;
+    }
+    Channel *channel = channel_hold(layer->channel);
+    interp_hold(interp);
+    Tcl_RegisterChannel(interp, layer);
+    if (background_eval(interp, obj_format("%s %s %s %d", obj_string(acceptor->script),
+                                           channel->name, address, port)) != TCL_OK &&
+        channel->owner == thread_registry_id)
+        Tcl_UnregisterChannel(interp, layer);
+    interp_release(interp);
+    channel_release(channel);
+}
+
+static Tcl_Channel open_server(Tcl_Interp *interp, int port, const char *host, Tcl_Obj *script)
+{
+    Acceptor *acceptor = NEW(Acceptor);
+    *acceptor = (Acceptor){2, thread_registry_id, interp, obj_hold(script)};
+    Tcl_CallWhenDeleted(interp, lose_interp, acceptor);
+    Tcl_Channel layer = Tcl_OpenTcpServer(interp, port, host, on_accept, acceptor);
+    if (layer)
+        Tcl_CreateCloseHandler(layer, lose_server, acceptor);
+    else
+        lose_server(acceptor);
+    return layer;
+}
+
+/* A number, or the name of a service. */
+static int get_port(Tcl_Interp *interp, Tcl_Obj *word, int *port)
+{
+    if (number_get_int(NULL, word, port) == TCL_OK)
+        return TCL_OK;
+    struct addrinfo hints = {.ai_family = AF_INET, .ai_socktype = SOCK_STREAM}, *found;
+    if (obj_is_empty(word) || getaddrinfo(NULL, obj_string(word), &hints, &found) != 0)
+        return number_get_int(interp, word, port);
+    *port = ntohs(((const struct sockaddr_in *)found->ai_addr)->sin_port);
+    freeaddrinfo(found);
+    return TCL_OK;
+}
+
+static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    enum { ASYNC, MYADDR, MYPORT, SERVER, OPTION_COUNT };
+    static const char *const names[] = {"-async", "-myaddr", "-myport", "-server", NULL};
+    Tcl_Obj *given[OPTION_COUNT] = {0};
+    int port, local_port = 0;
+    size_t at = 1;
+    for (; at < objc && obj_string(objv[at])[0] == '-'; at++) {
+        int option = choice_find_row(interp, objv[at], names, sizeof names[0], "option", TCL_EXACT);
+        if (option < 0)
+            return TCL_ERROR;
+        given[option] = objv[at];
+        if (given[ASYNC] && given[SERVER])
+            return error_set(interp, NULL, "cannot set -async option for server sockets");
+        if (option != ASYNC && ++at == objc)
+            return error_set(interp, NULL, "no argument given for %s option", names[option]);
+        given[option] = objv[at];
+        if (option == MYPORT && get_port(interp, objv[at], &local_port) != TCL_OK)
+            return TCL_ERROR;
+    }
+    if (given[SERVER] && local_port != 0)
+        return error_set(interp, NULL, "option -myport is not valid for servers");
+    if (objc - at != (given[SERVER] ? 1 : 2))
+        return error_set(interp, "TCL WRONGARGS",
+                         "wrong # args: should be \"%1$s ?-myaddr addr? ?-myport myport? ?-async? "
+                         "host port\" or \"%1$s -server command ?-myaddr addr? port\"",
+                         obj_string(objv[0]));
+    if (get_port(interp, objv[objc - 1], &port) != TCL_OK)
+        return TCL_ERROR;
+    const char *local_host = given[MYADDR] ? obj_string(given[MYADDR]) : NULL,
+               *host = obj_string(objv[at]);
+    if (error_if_spoiled(interp) != TCL_OK)
+        return TCL_ERROR;
+    channel_prepare_table(interp);
+    Tcl_Channel layer = given[SERVER] ? open_server(interp, port, local_host, given[SERVER])
+                                      : Tcl_OpenTcpClient(interp, port, host, local_host,
+                                                          local_port, given[ASYNC] != NULL);
+    if (!layer)
+        return TCL_ERROR;
+    Tcl_RegisterChannel(interp, layer);
+    return result_set_text(interp, text_of(layer->channel->name));
+}
+
+const Builtin socket_commands[] = {
+    UNSAFE_BUILTIN("socket", socket_command, 0, MANY, NULL),
+    {0},
+};
