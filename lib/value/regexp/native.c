@@ -113,6 +113,9 @@ static pcre2_code *translate(const Tree *tree, bool is_anchored)
     buffer_add_string(&out, BUDGET "(*LF)");
     uint32_t options =
         PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX | (is_anchored ? PCRE2_ANCHORED : 0);
+    /* PCRE2 10.42 counts the b of a lookahead as consumed, and so finds no (?=b).?b in "b". */
+    if (tree->traits & TRAIT_LOOKAHEAD)
+        options |= PCRE2_NO_START_OPTIMIZE;
     int error;
     PCRE2_SIZE offset;
     pcre2_code *code =
