@@ -239,6 +239,8 @@ ZlibStream *zlib_stream_new(Tcl_Interp *interp, const FlateSetup *setup)
     Flate *flate = flate_open(interp, setup);
     if (!flate)
         return NULL;
+    if (setup->format == TCL_ZLIB_FORMAT_RAW)
+        flate->z.adler = adler32(0, NULL, 0); /* raw data has no checksum, so it stays at this */
     ZlibStream *stream = NEW(ZlibStream);
     *stream = (ZlibStream){.flate = flate, .interp = interp};
     if (!interp)

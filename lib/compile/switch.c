@@ -1,4 +1,4 @@
-/* `switch` in line: a table of jumps for -exact, and a chain of tests for -glob. */
+/* `switch` in line: a table of jumps for plain -exact, and a chain of tests for the rest. */
 #include "compile/compiler.h"
 
 #include "base/element.h"
@@ -88,35 +88,64 @@ static void emit_table(Compiler *c, const Arm *arms, Operand value, Label otherw
         emit(c, OP_JUMP, arm->label, 0, 0);
 }
 
-static void emit_tests(Compiler *c, const Arm *arms, Operand value, Label otherwise)
+typedef struct Matching {
+    bool is_exact;
+    unsigned mode; /* MatchMode bits */
+} Matching;
+
+/* An exact pattern is tested as the glob pattern that matches only it. */
+static Operand exact_pattern(Compiler *c, Text text)
+{
+    Buffer pattern = {0};
+    for (size_t i = 0; i < text.length && !signals_interrupted_at(i); i++) {
+        if (text.bytes[i] && strchr("*?[\\", text.bytes[i]))
+            buffer_add_byte(&pattern, '\\');
+        buffer_add_byte(&pattern, text.bytes[i]);
+    }
+    Operand operand = operand_string(c, buffer_text(&pattern));
+    buffer_free(&pattern);
+    return operand;
+}
+
+static void emit_tests(Compiler *c, const Arm *arms, Matching matching, Operand value,
+                       Label otherwise)
 {
     for (const Arm *arm = arms; arm && !is_default(arm); arm = arm->next)
-        emit_extended(c, OP_IF_MATCH, true, arm->label, value, operand_string(c, arm->pattern));
+        emit_extended(c, OP_IF_MATCH, matching.mode | true, arm->label, value,
+                      (matching.is_exact ? exact_pattern : operand_string)(c, arm->pattern));
     emit(c, OP_JUMP, otherwise, 0, 0);
 }
 
 /* Skips the options, and returns the word with the value; or NULL if the command must do this. */
-static const Word *read_options(Compiler *c, const Statement *command, bool *is_glob)
+static const Word *read_options(Compiler *c, const Statement *command, Matching *matching)
 {
-    const Word *word = command->words->next;
     if (command->count < 3)
         return NULL;
-    *is_glob = compile_word_is(c, word, "-glob");
-    if (command->count > 3 && (*is_glob || compile_word_is(c, word, "-exact")))
-        word = word->next;
-    else
-        *is_glob = false;
-    if (!word->next->next)
-        return word; /* the last two words are never options */
-    if (compile_word_is(c, word, "--"))
-        return word->next;
-    return NULL;
+    bool has_mode = false;
+    const Word *word = command->words->next;
+    for (; word->next->next; word = word->next) { /* the last two words are never options */
+        if (compile_word_is(c, word, "--"))
+            return word->next;
+        if (compile_word_is(c, word, "-nocase")) {
+            matching->mode |= MATCH_NOCASE;
+            continue;
+        }
+        matching->is_exact = compile_word_is(c, word, "-exact");
+        if (compile_word_is(c, word, "-regexp"))
+            matching->mode |= MATCH_REGEXP;
+        else if (!matching->is_exact && !compile_word_is(c, word, "-glob"))
+            return NULL;
+        if (has_mode)
+            return NULL;
+        has_mode = true;
+    }
+    return word;
 }
 
 bool inline_switch(Compiler *c, const Statement *command, Operand to)
 {
-    bool is_glob = false;
-    const Word *subject = c->is_direct ? NULL : read_options(c, command, &is_glob);
+    Matching matching = {.is_exact = true};
+    const Word *subject = c->is_direct ? NULL : read_options(c, command, &matching);
     Arm *arms = !subject              ? NULL
                 : subject->next->next ? arms_from_words(c, subject->next)
                                       : arms_from_list(c, subject->next);
@@ -129,10 +158,14 @@ bool inline_switch(Compiler *c, const Statement *command, Operand to)
     for (Arm *arm = arms; arm; arm = arm->next)
         arm->label = emit_new_label(c);
     Label otherwise = is_default(last) ? last->label : emit_new_label(c), done = emit_new_label(c);
+    bool is_chain = !matching.is_exact || matching.mode;
     size_t mark = c->temporaries;
-    Operand value = compile_word(c, subject, is_glob ? USE_AFTER_SCRIPTS : 0);
-    Operand kept = is_glob && operand_is_temporary(value) ? value : NOWHERE;
-    (is_glob ? emit_tests : emit_table)(c, arms, value, otherwise);
+    Operand value = compile_word(c, subject, is_chain ? USE_AFTER_SCRIPTS : 0);
+    Operand kept = is_chain && operand_is_temporary(value) ? value : NOWHERE;
+    if (is_chain)
+        emit_tests(c, arms, matching, value, otherwise);
+    else
+        emit_table(c, arms, value, otherwise);
     c->temporaries = mark;
 
     for (const Arm *arm = arms; arm; arm = arm->next) {
