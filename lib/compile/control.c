@@ -230,16 +230,17 @@ static bool compile_each(Compiler *c, const Statement *command, BodyKind kind, O
     jump(c, test);
     emit_label(c, top);
     Operand walk = walks, only = NOWHERE;
+    uint32_t mentioned = is_procedure(c) ? 0 : kind;
     for (const Word *word = first; word != last;
          word = word->next->next, walk += 2 * OPERAND_STEP) {
         Text list = compile_literal(c, word);
         for (Operand variable; (variable = next_variable(c, &list)) != NOWHERE; only = variable)
             if (names > 1)
-                emit(c, OP_EACH_TAKE, variable, walk, 0);
+                emit_extended(c, OP_EACH_TAKE, mentioned, variable, walk, 0);
     }
     compile_round(c, body, kind, collected, done, test);
     for (walk = walks; walk < past_walks; walk += 2 * OPERAND_STEP)
-        emit(c, names > 1 ? OP_EACH_MORE : OP_EACH_NEXT, top, walk, only);
+        emit_extended(c, names > 1 ? OP_EACH_MORE : OP_EACH_NEXT, mentioned, top, walk, only);
     emit_label(c, done);
     emit_clear(c, walks);
     if (kind == BODY_LMAP)
@@ -332,7 +333,7 @@ bool inline_catch(Compiler *c, const Statement *command, Operand to)
 {
     Text body;
     const Word *script = command->words->next;
-    if (command->count > 4 || c->is_direct || !compile_can_nest(c, script, &body))
+    if (command->count < 2 || command->count > 4 || c->is_direct)
         return false;
     /* Outside a procedure, Tcl counts -errorline from the start of the body; as the command does.
      */
@@ -340,12 +341,21 @@ bool inline_catch(Compiler *c, const Statement *command, Operand to)
         if (!is_procedure(c) || !compile_is_plain_name(c, name))
             return false;
 
+    bool is_nested = compile_can_nest(c, script, &body);
     Operand code = operand_temporary(c), value = operand_temporary(c);
+    if (!is_nested)
+        compile_word_to(c, script, value);
     Label caught = emit_new_label(c);
-    Span *span = span_open(c, SPAN_CATCH, body);
+    Span *span = span_open(c, SPAN_CATCH, command->source);
     span->result = span->first_temporary = code;
     span->on_break = caught;
-    compile_script(c, body, value);
+    if (is_nested) {
+        compile_script(c, body, value);
+    } else {
+        span_open(c, SPAN_COMMAND, command->source); /* errorInfo names the `catch` itself */
+        emit(c, OP_EVALUATE, value, value, 0);
+        span_close(c);
+    }
     span_close(c);
     emit_move(c, code, operand_int(c, TCL_OK));
     emit_label(c, caught);

@@ -29,6 +29,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(NAME_ELEMENT, "ooo") /* a stands for the variable b(c), in a shortcut */ \
     X(CONCAT, "o--") /* a = the words of site x, joined */ \
     X(CALL, "o--") /* a = the command of site x */ \
+    X(EVALUATE, "oo-") /* a = the script b */ \
     X(RETURN, "-oo") /* ends the code with b; no temporary from c on is in use */ \
     X(RAISE, "ooo") /* a syntax error: message a, code b, note c */ \
     X(SETTLE, "oo-") /* after a catch: a = the options for code b, which is kept */ \
@@ -63,9 +64,9 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(SWITCH, "-oo") /* skips as many instructions as dictionary c has under b */ \
     \
     X(EACH_START, "oo-") /* a and the next temporary start a walk over the list b */ \
-    X(EACH_NEXT, "joo") /* if walk b has more: c = the next item, and jumps */ \
+    X(EACH_NEXT, "joo") /* if walk b has more: c = the next item, and jumps; x as below */ \
     X(EACH_MORE, "jo-") /* jumps if walk b has more */ \
-    X(EACH_TAKE, "oo-") /* a = the next item of walk b, or the empty string */ \
+    X(EACH_TAKE, "oo-") /* a = the next item of walk b, or ""; x: the BodyKind that errorInfo is to name */ \
     X(PAIRS_START, "oo-") /* a and the next temporary start a walk over the dictionary b */ \
     X(PAIRS_NEXT, "joo") /* if walk b has more: c and the next = key and value, and jumps */ \
     X(COLLECT, "oo-") /* appends b to the list in a; with b NOWHERE, starts one */ \

@@ -1,6 +1,6 @@
 #include "interp/backtrace.h"
 
-#include "interp/result.h"
+#include "interp/outcome.h"
 #include "value/list.h"
 #include "value/view.h"
 
@@ -165,6 +165,7 @@ void backtrace_add_command(Tcl_Interp *interp, Tcl_Obj *source, int line)
                              .limit = BACKTRACE_COMMAND_LIMIT,
                              .after = "\""});
         add_level(interp, source);
+        outcome_publish_if_traced(interp);
     }
     interp->outcome.is_logged = false;
     obj_release(source);

@@ -25,13 +25,19 @@ typedef struct ErrorVariables {
     VarCache code, info;
 } ErrorVariables;
 
-static void set_global(Tcl_Interp *interp, VarCache *cache, Keyword name, Tcl_Obj *value)
+static Cell *global_cell(Tcl_Interp *interp, VarCache *cache, Keyword name)
 {
     Frame *frame = interp->frame;
     interp->frame = &interp->global_frame;
     cache->name = view_of_keyword(name);
     Cell *cell = var_through_cache(interp, cache);
     interp->frame = frame;
+    return cell;
+}
+
+static void set_global(Tcl_Interp *interp, VarCache *cache, Keyword name, Tcl_Obj *value)
+{
+    Cell *cell = global_cell(interp, cache, name);
     if (cell && cell->tag <= CELL_OBJ)
         cell_set(cell, value);
     else
@@ -61,9 +67,18 @@ void outcome_publish(Tcl_Interp *interp)
     interp->outcome = outcome;
 }
 
+void outcome_publish_if_traced(Tcl_Interp *interp)
+{
+    VarCache *cache = &REGISTRY_PART(PART_ERROR_VARIABLES, ErrorVariables, NULL)->info;
+    if (!global_cell(interp, cache, KEYWORD_INFO_VARIABLE) && cache->var &&
+        cache->stamp == interp->variable_stamp)
+        outcome_publish(interp);
+}
+
 void outcome_clear(Tcl_Interp *interp)
 {
-    if (interp->outcome.error_code || interp->outcome.error_info)
+    bool is_raised = interp->outcome.return_code != TCL_ERROR;
+    if (is_raised && (interp->outcome.error_code || interp->outcome.error_info))
         outcome_publish(interp);
     release_outcome(&interp->outcome);
     interp->outcome = (Outcome){0};

@@ -28,6 +28,9 @@ bool outcome_code_starts_with(Tcl_Interp *interp, Tcl_Obj *prefix);
 /* Brings ::errorInfo and ::errorCode up to date with the error at hand. */
 void outcome_publish(Tcl_Interp *interp);
 
+/* The same at each level, so that a trace on ::errorInfo can look at the frame that failed. */
+void outcome_publish_if_traced(Tcl_Interp *interp);
+
 /* A result and its outcome, put aside while something else uses the interpreter. */
 typedef struct Tcl_InterpState_ {
     Tcl_Obj *result;

@@ -132,13 +132,17 @@ static bool parse_variable(Parser *parser, Piece *piece)
     return true;
 }
 
+/* After an error the piece has the commands that were complete, which `subst` still runs. */
 static bool parse_brackets(Parser *parser, Piece *piece)
 {
     const char *open = parser->at++;
+    piece->text = (Text){parser->at, 0};
     piece->kind = PIECE_SCRIPT;
     for (Statement **link = &piece->script;
-         (*link = parse_command(parser, CLASS_TERMINATOR | CLASS_CLOSE_BRACKET));)
-        link = &(*link)->next;
+         (*link = parse_command(parser, CLASS_TERMINATOR | CLASS_CLOSE_BRACKET));) {
+        if (parser->at < parser->end)
+            link = &(*link)->next;
+    }
     if (parser->error)
         return false;
     if (parser->at == parser->end)
@@ -178,11 +182,13 @@ static bool parse_piece(Parser *parser, Word *word, Piece **link, unsigned stops
         return false;
     if (!starts_substitution(parser, parser->at, substitutions))
         parse_text(parser, piece, stops, substitutions);
-    else if (!(*parser->at == '[' ? parse_brackets(parser, piece) : parse_variable(parser, piece)))
+    else if (*parser->at == '[')
+        parse_brackets(parser, piece);
+    else if (!parse_variable(parser, piece))
         return false;
     word->has_script |= piece->kind == PIECE_SCRIPT || (piece->index && piece->index->has_script);
     *link = piece;
-    return true;
+    return !parser->error;
 }
 
 static bool parse_pieces(Parser *parser, Word *word, unsigned stops, int substitutions)

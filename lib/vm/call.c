@@ -113,6 +113,15 @@ int call_site(Tcl_Interp *interp, Activation *act)
     return code;
 }
 
+int call_script(Tcl_Interp *interp, Tcl_Obj *script)
+{
+    int code = ++interp->machine.depth > interp->depth_limit ? eval_too_deep(interp)
+                                                             : eval_obj(interp, script);
+    interp->machine.depth--;
+    obj_release(script);
+    return code;
+}
+
 void call_clear_variable(Tcl_Interp *interp, Activation *act, Cell *cell)
 {
     if (cell->tag == CELL_LINK)

@@ -63,6 +63,9 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
  */
 int call_site(Tcl_Interp *interp, Activation *act);
 
+/* Evaluates a script, one level deeper, and releases it. */
+int call_script(Tcl_Interp *interp, Tcl_Obj *script);
+
 void call_pop_with_words(Tcl_Interp *interp, Activation *act);
 void call_end_rare_parts(Tcl_Interp *interp, Activation *act);
 

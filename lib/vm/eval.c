@@ -95,6 +95,11 @@ int eval_unwatched(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *c
     return command->obj_proc(command->obj_data, interp, (int)objc, objv);
 }
 
+int eval_too_deep(Tcl_Interp *interp)
+{
+    return error_set(interp, "TCL LIMIT STACK", "too many nested evaluations (infinite loop?)");
+}
+
 typedef struct Invocation {
     FiberTask task;
     Tcl_Interp *interp;
@@ -118,7 +123,7 @@ static int invoke_carefully(Tcl_Interp *interp, Command *command, size_t objc,
         return fiber_call(&call.task, FIBER_SIZE) ? call.code : error_shortage(interp);
     }
     if (interp->machine.depth >= interp->depth_limit)
-        return error_set(interp, "TCL LIMIT STACK", "too many nested evaluations (infinite loop?)");
+        return eval_too_deep(interp);
     interp->command_count++;
     command_hold(command);
     int code = poll_interp(interp, TCL_OK);

@@ -41,6 +41,9 @@ int eval_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
 int eval_forward(Tcl_Interp *interp, Namespace *lookup, size_t objc, Tcl_Obj *const objv[]);
 int eval_command(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[]);
 
+/* The error for passing the recursion limit. */
+COLD int eval_too_deep(Tcl_Interp *interp);
+
 int eval_tailcalls(Tcl_Interp *interp, int code);
 
 /* Runs the tail call, if any, that a procedure has just left. */

@@ -304,9 +304,10 @@ op_EACH_NEXT : {
     Tcl_Obj *item = next_item(operand_register(vm, pc->b));
     if (!item)
         NEXT();
-    if (unlikely(!operand_store(vm, pc->c, cell_of_held(item))))
-        goto failed;
-    JUMP();
+    if (likely(operand_store(vm, pc->c, cell_of_held(item))))
+        JUMP();
+    failed_variable = pc->c;
+    goto failed;
 }
 op_EACH_MORE : {
     const Cell *walk = operand_register(vm, pc->b);
@@ -373,6 +374,10 @@ op_STRING_EQUAL:
 
     /* Calls and returns */
 
+op_EVALUATE:
+    vm.act->pc = pc;
+    code = call_script(interp, operand_fetch(vm, pc->b));
+    goto returned;
 op_CALL : {
     vm.act->pc = pc;
     Activation *callee = call_directly(vm, &vm.act->unit->sites[pc->x]);

@@ -75,6 +75,7 @@ ALWAYS_INLINE void proc_open_frame(Tcl_Interp *interp, Activation *act, Proc *pr
     frame->tailcall = NULL;
     frame->level = interp->frame->level + 1;
     interp->frame = interp->machine.called = frame;
+    interp->head.error_line = 1; /* for an error that brings its own errorInfo */
     namespace_enter(ns);
     proc->holders++;
     act->unit->holders++;

@@ -26,6 +26,15 @@ static void log_body(Tcl_Interp *interp, const Unit *unit, const Span *span)
     backtrace_add_body(interp, commands[span->body]);
 }
 
+static void log_loop_variable(Tcl_Interp *interp, Activation *act)
+{
+    const Instruction *pc = act->pc;
+    if ((pc->op == OP_EACH_NEXT || pc->op == OP_EACH_TAKE) && pc->x)
+        backtrace_add_note(interp, "(setting %s loop variable \"%s\")",
+                           pc->x == BODY_LMAP ? "lmap" : "foreach",
+                           obj_string(operand_name(act, pc->op == OP_EACH_NEXT ? pc->c : pc->a)));
+}
+
 static int32_t handler_in(const Tcl_Interp *interp, const Span *span, int code)
 {
     if (span->kind == SPAN_LOOP)
@@ -67,6 +76,8 @@ const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Ope
 {
     Unit *unit = act->unit;
     *code = poll_interp(interp, *code);
+    if (unwritten != NOWHERE)
+        log_loop_variable(interp, act);
     const Span *outermost = NULL;
     bool logs_next = true;
     for (const Span *span = code_span_at(unit->code, act->pc); span;
