@@ -360,8 +360,8 @@ static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 static const Builtin subcommands[] = {
-    ENSEMBLE("decode", binary_decoders),
-    ENSEMBLE("encode", binary_encoders),
+    {.name = "decode", .is_exact = true, .subcommands = binary_decoders},
+    {.name = "encode", .is_exact = true, .subcommands = binary_encoders},
     BUILTIN("format", format_command, 1, MANY, "formatString ?arg ...?"),
     BUILTIN("scan", scan_command, 2, MANY, "value formatString ?varName ...?"),
     {0},
