@@ -124,9 +124,9 @@ static void constructors_and_destructors(void **state)
     Tcl_ClassSetConstructor(interp, class, Tcl_NewMethod(interp, class, NULL, 0, &noter, NULL));
     Tcl_ClassSetDestructor(interp, class, Tcl_NewMethod(interp, class, NULL, 0, &noter, NULL));
     assert_non_null(Tcl_NewObjectInstance(interp, class, "unbuilt", NULL, -1, NULL, 0));
-    assert_eval(interp, "rename [B new x y] {}; set log", TCL_OK, "2/0 0/1");
+    assert_eval(interp, "rename [B new x y] {}; set log", TCL_OK, "2/0 0/0");
     Tcl_ClassSetDestructor(interp, class, NULL);
-    assert_eval(interp, "unbuilt destroy; set log", TCL_OK, "2/0 0/1");
+    assert_eval(interp, "unbuilt destroy; set log", TCL_OK, "2/0 0/0");
 }
 
 static void metadata_is_copied_and_deleted(void **state)

@@ -36,7 +36,7 @@ Tcl_Namespace *Tcl_GetObjectNamespace(Tcl_Object object)
 
 int Tcl_ObjectDeleted(Tcl_Object object)
 {
-    return object->state != OBJECT_LIVE;
+    return !object->command;
 }
 
 /* The making of an object for a host, which gives the names as strings and gets no hold. */
