@@ -210,7 +210,8 @@ static int forward(Tcl_Interp *interp, const Ensemble *ensemble, Subcommand subc
     Rewrite rewrite = {.original = objv,
                        .removed = 2 + ensemble->parameter_count,
                        .inserted = target->count + ensemble->parameter_count,
-                       .spelling = obj_string(subcommand.name)};
+                       .spelling = obj_string(subcommand.name),
+                       .parameters = ensemble->parameter_count};
     size_t count = rewrite.inserted + objc - rewrite.removed;
     Tcl_Obj **words = stack_push(interp, count * sizeof(Tcl_Obj *)), **next = words;
     if (!words)

@@ -266,13 +266,14 @@ static int tell_exit(Call *call)
 }
 
 /* A trace may have deleted the command, or put another in its place. */
-static int run_command(Call *call)
+static int run_command(Call *call, bool was_visible)
 {
     Tcl_Interp *interp = call->interp;
     if (call->command->is_deleted && !call->command->entry) {
-        Command *successor = command_find_by_obj(interp->frame->ns, call->objv[0]);
+        Namespace *lookup = was_visible ? interp->frame->ns : call->command->ns;
+        Command *successor = command_find_by_obj(lookup, call->objv[0]);
         if (!successor)
-            return eval_forward(interp, interp->frame->ns, call->objc, call->objv);
+            return eval_forward(interp, lookup, call->objc, call->objv);
         command_release(call->command);
         call->command = command_hold(successor);
     }
@@ -295,10 +296,11 @@ int trace_watch(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *cons
     command_hold(command);
     call.words = obj_hold(list_new(objc, objv));
     call.source = obj_hold(source_of(&call));
+    bool was_visible = command_find_by_obj(interp->frame->ns, objv[0]) == command;
     int code = tell_entry(&call);
     bool runs = code == TCL_OK;
     if (runs)
-        call.code = run_command(&call);
+        call.code = run_command(&call, was_visible);
     stop_stepping(&call);
     if (runs)
         code = tell_exit(&call);

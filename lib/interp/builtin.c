@@ -7,7 +7,10 @@ static void undo_rewrites(const Rewrite *rewrite, Tcl_Obj *const objv[], Tcl_Obj
 {
     for (; rewrite && rewrite->objv == objv && rewrite->inserted <= list_of(words)->count;
          rewrite = rewrite->outer) {
-        if (!list_splice(words, 0, rewrite->inserted, rewrite->removed, rewrite->original))
+        /* Parameters stay, since an inner rewrite may have spelled one out. */
+        size_t kept = rewrite->parameters, front = kept ? 1 : rewrite->removed;
+        if (!list_splice(words, 0, rewrite->inserted - kept, front, rewrite->original) ||
+            (kept && !list_splice(words, 1 + kept, 0, 1, rewrite->original + 1 + kept)))
             return;
         if (rewrite->spelling)
             list_splice(words, rewrite->removed - 1, 1, 1,

@@ -69,6 +69,7 @@ typedef struct Rewrite {
     Tcl_Obj *const *original, *const *objv; /* the words received, and those passed on */
     size_t removed, inserted;               /* at the front of each */
     const char *spelling;                   /* the last removed word in full, if not NULL */
+    size_t parameters; /* those removed between the first and the last, if they end the inserted */
 } Rewrite;
 
 static inline void rewrite_begin(Tcl_Interp *interp, Rewrite *rewrite)

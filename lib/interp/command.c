@@ -3,6 +3,7 @@
 #include "base/keyed_hash.h"
 #include "interp/alias.h"
 #include "interp/command_trace.h"
+#include "interp/poll.h"
 
 void command_forget_lookups(Tcl_Interp *interp)
 {
@@ -131,6 +132,17 @@ static void pass_importers(Command *from, Command *to)
     }
 }
 
+/* Passes a hold from a namespace that has been deleted to one that is made anew under its name. */
+static Namespace *revive(Namespace *ns)
+{
+    Respite respite = poll_begin_respite();
+    Namespace *fresh = namespace_walk(ns->interp->global, text_of(ns->public.fullName), true);
+    poll_end_respite(respite);
+    fresh = namespace_hold(fresh ? fresh : ns->interp->global);
+    namespace_release(ns);
+    return fresh;
+}
+
 Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
                      Tcl_CmdDeleteProc *delete_proc)
 {
@@ -158,7 +170,10 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
             take_name(old);
             old->delete_proc = old->kind == COMMAND_PROC ? old->delete_proc : NULL;
         }
+        bool was_dead = ns->state == NAMESPACE_DEAD;
         command_delete(old);
+        if (ns->state == NAMESPACE_DEAD && !was_dead)
+            ns = revive(ns);
     }
     give_name(command, ns, &ns->members[MEMBER_COMMAND], name);
     memory_free(copy);
@@ -255,8 +270,18 @@ static void delete_importers(Command *command)
     }
 }
 
+static void take_former_name(Command *command)
+{
+    if (!command->former_entry)
+        return;
+    Tcl_DeleteHashEntry(command->former_entry);
+    command->former_entry = NULL;
+    forget_lookups_of(command);
+}
+
 void command_delete(Command *command)
 {
+    take_former_name(command);
     if (command->is_deleted) {
         take_name(command); /* from one of its own callbacks */
         return;
@@ -272,6 +297,19 @@ void command_delete(Command *command)
     delete_importers(command);
     leave_source(command);
     command_trace_discard(command);
+    command_release(command);
+}
+
+static void announce_renaming(Command *command, Namespace *former_home, Text name, Tcl_Obj *former)
+{
+    if (!command->traces || command->is_tracing)
+        return;
+    if (!command->is_deleted) {
+        command->former_entry = hash_add(&former_home->members[MEMBER_COMMAND], name);
+        command->former_entry->clientData = command;
+    }
+    command_trace_renaming(command_hold(command), former);
+    take_former_name(command);
     command_release(command);
 }
 
@@ -305,8 +343,8 @@ int command_rename(Tcl_Interp *interp, Tcl_Obj *old_name, Tcl_Obj *new_name)
     if (code != TCL_OK)
         command_move(command, former_home, &former_home->members[MEMBER_COMMAND],
                      namespace_split(from).tail);
-    else if (command->traces)
-        command_trace_renaming(command, former);
+    else
+        announce_renaming(command, former_home, namespace_split(from).tail, former);
     namespace_release(former_home);
     obj_release(former);
     return code;

@@ -32,6 +32,7 @@ typedef struct Tcl_Command_ {
     Tcl_Interp *interp;
     Namespace *ns;
     Tcl_HashEntry *entry; /* in the namespace, or among the hidden; NULL once it has no name */
+    Tcl_HashEntry *former_entry; /* its old name, which still works while rename traces run */
     struct Tcl_Command_ *importers, *next_importer;
     struct CommandTrace *traces;
 } Command;

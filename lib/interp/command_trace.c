@@ -92,13 +92,10 @@ static void fire(Command *command, const char *old_name, const char *new_name, i
 
 void command_trace_renaming(Command *command, Tcl_Obj *old_name)
 {
-    if (command->is_tracing)
-        return;
-    Tcl_Obj *new_name = obj_hold(command_full_name(command_hold(command)));
+    Tcl_Obj *new_name = obj_hold(command_full_name(command));
     command->is_tracing = true;
     fire(command, obj_string(old_name), obj_string(new_name), TCL_TRACE_RENAME);
     command->is_tracing = false;
-    command_release(command);
     obj_release(new_name);
 }
 

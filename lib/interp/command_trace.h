@@ -42,7 +42,7 @@ typedef struct TraceSet {
 TraceSet command_trace_set(const Command *command, int events);
 void command_trace_free_set(TraceSet set);
 
-/* The command has its new name. */
+/* The command has its new name, and is held. */
 void command_trace_renaming(Command *command, Tcl_Obj *old_name);
 
 /* The command still has its name. */

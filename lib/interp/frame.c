@@ -44,6 +44,12 @@ Frame *frame_at_level(const Tcl_Interp *interp, int64_t level)
     return frame;
 }
 
+/* A level is read as an int, which wraps. */
+static int64_t wrapped(int64_t number)
+{
+    return number >= -(int64_t)UINT_MAX && number <= UINT_MAX ? (int)number : number;
+}
+
 /* A word that starts like a level but is none gives a level that no frame has. */
 static bool parse_level(const Frame *current, Tcl_Obj *word, int64_t *level)
 {
@@ -55,7 +61,7 @@ static bool parse_level(const Frame *current, Tcl_Obj *word, int64_t *level)
         *level = -1;
         if (text.bytes[0] == '#') {
             if (numeral_parse((Text){text.bytes + 1, text.length - 1}, &numeral) == NUMBER_INT)
-                *level = numeral.integer;
+                *level = wrapped(numeral.integer);
             return true;
         }
         if (numeral_parse(text, &numeral) != NUMBER_INT)
@@ -63,9 +69,9 @@ static bool parse_level(const Frame *current, Tcl_Obj *word, int64_t *level)
         if (!word->typePtr)
             number_kind(word);
     }
-    if (numeral.integer < 0)
+    if (wrapped(numeral.integer) < 0)
         return false;
-    *level = current->level - numeral.integer;
+    *level = current->level - wrapped(numeral.integer);
     return true;
 }
 

@@ -91,6 +91,15 @@ bool namespace_set_path(Namespace *ns, size_t length, Namespace *const path[])
     return true;
 }
 
+static void take_name(Namespace *ns)
+{
+    if (!ns->entry)
+        return;
+    Tcl_DeleteHashEntry(ns->entry);
+    ns->entry = NULL;
+    ns->public.parentPtr = NULL;
+}
+
 static void clear_own_members(Namespace *ns)
 {
     namespace_diverge(ns);
@@ -104,6 +113,8 @@ static void clear_own_members(Namespace *ns)
     size_t cursor = 0;
     for (const Tcl_HashEntry *entry; (entry = hash_any(&ns->members[MEMBER_COMMAND], &cursor));)
         command_delete(entry->clientData);
+    if (ns->state == NAMESPACE_DEAD)
+        take_name(ns); /* its children's callbacks no longer find it */
     drop_path(ns);
     obj_assign(&ns->exports, NULL);
     obj_assign(&ns->unknown_handler, NULL);
@@ -113,15 +124,6 @@ static bool has_members(const Namespace *ns)
 {
     return ns->hooks || ns->members[MEMBER_COMMAND].numEntries ||
            ns->members[MEMBER_VARIABLE].numEntries || ns->members[MEMBER_CHILD].numEntries;
-}
-
-static void take_name(Namespace *ns)
-{
-    if (!ns->entry)
-        return;
-    Tcl_DeleteHashEntry(ns->entry);
-    ns->entry = NULL;
-    ns->public.parentPtr = NULL;
 }
 
 /* Returns whether the members are to go now; if so, the caller ends with finish_deletion. */

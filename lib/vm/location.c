@@ -43,7 +43,7 @@ int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path)
 static Tcl_Obj *file_location(const Tcl_Interp *interp, const Activation *act)
 {
     const Sources *sources = (Sources *)interp->parts[INTERP_PART_SOURCES];
-    if (act->unit->code->key.kind != CODE_DIRECT)
+    if (!sources || act->unit->code->key.kind != CODE_DIRECT)
         return NULL;
     for (const SourcedFile *file = sources->files; file; file = file->next)
         if (file->caller == act->caller &&
@@ -239,32 +239,35 @@ static Tcl_Obj *locate_activation(Tcl_Interp *interp, const Activation *act, siz
     /* Reading it lets go of its way, so that procedures which define others form no chain. */
     if (known)
         return list_get(NULL, known) && list_of(known)->count > 0 ? obj_hold(known) : NULL;
-    if (depth > NESTING_LIMIT || !act->caller || (frame && !frame->context))
+    const Activation *caller = act->caller;
+    if (!caller && interp->parent && !interp->machine.coroutine) {
+        interp = interp->parent; /* as in `interp eval` */
+        caller = interp->machine.activation;
+    }
+    if (depth > NESTING_LIMIT || !caller || (frame && !frame->context))
         return NULL;
 
     /* What is not a word itself may be an arm of `switch`, or the body of a lambda. */
     Text source = shared_text(act->unit->source);
-    const Activation *holder = frame ? NULL : caller_with_word(interp, act->caller, source);
+    const Activation *holder = frame ? NULL : caller_with_word(interp, caller, source);
     bool is_element = !holder;
     if (frame && frame->objv && frame->word_count > 1)
-        holder = caller_with_word(interp, act->caller, obj_text(frame->objv[1]));
-    else if (!holder && call_has_script(interp, act->caller, source, true))
-        holder = act->caller;
+        holder = caller_with_word(interp, caller, obj_text(frame->objv[1]));
+    else if (!holder && call_has_script(interp, caller, source, true))
+        holder = caller;
     Tcl_Obj *script = holder ? view_of_shared(act->unit->source) : NULL;
     return script ? way_through(interp, holder, obj_hold(script), is_element, depth) : NULL;
 }
 
 Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act)
 {
-    INTERP_PART(interp, INTERP_PART_SOURCES, Sources, NULL);
     return locate_activation(interp, act, 0);
 }
 
 Tcl_Obj *location_of_word(Tcl_Interp *interp, Tcl_Obj *word)
 {
     const Activation *act = interp->machine.activation;
-    if (!act || !interp->parts[INTERP_PART_SOURCES] ||
-        !call_has_script(interp, act, obj_text(word), false))
+    if (!act || !call_has_script(interp, act, obj_text(word), false))
         return NULL;
     return way_through(interp, act, obj_hold(word), false, 0);
 }
