@@ -2,6 +2,7 @@
 #include <heddle.h>
 #include <pthread.h>
 #include <stdbool.h>
+#include <tclOO.h>
 
 #include "support.h"
 
