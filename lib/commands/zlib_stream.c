@@ -1,7 +1,6 @@
 /* The streams of `zlib stream`, and their commands. */
 #include "commands/zlib.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 
 #include "interp/builtin.h"
@@ -223,15 +222,23 @@ static int stream_instance(ClientData data, Tcl_Interp *interp, int objc, Tcl_Ob
                                                                           : get_result(data, count);
 }
 
+static void free_counter(ClientData counter, Tcl_Interp *interp UNUSED)
+{
+    memory_free(counter);
+}
+
 /* Each interpreter numbers its streams from 1. */
 static void name_stream(Tcl_Interp *interp, char *name, size_t size)
 {
     static const char key[] = "::tcl::zlib";
-    uintptr_t number = (uintptr_t)Tcl_GetAssocData(interp, key, NULL);
+    size_t *counter = Tcl_GetAssocData(interp, key, NULL);
+    if (!counter) {
+        counter = NEW(size_t);
+        Tcl_SetAssocData(interp, key, free_counter, counter);
+    }
     do
-        snprintf(name, size, "%s::streamcmd_%" PRIuPTR, key, ++number);
+        snprintf(name, size, "%s::streamcmd_%zu", key, ++*counter);
     while (Tcl_FindCommand(interp, name, NULL, 0));
-    Tcl_SetAssocData(interp, key, NULL, (ClientData)number);
 }
 
 ZlibStream *zlib_stream_new(Tcl_Interp *interp, const FlateSetup *setup)

@@ -1,6 +1,7 @@
 /*
- * `zlib push`: a compressor or decompressor as a layer of a channel. It works on one direction, and passes the other
- * through. What it has read past the end of the compressed data goes back when it is removed.
+ * `zlib push`: a compressor or decompressor as a layer of a channel. It works on one direction, and
+ * passes the other through. What it has read past the end of the compressed data goes back when it
+ * is removed.
  */
 #include "io/flate.h"
 
@@ -63,17 +64,6 @@ static int transform_input(ClientData instance, char *bytes, int size, int *erro
     }
 }
 
-static bool write_below(const Transform *t, Text text, int *error)
-{
-    while (text.length > 0) {
-        int count = pass_on(Tcl_WriteRaw(t->below, text.bytes, (int)text.length), error);
-        if (count < 0)
-            return false;
-        text = text_between(text.bytes + count, text_end(text));
-    }
-    return true;
-}
-
 /* Leaves some input only if the command is spoiled. */
 static bool compress_down(Transform *t, Text *input, int flush, int *error)
 {
@@ -81,7 +71,8 @@ static bool compress_down(Transform *t, Text *input, int flush, int *error)
     do {
         room = (Room){(unsigned char *)t->buffer, sizeof t->buffer};
         int status = flate_fill(t->flate, input, &room, flush);
-        if (!write_below(t, (Text){t->buffer, sizeof t->buffer - room.size}, error))
+        int count = (int)(sizeof t->buffer - room.size);
+        if (count > 0 && pass_on(Tcl_WriteRaw(t->below, t->buffer, count), error) < 0)
             return false;
         if (status != Z_OK && status != Z_MEM_ERROR)
             return fail(t, status, error) >= 0;
