@@ -26,33 +26,40 @@ static Tcl_Obj *message_for(int code, Tcl_Obj *result)
     return obj_format("command returned bad code: %d", code);
 }
 
-/* Sets ::errorInfo and ::errorCode, and returns the former with a reference. */
-static Tcl_Obj *publish(Tcl_Interp *interp, int code, Tcl_Obj *message, Tcl_Obj *options)
+/* The values of ::errorInfo and ::errorCode, each with a reference. */
+typedef struct Account {
+    Tcl_Obj *info, *code;
+} Account;
+
+static Account account_for(int code, Tcl_Obj *message, const Dict *options)
 {
-    Tcl_Obj *info = dict_find_text(dict_of(options), TEXT("-errorinfo"));
-    Tcl_Obj *error_code = dict_find_text(dict_of(options), TEXT("-errorcode"));
+    Tcl_Obj *info = dict_find_text(options, TEXT("-errorinfo"));
+    Tcl_Obj *error_code = dict_find_text(options, TEXT("-errorcode"));
     if (code != TCL_ERROR || !info)
         info = obj_format("%s%s", obj_string(message), info ? obj_string(info) : "");
-    obj_hold(info);
-    Tcl_SetVar2Ex(interp, "errorCode", NULL, error_code ? error_code : obj_new_string("NONE"),
-                  TCL_GLOBAL_ONLY);
-    Tcl_SetVar2Ex(interp, "errorInfo", NULL, info, TCL_GLOBAL_ONLY);
-    return info;
+    return (Account){obj_hold(info), obj_hold(error_code ? error_code : obj_new_string("NONE"))};
+}
+
+static void publish(Tcl_Interp *interp, Account account)
+{
+    result_reset(interp);
+    Tcl_SetVar2Ex(interp, "errorCode", NULL, account.code, TCL_GLOBAL_ONLY);
+    Tcl_SetVar2Ex(interp, "errorInfo", NULL, account.info, TCL_GLOBAL_ONLY);
 }
 
 /* A safe interpreter prints nothing; its parent may have given it a hidden `bgerror` instead. */
-static void fall_back(Tcl_Interp *interp, Tcl_Obj *const words[2], Tcl_Obj *info)
+static void fall_back(Tcl_Interp *interp, Tcl_Obj *const words[2], Account account)
 {
     if (interp->is_safe) {
+        publish(interp, account);
         const Relatives *relatives = relatives_if_any(interp);
         Command *hidden = relatives ? hash_get(&relatives->hidden, TEXT("bgerror")) : NULL;
-        result_reset(interp);
-        Tcl_SetVar2Ex(interp, "errorInfo", NULL, info, TCL_GLOBAL_ONLY);
+
         if (hidden)
             eval_settle(interp, eval_command(interp, hidden, 2, words));
 
     } else if (!Tcl_FindCommand(interp, "bgerror", NULL, TCL_GLOBAL_ONLY)) {
-        background_error_print(obj_format("%s\n", obj_string(info)));
+        background_error_print(obj_format("%s\n", obj_string(account.info)));
     } else {
         background_error_print(obj_format("bgerror failed to handle background error.\n    "
                                           "Original error: %s\n    Error in bgerror: %s\n",
@@ -71,12 +78,14 @@ static int bgerror_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
     if (code == TCL_OK)
         return TCL_OK;
     Tcl_Obj *words[] = {obj_hold(obj_new_string("bgerror")), obj_hold(message_for(code, objv[1]))};
-    Tcl_Obj *info = publish(interp, code, words[1], objv[2]);
+    Account account = account_for(code, words[1], dict_of(objv[2]));
+    publish(interp, account);
     Tcl_AllowExceptions(interp);
     code = Tcl_EvalObjv(interp, 2, words, TCL_EVAL_GLOBAL);
     if (code == TCL_ERROR && !interp->is_deleted)
-        fall_back(interp, words, info);
-    obj_release(info);
+        fall_back(interp, words, account);
+    obj_release(account.info);
+    obj_release(account.code);
     obj_release(words[0]);
     obj_release(words[1]);
     result_reset(interp);

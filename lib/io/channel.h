@@ -229,6 +229,9 @@ void channel_unread_ahead(Channel *channel);
 
 /* channel_options.c */
 
+/* For drivers: whether `name`, which may be NULL, is the option or an abbreviation of it. */
+bool channel_is_option(const char *name, const char *option);
+
 /* Tells every layer, and returns a POSIX code. */
 int channel_set_blocking(Channel *channel, bool is_blocking);
 
@@ -236,6 +239,9 @@ int channel_set_blocking(Channel *channel, bool is_blocking);
 
 void channel_update_interest(Channel *channel);
 void channel_clear_handlers(Channel *channel);
+
+/* For an open channel that one of its own handlers gives to another thread. */
+void channel_abandon_dispatches(Channel *channel);
 
 /* The script of `fileevent`, where NULL is none. */
 Tcl_Obj *channel_get_script(const Channel *channel, const Tcl_Interp *interp, int mask);

@@ -19,6 +19,8 @@ typedef struct Copy {
     bool source_was_blocking, target_was_blocking;
     bool is_stopped, is_moving;
     Tcl_TimerToken start;
+    Codec binary, utf8;
+    ByteQueue undecoded; /* from a binary source: the start of a character */
 } Copy;
 
 typedef enum Progress {
@@ -34,6 +36,8 @@ static void on_event(ClientData data, int mask);
 static void free_copy(Copy *copy)
 {
     obj_assign(&copy->callback, NULL);
+    codec_set(&copy->utf8, NULL);
+    queue_clear(&copy->undecoded);
     channel_release(copy->source);
     channel_release(copy->target);
     memory_free(copy);
@@ -79,7 +83,36 @@ void channel_stop_copies_of(Channel *channel, const Tcl_Interp *interp)
         channel_stop_copy(channel->out.copy);
 }
 
-/* Between like encodings bytes pass as they are; so does UTF-8 to or from a binary channel. */
+/* Bytes pass between such channels as they are. */
+static bool is_alike(const Copy *copy)
+{
+    return copy->source->codec.encoding == copy->target->codec.encoding &&
+           copy->source->codec.unit_size == 1;
+}
+
+/* Where only one of the channels is binary, its bytes are UTF-8. */
+static bool write_piece(Copy *copy, Text piece, bool is_last)
+{
+    Channel *target = copy->target;
+    if (is_alike(copy) || !target->codec.encoding)
+        return channel_write_bytes(target, piece);
+    if (copy->source->codec.encoding)
+        return channel_write_text(target, piece);
+    if (!copy->utf8.encoding)
+        codec_set(&copy->utf8, Tcl_GetEncoding(NULL, "utf-8"));
+    errno = ENOMEM;
+    if (!queue_add(&copy->undecoded, piece))
+        return false;
+    Buffer text = {0};
+    size_t wanted = SIZE_MAX;
+    queue_drop(&copy->undecoded,
+               codec_decode(&copy->utf8, queue_text(&copy->undecoded), is_last, &wanted, &text));
+    int error = text.failed ? ENOMEM : channel_write_text(target, buffer_text(&text)) ? 0 : errno;
+    buffer_free(&text);
+    errno = error;
+    return !error;
+}
+
 static Progress move_piece(Copy *copy)
 {
     Channel *source = copy->source, *target = copy->target;
@@ -87,26 +120,17 @@ static Progress move_piece(Copy *copy)
         return COPY_WRITE_FAILED;
     if (copy->left == 0)
         return COPY_DONE;
-    bool is_alike =
-        source->codec.encoding == target->codec.encoding && source->codec.unit_size == 1;
-    Codec binary = {0};
-    codec_set(&binary, NULL);
-    Buffer piece = {0}, widened = {0};
+    Buffer piece = {0};
     size_t wanted =
         (size_t)(copy->left < 0 || copy->left > CHANNEL_BULK_SIZE ? CHANNEL_BULK_SIZE : copy->left);
-    ptrdiff_t count =
-        channel_read(source, is_alike ? &binary : &source->codec, wanted, false, &piece);
-    Progress progress = count < 0              ? COPY_READ_FAILED
-                        : source->in.is_at_eof ? COPY_DONE
-                        : count == 0           ? COPY_STARVED
-                                               : COPY_MOVED;
-    if (count > 0 && !copy->is_stopped) {
-        Text text = buffer_text(&piece);
-        if (!is_alike && !source->codec.encoding) {
-            codec_widen(text, &widened);
-            text = buffer_text(&widened);
-        }
-        if ((is_alike ? channel_write_bytes : channel_write_text)(target, text) &&
+    ptrdiff_t count = channel_read(source, is_alike(copy) ? &copy->binary : &source->codec, wanted,
+                                   false, &piece);
+    Progress progress = count < 0                                     ? COPY_READ_FAILED
+                        : source->in.is_at_eof || count == copy->left ? COPY_DONE
+                        : count == 0                                  ? COPY_STARVED
+                                                                      : COPY_MOVED;
+    if (count >= 0 && !copy->is_stopped) {
+        if (write_piece(copy, buffer_text(&piece), progress == COPY_DONE) &&
             channel_flush(target)) {
             copy->total += count;
             copy->left -= copy->left < 0 ? 0 : count;
@@ -116,17 +140,22 @@ static Progress move_piece(Copy *copy)
     }
     int saved = errno;
     buffer_free(&piece);
-    buffer_free(&widened);
     errno = saved;
-    return progress == COPY_MOVED && copy->left == 0 ? COPY_DONE : progress;
+    return progress;
 }
 
 static int report(Copy *copy, Progress progress)
 {
-    if (progress == COPY_READ_FAILED)
-        return channel_fail(copy->interp, copy->source, "error reading");
-    return progress == COPY_WRITE_FAILED ? channel_fail(copy->interp, copy->target, "error writing")
-                                         : TCL_OK;
+    if (progress <= COPY_DONE)
+        return TCL_OK;
+    Channel *channel = progress == COPY_READ_FAILED ? copy->source : copy->target;
+    const char *doing = progress == COPY_READ_FAILED ? "error reading" : "error writing";
+    if (errno == EINTR || !channel->error)
+        return channel_fail(copy->interp, channel, doing);
+    channel_raise_own_error(copy->interp, channel);
+    result_set(copy->interp, obj_format("%s \"%s\": %s", doing, channel->name,
+                                        obj_string(result_get(copy->interp))));
+    return TCL_ERROR;
 }
 
 static void call_back(Copy *copy, Progress progress)
@@ -222,6 +251,7 @@ int channel_copy(Tcl_Interp *interp, Channel *source, Channel *target, int64_t s
                    .target_was_blocking = !target->is_nonblocking,
                    .is_moving = true};
     obj_assign(&copy->callback, callback);
+    codec_set(&copy->binary, NULL);
     source->in.copy = target->out.copy = copy;
     set_mode(source, !callback);
     set_mode(target, !callback);

@@ -16,6 +16,7 @@ typedef struct ChannelHandler {
 typedef struct Dispatch {
     struct Dispatch *outer;
     ChannelHandler *next;
+    bool is_abandoned; /* the channel has left the thread, and is not to be touched */
 } Dispatch;
 
 static bool has_usable_input(const Channel *channel)
@@ -165,12 +166,12 @@ void channel_set_script(Channel *channel, Tcl_Interp *interp, int mask, Tcl_Obj 
 }
 
 /* A script that fails is removed, or it would fail for ever. */
-static void run_script(Channel *channel, const ChannelHandler *handler)
+static void run_script(Channel *channel, const ChannelHandler *handler, const Dispatch *dispatch)
 {
     Tcl_Interp *interp = handler->interp;
     int mask = handler->mask;
     interp_hold(interp);
-    if (background_eval(interp, handler->script) != TCL_OK && channel->owner == thread_registry_id)
+    if (background_eval(interp, handler->script) != TCL_OK && !dispatch->is_abandoned)
         channel_set_script(channel, interp, mask, NULL);
     interp_release(interp);
 }
@@ -189,6 +190,15 @@ static int pass_upward(Layer *layer, int mask)
     return mask;
 }
 
+void channel_abandon_dispatches(Channel *channel)
+{
+    for (; channel->dispatch; channel->dispatch = channel->dispatch->outer) {
+        channel->dispatch->next = NULL;
+        channel->dispatch->is_abandoned = true;
+        channel_release(channel);
+    }
+}
+
 void Tcl_NotifyChannel(Tcl_Channel layer, int mask)
 {
     if (CHANNEL_REFUSED(layer))
@@ -199,18 +209,19 @@ void Tcl_NotifyChannel(Tcl_Channel layer, int mask)
         mask &= ~TCL_WRITABLE;
         channel_continue_output(channel);
     }
-    Dispatch dispatch = {channel->dispatch, channel->handlers};
+    Dispatch dispatch = {channel->dispatch, channel->handlers, false};
     channel->dispatch = &dispatch;
     while (dispatch.next) {
         const ChannelHandler *handler = dispatch.next;
         dispatch.next = handler->next;
         if (handler->mask & mask && handler->script)
-            run_script(channel, handler);
+            run_script(channel, handler, &dispatch);
         else if (handler->mask & mask)
             handler->proc(handler->data, handler->mask & mask);
     }
+    if (dispatch.is_abandoned)
+        return;
     channel->dispatch = dispatch.outer;
-    if (channel->owner == thread_registry_id)
-        channel_update_interest(channel);
+    channel_update_interest(channel);
     channel_release(channel);
 }

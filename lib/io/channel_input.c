@@ -65,6 +65,19 @@ static Fill fill(Channel *channel)
     return in->is_blocked ? FILL_BLOCKED : FILL_FAILED;
 }
 
+/* A short read has emptied a non-blocking driver, so the same operation does not ask it again. */
+static Fill refill(Channel *channel, bool *has_filled)
+{
+    if (*has_filled && channel->is_nonblocking && channel->in.streak == 0 &&
+        queue_length(&channel->top->unread) == 0) {
+        channel->in.is_blocked = true;
+        errno = EAGAIN;
+        return FILL_BLOCKED;
+    }
+    *has_filled = true;
+    return fill(channel);
+}
+
 static void consume(ChannelInput *in, size_t count)
 {
     queue_drop(&in->queue, count);
@@ -173,12 +186,13 @@ ptrdiff_t channel_read(Channel *channel, Codec *codec, size_t wanted, bool waits
     begin_reading(in);
     size_t left = wanted;
     Fill outcome = FILL_DATA;
+    bool has_filled = false;
     while (left > 0 && !in->met_eof_char && !out->failed) {
         if (take_some(in, codec, &left, out))
             continue;
         if (in->met_eof_char || outcome != FILL_DATA || (!waits_for_all && left < wanted))
             break;
-        outcome = fill(channel);
+        outcome = refill(channel, &has_filled);
     }
     if (left == 0)
         in->is_blocked = false;
@@ -316,13 +330,13 @@ Tcl_Obj *channel_read_line(Channel *channel, size_t *count)
     ChannelInput *in = &channel->in;
     begin_reading(in);
     Tcl_Obj *obj = NULL;
-    for (bool may_go_on = !in->met_eof_char; may_go_on;) {
+    for (bool may_go_on = !in->met_eof_char, has_filled = false; may_go_on;) {
         Line line;
         if (find_line(in, &channel->codec, &line)) {
             obj = take_line(channel, line, count);
             break;
         }
-        may_go_on = !in->is_at_eof && fill(channel) <= FILL_END;
+        may_go_on = !in->is_at_eof && refill(channel, &has_filled) <= FILL_END;
     }
     end_reading(channel);
     return obj;

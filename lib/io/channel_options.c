@@ -244,6 +244,11 @@ static const Option *find_option(const char *name)
     return NULL;
 }
 
+bool channel_is_option(const char *name, const char *option)
+{
+    return name && strlen(name) > 1 && strncmp(name, option, strlen(name)) == 0;
+}
+
 int Tcl_BadChannelOption(Tcl_Interp *interp, const char *name, const char *driver_options)
 {
     if (REFUSED(interp))

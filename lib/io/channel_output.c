@@ -196,15 +196,21 @@ static bool add(Channel *channel, Text text, bool is_raw)
     return true;
 }
 
+/* Whether the last newline of a text that has just been added may still be in the buffer. */
+static bool withholds_newline(const Channel *channel, Text text)
+{
+    const char *newline = memrchr(text.bytes, '\n', text.length);
+    return newline && utf8_count(text_between(newline + 1, text_end(text))) < channel->out.withheld;
+}
+
 static bool write_piece(Channel *channel, Text text, bool is_raw, bool adds_newline)
 {
     if (!add(channel, text, is_raw) ||
         (adds_newline && !add(channel, TEXT("\n"), channel->codec.extends_ascii)))
         return false;
     Buffering buffering = channel->out.buffering;
-    bool is_due =
-        buffering == BUFFER_NONE ||
-        (buffering == BUFFER_LINE && (adds_newline || memchr(text.bytes, '\n', text.length)));
+    bool is_due = buffering == BUFFER_NONE ||
+                  (buffering == BUFFER_LINE && (adds_newline || withholds_newline(channel, text)));
     return !is_due || channel_flush(channel);
 }
 

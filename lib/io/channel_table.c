@@ -9,6 +9,7 @@
 
 #include "base/hash.h"
 #include "interp/result.h"
+#include "io/environment.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -82,6 +83,7 @@ void Tcl_CutChannel(Tcl_Channel layer)
         return;
     Channel *channel = layer->channel;
     channel_delist(channel);
+    channel_abandon_dispatches(channel);
     channel_update_interest(channel);
     tell_layers(channel, TCL_CHANNEL_THREAD_REMOVE);
     obj_assign(&channel->error, NULL);
@@ -124,16 +126,39 @@ bool channel_thread_is_ending(void)
     return thread_channels()->is_ending;
 }
 
-/* Output that would block is given up, lest a peer that never reads keep the thread alive. */
+/*
+ * Output that would block is given up, lest a peer that never reads keep the thread alive. But a
+ * standard channel is left in blocking mode, which other processes share.
+ */
+static void prepare_for_end(Channel *channel)
+{
+    ChannelOutput *out = &channel->out;
+    Tcl_Obj *setting =
+        channel->is_nonblocking ? environment_get("TCL_FLUSH_NONBLOCKING_ON_EXIT") : NULL;
+    bool waits = setting && !obj_is(setting, "0");
+    obj_discard(setting);
+    if (channel->is_nonblocking) {
+        out->is_in_background = false;
+        channel_flush(channel);
+    }
+    if (out->is_stalled || (out->is_in_background && !waits)) {
+        queue_clear(&out->queue);
+        out->withheld = 0;
+        out->is_stalled = out->has_unsent = false;
+    }
+    if (channel->is_nonblocking && (waits || Tcl_IsStandardChannel(channel->top))) {
+        channel_set_blocking(channel, true);
+        channel_flush(channel);
+    }
+}
+
 void channel_close_all(void)
 {
     ThreadChannels *all = thread_channels();
     all->is_ending = true;
     while (all->first) {
         Channel *channel = channel_hold(all->first);
-        if (Tcl_IsStandardChannel(channel->top) && channel->is_nonblocking &&
-            !channel->out.is_stalled)
-            channel_set_blocking(channel, true); /* other processes share the descriptor's mode */
+        prepare_for_end(channel);
         if (channel->state == CHANNEL_OPEN)
             channel_close(NULL, channel);
         while (channel->state == CHANNEL_DRAINING && channel->driver_calls == 0) {

@@ -177,11 +177,3 @@ bool codec_end_output(Codec *codec, ByteQueue *out)
     codec->output = (Conversion){0};
     return is_done;
 }
-
-void codec_widen(Text bytes, Buffer *out)
-{
-    if (!buffer_reserve(out, 2 * bytes.length))
-        return;
-    for (size_t i = 0; i < bytes.length; i++)
-        out->length += utf8_encode((unsigned char)bytes.bytes[i], out->bytes + out->length);
-}

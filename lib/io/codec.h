@@ -64,7 +64,4 @@ size_t codec_decode(Codec *codec, Text raw, bool is_whole, size_t *wanted, Buffe
 bool codec_encode(Codec *codec, Text text, ByteQueue *out);
 bool codec_end_output(Codec *codec, ByteQueue *out);
 
-/* Adds the characters that bytes stand for. */
-void codec_widen(Text bytes, Buffer *out);
-
 #endif

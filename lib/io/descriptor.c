@@ -47,7 +47,7 @@ static ssize_t try_read(const Descriptor *descriptor, char *bytes, size_t room)
     if (descriptor->kind == DESCRIPTOR_SOCKET)
         return recv(descriptor->fd, bytes, room, MSG_DONTWAIT);
     if (descriptor->kind == DESCRIPTOR_FILE || descriptor->is_nonblocking ||
-        is_ready(descriptor, POLLIN))
+        descriptor->times_out || is_ready(descriptor, POLLIN))
         return read(descriptor->fd, bytes, room);
     errno = EAGAIN;
     return -1;

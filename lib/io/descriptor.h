@@ -23,6 +23,7 @@ typedef struct Descriptor {
     DescriptorKind kind;
     int watched;
     bool is_nonblocking;
+    bool times_out;        /* a serial port whose reads end by themselves */
     bool must_poll;        /* the system cannot try a transfer without waiting */
     bool may_raise_signal; /* a write may cause SIGPIPE, and the host does not ignore that */
 } Descriptor;

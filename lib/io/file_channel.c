@@ -8,6 +8,7 @@
 #include "interp/result.h"
 #include "io/channel.h"
 #include "io/descriptor.h"
+#include "io/serial.h"
 #include "io/tcp.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -92,13 +93,41 @@ static const Tcl_ChannelType file_type = {
     .truncateProc = file_truncate,
 };
 
+static int terminal_set_option(ClientData instance, Tcl_Interp *interp, const char *name,
+                               const char *value)
+{
+    return serial_set_option(&((File *)instance)->descriptor, interp, name, value);
+}
+
+static int terminal_get_option(ClientData instance, Tcl_Interp *interp, const char *name,
+                               Tcl_DString *value)
+{
+    return serial_get_option(&((File *)instance)->descriptor, interp, name, value);
+}
+
+static const Tcl_ChannelType terminal_type = {
+    .typeName = "tty",
+    .version = TCL_CHANNEL_VERSION_5,
+    .closeProc = file_close,
+    .inputProc = file_input,
+    .outputProc = file_output,
+    .setOptionProc = terminal_set_option,
+    .getOptionProc = terminal_get_option,
+    .watchProc = file_watch,
+    .getHandleProc = file_get_handle,
+    .close2Proc = file_close_side,
+    .blockModeProc = file_set_mode,
+};
+
 static Tcl_Channel new_file_channel(int fd, int mode)
 {
     File *file = NEW(File);
     descriptor_init(&file->descriptor, fd);
     file->mode = mode;
-    Tcl_Channel layer = descriptor_new_channel(&file_type, "file", fd, file, mode);
-    if (file->descriptor.kind == DESCRIPTOR_DEVICE && isatty(fd))
+    bool is_terminal = file->descriptor.kind == DESCRIPTOR_DEVICE && isatty(fd);
+    Tcl_Channel layer =
+        descriptor_new_channel(is_terminal ? &terminal_type : &file_type, "file", fd, file, mode);
+    if (is_terminal)
         layer->channel->out.buffering = BUFFER_LINE;
     return file->descriptor.channel = layer;
 }
@@ -209,6 +238,11 @@ static Tcl_Channel cannot_open(Tcl_Interp *interp, Tcl_Obj *path)
     return NULL;
 }
 
+static bool is_users_terminal(const char *path)
+{
+    return strcmp(path, "/dev/tty") == 0 || strncmp(path, "/dev/std", strlen("/dev/std")) == 0;
+}
+
 static Tcl_Channel open_native(Tcl_Interp *interp, Tcl_Obj *path, Access access, int permissions)
 {
     const char *native = Tcl_FSGetNativePath(path);
@@ -224,7 +258,12 @@ static Tcl_Channel open_native(Tcl_Interp *interp, Tcl_Obj *path, Access access,
         return cannot_open(interp, path);
     if (access.starts_at_end)
         lseek(fd, 0, SEEK_END); /* a pipe or a device is always at its end */
-    return new_file_channel(fd, file_channel_directions(access));
+    Tcl_Channel layer = new_file_channel(fd, file_channel_directions(access));
+    if (layer->type == &terminal_type && !is_users_terminal(native)) {
+        serial_prepare(fd);
+        layer->channel->out.translation = TRANSLATE_CRLF;
+    }
+    return layer;
 }
 
 Tcl_Channel Tcl_FSOpenFileChannel(Tcl_Interp *interp, Tcl_Obj *path, const char *mode,

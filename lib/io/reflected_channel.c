@@ -248,9 +248,13 @@ int reflected_create(Tcl_Interp *interp, Tcl_Obj *mode, Tcl_Obj *prefix)
 }
 
 /* The channel may have been given to another interpreter, or be closed but still draining. */
-static Reflected *find_own(const Tcl_Interp *interp, Text handle)
+static Reflected *find_own(Tcl_Interp *interp, Text handle)
 {
-    const Channel *channel = channel_find_in_thread(handle);
+    const Channel *channel = channel_find(interp, handle, 0);
+    if (!channel) {
+        result_reset(interp);
+        channel = channel_find_in_thread(handle);
+    }
     Reflected *reflected = channel && channel->bottom.type->closeProc == reflected_close
                                ? channel->bottom.instance
                                : NULL;

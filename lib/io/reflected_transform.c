@@ -32,7 +32,8 @@ static Reply call(const Transform *transform, Method method, const char *bytes, 
 /* These two release the reply, and return a POSIX code. */
 static int pass_up(const Transform *transform, Reply reply)
 {
-    if (reply.is_error)
+    /* Popping a transform discards the input that it has made. */
+    if (reply.is_error || transform->layer->is_retired)
         return delegate_tell_channel(transform->layer, reply);
     const Bytes *data = bytes_get(reply.value);
     bool is_kept = data && queue_add(&transform->layer->unread,

@@ -5,6 +5,7 @@
 #include <netinet/in.h>
 
 #include "interp/result.h"
+#include "io/channel.h"
 #include "value/error.h"
 
 struct addrinfo *tcp_resolve(Tcl_Interp *interp, const char *host, int port, bool is_local)
@@ -47,11 +48,6 @@ void tcp_channel_name(const void *instance, char name[TCP_NAME_SIZE])
     (void)snprintf(name, TCP_NAME_SIZE, "sock%" PRIxPTR, (uintptr_t)instance);
 }
 
-bool tcp_is_option(const char *name, const char *option)
-{
-    return name && strlen(name) > 1 && strncmp(name, option, strlen(name)) == 0;
-}
-
 /* The number, the name and the port of one end of a socket. */
 static bool add_address(Tcl_Interp *interp, int fd, bool is_peer, Tcl_DString *value)
 {
@@ -91,7 +87,7 @@ static int get_one(Tcl_Interp *interp, bool is_peer, const int *fds, size_t coun
 int tcp_get_option(Tcl_Interp *interp, const char *name, const int *fds, size_t count,
                    Tcl_DString *value)
 {
-    if (tcp_is_option(name, "-peername") || tcp_is_option(name, "-sockname"))
+    if (channel_is_option(name, "-peername") || channel_is_option(name, "-sockname"))
         return get_one(interp, name[1] == 'p', fds, count, value);
     if (name)
         return Tcl_BadChannelOption(interp, name, "connecting peername sockname");

@@ -25,9 +25,6 @@ in_port_t *tcp_port(struct sockaddr *address);
 int tcp_get_option(Tcl_Interp *interp, const char *name, const int *fds, size_t count,
                    Tcl_DString *value);
 
-/* Whether `name` is the option, or an abbreviation of it. */
-bool tcp_is_option(const char *name, const char *option);
-
 void tcp_channel_name(const void *instance, char name[TCP_NAME_SIZE]);
 
 /* A channel over a connected socket. */

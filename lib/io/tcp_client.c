@@ -161,9 +161,9 @@ static int connection_get_option(ClientData instance, Tcl_Interp *interp, const 
     Connection *connection = instance;
     bool is_connecting = is_pending(connection);
     int fd = connection->descriptor.fd;
-    if (tcp_is_option(name, "-connecting")) {
+    if (channel_is_option(name, "-connecting")) {
         Tcl_DStringAppend(value, is_connecting ? "1" : "0", 1);
-    } else if (tcp_is_option(name, "-error")) {
+    } else if (channel_is_option(name, "-error")) {
         int error = connection->error || is_connecting ? connection->error : take_socket_error(fd);
         connection->error = 0;
         Tcl_DStringAppend(value, error ? Tcl_ErrnoMsg(error) : "", -1);

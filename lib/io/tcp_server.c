@@ -86,7 +86,7 @@ static int server_get_option(ClientData instance, Tcl_Interp *interp, const char
                              Tcl_DString *value)
 {
     const Server *server = instance;
-    if (tcp_is_option(name, "-connecting") || tcp_is_option(name, "-error")) {
+    if (channel_is_option(name, "-connecting") || channel_is_option(name, "-error")) {
         Tcl_DStringAppend(value, name[1] == 'c' ? "0" : "", -1);
         return TCL_OK;
     }
