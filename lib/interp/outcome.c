@@ -25,6 +25,7 @@ typedef struct ErrorVariables {
     VarCache code, info;
 } ErrorVariables;
 
+/* The names are absolute, but a cache suits only one namespace; so it is always the global one. */
 static Cell *global_cell(Tcl_Interp *interp, VarCache *cache, Keyword name)
 {
     Frame *frame = interp->frame;

@@ -291,6 +291,11 @@ Statement *parse_statement(Parser *parser)
     return parser->error ? NULL : parse_command(parser, CLASS_TERMINATOR);
 }
 
+Statement *parse_nested_statement(Parser *parser)
+{
+    return parser->error ? NULL : parse_command(parser, CLASS_TERMINATOR | CLASS_CLOSE_BRACKET);
+}
+
 Word *parse_operand(Parser *parser)
 {
     const char *start = parser->at;

@@ -68,6 +68,9 @@ static inline Parser parser_for(Arena *arena, Text source)
 /* The next command; NULL at the end, or after an error. */
 Statement *parse_statement(Parser *parser);
 
+/* The same, inside brackets: it also ends before a `]`. */
+Statement *parse_nested_statement(Parser *parser);
+
 /* One word in braces or quotes, one variable or one script in brackets, whatever follows it. */
 Word *parse_operand(Parser *parser);
 

@@ -27,7 +27,7 @@ Tcl_Obj *view_of_constant(const char *string);
     X(EMPTY, "") X(CODE, "-code") X(LEVEL, "-level") X(OPTIONS, "-options") X(ERROR_CODE, "-errorcode") \
     X(ERROR_INFO, "-errorinfo") X(ERROR_LINE, "-errorline") X(ERROR_STACK, "-errorstack") X(DURING, "-during") \
     X(ERROR, "error") X(ZERO, "0") X(NONE, "NONE") X(INNER, "INNER") X(CALL, "CALL") X(UP, "UP") \
-    X(CODE_VARIABLE, "errorCode") X(INFO_VARIABLE, "errorInfo")
+    X(CODE_VARIABLE, "::errorCode") X(INFO_VARIABLE, "::errorInfo")
 /* clang-format on */
 
 typedef enum Keyword {
