@@ -195,7 +195,8 @@ void Tcl_AppendElement(Tcl_Interp *interp, const char *element)
 void Tcl_DStringResult(Tcl_Interp *interp, Tcl_DString *dsPtr)
 {
     if (REFUSED(interp)) {
-        Tcl_DStringFree(dsPtr);
+        if (dsPtr)
+            Tcl_DStringFree(dsPtr);
         return;
     }
     Tcl_Obj *obj;
