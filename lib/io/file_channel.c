@@ -127,8 +127,7 @@ static Tcl_Channel new_file_channel(int fd, int mode)
     bool is_terminal = file->descriptor.kind == DESCRIPTOR_DEVICE && isatty(fd);
     Tcl_Channel layer =
         descriptor_new_channel(is_terminal ? &terminal_type : &file_type, "file", fd, file, mode);
-    if (is_terminal)
-        layer->channel->out.buffering = BUFFER_LINE;
+
     return file->descriptor.channel = layer;
 }
 
