@@ -290,7 +290,7 @@ static int64_t substitute(Job *job, Buffer *out, Text replacement, size_t wanted
         if (!(job->modes & MODE_ALL) || !move_past(subject, captures[0]))
             break;
     }
-    if (count > 0)
+    if (count > 0 && !signals_spoiled())
         add_between(out, subject, copied, subject->text.length);
     return count;
 }
