@@ -332,8 +332,8 @@ int file_tempfile_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         close(fd);
         return TCL_ERROR;
     }
-    Tcl_Channel channel =
-        Tcl_MakeFileChannel((ClientData)(intptr_t)fd, TCL_READABLE | TCL_WRITABLE);
+    ClientData handle = (ClientData)(intptr_t)fd; // NOLINT(performance-no-int-to-ptr)
+    Tcl_Channel channel = Tcl_MakeFileChannel(handle, TCL_READABLE | TCL_WRITABLE);
     Tcl_RegisterChannel(interp, channel);
     return result_set_text(interp, text_of(Tcl_GetChannelName(channel)));
 }

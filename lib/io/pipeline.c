@@ -160,5 +160,5 @@ Tcl_Pid Tcl_WaitPid(Tcl_Pid pid, int *statPtr, int options)
     do
         found = waitpid((pid_t)(intptr_t)pid, statPtr, options);
     while (found < 0 && errno == EINTR);
-    return (Tcl_Pid)(intptr_t)found;
+    return (Tcl_Pid)(intptr_t)found; // NOLINT(performance-no-int-to-ptr)
 }

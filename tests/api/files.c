@@ -196,6 +196,7 @@ static void runs_children(void **state)
     waitid(P_PID, (id_t)pid, &ended, WEXITED | WNOWAIT);
     Tcl_ReapDetachedProcs();
     int status;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
     assert_int_equal((intptr_t)Tcl_WaitPid((Tcl_Pid)(intptr_t)pid, &status, WNOHANG), -1);
 
     assert_string_equal(Tcl_SignalId(SIGINT), "SIGINT");
