@@ -50,19 +50,16 @@ static void on_accept(ClientData data, Tcl_Channel layer, char *address, int por
 {
     const Acceptor *acceptor = data;
     Tcl_Interp *interp = reachable_interp(acceptor);
-    if (!interp) {
-        Tcl_Close(NULL, layer);
-        return;
+    Tcl_RegisterChannel(NULL, layer); /* so that the script can neither free it nor give it away */
+    if (interp) {
+        interp_hold(interp);
+        Tcl_RegisterChannel(interp, layer);
+        if (background_eval(interp, obj_format("%s %s %s %d", obj_string(acceptor->script),
+                                               layer->channel->name, address, port)) != TCL_OK)
+            Tcl_UnregisterChannel(interp, layer);
+        interp_release(interp);
     }
-    Channel *channel = channel_hold(layer->channel);
-    interp_hold(interp);
-    Tcl_RegisterChannel(interp, layer);
-    if (background_eval(interp, obj_format("%s %s %s %d", obj_string(acceptor->script),
-                                           channel->name, address, port)) != TCL_OK &&
-        channel->owner == thread_registry_id)
-        Tcl_UnregisterChannel(interp, layer);
-    interp_release(interp);
-    channel_release(channel);
+    Tcl_UnregisterChannel(NULL, layer);
 }
 
 static Tcl_Channel open_server(Tcl_Interp *interp, int port, const char *host, Tcl_Obj *script)

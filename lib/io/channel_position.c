@@ -39,8 +39,11 @@ void channel_unread_ahead(Channel *channel)
 {
     int error;
     if (channel_seek_layer(channel->top, -(int64_t)channel_input_buffered(channel), SEEK_CUR,
-                           &error) >= 0)
-        forget_input(channel);
+                           &error) < 0)
+        return;
+    bool met_eof_char = channel->in.met_eof_char; /* which only the script's own seek undoes */
+    forget_input(channel);
+    channel->in.is_at_eof = channel->in.met_eof_char = met_eof_char;
 }
 
 static int64_t seek(Channel *channel, int64_t offset, int whence)
