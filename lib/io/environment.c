@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/utf8.h"
 #include "interp/var_trace.h"
 #include "io/native.h"
 #include "thread/process.h"
@@ -11,9 +12,15 @@
 Tcl_Obj *environment_get(const char *name)
 {
     Buffer key = {0}, found = {0};
-    native_encode(&key, text_of(name));
+    Text text = text_of(name);
+    if (utf8_ascii_prefix(text) < text.length) {
+        if (native_has_nul(text))
+            return NULL;
+        native_encode(&key, text);
+        name = buffer_text(&key).bytes;
+    }
     process_lock_environment(false);
-    const char *bytes = native_has_nul(text_of(name)) ? NULL : getenv(buffer_text(&key).bytes);
+    const char *bytes = getenv(name);
     if (bytes)
         buffer_add_string(&found, bytes);
     process_unlock_environment();

@@ -48,7 +48,7 @@ typedef enum Phrase {
  * it has to finish that.
  */
 static const struct {
-    const char *shape;
+    char shape[16];
     Phrase phrase;
 } grammar[] = {
     {"nh", PHRASE_TIME},
@@ -99,13 +99,19 @@ typedef struct Ahead {
     size_t count;
 } Ahead;
 
-static const DateWord *peek(Ahead *ahead, size_t index)
+static void read_up_to(Ahead *ahead, size_t index)
 {
     for (; ahead->count <= index; ahead->count++) {
         ahead->words[ahead->count] = words_read(ahead->rest);
         ahead->rest =
             text_between(text_end(ahead->words[ahead->count].text), text_end(ahead->rest));
     }
+}
+
+ALWAYS_INLINE const DateWord *peek(Ahead *ahead, size_t index)
+{
+    if (index >= ahead->count)
+        read_up_to(ahead, index);
     return &ahead->words[index];
 }
 
@@ -115,7 +121,7 @@ static void advance(Ahead *ahead, size_t count)
     memmove(ahead->words, ahead->words + count, ahead->count * sizeof ahead->words[0]);
 }
 
-static bool fits(int wanted, WordKind kind)
+ALWAYS_INLINE bool fits(int wanted, WordKind kind)
 {
     if (wanted == '#')
         return kind == WORD_NUMBER || kind == WORD_LONG_NUMBER;
@@ -127,8 +133,11 @@ static bool fits(int wanted, WordKind kind)
 static bool find_phrase(Ahead *ahead, Phrase *phrase, size_t *length)
 {
     size_t longest = 0, committed = 0;
+    WordKind first = peek(ahead, 0)->kind, second = peek(ahead, 1)->kind;
     for (size_t i = 0; i < COUNT_OF(grammar); i++) {
         const char *shape = grammar[i].shape;
+        if (!fits(shape[0], first) || (shape[1] && shape[1] != '!' && !fits(shape[1], second)))
+            continue;
         size_t count = 0;
         bool is_committed = false;
         for (; *shape && (*shape == '!' || fits(*shape, peek(ahead, count)->kind)); shape++) {
@@ -282,7 +291,9 @@ static int parse(Tcl_Interp *interp, Text input, Told *told)
 {
     static const char *const topics[] = {"date", "time of day", "time zone", "weekday",
                                          "ordinal month"};
-    Ahead ahead = {.rest = input};
+    Ahead ahead; /* too large to be cleared for nothing */
+    ahead.rest = input;
+    ahead.count = 0;
     while (peek(&ahead, 0)->kind != WORD_END) {
         Phrase phrase = PHRASE_NUMBER;
         size_t length;

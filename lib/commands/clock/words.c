@@ -3,7 +3,7 @@
 enum { LONGEST_WORD = 15, LONG_NUMBER_DIGITS = 6, MOST_DIGITS = 15 };
 
 typedef struct Meaning {
-    const char *word;
+    char word[LONGEST_WORD + 1];
     WordKind kind;
     int value;
     TimeUnit unit;
@@ -62,8 +62,7 @@ static const Meaning meanings[] = {
 
 static bool means(Text word, const Meaning *meaning)
 {
-    if (word.bytes[0] != meaning->word[0])
-        return false;
+
     if (meaning->kind == WORD_UNIT && word.bytes[word.length - 1] == 's')
         word.length--;
     bool may_be_cut = meaning->kind == WORD_MONTH || meaning->kind == WORD_WEEKDAY;
@@ -74,13 +73,13 @@ static bool means(Text word, const Meaning *meaning)
 /* Dots do not count, so that p.m. is pm. */
 static const char *read_letters(const char *at, const char *end, DateWord *word)
 {
-    char lower[LONGEST_WORD];
+    char lower[LONGEST_WORD] = "";
     Text letters = {lower, 0};
     for (; at < end && (ascii_is_letter(*at) || *at == '.'); at++)
         if (*at != '.' && letters.length < LONGEST_WORD)
             lower[letters.length++] = (char)(*at | 0x20);
     for (const Meaning *meaning = meanings; meaning < meanings + COUNT_OF(meanings); meaning++) {
-        if (!means(letters, meaning))
+        if (meaning->word[0] != lower[0] || !means(letters, meaning))
             continue;
         *word = (DateWord){.kind = meaning->kind, .unit = meaning->unit, .value = meaning->value};
         return at;
