@@ -45,3 +45,9 @@ TCL_FUNCTION(-1, int, Heddle_ShareCommand, (Tcl_Interp *model, Tcl_Command comma
 
 /* Runs `proc` in the model now, and in each interpreter that is made from a blueprint of it. */
 TCL_FUNCTION(-1, int, Heddle_AddInitializer, (Tcl_Interp *model, Heddle_InitializerProc *proc, void *clientData), )
+
+/* The variables of tsv::. `interp` is for a message, and may be NULL. The caller releases the value. */
+TCL_FUNCTION(-1, Tcl_Obj *, Heddle_GetSharedVar, (Tcl_Interp *interp, const char *array, const char *key), )
+TCL_FUNCTION(-1, int, Heddle_SetSharedVar, (Tcl_Interp *interp, const char *array, const char *key, Tcl_Obj *value), )
+TCL_FUNCTION(-1, int, Heddle_UnsetSharedVar, (Tcl_Interp *interp, const char *array, const char *key), )
+TCL_FUNCTION(-1, int, Heddle_IncrSharedVar, (Tcl_Interp *interp, const char *array, const char *key, Tcl_WideInt amount, Tcl_WideInt *sum), )

@@ -156,6 +156,14 @@ Operand operand_int(Compiler *c, int64_t integer)
     return add_constant(c, (Constant){.kind = CONSTANT_INT, .integer = integer});
 }
 
+/* Whether a double has this string whatever tcl_precision is. */
+static bool is_always_spelled(double real, Text text)
+{
+    char usual[NUMERAL_SIZE];
+    return text_equal(text, (Text){usual, numeral_format_double(real, 0, usual)}) &&
+           text_equal(text, (Text){usual, numeral_format_double(real, 1, usual)});
+}
+
 Operand operand_number(Compiler *c, Text text, bool needs_text)
 {
     Numeral numeral;
@@ -165,11 +173,8 @@ Operand operand_number(Compiler *c, Text text, bool needs_text)
         (!needs_text ||
          text_equal(text, (Text){usual, numeral_format_int(numeral.integer, usual)})))
         return operand_int(c, numeral.integer);
-    /* A double's string depends on tcl_precision, unless it is short. */
-    if (kind == NUMBER_DOUBLE &&
-        (!needs_text ||
-         text_equal(text, (Text){usual, numeral_format_double(numeral.real, 1, usual)})) &&
-        !__builtin_isnan(numeral.real))
+    if (kind == NUMBER_DOUBLE && !__builtin_isnan(numeral.real) &&
+        (!needs_text || is_always_spelled(numeral.real, text)))
         return add_constant(c, (Constant){.kind = CONSTANT_DOUBLE, .real = numeral.real});
     return operand_string(c, text);
 }
