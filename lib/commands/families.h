@@ -13,6 +13,7 @@
     X(array, "::") \
     X(bgerror, "::tcl") \
     X(binary, "::") \
+    X(census, "::heddle") \
     X(channel, "::") \
     X(clock, "::") \
     X(control, "::") \
@@ -28,6 +29,7 @@
     X(info, "::") \
     X(interp, "::") \
     X(list, "::") \
+    X(load, "::") \
     X(lsearch, "::") \
     X(lsort, "::") \
     X(mathfunc, "::tcl::mathfunc") \

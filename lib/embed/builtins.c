@@ -140,8 +140,17 @@ static void wake_child(Namespace *ns, const CatalogEntry *entry)
         list_append(child->exports, obj_new_string(row->name));
 }
 
+/* What Tcl does not have is not even hidden in a safe interpreter, where scripts know the list. */
+static bool is_withheld_from_safe(const CatalogEntry *entry)
+{
+    return entry->kind == FROM_BUILTIN && ((const Builtin *)entry->row)->is_unsafe &&
+           !is_global(entry->home) && strncmp(entry->home.bytes, "::tcl::", strlen("::tcl::")) != 0;
+}
+
 static bool is_offered(const Namespace *ns, const CatalogEntry *entry)
 {
+    if (ns->interp->is_safe && is_withheld_from_safe(entry))
+        return false;
     bool needs_init = entry->kind == FROM_LIBRARY ||
                       (entry->kind == FROM_VARIABLES && ((const Variable *)entry->row)->needs_init);
     return !needs_init || ns->seed == &initialised_seed;
@@ -191,7 +200,7 @@ static void visit_unsafe(Tcl_Interp *interp, bool wants_subcommands, void (*visi
         Namespace *ns = namespace_walk(interp->global, entry->home, false);
         const Tcl_HashEntry *member = ns ? namespace_member(ns, MEMBER_COMMAND, entry->name) : NULL;
         if (member)
-            visit(member->clientData);
+            (is_withheld_from_safe(entry) ? command_delete : visit)(member->clientData);
     }
 }
 

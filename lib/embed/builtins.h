@@ -7,7 +7,10 @@
 /* What Tcl_CreateInterp gives; and for the global namespace, that and what Tcl_Init adds. */
 extern const Seed builtins_seed, initialised_seed;
 
-/* Calls `visit` for whatever has the name of an unsafe built-in: subcommands first. */
+/*
+ * Calls `visit` for whatever has the name of one of Tcl's unsafe commands, subcommands first, and
+ * deletes the other unsafe built-ins. The interpreter has been marked as safe.
+ */
 void builtins_visit_unsafe(Tcl_Interp *interp, void (*visit)(Command *command));
 
 #endif

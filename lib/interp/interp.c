@@ -3,6 +3,7 @@
 #include "interp/namespace.h"
 #include "interp/relatives.h"
 #include "interp/result.h"
+#include "thread/strict.h"
 
 enum { DEFAULT_DEPTH_LIMIT = 1000 };
 
@@ -19,11 +20,15 @@ static void delist(Tcl_Interp *interp)
     if (interp->next)
         interp->next->link = interp->link;
     interp->link = NULL;
+    thread_registry->interp_count--;
 }
 
 static void close_interps(Part *part)
 {
     const Interps *interps = (Interps *)part;
+    for (const Tcl_Interp *interp = interps->first; interp && strict_is_on(); interp = interp->next)
+        if (!interp->parent && !interp->head.is_handed_over)
+            strict_note_left_alive(interp);
     while (interps->first)
         Tcl_DeleteInterp(interps->first);
 }
@@ -53,6 +58,9 @@ Tcl_Interp *interp_new(void)
     if (interp->next)
         interp->next->link = &interp->next;
     interps->first = interp;
+    thread_registry->interp_count++;
+    registry_publish_memory(memory_used());
+    STRICT_CREATED(interp);
     return interp;
 }
 
@@ -98,7 +106,11 @@ static void destroy(char *block)
     obj_assign(&interp->script_file, NULL);
     memory_free(interp->cancel);
     memory_free(interp->cancelling);
-    memory_free(interp);
+    if (strict_is_on())
+        strict_bury(interp);
+    else
+        memory_free(interp);
+    registry_publish_memory(memory_used());
 }
 
 void interp_release(Tcl_Interp *interp)
@@ -139,6 +151,8 @@ void Tcl_DeleteInterp(Tcl_Interp *interp)
     if (!interp || interp->is_deleted)
         return;
     interp->is_deleted = true;
+    if (strict_is_on())
+        strict_record_deletion(interp);
     delist(interp);
     /* The commands that are running may finish. Counting the rest is what stops them. */
     interp->last_command = interp->command_count - interp_is_idle(interp);

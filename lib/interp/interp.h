@@ -26,6 +26,7 @@ typedef struct Machine {
     char *top, *end; /* the free part of the VM's stack */
     struct StackChunk *chunk;
     const struct Rewrite *rewrite;
+    const struct ListCall *list_call; /* the innermost script that runs as a list */
     struct Coroutine *coroutine;
     struct Callback *callbacks; /* pushed by Tcl_NR*, and not yet run */
     int barriers;               /* calls under way that a coroutine cannot yield across */

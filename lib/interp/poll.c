@@ -29,6 +29,8 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
     if (previous && unlikely(previous->unwinding & UNWINDING_CANCEL) && interp_is_idle(previous))
         cancel_finish(previous);
     limit_switch(previous, interp);
+    if (thread_registry)
+        registry_publish_memory(memory_used());
     poll_running = interp;
     thread_signals.must_stop = must_stop;
     signal_cancellation(interp);
@@ -78,6 +80,7 @@ int poll_attend(Tcl_Interp *interp, int code)
 
 int poll_after_wait(Tcl_Interp *interp)
 {
+    registry_publish_memory(memory_used());
     interp->polls_left = 0;
     int code = poll_attend(interp, TCL_OK);
     return code == TCL_OK && interp->is_deleted ? report_deletion(interp) : code;

@@ -1,11 +1,12 @@
 /* Async handlers. Marking one takes no lock, so any thread or signal handler may do it. */
 #include "base/memory.h"
-#include "thread/ownership.h"
+#include "thread/strict.h"
 
 typedef struct Tcl_AsyncHandler_ {
     struct Tcl_AsyncHandler_ *next;
     Tcl_AsyncProc *proc;
     ClientData data;
+    uint64_t creator;
     Registry *_Atomic owner; /* NULL once its thread has ended */
     atomic_uint markers;     /* calls of Tcl_AsyncMark that may be using `owner` */
     atomic_bool is_marked, is_deleted;
@@ -67,6 +68,8 @@ Tcl_AsyncHandler Tcl_AsyncCreate(Tcl_AsyncProc *proc, ClientData clientData)
     async->proc = proc;
     async->data = clientData;
     async->owner = thread_registry;
+    async->creator = thread_registry_id;
+    STRICT_CREATED(async);
     return async;
 }
 
@@ -77,6 +80,7 @@ void Tcl_AsyncDelete(Tcl_AsyncHandler async)
         unlink_and_free(&current_asyncs()->first, async);
         return;
     }
+    ownership_refuse_thing(__func__, "async handler", async, async->creator);
     pthread_mutex_lock(&lock);
     async->is_deleted = true;
     if (!async->owner)

@@ -1,9 +1,10 @@
 #include "thread/ownership.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include <heddle.h>
+
+#include "thread/strict.h"
 
 typedef struct Handler {
     Heddle_ViolationProc *proc;
@@ -16,19 +17,25 @@ static Handler handler;
 /* So that a handler which itself makes a refused call does not recurse. */
 static THREAD_LOCAL bool is_reporting;
 
-enum { DESCRIPTION_SIZE = 64 };
-
-static void describe_thread(uint64_t id, char description[DESCRIPTION_SIZE])
+ThreadName ownership_name_thread(uint64_t id)
 {
-    char name[THREAD_NAME_SIZE] = "ended";
-    const Registry *registry = registry_visit(id);
-    if (registry && pthread_getname_np(registry->thread, name, sizeof name) != 0)
-        name[0] = '\0';
-    registry_end_visit();
-    (void)snprintf(description, DESCRIPTION_SIZE, "thread %" PRIu64 " (%s)", id, name);
+    ThreadName thread = {id, "ended"};
+    const Registry *registry = id == thread_registry_id ? thread_registry : registry_visit(id);
+    if (registry && pthread_getname_np(registry->thread, thread.name, sizeof thread.name) != 0)
+        thread.name[0] = '\0';
+    if (id != thread_registry_id)
+        registry_end_visit();
+    return thread;
 }
 
-static void report(const Heddle_Violation *violation)
+void ownership_witness(Deed *deed, const void *caller)
+{
+    deed->thread = ownership_name_thread(registry_current()->id);
+    if (strict_is_on())
+        calls_capture(&deed->calls, caller);
+}
+
+static void report(const Finding *finding)
 {
     pthread_mutex_lock(&handler_lock);
     Handler current = handler;
@@ -36,30 +43,68 @@ static void report(const Heddle_Violation *violation)
 
     const char *mode = getenv("HEDDLE_OWNERSHIP");
     bool must_abort = mode && strcmp(mode, "abort") == 0;
+    if (strict_is_on())
+        report_finding(finding, current.proc != NULL);
     if (current.proc)
-        current.proc(current.data, violation);
-    if (!current.proc || must_abort)
-        (void)fprintf(stderr, "heddle: %s\n", violation->message);
+        current.proc(current.data, &(Heddle_Violation){finding->function, finding->message});
+    if (must_abort || (!current.proc && !strict_is_on()))
+        (void)fprintf(stderr, "heddle: %s\n", finding->message);
     if (must_abort)
         abort();
+}
+
+void ownership_raise(Finding *finding, const void *caller, const char *kind, const void *thing,
+                     const char *trouble)
+{
+    if (is_reporting)
+        return;
+    is_reporting = true;
+    Registry *registry = registry_current();
+    registry->violations++;
+    ownership_witness(&finding->call, caller);
+    char owner[64] = "";
+    if (finding->owner.id)
+        (void)snprintf(owner, sizeof owner, " " THREAD_FORMAT, finding->owner.id,
+                       finding->owner.name);
+    (void)snprintf(registry->violation, sizeof registry->violation,
+                   "%s %s: called from " THREAD_FORMAT " on %s %p, which %s%s", finding->function,
+                   finding->goes_ahead ? "misused" : "refused", finding->call.thread.id,
+                   finding->call.thread.name, kind, thing, trouble, owner);
+    finding->message = registry->violation;
+    report(finding);
+    is_reporting = false;
+}
+
+static Fault foreign_fault(const char *function, const char *kind)
+{
+    if (strcmp(kind, "interpreter") != 0)
+        return strcmp(kind, "channel") == 0         ? FAULT_FOREIGN_CHANNEL
+               : strcmp(kind, "async handler") == 0 ? FAULT_FOREIGN_ASYNC
+                                                    : FAULT_FOREIGN_THING;
+    if (strcmp(function, "Tcl_DeleteInterp") == 0)
+        return FAULT_FOREIGN_DELETION;
+    return strstr(function, "_TransferResult") ? FAULT_FOREIGN_TRANSFER : FAULT_FOREIGN_INTERP;
+}
+
+static bool refuse(const char *function, const void *caller, const char *kind, const void *thing,
+                   uint64_t owner)
+{
+    Finding finding = {.fault = foreign_fault(function, kind), .function = function};
+    finding.owner = ownership_name_thread(owner & ~OWNER_BURIED);
+    bool ended_with_thread = strict_is_on() && strict_recall(thing, &finding);
+    const char *trouble = "is owned by";
+    if (owner & OWNER_BURIED) {
+        finding.fault = ended_with_thread ? FAULT_ORPHANED_INTERP : FAULT_DELETED_INTERP;
+        trouble = ended_with_thread ? "was deleted at the end of" : "was deleted by";
+    }
+    ownership_raise(&finding, caller, kind, thing, trouble);
+    return true;
 }
 
 bool ownership_refuse_thing(const char *function, const char *kind, const void *thing,
                             uint64_t owner)
 {
-    if (is_reporting)
-        return true;
-    Registry *registry = registry_current();
-    char calling[DESCRIPTION_SIZE], owning[DESCRIPTION_SIZE];
-    describe_thread(registry->id, calling);
-    describe_thread(owner, owning);
-    (void)snprintf(registry->violation, sizeof registry->violation,
-                   "%s refused: called from %s on %s %p, which is owned by %s", function, calling,
-                   kind, thing, owning);
-    is_reporting = true;
-    report(&(Heddle_Violation){.function = function, .message = registry->violation});
-    is_reporting = false;
-    return true;
+    return refuse(function, CALLER, kind, thing, owner);
 }
 
 bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_Interp *other)
@@ -67,8 +112,7 @@ bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_
     Registry *registry = registry_current();
     registry->refused_interps[0] = interp;
     registry->refused_interps[1] = other;
-    return ownership_refuse_thing(function, "interpreter", interp,
-                                  ((const InterpHead *)interp)->owner);
+    return refuse(function, CALLER, "interpreter", interp, ((const InterpHead *)interp)->owner);
 }
 
 const char *ownership_last_violation(const Tcl_Interp *interp)

@@ -10,9 +10,12 @@
 #ifndef HEDDLE_THREAD_OWNERSHIP_H
 #define HEDDLE_THREAD_OWNERSHIP_H
 
+#include <inttypes.h>
+
 #include <tcl.h>
 
 #include "thread/registry.h"
+#include "thread/report.h"
 
 /* How every Tcl_Interp starts. The first four members are fixed by the ABI. */
 typedef struct InterpHead {
@@ -46,5 +49,18 @@ const char *ownership_last_violation(const Tcl_Interp *interp);
 
 /* Asks the owner to delete an interpreter. Any thread may call this. */
 void ownership_hand_over(Tcl_Interp *interp);
+
+/* The rest is for thread/strict.c. */
+
+#define THREAD_FORMAT "thread %" PRIu64 " (%s)"
+
+ThreadName ownership_name_thread(uint64_t id);
+
+/* Records the calling thread and, in strict mode, its stack from `caller` outwards. */
+void ownership_witness(Deed *deed, const void *caller);
+
+/* Completes a finding with the call and "... on KIND THING, which TROUBLE OWNER", and raises it. */
+void ownership_raise(Finding *finding, const void *caller, const char *kind, const void *thing,
+                     const char *trouble);
 
 #endif

@@ -1,9 +1,12 @@
 #include "thread/registry.h"
 
-#include <tcl.h>
+#include <stdlib.h>
+
+#include <heddle.h>
 
 #include "base/memory.h"
 #include "base/stack.h"
+#include "thread/strict.h"
 
 THREAD_LOCAL Registry *thread_registry;
 THREAD_LOCAL uint64_t thread_registry_id;
@@ -57,6 +60,7 @@ static void prepare_process(void)
     if (pthread_key_create(&exit_key, close_at_exit) != 0)
         Tcl_Panic("no thread-specific key is left for Heddle");
     pthread_atfork(lock_registries, unlock_registries, forget_other_threads);
+    strict_start();
 }
 
 Registry *registry_open(void)

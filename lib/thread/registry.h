@@ -45,6 +45,11 @@ typedef struct Registry {
     atomic_uint *signals;
     atomic_bool has_handed_over; /* another thread asked for an interpreter to be deleted */
     Mailbox mailbox;
+    /* For Heddle_VisitThreads. The memory is as of the last time that an evaluation began, ended or
+     * waited. */
+    atomic_size_t interp_count, violations;
+    atomic_ptrdiff_t memory;
+
     bool is_closing;
     Part *parts[PART_COUNT];
     struct Registry *next, **link;
@@ -63,6 +68,12 @@ __attribute__((returns_nonnull)) Registry *registry_open(void);
 static inline Registry *registry_current(void)
 {
     return likely(thread_registry) ? thread_registry : registry_open();
+}
+
+/* For a thread that has a registry. */
+static inline void registry_publish_memory(ptrdiff_t used)
+{
+    atomic_store_explicit(&thread_registry->memory, used, memory_order_relaxed);
 }
 
 /* Closes the calling thread's registry, if it has one. Using the library again opens a new one. */

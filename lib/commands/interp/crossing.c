@@ -4,6 +4,7 @@
 #include "interp/alias.h"
 #include "interp/backtrace.h"
 #include "interp/limit.h"
+#include "interp/outcome.h"
 #include "interp/poll.h"
 #include "value/chars.h"
 #include "value/choice.h"
@@ -27,6 +28,8 @@ static int forward_across(Tcl_Interp *interp, Tcl_Interp *target, const Rewrite 
     Entry entry;
     eval_enter(target, &entry, 0);
     int code = poll_interp(target, eval_settle(target, forward(target, rewrite, objc)));
+    if (code == TCL_RETURN && target->machine.depth == 0)
+        code = outcome_leave_level(target);
     code = eval_leave(target, &entry, code);
     limit_charge_alias(interp, target, memory_used() - used);
     Tcl_TransferResult(target, code, interp);

@@ -1,0 +1,221 @@
+#include "thread/strict.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/sanitizers.h"
+
+#if ADDRESS_SANITIZER || THREAD_SANITIZER
+int __sanitizer_get_ownership(const volatile void *block); // NOLINT
+#endif
+
+enum { PAST_BUCKETS = 4093, GRAVES = 16384, USE_SITES = 2039 };
+
+atomic_bool strict_mode;
+
+/* An entry stays until its address is used again. */
+typedef struct Past {
+    struct Past *next;
+    const void *thing;
+    Deed creation, deletion;
+    bool ended_with_thread;
+} Past;
+
+typedef struct Ledger {
+    Past *pasts[PAST_BUCKETS];
+    Tcl_Interp *graves[GRAVES];
+    size_t burials;
+    const void *_Atomic use_sites[USE_SITES]; /* by hash; read without the lock */
+} Ledger;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static Ledger *ledger;
+
+static void lock_ledger(void)
+{
+    pthread_mutex_lock(&lock);
+}
+
+static void unlock_ledger(void)
+{
+    pthread_mutex_unlock(&lock);
+}
+
+void strict_start(void)
+{
+    const char *mode = getenv("HEDDLE_OWNERSHIP");
+    if (!mode || strcmp(mode, "strict") != 0 || !(ledger = calloc(1, sizeof *ledger)))
+        return;
+    pthread_atfork(lock_ledger, unlock_ledger, unlock_ledger);
+    report_start();
+    strict_mode = true;
+}
+
+static Past **link_to(const void *thing)
+{
+    Past **link = &ledger->pasts[(uintptr_t)thing % PAST_BUCKETS];
+    while (*link && (*link)->thing != thing)
+        link = &(*link)->next;
+    return link;
+}
+
+void strict_record_creation(const void *thing)
+{
+    Deed deed;
+    ownership_witness(&deed, CALLER);
+    lock_ledger();
+    Past **link = link_to(thing);
+    if (*link || (*link = calloc(1, sizeof **link)))
+        **link = (Past){.next = (*link)->next, .thing = thing, .creation = deed};
+    unlock_ledger();
+}
+
+void strict_record_deletion(const Tcl_Interp *interp)
+{
+    Deed deed;
+    ownership_witness(&deed, CALLER);
+    lock_ledger();
+    Past *past = *link_to(interp);
+    if (past) {
+        past->deletion = deed;
+        past->ended_with_thread = thread_registry->is_closing;
+    }
+    unlock_ledger();
+}
+
+void strict_bury(Tcl_Interp *interp)
+{
+    InterpHead *head = (InterpHead *)interp;
+    head->owner |= OWNER_BURIED;
+    memory_disown(interp);
+    lock_ledger();
+    Tcl_Interp **grave = &ledger->graves[ledger->burials++ % GRAVES], *oldest = *grave;
+    *grave = interp;
+    unlock_ledger();
+    ptrdiff_t used = memory_used();
+    memory_free(oldest);
+    memory_charge(used - memory_used()); /* it was nobody's */
+}
+
+bool strict_recall(const void *thing, Finding *finding)
+{
+    lock_ledger();
+    const Past *past = *link_to(thing);
+    bool ended_with_thread = past && past->ended_with_thread;
+    if (past)
+        finding->creation = past->creation;
+    if (past && !ended_with_thread)
+        finding->deletion = past->deletion;
+    unlock_ledger();
+    return ended_with_thread;
+}
+
+void strict_note_left_alive(const Tcl_Interp *interp)
+{
+    char message[VIOLATION_SIZE];
+    Finding finding = {
+        .fault = FAULT_LEFT_ALIVE, .function = "Tcl_FinalizeThread", .message = message};
+    finding.owner = ownership_name_thread(thread_registry_id);
+    (void)snprintf(message, sizeof message,
+                   "interpreter %p was still alive when " THREAD_FORMAT " ended",
+                   (const void *)interp, finding.owner.id, finding.owner.name);
+    strict_recall(interp, &finding);
+    report_finding(&finding, false);
+}
+
+/* A value's last use. */
+typedef union Use {
+    struct {
+        uint32_t thread : 18; /* the registry's id, as far as it fits; zero if there was no use */
+        uint32_t site : 11;
+        uint32_t handovers : 2;
+        uint32_t was_lent : 1;
+    };
+    uint32_t bits;
+} Use;
+
+enum { USE_THREADS = (1 << 18) - 1, MOST_HANDOVERS = 2 };
+
+_Static_assert(offsetof(Tcl_Obj, bytes) >= sizeof(int) + sizeof(Use), "a Tcl_Obj has padding");
+
+static uint32_t *use_of(Tcl_Obj *value)
+{
+    return (uint32_t *)((char *)value + sizeof(int));
+}
+
+/* USE_SITES stands for one that there is no room for. */
+static uint32_t number_site(const void *caller)
+{
+    size_t at = (uintptr_t)caller % USE_SITES;
+    for (size_t tries = 0; tries < USE_SITES / 8; tries++, at = (at + 1) % USE_SITES) {
+        const void *found = atomic_load_explicit(&ledger->use_sites[at], memory_order_relaxed);
+        if (found == caller ||
+            (!found && atomic_compare_exchange_strong(&ledger->use_sites[at], &found, caller)))
+            return (uint32_t)at;
+    }
+    return USE_SITES;
+}
+
+static bool may_take_over(const Tcl_Obj *value, Use last, const Tcl_ObjType *wanted)
+{
+    return value->refCount == 1 && last.handovers < MOST_HANDOVERS &&
+           (wanted ? value->typePtr == wanted : !last.was_lent);
+}
+
+static void report_value(const char *function, const void *caller, const Tcl_Obj *value, Use last,
+                         bool is_lent)
+{
+    Finding finding = {.fault = FAULT_SHARED_VALUE, .function = function, .goes_ahead = is_lent};
+    finding.owner = finding.creation.thread = ownership_name_thread(last.thread);
+    if (last.site < USE_SITES)
+        finding.creation.calls = (Calls){1, {ledger->use_sites[last.site]}};
+    ownership_raise(&finding, caller, "value", value, "is in use by");
+}
+
+bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
+                        Tcl_Obj *value, const Tcl_ObjType *wanted)
+{
+    if (!value || value->refCount <= 0)
+        return false;
+    uint32_t thread = (uint32_t)((registry_current()->id - 1) % USE_THREADS) + 1;
+    Use last = {.bits = __atomic_load_n(use_of(value), __ATOMIC_RELAXED)}, use;
+    do {
+        bool changes_hands = last.thread && last.thread != thread;
+        if (changes_hands && !may_take_over(value, last, wanted)) {
+            report_value(function, caller, value, last, !wanted);
+            if (interp)
+                Tcl_SetObjResult(interp, Tcl_NewStringObj(thread_registry->violation, -1));
+            return true;
+        }
+        use = (Use){.thread = thread,
+                    .site = number_site(caller),
+                    .handovers = last.handovers + changes_hands,
+                    .was_lent = !wanted || (last.was_lent && !changes_hands)};
+    } while (use.bits != last.bits &&
+             !__atomic_compare_exchange_n(use_of(value), &last.bits, use.bits, true,
+                                          __ATOMIC_RELAXED, __ATOMIC_RELAXED));
+    return false;
+}
+
+/* Ours are either off malloc's alignment, or have a header that says why not. */
+static bool is_our_block(const char *block)
+{
+#if ADDRESS_SANITIZER || THREAD_SANITIZER
+    if (__sanitizer_get_ownership(block))
+        return false;
+#endif
+    if ((uintptr_t)block % sizeof(BlockHeader) != 0)
+        return false;
+    const BlockHeader *header = memory_header(block);
+    return header->capacity > 0 && header->capacity % MEMORY_GRAIN == 0 &&
+           ((uintptr_t)block % MEMORY_GRAIN != 0 || header->tag & BLOCK_KIND);
+}
+
+bool strict_check_block(const char *function, const char *block)
+{
+    if (!block || is_our_block(block))
+        return false;
+    Finding finding = {.fault = FAULT_FOREIGN_BLOCK, .function = function, .goes_ahead = true};
+    ownership_raise(&finding, CALLER, "TCL_DYNAMIC block", block, "did not come from Tcl_Alloc");
+    return true;
+}

@@ -1,0 +1,62 @@
+/*
+ * HEDDLE_OWNERSHIP=strict. It remembers where things were made, keeps the husks of deleted
+ * interpreters, and checks values and TCL_DYNAMIC blocks. In any other mode each function here
+ * costs one test of a flag that never changes.
+ */
+#ifndef HEDDLE_THREAD_STRICT_H
+#define HEDDLE_THREAD_STRICT_H
+
+#include "thread/ownership.h"
+#include "thread/report.h"
+
+extern atomic_bool strict_mode;
+
+ALWAYS_INLINE bool strict_is_on(void)
+{
+    return unlikely(atomic_load_explicit(&strict_mode, memory_order_relaxed));
+}
+
+/* Reads the environment, when the process's first registry opens. */
+void strict_start(void);
+
+COLD void strict_record_creation(const void *thing);
+
+/* For a new interpreter, channel or async handler. */
+#define STRICT_CREATED(thing) (strict_is_on() ? strict_record_creation(thing) : (void)0)
+
+/* These three are for when the mode is on. */
+COLD void strict_record_deletion(const Tcl_Interp *interp);
+COLD void strict_note_left_alive(const Tcl_Interp *interp);
+/* In place of freeing an interpreter: it stays for a good while, owned by no thread. */
+COLD void strict_bury(Tcl_Interp *interp);
+
+/* Set in the owner of one that is buried. */
+#define OWNER_BURIED ((uint64_t)1 << 63)
+
+/* Adds what is known of a thing's past. Returns whether it was deleted by the end of its thread. */
+bool strict_recall(const void *thing, Finding *finding);
+
+/*
+ * A value that a host holds belongs to the thread that last used it. Another may take it over if
+ * it is unshared, stays what it is and does not keep changing hands; anything else is a violation.
+ * The record is kept in the padding of the Tcl_Obj, where a new value has zero.
+ */
+COLD bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
+                             Tcl_Obj *value, const Tcl_ObjType *wanted);
+
+/* In place of REFUSED, in a public function that reads a value as a type. */
+#define READ_REFUSED(interp, value, type) \
+    (REFUSED(interp) ||                   \
+     (strict_is_on() && strict_check_value(__func__, CALLER, (interp), (value), (type))))
+
+/* In one that gives a value to an interpreter. The call goes ahead even after a violation. */
+#define STRICT_LEND(value) \
+    ((void)(strict_is_on() && strict_check_value(__func__, CALLER, NULL, (value), NULL)))
+
+COLD bool strict_check_block(const char *function, const char *block);
+
+/* Whether a block that came as TCL_DYNAMIC must not be freed, since Tcl_Alloc did not make it. */
+#define BLOCK_REFUSED(block, free_proc) \
+    (strict_is_on() && (free_proc) == TCL_DYNAMIC && strict_check_block(__func__, (block)))
+
+#endif
