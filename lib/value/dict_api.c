@@ -1,5 +1,6 @@
 /* The public functions for dictionaries. */
 #include "thread/ownership.h"
+#include "thread/strict.h"
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -17,7 +18,7 @@ Tcl_Obj *Tcl_DbNewDictObj(const char *file UNUSED, int line UNUSED)
 
 int Tcl_DictObjGet(Tcl_Interp *interp, Tcl_Obj *dictPtr, Tcl_Obj *keyPtr, Tcl_Obj **valuePtrPtr)
 {
-    if (REFUSED(interp))
+    if (READ_REFUSED(interp, dictPtr, &dict_type))
         return TCL_ERROR;
     const Dict *dict = dict_get(interp, dictPtr);
     *valuePtrPtr = dict ? dict_find(dict, keyPtr) : NULL;
@@ -26,7 +27,7 @@ int Tcl_DictObjGet(Tcl_Interp *interp, Tcl_Obj *dictPtr, Tcl_Obj *keyPtr, Tcl_Ob
 
 int Tcl_DictObjSize(Tcl_Interp *interp, Tcl_Obj *dictPtr, int *sizePtr)
 {
-    const Dict *dict = REFUSED(interp) ? NULL : dict_get(interp, dictPtr);
+    const Dict *dict = READ_REFUSED(interp, dictPtr, &dict_type) ? NULL : dict_get(interp, dictPtr);
     if (!dict)
         return TCL_ERROR;
     *sizePtr = (int)dict->count;
@@ -103,7 +104,7 @@ int Tcl_DictObjRemoveKeyList(Tcl_Interp *interp, Tcl_Obj *dictPtr, int keyc, Tcl
 int Tcl_DictObjFirst(Tcl_Interp *interp, Tcl_Obj *dictPtr, Tcl_DictSearch *searchPtr,
                      Tcl_Obj **keyPtrPtr, Tcl_Obj **valuePtrPtr, int *donePtr)
 {
-    Dict *dict = REFUSED(interp) ? NULL : dict_get(interp, dictPtr);
+    Dict *dict = READ_REFUSED(interp, dictPtr, &dict_type) ? NULL : dict_get(interp, dictPtr);
     if (!dict)
         return TCL_ERROR;
     *searchPtr = (Tcl_DictSearch){.next = dict->entries, .dictionaryPtr = dict_hold(dict)};

@@ -1,5 +1,6 @@
 /* The public functions for lists, as values and as strings. */
 #include "thread/ownership.h"
+#include "thread/strict.h"
 #include "value/chars.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -27,7 +28,7 @@ void Tcl_SetListObj(Tcl_Obj *objPtr, int objc, Tcl_Obj *const objv[])
 
 int Tcl_ListObjGetElements(Tcl_Interp *interp, Tcl_Obj *listPtr, int *objcPtr, Tcl_Obj ***objvPtr)
 {
-    List *list = REFUSED(interp) ? NULL : list_get(interp, listPtr);
+    List *list = READ_REFUSED(interp, listPtr, &list_type) ? NULL : list_get(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *objcPtr = (int)list->count;
@@ -37,7 +38,7 @@ int Tcl_ListObjGetElements(Tcl_Interp *interp, Tcl_Obj *listPtr, int *objcPtr, T
 
 int Tcl_ListObjLength(Tcl_Interp *interp, Tcl_Obj *listPtr, int *lengthPtr)
 {
-    const List *list = REFUSED(interp) ? NULL : list_get(interp, listPtr);
+    const List *list = READ_REFUSED(interp, listPtr, &list_type) ? NULL : list_get(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *lengthPtr = (int)list->count;
@@ -46,7 +47,7 @@ int Tcl_ListObjLength(Tcl_Interp *interp, Tcl_Obj *listPtr, int *lengthPtr)
 
 int Tcl_ListObjIndex(Tcl_Interp *interp, Tcl_Obj *listPtr, int index, Tcl_Obj **objPtrPtr)
 {
-    const List *list = REFUSED(interp) ? NULL : list_get(interp, listPtr);
+    const List *list = READ_REFUSED(interp, listPtr, &list_type) ? NULL : list_get(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *objPtrPtr = (size_t)index < list->count ? list->items[index] : NULL;
