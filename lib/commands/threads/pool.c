@@ -112,8 +112,7 @@ static int run_job(Tcl_Interp *interp, Pool *pool, Job *job)
     job->state = JOB_RUNNING;
     handles_unlock();
     int code = evaluate(interp, job->handle.text);
-    if (code == TCL_ERROR && job->is_detached)
-        message_report_error(interp);
+
     Heddle_Parcel *outcome =
         job->is_detached || member_self()->is_exiting ? NULL : Heddle_PackResult(interp, code);
     handles_lock();
