@@ -78,7 +78,6 @@ static void stop_receiving(Member *member)
 {
     member->is_stopping = true;
     member->mailbox = NULL;
-    abandon(&member->running);
     abandon(&member->first);
     handle_notify(&member->handle);
 }
@@ -88,6 +87,7 @@ static void end(void *data)
     Member *member = data;
     handles_lock();
     stop_receiving(member);
+    abandon(&member->running);
     member->has_ended = true;
     handle_release(member->argument);
     member->argument = NULL;
