@@ -13,6 +13,7 @@
     X(array, "::") \
     X(bgerror, "::tcl") \
     X(binary, "::") \
+    X(blueprint, "::heddle") \
     X(census, "::heddle") \
     X(channel, "::") \
     X(clock, "::") \
@@ -46,7 +47,10 @@
     X(source, "::") \
     X(string, "::") \
     X(switch, "::") \
+    X(thread, "::thread") \
+    X(tpool, "::tpool") \
     X(trace, "::") \
+    X(tsv, "::tsv") \
     X(variable, "::") \
     X(zlib, "::") \
     X(zlib_pkgconfig, "::zlib")

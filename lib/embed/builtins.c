@@ -21,16 +21,20 @@ static const MemberKind member_kinds[] = {[FROM_BUILTIN] = MEMBER_COMMAND,
 
 typedef struct Peculiarity {
     const char *name;
-    const Seed *seed;
+    const Seed *seed;        /* if it has its own */
     const char *exports;     /* a pattern, or... */
     const Builtin *exported; /* ...commands by name */
+    bool is_unsafe;
 } Peculiarity;
 
 static const Peculiarity peculiar_namespaces[] = {
-    {"::oo", &oo_seed, "[a-z]*", NULL},
-    {"::tcl", &builtins_seed, "prefix", NULL},
-    {"::tcl::mathfunc", &builtins_seed, NULL, mathfunc_commands},
-    {"::tcl::mathop", &builtins_seed, "*", NULL},
+    {.name = "::oo", .seed = &oo_seed, .exports = "[a-z]*"},
+    {.name = "::tcl", .exports = "prefix"},
+    {.name = "::tcl::mathfunc", .exported = mathfunc_commands},
+    {.name = "::tcl::mathop", .exports = "*"},
+    {.name = "::thread", .is_unsafe = true},
+    {.name = "::tpool", .is_unsafe = true},
+    {.name = "::tsv", .is_unsafe = true},
 };
 
 static bool is_global(Text home)
@@ -130,7 +134,7 @@ static void wake_child(Namespace *ns, const CatalogEntry *entry)
 {
     const Peculiarity *peculiarity = entry->row;
     Namespace *child = namespace_new(ns->interp, ns, entry->name);
-    child->seed = peculiarity ? peculiarity->seed : &builtins_seed;
+    child->seed = peculiarity && peculiarity->seed ? peculiarity->seed : &builtins_seed;
     if (!peculiarity)
         return;
     child->exports = obj_hold(list_new(0, NULL));
@@ -143,6 +147,8 @@ static void wake_child(Namespace *ns, const CatalogEntry *entry)
 /* What Tcl does not have is not even hidden in a safe interpreter, where scripts know the list. */
 static bool is_withheld_from_safe(const CatalogEntry *entry)
 {
+    if (entry->kind == FROM_NAMESPACES)
+        return entry->row && ((const Peculiarity *)entry->row)->is_unsafe;
     return entry->kind == FROM_BUILTIN && ((const Builtin *)entry->row)->is_unsafe &&
            !is_global(entry->home) && strncmp(entry->home.bytes, "::tcl::", strlen("::tcl::")) != 0;
 }

@@ -1,5 +1,6 @@
 /* Creating and initialising interpreters. */
 #include "embed/builtins.h"
+#include "embed/stubs.h"
 #include "embed/variables.h"
 #include "interp/package.h"
 #include "io/environment.h"
@@ -7,6 +8,7 @@
 Tcl_Interp *Tcl_CreateInterp(void)
 {
     Tcl_Interp *interp = interp_new();
+    interp->head.stubs = &stubs;
     interp->global->seed = &builtins_seed;
     Tcl_Obj *preference = environment_get("TCL_PKG_PREFER_LATEST");
     if (preference)
@@ -20,7 +22,7 @@ int Tcl_Init(Tcl_Interp *interp)
     if (REFUSED(interp))
         return TCL_ERROR;
     Namespace *global = interp->global;
-    if (global->seed) {
+    if (global->seed == &builtins_seed) {
         global->seed = &initialised_seed;
         global->is_awake[MEMBER_COMMAND] = global->is_awake[MEMBER_VARIABLE] = false;
     }

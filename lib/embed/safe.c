@@ -4,6 +4,7 @@
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "io/channel.h"
+#include "value/view.h"
 
 static int refuse(ClientData data, Tcl_Interp *interp, int objc UNUSED,
                   Tcl_Obj *const objv[] UNUSED)
@@ -34,9 +35,10 @@ static void hide(Command *command)
         hide_as(command, buffer_text(&text));
         text.length = 0;
         buffer_format(&text, "%s of %s", obj_string(name), ns->public.name);
-        char *subject = memory_copy_text(buffer_text(&text));
-        if (!command_new(ns, obj_text(name), refuse, subject, memory_free))
-            memory_free(subject);
+        char *subject = view_of_constant(buffer_text(&text).bytes)->bytes; /* permanent */
+        Command *refusal = command_new(ns, obj_text(name), refuse, subject, NULL);
+        if (refusal)
+            refusal->is_shareable = true;
         buffer_free(&text);
     }
     obj_free(name);

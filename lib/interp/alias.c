@@ -114,5 +114,8 @@ int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *tar
 
 Alias *alias_find(const Tcl_Interp *source, Text token)
 {
-    return relatives_if_any(source) ? hash_get(&relatives_if_any(source)->aliases, token) : NULL;
+    const Relatives *relatives = relatives_if_any(source);
+    if (relatives && relatives->wake_aliases)
+        relatives->wake_aliases((Tcl_Interp *)source, &token);
+    return relatives ? hash_get(&relatives->aliases, token) : NULL;
 }

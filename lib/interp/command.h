@@ -19,6 +19,7 @@ typedef struct Tcl_Command_ {
     CommandKind kind;
     bool is_watched; /* it has execution traces */
     bool is_deleted;
+    bool is_shareable; /* copies on any thread may use its procedure and its data */
     bool is_in_call_cache, is_in_name_cache;
     bool is_tracing;
     uint32_t holders;

@@ -2,6 +2,7 @@
 
 #include "interp/backtrace.h"
 #include "interp/result.h"
+#include "interp/stubs.h"
 #include "interp/version.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -50,7 +51,15 @@ static Package *add_built_in(Tcl_HashTable *table, Text name, const char *versio
     return package;
 }
 
-Tcl_HashTable *package_table(Tcl_Interp *interp)
+static void offer_built_in(Tcl_HashTable *table, const char *name, const char *version)
+{
+    Offer *offer = find_or_add(table, text_of(name))->offers = NEW(Offer);
+    offer->version = obj_hold(obj_new_string(version));
+    offer->script = obj_hold(obj_format("package provide %s %s", name, version));
+    offer->is_built_in = true;
+}
+
+static Tcl_HashTable *awake_table(Tcl_Interp *interp)
 {
     Packages *packages = packages_of(interp);
     Tcl_HashTable *table = &packages->table;
@@ -59,17 +68,31 @@ Tcl_HashTable *package_table(Tcl_Interp *interp)
     packages->has_table = true;
     hash_init(table);
     add_built_in(table, TEXT("Tcl"), TCL_PATCH_LEVEL)->data = interp->head.stubs;
-    add_built_in(table, TEXT("tcl::tommath"), TCL_PATCH_LEVEL);
+    add_built_in(table, TEXT("tcl::tommath"), TCL_PATCH_LEVEL)->data = interp->head.stubs->tommath;
     add_built_in(table, TEXT("zlib"), "2.0.1");
     add_built_in(table, TEXT("heddle"), PACKAGE_VERSION);
-    Tcl_Obj *oo_version = add_built_in(table, TEXT("TclOO"), "1.1.0")->provided;
-    package_offer(interp, TEXT("TclOO"), oo_version, obj_new_string("# built in"));
+    add_built_in(table, TEXT("TclOO"), "1.1.0")->data = interp->head.stubs->oo;
+    offer_built_in(table, "TclOO", "1.1.0");
+    if (!interp->is_safe)
+        offer_built_in(table, "Thread", "2.8.8");
     return table;
+}
+
+static Tcl_HashTable *table_with(Tcl_Interp *interp, const Text *name)
+{
+    if (packages_of(interp)->wake)
+        packages_of(interp)->wake(interp, name);
+    return awake_table(interp);
+}
+
+Tcl_HashTable *package_table(Tcl_Interp *interp)
+{
+    return table_with(interp, NULL);
 }
 
 Package *package_find(Tcl_Interp *interp, Text name)
 {
-    return hash_get(package_table(interp), name);
+    return hash_get(table_with(interp, &name), name);
 }
 
 /* Where the offer of a version is, or would go. */
@@ -89,17 +112,18 @@ Offer *package_find_offer(Tcl_Interp *interp, Text name, Text version)
 
 void package_offer(Tcl_Interp *interp, Text name, Tcl_Obj *version, Tcl_Obj *script)
 {
-    Offer **link = offer_link(find_or_add(package_table(interp), name), obj_text(version));
+    Offer **link = offer_link(find_or_add(table_with(interp, &name), name), obj_text(version));
     if (!*link) {
         *link = NEW(Offer);
         (*link)->version = obj_hold(version);
     }
-    obj_assign(&(*link)->script, script);
+    if (!(*link)->is_built_in)
+        obj_assign(&(*link)->script, script);
 }
 
 void package_forget(Tcl_Interp *interp, Text name)
 {
-    Tcl_HashEntry *entry = hash_find(package_table(interp), name);
+    Tcl_HashEntry *entry = hash_find(table_with(interp, &name), name);
     if (!entry)
         return;
     free_package(entry->clientData);
@@ -110,7 +134,7 @@ int package_provide(Tcl_Interp *interp, Text name, Text version, const void *dat
 {
     if (version_check(interp, version) != TCL_OK)
         return TCL_ERROR;
-    Package *package = find_or_add(package_table(interp), name);
+    Package *package = find_or_add(table_with(interp, &name), name);
     if (!package->provided) {
         package->provided = obj_hold(obj_new_text(version));
         package->data = data;
@@ -172,6 +196,8 @@ static const Offer *best_offer(Tcl_Interp *interp, const Package *package, const
         Text version = obj_text(offer->version);
         if (!package_satisfies(version, request))
             continue;
+        if (offer->is_built_in)
+            return offer;
         if (!latest || version_compare(version, obj_text(latest->version)) > 0)
             latest = offer;
         if (version_is_stable(version) &&
@@ -225,7 +251,7 @@ static int load(Tcl_Interp *interp, const Request *request)
     Tcl_Obj *version = obj_hold(offer->version);
     obj_assign(&package->loading, version);
     int code = request->evaluate(interp, obj_new_text(obj_text(offer->script)));
-    package = find_or_add(package_table(interp), request->name);
+    package = find_or_add(table_with(interp, &request->name), request->name);
     obj_assign(&package->loading, NULL);
     code = check_delivery(interp, code, name, version, package->provided);
     if (code != TCL_OK) {

@@ -12,6 +12,7 @@
 typedef struct Offer {
     struct Offer *next;
     Tcl_Obj *version, *script;
+    bool is_built_in; /* no index that the system has for stock Tcl replaces or outbids it */
 } Offer;
 
 typedef struct Package {
@@ -27,6 +28,8 @@ typedef struct Packages {
     bool prefers_latest;
     bool has_table;
     Tcl_HashTable table;
+    /* If not NULL, adds a package that is there in principle; all of them, if given no name. */
+    void (*wake)(Tcl_Interp *interp, const Text *name);
 } Packages;
 
 /* Some version of a package, which satisfies one of the requirements if there are any. */

@@ -15,6 +15,8 @@ typedef struct Relatives {
     Tcl_HashTable aliases;  /* of Alias, by token */
     Tcl_HashTable hidden;   /* of Command */
     struct Alias *incoming;
+    /* If not NULL, makes an alias that is there in principle; all of them, if given no token. */
+    void (*wake_aliases)(Tcl_Interp *interp, const Text *token);
     size_t cursor; /* in `children`, while they are being deleted */
 
     Tcl_HashEntry *entry; /* among its parent's children */

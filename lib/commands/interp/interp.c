@@ -77,7 +77,10 @@ static int do_child_alias(const Call *call)
 
 static int do_aliases(const Call *call)
 {
-    return list_keys(call, &relatives_of(call->child)->aliases);
+    Relatives *relatives = relatives_of(call->child);
+    if (relatives->wake_aliases)
+        relatives->wake_aliases(call->child, NULL);
+    return list_keys(call, &relatives->aliases);
 }
 
 static int do_bgerror(const Call *call)
@@ -364,7 +367,7 @@ static int cmd_interp(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return dispatch(interp_options, interp, interp, objc, objv);
 }
 
-static int cmd_child(ClientData child, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+int interp_call_child(ClientData child, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
     return dispatch(child_options, interp, child, (size_t)objc, objv);
 }
@@ -397,7 +400,7 @@ static Tcl_Interp *create_in(Tcl_Interp *interp, Tcl_Interp *parent, Text name, 
         error_shortage(interp);
         return NULL;
     }
-    if (relatives_adopt(parent, name, child, cmd_child))
+    if (relatives_adopt(parent, name, child, interp_call_child))
         return child;
     error_set(interp, "TCL IDELETE", "interpreter named \"%s\" was deleted while being created",
               name.bytes);

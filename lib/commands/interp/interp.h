@@ -20,6 +20,9 @@ int interp_misused(const Call *call);
 /* Makes a child at a path below `interp`; or returns NULL with an error. */
 Tcl_Interp *interp_create_child(Tcl_Interp *interp, Tcl_Obj *path, bool is_safe);
 
+/* The procedure of a child's command, for relatives_adopt. */
+Tcl_ObjCmdProc interp_call_child;
+
 /* The procedure of an alias's command. */
 Tcl_ObjCmdProc interp_call_alias;
 
