@@ -4,6 +4,7 @@
 #include <errno.h>
 
 #include "interp/outcome.h"
+#include "thread/strict.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -28,6 +29,7 @@ Tcl_Channel Tcl_CreateChannel(const Tcl_ChannelType *type, const char *name, Cli
     channel->bottom =
         (Layer){.channel = channel, .type = type, .instance = instance, .mode = channel->mode};
     channel->top = &channel->bottom;
+    STRICT_CREATED(channel->top);
     channel->buffer_size = CHANNEL_BUFFER_SIZE;
     channel->out.translation = TRANSLATE_LF;
     codec_set(&channel->codec, Tcl_GetEncoding(NULL, NULL));

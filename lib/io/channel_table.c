@@ -298,16 +298,26 @@ static ChannelTable *existing_table(const Tcl_Interp *interp)
     return (ChannelTable *)interp->parts[INTERP_PART_CHANNELS];
 }
 
-static ChannelTable *table_of(Tcl_Interp *interp)
+static void make_table(Tcl_Interp *interp)
 {
-    if (likely(existing_table(interp)))
-        return existing_table(interp);
     ChannelTable *table = INTERP_PART(interp, INTERP_PART_CHANNELS, ChannelTable, close_table);
     hash_init(&table->by_name);
     for (int fd = 0; fd < STANDARD_COUNT && !interp->is_safe; fd++)
         if (standard_channel(fd))
             add_entry(table, standard_channel(fd));
-    return table;
+}
+
+/* Ancestors get theirs too, or a child could close a standard channel as its only user. */
+static ChannelTable *table_of(Tcl_Interp *interp)
+{
+    if (likely(existing_table(interp)))
+        return existing_table(interp);
+    make_table(interp);
+    for (Tcl_Interp *ancestor = interp->parent;
+         ancestor && !existing_table(ancestor) && !ancestor->is_deleted;
+         ancestor = ancestor->parent)
+        make_table(ancestor);
+    return existing_table(interp);
 }
 
 void channel_prepare_table(Tcl_Interp *interp)
