@@ -9,6 +9,7 @@
 
 #include "base/hash.h"
 #include "interp/result.h"
+#include "io/descriptor.h"
 #include "io/environment.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -189,8 +190,7 @@ static Channel *standard_channel(int fd)
     if (fcntl(fd, F_GETFD) < 0)
         return NULL;
     Channel *channel =
-        Tcl_MakeFileChannel((ClientData)(intptr_t)fd, fd == 0 ? TCL_READABLE : TCL_WRITABLE)
-            ->channel; // NOLINT(performance-no-int-to-ptr)
+        Tcl_MakeFileChannel(descriptor_handle(fd), fd == 0 ? TCL_READABLE : TCL_WRITABLE)->channel;
     rename_channel(channel, standard_names[fd]);
     channel->out.translation = TRANSLATE_LF;
     channel->out.buffering = fd == 2 ? BUFFER_NONE : BUFFER_LINE;

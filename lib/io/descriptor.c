@@ -165,7 +165,7 @@ int descriptor_get_handle(const Descriptor *descriptor, ClientData *handle)
 {
     if (descriptor->fd < 0)
         return TCL_ERROR;
-    *handle = (ClientData)(intptr_t)descriptor->fd; // NOLINT(performance-no-int-to-ptr)
+    *handle = descriptor_handle(descriptor->fd);
     return TCL_OK;
 }
 

@@ -40,6 +40,12 @@ void descriptor_watch(Descriptor *descriptor, int mask);
 int descriptor_set_mode(Descriptor *descriptor, int mode); /* TCL_MODE_BLOCKING or _NONBLOCKING */
 int descriptor_close(Descriptor *descriptor);
 
+/* A descriptor as the API passes it. */
+static inline ClientData descriptor_handle(int fd)
+{
+    return (ClientData)(intptr_t)fd; // NOLINT(performance-no-int-to-ptr)
+}
+
 /* As a driver's getHandleProc. */
 int descriptor_get_handle(const Descriptor *descriptor, ClientData *handle);
 

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "io/channel.h"
+#include "io/descriptor.h"
 
 enum {
     LISTENER_LIMIT = 8,
@@ -98,9 +99,7 @@ static int server_get_option(ClientData instance, Tcl_Interp *interp, const char
 
 static int server_get_handle(ClientData instance, int direction UNUSED, ClientData *handle)
 {
-    *handle = (ClientData)(intptr_t)((Server *)instance)
-                  ->listeners[0]
-                  .fd; // NOLINT(performance-no-int-to-ptr)
+    *handle = descriptor_handle(((Server *)instance)->listeners[0].fd);
     return TCL_OK;
 }
 
