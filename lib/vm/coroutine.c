@@ -218,7 +218,7 @@ static void sweep_namespace(NamespaceHook *hook)
     size_t count = 0;
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, table, &search)
-        if (((const Command *)entry->clientData)->obj_proc == resume_command)
+        if (coroutine_is_command(entry->clientData))
             doomed[count++] = command_hold(entry->clientData);
     for (size_t i = 0; i < count; i++) {
         command_delete(doomed[i]);
@@ -336,6 +336,11 @@ int coroutine_info(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[]
     return coroutine && coroutine->command
                ? result_set(interp, command_full_name(coroutine->command))
                : TCL_OK;
+}
+
+bool coroutine_is_command(const Command *command)
+{
+    return command->obj_proc == resume_command;
 }
 
 const Machine *coroutine_resumer(const Machine *machine)

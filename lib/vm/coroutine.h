@@ -2,10 +2,12 @@
 #ifndef HEDDLE_VM_COROUTINE_H
 #define HEDDLE_VM_COROUTINE_H
 
-#include "interp/builtin.h"
+#include "interp/command.h"
 
 /* `info coroutine`, which takes no arguments. */
 BuiltinProc coroutine_info;
+
+bool coroutine_is_command(const Command *command);
 
 /* The machine that resumed this one, and is waiting for it; NULL if this is no coroutine's. */
 const Machine *coroutine_resumer(const Machine *machine);

@@ -8,7 +8,7 @@
 
 static void add_place(Tcl_Interp *interp, const Frame *frame)
 {
-    const Call *call = (const Call *)frame->context;
+    const MethodCall *call = (const MethodCall *)frame->context;
     const Method *method = call_method_of(call);
     Buffer place = {0};
     buffer_format(&place, "%s \"", definitions_kind(method->declarer));
@@ -24,22 +24,22 @@ static void add_place(Tcl_Interp *interp, const Frame *frame)
     backtrace_add_place(interp, "", obj_from_buffer(&place), UINT32_MAX, "");
 }
 
-const Call *call_of_frame(const Frame *frame)
+const MethodCall *call_of_frame(const Frame *frame)
 {
     return frame && frame->context && frame->context->add_place == add_place
-               ? (const Call *)frame->context
+               ? (const MethodCall *)frame->context
                : NULL;
 }
 
 static Var *resolve(FrameContext *context, Text name)
 {
-    const Call *call = (const Call *)context;
+    const MethodCall *call = (const MethodCall *)context;
     return fields_resolve(call->object, call_method_of(call), name);
 }
 
 /* The resolver is set only once the frame stands, since fields_bind is the faster way to fill it.
  */
-ALWAYS_INLINE int run_procedure(Tcl_Interp *interp, Call *call, Method *method, size_t objc,
+ALWAYS_INLINE int run_procedure(Tcl_Interp *interp, MethodCall *call, Method *method, size_t objc,
                                 Tcl_Obj *const objv[])
 {
     call->context = (FrameContext){.add_place = add_place};
@@ -58,7 +58,7 @@ ALWAYS_INLINE int run_procedure(Tcl_Interp *interp, Call *call, Method *method, 
     return vm_execute(interp, act);
 }
 
-static int run_forward(Tcl_Interp *interp, const Call *call, const List *prefix, size_t objc,
+static int run_forward(Tcl_Interp *interp, const MethodCall *call, const List *prefix, size_t objc,
                        Tcl_Obj *const objv[])
 {
     size_t given = objc - call->skipped, count = prefix->count + given;
@@ -76,8 +76,8 @@ static int run_forward(Tcl_Interp *interp, const Call *call, const List *prefix,
     return code;
 }
 
-static NOINLINE int run_other(Tcl_Interp *interp, Call *call, const Method *method, size_t objc,
-                              Tcl_Obj *const objv[])
+static NOINLINE int run_other(Tcl_Interp *interp, MethodCall *call, const Method *method,
+                              size_t objc, Tcl_Obj *const objv[])
 {
     if (method->kind == METHOD_FORWARD)
         return run_forward(interp, call, list_of(method->prefix), objc, objv);
@@ -93,7 +93,7 @@ static NOINLINE int run_other(Tcl_Interp *interp, Call *call, const Method *meth
 }
 
 /* Filters do not see the calls that they make themselves, however indirectly. */
-ALWAYS_INLINE int run(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+ALWAYS_INLINE int run(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     Object *object = call->object;
     Method *method = call_method_of(call);
@@ -106,7 +106,7 @@ ALWAYS_INLINE int run(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *cons
     return code;
 }
 
-static NOINLINE int run_using_host_methods(Tcl_Interp *interp, Call *call, size_t objc,
+static NOINLINE int run_using_host_methods(Tcl_Interp *interp, MethodCall *call, size_t objc,
                                            Tcl_Obj *const objv[])
 {
     const Chain *chain = call->chain;
@@ -119,7 +119,7 @@ static NOINLINE int run_using_host_methods(Tcl_Interp *interp, Call *call, size_
     return code;
 }
 
-ALWAYS_INLINE int start(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+ALWAYS_INLINE int start(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     Object *object = object_hold(call->object);
     Chain *chain = call->chain;
@@ -131,13 +131,13 @@ ALWAYS_INLINE int start(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *co
     return code;
 }
 
-int call_chain(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+int call_chain(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     return start(interp, call, objc, objv);
 }
 
-int call_step(Tcl_Interp *interp, const Call *from, size_t position, size_t skipped, size_t objc,
-              Tcl_Obj *const objv[])
+int call_step(Tcl_Interp *interp, const MethodCall *from, size_t position, size_t skipped,
+              size_t objc, Tcl_Obj *const objv[])
 {
     unsigned flags = from->chain->flags;
     if (unlikely(position >= from->chain->count || from->object->state == OBJECT_DEAD))
@@ -145,7 +145,7 @@ int call_step(Tcl_Interp *interp, const Call *from, size_t position, size_t skip
                          flags & CHAIN_CONSTRUCTOR  ? "constructor"
                          : flags & CHAIN_DESTRUCTOR ? "destructor"
                                                     : "method");
-    Call call = {
+    MethodCall call = {
         .object = from->object, .chain = from->chain, .position = position, .skipped = skipped};
     return run(interp, &call, objc, objv);
 }
@@ -157,7 +157,7 @@ COLD static int report_deleted(Tcl_Interp *interp, Tcl_Obj *name)
 }
 
 /* Finds the chain for a method's name. */
-ALWAYS_INLINE int prepare(Tcl_Interp *interp, Call *call, Object *object, Tcl_Obj *name,
+ALWAYS_INLINE int prepare(Tcl_Interp *interp, MethodCall *call, Object *object, Tcl_Obj *name,
                           unsigned flags)
 {
     if (unlikely(object->is_filtering))
@@ -172,11 +172,11 @@ ALWAYS_INLINE int prepare(Tcl_Interp *interp, Call *call, Object *object, Tcl_Ob
                         obj_string(name));
         return TCL_ERROR;
     }
-    *call = (Call){.object = object, .chain = chain, .skipped = chain->is_unknown ? 1 : 2};
+    *call = (MethodCall){.object = object, .chain = chain, .skipped = chain->is_unknown ? 1 : 2};
     return TCL_OK;
 }
 
-static int skip_to_class(Tcl_Interp *interp, Call *call, const Class *class)
+static int skip_to_class(Tcl_Interp *interp, MethodCall *call, const Class *class)
 {
     for (call->position = call->chain->filter_count; call->position < call->chain->count;
          call->position++)
@@ -187,8 +187,8 @@ static int skip_to_class(Tcl_Interp *interp, Call *call, const Class *class)
 }
 
 /* A host's mapper may change the name, and say with which class the chain starts. */
-static int prepare_mapped(Tcl_Interp *interp, Call *call, Object *object, Tcl_Obj *const objv[],
-                          unsigned flags)
+static int prepare_mapped(Tcl_Interp *interp, MethodCall *call, Object *object,
+                          Tcl_Obj *const objv[], unsigned flags)
 {
     Tcl_Obj *name = obj_hold(obj_copy(objv[1]));
     Class *first = NULL;
@@ -210,7 +210,7 @@ static NOINLINE int dispatch_unusually(Object *object, Tcl_Interp *interp, size_
 {
     if (!object || object->state == OBJECT_DEAD)
         return report_deleted(interp, objv[0]);
-    Call call = {.object = object_hold(object)};
+    MethodCall call = {.object = object_hold(object)};
     int code = objc < 2
                    ? prepare(interp, &call, object, view_of_constant(""), flags | CHAIN_NAMELESS)
                    : prepare_mapped(interp, &call, object, objv, flags);
@@ -225,7 +225,7 @@ static int dispatch(Object *object, Tcl_Interp *interp, size_t objc, Tcl_Obj *co
 {
     if (unlikely(!object || object->state == OBJECT_DEAD || objc < 2 || object->mapper))
         return dispatch_unusually(object, interp, objc, objv, flags);
-    Call call;
+    MethodCall call;
     return likely(prepare(interp, &call, object, objv[1], flags) == TCL_OK)
                ? start(interp, &call, objc, objv)
                : TCL_ERROR;
@@ -254,13 +254,13 @@ int call_any_my_command(ClientData data UNUSED, Tcl_Interp *interp, int objc, Tc
 
 Tcl_Obj *oo_frame_variables(const Frame *frame)
 {
-    const Call *call = call_of_frame(frame);
+    const MethodCall *call = call_of_frame(frame);
     return call ? call_method_of(call)->declarer->variables : NULL;
 }
 
 bool oo_describe_frame(const Frame *frame, Tcl_Obj *list)
 {
-    const Call *call = call_of_frame(frame);
+    const MethodCall *call = call_of_frame(frame);
     if (!call)
         return false;
     const Definitions *declarer = call_method_of(call)->declarer;

@@ -1,6 +1,6 @@
 /*
- * Calling methods. A call allocates nothing: each step of its chain has a Call on the C stack.
- * Like proc_call, these may leave a tail call for eval_settle.
+ * Calling methods. A call allocates nothing: each step of its chain has a MethodCall on the C
+ * stack. Like proc_call, these may leave a tail call for eval_settle.
  */
 #ifndef HEDDLE_COMMANDS_OO_CALL_H
 #define HEDDLE_COMMANDS_OO_CALL_H
@@ -16,20 +16,20 @@ struct Tcl_ObjectContext_ {
     size_t skipped; /* the words that are not arguments */
 };
 
-static inline Method *call_method_of(const Call *call)
+static inline Method *call_method_of(const MethodCall *call)
 {
     return call->chain->steps[call->position].method;
 }
 
 /* The call that a frame runs, or NULL if it is not a method's. */
-const Call *call_of_frame(const Frame *frame);
+const MethodCall *call_of_frame(const Frame *frame);
 
 /* Starts a chain that is not empty. */
-int call_chain(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[]);
+int call_chain(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[]);
 
 /* Runs a later step of the same chain, in the current frame. Past the end, that is an error. */
-int call_step(Tcl_Interp *interp, const Call *from, size_t position, size_t skipped, size_t objc,
-              Tcl_Obj *const objv[]);
+int call_step(Tcl_Interp *interp, const MethodCall *from, size_t position, size_t skipped,
+              size_t objc, Tcl_Obj *const objv[]);
 
 /* Calls the method that objv[1] names, exported or not. */
 int call_privately(Tcl_Interp *interp, Object *object, size_t objc, Tcl_Obj *const objv[]);

@@ -5,7 +5,8 @@
 static void link_join(Link *link, Object *dependent, Class *target, Link *ring)
 {
     *link = (Link){target, dependent, ring, ring->previous};
-    ring->previous = ring->previous->next = link;
+    link->previous->next = link;
+    ring->previous = link;
     object_hold(class_object(target));
 }
 
@@ -229,8 +230,45 @@ static Object *last_live(const Link *ring, const Object *spared)
     return NULL;
 }
 
-Object *class_any_dependent(const Class *class)
+void class_wake_dependents(Class *class)
 {
+    Dormant dormant = class->dormant;
+    if (!dormant.wake)
+        return;
+    class->dormant.wake = NULL;
+    Tcl_Interp *interp = class_object(class)->world->interp;
+    if (!interp->is_closing)
+        dormant.wake(interp, dormant.record);
+}
+
+static void move_first(Link *ring, const Class *class, Links links)
+{
+    for (Link *link = links.items; link && link < links.items + links.count; link++) {
+        if (link->target != class)
+            continue;
+        link->previous->next = link->next;
+        link->next->previous = link->previous;
+        link->previous = ring;
+        link->next = ring->next;
+        link->next->previous = link;
+        ring->next = link;
+    }
+}
+
+void class_move_first(Class *class, bool is_subclass, Object *dependent)
+{
+    if (is_subclass && dependent->as_class) {
+        move_first(&class->subclasses, class, dependent->as_class->superclasses);
+        move_first(&class->subclasses, class, dependent->as_class->definitions.mixins);
+    } else if (!is_subclass) {
+        move_first(&class->instances, class, (Links){1, &dependent->class});
+        move_first(&class->instances, class, dependent->own ? dependent->own->mixins : (Links){0});
+    }
+}
+
+Object *class_any_dependent(Class *class)
+{
+    class_wake_dependents(class);
     Object *subclass = last_live(&class->subclasses, class_object(class));
     return subclass ? subclass : last_live(&class->instances, class_object(class));
 }

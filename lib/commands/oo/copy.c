@@ -207,7 +207,7 @@ static int copy_members(Transfer *transfer, MemberKind kind, int (*copy)(Transfe
     return code;
 }
 
-int copy_namespace_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+int copy_namespace_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     const Object *source = object_find(interp, objv[objc - 1], true);
     if (!source)

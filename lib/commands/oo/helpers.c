@@ -4,9 +4,9 @@
 #include "value/choice.h"
 #include "value/view.h"
 
-static const Call *current_call(Tcl_Interp *interp, Tcl_Obj *command)
+static const MethodCall *current_call(Tcl_Interp *interp, Tcl_Obj *command)
 {
-    const Call *call = call_of_frame(interp->frame);
+    const MethodCall *call = call_of_frame(interp->frame);
     if (unlikely(!call))
         error_set(interp, "TCL OO CONTEXT_REQUIRED", "%s may only be called from inside a method",
                   obj_string(command));
@@ -14,7 +14,7 @@ static const Call *current_call(Tcl_Interp *interp, Tcl_Obj *command)
 }
 
 /* The next method takes this one's place, as far as `upvar` and `uplevel` can tell. */
-static int pass_on(Tcl_Interp *interp, const Call *call, size_t position, size_t skipped,
+static int pass_on(Tcl_Interp *interp, const MethodCall *call, size_t position, size_t skipped,
                    size_t objc, Tcl_Obj *const objv[])
 {
     Frame *frame = interp->frame;
@@ -26,13 +26,13 @@ static int pass_on(Tcl_Interp *interp, const Call *call, size_t position, size_t
 
 static int next_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    const Call *call = current_call(interp, objv[0]);
+    const MethodCall *call = current_call(interp, objv[0]);
     return call ? pass_on(interp, call, call->position + 1, 1, objc, objv) : TCL_ERROR;
 }
 
 static int nextto_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    const Call *call = current_call(interp, objv[0]);
+    const MethodCall *call = current_call(interp, objv[0]);
     if (!call)
         return TCL_ERROR;
     if (objc < 2)
@@ -68,7 +68,7 @@ static Tcl_Obj *describe_step(const Chain *chain, size_t position)
                                      chain_step_name(chain, position)});
 }
 
-static int self_call(Tcl_Interp *interp, const Call *call)
+static int self_call(Tcl_Interp *interp, const MethodCall *call)
 {
     Tcl_Obj *answer = list_new(0, NULL);
     list_append(answer, chain_describe(call->chain));
@@ -76,9 +76,9 @@ static int self_call(Tcl_Interp *interp, const Call *call)
     return result_set(interp, answer);
 }
 
-static int self_caller(Tcl_Interp *interp, const Call *call UNUSED)
+static int self_caller(Tcl_Interp *interp, const MethodCall *call UNUSED)
 {
-    const Call *caller = call_of_frame(interp->frame->caller);
+    const MethodCall *caller = call_of_frame(interp->frame->caller);
     if (!caller)
         return error_set(interp, "TCL OO CONTEXT_REQUIRED", "caller is not an object");
     return result_set(interp,
@@ -87,7 +87,7 @@ static int self_caller(Tcl_Interp *interp, const Call *call UNUSED)
                                                 chain_step_name(caller->chain, caller->position)}));
 }
 
-static int self_class(Tcl_Interp *interp, const Call *call)
+static int self_class(Tcl_Interp *interp, const MethodCall *call)
 {
     const Definitions *declarer = call_method_of(call)->declarer;
     if (!declarer->is_of_class)
@@ -100,7 +100,7 @@ static int report_no_filter(Tcl_Interp *interp)
     return error_set(interp, "TCL OO UNMATCHED_CONTEXT", "not inside a filtering context");
 }
 
-static int self_filter(Tcl_Interp *interp, const Call *call)
+static int self_filter(Tcl_Interp *interp, const MethodCall *call)
 {
     const Definitions *filterer = call->chain->steps[call->position].filterer;
     if (!filterer)
@@ -111,29 +111,29 @@ static int self_filter(Tcl_Interp *interp, const Call *call)
                                                 call_method_of(call)->name}));
 }
 
-static int self_method(Tcl_Interp *interp, const Call *call)
+static int self_method(Tcl_Interp *interp, const MethodCall *call)
 {
     return result_set(interp, chain_step_name(call->chain, call->position));
 }
 
-static int self_namespace(Tcl_Interp *interp, const Call *call)
+static int self_namespace(Tcl_Interp *interp, const MethodCall *call)
 {
     return result_set(interp, namespace_name(call->object->ns));
 }
 
-static int self_next(Tcl_Interp *interp, const Call *call)
+static int self_next(Tcl_Interp *interp, const MethodCall *call)
 {
     size_t next = call->position + 1;
     return next < call->chain->count ? result_set(interp, describe_step(call->chain, next))
                                      : TCL_OK;
 }
 
-static int self_object(Tcl_Interp *interp, const Call *call)
+static int self_object(Tcl_Interp *interp, const MethodCall *call)
 {
     return result_set(interp, object_name(call->object));
 }
 
-static int self_target(Tcl_Interp *interp, const Call *call)
+static int self_target(Tcl_Interp *interp, const MethodCall *call)
 {
     const Chain *chain = call->chain;
     return call->position < chain->filter_count
@@ -145,7 +145,7 @@ static int self_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const struct {
         const char *name;
-        int (*answer)(Tcl_Interp *interp, const Call *call);
+        int (*answer)(Tcl_Interp *interp, const MethodCall *call);
     } questions[] = {
         {"call", self_call},     {"caller", self_caller},
         {"class", self_class},   {"filter", self_filter},
@@ -153,7 +153,7 @@ static int self_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         {"next", self_next},     {"object", self_object},
         {"target", self_target}, {0},
     };
-    const Call *call = call_of_frame(interp->frame);
+    const MethodCall *call = call_of_frame(interp->frame);
     if (!call)
         return error_set(interp, "TCL OO CONTEXT_REQUIRED",
                          "self may only be called from inside a method");

@@ -173,6 +173,7 @@ static bool is_wanted(const Topic *topic, Text name)
 
 static int tell_ring(Tcl_Interp *interp, const Topic *topic, const Link *ring)
 {
+    class_wake_dependents(topic->class);
     Tcl_Obj *names = list_new(0, NULL);
     for (const Link *link = ring->next; link != ring && !signals_interrupted(); link = link->next) {
         Tcl_Obj *name = object_name(link->dependent);

@@ -21,7 +21,7 @@
 typedef struct Tcl_Object_ Object;
 typedef struct Tcl_Class_ Class;
 typedef struct Tcl_Method_ Method;
-typedef struct Tcl_ObjectContext_ Call;
+typedef struct Tcl_ObjectContext_ MethodCall;
 typedef struct Chain Chain;
 
 typedef enum Special { SPECIAL_CONSTRUCTOR, SPECIAL_DESTRUCTOR, SPECIAL_COUNT } Special;
@@ -83,11 +83,18 @@ typedef struct Definitions {
     Metadata *metadata;
 } Definitions;
 
+/* In a copy of a blueprint, a class has dependents that get a record only when they are wanted. */
+typedef struct Dormant {
+    void (*wake)(Tcl_Interp *interp, const void *record); /* NULL if there are none */
+    const void *record;
+} Dormant;
+
 struct Tcl_Class_ {
     Definitions definitions;
     Links superclasses;
     Method *specials[SPECIAL_COUNT];
     Link instances, subclasses; /* the heads of rings, which include those that mix it in */
+    Dormant dormant;
     struct {
         uint64_t stamp;
         unsigned states;
@@ -128,7 +135,7 @@ struct Tcl_Object_ {
     Object *doomed_by;
 };
 
-typedef int CoreProc(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[]);
+typedef int CoreProc(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[]);
 
 /* A method that is built in. A table of them ends with {0}. */
 typedef struct CoreMethod {
@@ -169,7 +176,15 @@ struct Tcl_Method_ {
     struct Bindings *bindings;
 };
 
+/* oo.c: makes the interpreter's World, which has no classes yet. */
+World *world_new(Namespace *home, Namespace *helpers, Namespace *define, Namespace *objdefine);
+
 /* object.c */
+
+/* The bare steps of making an object: it takes a namespace as it is, and has no class yet. */
+Object *object_new_in(World *world, Namespace *ns);
+Command *object_add_command(Object *object, Namespace *ns, Text name);
+Command *object_add_my(Object *object, Namespace *ns, Text name);
 
 /* One of the objects that are there from the start. It has no class yet. */
 Object *object_new_builtin(World *world, Namespace *home, const char *name);
@@ -236,7 +251,13 @@ Class *class_new(Object *object);
 void class_clear(Class *class);
 
 /* Some live object that depends on the class, other than the class itself; or NULL. */
-Object *class_any_dependent(const Class *class);
+Object *class_any_dependent(Class *class);
+
+/* To be called before looking at its rings. */
+void class_wake_dependents(Class *class);
+
+/* Moves an object to the front of one of the rings, if it is in that. */
+void class_move_first(Class *class, bool is_subclass, Object *dependent);
 
 /* The class may be NULL. */
 void object_set_class(Object *object, Class *class);

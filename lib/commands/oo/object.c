@@ -16,6 +16,11 @@ static void my_deleted(ClientData data)
     object_release(object);
 }
 
+Command *object_add_my(Object *object, Namespace *ns, Text name)
+{
+    return object->my = command_new(ns, name, call_my_command, object_hold(object), my_deleted);
+}
+
 /* Compiled code makes do with the `my` of World.model, so most objects never need their own. */
 static void wake_my(Namespace *ns, MemberKind kind, const Text *name)
 {
@@ -23,7 +28,7 @@ static void wake_my(Namespace *ns, MemberKind kind, const Text *name)
         return;
     Object *object = ns->public.clientData;
     ns->seed = NULL;
-    object->my = command_new(ns, TEXT("my"), call_my_command, object_hold(object), my_deleted);
+    object_add_my(object, ns, TEXT("my"));
 }
 
 static const Seed object_seed = {.wake = wake_my};
@@ -52,7 +57,7 @@ static void command_deleted(ClientData data)
     object_release(object);
 }
 
-static Object *object_new_bare(World *world, Namespace *ns)
+Object *object_new_in(World *world, Namespace *ns)
 {
     Object *object = NEW(Object);
     object->holders = 1; /* until it is dead */
@@ -61,6 +66,12 @@ static Object *object_new_bare(World *world, Namespace *ns)
     object->hook.on_delete = namespace_deleted;
     namespace_add_hook(ns, &object->hook);
     ns->public.clientData = object;
+    return object;
+}
+
+static Object *object_new_bare(World *world, Namespace *ns)
+{
+    Object *object = object_new_in(world, ns);
     if (namespace_set_path(ns, 1, &world->helpers))
         namespace_follow(ns, world->model);
     ns->seed = &object_seed;
@@ -68,10 +79,10 @@ static Object *object_new_bare(World *world, Namespace *ns)
     return object;
 }
 
-static void object_add_command(Object *object, Namespace *ns, Text name)
+Command *object_add_command(Object *object, Namespace *ns, Text name)
 {
-    object->command = command_hold(
-        command_new(ns, name, call_object_command, object_hold(object), command_deleted));
+    return object->command = command_hold(
+               command_new(ns, name, call_object_command, object_hold(object), command_deleted));
 }
 
 static Namespace *numbered_namespace(World *world, Namespace *home)
@@ -166,8 +177,8 @@ static int run_special(Object *object, Special special, size_t skipped, size_t o
                : eval_settle(
                      interp,
                      call_chain(interp,
-                                &(Call){.object = object, .chain = chain, .skipped = skipped}, objc,
-                                objv));
+                                &(MethodCall){.object = object, .chain = chain, .skipped = skipped},
+                                objc, objv));
 }
 
 int object_construct(Object *object, size_t skipped, size_t objc, Tcl_Obj *const objv[])

@@ -76,22 +76,37 @@ static void add_version(Namespace *home, Text name)
         cell_set(&var->cell, view_of_constant(OO_VERSION));
 }
 
-static void add_namespaces(World *world, Namespace *home)
+World *world_new(Namespace *home, Namespace *helpers, Namespace *define, Namespace *objdefine)
 {
-    world->home = namespace_hold(add_commands(home, oo_commands));
-    world->helpers = namespace_hold(add_child(home, "Helpers", helper_commands));
-    world->define = namespace_hold(add_child(home, "define", define_commands));
-    world->objdefine = namespace_hold(add_child(home, "objdefine", objdefine_commands));
+    World *world = INTERP_PART(home->interp, INTERP_PART_OO, World, close_world);
+    world->interp = home->interp;
+    world->epoch = registry_stamp();
+    world->special_names[SPECIAL_CONSTRUCTOR] = view_of_constant("<constructor>");
+    world->special_names[SPECIAL_DESTRUCTOR] = view_of_constant("<destructor>");
+    world->home = namespace_hold(home);
+    world->helpers = namespace_hold(helpers);
+    world->define = namespace_hold(define);
+    world->objdefine = namespace_hold(objdefine);
+    world->model = namespace_new(world->interp, NULL, TEXT(""));
+    namespace_set_path(world->model, 1, &world->helpers);
+    command_new(world->model, TEXT("my"), call_any_my_command, NULL, NULL);
+    return world;
+}
+
+static World *add_namespaces(Namespace *home)
+{
+    add_commands(home, oo_commands);
+    Namespace *helpers = add_child(home, "Helpers", helper_commands);
+    Namespace *define = add_child(home, "define", define_commands);
+    World *world =
+        world_new(home, helpers, define, add_child(home, "objdefine", objdefine_commands));
     obj_assign(&world->define->unknown_handler, view_of_constant("::oo::UnknownDefinition"));
     obj_assign(&world->objdefine->unknown_handler, world->define->unknown_handler);
     add_ensemble(home, "InfoObject", info_object_commands);
     add_ensemble(home, "InfoClass", info_class_commands);
     add_version(home, TEXT("version"));
     add_version(home, TEXT("patchlevel"));
-
-    world->model = namespace_new(world->interp, NULL, TEXT(""));
-    namespace_set_path(world->model, 1, &world->helpers);
-    command_new(world->model, TEXT("my"), call_any_my_command, NULL, NULL);
+    return world;
 }
 
 static void add_classes(World *world)
@@ -125,17 +140,10 @@ static void wake(Namespace *home, MemberKind kind UNUSED, const Text *name UNUSE
     home->seed = NULL;
     if (interp->is_deleted || world_of(interp))
         return;
-    World *world = INTERP_PART(interp, INTERP_PART_OO, World, close_world);
-    world->interp = interp;
-    world->epoch = registry_stamp();
-    world->special_names[SPECIAL_CONSTRUCTOR] = view_of_constant("<constructor>");
-    world->special_names[SPECIAL_DESTRUCTOR] = view_of_constant("<destructor>");
-
     /* Unlike other seeds, this one has commands that shadow built-ins, such as `variable`. */
     unsigned waking = interp->waking;
     interp->waking = 0;
-    add_namespaces(world, home);
-    add_classes(world);
+    add_classes(add_namespaces(home));
     interp->waking = waking;
 }
 

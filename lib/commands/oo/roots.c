@@ -5,7 +5,7 @@
 #include "value/view.h"
 #include "vm/eval.h"
 
-static int destroy_method(Tcl_Interp *interp UNUSED, Call *call, size_t objc UNUSED,
+static int destroy_method(Tcl_Interp *interp UNUSED, MethodCall *call, size_t objc UNUSED,
                           Tcl_Obj *const objv[] UNUSED)
 {
     int code = object_destruct(call->object);
@@ -13,7 +13,7 @@ static int destroy_method(Tcl_Interp *interp UNUSED, Call *call, size_t objc UNU
     return code;
 }
 
-static int eval_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int eval_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     Frame frame;
     frame_push(interp, &frame, call->object->ns, objc, objv);
@@ -27,7 +27,8 @@ static int eval_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *con
     return code;
 }
 
-static int unknown_method(Tcl_Interp *interp, Call *call, size_t objc UNUSED, Tcl_Obj *const objv[])
+static int unknown_method(Tcl_Interp *interp, MethodCall *call, size_t objc UNUSED,
+                          Tcl_Obj *const objv[])
 {
     Text name = obj_text(objv[call->skipped]);
     bool is_public = call->chain->flags & CHAIN_PUBLIC;
@@ -71,7 +72,7 @@ static int link_variable(Tcl_Interp *interp, Object *object, Tcl_Obj *word)
     return var_link(interp, var, word, 0);
 }
 
-static int variable_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int variable_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     for (size_t i = call->skipped; i < objc && !signals_interrupted(); i++)
         if (link_variable(interp, call->object, objv[i]) != TCL_OK)
@@ -92,7 +93,7 @@ static Tcl_Obj *true_name(const Place *place, Tcl_Obj *given)
     return obj_from_buffer(&name);
 }
 
-static int varname_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int varname_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     Text name = obj_text(objv[objc - 1]);
     Buffer qualified = {0};
@@ -128,7 +129,7 @@ const CoreMethod root_object_methods[] = {
 };
 
 /* The first `named` arguments are the names of the object and of its namespace. */
-static int instantiate(Tcl_Interp *interp, const Call *call, size_t named, size_t objc,
+static int instantiate(Tcl_Interp *interp, const MethodCall *call, size_t named, size_t objc,
                        Tcl_Obj *const objv[])
 {
     if (!call->object->is_class)
@@ -150,17 +151,17 @@ static int instantiate(Tcl_Interp *interp, const Call *call, size_t named, size_
     return code;
 }
 
-static int new_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int new_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     return instantiate(interp, call, 0, objc, objv);
 }
 
-static int create_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int create_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     return instantiate(interp, call, 1, objc, objv);
 }
 
-static int create_with_namespace_method(Tcl_Interp *interp, Call *call, size_t objc,
+static int create_with_namespace_method(Tcl_Interp *interp, MethodCall *call, size_t objc,
                                         Tcl_Obj *const objv[])
 {
     return instantiate(interp, call, 2, objc, objv);
@@ -174,7 +175,7 @@ const CoreMethod root_class_methods[] = {
     {0},
 };
 
-static int construct_class(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int construct_class(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     if (objc == call->skipped)
         return TCL_OK;

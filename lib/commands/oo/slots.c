@@ -6,7 +6,7 @@
 #include "vm/eval.h"
 
 /* Calls one of the slot's own methods, with `argument` unless that is NULL. */
-static int ask(Tcl_Interp *interp, const Call *call, const char *method, Tcl_Obj *argument)
+static int ask(Tcl_Interp *interp, const MethodCall *call, const char *method, Tcl_Obj *argument)
 {
     Tcl_Obj *words[] = {view_of_constant("my"), view_of_constant(method),
                         argument ? obj_hold(argument) : NULL};
@@ -20,12 +20,13 @@ static int ask(Tcl_Interp *interp, const Call *call, const char *method, Tcl_Obj
     return code;
 }
 
-static int set_operation(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int set_operation(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     return ask(interp, call, "Set", list_new(objc - call->skipped, objv + call->skipped));
 }
 
-static int append_operation(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int append_operation(Tcl_Interp *interp, MethodCall *call, size_t objc,
+                            Tcl_Obj *const objv[])
 {
     int code = ask(interp, call, "Get", NULL);
     if (code != TCL_OK)
@@ -39,7 +40,8 @@ static int append_operation(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj
 }
 
 /* Anything that does not look like an operation is the first argument of the default one. */
-static int unknown_operation(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int unknown_operation(Tcl_Interp *interp, MethodCall *call, size_t objc,
+                             Tcl_Obj *const objv[])
 {
     if (objc > call->skipped && obj_string(objv[call->skipped])[0] == '-')
         return call_step(interp, call, call->position + 1, call->skipped, objc, objv);
@@ -53,7 +55,7 @@ static int unknown_operation(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Ob
     return code;
 }
 
-static int unimplemented(Tcl_Interp *interp, Call *call UNUSED, size_t objc UNUSED,
+static int unimplemented(Tcl_Interp *interp, MethodCall *call UNUSED, size_t objc UNUSED,
                          Tcl_Obj *const objv[] UNUSED)
 {
     return error_set(interp, NULL, "unimplemented");
@@ -196,7 +198,7 @@ typedef struct Slot {
     CoreMethod methods[3];
 } Slot;
 
-static int get_method(Tcl_Interp *interp, Call *call, size_t objc UNUSED,
+static int get_method(Tcl_Interp *interp, MethodCall *call, size_t objc UNUSED,
                       Tcl_Obj *const objv[] UNUSED)
 {
     const Slot *slot = CONTAINER_OF(call_method_of(call)->core, const Slot, methods[0]);
@@ -204,7 +206,7 @@ static int get_method(Tcl_Interp *interp, Call *call, size_t objc UNUSED,
     return target ? result_set(interp, slot->get(target)) : TCL_ERROR;
 }
 
-static int set_method(Tcl_Interp *interp, Call *call, size_t objc, Tcl_Obj *const objv[])
+static int set_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     const Slot *slot = CONTAINER_OF(call_method_of(call)->core, const Slot, methods[1]);
     Definitions *target = define_target(interp, slot->is_of_class);

@@ -1,0 +1,188 @@
+/* Blueprints, for hosts and for scripts. A blueprint is a shelf of images. */
+#include "commands/families.h"
+#include "embed/blueprint/freeze.h"
+#include "embed/blueprint/initializers.h"
+#include "embed/blueprint/thaw.h"
+#include "interp/relatives.h"
+#include "vm/eval.h"
+
+struct Heddle_Blueprint {
+    Shelf shelf;
+};
+
+/* A held image; or NULL, with a message in the model. */
+static Edition *freeze_for_host(Tcl_Interp *model)
+{
+    Entry entry;
+    eval_enter(model, &entry, 0);
+    Image *image = model->is_deleted ? NULL : freeze(model);
+    if (model->is_deleted)
+        error_set(model, "TCL IDELETE", "can't freeze a deleted interpreter");
+    eval_leave(model, &entry, image ? TCL_OK : TCL_ERROR);
+    return (Edition *)image;
+}
+
+Heddle_Blueprint *Heddle_NewBlueprint(Tcl_Interp *model)
+{
+    Edition *edition = REFUSED(model) ? NULL : freeze_for_host(model);
+    if (!edition)
+        return NULL;
+    Heddle_Blueprint *blueprint = NEW(Heddle_Blueprint);
+    atomic_init(&blueprint->shelf.current, edition);
+    return blueprint;
+}
+
+int Heddle_UpdateBlueprint(Heddle_Blueprint *blueprint, Tcl_Interp *model)
+{
+    Edition *edition = REFUSED(model) ? NULL : freeze_for_host(model);
+    return edition && shelf_replace(&blueprint->shelf, edition) ? TCL_OK : TCL_ERROR;
+}
+
+void Heddle_ReleaseBlueprint(Heddle_Blueprint *blueprint)
+{
+    if (blueprint)
+        shelf_replace(&blueprint->shelf, NULL);
+    memory_free(blueprint);
+}
+
+/* A copy; or NULL, with the message of the initializer that failed in `interp` if that is not NULL.
+ */
+static Tcl_Interp *make_copy(Tcl_Interp *interp, Edition *edition)
+{
+    int code;
+    Tcl_Interp *copy = thaw_interp((Image *)edition, &code);
+    if (copy && code == TCL_OK)
+        return copy;
+    if (interp)
+        error_set(interp, "HEDDLE BLUEPRINT INITIALIZER", "an initializer failed: %s",
+                  copy ? obj_string(result_get(copy)) : "it deleted the interpreter");
+    Tcl_DeleteInterp(copy);
+    return NULL;
+}
+
+Tcl_Interp *Heddle_CreateInterpFrom(Heddle_Blueprint *blueprint)
+{
+    registry_current();
+    return make_copy(NULL, shelf_take(&blueprint->shelf));
+}
+
+int Heddle_ShareCommand(Tcl_Interp *model, Tcl_Command command)
+{
+    if (REFUSED(model))
+        return TCL_ERROR;
+    if (!command || command->interp != model)
+        return error_set(model, "HEDDLE BLUEPRINT COMMAND",
+                         "can't share a command that is not this interpreter's");
+    command->is_shareable = true;
+    return TCL_OK;
+}
+
+int Heddle_AddInitializer(Tcl_Interp *model, Heddle_InitializerProc *proc, void *clientData)
+{
+    return REFUSED(model) ? TCL_ERROR : initializers_add(model, (Initializer){proc, clientData});
+}
+
+/* The image of the interpreter at a path, which may be NULL. */
+static Edition *freeze_for_script(Tcl_Interp *interp, Tcl_Obj *path)
+{
+    Tcl_Interp *model = path ? relatives_find(interp, path) : interp;
+    if (!model)
+        return NULL;
+    interp_hold(model);
+    Edition *edition = freeze_for_host(model);
+    if (!edition)
+        Tcl_TransferResult(model, TCL_ERROR, interp);
+    interp_release(model);
+    return edition;
+}
+
+static int report_unknown(Tcl_Interp *interp, Tcl_Obj *handle)
+{
+    return error_about(interp, "HEDDLE LOOKUP BLUEPRINT", obj_text(handle),
+                       "blueprint \"%s\" does not exist", obj_string(handle));
+}
+
+static int create_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Edition *edition = freeze_for_script(interp, objc > 1 ? objv[1] : NULL);
+    if (!edition)
+        return TCL_ERROR;
+    result_set(interp, obj_format("blueprint%llu", (unsigned long long)shelves_number()));
+    if (signals_spoiled())
+        edition_release(edition);
+    else
+        shelves_add(obj_text(result_get(interp)), edition);
+    return TCL_OK;
+}
+
+static int update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Edition *edition = freeze_for_script(interp, objc > 2 ? objv[2] : NULL);
+    if (!edition)
+        return TCL_ERROR;
+    return shelves_replace(obj_text(objv[1]), edition) ? TCL_OK : report_unknown(interp, objv[1]);
+}
+
+static int release_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    return shelves_replace(obj_text(objv[1]), NULL) ? TCL_OK : report_unknown(interp, objv[1]);
+}
+
+/* A held name that no child or command has, unless the command is spoiled. */
+static Tcl_Obj *free_name(Tcl_Interp *interp)
+{
+    for (size_t number = 0;; number++) {
+        Tcl_Obj *name = obj_hold(obj_format("interp%zu", number));
+        if (signals_interrupted() || (!command_find(interp->frame->ns, obj_text(name)) &&
+                                      !relatives_child(interp, obj_text(name))))
+            return name;
+        obj_release(name);
+    }
+}
+
+static int add_child(Tcl_Interp *interp, Tcl_Obj *handle, Tcl_Obj *name)
+{
+    if (relatives_child(interp, obj_text(name)))
+        return error_set(interp, NULL, "interpreter named \"%s\" already exists, cannot create",
+                         obj_string(name));
+    Edition *edition = signals_spoiled() ? NULL : shelves_take(obj_text(handle));
+    if (!edition)
+        return report_unknown(interp, handle);
+    Tcl_Interp *child = make_copy(interp, edition);
+    if (!child)
+        return TCL_ERROR;
+    if (interp->is_safe && !child->is_safe) {
+        Tcl_DeleteInterp(child);
+        return error_set(interp, "HEDDLE BLUEPRINT UNSAFE",
+                         "a safe interpreter cannot have an unsafe child");
+    }
+    if (!thaw_adopt(interp, obj_text(name), child))
+        return error_set(interp, NULL, "interpreter \"%s\" was deleted as it was created",
+                         obj_string(name));
+    return result_set(interp, name);
+}
+
+static int interp_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *name = objc > 2 ? obj_hold(objv[2]) : free_name(interp);
+    int code = add_child(interp, objv[1], name);
+    obj_release(name);
+    return code;
+}
+
+static int blueprint_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    static const Builtin subcommands[] = {
+        BUILTIN("create", create_command, 0, 1, "?path?"),
+        BUILTIN("interp", interp_command, 1, 2, "blueprint ?name?"),
+        BUILTIN("release", release_command, 1, 1, "blueprint"),
+        BUILTIN("update", update_command, 1, 2, "blueprint ?path?"),
+        {0},
+    };
+    return builtin_dispatch(subcommands, "subcommand", interp, objc, objv);
+}
+
+const Builtin blueprint_commands[] = {
+    UNSAFE_BUILTIN("blueprint", blueprint_command, 1, MANY, "subcommand ?arg ...?"),
+    {0},
+};

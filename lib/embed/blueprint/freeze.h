@@ -1,0 +1,41 @@
+/* Making an image of a model. No script runs meanwhile. */
+#ifndef HEDDLE_EMBED_BLUEPRINT_FREEZE_H
+#define HEDDLE_EMBED_BLUEPRINT_FREEZE_H
+
+#include "embed/blueprint/image.h"
+
+/* A held image; or NULL, with a message in the model. */
+Image *freeze(Tcl_Interp *model);
+
+/* Whether a command is in C, and nothing says that a copy may use it. */
+bool freeze_is_foreign(const Command *command);
+
+/* The rest is for the files that do the work. Those that give false have left an error, or have
+ * spoiled the command. */
+
+typedef struct Freezer {
+    Tcl_Interp *model;
+    Image *image;
+    size_t depth;          /* zero, unless the model is frozen as part of its parent */
+    Tcl_HashTable records; /* by the address of what they stand for */
+} Freezer;
+
+/* The record of a Namespace, a Command or an Object, which is filled in when its turn comes. */
+#define FROZEN(freezer, Type, original) ((Type *)freeze_record((freezer), (original), sizeof(Type)))
+__attribute__((returns_nonnull)) void *freeze_record(Freezer *freezer, const void *original,
+                                                     size_t size);
+
+/* `can't freeze WHAT "NAME": REASON`. A name that nobody holds is freed. */
+COLD bool freeze_refuse(const Freezer *freezer, const char *what, Tcl_Obj *name,
+                        const char *reason);
+
+/* freeze_members.c */
+bool freeze_command(Freezer *freezer, Command *command);
+bool freeze_variable(Freezer *freezer, const Var *var, FrozenVariable *frozen);
+FrozenProc freeze_proc(Freezer *freezer, const Proc *proc);
+
+/* freeze_objects.c. */
+bool freeze_object(Freezer *freezer, Object *object);
+bool freeze_world(Freezer *freezer);
+
+#endif

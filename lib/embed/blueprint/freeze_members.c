@@ -1,0 +1,251 @@
+/* Freezing commands and variables. */
+#include "commands/interp/interp.h"
+#include "commands/oo/call.h"
+#include "embed/blueprint/freeze.h"
+#include "embed/blueprint/initializers.h"
+#include "embed/blueprint/survey.h"
+#include "interp/alias.h"
+#include "interp/command_trace.h"
+#include "interp/var_trace.h"
+#include "vm/coroutine.h"
+
+FrozenProc freeze_proc(Freezer *freezer, const Proc *proc)
+{
+    Image *image = freezer->image;
+    return (FrozenProc){image_string(image, method_parameters(proc)),
+                        image_string(image, proc->body), image_string(image, proc->location)};
+}
+
+static bool is_of_object(const Command *command)
+{
+    return command->obj_proc == call_object_command || command->obj_proc == call_my_command;
+}
+
+bool freeze_is_foreign(const Command *command)
+{
+    return command->kind == COMMAND_OTHER && !command->is_shareable && !is_of_object(command) &&
+           command->obj_proc != interp_call_alias && command->obj_proc != interp_call_child &&
+           !ensemble_of((Command *)command);
+}
+
+static bool refuse_command(const Freezer *freezer, const Command *command, const char *reason)
+{
+    return freeze_refuse(freezer, coroutine_is_command(command) ? "coroutine" : "command",
+                         command_full_name(command), reason);
+}
+
+static void freeze_ensemble(Freezer *freezer, const Ensemble *ensemble, FrozenCommand *frozen)
+{
+    frozen->kind = FROZEN_ENSEMBLE;
+    frozen->ensemble.ns = FROZEN(freezer, FrozenNamespace, ensemble->ns);
+    frozen->ensemble.rows = ensemble->rows;
+    frozen->ensemble.takes_prefixes = ensemble->takes_prefixes;
+    for (size_t i = 0; i < ENSEMBLE_OPTIONS; i++)
+        frozen->ensemble.options[i] = image_string(freezer->image, ensemble->options[i]);
+}
+
+static bool freeze_alias(Freezer *freezer, const Command *command, FrozenCommand *frozen)
+{
+    const Alias *alias = command->obj_data;
+    if (alias->token && alias->target->parent == freezer->model) {
+        frozen->alias.target = TARGET_CHILD;
+        frozen->alias.child =
+            image_text(freezer->image, text_of(hash_key(relatives_of(alias->target)->entry)));
+    } else if (alias->token && freezer->depth > 0 && alias->target == freezer->model->parent) {
+        frozen->alias.target = TARGET_PARENT;
+    } else if (!alias->token || alias->target != freezer->model) {
+        return refuse_command(freezer, command, "it is an alias to another interpreter");
+    }
+    frozen->kind = FROZEN_ALIAS;
+    frozen->alias.words =
+        image_string(freezer->image, list_new(alias->words->count, alias->words->items));
+    frozen->alias.token = image_text(freezer->image, text_of(hash_key(alias->token)));
+    frozen->alias.delete_proc = command->delete_proc;
+    return true;
+}
+
+static void freeze_native(const Command *command, FrozenCommand *frozen)
+{
+    frozen->kind = FROZEN_NATIVE;
+    frozen->native.kind = command->kind;
+    frozen->native.obj_proc = command->obj_proc;
+    frozen->native.is_its_own_data = command->obj_data == command;
+    frozen->native.obj_data = frozen->native.is_its_own_data ? NULL : command->obj_data;
+    frozen->native.string_proc = command->string_data == command ? NULL : command->string_proc;
+    frozen->native.string_data = command->string_data == command ? NULL : command->string_data;
+}
+
+static bool freeze_behaviour(Freezer *freezer, Command *command, FrozenCommand *frozen)
+{
+    Initializers *initializers = initializers_if_any(freezer->model);
+    if (initializers && address_map_get(&initializers->commands, command)) {
+        frozen->kind = FROZEN_INITIALIZED;
+    } else if (command->kind == COMMAND_PROC) {
+        frozen->kind = FROZEN_PROC;
+        frozen->proc = freeze_proc(freezer, command->obj_data);
+    } else if (command->kind == COMMAND_IMPORT) {
+        if (!survey_is_named(((const Command *)command->obj_data)->ns))
+            return refuse_command(freezer, command, "it is imported from a deleted namespace");
+        frozen->kind = FROZEN_IMPORT;
+        frozen->source = FROZEN(freezer, FrozenCommand, command->obj_data);
+    } else if (freeze_is_foreign(command)) {
+        return refuse_command(freezer, command,
+                              coroutine_is_command(command)
+                                  ? "it has not finished"
+                                  : "it is written in C, and has not been declared shareable");
+    } else if (is_of_object(command)) {
+        frozen->kind = FROZEN_OF_OBJECT;
+        frozen->object = FROZEN(freezer, FrozenObject, command->obj_data);
+        return command->obj_proc == call_my_command || freeze_object(freezer, command->obj_data);
+    } else if (command->obj_proc == interp_call_child) {
+        frozen->kind = FROZEN_CHILD;
+    } else if (command->obj_proc == interp_call_alias) {
+        return freeze_alias(freezer, command, frozen);
+    } else if (command->kind == COMMAND_OTHER && ensemble_of(command)) {
+        if (!survey_is_named(ensemble_of(command)->ns))
+            return refuse_command(freezer, command, "its namespace has been deleted");
+        freeze_ensemble(freezer, ensemble_of(command), frozen);
+    } else {
+        freeze_native(command, frozen);
+    }
+    return true;
+}
+
+static bool freeze_command_traces(Freezer *freezer, const Command *command, FrozenCommand *frozen)
+{
+    size_t count = 0;
+    for (const CommandTrace *trace = command->traces; trace; trace = trace->next) {
+        if (!trace->script && frozen->kind != FROZEN_INITIALIZED)
+            return refuse_command(freezer, command, "it has a trace that is written in C");
+        count += trace->script != NULL;
+    }
+    if (!IMAGE_RESERVE(freezer->image, frozen->traces, count))
+        return true;
+    frozen->traces.count = count;
+    for (const CommandTrace *trace = command->traces; trace; trace = trace->next)
+        if (trace->script)
+            frozen->traces.items[--count] =
+                (FrozenTrace){image_string(freezer->image, trace->script), trace->flags,
+                              .command_proc = trace->proc};
+    return true;
+}
+
+bool freeze_command(Freezer *freezer, Command *command)
+{
+    if (command->is_deleted)
+        return refuse_command(freezer, command, "it is being deleted");
+    FrozenCommand *frozen = FROZEN(freezer, FrozenCommand, command);
+    frozen->is_hidden = command->entry->tablePtr != &command->ns->members[MEMBER_COMMAND];
+    frozen->home = FROZEN(freezer, FrozenNamespace, command->ns);
+    frozen->name = image_text(freezer->image, text_of(command_name(command)));
+    frozen->inlined = command->inlined;
+    size_t count = 0;
+    for (const Command *importer = command->importers; importer; importer = importer->next_importer)
+        count++;
+    if (IMAGE_RESERVE(freezer->image, frozen->importers, count))
+        for (const Command *importer = command->importers; importer;
+             importer = importer->next_importer)
+            if (survey_is_named(importer->ns))
+                frozen->importers.items[frozen->importers.count++] =
+                    FROZEN(freezer, FrozenCommand, importer);
+    return freeze_behaviour(freezer, command, frozen) &&
+           freeze_command_traces(freezer, command, frozen);
+}
+
+static bool refuse_variable(const Freezer *freezer, const Var *var, const char *reason)
+{
+    Buffer name = {0};
+    namespace_qualify(&name, var_namespace(var), text_of(hash_key(&var->entry)));
+    return freeze_refuse(freezer, "variable", obj_from_buffer(&name), reason);
+}
+
+/* An element does not know its array, so that is searched for. */
+typedef struct ArraySought {
+    const Tcl_HashTable *elements;
+    const Var *found;
+} ArraySought;
+
+static bool is_not_here(Namespace *ns, void *data)
+{
+    ArraySought *sought = data;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &ns->members[MEMBER_VARIABLE], &search) {
+        const Var *var = var_of_entry(entry);
+        if (var->cell.tag == CELL_ARRAY && &var->cell.array->elements == sought->elements)
+            sought->found = var;
+    }
+    return !sought->found;
+}
+
+static bool freeze_link(Freezer *freezer, const Var *link, FrozenVariable *frozen)
+{
+    const Var *target = link->cell.var;
+    if (target->flags & VAR_ELEMENT && target->flags & VAR_IN_TABLE) {
+        ArraySought sought = {target->entry.tablePtr, NULL};
+        survey_namespaces(freezer->model, is_not_here, &sought);
+        frozen->target.index = image_text(freezer->image, text_of(hash_key(&target->entry)));
+        target = sought.found;
+    }
+    if (!target || !(target->flags & VAR_IN_NAMESPACE) || !(target->flags & VAR_IN_TABLE) ||
+        !survey_is_named(var_namespace(target)))
+        return refuse_variable(freezer, link, "it is linked to one that has been deleted");
+    frozen->target.ns = FROZEN(freezer, FrozenNamespace, var_namespace(target));
+    frozen->target.name = image_text(freezer->image, text_of(hash_key(&target->entry)));
+    return true;
+}
+
+/* For a namespace's variable `whole`, or an element of it. */
+static bool freeze_scalar(Freezer *freezer, const Var *whole, const Var *var,
+                          FrozenVariable *frozen)
+{
+    Initializers *initializers = initializers_if_any(freezer->model);
+    if (survey_has_host_trace(var) &&
+        !(initializers && address_map_get(&initializers->variables, whole)))
+        return refuse_variable(freezer, whole,
+                               "it is linked to C, or has a trace that is written in C");
+    frozen->tag = var->cell.tag;
+    frozen->is_declared = var->flags & VAR_DECLARED;
+    if (var->cell.tag == CELL_OBJ)
+        frozen->string = image_string(freezer->image, var->cell.obj);
+    else if (cell_has_value(&var->cell))
+        frozen->bits = var->cell.integer;
+
+    size_t count = 0;
+    for (const VarTrace *trace = var->traces; trace; trace = trace->next)
+        count += trace->proc && trace->script;
+    if (!IMAGE_RESERVE(freezer->image, frozen->traces, count))
+        return true;
+    frozen->traces.count = count;
+    for (const VarTrace *trace = var->traces; trace; trace = trace->next)
+        if (trace->proc && trace->script)
+            frozen->traces.items[--count] =
+                (FrozenTrace){image_string(freezer->image, trace->script), trace->flags,
+                              .variable_proc = trace->proc};
+    return true;
+}
+
+static bool freeze_elements(Freezer *freezer, const Var *var, Members *elements)
+{
+    Tcl_HashTable *table = &var->cell.array->elements;
+    FrozenVariable *records =
+        image_try_alloc(freezer->image, (size_t)table->numEntries, sizeof *records);
+    if (!records || !IMAGE_RESERVE(freezer->image, *elements, (size_t)table->numEntries))
+        return true;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, table, &search) {
+        if (signals_interrupted() || !freeze_scalar(freezer, var, var_of_entry(entry), records))
+            return false;
+        elements->items[elements->count++] =
+            (Member){image_text(freezer->image, text_of(hash_key(entry))), .variable = records++};
+    }
+    return true;
+}
+
+bool freeze_variable(Freezer *freezer, const Var *var, FrozenVariable *frozen)
+{
+    if (!freeze_scalar(freezer, var, var, frozen))
+        return false;
+    if (var->cell.tag == CELL_LINK)
+        return freeze_link(freezer, var, frozen);
+    return var->cell.tag != CELL_ARRAY || freeze_elements(freezer, var, &frozen->elements);
+}

@@ -1,0 +1,130 @@
+/* Freezing TclOO's objects and classes. */
+#include "embed/blueprint/freeze.h"
+#include "embed/blueprint/survey.h"
+
+static const FrozenObject *frozen_class(Freezer *freezer, const Class *class)
+{
+    return FROZEN(freezer, FrozenObject, class_object(class));
+}
+
+static void freeze_links(Freezer *freezer, const Links *links, FrozenObjects *row)
+{
+    if (IMAGE_RESERVE(freezer->image, *row, links->count))
+        for (size_t i = 0; i < links->count; i++)
+            row->items[row->count++] = frozen_class(freezer, links->items[i].target);
+}
+
+static bool refuse_object(const Freezer *freezer, Object *object, const char *reason)
+{
+    return freeze_refuse(freezer, "object", object_name(object), reason);
+}
+
+/* Every object is on some ring, even one whose command can no longer be reached. */
+static bool freeze_ring(Freezer *freezer, const Link *ring, FrozenObjects *row)
+{
+    size_t count = 0;
+    for (const Link *link = ring->next; link != ring; link = link->next, count++) {
+        Object *object = link->dependent;
+        if (object->state != OBJECT_LIVE || !object->command || !survey_is_named(object->ns) ||
+            !survey_is_named(object->command->ns) ||
+            (object->my && !survey_is_named(object->my->ns)))
+            return refuse_object(freezer, object, "it is being deleted");
+    }
+    if (IMAGE_RESERVE(freezer->image, *row, count))
+        for (const Link *link = ring->next; link != ring; link = link->next)
+            row->items[row->count++] = FROZEN(freezer, FrozenObject, link->dependent);
+    return true;
+}
+
+static bool freeze_method(Freezer *freezer, const Method *method, FrozenMethod *frozen)
+{
+    if (method->kind == METHOD_HOST)
+        return refuse_object(freezer, method->declarer->owner,
+                             "it has a method that is written in C");
+    *frozen = (FrozenMethod){.kind = method->kind,
+                             .is_exported = method->is_exported,
+                             .name = image_string(freezer->image, method->name)};
+    if (method->kind == METHOD_PROC)
+        frozen->proc = freeze_proc(freezer, method->proc);
+    else if (method->kind == METHOD_FORWARD)
+        frozen->prefix = image_string(freezer->image, method->prefix);
+    else if (method->kind == METHOD_CORE)
+        frozen->core = method->core;
+    return !signals_interrupted();
+}
+
+static bool freeze_definitions(Freezer *freezer, Definitions *definitions,
+                               FrozenDefinitions *frozen)
+{
+    if (definitions->metadata)
+        return refuse_object(freezer, definitions->owner, "it has metadata");
+    freeze_links(freezer, &definitions->mixins, &frozen->mixins);
+    frozen->filters = image_string(freezer->image, definitions->filters);
+    frozen->variables = image_string(freezer->image, definitions->variables);
+    if (!IMAGE_RESERVE(freezer->image, frozen->methods, (size_t)definitions->methods.numEntries))
+        return true;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &definitions->methods, &search)
+        if (!freeze_method(freezer, entry->clientData,
+                           &frozen->methods.items[frozen->methods.count++]))
+            return false;
+    return true;
+}
+
+static bool freeze_class(Freezer *freezer, Class *class, FrozenClass *frozen)
+{
+    class_wake_dependents(class);
+    freeze_links(freezer, &class->superclasses, &frozen->superclasses);
+    for (Special special = 0; special < SPECIAL_COUNT; special++)
+        if (class->specials[special] &&
+            !freeze_method(freezer, class->specials[special], &frozen->specials[special]))
+            return false;
+    return freeze_ring(freezer, &class->instances, &frozen->instances) &&
+           freeze_ring(freezer, &class->subclasses, &frozen->subclasses) &&
+           freeze_definitions(freezer, &class->definitions, &frozen->definitions);
+}
+
+bool freeze_object(Freezer *freezer, Object *object)
+{
+    if (object->state != OBJECT_LIVE)
+        return refuse_object(freezer, object, "it is being deleted");
+    if (object->mapper)
+        return refuse_object(freezer, object, "it has a method name mapper");
+    FrozenObject *frozen = FROZEN(freezer, FrozenObject, object);
+    FrozenNamespace *ns = FROZEN(freezer, FrozenNamespace, object->ns);
+    FrozenDefinitions *own = object->own ? image_alloc(freezer->image, sizeof *own) : NULL;
+    FrozenClass *as_class = object->is_class ? image_alloc(freezer->image, sizeof *as_class) : NULL;
+    ns->object = frozen;
+    *frozen = (FrozenObject){ns,
+                             FROZEN(freezer, FrozenCommand, object->command),
+                             object->my ? FROZEN(freezer, FrozenCommand, object->my) : NULL,
+                             frozen_class(freezer, object->class.target),
+                             own,
+                             as_class,
+                             object->ns->model != NULL};
+    return (!own || freeze_definitions(freezer, object->own, own)) &&
+           (!as_class || freeze_class(freezer, object->as_class, as_class));
+}
+
+bool freeze_world(Freezer *freezer)
+{
+    const World *world = world_of(freezer->model);
+    if (!world || class_object(world->root)->state == OBJECT_DEAD)
+        return true;
+    Namespace *needed[] = {world->home, world->helpers, world->define, world->objdefine};
+    const FrozenNamespace *frozen[COUNT_OF(needed)];
+    for (size_t i = 0; i < COUNT_OF(needed); i++) {
+        if (!survey_is_named(needed[i]))
+            return freeze_refuse(freezer, "namespace", namespace_name(needed[i]),
+                                 "TclOO needs it, and it has been deleted");
+        frozen[i] = FROZEN(freezer, FrozenNamespace, needed[i]);
+    }
+    freezer->image->world = (FrozenWorld){frozen_class(freezer, world->root),
+                                          frozen_class(freezer, world->class_of_classes),
+                                          frozen[0],
+                                          frozen[1],
+                                          frozen[2],
+                                          frozen[3],
+                                          world->last_number};
+    return true;
+}

@@ -1,0 +1,100 @@
+#include "embed/blueprint/image.h"
+
+#include <stdlib.h>
+
+#include "base/keyed_hash.h"
+
+typedef struct Block {
+    struct Block *next;
+    char space[];
+} Block;
+
+static void destroy(Edition *edition)
+{
+    Image *image = (Image *)edition;
+    for (size_t i = 0; i < image->children.count; i++)
+        edition_release(&image->children.items[i].image->edition);
+    for (size_t i = 0; i < image->pin_count; i++)
+        shared_unpin(image->pins[i]);
+    memory_free(image->pins);
+    for (Block *block = image->blocks, *next; block; block = next) {
+        next = block->next;
+        memory_free(block);
+    }
+}
+
+Image *image_new(void)
+{
+    Image *image = NEW(Image);
+    atomic_init(&image->edition.users, 1);
+    image->edition.destroy = destroy;
+    return image;
+}
+
+static void *keep(Image *image, Block *block, size_t size)
+{
+    block->next = image->blocks;
+    image->blocks = block;
+    return memset(block->space, 0, size);
+}
+
+void *image_alloc(Image *image, size_t size)
+{
+    return keep(image, memory_alloc(sizeof(Block) + size), size);
+}
+
+/* The count is that of things which exist, so the product cannot overflow. */
+void *image_try_alloc(Image *image, size_t count, size_t size)
+{
+    if (count == 0)
+        return NULL;
+    Block *block = memory_try_alloc(sizeof(Block) + count * size);
+    return block ? keep(image, block, count * size) : NULL;
+}
+
+static Shared *pin(Image *image, Text text, uint32_t hash)
+{
+    Shared **pins = memory_try_grow(image->pins, (image->pin_count + 1) * sizeof(Shared *));
+    if (pins)
+        image->pins = pins;
+    Shared *string = pins ? shared_intern(text, hash) : NULL;
+    if (!string)
+        return &shared_empty.string;
+    return pins[image->pin_count++] = string;
+}
+
+Shared *image_string(Image *image, Tcl_Obj *value)
+{
+    if (!value)
+        return NULL;
+    Shared *string =
+        obj_keep_text(value) ? pin(image, obj_text(value), obj_hash(value)) : &shared_empty.string;
+    obj_discard(value);
+    return string;
+}
+
+Text image_text(Image *image, Text text)
+{
+    return shared_text(pin(image, text, keyed_hash(text)));
+}
+
+static int compare_members(const void *first, const void *second)
+{
+    Text a = ((const Member *)first)->name, b = ((const Member *)second)->name;
+    if (a.length != b.length)
+        return a.length < b.length ? -1 : 1;
+    return memcmp(a.bytes, b.bytes, a.length);
+}
+
+void members_sort(Members *members)
+{
+    if (members->count > 0)
+        qsort(members->items, members->count, sizeof(Member), compare_members);
+}
+
+const Member *members_find(const Members *members, Text name)
+{
+    return members->count > 0 ? bsearch(&(Member){.name = name}, members->items, members->count,
+                                        sizeof(Member), compare_members)
+                              : NULL;
+}

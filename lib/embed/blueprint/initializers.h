@@ -1,0 +1,26 @@
+/*
+ * Initializers: callbacks that set up a host's own state in a model, and again in each copy. The
+ * commands and the traces in C that one makes are noted, so that an image can leave them to it.
+ */
+#ifndef HEDDLE_EMBED_BLUEPRINT_INITIALIZERS_H
+#define HEDDLE_EMBED_BLUEPRINT_INITIALIZERS_H
+
+#include "embed/blueprint/image.h"
+
+typedef struct Initializers {
+    InterpPart part;
+    ROW(Initializer) row;
+    bool is_ready;
+    Tcl_HashTable commands;  /* from each Command, held, to the full name that it was given */
+    Tcl_HashTable variables; /* of Var, held */
+} Initializers;
+
+static inline Initializers *initializers_if_any(const Tcl_Interp *interp)
+{
+    return (Initializers *)interp->parts[INTERP_PART_INITIALIZERS];
+}
+
+/* Runs one, and keeps it if it succeeds. */
+int initializers_add(Tcl_Interp *interp, Initializer initializer);
+
+#endif
