@@ -43,6 +43,14 @@ extern "C" {
 #include "tclFunctions.h"
 #undef TCL_FUNCTION
 
+#ifdef USE_TCL_STUBS
+#include "tclStubs.h"
+/* In the stub library. */
+const char *Tcl_InitStubs(Tcl_Interp *interp, const char *version, int exact);
+#else
+#define Tcl_InitStubs(interp, version, exact) Tcl_PkgInitStubsCheck(interp, version, exact)
+#endif
+
 /* Defined by the application, for Tcl_Main. */
 extern Tcl_AppInitProc Tcl_AppInit;
 
@@ -80,8 +88,18 @@ extern Tcl_AppInitProc Tcl_AppInit;
 #define Tcl_CreateHashEntry(table, key, isNew) \
     ((table)->createProc((table), (const char *)(key), (isNew)))
 
+#define Tcl_CreateChild Tcl_CreateSlave
+#define Tcl_GetChild Tcl_GetSlave
+#define Tcl_GetParent Tcl_GetMaster
+
+/* clang-format off */
+#define TCL_ARGV_AUTO_HELP \
+    {TCL_ARGV_HELP, "-help", NULL, NULL, "Print summary of command-line options and abort", NULL}
+#define TCL_ARGV_AUTO_REST {TCL_ARGV_REST, "--", NULL, NULL, "Marks the end of the options", NULL}
+#define TCL_ARGV_TABLE_END {TCL_ARGV_END, NULL, NULL, NULL, NULL, NULL}
+/* clang-format on */
+
 #define TCL_DECLARE_MUTEX(name) static Tcl_Mutex name;
-#define Tcl_InitStubs(interp, version, exact) Tcl_PkgInitStubsCheck(interp, version, exact)
 #define Tcl_Main(argc, argv, init) Tcl_MainEx(argc, argv, init, Tcl_CreateInterp())
 
 #endif

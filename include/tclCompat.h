@@ -36,6 +36,12 @@
 #endif
 #define _ANSI_ARGS_(parameters) parameters
 
+#define Tcl_Ckalloc Tcl_Alloc
+#define Tcl_Ckfree Tcl_Free
+#define Tcl_Ckrealloc Tcl_Realloc
+#define Tcl_Return Tcl_SetResult
+#define Tcl_TildeSubst Tcl_TranslateFileName
+
 #define TCL_VARARGS(type, name) (type name, ...)
 #define TCL_VARARGS_DEF(type, name) (type name, ...)
 #define TCL_VARARGS_START(type, name, list) (va_start(list, name), name)

@@ -295,6 +295,7 @@ typedef void Tcl_FreeHashEntryProc(Tcl_HashEntry *entry);
 #define TCL_HASH_KEY_RANDOMIZE_HASH 0x1
 #define TCL_HASH_KEY_SYSTEM_HASH 0x2
 #define TCL_HASH_KEY_TYPE_VERSION 1
+#define TCL_HASH_KEY_STORE_HASH 1
 #define TCL_SMALL_HASH_TABLE 4
 #define TCL_STRING_KEYS (0)
 #define TCL_ONE_WORD_KEYS (1)

@@ -636,3 +636,4 @@ TCL_FUNCTION(629, int, Tcl_FSUnloadFile, (Tcl_Interp *interp, Tcl_LoadHandle han
 TCL_FUNCTION(630, void, Tcl_ZlibStreamSetCompressionDictionary, (Tcl_ZlibStream zhandle, Tcl_Obj *compressionDictionaryObj), )
 TCL_FUNCTION(-1, void, Tcl_MainEx, (int argc, char **argv, Tcl_AppInitProc *appInitProc, Tcl_Interp *interp), )
 TCL_FUNCTION(-1, const char *, Tcl_PkgInitStubsCheck, (Tcl_Interp *interp, const char *version, int exact), )
+TCL_FUNCTION(-1, void, Tcl_GetMemoryInfo, (Tcl_DString *dsPtr), )

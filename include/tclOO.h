@@ -52,10 +52,17 @@ typedef struct {
 #include "tclOOFunctions.h"
 #undef TCL_FUNCTION
 
+#ifdef USE_TCL_STUBS
+#include "tclOOStubs.h"
+/* In the stub library. */
+const char *TclOOInitializeStubs(Tcl_Interp *interp, const char *version);
+#define Tcl_OOInitStubs(interp) TclOOInitializeStubs((interp), TCLOO_VERSION)
+#else
+#define Tcl_OOInitStubs(interp) (TCLOO_PATCHLEVEL)
+#endif
+
 #ifdef __cplusplus
 }
 #endif
-
-#define Tcl_OOInitStubs(interp) (TCLOO_PATCHLEVEL)
 
 #endif

@@ -2,6 +2,7 @@
 #include "commands/info.h"
 
 #include "commands/families.h"
+#include "commands/load.h"
 #include "commands/oo/oo.h"
 #include "interp/var.h"
 #include "syntax/script.h"
@@ -115,10 +116,10 @@ static int info_library(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
                                "no library has been specified for Tcl");
 }
 
-/* There is no `load` command, so no interpreter has an extension to list. */
 static int info_loaded(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    return subject(interp, objc, objv) ? TCL_OK : TCL_ERROR;
+    Tcl_Interp *target = subject(interp, objc, objv);
+    return target ? result_set(interp, load_list(objc > 1 ? target : NULL)) : TCL_ERROR;
 }
 
 static int info_nameofexecutable(Tcl_Interp *interp, size_t objc UNUSED,

@@ -114,10 +114,19 @@ static int rename_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
     return command_rename(interp, objv[1], objv[2]);
 }
 
+#define PROC_ROW BUILTIN("proc", proc_command, 3, 3, "name args body")
+
 const Builtin proc_commands[] = {
     BUILTIN("apply", apply_command, 1, MANY, "lambdaExpr ?arg ...?"),
-    BUILTIN("proc", proc_command, 3, 3, "name args body"),
+    PROC_ROW,
     BUILTIN("rename", rename_command, 2, 2, "oldName newName"),
     BUILTIN("tailcall", tailcall_command, 0, MANY, NULL),
     {0},
 };
+
+int Tcl_ProcObjCmd(ClientData clientData UNUSED, Tcl_Interp *interp, int objc,
+                   Tcl_Obj *const objv[])
+{
+    static const Builtin row = PROC_ROW;
+    return REFUSED(interp) ? TCL_ERROR : builtin_call(&row, interp, (size_t)objc, objv);
+}

@@ -5,10 +5,12 @@
 
 static void undo_rewrites(const Rewrite *rewrite, Tcl_Obj *const objv[], Tcl_Obj *words)
 {
+    size_t undone = 0; /* words at the front that an inner rewrite has put back */
     for (; rewrite && rewrite->objv == objv && rewrite->inserted <= list_of(words)->count;
          rewrite = rewrite->outer) {
-        /* Parameters stay, since an inner rewrite may have spelled one out. */
-        size_t kept = rewrite->parameters, front = kept ? 1 : rewrite->removed;
+        /* Parameters among those stay, since it may have spelled one out. */
+        size_t kept = undone >= rewrite->inserted ? rewrite->parameters : 0,
+               front = kept ? 1 : rewrite->removed;
         if (!list_splice(words, 0, rewrite->inserted - kept, front, rewrite->original) ||
             (kept && !list_splice(words, 1 + kept, 0, 1, rewrite->original + 1 + kept)))
             return;
@@ -16,6 +18,7 @@ static void undo_rewrites(const Rewrite *rewrite, Tcl_Obj *const objv[], Tcl_Obj
             list_splice(words, rewrite->removed - 1, 1, 1,
                         (Tcl_Obj *[]){obj_new_string(rewrite->spelling)});
         objv = rewrite->original;
+        undone = rewrite->removed;
     }
 }
 

@@ -44,10 +44,10 @@ Frame *frame_at_level(const Tcl_Interp *interp, int64_t level)
     return frame;
 }
 
-/* A level is read as an int, which wraps. */
+/* As in Tcl, a negative level that is too large for an int wraps. */
 static int64_t wrapped(int64_t number)
 {
-    return number >= -(int64_t)UINT_MAX && number <= UINT_MAX ? (int)number : number;
+    return number >= -(int64_t)UINT_MAX && number < 0 ? (int)number : number;
 }
 
 /* A word that starts like a level but is none gives a level that no frame has. */

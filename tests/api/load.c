@@ -1,0 +1,97 @@
+/* Static extensions, shared objects and the stub table. tests/project/extension.sh has the rest. */
+#include "support.h"
+
+static int count_loads(Tcl_Interp *interp)
+{
+    return Tcl_Eval(interp, "incr ::loads");
+}
+
+static int fail_to_load(Tcl_Interp *interp)
+{
+    return Tcl_Eval(interp, "error broken");
+}
+
+static void a_static_extension_is_loaded_once_in_each_interpreter(void **state)
+{
+    Tcl_Interp *interp = *state;
+    Tcl_StaticPackage(NULL, "Counter", count_loads, NULL);
+    Tcl_StaticPackage(NULL, "Broken", fail_to_load, NULL);
+    Tcl_StaticPackage(interp, "Present", fail_to_load, NULL);
+    assert_eval(interp, "load {} counter; load {} Counter; load {} Present; set loads", TCL_OK,
+                "1");
+    assert_eval(interp, "interp create c; load {} Counter c; c eval {set loads}", TCL_OK, "1");
+    assert_eval(interp, "load {} Broken c", TCL_ERROR, "broken");
+    assert_eval(interp, "interp create -safe s; load {} Counter s", TCL_ERROR,
+                "can't use package in a safe interpreter: no Counter_SafeInit procedure");
+    assert_eval(interp, "s eval {load {} Counter}", TCL_ERROR, "invalid command name \"load\"");
+    assert_eval(interp, "list [info loaded {}] [llength [info loaded]]", TCL_OK,
+                "{{{} Counter} {{} Present}} 3");
+}
+
+static void a_host_opens_a_shared_object(void **state)
+{
+    Tcl_Interp *interp = *state;
+    Tcl_Obj *name = Tcl_NewStringObj("libz.so.1", -1);
+    Tcl_IncrRefCount(name);
+    Tcl_LoadHandle handle;
+    const char *(*version)(void) = NULL;
+    assert_int_equal(
+        Tcl_LoadFile(interp, name, (const char *[]){"zlibVersion", NULL}, 0, &version, &handle),
+        TCL_OK);
+    assert_int_equal(version()[0], '1');
+    assert_non_null(Tcl_FindSymbol(interp, handle, "inflate"));
+    assert_null(Tcl_FindSymbol(interp, handle, "missing"));
+    assert_non_null(strstr(Tcl_GetStringResult(interp), "cannot find symbol \"missing\""));
+    assert_int_equal(Tcl_FSUnloadFile(interp, handle), TCL_OK);
+    assert_int_equal(
+        Tcl_LoadFile(interp, name, (const char *[]){"missing", NULL}, 0, &version, &handle),
+        TCL_ERROR);
+    Tcl_DecrRefCount(name);
+}
+
+#ifdef HEDDLE
+static void assert_full(Tcl_Interp *interp, const char *package, size_t slots)
+{
+    const struct {
+        int magic;
+        const void *hooks, *slots[];
+    } *table = NULL;
+    assert_non_null(Tcl_PkgRequireEx(interp, package, NULL, 0, &table));
+    assert_int_equal(table->magic, TCL_STUB_MAGIC);
+    for (size_t i = 0; i < slots; i++)
+        assert_non_null(table->slots[i]);
+}
+
+static void no_stub_slot_is_empty(void **state)
+{
+    assert_full(*state, "Tcl", 684);
+    assert_full(*state, "TclOO", 29);
+    assert_full(*state, "tcl::tommath", 81);
+}
+
+static void only_the_native_file_system_exists(void **state UNUSED)
+{
+    static const Tcl_Filesystem other = {.typeName = "other"};
+    Tcl_Obj *path = Tcl_NewStringObj("/", -1);
+    Tcl_IncrRefCount(path);
+    assert_int_equal(Tcl_FSRegister(NULL, &other), TCL_ERROR);
+    const Tcl_Filesystem *native = Tcl_FSGetFileSystemForPath(path);
+    assert_string_equal(native->typeName, "native");
+    assert_string_equal(Tcl_FSGetInternalRep(path, native), "/");
+    assert_null(Tcl_FSGetInternalRep(path, &other));
+    Tcl_DecrRefCount(path);
+}
+#endif
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        INTERP_TEST(a_static_extension_is_loaded_once_in_each_interpreter),
+        INTERP_TEST(a_host_opens_a_shared_object),
+#ifdef HEDDLE
+        INTERP_TEST(no_stub_slot_is_empty),
+        INTERP_TEST(only_the_native_file_system_exists),
+#endif
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,40 @@
+#!/bin/sh
+# load and unload do what stock Tcl's do, with an extension that was built for either.
+set -eu
+command -v tclsh8.6 >/dev/null && pkg-config --exists tcl8.6 ||
+    { echo "skipped: tclsh8.6 or its headers are missing"; exit 77; }
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+cat >"$scratch/use.tcl" <<'TCL'
+proc show {script} {
+    set code [catch {uplevel #0 $script} result options]
+    puts "$script: [string map [list $::library LIBRARY] $result]"
+    if {$code} {puts "    [dict get $options -errorcode]"}
+}
+set library [lindex $argv 0]
+interp create child
+interp create -safe safe
+foreach script {
+    load {load {}} {load {} missing} {load -x y} {load ./1.so} {load /missing/libx.so} {unload $library}
+    {load -lazy -- $library} {package present sample} {square 123456789012345678901234567890} {objectName oo::class}
+    {load $library other} {load $library {} safe} {load $library {} missing} {unload $library {} child}
+    {load {} sample child} {child eval {square 10}} {info loaded} {info loaded safe}
+    {unload $library sample child} {child eval {set unloaded}} {info loaded child}
+    {unload $library} {set unloaded} {info commands square} {info loaded}
+    {unload {} x} {unload -x y} {unload -nocomplain $library} {load $library SAMPLE} {square 3}
+} {show $script}
+TCL
+
+build() {
+    $CC -shared -fPIC -DUSE_TCL_STUBS "$srcdir/tests/project/extension.c" -o "$scratch/libsample.so" "$@"
+}
+# shellcheck disable=SC2046 # a list of flags
+build $(pkg-config --cflags tcl8.6) -ltclstub8.6
+tclsh8.6 "$scratch/use.tcl" "$scratch/libsample.so" >"$scratch/expected"
+grep -q '^square 3: 1 2$' "$scratch/expected"
+./heddle "$scratch/use.tcl" "$scratch/libsample.so" | diff "$scratch/expected" -
+
+# shellcheck disable=SC2046 # a list of flags
+build -I"$srcdir/include" -Igenerated libheddlestub.a $(pkg-config --cflags --libs libtommath)
+./heddle "$scratch/use.tcl" "$scratch/libsample.so" | diff "$scratch/expected" -
