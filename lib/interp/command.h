@@ -22,7 +22,6 @@ typedef struct Tcl_Command_ {
     bool is_shareable; /* copies on any thread may use its procedure and its data */
     bool is_in_call_cache, is_in_name_cache;
     bool is_tracing;
-    bool is_shareable; /* copies on any thread may use its procedure and its data */
     uint32_t holders;
     InlineSet inlined; /* code that has this in line relies on the command staying as it is */
 
