@@ -29,10 +29,15 @@ pkgconfig_DATA = heddle.pc
 
 # The shell and the examples
 
-bin_PROGRAMS = heddle
+bin_PROGRAMS = heddle heddle-check
 heddle_SOURCES = $(shell_sources)
 heddle_CPPFLAGS = $(common_cppflags) $(EDIT_CFLAGS)
 heddle_LDADD = libheddle.la $(EDIT_LIBS)
+
+heddle_check_SOURCES = tools/heddle-check.c
+heddle_check_CPPFLAGS = $(common_cppflags) -DHEDDLE_STAND_IN_FOLDER='"$(libdir)/heddle"'
+heddle_check_LDADD =
+dist_man_MANS = docs/heddle-check.1
 
 noinst_PROGRAMS = tools/examples/pool tools/examples/wrong_thread
 tools_examples_pool_LDADD = libheddle.la
@@ -45,8 +50,11 @@ TEST_LOG_COMPILER = ./heddle
 SH_LOG_COMPILER = $(SHELL)
 AM_TESTS_ENVIRONMENT = CC='$(CC)'; export CC;
 
+check_PROGRAMS = tests/clients/faulty
+tests_clients_faulty_LDADD = libheddle.la
+
 if HAVE_CMOCKA
-check_PROGRAMS = $(test_programs)
+check_PROGRAMS += $(test_programs)
 c_tests = $(test_programs)
 else
 c_tests = tests/project/no_cmocka.sh
@@ -59,6 +67,16 @@ TESTS = tests/project/stock.sh $(own_tests) tests/project/exports.sh tests/proje
 check-own:
 	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(own_tests)'
 .PHONY: check-own
+
+# Figures come from the default build, as installed.
+bench: all
+	$(MAKE) $(AM_MAKEFLAGS) -s install DESTDIR='$(abs_builddir)/staged' >/dev/null 2>&1
+	LD_LIBRARY_PATH='$(abs_builddir)/staged$(libdir)' 'staged$(bindir)/heddle' \
+		$(srcdir)/tests/bench/run.tcl 'staged$(bindir)/heddle' performance.svg
+.PHONY: bench
+
+clean-local:
+	rm -rf staged performance.svg
 
 generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers)
 	$(AM_V_GEN)$(MKDIR_P) generated && \

@@ -28,6 +28,8 @@ HEDDLE_REQUIRE([UTF8PROC], [libutf8proc], [libutf8proc-dev])
 HEDDLE_REQUIRE([ZLIB], [zlib], [zlib1g-dev])
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([these libraries are missing:$missing])])
 AC_SEARCH_LIBS([pow], [m])
+AC_SEARCH_LIBS([dlopen], [dl])
+AC_SEARCH_LIBS([backtrace], [execinfo])
 AC_SEARCH_LIBS([iconv_open], [iconv], [], [AC_MSG_ERROR([iconv is missing])])
 
 AC_ARG_WITH([libedit], [AS_HELP_STRING([--without-libedit], [build the shell without line editing])])

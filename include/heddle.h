@@ -23,6 +23,19 @@ typedef struct Heddle_Violation {
 
 typedef void Heddle_ViolationProc(void *clientData, const Heddle_Violation *violation);
 
+/* Describes a thread that uses the library, and is valid during the callback. It may grow at its
+ * end. */
+typedef struct Heddle_ThreadInfo {
+    Tcl_WideInt id; /* as in reports; never reused */
+    Tcl_ThreadId thread;
+    const char *name;
+    size_t interps;    /* how many it owns, children included */
+    size_t memory;     /* bytes, as of the last time that an evaluation began, ended or waited */
+    size_t violations; /* how many it has raised */
+} Heddle_ThreadInfo;
+
+typedef void Heddle_ThreadProc(void *clientData, const Heddle_ThreadInfo *info);
+
 /* An immutable string that exists once in the process. Any thread may use it. */
 typedef struct Heddle_Shared Heddle_Shared;
 

@@ -51,3 +51,6 @@ TCL_FUNCTION(-1, Tcl_Obj *, Heddle_GetSharedVar, (Tcl_Interp *interp, const char
 TCL_FUNCTION(-1, int, Heddle_SetSharedVar, (Tcl_Interp *interp, const char *array, const char *key, Tcl_Obj *value), )
 TCL_FUNCTION(-1, int, Heddle_UnsetSharedVar, (Tcl_Interp *interp, const char *array, const char *key), )
 TCL_FUNCTION(-1, int, Heddle_IncrSharedVar, (Tcl_Interp *interp, const char *array, const char *key, Tcl_WideInt amount, Tcl_WideInt *sum), )
+
+/* Describes each live thread, the oldest first, without stopping any. TCL_ERROR: out of memory. */
+TCL_FUNCTION(-1, int, Heddle_VisitThreads, (Heddle_ThreadProc *proc, void *clientData), )

@@ -29,7 +29,7 @@ static inline void buffer_add(Buffer *buffer, Text text)
 {
     if (!buffer_reserve(buffer, text.length))
         return;
-    memcpy(buffer->bytes + buffer->length, text.bytes, text.length);
+    text_copy(buffer->bytes + buffer->length, text);
     buffer->length += text.length;
 }
 

@@ -74,6 +74,27 @@ static inline bool text_equal(Text a, Text b)
     return a.length == b.length && memcmp(a.bytes, b.bytes, a.length) == 0;
 }
 
+/* Copies the bytes and returns their end. Most texts are too short to be worth a call. */
+ALWAYS_INLINE char *text_copy(char *out, Text text)
+{
+    const char *in = text.bytes;
+    size_t length = text.length;
+    if (length > 16) {
+        memcpy(out, in, length);
+    } else if (length >= 8) {
+        memcpy(out, in, 8);
+        memcpy(out + length - 8, in + length - 8, 8);
+    } else if (length >= 4) {
+        memcpy(out, in, 4);
+        memcpy(out + length - 4, in + length - 4, 4);
+    } else if (length > 0) {
+        out[0] = in[0];
+        out[length / 2] = in[length / 2];
+        out[length - 1] = in[length - 1];
+    }
+    return out + length;
+}
+
 static inline bool text_is(Text text, const char *string)
 {
     return text_equal(text, text_of(string));

@@ -131,7 +131,7 @@ Tcl_HashEntry *hash_find(const Tcl_HashTable *table, Text key)
     Tcl_HashEntry *entry = table->buckets[hash & (uint32_t)table->mask];
     while (entry && (stored_hash(entry) != hash || !key_is(entry, key)))
         entry = entry->nextPtr;
-    if (!entry && unlikely(up_to_nul(key).length < key.length))
+    if (!entry && unlikely(memchr(key.bytes, 0, key.length)))
         return hash_find(table, up_to_nul(key));
     return entry;
 }

@@ -1,6 +1,7 @@
 #include "interp/result.h"
 
 #include "base/element.h"
+#include "thread/strict.h"
 #include "value/chars.h"
 
 static void dispose(char *string, Tcl_FreeProc *free_string)
@@ -84,6 +85,7 @@ const char *Tcl_GetStringResult(Tcl_Interp *interp)
 
 void Tcl_SetObjResult(Tcl_Interp *interp, Tcl_Obj *resultObjPtr)
 {
+    STRICT_LEND(resultObjPtr);
     if (REFUSED(interp))
         obj_discard(resultObjPtr);
     else
@@ -122,6 +124,8 @@ static bool is_part_of_result(const Tcl_Interp *interp, const char *string)
 
 void Tcl_SetResult(Tcl_Interp *interp, char *result, Tcl_FreeProc *freeProc)
 {
+    if (BLOCK_REFUSED(result, freeProc))
+        freeProc = TCL_VOLATILE;
     if (REFUSED(interp)) {
         if (result)
             dispose(result, freeProc);

@@ -4,6 +4,7 @@
 #include <tcl.h>
 
 #include "base/memory.h"
+#include "thread/strict.h"
 
 typedef struct Reference {
     struct Reference *next;
@@ -78,6 +79,8 @@ void Tcl_Release(ClientData clientData)
 
 void Tcl_EventuallyFree(ClientData clientData, Tcl_FreeProc *freeProc)
 {
+    if (BLOCK_REFUSED(clientData, freeProc))
+        return;
     Bucket *bucket = lock_bucket(clientData);
     Reference *reference = *find_link(bucket, clientData);
     if (reference)

@@ -181,7 +181,7 @@ bool chars_append(Tcl_Obj *obj, Text text)
     }
     bool is_ascii = header->tag & BLOCK_ASCII && utf8_ascii_prefix(text) == text.length;
     header->tag &= is_ascii ? BLOCK_KIND | BLOCK_ASCII : BLOCK_KIND;
-    memcpy(obj->bytes + old_length, text.bytes, text.length);
+    text_copy(obj->bytes + old_length, text);
     obj->bytes[length] = '\0';
     obj->length = (int)length;
     if (obj->typePtr == &chars_type)

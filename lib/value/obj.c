@@ -15,7 +15,7 @@ enum { FREE_DEPTH_LIMIT = 24 };
 static THREAD_LOCAL unsigned free_depth;
 static THREAD_LOCAL Tcl_Obj *waiting;
 
-static char *try_alloc_bytes(size_t length)
+ALWAYS_INLINE char *try_alloc_bytes(size_t length)
 {
     if (unlikely(length > LENGTH_LIMIT)) {
         signals_spoil(SHORTAGE_LENGTH);
@@ -32,7 +32,7 @@ void obj_put_text(Tcl_Obj *obj, Text text)
     obj->bytes = text.length ? try_alloc_bytes(text.length) : shared_empty.bytes;
     if (unlikely(!obj->bytes))
         return;
-    memcpy(obj->bytes, text.bytes, text.length);
+    text_copy(obj->bytes, text);
     obj->length = (int)text.length;
 }
 

@@ -30,8 +30,7 @@
 ALWAYS_INLINE Tcl_Obj *obj_new_typed(const Tcl_ObjType *type)
 {
     Tcl_Obj *obj = memory_alloc(sizeof *obj);
-    obj->refCount = 0;
-    obj->bytes = NULL;
+    memset(obj, 0, offsetof(Tcl_Obj, length)); /* with the padding, which thread/strict.h uses */
     obj->length = 0;
     obj->typePtr = type;
     return obj;

@@ -1,6 +1,7 @@
 #include "vm/call.h"
 
 #include "interp/backtrace.h"
+#include "value/choice.h"
 #include "value/list.h"
 #include "vm/eval.h"
 
@@ -60,15 +61,34 @@ static Tcl_Obj **push_expanded(Vm vm, const CallSite *site, size_t *objc)
     return objv;
 }
 
-static Command *find_command(Vm vm, CallSite *site, Tcl_Obj *name)
+static bool is_constant(Vm vm, Operand word)
+{
+    return word < 0 && operand_cell(vm, word)->tag == CELL_OBJ;
+}
+
+static void find_row(Vm vm, CallSite *site)
+{
+    const Builtin *row = site->command->kind == COMMAND_BUILTIN ? site->command->obj_data : NULL;
+    site->names_subcommand = row && row->subcommands;
+    if (site->names_subcommand) {
+        Tcl_Obj *word = site->count > 1 && is_constant(vm, site->words[1])
+                            ? operand_cell(vm, site->words[1])->obj
+                            : NULL;
+        int found =
+            word ? choice_find_row(NULL, word, &row->subcommands->name, sizeof *row, "", TCL_EXACT)
+                 : -1;
+        row = found < 0 ? NULL : &row->subcommands[found];
+    }
+    site->row =
+        row && row->proc && builtin_accepts(row, site->count - site->names_subcommand) ? row : NULL;
+}
+
+NOINLINE static Command *find_command(Vm vm, CallSite *site, Tcl_Obj *name)
 {
     Tcl_Interp *interp = vm.interp;
-    if (likely(call_site_is_current(interp, site)))
-        return site->command;
     Namespace *ns = interp->frame->ns;
     /* `global` and `variable` keep a variable in their sites. */
-    bool is_fixed = site->words[0] < 0 && !site->expands &&
-                    operand_cell(vm, site->words[0])->tag == CELL_OBJ &&
+    bool is_fixed = !site->expands && is_constant(vm, site->words[0]) &&
                     vm.act->pc->op != OP_GLOBAL && vm.act->pc->op != OP_VARIABLE;
     if (!is_fixed || interp->watchers)
         return command_find_by_obj(ns, name);
@@ -77,22 +97,16 @@ static Command *find_command(Vm vm, CallSite *site, Tcl_Obj *name)
         site->command = command;
         site->stamp = interp->call_stamp;
         site->scope = ns->scope;
+        find_row(vm, site);
     }
     return command;
 }
 
-int call_site(Tcl_Interp *interp, Activation *act)
+/* Takes over words that are on the VM's stack. */
+NOINLINE static int call_in_general(Tcl_Interp *interp, Command *command, size_t objc,
+                                    Tcl_Obj *const objv[])
 {
-    Vm vm = vm_for(interp, act);
-    CallSite *site = &act->unit->sites[act->pc->x];
-    size_t objc = site->count;
-    Tcl_Obj **objv =
-        unlikely(site->expands) ? push_expanded(vm, site, &objc) : push_words(vm, site);
-    if (!objv)
-        return TCL_ERROR;
-
-    int code = TCL_OK;
-    Command *command = objc > 0 ? find_command(vm, site, objv[0]) : NULL;
+    int code;
     if (unlikely(!command || !eval_is_routine(interp, command))) {
         code = command ? eval_command(interp, command, objc, objv) : eval_words(interp, objc, objv);
     } else if (command->kind != COMMAND_PROC) {
@@ -111,6 +125,68 @@ int call_site(Tcl_Interp *interp, Activation *act)
     }
     pop_words(interp, objc, objv);
     return code;
+}
+
+NOINLINE static int call_expanded(Vm vm, CallSite *site)
+{
+    size_t objc = 0;
+    Tcl_Obj **objv = push_expanded(vm, site, &objc);
+    if (!objv)
+        return TCL_ERROR;
+    return call_in_general(vm.interp,
+                           objc > 0 ? command_find_by_obj(vm.interp->frame->ns, objv[0]) : NULL,
+                           objc, objv);
+}
+
+ALWAYS_INLINE int call_row(Tcl_Interp *interp, const CallSite *site, Tcl_Obj *const objv[])
+{
+    const Builtin *row = site->row;
+    int code;
+    interp->command_count++;
+    interp->machine.depth++;
+    if (site->names_subcommand) {
+        Rewrite rewrite = {
+            .original = objv, .removed = 2, .objv = objv + 1, .inserted = 1, .spelling = row->name};
+        rewrite_begin(interp, &rewrite);
+        code = row->proc(interp, site->count - 1, objv + 1);
+        rewrite_end(interp, &rewrite);
+    } else {
+        code = row->proc(interp, site->count, objv);
+    }
+    interp->machine.depth--;
+    return code;
+}
+
+int call_site(Tcl_Interp *interp, Activation *act, CallSite *site)
+{
+    Vm vm = vm_for(interp, act);
+    if (unlikely(site->expands))
+        return call_expanded(vm, site);
+    Tcl_Obj **objv = push_words(vm, site);
+    if (unlikely(!objv))
+        return TCL_ERROR;
+
+    bool is_current = call_site_is_current(interp, site);
+    Command *command = likely(is_current) ? site->command : find_command(vm, site, objv[0]);
+    if (unlikely(!command || command->kind == COMMAND_PROC || !eval_is_routine(interp, command)))
+        return call_in_general(interp, command, site->count, objv);
+    int code = is_current && site->row ? call_row(interp, site, objv)
+                                       : eval_routinely(interp, command, site->count, objv);
+    pop_words(interp, site->count, objv);
+    return code;
+}
+
+void call_bind_the_rest(const Proc *proc, Activation *callee, size_t given)
+{
+    size_t fixed = proc->count - proc->is_variadic;
+    for (size_t i = given; i < fixed; i++)
+        callee->registers[i] = cell_of_held(obj_hold(proc->parameters[i].fallback));
+    if (!proc->is_variadic)
+        return;
+    Tcl_Obj *rest = list_new(0, NULL);
+    for (size_t i = fixed; i < given; i++)
+        list_append(rest, cell_to_obj(&callee->frame.arguments[i]));
+    callee->registers[fixed] = cell_of_held(obj_hold(rest));
 }
 
 int call_script(Tcl_Interp *interp, Tcl_Obj *script)

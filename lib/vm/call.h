@@ -10,8 +10,11 @@ ALWAYS_INLINE bool call_site_is_current(const Tcl_Interp *interp, const CallSite
     return site->stamp == interp->call_stamp && site->scope == interp->frame->ns->scope;
 }
 
+/* Gives the parameters past the first `given` their defaults, and `args` its list. */
+void call_bind_the_rest(const Proc *proc, Activation *callee, size_t given);
+
 /*
- * The short way into a procedure: it has run before, and gets a plain value for each parameter.
+ * The short way into a procedure: it has run before, and its arguments are plain values.
  * Numbers stay unboxed. The arguments are kept after the registers, for `info level`.
  */
 ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
@@ -22,7 +25,7 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
     Proc *proc = site->command->obj_data;
     Namespace *ns = site->command->ns;
     size_t count = site->count - 1;
-    if (proc->count != count || proc->is_variadic || proc->checked != interp->inline_stamp ||
+    if (!proc_accepts(proc, count) || proc->checked != interp->inline_stamp ||
         proc->checked_in != ns->scope)
         return NULL;
     if (unlikely(interp->machine.depth >= interp->depth_limit))
@@ -37,14 +40,19 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
 
     activation_start(interp, callee, proc->unit);
     Cell *arguments = callee->registers + proc->unit->register_count;
+    size_t fixed = proc->count - proc->is_variadic;
     for (size_t i = 0; i < count; i++) {
         Cell value = operand_take(vm, words[i], operand_peek(vm, words[i]));
-        if (value.tag == CELL_OBJ) {
-            obj_hold(value.obj);
+        arguments[i].integer = value.integer;
+        arguments[i].tag = value.tag;
+        if (value.tag == CELL_OBJ)
             callee->words = WORDS_IN_CELLS;
-        }
-        callee->registers[i].integer = arguments[i].integer = value.integer;
-        callee->registers[i].tag = arguments[i].tag = value.tag;
+        if (unlikely(i >= fixed))
+            continue;
+        if (value.tag == CELL_OBJ)
+            obj_hold(value.obj);
+        callee->registers[i].integer = value.integer;
+        callee->registers[i].tag = value.tag;
     }
     interp->machine.depth++;
     interp->command_count++;
@@ -54,6 +62,8 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
     callee->frame.name = ((const Cell *)((const char *)vm.act->constants + site->words[0]))->obj;
     callee->frame.arguments = arguments;
     callee->frame.word_count = site->count;
+    if (count != fixed || proc->is_variadic)
+        call_bind_the_rest(proc, callee, count);
     return callee;
 }
 
@@ -61,7 +71,7 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
  * Calls the command of act->pc's site. For a procedure, this only makes its activation the
  * interpreter's innermost; any other command has run when it returns.
  */
-int call_site(Tcl_Interp *interp, Activation *act);
+int call_site(Tcl_Interp *interp, Activation *act, CallSite *site);
 
 /* Evaluates a script, one level deeper, and releases it. */
 int call_script(Tcl_Interp *interp, Tcl_Obj *script);

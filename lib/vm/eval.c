@@ -32,7 +32,11 @@ int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is
 static int eval_list(Tcl_Interp *interp, Tcl_Obj *script)
 {
     List *words = list_hold(list_of(obj_hold(script)));
+    Machine *machine = &interp->machine;
+    ListCall call = {machine->list_call, machine->activation, machine->called, script};
+    machine->list_call = &call;
     int code = poll_interp(interp, eval_words(interp, words->count, words->items));
+    machine->list_call = call.outer;
     if (code == TCL_ERROR)
         backtrace_add_command(interp, script, 1);
     list_release(words);

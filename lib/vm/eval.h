@@ -85,6 +85,14 @@ ALWAYS_INLINE int eval_routinely(Tcl_Interp *interp, Command *command, size_t ob
     return code;
 }
 
+/* A script that is running as a list, and so has no activation. */
+typedef struct ListCall {
+    const struct ListCall *outer;
+    const struct Activation *caller;
+    const Frame *frame;
+    Tcl_Obj *script;
+} ListCall;
+
 /* An evaluation that enters the library from outside, or another interpreter. */
 typedef struct Entry {
     Tcl_Interp *previous;

@@ -2,6 +2,7 @@
 #include "interp/backtrace.h"
 #include "interp/poll.h"
 #include "syntax/script.h"
+#include "thread/strict.h"
 #include "value/list.h"
 #include "vm/activation.h"
 #include "vm/eval.h"
@@ -59,6 +60,7 @@ static Tcl_Obj *script_from(const char *script, int length)
 
 int Tcl_EvalObjEx(Tcl_Interp *interp, Tcl_Obj *objPtr, int flags)
 {
+    STRICT_LEND(objPtr);
     if (!REFUSED(interp))
         return evaluate(interp, objPtr, flags, false);
     obj_discard(objPtr);

@@ -340,6 +340,8 @@ lset:
 op_LINDEX_DEEP:
     SHORTCUT(shortcut_lindex);
 op_SET:
+    if (shortcut_try_set(vm, pc))
+        NEXT();
     SHORTCUT(shortcut_set);
 op_APPEND:
     SHORTCUT(shortcut_append);
@@ -391,7 +393,7 @@ op_CALL : {
 }
 call:
     vm.act->pc = pc;
-    code = call_site(interp, vm.act);
+    code = call_site(interp, vm.act, &vm.act->unit->sites[pc->x]);
     if (interp->machine.activation != vm.act) {
         vm = vm_for(interp, interp->machine.activation);
         pc = vm.act->pc;

@@ -73,13 +73,23 @@ ALWAYS_INLINE Cell *operand_variable_cell(Vm vm, Operand operand, bool creates_e
     return cell && cell->tag <= CELL_ARRAY ? cell : NULL;
 }
 
+/* What a local is linked to or boxed in, if that is plain; otherwise the cell itself. */
+ALWAYS_INLINE Cell *cell_followed(Cell *cell)
+{
+    return (cell->tag == CELL_LINK || cell->tag == CELL_BOXED) && var_is_plain(cell->var)
+               ? &cell->var->cell
+               : cell;
+}
+
 Cell *operand_peek_slowly(Tcl_Interp *interp, Activation *act, Operand operand);
 
 /* The cell with an operand's value. */
 ALWAYS_INLINE Cell *operand_peek(Vm vm, Operand operand)
 {
     Cell *cell = operand_cell(vm, operand);
-    return likely(cell_has_value(cell)) ? cell : operand_peek_slowly(vm.interp, vm.act, operand);
+    if (likely(cell_has_value(cell)) || cell_has_value(cell = cell_followed(cell)))
+        return cell;
+    return operand_peek_slowly(vm.interp, vm.act, operand);
 }
 
 /* After peeking: empties the operand if it is a temporary. */

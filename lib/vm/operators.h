@@ -45,20 +45,20 @@ ALWAYS_INLINE Cell operator_peek_number(Vm vm, Operand operand)
     return (Cell){.integer = obj->internalRep.wideValue, .tag = tag};
 }
 
-/* The same for an operand's own cell, if it has an integer and need not be spent. */
-ALWAYS_INLINE bool operator_ready_int(Vm vm, const Cell *cell, Operand operand, int64_t *integer)
+/* The same for an operand that has an integer and need not be spent. */
+ALWAYS_INLINE bool operator_ready_int(Vm vm, Cell *cell, Operand operand, int64_t *integer)
 {
     if (likely(cell->tag == CELL_INT)) {
         *integer = cell->integer;
         return true;
     }
-    return cell->tag == CELL_OBJ && !operand_is_spent(vm, operand) && cell_to_int(cell, integer);
+    return !operand_is_spent(vm, operand) && cell_to_int(cell_followed(cell), integer);
 }
 
 ALWAYS_INLINE bool operator_try_arithmetic(Vm vm, const Instruction *pc, Operator op, Shape shape)
 {
     Cell *to = operand_a(vm, pc, shape);
-    const Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
+    Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
     if (unlikely(to->tag >= CELL_OBJ))
         return false;
     int64_t left, right, integer;
@@ -95,7 +95,7 @@ Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruc
 ALWAYS_INLINE bool operator_try_comparison(Vm vm, const Instruction *pc, Operator op, Shape shape,
                                            bool *holds)
 {
-    const Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
+    Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
     int64_t left, right;
     if (likely(operator_ready_int(vm, x, pc->b, &left) && operator_ready_int(vm, y, pc->c, &right)))
         *holds = OPERATOR_HOLDS(op, left, right);

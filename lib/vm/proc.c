@@ -59,6 +59,9 @@ Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body)
             return NULL;
         }
     }
+    proc->required = proc->count - proc->is_variadic;
+    while (proc->required > 0 && proc->parameters[proc->required - 1].fallback)
+        proc->required--;
     return proc;
 }
 
@@ -150,15 +153,6 @@ COLD static void report_usage(Tcl_Interp *interp, const Proc *proc, const ProcCa
     builtin_wrong_usage(interp, call->objv, words, rest);
 }
 
-static bool accepts(const Proc *proc, size_t given)
-{
-    size_t fixed = proc->count - proc->is_variadic;
-    for (size_t i = given; i < fixed; i++)
-        if (!proc->parameters[i].fallback)
-            return false;
-    return given <= fixed || proc->is_variadic;
-}
-
 static void bind(const Proc *proc, size_t given, Tcl_Obj *const arguments[], Cell locals[])
 {
     size_t fixed = proc->count - proc->is_variadic;
@@ -186,7 +180,7 @@ static void resolve_locals(Frame *frame)
 Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call)
 {
     size_t given = call->objc - call->skipped;
-    if (unlikely(!accepts(proc, given))) {
+    if (unlikely(!proc_accepts(proc, given))) {
         report_usage(interp, proc, call);
         return NULL;
     }

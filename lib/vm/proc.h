@@ -11,8 +11,9 @@ typedef struct Parameter {
 
 typedef struct Proc {
     uint32_t holders;
-    uint32_t count;   /* of parameters, `args` included */
-    bool is_variadic; /* the last is `args` */
+    uint32_t count;    /* of parameters, `args` included */
+    uint32_t required; /* arguments */
+    bool is_variadic;  /* the last is `args` */
 
     Unit *unit;          /* NULL until the first call */
     uint64_t checked;    /* the inline_stamp under which the unit suits... */
@@ -56,6 +57,11 @@ typedef struct ProcCall {
 int proc_call(Tcl_Interp *interp, Proc *proc, const ProcCall *call);
 
 /* The rest is for the VM. */
+
+static inline bool proc_accepts(const Proc *proc, size_t given)
+{
+    return given >= proc->required && (given <= proc->count || proc->is_variadic);
+}
 
 /* Pushes and starts the activation; or returns NULL with an error. */
 Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call);

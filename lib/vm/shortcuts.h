@@ -57,11 +57,34 @@ ALWAYS_INLINE bool shortcut_try_incr(Vm vm, const Instruction *pc, Shape shape)
 {
     Cell *variable = operand_b(vm, pc, shape);
     int64_t sum;
-    if (unlikely(variable->tag != CELL_INT || pc->a != NOWHERE ||
-                 !operator_ready_int(vm, operand_c(vm, pc, shape), pc->c, &sum) ||
+    if (unlikely(variable->tag != CELL_INT) &&
+        (variable = cell_followed(variable))->tag != CELL_INT)
+        return false;
+    if (unlikely(!operator_ready_int(vm, operand_c(vm, pc, shape), pc->c, &sum) ||
                  __builtin_add_overflow(variable->integer, sum, &sum)))
         return false;
+    if (unlikely(pc->a != NOWHERE)) {
+        Cell *to = operand_cell(vm, pc->a);
+        if (to->tag >= CELL_OBJ)
+            return false;
+        to->integer = sum;
+        to->tag = CELL_INT;
+    }
     variable->integer = sum;
+    return true;
+}
+
+/* `set` of a local, whose value is wanted in a temporary. */
+ALWAYS_INLINE bool shortcut_try_set(Vm vm, const Instruction *pc)
+{
+    Cell *variable = cell_followed(operand_cell(vm, pc->b)), *from = operand_cell(vm, pc->c);
+    if (variable->tag > CELL_OBJ || !cell_has_value(from) || !operand_is_spent(vm, pc->a))
+        return false;
+    Cell value = operand_take(vm, pc->c, from);
+    if (value.tag == CELL_OBJ)
+        obj_hold(value.obj);
+    cell_replace(variable, value);
+    cell_replace(operand_register(vm, pc->a), value);
     return true;
 }
 

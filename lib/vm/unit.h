@@ -19,6 +19,8 @@ typedef struct CallSite {
     const Operand *words;
     uint32_t count;
     bool expands;
+    bool names_subcommand;
+    const Builtin *row; /* if the command, or its subcommand, is built in and takes these words */
 } CallSite;
 
 /* A command's text and line, worked out when it first fails. */

@@ -37,11 +37,40 @@ static Tcl_Obj *take_long_start(Vm vm, const CallSite *site)
     return first->obj;
 }
 
+enum { FEW_PARTS = 8 };
+
+/* Joins a few plain values straight into a string of the right size; or returns NULL. */
+static Tcl_Obj *join_few(Vm vm, const CallSite *site)
+{
+    Text parts[FEW_PARTS];
+    char spaces[FEW_PARTS][NUMERAL_SIZE];
+    size_t length = 0;
+    for (size_t i = 0; i < site->count; i++) {
+        const Cell *cell = operand_peek(vm, site->words[i]);
+        if (!cell)
+            return NULL;
+        parts[i] = cell_text(cell, spaces[i]);
+        length += parts[i].length;
+    }
+    Tcl_Obj *joined = obj_try_new_sized(length);
+    if (!joined)
+        return NULL;
+    char *at = joined->bytes;
+    for (size_t i = 0; i < site->count; i++)
+        at = text_copy(at, parts[i]);
+    for (size_t i = 0; i < site->count; i++)
+        operand_spend(vm, site->words[i]);
+    return joined;
+}
+
 Cell word_concat(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     const CallSite *site = &act->unit->sites[pc->x];
     Tcl_Obj *start = take_long_start(vm, site);
+    Tcl_Obj *joined = !start && site->count <= FEW_PARTS ? join_few(vm, site) : NULL;
+    if (likely(joined))
+        return cell_of_held(obj_hold(joined));
     Buffer buffer = {0};
     size_t added = start != NULL;
     while (added < site->count && add_operand(vm, &buffer, site->words[added]))
