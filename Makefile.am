@@ -88,3 +88,5 @@ CLEANFILES = $(BUILT_SOURCES)
 EXTRA_DIST = .ci/run .clang-format .clang-tidy docs tools/setup tools/examples/samples \
 	tools/examples/summarise.tcl lib/embed/library.awk $(library_scripts) \
 	$(test_scripts) $(test_support)
+
+include lib/embed/abi.am
