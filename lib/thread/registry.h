@@ -24,6 +24,7 @@ typedef enum PartKind {
     PART_REFUSAL,
     PART_ERROR_VARIABLES,
     PART_CLOCK,
+    PART_REPLICAS,
     PART_REGEXPS,
     PART_ENCODINGS,
     PART_VIEWS,

@@ -1,0 +1,317 @@
+#include "value/replica.h"
+
+#include "thread/registry.h"
+#include "value/bytes.h"
+#include "value/chars.h"
+#include "value/error.h"
+#include "value/list.h"
+#include "value/number.h"
+
+enum { SETS = 256, WAYS = 4, NEVER = 1, SPARE_ROOM = 256 };
+
+typedef enum RecordKind { RECORD_SET, RECORD_SET_BYTES, RECORD_APPEND, RECORD_SPLICE } RecordKind;
+
+/* In a log, `size` bytes follow: a string, or for a splice the string of a list of the new items.
+ */
+typedef struct Record {
+    RecordKind kind;
+    uint32_t size;
+    uint32_t first, removed;
+} Record;
+
+static void forget(Replica *replica)
+{
+    obj_assign(&replica->value, NULL);
+    replica->stamp = NEVER;
+    replica->serial = 0;
+}
+
+static void free_replica(Replica *replica)
+{
+    if (!replica)
+        return;
+    forget(replica);
+    store_unpin(&replica->element->member);
+    memory_free(replica);
+}
+
+/* Each set has its most recently used first. */
+typedef struct Replicas {
+    Part part;
+    size_t hand; /* goes round, a step for each new replica, looking for values to let go of */
+    Replica *slots[SETS * WAYS];
+} Replicas;
+
+static void close_replicas(Part *part)
+{
+    Replicas *replicas = (Replicas *)part;
+    for (size_t i = 0; i < COUNT_OF(replicas->slots); i++)
+        free_replica(replicas->slots[i]);
+}
+
+static Replicas *own_replicas(void)
+{
+    return REGISTRY_PART(PART_REPLICAS, Replicas, close_replicas);
+}
+
+static void forget_if_unset(Replica *replica)
+{
+    if (replica && replica->value && !replica->element->member.is_present)
+        forget(replica);
+}
+
+void replica_sweep(void)
+{
+    Replicas *replicas = own_replicas();
+    for (size_t i = 0; i < COUNT_OF(replicas->slots); i++)
+        forget_if_unset(replicas->slots[i]);
+}
+
+NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)
+{
+    StoreArray *array = store_array(array_name);
+    if (!array)
+        return NULL;
+    StoreElement *element = store_element(array, key);
+    store_unpin(&array->member);
+    if (!element)
+        return NULL;
+    Replicas *replicas = own_replicas();
+    forget_if_unset(replicas->slots[replicas->hand++ % COUNT_OF(replicas->slots)]);
+    Replica *replica = memory_alloc(sizeof *replica);
+    *replica = (Replica){.element = element, .stamp = NEVER, .hash = hash};
+    return replica;
+}
+
+Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
+{
+    uint32_t hash = obj_hash(array) * 31 + obj_hash(key);
+    Replica **set = own_replicas()->slots + (size_t)(hash % SETS) * WAYS, *replica = NULL;
+    size_t way = 0;
+    for (; way < WAYS && (replica = set[way]); way++)
+        if (replica->hash == hash && text_equal(replica->element->member.name, obj_text(key)) &&
+            text_equal(replica_array(replica)->member.name, obj_text(array)))
+            break;
+    if (way == WAYS || !replica) {
+        if (!(replica = new_replica(obj_text(array), obj_text(key), hash)))
+            return NULL;
+        way = WAYS - 1;
+        free_replica(set[way]);
+    }
+    for (; way > 0; way--)
+        set[way] = set[way - 1];
+    return set[0] = replica;
+}
+
+static Tcl_Obj *value_for_change(Replica *replica, Tcl_Obj *(*copy)(Tcl_Obj *))
+{
+    if (obj_is_shared(replica->value))
+        obj_assign(&replica->value, copy(replica->value));
+    return replica->value;
+}
+
+static bool splice_value(Replica *replica, size_t first, size_t removed, size_t count,
+                         Tcl_Obj *const items[])
+{
+    return list_get(NULL, replica->value) &&
+           list_splice(value_for_change(replica, obj_copy_representation), first, removed, count,
+                       items);
+}
+
+static void apply(Replica *replica, Record record, Text text)
+{
+    if (record.kind == RECORD_SET) {
+        obj_assign(&replica->value, obj_new_text(text));
+    } else if (record.kind == RECORD_SET_BYTES) {
+        obj_assign(&replica->value, bytes_new((const unsigned char *)text.bytes, text.length));
+    } else if (record.kind == RECORD_APPEND) {
+        chars_append(value_for_change(replica, obj_copy), text);
+    } else {
+        Tcl_Obj *added = obj_new_text(text);
+        const List *items = list_get(NULL, added);
+        if (items)
+            splice_value(replica, record.first, record.removed, items->count, items->items);
+        obj_free(added);
+    }
+}
+
+static void replay(Replica *replica, Log *log)
+{
+    if (replica->serial != log->serial)
+        replica->replayed = 0;
+    replica->serial = log->serial;
+    for (size_t length = log->length;
+         replica->replayed < length && !signals_spoiled() && !signals_interrupted();) {
+        Record record;
+        const char *at = log->bytes + replica->replayed;
+        memcpy(&record, at, sizeof record);
+        apply(replica, record, (Text){at + sizeof record, record.size});
+        replica->replayed += sizeof record + record.size;
+    }
+}
+
+static bool refresh(Replica *replica)
+{
+    StoreElement *element = replica->element;
+    uint64_t stamp = element->stamp;
+    rcu_enter();
+    Log *log = element->log;
+    if (!log || log == &store_counting) {
+        forget(replica);
+        obj_assign(&replica->value, log ? number_new_int(element->counter) : NULL);
+    } else {
+        replay(replica, log);
+    }
+    rcu_leave();
+    replica->stamp = stamp;
+    if (signals_spoiled())
+        forget(replica);
+    return !signals_spoiled();
+}
+
+static bool is_current(const Replica *replica)
+{
+    return replica->stamp == replica->element->stamp && replica->stamp % 2 == 0;
+}
+
+bool replica_read(Replica *replica)
+{
+    StoreArray *array = replica_array(replica);
+    unsigned transactions = array->transactions;
+    if (likely(transactions % 2 == 0) &&
+        (likely(is_current(replica)) || (refresh(replica) && array->transactions == transactions)))
+        return true;
+    if (!store_lock(array))
+        return false;
+    bool ok = is_current(replica) || refresh(replica);
+    store_unlock(array);
+    return ok;
+}
+
+int replica_missing(Tcl_Interp *interp, const Replica *replica)
+{
+    const Member *array = &replica_array(replica)->member;
+    Text name = array->name, key = replica->element->member.name;
+    if (!array->is_present)
+        return error_set(interp, NULL, "\"%.*s\" is not a thread shared array", (int)name.length,
+                         name.bytes);
+    return error_set(interp, NULL, "no key %.*s(%.*s)", (int)name.length, name.bytes,
+                     (int)key.length, key.bytes);
+}
+
+bool replica_collect(Tcl_Obj *list, StoreElement *element)
+{
+    Replica passing = {.element = element};
+    bool ok = refresh(&passing) && list_append(list, passing.value);
+    forget(&passing);
+    return ok;
+}
+
+/* Returns the size written, which the log has room for. */
+static size_t write_record(Log *log, Record record, Text text)
+{
+    char *at = log->bytes + log->length;
+    record.size = (uint32_t)text.length;
+    memcpy(mempcpy(at, &record, sizeof record), text.bytes, text.length);
+    return sizeof record + text.length;
+}
+
+/* After a write that left `value` as the element now is. */
+static void catch_up(Replica *replica)
+{
+    Log *log = replica->element->log;
+    replica->stamp = replica->element->stamp;
+    replica->serial = log->serial;
+    replica->replayed = log->length;
+}
+
+/* Starts a new log from the replica's value. One that is being edited gets as much room again. */
+static bool publish_whole(Replica *replica, bool is_edited)
+{
+    Tcl_Obj *value = replica->value;
+    bool is_bytes = bytes_is_pure(value);
+    Text text = is_bytes ? (Text){(const char *)bytes_of(value)->data, bytes_of(value)->length}
+                         : obj_text(value);
+    size_t room = is_edited ? size_min(text.length, LENGTH_LIMIT / 2) + SPARE_ROOM : 0;
+    Log *log = signals_spoiled() ? NULL : store_new_log(sizeof(Record) + text.length + room);
+    if (!log) {
+        forget(replica);
+        return false;
+    }
+    atomic_init(
+        &log->length,
+        write_record(log, (Record){.kind = is_bytes ? RECORD_SET_BYTES : RECORD_SET}, text));
+    store_install(replica->element, log);
+    catch_up(replica);
+    return true;
+}
+
+/* The edit has been made to the replica's value. This frees the buffer. */
+static bool publish_edit(Replica *replica, Record record, Buffer *buffer)
+{
+    Log *log = replica->element->log;
+    Text text = buffer_text(buffer);
+    bool fits =
+        log && !signals_spoiled() && sizeof record + text.length <= log->capacity - log->length;
+    if (fits) {
+        store_extend(replica->element, write_record(log, record, text));
+        catch_up(replica);
+    }
+    buffer_free(buffer);
+    return fits || publish_whole(replica, true);
+}
+
+bool replica_set(Replica *replica, Tcl_Obj *value)
+{
+    obj_assign(&replica->value, value);
+    if (value->typePtr != &int_type || value->bytes || signals_spoiled())
+        return publish_whole(replica, false);
+    store_count(replica->element, value->internalRep.wideValue);
+    catch_up(replica);
+    return true;
+}
+
+void replica_unset(Replica *replica)
+{
+    store_install(replica->element, NULL);
+    forget(replica);
+}
+
+int replica_increment(Tcl_Interp *interp, Replica *replica, int64_t amount, int64_t *sum)
+{
+    StoreElement *element = replica->element;
+    int64_t old = 0;
+    if (likely(element->log == &store_counting))
+        old = element->counter;
+    else if (!replica_read(replica))
+        return error_shortage(interp);
+    else if (replica->value && number_get_wide(interp, replica->value, &old) != TCL_OK)
+        return TCL_ERROR;
+    *sum = (int64_t)((uint64_t)old + (uint64_t)amount);
+    store_count(element, *sum);
+    return TCL_OK;
+}
+
+bool replica_append(Replica *replica, size_t count, Tcl_Obj *const additions[])
+{
+    Buffer added = {0};
+    for (size_t i = 0; i < count; i++)
+        buffer_add(&added, obj_text(additions[i]));
+    if (!replica->value)
+        obj_assign(&replica->value, obj_new_empty());
+    apply(replica, (Record){.kind = RECORD_APPEND}, buffer_text(&added));
+    return publish_edit(replica, (Record){.kind = RECORD_APPEND}, &added);
+}
+
+bool replica_splice(Replica *replica, size_t first, size_t removed, size_t count,
+                    Tcl_Obj *const items[])
+{
+    Buffer added = {0};
+    for (size_t i = 0; i < count; i++)
+        list_format_item(&added, items[i]);
+    if (!replica->value)
+        obj_assign(&replica->value, list_new(0, NULL));
+    splice_value(replica, first, removed, count, items);
+    return publish_edit(replica, (Record){RECORD_SPLICE, 0, (uint32_t)first, (uint32_t)removed},
+                        &added);
+}
