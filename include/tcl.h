@@ -84,6 +84,8 @@ extern Tcl_AppInitProc Tcl_AppInit;
     ((void *)((table)->keyType == TCL_ONE_WORD_KEYS || (table)->keyType == TCL_CUSTOM_PTR_KEYS \
                   ? (entry)->key.oneWordValue                                                  \
                   : (entry)->key.string))
+#undef Tcl_FindHashEntry
+#undef Tcl_CreateHashEntry
 #define Tcl_FindHashEntry(table, key) ((table)->findProc((table), (const char *)(key)))
 #define Tcl_CreateHashEntry(table, key, isNew) \
     ((table)->createProc((table), (const char *)(key), (isNew)))

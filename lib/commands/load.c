@@ -3,14 +3,23 @@
 
 #include <strings.h>
 
+#include <heddle.h>
+
 #include "commands/families.h"
 #include "io/shared_object.h"
+#include "shared/extensions.h"
 #include "value/choice.h"
 #include "value/list.h"
 #include "vm/eval.h"
 
 #define LOAD_CODE(kind) "TCL OPERATION LOAD " kind
 #define UNLOAD_CODE(kind) "TCL OPERATION UNLOAD " kind
+
+typedef struct Loaded {
+    struct Loaded *next; /* an older one */
+    Extension *extension;
+    Tcl_LoadHandle handle; /* NULL for a static one */
+} Loaded;
 
 /* An interpreter's extensions. Their code stays when it goes, since other callbacks may point
  * there. */
@@ -31,7 +40,7 @@ static void free_loads(ClientData data, Tcl_Interp *interp UNUSED)
     memory_free(loads);
 }
 
-const Loaded *load_newest(Tcl_Interp *interp)
+static const Loaded *newest_in(Tcl_Interp *interp)
 {
     const Loads *loads = Tcl_GetAssocData(interp, loads_key, NULL);
     return loads ? loads->newest : NULL;
@@ -68,7 +77,7 @@ static void add_description(Tcl_Obj *list, const Extension *extension)
 Tcl_Obj *load_list(Tcl_Interp *interp)
 {
     Tcl_Obj *list = list_new(0, NULL);
-    for (const Loaded *loaded = interp ? load_newest(interp) : NULL; loaded; loaded = loaded->next)
+    for (const Loaded *loaded = interp ? newest_in(interp) : NULL; loaded; loaded = loaded->next)
         add_description(list, loaded->extension);
     for (const Extension *known = interp ? NULL : extensions_newest(); known; known = known->next)
         if (extension_is_present(known))
@@ -125,20 +134,17 @@ static int initialise(Tcl_Interp *interp, Extension *extension, Tcl_LoadHandle h
     return eval_leave(interp, &entry, code);
 }
 
-static int load_with_flags(Tcl_Interp *interp, Extension *extension, int flags)
+/* As an initializer, this runs again in each interpreter that is made from a blueprint. */
+static int attach(void *data, Tcl_Interp *interp)
 {
+    Extension *extension = data;
     Tcl_LoadHandle handle = NULL;
     if (*link_of(interp, extension))
         return TCL_OK;
     if (!extension_is_static(extension) &&
-        !(handle = shared_object_open(interp, extension->file, extension->native, flags)))
+        !(handle = shared_object_open(interp, extension->file, extension->native, TCL_LOAD_LAZY)))
         return TCL_ERROR;
     return initialise(interp, extension, handle);
-}
-
-int load_extension(Tcl_Interp *interp, Extension *extension)
-{
-    return load_with_flags(interp, extension, 0);
 }
 
 /* The arguments that `load` and `unload` end with. */
@@ -229,7 +235,9 @@ static int load_requested(Tcl_Interp *interp, const Request *request, int flags)
     Tcl_Interp *target = request->target;
     interp_hold(target);
     int code =
-        handle ? initialise(target, extension, handle) : load_with_flags(target, extension, flags);
+        *link_of(target, extension) ? TCL_OK : Heddle_AddInitializer(target, attach, extension);
+    if (handle)
+        Tcl_FSUnloadFile(NULL, handle);
     if (code != TCL_OK)
         Tcl_TransferResult(target, code, interp);
     interp_release(target);

@@ -1,6 +1,7 @@
 /* The public functions for variables and their traces. */
 #include "interp/outcome.h"
 #include "interp/var_trace.h"
+#include "thread/strict.h"
 #include "value/error.h"
 
 enum {
@@ -102,6 +103,7 @@ const char *Tcl_GetVar(Tcl_Interp *interp, const char *varName, int flags)
 Tcl_Obj *Tcl_ObjSetVar2(Tcl_Interp *interp, Tcl_Obj *part1Ptr, Tcl_Obj *part2Ptr,
                         Tcl_Obj *newValuePtr, int flags)
 {
+    STRICT_LEND(newValuePtr);
     if (!REFUSED(interp))
         return set(by_values(interp, part1Ptr, part2Ptr), newValuePtr, flags);
     obj_discard(newValuePtr);
@@ -111,6 +113,7 @@ Tcl_Obj *Tcl_ObjSetVar2(Tcl_Interp *interp, Tcl_Obj *part1Ptr, Tcl_Obj *part2Ptr
 Tcl_Obj *Tcl_SetVar2Ex(Tcl_Interp *interp, const char *part1, const char *part2,
                        Tcl_Obj *newValuePtr, int flags)
 {
+    STRICT_LEND(newValuePtr);
     if (!REFUSED(interp))
         return set(by_strings(interp, part1, part2), newValuePtr, flags);
     obj_discard(newValuePtr);

@@ -62,7 +62,7 @@ slots() {
 }
 
 {
-    printf '#include <sys/stat.h>\n#include <tclOO.h>\n'
+    printf '#include <stddef.h>\n#include <sys/stat.h>\n#include <tclOO.h>\n'
     printf '%s\n' '#define SHOW(x) printf("%s %ld\n", #x, (long)(x))' 'int main(void) {'
     layouts | awk '{
         print "SHOW(sizeof(" $1 "));"
@@ -80,7 +80,9 @@ facts() {
     "$scratch/facts"
 }
 # shellcheck disable=SC2086 # lists of flags
-facts $stock >"$scratch/stock" && facts $ours >"$scratch/ours"
+facts $stock >"$scratch/stock"
+# shellcheck disable=SC2086 # a list of flags
+facts $ours >"$scratch/ours"
 diff "$scratch/stock" "$scratch/ours"
 echo "$(wc -l <"$scratch/ours") facts agree"
 [ "$(wc -l <"$scratch/ours")" -gt 1000 ]

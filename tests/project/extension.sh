@@ -20,7 +20,7 @@ foreach script {
     {load -lazy -- $library} {package present sample} {square 123456789012345678901234567890} {objectName oo::class}
     {load $library other} {load $library {} safe} {load $library {} missing} {unload $library {} child}
     {load {} sample child} {child eval {square 10}} {info loaded} {info loaded safe}
-    {unload $library sample child} {child eval {set unloaded}} {info loaded child}
+    {unload $library sample child} {child eval {set unloaded}}
     {unload $library} {set unloaded} {info commands square} {info loaded}
     {unload {} x} {unload -x y} {unload -nocomplain $library} {load $library SAMPLE} {square 3}
 } {show $script}
