@@ -155,3 +155,41 @@ void registry_end_visit(void)
 {
     unlock_registries();
 }
+
+typedef struct Snapshot {
+    Heddle_ThreadInfo info;
+    char name[THREAD_NAME_SIZE];
+} Snapshot;
+
+static void take_snapshot(const Registry *registry, Snapshot *snapshot)
+{
+    if (pthread_getname_np(registry->thread, snapshot->name, sizeof snapshot->name) != 0)
+        snapshot->name[0] = '\0';
+    ptrdiff_t memory = registry == thread_registry ? memory_used() : registry->memory;
+    snapshot->info = (Heddle_ThreadInfo){
+        .id = (Tcl_WideInt)registry->id,
+        .thread = (Tcl_ThreadId)registry->thread, // NOLINT(performance-no-int-to-ptr)
+        .name = snapshot->name,
+        .interps = registry->interp_count,
+        .memory = memory > 0 ? (size_t)memory : 0,
+        .violations = registry->violations};
+}
+
+int Heddle_VisitThreads(Heddle_ThreadProc *proc, void *clientData)
+{
+    lock_registries();
+    size_t count = 0;
+    for (const Registry *registry = live; registry; registry = registry->next)
+        count++;
+    Snapshot *snapshots = calloc(count + 1, sizeof *snapshots);
+    size_t left = count;
+    for (const Registry *registry = live; registry && snapshots; registry = registry->next)
+        take_snapshot(registry, &snapshots[--left]);
+    unlock_registries();
+    if (!snapshots)
+        return TCL_ERROR;
+    for (size_t i = 0; i < count; i++)
+        proc(clientData, &snapshots[i].info);
+    free(snapshots);
+    return TCL_OK;
+}

@@ -110,6 +110,11 @@ static int ignore(ClientData data UNUSED, Tcl_Interp *interp UNUSED, int code)
     return code;
 }
 
+static void count_violation(void *count, const Heddle_Violation *violation UNUSED)
+{
+    ++*(int *)count;
+}
+
 static void leave_handler(ClientData handler)
 {
     *(Tcl_AsyncHandler *)handler = Tcl_AsyncCreate(ignore, NULL);
@@ -124,7 +129,53 @@ static void handler_outlives_thread(void **state UNUSED)
     Tcl_JoinThread(thread, NULL);
     Tcl_AsyncMark(handler);
     assert_false(Tcl_AsyncReady());
+    int violations = 0;
+    Heddle_SetViolationHandler(count_violation, &violations);
     Tcl_AsyncDelete(handler);
+    assert_int_equal(violations, 1);
+}
+
+static void keep_newest(void *newest, const Heddle_ThreadInfo *info)
+{
+    *(Heddle_ThreadInfo *)newest = *info;
+}
+
+/* Owns two interpreters, misuses a third, and stays in a loop until it is cancelled. */
+static void keep_busy(ClientData other)
+{
+    Tcl_Interp *interp = Tcl_CreateInterp();
+    Tcl_Eval(interp, "interp create c; set text [string repeat x 1000000]; list");
+    Tcl_MutexLock(&mutex);
+    Tcl_ResetResult(*(Tcl_Interp **)other);
+    *(Tcl_Interp **)other = interp;
+    Tcl_ConditionNotify(&changed);
+    Tcl_MutexUnlock(&mutex);
+    Tcl_Eval(interp, "while 1 {}");
+}
+
+static void visiting_a_busy_thread(void **state)
+{
+    int violations = 0;
+    Heddle_SetViolationHandler(count_violation, &violations);
+    Tcl_Interp *busy = *state;
+    Tcl_ThreadId thread;
+    assert_int_equal(Tcl_CreateThread(&thread, keep_busy, (void *)&busy, 0, TCL_THREAD_JOINABLE),
+                     TCL_OK);
+    Tcl_MutexLock(&mutex);
+    while (busy == *state)
+        Tcl_ConditionWait(&changed, &mutex, NULL);
+    Tcl_MutexUnlock(&mutex);
+
+    Heddle_ThreadInfo info;
+    assert_int_equal(Heddle_VisitThreads(keep_newest, &info), TCL_OK);
+    Tcl_CancelEval(busy, NULL, NULL, 0);
+    Tcl_JoinThread(thread, NULL);
+    assert_ptr_equal(info.thread, thread);
+    assert_int_equal(info.interps, 2);
+    assert_int_equal(info.violations, 1);
+    assert_in_range(info.memory, 1000000, 3000000);
+    Heddle_VisitThreads(keep_newest, &info);
+    assert_ptr_equal(info.thread, Tcl_GetCurrentThread());
 }
 #endif
 
@@ -136,6 +187,7 @@ int main(void)
         cmocka_unit_test(working_together),
 #ifdef HEDDLE
         cmocka_unit_test(handler_outlives_thread),
+        INTERP_TEST(visiting_a_busy_thread),
 #endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
