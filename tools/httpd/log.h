@@ -1,0 +1,11 @@
+/*
+ * The log, on standard error. An entry is one line that starts with the time; the lines of its
+ * detail follow, indented. Control characters are escaped, so no text can pass for an entry.
+ */
+#ifndef HTTPD_LOG_H
+#define HTTPD_LOG_H
+
+/* `detail` may be NULL. Any thread may call this. */
+__attribute__((format(printf, 2, 3))) void log_event(const char *detail, const char *format, ...);
+
+#endif

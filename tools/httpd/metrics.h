@@ -1,0 +1,24 @@
+/* Counters for Prometheus. Any thread may use these. */
+#ifndef HTTPD_METRICS_H
+#define HTTPD_METRICS_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+typedef enum Count {
+    COUNT_TIME_LIMITS,
+    COUNT_MEMORY_LIMITS,
+    COUNT_BODY_LIMITS,
+    COUNT_INTERPRETERS_MADE,
+    COUNT_INTERPRETERS_DELETED,
+    COUNT_RELOADS,
+    COUNT_FAILED_RELOADS,
+    COUNT_VIOLATIONS,
+    COUNT_KINDS
+} Count;
+
+void metrics_count(Count count);
+void metrics_count_request(unsigned status, int64_t microseconds);
+void metrics_write(FILE *out);
+
+#endif

@@ -1,0 +1,15 @@
+/* Connections and requests, on libmicrohttpd's pool of threads. */
+#ifndef HTTPD_SERVER_H
+#define HTTPD_SERVER_H
+
+#include "settings.h"
+
+typedef struct Server Server;
+
+/* NULL if it cannot listen, the cause being logged. The settings must outlive the server. */
+Server *server_start(const Settings *settings);
+
+/* Takes no more connections, lets the requests that have begun finish, and frees the server. */
+void server_stop(Server *server);
+
+#endif
