@@ -69,7 +69,9 @@ static int follow_matches(Search *search, Text directory, Text part, Text rest)
             add_found(search, obj_text(match));
         } else if (directory.length == 0 && obj_string(match)[0] == '~') {
             Tcl_Obj *guarded = obj_format("./%s", obj_string(match));
+            search->hidden_length += 2; /* it is no home directory, but Tcl shows it bare */
             code = follow(search, obj_text(guarded), rest);
+            search->hidden_length -= 2;
             obj_free(guarded);
         } else {
             code = follow(search, obj_text(match), rest);
