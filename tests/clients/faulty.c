@@ -25,7 +25,8 @@ static void *start(void *job)
 static void on_worker(void (*run)(void))
 {
     pthread_t thread;
-    if (pthread_create(&thread, NULL, start, &(Job){run}) != 0)
+    Job job = {run};
+    if (pthread_create(&thread, NULL, start, &job) != 0)
         exit(2);
     pthread_join(thread, NULL);
 }
@@ -142,9 +143,10 @@ static void wrong_async(void)
 
 static void wrong_block(void)
 {
-    static char *text;
-    Tcl_SetResult(interp, text = strdup("from malloc"), TCL_DYNAMIC);
+    char *text = strdup("from malloc");
+    Tcl_SetResult(interp, text, TCL_DYNAMIC);
     Tcl_ResetResult(interp);
+    free(text); /* strict mode has left it alone */
 }
 
 static void left_alive(void)
