@@ -1,4 +1,4 @@
-ACLOCAL_AMFLAGS = -I build-aux/m4
+ACLOCAL_AMFLAGS = -I m4
 
 include lib/sources.am
 include tests/sources.am
@@ -27,7 +27,7 @@ pkginclude_HEADERS = $(public_headers)
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = heddle.pc
 
-# The shell and the examples
+# The tools and the examples
 
 bin_PROGRAMS = heddle heddle-check
 heddle_SOURCES = $(shell_sources)
@@ -38,6 +38,13 @@ heddle_check_SOURCES = tools/heddle-check.c
 heddle_check_CPPFLAGS = $(common_cppflags) -DHEDDLE_STAND_IN_FOLDER='"$(libdir)/heddle"'
 heddle_check_LDADD =
 dist_man_MANS = docs/heddle-check.1
+
+if HAVE_MICROHTTPD
+bin_PROGRAMS += heddle-httpd
+endif
+heddle_httpd_SOURCES = $(httpd_sources)
+heddle_httpd_CPPFLAGS = $(common_cppflags) $(MICROHTTPD_CFLAGS)
+heddle_httpd_LDADD = libheddle.la $(MICROHTTPD_LIBS)
 
 noinst_PROGRAMS = tools/examples/pool tools/examples/wrong_thread
 tools_examples_pool_LDADD = libheddle.la
@@ -86,7 +93,7 @@ BUILT_SOURCES = library.inc generated/foreign_calls.h
 CLEANFILES = $(BUILT_SOURCES)
 
 EXTRA_DIST = .ci/run .clang-format .clang-tidy docs tools/setup tools/examples/samples \
-	tools/examples/summarise.tcl lib/embed/library.awk $(library_scripts) \
+	tools/examples/summarise.tcl tools/httpd/shortener.tcl lib/embed/library.awk $(library_scripts) \
 	$(test_scripts) $(test_support)
 
 include lib/embed/abi.am

@@ -2,7 +2,7 @@ AC_PREREQ([2.69])
 AC_INIT([Heddle], [0.1.0], [], [heddle])
 AC_CONFIG_SRCDIR([include/heddle.h])
 AC_CONFIG_AUX_DIR([build-aux])
-AC_CONFIG_MACRO_DIRS([build-aux/m4])
+AC_CONFIG_MACRO_DIRS([m4])
 AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Werror])
 AM_SILENT_RULES([yes])
@@ -38,6 +38,10 @@ AS_IF([test "$with_libedit" != no],
         [AC_DEFINE([HAVE_LIBEDIT], [1], [Whether the shell has line editing.])],
         [AS_IF([test "$with_libedit" = yes], [AC_MSG_ERROR([libedit is missing (Debian: libedit-dev)])])
          AC_MSG_WARN([libedit is missing (Debian: libedit-dev): the shell will have no line editing])])])
+
+PKG_CHECK_MODULES([MICROHTTPD], [libmicrohttpd >= 0.9.74], [have_microhttpd=yes],
+    [AC_MSG_WARN([libmicrohttpd is missing (Debian: libmicrohttpd-dev): heddle-httpd will not be built])])
+AM_CONDITIONAL([HAVE_MICROHTTPD], [test "$have_microhttpd" = yes])
 
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
     [AC_MSG_WARN([cmocka is missing (Debian: libcmocka-dev): the tests of the C API will be skipped])])

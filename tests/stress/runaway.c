@@ -1,0 +1,80 @@
+/*
+ * Scripts that try to outlast a host. Each line of runaway.txt runs as a server would run it: on a
+ * small stack, under limits on time and memory. It may succeed or fail, but the worker must get
+ * control back and be able to serve the next request.
+ */
+#include <pthread.h>
+#include <stdbool.h>
+#include <unistd.h>
+
+#include "../api/support.h"
+
+enum {
+    STACK_SIZE = 256 << 10,
+    TIME_LIMIT_US = 100000,
+    MEMORY_LIMIT = 64 << 20,
+    HANG_SECONDS = 120
+};
+
+static Tcl_Interp *limited_interp(void)
+{
+    Tcl_Interp *interp = Tcl_CreateInterp();
+    Tcl_Time deadline;
+    Tcl_GetTime(&deadline);
+    deadline.usec += TIME_LIMIT_US;
+    deadline.sec += deadline.usec / 1000000;
+    deadline.usec %= 1000000;
+    Tcl_LimitSetTime(interp, &deadline);
+    Tcl_LimitTypeSet(interp, TCL_LIMIT_TIME);
+    Heddle_SetMemoryLimit(interp, MEMORY_LIMIT);
+    return interp;
+}
+
+static void *serve(void *script)
+{
+    Tcl_Interp *interp = limited_interp();
+    int code = Tcl_Eval(interp, script);
+    printf("code %d: %.60s\n", code, Tcl_GetStringResult(interp));
+    Tcl_DeleteInterp(interp);
+
+    Tcl_Interp *next = Tcl_CreateInterp();
+    bool has_served =
+        Tcl_Eval(next, "expr {6 * 7}") == TCL_OK && strcmp(Tcl_GetStringResult(next), "42") == 0;
+    Tcl_DeleteInterp(next);
+    return has_served ? script : NULL;
+}
+
+static void the_host_survives_every_case(void **state UNUSED)
+{
+    char path[4096], line[1024];
+    snprintf(path, sizeof path, "%s/tests/stress/runaway.txt",
+             getenv("srcdir") ? getenv("srcdir") : ".");
+    FILE *cases = fopen(path, "r");
+    assert_non_null(cases);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    int count = 0;
+    for (; fgets(line, sizeof line, cases); count++) {
+        char *script = strchr(line, '\t');
+        assert_non_null(script);
+        *script++ = '\0';
+        printf("%s: ", line);
+        fflush(stdout);
+        alarm(HANG_SECONDS);
+        pthread_t thread;
+        void *result;
+        assert_int_equal(pthread_create(&thread, &attributes, serve, script), 0);
+        assert_int_equal(pthread_join(thread, &result), 0);
+        assert_non_null(result);
+    }
+    assert_true(count > 70);
+    pthread_attr_destroy(&attributes);
+    fclose(cases);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(the_host_survives_every_case)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
