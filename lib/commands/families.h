@@ -56,7 +56,7 @@
     X(zlib_pkgconfig, "::zlib")
 /* clang-format on */
 
-#define X(name, namespace) extern const Builtin name##_commands[] __attribute__((weak));
+#define X(name, namespace) extern const Builtin name##_commands[];
 FAMILIES(X)
 #undef X
 

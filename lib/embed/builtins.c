@@ -54,7 +54,7 @@ static void add_namespace(Text full_name, const Peculiarity *peculiarity)
 static void add_commands(Text home, const Builtin *rows, const CatalogEntry *owner)
 {
     add_namespace(home, NULL);
-    for (const Builtin *row = rows; row && row->name; row++) {
+    for (const Builtin *row = rows; row->name; row++) {
         Text name = text_of(row->name);
         const CatalogEntry *entry =
             catalog_add((CatalogEntry){home, name, FROM_BUILTIN, row, owner});
