@@ -8,14 +8,16 @@
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/coroutine.h"
+#include "vm/eval.h"
 #include "vm/location.h"
 #include "vm/proc.h"
 
 typedef struct Level {
-    const Machine *machine;
-    const Activation *act; /* NULL past the outermost */
-    const Span *command;
-    const Frame *frame; /* the innermost when the command began, or NULL for the global one */
+    const Machine *machine; /* NULL past the outermost */
+    const Activation *act;
+    const ListCall *list; /* the innermost that has not been passed */
+    const Span *command;  /* NULL at the level of `list`, which lies just inside `act` */
+    const Frame *frame;   /* the innermost when the command began, or NULL for the global one */
 } Level;
 
 /* From a span outwards, the first command that has a level. */
@@ -31,7 +33,13 @@ static const Span *next_command(const Code *code, const Span *span, bool takes_a
 
 static bool find_in_machine(Level *level, const Activation *act)
 {
-    for (; (level->act = act); act = act->caller) {
+    for (;; act = act->caller) {
+        level->act = act;
+        level->command = NULL;
+        if (level->list && level->list->caller == act)
+            return true;
+        if (!act)
+            return false;
         while (level->frame && !level->frame->layout && level->frame->opener == act)
             level->frame = level->frame->previous;
         const Code *code = act->unit->code;
@@ -40,7 +48,6 @@ static bool find_in_machine(Level *level, const Activation *act)
         if (act->frame.layout)
             level->frame = act->frame.previous;
     }
-    return false;
 }
 
 /* Past a coroutine's first command come those of whatever resumed it. */
@@ -49,12 +56,15 @@ static void enter_activation(Level *level, const Activation *act)
     while (!find_in_machine(level, act) && (level->machine = coroutine_resumer(level->machine))) {
         act = level->machine->activation;
         level->frame = level->machine->called;
+        level->list = level->machine->list_call;
     }
 }
 
 static Level innermost_level(const Tcl_Interp *interp)
 {
-    Level level = {.machine = &interp->machine, .frame = interp->machine.called};
+    Level level = {.machine = &interp->machine,
+                   .list = interp->machine.list_call,
+                   .frame = interp->machine.called};
     enter_activation(&level, interp->machine.activation);
     return level;
 }
@@ -62,6 +72,11 @@ static Level innermost_level(const Tcl_Interp *interp)
 static void go_outwards(Level *level)
 {
     const Activation *act = level->act;
+    if (!level->command) {
+        level->list = level->list->outer;
+        enter_activation(level, act);
+        return;
+    }
     const Code *code = act->unit->code;
     /* Around one that is direct itself are only commands that still wait for their words. */
     const Span *outer = level->command->is_direct ? NULL : code_outer_span(code, level->command);
@@ -80,6 +95,12 @@ static void add_pair(Tcl_Obj *pairs, const char *key, Tcl_Obj *value)
 
 static void add_position(Tcl_Interp *interp, const Level *level, Tcl_Obj *pairs)
 {
+    if (!level->command) {
+        add_pair(pairs, "type", view_of_constant("eval"));
+        add_pair(pairs, "line", number_new_int(1));
+        add_pair(pairs, "cmd", level->list->script);
+        return;
+    }
     const Unit *unit = level->act->unit;
     int64_t line = unit_span_line(unit, level->command);
     Tcl_Obj *location = location_of_activation(interp, level->act);
@@ -111,7 +132,7 @@ static void add_frame(Tcl_Interp *interp, const Frame *frame, Tcl_Obj *pairs)
 int info_frame(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     int64_t depth = 0;
-    for (Level level = innermost_level(interp); level.act; go_outwards(&level))
+    for (Level level = innermost_level(interp); level.machine; go_outwards(&level))
         depth++;
     if (objc == 1)
         return result_set_int(interp, depth);
@@ -127,6 +148,7 @@ int info_frame(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         go_outwards(&level);
     Tcl_Obj *pairs = list_new(0, NULL);
     add_position(interp, &level, pairs);
-    add_frame(interp, level.frame ? level.frame : &interp->global_frame, pairs);
+    const Frame *frame = level.command ? level.frame : level.list->frame;
+    add_frame(interp, frame ? frame : &interp->global_frame, pairs);
     return result_set(interp, pairs);
 }

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Debian's libsqlite3-tcl from four threads at once, which all write to one database.
 set -eu
-if echo 'catch {package require sqlite3} found; puts $found' | ./heddle | grep -q "can't find"; then
+if echo 'catch {package require sqlite3} found; puts [set found]' | ./heddle | grep -q "can't find"; then
     echo "skipped: libsqlite3-tcl is missing"
     exit 77
 fi

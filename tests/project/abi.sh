@@ -2,6 +2,7 @@
 # Heddle's headers give the sizes, offsets, constants, prototypes and stub slots that stock Tcl's do,
 # and compile as C99 and as C++.
 set -eu
+: "${srcdir:?}"
 pkg-config --exists tcl8.6 || { echo "skipped: the headers of Tcl 8.6 are missing"; exit 77; }
 command -v "${CXX:=c++}" >/dev/null || { echo "skipped: a C++ compiler is missing"; exit 77; }
 stock=$(pkg-config --cflags tcl8.6)

@@ -1,8 +1,9 @@
 #!/bin/sh
 # load and unload do what stock Tcl's do, with an extension that was built for either.
 set -eu
-command -v tclsh8.6 >/dev/null && pkg-config --exists tcl8.6 ||
-    { echo "skipped: tclsh8.6 or its headers are missing"; exit 77; }
+: "${srcdir:?}"
+command -v tclsh8.6 >/dev/null || { echo "skipped: tclsh8.6 is missing"; exit 77; }
+pkg-config --exists tcl8.6 || { echo "skipped: the headers of Tcl 8.6 are missing"; exit 77; }
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 

@@ -2,6 +2,7 @@
 # Once installed, Heddle runs a program that was linked against stock Tcl, and tclConfig.sh says how
 # to build an extension.
 set -eu
+: "${srcdir:?}"
 command -v tclsh8.6 >/dev/null || { echo "skipped: tclsh8.6 is missing"; exit 77; }
 [ -f .libs/libheddle.so ] || { echo "skipped: the shared library was not built"; exit 77; }
 scratch=$(mktemp -d)
