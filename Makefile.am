@@ -4,9 +4,9 @@ include lib/sources.am
 include tests/sources.am
 
 common_cppflags = -D_GNU_SOURCE -include config.h -I$(srcdir)/include
-AM_CPPFLAGS = $(common_cppflags) -DHEDDLE $(CMOCKA_CFLAGS)
+AM_CPPFLAGS = $(common_cppflags) -DHEDDLE $(CMOCKA_CFLAGS) $(TOMMATH_CFLAGS)
 AM_CFLAGS = -std=gnu11 -pthread -Wall -Wextra
-LDADD = libheddle.la $(CMOCKA_LIBS)
+LDADD = libheddle.la $(CMOCKA_LIBS) $(TOMMATH_LIBS)
 
 # The library
 
