@@ -66,8 +66,8 @@ HEDDLE_FOLDERS([module-path], [HEDDLE_MODULE_PATH], [folders of Tcl modules],
 AC_ARG_WITH([tcl-library],
     [AS_HELP_STRING([--with-tcl-library=FOLDER], [the folder that `info library' names])],
     [tcl_library=$withval],
-    [for tcl_library in /usr/share/tcl8.6 /usr/lib/tcl8.6 /usr/local/lib/tcl8.6 /usr/share/tcltk/tcl8.6; do
-         test -d "$tcl_library" && break
+    [for tcl_library in /usr/local/lib/tcl8.6 /usr/lib/tcl8.6 /usr/share/tcl8.6 /usr/share/tcltk/tcl8.6; do
+         test -d "$tcl_library/msgs" && break
      done])
 AC_DEFINE_UNQUOTED([HEDDLE_TCL_LIBRARY], ["$tcl_library"], [The folder that `info library' names.])
 

@@ -1,5 +1,6 @@
 /* Blueprints from C: a host's own commands, versions, and many threads at once. */
 #include "support.h"
+#include <heddle.h>
 
 #include <pthread.h>
 #include <stdatomic.h>
