@@ -234,8 +234,15 @@ static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     Tcl_Obj *repeated = list_try_new_sized(total);
     if (!repeated)
         return error_shortage(interp);
-    for (size_t i = 0; list_of(repeated)->count < total && !signals_interrupted_at(i); i++)
-        push_all(repeated, width, objv + 2);
+    List *list = list_of(repeated);
+    size_t rounds = 0;
+    for (Tcl_Obj **end = list->items; end < list->items + total && !signals_interrupted_at(rounds);
+         rounds++)
+        for (size_t i = 0; i < width; i++)
+            *end++ = objv[i + 2];
+    for (size_t i = 0; i < width; i++)
+        objv[i + 2]->refCount += (int)rounds;
+    list->count = rounds * width;
     return result_set(interp, repeated);
 }
 

@@ -6,6 +6,7 @@
 #include <heddle.h>
 
 #include "commands/families.h"
+#include "interp/associated.h"
 #include "io/shared_object.h"
 #include "shared/extensions.h"
 #include "value/choice.h"
@@ -27,7 +28,7 @@ typedef struct Loads {
     Loaded *newest;
 } Loads;
 
-static const char loads_key[] = "tclLoad";
+static const char loads_key[] = ASSOCIATED_OWN "tclLoad";
 
 static void free_loads(ClientData data, Tcl_Interp *interp UNUSED)
 {

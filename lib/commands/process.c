@@ -4,6 +4,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "interp/associated.h"
 #include "interp/poll.h"
 #include "io/native.h"
 #include "io/path.h"
@@ -92,9 +93,9 @@ static void free_overhead(ClientData data, Tcl_Interp *interp UNUSED)
 /* Microseconds an iteration, as last calibrated. */
 static double *usual_overhead(Tcl_Interp *interp)
 {
-    double *overhead = Tcl_GetAssocData(interp, "timerate", NULL);
+    double *overhead = Tcl_GetAssocData(interp, ASSOCIATED_OWN "timerate", NULL);
     if (!overhead)
-        Tcl_SetAssocData(interp, "timerate", free_overhead, overhead = NEW(double));
+        Tcl_SetAssocData(interp, ASSOCIATED_OWN "timerate", free_overhead, overhead = NEW(double));
     return overhead;
 }
 

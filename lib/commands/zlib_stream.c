@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "interp/associated.h"
 #include "interp/builtin.h"
 #include "value/bytes.h"
 #include "value/choice.h"
@@ -230,7 +231,7 @@ static void free_counter(ClientData counter, Tcl_Interp *interp UNUSED)
 /* Each interpreter numbers its streams from 1. */
 static void name_stream(Tcl_Interp *interp, char *name, size_t size)
 {
-    static const char key[] = "::tcl::zlib";
+    static const char key[] = ASSOCIATED_OWN "::tcl::zlib";
     size_t *counter = Tcl_GetAssocData(interp, key, NULL);
     if (!counter) {
         counter = NEW(size_t);

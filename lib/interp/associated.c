@@ -1,6 +1,4 @@
-/* What hosts attach to an interpreter: data under a name, and callbacks for its deletion. */
-#include "base/hash.h"
-#include "interp/interp.h"
+#include "interp/associated.h"
 
 typedef struct Association {
     struct Association *next; /* among those without a name */
@@ -51,6 +49,11 @@ static void close_associations(Tcl_Interp *interp, InterpPart *part)
 static Associations *associations_if_any(const Tcl_Interp *interp)
 {
     return (Associations *)interp->parts[INTERP_PART_ASSOCIATED];
+}
+
+Tcl_HashTable *associated_names(const Tcl_Interp *interp)
+{
+    return associations_if_any(interp) ? &associations_if_any(interp)->named : NULL;
 }
 
 static Associations *associations_of(Tcl_Interp *interp)

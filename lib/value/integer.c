@@ -196,12 +196,80 @@ static Tcl_Obj *shift(Tcl_Interp *interp, bool is_left, Tcl_Obj *a, Tcl_Obj *cou
     return NULL;
 }
 
+/* Checksums and random numbers often pass 64 bits by a little, and need no general arithmetic. */
+typedef __int128 Doubled;
+
+static bool load_doubled(const Tcl_Obj *integer, Doubled *value)
+{
+    if (integer->typePtr == &int_type) {
+        *value = integer->internalRep.wideValue;
+        return true;
+    }
+    const mp_int *big = bignum_of(integer);
+    if (big->used != 2)
+        return false;
+    *value = (Doubled)big->dp[1] << MP_DIGIT_BIT | big->dp[0];
+    if (mp_isneg(big))
+        *value = -*value;
+    return true;
+}
+
+static Tcl_Obj *new_doubled(Tcl_Interp *interp, Doubled value)
+{
+    if (value == (int64_t)value)
+        return number_new_int((int64_t)value);
+    mp_int big;
+    if (mp_init_size(&big, 128 / MP_DIGIT_BIT + 1) != MP_OKAY)
+        return shortage(interp);
+    big.sign = value < 0 ? MP_NEG : MP_ZPOS;
+    for (unsigned __int128 rest = value < 0 ? -(unsigned __int128)value : (unsigned __int128)value;
+         rest > 0; rest >>= MP_DIGIT_BIT)
+        big.dp[big.used++] = (mp_digit)rest & MP_MASK;
+    return bignum_new(&big);
+}
+
+static bool try_doubled(Operator op, Doubled x, Doubled y, Doubled *result)
+{
+    switch (op) {
+    case OPERATOR_ADD:
+        *result = x + y;
+        return true;
+    case OPERATOR_SUBTRACT:
+        *result = x - y;
+        return true;
+    case OPERATOR_MULTIPLY:
+        return !__builtin_mul_overflow(x, y, result);
+    case OPERATOR_REMAINDER:
+        *result = x >= 0 && y > 0 ? x % y : -1;
+        return *result >= 0;
+    case OPERATOR_SHIFT_LEFT:
+        return y >= 0 && y < 127 && !__builtin_mul_overflow(x, (Doubled)1 << y, result);
+    case OPERATOR_SHIFT_RIGHT:
+        *result = x >> (y & 127);
+        return y >= 0 && y < 128;
+    case OPERATOR_BIT_AND:
+        *result = x & y;
+        return true;
+    case OPERATOR_BIT_OR:
+        *result = x | y;
+        return true;
+    case OPERATOR_BIT_XOR:
+        *result = x ^ y;
+        return true;
+    default:
+        return false;
+    }
+}
+
 Tcl_Obj *integer_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
 {
     int64_t result;
     if (a->typePtr == &int_type && b->typePtr == &int_type &&
         integer_try(op, a->internalRep.wideValue, b->internalRep.wideValue, &result))
         return number_new_int(result);
+    Doubled x, y, doubled;
+    if (load_doubled(a, &x) && load_doubled(b, &y) && try_doubled(op, x, y, &doubled))
+        return new_doubled(interp, doubled);
     if (op == OPERATOR_POWER)
         return power(interp, a, b);
     if (op == OPERATOR_SHIFT_LEFT || op == OPERATOR_SHIFT_RIGHT)

@@ -65,6 +65,7 @@ static int add_counter(void *is_broken, Tcl_Interp *interp)
         return Tcl_Eval(interp, "error broken");
     int *counter = calloc(1, sizeof *counter);
     Tcl_CreateObjCommand(interp, "ext::count", count_up, counter, free);
+    Tcl_SetAssocData(interp, "counter", NULL, counter);
     return Tcl_LinkVar(interp, "counter", (char *)counter, TCL_LINK_INT);
 }
 
@@ -98,6 +99,16 @@ static void a_link_to_c_is_refused(void **state)
     assert_null(Heddle_NewBlueprint(*state));
     assert_result(*state, "can't freeze variable \"::number\": it is linked to C, or has a trace "
                           "that is written in C");
+}
+
+static void associated_data_is_refused(void **state)
+{
+    Tcl_Interp *model = *state;
+    assert_int_equal(Tcl_Eval(model, "[zlib stream deflate] close"), TCL_OK);
+    Tcl_DeleteInterp(copy_of(model));
+    Tcl_SetAssocData(model, "session", NULL, model);
+    assert_null(Heddle_NewBlueprint(model));
+    assert_result(model, "can't freeze associated data \"session\": no initializer made it");
 }
 
 static void initialising_a_copy_loses_nothing(void **state)
@@ -162,6 +173,7 @@ int main(void)
         INTERP_TEST(commands_must_be_declared_shareable),
         INTERP_TEST(initializers_run_in_each_copy),
         INTERP_TEST(a_link_to_c_is_refused),
+        INTERP_TEST(associated_data_is_refused),
         INTERP_TEST(initialising_a_copy_loses_nothing),
         INTERP_TEST(threads_create_run_and_reload),
     };

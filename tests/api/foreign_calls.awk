@@ -15,7 +15,9 @@ BEGIN { FS = ", " }
         arguments = arguments (i > 1 ? ", " : "") argument
     }
     print "#pragma weak " name
-    print "static void call_" name "(Tcl_Interp *interp, va_list rest UNUSED) { (" name ")(" arguments "); }"
+    call = "(" name ")(" arguments ")"
+    if ($2 == "Tcl_Obj *") call = "discard(" call ")"
+    print "static void call_" name "(Tcl_Interp *interp, va_list rest UNUSED) { " call "; }"
     rows = rows "    {\"" name "\", (void (*)(void))" name ", call_" name "},\n"
 }
 

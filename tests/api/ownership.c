@@ -14,6 +14,15 @@ typedef struct ForeignCall {
 
 #pragma GCC diagnostic ignored "-Wformat"
 #pragma GCC diagnostic ignored "-Wnonnull"
+/* Frees a returned value that nothing else holds. */
+static void discard(Tcl_Obj *value)
+{
+    if (value) {
+        Tcl_IncrRefCount(value);
+        Tcl_DecrRefCount(value);
+    }
+}
+
 #include "generated/foreign_calls.h"
 
 static int violations;

@@ -1,12 +1,10 @@
 /* The string table: what threads share, many threads on it at once, and reclaiming its entries. */
 #include <pthread.h>
 #include <stdbool.h>
-#include <unistd.h>
 
-#include "../../lib/base/sanitizers.h"
-#include "../api/support.h"
+#include "resident.h"
 
-enum { THREADS = 8, SANITIZED = ADDRESS_SANITIZER | THREAD_SANITIZER };
+enum { THREADS = 8 };
 
 static void run_threads(void *(*work)(void *), void *results[THREADS])
 {
@@ -83,18 +81,7 @@ static void threads_intern_read_and_drop_at_once(void **state UNUSED)
         assert_non_null(results[i]);
 }
 
-static long resident_kib(void)
-{
-    char line[128], *rest;
-    FILE *statm = fopen("/proc/self/statm", "r");
-    assert_non_null(statm);
-    assert_non_null(fgets(line, sizeof line, statm));
-    fclose(statm);
-    strtol(line, &rest, 10);
-    return strtol(rest, NULL, 10) * (sysconf(_SC_PAGESIZE) / 1024);
-}
-
-/* A sanitizer keeps freed memory, and is slow: under one, this only looks for its reports. */
+/* Under a sanitizer this only looks for its reports. */
 static void distinct_scripts_leave_memory_flat(void **state)
 {
     enum { SCRIPTS = SANITIZED ? 50000 : 10000000, ALLOWED_GROWTH_KIB = 32 << 10 };

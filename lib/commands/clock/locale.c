@@ -1,5 +1,6 @@
 #include "commands/clock/locale.h"
 
+#include "interp/associated.h"
 #include "interp/builtin.h"
 #include "interp/var.h"
 #include "io/environment.h"
@@ -230,12 +231,12 @@ static void free_cache(ClientData data, Tcl_Interp *interp UNUSED)
 
 static LocaleCache *cache_of(Tcl_Interp *interp)
 {
-    LocaleCache *cache = Tcl_GetAssocData(interp, "clock", NULL);
+    LocaleCache *cache = Tcl_GetAssocData(interp, ASSOCIATED_OWN "clock", NULL);
     if (cache)
         return cache;
     cache = NEW(LocaleCache);
     hash_init(&cache->named);
-    Tcl_SetAssocData(interp, "clock", free_cache, cache);
+    Tcl_SetAssocData(interp, ASSOCIATED_OWN "clock", free_cache, cache);
     return cache;
 }
 

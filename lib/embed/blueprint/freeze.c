@@ -9,6 +9,7 @@
 #include "embed/library.h"
 #include "embed/variables.h"
 #include "interp/alias.h"
+#include "interp/associated.h"
 #include "interp/package.h"
 #include "interp/relatives.h"
 #include "io/background_error.h"
@@ -275,6 +276,23 @@ static bool check_events(const Freezer *freezer)
            refuse_listed(freezer, "event", NULL, "it is pending");
 }
 
+static bool check_associated_data(const Freezer *freezer)
+{
+    Tcl_HashTable *names = associated_names(freezer->model);
+    const Initializers *initializers = initializers_if_any(freezer->model);
+    if (!names)
+        return true;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, names, &search) {
+        Text name = text_of(hash_key(entry));
+        bool is_own = strncmp(name.bytes, ASSOCIATED_OWN, strlen(ASSOCIATED_OWN)) == 0;
+        if (!is_own && !(initializers && hash_find(&initializers->data, name)))
+            return freeze_refuse(freezer, "associated data", obj_new_text(name),
+                                 "no initializer made it");
+    }
+    return true;
+}
+
 static Image *freeze_at(Tcl_Interp *model, size_t depth)
 {
     Freezer freezer = {.model = model, .depth = depth, .image = image_new()};
@@ -284,9 +302,10 @@ static Image *freeze_at(Tcl_Interp *model, size_t depth)
     image->global = FROZEN(&freezer, FrozenNamespace, model->global);
     /* Waking one namespace's members may add to one that has been visited, but only built-ins. */
     bool is_frozen =
-        check_events(&freezer) && survey_namespaces(model, wake_namespace, NULL) &&
-        freeze_initializers(&freezer) && survey_namespaces(model, freeze_namespace, &freezer) &&
-        freeze_relatives(&freezer) && freeze_world(&freezer) && freeze_packages(&freezer);
+        check_events(&freezer) && check_associated_data(&freezer) &&
+        survey_namespaces(model, wake_namespace, NULL) && freeze_initializers(&freezer) &&
+        survey_namespaces(model, freeze_namespace, &freezer) && freeze_relatives(&freezer) &&
+        freeze_world(&freezer) && freeze_packages(&freezer);
     if (model->parts[INTERP_PART_BACKGROUND_ERRORS])
         image->background_handler = image_string(image, background_error_handler(model));
     image->tainted = model->tainted;

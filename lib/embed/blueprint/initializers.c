@@ -2,6 +2,7 @@
 
 #include "embed/blueprint/freeze.h"
 #include "embed/blueprint/survey.h"
+#include "interp/associated.h"
 
 static void close_initializers(Tcl_Interp *interp, InterpPart *part)
 {
@@ -15,6 +16,7 @@ static void close_initializers(Tcl_Interp *interp, InterpPart *part)
         var_release(interp, entry->clientData);
     Tcl_DeleteHashTable(&initializers->commands);
     Tcl_DeleteHashTable(&initializers->variables);
+    Tcl_DeleteHashTable(&initializers->data);
     memory_free(initializers->row.items);
 }
 
@@ -25,6 +27,7 @@ static Initializers *initializers_of(Tcl_Interp *interp)
     if (!initializers->is_ready) {
         address_map_init(&initializers->commands);
         address_map_init(&initializers->variables);
+        hash_init(&initializers->data);
     }
     initializers->is_ready = true;
     return initializers;
@@ -57,6 +60,17 @@ static bool note_members(Namespace *ns, void *data)
     return true;
 }
 
+static void note_data(const Tcl_Interp *interp, Initializers *noted, const Initializers *known)
+{
+    Tcl_HashTable *names = associated_names(interp);
+    if (!names)
+        return;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, names, &search)
+        if (!known || !hash_find(&known->data, text_of(hash_key(entry))))
+            hash_add(&noted->data, text_of(hash_key(entry)));
+}
+
 static bool remember(Initializers *initializers, Initializer initializer)
 {
     Initializer *items =
@@ -76,11 +90,14 @@ int initializers_add(Tcl_Interp *interp, Initializer initializer)
     size_t count = initializers->row.count;
     address_map_init(&before.commands);
     address_map_init(&before.variables);
+    hash_init(&before.data);
+    note_data(interp, &before, NULL);
     int code = survey_namespaces(interp, note_members, &(Census){&before, NULL})
                    ? initializer.proc(initializer.data, interp)
                    : error_shortage(interp);
     if (code == TCL_OK) {
         initializers->row.count = count;
+        note_data(interp, initializers, &before);
         if (!remember(initializers, initializer) ||
             !survey_namespaces(interp, note_members, &(Census){initializers, &before}))
             code = error_shortage(interp);

@@ -1,6 +1,7 @@
 /*
  * Initializers: callbacks that set up a host's own state in a model, and again in each copy. The
- * commands and the traces in C that one makes are noted, so that an image can leave them to it.
+ * commands, the traces in C and the associated data that one makes are noted, so that an image can
+ * leave them to it.
  */
 #ifndef HEDDLE_EMBED_BLUEPRINT_INITIALIZERS_H
 #define HEDDLE_EMBED_BLUEPRINT_INITIALIZERS_H
@@ -12,6 +13,7 @@ typedef struct Initializers {
     ROW(Initializer) row;
     bool is_ready;
     Tcl_HashTable commands;  /* from each Command, held, to the full name that it was given */
+    Tcl_HashTable data;      /* the names of associated data */
     Tcl_HashTable variables; /* of Var, held */
 } Initializers;
 

@@ -1,0 +1,14 @@
+/* What hosts attach to an interpreter: data under a name, and callbacks for its deletion. */
+#ifndef HEDDLE_INTERP_ASSOCIATED_H
+#define HEDDLE_INTERP_ASSOCIATED_H
+
+#include "base/hash.h"
+#include "interp/interp.h"
+
+/* Starts the names of the library's own data, all of which it can make again. */
+#define ASSOCIATED_OWN "heddle."
+
+/* The table whose keys are the names; or NULL. */
+Tcl_HashTable *associated_names(const Tcl_Interp *interp);
+
+#endif
