@@ -282,6 +282,7 @@ static Shape shape_of(const Instruction *instruction, const char *format)
 static void finish(const Compiler *c)
 {
 #define X(name, format) format,
+    /* NOLINTNEXTLINE(bugprone-suspicious-missing-comma): SHAPED joins two literals */
     static const char formats[][5] = { OPCODES(X) };
 #undef X
     Code *code = c->code;

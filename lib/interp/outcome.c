@@ -81,6 +81,8 @@ void outcome_clear(Tcl_Interp *interp)
     bool is_raised = interp->outcome.return_code != TCL_ERROR;
     if (is_raised && (interp->outcome.error_code || interp->outcome.error_info))
         outcome_publish(interp);
+    else if (interp->outcome.error_stack)
+        obj_assign(&interp->last_error_stack, interp->outcome.error_stack);
     release_outcome(&interp->outcome);
     interp->outcome = (Outcome){0};
 }

@@ -41,7 +41,11 @@ typedef struct Fiber {
 } Fiber;
 
 /* Address space, that is; only the pages that get used are memory. */
-enum { FIBER_SIZE = STACK_SCALE * (256 << 10), FIBER_LARGE_SIZE = 16 << 20 };
+enum {
+    FIBER_SIZE = STACK_SCALE * (256 << 10),
+    /* ThreadSanitizer's record of a stack has room for 65,536 calls, and is not checked. */
+    FIBER_LARGE_SIZE = (THREAD_SANITIZER ? 2 : 16) << 20,
+};
 
 /* A fiber that has not started; or NULL, with the command spoiled. */
 Fiber *fiber_new(FiberTask *task, size_t size);

@@ -6,7 +6,8 @@
 #include "base/sanitizers.h"
 
 #if ADDRESS_SANITIZER || THREAD_SANITIZER
-int __sanitizer_get_ownership(const volatile void *block); // NOLINT
+int __sanitizer_get_ownership(const volatile void *block);         // NOLINT
+size_t __sanitizer_get_allocated_size(const volatile void *block); // NOLINT
 #endif
 
 enum { PAST_BUCKETS = 4093, GRAVES = 16384, USE_SITES = 2039 };
@@ -201,7 +202,8 @@ bool strict_check_value(const char *function, const void *caller, Tcl_Interp *in
 static bool is_our_block(const char *block)
 {
 #if ADDRESS_SANITIZER || THREAD_SANITIZER
-    if (__sanitizer_get_ownership(block))
+    /* ThreadSanitizer owns the inside of a block too, but gives a size only for its start. */
+    if (__sanitizer_get_ownership(block) && __sanitizer_get_allocated_size(block) > 0)
         return false;
 #endif
     if ((uintptr_t)block % sizeof(BlockHeader) != 0)

@@ -50,7 +50,7 @@ static void colliding_keys_do_not_make_long_chains(void **state UNUSED)
     for (int i = 0, is_new; i < 1 << PAIRS; i++) {
         char key[2 * PAIRS + 1] = "";
         for (int pair = 0; pair < PAIRS; pair++)
-            memcpy(key + 2 * pair, i >> pair & 1 ? "aj" : "ba", 2); /* alike to the usual hash */
+            memcpy(key + 2 * pair, i >> pair & 1 ? "aj" : "ba", 3); /* alike to the usual hash */
         assert_ptr_equal(Tcl_CreateHashEntry(&table, key, &is_new)->tablePtr, &table);
         assert_non_null(Tcl_FindHashEntry(&table, key));
     }

@@ -1,6 +1,7 @@
 #!/bin/sh
 # The example host, with tcllib, on the JSON files of iso-codes: it must print what tclsh8.6 does.
 set -eu
+srcdir=${srcdir:-.}
 job=$srcdir/tools/examples/summarise.tcl
 data=/usr/share/iso-codes/json
 pool=tools/examples/pool

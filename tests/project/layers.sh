@@ -2,6 +2,7 @@
 # A layer includes private headers only from itself and those before it; only `shared` sees
 # liburcu; and the tools use the public API alone.
 set -eu
+srcdir=${srcdir:-.}
 cd "$srcdir"
 layers="base thread shared value syntax compile interp vm io commands embed"
 private="^#include \"($(echo "$layers" | tr ' ' '|'))/"

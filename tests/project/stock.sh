@@ -1,8 +1,11 @@
 #!/bin/sh
 # Runs the tests on stock Tcl 8.6, which proves their expected values.
 set -eu
-command -v tclsh8.6 >/dev/null && pkg-config --exists tcl8.6 cmocka ||
-    { echo "skipped: tclsh8.6, its headers or cmocka are missing"; exit 77; }
+srcdir=${srcdir:-.}
+if ! command -v tclsh8.6 >/dev/null || ! pkg-config --exists tcl8.6 cmocka; then
+    echo "skipped: tclsh8.6, its headers or cmocka are missing"
+    exit 77
+fi
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
