@@ -221,6 +221,7 @@ static int lreplace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv
 
 static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    enum { ROUNDS_AT_ONCE = 1024 };
     int times;
     if (number_get_int(interp, objv[1], &times) != TCL_OK)
         return TCL_ERROR;
@@ -235,11 +236,13 @@ static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     if (!repeated)
         return error_shortage(interp);
     List *list = list_of(repeated);
-    size_t rounds = 0;
-    for (Tcl_Obj **end = list->items; end < list->items + total && !signals_interrupted_at(rounds);
-         rounds++)
-        for (size_t i = 0; i < width; i++)
-            *end++ = objv[i + 2];
+    size_t rounds = total > 0, round_size = width * sizeof(Tcl_Obj *);
+    memcpy(list->items, objv + 2, rounds * round_size);
+    while (rounds * width < total && !signals_interrupted()) {
+        size_t more = size_min(size_min(rounds, ROUNDS_AT_ONCE), (size_t)times - rounds);
+        memcpy(list->items + rounds * width, list->items, more * round_size);
+        rounds += more;
+    }
     for (size_t i = 0; i < width; i++)
         objv[i + 2]->refCount += (int)rounds;
     list->count = rounds * width;

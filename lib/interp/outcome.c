@@ -428,6 +428,11 @@ static int transfer(const char *function, Tcl_Interp *source, int code, Tcl_Inte
     }
     if (source == target)
         return TCL_OK;
+    if (code != TCL_ERROR && !source->outcome.is_set && !target->outcome.is_set &&
+        !result_uses_string_fields(source)) {
+        result_set(target, source->result);
+        return result_set(source, NULL);
+    }
     if (code == TCL_ERROR)
         backtrace_begin(source);
     SavedOutcome moving;

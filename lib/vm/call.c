@@ -3,6 +3,7 @@
 #include "interp/backtrace.h"
 #include "value/choice.h"
 #include "value/list.h"
+#include "vm/coroutine.h"
 #include "vm/eval.h"
 
 ALWAYS_INLINE void pop_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -69,6 +70,12 @@ static bool is_constant(Vm vm, Operand word)
 static void find_row(Vm vm, CallSite *site)
 {
     const Builtin *row = site->command->kind == COMMAND_BUILTIN ? site->command->obj_data : NULL;
+    /*
+     * `yield` and a coroutine's command each return in the other's place. The processor predicts
+     * that only if one instruction calls both.
+     */
+    if (row && coroutine_is_yield(row))
+        row = NULL;
     site->names_subcommand = row && row->subcommands;
     if (site->names_subcommand) {
         Tcl_Obj *word = site->count > 1 && is_constant(vm, site->words[1])

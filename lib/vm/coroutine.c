@@ -343,6 +343,11 @@ bool coroutine_is_command(const Command *command)
     return command->obj_proc == resume_command;
 }
 
+bool coroutine_is_yield(const Builtin *row)
+{
+    return row->proc == yield_command;
+}
+
 const Machine *coroutine_resumer(const Machine *machine)
 {
     return machine->coroutine ? &machine->coroutine->other.machine : NULL;

@@ -72,13 +72,9 @@ ALWAYS_INLINE int eval_routinely(Tcl_Interp *interp, Command *command, size_t ob
 {
     interp->command_count++;
     interp->machine.depth++;
-    int code;
-    if (command->kind == COMMAND_BUILTIN)
-        code = builtin_call(command->obj_data, interp, objc, objv);
-    else if (command->kind == COMMAND_OTHER)
-        code = command->obj_proc(command->obj_data, interp, (int)objc, objv);
-    else
-        code = eval_unwatched(interp, command, objc, objv);
+    int code = command->kind == COMMAND_BUILTIN || command->kind == COMMAND_OTHER
+                   ? command->obj_proc(command->obj_data, interp, (int)objc, objv)
+                   : eval_unwatched(interp, command, objc, objv);
     if (unlikely(interp->machine.callbacks))
         code = callbacks_run(interp, code);
     interp->machine.depth--;

@@ -6,6 +6,11 @@
  * loop changes to a table in which every opcode leads to `step` first. So the usual case pays
  * one comparison after each call, and nothing for each command.
  */
+#ifndef __clang__
+/* These passes move work between the instructions' handlers, and merge their final jumps. */
+#pragma GCC optimize("no-gcse", "no-crossjumping", "no-tree-pre", "no-code-hoisting")
+#endif
+
 #include "base/glob.h"
 
 #include "interp/outcome.h"
