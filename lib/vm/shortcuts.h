@@ -97,7 +97,12 @@ ALWAYS_INLINE bool shortcut_try_lindex(Vm vm, const Instruction *pc, Shape shape
     Cell *to = operand_cell(vm, pc->a);
     if (unlikely(!item || to->tag > CELL_OBJ || operand_is_spent(vm, pc->b)))
         return false;
-    cell_replace(to, cell_of_held(obj_hold(*item)));
+    /* An integer leaves its box if it would be spelled the same, as one of a single digit is. */
+    Tcl_Obj *obj = *item;
+    if (obj->typePtr == &int_type && (!obj->bytes || obj->length == 1))
+        cell_replace(to, cell_of_int(obj->internalRep.wideValue));
+    else
+        cell_replace(to, cell_of_held(obj_hold(obj)));
     return true;
 }
 
