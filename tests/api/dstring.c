@@ -49,7 +49,10 @@ static void the_buffer_moves_to_the_result_and_back(void **state)
     make_long(&string);
     const char *buffer = Tcl_DStringValue(&string);
     Tcl_DStringResult(interp, &string);
+#ifdef HEDDLE /* stock Tcl may copy it */
     assert_ptr_equal(Tcl_GetStringResult(interp), buffer);
+#endif
+    assert_int_equal(strlen(Tcl_GetStringResult(interp)), LONG_LENGTH);
     assert_int_equal(Tcl_DStringLength(&string), 0);
 
     Tcl_DStringAppend(&string, "replaced", -1);
