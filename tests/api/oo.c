@@ -1,6 +1,9 @@
 /* TclOO's C interface. */
 #include "support.h"
 
+#ifndef HEDDLE /* stock Tcl offers TclOO only through its stub table */
+#define USE_TCLOO_STUBS
+#endif
 #include <tclOO.h>
 
 typedef struct Tally {
@@ -177,5 +180,10 @@ int main(void)
         INTERP_TEST(constructors_and_destructors), INTERP_TEST(metadata_is_copied_and_deleted),
         INTERP_TEST(names_can_be_mapped),
     };
+#ifdef USE_TCLOO_STUBS
+    Tcl_Interp *interp = Tcl_CreateInterp();
+    if (!(Tcl_InitStubs)(interp, "8.6", 0) || !Tcl_OOInitStubs(interp))
+        return 1;
+#endif
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

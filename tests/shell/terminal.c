@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
 #include <sys/wait.h>
@@ -149,12 +150,30 @@ static void cancels_commands(void **state UNUSED)
 
 #ifdef HAVE_LIBEDIT
 
+/* The editor notices a signal only once it is back in `read`. */
+static void await_sleep(void)
+{
+    char path[64], line[256];
+    (void)snprintf(path, sizeof path, "/proc/%d/stat", (int)shell);
+    for (int i = 0; i < PATIENCE_MS; i++) {
+        poll(NULL, 0, 1);
+        FILE *status = fopen(path, "r");
+        if (!status)
+            return;
+        bool is_asleep = fgets(line, sizeof line, status) && strstr(line, ") S ");
+        (void)fclose(status);
+        if (is_asleep)
+            return;
+    }
+}
+
 static void drops_a_line(void **state UNUSED)
 {
     type("if 1 {\r");
     expect_prompt("> ");
     type("unfinished");
     expect("unfinished");
+    await_sleep();
     converse("\3", "\n");
     converse("expr 5*5\r", "25\r\n");
 }
