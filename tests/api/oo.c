@@ -182,7 +182,7 @@ int main(void)
     };
 #ifdef USE_TCLOO_STUBS
     Tcl_Interp *interp = Tcl_CreateInterp();
-    if (!(Tcl_InitStubs)(interp, "8.6", 0) || !Tcl_OOInitStubs(interp))
+    if (!(Tcl_InitStubs)(interp, "8.6", 0) || !(TclOOInitializeStubs)(interp, TCLOO_VERSION))
         return 1;
 #endif
     return cmocka_run_group_tests(tests, NULL, NULL);
