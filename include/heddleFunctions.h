@@ -34,6 +34,9 @@ TCL_FUNCTION(-1, Heddle_Blueprint *, Heddle_NewBlueprint, (Tcl_Interp *model), )
 /* On any thread, and without waiting. The interpreter keeps the version that it was made from. */
 TCL_FUNCTION(-1, Tcl_Interp *, Heddle_CreateInterpFrom, (Heddle_Blueprint *blueprint), )
 
+/* The same. After NULL, *errorPtr is why an initializer failed, with its stack trace; the caller releases it. */
+TCL_FUNCTION(-1, Tcl_Interp *, Heddle_CreateInterpFromEx, (Heddle_Blueprint *blueprint, Tcl_Obj **errorPtr), )
+
 /* Publishes a new version; or returns TCL_ERROR, with a message in the model, and keeps the old. */
 TCL_FUNCTION(-1, int, Heddle_UpdateBlueprint, (Heddle_Blueprint *blueprint, Tcl_Interp *model), )
 

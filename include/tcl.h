@@ -9,10 +9,6 @@
 #include <stddef.h>
 #include <stdio.h>
 
-#ifdef BUILD_heddle
-#include <tommath.h>
-#endif
-
 #define TCL_ALPHA_RELEASE 0
 #define TCL_BETA_RELEASE 1
 #define TCL_FINAL_RELEASE 2

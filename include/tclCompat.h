@@ -11,6 +11,10 @@
 #define TCL_NORETURN
 #define TCL_FORMAT_PRINTF(text, first)
 #endif
+#define TCL_NORETURN1 TCL_NORETURN
+#define TCL_DEPRECATED_API(message)
+#define TCLAPI extern
+#define CRTIMPORT
 #define DLLIMPORT
 #define TCL_STORAGE_CLASS DLLIMPORT
 
@@ -41,6 +45,10 @@
 #define Tcl_Ckrealloc Tcl_Realloc
 #define Tcl_Return Tcl_SetResult
 #define Tcl_TildeSubst Tcl_TranslateFileName
+#ifndef TCL_NO_DEPRECATED
+#define panic Tcl_Panic
+#define panicVA Tcl_PanicVA
+#endif
 
 #define TCL_VARARGS(type, name) (type name, ...)
 #define TCL_VARARGS_DEF(type, name) (type name, ...)

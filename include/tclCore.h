@@ -2,7 +2,10 @@
 #ifndef TCL_CORE_H
 #define TCL_CORE_H
 
+#ifndef _CLIENTDATA
+#define _CLIENTDATA
 typedef void *ClientData;
+#endif
 
 #ifdef __LP64__
 #define TCL_WIDE_INT_IS_LONG 1
@@ -144,10 +147,14 @@ typedef struct {
     Tcl_Dict dictionaryPtr;
 } Tcl_DictSearch;
 
-/* libtommath declares mp_int as a struct without a tag: include tommath.h first to use it. */
-#if !defined(BUILD_heddle) && !defined(BN_H_) && !defined(TOMMATH_H_) && !defined(MP_INT_DECLARED)
+/* tclTomMath.h defines it. The mp_int of the system's tommath.h is another type, and will not do.
+ */
+struct mp_int;
+#if !defined(BUILD_heddle) && !defined(BN_H_) && !defined(TOMMATH_H_)
 #define MP_INT_DECLARED
+#define MP_DIGIT_DECLARED
 typedef struct mp_int mp_int;
+typedef unsigned mp_digit;
 #endif
 
 #define TCL_DSTRING_STATIC_SIZE 200

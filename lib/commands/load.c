@@ -7,6 +7,7 @@
 
 #include "commands/families.h"
 #include "interp/associated.h"
+#include "interp/unsupported.h"
 #include "io/shared_object.h"
 #include "shared/extensions.h"
 #include "value/choice.h"
@@ -129,7 +130,7 @@ static int initialise(Tcl_Interp *interp, Extension *extension, Tcl_LoadHandle h
                          extension->prefix);
     Entry entry;
     eval_enter(interp, &entry, 0);
-    int code = init(interp);
+    int code = unsupported_guard(interp, init);
     if (code == TCL_OK)
         record(interp, extension, handle);
     return eval_leave(interp, &entry, code);

@@ -349,3 +349,9 @@ void Tcl_MainEx(int argc, char **argv, Tcl_AppInitProc *appInitProc, Tcl_Interp 
     Tcl_Release(interp);
     Tcl_Exit(status);
 }
+
+/* For a program that was built before tcl.h made this a macro. */
+void(Tcl_Main)(int argc, char **argv, Tcl_AppInitProc *appInitProc)
+{
+    Tcl_Main(argc, argv, appInitProc);
+}

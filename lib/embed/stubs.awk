@@ -17,7 +17,14 @@ function uncapitalised(name) { return tolower(substr(name, 1, 1)) substr(name, 2
 END {
     pointer = uncapitalised(table) "Ptr"
     print "/* Generated from the list of functions, for code that defines USE_TCL_STUBS. */"
-    print "typedef struct " table " {\n    int magic;\n    const void *hooks;"
+    hooks = "void"
+    if (table == "TclStubs") {
+        hooks = "TclStubHooks"
+        print "typedef struct TclPlatStubs TclPlatStubs;\nextern const TclPlatStubs *tclPlatStubsPtr;\n"
+        print "typedef struct {\n    const TclPlatStubs *tclPlatStubs;\n    const struct TclIntStubs *tclIntStubs;"
+        print "    const struct TclIntPlatStubs *tclIntPlatStubs;\n} TclStubHooks;\n"
+    }
+    print "typedef struct " table " {\n    int magic;\n    const " hooks " *hooks;"
     for (slot = 0; slot <= last; slot++)
         print "    " (slot in name ? member[slot] : "void (*reserved" slot ")(void)") ";"
     print "} " table ";\n\nextern const " table " *" pointer ";\n"

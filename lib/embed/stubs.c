@@ -1,52 +1,47 @@
 #include "embed/stubs.h"
 
 #include <tclOO.h>
+#include <tclTomMath.h>
+
+#include "interp/unsupported.h"
 
 #pragma GCC diagnostic ignored "-Woverride-init"
 
-/* More than stock Tcl's private tables have. */
-enum { PRIVATE_SLOTS = 320, PLATFORM_SLOTS = 4 };
+/* A table starts with this, and its functions then take the place of some. */
+#define ALL_SLOTS(count, function) [0 ...(count) - 1] = (function)
 
-void stubs_reserved(void)
+enum { PLATFORM_SLOTS = 4 };
+
+static void reserved(void)
 {
-    Tcl_Panic(
-        "an extension called a stub slot that Tcl 8.6 reserves: it was built for another Tcl");
+    unsupported_abandon("a function of another Tcl than 8.6 (a reserved slot)");
 }
-
-static void private_function(void)
-{
-    Tcl_Panic("an extension called one of stock Tcl's private functions (tclInt.h or tclOOInt.h), "
-              "which Heddle does not have");
-}
-
-static const STUB_TABLE(PRIVATE_SLOTS) private_table = {
-    TCL_STUB_MAGIC, NULL, {ALL_SLOTS(PRIVATE_SLOTS, private_function)}};
 
 /* Tcl has no public function that is peculiar to Unix. */
 static const STUB_TABLE(PLATFORM_SLOTS) platform_table = {
-    TCL_STUB_MAGIC, NULL, {ALL_SLOTS(PLATFORM_SLOTS, stubs_reserved)}};
+    TCL_STUB_MAGIC, NULL, {ALL_SLOTS(PLATFORM_SLOTS, reserved)}};
 
-static const void *const tcl_hooks[] = {&platform_table, &private_table, &private_table};
-static const void *const oo_hooks[] = {&private_table};
+static const void *const tcl_hooks[] = {&platform_table, &stubs_private, &stubs_private_platform};
+static const void *const oo_hooks[] = {&stubs_private_oo};
 
 /* A function without a slot lands in the last one, which is then set to what belongs there. */
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) \
     [(slot) < 0 ? TCL_SLOTS - 1 : (slot)] = (StubSlot *)(name),
 
-static const OOStubs oo_table = {TCL_STUB_MAGIC,
-                                 oo_hooks,
-                                 {
+/* clang-format off */
+static const OOStubs oo_table = {TCL_STUB_MAGIC, oo_hooks, {
+    ALL_SLOTS(OO_SLOTS, reserved),
 #include <tclOOFunctions.h>
-                                 }};
+}};
 
-const Stubs stubs = {
-    .tcl = {TCL_STUB_MAGIC,
-            tcl_hooks,
-            {
-                ALL_SLOTS(TCL_SLOTS, stubs_reserved),
+static const TomMathStubs tommath_table = {TCL_STUB_MAGIC, NULL, {
+    ALL_SLOTS(TOMMATH_SLOTS, reserved),
+#include <tclTomMathFunctions.h>
+}};
+
+const Stubs stubs = {.oo = &oo_table, .tommath = &tommath_table, .tcl = {TCL_STUB_MAGIC, tcl_hooks, {
+    ALL_SLOTS(TCL_SLOTS, reserved),
 #include <tclFunctions.h>
-                [TCL_SLOTS - 1] = stubs_reserved,
-            }},
-    .oo = &oo_table,
-    .tommath = &stubs_tommath,
-};
+    [TCL_SLOTS - 1] = reserved,
+}}};
+/* clang-format on */

@@ -1,4 +1,4 @@
-/* The stub tables (interp/stubs.h). No slot is NULL: one that has no function panics, and says why.
+/* The stub tables (interp/stubs.h). No slot is NULL: one without a function says what was called.
  */
 #ifndef HEDDLE_EMBED_STUBS_H
 #define HEDDLE_EMBED_STUBS_H
@@ -6,11 +6,14 @@
 #include "interp/stubs.h"
 
 extern const Stubs stubs;
-extern const TomMathStubs stubs_tommath;
 
-StubSlot stubs_reserved;
+/* More than stock Tcl's private tables have. */
+enum { PRIVATE_SLOTS = 300, FEW_PRIVATE_SLOTS = 40 };
 
-/* A table starts with this, and its functions then take the place of some. */
-#define ALL_SLOTS(count, function) [0 ...(count) - 1] = (function)
+typedef STUB_TABLE(PRIVATE_SLOTS) PrivateStubs;
+typedef STUB_TABLE(FEW_PRIVATE_SLOTS) FewPrivateStubs;
+
+extern const PrivateStubs stubs_private;
+extern const FewPrivateStubs stubs_private_platform, stubs_private_oo;
 
 #endif

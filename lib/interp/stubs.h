@@ -14,7 +14,7 @@ typedef void StubSlot(void);
         StubSlot *slots[count]; \
     }
 
-enum { TCL_SLOTS = 684, OO_SLOTS = 29, TOMMATH_SLOTS = 81 };
+enum { TCL_SLOTS = 684, OO_SLOTS = 35, TOMMATH_SLOTS = 81 };
 
 typedef STUB_TABLE(OO_SLOTS) OOStubs;
 typedef STUB_TABLE(TOMMATH_SLOTS) TomMathStubs;

@@ -1,6 +1,7 @@
 /* Tcl's virtual file systems. Heddle has only the native one, and refuses to register another. */
 #include <errno.h>
 
+#include "interp/unsupported.h"
 #include "io/native.h"
 
 static const Tcl_Filesystem native_filesystem = {.typeName = "native",
@@ -9,6 +10,7 @@ static const Tcl_Filesystem native_filesystem = {.typeName = "native",
 
 int Tcl_FSRegister(ClientData clientData UNUSED, const Tcl_Filesystem *fsPtr UNUSED)
 {
+    unsupported_fail(__func__);
     errno = ENOTSUP;
     return TCL_ERROR;
 }

@@ -2,9 +2,11 @@
 #include <math.h>
 
 #include "thread/ownership.h"
+#include "value/bigmath.h"
 #include "value/bignum.h"
 #include "value/error.h"
 #include "value/number.h"
+#include "value/public_int.h"
 #include "value/setter.h"
 
 Tcl_Obj *Tcl_NewIntObj(int intValue)
@@ -32,9 +34,21 @@ Tcl_Obj *Tcl_NewDoubleObj(double doubleValue)
     return number_new_double(doubleValue);
 }
 
-Tcl_Obj *Tcl_NewBignumObj(mp_int *value)
+/* Leaves the host's number cleared. */
+static Tcl_Obj *take_public(PublicInt *value)
 {
-    return bignum_new(value);
+    mp_int big = {0};
+    bool ok = bigmath_ok(mp_init(&big)) && bigmath_ok(public_int_import(value, &big));
+    public_int_clear(value);
+    if (ok)
+        return bignum_new(&big);
+    mp_clear(&big);
+    return obj_new_empty();
+}
+
+Tcl_Obj *Tcl_NewBignumObj(PublicInt *value)
+{
+    return take_public(value);
 }
 
 Tcl_Obj *Tcl_DbNewLongObj(long longValue, const char *file UNUSED, int line UNUSED)
@@ -57,9 +71,9 @@ Tcl_Obj *Tcl_DbNewDoubleObj(double doubleValue, const char *file UNUSED, int lin
     return number_new_double(doubleValue);
 }
 
-Tcl_Obj *Tcl_DbNewBignumObj(mp_int *value, const char *file UNUSED, int line UNUSED)
+Tcl_Obj *Tcl_DbNewBignumObj(PublicInt *value, const char *file UNUSED, int line UNUSED)
 {
-    return bignum_new(value);
+    return take_public(value);
 }
 
 void Tcl_SetIntObj(Tcl_Obj *objPtr, int intValue)
@@ -87,9 +101,9 @@ void Tcl_SetDoubleObj(Tcl_Obj *objPtr, double doubleValue)
     setter_replace(objPtr, number_new_double(doubleValue), __func__);
 }
 
-void Tcl_SetBignumObj(Tcl_Obj *obj, mp_int *value)
+void Tcl_SetBignumObj(Tcl_Obj *obj, PublicInt *value)
 {
-    setter_replace(obj, bignum_new(value), __func__);
+    setter_replace(obj, take_public(value), __func__);
 }
 
 int Tcl_GetIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
@@ -129,31 +143,42 @@ int Tcl_GetBooleanFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
     return TCL_OK;
 }
 
-static int get_bignum(Tcl_Interp *interp, Tcl_Obj *obj, mp_int *big)
+/* Initialises the host's number from `big`, if that was made, and clears `big`. */
+static int give_public(Tcl_Interp *interp, bool is_made, mp_int *big, PublicInt *value)
+{
+    *value = (PublicInt){0};
+    bool ok = is_made && bigmath_ok(public_int_export(big, value));
+    mp_clear(big);
+    return ok ? TCL_OK : error_shortage(interp);
+}
+
+static int get_bignum(Tcl_Interp *interp, Tcl_Obj *obj, PublicInt *value)
 {
     if (number_check_integer(interp, obj) != TCL_OK)
         return TCL_ERROR;
-    return bignum_load(obj, big) ? TCL_OK : error_shortage(interp);
+    mp_int big = {0};
+    return give_public(interp, bignum_load(obj, &big), &big, value);
 }
 
-int Tcl_GetBignumFromObj(Tcl_Interp *interp, Tcl_Obj *obj, mp_int *value)
+int Tcl_GetBignumFromObj(Tcl_Interp *interp, Tcl_Obj *obj, PublicInt *value)
 {
     return REFUSED(interp) ? TCL_ERROR : get_bignum(interp, obj, value);
 }
 
 /* The value may be left empty, but need not be: this copies. */
-int Tcl_TakeBignumFromObj(Tcl_Interp *interp, Tcl_Obj *obj, mp_int *value)
+int Tcl_TakeBignumFromObj(Tcl_Interp *interp, Tcl_Obj *obj, PublicInt *value)
 {
     return REFUSED(interp) ? TCL_ERROR : get_bignum(interp, obj, value);
 }
 
-int Tcl_InitBignumFromDouble(Tcl_Interp *interp, double initval, mp_int *toInit)
+int Tcl_InitBignumFromDouble(Tcl_Interp *interp, double initval, PublicInt *toInit)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
     if (!isfinite(initval))
         return number_too_large(interp);
-    return bignum_from_double(initval, toInit) ? TCL_OK : error_shortage(interp);
+    mp_int big = {0};
+    return give_public(interp, bignum_from_double(initval, &big), &big, toInit);
 }
 
 int Tcl_GetInt(Tcl_Interp *interp, const char *src, int *intPtr)

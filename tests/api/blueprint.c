@@ -92,6 +92,41 @@ static void initializers_run_in_each_copy(void **state)
                          "has since been renamed, hidden or deleted");
 }
 
+static int run_script(void *script, Tcl_Interp *interp)
+{
+    const char *text = *(const char **)script;
+    if (!text)
+        Tcl_DeleteInterp(interp);
+    return text ? Tcl_Eval(interp, text) : TCL_OK;
+}
+
+static void assert_failure(Heddle_Blueprint *blueprint, const char *expected)
+{
+    Tcl_Obj *error;
+    assert_null(Heddle_CreateInterpFromEx(blueprint, &error));
+    assert_string_equal(Tcl_GetString(error), expected);
+    Tcl_DecrRefCount(error);
+    assert_null(Heddle_CreateInterpFromEx(blueprint, NULL));
+}
+
+static void a_host_learns_why_an_initializer_failed(void **state)
+{
+    const char *script = "";
+    assert_int_equal(Heddle_AddInitializer(*state, run_script, &script), TCL_OK);
+    Heddle_Blueprint *blueprint = Heddle_NewBlueprint(*state);
+    Tcl_Obj *error = Tcl_GetObjResult(*state);
+    Tcl_Interp *copy = Heddle_CreateInterpFromEx(blueprint, &error);
+    assert_non_null(copy);
+    assert_null(error);
+    Tcl_DeleteInterp(copy);
+    script = "error {no database}";
+    assert_failure(blueprint, "an initializer failed: no database\n    while executing\n"
+                              "\"error {no database}\"");
+    script = NULL;
+    assert_failure(blueprint, "an initializer failed: it deleted the interpreter");
+    Heddle_ReleaseBlueprint(blueprint);
+}
+
 static void a_link_to_c_is_refused(void **state)
 {
     static int number;
@@ -172,6 +207,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         INTERP_TEST(commands_must_be_declared_shareable),
         INTERP_TEST(initializers_run_in_each_copy),
+        INTERP_TEST(a_host_learns_why_an_initializer_failed),
         INTERP_TEST(a_link_to_c_is_refused),
         INTERP_TEST(associated_data_is_refused),
         INTERP_TEST(initialising_a_copy_loses_nothing),

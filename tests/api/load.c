@@ -76,8 +76,61 @@ static void a_blueprint_loads_its_extensions_again(void **state)
 static void no_stub_slot_is_empty(void **state)
 {
     assert_full(*state, "Tcl", 684);
-    assert_full(*state, "TclOO", 29);
+    assert_full(*state, "TclOO", 35);
     assert_full(*state, "tcl::tommath", 81);
+}
+
+typedef const struct Table {
+    int magic;
+    const struct Table *const *hooks;
+    void (*slots[])(void);
+} Table;
+
+static Table *table_of(Tcl_Interp *interp, const char *package)
+{
+    Table *table = NULL;
+    Tcl_PkgRequireEx(interp, package, NULL, 0, &table);
+    return table;
+}
+
+static void (*lacking)(void);
+
+static int call_lacking(Tcl_Interp *interp UNUSED)
+{
+    lacking();
+    return TCL_OK;
+}
+
+static void register_file_system(void)
+{
+    static const Tcl_Filesystem other = {.typeName = "other"};
+    assert_int_equal(Tcl_FSRegister(NULL, &other), TCL_ERROR);
+}
+
+static void an_unsupported_call_fails_the_load(void **state)
+{
+    Table *tcl = table_of(*state, "Tcl"), *oo = table_of(*state, "TclOO");
+    const struct {
+        void (*function)(void);
+        const char *name;
+    } cases[] = {
+        {tcl->hooks[1]->slots[111], "Tcl_AddInterpResolvers (slot 111 of TclIntStubs)"},
+        {tcl->hooks[1]->slots[299], "a private function (slot 299 of TclIntStubs)"},
+        {tcl->hooks[2]->slots[4], "TclpCreateProcess (slot 4 of TclIntPlatStubs)"},
+        {oo->hooks[0]->slots[8], "a private function (slot 8 of TclOOIntStubs)"},
+        {tcl->slots[650], "a function of another Tcl than 8.6 (a reserved slot)"},
+        {register_file_system, "Tcl_FSRegister"},
+    };
+    Tcl_StaticPackage(NULL, "Lacking", call_lacking, NULL);
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        char expected[200];
+        snprintf(expected, sizeof expected, "an extension called %s, which Heddle does not support",
+                 cases[i].name);
+        lacking = cases[i].function;
+        assert_eval(*state, "apply {{} {load {} Lacking}}", TCL_ERROR, expected);
+        assert_eval(*state, "list $errorCode [info loaded {}]", TCL_OK, "{HEDDLE UNSUPPORTED} {}");
+    }
+    assert_ptr_equal(tcl->hooks[1]->slots[113], Tcl_CreateNamespace);
 }
 
 static void only_the_native_file_system_exists(void **state UNUSED)
@@ -102,6 +155,7 @@ int main(void)
 #ifdef HEDDLE
         INTERP_TEST(a_blueprint_loads_its_extensions_again),
         INTERP_TEST(no_stub_slot_is_empty),
+        INTERP_TEST(an_unsupported_call_fails_the_load),
         INTERP_TEST(only_the_native_file_system_exists),
 #endif
     };

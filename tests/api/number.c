@@ -1,8 +1,4 @@
 /* Numbers and booleans, and the table of types. */
-#ifdef HEDDLE
-#include <tommath.h>
-#endif
-
 #include "support.h"
 
 static void sets_and_gets(void **state)
@@ -48,25 +44,6 @@ static void reads_and_writes_strings(void **state)
     assert_string_equal(text, "0.30000000000000004");
 }
 
-#ifdef HEDDLE
-/* Stock Tcl has a libtommath of its own. */
-static void exchanges_big_integers(void **state)
-{
-    mp_int big;
-    assert_int_equal(Tcl_InitBignumFromDouble(*state, -1e20, &big), TCL_OK);
-    Tcl_Obj *obj = Tcl_NewBignumObj(&big);
-    assert_string_equal(Tcl_GetString(obj), "-100000000000000000000");
-    assert_int_equal(Tcl_GetBignumFromObj(*state, obj, &big), TCL_OK);
-    assert_int_equal(mp_div_2d(&big, 60, &big, NULL), MP_OKAY);
-    Tcl_SetBignumObj(obj, &big);
-    assert_string_equal(Tcl_GetString(obj), "-86");
-    assert_int_equal(Tcl_TakeBignumFromObj(*state, obj, &big), TCL_OK);
-    assert_int_equal(mp_get_i32(&big), -86);
-    mp_clear(&big);
-    Tcl_DecrRefCount(obj);
-}
-#endif
-
 static void registers_types(void **state)
 {
     static const Tcl_ObjType first = {.name = "point"}, second = {.name = "point"};
@@ -98,11 +75,10 @@ static void values_are_keys(void **state UNUSED)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        INTERP_TEST(sets_and_gets),          INTERP_TEST(reads_and_writes_strings),
-        INTERP_TEST(registers_types),        INTERP_TEST(values_are_keys),
-#ifdef HEDDLE
-        INTERP_TEST(exchanges_big_integers),
-#endif
+        INTERP_TEST(sets_and_gets),
+        INTERP_TEST(reads_and_writes_strings),
+        INTERP_TEST(registers_types),
+        INTERP_TEST(values_are_keys),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

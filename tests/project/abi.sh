@@ -42,6 +42,8 @@ Tcl_GlobTypeData type perm macType macCreator
 Tcl_Filesystem typeName structureLength version pathInFilesystemProc statProc matchInDirectoryProc lstatProc loadFileProc chdirProc
 Tcl_MethodType version name callProc deleteProc cloneProc
 Tcl_ObjectMetadataType version name deleteProc cloneProc
+mp_int used alloc sign dp
+mp_digit
 Tcl_StatBuf
 Tcl_UniChar
 Tcl_WideInt
@@ -49,7 +51,8 @@ TYPES
 }
 
 enumerators="TCL_INT TCL_DOUBLE TCL_EITHER TCL_WIDE_INT TCL_QUEUE_TAIL TCL_QUEUE_HEAD TCL_QUEUE_MARK
-    TCL_PATH_ABSOLUTE TCL_PATH_RELATIVE TCL_PATH_VOLUME_RELATIVE"
+    TCL_PATH_ABSOLUTE TCL_PATH_RELATIVE TCL_PATH_VOLUME_RELATIVE
+    MP_DIGIT_BIT MP_MASK MP_OKAY MP_ERR MP_MEM MP_VAL MP_BUF MP_LT MP_EQ MP_GT MP_ZPOS MP_NEG MP_YES MP_NO"
 
 # Every macro of stock's whose value is a number, or a cast of one.
 # shellcheck disable=SC2086 # a list of flags
@@ -58,20 +61,23 @@ constants() {
         awk '$2 ~ /^(TCL|NUM)_[A-Z_0-9]*$/ && /^#define [^ ]+ (\(.*|-)?([0-9]|TCL_[A-Z_]*\)*$)/ { print $2 }'
 }
 
+# Every slot that stock's table fills on Unix, and not only those that Heddle lists.
+# shellcheck disable=SC2086 # a list of flags
 slots() {
-    sed -n "s/^TCL_FUNCTION([0-9]*, [^,]*, T\([^,]*\),.*/SHOW(offsetof($1, t\1));/p" "$srcdir/include/$2"
+    printf '#include <tclOO.h>\n#include <tclTomMath.h>\n' | $CC $stock -P -E - |
+        sed -n "/^typedef struct $1 {/,/^} $1;/s/^[^(]*(\*\(tcl[A-Za-z0-9_]*\)).*/SHOW(offsetof($1, \1));/p" |
+        grep -v UnusedStubEntry
 }
 
 {
-    printf '#include <stddef.h>\n#include <sys/stat.h>\n#include <tclOO.h>\n'
+    printf '#include <stddef.h>\n#include <sys/stat.h>\n#include <tclOO.h>\n#include <tclTomMath.h>\n'
     printf '%s\n' '#define SHOW(x) printf("%s %ld\n", #x, (long)(x))' 'int main(void) {'
     layouts | awk '{
         print "SHOW(sizeof(" $1 "));"
         for (i = 2; i <= NF; i++) print "SHOW(offsetof(" $1 ", " $i ")); SHOW(sizeof(((" $1 " *)0)->" $i "));"
     }'
     for name in $enumerators $(constants); do echo "SHOW($name);"; done
-    slots TclStubs tclFunctions.h
-    slots TclOOStubs tclOOFunctions.h
+    for table in TclStubs TclOOStubs TclTomMathStubs; do slots $table; done
     echo '}'
 } >"$scratch/facts.c"
 
@@ -86,20 +92,22 @@ facts $stock >"$scratch/stock"
 facts $ours >"$scratch/ours"
 diff "$scratch/stock" "$scratch/ours"
 echo "$(wc -l <"$scratch/ours") facts agree"
-[ "$(wc -l <"$scratch/ours")" -gt 1000 ]
+[ "$(wc -l <"$scratch/ours")" -gt 1200 ]
 
 # Declaring a function again is an error unless the types agree.
 # shellcheck disable=SC2086 # a list of flags
 $CC -fsyntax-only $stock -x c - <<C
 #include <tclOO.h>
+#include <tclTomMath.h>
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) type (name) parameters;
 #include "$srcdir/include/tclFunctions.h"
 #include "$srcdir/include/tclOOFunctions.h"
+#include "$srcdir/include/tclTomMathFunctions.h"
 C
 
 # shellcheck disable=SC2086 # lists of flags
 for mode in -UUSE_TCL_STUBS -DUSE_TCL_STUBS; do
-    for header in tcl.h tclOO.h heddle.h; do
+    for header in tcl.h tclOO.h tclTomMath.h heddle.h; do
         echo "#include <$header>" | $CC -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only $mode $ours -x c -
         echo "#include <$header>" | $CXX -std=c++11 -pedantic -Wall -Wextra -Werror -fsyntax-only $mode $ours -x c++ -
     done

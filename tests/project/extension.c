@@ -1,7 +1,6 @@
 /* An extension that uses each stub table. extension.sh builds it for stock Tcl and for Heddle. */
-#include <tclTomMath.h>
-
 #include <tclOO.h>
+#include <tclTomMath.h>
 
 #define UNUSED __attribute__((unused))
 

@@ -36,6 +36,6 @@ tclsh8.6 "$scratch/use.tcl" "$scratch/libsample.so" >"$scratch/expected"
 grep -q '^square 3: 1 2$' "$scratch/expected"
 ./heddle "$scratch/use.tcl" "$scratch/libsample.so" | diff "$scratch/expected" -
 
-# shellcheck disable=SC2046 # a list of flags
-build -I"$srcdir/include" -Igenerated libheddlestub.a $(pkg-config --cflags --libs libtommath)
+build -I"$srcdir/include" -Igenerated libheddlestub.a
+tclsh8.6 "$scratch/use.tcl" "$scratch/libsample.so" | diff "$scratch/expected" -
 ./heddle "$scratch/use.tcl" "$scratch/libsample.so" | diff "$scratch/expected" -

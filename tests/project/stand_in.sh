@@ -12,9 +12,8 @@ folder=$(dirname "$(find "$scratch" -name tclConfig.sh)")
 
 # shellcheck source=/dev/null
 . "$folder/tclConfig.sh"
-# shellcheck disable=SC2046 # a list of flags
 $CC -shared "$TCL_SHLIB_CFLAGS" -DUSE_TCL_STUBS -I"$scratch${TCL_INCLUDE_SPEC#-I}" "$srcdir/tests/project/extension.c" \
-    "$scratch$TCL_STUB_LIB_PATH" $(pkg-config --cflags --libs libtommath) -o "$scratch/libsample.so"
+    "$scratch$TCL_STUB_LIB_PATH" -o "$scratch/libsample.so"
 
 echo "load $scratch/libsample.so; puts [list [catch {package present heddle}] [square 10]]" >"$scratch/use.tcl"
 [ "$(LD_LIBRARY_PATH=$folder tclsh8.6 "$scratch/use.tcl")" = "0 {14 2}" ]

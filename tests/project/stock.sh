@@ -14,7 +14,7 @@ for source in "$srcdir"/tests/api/*.c; do
     # One that needs Heddle throughout says so by including its header.
     if grep -q '^#include <heddle.h>' "$source"; then continue; fi
     # shellcheck disable=SC2046 # a list of flags
-    $CC -w -D_GNU_SOURCE -DTCL_THREADS=1 -pthread "$source" -o "$scratch/test" $(pkg-config --cflags --libs tcl8.6 cmocka libtommath) -ltclstub8.6 -lm
+    $CC -w -D_GNU_SOURCE -DTCL_THREADS=1 -pthread "$source" -o "$scratch/test" $(pkg-config --cflags --libs tcl8.6 cmocka) -ltclstub8.6 -lm
     LC_ALL=C.UTF-8 "$scratch/test" || { echo "FAILED on stock Tcl: $source"; status=1; }
 done
 for file in "$srcdir"/tests/lang/*.test; do

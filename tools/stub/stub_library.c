@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include <tclOO.h>
+#include <tclTomMath.h>
 
 /* How the ABI has every interpreter start. */
 typedef struct InterpStart {
@@ -16,7 +17,9 @@ typedef struct InterpStart {
 } InterpStart;
 
 const TclStubs *tclStubsPtr;
+const TclPlatStubs *tclPlatStubsPtr;
 const TclOOStubs *tclOOStubsPtr;
+const TclTomMathStubs *tclTomMathStubsPtr;
 
 const char *Tcl_InitStubs(Tcl_Interp *interp, const char *version, int exact)
 {
@@ -30,12 +33,25 @@ const char *Tcl_InitStubs(Tcl_Interp *interp, const char *version, int exact)
     /* "Exactly 8.6" is any 8.6.x. */
     int is_exact = exact && version && strcmp(version, TCL_VERSION) != 0;
     const char *found = stubs->tcl_PkgRequireEx(interp, "Tcl", version, is_exact, NULL);
-    if (found)
-        tclStubsPtr = stubs;
+    if (!found)
+        return NULL;
+    tclStubsPtr = stubs;
+    tclPlatStubsPtr = stubs->hooks->tclPlatStubs;
     return found;
 }
 
 const char *TclOOInitializeStubs(Tcl_Interp *interp, const char *version)
 {
     return Tcl_PkgRequireEx(interp, "TclOO", version, 0, &tclOOStubsPtr);
+}
+
+const char *TclTomMathInitializeStubs(Tcl_Interp *interp, const char *version, int epoch,
+                                      int revision)
+{
+    const char *found = Tcl_PkgRequireEx(interp, "tcl::tommath", version, 0, &tclTomMathStubsPtr);
+    if (!found || (TclBN_epoch() == epoch && TclBN_revision() == revision))
+        return found;
+    Tcl_SetObjResult(interp,
+                     Tcl_NewStringObj("tcl::tommath has another edition of its stub table", -1));
+    return NULL;
 }

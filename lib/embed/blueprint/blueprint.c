@@ -3,6 +3,7 @@
 #include "embed/blueprint/freeze.h"
 #include "embed/blueprint/initializers.h"
 #include "embed/blueprint/thaw.h"
+#include "interp/outcome.h"
 #include "interp/relatives.h"
 #include "vm/eval.h"
 
@@ -45,25 +46,44 @@ void Heddle_ReleaseBlueprint(Heddle_Blueprint *blueprint)
     memory_free(blueprint);
 }
 
-/* A copy; or NULL, with the message of the initializer that failed in `interp` if that is not NULL.
- */
-static Tcl_Interp *make_copy(Tcl_Interp *interp, Edition *edition)
+/* Why an initializer failed, held. `copy` is NULL if it was deleted. */
+static Tcl_Obj *explain_failure(Tcl_Interp *copy, bool with_trace)
+{
+    const char *cause = copy ? obj_string(result_get(copy)) : "it deleted the interpreter";
+    Tcl_Obj *options =
+        obj_hold(copy && with_trace ? outcome_options(copy, TCL_ERROR) : obj_new_empty());
+    Tcl_Obj *key = obj_hold(obj_new_string("-errorinfo")), *trace = NULL;
+    Tcl_DictObjGet(NULL, options, key, &trace);
+    Tcl_Obj *text = obj_format("an initializer failed: %s", trace ? obj_string(trace) : cause);
+    obj_release(key);
+    obj_release(options);
+    return obj_hold(text);
+}
+
+/* A copy; or NULL, with an explanation in *cause if that is wanted. */
+static Tcl_Interp *make_copy(Edition *edition, Tcl_Obj **cause, bool with_trace)
 {
     int code;
     Tcl_Interp *copy = thaw_interp((Image *)edition, &code);
     if (copy && code == TCL_OK)
         return copy;
-    if (interp)
-        error_set(interp, "HEDDLE BLUEPRINT INITIALIZER", "an initializer failed: %s",
-                  copy ? obj_string(result_get(copy)) : "it deleted the interpreter");
+    if (cause)
+        *cause = explain_failure(copy, with_trace);
     Tcl_DeleteInterp(copy);
     return NULL;
 }
 
-Tcl_Interp *Heddle_CreateInterpFrom(Heddle_Blueprint *blueprint)
+Tcl_Interp *Heddle_CreateInterpFromEx(Heddle_Blueprint *blueprint, Tcl_Obj **errorPtr)
 {
     registry_current();
-    return make_copy(NULL, shelf_take(&blueprint->shelf));
+    if (errorPtr)
+        *errorPtr = NULL;
+    return make_copy(shelf_take(&blueprint->shelf), errorPtr, true);
+}
+
+Tcl_Interp *Heddle_CreateInterpFrom(Heddle_Blueprint *blueprint)
+{
+    return Heddle_CreateInterpFromEx(blueprint, NULL);
 }
 
 int Heddle_ShareCommand(Tcl_Interp *model, Tcl_Command command)
@@ -148,9 +168,13 @@ static int add_child(Tcl_Interp *interp, Tcl_Obj *handle, Tcl_Obj *name)
     Edition *edition = signals_spoiled() ? NULL : shelves_take(obj_text(handle));
     if (!edition)
         return report_unknown(interp, handle);
-    Tcl_Interp *child = make_copy(interp, edition);
-    if (!child)
+    Tcl_Obj *cause = NULL;
+    Tcl_Interp *child = make_copy(edition, &cause, false);
+    if (!child) {
+        error_set(interp, "HEDDLE BLUEPRINT INITIALIZER", "%s", obj_string(cause));
+        obj_release(cause);
         return TCL_ERROR;
+    }
     if (interp->is_safe && !child->is_safe) {
         Tcl_DeleteInterp(child);
         return error_set(interp, "HEDDLE BLUEPRINT UNSAFE",
