@@ -15,7 +15,7 @@ libheddle_la_SOURCES = $(library_sources)
 libheddle_la_CPPFLAGS = $(common_cppflags) -DBUILD_heddle -I$(srcdir)/lib \
 	-DHEDDLE_LIBDIR='"$(libdir)"' -DHEDDLE_BINDIR='"$(bindir)"' \
 	-DHEDDLE_INCLUDEDIR='"$(pkgincludedir)"' -DHEDDLE_DOCDIR='"$(docdir)"' \
-	$(URCU_CFLAGS) $(TOMMATH_CFLAGS) $(PCRE2_CFLAGS) $(UTF8PROC_CFLAGS) $(ZLIB_CFLAGS)
+	$(URCU_CFLAGS) $(TOMMATH_CFLAGS) $(PCRE2_CFLAGS) $(UTF8PROC_CFLAGS) $(ZLIB_CFLAGS) $(HIREDIS_CFLAGS)
 libheddle_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden $(LIBRARY_CFLAGS)
 libheddle_la_LDFLAGS = -version-info 0:0:0 $(LIBRARY_LDFLAGS)
 libheddle_la_LIBADD = $(URCU_LIBS) $(TOMMATH_LIBS) $(PCRE2_LIBS) $(UTF8PROC_LIBS) $(ZLIB_LIBS)

@@ -39,6 +39,14 @@ AS_IF([test "$with_libedit" != no],
         [AS_IF([test "$with_libedit" = yes], [AC_MSG_ERROR([libedit is missing (Debian: libedit-dev)])])
          AC_MSG_WARN([libedit is missing (Debian: libedit-dev): the shell will have no line editing])])])
 
+dnl The library is not linked with hiredis, but loads it when a script first binds an array.
+AC_ARG_WITH([hiredis], [AS_HELP_STRING([--without-hiredis], [build without shared variables in Redis])])
+AS_IF([test "$with_hiredis" != no],
+    [PKG_CHECK_MODULES([HIREDIS], [hiredis >= 0.14],
+        [AC_DEFINE([HAVE_HIREDIS], [1], [Whether shared variables can be kept in Redis.])],
+        [AS_IF([test "$with_hiredis" = yes], [AC_MSG_ERROR([hiredis is missing (Debian: libhiredis-dev)])])
+         AC_MSG_WARN([hiredis is missing (Debian: libhiredis-dev): arrays cannot be bound to Redis])])])
+
 PKG_CHECK_MODULES([MICROHTTPD], [libmicrohttpd >= 0.9.74], [have_microhttpd=yes],
     [AC_MSG_WARN([libmicrohttpd is missing (Debian: libmicrohttpd-dev): heddle-httpd will not be built])])
 AM_CONDITIONAL([HAVE_MICROHTTPD], [test "$have_microhttpd" = yes])

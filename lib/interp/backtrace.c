@@ -34,6 +34,39 @@ static void free_backtrace(Tcl_Obj *obj)
     memory_free(trace);
 }
 
+/*
+ * For the first Redis URL within the limit: from its "//" to the line's last @, or to the end of a
+ * long text, which may have been cut before its @. NULL bytes if there is none.
+ */
+static Text find_credentials(Text text, size_t limit)
+{
+    Text scheme = TEXT("redis");
+    const char *at = text.bytes, *last = at + size_min(text.length, limit);
+    while ((at = memmem(at, (size_t)(last - at), scheme.bytes, scheme.length))) {
+        at += scheme.length;
+        const char *colon = at + (*at == 's');
+        if (colon[0] != ':' || colon[1] != '/')
+            continue;
+        const char *start = colon + 1 + strspn(colon + 1, "/"), *end = strchrnul(start, '\n');
+        if (!*end && text.length > limit)
+            return text_between(start, end);
+        if ((end = memrchr(start, '@', (size_t)(end - start))))
+            return text_between(start, end);
+    }
+    return (Text){0};
+}
+
+static void add_subject(Buffer *buffer, Text text, size_t limit)
+{
+    for (Text secret; limit != UINT32_MAX && (secret = find_credentials(text, limit)).bytes;) {
+        buffer_add(buffer, text_between(text.bytes, secret.bytes));
+        buffer_add(buffer, TEXT("***"));
+        limit -= size_min(limit, (size_t)(text_end(secret) - text.bytes));
+        text = text_between(text_end(secret), text_end(text));
+    }
+    buffer_add_excerpt(buffer, text, limit);
+}
+
 static void update_string(Tcl_Obj *obj)
 {
     const Backtrace *trace = backtrace_of(obj);
@@ -42,7 +75,7 @@ static void update_string(Tcl_Obj *obj)
         buffer_add_string(&text, record->opening);
         buffer_add_string(&text, record->before);
         if (record->subject)
-            buffer_add_excerpt(&text, obj_text(record->subject), record->limit);
+            add_subject(&text, obj_text(record->subject), record->limit);
         buffer_add_string(&text, record->after);
         if (record->has_line)
             buffer_format(&text, " line %d)", record->line);
@@ -139,8 +172,16 @@ static void add_to_stack(Tcl_Interp *interp, Keyword token, Tcl_Obj *parameter)
     }
 }
 
+void backtrace_withhold_arguments(Tcl_Interp *interp)
+{
+    obj_assign(&interp->outcome.error_stack, obj_new_empty());
+    interp->outcome.is_set = interp->outcome.is_withheld = true;
+}
+
 static void add_level(Tcl_Interp *interp, Tcl_Obj *source)
 {
+    if (interp->outcome.is_withheld)
+        return;
     if (!interp->outcome.error_stack)
         add_to_stack(interp, KEYWORD_INNER, source);
     const Frame *called = interp->machine.called;

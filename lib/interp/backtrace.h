@@ -27,6 +27,13 @@ void backtrace_add_body(Tcl_Interp *interp, const char *command);
 /* Adds any other line; the format starts at the opening parenthesis. */
 PRINTF_LIKE(2, 3) void backtrace_add_note(Tcl_Interp *interp, const char *format, ...);
 
+/*
+ * Leaves the error stack of the error at hand empty, since some caller's argument may be a
+ * password. errorInfo has no values but the text of commands, in which a Redis URL's password is
+ * never shown.
+ */
+void backtrace_withhold_arguments(Tcl_Interp *interp);
+
 /* Whether an errorInfo is empty, found without putting its text together. */
 bool backtrace_is_empty(Tcl_Obj *info);
 

@@ -16,6 +16,7 @@ typedef struct Outcome {
     int return_code;  /* what TCL_RETURN turns into... */
     int extra_levels; /* ...after leaving this many more procedures than one */
     bool is_logged;   /* error_info already covers the command that failed */
+    bool is_withheld; /* nothing is added to error_stack */
     bool is_set;      /* some member is not zero */
 } Outcome;
 

@@ -220,7 +220,7 @@ static void delist(Member *member)
 
 void store_create(StoreArray *array)
 {
-    if (array->member.is_present)
+    if (array->member.is_present || !array->member.parent)
         return;
     lock_root();
     enlist(&array->member);

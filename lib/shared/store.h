@@ -17,7 +17,7 @@
 
 #include "shared/rcu.h"
 
-/* How an array or an element starts. Arrays are the members of store_root. */
+/* How an array or an element starts. Arrays are the members of store_root, but for drafts. */
 typedef struct Member {
     RcuNode node;
     struct StoreArray *parent; /* pinned */
@@ -32,10 +32,12 @@ enum { CACHE_LINE = 64 };
 typedef struct StoreArray {
     Member member;
     atomic_uint transactions; /* odd during one */
+    const char *_Atomic url;  /* permanent; while it is set the elements are there, and not here */
     char gap[CACHE_LINE];     /* what follows changes with every write */
     pthread_mutex_t mutex;
     _Atomic uint64_t owner; /* a registry's id, or zero */
     unsigned lock_depth, transaction_depth;
+    uint64_t token; /* under which the owner has the lock at `url` too, or zero */
     Member *first, *last;
     size_t count;
 } StoreArray;

@@ -25,6 +25,7 @@ typedef enum PartKind {
     PART_ERROR_VARIABLES,
     PART_CLOCK,
     PART_REPLICAS,
+    PART_REDIS,
     PART_REGEXPS,
     PART_ENCODINGS,
     PART_VIEWS,

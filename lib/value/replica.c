@@ -188,15 +188,23 @@ bool replica_read(Replica *replica)
     return ok;
 }
 
+int replica_no_array(Tcl_Interp *interp, Text array)
+{
+    return error_set(interp, NULL, "\"%.*s\" is not a thread shared array", (int)array.length,
+                     array.bytes);
+}
+
+int replica_no_key(Tcl_Interp *interp, Text array, Text key)
+{
+    return error_set(interp, NULL, "no key %.*s(%.*s)", (int)array.length, array.bytes,
+                     (int)key.length, key.bytes);
+}
+
 int replica_missing(Tcl_Interp *interp, const Replica *replica)
 {
     const Member *array = &replica_array(replica)->member;
-    Text name = array->name, key = replica->element->member.name;
-    if (!array->is_present)
-        return error_set(interp, NULL, "\"%.*s\" is not a thread shared array", (int)name.length,
-                         name.bytes);
-    return error_set(interp, NULL, "no key %.*s(%.*s)", (int)name.length, name.bytes,
-                     (int)key.length, key.bytes);
+    return array->is_present ? replica_no_key(interp, array->name, replica->element->member.name)
+                             : replica_no_array(interp, array->name);
 }
 
 bool replica_collect(Tcl_Obj *list, StoreElement *element)
@@ -314,4 +322,21 @@ bool replica_splice(Replica *replica, size_t first, size_t removed, size_t count
     splice_value(replica, first, removed, count, items);
     return publish_edit(replica, (Record){RECORD_SPLICE, 0, (uint32_t)first, (uint32_t)removed},
                         &added);
+}
+
+/* The element has no log, so its first edit publishes the value whole. Its pin keeps it from being
+ * freed. */
+void replica_open_draft(Draft *draft, Text array, bool array_exists, Text key, Tcl_Obj *value)
+{
+    *draft = (Draft){
+        .replica = {.element = &draft->element, .value = value ? obj_hold(value) : NULL},
+        .element.member = {.parent = &draft->array, .name = key, .pins = 1},
+        .array = {.member = {.name = array, .is_present = array_exists},
+                  .mutex = PTHREAD_MUTEX_INITIALIZER},
+    };
+}
+
+void replica_close_draft(Draft *draft)
+{
+    replica_unset(&draft->replica);
 }

@@ -33,6 +33,8 @@ bool replica_read(Replica *replica);
 
 /* The error for reading an element that is unset. */
 COLD int replica_missing(Tcl_Interp *interp, const Replica *replica);
+COLD int replica_no_array(Tcl_Interp *interp, Text array);
+COLD int replica_no_key(Tcl_Interp *interp, Text array, Text key);
 
 /* Lets go of this thread's values for elements that have been unset. */
 void replica_sweep(void);
@@ -52,5 +54,21 @@ bool replica_append(Replica *replica, size_t count, Tcl_Obj *const additions[]);
 /* As list_splice, for a value that is a list, and items that the caller holds. */
 bool replica_splice(Replica *replica, size_t first, size_t removed, size_t count,
                     Tcl_Obj *const items[]);
+
+/* An element outside the store, for a value that is kept elsewhere. It needs no lock. */
+typedef struct Draft {
+    Replica replica;
+    StoreElement element;
+    StoreArray array;
+} Draft;
+
+/* The names are borrowed. `value` is NULL if the element is unset. */
+void replica_open_draft(Draft *draft, Text array, bool array_exists, Text key, Tcl_Obj *value);
+void replica_close_draft(Draft *draft);
+
+static inline bool replica_draft_has_changed(const Draft *draft)
+{
+    return draft->element.stamp != 0;
+}
 
 #endif

@@ -2,6 +2,7 @@
 #include "commands/threads/tsv.h"
 
 #include "commands/families.h"
+#include "commands/threads/binding.h"
 #include "interp/var.h"
 
 /* With a variable's name, a missing element is an answer and not an error. */
@@ -31,17 +32,23 @@ static int tsv_exists(Request *request)
 static int tsv_set(Request *request)
 {
     if (request->count == 0)
-        return replica_read(request->replica) ? tsv_get(request) : TCL_ERROR;
+        return tsv_get(request);
     return replica_set(request->replica, request->words[0])
                ? result_set(request->interp, request->words[0])
                : TCL_ERROR;
 }
 
+static int get_amount(const Request *request, int64_t *amount)
+{
+    *amount = 1;
+    return request->count > 0 ? number_get_wide(request->interp, request->words[0], amount)
+                              : TCL_OK;
+}
+
 static int tsv_incr(Request *request)
 {
-    int64_t amount = 1, sum;
-    if ((request->count > 0 &&
-         number_get_wide(request->interp, request->words[0], &amount) != TCL_OK) ||
+    int64_t amount, sum;
+    if (get_amount(request, &amount) != TCL_OK ||
         replica_increment(request->interp, request->replica, amount, &sum) != TCL_OK)
         return TCL_ERROR;
     return result_set_int(request->interp, sum);
@@ -130,11 +137,67 @@ static bool accepts(const Method *method, size_t count)
 
 ALWAYS_INLINE int perform(const Method *method, Request *request)
 {
-    if (method->access & READS && !replica_read(request->replica))
-        return error_shortage(request->interp);
     if (method->access & REQUIRES && !request->replica->value)
         return replica_missing(request->interp, request->replica);
     return method->proc(request);
+}
+
+typedef struct Attempt {
+    const Method *method;
+    Request *request;
+} Attempt;
+
+static int perform_on_draft(Replica *draft, void *context)
+{
+    const Attempt *attempt = context;
+    attempt->request->replica = draft;
+    attempt->request->variable = NULL;
+    result_reset(attempt->request->interp);
+    return perform(attempt->method, attempt->request);
+}
+
+/* What Redis can do by itself takes one exchange. Any other method works on a draft. */
+COLD static int perform_bound(const Method *method, Request *request, const Binding *binding,
+                              Tcl_Obj *key)
+{
+    Tcl_Interp *interp = request->interp;
+    if (method == &set_method && request->count > 0)
+        return binding_set(binding, key, request->words[0]) == TCL_OK
+                   ? result_set(interp, request->words[0])
+                   : TCL_ERROR;
+    if (method == &move_method)
+        return binding_move(binding, key, request->words[0]);
+    if (method == &append_method)
+        return tsv_give(interp, binding_append(binding, key, request->count, request->words));
+    if (method != &incr_method)
+        return binding_edit(binding, key, perform_on_draft, &(Attempt){method, request});
+    int64_t amount, sum;
+    if (get_amount(request, &amount) != TCL_OK ||
+        binding_increment(binding, key, amount, &sum) != TCL_OK)
+        return TCL_ERROR;
+    return result_set_int(interp, sum);
+}
+
+/* Without the lock, a value is good only if the array was unbound both before and after it was
+ * read. */
+ALWAYS_INLINE int access_and_perform(const Method *method, Request *request, Tcl_Obj *key)
+{
+    Access access = method == &set_method && request->count == 0 ? READS : method->access;
+    StoreArray *array = replica_array(request->replica);
+    if (access & LOCKS && !store_lock(array))
+        return error_shortage(request->interp);
+    const char *url = array->url;
+    bool is_ready = !(access & READS) || replica_read(request->replica);
+    if (!(access & LOCKS) && likely(!url))
+        url = array->url;
+    int code = !is_ready      ? error_shortage(request->interp)
+               : likely(!url) ? perform(method, request)
+                              : TCL_OK;
+    if (access & LOCKS)
+        store_unlock(array);
+    if (likely(!url) || !is_ready)
+        return code;
+    return perform_bound(method, request, &(Binding){request->interp, array, url}, key);
 }
 
 /* The method's own arguments start at objv[first]. */
@@ -144,12 +207,7 @@ ALWAYS_INLINE int call(Tcl_Interp *interp, const Method *method, Tcl_Obj *array,
     if (!accepts(method, objc - first))
         return builtin_wrong_arguments(interp, first, objv, method->usage);
     Request request = {interp, array, replica_of(array, key), objc - first, objv + first, NULL};
-    bool locks = method->access & LOCKS && (method != &set_method || request.count > 0);
-    if (!request.replica || (locks && !store_lock(replica_array(request.replica))))
-        return error_shortage(interp);
-    int code = perform(method, &request);
-    if (locks)
-        store_unlock(replica_array(request.replica));
+    int code = request.replica ? access_and_perform(method, &request, key) : error_shortage(interp);
     if (code != TCL_OK || !request.variable)
         return code;
     return var_write(interp, request.variable, result_get(interp)) ? result_set_int(interp, 1)
@@ -193,14 +251,26 @@ static void free_accessor(ClientData data)
     memory_free(accessor);
 }
 
+static int add_bound(const Binding *binding, Tcl_Obj *key)
+{
+    Tcl_Obj *empty = obj_hold(obj_new_empty());
+    int code = binding_put(binding, BINDING_ADD, 2, (Tcl_Obj *[]){key, empty});
+    obj_release(empty);
+    return code;
+}
+
 static int object_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     Replica *replica = replica_of(objv[1], objv[2]);
     if (!replica || !store_lock(replica_array(replica)))
         return error_shortage(interp);
-    if (!replica->element->member.is_present)
+    Binding binding = binding_of(interp, replica_array(replica));
+
+    if (!binding.url && !replica->element->member.is_present)
         replica_set(replica, obj_new_empty());
-    store_unlock(replica_array(replica));
+    store_unlock(binding.array);
+    if (binding.url && add_bound(&binding, objv[2]) != TCL_OK)
+        return TCL_ERROR;
 
     Accessor *accessor = memory_alloc(sizeof *accessor);
     *accessor = (Accessor){obj_hold(objv[1]), obj_hold(objv[2])};

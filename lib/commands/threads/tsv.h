@@ -20,6 +20,14 @@ typedef struct Request {
 
 typedef int MethodProc(Request *request);
 
+/* Makes the result of a held value, and releases it. NULL stands for an error. */
+static inline int tsv_give(Tcl_Interp *interp, Tcl_Obj *held)
+{
+    int code = result_set_or_fail(interp, held);
+    obj_assign(&held, NULL);
+    return code;
+}
+
 /* tsv_list.c */
 MethodProc tsv_lappend, tsv_lindex, tsv_linsert, tsv_llength, tsv_lpop, tsv_lpush, tsv_lrange,
     tsv_lreplace, tsv_lsearch, tsv_lset;

@@ -1,0 +1,107 @@
+#include "io/redis_url.h"
+
+#include <stdio.h>
+
+#include "value/error.h"
+
+enum { DEFAULT_PORT = 6379, DEFAULT_TIMEOUT = 2000, DEFAULT_LEASE = 10000, LAST_PORT = 65535 };
+
+static bool take(const char **at, const char *expected)
+{
+    size_t length = strlen(expected);
+    if (strncmp(*at, expected, length) != 0)
+        return false;
+    *at += length;
+    return true;
+}
+
+static bool take_number(const char **at, int least, int most, int *number)
+{
+    const char *start = *at;
+    int64_t value = 0;
+    while (ascii_is_digit(**at) && value <= most)
+        value = value * 10 + *(*at)++ - '0';
+    *number = (int)value;
+    return *at > start && value >= least && value <= most;
+}
+
+/* They end at the last @, so a password may have any character but % as it is. */
+static void take_credentials(const char **at, RedisUrl *parts)
+{
+    const char *end = strrchr(*at, '@');
+    if (!end)
+        return;
+    const char *colon = memchr(*at, ':', (size_t)(end - *at));
+    parts->user = text_between(*at, colon ? colon : *at);
+    parts->password = text_between(colon ? colon + 1 : *at, end);
+    *at = end + 1;
+}
+
+static bool take_host(const char **at, RedisUrl *parts)
+{
+    bool is_bracketed = take(at, "[");
+    size_t length = 0;
+    for (char c; (c = **at) && length < sizeof parts->host - 1; ++*at) {
+        if (ascii_digit_value(c) == 36 && !strchr(is_bracketed ? ":.%" : ".-_", c))
+            break;
+        parts->host[length++] = c;
+    }
+    return length > 0 && (!is_bracketed || take(at, "]")) && strchr(":/?", **at);
+}
+
+static bool take_option(const char **at, RedisUrl *parts)
+{
+    int *option = take(at, "timeout=") ? &parts->timeout
+                  : take(at, "lease=") ? &parts->lease
+                                       : NULL;
+    return option && take_number(at, 1, INT_MAX, option) && strchr("&", **at);
+}
+
+/* Returns what is wrong, or NULL. */
+static const char *take_parts(const char *at, RedisUrl *parts)
+{
+    take_credentials(&at, parts);
+    if (!take_host(&at, parts))
+        return "the host must be a name, an IPv4 address, or an IPv6 address in brackets";
+    if (take(&at, ":") && !(take_number(&at, 1, LAST_PORT, &parts->port) && strchr("/?", *at)))
+        return "the port must be a number from 1 to 65535";
+    if (take(&at, "/") && !strchr("?", *at) &&
+        !(take_number(&at, 0, INT_MAX, &parts->database) && strchr("?", *at)))
+        return "the database must be a number";
+    while (*at++)
+        if (!take_option(&at, parts))
+            return "an option must be timeout=MS or lease=MS, with a positive number";
+    return NULL;
+}
+
+int redis_url_parse(Tcl_Interp *interp, const char *url, RedisUrl *parts)
+{
+    *parts = (RedisUrl){.port = DEFAULT_PORT, .timeout = DEFAULT_TIMEOUT, .lease = DEFAULT_LEASE};
+    const char *fault = take_parts(url + strlen(REDIS_SCHEME), parts);
+    if (fault)
+        return error_set(interp, "HEDDLE REDIS URL", "bad Redis URL: %s", fault);
+    (void)snprintf(parts->place, sizeof parts->place,
+                   strchr(parts->host, ':') ? "[%s]:%hu" : "%s:%hu", parts->host,
+                   (unsigned short)parts->port);
+    return TCL_OK;
+}
+
+Tcl_Obj *redis_url_decode(Text encoded)
+{
+    Buffer decoded = {0};
+    for (size_t i = 0; i < encoded.length; i++) {
+        const char *at = encoded.bytes + i;
+        bool is_escape = *at == '%' && i + 2 < encoded.length && ascii_digit_value(at[1]) < 16 &&
+                         ascii_digit_value(at[2]) < 16;
+        char byte = *at;
+        if (is_escape) {
+            byte = (char)(ascii_digit_value(at[1]) * 16 + ascii_digit_value(at[2]));
+            i += 2;
+        }
+        if (byte)
+            buffer_add_byte(&decoded, byte);
+        else
+            buffer_add_char(&decoded, 0);
+    }
+    return obj_from_buffer(&decoded);
+}
