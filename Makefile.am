@@ -60,6 +60,25 @@ AM_TESTS_ENVIRONMENT = CC='$(CC)'; export CC;
 check_PROGRAMS = tests/clients/faulty
 tests_clients_faulty_LDADD = libheddle.la
 
+# The fuzz targets: replayed by `make check`, and fuzzed by `make fuzz` in a build made for it.
+fuzz_sources = tests/fuzz/fuzz.h tests/fuzz/fuzz.c tests/fuzz/fuzzer.c tests/fuzz/binary.c \
+	tests/fuzz/clock.c tests/fuzz/eval.c tests/fuzz/expression.c tests/fuzz/format.c \
+	tests/fuzz/list.c tests/fuzz/regexp.c tests/fuzz/scan.c tests/fuzz/script.c tests/fuzz/zoneinfo.c
+check_PROGRAMS += tests/fuzz/replay
+tests_fuzz_replay_SOURCES = $(fuzz_sources) tests/fuzz/replay.c
+tests_fuzz_replay_LDADD = libheddle.la
+EXTRA_PROGRAMS = tests/fuzz/fuzzer
+tests_fuzz_fuzzer_SOURCES = $(fuzz_sources)
+tests_fuzz_fuzzer_LDADD = libheddle.la
+tests_fuzz_fuzzer_LDFLAGS = -fsanitize=fuzzer
+
+FUZZ_SECONDS = 4
+FUZZ_SEED = 1
+fuzz: $(BUILT_SOURCES)
+	@$(MAKE) $(AM_MAKEFLAGS) tests/fuzz/fuzzer$(EXEEXT)
+	$(SHELL) $(srcdir)/tests/fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_SEED) $(FUZZ_TARGETS)
+.PHONY: fuzz
+
 if HAVE_CMOCKA
 check_PROGRAMS += $(test_programs)
 c_tests = $(test_programs)
@@ -67,7 +86,7 @@ else
 c_tests = tests/project/no_cmocka.sh
 endif
 
-own_tests = $(c_tests) $(test_scripts)
+own_tests = $(c_tests) $(test_scripts) tests/fuzz/replay.sh
 TESTS = tests/project/stock.sh $(own_tests) tests/project/exports.sh tests/project/layers.sh
 
 # Without the tests that look at stock Tcl or at the project, which a sanitizer cannot change.
@@ -90,7 +109,7 @@ generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers)
 	$(AWK) -f $(srcdir)/tests/api/foreign_calls.awk $(srcdir)/include/*Functions.h >$@.new && mv $@.new $@
 
 BUILT_SOURCES = library.inc generated/foreign_calls.h
-CLEANFILES = $(BUILT_SOURCES)
+CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS)
 
 EXTRA_DIST = .ci/run .clang-format .clang-tidy docs tools/setup tools/examples/samples \
 	tools/examples/summarise.tcl tools/httpd/shortener.tcl lib/embed/library.awk $(library_scripts) \

@@ -1,6 +1,16 @@
 #include "base/arena.h"
 
 #include "base/memory.h"
+#include "base/sanitizers.h"
+
+/* AddressSanitizer is shown the pieces, with a gap after each. */
+#if ADDRESS_SANITIZER
+#include <sanitizer/asan_interface.h>
+enum { GAP = 8 };
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)0)
+enum { GAP = 0 };
+#endif
 
 enum { FIRST_CHUNK = 1000, LARGEST_CHUNK = 64000 };
 
@@ -9,9 +19,9 @@ typedef struct ArenaChunk {
     char space[];
 } ArenaChunk;
 
-void *arena_try_alloc(Arena *arena, size_t size)
+void *arena_try_alloc(Arena *arena, size_t wanted)
 {
-    size = (size + 7) & ~(size_t)7;
+    size_t size = (wanted + GAP + 7) & ~(size_t)7;
     if (size >= arena->left) {
         size_t usual = arena->chunks ? size_min(4 * memory_capacity(arena->chunks), LARGEST_CHUNK)
                                      : FIRST_CHUNK;
@@ -25,7 +35,9 @@ void *arena_try_alloc(Arena *arena, size_t size)
     char *piece = arena->next;
     arena->next += size;
     arena->left -= size;
-    return memset(piece, 0, size);
+    memset(piece, 0, size);
+    ASAN_POISON_MEMORY_REGION(piece + wanted, size - wanted);
+    return piece;
 }
 
 void arena_free(Arena *arena)

@@ -238,7 +238,7 @@ static Word *parse_word(Parser *parser, unsigned stops)
     if (!word)
         return NULL;
     word->expands = parser->end - start > 3 && memcmp(start, "{*}", 3) == 0 &&
-                    !is_stop(parser, start + 3, stops & ~(unsigned)CLASS_CLOSE_BRACKET);
+                    !is_stop(parser, start + 3, stops);
     parser->at += word->expands ? 3 : 0;
 
     char opener = *parser->at;

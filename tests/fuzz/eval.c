@@ -1,0 +1,48 @@
+/*
+ * Evaluation. The input is the body of a procedure. It runs once as usual, and once under a trace
+ * that keeps built-ins from being compiled in line; the results must be the same.
+ */
+#include "fuzz.h"
+
+enum { COMMAND_LIMIT = 3000, RECURSION_LIMIT = 60 };
+
+static int ignore(ClientData data, Tcl_Interp *interp, int level, const char *command,
+                  Tcl_Command token, int objc, Tcl_Obj *const objv[])
+{
+    (void)data, (void)interp, (void)level, (void)command, (void)token, (void)objc, (void)objv;
+    return TCL_OK;
+}
+
+static Tcl_Obj *evaluate(Tcl_Interp *interp, const Input *input)
+{
+    Tcl_LimitSetCommands(interp, COMMAND_LIMIT);
+    Tcl_LimitTypeSet(interp, TCL_LIMIT_COMMANDS);
+    Tcl_SetRecursionLimit(interp, RECURSION_LIMIT);
+    CALL(interp, "proc body {}", input->whole);
+    Tcl_Obj *result = call(interp, "body", 0, NULL);
+    held(Tcl_GetReturnOptions(interp, result ? TCL_OK : TCL_ERROR));
+    /* A string is made under the limits too. */
+    return CALL(interp, "string bytelength", result) ? result : NULL;
+}
+
+/* Whether the script may look at the time, at chance, or at how it is run. */
+static bool may_vary(const Input *input)
+{
+    static const char *const words[] = {"clock",  "time",  "after", "rand", "pid",   "info",
+                                        "interp", "error", "catch", "try",  "trace", "heddle"};
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+        if (input_mentions(input, words[i]))
+            return true;
+    }
+    return false;
+}
+
+void fuzz_eval(Tcl_Interp *interp, const Input *input)
+{
+    Tcl_Obj *result = evaluate(interp, input);
+    if (is_cut_short() || may_vary(input))
+        return;
+    Tcl_Interp *traced = another_interp();
+    Tcl_CreateObjTrace(traced, 0, 0, ignore, NULL, NULL);
+    REQUIRE_SAME(evaluate(traced, input), result);
+}
