@@ -6,7 +6,7 @@
 #include "base/signals.h"
 #include "base/utf8.h"
 
-enum { FIRST_SIZE = 128 };
+enum { FIRST_SIZE = 128, STRETCH = 1 << 18 };
 
 static bool fail(Buffer *buffer)
 {
@@ -31,6 +31,25 @@ bool buffer_grow(Buffer *buffer, size_t extra)
     return true;
 }
 
+bool text_try_copy(char *out, Text text)
+{
+    for (; text.length > STRETCH; text.bytes += STRETCH, text.length -= STRETCH) {
+        if (signals_interrupted())
+            return false;
+        out = mempcpy(out, text.bytes, STRETCH);
+    }
+    text_copy(out, text);
+    return true;
+}
+
+void buffer_add_slowly(Buffer *buffer, Text text)
+{
+    if (buffer_grow(buffer, text.length) && text_try_copy(buffer->bytes + buffer->length, text))
+        buffer->length += text.length;
+    else
+        fail(buffer);
+}
+
 void buffer_add_char(Buffer *buffer, uint32_t code_point)
 {
     if (buffer_reserve(buffer, UTF8_MAX))
@@ -41,6 +60,13 @@ void buffer_add_repeated(Buffer *buffer, char byte, size_t count)
 {
     if (!buffer_reserve(buffer, count))
         return;
+    for (; count > STRETCH; count -= STRETCH, buffer->length += STRETCH) {
+        if (signals_interrupted()) {
+            fail(buffer);
+            return;
+        }
+        memset(buffer->bytes + buffer->length, byte, STRETCH);
+    }
     memset(buffer->bytes + buffer->length, byte, count);
     buffer->length += count;
 }

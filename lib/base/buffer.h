@@ -24,11 +24,18 @@ static inline bool buffer_reserve(Buffer *buffer, size_t extra)
     return likely(extra < buffer->capacity - buffer->length) || buffer_grow(buffer, extra);
 }
 
+/* Copies a text that may be long enough to be interrupted; false if it was. */
+bool text_try_copy(char *out, Text text);
+
+void buffer_add_slowly(Buffer *buffer, Text text);
+
 /* The text must not lie in the buffer. */
 static inline void buffer_add(Buffer *buffer, Text text)
 {
-    if (!buffer_reserve(buffer, text.length))
+    if (unlikely(text.length >= buffer->capacity - buffer->length)) {
+        buffer_add_slowly(buffer, text);
         return;
+    }
     text_copy(buffer->bytes + buffer->length, text);
     buffer->length += text.length;
 }

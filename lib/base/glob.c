@@ -26,7 +26,7 @@ static bool is_next(const Reader *reader, char c)
 static bool match_set(Reader *pattern, uint32_t c)
 {
     for (bool is_member = false; !is_member;) {
-        if (pattern->at == pattern->end || *pattern->at == ']')
+        if (pattern->at == pattern->end || *pattern->at == ']' || signals_interrupted_after(0))
             return false;
         uint32_t first = read_char(pattern), last = first;
         if (is_next(pattern, '-')) {
@@ -37,8 +37,9 @@ static bool match_set(Reader *pattern, uint32_t c)
         is_member = (first <= c && c <= last) || (last <= c && c <= first);
     }
     const char *close = memchr(pattern->at, ']', (size_t)(pattern->end - pattern->at));
+    const char *start = pattern->at;
     pattern->at = close ? close + 1 : pattern->end;
-    return true;
+    return !signals_interrupted_after((size_t)(pattern->at - start));
 }
 
 ALWAYS_INLINE bool match_one(Reader *pattern, Reader *text)
@@ -81,8 +82,10 @@ bool glob_match(Text pattern_text, Text subject, bool ignores_case)
 
 bool glob_is_literal(Text pattern)
 {
-    for (size_t i = 0; i < pattern.length; i++)
-        if (strchr("*?[\\", pattern.bytes[i]))
+    for (size_t i = 0; i < pattern.length && !signals_interrupted_at(i); i++) {
+        char c = pattern.bytes[i];
+        if (c == '*' || c == '?' || c == '[' || c == '\\' || c == '\0')
             return false;
+    }
     return true;
 }

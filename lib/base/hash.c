@@ -5,6 +5,7 @@
 #include "base/buffer.h"
 #include "base/keyed_hash.h"
 #include "base/memory.h"
+#include "base/signals.h"
 
 enum { LOAD_LIMIT = 3, GROWTH = 4, SUSPICIOUS_CHAIN = 96, FIRST_SHIFT = 28 };
 
@@ -28,6 +29,7 @@ static void store_hash(Tcl_HashEntry *entry, uint32_t hash)
 
 static uint32_t hash_text(const Tcl_HashTable *table, Text key)
 {
+    signals_note_pass(key.length);
     if (unlikely(table->typePtr))
         return keyed_hash(key);
     uint32_t hash = 0;

@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/signals.h"
+
 /* These are exact, as integers of DBL_DIG digits are; so one operation on both rounds correctly. */
 static const double powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                        1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
@@ -17,8 +19,10 @@ enum { DIGITS_KEPT = 800, EXPONENT_LIMIT = 1000000000 };
 
 static const char *skip_digits(const char *at, const char *end, unsigned base)
 {
+    const char *start = at;
     while (at < end && ascii_digit_value(*at) < base)
         at++;
+    signals_note_pass((size_t)(at - start));
     return at;
 }
 
@@ -203,6 +207,7 @@ static Text trim(Text text)
 
 NumberKind numeral_parse(Text text, Numeral *numeral)
 {
+    signals_note_pass(text.length);
     text = trim(text);
     if (numeral_scan(text, numeral) != text.length)
         numeral->kind = NUMBER_NONE;

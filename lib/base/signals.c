@@ -14,6 +14,7 @@ bool signals_spoil(Shortage shortage)
 bool signals_check(void)
 {
     unsigned pending = signals_pending();
+    thread_signals.work = 0;
     if (pending & SIGNAL_MEMORY)
         signals_spoil(SHORTAGE_MEMORY);
     else if (pending & (SIGNAL_LIMITED | SIGNAL_CANCEL) && thread_signals.must_stop &&

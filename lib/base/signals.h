@@ -38,6 +38,7 @@ typedef enum Shortage {
 typedef struct Signals {
     atomic_uint word;        /* other threads and signal handlers may raise bits */
     Shortage shortage;       /* the first one, while SIGNAL_SPOILED is up */
+    size_t work;             /* that signals_interrupted_after has counted since the last look */
     bool (*must_stop)(void); /* whether the running interpreter is out of time; runs no script */
 } Signals;
 
@@ -81,6 +82,25 @@ static inline bool signals_interrupted(void)
 static inline bool signals_interrupted_at(size_t step)
 {
     return unlikely((step & 0xfff) == 0xfff) && signals_interrupted();
+}
+
+/* In bytes: what is worth a look, and the least that a step counts for. */
+enum { WORK_BETWEEN_LOOKS = 1 << 16, WORK_OF_A_STEP = 64 };
+
+/* The same for a step that goes over this many bytes, which may be few or very many. */
+static inline bool signals_interrupted_after(size_t bytes)
+{
+    if (likely(!signals_pending()))
+        return false;
+    thread_signals.work += WORK_OF_A_STEP + bytes;
+    return thread_signals.work < WORK_BETWEEN_LOOKS ? signals_spoiled() : signals_check();
+}
+
+/* For a pass that cannot give up: if it is long, lets those who can know when they must. */
+static inline void signals_note_pass(size_t bytes)
+{
+    if (unlikely(bytes > WORK_BETWEEN_LOOKS / 16))
+        signals_interrupted_after(bytes);
 }
 
 #endif

@@ -1,5 +1,7 @@
 #include "base/utf8.h"
 
+#include "base/signals.h"
+
 static bool is_trail(char byte)
 {
     return (byte & 0xc0) == 0x80;
@@ -104,6 +106,7 @@ int utf8_compare(Text a, Text b)
         at += 8;
     while (at < common && a.bytes[at] == b.bytes[at])
         at++;
+    signals_note_pass(at);
     if (at < common)
         return byte_rank(a, at) - byte_rank(b, at);
     return (a.length > b.length) - (a.length < b.length);

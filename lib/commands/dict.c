@@ -70,7 +70,7 @@ static int merge_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (additions == 0)
         return result_set(interp, objc > 1 ? objv[1] : NULL);
     Tcl_Obj *merged = editable(interp, objv[1]);
-    for (size_t i = 2; i < objc; i++) {
+    for (size_t i = 2; i < objc && !signals_spoiled(); i++) {
         DICT_FOR_EACH(entry, dict_of(objv[i])) {
             if (!dict_put(merged, entry->key, entry->value) || signals_interrupted())
                 break;
@@ -221,8 +221,10 @@ static int append_to_entry(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl_
 {
     Tcl_Obj *old = dict_find(dict_of(dict), words[0]);
     Tcl_Obj *value = !old ? obj_new_empty() : owns(dict, old) ? old : obj_copy(old);
-    for (size_t i = 1; i < count && !signals_spoiled(); i++)
-        chars_append_obj(value, words[i]);
+    Tcl_Obj *addition = obj_hold(chars_join(count - 1, words + 1));
+    if (!signals_spoiled())
+        chars_append_obj(value, addition);
+    obj_release(addition);
     if (value == old)
         obj_drop_text(dict);
     return value == old ? TCL_OK : put(interp, dict, words[0], value);

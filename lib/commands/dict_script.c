@@ -168,6 +168,16 @@ static int follow_path(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *obj,
     return !obj || dict_get(interp, obj) ? TCL_OK : TCL_ERROR;
 }
 
+static size_t count_new_keys(const Opening *opening, const Dict *dict)
+{
+    size_t count = 0;
+    /* Where all would fit, there is no need to look. */
+    if (dict->used + opening->count > dict->capacity)
+        for (size_t i = 0; i < opening->count && !signals_interrupted(); i++)
+            count += opening->bindings[i].value && !dict_find(dict, opening->bindings[i].key);
+    return count;
+}
+
 /* All values are read first, so that no trace runs while the dictionary is being changed. */
 static int write_back(Tcl_Interp *interp, const Opening *opening)
 {
@@ -184,8 +194,9 @@ static int write_back(Tcl_Interp *interp, const Opening *opening)
     if (obj_is_shared(whole))
         whole = obj_copy_representation(whole);
     Tcl_Obj *dict = dict_descend_for_change(interp, whole, opening->depth, opening->path, false);
+    bool has_room = dict && dict_reserve(dict, count_new_keys(opening, dict_of(dict)));
     for (const Binding *binding = opening->bindings;
-         dict && binding < end && !signals_interrupted(); binding++) {
+         has_room && binding < end && !signals_interrupted(); binding++) {
         if (binding->value)
             dict_put(dict, binding->key, binding->value);
         else

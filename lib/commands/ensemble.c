@@ -331,7 +331,7 @@ static int call_ensemble(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj
 static void command_deleted(ClientData data)
 {
     Ensemble *ensemble = data;
-    namespace_remove_hook(ensemble->ns, &ensemble->hook);
+    namespace_remove_hook(&ensemble->hook);
     ensemble->command = NULL;
     release(ensemble);
 }

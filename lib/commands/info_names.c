@@ -54,7 +54,7 @@ static void add_member(const Listing *listing, const Namespace *ns, const Tcl_Ha
 
 static void add_members(const Listing *listing, Namespace *ns)
 {
-    if (!ns)
+    if (!ns || signals_interrupted())
         return;
     if (glob_is_literal(listing->pattern)) {
         const Tcl_HashEntry *entry = namespace_member(ns, listing->kind, listing->pattern);
@@ -144,7 +144,7 @@ static void add_local(const Listing *listing, Text name, const Cell *cell, bool 
     if (cell->tag == CELL_BOXED)
         cell = &cell->var->cell;
     if (cell->tag != CELL_EMPTY && (includes_links || cell->tag != CELL_LINK) &&
-        glob_match(listing->pattern, name, false))
+        !signals_interrupted() && glob_match(listing->pattern, name, false))
         list_append(listing->names, obj_new_text(name));
 }
 

@@ -148,7 +148,7 @@ static int export_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 static int forget_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     for (size_t i = 1; i < objc; i++)
-        if (import_forget(interp->frame->ns, obj_text(objv[i])) != TCL_OK)
+        if (signals_interrupted() || import_forget(interp->frame->ns, obj_text(objv[i])) != TCL_OK)
             return TCL_ERROR;
     return TCL_OK;
 }

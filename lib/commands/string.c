@@ -55,12 +55,7 @@ static int length_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 
 static int cat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    if (objc == 2)
-        return result_set(interp, objv[1]);
-    Tcl_Obj *joined = obj_new_empty();
-    for (size_t i = 1; i < objc && !signals_interrupted(); i++)
-        chars_append_obj(joined, objv[i]);
-    return result_set(interp, joined);
+    return result_set(interp, chars_join(objc - 1, objv + 1));
 }
 
 static const char comparison_usage[] = "?-nocase? ?-length int? string1 string2";

@@ -3,6 +3,7 @@
 
 #include "interp/backtrace.h"
 #include "interp/var.h"
+#include "value/chars.h"
 #include "value/list.h"
 
 static int set_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -17,7 +18,7 @@ static int unset_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     bool complains = !(at < objc && obj_is(objv[at], "-nocomplain"));
     at += !complains;
     at += at < objc && obj_is(objv[at], "--");
-    for (; at < objc; at++)
+    for (; at < objc && !signals_spoiled(); at++)
         if (var_unset(interp, objv[at], NULL, complains ? TCL_LEAVE_ERR_MSG : 0) != TCL_OK &&
             complains)
             return TCL_ERROR;
@@ -58,12 +59,23 @@ static int incr_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return code;
 }
 
+static bool is_traced(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Place place = {0};
+    var_locate(interp, name, NULL, 0, "access", &place);
+    return (place.var && place.var->traces) || (place.array && place.array->traces);
+}
+
 static int append_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    enum { FLAGS = TCL_APPEND_VALUE | TCL_LEAVE_ERR_MSG };
+    /* A trace sees each value appended. Without one, it is all or none. */
+    if (objc > 3 && !is_traced(interp, objv[1]))
+        return result_set_or_fail(
+            interp, var_set(interp, objv[1], NULL, chars_join(objc - 2, objv + 2), FLAGS));
     Tcl_Obj *value = objc == 2 ? var_read(interp, objv[1]) : NULL;
     for (size_t i = 2; i < objc; i++)
-        if (!(value =
-                  var_set(interp, objv[1], NULL, objv[i], TCL_APPEND_VALUE | TCL_LEAVE_ERR_MSG)))
+        if (!(value = var_set(interp, objv[1], NULL, objv[i], FLAGS)))
             break;
     return result_set_or_fail(interp, value);
 }

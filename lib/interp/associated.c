@@ -1,7 +1,8 @@
 #include "interp/associated.h"
 
 typedef struct Association {
-    struct Association *next; /* among those without a name */
+    struct Association *next, **link; /* among those without a name */
+    struct Association *twin;         /* an older one of them with the same data */
     Tcl_InterpDeleteProc *proc;
     ClientData data;
 } Association;
@@ -10,6 +11,7 @@ typedef struct Associations {
     InterpPart part;
     Tcl_HashTable named;
     Association *nameless; /* newest first */
+    Tcl_HashTable by_data; /* the newest of those for each */
 } Associations;
 
 static void detach(Tcl_Interp *interp, Association *association)
@@ -27,6 +29,26 @@ static void detach_entry(Tcl_Interp *interp, Tcl_HashEntry *entry)
     detach(interp, association);
 }
 
+/* The newest without a name that has this procedure and data, taken out; or NULL. */
+static Association *take_nameless(Associations *associations, Tcl_InterpDeleteProc *proc,
+                                  ClientData data)
+{
+    Tcl_HashEntry *entry = Tcl_FindHashEntry(&associations->by_data, data);
+    Association *newest = entry ? entry->clientData : NULL, **twin = &newest;
+    while (*twin && (*twin)->proc != proc)
+        twin = &(*twin)->twin;
+    Association *found = *twin;
+    if (!found)
+        return NULL;
+    *twin = found->twin;
+    if (!(entry->clientData = newest))
+        Tcl_DeleteHashEntry(entry);
+    *found->link = found->next;
+    if (found->next)
+        found->next->link = found->link;
+    return found;
+}
+
 /* The callbacks may attach and detach others. */
 static void close_associations(Tcl_Interp *interp, InterpPart *part)
 {
@@ -35,8 +57,7 @@ static void close_associations(Tcl_Interp *interp, InterpPart *part)
         Association *first = associations->nameless;
         Tcl_HashEntry *entry = first ? NULL : hash_any(&associations->named, &cursor);
         if (first) {
-            associations->nameless = first->next;
-            detach(interp, first);
+            detach(interp, take_nameless(associations, first->proc, first->data));
         } else if (entry) {
             detach_entry(interp, entry);
         } else {
@@ -44,6 +65,7 @@ static void close_associations(Tcl_Interp *interp, InterpPart *part)
         }
     }
     Tcl_DeleteHashTable(&associations->named);
+    Tcl_DeleteHashTable(&associations->by_data);
 }
 
 static Associations *associations_if_any(const Tcl_Interp *interp)
@@ -58,10 +80,13 @@ Tcl_HashTable *associated_names(const Tcl_Interp *interp)
 
 static Associations *associations_of(Tcl_Interp *interp)
 {
-    if (!associations_if_any(interp))
-        hash_init(
-            &INTERP_PART(interp, INTERP_PART_ASSOCIATED, Associations, close_associations)->named);
-    return associations_if_any(interp);
+    if (associations_if_any(interp))
+        return associations_if_any(interp);
+    Associations *associations =
+        INTERP_PART(interp, INTERP_PART_ASSOCIATED, Associations, close_associations);
+    hash_init(&associations->named);
+    Tcl_InitHashTable(&associations->by_data, TCL_ONE_WORD_KEYS);
+    return associations;
 }
 
 static Tcl_HashEntry *find_named(const Tcl_Interp *interp, const char *name)
@@ -105,21 +130,17 @@ void Tcl_CallWhenDeleted(Tcl_Interp *interp, Tcl_InterpDeleteProc *proc, ClientD
         return;
     Associations *associations = associations_of(interp);
     Association *association = NEW(Association);
-    *association = (Association){associations->nameless, proc, clientData};
-    associations->nameless = association;
+    int is_new;
+    Tcl_HashEntry *entry = Tcl_CreateHashEntry(&associations->by_data, clientData, &is_new);
+    *association = (Association){associations->nameless, &associations->nameless, entry->clientData,
+                                 proc, clientData};
+    if (association->next)
+        association->next->link = &association->next;
+    entry->clientData = associations->nameless = association;
 }
 
 void Tcl_DontCallWhenDeleted(Tcl_Interp *interp, Tcl_InterpDeleteProc *proc, ClientData clientData)
 {
-    if (REFUSED(interp) || !associations_if_any(interp))
-        return;
-    for (Association **link = &associations_if_any(interp)->nameless; *link;
-         link = &(*link)->next) {
-        Association *association = *link;
-        if (association->proc == proc && association->data == clientData) {
-            *link = association->next;
-            memory_free(association);
-            return;
-        }
-    }
+    if (!REFUSED(interp) && associations_if_any(interp))
+        memory_free(take_nameless(associations_if_any(interp), proc, clientData));
 }

@@ -121,14 +121,33 @@ Command *command_in(Namespace *ns, Text name)
     return entry ? entry->clientData : NULL;
 }
 
+static void join_source(Command *importer, Command *source)
+{
+    importer->kind = COMMAND_IMPORT;
+    importer->obj_data = source;
+    importer->importer_link = &source->importers;
+    importer->next_importer = source->importers;
+    if (source->importers)
+        source->importers->importer_link = &importer->next_importer;
+    source->importers = importer;
+}
+
+static void leave_source(Command *importer)
+{
+    if (importer->kind != COMMAND_IMPORT)
+        return;
+    *importer->importer_link = importer->next_importer;
+    if (importer->next_importer)
+        importer->next_importer->importer_link = importer->importer_link;
+    importer->kind = COMMAND_OTHER;
+}
+
 static void pass_importers(Command *from, Command *to)
 {
     while (from->importers) {
         Command *importer = from->importers;
-        from->importers = importer->next_importer;
-        importer->obj_data = to;
-        importer->next_importer = to->importers;
-        to->importers = importer;
+        leave_source(importer);
+        join_source(importer, to);
     }
 }
 
@@ -211,9 +230,7 @@ Command *command_new_import(Namespace *ns, Text name, Command *source)
     Command *command = command_new(ns, name, call_import, command_hold(source), NULL);
     bool is_source_gone = source->is_deleted;
     if (command && !is_source_gone) {
-        command->kind = COMMAND_IMPORT;
-        command->next_importer = source->importers;
-        source->importers = command;
+        join_source(command, source);
     } else if (command) {
         command_delete(command);
     }
@@ -227,17 +244,6 @@ void command_release(Command *command)
         return;
     namespace_release(command->ns);
     memory_free(command);
-}
-
-static void leave_source(Command *importer)
-{
-    if (importer->kind != COMMAND_IMPORT)
-        return;
-    Command **link = &((Command *)importer->obj_data)->importers;
-    while (*link != importer)
-        link = &(*link)->next_importer;
-    *link = importer->next_importer;
-    importer->kind = COMMAND_OTHER;
 }
 
 void command_reimplement(Command *command, Tcl_ObjCmdProc *proc, ClientData data)
@@ -260,13 +266,16 @@ void command_set_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData da
 /* Imports may chain to any length, so the outermost go first and none has any of its own left. */
 static void delete_importers(Command *command)
 {
-    while (command->importers) {
-        Command *importer = command->importers;
+    for (Command *importer = command; command->importers;) {
         while (importer->importers)
             importer = importer->importers;
+        Command *source = command_hold(importer->obj_data);
         if (importer->is_deleted)
             leave_source(importer);
         command_delete(importer);
+        /* The walk goes on from there, unless a callback has cut the way back. */
+        importer = source->kind == COMMAND_IMPORT && !source->is_deleted ? source : command;
+        command_release(source);
     }
 }
 
@@ -390,13 +399,17 @@ static Command *find_from(Namespace *start, QualifiedName name)
 
 Command *command_find(Namespace *ns, Text text)
 {
+    enum { LONG_PATH = 8 };
     QualifiedName name = namespace_split(text);
     Command *command = find_from(ns, name);
     if (name.is_absolute)
         return command;
-    for (size_t i = 0; !command && i < ns->path_length; i++)
+    for (size_t i = 0; !command && i < ns->path_length; i++) {
+        if (i >= LONG_PATH && signals_interrupted())
+            return NULL;
         if (ns->path[i]->state == NAMESPACE_LIVE)
             command = find_from(ns->path[i], name);
+    }
     return command || namespace_is_global(ns) ? command : find_from(ns->interp->global, name);
 }
 

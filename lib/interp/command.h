@@ -34,7 +34,7 @@ typedef struct Tcl_Command_ {
     Namespace *ns;
     Tcl_HashEntry *entry; /* in the namespace, or among the hidden; NULL once it has no name */
     Tcl_HashEntry *former_entry; /* its old name, which still works while rename traces run */
-    struct Tcl_Command_ *importers, *next_importer;
+    struct Tcl_Command_ *importers, *next_importer, **importer_link;
     struct CommandTrace *traces;
 } Command;
 

@@ -9,6 +9,7 @@ typedef struct Layout {
     uint64_t stamp;
     size_t count;
     Tcl_Obj **names;
+    Tcl_Obj *positions; /* if there are many: a dictionary from each name to an int */
 } Layout;
 
 typedef struct Frame Frame;

@@ -1,8 +1,43 @@
 #include "interp/import.h"
 
 #include "base/glob.h"
+#include "value/dict.h"
 #include "value/list.h"
 #include "value/view.h"
+
+enum { MANY_EXPORTS = 32 };
+
+/*
+ * Many patterns are also kept as a set, and those with wildcards as a list. As patterns are only
+ * ever added, and never twice, the set has the first so many of them. Returns whether it has all.
+ */
+static bool index_exports(Namespace *ns, const List *patterns)
+{
+    if (patterns->count < MANY_EXPORTS)
+        return false;
+    if (!ns->export_set) {
+        ns->export_set = obj_hold(dict_new());
+        ns->export_globs = obj_hold(list_new(0, NULL));
+    }
+    for (size_t i = dict_of(ns->export_set)->count; i < patterns->count; i++) {
+        Tcl_Obj *pattern = patterns->items[i];
+        bool is_literal = glob_is_literal(obj_text(pattern));
+        if (signals_interrupted() || (!is_literal && !list_append(ns->export_globs, pattern)) ||
+            !dict_put(ns->export_set, pattern, pattern))
+            return false;
+    }
+    return true;
+}
+
+static bool has_pattern(Namespace *ns, const List *patterns, Text pattern)
+{
+    if (index_exports(ns, patterns))
+        return dict_find_text(dict_of(ns->export_set), pattern) != NULL;
+    for (size_t i = 0; i < patterns->count; i++)
+        if (text_equal(obj_text(patterns->items[i]), pattern))
+            return true;
+    return false;
+}
 
 int import_add_export(Namespace *ns, Text pattern)
 {
@@ -14,11 +49,11 @@ int import_add_export(Namespace *ns, Text pattern)
     if (!ns->exports)
         ns->exports = obj_hold(list_new(0, NULL));
     const List *known = list_get(ns->interp, ns->exports);
-    for (size_t i = 0; known && i < known->count; i++)
-        if (text_equal(obj_text(known->items[i]), pattern))
-            return TCL_OK;
+    bool is_known = known && has_pattern(ns, known, pattern);
     if (!known || signals_interrupted())
         return error_shortage(ns->interp);
+    if (is_known)
+        return TCL_OK;
     if (obj_is_shared(ns->exports))
         obj_assign(&ns->exports, obj_copy_representation(ns->exports));
     ns->version++;
@@ -28,13 +63,20 @@ int import_add_export(Namespace *ns, Text pattern)
 void import_clear_exports(Namespace *ns)
 {
     obj_assign(&ns->exports, NULL);
+    obj_assign(&ns->export_set, NULL);
+    obj_assign(&ns->export_globs, NULL);
     ns->version++;
 }
 
-bool import_is_exported(const Namespace *ns, Text name)
+bool import_is_exported(Namespace *ns, Text name)
 {
     const List *patterns = ns->exports ? list_get(NULL, ns->exports) : NULL;
-    for (size_t i = 0; patterns && i < patterns->count; i++)
+    if (patterns && index_exports(ns, patterns)) {
+        if (glob_is_literal(name) && dict_find_text(dict_of(ns->export_set), name))
+            return true;
+        patterns = list_of(ns->export_globs);
+    }
+    for (size_t i = 0; patterns && i < patterns->count && !signals_interrupted_after(0); i++)
         if (glob_match(obj_text(patterns->items[i]), name, false))
             return true;
     return false;

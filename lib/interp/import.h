@@ -10,6 +10,6 @@ int import_commands(Namespace *ns, Text pattern, bool overwrites);
 int import_forget(Namespace *ns, Text pattern);
 
 void import_clear_exports(Namespace *ns);
-bool import_is_exported(const Namespace *ns, Text name);
+bool import_is_exported(Namespace *ns, Text name);
 
 #endif

@@ -22,6 +22,10 @@ enum {
 /* memory_used, as of the last switch. */
 static THREAD_LOCAL ptrdiff_t memory_mark;
 
+/* Whether the coarse clock had moved when it was last read, and to which nanosecond. */
+static THREAD_LOCAL bool has_ticked;
+static THREAD_LOCAL int last_tick;
+
 void limit_sweep_handlers(Limits *limits)
 {
     for (LimitHandler **link = &limits->handlers; *link && limits->handling == 0;) {
@@ -242,6 +246,8 @@ static bool is_late(const Limits *limits, long grace)
 {
     struct timespec now;
     clock_gettime(CLOCK_REALTIME_COARSE, &now);
+    has_ticked = now.tv_nsec != last_tick;
+    last_tick = (int)now.tv_nsec;
     const Tcl_Time *deadline = &limits->deadline;
     if (deadline->sec > now.tv_sec || deadline->sec < now.tv_sec - 1)
         return deadline->sec < now.tv_sec;
@@ -351,7 +357,8 @@ int limit_check(Tcl_Interp *interp, int code, bool replaces_error)
         judge_all(interp);
     report_memory(poll_running);
     Terms terms = terms_of(interp);
-    interp->polls_left = terms.granularity;
+    /* While polls are far apart, the granularity would multiply the delay. */
+    interp->polls_left = terms.enabled & TCL_LIMIT_TIME && has_ticked ? 1 : terms.granularity;
     if (!has_news)
         return code;
     impose_on_interp(interp, &terms);

@@ -1,6 +1,7 @@
 #include "interp/namespace.h"
 
 #include "interp/command.h"
+#include "interp/import.h"
 #include "interp/var.h"
 #include "value/list.h"
 #include "value/view.h"
@@ -42,24 +43,28 @@ void namespace_release(Namespace *ns)
 
 void namespace_add_hook(Namespace *ns, NamespaceHook *hook)
 {
+    hook->link = &ns->hooks;
     hook->next = ns->hooks;
+    if (hook->next)
+        hook->next->link = &hook->next;
     ns->hooks = hook;
 }
 
-void namespace_remove_hook(Namespace *ns, NamespaceHook *hook)
+void namespace_remove_hook(NamespaceHook *hook)
 {
-    NamespaceHook **link = &ns->hooks;
-    while (*link && *link != hook)
-        link = &(*link)->next;
-    if (*link)
-        *link = hook->next;
+    if (!hook->link)
+        return;
+    *hook->link = hook->next;
+    if (hook->next)
+        hook->next->link = hook->link;
+    hook->link = NULL;
 }
 
 static void run_hooks(Namespace *ns)
 {
     while (ns->hooks) {
         NamespaceHook *hook = ns->hooks;
-        ns->hooks = hook->next;
+        namespace_remove_hook(hook);
         hook->on_delete(hook);
     }
 }
@@ -116,7 +121,7 @@ static void clear_own_members(Namespace *ns)
     if (ns->state == NAMESPACE_DEAD)
         take_name(ns); /* its children's callbacks no longer find it */
     drop_path(ns);
-    obj_assign(&ns->exports, NULL);
+    import_clear_exports(ns);
     obj_assign(&ns->unknown_handler, NULL);
 }
 
@@ -285,6 +290,8 @@ Namespace *namespace_walk(Namespace *start, Text path, bool creates)
 Namespace *namespace_find(Tcl_Interp *interp, Text name)
 {
     Namespace *current = interp->frame->ns;
+    if (name.length > WORK_OF_A_STEP && signals_interrupted_after(name.length))
+        return NULL;
     if (name.length == 0)
         return namespace_is_global(current) ? current : NULL;
     return namespace_walk(current, name, false);

@@ -26,7 +26,7 @@ typedef struct Seed {
 
 /* Something that must go when the namespace does, before its members: an ensemble, an object. */
 typedef struct NamespaceHook {
-    struct NamespaceHook *next;
+    struct NamespaceHook *next, **link;            /* `link` is NULL while it is not hooked */
     void (*on_delete)(struct NamespaceHook *hook); /* it has been unhooked */
 } NamespaceHook;
 
@@ -53,6 +53,7 @@ struct Namespace {
     Namespace **path; /* held, and skipped once they are no longer live */
     size_t path_length;
     Tcl_Obj *exports, *unknown_handler; /* lists, or NULL */
+    Tcl_Obj *export_set, *export_globs; /* for interp/import.c, when there are many exports */
     Tcl_Obj *name_value;                /* for namespace_name */
     NamespaceHook *hooks;
     Tcl_HashEntry *entry; /* in the parent */
@@ -129,7 +130,7 @@ static inline void namespace_diverge(Namespace *ns)
 }
 
 void namespace_add_hook(Namespace *ns, NamespaceHook *hook);
-void namespace_remove_hook(Namespace *ns, NamespaceHook *hook);
+void namespace_remove_hook(NamespaceHook *hook);
 
 /* False if the command is spoiled. */
 bool namespace_set_path(Namespace *ns, size_t length, Namespace *const path[]);

@@ -61,6 +61,7 @@ int poll_attend(Tcl_Interp *interp, int code)
     if (!poll_is_due(interp))
         return code;
     unsigned pending = signals_pending();
+    thread_signals.work = 0;
     bool was_interrupted = pending & SIGNAL_SPOILED && thread_signals.shortage == SHORTAGE_TIME;
     if (pending & SIGNAL_SPOILED) {
         result_reset(interp);

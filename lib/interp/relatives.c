@@ -134,6 +134,7 @@ void relatives_leave_parent(Tcl_Interp *interp)
     Relatives *relatives = relatives_if_any(interp);
     Tcl_DeleteHashEntry(relatives->entry);
     relatives->entry = NULL;
+    relatives_if_any(interp->parent)->numbered = 0;
     interp->parent = NULL;
     if (relatives->command)
         command_delete(relatives->command);

@@ -17,7 +17,8 @@ typedef struct Relatives {
     struct Alias *incoming;
     /* If not NULL, makes an alias that is there in principle; all of them, if given no token. */
     void (*wake_aliases)(Tcl_Interp *interp, const Text *token);
-    size_t cursor; /* in `children`, while they are being deleted */
+    unsigned numbered; /* the names of the form interpN before this one are known to be taken */
+    size_t cursor;     /* in `children`, while they are being deleted */
 
     Tcl_HashEntry *entry; /* among its parent's children */
     Command *command;     /* in its parent */

@@ -1,8 +1,11 @@
 #include "interp/result.h"
 
 #include "base/element.h"
+#include "interp/limit.h"
+#include "interp/poll.h"
 #include "thread/strict.h"
 #include "value/chars.h"
+#include "value/error.h"
 
 static void dispose(char *string, Tcl_FreeProc *free_string)
 {
@@ -77,10 +80,30 @@ Tcl_Obj *Tcl_GetObjResult(Tcl_Interp *interp)
     return ownership_holds(interp) ? result_get(interp) : refusal_message(__func__, interp);
 }
 
+/*
+ * A small value may have a vast string, so making it counts as the script's work. A deadline that
+ * passed while the interpreter was idle does not.
+ */
+COLD static void make_string_within_limits(Tcl_Interp *interp)
+{
+    Tcl_Interp *previous = poll_switch_to(interp);
+    if (limit_is_overdue(interp))
+        thread_signals.must_stop = NULL;
+    if (!obj_keep_text(interp->result)) {
+        error_shortage(interp);
+        signals_lower(SIGNAL_SPOILED);
+    }
+    poll_switch_to(previous);
+}
+
 const char *Tcl_GetStringResult(Tcl_Interp *interp)
 {
-    return ownership_holds(interp) ? result_lend_string(interp)
-                                   : obj_string(refusal_message(__func__, interp));
+    if (!ownership_holds(interp))
+        return obj_string(refusal_message(__func__, interp));
+    if (limits_if_any(interp) && !poll_running && !signals_spoiled() && !interp->is_deleted &&
+        interp->result && !interp->result->bytes)
+        make_string_within_limits(interp);
+    return result_lend_string(interp);
 }
 
 void Tcl_SetObjResult(Tcl_Interp *interp, Tcl_Obj *resultObjPtr)

@@ -2,6 +2,7 @@
 #include "interp/var.h"
 
 #include "base/element.h"
+#include "value/dict.h"
 #include "value/error.h"
 
 static Var *add_var(Tcl_HashTable *table, Text name, uint32_t flags)
@@ -78,6 +79,10 @@ static const Tcl_ObjType local_name_type = {"localVarName", NULL, NULL, NULL, NU
 
 static Cell *compiled_local(const Frame *frame, Text name)
 {
+    if (unlikely(frame->layout->positions)) {
+        Tcl_Obj *position = dict_find_text(dict_of(frame->layout->positions), name);
+        return position ? &frame->locals[position->internalRep.wideValue] : NULL;
+    }
     for (size_t i = 0; i < frame->layout->count; i++) {
         Text own = obj_text(frame->layout->names[i]);
         if (own.bytes == name.bytes ? own.length == name.length : text_equal(own, name))
@@ -215,7 +220,7 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
     *place = (Place){.name = obj_text(name), .has_index = index != NULL, .flags = flags};
     if (index)
         place->index = obj_text(index);
-    if (signals_spoiled())
+    if (signals_interrupted_after(place->name.length + place->index.length))
         return fail(interp, place, action, "not enough memory", false);
     if (!(flags & VAR_SCOPE_FLAGS))
         place->cell = remembered_local(interp->frame, name);

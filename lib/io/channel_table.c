@@ -11,6 +11,7 @@
 #include "interp/result.h"
 #include "io/descriptor.h"
 #include "io/environment.h"
+#include "io/wait.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -279,9 +280,9 @@ static Channel *remove_entry(Tcl_Interp *interp, Tcl_HashEntry *entry)
     return channel;
 }
 
-static void close_table(Tcl_Interp *interp, InterpPart *part)
+static void close_channels(Tcl_Interp *interp)
 {
-    ChannelTable *table = (ChannelTable *)part;
+    ChannelTable *table = (ChannelTable *)interp->parts[INTERP_PART_CHANNELS];
     size_t cursor = 0;
     for (Tcl_HashEntry *entry; (entry = hash_any(&table->by_name, &cursor));) {
         Channel *channel = remove_entry(interp, entry);
@@ -289,6 +290,12 @@ static void close_table(Tcl_Interp *interp, InterpPart *part)
             channel_close(NULL, channel);
         channel_release(channel);
     }
+}
+
+static void close_table(Tcl_Interp *interp, InterpPart *part)
+{
+    ChannelTable *table = (ChannelTable *)part;
+    wait_within_limit(interp, close_channels);
     Tcl_DeleteHashTable(&table->by_name);
     obj_assign(&table->error, NULL);
 }

@@ -10,6 +10,7 @@
 #include "io/descriptor.h"
 #include "io/serial.h"
 #include "io/tcp.h"
+#include "io/wait.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -252,7 +253,7 @@ static Tcl_Channel open_native(Tcl_Interp *interp, Tcl_Obj *path, Access access,
     }
     if (error_if_spoiled(interp) != TCL_OK)
         return NULL;
-    int fd = open(native, access.flags | O_CLOEXEC, permissions);
+    int fd = wait_open(native, access.flags | O_CLOEXEC, permissions);
     if (fd < 0)
         return cannot_open(interp, path);
     if (access.starts_at_end)

@@ -11,6 +11,7 @@
 
 #include "io/native.h"
 #include "io/path.h"
+#include "io/wait.h"
 #include "thread/process.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -95,7 +96,7 @@ static int open_file(Tcl_Interp *interp, Text name, int flags)
     char *native = path_native(interp, name);
     if (!native)
         return -1;
-    int fd = lift(open(native, flags | O_CLOEXEC, DEFFILEMODE));
+    int fd = lift(wait_open(native, flags | O_CLOEXEC, DEFFILEMODE));
     if (fd < 0)
         native_fail(interp, "couldn't %s file \"%s\"", flags == O_RDONLY ? "read" : "write",
                     name.bytes);

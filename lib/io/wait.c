@@ -1,12 +1,20 @@
 #include "io/wait.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
+#include "interp/limit.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "io/channel.h"
 #include "thread/event_hooks.h"
+
+/* When waits that have no deadline of their own give up. */
+static THREAD_LOCAL int64_t patience = WAIT_FOREVER;
 
 static void get_system_time(Tcl_Time *time, ClientData data UNUSED)
 {
@@ -81,13 +89,14 @@ int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline)
 {
     Mailbox *mailbox = &registry_current()->mailbox;
     for (;;) {
-        int64_t span = deadline == WAIT_FOREVER ? WAIT_FOREVER : deadline - wait_now();
+        int64_t end = deadline == WAIT_FOREVER ? patience : deadline,
+                span = end == WAIT_FOREVER ? WAIT_FOREVER : end - wait_now();
         struct pollfd watched[] = {{fd, events, 0},
                                    {interp && span > 0 ? mailbox_bell(mailbox) : -1, POLLIN, 0}};
         if (interp && poll_after_wait(interp) != TCL_OK)
             return TCL_ERROR;
         if (span <= 0)
-            return TCL_OK;
+            return deadline == WAIT_FOREVER ? TCL_ERROR : TCL_OK;
         if (interp && (signals_pending() || watched[1].fd < 0) && span > WAIT_SLICE)
             span = WAIT_SLICE;
         poll(watched, COUNT_OF(watched), wait_milliseconds(span));
@@ -112,6 +121,54 @@ bool wait_in_driver(Tcl_Channel channel, int fd, short events)
         Tcl_SetChannelError(channel, channel_pack_error(interp, code));
     outcome_restore(interp, &saved);
     return code == TCL_OK;
+}
+
+void wait_within_limit(Tcl_Interp *interp, void (*work)(Tcl_Interp *interp))
+{
+    const Limits *limits = limits_if_any(interp);
+    int64_t outer = patience;
+    if (limits && limits->enabled & TCL_LIMIT_TIME) {
+        Tcl_Time now;
+        get_system_time(&now, NULL);
+        int64_t left = wait_span(&limits->deadline) - wait_span(&now);
+        if (left < outer - wait_now())
+            patience = wait_now() + left;
+    }
+    work(interp);
+    patience = outer;
+}
+
+/* `tee` takes nothing out, and reports the end of the file only while there is no writer. */
+static bool has_had_writer(int fifo)
+{
+    int ends[2];
+    if (poll(&(struct pollfd){.fd = fifo, .events = POLLIN}, 1, 0) > 0 || pipe2(ends, O_CLOEXEC))
+        return true;
+    bool has_writer = tee(fifo, ends[1], 1, SPLICE_F_NONBLOCK) != 0;
+    close(ends[0]);
+    close(ends[1]);
+    return has_writer;
+}
+
+int wait_open(const char *path, int flags, int permissions)
+{
+    struct stat status;
+    if (!poll_running || flags & O_NONBLOCK || (flags & O_ACCMODE) == O_RDWR ||
+        stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))
+        return open(path, flags, permissions);
+    int fd = -1;
+    for (; !signals_interrupted(); Tcl_Sleep(1)) {
+        if (fd < 0 && (fd = open(path, flags | O_NONBLOCK, permissions)) < 0 && errno != ENXIO)
+            return -1;
+        if (fd >= 0 && ((flags & O_ACCMODE) == O_WRONLY || has_had_writer(fd))) {
+            fcntl(fd, F_SETFL, flags);
+            return fd;
+        }
+    }
+    if (fd >= 0)
+        close(fd);
+    errno = EINTR;
+    return -1;
 }
 
 void Tcl_Sleep(int milliseconds)

@@ -46,4 +46,16 @@ int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline);
  */
 bool wait_in_driver(Tcl_Channel channel, int fd, short events);
 
+/*
+ * Runs work for an interpreter that is being deleted. If that had a time limit, no wait in the work
+ * outlasts it: one that would fails, with no message.
+ */
+void wait_within_limit(Tcl_Interp *interp, void (*work)(Tcl_Interp *interp));
+
+/*
+ * open(2), for which a FIFO's wait for its peer can be interrupted. If the running interpreter must
+ * stop, this spoils the command and fails with EINTR.
+ */
+int wait_open(const char *path, int flags, int permissions);
+
 #endif

@@ -15,6 +15,14 @@ static Bytes *try_grow(Bytes *old, size_t length)
     return array;
 }
 
+/* After an interruption the array ends at `start`. */
+static bool try_fill(Bytes *array, size_t start, const unsigned char *data, size_t length)
+{
+    bool is_filled = text_try_copy((char *)array->data + start, (Text){(const char *)data, length});
+    array->length = is_filled ? start + length : start;
+    return is_filled;
+}
+
 static void install(Tcl_Obj *obj, Bytes *array)
 {
     obj_set_type(obj, &bytes_type);
@@ -31,20 +39,27 @@ static void copy_array(Tcl_Obj *obj, Tcl_Obj *copy)
     Bytes *array = try_grow(NULL, bytes_of(obj)->length);
     if (!array)
         return;
-    memcpy(array->data, bytes_of(obj)->data, array->length);
-    install(copy, array);
+    if (try_fill(array, 0, bytes_of(obj)->data, array->length))
+        install(copy, array);
+    else
+        memory_free(array);
 }
 
 static void update_string(Tcl_Obj *obj)
 {
     const Bytes *array = bytes_of(obj);
-    size_t length = array->length;
-    for (size_t i = 0; i < array->length; i++)
-        length += array->data[i] - 1U >= 0x7f;
     Buffer buffer = {0};
-    if (buffer_reserve(&buffer, length))
-        for (size_t i = 0; i < array->length; i++)
+    for (size_t start = 0; start < array->length; start += WORK_BETWEEN_LOOKS) {
+        size_t end = size_min(start + WORK_BETWEEN_LOOKS, array->length), length = end - start;
+        for (size_t i = start; i < end; i++)
+            length += array->data[i] - 1U >= 0x7f;
+        if ((start > 0 && signals_interrupted()) || !buffer_reserve(&buffer, length)) {
+            buffer_free(&buffer);
+            return;
+        }
+        for (size_t i = start; i < end; i++)
             buffer.length += utf8_encode(array->data[i], buffer.bytes + buffer.length);
+    }
     obj_put_buffer(obj, &buffer);
 }
 
@@ -55,6 +70,10 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
         return error_shortage(interp);
     size_t length = 0;
     for (const char *at = obj->bytes, *end = at + obj->length; at < end;) {
+        if (signals_interrupted_at(length)) {
+            memory_free(array);
+            return error_shortage(interp);
+        }
         uint32_t c;
         at += utf8_decode(at, end, &c);
         array->data[length++] = (unsigned char)c;
@@ -81,8 +100,7 @@ Tcl_Obj *bytes_new(const unsigned char *data, size_t length)
     Tcl_Obj *obj = bytes_try_new_sized(length);
     if (!obj)
         return obj_new_empty();
-    if (length > 0)
-        memcpy(bytes_of(obj)->data, data, length);
+    try_fill(bytes_of(obj), 0, data, length);
     return obj;
 }
 
@@ -107,7 +125,5 @@ bool bytes_append(Tcl_Obj *obj, Tcl_Obj *addition)
         return false;
     size_t old_length = bytes_of(obj)->length, extra = bytes_of(addition)->length;
     Bytes *array = bytes_resize(obj, old_length + extra);
-    if (array)
-        memcpy(array->data + old_length, bytes_of(addition)->data, extra);
-    return array != NULL;
+    return array && try_fill(array, old_length, bytes_of(addition)->data, extra);
 }

@@ -75,11 +75,13 @@ static CharIndex *extend_index(Tcl_Obj *obj, Text text)
     for (; offset < text.length; count++) {
         if (count % STRIDE == 0)
             index->offsets[count / STRIDE] = (uint32_t)offset;
+        if (signals_interrupted_at(count) && text.length - offset > WORK_BETWEEN_LOOKS)
+            break;
         offset += utf8_size(text.bytes + offset, text_end(text));
     }
     index->count = count;
     index->covered = offset;
-    return index;
+    return offset == text.length ? index : NULL;
 }
 
 static const CharIndex *current_index(const Tcl_Obj *obj)
@@ -103,8 +105,9 @@ size_t chars_count_slowly(Tcl_Obj *obj)
             header->tag |= BLOCK_ASCII;
         return text.length;
     }
-    index = text.length > SHORT_STRING ? extend_index(obj, text) : NULL;
-    return index ? index->count : utf8_count(text);
+    /* For a spoiled command a long string has no characters, which saves counting them. */
+    index = text.length > SHORT_STRING && !signals_spoiled() ? extend_index(obj, text) : NULL;
+    return index ? index->count : text.length > WORK_BETWEEN_LOOKS ? 0 : utf8_count(text);
 }
 
 size_t chars_offset(Tcl_Obj *obj, size_t index)
@@ -163,6 +166,26 @@ static void forget_utf16(Tcl_Obj *obj)
     index->utf16 = NULL;
 }
 
+ALWAYS_INLINE void note_appended(Tcl_Obj *obj)
+{
+    if (obj->typePtr == &chars_type)
+        forget_utf16(obj);
+    else
+        obj_set_type(obj, NULL);
+}
+
+/* There is room. */
+NOINLINE static bool append_long(Tcl_Obj *obj, Text text)
+{
+    memory_header(obj->bytes)->tag &= BLOCK_KIND;
+    bool is_copied = text_try_copy(obj->bytes + obj->length, text);
+    obj->length += is_copied ? (int)text.length : 0;
+    obj->bytes[obj->length] = '\0';
+    if (is_copied)
+        note_appended(obj);
+    return is_copied;
+}
+
 bool chars_append(Tcl_Obj *obj, Text text)
 {
     if (text.length == 0)
@@ -178,16 +201,15 @@ bool chars_append(Tcl_Obj *obj, Text text)
         if (offset < old_length)
             text.bytes = obj->bytes + offset;
         header = memory_header(obj->bytes);
+        if (text.length > WORK_BETWEEN_LOOKS)
+            return append_long(obj, text);
     }
     bool is_ascii = header->tag & BLOCK_ASCII && utf8_ascii_prefix(text) == text.length;
     header->tag &= is_ascii ? BLOCK_KIND | BLOCK_ASCII : BLOCK_KIND;
     text_copy(obj->bytes + old_length, text);
     obj->bytes[length] = '\0';
     obj->length = (int)length;
-    if (obj->typePtr == &chars_type)
-        forget_utf16(obj);
-    else
-        obj_set_type(obj, NULL);
+    note_appended(obj);
     return true;
 }
 
@@ -197,6 +219,16 @@ bool chars_append_obj(Tcl_Obj *obj, Tcl_Obj *addition)
         return bytes_append(obj, addition);
     Text text = obj_text(addition);
     return !signals_spoiled() && chars_append(obj, text);
+}
+
+Tcl_Obj *chars_join(size_t count, Tcl_Obj *const items[])
+{
+    if (count == 1)
+        return items[0];
+    Tcl_Obj *joined = obj_new_empty();
+    for (size_t i = 0; i < count && !signals_interrupted(); i++)
+        chars_append_obj(joined, items[i]);
+    return joined;
 }
 
 bool chars_resize(Tcl_Obj *obj, size_t length)
@@ -280,7 +312,7 @@ Tcl_Obj *chars_concat(size_t count, Tcl_Obj *const items[])
 {
     if (joins_as_lists(count, items)) {
         Tcl_Obj *joined = list_new(0, NULL);
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count && !signals_interrupted(); i++)
             if (items[i]->typePtr == &list_type)
                 list_splice(joined, list_of(joined)->count, 0, list_of(items[i])->count,
                             list_of(items[i])->items);

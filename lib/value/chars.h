@@ -35,6 +35,9 @@ Tcl_Obj *chars_range(Tcl_Obj *obj, size_t first, size_t count);
 bool chars_append(Tcl_Obj *obj, Text text);
 bool chars_append_obj(Tcl_Obj *obj, Tcl_Obj *addition);
 
+/* The values end to end: a new one, unless there is only one. */
+Tcl_Obj *chars_join(size_t count, Tcl_Obj *const items[]);
+
 /* Cuts or extends an unshared value's string. The caller fills in any new bytes. */
 bool chars_resize(Tcl_Obj *obj, size_t length);
 

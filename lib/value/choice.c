@@ -6,6 +6,9 @@
 /* The representation is the table, then the stride and the row's number packed into one word. */
 enum { ROW_BITS = 32 };
 
+/* Only a table that a script has made is this long. */
+enum { MANY_ROWS = 256 };
+
 static const Tcl_ObjType choice_type;
 
 static const char *name_at(const char *const *table, size_t stride, size_t row)
@@ -34,7 +37,7 @@ static void add_choices(Buffer *message, const char *const *table, size_t stride
     for (size_t row = 0; name_at(table, stride, row); row++)
         count += *name_at(table, stride, row) != '\0';
     buffer_add_string(message, count ? "must be " : "no valid options");
-    for (size_t row = 0; listed < count; row++) {
+    for (size_t row = 0; listed < count && !message->failed; row++) {
         if (*name_at(table, stride, row) == '\0')
             continue;
         if (listed++ > 0)
@@ -65,6 +68,8 @@ int choice_find_row(Tcl_Interp *interp, Tcl_Obj *word, const char *const *table,
     bool is_exact = false;
     for (size_t row = 0; !is_exact && name_at(table, stride, row); row++) {
         const char *name = name_at(table, stride, row);
+        if (signals_interrupted_after(text.length) && row >= MANY_ROWS)
+            return -1;
         if (strncmp(name, text.bytes, text.length) != 0)
             continue;
         is_exact = strlen(name) == text.length;

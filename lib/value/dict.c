@@ -32,6 +32,14 @@ static void add_entry(Dict *dict, DictEntry entry)
     dict->count++;
 }
 
+static void hold_entries(const Dict *dict)
+{
+    DICT_FOR_EACH(entry, dict) {
+        obj_hold(entry->key);
+        obj_hold(entry->value);
+    }
+}
+
 /* Moves the value to a Dict of its own, without holes, that has room for `wanted` entries. */
 static Dict *rebuild(Tcl_Obj *obj, size_t wanted)
 {
@@ -42,14 +50,17 @@ static Dict *rebuild(Tcl_Obj *obj, size_t wanted)
     if (!dict)
         return NULL;
     initialise(dict, capacity);
-    bool is_copy = --old->holders > 0;
     DICT_FOR_EACH(entry, old) {
+        if (signals_interrupted_at(dict->used)) {
+            memory_free(dict);
+            return NULL;
+        }
         add_entry(dict, *entry);
-        entry->key->refCount += is_copy;
-        entry->value->refCount += is_copy;
     }
-    if (!is_copy)
+    if (--old->holders == 0)
         memory_free(old);
+    else
+        hold_entries(dict);
     obj->internalRep.twoPtrValue.ptr1 = dict;
     return dict;
 }
@@ -149,6 +160,12 @@ Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
     return obj;
 }
 
+bool dict_reserve(Tcl_Obj *obj, size_t extra)
+{
+    const Dict *dict = dict_for_change(obj);
+    return dict && (dict->used + extra <= dict->capacity || rebuild(obj, dict->count + extra));
+}
+
 Dict *dict_for_change(Tcl_Obj *obj)
 {
     Dict *dict = dict_of(obj);
@@ -185,11 +202,16 @@ bool dict_remove(Tcl_Obj *obj, Tcl_Obj *key)
     if (!*link)
         return true;
     DictEntry removed = dict->entries[*link - 1];
+    uint32_t first = dict_first(dict);
     dict->entries[*link - 1].key = NULL;
     *link = removed.next;
     dict->count--;
     while (dict->used > 0 && !dict->entries[dict->used - 1].key)
         dict->used--;
+    while (first < dict->used && !dict->entries[first].key)
+        first++;
+    if (first > 0)
+        dict->entries[0].next = first;
     obj_release(removed.key);
     obj_release(removed.value);
     return true;

@@ -31,9 +31,15 @@ ALWAYS_INLINE Dict *dict_of(const Tcl_Obj *obj)
     return obj->internalRep.twoPtrValue.ptr1;
 }
 
-#define DICT_FOR_EACH(entry, dict)                                                             \
-    for (const DictEntry *(entry) = (dict)->entries; (entry) < (dict)->entries + (dict)->used; \
-         (entry)++)                                                                            \
+/* The position of the first entry. A hole at the start says how many follow, for queues' sake. */
+ALWAYS_INLINE uint32_t dict_first(const Dict *dict)
+{
+    return dict->used == 0 || dict->entries[0].key ? 0 : dict->entries[0].next;
+}
+
+#define DICT_FOR_EACH(entry, dict)                                      \
+    for (const DictEntry *(entry) = (dict)->entries + dict_first(dict); \
+         (entry) < (dict)->entries + (dict)->used; (entry)++)           \
         if ((entry)->key)
 
 Dict *dict_convert(Tcl_Interp *interp, Tcl_Obj *obj);
@@ -79,6 +85,9 @@ Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
 
 bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value);
 bool dict_remove(Tcl_Obj *obj, Tcl_Obj *key);
+
+/* After this, as many calls of dict_put need no more memory. */
+bool dict_reserve(Tcl_Obj *obj, size_t extra);
 
 /* The value's own Dict, in which an unshared value may be changed in place; or NULL. */
 Dict *dict_for_change(Tcl_Obj *obj);

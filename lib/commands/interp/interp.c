@@ -123,12 +123,14 @@ static int do_children(const Call *call)
 
 static Tcl_Obj *unused_name(Tcl_Interp *interp)
 {
-    for (unsigned number = 0;; number++) {
+    Relatives *relatives = relatives_of(interp);
+    for (unsigned number = relatives->numbered;; number++) {
         Tcl_Obj *name = obj_format("interp%u", number);
         Text text = obj_text(name);
-        if (signals_interrupted() ||
-            (!command_find(interp->frame->ns, text) && !relatives_child(interp, text)))
+        bool is_child = relatives_child(interp, text) != NULL;
+        if (signals_interrupted() || (!is_child && !command_find(interp->frame->ns, text)))
             return name;
+        relatives->numbered += is_child && number == relatives->numbered;
         obj_free(name);
     }
 }

@@ -232,7 +232,7 @@ static void dismantle(Object *object)
 {
     Namespace *ns = object->ns;
     object->state = OBJECT_DEAD;
-    namespace_remove_hook(ns, &object->hook);
+    namespace_remove_hook(&object->hook);
     namespace_diverge(ns);
     ns->seed = NULL;
     ns->public.clientData = NULL;
