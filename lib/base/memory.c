@@ -6,16 +6,38 @@
 
 #include "base/sanitizers.h"
 #include "base/signals.h"
+#include "base/slab.h"
 
-/* AddressSanitizer has to see every free. */
-#define CACHE_SIZE ((size_t)(ADDRESS_SANITIZER ? 0 : 2 << 20))
-#define RESERVE_SIZE ((size_t)96 << 10)
+#define CACHE_SIZE ((size_t)128 << 10)
+#define REFILL_SIZE ((size_t)2 << 10)
+#define RESERVE_SIZE ((size_t)(MEMORY_CLASSES + 3) << 15) /* enough to align a slab of each class \
+                                                           */
 #define CAPACITY_LIMIT ((size_t)UINT32_MAX - MEMORY_GRAIN)
 
-/* What a block costs beyond its capacity: our header and malloc's. */
+/* What a block of malloc's costs beyond its capacity: our header and malloc's. */
 enum { OVERHEAD = 16 };
 
 THREAD_LOCAL Heap thread_heap;
+
+/* A memory checker has to see every block, so there are then no slabs and no cache. */
+static bool is_checked;
+
+__attribute__((constructor(101))) static void look_for_checker(void)
+{
+    const char *preloaded = getenv("LD_PRELOAD");
+    is_checked = ADDRESS_SANITIZER || (preloaded && strstr(preloaded, "vgpreload_memcheck"));
+}
+
+static bool is_small(size_t capacity, uint32_t tag)
+{
+    return capacity <= MEMORY_SMALL && !(tag & BLOCK_ALIGNED);
+}
+
+static ptrdiff_t cost_of(const void *block)
+{
+    const BlockHeader *header = memory_header(block);
+    return (ptrdiff_t)header->capacity + (is_small(header->capacity, header->tag) ? 0 : OVERHEAD);
+}
 
 static size_t round_up(size_t size)
 {
@@ -59,12 +81,12 @@ void memory_charge(ptrdiff_t size)
 
 void memory_disown(const void *block)
 {
-    thread_heap.taken -= (ptrdiff_t)memory_capacity(block) + OVERHEAD;
+    thread_heap.taken -= cost_of(block);
 }
 
 void memory_adopt(const void *block)
 {
-    thread_heap.taken += (ptrdiff_t)memory_capacity(block) + OVERHEAD;
+    thread_heap.taken += cost_of(block);
 }
 
 void memory_set_ceiling(ptrdiff_t ceiling)
@@ -73,52 +95,120 @@ void memory_set_ceiling(ptrdiff_t ceiling)
     thread_heap.has_ceiling = ceiling != PTRDIFF_MAX;
 }
 
-/* The one call to the system's allocator. `block` may be NULL; `kind` is for a new block. */
-static void *reallocate(void *block, size_t size, uint32_t kind)
+/* `block` may be NULL. Nothing is counted. */
+static void *from_malloc(void *block, size_t capacity, uint32_t kind)
 {
-    if (size > CAPACITY_LIMIT)
-        return NULL;
-    ptrdiff_t old_cost = 0;
-    if (block) {
-        kind = memory_header(block)->tag & BLOCK_KIND;
-        old_cost = (ptrdiff_t)memory_capacity(block) + OVERHEAD;
-    }
-    size_t prefix = prefix_size(kind), capacity = round_up(size);
+    size_t prefix = prefix_size(kind);
     char *start =
         block ? realloc((char *)block - prefix, prefix + capacity) : malloc(prefix + capacity);
     if (!start)
         return NULL;
     *memory_header(start + prefix) = (BlockHeader){(uint32_t)capacity, kind};
-    memory_charge((ptrdiff_t)capacity + OVERHEAD - old_cost);
     return start + prefix;
+}
+
+static void give_back(FreeBlock *block, size_t class)
+{
+    thread_heap.taken -= (ptrdiff_t)memory_class_capacity(class);
+    if (likely(!is_checked))
+        slab_give(thread_heap.quarry, block);
+    else
+        free(class == MEMORY_VALUE_CLASS ? (char *)block : (char *)memory_header(block));
 }
 
 static void empty_cache(void)
 {
-    for (size_t i = 0; i < COUNT_OF(thread_heap.cache); i++) {
-        while (thread_heap.cache[i]) {
-            FreeBlock *block = thread_heap.cache[i];
-            thread_heap.cache[i] = block->next;
-            memory_free_uncached(block);
-        }
-    }
-    thread_heap.cache_room = thread_heap.cache_size;
+    for (size_t class = 0; class < MEMORY_CLASSES; class ++)
+        for (FreeBlock *block; (block = memory_from_class(class));)
+            give_back(block, class);
 }
 
-/* For callers that cannot fail: lives on the reserve until the spoiled command has unwound. */
+void memory_free_past_cache(FreeBlock *block, size_t class)
+{
+    if (thread_heap.cache_size)
+        empty_cache();
+    give_back(block, class);
+}
+
+/* For a class of which the cache has none. Takes some more blocks for it while there. */
+static FreeBlock *refill(size_t class)
+{
+    size_t capacity = memory_class_capacity(class), count = 1;
+    FreeBlock *block = NULL;
+    if (unlikely(is_checked)) {
+        block = class == MEMORY_VALUE_CLASS ? malloc(capacity) : from_malloc(NULL, capacity, 0);
+    } else if (thread_heap.quarry || quarry_claim()) {
+        count += size_min(thread_heap.cache_room, REFILL_SIZE) / capacity;
+        block = slab_take(thread_heap.quarry, class, &count);
+    }
+    if (!block)
+        return NULL;
+    thread_heap.cache[class] = count > 1 ? block->next : NULL;
+    thread_heap.cache_room -= (count - 1) * capacity;
+    memory_charge((ptrdiff_t)(count * capacity));
+    return block;
+}
+
+/* `block` may be NULL; `kind` is for a new block. */
+static void *reallocate(void *block, size_t size, uint32_t kind)
+{
+    if (size > CAPACITY_LIMIT)
+        return NULL;
+    size_t capacity = round_up(size), old_capacity = block ? memory_capacity(block) : 0;
+    kind = block ? memory_header(block)->tag & BLOCK_KIND : kind;
+    if (block && (is_small(capacity, kind) || is_small(old_capacity, kind))) {
+        void *moved = reallocate(NULL, size, kind);
+        if (moved) {
+            memcpy(moved, block, size_min(capacity, old_capacity));
+            memory_free(block);
+        }
+        return moved;
+    }
+    if (is_small(capacity, kind)) {
+        void *cached = memory_from_cache(capacity);
+        return cached ? cached : refill(capacity / MEMORY_GRAIN - 1);
+    }
+    ptrdiff_t old_cost = block ? cost_of(block) : 0;
+    void *result = from_malloc(block, capacity, kind);
+    if (result)
+        memory_charge(cost_of(result) - old_cost);
+    return result;
+}
+
+/* For callers that cannot fail: they live on the reserve until the spoiled command has unwound. */
+COLD static void spend_reserve(void)
+{
+    signals_spoil(SHORTAGE_MEMORY);
+    empty_cache();
+    if (thread_heap.quarry)
+        slab_trim(thread_heap.quarry);
+    free(thread_heap.reserve);
+    thread_heap.reserve = NULL;
+}
+
+static void *or_panic(void *block, size_t size)
+{
+    if (!block)
+        Tcl_Panic("unable to alloc %zu bytes", size);
+    return block;
+}
+
 static void *reallocate_or_panic(void *block, size_t size, uint32_t kind)
 {
     void *result = reallocate(block, size, kind);
     if (likely(result))
         return result;
-    signals_spoil(SHORTAGE_MEMORY);
-    empty_cache();
-    free(thread_heap.reserve);
-    thread_heap.reserve = NULL;
-    result = reallocate(block, size, kind);
-    if (!result)
-        Tcl_Panic("unable to alloc %zu bytes", size);
-    return result;
+    spend_reserve();
+    return or_panic(reallocate(block, size, kind), size);
+}
+
+void *memory_alloc_value_uncached(void)
+{
+    void *value = refill(MEMORY_VALUE_CLASS);
+    if (likely(value))
+        return value;
+    spend_reserve();
+    return or_panic(refill(MEMORY_VALUE_CLASS), MEMORY_VALUE_SIZE);
 }
 
 void *memory_alloc_uncached(size_t size)
@@ -190,14 +280,14 @@ char *memory_copy_text(Text text)
 
 void memory_open_cache(void)
 {
-    thread_heap.cache_size = thread_heap.cache_room = CACHE_SIZE;
+    thread_heap.cache_size = thread_heap.cache_room = is_checked ? 0 : CACHE_SIZE;
     thread_heap.reserve = malloc(RESERVE_SIZE);
 }
 
 void memory_close_cache(void)
 {
-    thread_heap.cache_size = 0;
     empty_cache();
+    thread_heap.cache_size = thread_heap.cache_room = 0;
     free(thread_heap.reserve);
     thread_heap.reserve = NULL;
 }

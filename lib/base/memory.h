@@ -1,6 +1,6 @@
 /*
- * Memory. Every block comes from malloc on its own, so any thread may free it; each thread keeps
- * some freed small blocks for reuse. There are two ways to ask:
+ * Memory. Small blocks come from slabs (base/slab.h) by way of the thread's cache, and the rest
+ * from malloc. Any thread may free any block. There are two ways to ask:
  *
  *   memory_alloc      for a small size that the code fixes. It does not fail; it is counted, and
  *                     passing the ceiling trips the next poll.
@@ -30,17 +30,26 @@ typedef enum BlockTag {
 
 enum { BLOCK_HASH_SHIFT = 3, MEMORY_GRAIN = 16, MEMORY_SMALL = 256 };
 
+/* Small blocks have a class for each capacity. One more is for Tcl_Objs, which have no header. */
+enum { MEMORY_VALUE_CLASS = MEMORY_SMALL / MEMORY_GRAIN, MEMORY_CLASSES, MEMORY_VALUE_SIZE = 48 };
+
+ALWAYS_INLINE size_t memory_class_capacity(size_t class)
+{
+    return class == MEMORY_VALUE_CLASS ? MEMORY_VALUE_SIZE : (class + 1) * MEMORY_GRAIN;
+}
+
 typedef struct FreeBlock {
     struct FreeBlock *next;
 } FreeBlock;
 
 typedef struct Heap {
-    FreeBlock *cache[MEMORY_SMALL / MEMORY_GRAIN]; /* by capacity */
-    size_t cache_room, cache_size;                 /* in bytes; zero while the cache is closed */
-    ptrdiff_t taken;                               /* from malloc by this thread, less returned */
+    FreeBlock *cache[MEMORY_CLASSES];
+    size_t cache_room, cache_size; /* in bytes; zero while the cache is closed */
+    ptrdiff_t taken;               /* by this thread, for use or for its cache, less returned */
     ptrdiff_t ceiling;
     bool has_ceiling;
     char *reserve; /* given up to get a small block when malloc has none left */
+    struct Quarry *quarry;
 } Heap;
 
 extern THREAD_LOCAL Heap thread_heap;
@@ -58,19 +67,24 @@ static inline size_t memory_capacity(const void *block)
 
 __attribute__((returns_nonnull)) void *memory_alloc_uncached(size_t size);
 void *memory_try_alloc_uncached(size_t size);
+__attribute__((returns_nonnull)) void *memory_alloc_value_uncached(void);
 void memory_free_uncached(void *block);
+void memory_free_past_cache(FreeBlock *block, size_t class);
+
+ALWAYS_INLINE void *memory_from_class(size_t class)
+{
+    FreeBlock *block = thread_heap.cache[class];
+    if (likely(block)) {
+        thread_heap.cache[class] = block->next;
+        thread_heap.cache_room += memory_class_capacity(class);
+    }
+    return block;
+}
 
 ALWAYS_INLINE void *memory_from_cache(size_t size)
 {
     size_t class = (size - 1) / MEMORY_GRAIN;
-    if (class >= COUNT_OF(thread_heap.cache))
-        return NULL;
-    FreeBlock *block = thread_heap.cache[class];
-    if (likely(block)) {
-        thread_heap.cache[class] = block->next;
-        thread_heap.cache_room += (class + 1) * MEMORY_GRAIN;
-    }
-    return block;
+    return class < MEMORY_VALUE_CLASS ? memory_from_class(class) : NULL;
 }
 
 ALWAYS_INLINE void *memory_alloc(size_t size)
@@ -92,17 +106,26 @@ static inline void *memory_alloc_zeroed(size_t size)
 
 #define NEW(Type) ((Type *)memory_alloc_zeroed(sizeof(Type)))
 
-/* Frees an untagged block whose capacity the caller knows. */
-ALWAYS_INLINE void memory_free_small(void *block, size_t capacity)
+ALWAYS_INLINE void memory_to_class(FreeBlock *block, size_t class)
 {
-    if (unlikely(thread_heap.cache_room < capacity)) {
-        memory_free_uncached(block);
+    if (unlikely(thread_heap.cache_room < memory_class_capacity(class))) {
+        memory_free_past_cache(block, class);
         return;
     }
-    FreeBlock **list = &thread_heap.cache[capacity / MEMORY_GRAIN - 1];
-    ((FreeBlock *)block)->next = *list;
-    *list = block;
-    thread_heap.cache_room -= capacity;
+    block->next = thread_heap.cache[class];
+    thread_heap.cache[class] = block;
+    thread_heap.cache_room -= memory_class_capacity(class);
+}
+
+ALWAYS_INLINE void *memory_alloc_value(void)
+{
+    void *block = memory_from_class(MEMORY_VALUE_CLASS);
+    return likely(block) ? block : memory_alloc_value_uncached();
+}
+
+ALWAYS_INLINE void memory_free_value(void *value)
+{
+    memory_to_class(value, MEMORY_VALUE_CLASS);
 }
 
 static inline void memory_free(void *block)
@@ -110,12 +133,13 @@ static inline void memory_free(void *block)
     if (!block)
         return;
     BlockHeader *header = memory_header(block);
-    if (header->capacity > MEMORY_SMALL || header->tag & BLOCK_KIND) {
+    size_t class = (header->capacity - 1) / MEMORY_GRAIN;
+    if (class >= MEMORY_VALUE_CLASS || header->tag & BLOCK_KIND) {
         memory_free_uncached(block);
         return;
     }
     header->tag = 0;
-    memory_free_small(block, header->capacity);
+    memory_to_class(block, class);
 }
 
 /* Like memory_try_alloc, with the product checked. */

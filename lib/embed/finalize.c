@@ -1,6 +1,7 @@
 /* Ending the use of the library. */
 #include <stdlib.h>
 
+#include "base/slab.h"
 #include "interp/poll.h"
 #include "io/channel.h"
 #include "shared/rcu.h"
@@ -40,4 +41,5 @@ void Tcl_Finalize(void)
     Tcl_FinalizeThread();
     rcu_drain();
     registry_close();
+    quarry_abandon();
 }

@@ -133,7 +133,7 @@ NOINLINE static void free_with_representation(Tcl_Obj *obj)
     free_depth++;
     for (;;) {
         obj->typePtr->freeIntRepProc(obj);
-        memory_free_small(obj, OBJ_CAPACITY);
+        memory_free_value(obj);
         if (free_depth > 1 || !waiting)
             break;
         obj = waiting;
@@ -149,7 +149,7 @@ void obj_free(Tcl_Obj *obj)
     if (obj->typePtr && obj->typePtr->freeIntRepProc)
         free_with_representation(obj);
     else
-        memory_free_small(obj, OBJ_CAPACITY);
+        memory_free_value(obj);
 }
 
 Text obj_make_text(Tcl_Obj *obj)

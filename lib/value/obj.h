@@ -24,12 +24,12 @@
 #include "base/signals.h"
 #include "shared/strings.h"
 
-#define OBJ_CAPACITY ((sizeof(Tcl_Obj) + MEMORY_GRAIN - 1) / MEMORY_GRAIN * MEMORY_GRAIN)
+_Static_assert(sizeof(Tcl_Obj) == MEMORY_VALUE_SIZE, "values have a class of their own");
 
 /* A value with no string yet; the caller fills in the representation. */
 ALWAYS_INLINE Tcl_Obj *obj_new_typed(const Tcl_ObjType *type)
 {
-    Tcl_Obj *obj = memory_alloc(sizeof *obj);
+    Tcl_Obj *obj = memory_alloc_value();
     memset(obj, 0, offsetof(Tcl_Obj, length)); /* with the padding, which thread/strict.h uses */
     obj->length = 0;
     obj->typePtr = type;

@@ -176,7 +176,7 @@ ALWAYS_INLINE Cell cell_of_result(Tcl_Obj *obj)
         return cell_of_held(obj);
     Cell cell = {.integer = obj->internalRep.wideValue,
                  .tag = obj->typePtr == &int_type ? CELL_INT : CELL_DOUBLE};
-    memory_free_small(obj, OBJ_CAPACITY);
+    memory_free_value(obj);
     return cell;
 }
 

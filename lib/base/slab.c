@@ -1,0 +1,142 @@
+#include "base/slab.h"
+
+#include <stdlib.h>
+
+enum {
+    SLAB_SIZE = 16 << 10,
+    SLAB_ROOM = SLAB_SIZE - 16, /* so that malloc's own header fits between two neighbours */
+    FIRST_BLOCK = 64,
+    SPARE_LIMIT = 128,
+};
+
+/* It is in its quarry's list of open slabs exactly while it has a block to give. */
+typedef struct Slab {
+    Quarry *quarry;
+    struct Slab *next, **link;
+    FreeBlock *free;
+    uint32_t class, used;
+    uint32_t uncut; /* the offset from which it has never been touched */
+} Slab;
+
+_Static_assert(sizeof(Slab) <= FIRST_BLOCK, "blocks follow the header");
+
+static size_t header_size(size_t class)
+{
+    return class == MEMORY_VALUE_CLASS ? 0 : sizeof(BlockHeader);
+}
+
+static size_t stride_of(size_t class)
+{
+    return header_size(class) + memory_class_capacity(class);
+}
+
+static Slab *slab_of(FreeBlock *block)
+{
+    return (Slab *)((char *)block - (uintptr_t)block % SLAB_SIZE);
+}
+
+static void open_slab(Quarry *quarry, Slab *slab)
+{
+    slab->link = &quarry->open[slab->class];
+    if ((slab->next = *slab->link))
+        slab->next->link = &slab->next;
+    *slab->link = slab;
+}
+
+static void close_slab(Slab *slab)
+{
+    if ((*slab->link = slab->next))
+        slab->next->link = slab->link;
+    slab->link = NULL;
+}
+
+static Slab *add_slab(Quarry *quarry, size_t class)
+{
+    void *space = quarry->spare;
+    if (space) {
+        quarry->spare = quarry->spare->next;
+        quarry->spare_count--;
+    } else if (posix_memalign(&space, SLAB_SIZE, SLAB_ROOM) != 0) {
+        return NULL;
+    }
+    Slab *slab = space;
+    *slab = (Slab){.quarry = quarry, .class = (uint32_t) class, .uncut = FIRST_BLOCK};
+    open_slab(quarry, slab);
+    return slab;
+}
+
+static void retire_slab(Quarry *quarry, Slab *slab)
+{
+    close_slab(slab);
+    if (quarry->spare_count == SPARE_LIMIT) {
+        free(slab);
+        return;
+    }
+    slab->next = quarry->spare;
+    quarry->spare = slab;
+    quarry->spare_count++;
+}
+
+void slab_give(Quarry *own, FreeBlock *block)
+{
+    Slab *slab = slab_of(block);
+    Quarry *quarry = slab->quarry;
+    if (unlikely(quarry != own)) {
+        block->next = atomic_load_explicit(&quarry->returned, memory_order_relaxed);
+        while (!atomic_compare_exchange_weak(&quarry->returned, &block->next, block))
+            continue;
+        return;
+    }
+    block->next = slab->free;
+    slab->free = block;
+    if (!slab->link)
+        open_slab(quarry, slab);
+    if (--slab->used == 0)
+        retire_slab(quarry, slab);
+}
+
+static void collect_returned(Quarry *quarry)
+{
+    if (!atomic_load_explicit(&quarry->returned, memory_order_relaxed))
+        return;
+    for (FreeBlock *block = atomic_exchange(&quarry->returned, NULL), *next; block; block = next) {
+        next = block->next;
+        slab_give(quarry, block);
+    }
+}
+
+FreeBlock *slab_take(Quarry *quarry, size_t class, size_t *count)
+{
+    collect_returned(quarry);
+    Slab *slab = quarry->open[class] ? quarry->open[class] : add_slab(quarry, class);
+    if (!slab)
+        return NULL;
+    size_t taken = 0, stride = stride_of(class), uncut = slab->uncut;
+    FreeBlock *first = NULL, **link = &first;
+    for (; taken < *count && slab->free; taken++) {
+        *link = slab->free;
+        link = &slab->free->next;
+        slab->free = *link;
+    }
+    for (; taken < *count && uncut + stride <= SLAB_ROOM; taken++, uncut += stride) {
+        *link = (FreeBlock *)((char *)slab + uncut + header_size(class));
+        if (header_size(class))
+            *memory_header(*link) = (BlockHeader){(uint32_t)memory_class_capacity(class), 0};
+        link = &(*link)->next;
+    }
+    *link = NULL;
+    slab->uncut = (uint32_t)uncut;
+    slab->used += (uint32_t)taken;
+    if (!slab->free && uncut + stride > SLAB_ROOM)
+        close_slab(slab);
+    *count = taken;
+    return first;
+}
+
+void slab_trim(Quarry *quarry)
+{
+    collect_returned(quarry);
+    for (Slab *slab; (slab = quarry->spare); free(slab))
+        quarry->spare = slab->next;
+    quarry->spare_count = 0;
+}

@@ -1,0 +1,38 @@
+/*
+ * Slabs: where base/memory.h gets its small blocks. A slab is one aligned piece of malloc's, cut
+ * into blocks of one size, so that a block's address tells its slab and a value needs no header.
+ *
+ * Each slab belongs to a Quarry, which one thread at a time works. Any thread may give a block
+ * back: one that is not the quarry's leaves it on a list, for the owner to collect. A quarry
+ * outlasts its thread and passes to another, with whatever blocks are still in use.
+ */
+#ifndef HEDDLE_BASE_SLAB_H
+#define HEDDLE_BASE_SLAB_H
+
+#include <stdatomic.h>
+
+#include "base/memory.h"
+
+typedef struct Quarry {
+    struct Slab *open[MEMORY_CLASSES]; /* those with a block to give */
+    struct Slab *spare;                /* empty, and of no class */
+    size_t spare_count;
+    _Alignas(64) FreeBlock *_Atomic returned;
+} Quarry;
+
+/* A chain of at least one and at most *count blocks, and in *count how many; or NULL. */
+FreeBlock *slab_take(Quarry *quarry, size_t class, size_t *count);
+
+/* `own` is the calling thread's quarry, or NULL. */
+void slab_give(Quarry *own, FreeBlock *block);
+
+/* Gives malloc back all that the quarry does not need. */
+void slab_trim(Quarry *quarry);
+
+/* thread/quarries.c: finds the calling thread a quarry, and puts it in thread_heap; or NULL. */
+Quarry *quarry_claim(void);
+
+/* Lets go of the calling thread's quarry, and trims all that have no thread. */
+void quarry_abandon(void);
+
+#endif
