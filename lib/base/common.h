@@ -69,12 +69,34 @@ static inline const char *text_end(Text text)
     return text.bytes + text.length;
 }
 
-static inline bool text_equal(Text a, Text b)
+ALWAYS_INLINE uint64_t bytes_load(const char *at, size_t size)
 {
-    return a.length == b.length && memcmp(a.bytes, b.bytes, a.length) == 0;
+    uint64_t word = 0;
+    memcpy(&word, at, size);
+    return word;
 }
 
-/* Copies the bytes and returns their end. Most texts are too short to be worth a call. */
+/* Most texts are too short to be worth a call. */
+ALWAYS_INLINE bool bytes_equal(const char *a, const char *b, size_t length)
+{
+    if (length > 16)
+        return memcmp(a, b, length) == 0;
+    if (length >= 8)
+        return !((bytes_load(a, 8) ^ bytes_load(b, 8)) |
+                 (bytes_load(a + length - 8, 8) ^ bytes_load(b + length - 8, 8)));
+    if (length >= 4)
+        return !((bytes_load(a, 4) ^ bytes_load(b, 4)) |
+                 (bytes_load(a + length - 4, 4) ^ bytes_load(b + length - 4, 4)));
+    return length == 0 ||
+           !((a[0] ^ b[0]) | (a[length / 2] ^ b[length / 2]) | (a[length - 1] ^ b[length - 1]));
+}
+
+static inline bool text_equal(Text a, Text b)
+{
+    return a.length == b.length && (a.bytes == b.bytes || bytes_equal(a.bytes, b.bytes, a.length));
+}
+
+/* Copies the bytes and returns their end. */
 ALWAYS_INLINE char *text_copy(char *out, Text text)
 {
     const char *in = text.bytes;
@@ -97,7 +119,8 @@ ALWAYS_INLINE char *text_copy(char *out, Text text)
 
 static inline bool text_is(Text text, const char *string)
 {
-    return text_equal(text, text_of(string));
+    size_t length = strlen(string);
+    return text.length == length && memcmp(text.bytes, string, length) == 0;
 }
 
 /* White space as lists and numbers know it. */

@@ -1,5 +1,6 @@
 #include "base/hash.h"
 
+#include <endian.h>
 #include <stdlib.h>
 
 #include "base/buffer.h"
@@ -22,20 +23,51 @@ static uint32_t stored_hash(const Tcl_HashEntry *entry)
     return (uint32_t)(uintptr_t)entry->hash;
 }
 
-static void store_hash(Tcl_HashEntry *entry, uint32_t hash)
+/* A string's length is kept above its hash, so that one comparison rules out most entries. */
+static void store_hash(Tcl_HashEntry *entry, uint64_t hash)
 {
     entry->hash = (void *)(uintptr_t)hash; /* NOLINT(performance-no-int-to-ptr): the ABI's type */
 }
 
-static uint32_t hash_text(const Tcl_HashTable *table, Text key)
+/* Eight bytes as the digits of a number in base 9, the lowest byte being the first digit. */
+ALWAYS_INLINE uint32_t in_base_nine(uint64_t bytes)
+{
+    uint64_t pairs = (bytes & 0x00ff00ff00ff00ff) * 9 + (bytes >> 8 & 0x00ff00ff00ff00ff);
+    uint64_t fours = (pairs & 0x0000ffff0000ffff) * 81 + (pairs >> 16 & 0x0000ffff0000ffff);
+    return (uint32_t)fours * 6561 + (uint32_t)(fours >> 32);
+}
+
+ALWAYS_INLINE uint64_t load_digits(const char *at, size_t size)
+{
+    return le64toh(bytes_load(at, size));
+}
+
+/* Tcl's hash reads the key as a number in base 9. The odd bytes go first, after leading zeros. */
+ALWAYS_INLINE uint32_t tcl_hash(Text key)
+{
+    if (key.length == 0)
+        return 0;
+    const char *at = key.bytes;
+    size_t odd = (key.length - 1) % 8 + 1;
+    uint64_t head;
+    if (key.length >= 8)
+        head = load_digits(at, 8);
+    else if (odd >= 4)
+        head = load_digits(at, 4) | load_digits(at + odd - 4, 4) << 8 * (odd - 4);
+    else
+        head = load_digits(at, 1) | load_digits(at + odd / 2, 1) << 8 * (odd / 2) |
+               load_digits(at + odd - 1, 1) << 8 * (odd - 1);
+    uint32_t hash = in_base_nine(head << 8 * (8 - odd));
+    for (at += odd; at < text_end(key); at += 8)
+        hash = hash * 6561 * 6561 + in_base_nine(load_digits(at, 8));
+    return hash;
+}
+
+ALWAYS_INLINE uint64_t hash_text(const Tcl_HashTable *table, Text key)
 {
     signals_note_pass(key.length);
-    if (unlikely(table->typePtr))
-        return keyed_hash(key);
-    uint32_t hash = 0;
-    for (size_t i = 0; i < key.length; i++)
-        hash = hash * 9 + (unsigned char)key.bytes[i];
-    return hash;
+    return (uint64_t)key.length << 32 |
+           (unlikely(table->typePtr) ? keyed_hash(key) : tcl_hash(key));
 }
 
 static Tcl_HashEntry **bucket_of(const Tcl_HashTable *table, uint32_t hash)
@@ -85,7 +117,7 @@ static void grow(Tcl_HashTable *table, bool rekey)
         for (Tcl_HashEntry *entry = old[i], *next; entry; entry = next) {
             next = entry->nextPtr;
             if (rekey)
-                store_hash(entry, keyed_hash(text_of(hash_key(entry))));
+                store_hash(entry, hash_text(table, text_of(hash_key(entry))));
             push(table, entry);
         }
     }
@@ -102,7 +134,7 @@ static bool is_under_attack(const Tcl_HashTable *table, const Tcl_HashEntry *cha
     return length > SUSPICIOUS_CHAIN;
 }
 
-static void insert(Tcl_HashTable *table, Tcl_HashEntry *entry, uint32_t hash)
+static void insert(Tcl_HashTable *table, Tcl_HashEntry *entry, uint64_t hash)
 {
     entry->tablePtr = table;
     store_hash(entry, hash);
@@ -118,32 +150,34 @@ static Text up_to_nul(Text key)
     return (Text){key.bytes, strnlen(key.bytes, key.length)};
 }
 
-static bool key_is(const Tcl_HashEntry *entry, Text key)
+ALWAYS_INLINE bool has_nul(Text key)
 {
-    const char *stored = hash_key(entry);
-    for (size_t i = 0; i < key.length; i++)
-        if (stored[i] != key.bytes[i] || !stored[i])
-            return false;
-    return stored[key.length] == '\0';
+    if (key.length < 4)
+        return key.length > 0 && !(key.bytes[0] && key.bytes[key.length / 2] && text_end(key)[-1]);
+    if (key.length > 8)
+        return memchr(key.bytes, 0, key.length) != NULL;
+    uint64_t word = bytes_load(key.bytes, 4) << 32 | bytes_load(text_end(key) - 4, 4);
+    return (word - 0x0101010101010101) & ~word & 0x8080808080808080;
 }
 
 Tcl_HashEntry *hash_find(const Tcl_HashTable *table, Text key)
 {
-    uint32_t hash = hash_text(table, key);
-    Tcl_HashEntry *entry = table->buckets[hash & (uint32_t)table->mask];
-    while (entry && (stored_hash(entry) != hash || !key_is(entry, key)))
-        entry = entry->nextPtr;
-    if (!entry && unlikely(memchr(key.bytes, 0, key.length)))
-        return hash_find(table, up_to_nul(key));
-    return entry;
+    if (table->numEntries == 0)
+        return NULL;
+    uint64_t hash = hash_text(table, key);
+    for (Tcl_HashEntry *entry = table->buckets[hash & (uint32_t)table->mask]; entry;
+         entry = entry->nextPtr)
+        if ((uintptr_t)entry->hash == hash && bytes_equal(hash_key(entry), key.bytes, key.length))
+            return entry;
+    return unlikely(has_nul(key)) ? hash_find(table, up_to_nul(key)) : NULL;
 }
 
 void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key)
 {
-    key = up_to_nul(key);
+    if (unlikely(has_nul(key)))
+        key = up_to_nul(key);
     char *stored = (char *)entry + offsetof(Tcl_HashEntry, key);
-    memcpy(stored, key.bytes, key.length);
-    stored[key.length] = '\0';
+    *text_copy(stored, key) = '\0';
     insert(table, entry, hash_text(table, key));
 }
 

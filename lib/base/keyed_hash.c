@@ -24,29 +24,22 @@ __attribute__((constructor(101))) static void draw_key(void)
         key[i] ^= fold(key[i] ^ (uint64_t)now.tv_nsec, (uintptr_t)&now);
 }
 
-ALWAYS_INLINE uint64_t load(const char *at, size_t size)
-{
-    uint64_t word = 0;
-    memcpy(&word, at, size);
-    return word;
-}
-
 uint32_t keyed_hash(Text text)
 {
     const char *at = text.bytes, *end = text_end(text);
     uint64_t state = key[0], a = 0, b = 0;
     for (; end - at > 16; at += 16)
-        state = fold(load(at, 8) ^ key[1], load(at + 8, 8) ^ state);
+        state = fold(bytes_load(at, 8) ^ key[1], bytes_load(at + 8, 8) ^ state);
     size_t left = (size_t)(end - at);
     if (left >= 8) {
-        a = load(at, 8);
-        b = load(end - 8, 8);
+        a = bytes_load(at, 8);
+        b = bytes_load(end - 8, 8);
     } else if (left >= 4) {
-        a = load(at, 4);
-        b = load(end - 4, 4);
+        a = bytes_load(at, 4);
+        b = bytes_load(end - 4, 4);
     } else if (left > 0) {
-        a = load(at, 1) << 8 | load(at + left / 2, 1);
-        b = load(end - 1, 1);
+        a = bytes_load(at, 1) << 8 | bytes_load(at + left / 2, 1);
+        b = bytes_load(end - 1, 1);
     }
     state = fold(fold(a ^ key[1], b ^ state) ^ text.length, key[2] | 1);
     uint32_t hash = (uint32_t)state >> BLOCK_HASH_SHIFT;

@@ -79,6 +79,8 @@ uint32_t unicode_upper_beyond_ascii(uint32_t c)
 
 uint32_t unicode_title(uint32_t c)
 {
+    if (c < 0x80)
+        return unicode_upper(c);
     return c == SHARP_S ? c : (uint32_t)utf8proc_totitle((int32_t)c);
 }
 
