@@ -32,6 +32,7 @@ AC_SEARCH_LIBS([dlopen], [dl])
 AC_SEARCH_LIBS([backtrace], [execinfo])
 AC_SEARCH_LIBS([iconv_open], [iconv], [], [AC_MSG_ERROR([iconv is missing])])
 
+dnl The shell is not linked with libedit, but loads it when it reads a terminal.
 AC_ARG_WITH([libedit], [AS_HELP_STRING([--without-libedit], [build the shell without line editing])])
 AS_IF([test "$with_libedit" != no],
     [PKG_CHECK_MODULES([EDIT], [libedit],
@@ -90,6 +91,8 @@ AC_DEFUN([HEDDLE_TRY_FLAG], [
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-semantic-interposition])
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-plt])
 HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-Bsymbolic-functions])
+dnl Fewer pages to read at start-up.
+HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,pack-relative-relocs])
 dnl Thread destructors and liburcu's worker run our code after any dlclose.
 HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,nodelete])
 

@@ -24,12 +24,51 @@ static EditorOutcome deliver(const char *line, bool is_interrupted, Tcl_DString 
     return EDITOR_LINE;
 }
 
+/* Without libedit, only the `history` command remembers. */
+static EditorOutcome read_plainly(const char *prompt, Tcl_DString *text)
+{
+    char *line = NULL;
+    size_t capacity = 0;
+    (void)fputs(prompt, stdout);
+    (void)fflush(stdout);
+    clearerr(stdin);
+    bool is_read = getline(&line, &capacity, stdin) >= 0;
+    EditorOutcome outcome = deliver(is_read ? line : NULL, ferror(stdin) && errno == EINTR, text);
+    free(line);
+    return outcome;
+}
+
 #ifdef HAVE_LIBEDIT
 
+#include <dlfcn.h>
 #include <histedit.h>
 #include <locale.h>
 
 enum { HISTORY_LENGTH = 1000 };
+
+/* Most runs of the shell read no terminal, and would only pay for libedit in time and memory. */
+/* clang-format off */
+#define FUNCTIONS(X) \
+    X(el_end) X(el_get) X(el_gets) X(el_init) X(el_insertstr) X(el_line) X(el_set) X(el_source) \
+    X(el_wset) X(history) X(history_end) X(history_init)
+/* clang-format on */
+
+static struct {
+#define X(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses) */
+    FUNCTIONS(X)
+#undef X
+} libedit;
+
+static bool load_libedit(void)
+{
+    static const char *const names[] = {"libedit.so.2", "libedit.so.0", "libedit.so"};
+    void *library = NULL;
+    for (size_t i = 0; !library && i < sizeof names / sizeof names[0]; i++)
+        library = dlopen(names[i], RTLD_NOW | RTLD_LOCAL);
+#define X(name) &&(libedit.name = (__typeof__(name) *)dlsym(library, #name))
+    return library FUNCTIONS(X);
+#undef X
+}
 
 struct Editor {
     Tcl_Interp *interp;
@@ -63,7 +102,7 @@ static const char completer[] =
 static Editor *editor_of(EditLine *line)
 {
     void *editor = NULL;
-    el_get(line, EL_CLIENTDATA, &editor);
+    libedit.el_get(line, EL_CLIENTDATA, &editor);
     return editor;
 }
 
@@ -76,7 +115,8 @@ static unsigned char offer(EditLine *line, int count, Tcl_Obj *const answer[])
 {
     Tcl_DString native;
     if (*Tcl_GetString(answer[0])) {
-        el_insertstr(line, Tcl_UtfToExternalDString(NULL, Tcl_GetString(answer[0]), -1, &native));
+        libedit.el_insertstr(line,
+                             Tcl_UtfToExternalDString(NULL, Tcl_GetString(answer[0]), -1, &native));
         Tcl_DStringFree(&native);
         return CC_REFRESH;
     }
@@ -95,10 +135,10 @@ static unsigned char complete(EditLine *line, int key)
 {
     (void)key;
     Tcl_Interp *interp = editor_of(line)->interp;
-    const LineInfo *typed = el_line(line);
+    const LineInfo *typed = libedit.el_line(line);
     size_t length = (size_t)(typed->cursor - typed->buffer);
     if (strspn(typed->buffer, " ") >= length)
-        return el_insertstr(line, "    ") == 0 ? CC_REFRESH : CC_ERROR;
+        return libedit.el_insertstr(line, "    ") == 0 ? CC_REFRESH : CC_ERROR;
 
     Tcl_DString start;
     Tcl_Obj *words[] = {
@@ -127,95 +167,95 @@ static void load_history(Editor *editor)
     HistEvent event;
     const char *home = getenv("HOME");
     Tcl_DStringInit(&editor->history_file);
-    history(editor->history, &event, H_SETSIZE, HISTORY_LENGTH);
-    history(editor->history, &event, H_SETUNIQUE, 1);
+    libedit.history(editor->history, &event, H_SETSIZE, HISTORY_LENGTH);
+    libedit.history(editor->history, &event, H_SETUNIQUE, 1);
     if (!home)
         return;
     Tcl_DStringAppend(&editor->history_file, home, -1);
-    history(editor->history, &event, H_LOAD,
-            Tcl_DStringAppend(&editor->history_file, "/.heddle_history", -1));
+    libedit.history(editor->history, &event, H_LOAD,
+                    Tcl_DStringAppend(&editor->history_file, "/.heddle_history", -1));
 }
 
 Editor *editor_open(Tcl_Interp *interp)
 {
+    if (!load_libedit())
+        return NULL;
     choose_locale();
     Editor *editor = (Editor *)Tcl_Alloc(sizeof *editor);
     *editor = (Editor){.interp = interp,
-                       .line = el_init("heddle", stdin, stdout, stderr),
-                       .history = history_init()};
+                       .line = libedit.el_init("heddle", stdin, stdout, stderr),
+                       .history = libedit.history_init()};
     if (!editor->line || !editor->history)
         Tcl_Panic("heddle: not enough memory for the line editor");
     load_history(editor);
-    el_set(editor->line, EL_CLIENTDATA, editor);
-    el_set(editor->line, EL_PROMPT, current_prompt);
-    el_set(editor->line, EL_EDITOR, "emacs");
-    el_set(editor->line, EL_SIGNAL, 1);
-    el_set(editor->line, EL_HIST, history, editor->history);
+    libedit.el_set(editor->line, EL_CLIENTDATA, editor);
+    libedit.el_set(editor->line, EL_PROMPT, current_prompt);
+    libedit.el_set(editor->line, EL_EDITOR, "emacs");
+    libedit.el_set(editor->line, EL_SIGNAL, 1);
+    libedit.el_set(editor->line, EL_HIST, history, editor->history);
     /* The narrow form of this call leaks its copies of the two strings. */
-    el_wset(editor->line, EL_ADDFN, L"complete", L"Complete a command or a variable", complete);
-    el_set(editor->line, EL_BIND, "^I", "complete", NULL);
-    el_set(editor->line, EL_BIND, "^R", "em-inc-search-prev", NULL);
-    el_set(editor->line, EL_BIND, "^W", "ed-delete-prev-word", NULL);
-    el_source(editor->line, NULL);
+    libedit.el_wset(editor->line, EL_ADDFN, L"complete", L"Complete a command or a variable",
+                    complete);
+    libedit.el_set(editor->line, EL_BIND, "^I", "complete", NULL);
+    libedit.el_set(editor->line, EL_BIND, "^R", "em-inc-search-prev", NULL);
+    libedit.el_set(editor->line, EL_BIND, "^W", "ed-delete-prev-word", NULL);
+    libedit.el_source(editor->line, NULL);
     return editor;
 }
 
 void editor_close(Editor *editor)
 {
-    el_end(editor->line);
-    history_end(editor->history);
+    if (!editor)
+        return;
+    libedit.el_end(editor->line);
+    libedit.history_end(editor->history);
     Tcl_DStringFree(&editor->history_file);
     Tcl_Free((char *)editor);
 }
 
 EditorOutcome editor_read(Editor *editor, const char *prompt, Tcl_DString *text)
 {
+    if (!editor)
+        return read_plainly(prompt, text);
     int count = 0;
     editor->prompt = prompt;
-    const char *line = el_gets(editor->line, &count);
+    const char *line = libedit.el_gets(editor->line, &count);
     return deliver(line, count < 0 && errno == EINTR, text);
 }
 
 /* Saved at once, since the command may be the one that ends the shell. */
 void editor_remember(Editor *editor, const char *command)
 {
+    if (!editor)
+        return;
     HistEvent event;
     Tcl_DString native;
-    history(editor->history, &event, H_ENTER, Tcl_UtfToExternalDString(NULL, command, -1, &native));
+    libedit.history(editor->history, &event, H_ENTER,
+                    Tcl_UtfToExternalDString(NULL, command, -1, &native));
     Tcl_DStringFree(&native);
     if (Tcl_DStringLength(&editor->history_file) > 0)
-        history(editor->history, &event, H_SAVE, Tcl_DStringValue(&editor->history_file));
+        libedit.history(editor->history, &event, H_SAVE, Tcl_DStringValue(&editor->history_file));
 }
 
 #else
 
-struct Editor {
-    char *line;
-    size_t capacity;
-};
-
 Editor *editor_open(Tcl_Interp *interp)
 {
     (void)interp;
-    return memset(Tcl_Alloc(sizeof(Editor)), 0, sizeof(Editor));
+    return NULL;
 }
 
 void editor_close(Editor *editor)
 {
-    free(editor->line);
-    Tcl_Free((char *)editor);
+    (void)editor;
 }
 
 EditorOutcome editor_read(Editor *editor, const char *prompt, Tcl_DString *text)
 {
-    (void)fputs(prompt, stdout);
-    (void)fflush(stdout);
-    clearerr(stdin);
-    bool is_read = getline(&editor->line, &editor->capacity, stdin) >= 0;
-    return deliver(is_read ? editor->line : NULL, ferror(stdin) && errno == EINTR, text);
+    (void)editor;
+    return read_plainly(prompt, text);
 }
 
-/* Only the `history` command remembers, in this build. */
 void editor_remember(Editor *editor, const char *command)
 {
     (void)editor;

@@ -7,6 +7,7 @@
 typedef struct Editor Editor;
 typedef enum EditorOutcome { EDITOR_LINE, EDITOR_INTERRUPTED, EDITOR_END } EditorOutcome;
 
+/* NULL if there is no libedit. The other functions then read plain lines. */
 Editor *editor_open(Tcl_Interp *interp);
 void editor_close(Editor *editor);
 
