@@ -41,11 +41,14 @@ namespace eval generator {
 
     proc text {} {several [below 9] {} {pick a a a a a a b b b b b c c c " " " " \n A}}
 
-    # Enough texts for a pattern to become native code, some of them too wide or too long for that.
+    # A pattern becomes native code part of the way through. Some texts are too wide or too long for that.
     proc uses {kind} {
         set pattern [$kind]
         set option [pick {} {} {} {} -line -nocase]
         for {set i 0} {$i < 22} {incr i} {
+            if {$i == 15} {
+                lappend uses [list apply {args {for {set i 0} {$i < 200} {incr i} {regexp {*}$args {}}}} {*}$option -- $pattern]
+            }
             set text [text]
             if {$i % 10 == 9} {append text \u00e9 [text]}
             if {$i == 20 && $kind eq "plain"} {append text [string repeat - 260] [text]}

@@ -9,7 +9,7 @@
 #include "value/view.h"
 
 enum {
-    SEARCHES_BEFORE_NATIVE = 16, /* most patterns are used too seldom to repay the JIT */
+    SEARCHES_BEFORE_NATIVE = 200, /* most patterns are used too seldom to repay the JIT */
     SETBACK_LIMIT = 64,
     SETBACK_COST = 4, /* as against one success */
     NATIVE_EDGE_LIMIT = 4096,
