@@ -104,9 +104,7 @@ static void add_position(Tcl_Interp *interp, const Level *level, Tcl_Obj *pairs)
     const Unit *unit = level->act->unit;
     int64_t line = unit_span_line(unit, level->command);
     Tcl_Obj *location = location_of_activation(interp, level->act);
-    Tcl_Obj *file = location ? location_resolve(location, shared_text(unit->source),
-                                                level->command->offset, &line)
-                             : NULL;
+    Tcl_Obj *file = location ? location_resolve(location, level->command->offset, &line) : NULL;
     add_pair(pairs, "type",
              view_of_constant(file                       ? "source"
                               : level->act->frame.layout ? "proc"

@@ -68,8 +68,12 @@ static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Tcl_Obj *lambda = objv[1]->typePtr == &lambda_type ? objv[1] : view_of(objv[1]);
     if (!lambda)
         return error_shortage(interp);
-    if (lambda->typePtr != &lambda_type && convert_to_lambda(interp, lambda) != TCL_OK)
-        return TCL_ERROR;
+    if (lambda->typePtr != &lambda_type) {
+        int code = convert_to_lambda(interp, obj_hold(lambda));
+        obj_release(lambda);
+        if (code != TCL_OK)
+            return TCL_ERROR;
+    }
     Text name = obj_text(lambda->internalRep.twoPtrValue.ptr2);
     Namespace *ns = namespace_walk(interp->global, name, false);
     if (!ns)

@@ -7,22 +7,22 @@
  */
 enum { VARIANT_LIMIT = 12 };
 
-void code_free(Code *code)
+void code_release_constants(const Code *code)
 {
     for (size_t i = 0; i < code->constant_count; i++) {
         const Constant *constant = &code->constants[i];
-        if (constant->string)
-            shared_unpin(constant->string);
-        else if (constant->kind >= CONSTANT_STRING)
-            memory_free((char *)constant->text.bytes);
+        if (constant->kind < CONSTANT_STRING)
+            continue;
+        if (constant->storage == TEXT_IN_TABLE)
+            shared_unpin(shared_of_bytes(constant->bytes));
+        else if (constant->storage == TEXT_COPIED)
+            memory_free((char *)constant->bytes);
     }
-    memory_free((char *)code->key.parameters.bytes);
-    memory_free(code->instructions);
-    memory_free(code->constants);
-    memory_free(code->sites);
-    memory_free(code->words);
-    memory_free(code->spans);
-    memory_free(code->local_names);
+}
+
+static void code_free(Code *code)
+{
+    code_release_constants(code);
     memory_free(code);
 }
 
@@ -36,13 +36,14 @@ typedef struct Compilation {
     Text source;
     const CodeKey *key;
     InlineSet shadows;
+    bool is_private;
     Code *code;
 } Compilation;
 
 static void run_compilation(FiberTask *task)
 {
     Compilation *job = (Compilation *)task;
-    job->code = compile_source(job->source, job->key, job->shadows);
+    job->code = compile_source(job->source, job->key, job->shadows, job->is_private);
 }
 
 /* How deeply a script may nest does not depend on how much stack its first caller had left. */
@@ -71,13 +72,19 @@ const Code *code_acquire(Shared *source, const CodeKey *key, InlineSet shadows)
     }
     /* Two threads may get here at once. Both then attach their code, which does no harm. */
     Code *code = compile_on_enough_stack(
-        &(Compilation){{run_compilation}, shared_text(source), key, shadows, NULL});
+        &(Compilation){{run_compilation}, shared_text(source), key, shadows, false, NULL});
     if (code && variants < VARIANT_LIMIT) {
         code->is_attached = true;
         code->attachment.destroy = destroy_attachment;
         shared_attach(source, &code->attachment);
     }
     return code;
+}
+
+const Code *code_compile_privately(Text source, const CodeKey *key, InlineSet shadows)
+{
+    return compile_on_enough_stack(
+        &(Compilation){{run_compilation}, source, key, shadows, true, NULL});
 }
 
 void code_release(const Code *code)

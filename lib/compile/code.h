@@ -1,6 +1,8 @@
 /*
  * Compiled code. It is immutable and refers to no interpreter or thread, so it is attached to its
- * source in the string table and compiled once in a process. What a thread needs besides, to run
+ * source in the string table and compiled once in a process. Most scripts that are not procedures
+ * run only once, and their code is *private*: it stays out of the table, and so do its literals.
+ * What a thread needs besides, to run
  * it, is in a Unit (vm/unit.h).
  *
  * The machine has registers: a procedure's locals, then temporaries. Other code has no locals,
@@ -38,29 +40,33 @@ typedef struct Instruction {
     int32_t a, b, c;
 } Instruction;
 
-typedef enum ConstantKind {
+typedef enum __attribute__((packed)) ConstantKind {
     CONSTANT_INT,
     CONSTANT_DOUBLE,
     CONSTANT_STRING,
     CONSTANT_VARIABLE
 } ConstantKind;
 
+typedef enum __attribute__((packed)) TextStorage {
+    TEXT_IN_TABLE,  /* pinned */
+    TEXT_IN_SOURCE, /* of private code */
+    TEXT_COPIED,    /* also any that is not shorter than the source, so that pins form no cycle */
+} TextStorage;
+
 typedef struct Constant {
     ConstantKind kind;
+    TextStorage storage;
+    uint32_t length;
     union {
         int64_t integer;
         double real;
-        Text text;
+        const char *bytes;
     };
-    /* Pinned. NULL for a text that is not shorter than the source, which is kept as a private copy:
-     * so pins form no cycle. */
-    Shared *string;
 } Constant;
 
 /* The words of a command, or the parts of a concatenation. */
 typedef struct Site {
-    uint32_t first, count;
-    bool expands;
+    uint32_t first, count : 31, expands : 1;
 } Site;
 
 typedef enum SpanKind {
@@ -95,11 +101,16 @@ typedef struct Span {
     int32_t parent;
     int32_t start, end;
     uint32_t offset, length; /* in the source */
-    InlineSet inlined;       /* what a command relies on */
+
     Operand result; /* a command's; a catch puts the code there, and the value in the next */
     Operand first_temporary; /* of those that are dead once it is left */
-    int32_t on_break;        /* instructions; a catch goes on at on_break whatever it caught */
-    int32_t on_continue;
+    union {
+        InlineSet inlined; /* what a command relies on */
+        struct {
+            int32_t on_break; /* instructions; a catch goes on at on_break whatever it caught */
+            int32_t on_continue;
+        };
+    };
 } Span;
 
 typedef enum CodeKind {
@@ -117,6 +128,7 @@ typedef struct CodeKey {
     Text parameters; /* a list of names */
 } CodeKey;
 
+/* One block, with its arrays after it. */
 typedef struct Code {
     Attachment attachment;
     bool is_attached;
@@ -129,7 +141,7 @@ typedef struct Code {
     Operand *words;
     Span *spans;
     Operand *local_names; /* constants */
-    size_t instruction_count, constant_count, site_count, word_count, span_count, local_count,
+    uint32_t instruction_count, constant_count, site_count, word_count, span_count, local_count,
         register_count;
 } Code;
 
@@ -150,6 +162,9 @@ static inline bool code_has_key(const Code *code, const CodeKey *key)
  */
 const Code *code_acquire(Shared *source, const CodeKey *key, InlineSet shadows);
 void code_release(const Code *code);
+
+/* The same as code_acquire, for a source that the caller keeps for as long as the code. */
+const Code *code_compile_privately(Text source, const CodeKey *key, InlineSet shadows);
 
 /* The innermost span around an instruction, or NULL. */
 const Span *code_span_at(const Code *code, const Instruction *instruction);

@@ -15,14 +15,16 @@
 typedef int32_t Label;
 
 typedef struct Compiler {
-    Code *code;
+    Code *code; /* a draft, with each array in a block of its own */
     Text source;
+    bool is_private;
     InlineSet shadows;
     Arena *arena; /* lasts for the outermost command at hand */
     Tcl_HashTable strings, variables;
+    Operand first_blank; /* in the form of an unbraced expression: what $0 stands for; else zero */
 
     int32_t *labels;
-    size_t label_count;
+    uint32_t label_count;
     bool *is_assigned; /* for each local: an earlier command sets it */
     size_t temporaries, most_temporaries;
     int32_t span;    /* the innermost that is open */
@@ -33,8 +35,8 @@ typedef struct Compiler {
 
 /* compile/emit.c: instructions, operands and spans */
 
-Code *compile_source(Text source, const CodeKey *key, InlineSet shadows);
-void code_free(Code *code);
+Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is_private);
+void code_release_constants(const Code *code);
 
 void emit_extended(Compiler *c, Opcode op, uint32_t x, int32_t a, int32_t b, int32_t d);
 
@@ -97,6 +99,7 @@ typedef enum Use {
 /* A variable is used where it is if nothing can tell; otherwise it is copied at this point. */
 Operand compile_word(Compiler *c, const Word *word, unsigned use);
 void compile_word_to(Compiler *c, const Word *word, Operand to);
+void compile_piece_to(Compiler *c, const Piece *piece, Operand to);
 
 /* The Use of a word that those from `rest` on follow. */
 unsigned compile_use_before(const Word *rest);
@@ -120,11 +123,15 @@ bool compile_split_element(Text whole, Text *name, Text *index);
 
 void compile_expression(Compiler *c, Text source, Operand to);
 
+/* The same for one that has been parsed. */
+void compile_parsed_expression(Compiler *c, const Expr *expr, Operand to);
+
 /* Jumps if the expression's truth is `sense`. */
 void compile_condition(Compiler *c, Text source, bool sense, Label target);
 
 /*
- * compile/control.c, compile/switch.c, compile/try.c and compile/shortcuts.c: commands in line.
+ * compile/control.c, compile/switch.c, compile/try.c, compile/unbraced.c and
+ * compile/shortcuts.c: commands in line.
  * Each either compiles the command, or emits nothing and returns false. No word of the command has
  * {*}.
  */
@@ -132,7 +139,7 @@ typedef bool Inliner(Compiler *c, const Statement *command, Operand to);
 
 Inliner inline_break, inline_catch, inline_continue, inline_dict_for, inline_expr, inline_for,
     inline_foreach, inline_if, inline_lmap, inline_return, inline_subst, inline_switch, inline_try,
-    inline_while;
+    inline_unbraced_expr, inline_while;
 Inliner inline_append, inline_dict, inline_global, inline_incr, inline_info, inline_lappend,
     inline_lassign, inline_lindex, inline_list, inline_llength, inline_lset, inline_set,
     inline_string, inline_upvar, inline_variable;

@@ -38,7 +38,7 @@ bool inline_expr(Compiler *c, const Statement *command, Operand to)
 {
     Text source;
     if (command->count != 2 || !compile_can_nest(c, command->words->next, &source))
-        return false;
+        return inline_unbraced_expr(c, command, to);
     compile_expression(c, source, to);
     return true;
 }

@@ -10,12 +10,21 @@ enum {
     ITEM_LIMIT = 1 << 24,
 };
 
-/* Makes room for one more item. The caller stores the array back unless this returns NULL. */
-static void *with_room(void *items, size_t count, size_t item_size)
+NOINLINE static void *grow(void *items, size_t count, size_t item_size)
 {
-    if (signals_spoiled() || (count >= ITEM_LIMIT && !signals_spoil(SHORTAGE_LENGTH)))
+    if (count >= ITEM_LIMIT && !signals_spoil(SHORTAGE_LENGTH))
         return NULL;
-    return memory_try_grow(items, size_max(count + 1, 4) * item_size);
+    return memory_try_grow(items, size_max((count + 1) * item_size, MEMORY_SMALL));
+}
+
+/* Makes room for one more item. The caller stores the array back unless this returns NULL. */
+ALWAYS_INLINE void *with_room(void *items, size_t count, size_t item_size)
+{
+    if (signals_spoiled())
+        return NULL;
+    bool has_room =
+        items && count < ITEM_LIMIT && (count + 1) * item_size <= memory_capacity(items);
+    return likely(has_room) ? items : grow(items, count, item_size);
 }
 
 #define PUSH(items, count, ...)                                                 \
@@ -115,16 +124,30 @@ static Operand add_constant(Compiler *c, Constant constant)
     return operand_of_constant(size_max(c->code->constant_count, 1) - 1);
 }
 
+static bool store_text(const Compiler *c, Text text, Constant *constant)
+{
+    if (text.length == 0 || (!c->is_private && text.length < c->source.length)) {
+        const Shared *string = shared_intern(text, keyed_hash(text));
+        constant->storage = TEXT_IN_TABLE;
+        constant->bytes = string ? shared_text(string).bytes : NULL;
+    } else if (c->is_private &&
+               (uintptr_t)text.bytes - (uintptr_t)c->source.bytes < c->source.length) {
+        constant->storage = TEXT_IN_SOURCE;
+        constant->bytes = text.bytes;
+    } else {
+        char *copy = memory_try_alloc(text.length);
+        constant->storage = TEXT_COPIED;
+        constant->bytes = copy ? memcpy(copy, text.bytes, text.length) : NULL;
+    }
+    return constant->bytes != NULL;
+}
+
 static Operand add_text(Compiler *c, ConstantKind kind, Text text)
 {
-    Operand operand = add_constant(c, (Constant){.kind = kind});
-    if (signals_spoiled())
-        return operand;
-    Constant *constant = &c->code->constants[c->code->constant_count - 1];
-    if (text.length >= c->source.length)
-        constant->text = (Text){memory_copy_text(text), text.length};
-    else if ((constant->string = shared_intern(text, keyed_hash(text))))
-        constant->text = shared_text(constant->string);
+    Operand operand = add_constant(c, (Constant){.kind = CONSTANT_INT});
+    Constant constant = {.kind = kind, .length = (uint32_t)text.length};
+    if (!signals_spoiled() && store_text(c, text, &constant))
+        c->code->constants[c->code->constant_count - 1] = constant;
     return operand;
 }
 
@@ -182,7 +205,7 @@ Operand operand_number(Compiler *c, Text text, bool needs_text)
 static Operand add_local(Compiler *c, Text name)
 {
     Code *code = c->code;
-    size_t count = code->local_count;
+    uint32_t count = code->local_count;
     Operand operand = (Operand)count * OPERAND_STEP, name_operand = operand_string(c, name);
     PUSH(c->is_assigned, count, false);
     PUSH(code->local_names, code->local_count, name_operand);
@@ -226,6 +249,8 @@ Span *span_open(Compiler *c, SpanKind kind, Text source)
         .on_break = NO_TARGET,
         .on_continue = NO_TARGET,
     };
+    if (kind == SPAN_COMMAND)
+        c->spare_span.inlined = 0;
     PUSH(code->spans, code->span_count, c->spare_span);
     if (signals_spoiled())
         return &c->spare_span;
@@ -303,10 +328,12 @@ static void finish(const Compiler *c)
     for (Span *span = code->spans; span && span < code->spans + code->span_count; span++) {
         relocate(c, &span->result);
         relocate(c, &span->first_temporary);
+        if (span->kind == SPAN_COMMAND)
+            continue;
         resolve(c, &span->on_break);
         resolve(c, &span->on_continue);
     }
-    code->register_count = code->local_count + c->most_temporaries;
+    code->register_count = code->local_count + (uint32_t)c->most_temporaries;
     code->shadowed = c->shadows & code->consulted;
 }
 
@@ -322,11 +349,45 @@ static void declare_parameters(Compiler *c, Text list)
     }
 }
 
-Code *compile_source(Text source, const CodeKey *key, InlineSet shadows)
+static void *place(char **at, const void *items, size_t size)
+{
+    *at += size;
+    return size ? memcpy(*at - size, items, size) : NULL;
+}
+
+/* The arrays, in an order that keeps each aligned. */
+#define CODE_ARRAYS(X)                                                                          \
+    X(instructions, instruction_count)                                                          \
+    X(constants, constant_count) X(spans, span_count) X(sites, site_count) X(words, word_count) \
+        X(local_names, local_count)
+
+/* The draft as one block of the right size; or NULL. */
+static Code *pack(const Code *draft)
+{
+    Text parameters = draft->key.parameters;
+    size_t size = sizeof(Code) + parameters.length;
+#define X(items, count) size += draft->count * sizeof *draft->items;
+    CODE_ARRAYS(X)
+#undef X
+    Code *code = memory_try_alloc(size);
+    if (!code)
+        return NULL;
+    *code = *draft;
+    char *at = (char *)(code + 1);
+#define X(items, count) code->items = place(&at, draft->items, draft->count * sizeof *draft->items);
+    CODE_ARRAYS(X)
+#undef X
+    code->key.parameters.bytes = place(&at, parameters.bytes, parameters.length);
+    return code;
+}
+
+Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is_private)
 {
     Arena arena = {0};
-    Compiler compiler = {.code = NEW(Code),
+    Code draft = {.key = *key}, *code = NULL;
+    Compiler compiler = {.code = &draft,
                          .source = source,
+                         .is_private = is_private,
                          .shadows = shadows,
                          .arena = &arena,
                          .span = NO_SPAN,
@@ -334,11 +395,8 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows)
     Compiler *c = &compiler;
     hash_init(&c->strings);
     hash_init(&c->variables);
-    c->code->key = *key;
-    if (key->kind == CODE_PROCEDURE) {
-        c->code->key.parameters.bytes = memory_copy_text(key->parameters);
+    if (key->kind == CODE_PROCEDURE)
         declare_parameters(c, key->parameters);
-    }
 
     Operand result = operand_temporary(c);
     if (key->kind == CODE_EXPRESSION)
@@ -349,16 +407,20 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows)
         compile_script(c, source, result);
     emit(c, OP_RETURN, 0, result, result);
 
-    if (signals_spoiled()) {
-        code_free(c->code);
-        c->code = NULL;
-    } else {
+    if (!signals_spoiled()) {
         finish(c);
+        code = pack(&draft);
     }
+    if (!code)
+        code_release_constants(&draft);
+#define X(items, count) memory_free(draft.items);
+    CODE_ARRAYS(X)
+#undef X
+
     Tcl_DeleteHashTable(&c->strings);
     Tcl_DeleteHashTable(&c->variables);
     memory_free(c->labels);
     memory_free(c->is_assigned);
     arena_free(&arena);
-    return c->code;
+    return code;
 }

@@ -36,6 +36,9 @@ static Operand compile_operand(Compiler *c, const Expr *expr, Need need)
     if (expr->kind == EXPR_LITERAL)
         return need == NEED_STRING ? operand_string(c, expr->text)
                                    : operand_number(c, expr->text, need == NEED_EITHER);
+    if (expr->kind == EXPR_WORD && c->first_blank)
+        return c->first_blank +
+               (Operand)ascii_digit_value(expr->word->pieces->text.bytes[0]) * OPERAND_STEP;
     if (expr->kind == EXPR_WORD)
         return compile_word(c, expr->word,
                             use_before(expr->next) | (need == NEED_STRING ? 0 : USE_NUMBER));
@@ -192,6 +195,11 @@ static void compile_value(Compiler *c, const Expr *expr, Operand to, bool is_who
              compile_operand(c, &alone, is_whole ? NEED_NUMBER : NEED_EITHER), 0);
     }
     c->temporaries = mark;
+}
+
+void compile_parsed_expression(Compiler *c, const Expr *expr, Operand to)
+{
+    compile_value(c, expr, to, true);
 }
 
 static const Expr *parse_or_raise(Compiler *c, Text source)

@@ -99,7 +99,7 @@ static Operand text_operand(Compiler *c, const Piece *piece, unsigned use)
     return use & USE_NUMBER ? operand_number(c, text, true) : operand_string(c, text);
 }
 
-static void compile_piece_to(Compiler *c, const Piece *piece, Operand to)
+void compile_piece_to(Compiler *c, const Piece *piece, Operand to)
 {
     if (!stack_has_room())
         return;

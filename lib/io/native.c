@@ -81,10 +81,13 @@ int native_fail(Tcl_Interp *interp, const char *format, ...)
 int native_read_all(Tcl_Interp *interp, int fd, Buffer *buffer)
 {
     enum { LEAST_READ = 4096, MOST_READ = 1 << 20 };
-    for (;;) {
-        if (wait_for(interp, fd, POLLIN, WAIT_FOREVER) != TCL_OK)
+    struct stat status;
+    size_t size = fstat(fd, &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+    size_t end = buffer->length + size;
+    for (bool is_small = size > 0 && size < MOST_READ;; is_small = false) {
+        if (!is_small && wait_for(interp, fd, POLLIN, WAIT_FOREVER) != TCL_OK)
             return -1;
-        if (!buffer_reserve(buffer, LEAST_READ)) {
+        if (!buffer_reserve(buffer, is_small ? size + 1 : LEAST_READ)) {
             error_shortage(interp);
             return -1;
         }
@@ -96,6 +99,8 @@ int native_read_all(Tcl_Interp *interp, int fd, Buffer *buffer)
             buffer->length += (size_t)count;
         else if (errno != EINTR && errno != EAGAIN)
             return errno;
+        if (is_small && buffer->length == end)
+            return 0;
     }
 }
 

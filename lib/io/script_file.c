@@ -178,10 +178,7 @@ int script_file_evaluate(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding
     Tcl_Obj *outer = interp->script_file;
     interp->script_file = obj_hold(path);
     obj_hold(path);
-    Tcl_Obj *normal = path_normalize(NULL, obj_text(path));
-    normal = obj_hold(normal ? normal : path);
-    int code = location_eval_file(interp, script, normal);
-    obj_release(normal);
+    int code = location_eval_file(interp, script, path);
     obj_assign(&interp->script_file, NULL);
     interp->script_file = outer;
     if (code == TCL_RETURN)

@@ -147,6 +147,8 @@ static const char *skip_bareword(const char *at, const char *end)
 static size_t match_operator(const char *at, const char *end, Operator *found)
 {
     size_t longest = 0;
+    if (ascii_is_digit(*at))
+        return 0;
     for (size_t op = 0; op < COUNT_OF(precedences); op++) {
         const char *spelling = arith_spelling((Operator)op);
         size_t size = spelling[1] ? 2 : 1;

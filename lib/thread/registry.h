@@ -28,6 +28,7 @@ typedef enum PartKind {
     PART_REDIS,
     PART_REGEXPS,
     PART_ENCODINGS,
+    PART_SIGHTINGS,
     PART_VIEWS,
     PART_RETIRED,
     PART_FIBERS,

@@ -292,6 +292,10 @@ op_IF_MATCH:
     BRANCH(matches_pattern(interp, vm.act, pc));
 op_IF_TRAPS:
     BRANCH(handler_traps(vm, pc));
+op_UNLESS_NUMERALS:
+    if (!operator_unbox_numerals(operand_register(vm, pc->b), (size_t)pc->c, pc->x))
+        JUMP();
+    NEXT();
 op_SWITCH : {
     int64_t skipped = choose_arm(interp, vm.act, pc);
     if (unlikely(skipped < 0))

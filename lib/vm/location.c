@@ -17,7 +17,8 @@ typedef struct SourcedFile {
     struct SourcedFile *next;
     const Activation *caller;
     const struct Coroutine *coroutine;
-    Tcl_Obj *location;
+    Tcl_Obj *path;
+    Tcl_Obj *location; /* NULL until it is asked for */
 } SourcedFile;
 
 typedef struct Sources {
@@ -25,18 +26,32 @@ typedef struct Sources {
     SourcedFile *files;
 } Sources;
 
+/* Normalising a name takes several system calls, and few files are asked where they are. */
+static Tcl_Obj *start_of(SourcedFile *file)
+{
+    if (file->location)
+        return file->location;
+    Tcl_Obj *path = obj_hold(obj_new_text(obj_text(file->path)));
+    Tcl_Obj *normal = Tcl_FSGetNormalizedPath(NULL, path);
+    Tcl_Obj *items[] = {obj_new_text(obj_text(normal ? normal : path)), number_new_int(1)};
+    obj_release(path);
+    return file->location = obj_hold(list_new(COUNT_OF(items), items));
+}
+
 int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path)
 {
     Sources *sources = INTERP_PART(interp, INTERP_PART_SOURCES, Sources, NULL);
-    SourcedFile file = {sources->files, interp->machine.activation, interp->machine.coroutine,
-                        obj_hold(list_new(2, (Tcl_Obj *[]){path, number_new_int(1)}))};
+    SourcedFile file = {sources->files, interp->machine.activation, interp->machine.coroutine, path,
+                        NULL};
     sources->files = &file;
+    if (obj_string(path)[0] != '/')
+        start_of(&file); /* before the script can change directory */
     int code = eval_directly(interp, script);
     SourcedFile **link = &sources->files; /* coroutines finish in any order */
     while (*link != &file)
         link = &(*link)->next;
     *link = file.next;
-    obj_release(file.location);
+    obj_assign(&file.location, NULL);
     return code;
 }
 
@@ -45,10 +60,10 @@ static Tcl_Obj *file_location(const Tcl_Interp *interp, const Activation *act)
     const Sources *sources = (Sources *)interp->parts[INTERP_PART_SOURCES];
     if (!sources || act->unit->code->key.kind != CODE_DIRECT)
         return NULL;
-    for (const SourcedFile *file = sources->files; file; file = file->next)
+    for (SourcedFile *file = sources->files; file; file = file->next)
         if (file->caller == act->caller &&
             (act->caller || file->coroutine == interp->machine.coroutine))
-            return file->location;
+            return start_of(file);
     return NULL;
 }
 
@@ -61,33 +76,41 @@ static int64_t item_number(const List *location, size_t position)
     return number;
 }
 
-Tcl_Obj *location_resolve(Tcl_Obj *location, Text source, size_t offset, int64_t *line)
+/* The position of the first break that is past an offset. */
+static size_t break_after(const List *location, size_t offset)
+{
+    size_t low = FIRST_BREAK, high = location->count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (item_number(location, middle) <= (int64_t)offset)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+Tcl_Obj *location_resolve(Tcl_Obj *location, size_t offset, int64_t *line)
 {
     const List *list = list_get(NULL, location);
     if (!list || list->count < FIRST_BREAK)
         return NULL;
-    *line = item_number(list, LINE_ITEM);
-    const char *end = source.bytes + offset;
-    for (const char *at = source.bytes; (at = memchr(at, '\n', (size_t)(end - at))); at++)
-        ++*line;
-    for (size_t i = FIRST_BREAK; i < list->count && item_number(list, i) <= (int64_t)offset; i++)
-        ++*line;
+    *line += item_number(list, LINE_ITEM) - 1 + (int64_t)(break_after(list, offset) - FIRST_BREAK);
     return list->items[FILE_ITEM];
 }
 
-/* The location of a part of a source. */
-static Tcl_Obj *narrow(Tcl_Obj *location, Text source, Text part)
+/* The location of a part of a source, which starts on its line `line`. */
+static Tcl_Obj *narrow(Tcl_Obj *location, Text source, Text part, int64_t line)
 {
-    int64_t start = part.bytes - source.bytes, line;
-    Tcl_Obj *file = location_resolve(location, source, (size_t)start, &line);
+    size_t start = (size_t)(part.bytes - source.bytes);
+    Tcl_Obj *file = location_resolve(location, start, &line);
     if (!file)
         return NULL;
+    const List *outer = list_of(location);
     Tcl_Obj *inner = list_new(2, (Tcl_Obj *[]){file, number_new_int(line)});
-    for (size_t i = FIRST_BREAK; i < list_of(location)->count; i++) {
-        int64_t offset = item_number(list_of(location), i) - start;
-        if (offset > 0 && offset <= (int64_t)part.length)
-            list_append(inner, number_new_int(offset));
-    }
+    for (size_t i = break_after(outer, start), end = break_after(outer, start + part.length);
+         i < end; i++)
+        list_append(inner, number_new_int(item_number(outer, i) - (int64_t)start));
     return inner;
 }
 
@@ -125,34 +148,39 @@ static const char *find_in_word(Text word, Text script, bool is_element)
 }
 
 /*
- * A location that has not been worked out: `script` is somewhere in the command at `offset` in
- * `source`, whose own location is `outer`. It has no string, and reading it makes one.
+ * A location that has not been worked out: `script` is somewhere in a command of `source`, whose
+ * own location is `outer`. It has no string, and reading it makes one.
  */
 typedef struct Way {
     Tcl_Obj *outer;
-    Shared *source; /* pinned */
+    Text source; /* of a pinned string, if the Way is a value's */
     uint32_t offset, length;
-    Tcl_Obj *script;
+    int line;
     bool is_element;
+    Tcl_Obj *script;
 } Way;
 
 static Tcl_Obj *follow(const Way *way)
 {
     Arena arena = {0};
-    Text source = shared_text(way->source), script = obj_text(way->script);
-    Parser parser = parser_for(&arena, (Text){source.bytes + way->offset, way->length});
+    Text script = obj_text(way->script);
+    const char *start = way->source.bytes + way->offset;
+    Parser parser = parser_for(&arena, (Text){start, way->length});
     const Statement *command = parse_statement(&parser);
     Tcl_Obj *location = NULL;
     for (const Word *word = command ? command->words : NULL; word && !location; word = word->next) {
         if (!word->pieces || word->pieces->next || !piece_is_text(word->pieces))
             continue;
-        Text value = piece_value(&arena, word->pieces);
+        Text text = word->pieces->text, value = piece_value(&arena, word->pieces);
         const char *found = find_in_word(value, script, way->is_element || word->expands);
-        Tcl_Obj *of_word = found ? narrow(way->outer, source, word->pieces->text) : NULL;
+        Tcl_Obj *of_word = found ? narrow(way->outer, way->source, text,
+                                          way->line + unit_count_breaks(start, text.bytes))
+                                 : NULL;
         if (!of_word)
             continue;
         add_breaks(of_word, word->pieces);
-        location = narrow(of_word, value, (Text){found, script.length});
+        location = narrow(of_word, value, (Text){found, script.length},
+                          1 + unit_count_breaks(value.bytes, found));
         obj_free(of_word);
     }
     arena_free(&arena);
@@ -164,7 +192,7 @@ static void free_way(Tcl_Obj *obj)
     Way *way = obj->internalRep.twoPtrValue.ptr1;
     obj_release(way->outer);
     obj_release(way->script);
-    shared_unpin(way->source);
+    shared_unpin(shared_of_bytes(way->source.bytes));
     memory_free(way);
 }
 
@@ -216,9 +244,18 @@ static Tcl_Obj *way_through(Tcl_Interp *interp, const Activation *act, Tcl_Obj *
         obj_release(script);
         return NULL;
     }
+    Way found = {
+        outer,      act->unit->text, span->offset, span->length, unit_span_line(act->unit, span),
+        is_element, script};
+    if (!act->unit->source) { /* a private text should go when it has run */
+        Tcl_Obj *location = follow(&found);
+        obj_release(outer);
+        obj_release(script);
+        return location ? obj_hold(location) : NULL;
+    }
     Way *way = memory_alloc(sizeof *way);
-    *way = (Way){outer, act->unit->source, span->offset, span->length, script, is_element};
-    shared_pin(way->source);
+    *way = found;
+    shared_pin(act->unit->source);
     Tcl_Obj *location = obj_new_typed(&way_type);
     location->internalRep.twoPtrValue.ptr1 = way;
     return obj_hold(location);
@@ -235,7 +272,10 @@ static const Activation *caller_with_word(Tcl_Interp *interp, const Activation *
 static Tcl_Obj *locate_activation(Tcl_Interp *interp, const Activation *act, size_t depth)
 {
     const Frame *frame = act->frame.layout ? &act->frame : NULL;
-    Tcl_Obj *known = frame ? frame->proc->location : file_location(interp, act);
+    Unit *unit = act->unit;
+    Tcl_Obj *known = frame            ? frame->proc->location
+                     : unit->location ? unit->location
+                                      : file_location(interp, act);
     /* Reading it lets go of its way, so that procedures which define others form no chain. */
     if (known)
         return list_get(NULL, known) && list_of(known)->count > 0 ? obj_hold(known) : NULL;
@@ -248,15 +288,20 @@ static Tcl_Obj *locate_activation(Tcl_Interp *interp, const Activation *act, siz
         return NULL;
 
     /* What is not a word itself may be an arm of `switch`, or the body of a lambda. */
-    Text source = shared_text(act->unit->source);
+    Text source = unit->text;
     const Activation *holder = frame ? NULL : caller_with_word(interp, caller, source);
     bool is_element = !holder;
     if (frame && frame->objv && frame->word_count > 1)
         holder = caller_with_word(interp, caller, obj_text(frame->objv[1]));
     else if (!holder && call_has_script(interp, caller, source, true))
         holder = caller;
-    Tcl_Obj *script = holder ? view_of_shared(act->unit->source) : NULL;
-    return script ? way_through(interp, holder, obj_hold(script), is_element, depth) : NULL;
+    if (!holder)
+        return NULL;
+    Tcl_Obj *script = unit->source ? view_of_shared(unit->source) : unit->script;
+    Tcl_Obj *location = way_through(interp, holder, obj_hold(script), is_element, depth);
+    if (!unit->source)
+        obj_assign(&unit->location, location);
+    return location;
 }
 
 Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act)

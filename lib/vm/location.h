@@ -11,19 +11,20 @@
 
 #include "vm/activation.h"
 
-/* eval_directly, for the text of the file with this normalised name. */
+/* eval_directly, for the text of the file with this name, which the caller holds. */
 int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path);
 
 /*
- * For Proc.location: that of a word of the running command, held; or NULL. This only notes the way
- * to the word, and no line is counted until the value is read.
+ * For Proc.location: that of a word of the running command, held; or NULL. In shared code this only
+ * notes the way to the word, to be followed when the value is read.
  */
 Tcl_Obj *location_of_word(Tcl_Interp *interp, Tcl_Obj *word);
 
 /* That of an activation's source, held; or NULL. */
 Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act);
 
-/* The file, and in *line the line of an offset in `source`; or NULL if the location is empty. */
-Tcl_Obj *location_resolve(Tcl_Obj *location, Text source, size_t offset, int64_t *line);
+/* Turns the script's own line for an offset into the file's. Returns the file, or NULL if the
+ * location is empty. */
+Tcl_Obj *location_resolve(Tcl_Obj *location, size_t offset, int64_t *line);
 
 #endif

@@ -130,6 +130,33 @@ static bool is_number(Cell number)
     return number.tag == CELL_INT || (number.tag == CELL_DOUBLE && !isnan(number.real));
 }
 
+static Cell numeral_in(const Cell *cell)
+{
+    if (cell->tag != CELL_OBJ)
+        return *cell;
+    NumberKind kind = number_kind(cell->obj);
+    return (Cell){.integer = cell->obj->internalRep.wideValue,
+                  .tag = kind == NUMBER_INT      ? CELL_INT
+                         : kind == NUMBER_DOUBLE ? CELL_DOUBLE
+                                                 : CELL_EMPTY};
+}
+
+bool operator_unbox_numerals(Cell *cells, size_t count, bool needs_spelling)
+{
+    for (const Cell *cell = cells; cell < cells + count; cell++) {
+        char space[NUMERAL_SIZE];
+        Cell number = numeral_in(cell);
+        if (!is_number(number) || (number.tag == CELL_DOUBLE && number_precision != 0))
+            return false;
+        if (needs_spelling && cell->tag == CELL_OBJ && cell->obj->bytes &&
+            !text_equal(obj_text(cell->obj), cell_text(&number, space)))
+            return false;
+    }
+    for (Cell *cell = cells; cell < cells + count; cell++)
+        cell_replace(cell, numeral_in(cell));
+    return true;
+}
+
 Cell operator_unary(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);

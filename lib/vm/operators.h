@@ -109,6 +109,12 @@ ALWAYS_INLINE bool operator_try_comparison(Vm vm, const Instruction *pc, Operato
 Truth operator_same(Tcl_Interp *interp, Activation *act, const Instruction *pc);
 Truth operator_truth(Tcl_Interp *interp, Activation *act, const Instruction *pc);
 
+/*
+ * Unboxes the values if each, written into an expression, would be read as that same number; and
+ * if `needs_spelling`, as that same string. Otherwise changes none.
+ */
+bool operator_unbox_numerals(Cell *cells, size_t count, bool needs_spelling);
+
 /* These give the value, or an empty cell after an error. */
 Cell operator_binary(Tcl_Interp *interp, Activation *act, const Instruction *pc);
 Cell operator_unary(Tcl_Interp *interp, Activation *act, const Instruction *pc);

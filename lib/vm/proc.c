@@ -3,6 +3,7 @@
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "value/list.h"
+#include "value/view.h"
 #include "vm/eval.h"
 
 #define BAD_PARAMETER "TCL OPERATION PROC FORMALARGUMENTFORMAT"
@@ -45,9 +46,9 @@ Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body)
     const List *list = list_get(interp, parameters);
     if (!list)
         return NULL;
-    Proc *proc = obj_keep_text(body)
-                     ? memory_try_alloc(sizeof *proc + list->count * sizeof(Parameter))
-                     : NULL;
+    /* However many interpreters read it, the text then exists once. */
+    body = view_of(body);
+    Proc *proc = body ? memory_try_alloc(sizeof *proc + list->count * sizeof(Parameter)) : NULL;
     if (!proc) {
         error_shortage(interp);
         return NULL;

@@ -34,7 +34,9 @@ const Span *vm_step(Tcl_Interp *interp, Activation *act, int *code)
     for (const Span *span = code_span_at(compiled, act->pc);
          span && compiled->instructions + span->start == act->pc;
          span = code_outer_span(compiled, span)) {
-        commands += span->kind == SPAN_COMMAND && span->inlined;
+        if (span->kind != SPAN_COMMAND)
+            continue;
+        commands += span->inlined != 0;
         if (span->inlined & broken)
             replaced = span;
     }

@@ -13,8 +13,9 @@ static Cell *constant_cell(const Unit *unit, size_t position)
 
 static Tcl_Obj *constant_text(const Constant *constant)
 {
-    return obj_hold(constant->string ? view_of_shared(constant->string)
-                                     : obj_new_text(constant->text));
+    return obj_hold(constant->storage == TEXT_IN_TABLE
+                        ? view_of_shared(shared_of_bytes(constant->bytes))
+                        : obj_new_text((Text){constant->bytes, constant->length}));
 }
 
 static void fill_constants(Unit *unit, VarCache *caches)
@@ -42,8 +43,10 @@ static void fill_constants(Unit *unit, VarCache *caches)
 }
 
 /* One block: the Unit, its constants, sites and names, and the caches of variables. */
-static Unit *unit_new(Shared *source, const Code *code)
+static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
 {
+    if (!code)
+        return NULL;
     size_t cache_count = 0, cell_count = code->constant_count + 1;
     for (size_t i = 0; i < code->constant_count; i++)
         cache_count += code->constants[i].kind == CONSTANT_VARIABLE;
@@ -67,9 +70,12 @@ static Unit *unit_new(Shared *source, const Code *code)
         .sites = sites,
         .layout = {registry_stamp(), code->local_count, names},
         .code = code,
+        .text = source ? shared_text(source) : obj_text(script),
         .source = source,
     };
-    shared_pin(source);
+    if (source)
+        shared_pin(source);
+    obj_assign(&unit->script, script);
     fill_constants(unit, (VarCache *)(names + code->local_count));
     for (size_t i = 0; i < code->site_count; i++) {
         const Site *site = &code->sites[i];
@@ -98,7 +104,10 @@ void unit_free(Unit *unit)
         obj_assign(&unit->excerpts[i].text, NULL);
     memory_free(unit->excerpts);
     code_release(unit->code);
-    shared_unpin(unit->source);
+    if (unit->source)
+        shared_unpin(unit->source);
+    obj_assign(&unit->script, NULL);
+    obj_assign(&unit->location, NULL);
     memory_free(unit);
 }
 
@@ -136,8 +145,7 @@ static Unit *make_and_remember(Tcl_Obj *view, const CodeKey *key, InlineSet shad
     Shared *source = shared_intern(obj_text(view), obj_hash(view));
     if (!source)
         return NULL;
-    const Code *code = code_acquire(source, key, shadows);
-    Unit *unit = code ? unit_new(source, code) : NULL;
+    Unit *unit = unit_new(code_acquire(source, key, shadows), source, NULL);
     shared_unpin(source);
     if (unit) {
         obj_set_type(view, &unit_type);
@@ -147,12 +155,38 @@ static Unit *make_and_remember(Tcl_Obj *view, const CodeKey *key, InlineSet shad
     return unit;
 }
 
+/* The hashes of scripts that the thread has run lately. */
+typedef struct Sightings {
+    Part part;
+    uint16_t marks[1024];
+} Sightings;
+
+static bool is_worth_sharing(Tcl_Obj *source, const CodeKey *key)
+{
+    if (key->kind == CODE_PROCEDURE || memory_header(source->bytes)->tag & BLOCK_SHARED)
+        return true;
+    Sightings *sightings = REGISTRY_PART(PART_SIGHTINGS, Sightings, NULL);
+    uint32_t hash = obj_hash(source);
+    /* Each text has two places, so that a pair which take turns do not keep each other out. */
+    uint16_t *pair = &sightings->marks[hash % (COUNT_OF(sightings->marks) / 2) * 2];
+    uint16_t mark = (uint16_t)(hash / COUNT_OF(sightings->marks)) | 1;
+    if (pair[0] == mark || pair[1] == mark)
+        return true;
+    pair[1] = pair[0];
+    pair[0] = mark;
+    return false;
+}
+
 Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
 {
     InlineSet shadows = namespace_shadows(ns);
     Unit *unit = remembered(source, key, shadows);
     if (likely(unit))
         return unit;
+    if (!obj_keep_text(source))
+        return NULL;
+    if (!is_worth_sharing(source, key))
+        return unit_new(code_compile_privately(obj_text(source), key, shadows), NULL, source);
     Tcl_Obj *view = view_of(source);
     if (!view)
         return NULL;
@@ -163,13 +197,22 @@ Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
     return unit;
 }
 
-int unit_span_line(const Unit *unit, const Span *span)
+int unit_count_breaks(const char *at, const char *end)
 {
-    int line = 1;
-    const char *at = shared_text(unit->source).bytes, *end = at + span->offset;
+    int count = 0;
     for (; (at = memchr(at, '\n', (size_t)(end - at))); at++)
-        line++;
-    return line;
+        count++;
+    return count;
+}
+
+int unit_line_at(const Unit *unit, size_t offset)
+{
+    Unit *cursor = (Unit *)unit;
+    const char *last = unit->text.bytes + unit->counted, *at = unit->text.bytes + offset;
+    cursor->breaks_counted +=
+        at >= last ? unit_count_breaks(last, at) : -unit_count_breaks(at, last);
+    cursor->counted = (uint32_t)offset;
+    return unit->breaks_counted + 1;
 }
 
 Excerpt unit_excerpt(Unit *unit, const Span *span)

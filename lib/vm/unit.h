@@ -2,6 +2,7 @@
  * A Unit is what one thread needs to run a piece of compiled code: its constants as values, and
  * its caches. Caches are validated by stamps, so the thread's interpreters all use the same Unit,
  * and a new interpreter has nothing to build. The view of a source remembers its last Unit.
+ * A script that the thread has not seen lately gets private code, and a Unit for one run.
  */
 #ifndef HEDDLE_VM_UNIT_H
 #define HEDDLE_VM_UNIT_H
@@ -41,7 +42,12 @@ typedef struct Unit {
     CallSite *sites;
     Layout layout;
     const Code *code;
+    Text text;         /* of the source, which is one of these two: */
     Shared *source;    /* pinned */
+    Tcl_Obj *script;   /* held, if the code is private */
+    Tcl_Obj *location; /* of private code, once vm/location.c has found it */
+    uint32_t counted;  /* the last offset whose line was asked for */
+    int breaks_counted;
     Excerpt *excerpts; /* one for each span, or NULL */
 } Unit;
 
@@ -58,11 +64,19 @@ ALWAYS_INLINE void unit_release(Unit *unit)
 
 static inline Text unit_span_text(const Unit *unit, const Span *span)
 {
-    return (Text){shared_text(unit->source).bytes + span->offset, span->length};
+    return (Text){unit->text.bytes + span->offset, span->length};
 }
 
-/* The line of the source on which a span starts, from 1. */
-int unit_span_line(const Unit *unit, const Span *span);
+int unit_count_breaks(const char *at, const char *end);
+
+/* The line of the source that an offset is on, from 1. Quick if it is near the last one asked for.
+ */
+int unit_line_at(const Unit *unit, size_t offset);
+
+static inline int unit_span_line(const Unit *unit, const Span *span)
+{
+    return unit_line_at(unit, span->offset);
+}
 
 /* A value that the Unit holds, unless the command is spoiled. */
 Excerpt unit_excerpt(Unit *unit, const Span *span);
