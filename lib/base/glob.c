@@ -1,8 +1,7 @@
 #include "base/glob.h"
 
-#include <utf8proc.h>
-
 #include "base/signals.h"
+#include "base/unicode.h"
 #include "base/utf8.h"
 
 typedef struct Reader {
@@ -14,7 +13,7 @@ ALWAYS_INLINE uint32_t read_char(Reader *reader)
 {
     uint32_t c;
     reader->at += utf8_decode(reader->at, reader->end, &c);
-    return reader->folds ? (uint32_t)utf8proc_tolower((int32_t)c) : c;
+    return reader->folds ? unicode_lower(c) : c;
 }
 
 static bool is_next(const Reader *reader, char c)

@@ -34,6 +34,25 @@ static bool starts_with_word(const char *at, const char *end, const char *lower)
     return true;
 }
 
+__extension__ typedef unsigned __int128 Wide;
+
+/* Up to these, the digits and the power of five each fit in 64 bits. */
+enum { WHOLE_DIGITS = 19, WHOLE_FIFTHS = 27 };
+
+/* whole / 10^places. The quotient gets at least 62 bits, and its last one stands for all the rest.
+ */
+static double divide_exactly(uint64_t whole, int places)
+{
+    uint64_t fifths = 1;
+    for (int i = 0; i < places; i++)
+        fifths *= 5;
+    int shift = __builtin_clzll(whole) + 62 - __builtin_clzll(fifths);
+    Wide scaled = (Wide)whole << shift;
+    uint64_t quotient = (uint64_t)(scaled / fifths);
+    return ldexp((double)(int64_t)(quotient | ((Wide)quotient * fifths != scaled)),
+                 -shift - places);
+}
+
 /* digits * 10^exponent. Written without a point, the number reads alike in every locale. */
 static double from_digits(char *digits, size_t count, int64_t exponent)
 {
@@ -42,6 +61,13 @@ static double from_digits(char *digits, size_t count, int64_t exponent)
         for (size_t i = 0; i < count; i++)
             whole = whole * 10 + (digits[i] - '0');
         return exponent < 0 ? whole / powers_of_ten[-exponent] : whole * powers_of_ten[exponent];
+    }
+    if (count <= WHOLE_DIGITS && exponent <= 0 && exponent >= -WHOLE_FIFTHS) {
+        uint64_t whole = 0;
+        for (size_t i = 0; i < count; i++)
+            whole = whole * 10 + (uint64_t)(digits[i] - '0');
+        if (whole > 0 && whole <= INT64_MAX)
+            return divide_exactly(whole, (int)-exponent);
     }
     digits[count] = 'e';
     numeral_format_int(exponent, digits + count + 1);
@@ -263,8 +289,6 @@ static bool reads_back(Decimal *decimal, double real)
     return from_digits(decimal->digits, decimal->count,
                        decimal->exponent + 1 - (int)decimal->count) == real;
 }
-
-__extension__ typedef unsigned __int128 Wide;
 
 /*
  * For the usual magnitudes, 128 bits hold exactly the number and the two ends of the interval that

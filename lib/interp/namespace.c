@@ -255,8 +255,8 @@ static bool is_separator(const char *at, const char *end)
 QualifiedName namespace_split(Text name)
 {
     const char *end = text_end(name), *tail = end;
-    while (tail - name.bytes >= 2 && !(tail[-1] == ':' && tail[-2] == ':'))
-        tail--;
+    while (tail - name.bytes >= 2 && !(tail[-2] == ':' && tail[-1] == ':'))
+        tail -= tail[-2] == ':' ? 1 : 2;
     if (tail - name.bytes < 2)
         tail = name.bytes;
     return (QualifiedName){text_between(name.bytes, tail), text_between(tail, end),

@@ -2,6 +2,8 @@
 
 #include <tcl.h>
 
+#include <endian.h>
+
 #include "base/element.h"
 #include "base/stack.h"
 #include "base/utf8.h"
@@ -210,13 +212,27 @@ static bool parse_quotes(Parser *parser, Word *word)
     return true;
 }
 
+/* Most of what is parsed is bodies in braces, so this passes over them a word at a time. */
+static const char *skip_to_brace(const char *at, const char *end)
+{
+    const uint64_t ones = 0x0101010101010101;
+    for (; end - at >= 8; at += 8) {
+        uint64_t word = le64toh(bytes_load(at, 8));
+        uint64_t open = word ^ '{' * ones, close = word ^ '}' * ones, escape = word ^ '\\' * ones;
+        uint64_t found = ((open - ones) | (close - ones) | (escape - ones)) & ~word & 0x80 * ones;
+        if (found)
+            return at + __builtin_ctzll(found) / 8;
+    }
+    return at;
+}
+
 static bool parse_braces(Parser *parser, Word *word)
 {
     const char *open = parser->at, *at = open + 1;
     Piece *piece = word->pieces = new_node(parser, sizeof *piece);
     if (!piece)
         return false;
-    for (size_t depth = 1; at < parser->end; at++) {
+    for (size_t depth = 1; (at = skip_to_brace(at, parser->end)) < parser->end; at++) {
         if (*at == '\\' && at + 1 < parser->end) {
             if (*++at == '\n')
                 piece->kind = PIECE_CONTINUED;
@@ -360,14 +376,18 @@ static size_t join_lines(Text text, char *out)
 {
     size_t length = 0;
     for (const char *at = text.bytes, *end = text_end(text); at < end;) {
-        if (*at == '\\' && at[1] == '\n') {
+        const char *escape = memchr(at, '\\', (size_t)(end - at));
+        Text plain = text_between(at, escape ? escape : end);
+        length = (size_t)(text_copy(out + length, plain) - out);
+        if (!(at = escape))
+            break;
+        if (at[1] == '\n') {
             uint32_t ignored;
             at += utf8_decode_escape(at, end, &ignored);
             out[length++] = ' ';
             continue;
         }
-        if (*at == '\\')
-            out[length++] = *at++;
+        out[length++] = *at++;
         out[length++] = *at++;
     }
     return length;

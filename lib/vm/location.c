@@ -120,7 +120,12 @@ static void add_breaks(Tcl_Obj *location, const Piece *piece)
     const char *at = piece->text.bytes, *end = text_end(piece->text);
     int64_t offset = 0;
     while (piece->kind != PIECE_TEXT && at < end) {
-        bool is_escape = *at == '\\' && at + 1 < end, is_break = is_escape && at[1] == '\n';
+        const char *escape = memchr(at, '\\', (size_t)(end - at));
+        if (!escape)
+            return;
+        offset += escape - at;
+        at = escape;
+        bool is_escape = at + 1 < end, is_break = is_escape && at[1] == '\n';
         if (is_break || (is_escape && piece->kind == PIECE_ESCAPED)) {
             uint32_t code_point;
             char bytes[UTF8_MAX];
