@@ -113,10 +113,8 @@ static void destroy(char *block)
     registry_publish_memory(memory_used());
 }
 
-void interp_release(Tcl_Interp *interp)
+void interp_dismantle(Tcl_Interp *interp)
 {
-    if (--interp->holders > 0 || !interp->is_deleted)
-        return;
     interp->holders++; /* for good: whoever holds it from now on must not destroy it again */
     Tcl_EventuallyFree(interp, destroy);
 }

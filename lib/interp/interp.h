@@ -95,7 +95,9 @@ struct Tcl_Interp {
     struct Namespace *global;
     Frame global_frame;
     Tcl_Obj *last_error_stack;
-    Tcl_Obj *script_file; /* `info script`, or NULL */
+    struct Tcl_Var_ *error_variables[2]; /* errorCode and errorInfo, or NULL... */
+    uint64_t error_variables_stamp;      /* ...under this variable_stamp */
+    Tcl_Obj *script_file;                /* `info script`, or NULL */
 
     Tcl_Interp *parent;
     Tcl_Interp *next, **link; /* in the registry's list */
@@ -135,7 +137,13 @@ static inline void interp_hold(Tcl_Interp *interp)
     interp->holders++;
 }
 
-void interp_release(Tcl_Interp *interp);
+void interp_dismantle(Tcl_Interp *interp);
+
+static inline void interp_release(Tcl_Interp *interp)
+{
+    if (--interp->holders == 0 && unlikely(interp->is_deleted))
+        interp_dismantle(interp);
+}
 
 /* Whether it is `ancestor`, or below it. The latter is only compared, so it may be gone. */
 static inline bool interp_descends_from(const Tcl_Interp *interp, const Tcl_Interp *ancestor)

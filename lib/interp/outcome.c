@@ -19,30 +19,36 @@ static void release_outcome(Outcome *outcome)
     obj_assign(&outcome->error_stack, NULL);
 }
 
-/* Every error that is caught comes this way, so a thread reaches the variables through caches. */
-typedef struct ErrorVariables {
-    Part part;
-    VarCache code, info;
-} ErrorVariables;
+typedef enum ErrorVariable { ERROR_CODE, ERROR_INFO } ErrorVariable;
 
-/* The names are absolute, but a cache suits only one namespace; so it is always the global one. */
-static Cell *global_cell(Tcl_Interp *interp, VarCache *cache, Keyword name)
+/* Every error that is caught comes this way, so the variables are kept at hand. NULL if there is
+ * none yet. */
+static Var *error_variable(Tcl_Interp *interp, ErrorVariable which)
 {
-    Frame *frame = interp->frame;
-    interp->frame = &interp->global_frame;
-    cache->name = view_of_keyword(name);
-    Cell *cell = var_through_cache(interp, cache);
-    interp->frame = frame;
-    return cell;
+    Var **known = interp->error_variables;
+    if (interp->error_variables_stamp != interp->variable_stamp) {
+        interp->error_variables_stamp = interp->variable_stamp;
+        known[ERROR_CODE] = known[ERROR_INFO] = NULL;
+    }
+    if (likely(known[which]))
+        return known[which];
+    Var *var = var_in_namespace(interp->global,
+                                which == ERROR_CODE ? TEXT("errorCode") : TEXT("errorInfo"), false);
+    if (var)
+        var->flags |= VAR_CACHED;
+    return known[which] = var;
 }
 
-static void set_global(Tcl_Interp *interp, VarCache *cache, Keyword name, Tcl_Obj *value)
+static void set_global(Tcl_Interp *interp, ErrorVariable which, Tcl_Obj *value)
 {
-    Cell *cell = global_cell(interp, cache, name);
-    if (cell && cell->tag <= CELL_OBJ)
-        cell_set(cell, value);
+    Var *var = error_variable(interp, which);
+    if (var && var_is_plain(var) && var->cell.tag <= CELL_OBJ)
+        cell_set(&var->cell, value);
     else
-        var_set(interp, cache->name, NULL, value, TCL_GLOBAL_ONLY);
+        var_set(
+            interp,
+            view_of_keyword(which == ERROR_CODE ? KEYWORD_CODE_VARIABLE : KEYWORD_INFO_VARIABLE),
+            NULL, value, TCL_GLOBAL_ONLY);
 }
 
 /* The variables may be traced, so the outcome is out of the interpreter meanwhile. */
@@ -50,11 +56,11 @@ static void publish(Tcl_Interp *interp, const Outcome *outcome)
 {
     if (interp->is_deleted)
         return;
-    ErrorVariables *variables = REGISTRY_PART(PART_ERROR_VARIABLES, ErrorVariables, NULL);
+
     if (outcome->error_code)
-        set_global(interp, &variables->code, KEYWORD_CODE_VARIABLE, outcome->error_code);
+        set_global(interp, ERROR_CODE, outcome->error_code);
     if (outcome->error_info)
-        set_global(interp, &variables->info, KEYWORD_INFO_VARIABLE, outcome->error_info);
+        set_global(interp, ERROR_INFO, outcome->error_info);
     if (outcome->error_stack)
         obj_assign(&interp->last_error_stack, outcome->error_stack);
 }
@@ -70,9 +76,8 @@ void outcome_publish(Tcl_Interp *interp)
 
 void outcome_publish_if_traced(Tcl_Interp *interp)
 {
-    VarCache *cache = &REGISTRY_PART(PART_ERROR_VARIABLES, ErrorVariables, NULL)->info;
-    if (!global_cell(interp, cache, KEYWORD_INFO_VARIABLE) && cache->var &&
-        cache->stamp == interp->variable_stamp)
+    const Var *var = error_variable(interp, ERROR_INFO);
+    if (var && !var_is_plain(var))
         outcome_publish(interp);
 }
 

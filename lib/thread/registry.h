@@ -22,7 +22,7 @@ typedef enum PartKind {
     PART_ASYNC,
     PART_THREAD_DATA,
     PART_REFUSAL,
-    PART_ERROR_VARIABLES,
+
     PART_CLOCK,
     PART_REPLICAS,
     PART_REDIS,
