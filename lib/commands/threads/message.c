@@ -4,6 +4,8 @@
  */
 #include "commands/threads/member.h"
 
+#include <sched.h>
+
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "interp/var.h"
@@ -185,11 +187,23 @@ bool message_post(Member *member, Message *message, Tcl_QueuePosition position)
     return true;
 }
 
+/* Locked. Most answers come sooner than a sleeping thread could be woken for them. */
+static void linger(const Message *message)
+{
+    enum { MICROSECONDS = 50, MOST_YIELDS = 200 };
+    handles_unlock();
+    int64_t end = wait_now() + MICROSECONDS;
+    for (int i = 0; i < MOST_YIELDS && !message->is_answered && wait_now() < end; i++)
+        sched_yield();
+    handles_lock();
+}
+
 int message_call(Address *sender, Member *member, Message *message, Tcl_QueuePosition position)
 {
     message->reply = REPLY_AWAITED;
     if (!message_post(member, message, position))
         message->is_answered = true;
+    linger(message);
     int code = TCL_OK;
     while (code == TCL_OK && !message->is_answered)
         code = member_wait(sender->interp, &message->handle, WAIT_FOREVER);
