@@ -10,8 +10,9 @@
 
 #define CACHE_SIZE ((size_t)128 << 10)
 #define REFILL_SIZE ((size_t)2 << 10)
-#define RESERVE_SIZE ((size_t)(MEMORY_CLASSES + 3) << 15) /* enough to align a slab of each class \
-                                                           */
+#define RESERVE_SIZE                                                             \
+    ((size_t)(MEMORY_CLASSES + 3) << 15) /* enough to align a slab of each class \
+                                          */
 #define CAPACITY_LIMIT ((size_t)UINT32_MAX - MEMORY_GRAIN)
 
 /* What a block of malloc's costs beyond its capacity: our header and malloc's. */
@@ -47,12 +48,6 @@ static size_t round_up(size_t size)
 static size_t prefix_size(uint32_t tag)
 {
     return tag & BLOCK_ALIGNED ? 2 * sizeof(BlockHeader) : sizeof(BlockHeader);
-}
-
-ptrdiff_t memory_used(void)
-{
-    size_t cached = thread_heap.cache_size - thread_heap.cache_room;
-    return thread_heap.taken - (ptrdiff_t)cached;
 }
 
 static bool fits_under_ceiling(size_t size)

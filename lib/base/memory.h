@@ -167,7 +167,11 @@ void memory_disown(const void *block);
 void memory_adopt(const void *block);
 
 /* Bytes that this thread has allocated, less those it has freed. Only differences mean much. */
-ptrdiff_t memory_used(void);
+static inline ptrdiff_t memory_used(void)
+{
+    size_t cached = thread_heap.cache_size - thread_heap.cache_room;
+    return thread_heap.taken - (ptrdiff_t)cached;
+}
 
 /* Bounds memory_used. PTRDIFF_MAX lifts the bound. */
 void memory_set_ceiling(ptrdiff_t ceiling);

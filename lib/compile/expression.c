@@ -159,7 +159,7 @@ static void compile_function(Compiler *c, const Expr *call, Operand to, bool is_
     MathFunction function = count == 2 ? inlined_function(call->text) : MATH_NONE;
     bool is_in_line = function != MATH_NONE && span_may_inline(c, INLINE_MATH);
     Operand value = is_whole && (!is_in_line || function == MATH_SQRT || function == MATH_ABS ||
-                                 function == MATH_ENTIER)
+                                 function == MATH_ROUND || function == MATH_ENTIER)
                         ? operand_temporary(c)
                         : to;
     emit_extended(c, is_in_line ? OP_MATH : OP_CALL, emit_site(c, count, words), value,

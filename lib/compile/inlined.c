@@ -34,8 +34,11 @@ InlineSet inlined_command(Text name)
 MathFunction inlined_function(Text name)
 {
     static const char *const names[] = {
-        [MATH_ABS] = "abs",   [MATH_DOUBLE] = "double", [MATH_INT] = "int",
-        [MATH_WIDE] = "wide", [MATH_ENTIER] = "entier", [MATH_SQRT] = "sqrt"};
+        [MATH_ABS] = "abs",     [MATH_DOUBLE] = "double", [MATH_INT] = "int",
+        [MATH_WIDE] = "wide",   [MATH_ENTIER] = "entier", [MATH_SQRT] = "sqrt",
+        [MATH_ROUND] = "round", [MATH_FLOOR] = "floor",   [MATH_CEIL] = "ceil",
+        [MATH_SIN] = "sin",     [MATH_COS] = "cos",       [MATH_EXP] = "exp",
+        [MATH_LOG] = "log"};
     size_t function = 0;
     while (function < COUNT_OF(names) && !text_is(name, names[function]))
         function++;

@@ -23,6 +23,13 @@ typedef enum MathFunction {
     MATH_WIDE,
     MATH_ENTIER,
     MATH_SQRT,
+    MATH_ROUND,
+    MATH_FLOOR,
+    MATH_CEIL,
+    MATH_SIN,
+    MATH_COS,
+    MATH_EXP,
+    MATH_LOG,
     MATH_NONE
 } MathFunction;
 

@@ -82,7 +82,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(EXISTS, "oo-") \
     X(GLOBAL, "ooo") /* b is the local, c its name */ \
     X(VARIABLE, "ooo") \
-    X(UPVAR, "ooo") /* b is the local, c the other name; the level is 1 */ \
+    X(UPVAR, "ooo") /* b is the local, c the other name; a level is a number, or else #0 */ \
     X(LIST, "o--") /* a = `list`; from here on, b and c are the arguments */ \
     X(LLENGTH, "oo-") \
     SHAPED(X, LINDEX, "ooo") \
@@ -91,6 +91,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(DICT_EXISTS, "ooo") \
     X(STRING_LENGTH, "oo-") \
     X(STRING_INDEX, "ooo") \
+    X(STRING_RANGE, "ooo") \
     X(STRING_EQUAL, "ooo") \
     X(MATH, "oon") /* c is the MathFunction */
 /* clang-format on */

@@ -200,7 +200,7 @@ bool inline_dict(Compiler *c, const Statement *command, Operand to)
 {
     if (is_subcommand(c, command, "for", 3))
         return inline_dict_for(c, command, to);
-    if (is_subcommand(c, command, "get", 2))
+    if (command->count >= 4 && compile_word_is(c, command->words->next, "get"))
         return on_values(c, command, OP_DICT_GET, 2, 0, to);
     if (is_subcommand(c, command, "exists", 2))
         return on_values(c, command, OP_DICT_EXISTS, 2, 0, to);
@@ -216,6 +216,8 @@ bool inline_string(Compiler *c, const Statement *command, Operand to)
         return on_values(c, command, OP_STRING_LENGTH, 2, 0, to);
     if (is_subcommand(c, command, "index", 2))
         return on_values(c, command, OP_STRING_INDEX, 2, 1 << 3, to);
+    if (is_subcommand(c, command, "range", 3))
+        return on_values(c, command, OP_STRING_RANGE, 2, 3 << 3, to);
     return is_subcommand(c, command, "equal", 2) &&
            on_values(c, command, OP_STRING_EQUAL, 2, 0, to);
 }
@@ -261,12 +263,16 @@ bool inline_variable(Compiler *c, const Statement *command, Operand to)
 
 bool inline_upvar(Compiler *c, const Statement *command, Operand to)
 {
-    if (command->count != 3 && !is_subcommand(c, command, "1", 2))
+    static const char *const levels[] = {"1", "#0", "0", "2"};
+    bool has_level = false;
+    for (size_t i = 0; i < COUNT_OF(levels); i++)
+        has_level |= is_subcommand(c, command, levels[i], 2);
+    if (command->count != 3 && !has_level)
         return false;
     Operand local = local_named(c, word_at(command, command->count - 1)), words[4];
     if (local == NOWHERE)
         return false;
-    compile_words(c, command, 0, command->count, 0, words);
+    compile_words(c, command, 0, command->count, (uint32_t)has_level << 1, words);
     emit_extended(c, OP_UPVAR, emit_site(c, command->count, words), NOWHERE, local,
                   words[command->count - 2]);
     emit_empty(c, to);

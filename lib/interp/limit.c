@@ -19,8 +19,7 @@ enum {
 #define CLOCK_REALTIME_COARSE CLOCK_REALTIME
 #endif
 
-/* memory_used, as of the last switch. */
-static THREAD_LOCAL ptrdiff_t memory_mark;
+THREAD_LOCAL ptrdiff_t memory_mark;
 
 /* Whether the coarse clock had moved when it was last read, and to which nanosecond. */
 static THREAD_LOCAL bool has_ticked;

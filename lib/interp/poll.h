@@ -10,8 +10,42 @@
 /* The innermost interpreter that this thread is evaluating in, or NULL. */
 extern THREAD_LOCAL Tcl_Interp *poll_running;
 
+/* memory_used, as of the last switch. interp/limit.c keeps the accounts. */
+extern THREAD_LOCAL ptrdiff_t memory_mark;
+
 /* Makes an interpreter (or NULL) the running one, and returns the one that was. */
 Tcl_Interp *poll_switch_to(Tcl_Interp *interp);
+
+/* Whether nothing bounds an interpreter or the thread, so that a switch has nothing to impose. */
+ALWAYS_INLINE bool poll_is_carefree(const Tcl_Interp *interp)
+{
+    return !((uintptr_t)interp->parent | (uintptr_t)interp->parts[INTERP_PART_LIMITS] |
+             (uintptr_t)atomic_load(&interp->cancel) | (uintptr_t)interp->cancelling |
+             interp->unwinding | interp->is_deleted | thread_heap.has_ceiling | signals_pending());
+}
+
+/* poll_switch_to, for a call from a host. The thread has a registry. */
+ALWAYS_INLINE Tcl_Interp *poll_enter(Tcl_Interp *interp)
+{
+    if (poll_running || !thread_signals.must_stop || !poll_is_carefree(interp))
+        return poll_running == interp ? interp : poll_switch_to(interp);
+    memory_mark = memory_used();
+    poll_running = interp;
+    return NULL;
+}
+
+ALWAYS_INLINE void poll_leave(Tcl_Interp *interp, Tcl_Interp *previous)
+{
+    if (previous || poll_running != interp || !poll_is_carefree(interp) || !thread_registry) {
+        if (previous != interp)
+            poll_switch_to(previous);
+        return;
+    }
+    ptrdiff_t used = memory_used();
+    interp->memory_held += used - memory_mark;
+    registry_publish_memory(memory_mark = used);
+    poll_running = NULL;
+}
 
 int poll_attend(Tcl_Interp *interp, int code);
 

@@ -119,9 +119,7 @@ NOINLINE static int call_in_general(Tcl_Interp *interp, Command *command, size_t
     } else if (command->kind != COMMAND_PROC) {
         code = eval_routinely(interp, command, objc, objv);
     } else {
-        Activation *callee =
-            proc_enter(interp, command->obj_data,
-                       &(ProcCall){.ns = command->ns, .objc = objc, .objv = objv, .skipped = 1});
+        Activation *callee = proc_enter_command(interp, command, objc, objv);
         interp->command_count++;
         if (callee) {
             callee->words = WORDS_BELOW;

@@ -63,7 +63,7 @@ int Tcl_NRCallObjProc(Tcl_Interp *interp, Tcl_ObjCmdProc *objProc, ClientData cl
     /* Called as a command's procedure, this is in an evaluation already and must not bar a yield.
      */
     bool is_entry = poll_running != interp;
-    Entry entry;
+    Entry entry = {0};
     if (is_entry)
         eval_enter(interp, &entry, 0);
     const Callback *floor = interp->machine.callbacks;

@@ -94,8 +94,7 @@ int eval_unwatched(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *c
         command = source;
     }
     if (command->kind == COMMAND_PROC)
-        return proc_call(interp, command->obj_data,
-                         &(ProcCall){.ns = command->ns, .objc = objc, .objv = objv, .skipped = 1});
+        return proc_call_command(interp, command, objc, objv);
     return command->obj_proc(command->obj_data, interp, (int)objc, objv);
 }
 
@@ -146,22 +145,39 @@ static int invoke_carefully(Tcl_Interp *interp, Command *command, size_t objc,
     return code;
 }
 
+NOINLINE static int invoke_after_reset(Tcl_Interp *interp, Command *command, size_t objc,
+                                       Tcl_Obj *const objv[])
+{
+    command_hold(command); /* publishing an old error may run traces */
+    result_reset(interp);
+    int code = invoke_carefully(interp, command, objc, objv);
+    command_release(command);
+    return code;
+}
+
+int eval_held_words(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[])
+{
+    result_set(interp, NULL);
+    if (unlikely(!eval_is_routine(interp, command) || stack_left() <= STACK_FOR_EVALUATION ||
+                 signals_pending()))
+        return invoke_after_reset(interp, command, objc, objv);
+    if (command->kind != COMMAND_PROC)
+        return eval_routinely(interp, command, objc, objv);
+    interp->command_count++;
+    interp->machine.depth++;
+    int code = proc_call_command(interp, command, objc, objv);
+    if (unlikely(interp->machine.callbacks))
+        code = callbacks_run(interp, code);
+    interp->machine.depth--;
+    return code;
+}
+
 /* A command may change in place a word that has one holder; these words may be some list's. */
 int eval_command(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[])
 {
-    int code;
     for (size_t i = 0; i < objc; i++)
         objv[i]->refCount++;
-    result_set(interp, NULL);
-    if (likely(eval_is_routine(interp, command) && stack_left() > STACK_FOR_EVALUATION &&
-               !signals_pending())) {
-        code = eval_routinely(interp, command, objc, objv);
-    } else {
-        command_hold(command); /* publishing an old error may run traces */
-        result_reset(interp);
-        code = invoke_carefully(interp, command, objc, objv);
-        command_release(command);
-    }
+    int code = eval_held_words(interp, command, objc, objv);
     for (size_t i = 0; i < objc; i++)
         objv[i]->refCount--;
     return code;
@@ -227,32 +243,5 @@ int eval_tailcalls(Tcl_Interp *interp, int code)
             code = error_about(interp, "TCL LOOKUP NAMESPACE", name, "namespace \"%s\" not found",
                                name.bytes);
     }
-    return code;
-}
-
-void eval_enter(Tcl_Interp *interp, Entry *entry, int flags)
-{
-    if (unlikely(atomic_load_explicit(&thread_registry->has_handed_over, memory_order_relaxed)) &&
-        !poll_running)
-        interp_collect_handed_over(interp);
-    interp_hold(interp);
-    entry->previous = poll_running == interp ? interp : poll_switch_to(interp);
-    entry->frame = interp->frame;
-    interp->machine.barriers++;
-    if (flags & TCL_EVAL_GLOBAL)
-        interp->frame = &interp->global_frame;
-}
-
-int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
-{
-    if (signals_spoiled())
-        code = poll_attend(interp, code);
-    interp->frame = entry->frame;
-    interp->machine.barriers--;
-    if (interp->machine.depth == 0)
-        interp->allows_exceptions = false;
-    if (entry->previous != interp)
-        poll_switch_to(entry->previous);
-    interp_release(interp);
     return code;
 }

@@ -11,6 +11,7 @@
 #include "base/stack.h"
 #include "compile/code.h"
 #include "interp/command.h"
+#include "interp/poll.h"
 
 int eval_obj(Tcl_Interp *interp, Tcl_Obj *script);
 
@@ -81,6 +82,9 @@ ALWAYS_INLINE int eval_routinely(Tcl_Interp *interp, Command *command, size_t ob
     return code;
 }
 
+/* eval_command, for words that have a holder besides any list that they are in. */
+int eval_held_words(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[]);
+
 /* A script that is running as a list, and so has no activation. */
 typedef struct ListCall {
     const struct ListCall *outer;
@@ -97,9 +101,31 @@ typedef struct Entry {
 
 /* Holds the interpreter and makes it the running one; in the global frame if `flags` has
  * TCL_EVAL_GLOBAL. */
-void eval_enter(Tcl_Interp *interp, Entry *entry, int flags);
+static inline void eval_enter(Tcl_Interp *interp, Entry *entry, int flags)
+{
+    if (unlikely(atomic_load_explicit(&thread_registry->has_handed_over, memory_order_relaxed)) &&
+        !poll_running)
+        interp_collect_handed_over(interp);
+    interp_hold(interp);
+    entry->previous = poll_enter(interp);
+    entry->frame = interp->frame;
+    interp->machine.barriers++;
+    if (flags & TCL_EVAL_GLOBAL)
+        interp->frame = &interp->global_frame;
+}
 
 /* Returns the final code. The interpreter may be gone afterwards, if it was deleted meanwhile. */
-int eval_leave(Tcl_Interp *interp, const Entry *entry, int code);
+static inline int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
+{
+    if (signals_spoiled())
+        code = poll_attend(interp, code);
+    interp->frame = entry->frame;
+    interp->machine.barriers--;
+    if (interp->machine.depth == 0)
+        interp->allows_exceptions = false;
+    poll_leave(interp, entry->previous);
+    interp_release(interp);
+    return code;
+}
 
 #endif

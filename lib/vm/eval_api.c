@@ -24,8 +24,11 @@ int Tcl_EvalObjv(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], int flags)
         objv[i]->refCount++;
     Entry entry;
     eval_enter(interp, &entry, flags);
-    int code = eval_forward(interp, flags & TCL_EVAL_INVOKE ? interp->global : interp->frame->ns,
-                            count, objv);
+    Namespace *lookup = flags & TCL_EVAL_INVOKE ? interp->global : interp->frame->ns;
+    Command *command = count > 0 ? command_find_by_obj(lookup, objv[0]) : NULL;
+    bool is_procedure = command && command->kind == COMMAND_PROC; /* which changes no word */
+    int code = is_procedure ? eval_held_words(interp, command, count, objv)
+                            : eval_forward(interp, lookup, count, objv);
     code = finish_code(interp, poll_interp(interp, eval_settle(interp, code)));
     if (code == TCL_ERROR && !(flags & (TCL_EVAL_INVOKE | TCL_EVAL_NOERR))) {
         Tcl_Obj *words = list_new(count, objv);

@@ -154,7 +154,13 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
     op_##name##_C: if (likely(attempt(vm, pc, __VA_ARGS__ SHAPE_CONSTANT))) NEXT(); goto long_way; \
     op_##name: if (likely(attempt(vm, pc, __VA_ARGS__ SHAPE_ANY))) NEXT(); goto long_way
 
-#define ARITHMETIC(name) SHAPES(name, operator_try_arithmetic, op_POWER, OPERATOR_##name,)
+#define ARITHMETIC(name) \
+    SHAPES(name, operator_try_arithmetic, boxed_##name, OPERATOR_##name,); \
+    boxed_##name: { \
+        Cell number = {0}; \
+        if (!operator_try_boxed(vm, pc, OPERATOR_##name, &number)) goto op_POWER; \
+        DELIVER(number); \
+    }
 
 #define TRY_COMPARISON(name, shape) \
     if (unlikely(!operator_try_comparison(vm, pc, OPERATOR_##name, shape, &holds))) goto compare_##name; \
@@ -285,7 +291,9 @@ op_IF_TRUE : {
     COMPARISON(GREATER_EQUAL);
     COMPARISON(EQUAL);
 op_IF_SAME:
-    BRANCH(operator_same(interp, vm.act, pc));
+    if (!operator_try_same(vm, pc, &holds))
+        BRANCH(operator_same(interp, vm.act, pc));
+    BRANCH(holds);
 op_IF_IN:
     BRANCH(operator_compare_slowly(interp, vm.act, pc, OPERATOR_IN));
 op_IF_MATCH:
@@ -365,12 +373,16 @@ op_EXISTS:
 op_GLOBAL:
     SHORTCUT(shortcut_global);
 op_VARIABLE:
+    if (shortcut_try_variable(vm, pc))
+        NEXT();
     SHORTCUT(shortcut_variable);
 op_UPVAR:
     SHORTCUT(shortcut_upvar);
 op_LIST:
     SHORTCUT(shortcut_list);
 op_LLENGTH:
+    if (shortcut_try_llength(vm, pc))
+        NEXT();
     SHORTCUT(shortcut_llength);
 op_DICT_GET:
     SHORTCUT(shortcut_dict_get);
@@ -380,6 +392,8 @@ op_STRING_LENGTH:
     SHORTCUT(shortcut_string_length);
 op_STRING_INDEX:
     SHORTCUT(shortcut_string_index);
+op_STRING_RANGE:
+    SHORTCUT(shortcut_string_range);
 op_STRING_EQUAL:
     SHORTCUT(shortcut_string_equal);
 
@@ -434,8 +448,10 @@ op_RETURN : {
         if (likely(!interp->tailcall && vm.act->checked == interp->inline_stamp))
             DELIVER(value);
     }
-    obj_assign(&interp->result, cell_box(&value));
-    cell_clear(&value);
+    Tcl_Obj *former = interp->result;
+    interp->result = cell_box(&value);
+    if (unlikely(former))
+        obj_release(former);
     code = TCL_OK;
     if (ended == entry)
         return code;

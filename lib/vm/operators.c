@@ -93,9 +93,11 @@ Truth operator_same(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     const Cell *x = operand_peek(vm, pc->b), *y = operand_peek(vm, pc->c);
-    if (!x || !y || x->tag != CELL_OBJ || y->tag != CELL_OBJ || !x->obj->bytes || !y->obj->bytes)
+    if (!x || !y || (x->tag == CELL_OBJ && !x->obj->bytes) ||
+        (y->tag == CELL_OBJ && !y->obj->bytes))
         return compare_values(vm, pc, OPERATOR_SAME);
-    bool is_same = obj_equal(x->obj, y->obj);
+    char spaces[2][NUMERAL_SIZE];
+    bool is_same = text_equal(cell_text(x, spaces[0]), cell_text(y, spaces[1]));
     spend_both(vm, pc);
     return is_same;
 }
@@ -183,6 +185,12 @@ Cell operator_normalise(Tcl_Interp *interp, Activation *act, const Instruction *
     return x;
 }
 
+static Cell of_double(double (*function)(double), Cell x)
+{
+    double real = function(to_double(x));
+    return isnan(real) ? (Cell){0} : cell_of_double(real);
+}
+
 static Cell apply_function(MathFunction function, Cell x)
 {
     switch (function) {
@@ -196,9 +204,23 @@ static Cell apply_function(MathFunction function, Cell x)
             return cell_of_double(fabs(x.real));
         return x.integer == INT64_MIN ? (Cell){0}
                                       : cell_of_int(x.integer < 0 ? -x.integer : x.integer);
+    case MATH_SIN:
+        return of_double(sin, x);
+    case MATH_COS:
+        return of_double(cos, x);
+    case MATH_EXP:
+        return of_double(exp, x);
+    case MATH_LOG:
+        return of_double(log, x);
+    case MATH_FLOOR:
+        return fits_double(x) ? of_double(floor, x) : (Cell){0};
+    case MATH_CEIL:
+        return fits_double(x) ? of_double(ceil, x) : (Cell){0};
     default:
         if (x.tag == CELL_INT)
             return x;
+        if (function == MATH_ROUND)
+            x.real = round(x.real);
         return fabs(x.real) < 0x1p62 ? cell_of_int((int64_t)x.real) : (Cell){0};
     }
 }

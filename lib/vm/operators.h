@@ -55,28 +55,63 @@ ALWAYS_INLINE bool operator_ready_int(Vm vm, Cell *cell, Operand operand, int64_
     return !operand_is_spent(vm, operand) && cell_to_int(cell_followed(cell), integer);
 }
 
+/* An operand of arithmetic that is boxed, or linked to: as a number, or else empty. */
+ALWAYS_INLINE Cell operator_ready_number(Vm vm, Cell *cell, Operand operand)
+{
+    if ((cell = cell_followed(cell))->tag != CELL_OBJ)
+        return (Cell){.integer = cell->integer, .tag = cell->tag};
+    Tcl_Obj *obj = cell->obj;
+    Cell number = {.integer = obj->internalRep.wideValue,
+                   .tag = obj->typePtr == &int_type      ? CELL_INT
+                          : obj->typePtr == &double_type ? CELL_DOUBLE
+                                                         : CELL_EMPTY};
+    if (!operand_is_spent(vm, operand) || number.tag == CELL_EMPTY)
+        return number;
+    if (!obj_is_shared(obj))
+        return (Cell){0};
+    obj->refCount--; /* a temporary may as well lose its box, whatever comes of the instruction */
+    cell->integer = number.integer;
+    cell->tag = number.tag;
+    return number;
+}
+
+/* For two unboxed numbers of one kind. */
 ALWAYS_INLINE bool operator_try_arithmetic(Vm vm, const Instruction *pc, Operator op, Shape shape)
 {
     Cell *to = operand_a(vm, pc, shape);
-    Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
-    if (unlikely(to->tag >= CELL_OBJ))
-        return false;
-    int64_t left, right, integer;
+    const Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
+    int64_t integer;
     double real;
-    if (x->tag == CELL_DOUBLE) {
-        if (unlikely(y->tag != CELL_DOUBLE || !operator_try_doubles(op, x->real, y->real, &real)))
+    if (unlikely(to->tag >= CELL_OBJ || x->tag != y->tag))
+        return false;
+    if (likely(x->tag == CELL_INT)) {
+        if (unlikely(!integer_try(op, x->integer, y->integer, &integer)))
             return false;
-        to->real = real;
-        to->tag = CELL_DOUBLE;
+        to->integer = integer;
+        to->tag = CELL_INT;
         return true;
     }
-    if (unlikely(!operator_ready_int(vm, x, pc->b, &left) ||
-                 !operator_ready_int(vm, y, pc->c, &right) ||
-                 !integer_try(op, left, right, &integer)))
+    if (x->tag != CELL_DOUBLE || !operator_try_doubles(op, x->real, y->real, &real))
         return false;
-    to->integer = integer;
-    to->tag = CELL_INT;
+    to->real = real;
+    to->tag = CELL_DOUBLE;
     return true;
+}
+
+/* For any two numbers that take no call to get at. */
+ALWAYS_INLINE bool operator_try_boxed(Vm vm, const Instruction *pc, Operator op, Cell *value)
+{
+    Cell x = operator_ready_number(vm, operand_cell(vm, pc->b), pc->b);
+    Cell y = operator_ready_number(vm, operand_cell(vm, pc->c), pc->c);
+    if (x.tag == CELL_INT && y.tag == CELL_INT) {
+        value->tag = CELL_INT;
+        return integer_try(op, x.integer, y.integer, &value->integer);
+    }
+    if ((x.tag != CELL_INT && x.tag != CELL_DOUBLE) || (y.tag != CELL_INT && y.tag != CELL_DOUBLE))
+        return false;
+    value->tag = CELL_DOUBLE;
+    return operator_try_doubles(op, x.tag == CELL_INT ? (double)x.integer : x.real,
+                                y.tag == CELL_INT ? (double)y.integer : y.real, &value->real);
 }
 
 #define OPERATOR_HOLDS(op, x, y)                   \
@@ -103,6 +138,19 @@ ALWAYS_INLINE bool operator_try_comparison(Vm vm, const Instruction *pc, Operato
         *holds = OPERATOR_HOLDS(op, x->real, y->real);
     else
         return false;
+    return true;
+}
+
+/* For two strings that are at hand. */
+ALWAYS_INLINE bool operator_try_same(Vm vm, const Instruction *pc, bool *holds)
+{
+    const Cell *x = operand_cell(vm, pc->b), *y = operand_cell(vm, pc->c);
+    if (x->tag != CELL_OBJ || y->tag != CELL_OBJ || !x->obj->bytes || !y->obj->bytes)
+        return false;
+    *holds = x->obj->length == y->obj->length &&
+             bytes_equal(x->obj->bytes, y->obj->bytes, (size_t)x->obj->length);
+    operand_spend(vm, pc->b);
+    operand_spend(vm, pc->c);
     return true;
 }
 

@@ -117,10 +117,8 @@ Proc *proc_of_command(Command *command)
     return command->kind == COMMAND_PROC ? command->obj_data : NULL;
 }
 
-static bool prepare_unit(const Tcl_Interp *interp, Proc *proc, Namespace *ns)
+NOINLINE static bool prepare_unit(const Tcl_Interp *interp, Proc *proc, Namespace *ns)
 {
-    if (likely(proc->checked == interp->inline_stamp && proc->checked_in == ns->scope))
-        return true;
     if (!proc->unit || !code_suits(proc->unit->code, namespace_shadows(ns))) {
         Unit *unit = unit_acquire(
             proc->body, &(CodeKey){.kind = CODE_PROCEDURE, .parameters = obj_text(proc->names)},
@@ -136,11 +134,11 @@ static bool prepare_unit(const Tcl_Interp *interp, Proc *proc, Namespace *ns)
     return true;
 }
 
-COLD static void report_usage(Tcl_Interp *interp, const Proc *proc, const ProcCall *call)
+COLD static void report_usage(Tcl_Interp *interp, const Proc *proc, ProcCall call)
 {
-    Tcl_Obj *words = list_new(call->skipped - (call->shown != NULL), call->objv);
-    if (call->shown)
-        list_append(words, obj_new_string(call->shown));
+    Tcl_Obj *words = list_new(call.skipped - (call.shown != NULL), call.objv);
+    if (call.shown)
+        list_append(words, obj_new_string(call.shown));
     const char *rest = NULL;
     for (size_t i = 0; i < proc->count; i++) {
         const Parameter *parameter = &proc->parameters[i];
@@ -151,10 +149,10 @@ COLD static void report_usage(Tcl_Interp *interp, const Proc *proc, const ProcCa
         else
             list_append(words, parameter->name);
     }
-    builtin_wrong_usage(interp, call->objv, words, rest);
+    builtin_wrong_usage(interp, call.objv, words, rest);
 }
 
-static void bind(const Proc *proc, size_t given, Tcl_Obj *const arguments[], Cell locals[])
+ALWAYS_INLINE void bind(const Proc *proc, size_t given, Tcl_Obj *const arguments[], Cell locals[])
 {
     size_t fixed = proc->count - proc->is_variadic;
     for (size_t i = 0; i < fixed; i++)
@@ -178,14 +176,15 @@ static void resolve_locals(Frame *frame)
     }
 }
 
-Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call)
+ALWAYS_INLINE Activation *enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call)
 {
     size_t given = call->objc - call->skipped;
     if (unlikely(!proc_accepts(proc, given))) {
-        report_usage(interp, proc, call);
+        report_usage(interp, proc, *call);
         return NULL;
     }
-    Activation *act = prepare_unit(interp, proc, call->ns)
+    bool is_ready = proc->checked == interp->inline_stamp && proc->checked_in == call->ns->scope;
+    Activation *act = likely(is_ready) || prepare_unit(interp, proc, call->ns)
                           ? stack_push(interp, activation_size(proc->unit))
                           : NULL;
     if (!act) {
@@ -202,6 +201,18 @@ Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call)
     if (call->context && call->context->resolve)
         resolve_locals(&act->frame);
     return act;
+}
+
+Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call)
+{
+    return enter(interp, proc, call);
+}
+
+Activation *proc_enter_command(Tcl_Interp *interp, const Command *command, size_t objc,
+                               Tcl_Obj *const objv[])
+{
+    return enter(interp, command->obj_data,
+                 &(ProcCall){.ns = command->ns, .objc = objc, .objv = objv, .skipped = 1});
 }
 
 int proc_call(Tcl_Interp *interp, Proc *proc, const ProcCall *call)

@@ -63,8 +63,17 @@ static inline bool proc_accepts(const Proc *proc, size_t given)
     return given >= proc->required && (given <= proc->count || proc->is_variadic);
 }
 
-/* Pushes and starts the activation; or returns NULL with an error. */
+/* These push and start the activation; or return NULL with an error. */
 Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call);
+Activation *proc_enter_command(Tcl_Interp *interp, const Command *command, size_t objc,
+                               Tcl_Obj *const objv[]);
+
+ALWAYS_INLINE int proc_call_command(Tcl_Interp *interp, const Command *command, size_t objc,
+                                    Tcl_Obj *const objv[])
+{
+    Activation *act = proc_enter_command(interp, command, objc, objv);
+    return act ? vm_execute(interp, act) : TCL_ERROR;
+}
 
 /* Fills in the frame but for its words, and makes it the current one. */
 ALWAYS_INLINE void proc_open_frame(Tcl_Interp *interp, Activation *act, Proc *proc, Namespace *ns)

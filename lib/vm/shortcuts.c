@@ -120,10 +120,23 @@ Cell shortcut_append(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     return signals_spoiled() ? SHORTCUT_DONE : changed(vm, pc, variable);
 }
 
+static bool list_has_room(const Tcl_Obj *obj)
+{
+    return obj->typePtr == &list_type && !obj_is_shared(obj) && !obj->bytes &&
+           list_of(obj)->holders == 1 && list_of(obj)->count < list_capacity(list_of(obj));
+}
+
 Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     const CallSite *site = site_of(vm, pc);
+    const Cell *own = cell_followed(operand_cell(vm, pc->b));
+    if (likely(site->count == 3 && own->tag == CELL_OBJ && list_has_room(own->obj) &&
+               cell_has_value(operand_cell(vm, pc->c)) && operand_cell(vm, pc->c) != own)) {
+        List *list = list_of(own->obj);
+        list->items[list->count++] = operand_fetch(vm, pc->c);
+        return changed(vm, pc, own);
+    }
     Cell *variable = can_peek_from(vm, site, 2) ? scalar(vm, pc->b) : NULL;
     if (!variable || rereads(vm, site, variable))
         return MISS;
@@ -241,8 +254,7 @@ Cell shortcut_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 
 static Cell link_local(Cell *local, Var *var)
 {
-    var->holders++;
-    *local = (Cell){.var = var, .tag = CELL_LINK};
+    shortcut_link(local, var);
     return SHORTCUT_DONE;
 }
 
@@ -287,13 +299,19 @@ Cell shortcut_upvar(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     Vm vm = vm_for(interp, act);
     Tcl_Obj *other = peek_obj(vm, pc->c);
     Cell *local = operand_register(vm, pc->b);
-    if (!other || local->tag != CELL_EMPTY)
+    const CallSite *site = site_of(vm, pc);
+    const Cell *level = site->count == 4 ? operand_cell(vm, site->words[1]) : NULL;
+    Frame *frame = !level ? act->frame.caller
+                   : level->tag == CELL_INT
+                       ? frame_at_level(interp, act->frame.level - level->integer)
+                       : &interp->global_frame;
+    if (!other || local->tag != CELL_EMPTY || !frame)
         return MISS;
     Place place;
-    interp->frame = act->frame.caller;
+    interp->frame = frame;
     bool is_found = var_locate(interp, other, NULL, LOCATE_CREATE | LOCATE_BOX, "access", &place);
     interp->frame = &act->frame;
-    if (!is_found)
+    if (!is_found || local->tag != CELL_EMPTY) /* it may have named itself */
         return MISS;
     operand_spend(vm, pc->c);
     return link_local(local, place.var);
@@ -338,11 +356,11 @@ Cell shortcut_lindex(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     return item;
 }
 
-/* Looks up argument `c` in the dictionary `b`; false if either cannot be read. */
-ALWAYS_INLINE bool look_up(Vm vm, const Instruction *pc, Tcl_Obj **value)
+/* Replaces a dictionary with what it has under a key, or NULL; false if either cannot be read. */
+ALWAYS_INLINE bool look_up(Vm vm, Operand operand, Tcl_Obj **value)
 {
-    Tcl_Obj *obj = peek_obj(vm, pc->b);
-    const Cell *key = operand_peek(vm, pc->c);
+    Tcl_Obj *obj = *value;
+    const Cell *key = operand_peek(vm, operand);
     const Dict *dict = obj && key ? dict_get(NULL, obj) : NULL;
     if (!dict)
         return false;
@@ -355,15 +373,26 @@ ALWAYS_INLINE bool look_up(Vm vm, const Instruction *pc, Tcl_Obj **value)
 Cell shortcut_dict_get(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *value;
-    return look_up(vm, pc, &value) && value ? answered(vm, pc, 2, lent(value)) : MISS;
+    const CallSite *site = site_of(vm, pc);
+    Tcl_Obj *value = peek_obj(vm, pc->b);
+    if (!look_up(vm, pc->c, &value))
+        return MISS;
+    for (size_t i = 4; i < site->count; i++)
+        if (!look_up(vm, site->words[i], &value))
+            return MISS;
+    if (!value)
+        return MISS;
+    Cell found = lent(value);
+    for (size_t i = 4; i < site->count; i++)
+        operand_spend(vm, site->words[i]);
+    return answered(vm, pc, 2, found);
 }
 
 Cell shortcut_dict_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *value;
-    return look_up(vm, pc, &value) ? answered(vm, pc, 2, cell_of_int(value != NULL)) : MISS;
+    Tcl_Obj *value = peek_obj(vm, pc->b);
+    return look_up(vm, pc->c, &value) ? answered(vm, pc, 2, cell_of_int(value != NULL)) : MISS;
 }
 
 Cell shortcut_string_length(Tcl_Interp *interp, Activation *act, const Instruction *pc)
@@ -383,10 +412,40 @@ Cell shortcut_string_index(Tcl_Interp *interp, Activation *act, const Instructio
     return answered(vm, pc, 2, lent(chars_range(obj, (size_t)position, 1)));
 }
 
+/* An index as a position from zero up to `count`, after adding `shift`. */
+static bool peek_clamped(Vm vm, Operand operand, size_t count, int shift, size_t *clamped)
+{
+    const Cell *index = operand_peek(vm, operand);
+    int64_t position;
+    if (!index ||
+        (cell_to_int(index, &position)
+             ? position != (int32_t)position
+             : index->tag != CELL_OBJ || index_get(NULL, index->obj, count, &position) != TCL_OK))
+        return false;
+    *clamped = position + shift < 0 ? 0 : size_min((size_t)(position + shift), count);
+    return true;
+}
+
+Cell shortcut_string_range(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Operand last = site_of(vm, pc)->words[4];
+    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    size_t count = obj ? chars_count(obj) : 0, start, end;
+    if (!obj || !peek_clamped(vm, pc->c, count, 0, &start) ||
+        !peek_clamped(vm, last, count, 1, &end))
+        return MISS;
+    Cell range = lent(start >= end           ? obj_new_empty()
+                      : end - start == count ? obj
+                                             : chars_range(obj, start, end - start));
+    operand_spend(vm, last);
+    return answered(vm, pc, 2, range);
+}
+
 Cell shortcut_string_equal(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *x = peek_obj(vm, pc->b), *y = peek_obj(vm, pc->c);
-    return x && y && x->bytes && y->bytes ? answered(vm, pc, 2, cell_of_int(obj_equal(x, y)))
-                                          : MISS;
+    if (!operand_peek(vm, pc->b) || !operand_peek(vm, pc->c))
+        return MISS;
+    return cell_of_int(operator_same(interp, act, pc) == TRUTH_TRUE);
 }

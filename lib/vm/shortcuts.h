@@ -16,8 +16,8 @@ typedef Cell Handler(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 Handler shortcut_append, shortcut_dict_exists, shortcut_dict_get, shortcut_dict_incr,
     shortcut_dict_set, shortcut_exists, shortcut_global, shortcut_incr, shortcut_lappend,
     shortcut_lindex, shortcut_list, shortcut_llength, shortcut_lset, shortcut_set,
-    shortcut_string_equal, shortcut_string_index, shortcut_string_length, shortcut_upvar,
-    shortcut_variable;
+    shortcut_string_equal, shortcut_string_index, shortcut_string_length, shortcut_string_range,
+    shortcut_upvar, shortcut_variable;
 
 /* The others, in vm/words.c */
 Handler word_concat, word_element, word_name_element, word_start_walk;
@@ -25,10 +25,9 @@ Handler word_concat, word_element, word_name_element, word_start_walk;
 /* For a command whose value nobody wants. */
 #define SHORTCUT_DONE cell_of_int(0)
 
-/* The item of `b`, already a list, at `c`, already an integer; or NULL. */
-ALWAYS_INLINE Tcl_Obj **shortcut_item(Vm vm, const Instruction *pc, Shape shape)
+/* The item of what is already a list, at `c`, already an integer; or NULL. */
+ALWAYS_INLINE Tcl_Obj **shortcut_item(Vm vm, const Instruction *pc, Shape shape, const Cell *list)
 {
-    const Cell *list = operand_b(vm, pc, shape);
     int64_t index;
     if (unlikely(list->tag != CELL_OBJ || list->obj->typePtr != &list_type ||
                  !operator_ready_int(vm, operand_c(vm, pc, shape), pc->c, &index)))
@@ -40,10 +39,11 @@ ALWAYS_INLINE Tcl_Obj **shortcut_item(Vm vm, const Instruction *pc, Shape shape)
 /* `lset`, for its effect alone, on a list that nothing else holds. */
 ALWAYS_INLINE bool shortcut_try_lset(Vm vm, const Instruction *pc, Shape shape)
 {
-    Tcl_Obj **item = likely(pc->a == NOWHERE) ? shortcut_item(vm, pc, shape) : NULL;
+    const Cell *list = operand_b(vm, pc, shape);
+    Tcl_Obj **item = likely(pc->a == NOWHERE) ? shortcut_item(vm, pc, shape, list) : NULL;
     if (!item)
         return false;
-    Tcl_Obj *obj = operand_b(vm, pc, shape)->obj, *old = *item;
+    Tcl_Obj *obj = list->obj, *old = *item;
     Operand operand = vm.act->unit->sites[pc->x].words[3];
     const Cell *value = operand_cell(vm, operand);
     if (unlikely(obj_is_shared(obj) || obj->bytes || list_of(obj)->holders > 1 ||
@@ -93,7 +93,10 @@ ALWAYS_INLINE bool shortcut_try_set(Vm vm, const Instruction *pc)
 
 ALWAYS_INLINE bool shortcut_try_lindex(Vm vm, const Instruction *pc, Shape shape)
 {
-    Tcl_Obj *const *item = shortcut_item(vm, pc, shape);
+    Cell *list = operand_b(vm, pc, shape);
+    if (unlikely(list->tag != CELL_OBJ))
+        list = cell_followed(list);
+    Tcl_Obj *const *item = shortcut_item(vm, pc, shape, list);
     Cell *to = operand_cell(vm, pc->a);
     if (unlikely(!item || to->tag > CELL_OBJ || operand_is_spent(vm, pc->b)))
         return false;
@@ -103,6 +106,38 @@ ALWAYS_INLINE bool shortcut_try_lindex(Vm vm, const Instruction *pc, Shape shape
         cell_replace(to, cell_of_int(obj->internalRep.wideValue));
     else
         cell_replace(to, cell_of_held(obj_hold(obj)));
+    return true;
+}
+
+ALWAYS_INLINE bool shortcut_try_llength(Vm vm, const Instruction *pc)
+{
+    const Cell *list = cell_followed(operand_cell(vm, pc->b));
+    Cell *to = operand_cell(vm, pc->a);
+    if (list->tag != CELL_OBJ || list->obj->typePtr != &list_type || to->tag >= CELL_OBJ ||
+        operand_is_spent(vm, pc->b))
+        return false;
+    to->integer = (int64_t)list_of(list->obj)->count;
+    to->tag = CELL_INT;
+    return true;
+}
+
+ALWAYS_INLINE void shortcut_link(Cell *local, Var *var)
+{
+    var->holders++;
+    local->var = var;
+    local->tag = CELL_LINK;
+}
+
+/* `variable`, when its site still knows which. */
+ALWAYS_INLINE bool shortcut_try_variable(Vm vm, const Instruction *pc)
+{
+    const CallSite *site = &vm.act->unit->sites[pc->x];
+    Cell *local = operand_register(vm, pc->b);
+    if (local->tag != CELL_EMPTY || site->stamp != vm.interp->variable_stamp ||
+        site->scope != vm.act->frame.ns->stamp || site->var->cell.tag == CELL_LINK)
+        return false;
+    site->var->flags |= VAR_DECLARED;
+    shortcut_link(local, site->var);
     return true;
 }
 
