@@ -170,8 +170,9 @@ void Tcl_SetResult(Tcl_Interp *interp, char *result, Tcl_FreeProc *freeProc)
 /* Additions come in a buffer, as the arguments that they are made from may lie in the result. */
 static void append(Tcl_Interp *interp, Buffer *addition)
 {
-    Tcl_Obj *result = result_get(interp);
-    if (obj_is_empty(result)) {
+    bool is_empty = !interp->result && !result_uses_string_fields(interp);
+    Tcl_Obj *result = is_empty ? NULL : result_get(interp);
+    if (is_empty || obj_is_empty(result)) {
         result_set_buffer(interp, addition);
     } else {
         if (obj_is_shared(result))

@@ -37,7 +37,9 @@ struct Member {
     bool is_joinable, has_joiner, unwinds_on_error, has_failed;
     bool has_started, has_ended;
     atomic_bool is_stopping;
-    bool is_exiting; /* unwinding for `thread::exit`; only its own thread looks */
+    atomic_bool has_news;  /* a message has come since it last answered one */
+    int64_t last_answered; /* when that was; only its own thread looks */
+    bool is_exiting;       /* unwinding for `thread::exit`; only its own thread looks */
 
     int (*body)(Tcl_Interp *interp, Handle *argument); /* NULL unless the package started it */
     Handle *argument;

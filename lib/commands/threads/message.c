@@ -129,6 +129,17 @@ static void finish(Member *member, Message *message, int code, Heddle_Parcel *ou
     message_answer(message, outcome);
 }
 
+/* Most answers come sooner than a sleeping thread could be woken for them, and so may the next
+ * question. */
+enum { LINGER_MICROSECONDS = 50, LINGER_YIELDS = 200 };
+
+static void linger_for(const atomic_bool *news)
+{
+    int64_t end = wait_now() + LINGER_MICROSECONDS;
+    for (int i = 0; i < LINGER_YIELDS && !*news && wait_now() < end; i++)
+        sched_yield();
+}
+
 static int perform_first(Tcl_Event *event UNUSED, int flags UNUSED)
 {
     Member *member = member_self();
@@ -144,6 +155,8 @@ static int perform_first(Tcl_Event *event UNUSED, int flags UNUSED)
     if (!interp)
         return true;
 
+    bool is_conversing = message->reply == REPLY_AWAITED &&
+                         wait_now() - member->last_answered < 2 * (int64_t)LINGER_MICROSECONDS;
     Tcl_Preserve(interp);
     int code = message->perform(interp, message);
     if (code == TCL_ERROR && message->reply != REPLY_AWAITED)
@@ -153,8 +166,13 @@ static int perform_first(Tcl_Event *event UNUSED, int flags UNUSED)
     Tcl_ResetResult(interp);
     Tcl_Release(interp);
     handles_lock();
+    member->has_news = member->first || member->is_exiting;
+
     finish(member, message, code, outcome);
     handles_unlock();
+    member->last_answered = wait_now();
+    if (is_conversing)
+        linger_for(&member->has_news);
     return true;
 }
 
@@ -163,6 +181,7 @@ static void send_event(Member *member, Tcl_QueuePosition position)
     Tcl_Event *event = (Tcl_Event *)Tcl_Alloc(sizeof *event);
     event->proc = perform_first;
     mailbox_post(member->mailbox, event, position);
+    member->has_news = true;
     mailbox_alert(member->mailbox);
 }
 
@@ -187,23 +206,14 @@ bool message_post(Member *member, Message *message, Tcl_QueuePosition position)
     return true;
 }
 
-/* Locked. Most answers come sooner than a sleeping thread could be woken for them. */
-static void linger(const Message *message)
-{
-    enum { MICROSECONDS = 50, MOST_YIELDS = 200 };
-    handles_unlock();
-    int64_t end = wait_now() + MICROSECONDS;
-    for (int i = 0; i < MOST_YIELDS && !message->is_answered && wait_now() < end; i++)
-        sched_yield();
-    handles_lock();
-}
-
 int message_call(Address *sender, Member *member, Message *message, Tcl_QueuePosition position)
 {
     message->reply = REPLY_AWAITED;
     if (!message_post(member, message, position))
         message->is_answered = true;
-    linger(message);
+    handles_unlock();
+    linger_for(&message->is_answered);
+    handles_lock();
     int code = TCL_OK;
     while (code == TCL_OK && !message->is_answered)
         code = member_wait(sender->interp, &message->handle, WAIT_FOREVER);
