@@ -32,7 +32,7 @@ pkgconfig_DATA = heddle.pc
 bin_PROGRAMS = heddle heddle-check
 heddle_SOURCES = $(shell_sources)
 heddle_CPPFLAGS = $(common_cppflags) $(EDIT_CFLAGS)
-heddle_LDADD = libheddle.la $(EDIT_LIBS)
+heddle_LDADD = libheddle.la
 
 heddle_check_SOURCES = tools/heddle-check.c
 heddle_check_CPPFLAGS = $(common_cppflags) -DHEDDLE_STAND_IN_FOLDER='"$(libdir)/heddle"'

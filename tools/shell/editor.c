@@ -192,7 +192,7 @@ Editor *editor_open(Tcl_Interp *interp)
     libedit.el_set(editor->line, EL_PROMPT, current_prompt);
     libedit.el_set(editor->line, EL_EDITOR, "emacs");
     libedit.el_set(editor->line, EL_SIGNAL, 1);
-    libedit.el_set(editor->line, EL_HIST, history, editor->history);
+    libedit.el_set(editor->line, EL_HIST, libedit.history, editor->history);
     /* The narrow form of this call leaks its copies of the two strings. */
     libedit.el_wset(editor->line, EL_ADDFN, L"complete", L"Complete a command or a variable",
                     complete);
