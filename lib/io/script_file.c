@@ -27,16 +27,33 @@ static Text before_end_of_script(Text text)
     return end ? text_between(text.bytes, end) : text;
 }
 
-static bool is_utf8(Text text)
+/* Of what is not ASCII. */
+typedef struct Tally {
+    size_t characters, stray_bytes;
+} Tally;
+
+static Tally tally_utf8(Text text)
 {
+    Tally tally = {0};
     const char *end = text_end(text);
     for (const char *at = text.bytes; (at += utf8_ascii_prefix(text_between(at, end))) < end;) {
         size_t size = utf8_size(at, end);
-        if (size == 1)
-            return false;
+        ++*(size == 1 ? &tally.stray_bytes : &tally.characters);
         at += size;
     }
-    return true;
+    return tally;
+}
+
+static bool is_utf8(Text text)
+{
+    return tally_utf8(text).stray_bytes == 0;
+}
+
+/* One bad byte must not garble every other character of a file. */
+static const char *likely_encoding(Text text)
+{
+    Tally tally = tally_utf8(text);
+    return tally.characters > tally.stray_bytes ? "utf-8" : "cp1252";
 }
 
 /* Scripts may have NULs and stray bytes in their strings, but not in their first word. */
@@ -125,7 +142,7 @@ static int decode_unaided(Tcl_Interp *interp, const char *name, Text file, Buffe
         return refuse(interp, name, "it is a binary file, not a script");
     Text text = before_end_of_script(file);
     if (utf8_ascii_prefix(text) < text.length || memchr(text.bytes, 0, text.length))
-        return decode_as(interp, is_utf8(text) ? "utf-8" : "cp1252", text, script);
+        return decode_as(interp, likely_encoding(text), text, script);
     buffer_add(script, text);
     return TCL_OK;
 }

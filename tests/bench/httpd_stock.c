@@ -18,7 +18,7 @@ bool interpreters_load(const char *application)
         path = application;
         reuses = getenv("REUSE") != NULL;
     }
-    Tcl_Interp *trial = application_load(application, NULL);
+    Tcl_Interp *trial = application_load(application);
     if (trial)
         Tcl_DeleteInterp(trial);
     return trial != NULL;
@@ -29,12 +29,18 @@ void interpreters_unload(void)
     path = NULL;
 }
 
+int interpreters_share(Tcl_Interp *interp, Tcl_Command command)
+{
+    (void)interp, (void)command;
+    return TCL_OK;
+}
+
 /* Stock Tcl has no memory limit. */
 Tcl_Interp *interpreters_take(size_t memory_limit)
 {
     (void)memory_limit;
     if (!kept)
-        kept = application_load(path, NULL);
+        kept = application_load(path);
     return kept;
 }
 

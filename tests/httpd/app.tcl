@@ -1,5 +1,7 @@
 # The application that httpd.test serves. A request's body may be a script for it to run.
 
+package require Thread
+
 set version 1
 set visits 0
 

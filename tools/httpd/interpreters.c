@@ -27,7 +27,7 @@ static int freeze(Tcl_Interp *model)
 bool interpreters_load(const char *application)
 {
     Heddle_SetViolationHandler(on_violation, NULL);
-    Tcl_Interp *model = application_load(application, Heddle_ShareCommand);
+    Tcl_Interp *model = application_load(application);
     if (!model)
         return false;
     int code = freeze(model);
@@ -42,6 +42,11 @@ void interpreters_unload(void)
     if (blueprint)
         Heddle_ReleaseBlueprint(blueprint);
     blueprint = NULL;
+}
+
+int interpreters_share(Tcl_Interp *interp, Tcl_Command command)
+{
+    return Heddle_ShareCommand(interp, command);
 }
 
 Tcl_Interp *interpreters_take(size_t memory_limit)

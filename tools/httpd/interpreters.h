@@ -14,6 +14,9 @@
 bool interpreters_load(const char *application);
 void interpreters_unload(void);
 
+/* Declares a command to be fit for any thread's interpreter. */
+int interpreters_share(Tcl_Interp *interp, Tcl_Command command);
+
 /* For any thread. NULL if there is no memory for one. */
 Tcl_Interp *interpreters_take(size_t memory_limit);
 void interpreters_give_back(Tcl_Interp *interp);

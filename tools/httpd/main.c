@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "interpreters.h"
@@ -52,6 +53,17 @@ static _Noreturn void leave_with(FILE *stream, const char *text, int status)
     exit(status);
 }
 
+/* The application may change the directory. Links stay, since a release may point one elsewhere. */
+static const char *absolute(const char *path)
+{
+    static char joined[2 * PATH_MAX];
+    if (path[0] == '/' || strlen(path) >= PATH_MAX || !getcwd(joined, PATH_MAX))
+        return path;
+    size_t length = strlen(joined);
+    (void)snprintf(joined + length, sizeof joined - length, "%s%s", length > 1 ? "/" : "", path);
+    return joined;
+}
+
 static Settings read_settings(int argc, char **argv)
 {
     static const struct option options[] = {
@@ -80,7 +92,7 @@ static Settings read_settings(int argc, char **argv)
             settings.port = number("--port", 0, 65535);
             break;
         case 'l':
-            settings.address = optarg;
+            settings.address = strcmp(optarg, "localhost") == 0 ? "127.0.0.1" : optarg;
             break;
         case 'n':
             settings.threads = number("--threads", 1, 1024);
@@ -113,7 +125,7 @@ static Settings read_settings(int argc, char **argv)
     if (settings.metrics_path && settings.metrics_path[0] != '/')
         leave_with(stderr, "heddle-httpd: --metrics must be a path that starts with /\n",
                    EXIT_USAGE);
-    settings.application = argv[optind];
+    settings.application = absolute(argv[optind]);
     return settings;
 }
 

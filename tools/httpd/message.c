@@ -6,8 +6,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "application.h"
-
 #define PLAIN_TEXT "text/plain; charset=utf-8"
 
 static bool is_ascii(const char *bytes, size_t length)
@@ -250,18 +248,24 @@ static int add_content(Tcl_Interp *interp, Tcl_Obj *body, Tcl_Obj *headers, Resp
     /* Asked for again, since the body may be the same value as the list. */
     if (headers)
         Tcl_ListObjGetElements(NULL, headers, &count, &words);
-    for (int i = 0; i < count; i += 2) {
-        if (add_header(interp, response->content, words[i], words[i + 1]) == TCL_OK)
-            continue;
-        MHD_destroy_response(response->content);
-        return TCL_ERROR;
-    }
+    for (int i = 0; i < count; i += 2)
+        if (add_header(interp, response->content, words[i], words[i + 1]) != TCL_OK)
+            return TCL_ERROR;
     return TCL_OK;
+}
+
+Tcl_Obj *message_field(Tcl_Obj *dict, const char *key)
+{
+    Tcl_Obj *name = Tcl_NewStringObj(key, -1), *value = NULL;
+    Tcl_IncrRefCount(name);
+    Tcl_DictObjGet(NULL, dict, name, &value);
+    Tcl_DecrRefCount(name);
+    return value;
 }
 
 static int read_response(Tcl_Interp *interp, Tcl_Obj *dict, Response *response)
 {
-    Tcl_Obj *body = application_field(dict, "body"), *status = application_field(dict, "status");
+    Tcl_Obj *body = message_field(dict, "body"), *status = message_field(dict, "status");
     if (!body)
         return refuse(interp, "it must be a dictionary with a body, not", dict);
     int number = MHD_HTTP_OK;
@@ -269,7 +273,7 @@ static int read_response(Tcl_Interp *interp, Tcl_Obj *dict, Response *response)
         (Tcl_GetIntFromObj(NULL, status, &number) != TCL_OK || number < 200 || number > 599))
         return refuse(interp, "the status must be from 200 to 599, not", status);
     response->status = (unsigned)number;
-    return add_content(interp, body, application_field(dict, "headers"), response);
+    return add_content(interp, body, message_field(dict, "headers"), response);
 }
 
 int message_make_response(Tcl_Interp *interp, Response *response)

@@ -18,9 +18,14 @@ typedef struct Response {
 
 Tcl_Obj *message_read_request(const Request *request);
 
-/* From the interpreter's result. If that is no proper response, fails with an error that says why.
+/*
+ * From the interpreter's result. If that is no proper response, fails with an error that says why;
+ * the caller then destroys the content, if there is any.
  */
 int message_make_response(Tcl_Interp *interp, Response *response);
+
+/* A dictionary's value for a key, or NULL. */
+Tcl_Obj *message_field(Tcl_Obj *dict, const char *key);
 
 /* A response with a copy of the text. */
 Response message_text(unsigned status, const char *type, const char *text);

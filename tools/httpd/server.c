@@ -11,6 +11,7 @@
 
 #include "application.h"
 #include "interpreters.h"
+#include "linger.h"
 #include "log.h"
 #include "message.h"
 #include "metrics.h"
@@ -28,7 +29,7 @@ struct Server {
 /* One request, from its first line to the end of its response. */
 typedef struct Exchange {
     int64_t start;
-    bool has_nul_in_path, has_headers;
+    bool has_nul_in_path, has_headers, has_unread_body;
     size_t received;
     Tcl_DString body;
 } Exchange;
@@ -59,11 +60,14 @@ static void *begin_exchange(void *context, const char *target, struct MHD_Connec
 static void end_exchange(void *context, struct MHD_Connection *connection, void **state,
                          enum MHD_RequestTerminationCode reason)
 {
-    (void)connection, (void)reason;
+    (void)reason;
     Server *server = context;
     Exchange *exchange = *state;
     if (!exchange)
         return;
+    if (exchange->has_unread_body)
+        linger_on(
+            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd);
     Tcl_DStringFree(&exchange->body);
     free(exchange);
     *state = NULL;
@@ -87,13 +91,13 @@ static Response report_failure(Tcl_Interp *interp, const Request *request)
 static Response run_application(const Settings *settings, const Request *request)
 {
     Tcl_Interp *interp = interpreters_take((size_t)settings->memory_limit_mib << 20);
-    if (!interp)
+    if (!interp) {
+        log_event(NULL, "there is no memory for an interpreter");
         return message_refusal(MHD_HTTP_SERVICE_UNAVAILABLE);
+    }
     metrics_count(COUNT_INTERPRETERS_MADE);
     Response response;
-    if (application_call(interp, message_read_request(request), settings->time_limit_ms) !=
-            TCL_OK ||
-        message_make_response(interp, &response) != TCL_OK)
+    if (application_call(interp, request, settings->time_limit_ms, &response) != TCL_OK)
         response = report_failure(interp, request);
     interpreters_give_back(interp);
     metrics_count(COUNT_INTERPRETERS_DELETED);
@@ -161,7 +165,8 @@ static enum MHD_Result advance(void *context, struct MHD_Connection *connection,
         exchange->has_headers = true;
         const char *announced = MHD_lookup_connection_value(connection, MHD_HEADER_KIND,
                                                             MHD_HTTP_HEADER_CONTENT_LENGTH);
-        return announced && strtoull(announced, NULL, 10) > max_body
+        exchange->has_unread_body = announced && strtoull(announced, NULL, 10) > max_body;
+        return exchange->has_unread_body
                    ? send_response(server, connection, exchange, refuse_body())
                    : MHD_YES;
     }

@@ -4,9 +4,14 @@
 #   POST /            the page's form       POST /api/links   url=...; gives the new link as JSON
 #   GET  /CODE        follows a link
 #
-# Each request has an interpreter of its own, so all that must last is in shared variables.
+# Each request has an interpreter of its own, so all that must last is in shared variables. To
+# run several servers on the same links, set SHORTENER_REDIS to a URL such as redis://127.0.0.1/0.
 
 package require Thread
+
+if {[info exists env(SHORTENER_REDIS)]} {
+    foreach array {counters urls visits} {tsv::array bind $array $env(SHORTENER_REDIS)}
+}
 
 set newest 20
 set longestUrl 2000
@@ -19,8 +24,7 @@ proc handle {request} {
         {POST /} {
             set url [formField $request url]
             if {[set problem [problemWith $url]] ne ""} {return [page 400 $problem $url]}
-            shorten $url
-            redirect 303 /
+            redirect 303 /#[shorten $url]
         }
         {GET /api/links} {json 200 "\[[join [lmap code [newestCodes] {describe $code}] ,]\]"}
         {POST /api/links} {
@@ -53,9 +57,11 @@ proc shorten {url} {
     return $code
 }
 
+proc linkCount {} {expr {[tsv::get counters links count] ? $count : 0}}
+
 proc newestCodes {} {
     set codes {}
-    for {set n [tsv::incr counters links 0]} {$n > 0 && [llength $codes] < $::newest} {incr n -1} {
+    for {set n [linkCount]} {$n > 0 && [llength $codes] < $::newest} {incr n -1} {
         if {[tsv::exists urls [codeFor $n]]} {lappend codes [codeFor $n]}
     }
     return $codes
@@ -85,16 +91,25 @@ proc describe {code} {
     format {{"code":%s,"url":%s,"visits":%d}} [quote $code] [quote [tsv::get urls $code]] [tsv::get visits $code]
 }
 
+proc row {code} {
+    regexp {^([^/]*//)([^/?#]*)(.*)$} [tsv::get urls $code] - scheme host rest
+    format {<tr id="%1$s"><td><a href="/%1$s">/%1$s</a><td>%2$s<b>%3$s</b>%4$s<td>%5$d} \
+        $code {*}[lmap part [list $scheme $host $rest] {httpd::escape $part}] [tsv::get visits $code]
+}
+
 proc page {status {problem {}} {url {}}} {
-    set rows [lmap code [newestCodes] {
-        format {<tr><td><a href="/%1$s">/%1$s</a><td>%2$s<td>%3$d} \
-            $code [httpd::escape [tsv::get urls $code]] [tsv::get visits $code]
-    }]
-    set links "<table><tr><th>Link<th>Leads to<th>Visits\n[join $rows \n]</table>"
-    if {$rows eq ""} {set links "<p>There are no links yet.</p>"}
+    set rows [lmap code [newestCodes] {row $code}]
+    set links "<table><caption>The newest [llength $rows] of [linkCount]</caption>
+        <tr><th>Link<th>Leads to<th>Visits\n[join $rows \n]</table>"
+    if {$rows eq ""} {set links {<p class="empty">There are no links yet.</p>}}
     if {$problem ne ""} {set problem "<p role=\"alert\">[httpd::escape $problem]</p>"}
-    dict create status $status headers {content-type {text/html; charset=utf-8}} \
+    dict create status $status headers $::pageHeaders \
         body [string map [list @URL@ [httpd::escape $url] @PROBLEM@ $problem @LINKS@ $links] $::template]
+}
+
+set pageHeaders {
+    content-type {text/html; charset=utf-8}
+    content-security-policy {default-src 'none'; style-src 'unsafe-inline'; img-src data:}
 }
 
 set template {<!doctype html>
@@ -104,26 +119,47 @@ set template {<!doctype html>
 <title>Short links</title>
 <link rel="icon" href="data:,">
 <style>
-  :root { color-scheme: light dark; font: 1rem/1.5 system-ui, sans-serif; }
-  body { max-width: 42rem; margin: 3rem auto; padding: 0 1rem; }
-  form { display: flex; flex-wrap: wrap; gap: .5rem; }
-  label { width: 100%; }
-  input, button { font: inherit; padding: .5rem .75rem; border: 1px solid #888; border-radius: .375rem; }
-  input { flex: 1; min-width: 10rem; }
-  button { background: #1d5fa8; border-color: #1d5fa8; color: white; cursor: pointer; }
-  [role=alert] { border-left: .25rem solid #c0392b; padding-left: .75rem; }
+  :root {
+    color-scheme: light dark; font: 1rem/1.5 system-ui, sans-serif;
+    --page: #f6f3ec; --card: #fff; --ink: #23262f; --soft: #646875; --line: #e2ddd0;
+    --accent: #34489a; --new: #fdf4d3; --alert: #b3382c;
+  }
+  @media (prefers-color-scheme: dark) { :root {
+    --page: #16181f; --card: #20232d; --ink: #e9e7e1; --soft: #a0a4b1; --line: #343846;
+    --accent: #a3b3f5; --new: #38351f; --alert: #f1948a;
+  } }
+  html { background: repeating-linear-gradient(90deg, var(--accent) 0 3px, #0000 0 9px) 0 0 / 100% .75rem no-repeat var(--page); }
+  body { max-width: 46rem; margin: 3.5rem auto; padding: 0 1rem; color: var(--ink); }
+  h1 { margin: 0 0 1.25rem; font: 700 2.5rem/1.1 Georgia, serif; }
+  a { color: var(--accent); }
+  form, table, .empty { background: var(--card); border-radius: .625rem; box-shadow: 0 0 0 1px var(--line); }
+  form { display: flex; flex-wrap: wrap; gap: .5rem; padding: 1.25rem; }
+  label { width: 100%; font-weight: 600; }
+  input, button { font: inherit; padding: .625rem .875rem; border: 1px solid var(--soft); border-radius: .375rem; }
+  input { flex: 1; min-width: 10rem; background: none; color: inherit; }
+  button { border: 0; background: var(--accent); color: var(--card); font-weight: 600; cursor: pointer; }
+  [role=alert] { width: 100%; margin: 0; color: var(--alert); overflow-wrap: anywhere; }
   table { width: 100%; margin-top: 2rem; border-collapse: collapse; }
-  th, td { padding: .5rem .75rem .5rem 0; border-bottom: 1px solid #8884; text-align: left; }
-  td:nth-child(2) { width: 100%; overflow-wrap: anywhere; }
-  th:last-child, td:last-child { padding-right: 0; text-align: right; }
+  caption { padding-bottom: .5rem; text-align: left; font-weight: 600; }
+  th, td { padding: .625rem 0 .625rem 1.25rem; text-align: left; vertical-align: baseline; }
+  th { color: var(--soft); font-size: .8125rem; }
+  td { border-top: 1px solid var(--line); }
+  td a { font: 600 1rem ui-monospace, monospace; }
+  td:nth-child(2) { width: 100%; color: var(--soft); font-size: .9375rem; overflow-wrap: anywhere; }
+  td b { color: var(--ink); font-weight: 600; }
+  tr > :last-child { padding-right: 1.25rem; text-align: right; font-variant-numeric: tabular-nums; }
+  :target { background: var(--new); scroll-margin-top: 100vh; }
+  .empty { margin-top: 2rem; padding: 2rem; color: var(--soft); text-align: center; }
+  footer { margin-top: 1.5rem; color: var(--soft); font-size: .875rem; }
 </style>
 <h1>Short links</h1>
 <form method="post" action="/">
   <label for="url">Address to shorten</label>
   <input id="url" name="url" type="url" value="@URL@" placeholder="https://example.org/a/long/way" required autofocus>
   <button>Shorten</button>
+  @PROBLEM@
 </form>
-@PROBLEM@
 @LINKS@
+<footer>Made by a fresh Tcl interpreter in heddle-httpd. The same list <a href="/api/links">as JSON</a>.</footer>
 </html>
 }
