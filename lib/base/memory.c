@@ -225,6 +225,7 @@ void *memory_try_alloc_array(size_t count, size_t item_size)
 void *memory_try_resize(void *block, size_t size)
 {
     size_t old_size = block ? memory_capacity(block) : 0;
+    signals_note_pass(size); /* for the caller is about to fill it */
     if (size > old_size && !memory_admits(size - old_size))
         return NULL;
     if (unlikely(!thread_heap.reserve) && thread_heap.cache_size)
@@ -252,8 +253,25 @@ void *memory_try_grow(void *block, size_t size)
     bool affordable = roomy <= CAPACITY_LIMIT &&
                       (!thread_heap.has_ceiling ||
                        memory_used() + (ptrdiff_t)(roomy - old_size) < thread_heap.ceiling);
+    signals_note_pass(size);
     void *result = affordable ? reallocate(block, roomy, 0) : NULL;
     return result ? result : memory_try_resize(block, size);
+}
+
+void *memory_resize_if_possible(void *block, size_t size)
+{
+    return reallocate(block, size, 0);
+}
+
+bool memory_has_room_for_name(size_t length)
+{
+    enum { COPIES = 4, LONG_NAME = 4096 };
+    if (length <= LONG_NAME)
+        return true;
+    void *volatile trial = memory_try_alloc_array(COPIES, length);
+    bool has_room = trial != NULL;
+    memory_free(trial);
+    return has_room;
 }
 
 void memory_free_uncached(void *block)

@@ -151,6 +151,12 @@ void *memory_try_resize(void *block, size_t size);
 /* Makes sure of `size` bytes, with room to spare so that growing step by step takes linear time. */
 void *memory_try_grow(void *block, size_t size);
 
+/* For a table that can do without growing: counted but not checked, and NULL spoils nothing. */
+void *memory_resize_if_possible(void *block, size_t size);
+
+/* The check before a name is given to code that copies it and cannot fail. */
+bool memory_has_room_for_name(size_t length);
+
 /* A NUL-terminated copy. Its size must be small, or that of something which already exists. */
 char *memory_copy_text(Text text);
 

@@ -27,9 +27,10 @@ typedef struct Compiler {
     uint32_t label_count;
     bool *is_assigned; /* for each local: an earlier command sets it */
     size_t temporaries, most_temporaries;
-    int32_t span;    /* the innermost that is open */
-    Span spare_span; /* handed out after a failure */
-    unsigned depth;  /* of bodies in line */
+    size_t last_look; /* the position of the last instruction that is known to poll */
+    int32_t span;     /* the innermost that is open */
+    Span spare_span;  /* handed out after a failure */
+    unsigned depth;   /* of bodies in line */
     bool is_direct;
 } Compiler;
 
@@ -51,6 +52,9 @@ void emit_empty(Compiler *c, Operand to);
 
 /* Empties the temporaries from `first` up. */
 void emit_clear(Compiler *c, Operand first);
+
+/* Sees to it that code with no call and no loop, however long, still notices a limit. */
+void emit_look_if_due(Compiler *c);
 
 Label emit_new_label(Compiler *c);
 void emit_label(Compiler *c, Label label);

@@ -41,6 +41,20 @@ void emit_extended(Compiler *c, Opcode op, uint32_t x, int32_t a, int32_t b, int
     PUSH(c->code->instructions, c->code->instruction_count, (Instruction){op, x, a, b, d});
 }
 
+void emit_look_if_due(Compiler *c)
+{
+    enum { LONGEST_RUN = 48 };
+    size_t count = c->code->instruction_count;
+    if (likely(count < c->last_look + LONGEST_RUN))
+        return;
+    c->last_look = count;
+    while (c->last_look > count - LONGEST_RUN / 2)
+        if (c->code->instructions[--c->last_look].op == OP_CALL)
+            return;
+    c->last_look = count;
+    emit(c, OP_LOOK, 0, 0, 0);
+}
+
 void emit_move(Compiler *c, Operand to, Operand from)
 {
     if (to == NOWHERE ? from >= 0 || operand_is_variable(c, from)
@@ -356,10 +370,10 @@ static void *place(char **at, const void *items, size_t size)
 }
 
 /* The arrays, in an order that keeps each aligned. */
-#define CODE_ARRAYS(X)                                                                          \
-    X(instructions, instruction_count)                                                          \
-    X(constants, constant_count) X(spans, span_count) X(sites, site_count) X(words, word_count) \
-        X(local_names, local_count)
+#define CODE_ARRAYS(X)                 \
+    X(instructions, instruction_count) \
+    X(constants, constant_count)       \
+    X(spans, span_count) X(sites, site_count) X(words, word_count) X(local_names, local_count)
 
 /* The draft as one block of the right size; or NULL. */
 static Code *pack(const Code *draft)

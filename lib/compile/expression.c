@@ -74,6 +74,7 @@ static void compile_comparison(Compiler *c, const Expr *expr, bool sense, Label 
         [OPERATOR_IN] = {OP_IF_IN, true},
         [OPERATOR_NOT_IN] = {OP_IF_IN, false},
     };
+    emit_look_if_due(c);
     Need need = expr->op >= OPERATOR_SAME ? NEED_STRING : NEED_EITHER;
     Operand left = compile_operand(c, expr->operands, need),
             right = compile_operand(c, expr->operands->next, need);

@@ -89,6 +89,7 @@ static void compile_element(Compiler *c, const Piece *piece, Operand to)
         compile_split_element(piece->text, &name, &literal_index);
     Operand index =
         piece->index ? compile_word(c, piece->index, 0) : operand_string(c, literal_index);
+    emit_look_if_due(c);
     emit(c, OP_GET_ELEMENT, to, operand_variable(c, name), index);
     c->temporaries = mark;
 }
@@ -189,6 +190,7 @@ static void compile_statement(Compiler *c, const Statement *command, Operand to)
         return;
     size_t mark = c->temporaries;
     open_command(c, command->source, to);
+    emit_look_if_due(c);
     if (!compile_in_line(c, command, to))
         compile_call(c, command, to);
     span_close(c);

@@ -1,6 +1,7 @@
 #include "interp/backtrace.h"
 
 #include "interp/outcome.h"
+#include "interp/poll.h"
 #include "value/list.h"
 #include "value/view.h"
 
@@ -19,7 +20,7 @@ typedef struct Backtrace {
     Record records[];
 } Backtrace;
 
-enum { FIRST_RECORDS = 6, USUAL_STACK_ITEMS = 10 };
+enum { FIRST_RECORDS = 6, USUAL_STACK_ITEMS = 10, MOST_COPIED = 200 };
 
 static Backtrace *backtrace_of(const Tcl_Obj *obj)
 {
@@ -138,10 +139,21 @@ void backtrace_begin(Tcl_Interp *interp)
     outcome->is_set = true;
 }
 
+/* What is shared must be copied at each level, and nothing could interrupt that any more. */
+static bool is_long_enough(const Tcl_Interp *interp, const Tcl_Obj *obj, size_t count)
+{
+    return count > MOST_COPIED && obj_is_shared(obj) && poll_is_unwinding(interp);
+}
+
 static void add(Tcl_Interp *interp, Record record)
 {
     backtrace_begin(interp);
     Tcl_Obj **info = &interp->outcome.error_info;
+    if ((*info)->typePtr == &backtrace_type &&
+        is_long_enough(interp, *info, backtrace_of(*info)->count)) {
+        obj_discard(record.subject);
+        return;
+    }
     /* Hosts go on to change the result in place, so it must be left as unshared as it was. */
     if (*info == interp->result && (*info)->refCount == 2)
         obj_assign(info, obj_copy(*info));
@@ -162,8 +174,12 @@ static void add_to_stack(Tcl_Interp *interp, Keyword token, Tcl_Obj *parameter)
     if (!*stack || !list_get(NULL, *stack)) {
         obj_assign(stack, list_new(0, NULL));
         list_for_change(*stack, USUAL_STACK_ITEMS);
-    } else if (obj_is_shared(*stack))
+    } else if (is_long_enough(interp, *stack, list_of(*stack)->count)) {
+        obj_discard(parameter);
+        return;
+    } else if (obj_is_shared(*stack)) {
         obj_assign(stack, obj_copy_representation(*stack));
+    }
     if (list_for_change(*stack, 2)) {
         list_push(*stack, view_of_keyword(token));
         list_push(*stack, parameter);

@@ -165,7 +165,7 @@ static Namespace *revive(Namespace *ns)
 Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
                      Tcl_CmdDeleteProc *delete_proc)
 {
-    if (ns->interp->is_deleted && !ns->interp->waking)
+    if ((ns->interp->is_deleted && !ns->interp->waking) || !memory_has_room_for_name(name.length))
         return NULL;
     Command *command = NEW(Command);
     *command = (Command){.obj_proc = proc,
@@ -330,7 +330,7 @@ int command_rename(Tcl_Interp *interp, Tcl_Obj *old_name, Tcl_Obj *new_name)
         return error_about(interp, "TCL LOOKUP COMMAND", from,
                            "can't %s \"%s\": command doesn't exist",
                            to.length ? "rename" : "delete", from.bytes);
-    if (signals_spoiled())
+    if (signals_spoiled() || !memory_has_room_for_name(to.length))
         return error_shortage(interp);
     if (to.length == 0) {
         command_delete(command);

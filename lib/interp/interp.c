@@ -1,6 +1,7 @@
 #include "interp/interp.h"
 
 #include "interp/namespace.h"
+#include "interp/poll.h"
 #include "interp/relatives.h"
 #include "interp/result.h"
 #include "thread/strict.h"
@@ -42,6 +43,8 @@ Tcl_Interp *interp_new(void)
 {
     Interps *interps = current_interps();
     interp_collect_handed_over(NULL);
+    if (signals_spoiled() && !poll_running)
+        signals_lower(SIGNAL_SPOILED); /* a shortage of the host's, which is not this one's */
 
     Tcl_Interp *interp = NEW(Tcl_Interp);
     interp->head.string_result = interp->result_space;

@@ -279,7 +279,8 @@ Namespace *namespace_walk(Namespace *start, Text path, bool creates)
         const Tcl_HashEntry *entry = namespace_member(ns, MEMBER_CHILD, text_between(name, at));
         if (entry)
             ns = entry->clientData;
-        else if (!creates || signals_interrupted() || !memory_admits(strlen(ns->public.fullName)))
+        else if (!creates || signals_interrupted() ||
+                 !memory_has_room_for_name(strlen(ns->public.fullName) + (size_t)(at - name)))
             ns = NULL;
         else
             ns = namespace_new(ns->interp, ns, text_between(name, at));

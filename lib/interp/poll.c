@@ -28,6 +28,9 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
     Tcl_Interp *previous = poll_running;
     if (previous && unlikely(previous->unwinding & UNWINDING_CANCEL) && interp_is_idle(previous))
         cancel_finish(previous);
+    /* The function that ran out of stack has given its answer, and no command was there to fail. */
+    if (!previous && signals_spoiled() && thread_signals.shortage == SHORTAGE_STACK)
+        signals_lower(SIGNAL_SPOILED);
     limit_switch(previous, interp);
     if (thread_registry)
         registry_publish_memory(memory_used());

@@ -2,6 +2,7 @@
 
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
+#include "value/error.h"
 
 static VarTrace *hold(VarTrace *trace)
 {
@@ -157,6 +158,9 @@ int var_trace_fire(Tcl_Interp *interp, const Place *place, int event)
     Var *var = place->var;
     if (var->flags & VAR_TRACING)
         return TCL_OK;
+    if (!memory_has_room_for_name(place->name.length +
+                                  (place->has_index ? place->index.length : 0)))
+        return error_shortage(interp);
     Firing firing;
     begin(&firing, interp, place);
     var->flags |= VAR_TRACING;

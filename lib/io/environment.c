@@ -128,7 +128,7 @@ static char *on_access(ClientData data, Tcl_Interp *interp, const char *name UNU
 void environment_install(Tcl_Interp *interp)
 {
     Var *var = var_in_namespace(interp->global, TEXT("env"), true);
-    if (var->cell.tag != CELL_EMPTY)
+    if (!var || var->cell.tag != CELL_EMPTY)
         return;
     refresh_all(interp, var_make_array(var));
     var_trace_add(var, TCL_TRACE_READS | TCL_TRACE_WRITES | TCL_TRACE_UNSETS | TCL_TRACE_ARRAY,

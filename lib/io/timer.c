@@ -100,12 +100,15 @@ static void remove_timer(Timers *timers, Timer *timer)
 /* The heap is small beside the timers that it lists, which have been counted already. */
 static void grow_heap(Timers *timers)
 {
-    timers->capacity = size_max(2 * timers->capacity, 8);
-    Timer **heap = memory_alloc(timers->capacity * sizeof *heap);
-    if (timers->heap)
-        memcpy(heap, timers->heap, timers->count * sizeof *heap);
-    memory_free(timers->heap);
+    size_t capacity = size_max(2 * timers->capacity, 8);
+    Timer **heap = memory_resize_if_possible(timers->heap, capacity * sizeof *heap);
+    if (!heap) {
+        signals_spoil(SHORTAGE_MEMORY);
+        capacity = timers->capacity + 1;
+        heap = (Timer **)Tcl_Realloc((char *)timers->heap, (unsigned)(capacity * sizeof *heap));
+    }
     timers->heap = heap;
+    timers->capacity = capacity;
 }
 
 Tcl_TimerToken timer_start(int64_t deadline, Tcl_TimerProc *proc, ClientData data)

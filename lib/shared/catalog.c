@@ -5,6 +5,8 @@
 
 #include <tcl.h>
 
+#include "thread/process.h"
+
 enum { CAPACITY = 768, BUCKETS = 2048, NAME_SPACE = 1024 };
 
 /* Chains hold one more than a position, so that zero ends them. */
@@ -15,6 +17,8 @@ static size_t joined_length;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static atomic_bool is_complete;
+
+HOLD_ACROSS_FORK(lock)
 
 void catalog_open(void (*fill)(void))
 {

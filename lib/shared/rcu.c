@@ -8,7 +8,9 @@
  */
 #include "shared/rcu.h"
 
+#include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 
 #include <urcu/urcu-bp.h>
 
@@ -35,10 +37,25 @@ _Static_assert(sizeof(RcuNode) == sizeof(struct cds_lfht_node), "RcuNode has roo
 enum { FIRST_SIZE = 512, BATCH_BLOCKS = 2048, BATCH_BYTES = 1 << 20 };
 
 static char grace_period; /* an address for the annotations */
-static atomic_bool has_worker;
 
-/* Threads that liburcu starts inherit their starter's mask, and must not take the host's signals.
- */
+typedef struct Batch {
+    struct Batch *next;
+    size_t count, bytes;
+    void *blocks[BATCH_BLOCKS];
+} Batch;
+
+/* Unlike call_rcu's, this thread can be ended and joined, and a forked child starts without it. */
+static struct {
+    pthread_mutex_t lock;
+    pthread_cond_t has_news;
+    Batch *waiting;
+    pthread_t thread;
+    bool exists, must_end;
+} reclaimer = {.lock = PTHREAD_MUTEX_INITIALIZER, .has_news = PTHREAD_COND_INITIALIZER};
+
+static RcuTable *tables; /* under the same lock */
+
+/* A new thread inherits its starter's mask, and must not take the host's signals. */
 static sigset_t block_signals(void)
 {
     sigset_t all, previous;
@@ -49,22 +66,22 @@ static sigset_t block_signals(void)
 
 static void before_fork(void)
 {
-    urcu_bp_call_rcu_before_fork();
+    pthread_mutex_lock(&reclaimer.lock);
     urcu_bp_before_fork();
 }
 
 static void after_fork_in_parent(void)
 {
     urcu_bp_after_fork_parent();
-    urcu_bp_call_rcu_after_fork_parent();
+    pthread_mutex_unlock(&reclaimer.lock);
 }
 
 static void after_fork_in_child(void)
 {
     urcu_bp_after_fork_child();
-    sigset_t mask = block_signals();
-    urcu_bp_call_rcu_after_fork_child();
-    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    reclaimer.exists = reclaimer.must_end = false;
+    pthread_cond_init(&reclaimer.has_news, NULL);
+    pthread_mutex_unlock(&reclaimer.lock);
 }
 
 static void watch_forks(void)
@@ -92,6 +109,10 @@ void rcu_table_init(RcuTable *table, bool (*matches)(const RcuNode *node, Text k
         Tcl_Panic("unable to create a shared table");
     table->matches = matches;
     table->size = FIRST_SIZE;
+    pthread_mutex_lock(&reclaimer.lock);
+    table->next = tables;
+    tables = table;
+    pthread_mutex_unlock(&reclaimer.lock);
 }
 
 typedef struct Probe {
@@ -147,27 +168,46 @@ void rcu_table_balance(RcuTable *table)
     table->is_growing = false;
 }
 
-typedef struct Batch {
-    struct rcu_head head;
-    size_t count, bytes;
-    void *blocks[BATCH_BLOCKS];
-} Batch;
-
 typedef struct Retired {
     Part part;
     Batch *batch;
 } Retired;
 
-static void free_batch(struct rcu_head *head)
+static void free_batches(Batch *batch)
 {
-    HAPPENS_AFTER(head);
+    urcu_bp_synchronize_rcu();
     HAPPENS_AFTER(&grace_period);
-    Batch *batch = CONTAINER_OF(head, Batch, head);
-    for (size_t i = 0; i < batch->count; i++)
-        memory_free(batch->blocks[i]);
-    memory_free(batch);
+    for (Batch *next; batch; batch = next) {
+        next = batch->next;
+        for (size_t i = 0; i < batch->count; i++)
+            memory_free(batch->blocks[i]);
+        memory_free(batch);
+    }
 }
 
+/* Grace periods disturb every thread, so it lets batches gather for a while before each. */
+static void *reclaim(void *unused UNUSED)
+{
+    enum { GATHERING_MS = 10 };
+    pthread_mutex_lock(&reclaimer.lock);
+    while (reclaimer.waiting || !reclaimer.must_end) {
+        Batch *batches = reclaimer.waiting;
+        if (!batches) {
+            pthread_cond_wait(&reclaimer.has_news, &reclaimer.lock);
+            continue;
+        }
+        reclaimer.waiting = NULL;
+        int pause = reclaimer.must_end ? 0 : GATHERING_MS;
+        pthread_mutex_unlock(&reclaimer.lock);
+        free_batches(batches);
+        poll(NULL, 0, pause);
+        pthread_mutex_lock(&reclaimer.lock);
+    }
+    pthread_mutex_unlock(&reclaimer.lock);
+    return NULL;
+}
+
+/* If no thread can be started, the batch waits for the next. */
 static void send_batch(Part *part)
 {
     Retired *retired = (Retired *)part;
@@ -176,11 +216,16 @@ static void send_batch(Part *part)
         return;
     retired->batch = NULL;
     memory_disown(batch);
-    HAPPENS_BEFORE(&batch->head);
-    sigset_t mask = block_signals();
-    urcu_bp_call_rcu(&batch->head, free_batch);
-    pthread_sigmask(SIG_SETMASK, &mask, NULL);
-    has_worker = true;
+    pthread_mutex_lock(&reclaimer.lock);
+    batch->next = reclaimer.waiting;
+    reclaimer.waiting = batch;
+    if (!reclaimer.exists) {
+        sigset_t mask = block_signals();
+        reclaimer.exists = pthread_create(&reclaimer.thread, NULL, reclaim, NULL) == 0;
+        pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    }
+    pthread_cond_signal(&reclaimer.has_news);
+    pthread_mutex_unlock(&reclaimer.lock);
 }
 
 void rcu_retire(void *block)
@@ -198,10 +243,35 @@ void rcu_retire(void *block)
         send_batch(&retired->part);
 }
 
+/* A table's own links have flags in their low bits, so a leak checker takes its nodes for lost. */
+static void list_survivors(RcuTable *table)
+{
+    size_t room = table->count, count = 0;
+    free((void *)table->survivors);
+    if (!(table->survivors = (RcuNode **)calloc(room + 1, sizeof(RcuNode *))))
+        return;
+    struct cds_lfht_iter walk;
+    rcu_enter();
+    for (cds_lfht_first(table->buckets, &walk); cds_lfht_iter_get_node(&walk) && count < room;
+         cds_lfht_next(table->buckets, &walk))
+        table->survivors[count++] = (RcuNode *)cds_lfht_iter_get_node(&walk);
+    rcu_leave();
+}
+
 void rcu_drain(void)
 {
     if (thread_registry && thread_registry->parts[PART_RETIRED])
         send_batch(thread_registry->parts[PART_RETIRED]);
-    if (has_worker)
-        urcu_bp_barrier();
+    pthread_mutex_lock(&reclaimer.lock);
+    if (reclaimer.exists && !reclaimer.must_end) {
+        reclaimer.must_end = true;
+        pthread_cond_signal(&reclaimer.has_news);
+        pthread_mutex_unlock(&reclaimer.lock);
+        pthread_join(reclaimer.thread, NULL);
+        pthread_mutex_lock(&reclaimer.lock);
+        reclaimer.exists = reclaimer.must_end = false;
+    }
+    for (RcuTable *table = tables; table; table = table->next)
+        list_survivors(table);
+    pthread_mutex_unlock(&reclaimer.lock);
 }

@@ -22,6 +22,8 @@ typedef struct RcuTable {
     bool (*matches)(const RcuNode *node, Text key);
     atomic_size_t count, size;
     atomic_bool is_growing;
+    struct RcuTable *next;
+    RcuNode **survivors; /* for rcu_drain */
 } RcuTable;
 
 void rcu_table_init(RcuTable *table, bool (*matches)(const RcuNode *node, Text key));

@@ -1,5 +1,6 @@
 /* Async handlers. Marking one takes no lock, so any thread or signal handler may do it. */
 #include "base/memory.h"
+#include "thread/process.h"
 #include "thread/strict.h"
 
 typedef struct Tcl_AsyncHandler_ {
@@ -21,6 +22,8 @@ typedef struct Asyncs {
 /* Those whose threads have ended, and that the host may yet mark or delete. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static Async *orphans;
+
+HOLD_ACROSS_FORK(lock)
 
 static void disown(Async *async)
 {

@@ -1,6 +1,7 @@
 #include "thread/exit.h"
 
 #include "base/memory.h"
+#include "thread/process.h"
 #include "thread/registry.h"
 
 typedef struct ExitHandler {
@@ -17,6 +18,8 @@ typedef struct ThreadHandlers {
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static ExitHandler *process_handlers;
 static Tcl_ExitProc *_Atomic exit_proc;
+
+HOLD_ACROSS_FORK(lock)
 
 static void add_handler(ExitHandler **list, Tcl_ExitProc *proc, ClientData data)
 {

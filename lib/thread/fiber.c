@@ -13,6 +13,14 @@
 #include <sanitizer/tsan_interface.h>
 #endif
 
+/* Valgrind takes a switch between neighbouring stacks for a huge frame, unless it is told. */
+#if __has_include(<valgrind/valgrind.h>)
+#include <valgrind/valgrind.h>
+#else
+#define VALGRIND_STACK_REGISTER(start, end) 0U
+#define VALGRIND_STACK_DEREGISTER(id) ((void)(id))
+#endif
+
 enum {
     /* An idle stack keeps the pages that were used: few in a coroutine, most in a fiber_call. */
     POOL_LIMIT = 256,
@@ -32,6 +40,7 @@ typedef struct Fibers {
 
 static void unmap(Fibers *fibers, Fiber *fiber)
 {
+    VALGRIND_STACK_DEREGISTER(fiber->valgrind_id);
     munmap(fiber->stack, fiber->size);
     memory_free(fiber);
     fibers->mapped_count--;
@@ -134,6 +143,7 @@ static Fiber *map_fiber(Fibers *fibers, size_t size)
     Fiber *fiber = NEW(Fiber);
     fiber->stack = stack;
     fiber->size = size;
+    fiber->valgrind_id = VALGRIND_STACK_REGISTER(stack, stack + size);
     return fiber;
 }
 

@@ -37,6 +37,7 @@ typedef struct Fiber {
     FiberTask *task;
     char *stack;
     size_t size;
+    unsigned valgrind_id;
     struct Fiber *next_idle;
 } Fiber;
 

@@ -24,6 +24,18 @@ typedef struct Bucket {
 static Bucket buckets[1 << BUCKET_BITS] = {
     [0 ...(1 << BUCKET_BITS) - 1] = {.lock = PTHREAD_MUTEX_INITIALIZER}};
 
+/* A chain is whole at every moment, so the child of a fork needs only fresh locks. */
+static void renew_locks(void)
+{
+    for (size_t i = 0; i < COUNT_OF(buckets); i++)
+        pthread_mutex_init(&buckets[i].lock, NULL);
+}
+
+__attribute__((constructor)) static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, renew_locks);
+}
+
 static Bucket *lock_bucket(ClientData block)
 {
     Bucket *bucket =

@@ -2,6 +2,7 @@
 #ifndef HEDDLE_THREAD_PROCESS_H
 #define HEDDLE_THREAD_PROCESS_H
 
+#include <pthread.h>
 #include <sys/types.h>
 
 #include "base/common.h"
@@ -9,6 +10,21 @@
 /* Held around each use of `environ`, getenv and setenv. No script runs meanwhile. */
 void process_lock_environment(bool will_change);
 void process_unlock_environment(void);
+
+/* Defines hooks that keep a fork from catching a static mutex while another thread holds it. */
+#define HOLD_ACROSS_FORK(mutex)                                              \
+    static void lock_for_fork(void)                                          \
+    {                                                                        \
+        pthread_mutex_lock(&(mutex));                                        \
+    }                                                                        \
+    static void unlock_after_fork(void)                                      \
+    {                                                                        \
+        pthread_mutex_unlock(&(mutex));                                      \
+    }                                                                        \
+    __attribute__((constructor)) static void watch_forks(void)               \
+    {                                                                        \
+        pthread_atfork(lock_for_fork, unlock_after_fork, unlock_after_fork); \
+    }
 
 /* A child that nobody is going to wait for. process_reap collects those that have ended. */
 void process_detach(pid_t pid);

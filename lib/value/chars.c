@@ -221,6 +221,18 @@ bool chars_append_obj(Tcl_Obj *obj, Tcl_Obj *addition)
     return !signals_spoiled() && chars_append(obj, text);
 }
 
+void chars_cut_back(Tcl_Obj *obj, Extent extent)
+{
+    if (bytes_is_pure(obj)) {
+        bytes_of(obj)->length = extent.length;
+        return;
+    }
+    Text text = obj_text(obj);
+    size_t length = extent.is_of_bytes ? utf8_offset(text, extent.length) : extent.length;
+    if (length < text.length)
+        chars_resize(obj, length);
+}
+
 Tcl_Obj *chars_join(size_t count, Tcl_Obj *const items[])
 {
     if (count == 1)

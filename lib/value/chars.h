@@ -7,7 +7,7 @@
 #ifndef HEDDLE_VALUE_CHARS_H
 #define HEDDLE_VALUE_CHARS_H
 
-#include "value/obj.h"
+#include "value/bytes.h"
 
 extern const Tcl_ObjType chars_type;
 
@@ -34,6 +34,20 @@ Tcl_Obj *chars_range(Tcl_Obj *obj, size_t first, size_t count);
 /* Append to an unshared value; the addition may be part of it. On failure it stays as it was. */
 bool chars_append(Tcl_Obj *obj, Text text);
 bool chars_append_obj(Tcl_Obj *obj, Tcl_Obj *addition);
+
+/* How far a value reached, so that what is then appended can be taken back. That cannot fail. */
+typedef struct Extent {
+    uint32_t length;
+    bool exists, is_of_bytes;
+} Extent;
+
+ALWAYS_INLINE Extent chars_extent(Tcl_Obj *obj)
+{
+    return bytes_is_pure(obj) ? (Extent){(uint32_t)bytes_of(obj)->length, true, true}
+                              : (Extent){(uint32_t)obj_text(obj).length, true, false};
+}
+
+void chars_cut_back(Tcl_Obj *obj, Extent extent);
 
 /* The values end to end: a new one, unless there is only one. */
 Tcl_Obj *chars_join(size_t count, Tcl_Obj *const items[]);

@@ -27,8 +27,22 @@ ALWAYS_INLINE char *try_alloc_bytes(size_t length)
     return bytes;
 }
 
+NOINLINE static void put_long_text(Tcl_Obj *obj, Text text)
+{
+    char *bytes = try_alloc_bytes(text.length);
+    obj->bytes = bytes && text_try_copy(bytes, text) ? bytes : NULL;
+    if (obj->bytes)
+        obj->length = (int)text.length;
+    else
+        memory_free(bytes);
+}
+
 void obj_put_text(Tcl_Obj *obj, Text text)
 {
+    if (unlikely(text.length > WORK_BETWEEN_LOOKS)) {
+        put_long_text(obj, text);
+        return;
+    }
     obj->bytes = text.length ? try_alloc_bytes(text.length) : shared_empty.bytes;
     if (unlikely(!obj->bytes))
         return;

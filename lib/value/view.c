@@ -78,7 +78,13 @@ static void rebuild(Views *views, size_t capacity, bool drop_idle)
 {
     Slot *old = views->slots;
     size_t old_capacity = views->capacity;
-    views->slots = memory_alloc_zeroed(capacity * sizeof(Slot));
+    Slot *slots = memory_resize_if_possible(NULL, capacity * sizeof(Slot));
+    if (!slots && views->count < old_capacity - old_capacity / 8) {
+        signals_spoil(SHORTAGE_MEMORY);
+        return;
+    }
+    views->slots =
+        memset(slots ? slots : memory_alloc(capacity * sizeof(Slot)), 0, capacity * sizeof(Slot));
     views->capacity = capacity;
     views->count = views->weight = 0;
     for (size_t i = 0; i < old_capacity; i++) {

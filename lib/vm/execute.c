@@ -238,6 +238,10 @@ op_CONCAT:
 op_RAISE:
     handler_raise(vm, pc);
     goto failed;
+op_LOOK:
+    if (signals_interrupted_after(WORK_BETWEEN_LOOKS / 2))
+        goto failed;
+    NEXT();
 op_SETTLE:
     if (pc->a != NOWHERE)
         cell_set(operand_register(vm, pc->a),

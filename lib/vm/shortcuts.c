@@ -105,6 +105,15 @@ static bool rereads(Vm vm, const CallSite *site, const Cell *variable)
     return false;
 }
 
+/* Appending several values is all or nothing. What is still shared has not been changed. */
+COLD static void take_back(Cell *variable, Extent old)
+{
+    if (!old.exists)
+        cell_clear(variable);
+    else if (!obj_is_shared(variable->obj))
+        chars_cut_back(variable->obj, old);
+}
+
 Cell shortcut_append(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
@@ -112,12 +121,19 @@ Cell shortcut_append(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     Cell *variable = can_peek_from(vm, site, 2) ? scalar(vm, pc->b) : NULL;
     if (!variable || rereads(vm, site, variable))
         return MISS;
-    for (size_t i = 2; i < site->count && !signals_spoiled(); i++) {
-        Tcl_Obj *addition = operand_fetch(vm, site->words[i]);
+    Extent old = site->count > 3 && variable->tag != CELL_EMPTY ? chars_extent(cell_box(variable))
+                                                                : (Extent){0};
+    size_t next = 2;
+    for (; next < site->count && !signals_spoiled(); next++) {
+        Tcl_Obj *addition = operand_fetch(vm, site->words[next]);
         var_append_text(variable, addition);
         obj_release(addition);
     }
-    return signals_spoiled() ? SHORTCUT_DONE : changed(vm, pc, variable);
+    if (likely(!signals_spoiled()))
+        return changed(vm, pc, variable);
+    if (site->count > 3 && next > 2)
+        take_back(variable, old);
+    return SHORTCUT_DONE;
 }
 
 static bool list_has_room(const Tcl_Obj *obj)
@@ -144,7 +160,9 @@ Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc
         cell_set(variable, list_new(0, NULL));
     if (variable->tag != CELL_OBJ || !list_get(NULL, variable->obj))
         return MISS;
-    for (size_t i = 2; i < site->count && !signals_spoiled(); i++) {
+    if (site->count > 3 && !list_for_change(unshared(variable), site->count - 2))
+        return SHORTCUT_DONE;
+    for (size_t i = 2; i < site->count; i++) {
         Tcl_Obj *item = operand_fetch(vm, site->words[i]);
         list_append(unshared(variable), item);
         obj_release(item);

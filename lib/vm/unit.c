@@ -2,6 +2,7 @@
 
 #include "base/utf8.h"
 #include "interp/backtrace.h"
+#include "value/dict.h"
 #include "value/view.h"
 
 _Static_assert(sizeof(Cell) == OPERAND_STEP, "an operand is the offset of a cell");
@@ -42,6 +43,16 @@ static void fill_constants(Unit *unit, VarCache *caches)
     }
 }
 
+enum { MANY_LOCALS = 128 };
+
+/* Backwards, for of two parameters with one name it is the first that counts. */
+static void index_locals(Layout *layout)
+{
+    layout->positions = obj_hold(dict_new_sized(layout->count));
+    for (size_t i = layout->count; i-- > 0 && !signals_interrupted();)
+        dict_put(layout->positions, layout->names[i], number_new_int((int64_t)i));
+}
+
 /* One block: the Unit, its constants, sites and names, and the caches of variables. */
 static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
 {
@@ -68,7 +79,7 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
         .instructions = code->instructions,
         .constants = constants,
         .sites = sites,
-        .layout = {registry_stamp(), code->local_count, names},
+        .layout = {registry_stamp(), code->local_count, names, NULL},
         .code = code,
         .text = source ? shared_text(source) : obj_text(script),
         .source = source,
@@ -85,6 +96,8 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
     }
     for (size_t i = 0; i < code->local_count; i++)
         names[i] = constant_cell(unit, constant_of_operand(code->local_names[i]))->obj;
+    if (unlikely(code->local_count > MANY_LOCALS))
+        index_locals(&unit->layout);
     if (!signals_spoiled())
         return unit;
     unit_free(unit);
@@ -103,6 +116,7 @@ void unit_free(Unit *unit)
     for (size_t i = 0; unit->excerpts && i < unit->code->span_count; i++)
         obj_assign(&unit->excerpts[i].text, NULL);
     memory_free(unit->excerpts);
+    obj_assign(&unit->layout.positions, NULL);
     code_release(unit->code);
     if (unit->source)
         shared_unpin(unit->source);

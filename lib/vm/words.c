@@ -52,7 +52,7 @@ static Tcl_Obj *join_few(Vm vm, const CallSite *site)
         parts[i] = cell_text(cell, spaces[i]);
         length += parts[i].length;
     }
-    Tcl_Obj *joined = obj_try_new_sized(length);
+    Tcl_Obj *joined = likely(length <= WORK_BETWEEN_LOOKS) ? obj_try_new_sized(length) : NULL;
     if (!joined)
         return NULL;
     char *at = joined->bytes;
@@ -127,6 +127,7 @@ Cell word_start_walk(Tcl_Interp *interp, Activation *act, const Instruction *pc)
         pc->op == OP_EACH_START ? list_get(interp, obj) != NULL : dict_get(interp, obj) != NULL;
     if (!is_valid || obj_is_shared(obj))
         obj_assign(&obj, is_valid ? obj_copy_representation(obj) : NULL);
-    *operand_register(vm, pc->a + OPERAND_STEP) = cell_of_int(0);
+    *operand_register(vm, pc->a + OPERAND_STEP) =
+        cell_of_int(obj && pc->op == OP_PAIRS_START ? dict_first(dict_of(obj)) : 0);
     return obj ? cell_of_held(obj) : FAILED;
 }

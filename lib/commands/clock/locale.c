@@ -267,7 +267,8 @@ const Locale *locale_find(Tcl_Interp *interp, Tcl_Obj *name)
     if (!take_witnesses(interp, cache) || cache->named.numEntries >= CACHE_LIMIT)
         forget_named(cache);
     Locale *locale = hash_get(&cache->named, obj_text(name));
-    if (locale || !(locale = load(interp, obj_text(name))))
+    if (locale || !memory_has_room_for_name(obj_text(name).length) ||
+        !(locale = load(interp, obj_text(name))))
         return locale;
     take_witnesses(interp, cache);
     Tcl_HashEntry *entry = hash_add(&cache->named, obj_text(name));
