@@ -351,6 +351,19 @@ static Ensemble *allocate(Namespace *ns, bool takes_prefixes)
     return ensemble;
 }
 
+static bool relay_ensemble(ClientData data, size_t objc, Tcl_Obj *const objv[], Relay *relay)
+{
+    Ensemble *ensemble = data;
+    bool is_usual = objc > 1 && ensemble->parameter_count == 0 &&
+                    ensemble->ns->state == NAMESPACE_LIVE && has_table(ensemble);
+    const Subcommand *subcommand = is_usual ? find_subcommand(ensemble, objv[1]) : NULL;
+    if (!subcommand)
+        return false;
+    const List *target = list_of(subcommand->target);
+    *relay = (Relay){2, target->count, target->items, ensemble->ns};
+    return target->count > 0;
+}
+
 Ensemble *ensemble_new(Namespace *home, Text name, Namespace *ns, bool takes_prefixes)
 {
     Ensemble *ensemble = allocate(ns, takes_prefixes);
@@ -358,6 +371,7 @@ Ensemble *ensemble_new(Namespace *home, Text name, Namespace *ns, bool takes_pre
         release(ensemble);
         return NULL;
     }
+    ensemble->command->relay = relay_ensemble;
     namespace_add_hook(ns, &ensemble->hook);
     return ensemble;
 }

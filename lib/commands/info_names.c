@@ -174,7 +174,7 @@ static int list_locals(Tcl_Interp *interp, const Listing *listing, bool includes
         add_local(listing, obj_text(frame->layout->names[i]), &frame->locals[i], includes_links);
     Tcl_HashSearch search;
     if (frame->layout && frame->extra_locals) {
-        HASH_FOR_EACH(entry, frame->extra_locals, &search) {
+        HASH_FOR_EACH(entry, &frame->extra_locals->table, &search) {
             add_local(listing, text_of(hash_key(entry)), &var_of_entry(entry)->cell,
                       includes_links);
         }

@@ -1,15 +1,23 @@
 /* Creating and initialising interpreters. */
+#include "embed/create.h"
+
 #include "embed/builtins.h"
 #include "embed/stubs.h"
 #include "embed/variables.h"
 #include "interp/package.h"
 #include "io/environment.h"
 
-Tcl_Interp *Tcl_CreateInterp(void)
+Tcl_Interp *create_interp(void)
 {
     Tcl_Interp *interp = interp_new();
     interp->head.stubs = &stubs;
     interp->global->seed = &builtins_seed;
+    return interp;
+}
+
+Tcl_Interp *Tcl_CreateInterp(void)
+{
+    Tcl_Interp *interp = create_interp();
     Tcl_Obj *preference = environment_get("TCL_PKG_PREFER_LATEST");
     if (preference)
         packages_of(interp)->prefers_latest = true;

@@ -86,6 +86,14 @@ static int attach(Tcl_Interp *interp, Alias *alias, Tcl_Interp *source, Text nam
     return alias_check_loop(interp, alias->command);
 }
 
+static bool relay_alias(ClientData data, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED,
+                        Relay *relay)
+{
+    const Alias *alias = data;
+    *relay = (Relay){1, alias->words->count, alias->words->items, alias->target->global};
+    return alias->token != NULL;
+}
+
 int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *target, Tcl_Obj *words,
               Tcl_ObjCmdProc *proc)
 {
@@ -107,6 +115,8 @@ int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *tar
         on_command_deleted(alias);
     else if (code != TCL_OK)
         alias_delete(alias);
+    else if (source == target)
+        alias->command->relay = relay_alias;
     interp_release(target);
     interp_release(source);
     return code;

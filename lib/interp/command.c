@@ -252,6 +252,7 @@ void command_reimplement(Command *command, Tcl_ObjCmdProc *proc, ClientData data
     command->kind = COMMAND_OTHER;
     command->obj_proc = proc;
     command->obj_data = data;
+    command->relay = NULL;
     forget_lookups_of(command);
 }
 

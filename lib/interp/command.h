@@ -12,10 +12,22 @@ typedef enum CommandKind {
     COMMAND_OTHER,
 } CommandKind;
 
+/* A call as it is passed on: its first `removed` words give way to these, of which there is at
+ * least one. */
+typedef struct Relay {
+    size_t removed, count;
+    Tcl_Obj *const *words;
+    Namespace *lookup;
+} Relay;
+
+/* Whether obj_proc would do no more than pass this call on. Runs no script. */
+typedef bool RelayProc(ClientData data, size_t objc, Tcl_Obj *const objv[], Relay *relay);
+
 /* Any command can be run through obj_proc. The kind lets the VM take a shorter way. */
 typedef struct Tcl_Command_ {
     Tcl_ObjCmdProc *obj_proc;
     ClientData obj_data;
+    RelayProc *relay; /* or NULL */
     CommandKind kind;
     bool is_watched; /* it has execution traces */
     bool is_deleted;

@@ -12,6 +12,12 @@ typedef struct Layout {
     Tcl_Obj *positions; /* if there are many: a dictionary from each name to an int */
 } Layout;
 
+/* A procedure's locals that the compiler did not see. */
+typedef struct ExtraLocals {
+    Tcl_HashTable table;
+    uint64_t stamp; /* changes when one that is in a cache goes */
+} ExtraLocals;
+
 typedef struct Frame Frame;
 
 /* The first member of whatever a kind of procedure, such as a method, attaches to its frame. */
@@ -28,7 +34,7 @@ struct Frame {
     Frame *previous;      /* what was innermost before; not `caller` if that did an `uplevel` */
     const Layout *layout; /* NULL unless this is a procedure's frame */
     Cell *locals;
-    Tcl_HashTable *extra_locals; /* those that the compiler did not see; or NULL */
+    ExtraLocals *extra_locals; /* or NULL */
     struct Proc *proc;
     FrameContext *context;
     Tcl_Obj *tailcall; /* what is to run when the procedure has returned */

@@ -274,8 +274,9 @@ Namespace *namespace_walk(Namespace *start, Text path, bool creates)
         if (at == end)
             break;
         const char *name = at;
-        while (at < end && !is_separator(at, end))
+        while ((at = memchr(at, ':', (size_t)(end - at))) && !is_separator(at, end))
             at++;
+        at = at ? at : end;
         const Tcl_HashEntry *entry = namespace_member(ns, MEMBER_CHILD, text_between(name, at));
         if (entry)
             ns = entry->clientData;

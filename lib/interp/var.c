@@ -31,7 +31,9 @@ static void leave_table(Tcl_Interp *interp, Var *var)
 {
     if (!(var->flags & VAR_IN_TABLE))
         return;
-    if (var->flags & VAR_CACHED)
+    if (var->flags & VAR_CACHED && var->flags & VAR_OF_FRAME)
+        CONTAINER_OF(var->entry.tablePtr, ExtraLocals, table)->stamp = registry_stamp();
+    else if (var->flags & VAR_CACHED)
         interp->variable_stamp = registry_stamp();
     if (var->flags & VAR_ELEMENT)
         var_end_searches(CONTAINER_OF(var->entry.tablePtr, Array, elements));

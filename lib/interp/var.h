@@ -161,7 +161,7 @@ void var_clear_table(Tcl_Interp *interp, Tcl_HashTable *table, Namespace *ns);
 /* What compiled code remembers about a variable that it reaches by name. */
 typedef struct VarCache {
     Tcl_Obj *name;
-    uint64_t scope; /* the stamp of a Layout or a Namespace */
+    uint64_t scope; /* the stamp of a Layout, of ExtraLocals or of a Namespace */
     uint64_t stamp;
     Var *var;
     uint32_t local;
@@ -177,7 +177,8 @@ ALWAYS_INLINE Cell *var_through_cache(Tcl_Interp *interp, VarCache *cache)
     const Frame *frame = interp->frame;
     if (cache->var) {
         bool applies = cache->scope == frame->ns->stamp && (cache->is_qualified || !frame->layout);
-        if (applies && cache->stamp == interp->variable_stamp)
+        if ((applies && cache->stamp == interp->variable_stamp) ||
+            (frame->extra_locals && cache->scope == frame->extra_locals->stamp))
             return var_is_plain(cache->var) ? &cache->var->cell : NULL;
     } else if (frame->layout && cache->scope == frame->layout->stamp) {
         return &frame->locals[cache->local];

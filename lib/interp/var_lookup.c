@@ -111,7 +111,8 @@ static void remember_local(const Frame *frame, Tcl_Obj *name, const Cell *local)
 
 static Var *extra_local(Frame *frame, Text name, bool creates)
 {
-    const Tcl_HashEntry *entry = frame->extra_locals ? hash_find(frame->extra_locals, name) : NULL;
+    const Tcl_HashEntry *entry =
+        frame->extra_locals ? hash_find(&frame->extra_locals->table, name) : NULL;
     if (entry)
         return var_of_entry(entry);
     Var *meant = frame->context && frame->context->resolve
@@ -121,9 +122,10 @@ static Var *extra_local(Frame *frame, Text name, bool creates)
         return meant;
     if (!frame->extra_locals) {
         frame->extra_locals = memory_alloc(sizeof *frame->extra_locals);
-        hash_init(frame->extra_locals);
+        hash_init(&frame->extra_locals->table);
+        frame->extra_locals->stamp = registry_stamp();
     }
-    return add_var(frame->extra_locals, name, VAR_OF_FRAME);
+    return add_var(&frame->extra_locals->table, name, VAR_OF_FRAME);
 }
 
 static bool is_local(const Tcl_Interp *interp, QualifiedName name, int flags)
@@ -267,6 +269,10 @@ Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache)
         *cache =
             (VarCache){cache->name, frame->ns->stamp,          interp->variable_stamp, place.var,
                        0,           name.qualifiers.length > 0};
+    } else if (frame->extra_locals && place.var->entry.tablePtr == &frame->extra_locals->table) {
+        place.var->flags |= VAR_CACHED;
+        *cache =
+            (VarCache){.name = cache->name, .scope = frame->extra_locals->stamp, .var = place.var};
     }
     return var_is_plain(place.var) ? place.cell : NULL;
 }

@@ -129,12 +129,17 @@ Tcl_Obj *obj_copy_representation(Tcl_Obj *obj)
     return copy_representation_into(obj_new_typed(NULL), obj);
 }
 
-void obj_free_bytes(char *bytes)
+ALWAYS_INLINE void free_bytes(char *bytes)
 {
     if (likely(!(memory_header(bytes)->tag & BLOCK_SHARED)))
         memory_free(bytes);
     else if (bytes != shared_empty.bytes)
         shared_unpin(shared_of_bytes(bytes));
+}
+
+void obj_free_bytes(char *bytes)
+{
+    free_bytes(bytes);
 }
 
 NOINLINE static void free_with_representation(Tcl_Obj *obj)
@@ -159,7 +164,9 @@ NOINLINE static void free_with_representation(Tcl_Obj *obj)
 
 void obj_free(Tcl_Obj *obj)
 {
-    obj_drop_text(obj);
+    if (obj->bytes)
+        free_bytes(obj->bytes);
+    obj->bytes = NULL;
     if (obj->typePtr && obj->typePtr->freeIntRepProc)
         free_with_representation(obj);
     else

@@ -48,6 +48,15 @@ ALWAYS_INLINE void *stack_push(Tcl_Interp *interp, size_t size)
     return top;
 }
 
+/* Gives the last that was pushed another size, if it can stay where it is. */
+ALWAYS_INLINE bool stack_try_resize(Tcl_Interp *interp, void *block, size_t size)
+{
+    if (size >= (uintptr_t)interp->machine.end - (uintptr_t)block)
+        return false;
+    interp->machine.top = (char *)block + size;
+    return true;
+}
+
 /* Gives back the last that was pushed. */
 ALWAYS_INLINE void stack_pop(Tcl_Interp *interp, const void *block)
 {

@@ -44,8 +44,43 @@ static bool add_expanded(Vm vm, Tcl_Obj *words, const CallSite *site, size_t pos
     return is_added;
 }
 
+/* How many words there will be, if all are at hand and those to expand are lists already; else
+ * zero. */
+static size_t count_expanded(Vm vm, const CallSite *site)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < site->count; i++) {
+        const Cell *cell = operand_peek(vm, site->words[i] & ~OPERAND_EXPANDS);
+        bool expands = site->words[i] & OPERAND_EXPANDS;
+        if (!cell || (expands && (cell->tag != CELL_OBJ || cell->obj->typePtr != &list_type)))
+            return 0;
+        count += expands ? list_of(cell->obj)->count : 1;
+    }
+    return count;
+}
+
+static Tcl_Obj **push_counted(Vm vm, const CallSite *site, size_t count)
+{
+    Tcl_Obj **objv = stack_push(vm.interp, count * sizeof(Tcl_Obj *)), **next = objv;
+    for (size_t i = 0; objv && i < site->count; i++) {
+        Tcl_Obj *word = operand_fetch(vm, site->words[i] & ~OPERAND_EXPANDS);
+        if (!(site->words[i] & OPERAND_EXPANDS)) {
+            *next++ = word;
+            continue;
+        }
+        const List *list = list_of(word);
+        for (size_t item = 0; item < list->count; item++)
+            *next++ = obj_hold(list->items[item]);
+        obj_release(word);
+    }
+    return objv;
+}
+
 static Tcl_Obj **push_expanded(Vm vm, const CallSite *site, size_t *objc)
 {
+    enum { MOST_UNINTERRUPTED = 1 << 12 };
+    if ((*objc = count_expanded(vm, site)) > 0 && *objc < MOST_UNINTERRUPTED)
+        return push_counted(vm, site, *objc);
     Tcl_Obj *words = list_try_new_sized(site->count + 4), **objv = NULL;
     size_t added = 0;
     while (words && added < site->count && add_expanded(vm, words, site, added))
@@ -67,8 +102,14 @@ static bool is_constant(Vm vm, Operand word)
     return word < 0 && operand_cell(vm, word)->tag == CELL_OBJ;
 }
 
-static void find_row(Vm vm, CallSite *site)
+static void find_target(Vm vm, CallSite *site)
 {
+    if (site->command->kind == COMMAND_PROC) {
+        Proc *proc = site->proc = site->command->obj_data;
+        site->target = proc_accepts(proc, site->count - 1) ? TARGET_PROCEDURE : TARGET_OTHER;
+        site->is_exact = proc->count == site->count - 1 && !proc->is_variadic;
+        return;
+    }
     const Builtin *row = site->command->kind == COMMAND_BUILTIN ? site->command->obj_data : NULL;
     /*
      * `yield` and a coroutine's command each return in the other's place. The processor predicts
@@ -76,8 +117,8 @@ static void find_row(Vm vm, CallSite *site)
      */
     if (row && coroutine_is_yield(row))
         row = NULL;
-    site->names_subcommand = row && row->subcommands;
-    if (site->names_subcommand) {
+    bool names_subcommand = row && row->subcommands;
+    if (names_subcommand) {
         Tcl_Obj *word = site->count > 1 && is_constant(vm, site->words[1])
                             ? operand_cell(vm, site->words[1])->obj
                             : NULL;
@@ -86,8 +127,11 @@ static void find_row(Vm vm, CallSite *site)
                  : -1;
         row = found < 0 ? NULL : &row->subcommands[found];
     }
-    site->row =
-        row && row->proc && builtin_accepts(row, site->count - site->names_subcommand) ? row : NULL;
+    site->row = row;
+    if (row && row->proc && builtin_accepts(row, site->count - names_subcommand))
+        site->target = names_subcommand ? TARGET_SUBCOMMAND_ROW : TARGET_ROW;
+    else
+        site->target = TARGET_OTHER;
 }
 
 NOINLINE static Command *find_command(Vm vm, CallSite *site, Tcl_Obj *name)
@@ -104,17 +148,47 @@ NOINLINE static Command *find_command(Vm vm, CallSite *site, Tcl_Obj *name)
         site->command = command;
         site->stamp = interp->call_stamp;
         site->scope = ns->scope;
-        find_row(vm, site);
+        find_target(vm, site);
     }
     return command;
 }
 
+/*
+ * If an ensemble or an alias would only pass these words on to a procedure: replaces them, on the
+ * VM's stack, with that procedure's, and returns it. Otherwise returns the command itself.
+ */
+static Command *follow_relay(Tcl_Interp *interp, Command *command, size_t *objc, Tcl_Obj *words[])
+{
+    Relay relay;
+    if (!command->relay(command->obj_data, *objc, words, &relay))
+        return command;
+    size_t kept = *objc - relay.removed, count = relay.count + kept;
+    Command *target = command_find_by_obj(relay.lookup, relay.words[0]);
+    if (!target || target->kind != COMMAND_PROC || target->is_watched ||
+        !proc_accepts(target->obj_data, count - 1) ||
+        !stack_try_resize(interp, words, count * sizeof(Tcl_Obj *)))
+        return command;
+    for (size_t i = 0; i < relay.count; i++)
+        obj_hold(relay.words[i]);
+    for (size_t i = 0; i < relay.removed; i++)
+        obj_release(words[i]);
+    memmove(words + relay.count, words + relay.removed, kept * sizeof(Tcl_Obj *));
+    for (size_t i = 0; i < relay.count; i++)
+        words[i] = relay.words[i];
+    interp->command_count++;
+    *objc = count;
+    return target;
+}
+
 /* Takes over words that are on the VM's stack. */
 NOINLINE static int call_in_general(Tcl_Interp *interp, Command *command, size_t objc,
-                                    Tcl_Obj *const objv[])
+                                    Tcl_Obj *objv[])
 {
     int code;
-    if (unlikely(!command || !eval_is_routine(interp, command))) {
+    bool is_routine = command && eval_is_routine(interp, command);
+    if (is_routine && command->relay)
+        command = follow_relay(interp, command, &objc, objv);
+    if (unlikely(!is_routine)) {
         code = command ? eval_command(interp, command, objc, objv) : eval_words(interp, objc, objv);
     } else if (command->kind != COMMAND_PROC) {
         code = eval_routinely(interp, command, objc, objv);
@@ -149,7 +223,7 @@ ALWAYS_INLINE int call_row(Tcl_Interp *interp, const CallSite *site, Tcl_Obj *co
     int code;
     interp->command_count++;
     interp->machine.depth++;
-    if (site->names_subcommand) {
+    if (site->target == TARGET_SUBCOMMAND_ROW) {
         Rewrite rewrite = {
             .original = objv, .removed = 2, .objv = objv + 1, .inserted = 1, .spelling = row->name};
         rewrite_begin(interp, &rewrite);
@@ -173,15 +247,17 @@ int call_site(Tcl_Interp *interp, Activation *act, CallSite *site)
 
     bool is_current = call_site_is_current(interp, site);
     Command *command = likely(is_current) ? site->command : find_command(vm, site, objv[0]);
-    if (unlikely(!command || command->kind == COMMAND_PROC || !eval_is_routine(interp, command)))
+    if (unlikely(!command || command->kind == COMMAND_PROC || command->relay ||
+                 !eval_is_routine(interp, command)))
         return call_in_general(interp, command, site->count, objv);
-    int code = is_current && site->row ? call_row(interp, site, objv)
-                                       : eval_routinely(interp, command, site->count, objv);
+    int code = is_current && site->target >= TARGET_ROW
+                   ? call_row(interp, site, objv)
+                   : eval_routinely(interp, command, site->count, objv);
     pop_words(interp, site->count, objv);
     return code;
 }
 
-void call_bind_the_rest(const Proc *proc, Activation *callee, size_t given)
+static void bind_the_rest(const Proc *proc, Activation *callee, size_t given)
 {
     size_t fixed = proc->count - proc->is_variadic;
     for (size_t i = given; i < fixed; i++)
@@ -194,6 +270,34 @@ void call_bind_the_rest(const Proc *proc, Activation *callee, size_t given)
     callee->registers[fixed] = cell_of_held(obj_hold(rest));
 }
 
+Activation *call_binding(Tcl_Interp *interp, Activation *act, const CallSite *site)
+{
+    Vm vm = vm_for(interp, act);
+    const Proc *proc = site->proc;
+    const Operand *words = site->words + 1;
+    size_t count = site->count - 1, fixed = proc->count - proc->is_variadic;
+    for (size_t i = 0; i < count; i++)
+        if (unlikely(!operand_peek(vm, words[i])))
+            return NULL;
+    Activation *callee = stack_push(interp, activation_size(proc->unit) + count * sizeof(Cell));
+    if (unlikely(!callee))
+        return NULL;
+    /* Names are looked up in the caller's frame, so this comes before the callee has its own. */
+    Cell *arguments = callee->registers + proc->unit->register_count;
+    for (size_t i = 0; i < count; i++)
+        arguments[i] = operand_take(vm, words[i], operand_peek(vm, words[i]));
+    call_open_frame(vm, site, callee);
+    callee->words = WORDS_IN_CELLS;
+    for (size_t i = 0; i < size_min(count, fixed); i++) {
+        callee->registers[i] = arguments[i];
+        if (arguments[i].tag == CELL_OBJ)
+            obj_hold(arguments[i].obj);
+    }
+    if (!site->is_exact)
+        bind_the_rest(proc, callee, count);
+    return callee;
+}
+
 int call_script(Tcl_Interp *interp, Tcl_Obj *script)
 {
     int code = ++interp->machine.depth > interp->depth_limit ? eval_too_deep(interp)
@@ -203,14 +307,16 @@ int call_script(Tcl_Interp *interp, Tcl_Obj *script)
     return code;
 }
 
-void call_clear_variable(Tcl_Interp *interp, Activation *act, Cell *cell)
+void call_clear_registers(Tcl_Interp *interp, Activation *act, Cell *cell, const Cell *end)
 {
-    if (cell->tag == CELL_LINK)
-        var_release(interp, cell->var);
-    else if (cell->tag == CELL_ELEMENT)
-        obj_release(cell->obj);
-    else
-        var_clear_local(interp, cell, act->unit->layout.names[cell - act->registers]);
+    for (; cell < end; cell++) {
+        if (cell->tag == CELL_OBJ || cell->tag == CELL_ELEMENT)
+            obj_release(cell->obj);
+        else if (cell->tag == CELL_LINK)
+            var_release(interp, cell->var);
+        else if (cell->tag > CELL_OBJ)
+            var_clear_local(interp, cell, act->unit->layout.names[cell - act->registers]);
+    }
 }
 
 void call_pop_with_words(Tcl_Interp *interp, Activation *act)
@@ -234,7 +340,7 @@ void call_end_rare_parts(Tcl_Interp *interp, Activation *act)
 {
     Frame *frame = &act->frame;
     if (frame->extra_locals) {
-        var_clear_table(interp, frame->extra_locals, NULL);
+        var_clear_table(interp, &frame->extra_locals->table, NULL);
         memory_free(frame->extra_locals);
     }
     obj_assign(&interp->tailcall, frame->tailcall);

@@ -10,60 +10,62 @@ ALWAYS_INLINE bool call_site_is_current(const Tcl_Interp *interp, const CallSite
     return site->stamp == interp->call_stamp && site->scope == interp->frame->ns->scope;
 }
 
-/* Gives the parameters past the first `given` their defaults, and `args` its list. */
-void call_bind_the_rest(const Proc *proc, Activation *callee, size_t given);
+/* Whether the procedure of a site can start without being looked at again. */
+ALWAYS_INLINE bool call_is_ready(const Tcl_Interp *interp, const CallSite *site)
+{
+    return call_site_is_current(interp, site) && site->proc->checked == interp->inline_stamp &&
+           site->proc->checked_in == site->command->ns->scope &&
+           interp->machine.depth < interp->depth_limit;
+}
 
-/*
- * The short way into a procedure: it has run before, and its arguments are plain values.
- * Numbers stay unboxed. The arguments are kept after the registers, for `info level`.
- */
-ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
+/* The arguments are kept after the registers, for `info level`. */
+ALWAYS_INLINE Cell *call_open_frame(Vm vm, const CallSite *site, Activation *callee)
 {
     Tcl_Interp *interp = vm.interp;
-    if (!call_site_is_current(interp, site) || site->command->kind != COMMAND_PROC)
-        return NULL;
-    Proc *proc = site->command->obj_data;
-    Namespace *ns = site->command->ns;
-    size_t count = site->count - 1;
-    if (!proc_accepts(proc, count) || proc->checked != interp->inline_stamp ||
-        proc->checked_in != ns->scope)
-        return NULL;
-    if (unlikely(interp->machine.depth >= interp->depth_limit))
-        return NULL;
-    const Operand *words = site->words + 1;
-    for (size_t i = 0; i < count; i++)
-        if (unlikely(!operand_peek(vm, words[i])))
-            return NULL;
-    Activation *callee = stack_push(interp, activation_size(proc->unit) + count * sizeof(Cell));
-    if (unlikely(!callee))
-        return NULL;
-
-    activation_start(interp, callee, proc->unit);
+    Proc *proc = site->proc;
     Cell *arguments = callee->registers + proc->unit->register_count;
-    size_t fixed = proc->count - proc->is_variadic;
-    for (size_t i = 0; i < count; i++) {
-        Cell value = operand_take(vm, words[i], operand_peek(vm, words[i]));
-        arguments[i].integer = value.integer;
-        arguments[i].tag = value.tag;
-        if (value.tag == CELL_OBJ)
-            callee->words = WORDS_IN_CELLS;
-        if (unlikely(i >= fixed))
-            continue;
-        if (value.tag == CELL_OBJ)
-            obj_hold(value.obj);
-        callee->registers[i].integer = value.integer;
-        callee->registers[i].tag = value.tag;
-    }
+    activation_start(interp, callee, proc->unit);
     interp->machine.depth++;
     interp->command_count++;
     callee->checked = proc->checked;
-    proc_open_frame(interp, callee, proc, ns);
+    proc_open_frame(interp, callee, proc, site->command->ns);
     callee->frame.objv = NULL;
     callee->frame.name = ((const Cell *)((const char *)vm.act->constants + site->words[0]))->obj;
     callee->frame.arguments = arguments;
     callee->frame.word_count = site->count;
-    if (count != fixed || proc->is_variadic)
-        call_bind_the_rest(proc, callee, count);
+    return arguments;
+}
+
+/* call_directly, with defaults, `args`, or arguments that are reached through links. */
+Activation *call_binding(Tcl_Interp *interp, Activation *act, const CallSite *site);
+
+/*
+ * The short way into the procedure of a site: it has run before, and its arguments are plain
+ * values. Numbers stay unboxed. Returns NULL, having done nothing, if the way is not open.
+ */
+ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
+{
+    if (unlikely(!call_is_ready(vm.interp, site)))
+        return NULL;
+    if (!site->is_exact)
+        return call_binding(vm.interp, vm.act, site);
+    const Operand *word = site->words + 1, *end = site->words + site->count;
+    for (const Operand *each = word; each < end; each++)
+        if (unlikely(!cell_has_value(operand_cell(vm, *each))))
+            return call_binding(vm.interp, vm.act, site);
+    Activation *callee =
+        stack_push(vm.interp, activation_size(site->proc->unit) + (site->count - 1) * sizeof(Cell));
+    if (unlikely(!callee))
+        return NULL;
+    Cell *argument = call_open_frame(vm, site, callee);
+    for (Cell *local = callee->registers; word < end; word++, argument++, local++) {
+        Cell *cell = operand_cell(vm, *word);
+        local->integer = argument->integer = cell->integer;
+        if ((local->tag = argument->tag = cell->tag) != CELL_OBJ)
+            continue;
+        obj_hold(operand_take(vm, *word, cell).obj);
+        callee->words = WORDS_IN_CELLS;
+    }
     return callee;
 }
 
@@ -79,7 +81,22 @@ int call_script(Tcl_Interp *interp, Tcl_Obj *script);
 void call_pop_with_words(Tcl_Interp *interp, Activation *act);
 void call_end_rare_parts(Tcl_Interp *interp, Activation *act);
 
-void call_clear_variable(Tcl_Interp *interp, Activation *act, Cell *cell);
+/* Empties registers that may be variables, and may be the last to hold their values. */
+void call_clear_registers(Tcl_Interp *interp, Activation *act, Cell *cell, const Cell *end);
+
+/* Lets go of what a register holds, unless that would take a call. */
+ALWAYS_INLINE bool call_try_clear(const Cell *cell)
+{
+    if (cell->tag < CELL_OBJ)
+        return true;
+    if (cell->tag == CELL_OBJ && obj_is_shared(cell->obj))
+        cell->obj->refCount--;
+    else if (cell->tag == CELL_LINK && cell->var->cell.tag != CELL_EMPTY)
+        cell->var->holders--;
+    else
+        return false;
+    return true;
+}
 
 /* Ends an activation, with no temporary in use from `unused` on. The result and outcome stay as
  * they are. */
@@ -91,12 +108,11 @@ ALWAYS_INLINE void call_end(Tcl_Interp *interp, Activation *act, Operand unused)
         interp->frame = frame->caller;
         interp->machine.called = frame->previous;
     }
-    for (Cell *cell = act->registers, *end = (Cell *)((char *)cell + unused); cell < end; cell++) {
-        if (cell->tag == CELL_OBJ)
-            obj_release(cell->obj);
-        else if (unlikely(cell->tag > CELL_OBJ))
-            call_clear_variable(interp, act, cell);
-    }
+    Cell *cell = act->registers, *end = (Cell *)((char *)cell + unused);
+    while (cell < end && call_try_clear(cell))
+        cell++;
+    if (cell < end)
+        call_clear_registers(interp, act, cell, end);
     if (frame->layout) {
         if (unlikely(frame->extra_locals || frame->tailcall))
             call_end_rare_parts(interp, act);

@@ -8,7 +8,8 @@
  */
 #ifndef __clang__
 /* These passes move work between the instructions' handlers, and merge their final jumps. */
-#pragma GCC optimize("no-gcse", "no-crossjumping", "no-tree-pre", "no-code-hoisting")
+#pragma GCC optimize("no-gcse", "no-crossjumping", "no-tree-pre", "no-code-hoisting", \
+                     "no-tree-vectorize")
 #endif
 
 #include "base/glob.h"
@@ -159,19 +160,28 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
     boxed_##name: { \
         Cell number = {0}; \
         if (!operator_try_boxed(vm, pc, OPERATOR_##name, &number)) goto op_POWER; \
+        operator_spend_both(vm, pc); \
         DELIVER(number); \
     }
 
-#define TRY_COMPARISON(name, shape) \
-    if (unlikely(!operator_try_comparison(vm, pc, OPERATOR_##name, shape, &holds))) goto compare_##name; \
-    if (holds ? pc->x : !pc->x) JUMP(); \
-    NEXT()
+#define DECIDE(condition) \
+    do { if (condition) { if (pc->x) JUMP(); } else if (!pc->x) JUMP(); NEXT(); } while (0)
+
+#define TRY_COMPARISON(name, shape) { \
+    const Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape); \
+    if (likely(x->tag == CELL_INT && y->tag == CELL_INT)) \
+        DECIDE(OPERATOR_HOLDS(OPERATOR_##name, x->integer, y->integer)); \
+    if (x->tag == CELL_DOUBLE && y->tag == CELL_DOUBLE) \
+        DECIDE(OPERATOR_HOLDS(OPERATOR_##name, x->real, y->real)); \
+    goto compare_##name; \
+}
 
 #define COMPARISON(name) \
-    op_IF_##name##_R: TRY_COMPARISON(name, SHAPE_REGISTERS); \
-    op_IF_##name##_C: TRY_COMPARISON(name, SHAPE_CONSTANT); \
-    op_IF_##name: TRY_COMPARISON(name, SHAPE_ANY); \
-    compare_##name: BRANCH(operator_compare_slowly(interp, vm.act, pc, OPERATOR_##name))
+    op_IF_##name##_R: TRY_COMPARISON(name, SHAPE_REGISTERS) \
+    op_IF_##name##_C: TRY_COMPARISON(name, SHAPE_CONSTANT) \
+    op_IF_##name: compare_##name: \
+    if (likely(operator_try_comparison(vm, pc, OPERATOR_##name, &holds))) DECIDE(holds); \
+    BRANCH(operator_compare_slowly(interp, vm.act, pc, OPERATOR_##name))
 
 /* clang-format on */
 
@@ -283,8 +293,14 @@ op_MATH:
 op_JUMP:
     JUMP();
 op_IF_TRUE : {
+    Cell *cell = operand_cell(vm, pc->b);
+    if (likely(cell->tag == CELL_INT)) {
+        if (cell->integer ? pc->x & 1 : !(pc->x & 1))
+            JUMP();
+        NEXT();
+    }
     int64_t integer;
-    if (!cell_to_int(operand_cell(vm, pc->b), &integer))
+    if (!cell_to_int(cell_followed(cell), &integer))
         BRANCH(operator_truth(interp, vm.act, pc));
     operand_spend(vm, pc->b);
     BRANCH(integer != 0);
@@ -409,8 +425,11 @@ op_EVALUATE:
     goto returned;
 op_CALL : {
     vm.act->pc = pc;
-    Activation *callee = call_directly(vm, &vm.act->unit->sites[pc->x]);
-    if (!callee)
+    const CallSite *site = &vm.act->unit->sites[pc->x];
+    if (site->target != TARGET_PROCEDURE)
+        goto call;
+    Activation *callee = call_directly(vm, site);
+    if (unlikely(!callee))
         goto call;
     vm = vm_for(interp, callee);
     pc = callee->pc;

@@ -14,12 +14,6 @@ static bool fits_double(Cell number)
            (number.tag == CELL_INT && number.integer == (int32_t)number.integer);
 }
 
-ALWAYS_INLINE void spend_both(Vm vm, const Instruction *pc)
-{
-    operand_spend(vm, pc->b);
-    operand_spend(vm, pc->c);
-}
-
 static bool fetch_both(Vm vm, const Instruction *pc, Tcl_Obj **x, Tcl_Obj **y)
 {
     if (!(*x = operand_fetch(vm, pc->b)))
@@ -54,13 +48,13 @@ Cell operator_binary(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     if (x.tag == CELL_INT && y.tag == CELL_INT) {
         if (!integer_try((Operator)pc->x, x.integer, y.integer, &integer))
             return binary_on_values(vm, pc);
-        spend_both(vm, pc);
+        operator_spend_both(vm, pc);
         return cell_of_int(integer);
     }
     if (x.tag == CELL_EMPTY || y.tag == CELL_EMPTY ||
         !operator_try_doubles((Operator)pc->x, to_double(x), to_double(y), &real))
         return binary_on_values(vm, pc);
-    spend_both(vm, pc);
+    operator_spend_both(vm, pc);
     return cell_of_double(real);
 }
 
@@ -84,7 +78,7 @@ Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruc
     bool are_ints = x.tag == CELL_INT && y.tag == CELL_INT;
     if (op == OPERATOR_IN || (!are_ints && (!fits_double(x) || !fits_double(y))))
         return compare_values(vm, pc, op);
-    spend_both(vm, pc);
+    operator_spend_both(vm, pc);
     return are_ints ? OPERATOR_HOLDS(op, x.integer, y.integer)
                     : OPERATOR_HOLDS(op, to_double(x), to_double(y));
 }
@@ -98,7 +92,7 @@ Truth operator_same(Tcl_Interp *interp, Activation *act, const Instruction *pc)
         return compare_values(vm, pc, OPERATOR_SAME);
     char spaces[2][NUMERAL_SIZE];
     bool is_same = text_equal(cell_text(x, spaces[0]), cell_text(y, spaces[1]));
-    spend_both(vm, pc);
+    operator_spend_both(vm, pc);
     return is_same;
 }
 

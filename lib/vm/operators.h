@@ -55,24 +55,23 @@ ALWAYS_INLINE bool operator_ready_int(Vm vm, Cell *cell, Operand operand, int64_
     return !operand_is_spent(vm, operand) && cell_to_int(cell_followed(cell), integer);
 }
 
-/* An operand of arithmetic that is boxed, or linked to: as a number, or else empty. */
-ALWAYS_INLINE Cell operator_ready_number(Vm vm, Cell *cell, Operand operand)
+/* An operand's value as a number, if that takes no call; any other tag if not. */
+ALWAYS_INLINE Cell operator_ready_number(Vm vm, Operand operand)
 {
-    if ((cell = cell_followed(cell))->tag != CELL_OBJ)
+    const Cell *cell = cell_followed(operand_cell(vm, operand));
+    if (cell->tag != CELL_OBJ)
         return (Cell){.integer = cell->integer, .tag = cell->tag};
-    Tcl_Obj *obj = cell->obj;
-    Cell number = {.integer = obj->internalRep.wideValue,
-                   .tag = obj->typePtr == &int_type      ? CELL_INT
-                          : obj->typePtr == &double_type ? CELL_DOUBLE
-                                                         : CELL_EMPTY};
-    if (!operand_is_spent(vm, operand) || number.tag == CELL_EMPTY)
-        return number;
-    if (!obj_is_shared(obj))
-        return (Cell){0};
-    obj->refCount--; /* a temporary may as well lose its box, whatever comes of the instruction */
-    cell->integer = number.integer;
-    cell->tag = number.tag;
-    return number;
+    const Tcl_Obj *obj = cell->obj;
+    return (Cell){.integer = obj->internalRep.wideValue,
+                  .tag = obj->typePtr == &int_type      ? CELL_INT
+                         : obj->typePtr == &double_type ? CELL_DOUBLE
+                                                        : CELL_EMPTY};
+}
+
+ALWAYS_INLINE void operator_spend_both(Vm vm, const Instruction *pc)
+{
+    operand_spend(vm, pc->b);
+    operand_spend(vm, pc->c);
 }
 
 /* For two unboxed numbers of one kind. */
@@ -98,11 +97,10 @@ ALWAYS_INLINE bool operator_try_arithmetic(Vm vm, const Instruction *pc, Operato
     return true;
 }
 
-/* For any two numbers that take no call to get at. */
+/* For any two numbers that take no call to get at. The caller spends them. */
 ALWAYS_INLINE bool operator_try_boxed(Vm vm, const Instruction *pc, Operator op, Cell *value)
 {
-    Cell x = operator_ready_number(vm, operand_cell(vm, pc->b), pc->b);
-    Cell y = operator_ready_number(vm, operand_cell(vm, pc->c), pc->c);
+    Cell x = operator_ready_number(vm, pc->b), y = operator_ready_number(vm, pc->c);
     if (x.tag == CELL_INT && y.tag == CELL_INT) {
         value->tag = CELL_INT;
         return integer_try(op, x.integer, y.integer, &value->integer);
@@ -126,18 +124,17 @@ typedef enum Truth { TRUTH_FALSE, TRUTH_TRUE, TRUTH_ERROR } Truth;
 Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruction *pc,
                               Operator op);
 
-/* For <, >, <=, >= and ==. */
-ALWAYS_INLINE bool operator_try_comparison(Vm vm, const Instruction *pc, Operator op, Shape shape,
-                                           bool *holds)
+/* For <, >, <=, >= and ==, of two numbers of one kind. */
+ALWAYS_INLINE bool operator_try_comparison(Vm vm, const Instruction *pc, Operator op, bool *holds)
 {
-    Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape);
-    int64_t left, right;
-    if (likely(operator_ready_int(vm, x, pc->b, &left) && operator_ready_int(vm, y, pc->c, &right)))
-        *holds = OPERATOR_HOLDS(op, left, right);
-    else if (x->tag == CELL_DOUBLE && y->tag == CELL_DOUBLE)
-        *holds = OPERATOR_HOLDS(op, x->real, y->real);
+    Cell x = operator_ready_number(vm, pc->b), y = operator_ready_number(vm, pc->c);
+    if (x.tag == CELL_INT && y.tag == CELL_INT)
+        *holds = OPERATOR_HOLDS(op, x.integer, y.integer);
+    else if (x.tag == CELL_DOUBLE && y.tag == CELL_DOUBLE)
+        *holds = OPERATOR_HOLDS(op, x.real, y.real);
     else
         return false;
+    operator_spend_both(vm, pc);
     return true;
 }
 
@@ -149,8 +146,7 @@ ALWAYS_INLINE bool operator_try_same(Vm vm, const Instruction *pc, bool *holds)
         return false;
     *holds = x->obj->length == y->obj->length &&
              bytes_equal(x->obj->bytes, y->obj->bytes, (size_t)x->obj->length);
-    operand_spend(vm, pc->b);
-    operand_spend(vm, pc->c);
+    operator_spend_both(vm, pc);
     return true;
 }
 

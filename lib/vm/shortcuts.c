@@ -287,14 +287,9 @@ ALWAYS_INLINE Cell link_to_namespace(Vm vm, const Instruction *pc, Namespace *ns
         if (!var)
             return MISS;
         var->flags |= VAR_CACHED;
-        *site = (CallSite){vm.interp->variable_stamp,
-                           ns->stamp,
-                           {.var = var},
-                           site->words,
-                           site->count,
-                           false,
-                           false,
-                           NULL};
+        site->stamp = vm.interp->variable_stamp;
+        site->scope = ns->stamp;
+        site->var = var;
     }
     if (site->var->cell.tag == CELL_LINK)
         return MISS;

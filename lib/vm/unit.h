@@ -11,6 +11,14 @@
 #include "interp/command.h"
 #include "interp/var.h"
 
+/* What is known of a site's command, while its stamp is current. */
+typedef enum __attribute__((packed)) Target {
+    TARGET_OTHER,
+    TARGET_PROCEDURE,      /* it takes this many arguments */
+    TARGET_ROW,            /* it is built in, and takes these words */
+    TARGET_SUBCOMMAND_ROW, /* the same, of its subcommand */
+} Target;
+
 typedef struct CallSite {
     uint64_t stamp, scope; /* for which the target was found */
     union {
@@ -20,8 +28,12 @@ typedef struct CallSite {
     const Operand *words;
     uint32_t count;
     bool expands;
-    bool names_subcommand;
-    const Builtin *row; /* if the command, or its subcommand, is built in and takes these words */
+    Target target;
+    bool is_exact; /* the procedure has just that many parameters, and no `args` */
+    union {
+        const Builtin *row;
+        struct Proc *proc;
+    };
 } CallSite;
 
 /* A command's text and line, worked out when it first fails. */

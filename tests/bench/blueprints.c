@@ -2,7 +2,9 @@
  * threads. */
 #include <pthread.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 #include <time.h>
+#include <unistd.h>
 
 #include <heddle.h>
 
@@ -46,31 +48,49 @@ static double now(void)
     return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
-/* The best of several rounds. */
-static double interps_per_second(Heddle_Blueprint *blueprint, int thread_count)
+/* In processes the workers share nothing, which shows how far the machine itself can scale. */
+typedef struct Trial {
+    Heddle_Blueprint *blueprint;
+    int threads, processes;
+    double best;
+} Trial;
+
+static void run(Trial *trial)
 {
-    double best = 0;
-    for (int round = 0; round < ROUNDS; round++) {
-        pthread_t threads[2];
-        double start = now();
-        for (int i = 0; i < thread_count; i++)
-            pthread_create(&threads[i], NULL, serve, blueprint);
-        for (int i = 0; i < thread_count; i++)
-            pthread_join(threads[i], NULL);
-        double rate = INTERPS * thread_count / (now() - start);
-        best = rate > best ? rate : best;
+    pthread_t threads[2];
+    double start = now();
+    for (int i = 0; i < trial->threads; i++)
+        pthread_create(&threads[i], NULL, serve, trial->blueprint);
+    for (int i = 0; i < trial->processes; i++) {
+        if (fork() == 0) {
+            serve(trial->blueprint);
+            _exit(EXIT_SUCCESS);
+        }
     }
-    return best;
+    for (int i = 0; i < trial->threads; i++)
+        pthread_join(threads[i], NULL);
+    for (int i = 0, status; i < trial->processes; i++)
+        if (wait(&status) < 0 || status != 0)
+            Tcl_Panic("a worker failed");
+    double rate = INTERPS * (trial->threads + trial->processes) / (now() - start);
+    trial->best = rate > trial->best ? rate : trial->best;
 }
 
 int main(void)
 {
     Heddle_Blueprint *small = application_of(SMALL), *large = application_of(10 * SMALL);
-    double one = interps_per_second(small, 1), two = interps_per_second(small, 2),
-           larger = interps_per_second(large, 1);
-    printf("one thread: %.0f interpreters a second\ntwo threads: %.2f times the rate\nten times "
-           "the application: %.2f times the cost\n",
-           one, two / one, one / larger);
+    Trial one = {small, 1, 0, 0}, two = {small, 2, 0, 0}, apart = {small, 0, 2, 0},
+          larger = {large, 1, 0, 0};
+    for (int round = 0; round < ROUNDS; round++) {
+        run(&one);
+        run(&two);
+        run(&apart);
+        run(&larger);
+    }
+    printf("one thread: %.0f interpreters a second\n", one.best);
+    printf("two threads: %.2f times the rate\n", two.best / one.best);
+    printf("two processes: %.2f times the rate\n", apart.best / one.best);
+    printf("ten times the application: %.2f times the cost\n", one.best / larger.best);
     Heddle_ReleaseBlueprint(small);
     Heddle_ReleaseBlueprint(large);
     return EXIT_SUCCESS;

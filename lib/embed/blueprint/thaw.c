@@ -5,6 +5,7 @@
 #include "commands/trace.h"
 #include "embed/blueprint/initializers.h"
 #include "embed/blueprint/survey.h"
+#include "embed/create.h"
 #include "interp/package.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
@@ -298,7 +299,7 @@ static int thaw_child(Copy *copy, const FrozenChild *frozen)
 
 static Tcl_Interp *thaw_below(Tcl_Interp *parent, Image *image, int *code)
 {
-    Tcl_Interp *interp = Tcl_CreateInterp();
+    Tcl_Interp *interp = create_interp();
     Copy *copy = INTERP_PART(interp, INTERP_PART_BLUEPRINT, Copy, close_copy);
     copy->interp = interp;
     copy->parent = parent;
