@@ -150,26 +150,47 @@ static Text up_to_nul(Text key)
     return (Text){key.bytes, strnlen(key.bytes, key.length)};
 }
 
+ALWAYS_INLINE bool has_zero_byte(uint64_t word)
+{
+    return (word - 0x0101010101010101) & ~word & 0x8080808080808080;
+}
+
 ALWAYS_INLINE bool has_nul(Text key)
 {
     if (key.length < 4)
         return key.length > 0 && !(key.bytes[0] && key.bytes[key.length / 2] && text_end(key)[-1]);
-    if (key.length > 8)
-        return memchr(key.bytes, 0, key.length) != NULL;
-    uint64_t word = bytes_load(key.bytes, 4) << 32 | bytes_load(text_end(key) - 4, 4);
-    return (word - 0x0101010101010101) & ~word & 0x8080808080808080;
+    if (key.length <= 8)
+        return has_zero_byte(bytes_load(key.bytes, 4) << 32 | bytes_load(text_end(key) - 4, 4));
+    if (key.length <= 16)
+        return has_zero_byte(bytes_load(key.bytes, 8)) ||
+               has_zero_byte(bytes_load(text_end(key) - 8, 8));
+    return memchr(key.bytes, 0, key.length) != NULL;
 }
 
+ALWAYS_INLINE Tcl_HashEntry *find_in_chain(const Tcl_HashTable *table, Text key, uint64_t hash)
+{
+    Tcl_HashEntry *entry = table->buckets[hash & (uint32_t)table->mask];
+    while (entry &&
+           ((uintptr_t)entry->hash != hash || !bytes_equal(hash_key(entry), key.bytes, key.length)))
+        entry = entry->nextPtr;
+    return entry;
+}
+
+NOINLINE static Tcl_HashEntry *find_any(const Tcl_HashTable *table, Text key)
+{
+    Tcl_HashEntry *entry = find_in_chain(table, key, hash_text(table, key));
+    return !entry && unlikely(has_nul(key)) ? find_any(table, up_to_nul(key)) : entry;
+}
+
+/* A short key is found without a call. */
 Tcl_HashEntry *hash_find(const Tcl_HashTable *table, Text key)
 {
     if (table->numEntries == 0)
         return NULL;
-    uint64_t hash = hash_text(table, key);
-    for (Tcl_HashEntry *entry = table->buckets[hash & (uint32_t)table->mask]; entry;
-         entry = entry->nextPtr)
-        if ((uintptr_t)entry->hash == hash && bytes_equal(hash_key(entry), key.bytes, key.length))
-            return entry;
-    return unlikely(has_nul(key)) ? hash_find(table, up_to_nul(key)) : NULL;
+    if (key.length > 16 || unlikely(table->typePtr))
+        return find_any(table, key);
+    Tcl_HashEntry *entry = find_in_chain(table, key, (uint64_t)key.length << 32 | tcl_hash(key));
+    return !entry && unlikely(has_nul(key)) ? find_any(table, key) : entry;
 }
 
 void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key)

@@ -254,13 +254,21 @@ size_t numeral_format_int(int64_t integer, char out[NUMERAL_SIZE])
 {
     uint64_t magnitude = integer < 0 ? -(uint64_t)integer : (uint64_t)integer;
     size_t length = 1 + (integer < 0);
-    for (uint64_t bound = 10; magnitude >= bound; bound *= 10)
+    uint64_t bound = 10;
+    for (; bound <= magnitude / 1000; bound *= 10000)
+        length += 4;
+    for (; magnitude >= bound; bound *= 10)
         length++;
     char *at = out + length;
     *at = '\0';
-    do
-        *--at = (char)('0' + magnitude % 10);
-    while ((magnitude /= 10) > 0);
+    for (; magnitude >= 100; magnitude /= 100) {
+        unsigned pair = (unsigned)(magnitude % 100);
+        *--at = (char)('0' + pair % 10);
+        *--at = (char)('0' + pair / 10);
+    }
+    *--at = (char)('0' + (unsigned)magnitude % 10);
+    if (magnitude >= 10)
+        *--at = (char)('0' + (unsigned)magnitude / 10);
     if (integer < 0)
         *out = '-';
     return length;
@@ -358,15 +366,19 @@ static size_t write_scientific(const Decimal *decimal, bool pad_exponent, char *
 
 static size_t write_positional(const Decimal *decimal, char *out)
 {
+    Text digits = {decimal->digits, decimal->count}, zeros = TEXT("0000000000000000");
     char *at = out;
-    int lowest = decimal->exponent + 1 - (int)decimal->count;
-    for (int place = decimal->exponent > 0 ? decimal->exponent : 0; place >= -1 || place >= lowest;
-         place--) {
-        if (place == -1)
-            *at++ = '.';
-        bool is_significant = place <= decimal->exponent && place >= lowest;
-        *at++ = (char)(is_significant ? decimal->digits[decimal->exponent - place] : '0');
+    if (decimal->exponent < 0) {
+        at = text_copy(at, (Text){"0.000", (size_t)(1 - decimal->exponent)});
+    } else {
+        size_t whole = (size_t)decimal->exponent + 1, given = size_min(whole, digits.length);
+        at = text_copy(at, (Text){digits.bytes, given});
+        at = text_copy(at, (Text){zeros.bytes, whole - given});
+        *at++ = '.';
+        digits =
+            given < digits.length ? (Text){digits.bytes + given, digits.length - given} : TEXT("0");
     }
+    at = text_copy(at, digits);
     *at = '\0';
     return (size_t)(at - out);
 }

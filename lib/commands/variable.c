@@ -103,7 +103,10 @@ static int lappend_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
 /* In a procedure, links the local that is named by the tail of `name`. */
 static int link_tail(Tcl_Interp *interp, Var *target, Tcl_Obj *name)
 {
-    Tcl_Obj *tail = obj_hold(obj_new_text(namespace_split(obj_text(name)).tail));
+    Text text = namespace_split(obj_text(name)).tail;
+    if (var_try_link(interp, target, text))
+        return TCL_OK;
+    Tcl_Obj *tail = obj_hold(obj_new_text(text));
     int code = var_link(interp, target, tail, 0);
     obj_release(tail);
     return code;

@@ -148,6 +148,9 @@ Inliner inline_append, inline_dict, inline_global, inline_incr, inline_info, inl
     inline_lassign, inline_lindex, inline_list, inline_llength, inline_lset, inline_set,
     inline_string, inline_upvar, inline_variable;
 
+/* compile/shortcuts.c: makes locals for the links that a command will make when it is called. */
+void compile_declare_links(Compiler *c, const Statement *command);
+
 /* compile/inlined.c: compiles a command in line if it can. */
 bool compile_in_line(Compiler *c, const Statement *command, Operand to);
 

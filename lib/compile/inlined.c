@@ -2,7 +2,7 @@
 
 #include "compile/compiler.h"
 
-/* A row's position is its bit. */
+/* A row's position is its bit. They are sorted, and fewer than 32. */
 static const struct {
     const char *name;
     Inliner *compile;
@@ -25,8 +25,14 @@ static const struct {
 
 InlineSet inlined_command(Text name)
 {
-    for (size_t i = 0; name.length > 0 && i < COUNT_OF(commands); i++)
-        if (commands[i].name[0] == name.bytes[0] && text_is(name, commands[i].name))
+    if (name.length == 0)
+        return 0;
+    size_t i = 0;
+    for (size_t step = 16; step > 0; step /= 2)
+        if (i + step <= COUNT_OF(commands) && commands[i + step - 1].name[0] < name.bytes[0])
+            i += step;
+    for (; i < COUNT_OF(commands) && commands[i].name[0] == name.bytes[0]; i++)
+        if (text_is(name, commands[i].name))
             return (InlineSet)1 << i;
     return 0;
 }

@@ -236,6 +236,22 @@ static Operand local_named(Compiler *c, const Word *word)
     return operand_is_local(variable) ? variable : NOWHERE;
 }
 
+void compile_declare_links(Compiler *c, const Statement *command)
+{
+    const Word *name = command->words;
+    size_t first;
+    if (compile_word_is(c, name, "upvar") || compile_word_is(c, name, "::upvar"))
+        first = 3 - command->count % 2;
+    else if ((compile_word_is(c, name, "namespace") || compile_word_is(c, name, "::namespace")) &&
+             compile_word_is(c, name->next, "upvar"))
+        first = 4;
+    else
+        return;
+    for (const Word *word = word_at(command, first); word;
+         word = word->next ? word->next->next : NULL)
+        local_named(c, word);
+}
+
 /* One instruction for each name, as if each had a command of its own. */
 static bool link_each(Compiler *c, const Statement *command, Opcode op, Operand to)
 {

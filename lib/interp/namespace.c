@@ -100,6 +100,8 @@ static void take_name(Namespace *ns)
 {
     if (!ns->entry)
         return;
+    if (ns->is_in_name_cache)
+        ns->interp->name_stamp = registry_stamp();
     Tcl_DeleteHashEntry(ns->entry);
     ns->entry = NULL;
     ns->public.parentPtr = NULL;
@@ -299,13 +301,36 @@ Namespace *namespace_find(Tcl_Interp *interp, Text name)
     return namespace_walk(current, name, false);
 }
 
+/* The representation of an absolute name owns nothing: it is a Namespace, and a name_stamp. */
+static const Tcl_ObjType namespace_name_type = {"nsName", NULL, NULL, NULL, NULL};
+
+static void remember_namespace(Tcl_Obj *name, Namespace *ns)
+{
+    if (!name->bytes || (name->typePtr && name->typePtr->freeIntRepProc))
+        return;
+    name->typePtr = &namespace_name_type;
+    name->internalRep.ptrAndLongRep.ptr = ns;
+    name->internalRep.ptrAndLongRep.value = ns->interp->name_stamp;
+    for (; ns && !ns->is_in_name_cache; ns = namespace_parent(ns))
+        ns->is_in_name_cache = true;
+}
+
 Namespace *namespace_get(Tcl_Interp *interp, Tcl_Obj *name)
 {
+    Namespace *known = name->typePtr == &namespace_name_type &&
+                               name->internalRep.ptrAndLongRep.value == interp->name_stamp
+                           ? name->internalRep.ptrAndLongRep.ptr
+                           : NULL;
+    if (known && known->state == NAMESPACE_LIVE)
+        return known;
     Text text = obj_text(name);
     Namespace *ns = namespace_find(interp, text);
+    bool is_absolute = is_separator(text.bytes, text_end(text));
+    if (ns && is_absolute)
+        remember_namespace(name, ns);
     if (ns && ns->state != NAMESPACE_DEAD)
         return ns;
-    if (is_separator(text.bytes, text_end(text)))
+    if (is_absolute)
         error_about(interp, "TCL LOOKUP NAMESPACE", text, "namespace \"%s\" not found", text.bytes);
     else
         error_about(interp, "TCL LOOKUP NAMESPACE", text, "namespace \"%s\" not found in \"%s\"",

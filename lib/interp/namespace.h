@@ -44,6 +44,7 @@ struct Namespace {
     Namespace *model; /* if not NULL, lends its scope, and call sites look there; not held */
     uint32_t frames, holders;
     NamespaceState state;
+    bool is_in_name_cache; /* it, or one below it */
 
     InlineSet own_shadows, shadows;
     uint64_t shadows_stamp;

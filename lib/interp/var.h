@@ -148,6 +148,9 @@ static inline Namespace *var_namespace(const Var *var)
  * failure. */
 int var_link(Tcl_Interp *interp, Var *target, Tcl_Obj *name, int flags);
 
+/* The usual case of that: a local which the compiler saw, and which is not in use. */
+bool var_try_link(Tcl_Interp *interp, Var *target, Text name);
+
 /* `upvar`: the same, for the variable that `other` and `index` mean in `frame`. */
 int var_upvar(Tcl_Interp *interp, Frame *frame, Tcl_Obj *other, Tcl_Obj *index, Tcl_Obj *name,
               int flags);

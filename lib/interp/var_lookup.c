@@ -77,15 +77,15 @@ typedef struct LocalName {
 
 static const Tcl_ObjType local_name_type = {"localVarName", NULL, NULL, NULL, NULL};
 
-static Cell *compiled_local(const Frame *frame, Text name)
+NOINLINE static Cell *compiled_local(const Frame *frame, Text name)
 {
     if (unlikely(frame->layout->positions)) {
         Tcl_Obj *position = dict_find_text(dict_of(frame->layout->positions), name);
         return position ? &frame->locals[position->internalRep.wideValue] : NULL;
     }
     for (size_t i = 0; i < frame->layout->count; i++) {
-        Text own = obj_text(frame->layout->names[i]);
-        if (own.bytes == name.bytes ? own.length == name.length : text_equal(own, name))
+        Tcl_Obj *own = frame->layout->names[i];
+        if ((size_t)own->length == name.length && text_equal(obj_text(own), name))
             return &frame->locals[i];
     }
     return NULL;
@@ -109,7 +109,7 @@ static void remember_local(const Frame *frame, Tcl_Obj *name, const Cell *local)
            sizeof(LocalName));
 }
 
-static Var *extra_local(Frame *frame, Text name, bool creates)
+NOINLINE static Var *extra_local(Frame *frame, Text name, bool creates)
 {
     const Tcl_HashEntry *entry =
         frame->extra_locals ? hash_find(&frame->extra_locals->table, name) : NULL;
@@ -316,8 +316,20 @@ static int check_link(Tcl_Interp *interp, const Var *target, Place *place)
     return TCL_OK;
 }
 
+bool var_try_link(Tcl_Interp *interp, Var *target, Text name)
+{
+    Cell *local = interp->frame->layout ? compiled_local(interp->frame, name) : NULL;
+    if (!local || local->tag != CELL_EMPTY)
+        return false;
+    target->holders++;
+    *local = (Cell){.var = target, .tag = CELL_LINK};
+    return true;
+}
+
 int var_link(Tcl_Interp *interp, Var *target, Tcl_Obj *name, int flags)
 {
+    if (!(flags & VAR_SCOPE_FLAGS) && var_try_link(interp, target, obj_text(name)))
+        return TCL_OK;
     Place place = {.name = obj_text(name), .flags = flags | LOCATE_CREATE | TCL_LEAVE_ERR_MSG};
     if (!interp->frame->layout || namespace_split(place.name).qualifiers.length)
         place.flags |= TCL_NAMESPACE_ONLY;

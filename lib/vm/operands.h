@@ -168,15 +168,15 @@ ALWAYS_INLINE Cell cell_of_held(Tcl_Obj *obj)
     return (Cell){.obj = obj, .tag = CELL_OBJ};
 }
 
-/* The same, but a number that has no string, and no other holder, leaves its box. */
+/* The same, but a number that has no string leaves its box. */
 ALWAYS_INLINE Cell cell_of_result(Tcl_Obj *obj)
 {
-    if (obj->bytes || obj->refCount > 1 ||
-        (obj->typePtr != &int_type && obj->typePtr != &double_type))
+    if (obj->bytes || (obj->typePtr != &int_type && obj->typePtr != &double_type))
         return cell_of_held(obj);
     Cell cell = {.integer = obj->internalRep.wideValue,
                  .tag = obj->typePtr == &int_type ? CELL_INT : CELL_DOUBLE};
-    memory_free_value(obj);
+    if (obj->refCount-- <= 1)
+        memory_free_value(obj);
     return cell;
 }
 

@@ -55,17 +55,28 @@ ALWAYS_INLINE bool operator_ready_int(Vm vm, Cell *cell, Operand operand, int64_
     return !operand_is_spent(vm, operand) && cell_to_int(cell_followed(cell), integer);
 }
 
-/* An operand's value as a number, if that takes no call; any other tag if not. */
+/*
+ * An operand's value as a number, if that takes no call; any other tag if not. A register gives
+ * up its box if it loses nothing by that, so that the next instruction finds it ready.
+ */
 ALWAYS_INLINE Cell operator_ready_number(Vm vm, Operand operand)
 {
-    const Cell *cell = cell_followed(operand_cell(vm, operand));
+    Cell *own = operand_cell(vm, operand);
+    const Cell *cell = cell_followed(own);
     if (cell->tag != CELL_OBJ)
         return (Cell){.integer = cell->integer, .tag = cell->tag};
-    const Tcl_Obj *obj = cell->obj;
-    return (Cell){.integer = obj->internalRep.wideValue,
-                  .tag = obj->typePtr == &int_type      ? CELL_INT
-                         : obj->typePtr == &double_type ? CELL_DOUBLE
-                                                        : CELL_EMPTY};
+    Tcl_Obj *obj = cell->obj;
+    Cell number = {.integer = obj->internalRep.wideValue,
+                   .tag = obj->typePtr == &int_type      ? CELL_INT
+                          : obj->typePtr == &double_type ? CELL_DOUBLE
+                                                         : CELL_EMPTY};
+    if (cell == own && operand >= 0 && number.tag != CELL_EMPTY && !obj->bytes &&
+        obj_is_shared(obj)) {
+        obj->refCount--;
+        own->integer = number.integer;
+        own->tag = number.tag;
+    }
+    return number;
 }
 
 ALWAYS_INLINE void operator_spend_both(Vm vm, const Instruction *pc)
