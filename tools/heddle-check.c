@@ -3,6 +3,7 @@
  * The library prints each report, and leaves a record in a log; lib/thread/report.h has its format.
  */
 #include <errno.h>
+#include <limits.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdbool.h>
@@ -57,9 +58,24 @@ static _Noreturn void answer(const char *text, int status)
     exit(status);
 }
 
+/* That of this program's own build folder or prefix, wherever it is; or else the configured one. */
+static const char *find_library(void)
+{
+    static const char *const places[] = {"stand-in", "../lib/heddle"};
+    static char folder[PATH_MAX + 20];
+    ssize_t length = readlink("/proc/self/exe", folder, PATH_MAX);
+    char *slash = length > 0 ? memrchr(folder, '/', (size_t)length) : NULL;
+    for (size_t i = 0; slash && i < sizeof places / sizeof *places; i++) {
+        strcpy(slash + 1, places[i]);
+        if (access(folder, X_OK) == 0)
+            return folder;
+    }
+    return HEDDLE_STAND_IN_FOLDER;
+}
+
 static Options read_options(char **words)
 {
-    Options options = {.library = HEDDLE_STAND_IN_FOLDER};
+    Options options = {.library = find_library()};
     while (*words && **words == '-') {
         const char *option = *words++;
         if (strcmp(option, "--") == 0)

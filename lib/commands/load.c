@@ -195,6 +195,19 @@ static Text guess_prefix(const char *file)
     return text_between(name, end);
 }
 
+/* These follow pointers in stock Tcl's private structures, before any call could be refused. */
+static int check_known_intruder(Tcl_Interp *interp, const char *prefix)
+{
+    static const char *const intruders[] = {"Itcl", "Nsf", "Tclx"};
+    for (size_t i = 0; i < COUNT_OF(intruders); i++)
+        if (strcmp(prefix, intruders[i]) == 0)
+            return error_set(interp, "HEDDLE UNSUPPORTED",
+                             "can't load %s: it uses stock Tcl's private structures (tclInt.h), "
+                             "which Heddle does not have",
+                             prefix);
+    return TCL_OK;
+}
+
 /* Opens a file for the first time. Only one that has the entry point gets a record. */
 static Extension *introduce(Tcl_Interp *interp, const Request *request, int flags,
                             Tcl_LoadHandle *handle)
@@ -208,7 +221,9 @@ static Extension *introduce(Tcl_Interp *interp, const Request *request, int flag
     char *prefix = memory_copy_text(given),
          *native = shared_object_native_name(interp, text_of(request->file));
     Tcl_UtfToTitle(prefix);
-    *handle = native ? shared_object_open(interp, request->file, native, flags) : NULL;
+    *handle = native && check_known_intruder(interp, prefix) == TCL_OK
+                  ? shared_object_open(interp, request->file, native, flags)
+                  : NULL;
     Extension *extension = NULL;
     if (*handle && find_entry(interp, *handle, prefix, "Init") &&
         !(extension = extensions_intern(

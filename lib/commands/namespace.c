@@ -278,7 +278,12 @@ static int which_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         const Command *command = command_find_by_obj(interp->frame->ns, objv[objc - 1]);
         return result_set(interp, command ? command_full_name(command) : NULL);
     }
-    const Var *var = var_find_in_namespaces(interp, obj_text(objv[2]), 0);
+    /* In a method, a variable that the class declares exists as soon as it is named. */
+    FrameContext *context = interp->frame->context;
+    const Var *var =
+        context && context->resolve ? context->resolve(context, obj_text(objv[2])) : NULL;
+    if (!var)
+        var = var_find_in_namespaces(interp, obj_text(objv[2]), 0);
     Buffer name = {0};
     if (var)
         namespace_qualify(&name, var_namespace(var), text_of(hash_key(&var->entry)));

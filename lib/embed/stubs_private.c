@@ -1,10 +1,12 @@
 /*
- * The stub tables of stock Tcl's private headers. A few slots repeat public functions. Each of the
- * others has a function of its own, which says what was called. The names are those under which
- * libtcl8.6.so exports what its slots point to; TclOO's are not exported.
+ * The stub tables of stock Tcl's private headers. A few slots have public functions, or those of
+ * private_api.h. Each of the others has a function of its own, which says what was called. The
+ * names are those under which libtcl8.6.so exports what its slots point to; TclOO's are not
+ * exported.
  */
 #include "embed/stubs.h"
 
+#include "embed/private_api.h"
 #include "interp/unsupported.h"
 
 #pragma GCC diagnostic ignored "-Woverride-init"
@@ -32,15 +34,13 @@ static const char *const tcl_names[PRIVATE_SLOTS] = {
     [103] = "TclSockGetPort", [108] = "TclTeardownNamespace", [109] = "TclUpdateReturnInfo",
     [110] = "TclSockMinimumBuffers", [111] = "Tcl_AddInterpResolvers",
     [118] = "Tcl_GetInterpResolvers", [119] = "Tcl_GetNamespaceResolvers",
-    [120] = "Tcl_FindNamespaceVar", [126] = "Tcl_GetVariableFullName", [128] = "Tcl_PopCallFrame",
-    [129] = "Tcl_PushCallFrame", [130] = "Tcl_RemoveInterpResolvers",
-    [131] = "Tcl_SetNamespaceResolvers", [132] = "TclpHasSockets", [133] = "TclpGetDate",
-    [138] = "TclGetEnv", [141] = "TclpGetCwd", [142] = "TclSetByteCodeFromAny",
-    [143] = "TclAddLiteralObj", [144] = "TclHideLiteral", [145] = "TclGetAuxDataType",
-    [146] = "TclHandleCreate", [147] = "TclHandleFree", [148] = "TclHandlePreserve",
-    [149] = "TclHandleRelease", [150] = "TclRegAbout", [151] = "TclRegExpRangeUniChar",
-    [152] = "TclSetLibraryPath", [153] = "TclGetLibraryPath", [156] = "TclRegError",
-    [157] = "TclVarTraceExists", [161] = "TclChannelTransform",
+    [130] = "Tcl_RemoveInterpResolvers", [131] = "Tcl_SetNamespaceResolvers",
+    [132] = "TclpHasSockets", [133] = "TclpGetDate", [138] = "TclGetEnv", [141] = "TclpGetCwd",
+    [142] = "TclSetByteCodeFromAny", [143] = "TclAddLiteralObj", [144] = "TclHideLiteral",
+    [145] = "TclGetAuxDataType", [146] = "TclHandleCreate", [147] = "TclHandleFree",
+    [148] = "TclHandlePreserve", [149] = "TclHandleRelease", [150] = "TclRegAbout",
+    [151] = "TclRegExpRangeUniChar", [152] = "TclSetLibraryPath", [153] = "TclGetLibraryPath",
+    [156] = "TclRegError", [157] = "TclVarTraceExists", [161] = "TclChannelTransform",
     [162] = "TclChannelEventScriptInvoker", [163] = "TclGetInstructionTable",
     [164] = "TclExpandCodeArray", [165] = "TclpSetInitialEncodings", [166] = "TclListObjSetElement",
     [169] = "TclpUtfNcmp2", [170] = "TclCheckInterpTraces", [171] = "TclCheckExecutionTraces",
@@ -99,6 +99,7 @@ static _Noreturn void refuse(const char *const names[], int slot)
 #define REFUSAL(table, n) static void table##_##n(void) { refuse(table##_names, (n) - 1000); }
 #define ENTRY(table, n) table##_##n,
 #define SLOT(slot, function) [slot] = (StubSlot *)(function)
+#define TCL_FUNCTION(slot, type, name, parameters, attributes) SLOT(slot, name),
 
 EACH_SLOT(REFUSAL, tcl)
 FORTY(REFUSAL, platform, 10)
@@ -106,6 +107,7 @@ FORTY(REFUSAL, oo, 10)
 
 const PrivateStubs stubs_private = {TCL_STUB_MAGIC, NULL, {
     EACH_SLOT(ENTRY, tcl)
+#include "embed/private_functions.h"
     SLOT(112, Tcl_AppendExportList), SLOT(113, Tcl_CreateNamespace), SLOT(114, Tcl_DeleteNamespace),
     SLOT(115, Tcl_Export), SLOT(116, Tcl_FindCommand), SLOT(117, Tcl_FindNamespace),
     SLOT(121, Tcl_ForgetImport), SLOT(122, Tcl_GetCommandFromObj),

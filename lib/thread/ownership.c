@@ -1,10 +1,14 @@
 #include "thread/ownership.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #include <heddle.h>
 
 #include "thread/strict.h"
+
+/* In place of the name of a thread that is gone. */
+#define THREAD_ENDED "ended"
 
 typedef struct Handler {
     Heddle_ViolationProc *proc;
@@ -19,7 +23,7 @@ static THREAD_LOCAL bool is_reporting;
 
 ThreadName ownership_name_thread(uint64_t id)
 {
-    ThreadName thread = {id, "ended"};
+    ThreadName thread = {id, THREAD_ENDED};
     const Registry *registry = id == thread_registry_id ? thread_registry : registry_visit(id);
     if (registry && pthread_getname_np(registry->thread, thread.name, sizeof thread.name) != 0)
         thread.name[0] = '\0';
@@ -31,6 +35,7 @@ ThreadName ownership_name_thread(uint64_t id)
 void ownership_witness(Deed *deed, const void *caller)
 {
     deed->thread = ownership_name_thread(registry_current()->id);
+    deed->system_id = gettid();
     if (strict_is_on())
         calls_capture(&deed->calls, caller);
 }
@@ -92,6 +97,9 @@ static bool refuse(const char *function, const void *caller, const char *kind, c
     Finding finding = {.fault = foreign_fault(function, kind), .function = function};
     finding.owner = ownership_name_thread(owner & ~OWNER_BURIED);
     bool ended_with_thread = strict_is_on() && strict_recall(thing, &finding);
+    if (finding.creation.thread.id == finding.owner.id &&
+        strcmp(finding.owner.name, THREAD_ENDED) == 0)
+        finding.owner = finding.creation.thread;
     const char *trouble = "is owned by";
     if (owner & OWNER_BURIED) {
         finding.fault = ended_with_thread ? FAULT_ORPHANED_INTERP : FAULT_DELETED_INTERP;

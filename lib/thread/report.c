@@ -149,10 +149,15 @@ static void write_deed(Writer out, const char *name, const char *heading, const 
     if (!places)
         return;
     calls_locate(&deed->calls, places);
-    (void)fprintf(out.text, "\n  %s thread %" PRIu64 " (%s) at:\n", heading, deed->thread.id,
+    (void)fprintf(out.text, "\n  %s thread %" PRIu64 " (%s)", heading, deed->thread.id,
                   deed->thread.name);
     (void)fprintf(out.json, ", \"%s\": {", name);
     write_thread(out.json, "thread", &deed->thread);
+    if (deed->system_id) {
+        (void)fprintf(out.text, ", tid=%d,", deed->system_id);
+        (void)fprintf(out.json, ", \"tid\": %d", deed->system_id);
+    }
+    (void)fputs(" at:\n", out.text);
     (void)fputs(", \"stack\": [", out.json);
     for (size_t i = 0; i < deed->calls.count; i++) {
         write_place(out, i, &places[i]);
@@ -167,8 +172,7 @@ static void write_finding(Writer out, const Finding *finding, unsigned long numb
 {
     static const char rule[] = "==================\n";
     const FaultText *texts = &fault_texts[finding->fault];
-    bool is_note = finding->fault == FAULT_LEFT_ALIVE,
-         is_value = finding->fault == FAULT_SHARED_VALUE;
+    bool is_note = finding->fault == FAULT_LEFT_ALIVE;
     (void)fprintf(out.text, "%s%s: Heddle: %s (pid=%d)\n  %s\n", rule, is_note ? "NOTE" : "WARNING",
                   texts->kind, getpid(), finding->message);
     (void)fprintf(out.json, "%s\t%d.%lu\t", is_note ? "note" : "violation", getpid(), number);
@@ -183,8 +187,8 @@ static void write_finding(Writer out, const Finding *finding, unsigned long numb
         write_thread(out.json, "owner", &finding->owner);
     }
     write_deed(out, "call", "Called by", &finding->call);
-    write_deed(out, is_value ? "earlier_use" : "creation",
-               is_value ? "Used before by" : "Created by", &finding->creation);
+    write_deed(out, "earlier_use", "Used before by", &finding->earlier_use);
+    write_deed(out, "creation", "Created by", &finding->creation);
     write_deed(out, "deletion", "Deleted by", &finding->deletion);
     (void)fprintf(out.text, "\n  Instead: %s.\n%s", texts->advice, rule);
     (void)fputc('\n', out.json);

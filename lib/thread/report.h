@@ -36,6 +36,7 @@ typedef struct ThreadName {
 /* Something that a thread did. */
 typedef struct Deed {
     ThreadName thread;
+    int system_id; /* the thread's, as debuggers show it; zero if unknown */
     Calls calls;
 } Deed;
 
@@ -44,7 +45,7 @@ typedef struct Finding {
     const char *function, *message;
     bool goes_ahead; /* the call is reported, but not refused */
     ThreadName owner;
-    Deed call, creation, deletion; /* for a value, `creation` is the other thread's use */
+    Deed call, earlier_use, creation, deletion;
 } Finding;
 
 /* Called once, when strict mode starts. */

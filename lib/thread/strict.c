@@ -10,7 +10,7 @@ int __sanitizer_get_ownership(const volatile void *block);         // NOLINT
 size_t __sanitizer_get_allocated_size(const volatile void *block); // NOLINT
 #endif
 
-enum { PAST_BUCKETS = 4093, GRAVES = 16384, USE_SITES = 2039 };
+enum { PAST_BUCKETS = 4093, GRAVES = 16384, USE_SITES = 2039, BIRTHS = 262139, NAMES = 1024 };
 
 atomic_bool strict_mode;
 
@@ -27,6 +27,8 @@ typedef struct Ledger {
     Tcl_Interp *graves[GRAVES];
     size_t burials;
     const void *_Atomic use_sites[USE_SITES]; /* by hash; read without the lock */
+    _Atomic uint64_t births[BIRTHS];          /* the same: Birth, by its value's address */
+    ThreadName names[NAMES]; /* by id: what those that used values were called at first */
 } Ledger;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -127,15 +129,25 @@ void strict_note_left_alive(const Tcl_Interp *interp)
 /* A value's last use. */
 typedef union Use {
     struct {
-        uint32_t thread : 18; /* the registry's id, as far as it fits; zero if there was no use */
+        uint32_t thread : 17; /* the registry's id, as far as it fits; zero if there was no use */
         uint32_t site : 11;
         uint32_t handovers : 2;
         uint32_t was_lent : 1;
+        uint32_t has_birth : 1;
     };
     uint32_t bits;
 } Use;
 
-enum { USE_THREADS = (1 << 18) - 1, MOST_HANDOVERS = 2 };
+/* Where a host made a value. A later value may take its place in the ledger. */
+typedef union Birth {
+    struct {
+        uint64_t thread : 17, site : 11;
+        uint64_t address : 36; /* what the place in the ledger does not tell of it */
+    };
+    uint64_t bits;
+} Birth;
+
+enum { USE_THREADS = (1 << 17) - 1, MOST_HANDOVERS = 2 };
 
 _Static_assert(offsetof(Tcl_Obj, bytes) >= sizeof(int) + sizeof(Use), "a Tcl_Obj has padding");
 
@@ -157,9 +169,46 @@ static uint32_t number_site(const void *caller)
     return USE_SITES;
 }
 
+/* The calling thread's, for a Use or a Birth. Its name is kept, for reports after it has ended. */
+static uint32_t number_thread(void)
+{
+    static THREAD_LOCAL uint64_t named;
+    uint64_t id = registry_current()->id;
+    uint32_t number = (uint32_t)((id - 1) % USE_THREADS) + 1;
+    if (named != id) {
+        ThreadName thread = ownership_name_thread(named = id);
+        lock_ledger();
+        ledger->names[number % NAMES] = thread;
+        unlock_ledger();
+    }
+    return number;
+}
+
+static Deed recall_deed(uint32_t thread, uint32_t site)
+{
+    lock_ledger();
+    Deed deed = {.thread = ledger->names[thread % NAMES]};
+    unlock_ledger();
+    if (deed.thread.id % USE_THREADS != thread % USE_THREADS)
+        deed.thread = ownership_name_thread(thread);
+    if (site < USE_SITES)
+        deed.calls = (Calls){1, {ledger->use_sites[site]}};
+    return deed;
+}
+
+Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller)
+{
+    uintptr_t address = (uintptr_t)value;
+    Birth birth = {
+        .thread = number_thread(), .site = number_site(caller), .address = address / BIRTHS};
+    atomic_store_explicit(&ledger->births[address % BIRTHS], birth.bits, memory_order_relaxed);
+    *use_of(value) = (Use){.has_birth = true}.bits;
+    return value;
+}
+
 static bool may_take_over(const Tcl_Obj *value, Use last, const Tcl_ObjType *wanted)
 {
-    return value->refCount == 1 && last.handovers < MOST_HANDOVERS &&
+    return value->refCount <= 1 && last.handovers < MOST_HANDOVERS &&
            (wanted ? value->typePtr == wanted : !last.was_lent);
 }
 
@@ -167,18 +216,20 @@ static void report_value(const char *function, const void *caller, const Tcl_Obj
                          bool is_lent)
 {
     Finding finding = {.fault = FAULT_SHARED_VALUE, .function = function, .goes_ahead = is_lent};
-    finding.owner = finding.creation.thread = ownership_name_thread(last.thread);
-    if (last.site < USE_SITES)
-        finding.creation.calls = (Calls){1, {ledger->use_sites[last.site]}};
+    finding.earlier_use = recall_deed(last.thread, last.site);
+    finding.owner = finding.earlier_use.thread;
+    Birth birth = {.bits = ledger->births[(uintptr_t)value % BIRTHS]};
+    if (last.has_birth && birth.address == (uintptr_t)value / BIRTHS)
+        finding.creation = recall_deed(birth.thread, birth.site);
     ownership_raise(&finding, caller, "value", value, "is in use by");
 }
 
 bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
                         Tcl_Obj *value, const Tcl_ObjType *wanted)
 {
-    if (!value || value->refCount <= 0)
+    if (!value)
         return false;
-    uint32_t thread = (uint32_t)((registry_current()->id - 1) % USE_THREADS) + 1;
+    uint32_t thread = number_thread();
     Use last = {.bits = __atomic_load_n(use_of(value), __ATOMIC_RELAXED)}, use;
     do {
         bool changes_hands = last.thread && last.thread != thread;
@@ -191,6 +242,7 @@ bool strict_check_value(const char *function, const void *caller, Tcl_Interp *in
         use = (Use){.thread = thread,
                     .site = number_site(caller),
                     .handovers = last.handovers + changes_hands,
+                    .has_birth = last.has_birth,
                     .was_lent = !wanted || (last.was_lent && !changes_hands)};
     } while (use.bits != last.bits &&
              !__atomic_compare_exchange_n(use_of(value), &last.bits, use.bits, true,

@@ -44,6 +44,11 @@ bool strict_recall(const void *thing, Finding *finding);
 COLD bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
                              Tcl_Obj *value, const Tcl_ObjType *wanted);
 
+COLD Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller);
+
+/* Around the result of a public function that makes a string, a list or a dictionary. */
+#define STRICT_NEW(value) (strict_is_on() ? strict_record_value((value), CALLER) : (value))
+
 /* In place of REFUSED, in a public function that reads a value as a type. */
 #define READ_REFUSED(interp, value, type) \
     (REFUSED(interp) ||                   \

@@ -8,7 +8,7 @@
 
 Tcl_Obj *Tcl_NewDictObj(void)
 {
-    return dict_new();
+    return STRICT_NEW(dict_new());
 }
 
 Tcl_Obj *Tcl_DbNewDictObj(const char *file UNUSED, int line UNUSED)

@@ -1,5 +1,5 @@
 /* The public forms of `format`: with values, and with C arguments. */
-#include "thread/ownership.h"
+#include "thread/strict.h"
 #include "value/format.h"
 #include "value/list.h"
 #include "value/number.h"
@@ -92,7 +92,7 @@ Tcl_Obj *Tcl_ObjPrintf(const char *format, ...)
     va_start(arguments, format);
     Tcl_Obj *formatted = format_arguments(format, &arguments);
     va_end(arguments);
-    return formatted;
+    return STRICT_NEW(formatted);
 }
 
 void Tcl_AppendPrintfToObj(Tcl_Obj *objPtr, const char *format, ...)

@@ -13,7 +13,7 @@ static size_t count_of(int objc, Tcl_Obj *const objv[])
 
 Tcl_Obj *Tcl_NewListObj(int objc, Tcl_Obj *const objv[])
 {
-    return list_new(count_of(objc, objv), objv);
+    return STRICT_NEW(list_new(count_of(objc, objv), objv));
 }
 
 Tcl_Obj *Tcl_DbNewListObj(int objc, Tcl_Obj *const *objv, const char *file UNUSED, int line UNUSED)

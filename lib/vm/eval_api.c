@@ -20,8 +20,10 @@ int Tcl_EvalObjv(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], int flags)
         return TCL_ERROR;
     size_t count = objc > 0 ? (size_t)objc : 0;
     /* Hosts pass words that they do not hold, and go on to use them. */
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        STRICT_LEND(objv[i]);
         objv[i]->refCount++;
+    }
     Entry entry;
     eval_enter(interp, &entry, flags);
     Namespace *lookup = flags & TCL_EVAL_INVOKE ? interp->global : interp->frame->ns;

@@ -73,6 +73,13 @@ static void give_as_result(void)
     Tcl_DeleteInterp(own);
 }
 
+static void give_as_word(void)
+{
+    Tcl_Interp *own = Tcl_CreateInterp();
+    Tcl_EvalObjv(own, 1, &settings, 0);
+    Tcl_DeleteInterp(own);
+}
+
 static void write_to_channel(void)
 {
     Tcl_WriteChars(channel, "text", -1);
@@ -111,9 +118,24 @@ static void static_value(void)
     on_worker(read_as_dict);
 }
 
+static void read_both_ways(void)
+{
+    read_as_list();
+    read_as_dict();
+}
+
+/* Nobody even holds this one. */
+static void static_unheld(void)
+{
+    Tcl_DecrRefCount(settings);
+    settings = Tcl_NewListObj(0, NULL);
+    on_worker(read_both_ways);
+    on_worker(read_as_list);
+}
+
 static void static_result(void)
 {
-    on_worker(give_as_result);
+    on_worker(give_as_word);
     on_worker(give_as_result);
 }
 
@@ -188,21 +210,21 @@ static void correct(void)
 
 int main(int argc, char **argv)
 {
-#define HOST(name)  \
-    {               \
-#name, name \
-    }
+    /* clang-format off */
+#define HOST(name) {#name, name}
     static const struct {
         const char *name;
         void (*run)(void);
-    } hosts[] = {HOST(wrong_thread), HOST(wrong_deletion), HOST(wrong_transfer),
-                 HOST(static_value), HOST(static_result),  HOST(after_deletion),
-                 HOST(after_thread), HOST(wrong_channel),  HOST(wrong_async),
-                 HOST(wrong_block),  HOST(left_alive),     HOST(correct)};
+    } hosts[] = {
+        HOST(wrong_thread), HOST(wrong_deletion), HOST(wrong_transfer), HOST(static_value),
+        HOST(static_unheld), HOST(static_result), HOST(after_deletion), HOST(after_thread),
+        HOST(wrong_channel), HOST(wrong_async), HOST(wrong_block), HOST(left_alive), HOST(correct),
+    };
+    /* clang-format on */
     pthread_setname_np(pthread_self(), "main");
     Tcl_FindExecutable(argv[0]);
     create();
-    settings = Tcl_NewStringObj("colour red", -1);
+    settings = Tcl_ObjPrintf("colour %s", "red");
     Tcl_IncrRefCount(settings);
     for (size_t i = 0; argc == 2 && i < sizeof hosts / sizeof hosts[0]; i++) {
         if (strcmp(argv[1], hosts[i].name) == 0) {

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Debian's PL/Tcl, trusted and untrusted, in a scratch PostgreSQL cluster on a Unix socket.
+# Debian's PL/Tcl, trusted and untrusted, in a scratch PostgreSQL cluster on a Unix socket. It
+# runs under heddle-check, which must find nothing.
 set -eu
 skip() { echo "skipped: $1 is missing"; exit 77; }
 for module in /usr/lib/postgresql/*/lib/pltcl.so; do bin=${module%/lib/pltcl.so}/bin; done
@@ -8,17 +9,20 @@ for module in /usr/lib/postgresql/*/lib/pltcl.so; do bin=${module%/lib/pltcl.so}
 
 scratch=$(mktemp -d)
 cp .libs/libheddle.so "$scratch/libtcl8.6.so"
+cp heddle-check "$scratch"
 cd "$scratch"
 as_owner=
 if [ "$(id -u)" = 0 ]; then
     as_owner="setpriv --reuid=postgres --regid=postgres --clear-groups"
     chown -R postgres "$scratch"
 fi
-run() { program=$1; shift; $as_owner env LD_LIBRARY_PATH="$scratch" HOME="$scratch" "$bin/$program" "$@"; }
-trap 'run pg_ctl -s -D data -m immediate stop; cat log; cd /; rm -rf "$scratch"' EXIT
+run() { program=$1; shift; $as_owner env HOME="$scratch" "$bin/$program" "$@"; }
+trap 'run pg_ctl -s -D data -m immediate stop 2>/dev/null || true; wait; cat log; cd /; rm -rf "$scratch"' EXIT
 
 run initdb -D data -A trust -E UTF8 --no-locale --no-sync >/dev/null
-run pg_ctl -s -w -D data -l log -o "-c listen_addresses= -k $scratch -F" start
+$as_owner env TMPDIR="$scratch" ./heddle-check --json --library "$scratch" \
+    "$bin/postgres" -D data -c listen_addresses= -k "$scratch" -F >findings 2>log &
+until run pg_isready -q -h "$scratch" -d postgres; do kill -0 $!; sleep 0.1; done
 run psql -h "$scratch" -d postgres -qAt -v VERBOSITY=terse >actual 2>&1 <<'SQL'
 CREATE EXTENSION pltcl;
 CREATE EXTENSION pltclu;
@@ -56,3 +60,6 @@ warp! weft!
 division_by_zero
 338350
 EXPECTED
+run pg_ctl -s -D data -m fast stop
+wait $!
+grep '^{"violations": 0, "notes": 0, "processes": 1, "status": 0,' findings

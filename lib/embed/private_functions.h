@@ -1,0 +1,6 @@
+/* The list of private_api.h, in the form of tclFunctions.h. The slots are those of TclIntStubs. */
+/* clang-format off */
+TCL_FUNCTION(120, Tcl_Var, Tcl_FindNamespaceVar, (Tcl_Interp *interp, const char *name, Tcl_Namespace *context, int flags), )
+TCL_FUNCTION(126, void, Tcl_GetVariableFullName, (Tcl_Interp *interp, Tcl_Var variable, Tcl_Obj *objPtr), )
+TCL_FUNCTION(128, void, Tcl_PopCallFrame, (Tcl_Interp *interp), )
+TCL_FUNCTION(129, int, Tcl_PushCallFrame, (Tcl_Interp *interp, Tcl_CallFrame *space, Tcl_Namespace *nsPtr, int isProcedure), )
