@@ -124,7 +124,7 @@ static void a_socket_is_closed_one_way(void **state)
     Tcl_WriteChars(channel, "a\n", -1);
     assert_int_equal(Tcl_CloseEx(*state, channel, TCL_CLOSE_WRITE), 0);
     assert_int_equal(read(ends[1], bytes, sizeof bytes), 3);
-    assert_string_equal(bytes, "a");
+    assert_string_equal(bytes, "a\r\n");
     assert_int_equal(read(ends[1], bytes, sizeof bytes), 0);
     assert_int_equal(Tcl_GetChannelMode(channel), 2);
 
