@@ -68,7 +68,7 @@ check_PROGRAMS += tests/fuzz/replay
 tests_fuzz_replay_SOURCES = $(fuzz_sources) tests/fuzz/replay.c
 tests_fuzz_replay_LDADD = libheddle.la
 EXTRA_PROGRAMS = tests/fuzz/fuzzer
-tests_fuzz_fuzzer_SOURCES = $(fuzz_sources)
+tests_fuzz_fuzzer_SOURCES = $(fuzz_sources) tests/fuzz/splice.c
 tests_fuzz_fuzzer_LDADD = libheddle.la
 tests_fuzz_fuzzer_LDFLAGS = -fsanitize=fuzzer
 

@@ -175,6 +175,7 @@ static void take_comments(Parser *parser, Tcl_Parse *parse)
         at += at < end;
         parse->commentSize = (int)(at - parse->commentStart);
     }
+    parser->ends_in_continuation = at == end && !parse_is_complete(text_between(parser->at, end));
     parser->at = at;
 }
 

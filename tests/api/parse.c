@@ -60,6 +60,9 @@ static void errors_are_described(void **state)
     assert_true(parse.incomplete && parse.errorType == TCL_PARSE_MISSING_BRACKET);
     assert_int_equal(Tcl_ParseCommand(NULL, "{a}b", -1, 0, &parse), TCL_ERROR);
     assert_false(parse.incomplete);
+    assert_true(Tcl_ParseCommand(NULL, " \\\n", -1, 0, &parse) == TCL_OK && parse.incomplete);
+    assert_true(Tcl_ParseCommand(NULL, "#a\\\n", -1, 0, &parse) == TCL_OK && parse.incomplete);
+    assert_true(Tcl_ParseCommand(NULL, "#a\\\\\n", -1, 0, &parse) == TCL_OK && !parse.incomplete);
     assert_int_equal(Tcl_ParseExpr(*state, "1 +", -1, &parse), TCL_ERROR);
     assert_result(*state, "missing operand at _@_\nin expression \"1 +_@_\"");
 }

@@ -28,8 +28,8 @@ static Tcl_Obj *evaluate(Tcl_Interp *interp, const Input *input)
 /* Whether the script may look at the time, at chance, or at how it is run. */
 static bool may_vary(const Input *input)
 {
-    static const char *const words[] = {"clock",  "time",  "after", "rand", "pid",   "info",
-                                        "interp", "error", "catch", "try",  "trace", "heddle"};
+    static const char *const words[] = {"clock", "time",   "after",     "rand",  "pid",
+                                        "info",  "interp", "errorInfo", "heddle"};
     for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
         if (input_mentions(input, words[i]))
             return true;
@@ -40,7 +40,7 @@ static bool may_vary(const Input *input)
 void fuzz_eval(Tcl_Interp *interp, const Input *input)
 {
     Tcl_Obj *result = evaluate(interp, input);
-    if (is_cut_short() || may_vary(input))
+    if (is_cut_short() || may_vary(input) || (result && strstr(Tcl_GetString(result), "-error")))
         return;
     Tcl_Interp *traced = another_interp();
     Tcl_CreateObjTrace(traced, 0, 0, ignore, NULL, NULL);

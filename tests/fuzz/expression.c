@@ -14,6 +14,15 @@ static bool parse(Tcl_Interp *interp, Tcl_Obj *expression, const Input *input)
     return true;
 }
 
+/* With no braces. The command is compiled in line only if its name is written out. */
+static Tcl_Obj *unbraced(Tcl_Interp *interp, const char *command, const Input *input)
+{
+    Tcl_Obj *body = word(command);
+    Tcl_AppendObjToObj(body, input->fields[0]);
+    CALL(interp, "proc unbraced {a b c}", body);
+    return CALL(interp, "unbraced", input->fields[1], input->fields[2], input->fields[3]);
+}
+
 void fuzz_expression(Tcl_Interp *interp, const Input *input)
 {
     Tcl_Obj *const *field = input->fields;
@@ -23,9 +32,14 @@ void fuzz_expression(Tcl_Interp *interp, const Input *input)
     CALL(interp, "set c", field[3]);
     Tcl_Obj *value = CALL(interp, "expr", field[0]);
     REQUIRE(is_valid || !value);
-    if (!is_valid || input_mentions(input, "[") || input_mentions(input, "rand") ||
+    if (input_mentions(input, "[") || input_mentions(input, "rand") ||
         input_mentions(input, "::") || input_mentions(input, "tcl_") ||
         input_mentions(input, "error"))
+        return;
+
+    if (!input_mentions(input, ";") && !input_mentions(input, "\n"))
+        REQUIRE_SAME(unbraced(interp, "expr ", input), unbraced(interp, "[list expr] ", input));
+    if (!is_valid)
         return;
 
     /* Parentheses change nothing, and nor does having the variables in registers. */

@@ -3,20 +3,6 @@
 
 enum { TIME_LIMIT_US = 100000, MEMORY_LIMIT = 2 << 20, INTERP_LIMIT = 4, WORD_LIMIT = 32 };
 
-const Target targets[] = {
-    {"script", fuzz_script},
-    {"expression", fuzz_expression},
-    {"list", fuzz_list},
-    {"regexp", fuzz_regexp},
-    {"format", fuzz_format},
-    {"scan", fuzz_scan},
-    {"binary", fuzz_binary},
-    {"clock", fuzz_clock},
-    {"zoneinfo", fuzz_zoneinfo},
-    {"eval", fuzz_eval},
-    {NULL, NULL},
-};
-
 static struct {
     Tcl_Interp *interps[INTERP_LIMIT];
     int interp_count;
@@ -175,12 +161,12 @@ static void split_fields(Input *input)
     }
 }
 
-void target_run(const Target *target, const void *bytes, size_t size)
+void target_run(TargetProc *target, const void *bytes, size_t size)
 {
     Tcl_IncrRefCount(run.values = Tcl_NewListObj(0, NULL));
     Input input = {bytes, (int)size, .whole = held(Tcl_NewStringObj(bytes, (int)size))};
     split_fields(&input);
-    target->proc(another_interp(), &input);
+    target(another_interp(), &input);
     while (run.interp_count > 0)
         Tcl_DeleteInterp(run.interps[--run.interp_count]);
     Tcl_DecrRefCount(run.values);

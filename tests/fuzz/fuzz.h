@@ -30,14 +30,14 @@ TargetProc fuzz_script, fuzz_expression, fuzz_list, fuzz_regexp, fuzz_format, fu
     fuzz_binary, fuzz_clock, fuzz_zoneinfo, fuzz_eval;
 
 typedef struct Target {
-    const char *name;
+    const char *option;
     TargetProc *proc;
+    bool takes_scripts;
 } Target;
 
-/* Ends with a row of NULLs. */
-extern const Target targets[];
+extern const Target *chosen_target;
 
-void target_run(const Target *target, const void *bytes, size_t size);
+void target_run(TargetProc *target, const void *bytes, size_t size);
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);

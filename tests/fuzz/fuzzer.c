@@ -1,27 +1,33 @@
 /* libFuzzer's entry points. One program holds all the targets, and --target=NAME picks one. */
 #include "fuzz.h"
 
-static const Target *chosen;
+static const Target targets[] = {
+    {"--target=script", fuzz_script, true},      {"--target=expression", fuzz_expression, false},
+    {"--target=list", fuzz_list, false},         {"--target=regexp", fuzz_regexp, false},
+    {"--target=format", fuzz_format, false},     {"--target=scan", fuzz_scan, false},
+    {"--target=binary", fuzz_binary, false},     {"--target=clock", fuzz_clock, false},
+    {"--target=zoneinfo", fuzz_zoneinfo, false}, {"--target=eval", fuzz_eval, true},
+};
+
+enum { TARGET_COUNT = sizeof targets / sizeof *targets };
+
+const Target *chosen_target;
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
-    static const char option[] = "--target=";
-    const char *name = *argc > 1 && strncmp((*argv)[1], option, strlen(option)) == 0
-                           ? (*argv)[1] + strlen(option)
-                           : "";
-    for (chosen = targets; chosen->name; chosen++) {
-        if (strcmp(chosen->name, name) == 0)
+    for (int i = 0; i<TARGET_COUNT && * argc> 1; i++) {
+        chosen_target = &targets[i];
+        if (strcmp(chosen_target->option, (*argv)[1]) == 0)
             return 0;
     }
-    fprintf(stderr, "usage: fuzzer --target=NAME [libFuzzer's arguments]\nThe targets are:");
-    for (const Target *target = targets; target->name; target++)
-        fprintf(stderr, " %s", target->name);
-    fprintf(stderr, "\n");
+    fprintf(stderr, "The first argument must be one of:\n");
+    for (int i = 0; i < TARGET_COUNT; i++)
+        fprintf(stderr, "    %s\n", targets[i].option);
     exit(2);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-    target_run(chosen, bytes, size);
+    target_run(chosen_target->proc, bytes, size);
     return 0;
 }

@@ -4,7 +4,7 @@
  */
 #include "fuzz.h"
 
-enum { WARMING_SEARCHES = 20 };
+enum { WARMING_SEARCHES = 201 }; /* more than the library waits for */
 
 static bool has_letter(const Input *input, char letter)
 {

@@ -17,7 +17,7 @@ for target; do
     LC_ALL=C awk -f "$here/unpack.awk" "$here/words/$target.txt" >"$target.dict"
     # Leaks are looked for at the end: caches would set off a search after nearly every input.
     "$program" --target="$target" -max_total_time="$seconds" -seed="$seed" -max_len=700 -timeout=60 \
-        -detect_leaks=0 -dict="$target.dict" -artifact_prefix="$PWD/$target-" "$target" \
+        -len_control=100 -detect_leaks=0 -dict="$target.dict" -artifact_prefix="$PWD/$target-" "$target" \
         >"$target.log" 2>&1 || { tail -n 150 "$target.log"; exit 1; }
     echo "$target: $(tail -n 1 "$target.log")"
 done
