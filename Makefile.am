@@ -60,6 +60,13 @@ AM_TESTS_ENVIRONMENT = CC='$(CC)'; export CC;
 check_PROGRAMS = tests/clients/faulty
 tests_clients_faulty_LDADD = libheddle.la
 
+# This one is linked with the library's objects, so that it can come between them and malloc.
+tests_stress_allocation_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/lib
+tests_stress_allocation_LDFLAGS = \
+	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=slab_take,--wrap=memory_admits
+tests_stress_allocation_LDADD = $(libheddle_la_OBJECTS) $(libheddle_la_LIBADD) $(CMOCKA_LIBS)
+tests_stress_allocation_DEPENDENCIES = libheddle.la
+
 # The fuzz targets: replayed by `make check`, and fuzzed by `make fuzz` in a build made for it.
 fuzz_sources = tests/fuzz/fuzz.h tests/fuzz/fuzz.c tests/fuzz/fuzzer.c tests/fuzz/binary.c \
 	tests/fuzz/clock.c tests/fuzz/eval.c tests/fuzz/expression.c tests/fuzz/format.c \
@@ -87,7 +94,8 @@ c_tests = tests/project/no_cmocka.sh
 endif
 
 own_tests = $(c_tests) $(test_scripts) tests/fuzz/replay.sh
-TESTS = tests/project/stock.sh $(own_tests) tests/project/exports.sh tests/project/layers.sh
+TESTS = tests/project/stock.sh $(own_tests) tests/project/exports.sh tests/project/layers.sh \
+	tests/project/finalize.sh
 
 # Without the tests that look at stock Tcl or at the project, which a sanitizer cannot change.
 check-own:
@@ -100,6 +108,13 @@ bench: all
 	LD_LIBRARY_PATH='$(abs_builddir)/staged$(libdir)' 'staged$(bindir)/heddle' \
 		$(srcdir)/tests/bench/run.tcl 'staged$(bindir)/heddle' performance.svg
 .PHONY: bench
+
+EXTRA_PROGRAMS += tests/bench/latency
+tests_bench_latency_LDADD = libheddle.la
+bench-limits: all tests/bench/latency$(EXEEXT)
+	tests/bench/latency $(srcdir)/tests/bench/latency.txt
+	./heddle $(srcdir)/tests/bench/growth.tcl
+.PHONY: bench-limits
 
 clean-local:
 	rm -rf staged performance.svg

@@ -222,10 +222,31 @@ void *memory_try_alloc_array(size_t count, size_t item_size)
     return memory_try_alloc(__builtin_mul_overflow(count, item_size, &size) ? SIZE_MAX : size);
 }
 
+/*
+ * For new space that the caller is about to fill. Getting the pages from the system takes several
+ * times as long as filling them, so it is done here, where it can be interrupted.
+ */
+static void *make_ready(void *block, size_t old_size, size_t size)
+{
+    enum { HUGE_SPACE = 4 << 20, PAGE = 4096 };
+    signals_note_pass(size);
+    if (likely(size < old_size + HUGE_SPACE))
+        return block;
+    for (size_t at = old_size; at < size; at += PAGE) {
+        if (signals_interrupted_after(PAGE) && old_size == 0) {
+            memory_free(block);
+            return NULL;
+        }
+        if (signals_spoiled())
+            break;
+        ((volatile char *)block)[at] = 0;
+    }
+    return block;
+}
+
 void *memory_try_resize(void *block, size_t size)
 {
     size_t old_size = block ? memory_capacity(block) : 0;
-    signals_note_pass(size); /* for the caller is about to fill it */
     if (size > old_size && !memory_admits(size - old_size))
         return NULL;
     if (unlikely(!thread_heap.reserve) && thread_heap.cache_size)
@@ -233,7 +254,7 @@ void *memory_try_resize(void *block, size_t size)
     void *result = reallocate(block, size, 0);
     if (!result)
         signals_spoil(SHORTAGE_MEMORY);
-    return result;
+    return result ? make_ready(result, old_size, size) : NULL;
 }
 
 void *memory_try_grow(void *block, size_t size)
@@ -253,9 +274,8 @@ void *memory_try_grow(void *block, size_t size)
     bool affordable = roomy <= CAPACITY_LIMIT &&
                       (!thread_heap.has_ceiling ||
                        memory_used() + (ptrdiff_t)(roomy - old_size) < thread_heap.ceiling);
-    signals_note_pass(size);
     void *result = affordable ? reallocate(block, roomy, 0) : NULL;
-    return result ? result : memory_try_resize(block, size);
+    return result ? make_ready(result, old_size, size) : memory_try_resize(block, size);
 }
 
 void *memory_resize_if_possible(void *block, size_t size)
@@ -268,9 +288,9 @@ bool memory_has_room_for_name(size_t length)
     enum { COPIES = 4, LONG_NAME = 4096 };
     if (length <= LONG_NAME)
         return true;
-    void *volatile trial = memory_try_alloc_array(COPIES, length);
-    bool has_room = trial != NULL;
-    memory_free(trial);
+    void *volatile trial = memory_admits(COPIES * length) ? malloc(COPIES * length) : NULL;
+    bool has_room = trial || signals_spoil(SHORTAGE_MEMORY);
+    free(trial);
     return has_room;
 }
 

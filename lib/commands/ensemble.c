@@ -366,6 +366,8 @@ static bool relay_ensemble(ClientData data, size_t objc, Tcl_Obj *const objv[], 
 
 Ensemble *ensemble_new(Namespace *home, Text name, Namespace *ns, bool takes_prefixes)
 {
+    if (!memory_has_room_for_name(name.length))
+        return NULL;
     Ensemble *ensemble = allocate(ns, takes_prefixes);
     if (!(ensemble->command = command_new(home, name, call_ensemble, ensemble, command_deleted))) {
         release(ensemble);

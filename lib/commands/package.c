@@ -20,7 +20,8 @@ static int cmd_ifneeded(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (version_check(interp, obj_text(objv[2])) != TCL_OK)
         return TCL_ERROR;
     if (objc == 4) {
-        package_offer(interp, obj_text(objv[1]), objv[2], objv[3]);
+        if (memory_has_room_for_name(obj_text(objv[1]).length))
+            package_offer(interp, obj_text(objv[1]), objv[2], objv[3]);
         return TCL_OK;
     }
     const Offer *offer = package_find_offer(interp, obj_text(objv[1]), obj_text(objv[2]));
@@ -92,7 +93,7 @@ static int cmd_require(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static int cmd_provide(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    if (objc == 3)
+    if (objc == 3 && memory_has_room_for_name(obj_text(objv[1]).length))
         return package_provide(interp, obj_text(objv[1]), obj_text(objv[2]), NULL);
     const Package *package = package_find(interp, obj_text(objv[1]));
     return result_set(interp, package ? package->provided : NULL);

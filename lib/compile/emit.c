@@ -228,7 +228,8 @@ static Operand add_local(Compiler *c, Text name)
 
 Operand operand_variable(Compiler *c, Text name)
 {
-    Tcl_HashEntry *entry = hash_add(&c->variables, name);
+    Tcl_HashEntry *entry =
+        hash_add(&c->variables, memory_has_room_for_name(name.length) ? name : TEXT(""));
     Operand operand;
     if (recall(entry, &operand))
         return operand;

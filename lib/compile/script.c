@@ -169,7 +169,8 @@ static void compile_call(Compiler *c, const Statement *command, Operand to)
     if (!words)
         return;
     size_t count = 0;
-    for (const Word *word = command->words; word; word = word->next) {
+    for (const Word *word = command->words; word && !signals_interrupted_after(0);
+         word = word->next) {
         unsigned use = count < LOOKAHEAD_LIMIT ? compile_use_before(word->next) : USE_AFTER_SCRIPTS;
         use |= count > 0 ? USE_NUMBER : 0;
         words[count++] = compile_word(c, word, use) | (word->expands ? OPERAND_EXPANDS : 0);

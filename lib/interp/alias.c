@@ -97,7 +97,7 @@ static bool relay_alias(ClientData data, size_t objc UNUSED, Tcl_Obj *const objv
 int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *target, Tcl_Obj *words,
               Tcl_ObjCmdProc *proc)
 {
-    if (signals_spoiled()) {
+    if (signals_spoiled() || !memory_has_room_for_name(name.length)) {
         obj_free(words);
         return error_shortage(interp);
     }

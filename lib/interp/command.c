@@ -165,7 +165,7 @@ static Namespace *revive(Namespace *ns)
 Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
                      Tcl_CmdDeleteProc *delete_proc)
 {
-    if ((ns->interp->is_deleted && !ns->interp->waking) || !memory_has_room_for_name(name.length))
+    if (ns->interp->is_deleted && !ns->interp->waking)
         return NULL;
     Command *command = NEW(Command);
     *command = (Command){.obj_proc = proc,

@@ -52,8 +52,7 @@ typedef struct Tcl_Command_ {
 
 /*
  * Creates a command under a simple name, replacing any other; imports of that one pass to the new.
- * Returns NULL, having called nothing, if the interpreter is deleted or the name is too long for
- * the memory that is left.
+ * Returns NULL, having called nothing, if the interpreter is deleted.
  */
 Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
                      Tcl_CmdDeleteProc *delete_proc);

@@ -167,7 +167,7 @@ static int import_loaded(Namespace *ns, Text pattern, bool overwrites)
          i++) {
         Text simple = obj_text(list_of(names)->items[i]);
         Command *source = import_is_exported(from, simple) ? command_in(from, simple) : NULL;
-        if (signals_interrupted())
+        if (signals_interrupted() || !memory_has_room_for_name(simple.length))
             code = error_shortage(interp);
         else if (source)
             code = import_one(ns, source, simple, pattern, overwrites);

@@ -161,6 +161,8 @@ int relatives_hide(Tcl_Interp *interp, Text name, Text token)
     if (hash_find(hidden, token))
         return error_set(interp, "TCL HIDE ALREADY_HIDDEN",
                          "hidden command named \"%s\" already exists", token.bytes);
+    if (!memory_has_room_for_name(token.length))
+        return error_shortage(interp);
     command_move(command, interp->global, hidden, token);
     return TCL_OK;
 }
@@ -177,6 +179,8 @@ int relatives_expose(Tcl_Interp *interp, Text token, Text name)
     if (namespace_member(interp->global, MEMBER_COMMAND, name))
         return error_set(interp, "TCL EXPOSE COMMAND_EXISTS",
                          "exposed command \"%s\" already exists", name.bytes);
+    if (!memory_has_room_for_name(name.length))
+        return error_shortage(interp);
     command_move(command, interp->global, &interp->global->members[MEMBER_COMMAND], name);
     return TCL_OK;
 }

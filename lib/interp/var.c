@@ -278,6 +278,8 @@ int var_unset(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
     Place place;
     if (!var_locate(interp, name, index, flags, "unset", &place))
         return TCL_ERROR;
+    if (is_traced(&place) && !memory_has_room_for_name(place.name.length + place.index.length))
+        return TCL_ERROR;
     bool exists = place.cell->tag != CELL_EMPTY;
     place_hold(&place);
     unset_held(interp, &place);

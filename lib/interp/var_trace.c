@@ -182,13 +182,12 @@ void var_trace_fire_unset(Tcl_Interp *interp, const Place *place)
      */
     Var doomed = {0};
     VarTrace **link = &doomed.traces;
-    for (const VarTrace *trace = place->var->traces; trace;
-         trace = trace->next, link = &(*link)->next) {
+    for (VarTrace *trace; (trace = place->var->traces); link = &(*link)->next) {
         *link = memory_alloc(sizeof **link);
         **link = (VarTrace){NULL, trace->proc, trace->data, trace->flags, 1, NULL};
         obj_assign(&(*link)->script, trace->script);
+        var_trace_remove(place->var, trace);
     }
-    var_trace_discard(place->var);
 
     Firing firing;
     begin(&firing, interp, place);

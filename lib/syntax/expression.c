@@ -192,6 +192,8 @@ static void advance(Reader *reader)
 {
     static const char punctuation[] = "(),?:"; /* in the order of their kinds */
     Token *token = &reader->token;
+    if (signals_interrupted_after(token->text.length))
+        token->kind = TOKEN_ERROR;
     if (token->kind == TOKEN_ERROR)
         return;
     const char *end = text_end(reader->source), *at = skip_space(text_end(token->text), end);

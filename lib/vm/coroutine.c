@@ -272,7 +272,9 @@ static int coroutine_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const obj
     if (!ns)
         return error_set(interp, "TCL LOOKUP NAMESPACE",
                          "can't create procedure \"%s\": unknown namespace", full.bytes);
-    Coroutine *coroutine = coroutine_new(interp, objc - 2, objv + 2);
+    Coroutine *coroutine = memory_has_room_for_name(name.tail.length)
+                               ? coroutine_new(interp, objc - 2, objv + 2)
+                               : NULL;
     if (!coroutine)
         return error_shortage(interp);
     watch_namespace(ns);

@@ -101,7 +101,9 @@ static void command_deleted(ClientData data)
 
 Command *proc_define(Namespace *ns, Text name, Proc *proc)
 {
-    Command *command = command_new(ns, name, call_from_host, proc, command_deleted);
+    Command *command = memory_has_room_for_name(name.length)
+                           ? command_new(ns, name, call_from_host, proc, command_deleted)
+                           : NULL;
     if (!command) {
         proc_release(proc);
         return NULL;

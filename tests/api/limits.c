@@ -72,6 +72,19 @@ static void memory_limit(void **state)
     Heddle_SetMemoryLimit(interp, 0);
     assert_eval(interp, "string length [string repeat x 2000000]", TCL_OK, "2000000");
 }
+
+static void string_of_the_result(void **state)
+{
+    Tcl_Interp *interp = *state;
+    Heddle_SetMemoryLimit(interp, 1 << 20);
+    const char *doubling = "set l x; while {[incr i] < 100} {set l [list $l $l]}; set l";
+    assert_int_equal(Tcl_EvalEx(interp, doubling, -1, 0), TCL_OK);
+    assert_result(interp, "not enough memory");
+    assert_int_equal(Tcl_EvalEx(interp, "list $i b", -1, 0), TCL_OK);
+    Tcl_LimitSetTime(interp, &(Tcl_Time){1, 0});
+    Tcl_LimitTypeSet(interp, TCL_LIMIT_TIME);
+    assert_result(interp, "100 b");
+}
 #endif
 
 /* Something to be done by another thread, once the script has said `go`. */
@@ -190,7 +203,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         INTERP_TEST(command_limit),       INTERP_TEST(time_limit),
 #ifdef HEDDLE
-        INTERP_TEST(memory_limit),
+        INTERP_TEST(memory_limit),        INTERP_TEST(string_of_the_result),
 #endif
         INTERP_TEST(cancelled_by_thread), INTERP_TEST(cancelled_command),
         INTERP_TEST(marked_by_signal),    INTERP_TEST(async_order),

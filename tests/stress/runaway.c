@@ -3,18 +3,11 @@
  * small stack, under limits on time and memory. It may succeed or fail, but the worker must get
  * control back and be able to serve the next request.
  */
-#include <pthread.h>
 #include <stdbool.h>
-#include <unistd.h>
 
-#include "../api/support.h"
+#include "cases.h"
 
-enum {
-    STACK_SIZE = 256 << 10,
-    TIME_LIMIT_US = 100000,
-    MEMORY_LIMIT = 64 << 20,
-    HANG_SECONDS = 120
-};
+enum { TIME_LIMIT_US = 100000, MEMORY_LIMIT = 64 << 20 };
 
 static Tcl_Interp *limited_interp(void)
 {
@@ -44,33 +37,16 @@ static void *serve(void *script)
     return has_served ? script : NULL;
 }
 
+static void survive(char *name, char *script)
+{
+    printf("%s: ", name);
+    fflush(stdout);
+    assert_non_null(on_small_stack(serve, script));
+}
+
 static void the_host_survives_every_case(void **state UNUSED)
 {
-    char path[4096], line[1024];
-    snprintf(path, sizeof path, "%s/tests/stress/runaway.txt",
-             getenv("srcdir") ? getenv("srcdir") : ".");
-    FILE *cases = fopen(path, "r");
-    assert_non_null(cases);
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_SIZE);
-    int count = 0;
-    for (; fgets(line, sizeof line, cases); count++) {
-        char *script = strchr(line, '\t');
-        assert_non_null(script);
-        *script++ = '\0';
-        printf("%s: ", line);
-        fflush(stdout);
-        alarm(HANG_SECONDS);
-        pthread_t thread;
-        void *result;
-        assert_int_equal(pthread_create(&thread, &attributes, serve, script), 0);
-        assert_int_equal(pthread_join(thread, &result), 0);
-        assert_non_null(result);
-    }
-    assert_true(count > 70);
-    pthread_attr_destroy(&attributes);
-    fclose(cases);
+    for_each_case("tests/stress/runaway.txt", survive);
 }
 
 int main(void)

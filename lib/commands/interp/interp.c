@@ -394,7 +394,7 @@ static Tcl_Interp *create_in(Tcl_Interp *interp, Tcl_Interp *parent, Text name, 
                   name.bytes);
         return NULL;
     }
-    if (error_if_spoiled(interp) != TCL_OK)
+    if (!memory_has_room_for_name(name.length) || error_if_spoiled(interp) != TCL_OK)
         return NULL;
     Tcl_Interp *child = new_child(is_safe || interp->is_safe || parent->is_safe);
     if (signals_spoiled()) {

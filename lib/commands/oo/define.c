@@ -183,10 +183,15 @@ static Method *new_procedure(Tcl_Interp *interp, Definitions *target, Tcl_Obj *n
     return method;
 }
 
+static bool is_usable_name(Tcl_Obj *name)
+{
+    return obj_keep_text(name) && memory_has_room_for_name((size_t)name->length);
+}
+
 static int define_method(Tcl_Interp *interp, Definitions *target, size_t objc UNUSED,
                          Tcl_Obj *const objv[])
 {
-    if (!obj_keep_text(objv[1]))
+    if (!is_usable_name(objv[1]))
         return error_shortage(interp);
     Method *method = new_procedure(interp, target, objv[1], objv[2], objv[3]);
     if (!method)
@@ -198,7 +203,7 @@ static int define_method(Tcl_Interp *interp, Definitions *target, size_t objc UN
 static int define_forward(Tcl_Interp *interp, Definitions *target, size_t objc,
                           Tcl_Obj *const objv[])
 {
-    if (!obj_keep_text(objv[1]))
+    if (!is_usable_name(objv[1]))
         return error_shortage(interp);
     method_add_forward(target, objv[1], is_exported_by_default(objv[1]), objc - 2, objv + 2);
     return TCL_OK;
@@ -236,7 +241,7 @@ static int define_renamemethod(Tcl_Interp *interp, Definitions *target, size_t o
         return TCL_ERROR;
     Method *method = entry->clientData;
     const Method *other = definitions_method(target, obj_text(objv[2]));
-    if (signals_spoiled())
+    if (signals_spoiled() || !is_usable_name(objv[2]))
         return error_shortage(interp);
     if (other == method)
         return error_set(interp, "TCL OO RENAME_TO_SELF", "cannot rename method to itself");
@@ -251,7 +256,7 @@ static int define_renamemethod(Tcl_Interp *interp, Definitions *target, size_t o
 
 static int set_exported(Definitions *target, size_t objc, Tcl_Obj *const objv[], bool is_exported)
 {
-    for (size_t i = 1; i < objc && obj_keep_text(objv[i]) && !signals_interrupted(); i++) {
+    for (size_t i = 1; i < objc && is_usable_name(objv[i]) && !signals_interrupted(); i++) {
         Method *method = definitions_method(target, obj_text(objv[i]));
         if (method)
             method->is_exported = is_exported;

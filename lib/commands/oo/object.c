@@ -119,7 +119,7 @@ static Namespace *home_for(Tcl_Interp *interp, Tcl_Obj *name)
 {
     QualifiedName split = namespace_split(obj_text(name));
     Namespace *home = namespace_walk(interp->frame->ns, split.qualifiers, true);
-    if (!home)
+    if (!home || !memory_has_room_for_name(split.tail.length))
         error_shortage(interp);
     else if (command_in(home, split.tail))
         error_set(interp, "TCL OO OVERWRITE_OBJECT",
