@@ -2,11 +2,6 @@
 
 #include "base/signals.h"
 
-static bool is_trail(char byte)
-{
-    return (byte & 0xc0) == 0x80;
-}
-
 size_t utf8_decode_long(const char *at, const char *end, uint32_t *code_point)
 {
     static const uint32_t least[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
@@ -17,7 +12,7 @@ size_t utf8_decode_long(const char *at, const char *end, uint32_t *code_point)
         return 1;
     uint32_t value = lead & (0x7fU >> size);
     for (size_t i = 1; i < size; i++) {
-        if (!is_trail(at[i]))
+        if (!utf8_is_trail(at[i]))
             return 1;
         value = value << 6 | (at[i] & 0x3f);
     }
@@ -46,7 +41,7 @@ size_t utf8_encode(uint32_t code_point, char *out)
 const char *utf8_previous(const char *start, const char *at)
 {
     const char *lead = at - 1;
-    while (lead > start && at - lead < UTF8_MAX && is_trail(*lead))
+    while (lead > start && at - lead < UTF8_MAX && utf8_is_trail(*lead))
         lead--;
     return lead + utf8_size(lead, at) == at ? lead : at - 1;
 }
@@ -86,7 +81,7 @@ Text utf8_truncate(Text text, size_t limit)
     if (text.length <= limit)
         return text;
     size_t cut = limit;
-    while (cut > 0 && limit - cut < UTF8_MAX - 1 && is_trail(text.bytes[cut]))
+    while (cut > 0 && limit - cut < UTF8_MAX - 1 && utf8_is_trail(text.bytes[cut]))
         cut--;
     return (Text){text.bytes, cut};
 }

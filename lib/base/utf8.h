@@ -11,6 +11,11 @@
 
 enum { UTF8_MAX = 4, CODE_POINT_MAX = 0x10ffff, REPLACEMENT_CHARACTER = 0xfffd };
 
+static inline bool utf8_is_trail(char byte)
+{
+    return (byte & 0xc0) == 0x80;
+}
+
 size_t utf8_decode_long(const char *at, const char *end, uint32_t *code_point);
 
 /* Reads the character at `at`, which is before `end`, and returns its size. */

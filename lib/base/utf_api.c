@@ -24,11 +24,6 @@ static Tcl_UniChar second_unit(uint32_t c)
     return (Tcl_UniChar)(0xdc00 | (c & 0x3ff));
 }
 
-static bool is_trail(char byte)
-{
-    return (byte & 0xc0) == 0x80;
-}
-
 int Tcl_UniCharToUtf(int ch, char *buf)
 {
     return (int)utf8_encode((uint32_t)ch > 0xffff ? REPLACEMENT_CHARACTER : (uint32_t)ch, buf);
@@ -37,7 +32,8 @@ int Tcl_UniCharToUtf(int ch, char *buf)
 /* A pair takes two calls: the first reads one byte, and the second knows it by *chPtr. */
 int Tcl_UtfToUniChar(const char *src, Tcl_UniChar *chPtr)
 {
-    if (is_trail(src[0]) && is_trail(src[1]) && is_trail(src[2]) && utf16_is_high(*chPtr)) {
+    if (utf8_is_trail(src[0]) && utf8_is_trail(src[1]) && utf8_is_trail(src[2]) &&
+        utf16_is_high(*chPtr)) {
         uint32_t rest = (src[0] & 0x3fU) << 12 | (src[1] & 0x3fU) << 6 | (src[2] & 0x3fU);
         uint32_t c = utf16_combine(*chPtr, rest);
         if ((c & 0x3ffff) == rest) {
@@ -116,7 +112,7 @@ const char *Tcl_UtfPrev(const char *src, const char *start)
         return start;
     /* From the middle of a character, the answer is its start. */
     const char *lead = src - 1;
-    while (lead > start && src - lead < UTF8_MAX && is_trail(*lead))
+    while (lead > start && src - lead < UTF8_MAX && utf8_is_trail(*lead))
         lead--;
     return Tcl_UtfCharComplete(lead, (int)(src - lead)) ? utf8_previous(start, src) : lead;
 }

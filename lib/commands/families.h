@@ -48,6 +48,7 @@
     X(string, "::") \
     X(switch, "::") \
     X(thread, "::thread") \
+    X(time, "::") \
     X(tpool, "::tpool") \
     X(trace, "::") \
     X(tsv, "::tsv") \

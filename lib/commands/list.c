@@ -11,11 +11,6 @@
 #include "value/list.h"
 #include "value/view.h"
 
-static size_t clamp(int64_t position, size_t limit)
-{
-    return position < 0 ? 0 : size_min((size_t)position, limit);
-}
-
 static bool is_disposable(const Tcl_Obj *obj)
 {
     return !obj_is_shared(obj) && list_of(obj)->holders == 1;
@@ -164,13 +159,8 @@ static int lset_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static List *get_range(Tcl_Interp *interp, Tcl_Obj *const words[], size_t *first, size_t *count)
 {
     List *list = list_get(interp, words[0]);
-    int64_t from, to;
-    if (!list || index_get(interp, words[1], list->count, &from) != TCL_OK ||
-        index_get(interp, words[2], list->count, &to) != TCL_OK)
-        return NULL;
-    *first = clamp(from, list->count);
-    *count = size_max(clamp(to + 1, list->count), *first) - *first;
-    return list;
+    return list && index_get_range(interp, words + 1, list->count, first, count) == TCL_OK ? list
+                                                                                           : NULL;
 }
 
 static int lrange_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -208,7 +198,7 @@ static int linsert_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     int64_t position;
     if (!list || index_get(interp, objv[2], list->count + 1, &position) != TCL_OK)
         return TCL_ERROR;
-    return splice(interp, objv[1], clamp(position, list->count), 0, objc - 3, objv + 3);
+    return splice(interp, objv[1], index_clamp(position, list->count), 0, objc - 3, objv + 3);
 }
 
 static int lreplace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])

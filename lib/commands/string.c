@@ -38,11 +38,6 @@ static Tcl_Obj *new_like(Tcl_Obj *model, size_t length, char **space)
     return obj;
 }
 
-static size_t clamp(int64_t position, size_t count)
-{
-    return position < 0 ? 0 : size_min((size_t)position, count);
-}
-
 static int bytelength_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     return result_set_int(interp, (int64_t)obj_text(objv[1]).length);
@@ -149,7 +144,7 @@ static int first_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (objc == 4 && index_parse(interp, objv[3], &index) != TCL_OK)
         return TCL_ERROR;
     Search search = prepare_search(objv[1], objv[2]);
-    size_t skipped = clamp(index_position(index, search.count), search.count);
+    size_t skipped = index_clamp(index_position(index, search.count), search.count);
     const char *start =
         search.haystack.bytes + (search.is_utf8 ? chars_offset(objv[2], skipped) : skipped);
     const char *found =
@@ -164,7 +159,7 @@ static int last_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (objc == 4 && index_parse(interp, objv[3], &index) != TCL_OK)
         return TCL_ERROR;
     Search search = prepare_search(objv[1], objv[2]);
-    size_t kept = clamp(index_position(index, search.count) + 1, search.count);
+    size_t kept = index_clamp(index_position(index, search.count) + 1, search.count);
     Text part = {search.haystack.bytes, search.is_utf8 ? chars_offset(objv[2], kept) : kept};
     const char *found = search_last(part, search.needle, search.is_utf8);
     return result_set_int(
@@ -187,7 +182,7 @@ static int range_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     if (index_get(interp, objv[2], count, &first) != TCL_OK ||
         index_get(interp, objv[3], count, &last) != TCL_OK)
         return TCL_ERROR;
-    size_t start = clamp(first, count), end = clamp(last + 1, count);
+    size_t start = index_clamp(first, count), end = index_clamp(last + 1, count);
     if (start >= end)
         return TCL_OK;
     return result_set(interp,
@@ -205,7 +200,7 @@ static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     if (last < first || last < 0 || first >= (int64_t)count)
         return result_set(interp, string);
 
-    size_t start = clamp(first, count), end = clamp(last + 1, count);
+    size_t start = index_clamp(first, count), end = index_clamp(last + 1, count);
     bool is_binary = bytes_is_pure(string) && (objc == 4 || bytes_is_pure(objv[4]));
     if (!is_binary) {
         start = chars_offset(string, start);
@@ -304,8 +299,8 @@ static int change_case(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], L
         last = first < 0 ? 0 : first;
         if (objc > 3 && index_get(interp, objv[3], count, &last) != TCL_OK)
             return TCL_ERROR;
-        start = chars_offset(objv[1], clamp(first, count));
-        end = chars_offset(objv[1], clamp(last + 1, count));
+        start = chars_offset(objv[1], index_clamp(first, count));
+        end = chars_offset(objv[1], index_clamp(last + 1, count));
     }
     if (start >= end)
         return result_set(interp, objv[1]);
@@ -395,7 +390,7 @@ static int wordend_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
     int64_t position;
     if (index_get(interp, objv[2], count, &position) != TCL_OK)
         return TCL_ERROR;
-    size_t start = clamp(position, count), end = start;
+    size_t start = index_clamp(position, count), end = start;
     for (const char *at = text.bytes + chars_offset(objv[1], start); is_word_char(at, text); end++)
         at += utf8_size(at, text_end(text));
     return result_set_int(interp, (int64_t)size_min(size_max(end, start + 1), count));
@@ -408,7 +403,7 @@ static int wordstart_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *co
     int64_t position;
     if (index_get(interp, objv[2], count, &position) != TCL_OK)
         return TCL_ERROR;
-    size_t start = clamp(position, count ? count - 1 : 0);
+    size_t start = index_clamp(position, count ? count - 1 : 0);
     const char *at = text.bytes + chars_offset(objv[1], start);
     if (is_word_char(at, text))
         while (at > text.bytes && is_word_char(at = utf8_previous(text.bytes, at), text))

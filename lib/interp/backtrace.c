@@ -2,6 +2,7 @@
 
 #include "interp/outcome.h"
 #include "interp/poll.h"
+#include "value/copying.h"
 #include "value/list.h"
 #include "value/view.h"
 
@@ -84,14 +85,8 @@ static void update_string(Tcl_Obj *obj)
     obj_put_buffer(obj, &text);
 }
 
-static void copy_as_text(Tcl_Obj *obj, Tcl_Obj *copy)
-{
-    if (!copy->bytes)
-        obj_put_text(copy, obj_text(obj));
-}
-
-static const Tcl_ObjType backtrace_type = {"backtrace", free_backtrace, copy_as_text, update_string,
-                                           NULL};
+static const Tcl_ObjType backtrace_type = {"backtrace", free_backtrace, copying_make_text,
+                                           update_string, NULL};
 
 static Record verbatim(Tcl_Obj *text)
 {

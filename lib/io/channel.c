@@ -207,7 +207,7 @@ void channel_ignore_watch(ClientData instance UNUSED, int mask UNUSED)
 {
 }
 
-const Tcl_ChannelType channel_closed_type = {
+static const Tcl_ChannelType channel_closed_type = {
     .typeName = "closed",
     .version = TCL_CHANNEL_VERSION_5,
     .inputProc = channel_refuse_input,

@@ -153,13 +153,19 @@ Layer *channel_pop_layer(Channel *channel);
 /* Closes the driver of a layer that has been popped, and returns a POSIX code. */
 int channel_close_layer(Tcl_Interp *interp, Layer *layer);
 
-/* The type of a closed channel that someone still holds, and its procedures. */
-extern const Tcl_ChannelType channel_closed_type;
+/* The procedures of a closed channel that someone still holds. */
 int channel_refuse_input(ClientData instance, char *bytes, int room, int *error);
 int channel_refuse_output(ClientData instance, const char *bytes, int count, int *error);
 void channel_ignore_watch(ClientData instance, int mask);
 
-/* channel_table.c: the channels of threads and interpreters */
+/* channel_thread.c and channel_table.c: the channels of threads and of interpreters */
+
+enum { STANDARD_COUNT = 3 };
+extern const char *const channel_standard_names[STANDARD_COUNT];
+
+/* The thread's standard channel for a descriptor, or NULL. The first makes it when first asked. */
+Channel *channel_standard(int fd);
+Channel *channel_standard_if_made(int fd);
 
 void channel_enlist(Channel *channel);
 void channel_delist(Channel *channel);

@@ -32,7 +32,7 @@ static Tcl_Interp *reachable_interp(const Delegate *delegate)
     return interp && !interp->is_deleted ? interp : NULL;
 }
 
-void delegate_release(Delegate *delegate)
+static void delegate_release(Delegate *delegate)
 {
     if (reachable_interp(delegate)) {
         Tcl_DontCallWhenDeleted(delegate->interp, lose_owner, delegate);
@@ -125,7 +125,7 @@ int delegate_tell_channel(Tcl_Channel channel, Reply reply)
     return reply.is_error ? EINVAL : 0;
 }
 
-int delegate_tell_closer(Tcl_Interp *interp, Reply reply)
+static int delegate_tell_closer(Tcl_Interp *interp, Reply reply)
 {
     if (reply.is_error && interp)
         Tcl_SetChannelErrorInterp(interp, reply.value);

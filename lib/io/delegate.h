@@ -32,8 +32,6 @@ Delegate *delegate_start(Tcl_Interp *interp, Tcl_Obj *prefix, const char *kind, 
 /* Fails with `chan handler "PREFIX" COMPLAINT`, and releases the delegate. */
 int delegate_reject(Delegate *delegate, const char *complaint);
 
-void delegate_release(Delegate *delegate);
-
 static inline bool delegate_has(const Delegate *delegate, unsigned method)
 {
     return delegate->methods >> method & 1;
@@ -49,7 +47,6 @@ int64_t delegate_integer(Delegate *delegate, Reply *reply);
 
 /* Each releases the reply, having passed on its error if it is one. They return a POSIX code. */
 int delegate_tell_channel(Tcl_Channel channel, Reply reply);
-int delegate_tell_closer(Tcl_Interp *interp, Reply reply);
 
 /* Calls `finalize`, and releases the delegate. Returns a POSIX code. */
 int delegate_finish(Delegate *delegate, unsigned method, Tcl_Interp *closer);

@@ -176,7 +176,7 @@ Tcl_Obj *script_file_decode(Tcl_Interp *interp, const char *name, Text file, con
     return obj_from_buffer(&script);
 }
 
-Tcl_Obj *script_file_read(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding)
+static Tcl_Obj *script_file_read(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding)
 {
     Buffer file = {0};
     Tcl_Obj *script =

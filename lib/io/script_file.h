@@ -12,7 +12,6 @@ enum { END_OF_SCRIPT = 0x1a };
 
 /* `encoding` may be NULL. These return a new value, or NULL with an error that names the file. */
 Tcl_Obj *script_file_decode(Tcl_Interp *interp, const char *name, Text file, const char *encoding);
-Tcl_Obj *script_file_read(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding);
 
 /* `source`, in the interpreter that is running. */
 int script_file_evaluate(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding);

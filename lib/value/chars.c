@@ -2,6 +2,7 @@
 
 #include "base/utf8.h"
 #include "value/bytes.h"
+#include "value/copying.h"
 #include "value/error.h"
 #include "value/list.h"
 #include "value/view.h"
@@ -29,11 +30,6 @@ static void free_index(Tcl_Obj *obj)
     memory_free(index_of(obj));
 }
 
-static void copy_nothing(Tcl_Obj *obj UNUSED, Tcl_Obj *copy)
-{
-    copy->typePtr = NULL;
-}
-
 static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     if (!obj_keep_text(obj))
@@ -55,7 +51,7 @@ static void update_string(Tcl_Obj *obj)
     obj_put_buffer(obj, &buffer);
 }
 
-const Tcl_ObjType chars_type = {"string", free_index, copy_nothing, update_string, convert};
+const Tcl_ObjType chars_type = {"string", free_index, copying_keep_text, update_string, convert};
 
 static CharIndex *extend_index(Tcl_Obj *obj, Text text)
 {

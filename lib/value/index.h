@@ -27,4 +27,23 @@ static inline int index_get(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, int6
     return code;
 }
 
+/* The nearest position from zero to `limit`. */
+static inline size_t index_clamp(int64_t position, size_t limit)
+{
+    return position < 0 ? 0 : size_min((size_t)position, limit);
+}
+
+/* Those of `total` items that lie from one index to another, both included. */
+static inline int index_get_range(Tcl_Interp *interp, Tcl_Obj *const ends[2], size_t total,
+                                  size_t *first, size_t *count)
+{
+    int64_t from, to;
+    if (index_get(interp, ends[0], total, &from) != TCL_OK ||
+        index_get(interp, ends[1], total, &to) != TCL_OK)
+        return TCL_ERROR;
+    *first = index_clamp(from, total);
+    *count = size_max(index_clamp(to + 1, total), *first) - *first;
+    return TCL_OK;
+}
+
 #endif

@@ -78,7 +78,7 @@ NumberKind number_convert(Tcl_Obj *obj)
     return numeral.kind;
 }
 
-int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj)
+COLD static int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     if (!interp)
         return TCL_ERROR;

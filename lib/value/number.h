@@ -65,7 +65,6 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth); /* a word
 /* Reads true, false, yes, no, on or off, in any case and abbreviated as far as is unique. */
 bool number_boolean_word(Text text, bool *truth);
 
-COLD int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj);
 COLD int number_too_large(Tcl_Interp *interp);
 
 /* The sum of two integers of any size, as `incr` wants it: a new value, or NULL with an error. */

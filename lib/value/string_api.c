@@ -6,13 +6,7 @@
 #include "base/utf8.h"
 #include "value/bytes.h"
 #include "value/chars.h"
-
-/* Changing a shared value would change it for every holder, and the API has no way to refuse. */
-static void require_unshared(const Tcl_Obj *obj, const char *function)
-{
-    if (unlikely(obj_is_shared(obj)))
-        Tcl_Panic("%s called with shared object", function);
-}
+#include "value/setter.h"
 
 /* Exchanges the contents, so that the new ones may have been made from the old. */
 static void become(Tcl_Obj *obj, Tcl_Obj *fresh)
@@ -37,13 +31,13 @@ Tcl_Obj *Tcl_DbNewStringObj(const char *bytes, int length, const char *file UNUS
 
 void Tcl_SetStringObj(Tcl_Obj *objPtr, const char *bytes, int length)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     become(objPtr, obj_new_text(text_from_api(bytes, length)));
 }
 
 int Tcl_AttemptSetObjLength(Tcl_Obj *objPtr, int length)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     bool was_spoiled = signals_spoiled();
     if (length >= 0 && chars_resize(objPtr, (size_t)length))
         return true;
@@ -55,7 +49,7 @@ int Tcl_AttemptSetObjLength(Tcl_Obj *objPtr, int length)
 
 void Tcl_SetObjLength(Tcl_Obj *objPtr, int length)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     size_t size = count_from_api(length);
     if (chars_resize(objPtr, size))
         return;
@@ -69,13 +63,13 @@ void Tcl_SetObjLength(Tcl_Obj *objPtr, int length)
 
 void Tcl_AppendToObj(Tcl_Obj *objPtr, const char *bytes, int length)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     chars_append(objPtr, text_from_api(bytes, length));
 }
 
 void Tcl_AppendObjToObj(Tcl_Obj *objPtr, Tcl_Obj *appendObjPtr)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     chars_append_obj(objPtr, appendObjPtr);
 }
 
@@ -88,7 +82,7 @@ static void append_buffer(Tcl_Obj *obj, Buffer *buffer)
 /* The strings are gathered first, since any of them may be the value's own. */
 void Tcl_AppendStringsToObjVA(Tcl_Obj *objPtr, va_list argList)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     Buffer addition = {0};
     for (const char *string; (string = va_arg(argList, const char *));)
         buffer_add_string(&addition, string);
@@ -106,7 +100,7 @@ void Tcl_AppendStringsToObj(Tcl_Obj *objPtr, ...)
 void Tcl_AppendLimitedToObj(Tcl_Obj *objPtr, const char *bytes, int length, int limit,
                             const char *ellipsis)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     Text text = text_from_api(bytes, length);
     size_t room = count_from_api(limit);
     Text mark =
@@ -178,13 +172,13 @@ Tcl_Obj *Tcl_NewUnicodeObj(const Tcl_UniChar *unicode, int numChars)
 
 void Tcl_SetUnicodeObj(Tcl_Obj *objPtr, const Tcl_UniChar *unicode, int numChars)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     become(objPtr, Tcl_NewUnicodeObj(unicode, numChars));
 }
 
 void Tcl_AppendUnicodeToObj(Tcl_Obj *objPtr, const Tcl_UniChar *unicode, int length)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     Buffer addition = from_utf16(unicode, length);
     append_buffer(objPtr, &addition);
 }
@@ -219,7 +213,7 @@ Tcl_Obj *Tcl_DbNewByteArrayObj(const unsigned char *bytes, int length, const cha
 
 void Tcl_SetByteArrayObj(Tcl_Obj *objPtr, const unsigned char *bytes, int numBytes)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     become(objPtr, Tcl_NewByteArrayObj(bytes, numBytes));
 }
 
@@ -233,7 +227,7 @@ unsigned char *Tcl_GetByteArrayFromObj(Tcl_Obj *objPtr, int *lengthPtr)
 
 unsigned char *Tcl_SetByteArrayLength(Tcl_Obj *objPtr, int numBytes)
 {
-    require_unshared(objPtr, __func__);
+    setter_check(objPtr, __func__);
     size_t size = count_from_api(numBytes);
     if (!bytes_resize(objPtr, size)) {
         Tcl_Obj *fresh = insist_on_bytes(size);

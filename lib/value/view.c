@@ -156,7 +156,7 @@ Tcl_Obj *view_of(Tcl_Obj *obj)
     return obj_keep_text(obj) ? find_or_intern(obj_text(obj), obj_hash(obj)) : NULL;
 }
 
-Tcl_Obj *view_of_text(Text text)
+static Tcl_Obj *view_of_text(Text text)
 {
     return find_or_intern(text, keyed_hash(text));
 }

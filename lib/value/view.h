@@ -13,7 +13,6 @@
 
 /* NULL when the command is spoiled. */
 Tcl_Obj *view_of(Tcl_Obj *obj);
-Tcl_Obj *view_of_text(Text text);
 
 /* For a string that the caller has pinned. */
 Tcl_Obj *view_of_shared(Shared *string);

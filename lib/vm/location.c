@@ -2,6 +2,7 @@
 
 #include "base/utf8.h"
 #include "syntax/script.h"
+#include "value/copying.h"
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/eval.h"
@@ -208,13 +209,7 @@ static void update_string(Tcl_Obj *obj)
     obj_discard(location);
 }
 
-static void copy_as_text(Tcl_Obj *obj, Tcl_Obj *copy)
-{
-    if (!copy->bytes)
-        obj_put_text(copy, obj_text(obj));
-}
-
-static const Tcl_ObjType way_type = {"location", free_way, copy_as_text, update_string, NULL};
+static const Tcl_ObjType way_type = {"location", free_way, copying_make_text, update_string, NULL};
 
 /* Finding the way */
 

@@ -2,6 +2,7 @@
 
 #include "base/utf8.h"
 #include "interp/backtrace.h"
+#include "value/copying.h"
 #include "value/dict.h"
 #include "value/view.h"
 
@@ -136,12 +137,7 @@ static void forget_unit(Tcl_Obj *view)
     unit_release(unit_of(view));
 }
 
-static void copy_nothing(Tcl_Obj *view UNUSED, Tcl_Obj *copy)
-{
-    copy->typePtr = NULL;
-}
-
-static const Tcl_ObjType unit_type = {"bytecode", forget_unit, copy_nothing, NULL, NULL};
+static const Tcl_ObjType unit_type = {"bytecode", forget_unit, copying_keep_text, NULL, NULL};
 
 static Unit *remembered(const Tcl_Obj *view, const CodeKey *key, InlineSet shadows)
 {

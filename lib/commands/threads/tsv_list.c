@@ -13,11 +13,6 @@ static const List *list_in(const Request *request)
     return request->replica->value ? list_get(request->interp, request->replica->value) : &empty;
 }
 
-static size_t clamp(int64_t position, size_t limit)
-{
-    return position < 0 ? 0 : size_min((size_t)position, limit);
-}
-
 static int splice(const Request *request, size_t first, size_t removed, size_t count,
                   Tcl_Obj *const items[])
 {
@@ -47,7 +42,7 @@ static int insert(const Request *request, Tcl_Obj *index, size_t count, Tcl_Obj 
     int64_t position = 0;
     if (!list || (index && index_get(request->interp, index, list->count + 1, &position) != TCL_OK))
         return TCL_ERROR;
-    return splice(request, clamp(position, list->count), 0, count, items);
+    return splice(request, index_clamp(position, list->count), 0, count, items);
 }
 
 int tsv_linsert(Request *request)
@@ -87,13 +82,10 @@ int tsv_lpop(Request *request)
 static const List *get_range(const Request *request, size_t *first, size_t *count)
 {
     const List *list = list_in(request);
-    int64_t from, to;
-    if (!list || index_get(request->interp, request->words[0], list->count, &from) != TCL_OK ||
-        index_get(request->interp, request->words[1], list->count, &to) != TCL_OK)
-        return NULL;
-    *first = clamp(from, list->count);
-    *count = size_max(clamp(to + 1, list->count), *first) - *first;
-    return list;
+    return list && index_get_range(request->interp, request->words, list->count, first, count) ==
+                       TCL_OK
+               ? list
+               : NULL;
 }
 
 int tsv_lrange(Request *request)

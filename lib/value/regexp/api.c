@@ -6,6 +6,7 @@
 
 #include "thread/ownership.h"
 #include "value/chars.h"
+#include "value/copying.h"
 #include "value/error.h"
 
 static Regexp *regexp_of(const Tcl_Obj *obj)
@@ -18,12 +19,7 @@ static void free_regexp(Tcl_Obj *obj)
     regexp_release(regexp_of(obj));
 }
 
-static void copy_as_text(Tcl_Obj *obj UNUSED, Tcl_Obj *copy)
-{
-    copy->typePtr = NULL;
-}
-
-static const Tcl_ObjType regexp_type = {"regexp", free_regexp, copy_as_text, NULL, NULL};
+static const Tcl_ObjType regexp_type = {"regexp", free_regexp, copying_keep_text, NULL, NULL};
 
 Tcl_RegExp Tcl_GetRegExpFromObj(Tcl_Interp *interp, Tcl_Obj *patObj, int flags)
 {
