@@ -34,7 +34,8 @@ static bool may_vary(const Input *input)
         if (input_mentions(input, words[i]))
             return true;
     }
-    return false;
+    /* A NUL byte, which no proper string has, may or may not end a name. */
+    return memchr(input->bytes, '\0', input->size) != NULL;
 }
 
 void fuzz_eval(Tcl_Interp *interp, const Input *input)

@@ -41,6 +41,11 @@ Tcl_Interp *another_interp(void)
 
 bool is_cut_short(void)
 {
+    Tcl_Time now, deadline;
+    Tcl_GetTime(&now);
+    Tcl_LimitGetTime(run.interps[0], &deadline);
+    run.is_cut_short |=
+        now.sec != deadline.sec ? now.sec > deadline.sec : now.usec >= deadline.usec;
     for (int i = 0; i < run.interp_count; i++)
         run.is_cut_short |= Tcl_LimitExceeded(run.interps[i]);
     return run.is_cut_short;

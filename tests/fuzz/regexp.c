@@ -23,17 +23,15 @@ static int compile_flags(const Input *input)
 }
 
 /* Whether there is a match, and the indices of as many captures as are wanted. */
-static Tcl_Obj *search(Tcl_Interp *interp, Tcl_RegExp regexp, const Input *input, int offset,
-                       int wanted)
+static void add_search(Tcl_Obj *answer, Tcl_Interp *interp, Tcl_RegExp regexp, const Input *input,
+                       int offset, int wanted)
 {
     int flags = has_letter(input, '^') * TCL_REG_NOTBOL | has_letter(input, '$') * TCL_REG_NOTEOL;
     int found = Tcl_RegExpExecObj(interp, regexp, input->fields[1], offset, wanted, flags);
-    if (found < 0)
-        return outcome(interp, TCL_ERROR);
-    Tcl_Obj *answer = word(found ? "match" : "none");
+    Tcl_AppendPrintfToObj(answer, "; %d:", found);
     Tcl_RegExpInfo info;
     Tcl_RegExpGetInfo(regexp, &info);
-    for (int i = 0; found && i <= info.nsubs && i != wanted; i++) {
+    for (int i = 0; found > 0 && i <= info.nsubs && i != wanted; i++) {
         Tcl_RegExpIndices part = info.matches[i];
         REQUIRE(part.start <= part.end && part.end <= input->fields[1]->length);
         REQUIRE(part.start < 0
@@ -41,11 +39,20 @@ static Tcl_Obj *search(Tcl_Interp *interp, Tcl_RegExp regexp, const Input *input
                     : part.start >= info.matches[0].start && part.end <= info.matches[0].end);
         Tcl_AppendPrintfToObj(answer, " %ld-%ld", part.start, part.end);
     }
-    return answer;
 }
 
-/* These functions take the limits of no interpreter but the one that is running. */
-static int compare_engines(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+static Tcl_Obj *searches(Tcl_Interp *interp, Tcl_RegExp regexp, const Input *input)
+{
+    Tcl_Obj *answers = word("");
+    for (int offset = 0; offset < 2; offset++) {
+        for (int wanted = -1; wanted <= 2; wanted++)
+            add_search(answers, interp, regexp, input, offset, wanted);
+    }
+    return answers;
+}
+
+/* Gives the answers of both. It is a command because limits bind only an interpreter that runs. */
+static int ask_engines(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
     (void)objc, (void)objv;
     const Input *input = data;
@@ -58,19 +65,19 @@ static int compare_engines(ClientData data, Tcl_Interp *interp, int objc, Tcl_Ob
         return TCL_ERROR;
     for (int i = 0; i < WARMING_SEARCHES; i++)
         Tcl_RegExpExec(interp, warm, "", "");
-    for (int offset = 0; offset < 2; offset++) {
-        for (int wanted = -1; wanted <= 2; wanted++)
-            REQUIRE_SAME(search(interp, cold, input, offset, wanted),
-                         search(interp, warm, input, offset, wanted));
-    }
+    Tcl_Obj *answers[] = {searches(interp, cold, input), searches(interp, warm, input)};
+    Tcl_SetObjResult(interp, Tcl_NewListObj(2, answers));
     return TCL_OK;
 }
 
 void fuzz_regexp(Tcl_Interp *interp, const Input *input)
 {
     Tcl_Obj *pattern = input->fields[0], *text = input->fields[1];
-    Tcl_CreateObjCommand(interp, "compare", compare_engines, (ClientData)input, NULL);
-    if (!call(interp, "compare", 0, NULL) || !CALL(interp, "regexp -about --", pattern))
+    Tcl_CreateObjCommand(interp, "ask", ask_engines, (ClientData)input, NULL);
+    Tcl_Obj *answers = call(interp, "ask", 0, NULL);
+    REQUIRE_SAME(CALL(interp, "lindex", answers, number(0)),
+                 CALL(interp, "lindex", answers, number(1)));
+    if (!answers || !CALL(interp, "regexp -about --", pattern))
         return;
     CALL(interp, "regexp -all -inline -indices --", pattern, text);
     Tcl_Obj *unchanged = CALL(interp, "regsub -all --", pattern, text, word("&"));
