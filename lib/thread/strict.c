@@ -1,16 +1,26 @@
 #include "thread/strict.h"
 
 #include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "base/sanitizers.h"
+#include "thread/trail.h"
 
 #if ADDRESS_SANITIZER || THREAD_SANITIZER
 int __sanitizer_get_ownership(const volatile void *block);         // NOLINT
 size_t __sanitizer_get_allocated_size(const volatile void *block); // NOLINT
 #endif
 
-enum { PAST_BUCKETS = 4093, GRAVES = 16384, USE_SITES = 2039, BIRTHS = 262139, NAMES = 1024 };
+enum {
+    PAST_BUCKETS = 65521,
+    TRAILS = 1021,
+    GRAVES = 16384,
+    USE_SITES = (1 << 11) - 1,
+    BIRTHS = 1 << 18,
+    NAMES = 1024
+};
 
 atomic_bool strict_mode;
 
@@ -26,8 +36,9 @@ typedef struct Ledger {
     Past *pasts[PAST_BUCKETS];
     Tcl_Interp *graves[GRAVES];
     size_t burials;
-    const void *_Atomic use_sites[USE_SITES]; /* by hash; read without the lock */
-    _Atomic uint64_t births[BIRTHS];          /* the same: Birth, by its value's address */
+    Trail trails[TRAILS];                         /* by frame */
+    const void *_Atomic use_sites[USE_SITES + 1]; /* by hash; read without the lock */
+    _Atomic uint64_t births[BIRTHS];              /* the same: Birth, by its value's address */
     ThreadName names[NAMES]; /* by id: what those that used values were called at first */
 } Ledger;
 
@@ -62,11 +73,44 @@ static Past **link_to(const void *thing)
     return link;
 }
 
+/* The calling thread, as the system described it at most a tick ago. */
+static void identify(Deed *deed)
+{
+    static THREAD_LOCAL ThreadName thread;
+    static THREAD_LOCAL int system_id;
+    static THREAD_LOCAL struct timespec asked;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    if (thread.id != registry_current()->id || now.tv_sec != asked.tv_sec ||
+        now.tv_nsec != asked.tv_nsec) {
+        thread = ownership_name_thread(thread_registry_id);
+        system_id = gettid();
+        asked = now;
+    }
+    deed->thread = thread;
+    deed->system_id = system_id;
+}
+
+/* ownership_witness for what happens all the time. It returns with the ledger locked. */
+static void witness_routine(Deed *deed, const void *frame, const void *caller)
+{
+    identify(deed);
+    Trail *trail = &ledger->trails[((uintptr_t)frame ^ (uintptr_t)caller) % TRAILS];
+    lock_ledger();
+    if (trail_is_followed(trail, frame)) {
+        deed->calls = trail->calls;
+        return;
+    }
+    unlock_ledger();
+    calls_capture(&deed->calls, caller);
+    lock_ledger();
+    trail_lay(trail, frame, &deed->calls);
+}
+
 void strict_record_creation(const void *thing)
 {
     Deed deed;
-    ownership_witness(&deed, CALLER);
-    lock_ledger();
+    witness_routine(&deed, __builtin_frame_address(0), CALLER);
     Past **link = link_to(thing);
     if (*link || (*link = calloc(1, sizeof **link)))
         **link = (Past){.next = (*link)->next, .thing = thing, .creation = deed};
@@ -76,8 +120,7 @@ void strict_record_creation(const void *thing)
 void strict_record_deletion(const Tcl_Interp *interp)
 {
     Deed deed;
-    ownership_witness(&deed, CALLER);
-    lock_ledger();
+    witness_routine(&deed, __builtin_frame_address(0), CALLER);
     Past *past = *link_to(interp);
     if (past) {
         past->deletion = deed;
@@ -156,32 +199,40 @@ static uint32_t *use_of(Tcl_Obj *value)
     return (uint32_t *)((char *)value + sizeof(int));
 }
 
-/* USE_SITES stands for one that there is no room for. */
-static uint32_t number_site(const void *caller)
+/* USE_SITES stands for one that there is no room for, and so its place is not used. */
+ALWAYS_INLINE uint32_t number_site(const void *caller)
 {
-    size_t at = (uintptr_t)caller % USE_SITES;
-    for (size_t tries = 0; tries < USE_SITES / 8; tries++, at = (at + 1) % USE_SITES) {
+    for (size_t tries = 0; tries < USE_SITES / 8; tries++) {
+        size_t at = ((uintptr_t)caller + tries) & USE_SITES;
         const void *found = atomic_load_explicit(&ledger->use_sites[at], memory_order_relaxed);
         if (found == caller ||
-            (!found && atomic_compare_exchange_strong(&ledger->use_sites[at], &found, caller)))
+            (!found && at != USE_SITES &&
+             atomic_compare_exchange_strong(&ledger->use_sites[at], &found, caller)))
             return (uint32_t)at;
     }
     return USE_SITES;
 }
 
-/* The calling thread's, for a Use or a Birth. Its name is kept, for reports after it has ended. */
-static uint32_t number_thread(void)
+/* The calling thread's number, for a Use or a Birth. Its name is kept, for reports after it has
+ * ended. */
+static THREAD_LOCAL uint64_t numbered_id;
+static THREAD_LOCAL uint32_t thread_number;
+
+static COLD void give_number(void)
 {
-    static THREAD_LOCAL uint64_t named;
-    uint64_t id = registry_current()->id;
-    uint32_t number = (uint32_t)((id - 1) % USE_THREADS) + 1;
-    if (named != id) {
-        ThreadName thread = ownership_name_thread(named = id);
-        lock_ledger();
-        ledger->names[number % NAMES] = thread;
-        unlock_ledger();
-    }
-    return number;
+    numbered_id = registry_current()->id;
+    thread_number = (uint32_t)((numbered_id - 1) % USE_THREADS) + 1;
+    ThreadName thread = ownership_name_thread(numbered_id);
+    lock_ledger();
+    ledger->names[thread_number % NAMES] = thread;
+    unlock_ledger();
+}
+
+ALWAYS_INLINE uint32_t number_thread(void)
+{
+    if (!numbered_id || numbered_id != thread_registry_id)
+        give_number();
+    return thread_number;
 }
 
 static Deed recall_deed(uint32_t thread, uint32_t site)
@@ -196,9 +247,9 @@ static Deed recall_deed(uint32_t thread, uint32_t site)
     return deed;
 }
 
-Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller)
+NOINLINE Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller)
 {
-    uintptr_t address = (uintptr_t)value;
+    uintptr_t address = (uintptr_t)value / MEMORY_GRAIN;
     Birth birth = {
         .thread = number_thread(), .site = number_site(caller), .address = address / BIRTHS};
     atomic_store_explicit(&ledger->births[address % BIRTHS], birth.bits, memory_order_relaxed);
@@ -218,17 +269,16 @@ static void report_value(const char *function, const void *caller, const Tcl_Obj
     Finding finding = {.fault = FAULT_SHARED_VALUE, .function = function, .goes_ahead = is_lent};
     finding.earlier_use = recall_deed(last.thread, last.site);
     finding.owner = finding.earlier_use.thread;
-    Birth birth = {.bits = ledger->births[(uintptr_t)value % BIRTHS]};
-    if (last.has_birth && birth.address == (uintptr_t)value / BIRTHS)
+    uintptr_t address = (uintptr_t)value / MEMORY_GRAIN;
+    Birth birth = {.bits = ledger->births[address % BIRTHS]};
+    if (last.has_birth && birth.address == address / BIRTHS)
         finding.creation = recall_deed(birth.thread, birth.site);
     ownership_raise(&finding, caller, "value", value, "is in use by");
 }
 
-bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
-                        Tcl_Obj *value, const Tcl_ObjType *wanted)
+static NOINLINE bool record_use(const char *function, const void *caller, Tcl_Interp *interp,
+                                Tcl_Obj *value, const Tcl_ObjType *wanted)
 {
-    if (!value)
-        return false;
     uint32_t thread = number_thread();
     Use last = {.bits = __atomic_load_n(use_of(value), __ATOMIC_RELAXED)}, use;
     do {
@@ -248,6 +298,27 @@ bool strict_check_value(const char *function, const void *caller, Tcl_Interp *in
              !__atomic_compare_exchange_n(use_of(value), &last.bits, use.bits, true,
                                           __ATOMIC_RELAXED, __ATOMIC_RELAXED));
     return false;
+}
+
+/* Of a thread's uses in a row, only the first is recorded, and the first that lends. */
+bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
+                        Tcl_Obj *value, const Tcl_ObjType *wanted)
+{
+    if (!value)
+        return false;
+    Use last = {.bits = __atomic_load_n(use_of(value), __ATOMIC_RELAXED)};
+    bool is_known = last.thread && last.thread == thread_number &&
+                    numbered_id == thread_registry_id && (wanted || last.was_lent);
+    if (!last.thread && !wanted && value->refCount == 0) {
+        /* A new value on its way into an interpreter, which no other thread can be using. */
+        *use_of(value) = (Use){.thread = number_thread(),
+                               .site = number_site(caller),
+                               .has_birth = last.has_birth,
+                               .was_lent = true}
+                             .bits;
+        return false;
+    }
+    return !is_known && record_use(function, caller, interp, value, wanted);
 }
 
 /* Ours are either off malloc's alignment, or have a header that says why not. */

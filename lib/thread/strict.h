@@ -41,10 +41,10 @@ bool strict_recall(const void *thing, Finding *finding);
  * it is unshared, stays what it is and does not keep changing hands; anything else is a violation.
  * The record is kept in the padding of the Tcl_Obj, where a new value has zero.
  */
-COLD bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
-                             Tcl_Obj *value, const Tcl_ObjType *wanted);
+bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
+                        Tcl_Obj *value, const Tcl_ObjType *wanted);
 
-COLD Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller);
+Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller);
 
 /* Around the result of a public function that makes a string, a list or a dictionary. */
 #define STRICT_NEW(value) (strict_is_on() ? strict_record_value((value), CALLER) : (value))

@@ -2,7 +2,7 @@
 
 #include "base/keyed_hash.h"
 #include "base/stack.h"
-#include "thread/ownership.h"
+#include "thread/strict.h"
 #include "value/bytes.h"
 #include "value/dict.h"
 #include "value/error.h"
@@ -206,17 +206,17 @@ uint32_t obj_make_hash(Tcl_Obj *obj)
 
 Tcl_Obj *Tcl_NewObj(void)
 {
-    return obj_new_empty();
+    return STRICT_NEW(obj_new_empty());
 }
 
 Tcl_Obj *Tcl_NewStringObj(const char *bytes, int length)
 {
-    return obj_new_text(text_from_api(bytes, length));
+    return STRICT_NEW(obj_new_text(text_from_api(bytes, length)));
 }
 
 Tcl_Obj *Tcl_DuplicateObj(Tcl_Obj *objPtr)
 {
-    return obj_copy(objPtr);
+    return STRICT_NEW(obj_copy(objPtr));
 }
 
 void TclFreeObj(Tcl_Obj *objPtr)

@@ -145,6 +145,15 @@ static void after_deletion(void)
     evaluate();
 }
 
+/* The last is made by the same innermost calls as the others, but from another line. */
+static void made_elsewhere(void)
+{
+    for (volatile int i = 0; i < 3; i++)
+        create();
+    create(); /* this line */
+    on_worker(evaluate);
+}
+
 static void after_thread(void)
 {
     on_worker(create);
@@ -218,13 +227,14 @@ int main(int argc, char **argv)
     } hosts[] = {
         HOST(wrong_thread), HOST(wrong_deletion), HOST(wrong_transfer), HOST(static_value),
         HOST(static_unheld), HOST(static_result), HOST(after_deletion), HOST(after_thread),
-        HOST(wrong_channel), HOST(wrong_async), HOST(wrong_block), HOST(left_alive), HOST(correct),
+        HOST(wrong_channel), HOST(wrong_async), HOST(wrong_block), HOST(left_alive),
+        HOST(made_elsewhere), HOST(correct),
     };
     /* clang-format on */
     pthread_setname_np(pthread_self(), "main");
     Tcl_FindExecutable(argv[0]);
     create();
-    settings = Tcl_ObjPrintf("colour %s", "red");
+    settings = Tcl_NewStringObj("colour red", -1);
     Tcl_IncrRefCount(settings);
     for (size_t i = 0; argc == 2 && i < sizeof hosts / sizeof hosts[0]; i++) {
         if (strcmp(argv[1], hosts[i].name) == 0) {
