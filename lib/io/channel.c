@@ -49,7 +49,12 @@ void channel_release(Channel *channel)
     queue_clear(&channel->out.queue);
     memory_free(channel->parked_encoding);
     memory_free(channel->name);
-    memory_free(channel);
+    if (strict_is_on() && thread_registry && thread_registry->is_closing) {
+        channel->owner = thread_registry_id; /* the host may not know that it has gone */
+        strict_keep_husk(channel);
+    } else {
+        memory_free(channel);
+    }
     errno = saved;
 }
 

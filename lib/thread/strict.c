@@ -34,7 +34,7 @@ typedef struct Past {
 
 typedef struct Ledger {
     Past *pasts[PAST_BUCKETS];
-    Tcl_Interp *graves[GRAVES];
+    void *graves[GRAVES];
     size_t burials;
     Trail trails[TRAILS];                         /* by frame */
     const void *_Atomic use_sites[USE_SITES + 1]; /* by hash; read without the lock */
@@ -129,18 +129,22 @@ void strict_record_deletion(const Tcl_Interp *interp)
     unlock_ledger();
 }
 
-void strict_bury(Tcl_Interp *interp)
+void strict_keep_husk(void *block)
 {
-    InterpHead *head = (InterpHead *)interp;
-    head->owner |= OWNER_BURIED;
-    memory_disown(interp);
+    memory_disown(block);
     lock_ledger();
-    Tcl_Interp **grave = &ledger->graves[ledger->burials++ % GRAVES], *oldest = *grave;
-    *grave = interp;
+    void **grave = &ledger->graves[ledger->burials++ % GRAVES], *oldest = *grave;
+    *grave = block;
     unlock_ledger();
     ptrdiff_t used = memory_used();
     memory_free(oldest);
     memory_charge(used - memory_used()); /* it was nobody's */
+}
+
+void strict_bury(Tcl_Interp *interp)
+{
+    ((InterpHead *)interp)->owner |= OWNER_BURIED;
+    strict_keep_husk(interp);
 }
 
 bool strict_recall(const void *thing, Finding *finding)
@@ -172,11 +176,12 @@ void strict_note_left_alive(const Tcl_Interp *interp)
 /* A value's last use. */
 typedef union Use {
     struct {
-        uint32_t thread : 17; /* the registry's id, as far as it fits; zero if there was no use */
+        uint32_t thread : 16; /* the registry's id, as far as it fits; zero if there was no use */
         uint32_t site : 11;
         uint32_t handovers : 2;
         uint32_t was_lent : 1;
         uint32_t has_birth : 1;
+        uint32_t is_settled : 1; /* no other thread may take it over */
     };
     uint32_t bits;
 } Use;
@@ -184,13 +189,13 @@ typedef union Use {
 /* Where a host made a value. A later value may take its place in the ledger. */
 typedef union Birth {
     struct {
-        uint64_t thread : 17, site : 11;
+        uint64_t thread : 16, site : 11;
         uint64_t address : 36; /* what the place in the ledger does not tell of it */
     };
     uint64_t bits;
 } Birth;
 
-enum { USE_THREADS = (1 << 17) - 1, MOST_HANDOVERS = 2 };
+enum { USE_THREADS = (1 << 16) - 1, MOST_HANDOVERS = 2 };
 
 _Static_assert(offsetof(Tcl_Obj, bytes) >= sizeof(int) + sizeof(Use), "a Tcl_Obj has padding");
 
@@ -257,9 +262,14 @@ NOINLINE Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller)
     return value;
 }
 
+static bool would_change(const Tcl_Obj *value, const Tcl_ObjType *wanted)
+{
+    return wanted && value->typePtr && value->typePtr != wanted;
+}
+
 static bool may_take_over(const Tcl_Obj *value, Use last, const Tcl_ObjType *wanted)
 {
-    return value->refCount <= 1 && last.handovers < MOST_HANDOVERS &&
+    return value->refCount <= 1 && !last.is_settled && last.handovers < MOST_HANDOVERS &&
            (wanted ? value->typePtr == wanted : !last.was_lent);
 }
 
@@ -284,6 +294,8 @@ static NOINLINE bool record_use(const char *function, const void *caller, Tcl_In
     do {
         bool changes_hands = last.thread && last.thread != thread;
         if (changes_hands && !may_take_over(value, last, wanted)) {
+            /* It stays with the other thread, which may be in the middle of using it. */
+            __atomic_fetch_or(use_of(value), (Use){.is_settled = true}.bits, __ATOMIC_RELAXED);
             report_value(function, caller, value, last, !wanted);
             if (interp)
                 Tcl_SetObjResult(interp, Tcl_NewStringObj(thread_registry->violation, -1));
@@ -293,6 +305,7 @@ static NOINLINE bool record_use(const char *function, const void *caller, Tcl_In
                     .site = number_site(caller),
                     .handovers = last.handovers + changes_hands,
                     .has_birth = last.has_birth,
+                    .is_settled = last.is_settled || (last.thread && would_change(value, wanted)),
                     .was_lent = !wanted || (last.was_lent && !changes_hands)};
     } while (use.bits != last.bits &&
              !__atomic_compare_exchange_n(use_of(value), &last.bits, use.bits, true,
@@ -300,7 +313,7 @@ static NOINLINE bool record_use(const char *function, const void *caller, Tcl_In
     return false;
 }
 
-/* Of a thread's uses in a row, only the first is recorded, and the first that lends. */
+/* Of a thread's uses in a row, only the first is recorded, and the first that lends or converts. */
 bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
                         Tcl_Obj *value, const Tcl_ObjType *wanted)
 {
@@ -308,7 +321,8 @@ bool strict_check_value(const char *function, const void *caller, Tcl_Interp *in
         return false;
     Use last = {.bits = __atomic_load_n(use_of(value), __ATOMIC_RELAXED)};
     bool is_known = last.thread && last.thread == thread_number &&
-                    numbered_id == thread_registry_id && (wanted || last.was_lent);
+                    numbered_id == thread_registry_id &&
+                    (wanted ? last.is_settled || !would_change(value, wanted) : last.was_lent);
     if (!last.thread && !wanted && value->refCount == 0) {
         /* A new value on its way into an interpreter, which no other thread can be using. */
         *use_of(value) = (Use){.thread = number_thread(),

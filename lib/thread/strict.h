@@ -30,7 +30,10 @@ COLD void strict_note_left_alive(const Tcl_Interp *interp);
 /* In place of freeing an interpreter: it stays for a good while, owned by no thread. */
 COLD void strict_bury(Tcl_Interp *interp);
 
-/* Set in the owner of one that is buried. */
+/* The same for any block whose owner is still to be read by a call that will be refused. */
+COLD void strict_keep_husk(void *block);
+
+/* Set in the owner of an interpreter that is buried. */
 #define OWNER_BURIED ((uint64_t)1 << 63)
 
 /* Adds what is known of a thing's past. Returns whether it was deleted by the end of its thread. */

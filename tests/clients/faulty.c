@@ -130,7 +130,7 @@ static void static_unheld(void)
     Tcl_DecrRefCount(settings);
     settings = Tcl_NewListObj(0, NULL);
     on_worker(read_both_ways);
-    on_worker(read_as_list);
+    on_worker(read_as_dict);
 }
 
 static void static_result(void)
@@ -164,6 +164,17 @@ static void wrong_channel(void)
 {
     channel = Tcl_OpenFileChannel(NULL, "/dev/null", "w", 0);
     on_worker(write_to_channel);
+}
+
+static void open_channel(void)
+{
+    channel = Tcl_OpenFileChannel(NULL, "/dev/null", "w", 0);
+}
+
+static void orphaned_channel(void)
+{
+    on_worker(open_channel);
+    write_to_channel();
 }
 
 static void wrong_async(void)
@@ -228,7 +239,7 @@ int main(int argc, char **argv)
         HOST(wrong_thread), HOST(wrong_deletion), HOST(wrong_transfer), HOST(static_value),
         HOST(static_unheld), HOST(static_result), HOST(after_deletion), HOST(after_thread),
         HOST(wrong_channel), HOST(wrong_async), HOST(wrong_block), HOST(left_alive),
-        HOST(made_elsewhere), HOST(correct),
+        HOST(made_elsewhere), HOST(orphaned_channel), HOST(correct),
     };
     /* clang-format on */
     pthread_setname_np(pthread_self(), "main");
