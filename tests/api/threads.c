@@ -1,6 +1,8 @@
 /* Threads, mutexes, conditions, thread data and exit handlers. */
 #include "support.h"
 
+#include <pthread.h>
+
 #include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -177,6 +179,43 @@ static void visiting_a_busy_thread(void **state)
     Heddle_VisitThreads(keep_newest, &info);
     assert_ptr_equal(info.thread, Tcl_GetCurrentThread());
 }
+
+static void live_briefly(ClientData data UNUSED)
+{
+    Tcl_Eval(Tcl_CreateInterp(), "heddle::threads");
+}
+
+static void check_order(void *last, const Heddle_ThreadInfo *info)
+{
+    Tcl_WideInt *id = last;
+    *id = *id >= 0 && info->id > *id ? info->id : -1;
+}
+
+/* Never uses the library otherwise. Returns its argument if every list was in order. */
+static void *watch(void *success)
+{
+    for (int i = 0; i < 300; i++) {
+        Tcl_WideInt last = 0;
+        if (Heddle_VisitThreads(check_order, &last) != TCL_OK || last <= 0)
+            return NULL;
+    }
+    return success;
+}
+
+static void a_stranger_visits_while_threads_come_and_go(void **state)
+{
+    pthread_t watcher;
+    void *outcome;
+    assert_int_equal(pthread_create(&watcher, NULL, watch, state), 0);
+    for (int i = 0; i < 30; i++) {
+        Tcl_ThreadId thread;
+        assert_int_equal(Tcl_CreateThread(&thread, live_briefly, NULL, 0, TCL_THREAD_JOINABLE),
+                         TCL_OK);
+        Tcl_JoinThread(thread, NULL);
+    }
+    pthread_join(watcher, &outcome);
+    assert_non_null(outcome);
+}
 #endif
 
 int main(void)
@@ -188,6 +227,7 @@ int main(void)
 #ifdef HEDDLE
         cmocka_unit_test(handler_outlives_thread),
         INTERP_TEST(visiting_a_busy_thread),
+        INTERP_TEST(a_stranger_visits_while_threads_come_and_go),
 #endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
