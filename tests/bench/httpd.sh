@@ -24,6 +24,7 @@ measure() {
     name=$1
     shift
     start_server "$@" --threads 2
+    wrk -t 1 -c 8 -d 1 "$url" >/dev/null # for each thread to load or compile what it keeps
     wrk -t 1 -c 8 -d "$seconds" --timeout 30 "$url" >"$scratch/report"
     stop_server
     if grep -E 'Non-2xx|Socket errors' "$scratch/report"; then

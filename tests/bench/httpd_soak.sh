@@ -38,10 +38,10 @@ start=$(date +%s)
     : >"$scratch/ended"
 } &
 until [ -e "$scratch/ended" ]; do
-    sleep 1 &
+    sleep 1 & # which the next two lines overlap
     publish $((version += 1))
-    wait $!
     ps -o rss= -p "$server" >>"$scratch/memory"
+    wait $!
     kill -HUP "$server"
 done
 stop_server

@@ -6,7 +6,7 @@
 #include "interp/var.h"
 
 /* With a variable's name, a missing element is an answer and not an error. */
-static int tsv_get(Request *request)
+static inline int tsv_get(Request *request)
 {
     Tcl_Obj *value = request->replica->value;
     if (!value)
@@ -29,7 +29,7 @@ static int tsv_exists(Request *request)
     return result_set_int(request->interp, request->replica->value != NULL);
 }
 
-static int tsv_set(Request *request)
+static inline int tsv_set(Request *request)
 {
     if (request->count == 0)
         return tsv_get(request);
@@ -38,14 +38,14 @@ static int tsv_set(Request *request)
                : TCL_ERROR;
 }
 
-static int get_amount(const Request *request, int64_t *amount)
+static inline int get_amount(const Request *request, int64_t *amount)
 {
     *amount = 1;
     return request->count > 0 ? number_get_wide(request->interp, request->words[0], amount)
                               : TCL_OK;
 }
 
-static int tsv_incr(Request *request)
+static inline int tsv_incr(Request *request)
 {
     int64_t amount, sum;
     if (get_amount(request, &amount) != TCL_OK ||
@@ -157,8 +157,8 @@ static int perform_on_draft(Replica *draft, void *context)
 }
 
 /* What Redis can do by itself takes one exchange. Any other method works on a draft. */
-COLD static int perform_bound(const Method *method, Request *request, const Binding *binding,
-                              Tcl_Obj *key)
+static int perform_bound(const Method *method, Request *request, const Binding *binding,
+                         Tcl_Obj *key)
 {
     Tcl_Interp *interp = request->interp;
     if (method == &set_method && request->count > 0)
@@ -178,40 +178,48 @@ COLD static int perform_bound(const Method *method, Request *request, const Bind
     return result_set_int(interp, sum);
 }
 
-/* Without the lock, a value is good only if the array was unbound both before and after it was
- * read. */
-ALWAYS_INLINE int access_and_perform(const Method *method, Request *request, Tcl_Obj *key)
+ALWAYS_INLINE int deliver(const Request *request, int code)
 {
-    Access access = method == &set_method && request->count == 0 ? READS : method->access;
-    StoreArray *array = replica_array(request->replica);
-    if (access & LOCKS && !store_lock(array))
-        return error_shortage(request->interp);
-    const char *url = array->url;
-    bool is_ready = !(access & READS) || replica_read(request->replica);
-    if (!(access & LOCKS) && likely(!url))
-        url = array->url;
-    int code = !is_ready      ? error_shortage(request->interp)
-               : likely(!url) ? perform(method, request)
-                              : TCL_OK;
-    if (access & LOCKS)
-        store_unlock(array);
-    if (likely(!url) || !is_ready)
+    Tcl_Interp *interp = request->interp;
+    if (code != TCL_OK || !request->variable)
         return code;
-    return perform_bound(method, request, &(Binding){request->interp, array, url}, key);
+    return var_write(interp, request->variable, result_get(interp)) ? result_set_int(interp, 1)
+                                                                    : TCL_ERROR;
+}
+
+/* The request is a copy, so that the caller's can stay in registers. */
+COLD static int call_bound(const Method *method, Request request, Tcl_Obj *key, const char *url)
+{
+    Binding binding = {request.interp, replica_array(request.replica), url};
+    return deliver(&request, perform_bound(method, &request, &binding, key));
 }
 
 /* The method's own arguments start at objv[first]. */
-ALWAYS_INLINE int call(Tcl_Interp *interp, const Method *method, Tcl_Obj *array, Tcl_Obj *key,
+ALWAYS_INLINE int call(Tcl_Interp *interp, const Method *method, Tcl_Obj *name, Tcl_Obj *key,
                        size_t first, size_t objc, Tcl_Obj *const objv[])
 {
     if (!accepts(method, objc - first))
         return builtin_wrong_arguments(interp, first, objv, method->usage);
-    Request request = {interp, array, replica_of(array, key), objc - first, objv + first, NULL};
-    int code = request.replica ? access_and_perform(method, &request, key) : error_shortage(interp);
-    if (code != TCL_OK || !request.variable)
-        return code;
-    return var_write(interp, request.variable, result_get(interp)) ? result_set_int(interp, 1)
-                                                                   : TCL_ERROR;
+    Replica *replica = replica_of(name, key);
+    bool only_reads = method == &set_method && objc == first;
+    bool locks = method->access & LOCKS && !only_reads;
+    if (!replica || (locks && !store_lock(replica_array(replica))))
+        return error_shortage(interp);
+    /* Without the lock, a value counts only if the array was unbound both before and after. */
+    StoreArray *array = replica_array(replica);
+    const char *url = array->url;
+    bool is_ready = url || !(method->access & READS || only_reads) || replica_read(replica);
+    if (unlikely(url || (!locks && (url = array->url)))) {
+        if (locks)
+            store_unlock(array);
+        return call_bound(
+            method, (Request){interp, name, replica, objc - first, objv + first, NULL}, key, url);
+    }
+    Request request = {interp, name, replica, objc - first, objv + first, NULL};
+    int code = is_ready ? perform(method, &request) : error_shortage(interp);
+    if (locks)
+        store_unlock(array);
+    return deliver(&request, code);
 }
 
 #define X(name, ...)                                                                  \
