@@ -140,7 +140,8 @@ static Operand add_constant(Compiler *c, Constant constant)
 
 static bool store_text(const Compiler *c, Text text, Constant *constant)
 {
-    if (text.length == 0 || (!c->is_private && text.length < c->source.length)) {
+    /* A script's view holds its unit, so the unit must not hold that view as a constant. */
+    if ((text.length == 0 || !c->is_private) && text.length < c->source.length) {
         const Shared *string = shared_intern(text, keyed_hash(text));
         constant->storage = TEXT_IN_TABLE;
         constant->bytes = string ? shared_text(string).bytes : NULL;

@@ -5,11 +5,11 @@
  *
  * Whichever allocation fails, the script either gives what it would have given or fails for want
  * of memory; `v` is as it was or as it would have become, and nothing between; the interpreter
- * goes on working; and once the thread has ended, nothing is left, as AddressSanitizer checks.
+ * goes on working; and in the end nothing is left, as AddressSanitizer checks.
  */
-#include <pthread.h>
 #include <stdbool.h>
 
+#include "base/sanitizers.h"
 #include "base/signals.h"
 #include "base/slab.h"
 #include "cases.h"
@@ -87,10 +87,9 @@ static Tcl_Interp *prepared(const Trial *trial)
     return interp;
 }
 
-/* On a thread of its own, so that no trial finds what an earlier one has compiled. */
-static void *run_trial(void *argument)
+/* The thread starts afresh each time, so that no trial finds what an earlier one has compiled. */
+static void run_trial(Trial *trial)
 {
-    Trial *trial = argument;
     Tcl_Interp *interp = prepared(trial);
     if (!trial->doomed) { /* reading `v` makes its string, which the script is to do itself */
         Tcl_Interp *twin = prepared(trial);
@@ -110,7 +109,7 @@ static void *run_trial(void *argument)
     trial->goes_on = Tcl_Eval(interp, "apply {x {expr {$x * 7}}} 6") == TCL_OK &&
                      strcmp(Tcl_GetStringResult(interp), "42") == 0;
     Tcl_DeleteInterp(interp);
-    return NULL;
+    Tcl_FinalizeThread();
 }
 
 static void forget(Trial *trial)
@@ -142,13 +141,14 @@ static long trials, faults;
 static void fail_each_allocation(char *setup, char *script)
 {
     Trial model = {.setup = setup, .script = script};
-    on_small_stack(run_trial, &model);
+    run_trial(&model);
     if (model.code != TCL_OK)
         fail_msg("%s: %s", script, model.result);
+    enum { STRIDE = THREAD_SANITIZER ? 17 : 1 }; /* which is slow, and has no race to find here */
     bool goes_on = true;
-    for (long doomed = 1; goes_on; doomed++, trials++) {
+    for (long doomed = 1; goes_on; doomed += STRIDE, trials++) {
         Trial trial = {.setup = setup, .script = script, .doomed = doomed};
-        on_small_stack(run_trial, &trial);
+        run_trial(&trial);
         assert_true(trial.has_failed || doomed > 1);
         const char *fault = fault_of(&trial, &model);
         if (fault)
