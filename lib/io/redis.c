@@ -39,10 +39,12 @@ const bool redis_is_supported = true;
 #define LIBRARY_NAME(version) "libhiredis.so." QUOTED(version)
 
 /* hiredis connects, and writes and parses the protocol. Its own transfers could raise SIGPIPE. */
-#define FUNCTIONS(X)                                                                   \
-    X(redisConnectNonBlock)                                                            \
-    X(redisEnableKeepAlive) X(redisFree) X(redisFormatCommandArgv) X(redisFreeCommand) \
-        X(redisReaderFeed) X(redisReaderGetReply) X(freeReplyObject)
+#define FUNCTIONS(X)                                                                        \
+    X(redisConnectNonBlock)                                                                 \
+    X(redisEnableKeepAlive)                                                                 \
+    X(redisFree)                                                                            \
+    X(redisFormatCommandArgv) X(redisFreeCommand) X(redisReaderFeed) X(redisReaderGetReply) \
+        X(freeReplyObject)
 
 typedef struct Hiredis {
 #define X(name) __typeof__(name) *(name);
@@ -180,10 +182,11 @@ static bool transmit(Connection *connection, Text bytes)
 /* Strings in Redis are UTF-8, which differs from Tcl's in how it writes a NUL. */
 static void add_encoded(Buffer *buffer, Text text)
 {
-    for (const char *nul; (nul = memmem(text.bytes, text.length, "\xc0\x80", 2));) {
-        buffer_add(buffer, text_between(text.bytes, nul));
-        buffer_add_byte(buffer, '\0');
-        text = text_between(nul + 2, text_end(text));
+    for (const char *at; (at = memchr(text.bytes, 0xc0, text.length)) && !signals_interrupted();) {
+        bool is_nul = at + 1 < text_end(text) && at[1] == '\x80';
+        buffer_add(buffer, text_between(text.bytes, at));
+        buffer_add(buffer, (Text){is_nul ? "" : at, 1});
+        text = text_between(at + 1 + is_nul, text_end(text));
     }
     buffer_add(buffer, text);
 }

@@ -11,6 +11,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "interpreters.h"
 #include "log.h"
@@ -129,9 +132,19 @@ static Settings read_settings(int argc, char **argv)
     return settings;
 }
 
+/* Loading needs much memory for a moment, and glibc would keep what lies between blocks still in
+ * use. */
+static void return_free_memory(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
+
 static void reload(const Settings *settings)
 {
     bool is_loaded = interpreters_load(settings->application);
+    return_free_memory();
     metrics_count(is_loaded ? COUNT_RELOADS : COUNT_FAILED_RELOADS);
     log_event(NULL,
               is_loaded ? "reloaded %s"
