@@ -34,15 +34,16 @@ static bool is_small(size_t capacity, uint32_t tag)
     return capacity <= MEMORY_SMALL && !(tag & BLOCK_ALIGNED);
 }
 
-static ptrdiff_t cost_of(const void *block)
-{
-    const BlockHeader *header = memory_header(block);
-    return (ptrdiff_t)header->capacity + (is_small(header->capacity, header->tag) ? 0 : OVERHEAD);
-}
-
 static size_t round_up(size_t size)
 {
     return size ? (size + MEMORY_GRAIN - 1) & ~(size_t)(MEMORY_GRAIN - 1) : MEMORY_GRAIN;
+}
+
+static ptrdiff_t cost_of(const void *block)
+{
+    const BlockHeader *header = memory_header(block);
+    return (ptrdiff_t)round_up(header->capacity) +
+           (is_small(header->capacity, header->tag) ? 0 : OVERHEAD);
 }
 
 static size_t prefix_size(uint32_t tag)
@@ -149,7 +150,9 @@ static void *reallocate(void *block, size_t size, uint32_t kind)
 {
     if (size > CAPACITY_LIMIT)
         return NULL;
-    size_t capacity = round_up(size), old_capacity = block ? memory_capacity(block) : 0;
+    /* Room to spare would hide a small overrun from AddressSanitizer. */
+    size_t capacity = ADDRESS_SANITIZER ? size_max(size, 1) : round_up(size);
+    size_t old_capacity = block ? memory_capacity(block) : 0;
     kind = block ? memory_header(block)->tag & BLOCK_KIND : kind;
     if (block && (is_small(capacity, kind) || is_small(old_capacity, kind))) {
         void *moved = reallocate(NULL, size, kind);
@@ -159,7 +162,7 @@ static void *reallocate(void *block, size_t size, uint32_t kind)
         }
         return moved;
     }
-    if (is_small(capacity, kind)) {
+    if (is_small(capacity, kind) && !ADDRESS_SANITIZER) {
         void *cached = memory_from_cache(capacity);
         return cached ? cached : refill(capacity / MEMORY_GRAIN - 1);
     }

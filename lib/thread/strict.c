@@ -346,7 +346,7 @@ static bool is_our_block(const char *block)
     if ((uintptr_t)block % sizeof(BlockHeader) != 0)
         return false;
     const BlockHeader *header = memory_header(block);
-    return header->capacity > 0 && header->capacity % MEMORY_GRAIN == 0 &&
+    return header->capacity > 0 && (ADDRESS_SANITIZER || header->capacity % MEMORY_GRAIN == 0) &&
            ((uintptr_t)block % MEMORY_GRAIN != 0 || header->tag & BLOCK_KIND);
 }
 
