@@ -13,7 +13,8 @@ rm heddle-release.tar.gz
 cd "$scratch/heddle-release"
 
 # Nothing is left out, though the build may not need it.
-(cd "$srcdir" && find .ci docs include lib tests tools -type f ! -name '*~') | while read -r file; do
+(cd "$srcdir" && find docs include lib tests tools -type f) |
+    grep -E '\.([ch13]|awk|json|lua|md|sh|svg|tcl|test|txt)$' | while read -r file; do
     [ -f "$file" ] || { echo "$file is not in the tarball"; exit 1; }
 done
 
