@@ -111,7 +111,8 @@ bench: all
 
 EXTRA_PROGRAMS += tests/bench/latency
 tests_bench_latency_LDADD = libheddle.la
-bench-limits: all tests/bench/latency$(EXEEXT)
+bench-limits: all
+	@$(MAKE) $(AM_MAKEFLAGS) tests/bench/latency$(EXEEXT)
 	tests/bench/latency $(srcdir)/tests/bench/latency.txt
 	./heddle $(srcdir)/tests/bench/growth.tcl
 .PHONY: bench-limits

@@ -113,7 +113,8 @@ int main(int argc, char **argv)
         char *tab = strchr(line, '\t');
         if (!tab || (argc > 2 && !strstr(line, argv[2])))
             continue;
-        line[strcspn(line, "\n")] = *tab = '\0';
+        line[strcspn(line, "\n")] = '\0';
+        *tab = '\0';
         for (int cancels = 0; cancels <= 1; cancels++) {
             double delay =
                 longest_delay((Trial){.setup = line, .script = tab + 1, .cancels = cancels});
