@@ -10,15 +10,25 @@ static struct {
     bool is_cut_short;
 } run;
 
+static Heddle_Blueprint *blueprint;
+
+/* What is left once the caches are gone has leaked. */
+static void finalize(void)
+{
+    Heddle_ReleaseBlueprint(blueprint);
+    blueprint = NULL;
+    Tcl_Finalize();
+}
+
 /* Making each one safe would take longer than most inputs do. */
 static Tcl_Interp *safe_interp(void)
 {
-    static Heddle_Blueprint *blueprint;
     if (!blueprint) {
         Tcl_Interp *model = Tcl_CreateInterp();
         Tcl_MakeSafe(model);
         blueprint = Heddle_NewBlueprint(model);
         Tcl_DeleteInterp(model);
+        atexit(finalize);
     }
     return blueprint ? Heddle_CreateInterpFrom(blueprint) : NULL;
 }
