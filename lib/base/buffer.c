@@ -86,8 +86,36 @@ void buffer_format(Buffer *buffer, const char *format, ...)
     va_end(arguments);
 }
 
+static bool has_only_strings(const char *format)
+{
+    while ((format = strchr(format, '%')))
+        if (*++format != 's' && strncmp(format, ".*s", 3) != 0)
+            return false;
+    return true;
+}
+
+/* Messages quote words of any length, and this way of copying them can be interrupted. */
+static void format_strings(Buffer *buffer, const char *format, va_list arguments)
+{
+    for (const char *mark; (mark = strchr(format, '%'));) {
+        buffer_add(buffer, text_between(format, mark));
+        bool is_counted = mark[1] == '.';
+        int count = is_counted ? va_arg(arguments, int) : -1;
+        const char *string = va_arg(arguments, const char *);
+        buffer_add(buffer, (Text){string, count < 0 ? strlen(string)
+                                          : count   ? strnlen(string, (size_t)count)
+                                                    : 0});
+        format = mark + strlen(is_counted ? "%.*s" : "%s");
+    }
+    buffer_add_string(buffer, format);
+}
+
 void buffer_format_list(Buffer *buffer, const char *format, va_list arguments)
 {
+    if (has_only_strings(format)) {
+        format_strings(buffer, format, arguments);
+        return;
+    }
     for (size_t wanted = 0; buffer_reserve(buffer, wanted);) {
         size_t room = buffer->capacity - buffer->length;
         va_list copy;

@@ -198,7 +198,9 @@ void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key)
     if (unlikely(has_nul(key)))
         key = up_to_nul(key);
     char *stored = (char *)entry + offsetof(Tcl_HashEntry, key);
-    *text_copy(stored, key) = '\0';
+    if (key.bytes != stored)
+        text_copy(stored, key);
+    stored[key.length] = '\0';
     insert(table, entry, hash_text(table, key));
 }
 
@@ -351,6 +353,8 @@ void Tcl_DeleteHashEntry(Tcl_HashEntry *entryPtr)
 /* The table is left empty and valid. */
 void Tcl_DeleteHashTable(Tcl_HashTable *tablePtr)
 {
+    if (tablePtr->numEntries == 0 && tablePtr->buckets == tablePtr->staticBuckets)
+        return;
     size_t cursor = 0;
     for (Tcl_HashEntry *entry; (entry = hash_any(tablePtr, &cursor));)
         Tcl_DeleteHashEntry(entry);

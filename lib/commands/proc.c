@@ -2,6 +2,7 @@
 #include "commands/families.h"
 
 #include "interp/backtrace.h"
+#include "value/copying.h"
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/location.h"
@@ -32,12 +33,7 @@ static void free_lambda(Tcl_Obj *view)
     obj_release(view->internalRep.twoPtrValue.ptr2);
 }
 
-static void copy_nothing(Tcl_Obj *view UNUSED, Tcl_Obj *copy)
-{
-    copy->typePtr = NULL;
-}
-
-static const Tcl_ObjType lambda_type = {"lambdaExpr", free_lambda, copy_nothing, NULL, NULL};
+static const Tcl_ObjType lambda_type = {"lambdaExpr", free_lambda, copying_keep_text, NULL, NULL};
 
 static int convert_to_lambda(Tcl_Interp *interp, Tcl_Obj *view)
 {

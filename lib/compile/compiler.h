@@ -67,7 +67,7 @@ Operand *emit_word_space(Compiler *c, size_t count);
 Operand operand_temporary(Compiler *c);
 Operand operand_next_temporary(const Compiler *c);
 bool operand_is_temporary(Operand operand);
-bool operand_is_variable(const Compiler *c, Operand operand);
+
 static inline bool operand_is_local(Operand operand)
 {
     return operand >= 0 && !operand_is_temporary(operand);
@@ -121,7 +121,6 @@ bool compile_can_nest(const Compiler *c, const Word *word, Text *source);
 
 /* Whether a word is the literal name of a variable that is not an element. */
 bool compile_is_plain_name(Compiler *c, const Word *word);
-bool compile_split_element(Text whole, Text *name, Text *index);
 
 /* compile/expression.c */
 

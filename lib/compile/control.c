@@ -163,7 +163,7 @@ static size_t count_names(Compiler *c, const Word *word)
     Element element;
     for (ElementStatus status; (status = element_next(&rest, &element)) != ELEMENT_END; count++)
         if (status != ELEMENT_FOUND || element.has_escapes ||
-            compile_split_element(element.text, &name, &index))
+            parse_element_name(element.text, &name, &index))
             return 0;
     return count;
 }

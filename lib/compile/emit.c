@@ -55,6 +55,13 @@ void emit_look_if_due(Compiler *c)
     emit(c, OP_LOOK, 0, 0, 0);
 }
 
+static bool operand_is_variable(const Compiler *c, Operand operand)
+{
+    if (operand >= 0 || operand == NOWHERE || signals_spoiled())
+        return operand_is_local(operand);
+    return c->code->constants[constant_of_operand(operand)].kind == CONSTANT_VARIABLE;
+}
+
 void emit_move(Compiler *c, Operand to, Operand from)
 {
     if (to == NOWHERE ? from >= 0 || operand_is_variable(c, from)
@@ -123,13 +130,6 @@ Operand operand_temporary(Compiler *c)
 bool operand_is_temporary(Operand operand)
 {
     return operand >= TEMPORARY_BASE;
-}
-
-bool operand_is_variable(const Compiler *c, Operand operand)
-{
-    if (operand >= 0 || operand == NOWHERE || signals_spoiled())
-        return operand_is_local(operand);
-    return c->code->constants[constant_of_operand(operand)].kind == CONSTANT_VARIABLE;
 }
 
 static Operand add_constant(Compiler *c, Constant constant)

@@ -32,28 +32,17 @@ bool compile_can_nest(const Compiler *c, const Word *word, Text *source)
     return c->depth < NESTING_LIMIT;
 }
 
-bool compile_split_element(Text whole, Text *name, Text *index)
-{
-    const char *open =
-        whole.length && text_end(whole)[-1] == ')' ? memchr(whole.bytes, '(', whole.length) : NULL;
-    if (!open)
-        return false;
-    *name = text_between(whole.bytes, open);
-    *index = text_between(open + 1, text_end(whole) - 1);
-    return true;
-}
-
 bool compile_is_plain_name(Compiler *c, const Word *word)
 {
     Text name, index;
-    return word_is_literal(word) && !compile_split_element(compile_literal(c, word), &name, &index);
+    return word_is_literal(word) && !parse_element_name(compile_literal(c, word), &name, &index);
 }
 
 static bool is_scalar(const Piece *piece)
 {
     Text name, index;
     return piece->kind == PIECE_VARIABLE && !piece->index &&
-           !compile_split_element(piece->text, &name, &index);
+           !parse_element_name(piece->text, &name, &index);
 }
 
 static unsigned use_before_pieces(const Piece *piece)
@@ -86,7 +75,7 @@ static void compile_element(Compiler *c, const Piece *piece, Operand to)
     size_t mark = c->temporaries;
     Text name = piece->text, literal_index = {0};
     if (!piece->index)
-        compile_split_element(piece->text, &name, &literal_index);
+        parse_element_name(piece->text, &name, &literal_index);
     Operand index =
         piece->index ? compile_word(c, piece->index, 0) : operand_string(c, literal_index);
     emit_look_if_due(c);

@@ -36,7 +36,7 @@ static bool read_target(Compiler *c, const Word *word, Target *target)
     if (word_is_literal(word)) {
         Text index;
         target->name = compile_literal(c, word);
-        target->has_index = compile_split_element(target->name, &target->name, &index);
+        target->has_index = parse_element_name(target->name, &target->name, &index);
         return !target->has_index ||
                (target->index.pieces = copy_piece(c, &(Piece){.kind = PIECE_TEXT}, index));
     }

@@ -40,7 +40,7 @@ static bool read_names(Text list, Handler *handler)
     Text name, index;
     for (ElementStatus status; (status = element_next(&list, &element)) != ELEMENT_END;) {
         if (status != ELEMENT_FOUND || element.has_escapes || handler->name_count == 2 ||
-            compile_split_element(element.text, &name, &index))
+            parse_element_name(element.text, &name, &index))
             return false;
         handler->names[handler->name_count++] = element.text;
     }

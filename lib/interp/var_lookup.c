@@ -2,6 +2,7 @@
 #include "interp/var.h"
 
 #include "base/element.h"
+#include "syntax/script.h"
 #include "value/dict.h"
 #include "value/error.h"
 
@@ -10,6 +11,13 @@ static Var *add_var(Tcl_HashTable *table, Text name, uint32_t flags)
     Var *var = memory_try_alloc(offsetof(Var, entry) + hash_entry_size(name));
     if (!var)
         return NULL;
+    if (unlikely(name.length > WORK_BETWEEN_LOOKS)) {
+        if (!text_try_copy((char *)hash_key(&var->entry), name)) {
+            memory_free(var);
+            return NULL;
+        }
+        name.bytes = hash_key(&var->entry);
+    }
     memset(var, 0, offsetof(Var, entry));
     var->flags = flags | VAR_IN_TABLE;
     var->entry.clientData = var;
@@ -170,17 +178,6 @@ static void box(Place *place)
     follow_links(place);
 }
 
-static bool split_element(Text whole, Text *name, Text *index)
-{
-    const char *open =
-        whole.length && text_end(whole)[-1] == ')' ? memchr(whole.bytes, '(', whole.length) : NULL;
-    if (!open)
-        return false;
-    *name = text_between(whole.bytes, open);
-    *index = text_between(open + 1, text_end(whole) - 1);
-    return true;
-}
-
 COLD static bool fail(Tcl_Interp *interp, const Place *place, const char *action,
                       const char *reason, bool blames_element)
 {
@@ -228,7 +225,7 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
         place->cell = remembered_local(interp->frame, name);
     if (!place->cell) {
         Text base, inner;
-        bool is_element = split_element(place->name, &base, &inner);
+        bool is_element = parse_element_name(place->name, &base, &inner);
         if (is_element && index)
             return fail(interp, place, action, "variable isn't array", false);
         if (is_element)
@@ -287,7 +284,7 @@ static int check_link(Tcl_Interp *interp, const Var *target, Place *place)
                          "bad variable name \"%s\": can't create namespace variable that refers to "
                          "procedure variable",
                          name);
-    if (split_element(place->name, &base, &index))
+    if (parse_element_name(place->name, &base, &index))
         return error_set(interp, "TCL UPVAR LOCAL_ELEMENT",
                          "bad variable name \"%s\": can't create a scalar variable that looks like "
                          "an array element",

@@ -85,6 +85,18 @@ static inline bool parse_needs_more(const Parser *parser)
     return parser->error >= SYNTAX_OPEN_BRACE && parser->error < SYNTAX_SPOILED;
 }
 
+/* Whether a variable's name has the form a(b), and if so its two parts. */
+static inline bool parse_element_name(Text whole, Text *name, Text *index)
+{
+    const char *open =
+        whole.length && text_end(whole)[-1] == ')' ? memchr(whole.bytes, '(', whole.length) : NULL;
+    if (!open)
+        return false;
+    *name = text_between(whole.bytes, open);
+    *index = text_between(open + 1, text_end(whole) - 1);
+    return true;
+}
+
 /* `info complete` */
 bool parse_is_complete(Text script);
 

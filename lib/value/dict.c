@@ -281,8 +281,8 @@ static int add_listed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
         if (!dict_put(dict, list->items[i], list->items[i + 1]) || signals_interrupted())
             return error_shortage(interp);
     /* Only the string can remember a key that came twice. */
-    return dict_of(dict)->count == list->count / 2 || obj_keep_text(obj) ? TCL_OK
-                                                                         : error_shortage(interp);
+    dict_of(dict)->hides_repeats = dict_of(dict)->count < list->count / 2;
+    return !dict_of(dict)->hides_repeats || obj_keep_text(obj) ? TCL_OK : error_shortage(interp);
 }
 
 static int add_parsed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
@@ -291,6 +291,7 @@ static int add_parsed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
         return error_shortage(interp);
     Text rest = obj_text(obj);
     Element key, value;
+    size_t pairs = 0;
     for (ElementStatus status; (status = element_next(&rest, &key)) != ELEMENT_END;) {
         if (status == ELEMENT_FOUND)
             status = element_next(&rest, &value);
@@ -301,7 +302,9 @@ static int add_parsed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
         if (!dict_put(dict, list_parsed_item(key), list_parsed_item(value)) ||
             signals_interrupted())
             return error_shortage(interp);
+        pairs++;
     }
+    dict_of(dict)->hides_repeats = dict_of(dict)->count < pairs;
     return TCL_OK;
 }
 

@@ -18,8 +18,9 @@ typedef struct DictEntry {
 /* The heads of the chains, `capacity` of them, follow the entries. */
 typedef struct Tcl_Dict_ {
     uint32_t holders;
-    uint32_t capacity; /* a power of two */
-    uint32_t used;     /* entries and holes */
+    uint32_t capacity : 31;     /* a power of two */
+    uint32_t hides_repeats : 1; /* the string that it was read from has some key twice */
+    uint32_t used;              /* entries and holes */
     uint32_t count;
     DictEntry entries[];
 } Dict;

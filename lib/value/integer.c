@@ -267,7 +267,7 @@ Tcl_Obj *integer_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
     if (a->typePtr == &int_type && b->typePtr == &int_type &&
         integer_try(op, a->internalRep.wideValue, b->internalRep.wideValue, &result))
         return number_new_int(result);
-    Doubled x, y, doubled;
+    Doubled x, y, doubled = 0;
     if (load_doubled(a, &x) && load_doubled(b, &y) && try_doubled(op, x, y, &doubled))
         return new_doubled(interp, doubled);
     if (op == OPERATOR_POWER)

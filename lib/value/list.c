@@ -135,7 +135,7 @@ List *list_convert(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     Tcl_Obj *made = list_new(0, NULL);
     int code;
-    if (obj->typePtr == &dict_type && !obj->bytes)
+    if (obj->typePtr == &dict_type && (!obj->bytes || !dict_of(obj)->hides_repeats))
         code = add_pairs(made, dict_of(obj)) ? TCL_OK : error_shortage(interp);
     else
         code = add_parsed(interp, made, obj);
