@@ -30,7 +30,12 @@ static void expect(const char *text)
             fail_msg("expected \"%s\" but saw \"%s\"", text, screen);
             return;
         }
-        screen[length + (size_t)count] = '\0';
+        /* A vt100 is sent NULs as padding. */
+        char *kept = screen + length;
+        for (const char *at = kept, *end = at + count; at < end; at++)
+            if (*at)
+                *kept++ = *at;
+        *kept = '\0';
     }
     found += strlen(text);
     memmove(screen, found, strlen(found) + 1);
