@@ -31,7 +31,7 @@ static void on_worker(void (*run)(void))
     pthread_join(thread, NULL);
 }
 
-static void create(void)
+__attribute__((noinline)) static void create(void)
 {
     interp = Tcl_CreateInterp();
 }
