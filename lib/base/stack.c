@@ -1,11 +1,33 @@
 #include "base/stack.h"
 
 #include <pthread.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 THREAD_LOCAL uintptr_t stack_floor;
 
 /* Assumed to lie below the caller when the system will not say. */
 enum { ASSUMED_SIZE = 128 << 10 };
+
+NOINLINE static void touch_below(size_t distance)
+{
+    volatile char space[distance];
+    space[0] = 0;
+    (void)space[0];
+}
+
+/* The first thread's stack grows as it is used, which is fatal once the address space has run out.
+ */
+static void claim_address_space(void)
+{
+    enum { CLAIMED_SIZE = 1 << 20, SLACK = 8 << 10 };
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY ||
+        gettid() != getpid() || stack_left() <= CLAIMED_SIZE + SLACK)
+        return;
+    touch_below(CLAIMED_SIZE);
+    stack_floor = (uintptr_t)__builtin_frame_address(0) - CLAIMED_SIZE;
+}
 
 void stack_measure(void)
 {
@@ -18,4 +40,5 @@ void stack_measure(void)
     if (pthread_attr_getstack(&attributes, &lowest, &size) == 0)
         stack_floor = (uintptr_t)lowest;
     pthread_attr_destroy(&attributes);
+    claim_address_space();
 }

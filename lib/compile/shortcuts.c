@@ -125,10 +125,15 @@ bool inline_set(Compiler *c, const Statement *command, Operand to)
         compile_word_to(c, &(Word){.pieces = &read}, to);
         return true;
     }
+    /* What a file leaves in a variable outlasts its code, and other threads may read the same file.
+     */
+    bool was_private = c->is_private;
+    c->is_private &= !(c->is_direct && word_is_literal(name->next));
     if (to != NOWHERE || target.has_index || c->is_direct)
         on_variable(c, command, OP_SET, 1, target.has_index ? 0 : 1 << 2, to);
     else
         compile_word_to(c, name->next, operand_variable(c, target.name));
+    c->is_private = was_private;
     operand_note_assigned(c, operand_variable(c, target.name));
     return true;
 }

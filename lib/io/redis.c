@@ -39,12 +39,11 @@ const bool redis_is_supported = true;
 #define LIBRARY_NAME(version) "libhiredis.so." QUOTED(version)
 
 /* hiredis connects, and writes and parses the protocol. Its own transfers could raise SIGPIPE. */
-#define FUNCTIONS(X)                                                                        \
-    X(redisConnectNonBlock)                                                                 \
-    X(redisEnableKeepAlive)                                                                 \
-    X(redisFree)                                                                            \
-    X(redisFormatCommandArgv) X(redisFreeCommand) X(redisReaderFeed) X(redisReaderGetReply) \
-        X(freeReplyObject)
+/* clang-format off */
+#define FUNCTIONS(X) \
+    X(redisConnectNonBlock) X(redisEnableKeepAlive) X(redisFree) X(redisFormatCommandArgv) \
+    X(redisFreeCommand) X(redisReaderFeed) X(redisReaderGetReply) X(freeReplyObject)
+/* clang-format on */
 
 typedef struct Hiredis {
 #define X(name) __typeof__(name) *(name);

@@ -4,6 +4,7 @@
 #include "syntax/script.h"
 #include "thread/strict.h"
 #include "value/list.h"
+#include "value/view.h"
 #include "vm/activation.h"
 #include "vm/eval.h"
 
@@ -42,14 +43,24 @@ int Tcl_EvalObjv(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], int flags)
     return eval_leave(interp, &entry, code);
 }
 
+/* A host's script is likely to come to its other threads too, so it is shared from the first. */
+static int eval_shared(Tcl_Interp *interp, Tcl_Obj *script, const CodeKey *key)
+{
+    Tcl_Obj *view = obj_hold(script)->bytes && memory_header(script->bytes)->tag & BLOCK_SHARED
+                        ? script
+                        : view_of(script);
+    int code = eval_source(interp, view ? view : script, key, interp->machine.depth == 0);
+    obj_release(script);
+    return code;
+}
+
 static int evaluate(Tcl_Interp *interp, Tcl_Obj *script, int flags, bool lends_string)
 {
     Entry entry;
     eval_enter(interp, &entry, flags);
     CodeKey key = {.kind = flags & TCL_EVAL_DIRECT ? CODE_DIRECT : CODE_SCRIPT};
-    int code = list_is_canonical(script)
-                   ? finish_code(interp, eval_obj(interp, script))
-                   : eval_source(interp, script, &key, interp->machine.depth == 0);
+    int code = list_is_canonical(script) ? finish_code(interp, eval_obj(interp, script))
+                                         : eval_shared(interp, script, &key);
     if (lends_string)
         result_lend_string(interp);
     return eval_leave(interp, &entry, code);

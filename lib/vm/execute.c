@@ -13,6 +13,13 @@
 #endif
 
 #include "base/glob.h"
+#include "base/sanitizers.h"
+
+#if ADDRESS_SANITIZER || THREAD_SANITIZER
+/* With all in line and instrumented, the loop would take minutes to compile. */
+#undef ALWAYS_INLINE
+#define ALWAYS_INLINE static inline
+#endif
 
 #include "interp/outcome.h"
 #include "interp/poll.h"

@@ -9,7 +9,7 @@
 #include "cases.h"
 #include "resident.h"
 
-enum { ROOM = 12 << 20 };
+enum { ROOM = 14 << 20 };
 
 static const char *const scripts[] = {
     "set s x; while 1 {append s $s}",
@@ -56,8 +56,8 @@ static void limit_address_space(void)
 static bool survives(const char *script)
 {
     alarm(HANG_SECONDS);
-    Tcl_Interp *interp = Tcl_CreateInterp();
     limit_address_space();
+    Tcl_Interp *interp = Tcl_CreateInterp();
     bool has_failed = Tcl_Eval(interp, script) == TCL_ERROR &&
                       strstr(Tcl_GetStringResult(interp), "not enough memory");
     Tcl_DeleteInterp(interp);
@@ -93,8 +93,9 @@ static void a_value_has_a_largest_size(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {INTERP_TEST(a_value_has_a_largest_size),
-                                       cmocka_unit_test(running_out_is_an_error)};
-    /* A sanitizer cannot work in so little address space. */
-    return _cmocka_run_group_tests("tests", tests, SANITIZED ? 1 : 2, NULL, NULL);
+    const struct CMUnitTest tests[] = {cmocka_unit_test(running_out_is_an_error),
+                                       INTERP_TEST(a_value_has_a_largest_size)};
+    /* The first must come before any use of Heddle. A sanitizer cannot work in so little address
+     * space. */
+    return _cmocka_run_group_tests("tests", tests + SANITIZED, 2 - SANITIZED, NULL, NULL);
 }
