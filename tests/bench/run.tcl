@@ -7,7 +7,7 @@
 
 lassign $argv heddle chart
 set here [file dirname [info script]]
-set rounds 5
+set rounds 7
 
 proc installed {program} {expr {[auto_execok $program] ne ""}}
 
