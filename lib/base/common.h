@@ -28,6 +28,8 @@
 /* The longest string or list: Tcl's API counts them in an int. */
 #define LENGTH_LIMIT ((size_t)INT_MAX)
 
+enum { CACHE_LINE = 64 };
+
 static inline size_t size_min(size_t a, size_t b)
 {
     return a < b ? a : b;

@@ -1,7 +1,6 @@
 #include "base/hash.h"
 
 #include <endian.h>
-#include <stdlib.h>
 
 #include "base/buffer.h"
 #include "base/keyed_hash.h"
@@ -88,12 +87,10 @@ static void push(Tcl_HashTable *table, Tcl_HashEntry *entry)
     *bucket = entry;
 }
 
-static void free_buckets(Tcl_HashTable *table, Tcl_HashEntry **buckets, size_t count)
+static void free_buckets(Tcl_HashTable *table, Tcl_HashEntry **buckets)
 {
-    if (buckets == table->staticBuckets)
-        return;
-    free(buckets);
-    memory_charge(-(ptrdiff_t)(count * sizeof(Tcl_HashEntry *)));
+    if (buckets != table->staticBuckets)
+        memory_free(buckets);
 }
 
 /* A table that cannot grow still works, with longer chains; so this failure spoils nothing. */
@@ -101,12 +98,10 @@ static void grow(Tcl_HashTable *table, bool rekey)
 {
     Tcl_HashEntry **old = table->buckets;
     size_t old_count = (size_t)table->numBuckets, count = old_count * GROWTH;
-    Tcl_HashEntry **buckets =
-        count <= INT_MAX / LOAD_LIMIT ? calloc(count, sizeof(Tcl_HashEntry *)) : NULL;
+    Tcl_HashEntry **buckets = memory_resize_if_possible(NULL, count * sizeof(Tcl_HashEntry *));
     if (!buckets)
         return;
-    memory_charge((ptrdiff_t)(count * sizeof(Tcl_HashEntry *)));
-    table->buckets = buckets;
+    table->buckets = memset(buckets, 0, count * sizeof(Tcl_HashEntry *));
     table->numBuckets = (int)count;
     table->rebuildSize = (int)count * LOAD_LIMIT;
     table->mask = (int)count - 1;
@@ -121,7 +116,7 @@ static void grow(Tcl_HashTable *table, bool rekey)
             push(table, entry);
         }
     }
-    free_buckets(table, old, old_count);
+    free_buckets(table, old);
 }
 
 static bool is_under_attack(const Tcl_HashTable *table, const Tcl_HashEntry *chain)
@@ -358,7 +353,7 @@ void Tcl_DeleteHashTable(Tcl_HashTable *tablePtr)
     size_t cursor = 0;
     for (Tcl_HashEntry *entry; (entry = hash_any(tablePtr, &cursor));)
         Tcl_DeleteHashEntry(entry);
-    free_buckets(tablePtr, tablePtr->buckets, (size_t)tablePtr->numBuckets);
+    free_buckets(tablePtr, tablePtr->buckets);
     Tcl_InitCustomHashTable(tablePtr, tablePtr->keyType, tablePtr->typePtr);
 }
 

@@ -10,9 +10,8 @@
 
 #define CACHE_SIZE ((size_t)128 << 10)
 #define REFILL_SIZE ((size_t)2 << 10)
-#define RESERVE_SIZE                                                             \
-    ((size_t)(MEMORY_CLASSES + 3) << 15) /* enough to align a slab of each class \
-                                          */
+/* Enough to align a slab of each class. */
+#define RESERVE_SIZE ((size_t)(MEMORY_CLASSES + 3) << 15)
 #define CAPACITY_LIMIT ((size_t)UINT32_MAX - MEMORY_GRAIN)
 
 /* What a block of malloc's costs beyond its capacity: our header and malloc's. */
@@ -31,7 +30,7 @@ __attribute__((constructor(101))) static void look_for_checker(void)
 
 static bool is_small(size_t capacity, uint32_t tag)
 {
-    return capacity <= MEMORY_SMALL && !(tag & BLOCK_ALIGNED);
+    return capacity <= MEMORY_SMALL && (tag & BLOCK_KIND) != BLOCK_ALIGNED;
 }
 
 static size_t round_up(size_t size)
@@ -39,16 +38,23 @@ static size_t round_up(size_t size)
     return size ? (size + MEMORY_GRAIN - 1) & ~(size_t)(MEMORY_GRAIN - 1) : MEMORY_GRAIN;
 }
 
+/* What is left unused on each side of a common block of malloc's. */
+static size_t margin_size(uint32_t tag)
+{
+    return (tag & BLOCK_KIND) == BLOCK_COMMON ? CACHE_LINE - OVERHEAD : 0;
+}
+
 static ptrdiff_t cost_of(const void *block)
 {
     const BlockHeader *header = memory_header(block);
-    return (ptrdiff_t)round_up(header->capacity) +
-           (is_small(header->capacity, header->tag) ? 0 : OVERHEAD);
+    size_t overhead = OVERHEAD + 2 * margin_size(header->tag);
+    return (ptrdiff_t)(round_up(header->capacity) +
+                       (is_small(header->capacity, header->tag) ? 0 : overhead));
 }
 
 static size_t prefix_size(uint32_t tag)
 {
-    return tag & BLOCK_ALIGNED ? 2 * sizeof(BlockHeader) : sizeof(BlockHeader);
+    return margin_size(tag) + (tag & BLOCK_ALIGNED ? 2 : 1) * sizeof(BlockHeader);
 }
 
 static bool fits_under_ceiling(size_t size)
@@ -94,9 +100,8 @@ void memory_set_ceiling(ptrdiff_t ceiling)
 /* `block` may be NULL. Nothing is counted. */
 static void *from_malloc(void *block, size_t capacity, uint32_t kind)
 {
-    size_t prefix = prefix_size(kind);
-    char *start =
-        block ? realloc((char *)block - prefix, prefix + capacity) : malloc(prefix + capacity);
+    size_t prefix = prefix_size(kind), size = prefix + capacity + margin_size(kind);
+    char *start = block ? realloc((char *)block - prefix, size) : malloc(size);
     if (!start)
         return NULL;
     *memory_header(start + prefix) = (BlockHeader){(uint32_t)capacity, kind};
@@ -145,6 +150,17 @@ static FreeBlock *refill(size_t class)
     return block;
 }
 
+/* These go by no cache, which would mix them with the thread's own. */
+static FreeBlock *take_common(size_t class)
+{
+    if (!thread_heap.quarry && !quarry_claim())
+        return NULL;
+    FreeBlock *block = slab_take(thread_heap.quarry, SLAB_COMMON + class, &(size_t){1});
+    if (block)
+        memory_charge(cost_of(block));
+    return block;
+}
+
 /* `block` may be NULL; `kind` is for a new block. */
 static void *reallocate(void *block, size_t size, uint32_t kind)
 {
@@ -163,8 +179,10 @@ static void *reallocate(void *block, size_t size, uint32_t kind)
         return moved;
     }
     if (is_small(capacity, kind) && !ADDRESS_SANITIZER) {
-        void *cached = memory_from_cache(capacity);
-        return cached ? cached : refill(capacity / MEMORY_GRAIN - 1);
+        size_t class = capacity / MEMORY_GRAIN - 1;
+        if (kind == BLOCK_COMMON)
+            return take_common(class);
+        return thread_heap.cache[class] ? memory_from_class(class) : refill(class);
     }
     ptrdiff_t old_cost = block ? cost_of(block) : 0;
     void *result = from_malloc(block, capacity, kind);
@@ -247,17 +265,32 @@ static void *make_ready(void *block, size_t old_size, size_t size)
     return block;
 }
 
-void *memory_try_resize(void *block, size_t size)
+static void *try_reallocate(void *block, size_t size, uint32_t kind)
 {
     size_t old_size = block ? memory_capacity(block) : 0;
     if (size > old_size && !memory_admits(size - old_size))
         return NULL;
     if (unlikely(!thread_heap.reserve) && thread_heap.cache_size)
         thread_heap.reserve = malloc(RESERVE_SIZE);
-    void *result = reallocate(block, size, 0);
+    void *result = reallocate(block, size, kind);
     if (!result)
         signals_spoil(SHORTAGE_MEMORY);
     return result ? make_ready(result, old_size, size) : NULL;
+}
+
+void *memory_try_resize(void *block, size_t size)
+{
+    return try_reallocate(block, size, 0);
+}
+
+void *memory_alloc_common(size_t size)
+{
+    return reallocate_or_panic(NULL, size, is_checked ? 0 : BLOCK_COMMON);
+}
+
+void *memory_try_alloc_common(size_t size)
+{
+    return try_reallocate(NULL, size, is_checked ? 0 : BLOCK_COMMON);
 }
 
 void *memory_try_grow(void *block, size_t size)
@@ -300,10 +333,13 @@ bool memory_has_room_for_name(size_t length)
 void memory_free_uncached(void *block)
 {
     const BlockHeader *header = memory_header(block);
-    if (header->tag & BLOCK_SHARED)
+    if ((header->tag & BLOCK_KIND) == BLOCK_SHARED)
         return; /* an extension freeing a value's bytes by hand */
     memory_disown(block);
-    free((char *)block - prefix_size(header->tag));
+    if (is_small(header->capacity, header->tag))
+        slab_give(thread_heap.quarry, block);
+    else
+        free((char *)block - prefix_size(header->tag));
 }
 
 char *memory_copy_text(Text text)

@@ -26,9 +26,10 @@ typedef enum BlockTag {
     BLOCK_ALIGNED = 1 << 1, /* padded, for Tcl_Alloc */
     BLOCK_ASCII = 1 << 2,   /* a string known to have only one-byte characters */
     BLOCK_KIND = BLOCK_SHARED | BLOCK_ALIGNED,
+    BLOCK_COMMON = BLOCK_KIND, /* from memory_alloc_common, and so never a value's bytes */
 } BlockTag;
 
-enum { BLOCK_HASH_SHIFT = 3, MEMORY_GRAIN = 16, MEMORY_SMALL = 256 };
+enum { BLOCK_HASH_SHIFT = 3, MEMORY_GRAIN = 16, MEMORY_SMALL = 512 };
 
 /* Small blocks have a class for each capacity. One more is for Tcl_Objs, which have no header. */
 enum { MEMORY_VALUE_CLASS = MEMORY_SMALL / MEMORY_GRAIN, MEMORY_CLASSES, MEMORY_VALUE_SIZE = 48 };
@@ -141,6 +142,13 @@ static inline void memory_free(void *block)
     header->tag = 0;
     memory_to_class(block, class);
 }
+
+/*
+ * For what is written once and then read by many threads. Such a block is on no cache line with a
+ * thread's own blocks, each write to which would take the line away from all those readers.
+ */
+__attribute__((returns_nonnull)) void *memory_alloc_common(size_t size);
+void *memory_try_alloc_common(size_t size);
 
 /* Like memory_try_alloc, with the product checked. */
 void *memory_try_alloc_array(size_t count, size_t item_size);

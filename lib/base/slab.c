@@ -5,7 +5,7 @@
 enum {
     SLAB_SIZE = 16 << 10,
     SLAB_ROOM = SLAB_SIZE - 16, /* so that malloc's own header fits between two neighbours */
-    FIRST_BLOCK = 64,
+    FIRST_BLOCK = CACHE_LINE,
     SPARE_LIMIT = 128,
 };
 
@@ -25,9 +25,10 @@ static size_t header_size(size_t class)
     return class == MEMORY_VALUE_CLASS ? 0 : sizeof(BlockHeader);
 }
 
-static size_t stride_of(size_t class)
+static BlockHeader header_of(size_t class)
 {
-    return header_size(class) + memory_class_capacity(class);
+    return (BlockHeader){(uint32_t)memory_class_capacity(class % SLAB_COMMON),
+                         class >= SLAB_COMMON ? BLOCK_COMMON : 0};
 }
 
 static Slab *slab_of(FreeBlock *block)
@@ -111,7 +112,8 @@ FreeBlock *slab_take(Quarry *quarry, size_t class, size_t *count)
     Slab *slab = quarry->open[class] ? quarry->open[class] : add_slab(quarry, class);
     if (!slab)
         return NULL;
-    size_t taken = 0, stride = stride_of(class), uncut = slab->uncut;
+    BlockHeader header = header_of(class);
+    size_t taken = 0, stride = header_size(class) + header.capacity, uncut = slab->uncut;
     FreeBlock *first = NULL, **link = &first;
     for (; taken < *count && slab->free; taken++) {
         *link = slab->free;
@@ -121,7 +123,7 @@ FreeBlock *slab_take(Quarry *quarry, size_t class, size_t *count)
     for (; taken < *count && uncut + stride <= SLAB_ROOM; taken++, uncut += stride) {
         *link = (FreeBlock *)((char *)slab + uncut + header_size(class));
         if (header_size(class))
-            *memory_header(*link) = (BlockHeader){(uint32_t)memory_class_capacity(class), 0};
+            *memory_header(*link) = header;
         link = &(*link)->next;
     }
     *link = NULL;

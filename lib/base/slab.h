@@ -13,11 +13,14 @@
 
 #include "base/memory.h"
 
+/* Common blocks have slabs to themselves: this is added to their class. */
+enum { SLAB_COMMON = MEMORY_CLASSES, SLAB_CLASSES = 2 * MEMORY_CLASSES };
+
 typedef struct Quarry {
-    struct Slab *open[MEMORY_CLASSES]; /* those with a block to give */
-    struct Slab *spare;                /* empty, and of no class */
+    struct Slab *open[SLAB_CLASSES]; /* those with a block to give */
+    struct Slab *spare;              /* empty, and of no class */
     size_t spare_count;
-    _Alignas(64) FreeBlock *_Atomic returned;
+    _Alignas(CACHE_LINE) FreeBlock *_Atomic returned;
 } Quarry;
 
 /* A chain of at least one and at most *count blocks, and in *count how many; or NULL. */

@@ -14,7 +14,7 @@ NOINLINE static void *grow(void *items, size_t count, size_t item_size)
 {
     if (count >= ITEM_LIMIT && !signals_spoil(SHORTAGE_LENGTH))
         return NULL;
-    return memory_try_grow(items, size_max((count + 1) * item_size, MEMORY_SMALL));
+    return memory_try_grow(items, size_max((count + 1) * item_size, MEMORY_SMALL / 2));
 }
 
 /* Makes room for one more item. The caller stores the array back unless this returns NULL. */
@@ -378,14 +378,14 @@ static void *place(char **at, const void *items, size_t size)
     X(spans, span_count) X(sites, site_count) X(words, word_count) X(local_names, local_count)
 
 /* The draft as one block of the right size; or NULL. */
-static Code *pack(const Code *draft)
+static Code *pack(const Code *draft, bool is_private)
 {
     Text parameters = draft->key.parameters;
     size_t size = sizeof(Code) + parameters.length;
 #define X(items, count) size += draft->count * sizeof *draft->items;
     CODE_ARRAYS(X)
 #undef X
-    Code *code = memory_try_alloc(size);
+    Code *code = is_private ? memory_try_alloc(size) : memory_try_alloc_common(size);
     if (!code)
         return NULL;
     *code = *draft;
@@ -425,7 +425,7 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is
 
     if (!signals_spoiled()) {
         finish(c);
-        code = pack(&draft);
+        code = pack(&draft, is_private);
     }
     if (!code)
         code_release_constants(&draft);

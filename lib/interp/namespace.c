@@ -6,6 +6,8 @@
 #include "value/list.h"
 #include "value/view.h"
 
+_Static_assert(sizeof(Namespace) <= MEMORY_SMALL, "a request makes many, and malloc takes a lock");
+
 Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
 {
     Namespace *ns = NEW(Namespace);

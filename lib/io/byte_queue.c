@@ -17,7 +17,7 @@ char *queue_grow(ByteQueue *queue, size_t extra)
         queue->start = 0;
         queue->end = length;
     }
-    size_t size = size_max(queue->end + extra + 1, MEMORY_SMALL);
+    size_t size = size_max(queue->end + extra + 1, MEMORY_SMALL / 2);
     char *block = memory_try_grow(queue->block, size);
     if (!block)
         return NULL;

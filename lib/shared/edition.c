@@ -4,31 +4,56 @@
 
 #include "base/keyed_hash.h"
 #include "base/memory.h"
+#include "thread/registry.h"
 
-void edition_release(Edition *edition)
+void edition_init(Edition *edition, void (*destroy)(Edition *edition))
 {
-    if (!edition || atomic_fetch_sub(&edition->users, 1) > 1)
-        return;
-    edition->destroy(edition);
-    rcu_retire(edition); /* a reader may be looking at its count */
+    edition->destroy = destroy;
+    atomic_init(&edition->open_leases, EDITION_LEASES);
+    for (size_t i = 0; i < EDITION_LEASES; i++)
+        edition->leases[i] = (Lease){.users = 1, .edition = edition};
 }
 
-/* Inside a section. An edition with no users has already been replaced. */
-static Edition *take(Shelf *shelf)
+void edition_withdraw(Edition *edition)
 {
-    for (Edition *edition; (edition = atomic_load(&shelf->current));)
-        for (size_t users = atomic_load(&edition->users); users > 0;)
-            if (atomic_compare_exchange_weak(&edition->users, &users, users + 1))
-                return edition;
+    for (size_t i = 0; edition && i < EDITION_LEASES; i++)
+        lease_end(&edition->leases[i]);
+}
+
+/* A count that has reached zero stays there. */
+Lease *edition_lease(Edition *edition)
+{
+    Lease *lease = &edition->leases[registry_current()->id % EDITION_LEASES];
+    for (size_t users = atomic_load(&lease->users); users > 0;)
+        if (atomic_compare_exchange_weak(&lease->users, &users, users + 1))
+            return lease;
     return NULL;
 }
 
-Edition *shelf_take(Shelf *shelf)
+void lease_end(Lease *lease)
+{
+    Edition *edition = lease->edition;
+    if (atomic_fetch_sub(&lease->users, 1) > 1 || atomic_fetch_sub(&edition->open_leases, 1) > 1)
+        return;
+    edition->destroy(edition);
+    rcu_retire(edition); /* a reader may be looking at its counts */
+}
+
+/* Inside a section. An edition that has been withdrawn has already been replaced. */
+static Lease *take(Shelf *shelf)
+{
+    Lease *lease = NULL;
+    for (Edition *edition; !lease && (edition = atomic_load(&shelf->current));)
+        lease = edition_lease(edition);
+    return lease;
+}
+
+Lease *shelf_take(Shelf *shelf)
 {
     rcu_enter();
-    Edition *edition = take(shelf);
+    Lease *lease = take(shelf);
     rcu_leave();
-    return edition;
+    return lease;
 }
 
 /* Returns the edition that was there. An empty shelf stays so. */
@@ -43,7 +68,7 @@ static Edition *exchange(Shelf *shelf, Edition *edition)
 bool shelf_replace(Shelf *shelf, Edition *edition)
 {
     Edition *old = exchange(shelf, edition);
-    edition_release(old ? old : edition);
+    edition_withdraw(old ? old : edition);
     return old != NULL;
 }
 
@@ -79,9 +104,8 @@ static NamedShelf *enter_and_find(Text name)
 
 bool shelves_add(Text name, Edition *edition)
 {
-    NamedShelf *named = memory_alloc_zeroed(sizeof *named + name.length);
-    atomic_init(&named->shelf.current, edition);
-    named->length = name.length;
+    NamedShelf *named = memory_alloc_common(sizeof *named + name.length);
+    *named = (NamedShelf){.shelf = {edition}, .length = name.length};
     memcpy(named->name, name.bytes, name.length);
     bool is_added = !enter_and_find(name) &&
                     rcu_table_add(&table, name, keyed_hash(name), &named->node) == &named->node;
@@ -89,17 +113,17 @@ bool shelves_add(Text name, Edition *edition)
     rcu_table_balance(&table);
     if (!is_added) {
         memory_free(named);
-        edition_release(edition);
+        edition_withdraw(edition);
     }
     return is_added;
 }
 
-Edition *shelves_take(Text name)
+Lease *shelves_take(Text name)
 {
     NamedShelf *named = enter_and_find(name);
-    Edition *edition = named ? take(&named->shelf) : NULL;
+    Lease *lease = named ? take(&named->shelf) : NULL;
     rcu_leave();
-    return edition;
+    return lease;
 }
 
 bool shelves_replace(Text name, Edition *edition)
@@ -111,7 +135,7 @@ bool shelves_replace(Text name, Edition *edition)
     rcu_leave();
     if (old && !edition)
         rcu_retire(named);
-    edition_release(old ? old : edition);
+    edition_withdraw(old ? old : edition);
     return old != NULL;
 }
 

@@ -27,8 +27,6 @@ typedef struct Member {
     struct Member *previous, *next; /* among those present, oldest first; under the parent's lock */
 } Member;
 
-enum { CACHE_LINE = 64 };
-
 typedef struct StoreArray {
     Member member;
     atomic_uint transactions; /* odd during one */

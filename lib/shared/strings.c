@@ -37,7 +37,7 @@ static void create_table(void)
 
 static Shared *new_string(Text text, uint32_t hash)
 {
-    Shared *string = memory_try_alloc(sizeof *string + text.length + 1);
+    Shared *string = memory_try_alloc_common(sizeof *string + text.length + 1);
     if (!string)
         return NULL;
     uint32_t ascii = utf8_ascii_prefix(text) == text.length ? BLOCK_ASCII : 0;

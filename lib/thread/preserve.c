@@ -14,7 +14,7 @@ typedef struct Reference {
 } Reference;
 
 /* Spread over many locks, so that threads which preserve their own blocks seldom meet. */
-enum { BUCKET_BITS = 8, CACHE_LINE = 64 };
+enum { BUCKET_BITS = 8 };
 
 typedef struct Bucket {
     _Alignas(CACHE_LINE) pthread_mutex_t lock;

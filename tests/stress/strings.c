@@ -100,6 +100,31 @@ static void distinct_scripts_leave_memory_flat(void **state)
     assert_true(SANITIZED || late - early < ALLOWED_GROWTH_KIB);
 }
 
+/* Else each use of such a value would take the line away from all who read the string. */
+static void no_value_is_on_a_cache_line_with_a_shared_string(void **state UNUSED)
+{
+    enum { COUNT = 700, LINE = 64 };
+    static char text[COUNT];
+    const char *shared[COUNT];
+    Tcl_Obj *own[COUNT];
+    memset(text, '~', sizeof text);
+    for (int i = 0; i < COUNT; i++) {
+        shared[i] = Tcl_GetString(Heddle_SharedObj(Heddle_StaticString(text, i + 1)));
+        own[i] = Tcl_NewStringObj(text, i + 49);
+        Tcl_IncrRefCount(own[i]);
+    }
+    int meetings = 0;
+    for (int i = 0; i < COUNT; i++) {
+        uintptr_t first = (uintptr_t)shared[i] / LINE, last = (uintptr_t)(shared[i] + i) / LINE;
+        for (int j = 0; j < COUNT; j++)
+            meetings += (uintptr_t)own[j]->bytes / LINE <= last &&
+                        (uintptr_t)(own[j]->bytes + own[j]->length) / LINE >= first;
+    }
+    for (int i = 0; i < COUNT; i++)
+        Tcl_DecrRefCount(own[i]);
+    assert_true(ADDRESS_SANITIZER || meetings == 0); /* which lays out all blocks itself */
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -107,6 +132,7 @@ int main(void)
         cmocka_unit_test(threads_share_bytes_but_not_values),
         INTERP_TEST(the_empty_result_is_the_empty_string),
         cmocka_unit_test(threads_intern_read_and_drop_at_once),
+        cmocka_unit_test(no_value_is_on_a_cache_line_with_a_shared_string),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

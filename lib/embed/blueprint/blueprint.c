@@ -11,7 +11,7 @@ struct Heddle_Blueprint {
     Shelf shelf;
 };
 
-/* A held image; or NULL, with a message in the model. */
+/* An image to keep; or NULL, with a message in the model. */
 static Edition *freeze_for_host(Tcl_Interp *model)
 {
     Entry entry;
@@ -28,7 +28,7 @@ Heddle_Blueprint *Heddle_NewBlueprint(Tcl_Interp *model)
     Edition *edition = REFUSED(model) ? NULL : freeze_for_host(model);
     if (!edition)
         return NULL;
-    Heddle_Blueprint *blueprint = NEW(Heddle_Blueprint);
+    Heddle_Blueprint *blueprint = memory_alloc_common(sizeof *blueprint);
     atomic_init(&blueprint->shelf.current, edition);
     return blueprint;
 }
@@ -61,10 +61,10 @@ static Tcl_Obj *explain_failure(Tcl_Interp *copy, bool with_trace)
 }
 
 /* A copy; or NULL, with an explanation in *cause if that is wanted. */
-static Tcl_Interp *make_copy(Edition *edition, Tcl_Obj **cause, bool with_trace)
+static Tcl_Interp *make_copy(Lease *lease, Tcl_Obj **cause, bool with_trace)
 {
     int code;
-    Tcl_Interp *copy = thaw_interp((Image *)edition, &code);
+    Tcl_Interp *copy = thaw_interp(lease, &code);
     if (copy && code == TCL_OK)
         return copy;
     if (cause)
@@ -129,7 +129,7 @@ static int create_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         return TCL_ERROR;
     result_set(interp, obj_format("blueprint%llu", (unsigned long long)shelves_number()));
     if (signals_spoiled())
-        edition_release(edition);
+        edition_withdraw(edition);
     else
         shelves_add(obj_text(result_get(interp)), edition);
     return TCL_OK;
@@ -165,11 +165,11 @@ static int add_child(Tcl_Interp *interp, Tcl_Obj *handle, Tcl_Obj *name)
     if (relatives_child(interp, obj_text(name)))
         return error_set(interp, NULL, "interpreter named \"%s\" already exists, cannot create",
                          obj_string(name));
-    Edition *edition = signals_spoiled() ? NULL : shelves_take(obj_text(handle));
-    if (!edition)
+    Lease *lease = signals_spoiled() ? NULL : shelves_take(obj_text(handle));
+    if (!lease)
         return report_unknown(interp, handle);
     Tcl_Obj *cause = NULL;
-    Tcl_Interp *child = make_copy(edition, &cause, false);
+    Tcl_Interp *child = make_copy(lease, &cause, false);
     if (!child) {
         error_set(interp, "HEDDLE BLUEPRINT INITIALIZER", "%s", obj_string(cause));
         obj_release(cause);

@@ -13,7 +13,7 @@ static void destroy(Edition *edition)
 {
     Image *image = (Image *)edition;
     for (size_t i = 0; i < image->children.count; i++)
-        edition_release(&image->children.items[i].image->edition);
+        edition_withdraw(&image->children.items[i].image->edition);
     for (size_t i = 0; i < image->pin_count; i++)
         shared_unpin(image->pins[i]);
     memory_free(image->pins);
@@ -25,9 +25,8 @@ static void destroy(Edition *edition)
 
 Image *image_new(void)
 {
-    Image *image = NEW(Image);
-    atomic_init(&image->edition.users, 1);
-    image->edition.destroy = destroy;
+    Image *image = memset(memory_alloc_common(sizeof *image), 0, sizeof *image);
+    edition_init(&image->edition, destroy);
     return image;
 }
 
@@ -40,7 +39,7 @@ static void *keep(Image *image, Block *block, size_t size)
 
 void *image_alloc(Image *image, size_t size)
 {
-    return keep(image, memory_alloc(sizeof(Block) + size), size);
+    return keep(image, memory_alloc_common(sizeof(Block) + size), size);
 }
 
 /* The count is that of things which exist, so the product cannot overflow. */
@@ -48,7 +47,7 @@ void *image_try_alloc(Image *image, size_t count, size_t size)
 {
     if (count == 0)
         return NULL;
-    Block *block = memory_try_alloc(sizeof(Block) + count * size);
+    Block *block = memory_try_alloc_common(sizeof(Block) + count * size);
     return block ? keep(image, block, count * size) : NULL;
 }
 

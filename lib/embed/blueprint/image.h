@@ -188,7 +188,7 @@ typedef struct Initializer {
 
 typedef struct FrozenChild {
     Text name;
-    struct Image *image; /* held */
+    struct Image *image; /* kept */
     const FrozenCommand *command;
 } FrozenChild;
 

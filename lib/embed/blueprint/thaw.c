@@ -229,7 +229,7 @@ static void close_copy(Tcl_Interp *interp UNUSED, InterpPart *part)
     Tcl_DeleteHashTable(&copy->objects);
     Tcl_DeleteHashTable(&copy->namespaces);
     Tcl_DeleteHashTable(&copy->claims);
-    edition_release(&copy->image->edition);
+    lease_end(copy->lease);
 }
 
 static void start(Copy *copy, const void *record)
@@ -279,13 +279,12 @@ bool thaw_adopt(Tcl_Interp *parent, Text name, Tcl_Interp *child)
     return true;
 }
 
-static Tcl_Interp *thaw_below(Tcl_Interp *parent, Image *image, int *code);
+static Tcl_Interp *thaw_below(Tcl_Interp *parent, Lease *lease, int *code);
 
 static int thaw_child(Copy *copy, const FrozenChild *frozen)
 {
     int code;
-    atomic_fetch_add(&frozen->image->edition.users, 1);
-    Tcl_Interp *child = thaw_below(copy->interp, frozen->image, &code);
+    Tcl_Interp *child = thaw_below(copy->interp, edition_lease(&frozen->image->edition), &code);
     if (child && code != TCL_OK) {
         Tcl_TransferResult(child, code, copy->interp);
         Tcl_DeleteInterp(child);
@@ -297,12 +296,14 @@ static int thaw_child(Copy *copy, const FrozenChild *frozen)
     return TCL_OK;
 }
 
-static Tcl_Interp *thaw_below(Tcl_Interp *parent, Image *image, int *code)
+static Tcl_Interp *thaw_below(Tcl_Interp *parent, Lease *lease, int *code)
 {
+    const Image *image = (Image *)lease->edition;
     Tcl_Interp *interp = create_interp();
     Copy *copy = INTERP_PART(interp, INTERP_PART_BLUEPRINT, Copy, close_copy);
     copy->interp = interp;
     copy->parent = parent;
+    copy->lease = lease;
     copy->image = image;
     address_map_init(&copy->namespaces);
     address_map_init(&copy->objects);
@@ -325,7 +326,7 @@ static Tcl_Interp *thaw_below(Tcl_Interp *parent, Image *image, int *code)
     return is_lost ? NULL : interp;
 }
 
-Tcl_Interp *thaw_interp(Image *image, int *code)
+Tcl_Interp *thaw_interp(Lease *lease, int *code)
 {
-    return thaw_below(NULL, image, code);
+    return thaw_below(NULL, lease, code);
 }

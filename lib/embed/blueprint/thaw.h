@@ -14,9 +14,9 @@
 
 #include "embed/blueprint/image.h"
 
-/* Takes over the hold on the image. If an initializer fails, *code says so, with its message in the
+/* Takes over the lease on an image. If an initializer fails, *code says so, with its message in the
  * copy; if one deletes the copy, this gives NULL. */
-Tcl_Interp *thaw_interp(Image *image, int *code);
+Tcl_Interp *thaw_interp(Lease *lease, int *code);
 
 /* relatives_adopt, but a recursion limit lower than the parent's is kept. */
 bool thaw_adopt(Tcl_Interp *parent, Text name, Tcl_Interp *child);
@@ -34,7 +34,8 @@ typedef struct Copy {
     InterpPart part;
     Tcl_Interp *interp;
     Tcl_Interp *parent; /* if it was frozen as part of that, which outlives it */
-    Image *image;
+    Lease *lease;
+    const Image *image;
     Tcl_HashTable namespaces; /* those that have thawed, held, by their records */
     Tcl_HashTable objects;    /* the same */
     Tcl_HashTable claims;     /* packages and hidden commands that have thawed */
