@@ -67,6 +67,12 @@ tests_stress_allocation_LDFLAGS = \
 tests_stress_allocation_LDADD = $(libheddle_la_OBJECTS) $(libheddle_la_LIBADD) $(CMOCKA_LIBS)
 tests_stress_allocation_DEPENDENCIES = libheddle.la
 
+# And this one, between them and the clock.
+tests_stress_interruption_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
+tests_stress_interruption_LDFLAGS = -Wl,--wrap=clock_gettime
+tests_stress_interruption_LDADD = $(tests_stress_allocation_LDADD)
+tests_stress_interruption_DEPENDENCIES = libheddle.la
+
 # The fuzz targets: replayed by `make check`, and fuzzed by `make fuzz` in a build made for it.
 fuzz_sources = tests/fuzz/fuzz.h tests/fuzz/fuzz.c tests/fuzz/fuzzer.c tests/fuzz/binary.c \
 	tests/fuzz/clock.c tests/fuzz/eval.c tests/fuzz/expression.c tests/fuzz/format.c \

@@ -1,5 +1,6 @@
 #include "base/arena.h"
 
+#include "base/fill.h"
 #include "base/memory.h"
 #include "base/sanitizers.h"
 
@@ -35,7 +36,8 @@ void *arena_try_alloc(Arena *arena, size_t wanted)
     char *piece = arena->next;
     arena->next += size;
     arena->left -= size;
-    memset(piece, 0, size);
+    if (!fill_bytes(piece, 0, size))
+        return NULL;
     ASAN_POISON_MEMORY_REGION(piece + wanted, size - wanted);
     return piece;
 }

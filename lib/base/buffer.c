@@ -8,7 +8,7 @@
 
 enum { FIRST_SIZE = 128, STRETCH = 1 << 18 };
 
-static bool fail(Buffer *buffer)
+bool buffer_fail(Buffer *buffer)
 {
     buffer_free(buffer);
     buffer->failed = true;
@@ -21,11 +21,11 @@ bool buffer_grow(Buffer *buffer, size_t extra)
         return false;
     if (extra > LENGTH_LIMIT - buffer->length) {
         signals_spoil(SHORTAGE_LENGTH);
-        return fail(buffer);
+        return buffer_fail(buffer);
     }
     char *bytes = memory_try_grow(buffer->bytes, size_max(buffer->length + extra + 1, FIRST_SIZE));
     if (!bytes)
-        return fail(buffer);
+        return buffer_fail(buffer);
     buffer->bytes = bytes;
     buffer->capacity = size_min(memory_capacity(bytes) - 1, LENGTH_LIMIT);
     return true;
@@ -47,7 +47,7 @@ void buffer_add_slowly(Buffer *buffer, Text text)
     if (buffer_grow(buffer, text.length) && text_try_copy(buffer->bytes + buffer->length, text))
         buffer->length += text.length;
     else
-        fail(buffer);
+        buffer_fail(buffer);
 }
 
 void buffer_add_char(Buffer *buffer, uint32_t code_point)
@@ -62,7 +62,7 @@ void buffer_add_repeated(Buffer *buffer, char byte, size_t count)
         return;
     for (; count > STRETCH; count -= STRETCH, buffer->length += STRETCH) {
         if (signals_interrupted()) {
-            fail(buffer);
+            buffer_fail(buffer);
             return;
         }
         memset(buffer->bytes + buffer->length, byte, STRETCH);
@@ -94,6 +94,19 @@ static bool has_only_strings(const char *format)
     return true;
 }
 
+static void add_up_to_nul(Buffer *buffer, const char *string, size_t most)
+{
+    for (; most > STRETCH && strnlen(string, STRETCH) == STRETCH;
+         most -= STRETCH, string += STRETCH) {
+        if (signals_interrupted()) {
+            buffer_fail(buffer);
+            return;
+        }
+        buffer_add(buffer, (Text){string, STRETCH});
+    }
+    buffer_add(buffer, (Text){string, most ? strnlen(string, most) : 0});
+}
+
 /* Messages quote words of any length, and this way of copying them can be interrupted. */
 static void format_strings(Buffer *buffer, const char *format, va_list arguments)
 {
@@ -102,9 +115,7 @@ static void format_strings(Buffer *buffer, const char *format, va_list arguments
         bool is_counted = mark[1] == '.';
         int count = is_counted ? va_arg(arguments, int) : -1;
         const char *string = va_arg(arguments, const char *);
-        buffer_add(buffer, (Text){string, count < 0 ? strlen(string)
-                                          : count   ? strnlen(string, (size_t)count)
-                                                    : 0});
+        add_up_to_nul(buffer, string, count < 0 ? SIZE_MAX : (size_t)count);
         format = mark + strlen(is_counted ? "%.*s" : "%s");
     }
     buffer_add_string(buffer, format);

@@ -16,6 +16,9 @@ typedef struct Buffer {
     bool failed;
 } Buffer;
 
+/* For a command that is spoiled. Returns false. */
+bool buffer_fail(Buffer *buffer);
+
 bool buffer_grow(Buffer *buffer, size_t extra);
 
 /* Makes room for `extra` more bytes at bytes + length. */

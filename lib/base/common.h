@@ -28,6 +28,9 @@
 /* The longest string or list: Tcl's API counts them in an int. */
 #define LENGTH_LIMIT ((size_t)INT_MAX)
 
+/* Names and array keys are hashed and copied where that cannot be interrupted. */
+enum { NAME_LIMIT = 4 << 20, KEY_LIMIT = 32 << 20 };
+
 enum { CACHE_LINE = 64 };
 
 static inline size_t size_min(size_t a, size_t b)

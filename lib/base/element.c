@@ -1,5 +1,6 @@
 #include "base/element.h"
 
+#include "base/pass.h"
 #include "base/utf8.h"
 
 typedef enum CharacterRole {
@@ -31,8 +32,9 @@ Quoting element_quoting(Text element, bool is_first)
     bool wants_braces = lead == '{' || lead == '"' || (lead == '#' && is_first);
     bool wants_escape = false;
     size_t depth = 0;
-    for (size_t i = 0; i < element.length; i++) {
-        CharacterRole role = role_of(element.bytes[i]);
+    const char *at = element.bytes, *end = text_end(element);
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at); at++) {
+        CharacterRole role = role_of(*at);
         if (likely(role == PLAIN))
             continue;
         wants_braces |= role == WANTS_BRACES || role == ESCAPES;
@@ -41,10 +43,10 @@ Quoting element_quoting(Text element, bool is_first)
         if (role == CLOSES && depth-- == 0)
             return QUOTING_ESCAPES;
         /* Braces cannot hold a final backslash, nor keep one that ends a line. */
-        if (role == ESCAPES && (++i == element.length || element.bytes[i] == '\n'))
+        if (role == ESCAPES && (++at == end || *at == '\n'))
             return QUOTING_ESCAPES;
     }
-    if (depth > 0)
+    if (depth > 0 || pass_is_void(element.length))
         return QUOTING_ESCAPES;
     if (wants_braces)
         return QUOTING_BRACES;
@@ -82,6 +84,24 @@ size_t element_write(Text element, Quoting quoting, bool is_first, char *out)
     return element.length + 2;
 }
 
+/* There is room. False if interrupted. */
+NOINLINE static bool add_long(Buffer *list, Text element, Quoting quoting, bool is_first)
+{
+    bool has_braces = quoting == QUOTING_BRACES;
+    if (has_braces)
+        list->bytes[list->length++] = '{';
+    for (size_t at = 0; at < element.length; at += WORK_BETWEEN_LOOKS) {
+        if (signals_interrupted())
+            return false;
+        Text stretch = {element.bytes + at, size_min(element.length - at, WORK_BETWEEN_LOOKS)};
+        list->length += element_write(stretch, has_braces ? QUOTING_NONE : quoting,
+                                      is_first && at == 0, list->bytes + list->length);
+    }
+    if (has_braces)
+        list->bytes[list->length++] = '}';
+    return true;
+}
+
 void element_add(Buffer *list, Text element)
 {
     bool is_first = list->length == 0;
@@ -90,7 +110,10 @@ void element_add(Buffer *list, Text element)
         return;
     if (!is_first)
         list->bytes[list->length++] = ' ';
-    list->length += element_write(element, quoting, is_first, list->bytes + list->length);
+    if (likely(element.length <= WORK_BETWEEN_LOOKS))
+        list->length += element_write(element, quoting, is_first, list->bytes + list->length);
+    else if (!add_long(list, element, quoting, is_first))
+        buffer_fail(list);
 }
 
 bool element_needs_space(Text list)
@@ -119,7 +142,8 @@ bool element_is_first(Text list)
 
 static const char *find_close_brace(const char *at, const char *end)
 {
-    for (size_t depth = 1; at < end; at++) {
+    size_t depth = 1;
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at); at++) {
         if (*at == '\\' && at + 1 < end)
             at++;
         else if (*at == '{')
@@ -132,7 +156,8 @@ static const char *find_close_brace(const char *at, const char *end)
 
 static const char *find_word_end(const char *at, const char *end, bool is_quoted, bool *has_escapes)
 {
-    while (at < end && (is_quoted ? *at != '"' : !ascii_is_space(*at))) {
+    Pass pass = pass_between(at, end);
+    while (pass_goes_on(&pass, &at) && (is_quoted ? *at != '"' : !ascii_is_space(*at))) {
         uint32_t ignored;
         *has_escapes |= *at == '\\';
         at += *at == '\\' ? utf8_decode_escape(at, end, &ignored) : 1;
@@ -142,12 +167,11 @@ static const char *find_word_end(const char *at, const char *end, bool is_quoted
 
 ElementStatus element_next(Text *rest, Element *element)
 {
-    const char *at = rest->bytes, *end = text_end(*rest);
-    while (at < end && ascii_is_space(*at))
-        at++;
+    const char *from = rest->bytes, *end = text_end(*rest),
+               *at = pass_over(from, end, ascii_is_space);
     *rest = text_between(at, end);
     if (at == end)
-        return ELEMENT_END;
+        return pass_is_void((size_t)(at - from)) ? ELEMENT_SPOILED : ELEMENT_END;
 
     bool is_braced = *at == '{', is_enclosed = is_braced || *at == '"';
     const char *start = at + is_enclosed;
@@ -155,6 +179,8 @@ ElementStatus element_next(Text *rest, Element *element)
     at = is_braced ? find_close_brace(start, end)
                    : find_word_end(start, end, is_enclosed, &element->has_escapes);
     element->text = text_between(start, at);
+    if (pass_is_void(element->text.length))
+        return ELEMENT_SPOILED;
     if (is_enclosed && at == end)
         return is_braced ? ELEMENT_OPEN_BRACE : ELEMENT_OPEN_QUOTE;
     *rest = text_between(at + is_enclosed, end);
@@ -167,7 +193,7 @@ size_t element_unescape(Text text, char *out)
 {
     const char *at = text.bytes, *end = text_end(text);
     size_t length = 0;
-    while (at < end) {
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at);) {
         if (*at != '\\') {
             out[length++] = *at++;
             continue;

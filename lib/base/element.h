@@ -11,7 +11,10 @@ typedef enum Quoting {
     QUOTING_SPARING_ESCAPES, /* the same, but braces are balanced and stay as they are */
 } Quoting;
 
-/* How Tcl quotes this element. The first of a list must not look like a comment. */
+/*
+ * How Tcl quotes this element; if interrupted, a way that suits any. The first of a list must not
+ * look like a comment.
+ */
 Quoting element_quoting(Text element, bool is_first);
 
 /* The most bytes that element_write may write. */
@@ -38,6 +41,7 @@ typedef enum ElementStatus {
     ELEMENT_OPEN_QUOTE,
     ELEMENT_AFTER_BRACE, /* something other than space follows the closing brace */
     ELEMENT_AFTER_QUOTE,
+    ELEMENT_SPOILED,
 } ElementStatus;
 
 typedef struct Element {
@@ -51,7 +55,7 @@ typedef struct Element {
  */
 ElementStatus element_next(Text *rest, Element *element);
 
-/* Substitutes backslash sequences. Returns the size written, which is at most the text's. */
+/* Substitutes backslash sequences, in a pass (base/pass.h). Writes no more than the text's size. */
 size_t element_unescape(Text text, char *out);
 
 #endif

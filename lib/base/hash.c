@@ -3,14 +3,26 @@
 #include <endian.h>
 
 #include "base/buffer.h"
+#include "base/fill.h"
 #include "base/keyed_hash.h"
 #include "base/memory.h"
 #include "base/signals.h"
 
 enum { LOAD_LIMIT = 3, GROWTH = 4, SUSPICIOUS_CHAIN = 96, FIRST_SHIFT = 28 };
 
-/* Marks a table of strings that has gone over to the keyed hash. */
-static const Tcl_HashKeyType keyed_strings = {.version = TCL_HASH_KEY_TYPE_VERSION};
+/*
+ * The struct is fixed by the ABI, so a table of strings puts three fields to uses of its own:
+ * `downShift` is no less than the length of its longest key; a negative `rebuildSize` counts the
+ * chains that an interrupted growth has yet to spread; and `typePtr` marks a table that has gone,
+ * or is going, over to the keyed hash.
+ */
+static const Tcl_HashKeyType keyed_strings = {.version = TCL_HASH_KEY_TYPE_VERSION},
+                             half_keyed_strings = {.version = TCL_HASH_KEY_TYPE_VERSION};
+
+static bool is_growing(const Tcl_HashTable *table)
+{
+    return unlikely(table->rebuildSize < 0);
+}
 
 static bool has_custom_keys(const Tcl_HashTable *table)
 {
@@ -87,36 +99,65 @@ static void push(Tcl_HashTable *table, Tcl_HashEntry *entry)
     *bucket = entry;
 }
 
-static void free_buckets(Tcl_HashTable *table, Tcl_HashEntry **buckets)
+void hash_abandon(Tcl_HashTable *table)
 {
-    if (buckets != table->staticBuckets)
-        memory_free(buckets);
+    if (table->buckets != table->staticBuckets)
+        memory_free(table->buckets);
 }
 
-/* A table that cannot grow still works, with longer chains; so this failure spoils nothing. */
-static void grow(Tcl_HashTable *table, bool rekey)
+/* Until they are spread, the old chains stay where they were, at the start of the new buckets. */
+static Tcl_HashEntry **old_bucket_of(const Tcl_HashTable *table, uint32_t hash)
 {
-    Tcl_HashEntry **old = table->buckets;
-    size_t old_count = (size_t)table->numBuckets, count = old_count * GROWTH;
-    Tcl_HashEntry **buckets = memory_resize_if_possible(NULL, count * sizeof(Tcl_HashEntry *));
-    if (!buckets)
-        return;
-    table->buckets = memset(buckets, 0, count * sizeof(Tcl_HashEntry *));
-    table->numBuckets = (int)count;
-    table->rebuildSize = (int)count * LOAD_LIMIT;
-    table->mask = (int)count - 1;
-    table->downShift -= table->downShift >= 2 ? 2 : 0;
-    if (rekey)
-        table->typePtr = &keyed_strings;
-    for (size_t i = 0; i < old_count; i++) {
-        for (Tcl_HashEntry *entry = old[i], *next; entry; entry = next) {
+    return &table->buckets[hash & (uint32_t)table->mask / GROWTH];
+}
+
+static void spread_chains(Tcl_HashTable *table)
+{
+    bool rekeys = table->typePtr == &half_keyed_strings;
+    for (size_t left = (size_t)-table->rebuildSize, step = 0; left > 0; left--, step++) {
+        if (table->keyType == TCL_STRING_KEYS && signals_interrupted_at(step)) {
+            table->rebuildSize = -(int)left;
+            return;
+        }
+        Tcl_HashEntry *entry = table->buckets[left - 1];
+        table->buckets[left - 1] = NULL;
+        for (Tcl_HashEntry *next; entry; entry = next) {
             next = entry->nextPtr;
-            if (rekey)
+            if (rekeys)
                 store_hash(entry, hash_text(table, text_of(hash_key(entry))));
             push(table, entry);
         }
     }
-    free_buckets(table, old);
+    table->rebuildSize = table->numBuckets * LOAD_LIMIT;
+    if (rekeys)
+        table->typePtr = &keyed_strings;
+}
+
+/* A table that cannot grow still works, with longer chains; so want of memory spoils nothing. */
+static void grow(Tcl_HashTable *table, bool rekeys)
+{
+    size_t old_size = (size_t)table->numBuckets * sizeof(Tcl_HashEntry *);
+    Tcl_HashEntry **buckets = memory_resize_if_possible(NULL, old_size * GROWTH);
+    if (!buckets)
+        return;
+    /* A host's command may go on inserting after it has been told to stop. */
+    if (table->numEntries / 2 > table->rebuildSize) {
+        memset(buckets, 0, old_size * GROWTH);
+    } else if (!fill_bytes(buckets, 0, old_size * GROWTH)) {
+        memory_free(buckets);
+        return;
+    }
+    memcpy(buckets, table->buckets, old_size);
+    hash_abandon(table);
+    table->buckets = buckets;
+    table->rebuildSize = -table->numBuckets;
+    table->numBuckets *= GROWTH;
+    table->mask = table->numBuckets - 1;
+    if (table->keyType != TCL_STRING_KEYS && table->downShift >= 2)
+        table->downShift -= 2;
+    if (rekeys)
+        table->typePtr = &half_keyed_strings;
+    spread_chains(table);
 }
 
 static bool is_under_attack(const Tcl_HashTable *table, const Tcl_HashEntry *chain)
@@ -134,9 +175,12 @@ static void insert(Tcl_HashTable *table, Tcl_HashEntry *entry, uint64_t hash)
     entry->tablePtr = table;
     store_hash(entry, hash);
     push(table, entry);
-    bool rekey = is_under_attack(table, entry);
-    if (++table->numEntries >= table->rebuildSize || rekey)
-        grow(table, rekey);
+    table->numEntries++;
+    bool rekeys = is_under_attack(table, entry);
+    if (is_growing(table))
+        spread_chains(table);
+    else if (table->numEntries >= table->rebuildSize || rekeys)
+        grow(table, rekeys);
 }
 
 /* A key ends at a NUL byte, which only a host can put into a string. */
@@ -162,9 +206,8 @@ ALWAYS_INLINE bool has_nul(Text key)
     return memchr(key.bytes, 0, key.length) != NULL;
 }
 
-ALWAYS_INLINE Tcl_HashEntry *find_in_chain(const Tcl_HashTable *table, Text key, uint64_t hash)
+ALWAYS_INLINE Tcl_HashEntry *find_in_chain(Tcl_HashEntry *entry, Text key, uint64_t hash)
 {
-    Tcl_HashEntry *entry = table->buckets[hash & (uint32_t)table->mask];
     while (entry &&
            ((uintptr_t)entry->hash != hash || !bytes_equal(hash_key(entry), key.bytes, key.length)))
         entry = entry->nextPtr;
@@ -173,7 +216,16 @@ ALWAYS_INLINE Tcl_HashEntry *find_in_chain(const Tcl_HashTable *table, Text key,
 
 NOINLINE static Tcl_HashEntry *find_any(const Tcl_HashTable *table, Text key)
 {
-    Tcl_HashEntry *entry = find_in_chain(table, key, hash_text(table, key));
+    size_t longest = (size_t)table->downShift;
+    if (key.length > longest && (key.length = strnlen(key.bytes, longest + 1)) > longest)
+        return NULL;
+    uint64_t hash = hash_text(table, key);
+    Tcl_HashEntry *entry = find_in_chain(table->buckets[hash & (uint32_t)table->mask], key, hash);
+    if (!entry && is_growing(table)) {
+        if (table->typePtr == &half_keyed_strings)
+            hash = (uint64_t)key.length << 32 | tcl_hash(key);
+        entry = find_in_chain(*old_bucket_of(table, (uint32_t)hash), key, hash);
+    }
     return !entry && unlikely(has_nul(key)) ? find_any(table, up_to_nul(key)) : entry;
 }
 
@@ -184,8 +236,9 @@ Tcl_HashEntry *hash_find(const Tcl_HashTable *table, Text key)
         return NULL;
     if (key.length > 16 || unlikely(table->typePtr))
         return find_any(table, key);
-    Tcl_HashEntry *entry = find_in_chain(table, key, (uint64_t)key.length << 32 | tcl_hash(key));
-    return !entry && unlikely(has_nul(key)) ? find_any(table, key) : entry;
+    uint64_t hash = (uint64_t)key.length << 32 | tcl_hash(key);
+    Tcl_HashEntry *entry = find_in_chain(table->buckets[hash & (uint32_t)table->mask], key, hash);
+    return !entry && (unlikely(has_nul(key)) || is_growing(table)) ? find_any(table, key) : entry;
 }
 
 void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key)
@@ -196,6 +249,7 @@ void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key)
     if (key.bytes != stored)
         text_copy(stored, key);
     stored[key.length] = '\0';
+    table->downShift = (int)size_max((size_t)table->downShift, key.length);
     insert(table, entry, hash_text(table, key));
 }
 
@@ -210,11 +264,18 @@ Tcl_HashEntry *hash_add(Tcl_HashTable *table, Text key)
     return entry;
 }
 
+static Tcl_HashEntry **link_to(const Tcl_HashEntry *entry, Tcl_HashEntry **link)
+{
+    while (*link && *link != entry)
+        link = &(*link)->nextPtr;
+    return link;
+}
+
 void hash_unlink(Tcl_HashEntry *entry)
 {
-    Tcl_HashEntry **link = bucket_of(entry->tablePtr, stored_hash(entry));
-    while (*link != entry)
-        link = &(*link)->nextPtr;
+    Tcl_HashEntry **link = link_to(entry, bucket_of(entry->tablePtr, stored_hash(entry)));
+    if (unlikely(!*link))
+        link = link_to(entry, old_bucket_of(entry->tablePtr, stored_hash(entry)));
     *link = entry->nextPtr;
     entry->tablePtr->numEntries--;
     entry->tablePtr = NULL;
@@ -353,7 +414,7 @@ void Tcl_DeleteHashTable(Tcl_HashTable *tablePtr)
     size_t cursor = 0;
     for (Tcl_HashEntry *entry; (entry = hash_any(tablePtr, &cursor));)
         Tcl_DeleteHashEntry(entry);
-    free_buckets(tablePtr, tablePtr->buckets);
+    hash_abandon(tablePtr);
     Tcl_InitCustomHashTable(tablePtr, tablePtr->keyType, tablePtr->typePtr);
 }
 

@@ -4,6 +4,8 @@
  * Scripts lean on the order in which `array names` gives its answer, so a table iterates in stock
  * Tcl's order. That order comes from a hash that is easy to collide: a table whose chains grow
  * suspiciously long gives it up for the keyed hash.
+ *
+ * A large table takes long to grow. That may be interrupted, and goes on with the next insertion.
  */
 #ifndef HEDDLE_BASE_HASH_H
 #define HEDDLE_BASE_HASH_H
@@ -43,6 +45,9 @@ static inline size_t hash_entry_size(Text key)
 
 void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key);
 void hash_unlink(Tcl_HashEntry *entry);
+
+/* Ends a table whose entries their owner frees all at once. */
+void hash_abandon(Tcl_HashTable *table);
 
 /*
  * Some entry, or NULL if the table is empty: for emptying a table while callbacks change it.

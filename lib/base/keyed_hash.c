@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "base/memory.h"
+#include "base/signals.h"
 
 /* Written once, before any thread can call in. */
 static uint64_t key[3] = {0x243f6a8885a308d3, 0x13198a2e03707344, 0xa4093822299f31d0};
@@ -24,12 +25,15 @@ __attribute__((constructor(101))) static void draw_key(void)
         key[i] ^= fold(key[i] ^ (uint64_t)now.tv_nsec, (uintptr_t)&now);
 }
 
-uint32_t keyed_hash(Text text)
+ALWAYS_INLINE uint32_t hash_of(Text text, bool may_give_up)
 {
     const char *at = text.bytes, *end = text_end(text);
     uint64_t state = key[0], a = 0, b = 0;
-    for (; end - at > 16; at += 16)
+    for (size_t step = 0; end - at > 16; at += 16, step++) {
+        if (may_give_up && signals_interrupted_at(step))
+            return 0;
         state = fold(bytes_load(at, 8) ^ key[1], bytes_load(at + 8, 8) ^ state);
+    }
     size_t left = (size_t)(end - at);
     if (left >= 8) {
         a = bytes_load(at, 8);
@@ -44,4 +48,14 @@ uint32_t keyed_hash(Text text)
     state = fold(fold(a ^ key[1], b ^ state) ^ text.length, key[2] | 1);
     uint32_t hash = (uint32_t)state >> BLOCK_HASH_SHIFT;
     return hash ? hash : 1;
+}
+
+uint32_t keyed_hash(Text text)
+{
+    return hash_of(text, false);
+}
+
+uint32_t keyed_try_hash(Text text)
+{
+    return hash_of(text, text.length > WORK_BETWEEN_LOOKS);
 }

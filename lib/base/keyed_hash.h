@@ -8,4 +8,7 @@
 /* Never zero, and narrow enough for a block's tag (base/memory.h). */
 uint32_t keyed_hash(Text text);
 
+/* The same for a text of any length: zero if that is interrupted. */
+uint32_t keyed_try_hash(Text text);
+
 #endif

@@ -324,6 +324,10 @@ bool memory_has_room_for_name(size_t length)
     enum { COPIES = 4, LONG_NAME = 4096 };
     if (length <= LONG_NAME)
         return true;
+    if (length > NAME_LIMIT)
+        return signals_spoil(SHORTAGE_NAME);
+    if (signals_interrupted_after(length))
+        return false;
     void *volatile trial = memory_admits(COPIES * length) ? malloc(COPIES * length) : NULL;
     bool has_room = trial || signals_spoil(SHORTAGE_MEMORY);
     free(trial);

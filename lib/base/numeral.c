@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/signals.h"
+#include "base/pass.h"
 
 /* These are exact, as integers of DBL_DIG digits are; so one operation on both rounds correctly. */
 static const double powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
@@ -20,7 +20,8 @@ enum { DIGITS_KEPT = 800, EXPONENT_LIMIT = 1000000000 };
 static const char *skip_digits(const char *at, const char *end, unsigned base)
 {
     const char *start = at;
-    while (at < end && ascii_digit_value(*at) < base)
+    for (Pass pass = pass_between(at, end);
+         pass_goes_on(&pass, &at) && ascii_digit_value(*at) < base;)
         at++;
     signals_note_pass((size_t)(at - start));
     return at;
@@ -79,8 +80,9 @@ static double from_decimal(Text mantissa, int64_t exponent)
     char digits[DIGITS_KEPT + 2 + NUMERAL_SIZE];
     size_t count = 0;
     bool is_fraction = false, is_inexact = false;
-    for (size_t i = 0; i < mantissa.length; i++) {
-        char c = mantissa.bytes[i];
+    const char *at = mantissa.bytes;
+    for (Pass pass = pass_between(at, text_end(mantissa)); pass_goes_on(&pass, &at); at++) {
+        char c = *at;
         if (c == '.') {
             is_fraction = true;
         } else if (count < DIGITS_KEPT) {
@@ -107,7 +109,7 @@ static const char *scan_exponent(const char *start, const char *end, int64_t *ex
     at += at < end && (*at == '-' || *at == '+');
     if (at == end || !ascii_is_digit(*at))
         return start;
-    for (; at < end && ascii_is_digit(*at); at++)
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at) && ascii_is_digit(*at); at++)
         if (*exponent < EXPONENT_LIMIT)
             *exponent = *exponent * 10 + (*at - '0');
     if (is_negative)
@@ -122,7 +124,9 @@ static const char *scan_nan(const char *start, const char *end, double *real)
     size_t count = 0;
     const char *at = start;
     if (at < end && *at == '(') {
-        for (at++; at < end && (ascii_is_space(*at) || ascii_digit_value(*at) < 16); at++) {
+        Pass pass = pass_between(++at, end);
+        for (; pass_goes_on(&pass, &at) && (ascii_is_space(*at) || ascii_digit_value(*at) < 16);
+             at++) {
             if (ascii_is_space(*at))
                 continue;
             payload = payload << 4 | ascii_digit_value(*at);
@@ -165,7 +169,7 @@ size_t numeral_scan_double(Text text, double *real)
 {
     const char *start = text.bytes + sign_size(text),
                *after = scan_unsigned_double(start, text_end(text), real);
-    if (after == start)
+    if (after == start || pass_is_void(text.length))
         return 0;
     if (text.bytes[0] == '-')
         *real = -*real;
@@ -185,10 +189,10 @@ static void evaluate_digits(Numeral *numeral)
 {
     uint64_t magnitude = 0;
     numeral->kind = NUMBER_BIG;
-    for (size_t i = 0; i < numeral->digits.length; i++)
+    const char *at = numeral->digits.bytes;
+    for (Pass pass = pass_between(at, text_end(numeral->digits)); pass_goes_on(&pass, &at); at++)
         if (__builtin_mul_overflow(magnitude, numeral->base, &magnitude) ||
-            __builtin_add_overflow(magnitude, ascii_digit_value(numeral->digits.bytes[i]),
-                                   &magnitude))
+            __builtin_add_overflow(magnitude, ascii_digit_value(*at), &magnitude))
             return;
     if (magnitude > (uint64_t)INT64_MAX + numeral->is_negative)
         return;
@@ -218,23 +222,16 @@ size_t numeral_scan(Text text, Numeral *numeral)
     numeral->is_negative = text.bytes[0] == '-';
     numeral->digits = text_between(at, skip_digits(at, end, numeral->base));
     evaluate_digits(numeral);
-    return (size_t)(text_end(numeral->digits) - text.bytes);
-}
-
-static Text trim(Text text)
-{
-    const char *at = text.bytes, *end = text_end(text);
-    while (at < end && ascii_is_space(*at))
-        at++;
-    while (at < end && ascii_is_space(end[-1]))
-        end--;
-    return text_between(at, end);
+    if (!pass_is_void(text.length))
+        return (size_t)(text_end(numeral->digits) - text.bytes);
+    numeral->kind = NUMBER_NONE;
+    return 0;
 }
 
 NumberKind numeral_parse(Text text, Numeral *numeral)
 {
     signals_note_pass(text.length);
-    text = trim(text);
+    text = pass_trim(text);
     if (numeral_scan(text, numeral) != text.length)
         numeral->kind = NUMBER_NONE;
     return numeral->kind;
@@ -242,7 +239,7 @@ NumberKind numeral_parse(Text text, Numeral *numeral)
 
 bool numeral_is_bad_octal(Text text)
 {
-    text = trim(text);
+    text = pass_trim(text);
     const char *at = text.bytes + sign_size(text), *end = text_end(text);
     if (at == end || *at++ != '0')
         return false;

@@ -16,7 +16,8 @@ typedef struct Numeral {
     bool is_negative;
 } Numeral;
 
-/* Reads the longest number, with an optional sign, that starts the text. Returns its size, or 0. */
+/* Reads the longest number, with an optional sign, that starts the text. Returns its size; or 0,
+ * as after an interruption. */
 size_t numeral_scan(Text text, Numeral *numeral);
 
 /* The same, but only decimal notation, and always as a double. */

@@ -26,11 +26,14 @@ typedef enum Signal {
         1 << 2,             /* stays up while the running interpreter has a time or command limit */
     SIGNAL_CANCEL = 1 << 3, /* some interpreter of this thread was cancelled or deleted */
     SIGNAL_ASYNC = 1 << 4,  /* an async handler of this thread is marked */
+    SIGNAL_LITTER = 1 << 5, /* freeing was put off (value/litter.h) */
 } Signal;
 
 typedef enum Shortage {
     SHORTAGE_MEMORY,
     SHORTAGE_LENGTH, /* a value would pass LENGTH_LIMIT */
+    SHORTAGE_NAME,   /* a name would pass NAME_LIMIT */
+    SHORTAGE_KEY,    /* an array's key would pass KEY_LIMIT */
     SHORTAGE_STACK,
     SHORTAGE_TIME, /* cancelled, or past a limit */
 } Shortage;

@@ -1,6 +1,6 @@
 #include "base/utf8.h"
 
-#include "base/signals.h"
+#include "base/pass.h"
 
 size_t utf8_decode_long(const char *at, const char *end, uint32_t *code_point)
 {
@@ -137,6 +137,11 @@ static size_t decode_hexadecimal(const char *at, const char *end, uint32_t *code
     return size;
 }
 
+static bool is_blank(char c)
+{
+    return c == ' ' || c == '\t';
+}
+
 size_t utf8_decode_escape(const char *at, const char *end, uint32_t *code_point)
 {
     static const char letters[] = "abtnvfr"; /* in the order of their codes, from \a */
@@ -156,9 +161,6 @@ size_t utf8_decode_escape(const char *at, const char *end, uint32_t *code_point)
         return 1 + read_digits(text_between(at + 1, end), 8, 3, 0xff, code_point);
     if (c != '\n')
         return 1 + utf8_decode(at + 1, end, code_point);
-    const char *after = at + 2;
-    while (after < end && (*after == ' ' || *after == '\t'))
-        after++;
     *code_point = ' ';
-    return (size_t)(after - at);
+    return (size_t)(pass_over(at + 2, end, is_blank) - at);
 }

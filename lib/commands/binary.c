@@ -59,7 +59,7 @@ typedef struct Field {
 ALWAYS_INLINE bool next_field(const char **format, Field *field)
 {
     const char *at = field->start = *format;
-    while (*at == ' ')
+    for (size_t step = 0; *at == ' ' && !signals_interrupted_at(step); step++)
         at++;
     if (*at == '\0' || signals_interrupted())
         return false;
@@ -70,7 +70,7 @@ ALWAYS_INLINE bool next_field(const char **format, Field *field)
     field->is_all = *at == '*';
     field->has_count = field->is_all || ascii_is_digit(*at);
     field->count = !field->has_count;
-    for (; ascii_is_digit(*at); at++)
+    for (size_t step = 0; ascii_is_digit(*at) && !signals_interrupted_at(step); at++, step++)
         field->count = size_min(field->count * 10 + (size_t)(*at - '0'), LENGTH_LIMIT + 1);
     *format = at + field->is_all;
     return true;

@@ -100,7 +100,8 @@ static int encode_base64(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     memset(line + sextet_count(bytes->length), '=', length - sextet_count(bytes->length));
     for (; breaks > 0 && !signals_interrupted(); breaks--, line += wrapping.width) {
         memmove(out, line, wrapping.width);
-        out = mempcpy(out + wrapping.width, wrapping.separator.bytes, wrapping.separator.length);
+        text_try_copy(out + wrapping.width, wrapping.separator);
+        out += wrapping.width + wrapping.separator.length;
     }
     return result_set(interp, encoded);
 }

@@ -1,8 +1,7 @@
 /* The life of an ensemble, and its calls. */
 #include "commands/ensemble.h"
 
-#include <stdlib.h>
-
+#include "base/sort.h"
 #include "interp/backtrace.h"
 #include "interp/import.h"
 #include "value/dict.h"
@@ -12,12 +11,16 @@
 
 /* The table of subcommands */
 
+static void release_subcommand(Subcommand subcommand)
+{
+    obj_release(subcommand.name);
+    obj_release(subcommand.target);
+}
+
 static void drop_table(Ensemble *ensemble)
 {
-    for (size_t i = 0; i < ensemble->count; i++) {
-        obj_release(ensemble->table[i].name);
-        obj_release(ensemble->table[i].target);
-    }
+    for (size_t i = 0; i < ensemble->count; i++)
+        release_subcommand(ensemble->table[i]);
     memory_free(ensemble->table);
     ensemble->table = NULL;
     ensemble->count = 0;
@@ -64,31 +67,51 @@ static void add_exported(Ensemble *ensemble)
     if (!reserve(ensemble, (size_t)commands->numEntries))
         return;
     HASH_FOR_EACH(entry, commands, &search) {
+        if (signals_interrupted())
+            return;
         if (import_is_exported(ensemble->ns, text_of(hash_key(entry))))
             add_subcommand(ensemble, obj_new_string(hash_key(entry)), 1,
                            (Tcl_Obj *[]){command_full_name(entry->clientData)});
     }
 }
 
-static int compare_names(const void *a, const void *b)
+typedef struct TableSorter {
+    Sorter sorter;
+    Subcommand *table;
+} TableSorter;
+
+static int compare_names(Sorter *sorter, size_t a, size_t b)
 {
-    return strcmp(((const Subcommand *)a)->name->bytes, ((const Subcommand *)b)->name->bytes);
+    const Subcommand *table = ((const TableSorter *)sorter)->table;
+    return strcmp(table[a].name->bytes, table[b].name->bytes);
 }
 
-static void sort_table(Ensemble *ensemble)
+/* Of subcommands with one name, one stays. False if the command is spoiled. */
+static bool sort_table(Ensemble *ensemble)
 {
-    Subcommand *table = ensemble->table;
-    qsort(table, ensemble->count, sizeof *table, compare_names);
-    size_t kept = 0;
-    for (size_t i = 0; i < ensemble->count; i++) {
-        if (kept == 0 || compare_names(&table[kept - 1], &table[i]) != 0) {
-            table[kept++] = table[i];
-        } else {
-            obj_release(table[i].name);
-            obj_release(table[i].target);
+    size_t count = ensemble->count;
+    TableSorter old = {{.compare = compare_names}, ensemble->table};
+    SortEntry *order = memory_try_alloc_array(count + 1, sizeof *order);
+    for (size_t i = 0; order && i < count && !signals_interrupted_at(i); i++)
+        order[i] = (SortEntry){sort_rank_of_text(obj_text(old.table[i].name)), i};
+    Subcommand *table = signals_spoiled() || !sort_entries(&old.sorter, order, count)
+                            ? NULL
+                            : memory_try_alloc_array(count + 1, sizeof *table);
+    if (table) {
+        ensemble->table = table;
+        ensemble->count = 0;
+        for (size_t i = 0; i < count; i++) {
+            Subcommand next = old.table[order[i].position];
+            if (i + 1 < count && order[i].rank == order[i + 1].rank &&
+                compare_names(&old.sorter, order[i].position, order[i + 1].position) == 0)
+                release_subcommand(next);
+            else
+                table[ensemble->count++] = next;
         }
+        memory_free(old.table);
     }
-    ensemble->count = kept;
+    memory_free(order);
+    return table != NULL;
 }
 
 static bool make_table(Ensemble *ensemble)
@@ -104,14 +127,15 @@ static bool make_table(Ensemble *ensemble)
         add_exported(ensemble);
     } else if (reserve(ensemble, map->count)) {
         DICT_FOR_EACH(entry, map) {
+            if (signals_interrupted())
+                break;
             add_mapped(ensemble, entry->key, entry->value);
         }
     }
     if (map)
         dict_release(map);
-    if (signals_spoiled())
+    if (signals_spoiled() || !sort_table(ensemble))
         return false;
-    sort_table(ensemble);
     ensemble->stamp = registry_stamp();
     ensemble->version = ensemble->ns->version;
     return true;
@@ -189,7 +213,7 @@ COLD static int report_unknown(Tcl_Interp *interp, const Ensemble *ensemble, Tex
                            "unknown subcommand \"%s\": namespace %s does not export any commands",
                            word.bytes, ensemble->ns->public.fullName);
     Buffer names = {0};
-    for (size_t i = 0; i < ensemble->count; i++)
+    for (size_t i = 0; i < ensemble->count && !signals_interrupted(); i++)
         buffer_format(&names, "%s%s",
                       i == 0                    ? ""
                       : i + 1 < ensemble->count ? ", "

@@ -181,6 +181,8 @@ static void start_at_path(Text path, Buffer *start, Buffer *pattern)
 
 static int search_for(Search *search, Text given)
 {
+    if (!memory_has_room_for_name(given.length))
+        return error_shortage(search->interp);
     Buffer start = {0}, whole = {0};
     if (search->path)
         start_at_path(obj_text(search->path), &start, &whole);

@@ -330,7 +330,7 @@ static bool has_character(Text text, uint32_t wanted)
 static void split_at_any(Tcl_Obj *fields, Text text, Text separators)
 {
     bool separates[UCHAR_MAX + 1] = {0};
-    for (size_t i = 0; i < separators.length; i++)
+    for (size_t i = 0; i < separators.length && !signals_interrupted_at(i); i++)
         separates[(unsigned char)separators.bytes[i]] = true;
     bool are_ascii = utf8_ascii_prefix(separators) == separators.length;
     const char *start = text.bytes, *end = text_end(text);

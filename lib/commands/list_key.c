@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "base/pass.h"
 #include "base/sort.h"
 #include "base/unicode.h"
 #include "interp/backtrace.h"
@@ -75,13 +76,16 @@ typedef struct Digits {
     Text significant;
 } Digits;
 
+static bool is_zero(char c)
+{
+    return c == '0';
+}
+
 static Digits take_digits(const char **at, const char *end)
 {
-    const char *start = *at, *first = start;
-    while (*at < end && ascii_is_digit(**at))
-        ++*at;
-    while (first + 1 < *at && *first == '0')
-        first++;
+    const char *start = *at;
+    *at = pass_over(start, end, ascii_is_digit);
+    const char *first = pass_over(start, *at - 1, is_zero);
     return (Digits){(size_t)(first - start), text_between(first, *at)};
 }
 

@@ -1,6 +1,7 @@
 /* `regexp` and `regsub`. */
 #include "commands/families.h"
 
+#include "base/pass.h"
 #include "base/utf8.h"
 #include "interp/var.h"
 #include "value/chars.h"
@@ -230,11 +231,12 @@ static int regexp_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 static size_t captures_used(Text replacement, bool *is_plain)
 {
     size_t count = 1;
-    *is_plain = !strpbrk(replacement.bytes, "&\\");
-    for (const char *at = replacement.bytes; !*is_plain && (at = strchr(at, '\\')) && at[1];
-         at += 2) {
-        if (ascii_is_digit(at[1]))
-            count = size_max(count, ascii_digit_value(at[1]) + 1);
+    const char *at = replacement.bytes, *end = text_end(replacement);
+    *is_plain = true;
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at); at++) {
+        *is_plain &= *at != '&' && *at != '\\';
+        if (*at == '\\' && at + 1 < end && ascii_is_digit(*++at))
+            count = size_max(count, ascii_digit_value(*at) + 1);
     }
     return count;
 }

@@ -202,13 +202,15 @@ static bool has_input(Input *input)
 static bool match_literal(Input *input, Text literal)
 {
     for (const char *at = literal.bytes; at < text_end(literal);) {
+        if (signals_interrupted())
+            return false;
         uint32_t wanted, c;
         at += utf8_decode(at, text_end(literal), &wanted);
         if (unicode_is(CHAR_SPACE, wanted)) {
             skip_space(input);
             continue;
         }
-        if (!has_input(input) || signals_interrupted())
+        if (!has_input(input))
             return false;
         input->at += utf8_decode(input->at, input->end, &c);
         if (c != wanted)

@@ -122,7 +122,7 @@ static int64_t list_failure(Text text)
         const char *start = rest.bytes;
         Element element;
         ElementStatus status = element_next(&rest, &element);
-        if (status == ELEMENT_END)
+        if (status == ELEMENT_END || status == ELEMENT_SPOILED)
             break;
         if (status != ELEMENT_FOUND)
             return (int64_t)utf8_count(text_between(text.bytes, skip_space(start, text_end(text))));

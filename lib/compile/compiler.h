@@ -21,6 +21,7 @@ typedef struct Compiler {
     InlineSet shadows;
     Arena *arena; /* lasts for the outermost command at hand */
     Tcl_HashTable strings, variables;
+    Arena known;         /* their entries */
     Operand first_blank; /* in the form of an unbraced expression: what $0 stands for; else zero */
 
     int32_t *labels;

@@ -140,9 +140,12 @@ static Operand add_constant(Compiler *c, Constant constant)
 
 static bool store_text(const Compiler *c, Text text, Constant *constant)
 {
+    /* Letting go of shared strings is slow, and cannot be interrupted. */
+    enum { MOST_SHARED = 1 << 14 };
     /* A script's view holds its unit, so the unit must not hold that view as a constant. */
-    if ((text.length == 0 || !c->is_private) && text.length < c->source.length) {
-        const Shared *string = shared_intern(text, keyed_hash(text));
+    bool is_shared = !c->is_private && c->code->constant_count <= MOST_SHARED;
+    if ((text.length == 0 || is_shared) && text.length < c->source.length) {
+        const Shared *string = shared_intern(text, keyed_try_hash(text));
         constant->storage = TEXT_IN_TABLE;
         constant->bytes = string ? shared_text(string).bytes : NULL;
     } else if (c->is_private &&
@@ -152,7 +155,9 @@ static bool store_text(const Compiler *c, Text text, Constant *constant)
     } else {
         char *copy = memory_try_alloc(text.length);
         constant->storage = TEXT_COPIED;
-        constant->bytes = copy ? memcpy(copy, text.bytes, text.length) : NULL;
+        constant->bytes = copy;
+        if (copy)
+            text_try_copy(copy, text);
     }
     return constant->bytes != NULL;
 }
@@ -166,16 +171,27 @@ static Operand add_text(Compiler *c, ConstantKind kind, Text text)
     return operand;
 }
 
-/* The tables map a text to its operand, plus one so that none is NULL. */
-static bool recall(const Tcl_HashEntry *entry, Operand *operand)
+/* An entry of the compiler's tables. They are freed all at once, however many they are. */
+typedef struct Known {
+    Operand operand;
+    Tcl_HashEntry entry;
+} Known;
+
+static bool recall(const Tcl_HashTable *table, Text text, Operand *operand)
 {
-    *operand = (Operand)((intptr_t)entry->clientData - 1);
-    return entry->clientData != NULL;
+    const Tcl_HashEntry *entry = hash_find(table, text);
+    if (entry)
+        *operand = CONTAINER_OF(entry, Known, entry)->operand;
+    return entry != NULL;
 }
 
-static Operand remember(Tcl_HashEntry *entry, Operand operand)
+static Operand remember(Compiler *c, Tcl_HashTable *table, Text text, Operand operand)
 {
-    entry->clientData = (ClientData)((intptr_t)operand + 1); /* NOLINT(performance-no-int-to-ptr) */
+    Known *known = arena_try_alloc(&c->known, offsetof(Known, entry) + hash_entry_size(text));
+    if (known) {
+        known->operand = operand;
+        hash_link(table, &known->entry, text);
+    }
     return operand;
 }
 
@@ -184,9 +200,10 @@ Operand operand_string(Compiler *c, Text text)
     enum { LONGEST_SOUGHT = 64 };
     if (text.length > LONGEST_SOUGHT || memchr(text.bytes, '\0', text.length))
         return add_text(c, CONSTANT_STRING, text);
-    Tcl_HashEntry *entry = hash_add(&c->strings, text);
     Operand operand;
-    return recall(entry, &operand) ? operand : remember(entry, add_text(c, CONSTANT_STRING, text));
+    return recall(&c->strings, text, &operand)
+               ? operand
+               : remember(c, &c->strings, text, add_text(c, CONSTANT_STRING, text));
 }
 
 Operand operand_int(Compiler *c, int64_t integer)
@@ -229,14 +246,15 @@ static Operand add_local(Compiler *c, Text name)
 
 Operand operand_variable(Compiler *c, Text name)
 {
-    Tcl_HashEntry *entry =
-        hash_add(&c->variables, memory_has_room_for_name(name.length) ? name : TEXT(""));
+    if (!memory_has_room_for_name(name.length))
+        name = TEXT("");
     Operand operand;
-    if (recall(entry, &operand))
+    if (recall(&c->variables, name, &operand))
         return operand;
     bool is_local =
         c->code->key.kind == CODE_PROCEDURE && !memmem(name.bytes, name.length, "::", 2);
-    return remember(entry, is_local ? add_local(c, name) : add_text(c, CONSTANT_VARIABLE, name));
+    return remember(c, &c->variables, name,
+                    is_local ? add_local(c, name) : add_text(c, CONSTANT_VARIABLE, name));
 }
 
 void operand_note_assigned(Compiler *c, Operand variable)
@@ -433,8 +451,9 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is
     CODE_ARRAYS(X)
 #undef X
 
-    Tcl_DeleteHashTable(&c->strings);
-    Tcl_DeleteHashTable(&c->variables);
+    hash_abandon(&c->strings);
+    hash_abandon(&c->variables);
+    arena_free(&c->known);
     memory_free(c->labels);
     memory_free(c->is_assigned);
     arena_free(&arena);

@@ -60,8 +60,8 @@ static unsigned use_before_pieces(const Piece *piece)
 unsigned compile_use_before(const Word *rest)
 {
     unsigned use = 0;
-    for (; rest && !(use & USE_AFTER_SCRIPTS); rest = rest->next) {
-        if (rest->has_script)
+    for (size_t step = 0; rest && !(use & USE_AFTER_SCRIPTS); rest = rest->next, step++) {
+        if (rest->has_script || signals_interrupted_at(step))
             use |= USE_AFTER_SCRIPTS;
         else if (!word_is_literal(rest) && rest->pieces &&
                  (rest->pieces->next || !is_scalar(rest->pieces)))

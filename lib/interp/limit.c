@@ -5,6 +5,7 @@
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "value/error.h"
+#include "value/litter.h"
 
 enum {
     DEFAULT_TIME_GRANULARITY = 10,
@@ -48,6 +49,9 @@ static void close_limits(Tcl_Interp *interp UNUSED, InterpPart *part)
         limits->handlers->proc = NULL;
         limit_sweep_handlers(limits);
     }
+    Tcl_Obj *litter = limits->litter;
+    limits->litter = NULL;
+    litter_sweep(litter);
 }
 
 Limits *limits_of(Tcl_Interp *interp)
@@ -269,6 +273,14 @@ bool limit_is_overdue(const Tcl_Interp *interp)
             is_late(limits, has_handler(limits, TCL_LIMIT_TIME) ? HANDLER_GRACE : 0))
             return true;
     }
+    return false;
+}
+
+bool limit_is_out_of_time(const Tcl_Interp *interp)
+{
+    for (; interp; interp = interp->parent)
+        if (limits_if_any(interp) && limits_if_any(interp)->exceeded & TCL_LIMIT_TIME)
+            return true;
     return false;
 }
 

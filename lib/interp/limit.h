@@ -34,6 +34,7 @@ typedef struct Limits {
     bool ran_short;         /* of memory, so it gets a little more to clean up with */
     LimitHandler *handlers; /* newest first */
     unsigned handling;      /* walks of that list */
+    Tcl_Obj *litter;        /* while the interpreter is not running (value/litter.h) */
 } Limits;
 
 static inline Limits *limits_if_any(const Tcl_Interp *interp)
@@ -60,6 +61,9 @@ void limit_switch(Tcl_Interp *from, Tcl_Interp *to);
 
 /* Whether a long command has to be given up. Runs no handler. */
 bool limit_is_overdue(const Tcl_Interp *interp);
+
+/* Whether a time limit has been found to be exceeded, which leaves it overdue no longer. */
+bool limit_is_out_of_time(const Tcl_Interp *interp);
 
 /* Runs handlers as needed. An error that is unwinding already stays, unless `replaces_error`. */
 int limit_check(Tcl_Interp *interp, int code, bool replaces_error);

@@ -259,8 +259,8 @@ static bool is_separator(const char *at, const char *end)
 QualifiedName namespace_split(Text name)
 {
     const char *end = text_end(name), *tail = end;
-    while (tail - name.bytes >= 2 && !(tail[-2] == ':' && tail[-1] == ':'))
-        tail -= tail[-2] == ':' ? 1 : 2;
+    for (size_t step = 0; tail - name.bytes >= 2 && !(tail[-2] == ':' && tail[-1] == ':'); step++)
+        tail = signals_interrupted_at(step) ? name.bytes : tail - (tail[-2] == ':' ? 1 : 2);
     if (tail - name.bytes < 2)
         tail = name.bytes;
     return (QualifiedName){text_between(name.bytes, tail), text_between(tail, end),

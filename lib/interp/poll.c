@@ -4,6 +4,7 @@
 #include "interp/limit.h"
 #include "interp/result.h"
 #include "value/error.h"
+#include "value/litter.h"
 
 THREAD_LOCAL Tcl_Interp *poll_running;
 
@@ -17,10 +18,43 @@ static bool must_stop(void)
     return signals_pending() & SIGNAL_LIMITED && limit_is_overdue(interp);
 }
 
+/* A cancellation that can be caught leaves no trace but its error. */
+static bool has_cancel_error(const Tcl_Interp *interp)
+{
+    const Tcl_Obj *code = interp->outcome.error_code;
+    return code && code->bytes && strncmp(code->bytes, "TCL CANCEL ", strlen("TCL CANCEL ")) == 0;
+}
+
+static bool is_in_hurry(void)
+{
+    const Tcl_Interp *interp = poll_running;
+    if (!interp || interp->is_deleted || !thread_signals.must_stop)
+        return false;
+    return interp->unwinding & UNWINDING_CANCEL || has_cancel_error(interp) || must_stop() ||
+           (interp->unwinding & UNWINDING_LIMIT && limit_is_out_of_time(interp));
+}
+
+/* An interpreter that is not running keeps its litter with its limits. */
+static void switch_litter(Tcl_Interp *from, const Tcl_Interp *to)
+{
+    if (unlikely(thread_freeing.litter))
+        limits_of(from)->litter = litter_exchange(NULL);
+    Limits *limits = to ? limits_if_any(to) : NULL;
+    if (limits && limits->litter) {
+        litter_exchange(limits->litter);
+        limits->litter = NULL;
+    }
+}
+
 static void signal_cancellation(const Tcl_Interp *running)
 {
     if (running && (running->is_deleted || cancel_is_pending(running)))
         signals_raise(SIGNAL_CANCEL);
+}
+
+static bool is_refusal(Shortage shortage)
+{
+    return shortage == SHORTAGE_STACK || shortage == SHORTAGE_NAME || shortage == SHORTAGE_KEY;
 }
 
 Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
@@ -28,14 +62,16 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
     Tcl_Interp *previous = poll_running;
     if (previous && unlikely(previous->unwinding & UNWINDING_CANCEL) && interp_is_idle(previous))
         cancel_finish(previous);
-    /* The function that ran out of stack has given its answer, and no command was there to fail. */
-    if (!previous && signals_spoiled() && thread_signals.shortage == SHORTAGE_STACK)
+    /* The function that refused has given its answer, and no command was there to fail. */
+    if (!previous && signals_spoiled() && is_refusal(thread_signals.shortage))
         signals_lower(SIGNAL_SPOILED);
+    switch_litter(previous, interp);
     limit_switch(previous, interp);
     if (thread_registry)
         registry_publish_memory(memory_used());
     poll_running = interp;
     thread_signals.must_stop = must_stop;
+    thread_freeing.is_in_hurry = is_in_hurry;
     signal_cancellation(interp);
     return previous;
 }
@@ -70,6 +106,10 @@ int poll_attend(Tcl_Interp *interp, int code)
         result_reset(interp);
         code = error_shortage(interp);
         signals_lower(SIGNAL_SPOILED);
+    }
+    if (pending & SIGNAL_LITTER && !is_in_hurry()) {
+        litter_sweep(litter_exchange(NULL));
+        interp->polls_left = 0;
     }
     if (pending & SIGNAL_MEMORY)
         code = limit_attend_to_memory(interp, code);

@@ -5,6 +5,7 @@
 #include "value/chars.h"
 #include "value/error.h"
 #include "value/list.h"
+#include "value/litter.h"
 #include "value/view.h"
 
 void place_error(Tcl_Interp *interp, const Place *place, const char *action, const char *reason,
@@ -234,24 +235,58 @@ static void bury(Tcl_Interp *interp, Place *place, Var *var)
     var_release(interp, var);
 }
 
+static void free_element(Var *element)
+{
+    cell_clear(&element->cell);
+    hash_unlink(&element->entry);
+    if (element->holders == 0)
+        memory_free(element);
+    else
+        element->flags = (element->flags & ~(uint32_t)VAR_IN_TABLE) | VAR_DEAD;
+}
+
+static void sweep_array(Tcl_Obj *remains);
+
+static const Tcl_ObjType array_litter_type = {.name = "array", .freeIntRepProc = sweep_array};
+
+/* For an array whose elements nobody watches. `cursor` is hash_any's. */
+static void discard_array(Array *array, size_t cursor)
+{
+    for (const Tcl_HashEntry *entry; (entry = hash_any(&array->elements, &cursor));) {
+        if (litter_is_due(1)) {
+            Tcl_Obj *remains = obj_new_typed(&array_litter_type);
+            remains->internalRep.ptrAndLongRep.ptr = array;
+            remains->internalRep.ptrAndLongRep.value = cursor;
+            litter_drop(remains);
+            return;
+        }
+        free_element(var_of_entry(entry));
+    }
+    Tcl_DeleteHashTable(&array->elements);
+    memory_free(array);
+}
+
+static void sweep_array(Tcl_Obj *remains)
+{
+    discard_array(remains->internalRep.ptrAndLongRep.ptr, remains->internalRep.ptrAndLongRep.value);
+}
+
 static void free_array(Tcl_Interp *interp, Array *array, const Place *owner)
 {
     Place place = {.name = owner->name, .has_index = true, .flags = owner->flags & VAR_SCOPE_FLAGS};
     size_t cursor = 0;
     var_end_searches(array);
-    for (const Tcl_HashEntry *entry; (entry = hash_any(&array->elements, &cursor));) {
+    for (const Tcl_HashEntry *entry;
+         array->is_watched && (entry = hash_any(&array->elements, &cursor));) {
         Var *element = var_of_entry(entry);
         if (element->holders == 0 && !element->traces) {
-            cell_clear(&element->cell);
-            hash_unlink(&element->entry);
-            memory_free(element);
+            free_element(element);
         } else {
             place.index = text_of(hash_key(entry));
             bury(interp, &place, element);
         }
     }
-    Tcl_DeleteHashTable(&array->elements);
-    memory_free(array);
+    discard_array(array, cursor);
 }
 
 /* The variable has gone, traces and all, by the time its unset traces run. */

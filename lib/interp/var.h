@@ -47,11 +47,19 @@ typedef struct Array {
     Tcl_HashTable elements;
     ArraySearch *searches;
     bool is_of_frame;
+    bool is_watched; /* an element has been traced or linked to, so its end must not be put off */
 } Array;
 
 static inline Var *var_of_entry(const Tcl_HashEntry *entry)
 {
     return CONTAINER_OF(entry, Var, entry);
+}
+
+/* To be called when a Var gets a trace or a link. */
+static inline void var_watch(const Var *var)
+{
+    if (var->flags & VAR_ELEMENT && var->flags & VAR_IN_TABLE)
+        CONTAINER_OF(var->entry.tablePtr, Array, elements)->is_watched = true;
 }
 
 /* Whether its cell may be read and written directly. */

@@ -8,6 +8,11 @@
 
 static Var *add_var(Tcl_HashTable *table, Text name, uint32_t flags)
 {
+    bool is_element = flags & VAR_ELEMENT;
+    if (unlikely(name.length > (is_element ? KEY_LIMIT : NAME_LIMIT))) {
+        signals_spoil(is_element ? SHORTAGE_KEY : SHORTAGE_NAME);
+        return NULL;
+    }
     Var *var = memory_try_alloc(offsetof(Var, entry) + hash_entry_size(name));
     if (!var)
         return NULL;
@@ -30,6 +35,7 @@ Array *var_make_array(Var *var)
     Array *array = memory_alloc(sizeof *array);
     hash_init(&array->elements);
     array->searches = NULL;
+    array->is_watched = false;
     array->is_of_frame = var->flags & VAR_OF_FRAME;
     var->cell = (Cell){.array = array, .tag = CELL_ARRAY};
     return array;
@@ -318,6 +324,7 @@ bool var_try_link(Tcl_Interp *interp, Var *target, Text name)
     Cell *local = interp->frame->layout ? compiled_local(interp->frame, name) : NULL;
     if (!local || local->tag != CELL_EMPTY)
         return false;
+    var_watch(target);
     target->holders++;
     *local = (Cell){.var = target, .tag = CELL_LINK};
     return true;
@@ -335,6 +342,7 @@ int var_link(Tcl_Interp *interp, Var *target, Tcl_Obj *name, int flags)
         return TCL_ERROR;
     }
     Cell old = *place.cell;
+    var_watch(target);
     target->holders++;
     *place.cell = (Cell){.var = target, .tag = CELL_LINK};
     if (old.tag == CELL_LINK)

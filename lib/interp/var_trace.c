@@ -27,6 +27,7 @@ void var_trace_add(Var *var, int flags, Tcl_VarTraceProc *proc, ClientData data)
     *trace = (VarTrace){var->traces, proc, data, flags, 1, NULL};
     var->traces = trace;
     var->flags |= VAR_TRACED;
+    var_watch(var);
 }
 
 VarTrace *var_trace_by_name(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags,

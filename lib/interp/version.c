@@ -83,6 +83,9 @@ static bool is_well_formed(Text version)
 
 int version_check(Tcl_Interp *interp, Text version)
 {
+    if (version.length > NAME_LIMIT)
+        return error_set(interp, "TCL LIMIT SIZE", "max size for a version (%d bytes) exceeded",
+                         NAME_LIMIT);
     if (is_well_formed(version))
         return TCL_OK;
     return error_set(interp, "TCL VALUE VERSION", "expected version number but got \"%.*s\"",

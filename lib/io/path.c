@@ -113,7 +113,9 @@ bool path_add_home(Tcl_Interp *interp, Text user, Buffer *home)
 bool path_translate(Tcl_Interp *interp, Text path, Buffer *translated)
 {
     Text first;
-    if (starts_with(path, '~') && path_next_part(&path, &first)) {
+    if (path.length > NAME_LIMIT) {
+        signals_spoil(SHORTAGE_NAME);
+    } else if (starts_with(path, '~') && path_next_part(&path, &first)) {
         Buffer home = {0};
         bool is_known =
             path_add_home(interp, text_between(first.bytes + 1, text_end(first)), &home);

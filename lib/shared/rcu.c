@@ -2,9 +2,9 @@
  * The "bp" flavour is used because the others abort when a host that also uses liburcu registers
  * a thread twice. _LGPL_SOURCE stays undefined: inlining liburcu would bind every host's licence.
  *
- * Hosts such as PostgreSQL expect to stay single-threaded. So tables are grown by their writers,
- * automatic resizing having a thread of its own, and the thread that frees retired blocks starts
- * only when there is a batch of them.
+ * Hosts such as PostgreSQL expect to stay single-threaded. So small tables are grown by their
+ * writers, automatic resizing having a thread of its own, and the thread that frees retired blocks
+ * and grows large tables starts only when there is such work.
  */
 #include "shared/rcu.h"
 
@@ -34,7 +34,7 @@
 
 _Static_assert(sizeof(RcuNode) == sizeof(struct cds_lfht_node), "RcuNode has room for a node");
 
-enum { FIRST_SIZE = 512, BATCH_BLOCKS = 2048, BATCH_BYTES = 1 << 20 };
+enum { FIRST_SIZE = 512, LARGE_SIZE = 32768, BATCH_BLOCKS = 2048, BATCH_BYTES = 1 << 20 };
 
 static char grace_period; /* an address for the annotations */
 
@@ -49,6 +49,7 @@ static struct {
     pthread_mutex_t lock;
     pthread_cond_t has_news;
     Batch *waiting;
+    RcuTable *to_grow;
     pthread_t thread;
     bool exists, must_end;
 } reclaimer = {.lock = PTHREAD_MUTEX_INITIALIZER, .has_news = PTHREAD_COND_INITIALIZER};
@@ -80,6 +81,8 @@ static void after_fork_in_child(void)
 {
     urcu_bp_after_fork_child();
     reclaimer.exists = reclaimer.must_end = false;
+    for (; reclaimer.to_grow; reclaimer.to_grow = reclaimer.to_grow->next_to_grow)
+        reclaimer.to_grow->is_growing = false;
     pthread_cond_init(&reclaimer.has_news, NULL);
     pthread_mutex_unlock(&reclaimer.lock);
 }
@@ -151,20 +154,24 @@ void rcu_table_remove(RcuTable *table, RcuNode *node)
         atomic_fetch_sub_explicit(&table->count, 1, memory_order_relaxed);
 }
 
-/* Growing waits for no grace period. Shrinking would, so a table never shrinks. */
-void rcu_table_balance(RcuTable *table)
+/* liburcu aborts if it cannot allocate buckets, so that is tried first, with room to spare. */
+static bool has_room_for(size_t buckets)
 {
-    size_t count = atomic_load_explicit(&table->count, memory_order_relaxed);
-    if (count < 2 * atomic_load_explicit(&table->size, memory_order_relaxed))
-        return;
-    if (atomic_exchange(&table->is_growing, true))
-        return;
-    if (count >= 2 * table->size) {
-        table->size = 4 * table->size;
-        sigset_t mask = block_signals();
+    void *volatile trial = malloc(4 * buckets * sizeof(RcuNode));
+    bool has_room = trial != NULL;
+    free(trial);
+    return has_room;
+}
+
+/* Growing waits for no grace period. Shrinking would, so a table never shrinks. */
+static void grow(RcuTable *table)
+{
+    sigset_t mask = block_signals();
+    for (size_t goal = 4 * table->size; table->size < goal && has_room_for(table->size);) {
+        table->size = 2 * table->size;
         cds_lfht_resize(table->buckets, table->size);
-        pthread_sigmask(SIG_SETMASK, &mask, NULL);
     }
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
     table->is_growing = false;
 }
 
@@ -190,7 +197,15 @@ static void *reclaim(void *unused UNUSED)
 {
     enum { GATHERING_MS = 10 };
     pthread_mutex_lock(&reclaimer.lock);
-    while (reclaimer.waiting || !reclaimer.must_end) {
+    while (reclaimer.waiting || reclaimer.to_grow || !reclaimer.must_end) {
+        RcuTable *table = reclaimer.to_grow;
+        if (table) {
+            reclaimer.to_grow = table->next_to_grow;
+            pthread_mutex_unlock(&reclaimer.lock);
+            grow(table);
+            pthread_mutex_lock(&reclaimer.lock);
+            continue;
+        }
         Batch *batches = reclaimer.waiting;
         if (!batches) {
             pthread_cond_wait(&reclaimer.has_news, &reclaimer.lock);
@@ -207,7 +222,48 @@ static void *reclaim(void *unused UNUSED)
     return NULL;
 }
 
-/* If no thread can be started, the batch waits for the next. */
+/* Under its lock. False if no thread can be started. */
+static bool wake_reclaimer(void)
+{
+    if (!reclaimer.exists) {
+        sigset_t mask = block_signals();
+        reclaimer.exists = pthread_create(&reclaimer.thread, NULL, reclaim, NULL) == 0;
+        pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    }
+    pthread_cond_signal(&reclaimer.has_news);
+    return reclaimer.exists;
+}
+
+static bool is_crowded(const RcuTable *table)
+{
+    return atomic_load_explicit(&table->count, memory_order_relaxed) >=
+           2 * atomic_load_explicit(&table->size, memory_order_relaxed);
+}
+
+/* Growing cannot be interrupted, so a script is not made to wait for a large table. */
+static bool hand_over(RcuTable *table)
+{
+    pthread_mutex_lock(&reclaimer.lock);
+    bool is_taken = wake_reclaimer();
+    if (is_taken) {
+        table->next_to_grow = reclaimer.to_grow;
+        reclaimer.to_grow = table;
+    }
+    pthread_mutex_unlock(&reclaimer.lock);
+    return is_taken;
+}
+
+void rcu_table_balance(RcuTable *table)
+{
+    if (!is_crowded(table) || atomic_exchange(&table->is_growing, true))
+        return;
+    if (!is_crowded(table) || !has_room_for(table->size))
+        table->is_growing = false;
+    else if (table->size < LARGE_SIZE || !hand_over(table))
+        grow(table);
+}
+
+/* If no thread can be started, memory may well be short, and is worth waiting for here. */
 static void send_batch(Part *part)
 {
     Retired *retired = (Retired *)part;
@@ -218,14 +274,15 @@ static void send_batch(Part *part)
     memory_disown(batch);
     pthread_mutex_lock(&reclaimer.lock);
     batch->next = reclaimer.waiting;
-    reclaimer.waiting = batch;
-    if (!reclaimer.exists) {
-        sigset_t mask = block_signals();
-        reclaimer.exists = pthread_create(&reclaimer.thread, NULL, reclaim, NULL) == 0;
-        pthread_sigmask(SIG_SETMASK, &mask, NULL);
-    }
-    pthread_cond_signal(&reclaimer.has_news);
+    bool is_left = wake_reclaimer() || urcu_bp_read_ongoing();
+    reclaimer.waiting = is_left ? batch : NULL;
     pthread_mutex_unlock(&reclaimer.lock);
+    if (is_left)
+        return;
+    /* They have been taken off this thread's account already. */
+    ptrdiff_t used = memory_used();
+    free_batches(batch);
+    memory_charge(used - memory_used());
 }
 
 void rcu_retire(void *block)

@@ -22,7 +22,7 @@ typedef struct RcuTable {
     bool (*matches)(const RcuNode *node, Text key);
     atomic_size_t count, size;
     atomic_bool is_growing;
-    struct RcuTable *next;
+    struct RcuTable *next, *next_to_grow;
     RcuNode **survivors; /* for rcu_drain */
 } RcuTable;
 
@@ -41,7 +41,8 @@ void rcu_table_remove(RcuTable *table, RcuNode *node);
 /* Grows the table if it is crowded. Called after adding, outside any section. */
 void rcu_table_balance(RcuTable *table);
 
-/* Frees a block of base/memory.h once no section can see it. Never waits. */
+/* Frees a block of base/memory.h once no section can see it. Waits only if no thread can be
+ * started. */
 void rcu_retire(void *block);
 
 /* Waits until all that was retired by this thread, or by ended ones, is freed. For shutting down.

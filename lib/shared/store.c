@@ -99,7 +99,9 @@ void store_unpin(Member *member)
 /* One that has lost its last pin is on its way out of the table, and is helped along. */
 static Member *find_or_add(StoreArray *parent, Text key)
 {
-    uint32_t hash = keyed_hash(key);
+    uint32_t hash = keyed_try_hash(key);
+    if (!hash)
+        return NULL;
     Member *made = NULL, *found;
     rcu_enter();
     for (;;) {

@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include "base/buffer.h"
 #include "base/keyed_hash.h"
 #include "base/signals.h"
 #include "base/utf8.h"
@@ -46,9 +47,12 @@ static Shared *new_string(Text text, uint32_t hash)
         .length = (uint32_t)text.length,
         .header = {(uint32_t)text.length + 1, hash << BLOCK_HASH_SHIFT | BLOCK_SHARED | ascii},
     };
-    char *bytes = memcpy(string + 1, text.bytes, text.length);
+    char *bytes = (char *)(string + 1);
     bytes[text.length] = '\0';
-    return string;
+    if (text_try_copy(bytes, text))
+        return string;
+    memory_free(string);
+    return NULL;
 }
 
 /* A count that has reached zero stays there: such a string is as good as gone, and is removed. */
@@ -67,6 +71,8 @@ Shared *shared_intern(Text text, uint32_t hash)
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     if (text.length == 0)
         return &shared_empty.string;
+    if (hash == 0)
+        return NULL;
     pthread_once(&once, create_table);
 
     rcu_enter();

@@ -52,7 +52,7 @@ static inline Shared *shared_of_bytes(const char *bytes)
     return (Shared *)bytes - 1;
 }
 
-/* Finds or adds a string, given its keyed_hash, and pins it. NULL when that spoils the command. */
+/* Finds or adds a string, given its keyed_try_hash, and pins it. NULL if the command is spoiled. */
 Shared *shared_intern(Text text, uint32_t hash);
 
 /* The caller already holds a pin. */

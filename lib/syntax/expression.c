@@ -1,5 +1,6 @@
 #include "syntax/expression.h"
 
+#include "base/pass.h"
 #include "base/stack.h"
 #include "base/utf8.h"
 
@@ -128,19 +129,20 @@ static void bad_word(Reader *reader)
 
 static const char *skip_space(const char *at, const char *end)
 {
-    for (;; at += 2) {
-        while (at < end && ascii_is_space(*at))
-            at++;
-        if (end - at < 2 || at[0] != '\\' || at[1] != '\n')
-            return at;
-    }
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at); at++)
+        if (!ascii_is_space(*at) && (end - at < 2 || at[0] != '\\' || at[1] != '\n'))
+            break;
+    return at;
+}
+
+static bool is_word_char(char c)
+{
+    return ascii_is_letter(c) || ascii_is_digit(c) || c == '_';
 }
 
 static const char *skip_bareword(const char *at, const char *end)
 {
-    while (at < end && (ascii_is_letter(*at) || ascii_is_digit(*at) || *at == '_'))
-        at++;
-    return at;
+    return pass_over(at, end, is_word_char);
 }
 
 /* The size of the longest operator here, or 0. Of two alike, the one with two operands is found. */

@@ -5,6 +5,7 @@
 #include <endian.h>
 
 #include "base/element.h"
+#include "base/pass.h"
 #include "base/stack.h"
 #include "base/utf8.h"
 
@@ -62,19 +63,21 @@ static bool is_stop(const Parser *parser, const char *at, unsigned stops)
 
 static void skip_space(Parser *parser)
 {
-    for (;;) {
-        while (parser->at < parser->end && is_of(*parser->at, CLASS_SPACE))
-            parser->at++;
-        if (!is_continuation(parser, parser->at))
-            return;
-        parser->at += 2;
-        parser->ends_in_continuation = parser->at == parser->end;
+    const char *at = parser->at;
+    for (Pass pass = pass_between(at, parser->end); pass_goes_on(&pass, &at); at++) {
+        if (is_of(*at, CLASS_SPACE))
+            continue;
+        if (!is_continuation(parser, at))
+            break;
+        parser->ends_in_continuation = ++at + 1 == parser->end;
     }
+    parser->at = at;
 }
 
 static void skip_comment(Parser *parser)
 {
-    while (parser->at < parser->end && *parser->at != '\n') {
+    Pass pass = pass_between(parser->at, parser->end);
+    while (pass_goes_on(&pass, &parser->at) && *parser->at != '\n') {
         parser->ends_in_continuation =
             is_continuation(parser, parser->at) && parser->at + 2 == parser->end;
         parser->at += *parser->at == '\\' && parser->at + 1 < parser->end ? 2 : 1;
@@ -86,23 +89,26 @@ static bool is_name_char(char c)
     return ascii_is_letter(c) || ascii_is_digit(c) || c == '_';
 }
 
+static bool is_separator(const char *at, const char *end)
+{
+    return end - at >= 2 && at[0] == ':' && at[1] == ':';
+}
+
+/* A single colon ends a name. It follows a dollar sign, so `at[-1]` can be read. */
 static const char *skip_name(const char *at, const char *end)
 {
-    for (;;) {
-        while (at < end && is_name_char(*at))
-            at++;
-        if (end - at < 2 || at[0] != ':' || at[1] != ':')
-            return at;
-        while (at < end && *at == ':')
-            at++;
-    }
+    Pass pass = pass_between(at, end);
+    while (pass_goes_on(&pass, &at) &&
+           (is_name_char(*at) || is_separator(at, end) || is_separator(at - 1, end)))
+        at++;
+    return at;
 }
 
 /* A dollar sign that no name follows is just a dollar sign. */
 static bool starts_variable(const Parser *parser, const char *at)
 {
     return *at == '$' && ++at < parser->end &&
-           (*at == '{' || *at == '(' || skip_name(at, parser->end) > at);
+           (*at == '{' || *at == '(' || is_name_char(*at) || is_separator(at, parser->end));
 }
 
 static bool parse_pieces(Parser *parser, Word *word, unsigned stops, int substitutions);
@@ -162,8 +168,8 @@ static bool starts_substitution(const Parser *parser, const char *at, int substi
 static void parse_text(Parser *parser, Piece *piece, unsigned stops, int substitutions)
 {
     const char *at = parser->at;
-    for (;;) {
-        while (at < parser->end && !is_of(*at, stops | CLASS_SUBSTITUTION))
+    for (Pass pass = pass_between(at, parser->end);;) {
+        while (pass_goes_on(&pass, &at) && !is_of(*at, stops | CLASS_SUBSTITUTION))
             at++;
         if (is_stop(parser, at, stops) || starts_substitution(parser, at, substitutions))
             break;
@@ -232,7 +238,9 @@ static bool parse_braces(Parser *parser, Word *word)
     Piece *piece = word->pieces = new_node(parser, sizeof *piece);
     if (!piece)
         return false;
-    for (size_t depth = 1; (at = skip_to_brace(at, parser->end)) < parser->end; at++) {
+    size_t depth = 1;
+    for (Pass pass = pass_between(at, parser->end); pass_goes_on(&pass, &at); at++) {
+        at = skip_to_brace(at, pass.stop - 1);
         if (*at == '\\' && at + 1 < parser->end) {
             if (*++at == '\n')
                 piece->kind = PIECE_CONTINUED;
@@ -271,7 +279,8 @@ static Word *parse_word(Parser *parser, unsigned stops)
 
 static void skip_to_command(Parser *parser)
 {
-    for (skip_space(parser); parser->at < parser->end; skip_space(parser)) {
+    Pass pass = pass_between(parser->at, parser->end);
+    for (skip_space(parser); pass_goes_on(&pass, &parser->at); skip_space(parser)) {
         if (*parser->at == '#')
             skip_comment(parser);
         else if (is_of(*parser->at, CLASS_TERMINATOR))
@@ -302,14 +311,24 @@ static Statement *parse_command(Parser *parser, unsigned terminators)
     return statement;
 }
 
+static Statement *parse_outermost(Parser *parser, unsigned terminators)
+{
+    const char *start = parser->at;
+    Statement *statement = parser->error ? NULL : parse_command(parser, terminators);
+    if (!pass_is_void((size_t)(parser->at - start)))
+        return statement;
+    fail(parser, SYNTAX_SPOILED, start);
+    return NULL;
+}
+
 Statement *parse_statement(Parser *parser)
 {
-    return parser->error ? NULL : parse_command(parser, CLASS_TERMINATOR);
+    return parse_outermost(parser, CLASS_TERMINATOR);
 }
 
 Statement *parse_nested_statement(Parser *parser)
 {
-    return parser->error ? NULL : parse_command(parser, CLASS_TERMINATOR | CLASS_CLOSE_BRACKET);
+    return parse_outermost(parser, CLASS_TERMINATOR | CLASS_CLOSE_BRACKET);
 }
 
 Word *parse_operand(Parser *parser)
@@ -337,7 +356,8 @@ Word *parse_template(Parser *parser, int substitutions)
 /* Whether some line has an opening brace after what looks like the start of a comment. */
 static bool has_brace_in_comment(const char *at, const char *end)
 {
-    for (bool is_comment = false; ++at < end;) {
+    bool is_comment = false;
+    for (Pass pass = pass_between(++at, end); pass_goes_on(&pass, &at); at++) {
         if (*at == '{' && is_comment)
             return true;
         is_comment = *at != '\n' && (is_comment || (*at == '#' && ascii_is_space(at[-1])));
@@ -375,12 +395,14 @@ bool parse_is_complete(Text script)
 static size_t join_lines(Text text, char *out)
 {
     size_t length = 0;
-    for (const char *at = text.bytes, *end = text_end(text); at < end;) {
-        const char *escape = memchr(at, '\\', (size_t)(end - at));
-        Text plain = text_between(at, escape ? escape : end);
+    const char *at = text.bytes, *end = text_end(text);
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at);) {
+        const char *escape = memchr(at, '\\', (size_t)(pass.stop - at));
+        Text plain = text_between(at, escape ? escape : pass.stop);
         length = (size_t)(text_copy(out + length, plain) - out);
-        if (!(at = escape))
-            break;
+        at = text_end(plain);
+        if (!escape)
+            continue;
         if (at[1] == '\n') {
             uint32_t ignored;
             at += utf8_decode_escape(at, end, &ignored);

@@ -1,5 +1,6 @@
 #include "value/chars.h"
 
+#include "base/pass.h"
 #include "base/utf8.h"
 #include "value/bytes.h"
 #include "value/copying.h"
@@ -306,14 +307,9 @@ static bool joins_as_lists(size_t count, Tcl_Obj *const items[])
 
 static Text trim_for_concat(Text text)
 {
-    const char *start = text.bytes, *end = text_end(text);
-    while (start < end && ascii_is_space(*start))
-        start++;
-    while (start < end && ascii_is_space(end[-1]))
-        end--;
-    if (start < end && end[-1] == '\\' && end < text_end(text))
-        end++;
-    return text_between(start, end);
+    Text kept = pass_trim(text);
+    kept.length += kept.length > 0 && text_end(kept)[-1] == '\\' && text_end(kept) < text_end(text);
+    return kept;
 }
 
 Tcl_Obj *chars_concat(size_t count, Tcl_Obj *const items[])

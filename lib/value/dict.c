@@ -3,6 +3,7 @@
 #include "base/keyed_hash.h"
 #include "value/error.h"
 #include "value/list.h"
+#include "value/litter.h"
 
 enum { FIRST_CAPACITY = 4 };
 
@@ -87,7 +88,7 @@ Tcl_Obj *dict_find(const Dict *dict, Tcl_Obj *key)
 
 Tcl_Obj *dict_find_text(const Dict *dict, Text key)
 {
-    uint32_t position = *find_link(dict, key, keyed_hash(key));
+    uint32_t position = *find_link(dict, key, keyed_try_hash(key));
     return position ? dict->entries[position - 1].value : NULL;
 }
 
@@ -151,6 +152,13 @@ static Tcl_Obj *child_for_change(Tcl_Obj *obj, Tcl_Obj *key)
 Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
                                  Tcl_Obj *const keys[], bool creates)
 {
+    /* The change is made whole or not at all, so it cannot be interrupted. */
+    enum { DEEPEST = 1 << 19 };
+    if (count > DEEPEST) {
+        error_set(interp, "TCL LIMIT SIZE", "max depth for a change to a dictionary (%d) exceeded",
+                  DEEPEST);
+        return NULL;
+    }
     if (!check_path(interp, obj, count, keys, creates))
         return NULL;
     for (size_t i = 0; i < count && obj; i++)
@@ -178,7 +186,7 @@ Dict *dict_for_change(Tcl_Obj *obj)
 bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value)
 {
     DictEntry entry = {obj_hold(key), obj_hold(value), obj_hash(key), 0};
-    Dict *dict = key->bytes ? dict_for_change(obj) : NULL;
+    Dict *dict = key->bytes && entry.hash ? dict_for_change(obj) : NULL;
     uint32_t position = dict ? *find_link(dict, obj_text(key), entry.hash) : 0;
     if (position) {
         entry.value = dict->entries[position - 1].value;
@@ -195,7 +203,7 @@ bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value)
 
 bool dict_remove(Tcl_Obj *obj, Tcl_Obj *key)
 {
-    Dict *dict = obj_keep_text(key) ? dict_for_change(obj) : NULL;
+    Dict *dict = obj_keep_text(key) && obj_hash(key) ? dict_for_change(obj) : NULL;
     if (!dict)
         return false;
     uint32_t *link = find_link(dict, obj_text(key), obj_hash(key));
@@ -217,12 +225,16 @@ bool dict_remove(Tcl_Obj *obj, Tcl_Obj *key)
     return true;
 }
 
-Tcl_Obj *dict_new(void)
+static Tcl_Obj *wrap(Dict *dict)
 {
     Tcl_Obj *obj = obj_new_typed(&dict_type);
-    obj->internalRep.twoPtrValue.ptr1 =
-        initialise(memory_alloc(size_for(FIRST_CAPACITY)), FIRST_CAPACITY);
+    obj->internalRep.twoPtrValue.ptr1 = dict;
     return obj;
+}
+
+Tcl_Obj *dict_new(void)
+{
+    return wrap(initialise(memory_alloc(size_for(FIRST_CAPACITY)), FIRST_CAPACITY));
 }
 
 Tcl_Obj *dict_new_sized(size_t count)
@@ -237,9 +249,19 @@ void dict_release(Dict *dict)
 {
     if (--dict->holders > 0)
         return;
-    DICT_FOR_EACH(entry, dict) {
-        obj_release(entry->key);
-        obj_release(entry->value);
+    while (dict->used > 0) {
+        size_t end = dict->used, start = end - size_min(end, LITTER_BATCH);
+        if (litter_is_due(end - start)) {
+            litter_drop(wrap(dict_hold(dict)));
+            return;
+        }
+        for (const DictEntry *entry = dict->entries + start; entry < dict->entries + end; entry++) {
+            if (!entry->key)
+                continue;
+            obj_release(entry->key);
+            obj_release(entry->value);
+        }
+        dict->used = (uint32_t)start;
     }
     memory_free(dict);
 }

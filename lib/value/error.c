@@ -53,6 +53,8 @@ int error_shortage(Tcl_Interp *interp)
     } errors[] = {
         [SHORTAGE_MEMORY] = {"TCL MEMORY", "not enough memory"},
         [SHORTAGE_LENGTH] = {"TCL MEMORY", "max size for a Tcl value (2147483647 bytes) exceeded"},
+        [SHORTAGE_NAME] = {"TCL LIMIT SIZE", "max size for a name (4194304 bytes) exceeded"},
+        [SHORTAGE_KEY] = {"TCL LIMIT SIZE", "max size for an array key (33554432 bytes) exceeded"},
         [SHORTAGE_STACK] = {"TCL LIMIT STACK", "out of stack space (nested too deeply?)"},
         [SHORTAGE_TIME] = {"TCL LIMIT TIME", "time limit exceeded"},
     };

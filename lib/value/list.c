@@ -3,6 +3,7 @@
 #include "base/utf8.h"
 #include "value/dict.h"
 #include "value/error.h"
+#include "value/litter.h"
 #include "value/number.h"
 
 /* A nested value's string that is longer than this is not kept, lest depth square the memory. */
@@ -32,8 +33,16 @@ void list_release(List *list)
 {
     if (--list->holders > 0)
         return;
-    for (size_t i = 0; i < list->count; i++)
-        obj_release(list->items[i]);
+    while (list->count > 0) {
+        size_t end = list->count, start = end - size_min(end, LITTER_BATCH);
+        if (litter_is_due(end - start)) {
+            litter_drop(wrap(list_hold(list)));
+            return;
+        }
+        for (size_t i = start; i < end; i++)
+            obj_release(list->items[i]);
+        list->count = start;
+    }
     memory_free(list);
 }
 
@@ -58,8 +67,7 @@ void list_format_item(Buffer *buffer, Tcl_Obj *item)
     bool is_made_here =
         !item->bytes && (item->typePtr == &list_type || item->typePtr == &dict_type);
     if (!obj_keep_text(item) || signals_interrupted()) {
-        buffer_free(buffer);
-        buffer->failed = true;
+        buffer_fail(buffer);
         return;
     }
     element_add(buffer, obj_text(item));
@@ -92,6 +100,8 @@ int list_syntax_error(Tcl_Interp *interp, ElementStatus status, Text rest, bool 
 {
     const char *kind = is_dict ? "dict" : "list",
                *code = is_dict ? "TCL VALUE DICTIONARY" : "TCL VALUE LIST";
+    if (status == ELEMENT_SPOILED)
+        return error_shortage(interp);
     if (status == ELEMENT_OPEN_BRACE)
         return error_about(interp, code, TEXT("BRACE"), "unmatched open brace in %s", kind);
     if (status == ELEMENT_OPEN_QUOTE)

@@ -1,4 +1,5 @@
 /* The public functions for lists, as values and as strings. */
+#include "base/pass.h"
 #include "thread/ownership.h"
 #include "thread/strict.h"
 #include "value/chars.h"
@@ -150,6 +151,10 @@ int Tcl_SplitList(Tcl_Interp *interp, const char *listStr, int *argcPtr, const c
             out = mempcpy(out, element.text.bytes, element.text.length);
         *out++ = '\0';
     }
+    if (pass_is_void((size_t)(text_end(list) - listStr))) {
+        Tcl_Free((char *)argv);
+        return error_shortage(interp);
+    }
     argv[count] = NULL;
     *argcPtr = (int)count;
     *argvPtr = argv;
@@ -160,8 +165,9 @@ int Tcl_SplitList(Tcl_Interp *interp, const char *listStr, int *argcPtr, const c
 int Tcl_ScanCountedElement(const char *src, int length, int *flagPtr)
 {
     Text element = text_from_api(src, length);
-    Quoting widest =
-        element_quoting(element, true) == QUOTING_NONE ? QUOTING_NONE : QUOTING_ESCAPES;
+    bool stays_plain =
+        element.length <= WORK_BETWEEN_LOOKS && element_quoting(element, true) == QUOTING_NONE;
+    Quoting widest = stays_plain ? QUOTING_NONE : QUOTING_ESCAPES;
     *flagPtr = 0;
     return (int)size_min(element_room(element, widest) + 1, LENGTH_LIMIT);
 }

@@ -197,7 +197,7 @@ bool obj_is_empty(Tcl_Obj *obj)
 uint32_t obj_make_hash(Tcl_Obj *obj)
 {
     Text text = obj_text(obj);
-    uint32_t hash = keyed_hash(text);
+    uint32_t hash = keyed_try_hash(text);
     BlockHeader *header = memory_header(text.bytes);
     if (!(header->tag & BLOCK_SHARED))
         header->tag |= hash << BLOCK_HASH_SHIFT;

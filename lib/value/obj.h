@@ -126,7 +126,7 @@ bool obj_is_empty(Tcl_Obj *obj);
 
 uint32_t obj_make_hash(Tcl_Obj *obj);
 
-/* The keyed hash of the string, computed once. */
+/* The keyed hash of the string, computed once. Zero if that is interrupted. */
 static inline uint32_t obj_hash(Tcl_Obj *obj)
 {
     uint32_t hash = obj->bytes ? memory_header(obj->bytes)->tag >> BLOCK_HASH_SHIFT : 0;

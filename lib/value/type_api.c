@@ -1,4 +1,5 @@
 /* The public functions that find types by name, and hash tables whose keys are values. */
+#include "base/keyed_hash.h"
 #include "shared/types.h"
 #include "thread/ownership.h"
 #include "value/bytes.h"
@@ -48,7 +49,8 @@ int Tcl_AppendAllObjTypes(Tcl_Interp *interp, Tcl_Obj *objPtr)
 
 static unsigned hash_key_of(Tcl_HashTable *table UNUSED, void *key)
 {
-    return obj_hash(key);
+    uint32_t hash = obj_hash(key);
+    return hash ? hash : keyed_hash(obj_text(key));
 }
 
 static int has_key(void *key, Tcl_HashEntry *entry)

@@ -1,5 +1,6 @@
 #include "value/view.h"
 
+#include "base/fill.h"
 #include "base/keyed_hash.h"
 #include "base/utf8.h"
 #include "thread/registry.h"
@@ -22,20 +23,16 @@ typedef struct Views {
     Slot *slots; /* open addressing, at most half full */
     size_t capacity, count;
     size_t weight, live_weight; /* now, and after the last sweep */
+    size_t hand;                /* where an interrupted sweep goes on */
     bool is_sweeping;
     Tcl_Obj *chars[128], *keywords[KEYWORD_COUNT];
 } Views;
 
-static void release_slots(Slot *slots, size_t count)
+static void release_slot(Slot slot)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (!slots[i].string)
-            continue;
-        slots[i].view->refCount -= TABLE_HOLDS - 1;
-        obj_release(slots[i].view);
-        shared_unpin(slots[i].string);
-    }
-    memory_free(slots);
+    slot.view->refCount -= TABLE_HOLDS - 1;
+    obj_release(slot.view);
+    shared_unpin(slot.string);
 }
 
 static void close_views(Part *part)
@@ -44,7 +41,10 @@ static void close_views(Part *part)
     while (views->slots) {
         Views closing = *views;
         *views = (Views){.part = *part};
-        release_slots(closing.slots, closing.capacity);
+        for (size_t i = 0; i < closing.capacity; i++)
+            if (closing.slots[i].string)
+                release_slot(closing.slots[i]);
+        memory_free(closing.slots);
     }
 }
 
@@ -58,14 +58,28 @@ static size_t weight_of(const Shared *string)
     return string->length + VIEW_WEIGHT;
 }
 
-static void place(Views *views, Slot slot)
+static void place(Slot *slots, size_t capacity, Slot slot)
 {
-    size_t mask = views->capacity - 1, at = shared_hash(slot.string) & mask;
-    while (views->slots[at].string)
+    size_t mask = capacity - 1, at = shared_hash(slot.string) & mask;
+    while (slots[at].string)
         at = (at + 1) & mask;
-    views->slots[at] = slot;
-    views->count++;
-    views->weight += weight_of(slot.string);
+    slots[at] = slot;
+}
+
+/* Those after it that would no longer be found move up. */
+static void remove_slot(Views *views, size_t gap)
+{
+    Slot *slots = views->slots;
+    size_t mask = views->capacity - 1;
+    views->count--;
+    views->weight -= weight_of(slots[gap].string);
+    for (size_t at = (gap + 1) & mask; slots[at].string; at = (at + 1) & mask) {
+        if (((at - shared_hash(slots[at].string)) & mask) < ((at - gap) & mask))
+            continue;
+        slots[gap] = slots[at];
+        gap = at;
+    }
+    slots[gap].string = NULL;
 }
 
 static bool is_idle(Slot slot)
@@ -73,41 +87,81 @@ static bool is_idle(Slot slot)
     return slot.view->refCount == TABLE_HOLDS && !shared_is_permanent(slot.string);
 }
 
-/* Idle views are released last, because freeing a representation may come back here. */
-static void rebuild(Views *views, size_t capacity, bool drop_idle)
+/* False for want of memory or time, unless the table is too full to be left as it is. */
+static bool resize(Views *views, size_t capacity)
 {
-    Slot *old = views->slots;
-    size_t old_capacity = views->capacity;
-    Slot *slots = memory_resize_if_possible(NULL, capacity * sizeof(Slot));
-    if (!slots && views->count < old_capacity - old_capacity / 8) {
-        signals_spoil(SHORTAGE_MEMORY);
-        return;
+    bool may_fail = views->count < views->capacity - views->capacity / 8;
+    size_t size = capacity * sizeof(Slot);
+    Slot *slots = may_fail ? memory_resize_if_possible(NULL, size) : memory_alloc_zeroed(size);
+    bool is_done = slots && (!may_fail || fill_bytes(slots, 0, size));
+    for (size_t i = 0; is_done && i < views->capacity; i++) {
+        is_done = !may_fail || !signals_interrupted_at(i);
+        if (views->slots[i].string)
+            place(slots, capacity, views->slots[i]);
     }
-    views->slots =
-        memset(slots ? slots : memory_alloc(capacity * sizeof(Slot)), 0, capacity * sizeof(Slot));
-    views->capacity = capacity;
-    views->count = views->weight = 0;
-    for (size_t i = 0; i < old_capacity; i++) {
-        if (!old[i].string || (drop_idle && is_idle(old[i])))
-            continue;
-        place(views, old[i]);
-        old[i].string = NULL;
+    memory_free(is_done ? views->slots : slots);
+    if (is_done) {
+        views->slots = slots;
+        views->capacity = capacity;
     }
-    release_slots(old, old_capacity);
+    return is_done;
+}
+
+static bool is_out_of_time(void)
+{
+    return signals_interrupted() && thread_signals.shortage == SHORTAGE_TIME;
+}
+
+/* Goes round once, in place: memory may be short. Freeing a representation may change the table. */
+static bool drop_idle(Views *views)
+{
+    for (size_t left = views->capacity, step = 0; left > 0; step++) {
+        if (step % FIRST_CAPACITY == 0 && is_out_of_time())
+            return false;
+        Slot slot = views->slots[views->hand &= views->capacity - 1];
+        if (slot.string && is_idle(slot)) {
+            remove_slot(views, views->hand);
+            release_slot(slot);
+        } else {
+            views->hand++;
+            left--;
+        }
+    }
+    return true;
 }
 
 /* An idle script lets go of its literals, so this repeats while it pays. */
 static void sweep(Views *views)
 {
+    if (views->is_sweeping)
+        return;
     views->is_sweeping = true;
-    size_t before;
-    do {
-        before = views->weight;
-        bool is_sparse = views->capacity > FIRST_CAPACITY && views->count < views->capacity / 16;
-        rebuild(views, is_sparse ? views->capacity / 2 : views->capacity, true);
-    } while (views->weight < before - before / 16);
-    views->live_weight = views->weight;
+    for (size_t before = views->weight; drop_idle(views); before = views->weight) {
+        if (views->capacity > FIRST_CAPACITY && views->count < views->capacity / 16)
+            resize(views, views->capacity / 2);
+        if (views->weight >= before - before / 16) {
+            views->live_weight = views->weight;
+            break;
+        }
+    }
     views->is_sweeping = false;
+}
+
+static bool is_crowded(const Views *views)
+{
+    return 2 * views->count >= views->capacity;
+}
+
+static void make_room(Views *views)
+{
+    if (views->weight > 2 * views->live_weight + SWEEP_SLACK)
+        sweep(views);
+    if (!is_crowded(views) || resize(views, size_max(2 * views->capacity, FIRST_CAPACITY)) ||
+        signals_spoiled())
+        return;
+    sweep(views);
+    if (is_crowded(views))
+        signals_spoil(SHORTAGE_MEMORY);
 }
 
 static Tcl_Obj *find(const Views *views, Text text, uint32_t hash)
@@ -128,16 +182,15 @@ static Tcl_Obj *find(const Views *views, Text text, uint32_t hash)
 /* Takes over a pin. */
 static Tcl_Obj *add(Views *views, Shared *string)
 {
-    if (views->weight > 2 * views->live_weight + SWEEP_SLACK && !views->is_sweeping)
-        sweep(views);
-    if (2 * views->count >= views->capacity)
-        rebuild(views, size_max(2 * views->capacity, FIRST_CAPACITY), false);
+    make_room(views);
     Tcl_Obj *view = obj_new_typed(NULL);
     shared_pin(string);
     view->bytes = (char *)shared_text(string).bytes;
     view->length = (int)string->length;
     view->refCount = TABLE_HOLDS;
-    place(views, (Slot){string, view});
+    place(views->slots, views->capacity, (Slot){string, view});
+    views->count++;
+    views->weight += weight_of(string);
     return view;
 }
 
@@ -158,7 +211,7 @@ Tcl_Obj *view_of(Tcl_Obj *obj)
 
 static Tcl_Obj *view_of_text(Text text)
 {
-    return find_or_intern(text, keyed_hash(text));
+    return find_or_intern(text, keyed_try_hash(text));
 }
 
 Tcl_Obj *view_of_shared(Shared *string)

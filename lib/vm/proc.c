@@ -10,6 +10,8 @@
 
 static int check_parameter_name(Tcl_Interp *interp, Text name)
 {
+    if (!memory_has_room_for_name(name.length))
+        return error_shortage(interp);
     for (const char *at = name.bytes; at < text_end(name); at++) {
         if (*at == '(' && text_end(name)[-1] == ')')
             return error_set(interp, BAD_PARAMETER, "formal parameter \"%s\" is an array element",

@@ -272,6 +272,7 @@ Cell shortcut_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 
 static Cell link_local(Cell *local, Var *var)
 {
+    var_watch(var);
     shortcut_link(local, var);
     return SHORTCUT_DONE;
 }

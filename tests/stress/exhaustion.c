@@ -42,21 +42,21 @@ static const char *const scripts[] = {
     "set s x; while 1 {append s $s; eval \"list \\$s; set $s 1; list \\$$s\"}",
 };
 
-static void limit_address_space(void)
+static void limit_address_space(rlim_t room)
 {
     char line[128];
     FILE *statm = fopen("/proc/self/statm", "r");
     if (!statm || !fgets(line, sizeof line, statm))
         _exit(2);
-    rlim_t size = strtoul(line, NULL, 10) * (rlim_t)sysconf(_SC_PAGESIZE) + ROOM;
+    rlim_t size = strtoul(line, NULL, 10) * (rlim_t)sysconf(_SC_PAGESIZE) + room;
     if (setrlimit(RLIMIT_AS, &(struct rlimit){size, size}) != 0)
         _exit(2);
 }
 
-static bool survives(const char *script)
+static bool survives(const char *script, rlim_t room)
 {
     alarm(HANG_SECONDS);
-    limit_address_space();
+    limit_address_space(room);
     Tcl_Interp *interp = Tcl_CreateInterp();
     bool has_failed = Tcl_Eval(interp, script) == TCL_ERROR &&
                       strstr(Tcl_GetStringResult(interp), "not enough memory");
@@ -64,19 +64,26 @@ static bool survives(const char *script)
     return has_failed && Tcl_Eval(Tcl_CreateInterp(), "expr {6 * 7}") == TCL_OK;
 }
 
+static bool is_lost(const char *script, rlim_t room)
+{
+    pid_t child = fork();
+    if (child == 0)
+        _exit(!survives(script, room));
+    int status = -1;
+    assert_int_equal(waitpid(child, &status, 0), child);
+    if (status != 0)
+        print_error("status %#x with %lu bytes: %s\n", status, (unsigned long)room, script);
+    return status != 0;
+}
+
 static void running_out_is_an_error(void **state UNUSED)
 {
     int losses = 0;
-    for (size_t i = 0; i < sizeof scripts / sizeof *scripts; i++) {
-        pid_t child = fork();
-        if (child == 0)
-            _exit(!survives(scripts[i]));
-        int status = -1;
-        assert_int_equal(waitpid(child, &status, 0), child);
-        if (status != 0)
-            print_error("status %#x: %s\n", status, scripts[i]);
-        losses += status != 0;
-    }
+    for (size_t i = 0; i < sizeof scripts / sizeof *scripts; i++)
+        losses += is_lost(scripts[i], ROOM);
+    /* With some room or other, it is a shared table that has to grow at the end. */
+    for (rlim_t room = ROOM / 4; room < ROOM; room += ROOM / 128)
+        losses += is_lost("while 1 {proc p[incr i] {} \"list $i\"; p$i}", room);
     assert_int_equal(losses, 0);
 }
 

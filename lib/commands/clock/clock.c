@@ -105,6 +105,14 @@ static bool is_count(Tcl_Obj *word)
     return !choice_full_name(word) && number_kind(word) == NUMBER_INT;
 }
 
+static int check_size(Tcl_Interp *interp, Tcl_Obj *word)
+{
+    if (obj_text(word).length <= NAME_LIMIT)
+        return TCL_OK;
+    return error_set(interp, "TCL LIMIT SIZE",
+                     "max size for a date or its format (%d bytes) exceeded", NAME_LIMIT);
+}
+
 static int read_options(Tcl_Interp *interp, const Syntax *syntax, size_t objc,
                         Tcl_Obj *const objv[], Tcl_Obj *values[OPTION_COUNT])
 {
@@ -120,6 +128,8 @@ static int read_options(Tcl_Interp *interp, const Syntax *syntax, size_t objc,
                                obj_string(objv[i]), syntax->choices);
         values[syntax->first + (Option)found] = objv[i + 1];
     }
+    if (values[OPTION_FORMAT] && check_size(interp, values[OPTION_FORMAT]) != TCL_OK)
+        return TCL_ERROR;
     if (syntax != &add_syntax && values[OPTION_GMT] && values[OPTION_TIMEZONE])
         return error_set(interp, "CLOCK gmtWithTimezone",
                          "cannot use -gmt and -timezone in same call");
@@ -163,7 +173,8 @@ static int format_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Tcl_Obj *values[OPTION_COUNT] = {0};
-    if (read_options(interp, &scan_syntax, objc, objv, values) != TCL_OK)
+    if (read_options(interp, &scan_syntax, objc, objv, values) != TCL_OK ||
+        check_size(interp, objv[1]) != TCL_OK)
         return TCL_ERROR;
     int64_t seconds = microseconds_now() / 1000000;
     if (values[OPTION_BASE] && read_time(interp, values[OPTION_BASE], &seconds) != TCL_OK)

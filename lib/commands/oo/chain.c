@@ -1,7 +1,6 @@
 #include "commands/oo/chain.h"
 
-#include <stdlib.h>
-
+#include "base/sort.h"
 #include "commands/oo/lineage.h"
 #include "value/dict.h"
 #include "value/view.h"
@@ -183,9 +182,30 @@ Tcl_Obj *chain_describe(const Chain *chain)
     return list;
 }
 
-static int compare_names(const void *a, const void *b)
+typedef struct KeySorter {
+    Sorter sorter;
+    const DictEntry *entries;
+} KeySorter;
+
+static int compare_keys(Sorter *sorter, size_t a, size_t b)
 {
-    return strcmp(obj_string(*(Tcl_Obj *const *)a), obj_string(*(Tcl_Obj *const *)b));
+    const DictEntry *entries = ((const KeySorter *)sorter)->entries;
+    return strcmp(entries[a].key->bytes, entries[b].key->bytes);
+}
+
+/* For a dictionary from which nothing has been removed. */
+static Tcl_Obj *sorted_keys(const Dict *dict)
+{
+    Tcl_Obj *keys = list_new(0, NULL);
+    KeySorter sorter = {{.compare = compare_keys}, dict->entries};
+    SortEntry *order = memory_try_alloc_array(dict->count + 1, sizeof *order);
+    for (size_t i = 0; order && i < dict->count && !signals_interrupted_at(i); i++)
+        order[i] = (SortEntry){sort_rank_of_text(obj_text(dict->entries[i].key)), i};
+    if (!signals_spoiled() && sort_entries(&sorter.sorter, order, dict->count))
+        for (size_t i = 0; i < dict->count && !signals_interrupted_at(i); i++)
+            list_append(keys, dict->entries[order[i].position].key);
+    memory_free(order);
+    return keys;
 }
 
 /* The first mention of a name says whether it is exported; any later one may implement it. */
@@ -212,12 +232,10 @@ Tcl_Obj *chain_method_names(Subject subject, bool includes_private)
     lineage_for_listing(&lineage, subject);
     Tcl_HashTable first_mentions;
     hash_init(&first_mentions);
-    Tcl_Obj *listed = dict_new(), *names = list_new(0, NULL);
+    Tcl_Obj *listed = dict_new();
     for (size_t i = 0; i < lineage.count; i++)
         collect_names(lineage.items[i], &first_mentions, listed, includes_private);
-    DICT_FOR_EACH(entry, dict_of(listed))
-        list_append(names, entry->key);
-    qsort(list_of(names)->items, list_of(names)->count, sizeof(Tcl_Obj *), compare_names);
+    Tcl_Obj *names = sorted_keys(dict_of(listed));
     obj_free(listed);
     Tcl_DeleteHashTable(&first_mentions);
     lineage_free(&lineage);

@@ -74,7 +74,7 @@ Shared *image_string(Image *image, Tcl_Obj *value)
 
 Text image_text(Image *image, Text text)
 {
-    return shared_text(pin(image, text, keyed_hash(text)));
+    return shared_text(pin(image, text, keyed_try_hash(text)));
 }
 
 static int compare_members(const void *first, const void *second)

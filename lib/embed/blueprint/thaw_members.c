@@ -198,6 +198,7 @@ static void fill_link(Copy *copy, const FrozenVariable *frozen, Var *var)
     }
     if (!target)
         return;
+    var_watch(target);
     target->holders++;
     var->cell = (Cell){.var = target, .tag = CELL_LINK};
 }
