@@ -104,7 +104,7 @@ static void distinct_scripts_leave_memory_flat(void **state)
 static void no_value_is_on_a_cache_line_with_a_shared_string(void **state UNUSED)
 {
     enum { COUNT = 700, LINE = 64 };
-    static char text[COUNT];
+    static char text[COUNT + 49];
     const char *shared[COUNT];
     Tcl_Obj *own[COUNT];
     memset(text, '~', sizeof text);
