@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "interp/backtrace.h"
@@ -143,12 +144,27 @@ Tcl_Channel Tcl_MakeFileChannel(ClientData handle, int mode)
     return is_tcp ? tcp_adopt(fd, mode) : new_file_channel(fd, mode);
 }
 
+/* A safe interpreter leaves the upper half of the process's descriptors to the host. */
+static bool open_pipe(const Tcl_Interp *interp, int ends[2])
+{
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return false;
+    struct rlimit limit;
+    if (!interp || !interp->is_safe || getrlimit(RLIMIT_NOFILE, &limit) != 0 ||
+        (rlim_t)ends[1] < limit.rlim_cur / 2)
+        return true;
+    close(ends[0]);
+    close(ends[1]);
+    errno = EMFILE;
+    return false;
+}
+
 int Tcl_CreatePipe(Tcl_Interp *interp, Tcl_Channel *reader, Tcl_Channel *writer, int flags UNUSED)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
     int ends[2];
-    if (pipe2(ends, O_CLOEXEC) != 0) {
+    if (!open_pipe(interp, ends)) {
         if (interp)
             result_set(interp, obj_format("pipe creation failed: %s", Tcl_PosixError(interp)));
         return TCL_ERROR;
