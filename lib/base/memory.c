@@ -4,10 +4,12 @@
 
 #include <tcl.h>
 
+#include "base/buffer.h"
 #include "base/sanitizers.h"
 #include "base/signals.h"
 #include "base/slab.h"
 
+#define PAGE ((size_t)4 << 10)
 #define CACHE_SIZE ((size_t)128 << 10)
 #define REFILL_SIZE ((size_t)2 << 10)
 /* Enough to align a slab of each class. */
@@ -249,7 +251,7 @@ void *memory_try_alloc_array(size_t count, size_t item_size)
  */
 static void *make_ready(void *block, size_t old_size, size_t size)
 {
-    enum { HUGE_SPACE = 4 << 20, PAGE = 4096 };
+    enum { HUGE_SPACE = 4 << 20 };
     signals_note_pass(size);
     if (likely(size < old_size + HUGE_SPACE))
         return block;
@@ -265,6 +267,31 @@ static void *make_ready(void *block, size_t old_size, size_t size)
     return block;
 }
 
+/*
+ * realloc would copy such a block in one go. One that has only malloc's header before it on its
+ * page is taken to have a mapping of its own, which moves without a copy.
+ */
+static bool is_slow_to_move(const void *block)
+{
+    enum { LARGE = 4 << 20 };
+    return block && memory_capacity(block) > LARGE &&
+           ((uintptr_t)block - prefix_size(memory_header(block)->tag)) % PAGE != 2 * sizeof(size_t);
+}
+
+/* reallocate, but NULL if interrupted too. */
+static void *reallocate_in_steps(void *block, size_t size, uint32_t kind)
+{
+    if (likely(!is_slow_to_move(block)) || size <= memory_capacity(block) || size > CAPACITY_LIMIT)
+        return reallocate(block, size, kind);
+    char *moved = from_malloc(NULL, round_up(size), memory_header(block)->tag & BLOCK_KIND);
+    if (!moved)
+        return NULL;
+    memory_adopt(moved);
+    bool is_copied = text_try_copy(moved, (Text){block, memory_capacity(block)});
+    memory_free(is_copied ? block : moved);
+    return is_copied ? moved : NULL;
+}
+
 static void *try_reallocate(void *block, size_t size, uint32_t kind)
 {
     size_t old_size = block ? memory_capacity(block) : 0;
@@ -272,7 +299,7 @@ static void *try_reallocate(void *block, size_t size, uint32_t kind)
         return NULL;
     if (unlikely(!thread_heap.reserve) && thread_heap.cache_size)
         thread_heap.reserve = malloc(RESERVE_SIZE);
-    void *result = reallocate(block, size, kind);
+    void *result = reallocate_in_steps(block, size, kind);
     if (!result)
         signals_spoil(SHORTAGE_MEMORY);
     return result ? make_ready(result, old_size, size) : NULL;
@@ -310,7 +337,7 @@ void *memory_try_grow(void *block, size_t size)
     bool affordable = roomy <= CAPACITY_LIMIT &&
                       (!thread_heap.has_ceiling ||
                        memory_used() + (ptrdiff_t)(roomy - old_size) < thread_heap.ceiling);
-    void *result = affordable ? reallocate(block, roomy, 0) : NULL;
+    void *result = affordable ? reallocate_in_steps(block, roomy, 0) : NULL;
     return result ? make_ready(result, old_size, size) : memory_try_resize(block, size);
 }
 

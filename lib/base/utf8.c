@@ -59,6 +59,15 @@ size_t utf8_ascii_prefix(Text text)
     return at;
 }
 
+bool utf8_is_ascii(Text text)
+{
+    for (; unlikely(text.length > WORK_BETWEEN_LOOKS);
+         text = text_between(text.bytes + WORK_BETWEEN_LOOKS, text_end(text)))
+        if (!utf8_is_ascii((Text){text.bytes, WORK_BETWEEN_LOOKS}) || signals_interrupted())
+            return false;
+    return utf8_ascii_prefix(text) == text.length;
+}
+
 size_t utf8_count(Text text)
 {
     size_t count = utf8_ascii_prefix(text);

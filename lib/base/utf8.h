@@ -42,6 +42,9 @@ const char *utf8_previous(const char *start, const char *at);
 /* The number of bytes before the first that is not ASCII. */
 size_t utf8_ascii_prefix(Text text);
 
+/* Whether that is all of them. False if interrupted. */
+bool utf8_is_ascii(Text text);
+
 size_t utf8_count(Text text);
 
 /* The offset of the character with this index, or the text's length if there is none. */

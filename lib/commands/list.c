@@ -332,7 +332,7 @@ static void split_at_any(Tcl_Obj *fields, Text text, Text separators)
     bool separates[UCHAR_MAX + 1] = {0};
     for (size_t i = 0; i < separators.length && !signals_interrupted_at(i); i++)
         separates[(unsigned char)separators.bytes[i]] = true;
-    bool are_ascii = utf8_ascii_prefix(separators) == separators.length;
+    bool are_ascii = utf8_is_ascii(separators);
     const char *start = text.bytes, *end = text_end(text);
     for (const char *at = start, *next; at < end; at = next) {
         next = at + 1;

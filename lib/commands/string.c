@@ -126,7 +126,7 @@ static Search prepare_search(Tcl_Obj *needle, Tcl_Obj *haystack)
     size_t count = chars_count(haystack);
     if (bytes_is_pure(haystack)) {
         Text sought = contents(needle);
-        if (bytes_is_pure(needle) || utf8_ascii_prefix(sought) == sought.length)
+        if (bytes_is_pure(needle) || utf8_is_ascii(sought))
             return (Search){sought, contents(haystack), count, false};
     }
     Text text = obj_text(haystack);
@@ -217,7 +217,7 @@ static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     memcpy(out, old.bytes, start);
     memcpy(out + start, middle.bytes, middle.length);
     memcpy(out + start + middle.length, old.bytes + end, old.length - end);
-    if (!is_binary && utf8_ascii_prefix(middle) < middle.length)
+    if (!is_binary && !utf8_is_ascii(middle))
         memory_header(out)->tag &= BLOCK_KIND;
     return result_set(interp, replaced);
 }

@@ -256,12 +256,30 @@ static bool is_separator(const char *at, const char *end)
     return end - at >= 2 && at[0] == ':' && at[1] == ':';
 }
 
+/* The end of the last "::" in a text, or NULL. */
+ALWAYS_INLINE const char *after_last_separator(const char *start, const char *end)
+{
+    while (end - start >= 2 && !(end[-2] == ':' && end[-1] == ':'))
+        end -= end[-2] == ':' ? 1 : 2;
+    return end - start >= 2 ? end : NULL;
+}
+
+NOINLINE static const char *after_distant_separator(const char *start, const char *end)
+{
+    for (; end - start > WORK_BETWEEN_LOOKS; end -= WORK_BETWEEN_LOOKS - 1) {
+        const char *found = after_last_separator(end - WORK_BETWEEN_LOOKS, end);
+        if (found || signals_interrupted())
+            return found;
+    }
+    return after_last_separator(start, end);
+}
+
 QualifiedName namespace_split(Text name)
 {
-    const char *end = text_end(name), *tail = end;
-    for (size_t step = 0; tail - name.bytes >= 2 && !(tail[-2] == ':' && tail[-1] == ':'); step++)
-        tail = signals_interrupted_at(step) ? name.bytes : tail - (tail[-2] == ':' ? 1 : 2);
-    if (tail - name.bytes < 2)
+    const char *end = text_end(name), *tail = likely(name.length <= WORK_BETWEEN_LOOKS)
+                                                  ? after_last_separator(name.bytes, end)
+                                                  : after_distant_separator(name.bytes, end);
+    if (!tail)
         tail = name.bytes;
     return (QualifiedName){text_between(name.bytes, tail), text_between(tail, end),
                            is_separator(name.bytes, end)};

@@ -13,7 +13,7 @@ Tcl_Obj *environment_get(const char *name)
 {
     Buffer key = {0}, found = {0};
     Text text = text_of(name);
-    if (utf8_ascii_prefix(text) < text.length) {
+    if (!utf8_is_ascii(text)) {
         if (native_has_nul(text))
             return NULL;
         native_encode(&key, text);

@@ -15,7 +15,7 @@
 
 static void convert(Buffer *buffer, Text text, bool is_outward)
 {
-    if (utf8_ascii_prefix(text) == text.length && !memchr(text.bytes, 0, text.length)) {
+    if (utf8_is_ascii(text) && !memchr(text.bytes, 0, text.length)) {
         buffer_add(buffer, text);
         return;
     }

@@ -192,7 +192,7 @@ static void add_encoded(Buffer *buffer, Text text)
 
 static Tcl_Obj *decode(Text bytes)
 {
-    if (utf8_ascii_prefix(bytes) == bytes.length && !memchr(bytes.bytes, '\0', bytes.length))
+    if (utf8_is_ascii(bytes) && !memchr(bytes.bytes, '\0', bytes.length))
         return obj_new_text(bytes);
     Buffer text = {0};
     for (size_t i = 0, step = 0; i < bytes.length && !signals_interrupted_at(step); step++) {

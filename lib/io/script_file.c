@@ -141,7 +141,7 @@ static int decode_unaided(Tcl_Interp *interp, const char *name, Text file, Buffe
     if (is_binary(file))
         return refuse(interp, name, "it is a binary file, not a script");
     Text text = before_end_of_script(file);
-    if (utf8_ascii_prefix(text) < text.length || memchr(text.bytes, 0, text.length))
+    if (!utf8_is_ascii(text) || memchr(text.bytes, 0, text.length))
         return decode_as(interp, likely_encoding(text), text, script);
     buffer_add(script, text);
     return TCL_OK;

@@ -41,7 +41,7 @@ static Shared *new_string(Text text, uint32_t hash)
     Shared *string = memory_try_alloc_common(sizeof *string + text.length + 1);
     if (!string)
         return NULL;
-    uint32_t ascii = utf8_ascii_prefix(text) == text.length ? BLOCK_ASCII : 0;
+    uint32_t ascii = utf8_is_ascii(text) ? BLOCK_ASCII : 0;
     *string = (Shared){
         .pins = 1,
         .length = (uint32_t)text.length,

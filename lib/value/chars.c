@@ -97,7 +97,7 @@ size_t chars_count_slowly(Tcl_Obj *obj)
     Text text = obj_text(obj);
     BlockHeader *header = memory_header(text.bytes);
     bool is_indexed = obj->typePtr == &chars_type && index_of(obj);
-    if (!is_indexed && utf8_ascii_prefix(text) == text.length) {
+    if (!is_indexed && utf8_is_ascii(text)) {
         if (!(header->tag & BLOCK_SHARED))
             header->tag |= BLOCK_ASCII;
         return text.length;
@@ -201,7 +201,7 @@ bool chars_append(Tcl_Obj *obj, Text text)
         if (text.length > WORK_BETWEEN_LOOKS)
             return append_long(obj, text);
     }
-    bool is_ascii = header->tag & BLOCK_ASCII && utf8_ascii_prefix(text) == text.length;
+    bool is_ascii = header->tag & BLOCK_ASCII && utf8_is_ascii(text);
     header->tag &= is_ascii ? BLOCK_KIND | BLOCK_ASCII : BLOCK_KIND;
     text_copy(obj->bytes + old_length, text);
     obj->bytes[length] = '\0';

@@ -91,7 +91,7 @@ size_t regexp_capture_count(const Regexp *regexp)
 static bool is_ascii_within(const Subject *subject, Capture span, size_t limit)
 {
     Text text = {subject->text.bytes + span.start, span.end - span.start};
-    return text.length <= limit && (subject->is_ascii || utf8_ascii_prefix(text) == text.length);
+    return text.length <= limit && (subject->is_ascii || utf8_is_ascii(text));
 }
 
 /* Native code that keeps failing to give the answer only costs time. */
