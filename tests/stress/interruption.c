@@ -53,16 +53,23 @@ static Tcl_Interp *prepared(const char *setup)
     return interp;
 }
 
+/* The thread starts afresh, so that no trial finds what an earlier one has compiled. */
+static void finish(Tcl_Interp *interp)
+{
+    Tcl_DeleteInterp(interp);
+    Tcl_FinalizeThread();
+}
+
 static void stop_at_each_look(char *setup, char *script)
 {
     Tcl_Interp *interp = prepared(setup);
     if (Tcl_Eval(interp, script) != TCL_OK)
         fail_msg("%s: %.200s", script, Tcl_GetStringResult(interp));
     char *answer = strdup(Tcl_GetStringResult(interp));
-    Tcl_DeleteInterp(interp);
+    finish(interp);
 
     long looks = 1, stops = 0;
-    for (bool has_passed = true; has_passed; looks += 1 + looks / (THREAD_SANITIZER ? 1 : 6)) {
+    for (bool has_passed = true; has_passed; looks += 1 + looks / (THREAD_SANITIZER ? 3 : 6)) {
         interp = prepared(setup);
         set_deadline(interp, looks);
         int code = Tcl_Eval(interp, script);
@@ -74,7 +81,7 @@ static void stop_at_each_look(char *setup, char *script)
             fail_msg("%s\nstopped at look %ld: %.200s", script, looks, Tcl_GetStringResult(interp));
         if (Tcl_Eval(interp, script) != TCL_OK || strcmp(Tcl_GetStringResult(interp), answer) != 0)
             fail_msg("%s\nafter look %ld: %.200s", script, looks, Tcl_GetStringResult(interp));
-        Tcl_DeleteInterp(interp);
+        finish(interp);
     }
     if (stops < 2)
         fail_msg("%s\nwas stopped %ld times", script, stops);
