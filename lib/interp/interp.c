@@ -51,8 +51,9 @@ Tcl_Interp *interp_new(void)
     interp->head.owner = thread_registry_id;
     interp->memory_floor = memory_used();
     interp->depth_limit = DEFAULT_DEPTH_LIMIT;
-    interp->call_stamp = interp->name_stamp = interp->variable_stamp = interp->inline_stamp =
-        registry_stamp();
+    /* A site holds a command or a variable, and only its stamp tells which. */
+    interp->variable_stamp = registry_stamp();
+    interp->call_stamp = interp->name_stamp = interp->inline_stamp = registry_stamp();
     interp->global = interp->global_frame.ns = namespace_new(interp, NULL, TEXT(""));
     interp->frame = &interp->global_frame;
 

@@ -20,7 +20,7 @@ typedef enum __attribute__((packed)) Target {
 } Target;
 
 typedef struct CallSite {
-    uint64_t stamp, scope; /* for which the target was found */
+    uint64_t stamp, scope; /* for which the target was found; call_stamp is never variable_stamp */
     union {
         Command *command;
         Var *var; /* of `global` or `variable` */
