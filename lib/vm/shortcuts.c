@@ -95,11 +95,10 @@ Cell shortcut_incr(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     return changed(vm, pc, variable);
 }
 
-/* Whether any value after the first is the variable's own, which appending the first would change.
- */
+/* Whether one of several values is the variable's own, which would be changed before it is read. */
 static bool rereads(Vm vm, const CallSite *site, const Cell *variable)
 {
-    for (size_t i = 3; i < site->count; i++)
+    for (size_t i = 2; site->count > 3 && i < site->count; i++)
         if (operand_peek(vm, site->words[i]) == variable)
             return true;
     return false;
