@@ -6,10 +6,11 @@
 
 enum { COMMAND_LIMIT = 3000, RECURSION_LIMIT = 60 };
 
-static int ignore(ClientData data, Tcl_Interp *interp, int level, const char *command,
-                  Tcl_Command token, int objc, Tcl_Obj *const objv[])
+static int note_depth(ClientData data, Tcl_Interp *interp, int level, const char *command,
+                      Tcl_Command token, int objc, Tcl_Obj *const objv[])
 {
-    (void)data, (void)interp, (void)level, (void)command, (void)token, (void)objc, (void)objv;
+    *(bool *)data |= level > RECURSION_LIMIT / 2;
+    (void)interp, (void)command, (void)token, (void)objc, (void)objv;
     return TCL_OK;
 }
 
@@ -44,6 +45,11 @@ void fuzz_eval(Tcl_Interp *interp, const Input *input)
     if (is_cut_short() || may_vary(input) || (result && strstr(Tcl_GetString(result), "-error")))
         return;
     Tcl_Interp *traced = another_interp();
-    Tcl_CreateObjTrace(traced, 0, 0, ignore, NULL, NULL);
-    REQUIRE_SAME(evaluate(traced, input), result);
+    /* Commands in line count for no level, and a script may catch the error for going too deep. */
+    bool is_deep = false;
+    Tcl_Trace trace = Tcl_CreateObjTrace(traced, 0, 0, note_depth, &is_deep, NULL);
+    Tcl_Obj *traced_result = evaluate(traced, input);
+    Tcl_DeleteTrace(traced, trace);
+    if (!is_deep)
+        REQUIRE_SAME(traced_result, result);
 }
