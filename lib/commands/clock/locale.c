@@ -170,9 +170,9 @@ static Tcl_Obj *current_name(Tcl_Interp *interp)
 
 static Locale *load(Tcl_Interp *interp, Text given)
 {
-    enum { NAME_LIMIT = 64 };
-    char lower[NAME_LIMIT];
-    Text name = {lower, size_min(given.length, NAME_LIMIT)};
+    enum { LONGEST_NAME = 64 };
+    char lower[LONGEST_NAME];
+    Text name = {lower, size_min(given.length, LONGEST_NAME)};
     for (size_t i = 0; i < name.length; i++)
         lower[i] = (char)(given.bytes[i] | (ascii_is_letter(given.bytes[i]) ? 0x20 : 0));
     if (text_is(name, "current") || text_is(name, "system")) {
