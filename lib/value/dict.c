@@ -271,10 +271,19 @@ static void free_dict(Tcl_Obj *obj)
     dict_release(dict_of(obj));
 }
 
-static void share_dict(Tcl_Obj *obj, Tcl_Obj *copy)
+void dict_share(const Tcl_Obj *obj, Tcl_Obj *copy)
 {
     copy->typePtr = &dict_type;
     copy->internalRep.twoPtrValue.ptr1 = dict_hold(dict_of(obj));
+}
+
+/* Foreign code reads the counts to learn whether a value is in both, so this takes references. */
+static void duplicate_dict(Tcl_Obj *obj, Tcl_Obj *copy)
+{
+    dict_share(obj, copy);
+    Dict *dict = rebuild(copy, dict_of(obj)->count);
+    if (dict)
+        dict->hides_repeats = dict_of(obj)->hides_repeats;
 }
 
 static void update_string(Tcl_Obj *obj)
@@ -337,7 +346,7 @@ Dict *dict_convert(Tcl_Interp *interp, Tcl_Obj *obj)
         obj->typePtr == &list_type ? add_listed(interp, made, obj) : add_parsed(interp, made, obj);
     if (code == TCL_OK) {
         obj_set_type(obj, NULL);
-        share_dict(made, obj);
+        dict_share(made, obj);
     }
     obj_free(made);
     return code == TCL_OK ? dict_of(obj) : NULL;
@@ -348,4 +357,4 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
     return dict_get(interp, obj) ? TCL_OK : TCL_ERROR;
 }
 
-const Tcl_ObjType dict_type = {"dict", free_dict, share_dict, update_string, convert};
+const Tcl_ObjType dict_type = {"dict", free_dict, duplicate_dict, update_string, convert};

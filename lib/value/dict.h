@@ -1,7 +1,7 @@
 /*
  * Dictionaries. Entries sit in an array in the order of their insertion, with holes where some
- * were removed, and a table of positions finds them by the keyed hash. Copies of a value share
- * one Dict, as lists do, and holding it makes a walk safe from scripts.
+ * were removed, and a table of positions finds them by the keyed hash. The library's own copies
+ * of a value share one Dict, as lists do, and holding it makes a walk safe from scripts.
  */
 #ifndef HEDDLE_VALUE_DICT_H
 #define HEDDLE_VALUE_DICT_H
@@ -58,6 +58,9 @@ static inline Dict *dict_hold(Dict *dict)
 }
 
 void dict_release(Dict *dict);
+
+/* Gives a value that has no representation the Dict of another. */
+void dict_share(const Tcl_Obj *obj, Tcl_Obj *copy);
 
 Tcl_Obj *dict_new(void);
 

@@ -116,17 +116,29 @@ static Tcl_Obj *copy_representation_into(Tcl_Obj *copy, Tcl_Obj *obj)
     return copy->typePtr ? copy : empty_if_spoiled(copy);
 }
 
+static Tcl_Obj *share_representation_with(Tcl_Obj *copy, Tcl_Obj *obj)
+{
+    if (obj->typePtr != &dict_type)
+        return copy_representation_into(copy, obj);
+    dict_share(obj, copy);
+    return copy;
+}
+
+static Tcl_Obj *copy_text(Tcl_Obj *obj)
+{
+    return obj->bytes ? obj_new_text(obj_text(obj)) : obj_new_typed(NULL);
+}
+
 Tcl_Obj *obj_copy(Tcl_Obj *obj)
 {
-    return copy_representation_into(obj->bytes ? obj_new_text(obj_text(obj)) : obj_new_typed(NULL),
-                                    obj);
+    return share_representation_with(copy_text(obj), obj);
 }
 
 Tcl_Obj *obj_copy_representation(Tcl_Obj *obj)
 {
     if (obj->typePtr != &list_type && obj->typePtr != &dict_type)
         return obj_copy(obj);
-    return copy_representation_into(obj_new_typed(NULL), obj);
+    return share_representation_with(obj_new_typed(NULL), obj);
 }
 
 ALWAYS_INLINE void free_bytes(char *bytes)
@@ -216,7 +228,7 @@ Tcl_Obj *Tcl_NewStringObj(const char *bytes, int length)
 
 Tcl_Obj *Tcl_DuplicateObj(Tcl_Obj *objPtr)
 {
-    return STRICT_NEW(obj_copy(objPtr));
+    return STRICT_NEW(copy_representation_into(copy_text(objPtr), objPtr));
 }
 
 void TclFreeObj(Tcl_Obj *objPtr)

@@ -36,6 +36,20 @@ static void an_unheld_key_outlives_a_put(void **state)
     Tcl_DecrRefCount(dict);
 }
 
+static void a_duplicate_holds_each_value(void **state)
+{
+    Tcl_Obj *dict = Tcl_NewDictObj(), *key = held("k"), *value = Tcl_NewStringObj("one", -1);
+    Tcl_DictObjPut(*state, dict, key, value);
+    Tcl_Obj *copy = Tcl_DuplicateObj(dict);
+    assert_int_equal(key->refCount, 3);
+    assert_int_equal(value->refCount, 2);
+    Tcl_DecrRefCount(dict);
+    assert_int_equal(value->refCount, 1);
+    assert_string_equal(Tcl_GetString(copy), "k one");
+    Tcl_DecrRefCount(copy);
+    Tcl_DecrRefCount(key);
+}
+
 static void follows_paths(void **state)
 {
     Tcl_Obj *dict = held("x 1"), *keys[] = {held("a"), held("b")};
@@ -71,6 +85,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         INTERP_TEST(puts_gets_and_removes),
         INTERP_TEST(an_unheld_key_outlives_a_put),
+        INTERP_TEST(a_duplicate_holds_each_value),
         INTERP_TEST(follows_paths),
         INTERP_TEST(a_search_outlives_its_value),
     };
