@@ -295,12 +295,14 @@ static Tcl_HashEntry *find_string(Tcl_HashTable *table, const char *key)
     return hash_find(table, text_of(key));
 }
 
+/* With nowhere to say that an entry is new, either create procedure only looks the key up. */
 static Tcl_HashEntry *create_string(Tcl_HashTable *table, const char *key, int *is_new)
 {
+    if (!is_new)
+        return find_string(table, key);
     int before = table->numEntries;
     Tcl_HashEntry *entry = hash_add(table, text_of(key));
-    if (is_new)
-        *is_new = table->numEntries > before;
+    *is_new = table->numEntries > before;
     return entry;
 }
 
@@ -356,8 +358,9 @@ static Tcl_HashEntry *new_other_entry(Tcl_HashTable *table, const char *key)
 static Tcl_HashEntry *create_other(Tcl_HashTable *table, const char *key, int *is_new)
 {
     Tcl_HashEntry *entry = find_other(table, key);
-    if (is_new)
-        *is_new = !entry;
+    if (!is_new)
+        return entry;
+    *is_new = !entry;
     if (!entry) {
         entry = new_other_entry(table, key);
         insert(table, entry, hash_other(table, key));

@@ -41,6 +41,22 @@ static void word_and_array_keys(void **state UNUSED)
     }
 }
 
+static void creating_without_a_flag_only_looks_up(void **state UNUSED)
+{
+    static const int key[2] = {'k', 0};
+    for (int type = TCL_STRING_KEYS; type <= 2; type++) {
+        Tcl_HashTable table;
+        int is_new;
+        Tcl_InitHashTable(&table, type);
+        assert_null(Tcl_CreateHashEntry(&table, key, NULL));
+        assert_int_equal(table.numEntries, 0);
+        Tcl_HashEntry *entry = Tcl_CreateHashEntry(&table, key, &is_new);
+        assert_ptr_equal(Tcl_CreateHashEntry(&table, key, NULL), entry);
+        assert_int_equal(table.numEntries, 1);
+        Tcl_DeleteHashTable(&table);
+    }
+}
+
 #ifdef HEDDLE
 static void colliding_keys_do_not_make_long_chains(void **state UNUSED)
 {
@@ -71,6 +87,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(string_keys_come_in_stock_order),
         cmocka_unit_test(word_and_array_keys),
+        cmocka_unit_test(creating_without_a_flag_only_looks_up),
 #ifdef HEDDLE
         cmocka_unit_test(colliding_keys_do_not_make_long_chains),
 #endif
