@@ -47,6 +47,8 @@ const char *Tcl_InitStubs(Tcl_Interp *interp, const char *version, int exact);
 #define Tcl_InitStubs(interp, version, exact) Tcl_PkgInitStubsCheck(interp, version, exact)
 #endif
 
+#include "tclSize.h"
+
 /* Defined by the application, for Tcl_Main. */
 extern Tcl_AppInitProc Tcl_AppInit;
 

@@ -85,7 +85,7 @@ static const Tcl_Config own_configuration[] = {
     /* clang-format off */
     FOLDER("scriptdir", HEDDLE_TCL_LIBRARY)
 #ifdef HEDDLE_LIBDIR
-    FOLDER("libdir", HEDDLE_LIBDIR)
+    FOLDER("libdir", HEDDLE_LIBDIR "/heddle") /* which has libtcl8.6.so and tclConfig.sh */
     FOLDER("bindir", HEDDLE_BINDIR)
     FOLDER("includedir", HEDDLE_INCLUDEDIR)
     FOLDER("docdir", HEDDLE_DOCDIR)

@@ -101,11 +101,6 @@ static void make_environment(Tcl_Interp *interp)
     environment_install(interp);
 }
 
-static void make_package_path(Tcl_Interp *interp)
-{
-    set(interp, "tcl_pkgPath", NULL, obj_new_string(HEDDLE_PACKAGE_PATH));
-}
-
 static void make_library(Tcl_Interp *interp)
 {
     set(interp, "tcl_library", NULL, obj_new_string(HEDDLE_TCL_LIBRARY));
@@ -125,6 +120,25 @@ static void add_folders(Tcl_Obj *path, Tcl_Obj *folders)
     const List *list = folders ? list_get(NULL, folders) : NULL;
     for (size_t i = 0; list && i < list->count; i++)
         add_folder(path, obj_text(list->items[i]));
+}
+
+/*
+ * A configure script takes the first tclConfig.sh along this path, so Heddle's comes before the
+ * system's. An extension that is configured with it installs itself in the library's folder.
+ */
+static void make_package_path(Tcl_Interp *interp)
+{
+    Tcl_Obj *path = list_new(0, NULL);
+    Tcl_Obj *system = obj_new_string(HEDDLE_PACKAGE_PATH);
+#ifdef HEDDLE_LIBDIR
+    add_folder(path, text_of(HEDDLE_LIBDIR "/heddle"));
+#endif
+    add_folders(path, system);
+#ifdef HEDDLE_LIBDIR
+    add_folder(path, text_of(HEDDLE_LIBDIR));
+#endif
+    obj_free(system);
+    set(interp, "tcl_pkgPath", NULL, path);
 }
 
 static void set_auto_path(Tcl_Interp *interp, Tcl_Obj *first)

@@ -49,6 +49,23 @@ eval "$TCL_SHLIB_LD $TCL_SHLIB_CFLAGS $TCL_DEFS -DUSE_TCL_STUBS -I$stage${TCL_IN
     "'$srcdir/tests/project/extension.c' -L$stage${TCL_STUB_LIB_SPEC#-L} -o libsample$TCL_SHLIB_SUFFIX"
 [ "$(heddle -e 'load ./libsample.so; square 10')" = "14 2" ]
 
+# A configure script that asks the shell comes to that file first, whichever way it asks.
+cat >find.tcl <<'TCL'
+lassign $argv stage
+foreach folders [list [list [tcl::pkgconfig get libdir,install]] $tcl_pkgPath $auto_path] {
+    foreach folder $folders {
+        set found [glob -nocomplain $stage$folder/tclConfig.sh {*}[lmap below {. tcl8.6} {
+            file join $folder $below tclConfig.sh
+        }]]
+        if {$found ne ""} break
+    }
+    puts [lindex $found 0]
+}
+TCL
+[ "$(heddle find.tcl "$stage" | uniq)" = "$lib/heddle/tclConfig.sh" ]
+# And the folder in which the extension then installs itself is searched for packages.
+[ "$(heddle -e "expr {{$TCL_PACKAGE_PATH} in \$auto_path}")" = 1 ]
+
 # The manual pages are well formed, and leave nothing out.
 [ -z "$(groff -man -ww -z "$man"/man1/*.1 "$man/man3/heddle.3" 2>&1)" ]
 set +x
