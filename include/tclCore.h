@@ -102,7 +102,7 @@ typedef void Tcl_LimitHandlerProc(ClientData data, Tcl_Interp *interp);
 typedef void Tcl_LimitHandlerDeleteProc(ClientData data);
 typedef int Tcl_NRPostProc(ClientData data[], Tcl_Interp *interp, int code);
 typedef void Tcl_ExitProc(ClientData data);
-typedef void Tcl_PanicProc(const char *format, ...);
+typedef void Tcl_PanicProc(const char *format, ...) TCL_FORMAT_PRINTF(1, 2);
 typedef void Tcl_MainLoopProc(void);
 
 /* Values */
