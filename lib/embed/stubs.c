@@ -21,8 +21,9 @@ static void reserved(void)
 static const STUB_TABLE(PLATFORM_SLOTS) platform_table = {
     TCL_STUB_MAGIC, NULL, {ALL_SLOTS(PLATFORM_SLOTS, reserved)}};
 
-static const void *const tcl_hooks[] = {&platform_table, &stubs_private, &stubs_private_platform};
-static const void *const oo_hooks[] = {&stubs_private_oo};
+static const void *const tcl_hooks[] = {&platform_table, &stubs_private[PRIVATE_TclIntStubs],
+                                        &stubs_private[PRIVATE_TclIntPlatStubs]};
+static const void *const oo_hooks[] = {&stubs_private[PRIVATE_TclOOIntStubs]};
 
 /* A function without a slot lands in the last one, which is then set to what belongs there. */
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) \

@@ -7,13 +7,12 @@
 
 extern const Stubs stubs;
 
-/* More than stock Tcl's private tables have. */
-enum { PRIVATE_SLOTS = 300, FEW_PRIVATE_SLOTS = 40 };
+/* Stock Tcl's private tables, by the names of their types. Each has more slots than stock's. */
+enum { PRIVATE_TclIntStubs, PRIVATE_TclIntPlatStubs, PRIVATE_TclOOIntStubs, PRIVATE_TABLES };
+enum { PRIVATE_SLOTS = 300 };
 
 typedef STUB_TABLE(PRIVATE_SLOTS) PrivateStubs;
-typedef STUB_TABLE(FEW_PRIVATE_SLOTS) FewPrivateStubs;
 
-extern const PrivateStubs stubs_private;
-extern const FewPrivateStubs stubs_private_platform, stubs_private_oo;
+extern const PrivateStubs stubs_private[PRIVATE_TABLES];
 
 #endif

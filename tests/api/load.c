@@ -115,9 +115,9 @@ static void an_unsupported_call_fails_the_load(void **state)
         const char *name;
     } cases[] = {
         {tcl->hooks[1]->slots[111], "Tcl_AddInterpResolvers (slot 111 of TclIntStubs)"},
-        {tcl->hooks[1]->slots[299], "a private function (slot 299 of TclIntStubs)"},
+        {tcl->hooks[1]->slots[299], "a private function of another Tcl than 8.6 (a reserved slot)"},
         {tcl->hooks[2]->slots[4], "TclpCreateProcess (slot 4 of TclIntPlatStubs)"},
-        {oo->hooks[0]->slots[8], "a private function (slot 8 of TclOOIntStubs)"},
+        {oo->hooks[0]->slots[8], "TclOONewForwardInstanceMethod (slot 8 of TclOOIntStubs)"},
         {tcl->slots[650], "a function of another Tcl than 8.6 (a reserved slot)"},
         {register_file_system, "Tcl_FSRegister"},
     };

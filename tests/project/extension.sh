@@ -19,6 +19,7 @@ interp create -safe safe
 foreach script {
     load {load {}} {load {} missing} {load -x y} {load ./1.so} {load /missing/libx.so} {unload $library}
     {load -lazy -- $library} {package present sample} {square 123456789012345678901234567890} {objectName oo::class}
+    {position end-1} {position x}
     {load $library other} {load $library {} safe} {load $library {} missing} {unload $library {} child}
     {load {} sample child} {child eval {square 10}} {info loaded} {info loaded safe}
     {unload $library sample child} {child eval {set unloaded}}

@@ -21,6 +21,11 @@ const TclPlatStubs *tclPlatStubsPtr;
 const TclOOStubs *tclOOStubsPtr;
 const TclTomMathStubs *tclTomMathStubsPtr;
 
+/* For source that includes stock Tcl's private headers, which declare these. */
+const struct TclIntStubs *tclIntStubsPtr;
+const struct TclIntPlatStubs *tclIntPlatStubsPtr;
+const struct TclOOIntStubs *tclOOIntStubsPtr;
+
 const char *Tcl_InitStubs(Tcl_Interp *interp, const char *version, int exact)
 {
     InterpStart *start = (InterpStart *)interp;
@@ -37,12 +42,17 @@ const char *Tcl_InitStubs(Tcl_Interp *interp, const char *version, int exact)
         return NULL;
     tclStubsPtr = stubs;
     tclPlatStubsPtr = stubs->hooks->tclPlatStubs;
+    tclIntStubsPtr = stubs->hooks->tclIntStubs;
+    tclIntPlatStubsPtr = stubs->hooks->tclIntPlatStubs;
     return found;
 }
 
 const char *TclOOInitializeStubs(Tcl_Interp *interp, const char *version)
 {
-    return Tcl_PkgRequireEx(interp, "TclOO", version, 0, &tclOOStubsPtr);
+    const char *found = Tcl_PkgRequireEx(interp, "TclOO", version, 0, &tclOOStubsPtr);
+    if (found)
+        tclOOIntStubsPtr = *(const struct TclOOIntStubs *const *)tclOOStubsPtr->hooks;
+    return found;
 }
 
 const char *TclTomMathInitializeStubs(Tcl_Interp *interp, const char *version, int epoch,
