@@ -59,6 +59,13 @@ proc auto_load_index {} {
         return 0
     }
     set indexedPath $auto_path
+    # Stock Tcl's search catches an error for each missing index, which leaves these set. Lazy
+    # loaders, such as NaviServer's, read them without checking.
+    foreach {name value} {::errorCode NONE ::errorInfo {}} {
+        if {![info exists $name]} {
+            set $name $value
+        }
+    }
     foreach dir [lreverse $auto_path] {
         if {[info exists tcl_library] && $dir eq $tcl_library} continue
         if {[interp issafe] || [file isfile [file join $dir tclIndex]]} {
