@@ -7,6 +7,7 @@
 
 #include "commands/families.h"
 #include "interp/associated.h"
+#include "interp/package.h"
 #include "interp/unsupported.h"
 #include "io/shared_object.h"
 #include "shared/extensions.h"
@@ -70,6 +71,38 @@ static void record(Tcl_Interp *interp, Extension *extension, Tcl_LoadHandle hand
     extension->users++;
 }
 
+static int refuse_unsafe(Tcl_Interp *interp, const Extension *extension)
+{
+    return error_set(interp, LOAD_CODE("UNSAFE"),
+                     "can't use package in a safe interpreter: no %s_SafeInit procedure",
+                     extension->prefix);
+}
+
+/*
+ * Thread is built in, and counts as a static extension once something has asked for it. It has no
+ * state in C, so a blueprint needs no initializer for it: the package's data, which a copy
+ * inherits, says that an interpreter has loaded it.
+ */
+static const Extension built_in_thread = {
+    .file = "", .prefix = "Thread", .native = "", .init = load_thread};
+
+static bool has_loaded_thread(Tcl_Interp *interp)
+{
+    const Package *package = package_find(interp, TEXT("Thread"));
+    return package && package->data == &built_in_thread;
+}
+
+int load_thread(Tcl_Interp *interp)
+{
+    if (interp->is_safe)
+        return refuse_unsafe(interp, &built_in_thread);
+    if (!extensions_intern(&built_in_thread)) {
+        signals_spoil(SHORTAGE_MEMORY);
+        return error_shortage(interp);
+    }
+    return package_provide(interp, TEXT("Thread"), TEXT(PACKAGE_THREAD_VERSION), &built_in_thread);
+}
+
 static void add_description(Tcl_Obj *list, const Extension *extension)
 {
     list_append(list, list_new(2, (Tcl_Obj *[]){obj_new_string(extension->file),
@@ -81,6 +114,8 @@ Tcl_Obj *load_list(Tcl_Interp *interp)
     Tcl_Obj *list = list_new(0, NULL);
     for (const Loaded *loaded = interp ? newest_in(interp) : NULL; loaded; loaded = loaded->next)
         add_description(list, loaded->extension);
+    if (interp && has_loaded_thread(interp))
+        add_description(list, &built_in_thread);
     for (const Extension *known = interp ? NULL : extensions_newest(); known; known = known->next)
         if (extension_is_present(known))
             add_description(list, known);
@@ -121,9 +156,7 @@ static int initialise(Tcl_Interp *interp, Extension *extension, Tcl_LoadHandle h
     if (!init && handle)
         Tcl_FSUnloadFile(NULL, handle);
     if (!init && interp->is_safe)
-        return error_set(interp, LOAD_CODE("UNSAFE"),
-                         "can't use package in a safe interpreter: no %s_SafeInit procedure",
-                         extension->prefix);
+        return refuse_unsafe(interp, extension);
     if (!init)
         return error_set(interp, LOAD_CODE("ENTRYPOINT"),
                          "can't attach package to interpreter: no %s_Init procedure",
@@ -150,15 +183,15 @@ static int attach(void *data, Tcl_Interp *interp)
 }
 
 /* The arguments that `load` and `unload` end with. */
-typedef struct Request {
+typedef struct LoadRequest {
     const char *file, *prefix;
     Tcl_Interp *target;
-} Request;
+} LoadRequest;
 
 static int read_request(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[], const char *code,
-                        Request *request)
+                        LoadRequest *request)
 {
-    *request = (Request){obj_string(words[0]), count > 1 ? obj_string(words[1]) : "", interp};
+    *request = (LoadRequest){obj_string(words[0]), count > 1 ? obj_string(words[1]) : "", interp};
     if (!*request->file && !*request->prefix)
         return error_set(interp, code, "must specify either file name or package name");
     if (count > 2 && !(request->target = Tcl_GetSlave(interp, obj_string(words[2]))))
@@ -166,13 +199,13 @@ static int read_request(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[]
     return error_if_spoiled(interp);
 }
 
-static bool has_prefix(const Extension *extension, const Request *request)
+static bool has_prefix(const Extension *extension, const LoadRequest *request)
 {
     return !*request->prefix || strcasecmp(extension->prefix, request->prefix) == 0;
 }
 
 /* The extension of a file, whatever its prefix. With no file: a static one, or else the oldest. */
-static Extension *find_present(const Request *request)
+static Extension *find_present(const LoadRequest *request)
 {
     Extension *oldest = NULL;
     for (Extension *known = extensions_newest(); known; known = known->next) {
@@ -209,7 +242,7 @@ static int check_known_intruder(Tcl_Interp *interp, const char *prefix)
 }
 
 /* Opens a file for the first time. Only one that has the entry point gets a record. */
-static Extension *introduce(Tcl_Interp *interp, const Request *request, int flags,
+static Extension *introduce(Tcl_Interp *interp, const LoadRequest *request, int flags,
                             Tcl_LoadHandle *handle)
 {
     Text given = *request->prefix ? text_of(request->prefix) : guess_prefix(request->file);
@@ -236,10 +269,28 @@ static Extension *introduce(Tcl_Interp *interp, const Request *request, int flag
     return extension;
 }
 
-static int load_requested(Tcl_Interp *interp, const Request *request, int flags)
+/* Whether this asks for Thread by name alone, and the process has no other Thread. */
+static bool wants_built_in(const LoadRequest *request, const Extension *present)
+{
+    if (present)
+        return present->init == load_thread;
+    return !*request->file && has_prefix(&built_in_thread, request);
+}
+
+static int load_built_in(Tcl_Interp *interp, Tcl_Interp *target)
+{
+    int code = load_thread(target);
+    if (code != TCL_OK)
+        Tcl_TransferResult(target, code, interp);
+    return code;
+}
+
+static int load_requested(Tcl_Interp *interp, const LoadRequest *request, int flags)
 {
     Extension *extension = find_present(request);
     Tcl_LoadHandle handle = NULL;
+    if (wants_built_in(request, extension))
+        return load_built_in(interp, request->target);
     if (extension && !has_prefix(extension, request))
         return error_set(interp, LOAD_CODE("SPLITPERSONALITY"),
                          "file \"%s\" is already loaded for package \"%s\"", request->file,
@@ -282,7 +333,7 @@ static int load_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     }
     if (objc - at > 3)
         return builtin_wrong_arguments(interp, 1, objv, LOAD_USAGE);
-    Request request;
+    LoadRequest request;
     int code = read_request(interp, objc - at, objv + at, LOAD_CODE("NOLIBRARY"), &request);
     return code == TCL_OK ? load_requested(interp, &request, flags) : code;
 }
@@ -315,7 +366,7 @@ static int detach(Tcl_Interp *interp, Extension *extension, bool keeps_code)
     return code;
 }
 
-static int unload_requested(Tcl_Interp *interp, const Request *request, bool keeps_code)
+static int unload_requested(Tcl_Interp *interp, const LoadRequest *request, bool keeps_code)
 {
     if (!*request->file)
         return error_set(interp, UNLOAD_CODE("STATIC"),
@@ -350,7 +401,7 @@ static int unload_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     }
     if (at == objc || objc - at > 3)
         return builtin_wrong_arguments(interp, 1, objv, UNLOAD_USAGE);
-    Request request;
+    LoadRequest request;
     int code = read_request(interp, objc - at, objv + at, UNLOAD_CODE("NOLIBRARY"), &request);
     if (code == TCL_OK)
         code = unload_requested(interp, &request, is_given[KEEP_LIBRARY]);

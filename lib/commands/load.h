@@ -7,4 +7,7 @@
 /* `info loaded`, as a new list: for the whole process if `interp` is NULL. */
 Tcl_Obj *load_list(Tcl_Interp *interp);
 
+/* `load {} Thread`, for the package that is built in. */
+int load_thread(Tcl_Interp *interp);
+
 #endif

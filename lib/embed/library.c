@@ -1,5 +1,6 @@
 #include "embed/library.h"
 
+#include "commands/load.h"
 #include "value/list.h"
 #include "vm/eval.h"
 #include "vm/proc.h"
@@ -44,10 +45,17 @@ static int library_initialise(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *c
     return Tcl_Init(interp);
 }
 
+/* What `package require Thread` runs. `load` might find another Thread, or have been taken away. */
+static int library_load_thread(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
+{
+    return load_thread(interp);
+}
+
 const Builtin library_commands[] = {
     BUILTIN("Initialise", library_initialise, 0, 0, NULL),
     BUILTIN("Invoke", library_invoke, 1, MANY, "command ?arg ...?"),
     BUILTIN("LibraryScript", library_script, 1, 1, "command"),
+    UNSAFE_BUILTIN("LoadThread", library_load_thread, 0, 0, NULL),
     BUILTIN("SystemModulePath", library_modules, 0, 0, NULL),
     {0},
 };

@@ -51,11 +51,12 @@ static Package *add_built_in(Tcl_HashTable *table, Text name, const char *versio
     return package;
 }
 
-static void offer_built_in(Tcl_HashTable *table, const char *name, const char *version)
+static void offer_built_in(Tcl_HashTable *table, const char *name, const char *version,
+                           const char *script)
 {
     Offer *offer = find_or_add(table, text_of(name))->offers = NEW(Offer);
     offer->version = obj_hold(obj_new_string(version));
-    offer->script = obj_hold(obj_format("package provide %s %s", name, version));
+    offer->script = obj_hold(obj_new_string(script));
     offer->is_built_in = true;
 }
 
@@ -72,9 +73,9 @@ static Tcl_HashTable *awake_table(Tcl_Interp *interp)
     add_built_in(table, TEXT("zlib"), "2.0.1");
     add_built_in(table, TEXT("heddle"), PACKAGE_VERSION);
     add_built_in(table, TEXT("TclOO"), "1.1.0")->data = interp->head.stubs->oo;
-    offer_built_in(table, "TclOO", "1.1.0");
+    offer_built_in(table, "TclOO", "1.1.0", "package provide TclOO 1.1.0");
     if (!interp->is_safe)
-        offer_built_in(table, "Thread", "2.8.8");
+        offer_built_in(table, "Thread", PACKAGE_THREAD_VERSION, "::tcl::LoadThread");
     return table;
 }
 

@@ -8,6 +8,9 @@
 #include "base/hash.h"
 #include "interp/interp.h"
 
+/* The version of the package Thread whose commands are built in. */
+#define PACKAGE_THREAD_VERSION "2.8.8"
+
 /* What `package ifneeded` said. */
 typedef struct Offer {
     struct Offer *next;

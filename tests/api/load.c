@@ -73,6 +73,16 @@ static void a_blueprint_loads_its_extensions_again(void **state)
     Heddle_ReleaseBlueprint(blueprint);
 }
 
+static void a_copy_has_loaded_thread_if_its_model_had(void **state)
+{
+    assert_eval(*state, "load {} Thread", TCL_OK, "");
+    Heddle_Blueprint *blueprint = Heddle_NewBlueprint(*state);
+    Tcl_Interp *copy = Heddle_CreateInterpFrom(blueprint);
+    assert_eval(copy, "info loaded {}", TCL_OK, "{{} Thread}");
+    Tcl_DeleteInterp(copy);
+    Heddle_ReleaseBlueprint(blueprint);
+}
+
 static void no_stub_slot_is_empty(void **state)
 {
     assert_full(*state, "Tcl", 684);
@@ -154,6 +164,7 @@ int main(void)
         INTERP_TEST(a_host_opens_a_shared_object),
 #ifdef HEDDLE
         INTERP_TEST(a_blueprint_loads_its_extensions_again),
+        INTERP_TEST(a_copy_has_loaded_thread_if_its_model_had),
         INTERP_TEST(no_stub_slot_is_empty),
         INTERP_TEST(an_unsupported_call_fails_the_load),
         INTERP_TEST(only_the_native_file_system_exists),
