@@ -23,9 +23,16 @@ void Tcl_Exit(int status)
     exit(status);
 }
 
+/*
+ * The registry closes after the host's destructors, as at any other end of a thread. But an
+ * interpreter in mid-evaluation refers to the stack, and so must go while that is there.
+ */
 void Tcl_ExitThread(int status)
 {
-    Tcl_FinalizeThread();
+    if (poll_running)
+        Tcl_FinalizeThread();
+    else
+        exit_run_thread_handlers();
     pthread_exit((void *)(intptr_t)status); // NOLINT(performance-no-int-to-ptr)
 }
 

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "base/slab.h"
+#include "thread/registry.h"
 
 typedef struct Claim {
     Quarry quarry;
@@ -17,9 +18,11 @@ static Claim *_Atomic claims;
 static pthread_key_t exit_key;
 static bool has_exit_key;
 
-static void abandon_at_exit(void *quarry UNUSED)
+/* A registry closes in a later round of destructors, and needs the quarry until then. */
+static void abandon_at_exit(void *claim)
 {
-    quarry_abandon();
+    if (!thread_registry || pthread_setspecific(exit_key, claim) != 0)
+        quarry_abandon();
 }
 
 static void create_exit_key(void)
@@ -60,8 +63,11 @@ Quarry *quarry_claim(void)
 
 void quarry_abandon(void)
 {
-    if (thread_heap.quarry)
+    if (thread_heap.quarry) {
         atomic_store(&CONTAINER_OF(thread_heap.quarry, Claim, quarry)->is_taken, false);
+        if (has_exit_key)
+            pthread_setspecific(exit_key, NULL);
+    }
     thread_heap.quarry = NULL;
     for (Claim *claim = atomic_load(&claims); claim; claim = claim->next) {
         if (!take(claim))

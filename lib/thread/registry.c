@@ -4,7 +4,7 @@
 
 #include <heddle.h>
 
-#include "base/memory.h"
+#include "base/slab.h"
 #include "base/stack.h"
 #include "thread/strict.h"
 
@@ -50,9 +50,19 @@ static void forget_other_threads(void)
     unlock_registries();
 }
 
-static void close_at_exit(void *registry UNUSED)
+/*
+ * A host's destructors may still want their interpreters, and keys have no order. But a key that is
+ * set again gets another round, so this waits out the others. The last round is left for the
+ * destructors of what closing uses, liburcu's and a sanitizer's among them.
+ */
+static void close_at_exit(void *registry)
 {
+    static THREAD_LOCAL unsigned char rounds;
+    if (++rounds < PTHREAD_DESTRUCTOR_ITERATIONS - 1 &&
+        pthread_setspecific(exit_key, registry) == 0)
+        return;
     registry_close();
+    quarry_abandon();
 }
 
 static void prepare_process(void)
