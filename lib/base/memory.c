@@ -16,7 +16,7 @@
 #define RESERVE_SIZE ((size_t)(MEMORY_CLASSES + 3) << 15)
 #define CAPACITY_LIMIT ((size_t)UINT32_MAX - MEMORY_GRAIN)
 
-/* What a block of malloc's costs beyond its capacity: our header and malloc's. */
+/* What a block of malloc's is taken to cost beyond its capacity. */
 enum { OVERHEAD = 16 };
 
 THREAD_LOCAL Heap thread_heap;
@@ -54,9 +54,54 @@ static ptrdiff_t cost_of(const void *block)
                        (is_small(header->capacity, header->tag) ? 0 : overhead));
 }
 
+/* What comes just before a block of malloc's. */
+typedef struct Prefix {
+    union {
+        volatile uintptr_t seal;
+        struct {
+            uint32_t unused, shared_length; /* before the bytes of a shared string */
+        };
+    };
+    BlockHeader header;
+} Prefix;
+
+static uintptr_t seal_for(const void *block)
+{
+    return (uintptr_t)block ^ UINT64_C(0xb7e151628aed2a6b);
+}
+
+static Prefix *prefix_of(const void *block)
+{
+    return (Prefix *)block - 1;
+}
+
+/*
+ * valgrind takes a pointer that follows a block's size for one to the block, but not if a seal
+ * comes before that. A checker knows a wrong free for itself, so it is not missed.
+ */
+static bool has_seal(uint32_t tag)
+{
+    return !is_checked || tag & BLOCK_ALIGNED;
+}
+
 static size_t prefix_size(uint32_t tag)
 {
-    return margin_size(tag) + (tag & BLOCK_ALIGNED ? 2 : 1) * sizeof(BlockHeader);
+    return margin_size(tag) + (has_seal(tag) ? sizeof(Prefix) : sizeof(BlockHeader));
+}
+
+READS_ANY_MEMORY bool memory_is_block(const void *pointer)
+{
+    if ((uintptr_t)pointer % sizeof(BlockHeader) != 0)
+        return false;
+    const Prefix *prefix = prefix_of(pointer);
+    BlockHeader header = {prefix->header.capacity, prefix->header.tag};
+    if ((header.tag & BLOCK_KIND) == BLOCK_SHARED)
+        return header.capacity == prefix->shared_length + 1;
+    if (is_small(header.capacity, header.tag) && !is_checked)
+        return header.capacity > 0 && header.capacity % MEMORY_GRAIN == 0 && slab_map_has(pointer);
+    if (!has_seal(header.tag))
+        return header.capacity > 0 && (uintptr_t)pointer % MEMORY_GRAIN != 0;
+    return prefix->seal == seal_for(pointer);
 }
 
 static bool fits_under_ceiling(size_t size)
@@ -106,8 +151,19 @@ static void *from_malloc(void *block, size_t capacity, uint32_t kind)
     char *start = block ? realloc((char *)block - prefix, size) : malloc(size);
     if (!start)
         return NULL;
-    *memory_header(start + prefix) = (BlockHeader){(uint32_t)capacity, kind};
-    return start + prefix;
+    block = start + prefix;
+    *memory_header(block) = (BlockHeader){(uint32_t)capacity, kind};
+    if (has_seal(kind))
+        prefix_of(block)->seal = seal_for(block);
+    return block;
+}
+
+static void to_malloc(void *block)
+{
+    uint32_t tag = memory_header(block)->tag;
+    if (has_seal(tag))
+        prefix_of(block)->seal = 0;
+    free((char *)block - prefix_size(tag));
 }
 
 static void give_back(FreeBlock *block, size_t class)
@@ -115,8 +171,10 @@ static void give_back(FreeBlock *block, size_t class)
     thread_heap.taken -= (ptrdiff_t)memory_class_capacity(class);
     if (likely(!is_checked))
         slab_give(thread_heap.quarry, block);
+    else if (class == MEMORY_VALUE_CLASS)
+        free(block);
     else
-        free(class == MEMORY_VALUE_CLASS ? (char *)block : (char *)memory_header(block));
+        to_malloc(block);
 }
 
 static void empty_cache(void)
@@ -363,14 +421,18 @@ bool memory_has_room_for_name(size_t length)
 
 void memory_free_uncached(void *block)
 {
+    if (unlikely(!memory_is_block(block))) {
+        foreign_block_report("Tcl_Free", __builtin_return_address(0), block);
+        return;
+    }
     const BlockHeader *header = memory_header(block);
     if ((header->tag & BLOCK_KIND) == BLOCK_SHARED)
         return; /* an extension freeing a value's bytes by hand */
     memory_disown(block);
-    if (is_small(header->capacity, header->tag))
+    if (is_small(header->capacity, header->tag) && !is_checked)
         slab_give(thread_heap.quarry, block);
     else
-        free((char *)block - prefix_size(header->tag));
+        to_malloc(block);
 }
 
 char *memory_copy_text(Text text)
@@ -405,6 +467,16 @@ char *Tcl_AttemptAlloc(unsigned int size)
     return Tcl_AttemptRealloc(NULL, size);
 }
 
+ALWAYS_INLINE bool is_foreign(const char *function, const void *caller, const char *block)
+{
+    if (likely(!block || memory_is_block(block)))
+        return false;
+    foreign_block_report(function, caller, block);
+    return true;
+}
+
+#define FOREIGN(block) is_foreign(__func__, __builtin_return_address(0), (block))
+
 static bool is_shared(const char *block)
 {
     return block && memory_header(block)->tag & BLOCK_SHARED;
@@ -417,8 +489,11 @@ static char *unshare(char *copy, const char *shared)
                 : NULL;
 }
 
+/* Nobody knows how much of a foreign block there is to copy, so this call cannot go on. */
 char *Tcl_Realloc(char *ptr, unsigned int size)
 {
+    if (FOREIGN(ptr))
+        Tcl_Panic("unable to realloc %p, which did not come from Tcl_Alloc", (void *)ptr);
     if (is_shared(ptr))
         return unshare(Tcl_Alloc(size), ptr);
     return reallocate_or_panic(ptr, size, BLOCK_ALIGNED);
@@ -426,6 +501,8 @@ char *Tcl_Realloc(char *ptr, unsigned int size)
 
 char *Tcl_AttemptRealloc(char *ptr, unsigned int size)
 {
+    if (FOREIGN(ptr))
+        return NULL;
     if (!fits_under_ceiling(size - size_min(size, ptr ? memory_capacity(ptr) : 0)))
         return NULL;
     if (is_shared(ptr))
@@ -435,5 +512,6 @@ char *Tcl_AttemptRealloc(char *ptr, unsigned int size)
 
 void Tcl_Free(char *ptr)
 {
-    memory_free(ptr);
+    if (!FOREIGN(ptr))
+        memory_free(ptr);
 }

@@ -10,6 +10,9 @@
  * Blocks are aligned to 8 bytes (those of Tcl_Alloc to 16) and preceded by a header. A value's
  * `bytes` is always such a block, which is how a plain string knows its room, its hash and
  * whether it is all ASCII without needing an internal representation.
+ *
+ * Hosts hand in memory that is not ours. A block is told from that by lying in a slab, or else by a
+ * *seal* before its header, which is made from its address.
  */
 #ifndef HEDDLE_BASE_MEMORY_H
 #define HEDDLE_BASE_MEMORY_H
@@ -134,7 +137,9 @@ static inline void memory_free(void *block)
     if (!block)
         return;
     BlockHeader *header = memory_header(block);
-    size_t class = (header->capacity - 1) / MEMORY_GRAIN;
+    /* Rotated, so that a capacity of no class, as malloc's own header would give, is too large. */
+    uint32_t excess = header->capacity - MEMORY_GRAIN;
+    size_t class = excess / MEMORY_GRAIN | excess << (32 - __builtin_ctz(MEMORY_GRAIN));
     if (class >= MEMORY_VALUE_CLASS || header->tag & BLOCK_KIND) {
         memory_free_uncached(block);
         return;
@@ -142,6 +147,12 @@ static inline void memory_free(void *block)
     header->tag = 0;
     memory_to_class(block, class);
 }
+
+/* Whether this is the start of a block. Reads the 16 bytes before it, whoever's they are. */
+bool memory_is_block(const void *pointer);
+
+/* thread/foreign_block.c: raises a violation about memory that came to be freed and is no block. */
+COLD void foreign_block_report(const char *function, const void *caller, const void *pointer);
 
 /*
  * For what is written once and then read by many threads. Such a block is on no cache line with a

@@ -20,4 +20,6 @@
 #define THREAD_SANITIZER 0
 #endif
 
+#define READS_ANY_MEMORY __attribute__((no_sanitize("address", "thread")))
+
 #endif

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 enum {
-    SLAB_SIZE = 16 << 10,
     SLAB_ROOM = SLAB_SIZE - 16, /* so that malloc's own header fits between two neighbours */
     FIRST_BLOCK = CACHE_LINE,
     SPARE_LIMIT = 128,
@@ -36,6 +35,23 @@ static Slab *slab_of(FreeBlock *block)
     return (Slab *)((char *)block - (uintptr_t)block % SLAB_SIZE);
 }
 
+static Slab *new_slab(void)
+{
+    void *space;
+    if (posix_memalign(&space, SLAB_SIZE, SLAB_ROOM) != 0)
+        return NULL;
+    if (slab_map_add(space))
+        return space;
+    free(space);
+    return NULL;
+}
+
+static void free_slab(Slab *slab)
+{
+    slab_map_remove(slab);
+    free(slab);
+}
+
 static void open_slab(Quarry *quarry, Slab *slab)
 {
     slab->link = &quarry->open[slab->class];
@@ -53,14 +69,13 @@ static void close_slab(Slab *slab)
 
 static Slab *add_slab(Quarry *quarry, size_t class)
 {
-    void *space = quarry->spare;
-    if (space) {
-        quarry->spare = quarry->spare->next;
+    Slab *slab = quarry->spare;
+    if (slab) {
+        quarry->spare = slab->next;
         quarry->spare_count--;
-    } else if (posix_memalign(&space, SLAB_SIZE, SLAB_ROOM) != 0) {
+    } else if (!(slab = new_slab())) {
         return NULL;
     }
-    Slab *slab = space;
     *slab = (Slab){.quarry = quarry, .class = (uint32_t) class, .uncut = FIRST_BLOCK};
     open_slab(quarry, slab);
     return slab;
@@ -70,7 +85,7 @@ static void retire_slab(Quarry *quarry, Slab *slab)
 {
     close_slab(slab);
     if (quarry->spare_count == SPARE_LIMIT) {
-        free(slab);
+        free_slab(slab);
         return;
     }
     slab->next = quarry->spare;
@@ -138,7 +153,7 @@ FreeBlock *slab_take(Quarry *quarry, size_t class, size_t *count)
 void slab_trim(Quarry *quarry)
 {
     collect_returned(quarry);
-    for (Slab *slab; (slab = quarry->spare); free(slab))
+    for (Slab *slab; (slab = quarry->spare); free_slab(slab))
         quarry->spare = slab->next;
     quarry->spare_count = 0;
 }

@@ -13,6 +13,8 @@
 
 #include "base/memory.h"
 
+enum { SLAB_SIZE = 16 << 10 };
+
 /* Common blocks have slabs to themselves: this is added to their class. */
 enum { SLAB_COMMON = MEMORY_CLASSES, SLAB_CLASSES = 2 * MEMORY_CLASSES };
 
@@ -37,5 +39,12 @@ Quarry *quarry_claim(void);
 
 /* Lets go of the calling thread's quarry, and trims all that have no thread. */
 void quarry_abandon(void);
+
+/* thread/slab_map.c: where the process's slabs are. Adding fails if memory does. */
+bool slab_map_add(const struct Slab *slab);
+void slab_map_remove(const struct Slab *slab);
+
+/* Whether any address lies in a slab. What is there is not read. */
+bool slab_map_has(const void *address);
 
 #endif

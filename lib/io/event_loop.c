@@ -6,6 +6,7 @@
 #include "io/timer.h"
 #include "io/wait.h"
 #include "thread/event_hooks.h"
+#include "thread/foreign_block.h"
 
 typedef struct EventSource {
     struct EventSource *next;
@@ -31,7 +32,7 @@ static void close_loop(Part *part)
     EventLoop *loop = (EventLoop *)part;
     for (Tcl_Event *event = loop->first, *next; event; event = next) {
         next = event->nextPtr;
-        Tcl_Free((char *)event);
+        foreign_block_free_if_ours(event);
     }
     for (EventSource *source = loop->sources, *next; source; source = next) {
         next = source->next;
@@ -98,18 +99,20 @@ static void dequeue(EventLoop *loop, Tcl_Event *before, Tcl_Event *event)
         loop->last = before;
     if (loop->mark == event)
         loop->mark = before;
-    Tcl_Free((char *)event);
+    foreign_block_free_if_ours(event);
 }
 
 void Tcl_QueueEvent(Tcl_Event *event, Tcl_QueuePosition position)
 {
+    foreign_block_check(__func__, CALLER, "event", event);
     enqueue(loop_with_mail(), event, position);
 }
 
 void Tcl_ThreadQueueEvent(Tcl_ThreadId thread, Tcl_Event *event, Tcl_QueuePosition position)
 {
+    foreign_block_check(__func__, CALLER, "event", event);
     if (pthread_equal((pthread_t)thread, pthread_self())) {
-        Tcl_QueueEvent(event, position);
+        enqueue(loop_with_mail(), event, position);
         return;
     }
     Registry *registry = registry_visit_thread((pthread_t)thread);
@@ -117,7 +120,7 @@ void Tcl_ThreadQueueEvent(Tcl_ThreadId thread, Tcl_Event *event, Tcl_QueuePositi
         mailbox_post(&registry->mailbox, event, position);
     registry_end_visit();
     if (!registry)
-        Tcl_Free((char *)event);
+        foreign_block_free_if_ours(event);
 }
 
 void Tcl_ThreadAlert(Tcl_ThreadId thread)

@@ -11,6 +11,8 @@
 
 _Static_assert(offsetof(Shared, header) + sizeof(BlockHeader) == sizeof(Shared),
                "bytes follow the header");
+_Static_assert(offsetof(Shared, length) + sizeof(uint32_t) == offsetof(Shared, header),
+               "memory_is_block finds the length before the header");
 
 SharedEmpty shared_empty = {
     .string = {.pins = PERMANENT, .header = {1, BLOCK_SHARED | BLOCK_ASCII}}};

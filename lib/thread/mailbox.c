@@ -8,6 +8,8 @@
 #include <sys/eventfd.h>
 #endif
 
+#include "thread/foreign_block.h"
+
 void mailbox_alert(Mailbox *mailbox)
 {
     int saved = errno;
@@ -83,7 +85,7 @@ void mailbox_close(Mailbox *mailbox)
 {
     for (Letter *letter = mailbox_collect(mailbox), *next; letter; letter = next) {
         next = letter->next;
-        Tcl_Free((char *)letter->event);
+        foreign_block_free_if_ours(letter->event);
         free(letter);
     }
     if (!atomic_exchange(&mailbox->has_bell, false))

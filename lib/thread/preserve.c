@@ -3,8 +3,7 @@
 
 #include <tcl.h>
 
-#include "base/memory.h"
-#include "thread/strict.h"
+#include "thread/foreign_block.h"
 
 typedef struct Reference {
     struct Reference *next;

@@ -35,9 +35,9 @@ static const FaultText fault_texts[] = {
     [FAULT_ORPHANED_INTERP] =
         {"interp-used-after-thread-ended",
          "an interpreter ends with its thread: create it on the thread that is going to use it"},
-    [FAULT_FOREIGN_BLOCK] =
-        {"dynamic-block-not-from-tcl",
-         "allocate it with Tcl_Alloc, or pass the function that frees it in place of TCL_DYNAMIC"},
+    [FAULT_FOREIGN_BLOCK] = {"dynamic-block-not-from-tcl",
+                             "allocate it with Tcl_Alloc and give it up once; or pass the function "
+                             "that frees it in place of TCL_DYNAMIC"},
     [FAULT_LEFT_ALIVE] = {"interp-left-at-thread-exit",
                           "call Tcl_DeleteInterp before the thread ends; stock Tcl would leak it"},
 };

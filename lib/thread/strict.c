@@ -5,13 +5,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "base/sanitizers.h"
 #include "thread/trail.h"
-
-#if ADDRESS_SANITIZER || THREAD_SANITIZER
-int __sanitizer_get_ownership(const volatile void *block);         // NOLINT
-size_t __sanitizer_get_allocated_size(const volatile void *block); // NOLINT
-#endif
 
 enum {
     PAST_BUCKETS = 65521,
@@ -333,28 +327,4 @@ bool strict_check_value(const char *function, const void *caller, Tcl_Interp *in
         return false;
     }
     return !is_known && record_use(function, caller, interp, value, wanted);
-}
-
-/* Ours are either off malloc's alignment, or have a header that says why not. */
-static bool is_our_block(const char *block)
-{
-#if ADDRESS_SANITIZER || THREAD_SANITIZER
-    /* ThreadSanitizer owns the inside of a block too, but gives a size only for its start. */
-    if (__sanitizer_get_ownership(block) && __sanitizer_get_allocated_size(block) > 0)
-        return false;
-#endif
-    if ((uintptr_t)block % sizeof(BlockHeader) != 0)
-        return false;
-    const BlockHeader *header = memory_header(block);
-    return header->capacity > 0 && (ADDRESS_SANITIZER || header->capacity % MEMORY_GRAIN == 0) &&
-           ((uintptr_t)block % MEMORY_GRAIN != 0 || header->tag & BLOCK_KIND);
-}
-
-bool strict_check_block(const char *function, const char *block)
-{
-    if (!block || is_our_block(block))
-        return false;
-    Finding finding = {.fault = FAULT_FOREIGN_BLOCK, .function = function, .goes_ahead = true};
-    ownership_raise(&finding, CALLER, "TCL_DYNAMIC block", block, "did not come from Tcl_Alloc");
-    return true;
 }

@@ -1,11 +1,12 @@
 /*
  * HEDDLE_OWNERSHIP=strict. It remembers where things were made, keeps the husks of deleted
- * interpreters, and checks values and TCL_DYNAMIC blocks. In any other mode each function here
+ * interpreters, and checks values. In any other mode each function here
  * costs one test of a flag that never changes.
  */
 #ifndef HEDDLE_THREAD_STRICT_H
 #define HEDDLE_THREAD_STRICT_H
 
+#include "thread/foreign_block.h"
 #include "thread/ownership.h"
 #include "thread/report.h"
 
@@ -58,13 +59,8 @@ Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller);
      (strict_is_on() && strict_check_value(__func__, CALLER, (interp), (value), (type))))
 
 /* In one that gives a value to an interpreter. The call goes ahead even after a violation. */
-#define STRICT_LEND(value) \
-    ((void)(strict_is_on() && strict_check_value(__func__, CALLER, NULL, (value), NULL)))
-
-COLD bool strict_check_block(const char *function, const char *block);
-
-/* Whether a block that came as TCL_DYNAMIC must not be freed, since Tcl_Alloc did not make it. */
-#define BLOCK_REFUSED(block, free_proc) \
-    (strict_is_on() && (free_proc) == TCL_DYNAMIC && strict_check_block(__func__, (block)))
+#define STRICT_LEND(value)                                 \
+    (foreign_block_check_bytes(__func__, CALLER, (value)), \
+     (void)(strict_is_on() && strict_check_value(__func__, CALLER, NULL, (value), NULL)))
 
 #endif

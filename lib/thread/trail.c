@@ -1,6 +1,6 @@
 #include "thread/trail.h"
 
-#define READS_OTHER_FRAMES __attribute__((no_sanitize("address", "thread")))
+#include "base/sanitizers.h"
 
 /* The words of stack that are searched. Only x86-64 is known to keep every return address there. */
 #ifdef __x86_64__
@@ -9,7 +9,7 @@ enum { REACH = 1 << 13 };
 enum { REACH = 0 };
 #endif
 
-READS_OTHER_FRAMES void trail_lay(Trail *trail, const void *frame, const Calls *calls)
+READS_ANY_MEMORY void trail_lay(Trail *trail, const void *frame, const Calls *calls)
 {
     *trail = (Trail){.calls = *calls};
     const void *const *start = frame;
@@ -25,7 +25,7 @@ READS_OTHER_FRAMES void trail_lay(Trail *trail, const void *frame, const Calls *
 }
 
 /* From the inside out: each address that matches shows that the next frame is there to be read. */
-READS_OTHER_FRAMES bool trail_is_followed(const Trail *trail, const void *frame)
+READS_ANY_MEMORY bool trail_is_followed(const Trail *trail, const void *frame)
 {
     if (trail->frame != frame)
         return false;

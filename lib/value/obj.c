@@ -190,6 +190,7 @@ Text obj_make_text(Tcl_Obj *obj)
     registry_current();
     if (stack_has_room())
         obj->typePtr->updateStringProc(obj);
+    foreign_block_check_bytes("Tcl_UpdateStringProc", CALLER, obj);
     return obj->bytes ? (Text){obj->bytes, (size_t)obj->length} : shared_text(&shared_empty.string);
 }
 
@@ -233,11 +234,13 @@ Tcl_Obj *Tcl_DuplicateObj(Tcl_Obj *objPtr)
 
 void TclFreeObj(Tcl_Obj *objPtr)
 {
+    foreign_block_check_bytes("Tcl_DecrRefCount", CALLER, objPtr);
     obj_free(objPtr);
 }
 
 void Tcl_InvalidateStringRep(Tcl_Obj *objPtr)
 {
+    foreign_block_check_bytes(__func__, CALLER, objPtr);
     obj_drop_text(objPtr);
 }
 

@@ -188,7 +188,7 @@ static void wrong_block(void)
     char *text = strdup("from malloc");
     Tcl_SetResult(interp, text, TCL_DYNAMIC);
     Tcl_ResetResult(interp);
-    free(text); /* strict mode has left it alone */
+    free(text); /* Heddle has left it alone */
 }
 
 static void left_alive(void)
