@@ -74,6 +74,11 @@ ALWAYS_INLINE uint32_t tcl_hash(Text key)
     return hash;
 }
 
+uint32_t hash_as_tcl_does(Text key)
+{
+    return tcl_hash(key);
+}
+
 ALWAYS_INLINE uint64_t hash_text(const Tcl_HashTable *table, Text key)
 {
     signals_note_pass(key.length);
@@ -160,10 +165,8 @@ static void grow(Tcl_HashTable *table, bool rekeys)
     spread_chains(table);
 }
 
-static bool is_under_attack(const Tcl_HashTable *table, const Tcl_HashEntry *chain)
+bool hash_chain_is_suspicious(const Tcl_HashEntry *chain)
 {
-    if (table->keyType != TCL_STRING_KEYS || table->typePtr)
-        return false;
     size_t length = 0;
     for (; chain; chain = chain->nextPtr)
         length++;
@@ -176,7 +179,8 @@ static void insert(Tcl_HashTable *table, Tcl_HashEntry *entry, uint64_t hash)
     store_hash(entry, hash);
     push(table, entry);
     table->numEntries++;
-    bool rekeys = is_under_attack(table, entry);
+    bool rekeys =
+        table->keyType == TCL_STRING_KEYS && !table->typePtr && hash_chain_is_suspicious(entry);
     if (is_growing(table))
         spread_chains(table);
     else if (table->numEntries >= table->rebuildSize || rekeys)
@@ -355,7 +359,7 @@ static Tcl_HashEntry *new_other_entry(Tcl_HashTable *table, const char *key)
     return entry;
 }
 
-static Tcl_HashEntry *create_other(Tcl_HashTable *table, const char *key, int *is_new)
+Tcl_HashEntry *hash_create_other(Tcl_HashTable *table, const char *key, int *is_new)
 {
     Tcl_HashEntry *entry = find_other(table, key);
     if (!is_new)
@@ -366,6 +370,24 @@ static Tcl_HashEntry *create_other(Tcl_HashTable *table, const char *key, int *i
         insert(table, entry, hash_other(table, key));
     }
     return entry;
+}
+
+void hash_change_type(Tcl_HashTable *table, const Tcl_HashKeyType *type)
+{
+    Tcl_HashEntry *all = NULL, *entry;
+    for (int i = 0; i < table->numBuckets; i++) {
+        while ((entry = table->buckets[i])) {
+            table->buckets[i] = entry->nextPtr;
+            entry->nextPtr = all;
+            all = entry;
+        }
+    }
+    table->typePtr = type;
+    while ((entry = all)) {
+        all = entry->nextPtr;
+        store_hash(entry, hash_other(table, entry->key.oneWordValue));
+        push(table, entry);
+    }
 }
 
 void Tcl_InitCustomHashTable(Tcl_HashTable *tablePtr, int keyType, const Tcl_HashKeyType *typePtr)
@@ -379,7 +401,7 @@ void Tcl_InitCustomHashTable(Tcl_HashTable *tablePtr, int keyType, const Tcl_Has
         .mask = TCL_SMALL_HASH_TABLE - 1,
         .keyType = keyType,
         .findProc = strings ? find_string : find_other,
-        .createProc = strings ? create_string : create_other,
+        .createProc = strings ? create_string : hash_create_other,
         .typePtr = keyType < 0 ? typePtr : NULL,
     };
 }
@@ -439,11 +461,14 @@ Tcl_HashEntry *Tcl_NextHashEntry(Tcl_HashSearch *searchPtr)
 char *Tcl_HashStats(Tcl_HashTable *tablePtr)
 {
     enum { LONG_CHAIN = 10 };
-    size_t chains[LONG_CHAIN + 1] = {0}, steps = 0;
+    size_t chains[LONG_CHAIN + 1] = {0};
+    double distance = 0;
     for (int i = 0; i < tablePtr->numBuckets; i++) {
         size_t length = 0;
         for (const Tcl_HashEntry *entry = tablePtr->buckets[i]; entry; entry = entry->nextPtr)
-            steps += ++length;
+            length++;
+        if (length > 0)
+            distance += (double)length / tablePtr->numEntries * (double)(length + 1) / 2;
         chains[size_min(length, LONG_CHAIN)]++;
     }
     Buffer report = {0};
@@ -452,9 +477,7 @@ char *Tcl_HashStats(Tcl_HashTable *tablePtr)
     for (size_t i = 0; i <= LONG_CHAIN; i++)
         buffer_format(&report, "number of buckets with %zu%s entries: %zu\n", i,
                       i == LONG_CHAIN ? " or more" : "", chains[i]);
-    size_t entries = size_max(1, (size_t)tablePtr->numEntries),
-           tenths = (steps * 10 + entries / 2) / entries;
-    buffer_format(&report, "average search distance for entry: %zu.%zu", tenths / 10, tenths % 10);
+    buffer_format(&report, "average search distance for entry: %.1f", distance);
     char *copy = memory_copy_text(buffer_text(&report));
     buffer_free(&report);
     return copy;

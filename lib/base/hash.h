@@ -46,6 +46,18 @@ static inline size_t hash_entry_size(Text key)
 void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key);
 void hash_unlink(Tcl_HashEntry *entry);
 
+/* Tcl's own hash of a string, for tables with other kinds of key that come in its order too. */
+uint32_t hash_as_tcl_does(Text key);
+
+/* The createProc for every kind of key but strings. */
+Tcl_HashEntry *hash_create_other(Tcl_HashTable *table, const char *key, int *is_new);
+
+/* Whether the chain that a new entry heads is too long to be an accident. */
+bool hash_chain_is_suspicious(const Tcl_HashEntry *chain);
+
+/* Hashes the keys of a table of TCL_CUSTOM_PTR_KEYS anew, by another type's hashKeyProc. */
+void hash_change_type(Tcl_HashTable *table, const Tcl_HashKeyType *type);
+
 /* Ends a table whose entries their owner frees all at once. */
 void hash_abandon(Tcl_HashTable *table);
 

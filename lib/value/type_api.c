@@ -1,4 +1,5 @@
 /* The public functions that find types by name, and hash tables whose keys are values. */
+#include "base/hash.h"
 #include "base/keyed_hash.h"
 #include "shared/types.h"
 #include "thread/ownership.h"
@@ -47,7 +48,12 @@ int Tcl_AppendAllObjTypes(Tcl_Interp *interp, Tcl_Obj *objPtr)
     return error_if_spoiled(interp);
 }
 
-static unsigned hash_key_of(Tcl_HashTable *table UNUSED, void *key)
+static unsigned tcl_hash_of(Tcl_HashTable *table UNUSED, void *key)
+{
+    return hash_as_tcl_does(obj_text(key));
+}
+
+static unsigned keyed_hash_of(Tcl_HashTable *table UNUSED, void *key)
 {
     uint32_t hash = obj_hash(key);
     return hash ? hash : keyed_hash(obj_text(key));
@@ -71,9 +77,22 @@ static void free_entry(Tcl_HashEntry *entry)
     memory_free(entry);
 }
 
+static const Tcl_HashKeyType
+    value_keys = {TCL_HASH_KEY_TYPE_VERSION, 0, tcl_hash_of, has_key, new_entry, free_entry},
+    keyed_value_keys = {
+        TCL_HASH_KEY_TYPE_VERSION, 0, keyed_hash_of, has_key, new_entry, free_entry};
+
+/* Like a table of strings, this one keeps stock Tcl's order until it seems to be under attack. */
+static Tcl_HashEntry *create_entry(Tcl_HashTable *table, const char *key, int *is_new)
+{
+    Tcl_HashEntry *entry = hash_create_other(table, key, is_new);
+    if (is_new && *is_new && table->typePtr == &value_keys && hash_chain_is_suspicious(entry))
+        hash_change_type(table, &keyed_value_keys);
+    return entry;
+}
+
 void Tcl_InitObjHashTable(Tcl_HashTable *tablePtr)
 {
-    static const Tcl_HashKeyType obj_keys = {
-        TCL_HASH_KEY_TYPE_VERSION, 0, hash_key_of, has_key, new_entry, free_entry};
-    Tcl_InitCustomHashTable(tablePtr, TCL_CUSTOM_PTR_KEYS, &obj_keys);
+    Tcl_InitCustomHashTable(tablePtr, TCL_CUSTOM_PTR_KEYS, &value_keys);
+    tablePtr->createProc = create_entry;
 }

@@ -79,6 +79,29 @@ static void colliding_keys_do_not_make_long_chains(void **state UNUSED)
     }
     Tcl_DeleteHashTable(&table);
 }
+
+static void colliding_values_do_not_make_long_chains(void **state UNUSED)
+{
+    enum { PAIRS = 11 };
+    Tcl_HashTable table;
+    Tcl_InitObjHashTable(&table);
+    for (int i = 0, is_new; i < 2 << PAIRS; i++) {
+        Tcl_Obj *key = Tcl_NewObj();
+        Tcl_IncrRefCount(key);
+        for (int pair = 0; pair < PAIRS; pair++)
+            Tcl_AppendToObj(key, i >> pair & 1 ? "aj" : "ba", 2);
+        Tcl_CreateHashEntry(&table, key, &is_new);
+        assert_int_equal(is_new, i < 1 << PAIRS);
+        Tcl_DecrRefCount(key);
+    }
+    for (int i = 0; i < table.numBuckets; i++) {
+        int length = 0;
+        for (Tcl_HashEntry *entry = table.buckets[i]; entry; entry = entry->nextPtr)
+            length++;
+        assert_in_range(length, 0, 40);
+    }
+    Tcl_DeleteHashTable(&table);
+}
 #endif
 
 int main(void)
@@ -90,6 +113,7 @@ int main(void)
         cmocka_unit_test(creating_without_a_flag_only_looks_up),
 #ifdef HEDDLE
         cmocka_unit_test(colliding_keys_do_not_make_long_chains),
+        cmocka_unit_test(colliding_values_do_not_make_long_chains),
 #endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
