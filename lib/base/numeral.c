@@ -247,6 +247,17 @@ bool numeral_is_bad_octal(Text text)
     return skip_digits(at, end, 10) == end && skip_digits(at, end, 8) != end;
 }
 
+bool numeral_starts_with_bad_octal(Text text)
+{
+    text = pass_trim(text);
+    const char *at = text.bytes + sign_size(text), *end = text_end(text);
+    if (at == end || *at != '0')
+        return false;
+    const char *after = skip_digits(at, end, 10);
+    bool goes_on_as_double = after < end && (*after == '.' || (*after | 0x20) == 'e');
+    return skip_digits(at, end, 8) != after && !goes_on_as_double;
+}
+
 size_t numeral_format_int(int64_t integer, char out[NUMERAL_SIZE])
 {
     uint64_t magnitude = integer < 0 ? -(uint64_t)integer : (uint64_t)integer;

@@ -29,6 +29,9 @@ NumberKind numeral_parse(Text text, Numeral *numeral);
 /* Whether the text would be an integer, were it not that a leading zero means octal. */
 bool numeral_is_bad_octal(Text text);
 
+/* Whether it is such digits, with no "0o" before them, that keep a text from being a number. */
+bool numeral_starts_with_bad_octal(Text text);
+
 enum { NUMERAL_SIZE = 32 };
 
 /* These write a NUL too, and return the length. Precision 0 is the shortest that reads back. */

@@ -246,8 +246,11 @@ void backtrace_add_note(Tcl_Interp *interp, const char *format, ...)
     add(interp, verbatim(obj_from_buffer(&note)));
 }
 
+/* errorInfo starts with a copy of the result, which a host may go on to change in place. */
 static void add_text(Tcl_Interp *interp, Text text)
 {
+    if (!interp->outcome.error_info)
+        interp->outcome.error_info = obj_hold(result_copy(interp));
     if (text.length > 0)
         add(interp, verbatim(obj_new_text(text)));
     else

@@ -22,18 +22,33 @@ static void undo_rewrites(const Rewrite *rewrite, Tcl_Obj *const objv[], Tcl_Obj
     }
 }
 
+static void add_quoted(Buffer *message, Text word)
+{
+    Buffer quoted = {0};
+    element_add(&quoted, word);
+    buffer_add(message, buffer_text(&quoted));
+    buffer_free(&quoted);
+}
+
 int builtin_wrong_usage(Tcl_Interp *interp, Tcl_Obj *const objv[], Tcl_Obj *words,
-                        const char *usage)
+                        const char *usage, bool quotes_name)
 {
     undo_rewrites(interp->machine.rewrite, objv, words);
     Buffer shown = {0};
     for (size_t i = 0; i < list_of(words)->count; i++) {
         Tcl_Obj *word = list_of(words)->items[i];
         const char *full_name = i > 0 ? choice_full_name(word) : NULL;
-        element_add(&shown, full_name ? text_of(full_name) : obj_text(word));
+        if (i > 0)
+            buffer_add_byte(&shown, ' ');
+        if (full_name)
+            buffer_add_string(&shown, full_name);
+        else if (i > 0 || quotes_name)
+            add_quoted(&shown, obj_text(word));
+        else
+            buffer_add(&shown, obj_text(word));
     }
     if (usage)
-        buffer_format(&shown, "%s%s", shown.length ? " " : "", usage);
+        buffer_format(&shown, "%s%s", list_of(words)->count ? " " : "", usage);
     error_set(interp, "TCL WRONGARGS", "wrong # args: should be \"%s\"", buffer_text(&shown).bytes);
     buffer_free(&shown);
     obj_discard(words);
@@ -47,7 +62,7 @@ int builtin_wrong_arguments(Tcl_Interp *interp, size_t count, Tcl_Obj *const obj
     /* Copies, since a host's words may have a count of zero. */
     for (size_t i = 0; i < count; i++)
         list_append(words, objv[i]->refCount > 0 ? objv[i] : obj_copy(objv[i]));
-    return builtin_wrong_usage(interp, objv, words, usage);
+    return builtin_wrong_usage(interp, objv, words, usage, false);
 }
 
 void Tcl_WrongNumArgs(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], const char *message)

@@ -89,6 +89,6 @@ COLD int builtin_wrong_arguments(Tcl_Interp *interp, size_t count, Tcl_Obj *cons
 
 /* The same, with a list in place of the first words, which this discards. */
 COLD int builtin_wrong_usage(Tcl_Interp *interp, Tcl_Obj *const objv[], Tcl_Obj *words,
-                             const char *usage);
+                             const char *usage, bool quotes_name);
 
 #endif

@@ -48,6 +48,7 @@ Tcl_Interp *interp_new(void)
 
     Tcl_Interp *interp = NEW(Tcl_Interp);
     interp->head.string_result = interp->result_space;
+    interp->head.error_line = 1;
     interp->head.owner = thread_registry_id;
     interp->memory_floor = memory_used();
     interp->depth_limit = DEFAULT_DEPTH_LIMIT;

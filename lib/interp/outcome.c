@@ -84,7 +84,7 @@ void outcome_publish_if_traced(Tcl_Interp *interp)
 void outcome_clear(Tcl_Interp *interp)
 {
     bool is_raised = interp->outcome.return_code != TCL_ERROR;
-    if (is_raised && (interp->outcome.error_code || interp->outcome.error_info))
+    if (is_raised && interp->outcome.error_info)
         outcome_publish(interp);
     else if (interp->outcome.error_stack)
         obj_assign(&interp->last_error_stack, interp->outcome.error_stack);
@@ -184,7 +184,8 @@ static int check(Tcl_Interp *interp, const Request *request, int *code, int *lev
                          obj_string(request->level));
     Tcl_Obj *error_code = option(request, KEYWORD_ERROR_CODE),
             *stack = option(request, KEYWORD_ERROR_STACK);
-    if (error_code && !list_get(NULL, error_code))
+    int length;
+    if (error_code && Tcl_ListObjLength(NULL, error_code, &length) != TCL_OK)
         return error_set(interp, "TCL RESULT ILLEGAL_ERRORCODE",
                          "bad -errorcode value: expected a list but got \"%s\"",
                          obj_string(error_code));
@@ -330,6 +331,7 @@ Tcl_InterpState Tcl_SaveInterpState(Tcl_Interp *interp, int status)
     if (REFUSED(interp))
         return NULL;
     SavedOutcome *saved = memory_alloc(sizeof *saved);
+    result_get(interp); /* a host can tell that it is shared from here on */
     outcome_save(interp, status, saved);
     return saved;
 }
@@ -338,6 +340,7 @@ int Tcl_RestoreInterpState(Tcl_Interp *interp, Tcl_InterpState state)
 {
     if (REFUSED(interp))
         return TCL_ERROR; /* the state's values are the owner's, and stay so */
+    state->error_line = interp->head.error_line; /* stock Tcl does not save it */
     int code = outcome_restore(interp, state);
     memory_free(state);
     return code;
@@ -352,8 +355,11 @@ void Tcl_DiscardInterpState(Tcl_InterpState state)
 
 Tcl_Obj *Tcl_GetReturnOptions(Tcl_Interp *interp, int result)
 {
-    if (!REFUSED(interp))
+    if (!REFUSED(interp)) {
+        if (result == TCL_ERROR)
+            Tcl_AddErrorInfo(interp, ""); /* which leaves the result unshared */
         return outcome_options(interp, result);
+    }
     /* Error handling seldom checks for NULL here, so it gets the refusal as an error's options. */
     Tcl_Obj *options = dict_new();
     put(options, KEYWORD_CODE, number_new_int(TCL_ERROR));
@@ -370,11 +376,12 @@ int Tcl_SetReturnOptions(Tcl_Interp *interp, Tcl_Obj *options)
         obj_discard(options);
         return TCL_ERROR;
     }
-    int code;
-    List *list = list_get(NULL, obj_hold(options));
-    if (list && list->count % 2 == 0) {
-        code = outcome_apply(interp, list_hold(list)->count, list->items);
-        list_release(list);
+    int code, count;
+    if (Tcl_ListObjLength(NULL, obj_hold(options), &count) == TCL_OK && count % 2 == 0) {
+        List *list = count ? list_hold(list_of(options)) : NULL;
+        code = outcome_apply(interp, (size_t)count, list ? list->items : NULL);
+        if (list)
+            list_release(list);
     } else {
         code = error_set(interp, "TCL RESULT ILLEGAL_OPTIONS", "expected dict but got \"%s\"",
                          obj_string(options));

@@ -6,6 +6,7 @@
 #include "thread/strict.h"
 #include "value/chars.h"
 #include "value/error.h"
+#include "value/setter.h"
 
 static void dispose(char *string, Tcl_FreeProc *free_string)
 {
@@ -34,11 +35,40 @@ static bool has_string_of_its_own(const Tcl_Interp *interp)
            (string != interp->lent_result || interp->head.free_string_result);
 }
 
+/*
+ * Gives the result the contents of a new value; NULL empties it. An unshared result stays the same
+ * Tcl_Obj, for old code keeps what Tcl_GetObjResult gave it, without a reference, over such calls.
+ */
+static void refill(Tcl_Interp *interp, Tcl_Obj *fresh)
+{
+    if (interp->result && !obj_is_shared(interp->result))
+        setter_become(interp->result, fresh ? fresh : obj_new_empty());
+    else
+        obj_assign(&interp->result, fresh);
+}
+
+static void set_in_place(Tcl_Interp *interp, Tcl_Obj *fresh)
+{
+    refill(interp, fresh);
+    if (result_uses_string_fields(interp))
+        result_drop_string(interp);
+}
+
 void result_absorb_string(Tcl_Interp *interp)
 {
     if (has_string_of_its_own(interp))
-        obj_assign(&interp->result, obj_new_string(interp->head.string_result));
+        refill(interp, obj_new_string(interp->head.string_result));
     result_drop_string(interp);
+}
+
+Tcl_Obj *result_copy(Tcl_Interp *interp)
+{
+    if (has_string_of_its_own(interp))
+        return obj_new_string(interp->head.string_result);
+    Tcl_Obj *copy = interp->result ? obj_copy(interp->result) : obj_new_empty();
+    if (obj_keep_text(copy))
+        obj_set_type(copy, NULL);
+    return copy;
 }
 
 const char *result_lend_string(Tcl_Interp *interp)
@@ -117,8 +147,11 @@ void Tcl_SetObjResult(Tcl_Interp *interp, Tcl_Obj *resultObjPtr)
 
 void Tcl_ResetResult(Tcl_Interp *interp)
 {
-    if (!REFUSED(interp))
-        result_reset(interp);
+    if (REFUSED(interp))
+        return;
+    set_in_place(interp, NULL);
+    if (interp->outcome.is_set)
+        outcome_clear(interp);
 }
 
 void Tcl_FreeResult(Tcl_Interp *interp)
@@ -128,7 +161,7 @@ void Tcl_FreeResult(Tcl_Interp *interp)
     /* The manual has the `result` field stay; but not so that it points to freed memory. */
     if (interp->head.free_string_result || !has_string_of_its_own(interp))
         result_drop_string(interp);
-    obj_assign(&interp->result, NULL);
+    refill(interp, NULL);
 }
 
 static bool points_into(const char *pointer, const char *string)
@@ -153,34 +186,35 @@ void Tcl_SetResult(Tcl_Interp *interp, char *result, Tcl_FreeProc *freeProc)
         if (result)
             dispose(result, freeProc);
     } else if (!result) {
-        result_set(interp, NULL);
+        set_in_place(interp, NULL);
     } else if (freeProc == TCL_VOLATILE ||
                (freeProc == TCL_STATIC && is_part_of_result(interp, result))) {
-        result_set(interp, obj_new_string(result));
+        set_in_place(interp, obj_new_string(result));
         result_lend_string(interp);
     } else {
         if (result == interp->head.string_result)
             interp->head.free_string_result = TCL_STATIC; /* it changes hands */
-        result_set(interp, NULL);
+        set_in_place(interp, NULL);
         interp->head.string_result = result;
         interp->head.free_string_result = freeProc;
     }
 }
 
 /* Additions come in a buffer, as the arguments that they are made from may lie in the result. */
-static void append(Tcl_Interp *interp, Buffer *addition)
+static void append(Tcl_Interp *interp, Buffer *addition, bool is_element)
 {
-    bool is_empty = !interp->result && !result_uses_string_fields(interp);
-    Tcl_Obj *result = is_empty ? NULL : result_get(interp);
-    if (is_empty || obj_is_empty(result)) {
-        result_set_buffer(interp, addition);
-    } else {
-        if (obj_is_shared(result))
-            result_set(interp, obj_new_text(obj_text(result)));
-        chars_append(interp->result, buffer_text(addition));
-        buffer_free(addition);
+    Tcl_Obj *result = result_get(interp);
+    if (obj_is_shared(result))
+        result_set(interp, is_element ? obj_new_text(obj_text(result)) : obj_copy(result));
+    if (addition->length > 0 && chars_append(interp->result, buffer_text(addition))) {
+        if (is_element)
+            obj_set_type(interp->result, NULL);
+        else
+            chars_convert(interp->result);
     }
-    result_lend_string(interp);
+    buffer_free(addition);
+    if (interp->result->bytes)
+        result_lend_string(interp);
 }
 
 void Tcl_AppendResultVA(Tcl_Interp *interp, va_list argList)
@@ -190,7 +224,7 @@ void Tcl_AppendResultVA(Tcl_Interp *interp, va_list argList)
     Buffer addition = {0};
     for (const char *string; (string = va_arg(argList, const char *));)
         buffer_add_string(&addition, string);
-    append(interp, &addition);
+    append(interp, &addition, false);
 }
 
 void Tcl_AppendResult(Tcl_Interp *interp, ...)
@@ -217,7 +251,7 @@ void Tcl_AppendElement(Tcl_Interp *interp, const char *element)
         buffer_add_byte(&addition, ' ');
     if (buffer_reserve(&addition, element_room(text, quoting)))
         addition.length += element_write(text, quoting, is_first, addition.bytes + addition.length);
-    append(interp, &addition);
+    append(interp, &addition, true);
 }
 
 void Tcl_DStringResult(Tcl_Interp *interp, Tcl_DString *dsPtr)
@@ -257,10 +291,10 @@ void Tcl_DStringGetResult(Tcl_Interp *interp, Tcl_DString *dsPtr)
         Tcl_DStringFree(dsPtr);
         move_to_dstring(dsPtr, interp->head.string_result, strlen(interp->head.string_result));
         interp->head.free_string_result = TCL_STATIC;
-        result_set(interp, NULL);
+        set_in_place(interp, NULL);
         return;
     }
-    Tcl_Obj *result = result_take(interp);
+    Tcl_Obj *result = result_get(interp);
     Text text = obj_text(result);
     Tcl_DStringFree(dsPtr);
     if (obj_is_shared(result) || memory_header(text.bytes)->tag & BLOCK_SHARED) {
@@ -269,14 +303,27 @@ void Tcl_DStringGetResult(Tcl_Interp *interp, Tcl_DString *dsPtr)
         move_to_dstring(dsPtr, result->bytes, text.length);
         result->bytes = NULL;
     }
-    obj_release(result);
+    set_in_place(interp, NULL);
 }
 
 void Tcl_SaveResult(Tcl_Interp *interp, Tcl_SavedResult *statePtr)
 {
     bool is_refused = REFUSED(interp);
-    if (statePtr)
-        statePtr->objResultPtr = is_refused ? NULL : result_take(interp);
+    if (!statePtr)
+        return;
+    statePtr->objResultPtr = NULL;
+    statePtr->result = NULL;
+    statePtr->freeProc = TCL_STATIC;
+    if (is_refused)
+        return;
+    /* A string that is to be freed is saved as it is, since the host may still point to it. */
+    if (interp->head.free_string_result) {
+        statePtr->result = interp->head.string_result;
+        statePtr->freeProc = interp->head.free_string_result;
+        interp->head.free_string_result = TCL_STATIC;
+        result_drop_string(interp);
+    }
+    statePtr->objResultPtr = result_take(interp);
 }
 
 void Tcl_RestoreResult(Tcl_Interp *interp, Tcl_SavedResult *statePtr)
@@ -284,6 +331,11 @@ void Tcl_RestoreResult(Tcl_Interp *interp, Tcl_SavedResult *statePtr)
     if (!REFUSED(interp)) {
         result_reset(interp);
         result_set(interp, statePtr->objResultPtr);
+        if (statePtr->freeProc) {
+            interp->head.string_result = statePtr->result;
+            interp->head.free_string_result = statePtr->freeProc;
+            statePtr->freeProc = TCL_STATIC;
+        }
     }
     if (statePtr)
         Tcl_DiscardResult(statePtr);
@@ -292,4 +344,6 @@ void Tcl_RestoreResult(Tcl_Interp *interp, Tcl_SavedResult *statePtr)
 void Tcl_DiscardResult(Tcl_SavedResult *statePtr)
 {
     obj_assign(&statePtr->objResultPtr, NULL);
+    dispose(statePtr->result, statePtr->freeProc);
+    statePtr->freeProc = TCL_STATIC;
 }

@@ -75,6 +75,9 @@ ALWAYS_INLINE void result_reset(Tcl_Interp *interp)
         outcome_clear(interp);
 }
 
+/* A new value with the text of the result, which stays exactly as it is. */
+Tcl_Obj *result_copy(Tcl_Interp *interp);
+
 /* Points the string fields at the result, for old code that reads them. Returns the string. */
 const char *result_lend_string(Tcl_Interp *interp);
 

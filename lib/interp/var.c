@@ -110,15 +110,35 @@ Tcl_Obj *var_get(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
     return var_get_at(interp, &place);
 }
 
-static bool append_element(Tcl_Interp *interp, Cell *cell, Tcl_Obj *value)
+ALWAYS_INLINE bool make_unshared(Cell *cell)
+{
+    if (!obj_is_shared(cell_box(cell)))
+        return true;
+    Tcl_Obj *copy = obj_copy(cell->obj);
+    if (signals_spoiled()) {
+        obj_free(copy);
+        return false;
+    }
+    cell_set(cell, copy);
+    return true;
+}
+
+/* The old value, which the host may hold too, keeps its type. */
+static bool append_for_host(Tcl_Interp *interp, Cell *cell, Tcl_Obj *value, bool is_element)
 {
     if (cell->tag == CELL_EMPTY)
-        cell_set(cell, list_new(0, NULL));
-    if (!list_get(interp, cell_box(cell)))
+        cell_set(cell, obj_new_empty());
+    else if (!make_unshared(cell))
         return false;
-    if (obj_is_shared(cell->obj))
-        cell_set(cell, obj_copy_representation(cell->obj));
-    return list_append(cell->obj, value);
+    if (!is_element) {
+        Tcl_AppendObjToObj(cell->obj, value);
+        return !signals_spoiled();
+    }
+    if (Tcl_ListObjAppendElement(interp, cell->obj, value) == TCL_OK)
+        return true;
+    if (interp && !signals_spoiled())
+        Tcl_SetObjErrorCode(interp, obj_new_string("TCL WRITE VARNAME"));
+    return false;
 }
 
 bool var_append_text(Cell *cell, Tcl_Obj *value)
@@ -127,15 +147,7 @@ bool var_append_text(Cell *cell, Tcl_Obj *value)
         cell_set(cell, value);
         return true;
     }
-    if (obj_is_shared(cell_box(cell))) {
-        Tcl_Obj *copy = obj_copy(cell->obj);
-        if (signals_spoiled()) {
-            obj_free(copy);
-            return false;
-        }
-        cell_set(cell, copy);
-    }
-    return chars_append_obj(cell->obj, value);
+    return make_unshared(cell) && chars_append_obj(cell->obj, value);
 }
 
 static bool store(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
@@ -147,8 +159,10 @@ static bool store(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
     if (place->flags & TCL_LIST_ELEMENT) {
         if (!appends)
             cell_clear(place->cell);
-        return append_element(reporter, place->cell, value);
+        return append_for_host(reporter, place->cell, value, true);
     }
+    if (appends && place->flags & VAR_BY_HOST && place->cell->tag != CELL_EMPTY)
+        return append_for_host(reporter, place->cell, value, false);
     if (appends)
         return var_append_text(place->cell, value);
     cell_set(place->cell, value);
@@ -162,7 +176,7 @@ static bool is_writable(Tcl_Interp *interp, const Place *place)
         place_error(interp, place, "set",
                     is_element ? "upvar refers to element in deleted array"
                                : "upvar refers to variable in deleted namespace",
-                    is_element ? "TCL LOOKUP ELEMENT" : "TCL LOOKUP VARNAME");
+                    "TCL WRITE VARNAME");
         return false;
     }
     if (place->cell->tag == CELL_ARRAY)

@@ -12,7 +12,10 @@
 
 #include "interp/namespace.h"
 
-enum { VAR_SCOPE_FLAGS = TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY };
+enum {
+    VAR_SCOPE_FLAGS = TCL_GLOBAL_ONLY | TCL_NAMESPACE_ONLY,
+    VAR_BY_HOST = 1 << 23, /* appending leaves the types that the public functions leave */
+};
 
 typedef enum VarFlag {
     VAR_TRACED = 1 << 0,

@@ -64,8 +64,8 @@ static Tcl_Obj *get(Access access, int flags)
 
 static Tcl_Obj *set(Access access, Tcl_Obj *value, int flags)
 {
-    return finish(&access,
-                  var_set(access.interp, access.name, access.index, value, flags & WRITE_FLAGS));
+    return finish(&access, var_set(access.interp, access.name, access.index, value,
+                                   (flags & WRITE_FLAGS) | VAR_BY_HOST));
 }
 
 static int unset(Access access, int flags)
@@ -157,6 +157,8 @@ int Tcl_UpVar2(Tcl_Interp *interp, const char *frameName, const char *part1, con
     int code =
         frame ? var_upvar(interp, frame, other.name, other.index, local, flags & VAR_SCOPE_FLAGS)
               : TCL_ERROR;
+    if (!frame)
+        Tcl_SetObjErrorCode(interp, obj_new_string("TCL VALUE STACKLEVEL"));
     obj_release(level);
     obj_release(local);
     finish(&other, NULL);

@@ -232,8 +232,10 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
     if (!place->cell) {
         Text base, inner;
         bool is_element = parse_element_name(place->name, &base, &inner);
-        if (is_element && index)
-            return fail(interp, place, action, "variable isn't array", false);
+        if (is_element && index) {
+            place_error(interp, place, action, "variable isn't array", "TCL VALUE VARNAME");
+            return false;
+        }
         if (is_element)
             *place = (Place){.name = base, .index = inner, .has_index = true, .flags = flags};
         if (!find_base(interp, place))

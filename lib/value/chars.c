@@ -31,13 +31,20 @@ static void free_index(Tcl_Obj *obj)
     memory_free(index_of(obj));
 }
 
-static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
+bool chars_convert(Tcl_Obj *obj)
 {
     if (!obj_keep_text(obj))
-        return error_shortage(interp);
-    obj_set_type(obj, &chars_type);
-    obj->internalRep.twoPtrValue.ptr1 = NULL;
-    return TCL_OK;
+        return false;
+    if (obj->typePtr != &chars_type) {
+        obj_set_type(obj, &chars_type);
+        obj->internalRep.twoPtrValue.ptr1 = NULL;
+    }
+    return true;
+}
+
+static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    return chars_convert(obj) ? TCL_OK : error_shortage(interp);
 }
 
 /* Only an extension that changed the UTF-16 form in place leaves this type without a string. */
@@ -52,11 +59,11 @@ static void update_string(Tcl_Obj *obj)
     obj_put_buffer(obj, &buffer);
 }
 
-const Tcl_ObjType chars_type = {"string", free_index, copying_keep_text, update_string, convert};
+const Tcl_ObjType chars_type = {"string", free_index, copying_make_text, update_string, convert};
 
 static CharIndex *extend_index(Tcl_Obj *obj, Text text)
 {
-    if (obj->typePtr != &chars_type && convert(NULL, obj) != TCL_OK)
+    if (!chars_convert(obj))
         return NULL;
     CharIndex *old = index_of(obj);
     /* Starts a little back, since what was appended may complete a broken character. */

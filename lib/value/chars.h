@@ -11,6 +11,9 @@
 
 extern const Tcl_ObjType chars_type;
 
+/* Gives a value the type "string", as hosts expect, but no index yet. False if spoiled. */
+bool chars_convert(Tcl_Obj *obj);
+
 /* Whether the string is known to be ASCII. chars_count finds out. */
 ALWAYS_INLINE bool chars_known_ascii(const Tcl_Obj *obj)
 {

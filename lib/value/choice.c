@@ -56,6 +56,13 @@ static void report(Tcl_Interp *interp, Text word, const char *const *table, size
     Tcl_SetObjResult(interp, obj_from_buffer(&message));
 }
 
+static void remember(Tcl_Obj *word, const char *const *table, size_t stride, size_t row)
+{
+    word->typePtr = &choice_type;
+    word->internalRep.ptrAndLongRep.ptr = (void *)table;
+    word->internalRep.ptrAndLongRep.value = stride << ROW_BITS | row;
+}
+
 int choice_find_row(Tcl_Interp *interp, Tcl_Obj *word, const char *const *table, size_t stride,
                     const char *what, int flags)
 {
@@ -82,11 +89,8 @@ int choice_find_row(Tcl_Interp *interp, Tcl_Obj *word, const char *const *table,
         return -1;
     }
     /* Any other representation may be in use by the caller, through another argument. */
-    if (!word->typePtr || !word->typePtr->freeIntRepProc) {
-        word->typePtr = &choice_type;
-        word->internalRep.ptrAndLongRep.ptr = (void *)table;
-        word->internalRep.ptrAndLongRep.value = stride << ROW_BITS | found;
-    }
+    if (!word->typePtr || !word->typePtr->freeIntRepProc)
+        remember(word, table, stride, found);
     return (int)found;
 }
 
@@ -95,10 +99,14 @@ int Tcl_GetIndexFromObjStruct(Tcl_Interp *interp, Tcl_Obj *objPtr, const void *t
 {
     if (REFUSED(interp))
         return TCL_ERROR;
-    int row = choice_find_row(interp, objPtr, tablePtr, size_max((size_t)offset, sizeof(char *)),
-                              msg, flags);
+    size_t stride = size_max((size_t)offset, sizeof(char *));
+    int row = choice_find_row(interp, objPtr, tablePtr, stride, msg, flags);
     if (row < 0)
         return TCL_ERROR;
+    if (objPtr->typePtr != &choice_type) {
+        obj_set_type(objPtr, NULL);
+        remember(objPtr, tablePtr, stride, (size_t)row);
+    }
     *indexPtr = row;
     return TCL_OK;
 }

@@ -36,7 +36,7 @@ int Tcl_DictObjSize(Tcl_Interp *interp, Tcl_Obj *dictPtr, int *sizePtr)
 
 /*
  * Callers go on using a key that they never held. So such a key is not freed when the dictionary
- * has its equal already: it takes that one's place.
+ * has its equal already. Stock Tcl leaks it then; here it takes that one's place.
  */
 static int put(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *key, Tcl_Obj *value)
 {

@@ -121,11 +121,9 @@ static int add_integer(Formatter *f, const Field *field, Tcl_Obj *value, unsigne
 {
     if (field->conversion == 'u' && field->size == SIZE_UNLIMITED)
         return error_set(f->interp, "TCL FORMAT BADUNSIGNED", "unsigned bignum format is invalid");
-    NumberKind kind = number_kind(value);
-    if (kind != NUMBER_INT && kind != NUMBER_BIG)
-        return error_set(f->interp, "TCL VALUE NUMBER", "expected integer but got \"%s\"",
-                         obj_string(value));
-    bool is_big = kind == NUMBER_BIG && field->size == SIZE_UNLIMITED;
+    if (value->typePtr != &int_type && number_expect_integer(f->interp, value) != TCL_OK)
+        return TCL_ERROR;
+    bool is_big = value->typePtr == &bignum_type && field->size == SIZE_UNLIMITED;
     bool is_signed = field->size == SIZE_UNLIMITED || (base == 10 && field->conversion != 'u');
     uint64_t bits = truncated(value, field->size, is_signed);
     bool is_negative = is_big ? mp_isneg(bignum_of(value)) : is_signed && (int64_t)bits < 0;

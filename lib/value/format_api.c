@@ -1,5 +1,6 @@
 /* The public forms of `format`: with values, and with C arguments. */
 #include "thread/strict.h"
+#include "value/chars.h"
 #include "value/format.h"
 #include "value/list.h"
 #include "value/number.h"
@@ -9,10 +10,14 @@ Tcl_Obj *Tcl_Format(Tcl_Interp *interp, const char *format, int objc, Tcl_Obj *c
     if (REFUSED(interp))
         return NULL;
     Buffer out = {0};
-    if (format_values(interp, &out, text_of(format), objc < 0 ? 0 : (size_t)objc, objv) == TCL_OK)
-        return obj_from_buffer(&out);
-    buffer_free(&out);
-    return NULL;
+    if (format_values(interp, &out, text_of(format), objc < 0 ? 0 : (size_t)objc, objv) != TCL_OK) {
+        buffer_free(&out);
+        return NULL;
+    }
+    Tcl_Obj *formatted = obj_from_buffer(&out);
+    if (formatted->length > 0)
+        chars_convert(formatted);
+    return formatted;
 }
 
 int Tcl_AppendFormatToObj(Tcl_Interp *interp, Tcl_Obj *objPtr, const char *format, int objc,
@@ -20,6 +25,7 @@ int Tcl_AppendFormatToObj(Tcl_Interp *interp, Tcl_Obj *objPtr, const char *forma
 {
     if (REFUSED(interp))
         return TCL_ERROR;
+    obj_text(objPtr);
     Tcl_Obj *addition = Tcl_Format(interp, format, objc, objv);
     if (!addition)
         return TCL_ERROR;
@@ -79,9 +85,11 @@ static Tcl_Obj *format_arguments(const char *format, va_list *arguments)
         at = collect_field(at + 1, arguments, values);
     Tcl_Obj *formatted =
         Tcl_Format(NULL, format, (int)list_of(values)->count, list_of(values)->items);
-    if (!formatted)
+    if (!formatted) {
         formatted = obj_format("Unable to format \"%s\" with supplied arguments: %s", format,
                                obj_string(values));
+        chars_convert(formatted);
+    }
     obj_free(values);
     return formatted;
 }
@@ -100,6 +108,7 @@ void Tcl_AppendPrintfToObj(Tcl_Obj *objPtr, const char *format, ...)
     va_list arguments;
     va_start(arguments, format);
     Tcl_Obj *addition = format_arguments(format, &arguments);
+    obj_text(objPtr);
     va_end(arguments);
     Tcl_AppendObjToObj(objPtr, addition);
     obj_free(addition);

@@ -157,8 +157,12 @@ List *list_convert(Tcl_Interp *interp, Tcl_Obj *obj)
     return code == TCL_OK ? list_of(obj) : NULL;
 }
 
+/* For hosts. As in stock Tcl, a dictionary that has a string is read from that: its items are new.
+ */
 static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
 {
+    if (obj->typePtr == &dict_type && obj->bytes)
+        obj_set_type(obj, NULL);
     return list_get(interp, obj) ? TCL_OK : TCL_ERROR;
 }
 

@@ -14,7 +14,7 @@ static size_t count_of(int objc, Tcl_Obj *const objv[])
 
 Tcl_Obj *Tcl_NewListObj(int objc, Tcl_Obj *const objv[])
 {
-    return STRICT_NEW(list_new(count_of(objc, objv), objv));
+    return STRICT_NEW(objc > 0 ? list_new(count_of(objc, objv), objv) : obj_new_empty());
 }
 
 Tcl_Obj *Tcl_DbNewListObj(int objc, Tcl_Obj *const *objv, const char *file UNUSED, int line UNUSED)
@@ -24,22 +24,45 @@ Tcl_Obj *Tcl_DbNewListObj(int objc, Tcl_Obj *const *objv, const char *file UNUSE
 
 void Tcl_SetListObj(Tcl_Obj *objPtr, int objc, Tcl_Obj *const objv[])
 {
-    setter_replace(objPtr, Tcl_NewListObj(objc, objv), __func__);
+    setter_check(objPtr, __func__);
+    if (objc > 0)
+        setter_replace(objPtr, Tcl_NewListObj(objc, objv), __func__);
+    else
+        Tcl_SetStringObj(objPtr, "", 0);
+}
+
+/* As in stock Tcl, the empty string is a list as it stands, and keeps whatever type it has. */
+static bool is_plainly_empty(const Tcl_Obj *obj)
+{
+    return obj->bytes == shared_empty.bytes && obj->typePtr != &list_type;
+}
+
+static List *convert(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    bool is_list = obj->typePtr == &list_type || list_type.setFromAnyProc(interp, obj) == TCL_OK;
+    return is_list ? list_of(obj) : NULL;
+}
+
+static List *read_list(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    static const List no_items;
+    return is_plainly_empty(obj) ? (List *)&no_items : convert(interp, obj);
 }
 
 int Tcl_ListObjGetElements(Tcl_Interp *interp, Tcl_Obj *listPtr, int *objcPtr, Tcl_Obj ***objvPtr)
 {
-    List *list = READ_REFUSED(interp, listPtr, &list_type) ? NULL : list_get(interp, listPtr);
+    List *list = READ_REFUSED(interp, listPtr, &list_type) ? NULL : read_list(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *objcPtr = (int)list->count;
-    *objvPtr = list->count ? list->items : NULL;
+    *objvPtr = listPtr->typePtr == &list_type ? list->items : NULL;
     return TCL_OK;
 }
 
 int Tcl_ListObjLength(Tcl_Interp *interp, Tcl_Obj *listPtr, int *lengthPtr)
 {
-    const List *list = READ_REFUSED(interp, listPtr, &list_type) ? NULL : list_get(interp, listPtr);
+    const List *list =
+        READ_REFUSED(interp, listPtr, &list_type) ? NULL : read_list(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *lengthPtr = (int)list->count;
@@ -48,7 +71,8 @@ int Tcl_ListObjLength(Tcl_Interp *interp, Tcl_Obj *listPtr, int *lengthPtr)
 
 int Tcl_ListObjIndex(Tcl_Interp *interp, Tcl_Obj *listPtr, int index, Tcl_Obj **objPtrPtr)
 {
-    const List *list = READ_REFUSED(interp, listPtr, &list_type) ? NULL : list_get(interp, listPtr);
+    const List *list =
+        READ_REFUSED(interp, listPtr, &list_type) ? NULL : read_list(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *objPtrPtr = (size_t)index < list->count ? list->items[index] : NULL;
@@ -62,7 +86,7 @@ int Tcl_ListObjAppendElement(Tcl_Interp *interp, Tcl_Obj *listPtr, Tcl_Obj *objP
         return TCL_ERROR;
     }
     setter_check(listPtr, __func__);
-    if (!list_get(interp, listPtr))
+    if (!convert(interp, listPtr))
         return TCL_ERROR;
     return list_append(listPtr, objPtr) ? TCL_OK : error_shortage(interp);
 }
@@ -72,12 +96,9 @@ int Tcl_ListObjAppendList(Tcl_Interp *interp, Tcl_Obj *listPtr, Tcl_Obj *elemLis
     if (REFUSED(interp))
         return TCL_ERROR;
     setter_check(listPtr, __func__);
-    const List *more = list_get(interp, elemListPtr),
-               *list = more ? list_get(interp, listPtr) : NULL;
-    if (!list)
-        return TCL_ERROR;
-    return list_splice(listPtr, list->count, 0, more->count, more->items) ? TCL_OK
-                                                                          : error_shortage(interp);
+    const List *more = read_list(interp, elemListPtr);
+    return more ? Tcl_ListObjReplace(interp, listPtr, INT_MAX, 0, (int)more->count, more->items)
+                : TCL_ERROR;
 }
 
 int Tcl_ListObjReplace(Tcl_Interp *interp, Tcl_Obj *listPtr, int first, int count, int objc,
@@ -88,7 +109,9 @@ int Tcl_ListObjReplace(Tcl_Interp *interp, Tcl_Obj *listPtr, int first, int coun
         return TCL_ERROR;
     }
     setter_check(listPtr, __func__);
-    const List *list = list_get(interp, listPtr);
+    if (is_plainly_empty(listPtr) && count_of(objc, objv) == 0)
+        return TCL_OK;
+    const List *list = convert(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     size_t start = first < 0 ? 0 : size_min((size_t)first, list->count);
@@ -182,7 +205,8 @@ int Tcl_ConvertCountedElement(const char *src, int length, char *dst, int flags)
     Text element = text_from_api(src, length);
     bool is_first = !(flags & TCL_DONT_QUOTE_HASH);
     Quoting quoting = element_quoting(element, is_first);
-    if (quoting != QUOTING_NONE && flags & TCL_DONT_USE_BRACES)
+    /* Braces that are there only to hide a comment's mark stay. */
+    if (flags & TCL_DONT_USE_BRACES && element_quoting(element, false) != QUOTING_NONE)
         quoting = QUOTING_ESCAPES;
     size_t written = element_write(element, quoting, is_first, dst);
     dst[written] = '\0';

@@ -33,19 +33,36 @@ static void update_double_string(Tcl_Obj *obj)
 static int convert_to_int(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     int64_t ignored;
-    return number_get_wide(interp, obj, &ignored);
+    return number_expect_integer(interp, obj) == TCL_OK ? number_get_wide(interp, obj, &ignored)
+                                                        : TCL_ERROR;
 }
 
 static int convert_to_double(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     double ignored;
+    obj_text(obj);
+    if (number_kind(obj) == NUMBER_DOUBLE)
+        return TCL_OK;
     return number_get_double(interp, obj, &ignored);
 }
 
+/* Of the numbers, only 0 and 1 will do here. */
 static int convert_to_boolean(Tcl_Interp *interp, Tcl_Obj *obj)
 {
-    bool ignored;
-    return number_get_boolean(interp, obj, &ignored);
+    if (!obj->bytes && obj->typePtr == &int_type && (uint64_t)obj->internalRep.wideValue <= 1)
+        return TCL_OK;
+    bool is_number =
+        obj->typePtr == &int_type || obj->typePtr == &double_type || obj->typePtr == &bignum_type;
+    if (is_number && !obj->bytes && !interp)
+        return TCL_ERROR;
+    Text text = obj_text(obj), shown = utf8_truncate(text, SHOWN_LIMIT);
+    bool truth = text_is(text, "1"), is_digit = truth || text_is(text, "0");
+    if (!is_digit && !number_boolean_word(text, &truth))
+        return error_set(interp, "TCL VALUE BOOLEAN", "expected boolean value but got \"%.*s\"",
+                         (int)shown.length, shown.bytes);
+    obj_set_type(obj, is_digit ? &int_type : &boolean_type);
+    obj->internalRep.wideValue = truth;
+    return TCL_OK;
 }
 
 const Tcl_ObjType int_type = {"int", NULL, NULL, update_int_string, convert_to_int};
@@ -86,6 +103,15 @@ COLD static int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj)
                      obj_string(obj));
 }
 
+COLD static int number_not_integer(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    if (!interp)
+        return TCL_ERROR;
+    Text shown = utf8_truncate(obj_text(obj), SHOWN_LIMIT);
+    return error_set(interp, "TCL VALUE NUMBER", "expected integer but got \"%.*s\"",
+                     (int)shown.length, shown.bytes);
+}
+
 int number_too_large(Tcl_Interp *interp)
 {
     static const char message[] = "integer value too large to represent";
@@ -99,7 +125,8 @@ static int expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
     Text text = obj_text(obj), shown = utf8_truncate(text, SHOWN_LIMIT);
     return error_set(interp, "TCL VALUE NUMBER", "expected %s but got \"%.*s\"%s", what,
                      (int)shown.length, shown.bytes,
-                     numeral_is_bad_octal(text) ? " (looks like invalid octal number)" : "");
+                     numeral_starts_with_bad_octal(text) ? " (looks like invalid octal number)"
+                                                         : "");
 }
 
 int number_check(Tcl_Interp *interp, Tcl_Obj *obj)
@@ -114,11 +141,23 @@ int number_check(Tcl_Interp *interp, Tcl_Obj *obj)
 int number_check_integer(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     NumberKind kind = number_kind(obj);
-    if (kind == NUMBER_NONE && interp)
-        return error_set(interp, "TCL VALUE NUMBER", "expected integer but got \"%s\"",
-                         obj_string(obj));
-    return kind == NUMBER_NONE || kind == NUMBER_DOUBLE ? number_expected_integer(interp, obj)
-                                                        : TCL_OK;
+    if (kind == NUMBER_NONE)
+        return number_not_integer(interp, obj);
+    return kind == NUMBER_DOUBLE ? number_expected_integer(interp, obj) : TCL_OK;
+}
+
+int number_expect_integer(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    if (obj->typePtr == &int_type || obj->typePtr == &bignum_type || obj->typePtr == &double_type)
+        return number_check_integer(interp, obj);
+    Numeral numeral;
+    NumberKind kind = numeral_parse(obj_text(obj), &numeral);
+    if (kind == NUMBER_INT) {
+        obj_set_type(obj, &int_type);
+        obj->internalRep.wideValue = numeral.integer;
+        return TCL_OK;
+    }
+    return kind == NUMBER_BIG ? number_check_integer(interp, obj) : number_not_integer(interp, obj);
 }
 
 int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
@@ -136,13 +175,20 @@ int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
     return TCL_OK;
 }
 
+/* Tcl takes NaN for an integer that is too large. */
+COLD static int not_an_int(Tcl_Interp *interp, Tcl_Obj *obj, NumberKind kind)
+{
+    if (kind == NUMBER_BIG || (kind == NUMBER_DOUBLE && isnan(obj->internalRep.doubleValue)))
+        return number_too_large(interp);
+    return number_expected_integer(interp, obj);
+}
+
 int number_get_int(Tcl_Interp *interp, Tcl_Obj *obj, int *integer)
 {
-    if (!number_is_integer(obj))
-        return number_expected_integer(interp, obj);
-    int64_t wide;
-    if (number_get_wide(interp, obj, &wide) != TCL_OK)
-        return TCL_ERROR;
+    NumberKind kind = number_kind(obj);
+    if (kind != NUMBER_INT)
+        return not_an_int(interp, obj, kind);
+    int64_t wide = obj->internalRep.wideValue;
     if (wide > UINT_MAX || wide < -(int64_t)UINT_MAX)
         return number_too_large(interp);
     *integer = (int)wide;
@@ -208,7 +254,8 @@ Tcl_Obj *number_increment(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount)
 {
     if (!number_is_integer(value) || !number_is_integer(amount)) {
         bool blames_amount = number_is_integer(value);
-        number_expected_integer(interp, blames_amount ? amount : value);
+        Tcl_Obj *culprit = blames_amount ? amount : value;
+        not_an_int(interp, culprit, number_kind(culprit));
         if (blames_amount && interp)
             Tcl_AddErrorInfo(interp, "\n    (reading increment)");
         return NULL;

@@ -65,6 +65,9 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth); /* a word
 /* Reads true, false, yes, no, on or off, in any case and abbreviated as far as is unique. */
 bool number_boolean_word(Text text, bool *truth);
 
+/* number_check_integer, but a text such as "1.5" does not become a double on the way. */
+int number_expect_integer(Tcl_Interp *interp, Tcl_Obj *obj);
+
 COLD int number_too_large(Tcl_Interp *interp);
 
 /* The sum of two integers of any size, as `incr` wants it: a new value, or NULL with an error. */

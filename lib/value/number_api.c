@@ -106,15 +106,32 @@ void Tcl_SetBignumObj(Tcl_Obj *obj, PublicInt *value)
     setter_replace(obj, take_public(value), __func__);
 }
 
+/* As in stock Tcl, a value that is found to be no number is left with its string. */
+static int failed_to_read(Tcl_Obj *obj)
+{
+    if (number_kind(obj) == NUMBER_NONE)
+        obj_text(obj);
+    return TCL_ERROR;
+}
+
 int Tcl_GetIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
 {
-    return REFUSED(interp) ? TCL_ERROR : number_get_int(interp, objPtr, intPtr);
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    return number_get_int(interp, objPtr, intPtr) == TCL_OK ? TCL_OK : failed_to_read(objPtr);
+}
+
+static int get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *wide)
+{
+    if (obj->typePtr != &int_type && number_expect_integer(interp, obj) != TCL_OK)
+        return TCL_ERROR;
+    return number_get_wide(interp, obj, wide);
 }
 
 int Tcl_GetLongFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, long *longPtr)
 {
     int64_t wide;
-    if (REFUSED(interp) || number_get_wide(interp, objPtr, &wide) != TCL_OK)
+    if (REFUSED(interp) || get_wide(interp, objPtr, &wide) != TCL_OK)
         return TCL_ERROR;
     *longPtr = wide;
     return TCL_OK;
@@ -123,7 +140,7 @@ int Tcl_GetLongFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, long *longPtr)
 int Tcl_GetWideIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, Tcl_WideInt *widePtr)
 {
     int64_t wide;
-    if (REFUSED(interp) || number_get_wide(interp, objPtr, &wide) != TCL_OK)
+    if (REFUSED(interp) || get_wide(interp, objPtr, &wide) != TCL_OK)
         return TCL_ERROR;
     *widePtr = wide;
     return TCL_OK;
@@ -131,7 +148,13 @@ int Tcl_GetWideIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, Tcl_WideInt *wide
 
 int Tcl_GetDoubleFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, double *doublePtr)
 {
-    return REFUSED(interp) ? TCL_ERROR : number_get_double(interp, objPtr, doublePtr);
+    double real;
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    if (number_get_double(interp, objPtr, &real) != TCL_OK)
+        return failed_to_read(objPtr);
+    *doublePtr = real;
+    return TCL_OK;
 }
 
 int Tcl_GetBooleanFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
@@ -154,7 +177,7 @@ static int give_public(Tcl_Interp *interp, bool is_made, mp_int *big, PublicInt 
 
 static int get_bignum(Tcl_Interp *interp, Tcl_Obj *obj, PublicInt *value)
 {
-    if (number_check_integer(interp, obj) != TCL_OK)
+    if (number_expect_integer(interp, obj) != TCL_OK)
         return TCL_ERROR;
     mp_int big = {0};
     return give_public(interp, bignum_load(obj, &big), &big, value);
@@ -165,10 +188,17 @@ int Tcl_GetBignumFromObj(Tcl_Interp *interp, Tcl_Obj *obj, PublicInt *value)
     return REFUSED(interp) ? TCL_ERROR : get_bignum(interp, obj, value);
 }
 
-/* The value may be left empty, but need not be: this copies. */
+/* An unshared bignum gives up its number, and is left with its string or an empty one. */
 int Tcl_TakeBignumFromObj(Tcl_Interp *interp, Tcl_Obj *obj, PublicInt *value)
 {
-    return REFUSED(interp) ? TCL_ERROR : get_bignum(interp, obj, value);
+    if (REFUSED(interp) || get_bignum(interp, obj, value) != TCL_OK)
+        return TCL_ERROR;
+    if (obj->typePtr == &bignum_type && !obj_is_shared(obj)) {
+        obj_set_type(obj, NULL);
+        if (!obj->bytes)
+            obj_put_text(obj, TEXT(""));
+    }
+    return TCL_OK;
 }
 
 int Tcl_InitBignumFromDouble(Tcl_Interp *interp, double initval, PublicInt *toInit)
@@ -196,22 +226,21 @@ int Tcl_GetDouble(Tcl_Interp *interp, const char *src, double *doublePtr)
     if (REFUSED(interp))
         return TCL_ERROR;
     Tcl_Obj *obj = obj_new_string(src);
-    int code = number_get_double(interp, obj, doublePtr);
+    int code = Tcl_GetDoubleFromObj(interp, obj, doublePtr);
     obj_free(obj);
     return code;
 }
 
-/* Of the numbers, only 0 and 1 will do here. */
 int Tcl_GetBoolean(Tcl_Interp *interp, const char *src, int *intPtr)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
-    Text text = text_of(src);
-    bool truth = text_is(text, "1");
-    if (!truth && !text_is(text, "0") && !number_boolean_word(text, &truth))
-        return error_set(interp, "TCL VALUE BOOLEAN", "expected boolean value but got \"%s\"", src);
-    *intPtr = truth;
-    return TCL_OK;
+    Tcl_Obj *obj = obj_new_string(src);
+    int code = boolean_type.setFromAnyProc(interp, obj);
+    if (code == TCL_OK)
+        *intPtr = (int)obj->internalRep.wideValue;
+    obj_free(obj);
+    return code;
 }
 
 void Tcl_PrintDouble(Tcl_Interp *interp, double value, char *dst)

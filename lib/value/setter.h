@@ -22,4 +22,15 @@ static inline void setter_replace(Tcl_Obj *obj, Tcl_Obj *fresh, const char *func
     obj_free(fresh);
 }
 
+/* Exchanges the contents, so that the new ones may have been made from the old. */
+static inline void setter_become(Tcl_Obj *obj, Tcl_Obj *fresh)
+{
+    Tcl_Obj old = *obj;
+    *obj = *fresh;
+    obj->refCount = old.refCount;
+    *fresh = old;
+    fresh->refCount = 0;
+    obj_free(fresh);
+}
+
 #endif

@@ -153,7 +153,7 @@ COLD static void report_usage(Tcl_Interp *interp, const Proc *proc, ProcCall cal
         else
             list_append(words, parameter->name);
     }
-    builtin_wrong_usage(interp, call.objv, words, rest);
+    builtin_wrong_usage(interp, call.objv, words, rest, true);
 }
 
 ALWAYS_INLINE void bind(const Proc *proc, size_t given, Tcl_Obj *const arguments[], Cell locals[])
