@@ -214,6 +214,8 @@ static char *convert_whole(Tcl_Encoding given, bool decodes, const char *source,
     const Encoding *encoding = resolve(given);
     Conversion c = start_conversion(source, length, decodes ? encoding->null_size : 1);
     Tcl_DStringInit(ds);
+    /* NaviServer gives OpenSSL a short key as it is: what follows must be the same each time. */
+    memset(ds->staticSpace, 0, sizeof ds->staticSpace);
     for (bool has_more = true; has_more; c.flags &= ~TCL_ENCODING_START) {
         char piece[1024];
         c.to = piece;

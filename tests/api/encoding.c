@@ -36,6 +36,18 @@ static void the_system_encoding(void **state)
     Tcl_DStringFree(&ds);
 }
 
+#ifdef HEDDLE
+static void zeros_follow_a_short_result(void **state)
+{
+    static const char padded[64] = "secret";
+    Tcl_DString ds;
+    (void)state;
+    memset(&ds, 'x', sizeof ds);
+    assert_memory_equal(Tcl_UtfToExternalDString(NULL, "secret", -1, &ds), padded, sizeof padded);
+    Tcl_DStringFree(&ds);
+}
+#endif
+
 static void two_byte_nulls(void **state)
 {
     static const Tcl_UniChar expected[] = {'a', 0x4e4e, 0};
@@ -213,6 +225,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(finding),
         cmocka_unit_test(the_system_encoding),
+#ifdef HEDDLE
+        cmocka_unit_test(zeros_follow_a_short_result),
+#endif
         cmocka_unit_test(two_byte_nulls),
         cmocka_unit_test(reasons_to_stop),
         cmocka_unit_test(streams_may_be_cut_anywhere),
