@@ -8,6 +8,13 @@
 
 _Static_assert(sizeof(Namespace) <= MEMORY_SMALL, "a request makes many, and malloc takes a lock");
 
+/* What Tcl_FindHashEntry does with a table of commands. Only foreign code calls it. */
+static Tcl_HashEntry *find_command_entry(Tcl_HashTable *table, const char *name)
+{
+    Namespace *ns = CONTAINER_OF(table, Namespace, members[MEMBER_COMMAND]);
+    return namespace_member(ns, MEMBER_COMMAND, text_of(name));
+}
+
 Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
 {
     Namespace *ns = NEW(Namespace);
@@ -16,6 +23,7 @@ Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
     ns->holders = 1;
     for (size_t kind = 0; kind < MEMBER_KINDS; kind++)
         hash_init(&ns->members[kind]);
+    ns->members[MEMBER_COMMAND].findProc = find_command_entry;
 
     Text prefix =
         parent && !namespace_is_global(parent) ? text_of(parent->public.fullName) : TEXT("");

@@ -53,6 +53,9 @@ struct Namespace {
 
     Namespace **path; /* held, and skipped once they are no longer live */
     size_t path_length;
+    const Seed *seed;
+    Tcl_HashTable members[MEMBER_KINDS];
+
     Tcl_Obj *exports, *unknown_handler; /* lists, or NULL */
     Tcl_Obj *export_set, *export_globs; /* for interp/import.c, when there are many exports */
     Tcl_Obj *name_value;                /* for namespace_name */
@@ -63,11 +66,13 @@ struct Namespace {
         size_t cursor;
     } clearing;
 
-    const Seed *seed;
     Tcl_HashTable *claimed; /* one for each kind, or NULL */
     bool is_awake[MEMBER_KINDS];
-    Tcl_HashTable members[MEMBER_KINDS];
 };
+
+/* Expect casts a Tcl_Namespace to stock Tcl's private structure, to look in its `cmdTable`. */
+_Static_assert(offsetof(Namespace, members[MEMBER_COMMAND]) == 160,
+               "the commands are where stock Tcl has them");
 
 static inline Namespace *namespace_parent(const Namespace *ns)
 {
