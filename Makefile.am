@@ -126,9 +126,10 @@ bench-limits: all
 clean-local:
 	rm -rf staged performance.svg
 
-generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers)
+generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers) lib/embed/private_functions.h
 	$(AM_V_GEN)$(MKDIR_P) generated && \
-	$(AWK) -f $(srcdir)/tests/api/foreign_calls.awk $(srcdir)/include/*Functions.h >$@.new && mv $@.new $@
+	$(AWK) -f $(srcdir)/tests/api/foreign_calls.awk $(srcdir)/include/*Functions.h \
+	    $(srcdir)/lib/embed/private_functions.h >$@.new && mv $@.new $@
 
 BUILT_SOURCES = library.inc generated/foreign_calls.h
 CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS)

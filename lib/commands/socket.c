@@ -1,11 +1,9 @@
 /* `socket`. */
 #include "commands/families.h"
 
-#include <arpa/inet.h>
-#include <netdb.h>
-
 #include "io/background_error.h"
 #include "io/channel.h"
+#include "io/tcp.h"
 #include "value/choice.h"
 
 /* Lives as long as the server's channel, which may outlast the interpreter. */
@@ -75,19 +73,6 @@ static Tcl_Channel open_server(Tcl_Interp *interp, int port, const char *host, T
     return layer;
 }
 
-/* A number, or the name of a service. */
-static int get_port(Tcl_Interp *interp, Tcl_Obj *word, int *port)
-{
-    if (number_get_int(NULL, word, port) == TCL_OK)
-        return TCL_OK;
-    struct addrinfo hints = {.ai_family = AF_INET, .ai_socktype = SOCK_STREAM}, *found;
-    if (obj_is_empty(word) || getaddrinfo(NULL, obj_string(word), &hints, &found) != 0)
-        return number_get_int(interp, word, port);
-    *port = ntohs(((const struct sockaddr_in *)found->ai_addr)->sin_port);
-    freeaddrinfo(found);
-    return TCL_OK;
-}
-
 static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     enum { ASYNC, MYADDR, MYPORT, SERVER, OPTION_COUNT };
@@ -105,7 +90,7 @@ static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         if (option != ASYNC && ++at == objc)
             return error_set(interp, NULL, "no argument given for %s option", names[option]);
         given[option] = objv[at];
-        if (option == MYPORT && get_port(interp, objv[at], &local_port) != TCL_OK)
+        if (option == MYPORT && tcp_find_port(interp, objv[at], SOCK_STREAM, &local_port) != TCL_OK)
             return TCL_ERROR;
     }
     if (given[SERVER] && local_port != 0)
@@ -115,7 +100,7 @@ static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
                          "wrong # args: should be \"%1$s ?-myaddr addr? ?-myport myport? ?-async? "
                          "host port\" or \"%1$s -server command ?-myaddr addr? port\"",
                          obj_string(objv[0]));
-    if (get_port(interp, objv[objc - 1], &port) != TCL_OK)
+    if (tcp_find_port(interp, objv[objc - 1], SOCK_STREAM, &port) != TCL_OK)
         return TCL_ERROR;
     const char *local_host = given[MYADDR] ? obj_string(given[MYADDR]) : NULL,
                *host = obj_string(objv[at]);

@@ -48,12 +48,8 @@ static int incr_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         backtrace_add_note(interp, "(reading value of variable to increment)");
         return TCL_ERROR;
     }
-    Tcl_Obj *old = read_quietly(interp, place);
-    Tcl_Obj *value = obj_hold(old ? old : number_new_int(0)),
-            *amount = obj_hold(objc == 3 ? objv[2] : number_new_int(1));
-    Tcl_Obj *sum = number_increment(interp, value, amount);
-    int code = result_set_or_fail(interp, sum ? var_set_at(interp, &place, sum) : NULL);
-    obj_release(value);
+    Tcl_Obj *amount = obj_hold(objc == 3 ? objv[2] : number_new_int(1));
+    int code = result_set_or_fail(interp, var_increment_at(interp, &place, amount));
     obj_release(amount);
     place_release(interp, &place);
     return code;

@@ -6,6 +6,7 @@
 #include "embed/variables.h"
 #include "interp/package.h"
 #include "io/environment.h"
+#include "shared/settings.h"
 
 Tcl_Interp *create_interp(void)
 {
@@ -28,6 +29,9 @@ Tcl_Interp *Tcl_CreateInterp(void)
 int Tcl_Init(Tcl_Interp *interp)
 {
     if (REFUSED(interp))
+        return TCL_ERROR;
+    const char *first = interp->is_safe ? NULL : settings_get(SETTING_PRE_INIT_SCRIPT);
+    if (first && Tcl_EvalEx(interp, first, -1, 0) == TCL_ERROR)
         return TCL_ERROR;
     Namespace *global = interp->global;
     if (global->seed == &builtins_seed) {

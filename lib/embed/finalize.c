@@ -49,4 +49,5 @@ void Tcl_Finalize(void)
     rcu_drain();
     registry_close();
     quarry_abandon();
+    exit_conclude();
 }

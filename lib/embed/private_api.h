@@ -1,11 +1,12 @@
 /*
- * The few functions of stock Tcl's tclInt.h that Heddle has, for programs that are already built:
- * no installed header declares them. BLT needs them, and so Debian's _tkinter for Python does.
+ * The functions of stock Tcl's private headers that Heddle has: those that need none of its private
+ * structures. They are for programs that are already built, or that bring those headers along, and
+ * no installed header declares them. embed/private/ has their code.
  */
 #ifndef HEDDLE_EMBED_PRIVATE_API_H
 #define HEDDLE_EMBED_PRIVATE_API_H
 
-#include <tcl.h>
+#include "embed/private_types.h"
 
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) \
     extern DLLEXPORT type name parameters;

@@ -1,5 +1,6 @@
 /* Making an interpreter safe. */
 #include "embed/builtins.h"
+#include "embed/private_api.h"
 #include "embed/variables.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
@@ -42,6 +43,16 @@ static void hide(Command *command)
         buffer_free(&text);
     }
     obj_free(name);
+}
+
+int TclHideUnsafeCommands(Tcl_Interp *interp)
+{
+    if (!interp || REFUSED(interp))
+        return TCL_ERROR;
+    Respite respite = poll_begin_respite();
+    builtins_visit_unsafe(interp, hide);
+    poll_end_respite(respite);
+    return error_if_spoiled(interp);
 }
 
 int Tcl_MakeSafe(Tcl_Interp *interp)

@@ -64,28 +64,33 @@ static void make_platform(Tcl_Interp *interp)
     set(interp, name, "user", user_name());
 }
 
-static void make_precision(Tcl_Interp *interp);
-
-static char *watch_precision(ClientData data UNUSED, Tcl_Interp *interp, const char *name UNUSED,
-                             const char *index UNUSED, int flags)
+char *variables_mirror_precision(Tcl_Interp *interp, const char *name, const char *index, int flags)
 {
-    if (flags & TCL_TRACE_UNSETS) {
-        if (flags & TCL_TRACE_DESTROYED && !interp->is_deleted && interp->global->seed)
-            make_precision(interp);
-        return NULL;
-    }
+    int scope = flags & TCL_GLOBAL_ONLY;
     if (flags & TCL_TRACE_READS) {
-        set(interp, "tcl_precision", NULL, number_new_int(number_precision));
+        Tcl_SetVar2Ex(interp, name, index, number_new_int(number_precision), scope);
         return NULL;
     }
     if (interp->is_safe)
         return (char *)"can't modify precision from a safe interpreter";
-    Tcl_Obj *value = get(interp, "tcl_precision");
+    Tcl_Obj *value = Tcl_GetVar2Ex(interp, name, index, scope);
     int digits;
     if (!value || number_get_int(NULL, value, &digits) != TCL_OK || digits < 0 ||
         digits > MAX_PRECISION)
         return (char *)"improper value for precision";
     number_precision = digits;
+    return NULL;
+}
+
+static void make_precision(Tcl_Interp *interp);
+
+static char *watch_precision(ClientData data UNUSED, Tcl_Interp *interp, const char *name UNUSED,
+                             const char *index UNUSED, int flags)
+{
+    if (!(flags & TCL_TRACE_UNSETS))
+        return variables_mirror_precision(interp, "tcl_precision", NULL, flags | TCL_GLOBAL_ONLY);
+    if (flags & TCL_TRACE_DESTROYED && !interp->is_deleted && interp->global->seed)
+        make_precision(interp);
     return NULL;
 }
 

@@ -20,4 +20,8 @@ void variables_settle_auto_path(Tcl_Interp *interp);
 /* Takes away, for good, those that tell about the system. */
 void variables_make_safe(Tcl_Interp *interp);
 
+/* What a trace does when a variable that stands for the precision of doubles is read or written. */
+char *variables_mirror_precision(Tcl_Interp *interp, const char *name, const char *index,
+                                 int flags);
+
 #endif

@@ -3,10 +3,18 @@
 #include "value/choice.h"
 #include "value/list.h"
 
-static void undo_rewrites(const Rewrite *rewrite, Tcl_Obj *const objv[], Tcl_Obj *words)
+static bool has_made(const Tcl_Interp *interp, const Rewrite *rewrite, Tcl_Obj *const objv[])
+{
+    if (rewrite->objv)
+        return rewrite->objv == objv;
+    return interp->frame == rewrite->frame && interp->command_count <= rewrite->last_command;
+}
+
+static void undo_rewrites(const Tcl_Interp *interp, Tcl_Obj *const objv[], Tcl_Obj *words)
 {
     size_t undone = 0; /* words at the front that an inner rewrite has put back */
-    for (; rewrite && rewrite->objv == objv && rewrite->inserted <= list_of(words)->count;
+    for (const Rewrite *rewrite = interp->machine.rewrite;
+         rewrite && has_made(interp, rewrite, objv) && rewrite->inserted <= list_of(words)->count;
          rewrite = rewrite->outer) {
         /* Parameters among those stay, since it may have spelled one out. */
         size_t kept = undone >= rewrite->inserted ? rewrite->parameters : 0,
@@ -33,7 +41,7 @@ static void add_quoted(Buffer *message, Text word)
 int builtin_wrong_usage(Tcl_Interp *interp, Tcl_Obj *const objv[], Tcl_Obj *words,
                         const char *usage, bool quotes_name)
 {
-    undo_rewrites(interp->machine.rewrite, objv, words);
+    undo_rewrites(interp, objv, words);
     Buffer shown = {0};
     for (size_t i = 0; i < list_of(words)->count; i++) {
         Tcl_Obj *word = list_of(words)->items[i];

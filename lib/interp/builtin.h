@@ -70,6 +70,11 @@ typedef struct Rewrite {
     size_t removed, inserted;               /* at the front of each */
     const char *spelling;                   /* the last removed word in full, if not NULL */
     size_t parameters; /* those removed between the first and the last, if they end the inserted */
+
+    /* A host's has no `objv`. It applies to any words, in this frame and up to this command_count.
+     */
+    const Frame *frame;
+    uint64_t last_command;
 } Rewrite;
 
 static inline void rewrite_begin(Tcl_Interp *interp, Rewrite *rewrite)

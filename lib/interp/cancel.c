@@ -95,6 +95,14 @@ int cancel_deliver(Tcl_Interp *interp, int code, bool replaces_error)
     return TCL_ERROR;
 }
 
+void cancel_impose(Tcl_Interp *interp, bool unwinds)
+{
+    if (!interp->cancelling)
+        interp->cancelling = memory_alloc_zeroed(sizeof(Cancel) + 1);
+    interp->cancelling->unwinds |= unwinds;
+    signals_raise(SIGNAL_CANCEL);
+}
+
 void cancel_finish(Tcl_Interp *interp)
 {
     interp->unwinding &= ~(unsigned)UNWINDING_CANCEL;

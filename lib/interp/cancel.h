@@ -18,6 +18,9 @@ static inline bool cancel_is_pending(const Tcl_Interp *interp)
 /* For a poll. An error that is unwinding already stays, unless `replaces_error`. */
 int cancel_deliver(Tcl_Interp *interp, int code, bool replaces_error);
 
+/* Marks an interpreter of this thread as if it had seen a request. */
+void cancel_impose(Tcl_Interp *interp, bool unwinds);
+
 /* When the outermost evaluation has been unwound. */
 void cancel_finish(Tcl_Interp *interp);
 

@@ -322,22 +322,39 @@ static void unset_held(Tcl_Interp *interp, const Place *place)
         cell_clear(&old);
 }
 
+int var_unset_at(Tcl_Interp *interp, const Place *place)
+{
+    if (is_traced(place) && !memory_has_room_for_name(place->name.length + place->index.length))
+        return TCL_ERROR;
+    bool exists = place->cell->tag != CELL_EMPTY;
+    place_hold(place);
+    unset_held(interp, place);
+    if (!exists)
+        place_error(interp, place, "unset",
+                    place->array ? "no such element in array" : "no such variable",
+                    "TCL UNSET VARNAME");
+    place_release(interp, place);
+    return exists ? TCL_OK : TCL_ERROR;
+}
+
 int var_unset(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
 {
     Place place;
     if (!var_locate(interp, name, index, flags, "unset", &place))
         return TCL_ERROR;
-    if (is_traced(&place) && !memory_has_room_for_name(place.name.length + place.index.length))
-        return TCL_ERROR;
-    bool exists = place.cell->tag != CELL_EMPTY;
-    place_hold(&place);
-    unset_held(interp, &place);
-    if (!exists)
-        place_error(interp, &place, "unset",
-                    place.array ? "no such element in array" : "no such variable",
-                    "TCL UNSET VARNAME");
-    place_release(interp, &place);
-    return exists ? TCL_OK : TCL_ERROR;
+    return var_unset_at(interp, &place);
+}
+
+Tcl_Obj *var_increment_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *amount)
+{
+    Place quiet = *place;
+    quiet.flags &= ~TCL_LEAVE_ERR_MSG;
+    Tcl_Obj *old = var_get_at(interp, &quiet);
+    Tcl_Obj *value = obj_hold(old ? old : number_new_int(0));
+    Tcl_Obj *sum = number_increment(interp, value, amount);
+    Tcl_Obj *stored = sum ? var_set_at(interp, place, sum) : NULL;
+    obj_release(value);
+    return stored;
 }
 
 void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name)

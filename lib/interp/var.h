@@ -112,9 +112,13 @@ enum {
 bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, const char *action,
                 Place *place);
 
-/* var_get and var_set from there on. Each leaves the place valid only if it is held. */
+/* var_get, var_set and var_unset from there on. Each leaves the place valid only if it is held. */
 Tcl_Obj *var_get_at(Tcl_Interp *interp, const Place *place);
 Tcl_Obj *var_set_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *value);
+int var_unset_at(Tcl_Interp *interp, const Place *place);
+
+/* `incr`, at a place that is held. Lends the new value; or returns NULL, after an error. */
+Tcl_Obj *var_increment_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *amount);
 
 /* Appends a held value to a cell that is empty or has a value. False if the command is spoiled. */
 bool var_append_text(Cell *cell, Tcl_Obj *value);

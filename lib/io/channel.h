@@ -167,6 +167,12 @@ extern const char *const channel_standard_names[STANDARD_COUNT];
 Channel *channel_standard(int fd);
 Channel *channel_standard_if_made(int fd);
 
+/* The descriptor of TCL_STDIN, TCL_STDOUT or TCL_STDERR; otherwise -1. */
+int channel_standard_number(int type);
+
+/* A new channel over a standard descriptor, under a file's name; NULL if that is closed. */
+Channel *channel_open_standard(int fd);
+
 void channel_enlist(Channel *channel);
 void channel_delist(Channel *channel);
 

@@ -169,19 +169,27 @@ static void rename_channel(Channel *channel, const char *name)
     channel->name = memory_copy_text(text_of(name));
 }
 
+Channel *channel_open_standard(int fd)
+{
+    if (fcntl(fd, F_GETFD) < 0)
+        return NULL;
+    Channel *channel =
+        Tcl_MakeFileChannel(descriptor_handle(fd), fd == 0 ? TCL_READABLE : TCL_WRITABLE)->channel;
+    channel->out.translation = TRANSLATE_LF;
+    channel->out.buffering = fd == 2 ? BUFFER_NONE : BUFFER_LINE;
+    return channel;
+}
+
 Channel *channel_standard(int fd)
 {
     Standard *standard = &thread_channels()->standard[fd];
     if (standard->is_settled)
         return standard->channel;
     standard->is_settled = true;
-    if (fcntl(fd, F_GETFD) < 0)
+    Channel *channel = channel_open_standard(fd);
+    if (!channel)
         return NULL;
-    Channel *channel =
-        Tcl_MakeFileChannel(descriptor_handle(fd), fd == 0 ? TCL_READABLE : TCL_WRITABLE)->channel;
     rename_channel(channel, channel_standard_names[fd]);
-    channel->out.translation = TRANSLATE_LF;
-    channel->out.buffering = fd == 2 ? BUFFER_NONE : BUFFER_LINE;
     channel->registrations++;
     return standard->channel = channel;
 }
@@ -191,21 +199,21 @@ Channel *channel_standard_if_made(int fd)
     return thread_channels()->standard[fd].channel;
 }
 
-static int standard_number(int type)
+int channel_standard_number(int type)
 {
     return type == TCL_STDIN ? 0 : type == TCL_STDOUT ? 1 : type == TCL_STDERR ? 2 : -1;
 }
 
 Tcl_Channel Tcl_GetStdChannel(int type)
 {
-    int fd = standard_number(type);
+    int fd = channel_standard_number(type);
     Channel *channel = fd < 0 ? NULL : channel_standard(fd);
     return channel ? &channel->bottom : NULL;
 }
 
 void Tcl_SetStdChannel(Tcl_Channel layer, int type)
 {
-    int fd = standard_number(type);
+    int fd = channel_standard_number(type);
     if (fd < 0 || (layer && CHANNEL_REFUSED(layer)))
         return;
     thread_channels()->standard[fd] =

@@ -282,12 +282,8 @@ static Tcl_Channel open_native(Tcl_Interp *interp, Tcl_Obj *path, Access access,
     return layer;
 }
 
-Tcl_Channel Tcl_FSOpenFileChannel(Tcl_Interp *interp, Tcl_Obj *path, const char *mode,
-                                  int permissions)
+Tcl_Channel file_channel_open(Tcl_Interp *interp, Tcl_Obj *path, Access access, int permissions)
 {
-    Access access;
-    if (REFUSED(interp) || file_channel_parse_access(interp, mode, &access) != TCL_OK)
-        return NULL;
     Tcl_Obj *translated = Tcl_FSGetTranslatedPath(interp, path);
     if (!translated)
         return NULL;
@@ -296,6 +292,15 @@ Tcl_Channel Tcl_FSOpenFileChannel(Tcl_Interp *interp, Tcl_Obj *path, const char 
     if (layer && access.is_binary)
         Tcl_SetChannelOption(NULL, layer, "-translation", "binary");
     return layer;
+}
+
+Tcl_Channel Tcl_FSOpenFileChannel(Tcl_Interp *interp, Tcl_Obj *path, const char *mode,
+                                  int permissions)
+{
+    Access access;
+    if (REFUSED(interp) || file_channel_parse_access(interp, mode, &access) != TCL_OK)
+        return NULL;
+    return file_channel_open(interp, path, access, permissions);
 }
 
 Tcl_Channel Tcl_OpenFileChannel(Tcl_Interp *interp, const char *name, const char *mode,

@@ -17,4 +17,7 @@ int file_channel_parse_access(Tcl_Interp *interp, const char *text, Access *acce
 /* TCL_READABLE, TCL_WRITABLE or both. */
 int file_channel_directions(Access access);
 
+/* A new channel; or NULL, with errno and an error. */
+Tcl_Channel file_channel_open(Tcl_Interp *interp, Tcl_Obj *path, Access access, int permissions);
+
 #endif

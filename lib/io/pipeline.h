@@ -37,7 +37,7 @@ void pipeline_abandon(Pipeline *pipeline, int signal);
 Tcl_Obj *pipeline_pids(const Pipeline *pipeline);
 
 /* The pipeline behind a channel, or NULL. */
-const Pipeline *pipeline_of_channel(Tcl_Channel channel);
+Pipeline *pipeline_of_channel(Tcl_Channel channel);
 
 /* Appends the rest of a descriptor's input as text. Fails as native_read_all does. */
 int pipeline_read_text(Tcl_Interp *interp, int fd, Buffer *text);

@@ -81,13 +81,13 @@ static const Tcl_ChannelType command_channel_type = {
     .blockModeProc = set_mode,
 };
 
-const Pipeline *pipeline_of_channel(Tcl_Channel channel)
+Pipeline *pipeline_of_channel(Tcl_Channel channel)
 {
     for (Tcl_Channel below; (below = Tcl_GetStackedChannel(channel));)
         channel = below;
     if (Tcl_GetChannelType(channel) != &command_channel_type)
         return NULL;
-    return &((const CommandChannel *)Tcl_GetChannelInstanceData(channel))->pipeline;
+    return &((CommandChannel *)Tcl_GetChannelInstanceData(channel))->pipeline;
 }
 
 static Tcl_Channel new_channel(const Pipeline *pipeline)

@@ -28,6 +28,18 @@ struct addrinfo *tcp_resolve(Tcl_Interp *interp, const char *host, int port, boo
     return status == 0 ? found : NULL;
 }
 
+int tcp_find_port(Tcl_Interp *interp, Tcl_Obj *word, int type, int *port)
+{
+    if (number_get_int(NULL, word, port) == TCL_OK)
+        return TCL_OK;
+    struct addrinfo hints = {.ai_family = AF_INET, .ai_socktype = type}, *found;
+    if (obj_is_empty(word) || getaddrinfo(NULL, obj_string(word), &hints, &found) != 0)
+        return number_get_int(interp, word, port);
+    *port = ntohs(((const struct sockaddr_in *)found->ai_addr)->sin_port);
+    freeaddrinfo(found);
+    return TCL_OK;
+}
+
 Tcl_Channel tcp_cannot_open(Tcl_Interp *interp)
 {
     int error = errno;

@@ -15,6 +15,9 @@ enum { TCP_NAME_SIZE = 32 };
  */
 struct addrinfo *tcp_resolve(Tcl_Interp *interp, const char *host, int port, bool is_local);
 
+/* Reads a number, or the name of a service of the type SOCK_STREAM or SOCK_DGRAM. */
+int tcp_find_port(Tcl_Interp *interp, Tcl_Obj *word, int type, int *port);
+
 /* `couldn't open socket`, for errno. Returns NULL. */
 Tcl_Channel tcp_cannot_open(Tcl_Interp *interp);
 

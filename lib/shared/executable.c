@@ -1,4 +1,4 @@
-/* The name of the program. It is a permanent shared string, so a reader needs no lock. */
+/* Finding the name of the program. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -7,9 +7,7 @@
 #include <tcl.h>
 
 #include "base/buffer.h"
-#include "shared/strings.h"
-
-static const char *_Atomic executable;
+#include "shared/settings.h"
 
 static bool is_program(const char *path)
 {
@@ -55,12 +53,11 @@ void Tcl_FindExecutable(const char *argv0)
     if (has_folder)
         locate(&path, TEXT(""), argv0);
     bool is_found = has_folder || search_path(&path, argv0);
-    const Shared *name = is_found ? Heddle_StaticString(buffer_text(&path).bytes, -1) : NULL;
-    executable = name ? shared_text(name).bytes : NULL;
+    settings_set(SETTING_EXECUTABLE, is_found ? buffer_text(&path).bytes : NULL);
     buffer_free(&path);
 }
 
 const char *Tcl_GetNameOfExecutable(void)
 {
-    return executable;
+    return settings_get(SETTING_EXECUTABLE);
 }

@@ -13,11 +13,13 @@ typedef struct ExitHandler {
 typedef struct ThreadHandlers {
     Part part;
     ExitHandler *first;
+    bool have_started;
 } ThreadHandlers;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static ExitHandler *process_handlers;
 static Tcl_ExitProc *_Atomic exit_proc;
+static atomic_bool is_under_way;
 
 HOLD_ACROSS_FORK(lock)
 
@@ -60,6 +62,7 @@ void Tcl_DeleteExitHandler(Tcl_ExitProc *proc, ClientData clientData)
 
 void exit_run_process_handlers(void)
 {
+    is_under_way = true;
     for (;;) {
         pthread_mutex_lock(&lock);
         ExitHandler handler = take_handler(&process_handlers);
@@ -72,7 +75,9 @@ void exit_run_process_handlers(void)
 
 static void run_thread_handlers(Part *part)
 {
-    for (ExitHandler handler; (handler = take_handler(&((ThreadHandlers *)part)->first)).proc;)
+    ThreadHandlers *handlers = (ThreadHandlers *)part;
+    handlers->have_started = true;
+    for (ExitHandler handler; (handler = take_handler(&handlers->first)).proc;)
         handler.proc(handler.data);
 }
 
@@ -105,4 +110,22 @@ Tcl_ExitProc *Tcl_SetExitProc(Tcl_ExitProc *proc)
 Tcl_ExitProc *exit_host_proc(void)
 {
     return exit_proc;
+}
+
+bool exit_is_under_way(void)
+{
+    return is_under_way;
+}
+
+void exit_conclude(void)
+{
+    is_under_way = false;
+}
+
+bool exit_thread_is_ending(void)
+{
+    if (!thread_registry)
+        return false;
+    const ThreadHandlers *handlers = (ThreadHandlers *)thread_registry->parts[PART_EXIT_HANDLERS];
+    return thread_registry->is_closing || (handlers && handlers->have_started);
 }

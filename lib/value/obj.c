@@ -163,6 +163,7 @@ NOINLINE static void free_with_representation(Tcl_Obj *obj)
     }
     free_depth++;
     for (;;) {
+        obj->length = -1; /* by which a type tells a value's end from a change of type */
         obj->typePtr->freeIntRepProc(obj);
         memory_free_value(obj);
         if (free_depth > 1 || !waiting)

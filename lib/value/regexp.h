@@ -61,4 +61,13 @@ size_t regexp_index(const Subject *subject, Ruler *ruler, size_t position);
 /* The answer of `regexp -about`. */
 Tcl_Obj *regexp_describe(Regexp *regexp);
 
+/* The error for one of stock Tcl's status codes, with its reason after a prefix. */
+void regexp_report_status(Tcl_Interp *interp, const char *prefix, int status);
+
+/*
+ * What Tcl_RegExpExec and its kin last found for a group, in characters; or -1 twice. Under
+ * TCL_REG_CANMATCH, the index -1 gives the part of the text that more text could make a match of.
+ */
+Tcl_RegExpIndices regexp_reported_range(const Regexp *regexp, int index);
+
 #endif

@@ -82,8 +82,7 @@ void proc_free(Proc *proc)
     memory_free(proc);
 }
 
-/* For a host that calls the command's procedure itself; the library goes by the command's kind. */
-static int call_from_host(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+int proc_call_from_host(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
     Proc *proc = data;
     ProcCall call = {.ns = proc->command ? proc->command->ns : interp->global,
@@ -104,7 +103,7 @@ static void command_deleted(ClientData data)
 Command *proc_define(Namespace *ns, Text name, Proc *proc)
 {
     Command *command = memory_has_room_for_name(name.length)
-                           ? command_new(ns, name, call_from_host, proc, command_deleted)
+                           ? command_new(ns, name, proc_call_from_host, proc, command_deleted)
                            : NULL;
     if (!command) {
         proc_release(proc);

@@ -40,6 +40,9 @@ ALWAYS_INLINE void proc_release(Proc *proc)
 /* Makes a command of it, which takes over the caller's hold. NULL if the interpreter is deleted. */
 Command *proc_define(Namespace *ns, Text name, Proc *proc);
 
+/* Its obj_proc, for a host that calls that itself; the library goes by the command's kind. */
+Tcl_ObjCmdProc proc_call_from_host;
+
 /* The Proc of a command, or of what it imports; or NULL. */
 Proc *proc_of_command(Command *command);
 

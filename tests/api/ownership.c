@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <tclOO.h>
 
-#include "support.h"
+#include "private.h"
 
 typedef struct ForeignCall {
     const char *name;

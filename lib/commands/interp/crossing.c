@@ -78,7 +78,7 @@ int interp_eval(const Call *call)
     return code;
 }
 
-static int run_hidden(Tcl_Interp *child, size_t objc, Tcl_Obj *const objv[])
+int interp_run_hidden(Tcl_Interp *child, size_t objc, Tcl_Obj *const objv[])
 {
     Text token = obj_text(objv[0]);
     Command *command = hash_get(&relatives_of(child)->hidden, token);
@@ -97,13 +97,13 @@ static int run_hidden(Tcl_Interp *child, size_t objc, Tcl_Obj *const objv[])
 static int run_hidden_in(Tcl_Interp *child, Text name, size_t objc, Tcl_Obj *const objv[])
 {
     if (!name.bytes)
-        return run_hidden(child, objc, objv);
+        return interp_run_hidden(child, objc, objv);
     Namespace *ns = namespace_walk(child->global, name, true);
     if (!ns)
         return error_shortage(child);
     Frame frame;
     frame_push(child, &frame, ns, objc, objv);
-    int code = run_hidden(child, objc, objv);
+    int code = interp_run_hidden(child, objc, objv);
     frame_pop(child, &frame);
     return code;
 }

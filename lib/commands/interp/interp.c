@@ -374,17 +374,18 @@ int interp_call_child(ClientData child, Tcl_Interp *interp, int objc, Tcl_Obj *c
     return dispatch(child_options, interp, child, (size_t)objc, objv);
 }
 
-static Tcl_Interp *new_child(bool is_safe)
+/* This can fail by the script that a host has given Tcl_Init to run first. */
+static int new_child(bool is_safe, Tcl_Interp **made)
 {
     Respite respite = poll_begin_respite();
-    Tcl_Interp *child = Tcl_CreateInterp();
+    Tcl_Interp *child = *made = Tcl_CreateInterp();
     Tcl_SetVar2Ex(child, "tcl_interactive", NULL, number_new_int(0), TCL_GLOBAL_ONLY);
-    (is_safe ? Tcl_MakeSafe : Tcl_Init)(child);
+    int code = (is_safe ? Tcl_MakeSafe : Tcl_Init)(child);
     Tcl_Obj *debugging = environment_get("TCL_INTERP_DEBUG_FRAME");
     relatives_of(child)->debugs_frames = debugging != NULL;
     obj_discard(debugging);
     poll_end_respite(respite);
-    return child;
+    return code;
 }
 
 static Tcl_Interp *create_in(Tcl_Interp *interp, Tcl_Interp *parent, Text name, bool is_safe)
@@ -396,10 +397,12 @@ static Tcl_Interp *create_in(Tcl_Interp *interp, Tcl_Interp *parent, Text name, 
     }
     if (!memory_has_room_for_name(name.length) || error_if_spoiled(interp) != TCL_OK)
         return NULL;
-    Tcl_Interp *child = new_child(is_safe || interp->is_safe || parent->is_safe);
-    if (signals_spoiled()) {
+    Tcl_Interp *child;
+    int code = new_child(is_safe || interp->is_safe || parent->is_safe, &child);
+    if (code != TCL_OK || signals_spoiled()) {
+        Tcl_TransferResult(child, code, interp);
         Tcl_DeleteInterp(child);
-        error_shortage(interp);
+        error_if_spoiled(interp);
         return NULL;
     }
     if (relatives_adopt(parent, name, child, interp_call_child))

@@ -30,6 +30,9 @@ Tcl_ObjCmdProc interp_call_alias;
 int interp_eval(const Call *call);
 int interp_invoke_hidden(const Call *call);
 
+/* Runs the hidden command that objv[0] names, in an interpreter that has been entered. */
+int interp_run_hidden(Tcl_Interp *child, size_t objc, Tcl_Obj *const objv[]);
+
 int interp_limit(const Call *call);
 
 #endif

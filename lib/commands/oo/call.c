@@ -236,6 +236,18 @@ int call_privately(Tcl_Interp *interp, Object *object, size_t objc, Tcl_Obj *con
     return dispatch(object, interp, objc, objv, CHAIN_PRIVATE);
 }
 
+int call_from_class(Tcl_Interp *interp, Object *object, const Class *first, unsigned flags,
+                    size_t objc, Tcl_Obj *const objv[])
+{
+    if (!first || objc < 2 || object->state == OBJECT_DEAD)
+        return dispatch(object, interp, objc, objv, flags);
+    MethodCall call;
+    if (prepare(interp, &call, object, objv[1], flags) != TCL_OK ||
+        skip_to_class(interp, &call, first) != TCL_OK)
+        return TCL_ERROR;
+    return call_chain(interp, &call, objc, objv);
+}
+
 int call_object_command(ClientData object, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
     return dispatch(object, interp, (size_t)objc, objv, CHAIN_PUBLIC);

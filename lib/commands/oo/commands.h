@@ -33,4 +33,7 @@ Object *copy_object(Object *source, Tcl_Obj *name, Tcl_Obj *ns_name);
 /* info.c: ::oo::InfoObject and ::oo::InfoClass. */
 extern const Builtin info_object_commands[], info_class_commands[];
 
+/* The object that the current frame defines; or NULL, with an error. */
+Object *define_current_object(Tcl_Interp *interp);
+
 #endif

@@ -31,7 +31,7 @@ static const Defining *defining_of(const Frame *frame)
                : NULL;
 }
 
-static Object *defined_object(Tcl_Interp *interp)
+Object *define_current_object(Tcl_Interp *interp)
 {
     const Defining *defining = defining_of(interp->frame);
     if (!defining)
@@ -47,7 +47,7 @@ static Object *defined_object(Tcl_Interp *interp)
 
 Definitions *define_target(Tcl_Interp *interp, bool is_of_class)
 {
-    Object *object = defined_object(interp);
+    Object *object = define_current_object(interp);
     if (!object)
         return NULL;
     if (!is_of_class)
@@ -103,7 +103,7 @@ int define_unknown_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
 {
     if (objc < 2)
         return error_set(interp, "TCL OO BAD_UNKNOWN", "bad call of unknown handler");
-    if (!defined_object(interp))
+    if (!define_current_object(interp))
         return TCL_ERROR;
     Text word = obj_text(objv[1]);
     Command *command = find_abbreviated(interp->frame->ns, word);
@@ -158,7 +158,7 @@ int objdefine_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static int self_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    Object *object = defined_object(interp);
+    Object *object = define_current_object(interp);
     return object ? define(object, object->world->objdefine,
                            "in definition script for class object \"", 1, objc, objv)
                   : TCL_ERROR;
@@ -345,7 +345,7 @@ static void cease_to_be_class(Object *object)
 
 static int class_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    Object *object = defined_object(interp);
+    Object *object = define_current_object(interp);
     if (!object)
         return TCL_ERROR;
     const World *world = object->world;

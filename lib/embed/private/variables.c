@@ -1,6 +1,9 @@
+/* The private functions for variables. */
 #include "embed/private_api.h"
 
+#include "embed/variables.h"
 #include "interp/var.h"
+#include "io/environment.h"
 #include "value/chars.h"
 #include "value/error.h"
 
@@ -28,26 +31,101 @@ void Tcl_GetVariableFullName(Tcl_Interp *interp, Tcl_Var variable, Tcl_Obj *objP
     buffer_free(&name);
 }
 
-int Tcl_PushCallFrame(Tcl_Interp *interp, Tcl_CallFrame *space, Tcl_Namespace *nsPtr,
-                      int isProcedure)
+/* What a caller's handles and names come to. The names serve only for traces and messages. */
+static Place place_of(Var *var, Var *array, Tcl_Obj *name, Tcl_Obj *index, int flags)
+{
+    while (var->cell.tag == CELL_LINK)
+        var = var->cell.var;
+    return (Place){.cell = &var->cell,
+                   .var = var,
+                   .array = array,
+                   .name = name ? obj_text(name) : TEXT(""),
+                   .index = index ? obj_text(index) : TEXT(""),
+                   .has_index = index != NULL,
+                   .flags = flags};
+}
+
+Tcl_Obj *TclPtrGetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj *part1Ptr,
+                      Tcl_Obj *part2Ptr, int flags)
+{
+    if (REFUSED(interp))
+        return NULL;
+    Place place = place_of(varPtr, arrayPtr, part1Ptr, part2Ptr, flags);
+    return var_get_at(interp, &place);
+}
+
+Tcl_Obj *TclPtrSetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj *part1Ptr,
+                      Tcl_Obj *part2Ptr, Tcl_Obj *newValuePtr, int flags)
+{
+    if (REFUSED(interp)) {
+        obj_discard(newValuePtr);
+        return NULL;
+    }
+    Place place = place_of(varPtr, arrayPtr, part1Ptr, part2Ptr, flags);
+    return var_set_at(interp, &place, newValuePtr);
+}
+
+Tcl_Obj *TclPtrIncrObjVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj *part1Ptr,
+                          Tcl_Obj *part2Ptr, Tcl_Obj *incrPtr, int flags)
+{
+    if (REFUSED(interp))
+        return NULL;
+    Place place = place_of(varPtr, arrayPtr, part1Ptr, part2Ptr, flags);
+    place_hold(&place);
+    Tcl_Obj *sum = var_increment_at(interp, &place, incrPtr);
+    place_release(interp, &place);
+    return sum;
+}
+
+int TclPtrUnsetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj *part1Ptr,
+                   Tcl_Obj *part2Ptr, int flags)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
-    if (isProcedure)
-        return error_set(
-            interp, "HEDDLE UNSUPPORTED",
-            "Tcl_PushCallFrame can enter a namespace, but not make a procedure's frame");
-    Namespace *ns = namespace_or_current(interp, nsPtr);
-    *space = (Tcl_CallFrame){.nsPtr = &ns->public};
-    frame_push(interp, NEW(Frame), ns, 0, NULL);
-    return TCL_OK;
+    Place place = place_of(varPtr, arrayPtr, part1Ptr, part2Ptr, flags);
+    return var_unset_at(interp, &place);
 }
 
-void Tcl_PopCallFrame(Tcl_Interp *interp)
+int TclPtrObjMakeUpvar(Tcl_Interp *interp, Tcl_Var otherPtr, Tcl_Obj *myNamePtr, int myFlags)
+{
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    return var_link(interp, place_of(otherPtr, NULL, NULL, NULL, 0).var, myNamePtr, myFlags);
+}
+
+void TclVarErrMsg(Tcl_Interp *interp, const char *part1, const char *part2, const char *operation,
+                  const char *reason)
 {
     if (REFUSED(interp))
         return;
-    Frame *frame = interp->frame;
-    frame_pop(interp, frame);
-    memory_free(frame);
+    Place place = {.name = text_of(part1),
+                   .index = text_of(part2 ? part2 : ""),
+                   .has_index = part2 != NULL,
+                   .flags = TCL_LEAVE_ERR_MSG};
+    place_error(interp, &place, operation, reason, NULL);
+}
+
+/* Tcl's own variables */
+
+/* The trace that makes a variable behave as tcl_precision does. */
+char *TclPrecTraceProc(ClientData clientData, Tcl_Interp *interp, const char *name1,
+                       const char *name2, int flags)
+{
+    if (REFUSED(interp))
+        return NULL;
+    if (!(flags & TCL_TRACE_UNSETS))
+        return variables_mirror_precision(interp, name1, name2, flags);
+    if (flags & TCL_TRACE_DESTROYED && !interp->is_deleted)
+        Tcl_TraceVar2(interp, name1, name2,
+                      TCL_GLOBAL_ONLY | TCL_TRACE_READS | TCL_TRACE_WRITES | TCL_TRACE_UNSETS,
+                      TclPrecTraceProc, clientData);
+    return NULL;
+}
+
+void TclSetupEnv(Tcl_Interp *interp)
+{
+    if (REFUSED(interp))
+        return;
+    Tcl_UnsetVar2(interp, "env", NULL, TCL_GLOBAL_ONLY);
+    environment_install(interp);
 }

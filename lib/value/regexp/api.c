@@ -126,8 +126,11 @@ static int search_and_report(Tcl_Interp *interp, Regexp *regexp, const Subject *
         last->indices[i].end = (long)regexp_index(subject, &ruler, captures[i].end);
     }
     size_t position = extends ? extend_start(regexp, subject, captures) : NO_POSITION;
-    last->extend_start =
-        position == NO_POSITION ? -1 : (long)regexp_index(subject, &ruler, position);
+    last->extension = (Tcl_RegExpIndices){-1, -1};
+    if (position != NO_POSITION) {
+        last->extension.start = (long)regexp_index(subject, &ruler, position);
+        last->extension.end = (long)regexp_index(subject, &ruler, subject->text.length);
+    }
     return outcome_of(interp, captures != NULL);
 }
 
@@ -169,5 +172,14 @@ void Tcl_RegExpGetInfo(Tcl_RegExp regexp, Tcl_RegExpInfo *infoPtr)
     prepare_report(regexp);
     infoPtr->nsubs = (int)reported_count(regexp) - 1;
     infoPtr->matches = regexp->last.indices;
-    infoPtr->extendStart = regexp->last.extend_start;
+    infoPtr->extendStart = regexp->last.extension.start;
+}
+
+Tcl_RegExpIndices regexp_reported_range(const Regexp *regexp, int index)
+{
+    const LastSearch *last = &regexp->last;
+    if (index == -1 && last->indices)
+        return last->extension;
+    bool is_known = last->indices && index >= 0 && (size_t)index < reported_count(regexp);
+    return is_known ? last->indices[index] : (Tcl_RegExpIndices){-1, -1};
 }

@@ -15,9 +15,12 @@ enum {
     NATIVE_EDGE_LIMIT = 4096,
 };
 
-static void report_flaw(Tcl_Interp *interp, Flaw flaw)
+void regexp_report_status(Tcl_Interp *interp, const char *prefix, int status)
 {
+    /* Those without a Flaw come only from a host. */
     static const char *const rows[][2] = {
+        [FLAW_NONE] = {"REGEXP REG_OKAY", "no errors detected"},
+        [1] = {"REGEXP REG_NOMATCH", "failed to match"},
         [FLAW_VERSION] = {"REGEXP REG_BADPAT", "invalid regexp (reg version 0.8)"},
         [FLAW_ELEMENT] = {"REGEXP REG_ECOLLATE", "invalid collating element"},
         [FLAW_CLASS] = {"REGEXP REG_ECTYPE", "invalid character class"},
@@ -31,12 +34,30 @@ static void report_flaw(Tcl_Interp *interp, Flaw flaw)
         [FLAW_SIZE] = {"REGEXP REG_ESPACE", "out of memory"},
         [FLAW_QUANTIFIER] = {"REGEXP REG_BADRPT", "quantifier operand invalid"},
         [FLAW_OPTION] = {"REGEXP REG_BADOPT", "invalid embedded option"},
+        [15] = {"REGEXP REG_ASSERT", "\"can't happen\" -- you found a bug"},
+        [16] = {"REGEXP REG_INVARG", "invalid argument to regex function"},
+        [17] = {"REGEXP REG_MIXED", "character widths of regex and string differ"},
+        [19] = {"REGEXP REG_ETOOBIG", "regular expression is too complex"},
+        [20] = {"REGEXP REG_ECOLORS", "too many colors"},
     };
+    if ((size_t)status < COUNT_OF(rows) && rows[status][0]) {
+        error_about(interp, rows[status][0], text_of(rows[status][1]), "%s%s", prefix,
+                    rows[status][1]);
+        return;
+    }
+    Tcl_Obj *code = obj_format("REGEXP REG_%u", (unsigned)status);
+    Tcl_Obj *reason = obj_format("*** unknown regex error code 0x%x ***", (unsigned)status);
+    error_about(interp, obj_string(code), obj_text(reason), "%s%s", prefix, obj_string(reason));
+    obj_discard(code);
+    obj_discard(reason);
+}
+
+static void report_flaw(Tcl_Interp *interp, Flaw flaw)
+{
     if (signals_spoiled())
         error_shortage(interp);
     else
-        error_about(interp, rows[flaw][0], text_of(rows[flaw][1]),
-                    "couldn't compile regular expression pattern: %s", rows[flaw][1]);
+        regexp_report_status(interp, "couldn't compile regular expression pattern: ", (int)flaw);
 }
 
 static bool compile(Regexp *regexp, Text source)

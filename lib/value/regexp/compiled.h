@@ -9,7 +9,7 @@
 typedef struct LastSearch {
     Text *ranges;
     Tcl_RegExpIndices *indices;
-    long extend_start;
+    Tcl_RegExpIndices extension;
 } LastSearch;
 
 struct Tcl_RegExp_ {

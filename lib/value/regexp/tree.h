@@ -106,9 +106,10 @@ typedef enum Trait {
     TRAIT_SHORTEST = 1 << 13,
 } Trait;
 
+/* These have the numbers of stock Tcl's status codes. */
 typedef enum Flaw {
     FLAW_NONE,
-    FLAW_VERSION,
+    FLAW_VERSION = 2,
     FLAW_ELEMENT,
     FLAW_CLASS,
     FLAW_ESCAPE,
@@ -120,7 +121,7 @@ typedef enum Flaw {
     FLAW_RANGE,
     FLAW_SIZE,
     FLAW_QUANTIFIER,
-    FLAW_OPTION,
+    FLAW_OPTION = 18,
 } Flaw;
 
 /* The most nodes, and the most edges of automata, that a pattern may come to. */
