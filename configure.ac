@@ -57,11 +57,14 @@ PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 
 dnl The system's folders of Tcl packages. Those that exist are found; a builder may name others.
+dnl Debian's, which have tcltk in their names, appear only with the first package that uses them.
 AC_DEFUN([HEDDLE_FOLDERS], [
     AC_ARG_WITH([$1], [AS_HELP_STRING([--with-$1=FOLDERS], [$3 (separated by spaces)])], [folders=$withval], [
         folders=
         for folder in $4; do
-            test -d "$folder" && folders="${folders:+$folders }$folder"
+            AS_CASE([$folder], [*/tcltk*], [evidence=/etc/debian_version], [evidence=$folder])
+            test -d "$folder" || test -f "$evidence" || continue
+            folders="${folders:+$folders }$folder"
         done])
     AC_MSG_NOTICE([$3: ${folders:-none}])
     AC_DEFINE_UNQUOTED([$2], ["$folders"], [$3])])

@@ -231,7 +231,7 @@ static Text guess_prefix(const char *file)
 /* These follow pointers in stock Tcl's private structures, before any call could be refused. */
 static int check_known_intruder(Tcl_Interp *interp, const char *prefix)
 {
-    static const char *const intruders[] = {"Itcl", "Nsf", "Tclx"};
+    static const char *const intruders[] = {"Itcl", "Nsf", "Tclx", "Xotcl"};
     for (size_t i = 0; i < COUNT_OF(intruders); i++)
         if (strcmp(prefix, intruders[i]) == 0)
             return error_set(interp, "HEDDLE UNSUPPORTED",
