@@ -169,6 +169,22 @@ static void compile_function(Compiler *c, const Expr *call, Operand to, bool is_
         emit(c, OP_NORMALISE, to, value, 0);
 }
 
+static bool is_boolean_word(const Expr *expr)
+{
+    bool ignored;
+    return expr->kind == EXPR_LITERAL && number_boolean_word(expr->text, &ignored);
+}
+
+/* Testing the word gives it a boolean's type, by which a host such as Python converts it. */
+static void compile_boolean_word(Compiler *c, const Expr *expr, Operand to)
+{
+    Operand word = operand_string(c, expr->text);
+    Label next = emit_new_label(c);
+    emit(c, OP_IF_TRUE, next, word, 0);
+    emit_label(c, next);
+    emit(c, OP_MOVE, to, word, 0);
+}
+
 /* The value of a whole expression is a number in its usual form, if it is a number at all. */
 static void compile_value(Compiler *c, const Expr *expr, Operand to, bool is_whole)
 {
@@ -189,6 +205,8 @@ static void compile_value(Compiler *c, const Expr *expr, Operand to, bool is_who
                       0);
     } else if (expr->kind == EXPR_CALL) {
         compile_function(c, expr, to, is_whole);
+    } else if (is_boolean_word(expr)) {
+        compile_boolean_word(c, expr, to);
     } else {
         Expr alone = *expr;
         alone.next = NULL;

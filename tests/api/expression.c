@@ -93,12 +93,28 @@ static void defines_functions(void **state)
     assert_eval(*state, "lsort $names", TCL_OK, "scale sin sinh");
 }
 
+static const char *type_of_result(Tcl_Interp *interp, const char *script, const char *result)
+{
+    assert_int_equal(Tcl_EvalEx(interp, script, -1, 0), TCL_OK);
+    Tcl_Obj *value = Tcl_GetObjResult(interp);
+    const char *name = value->typePtr ? value->typePtr->name : "none";
+    assert_string_equal(Tcl_GetString(value), result);
+    return name;
+}
+
+static void a_bare_word_is_a_boolean(void **state)
+{
+    assert_string_equal(type_of_result(*state, "expr true", "true"), "booleanString");
+    assert_string_equal(type_of_result(*state, "expr {1 ? off : on}", "off"), "booleanString");
+    assert_string_equal(type_of_result(*state, "set x no; expr $x", "no"), "booleanString");
+    assert_string_equal(type_of_result(*state, "expr {\"yes\"}", "yes"), "none");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        INTERP_TEST(gives_each_form),
-        INTERP_TEST(takes_strings),
-        INTERP_TEST(reports_errors),
+        INTERP_TEST(gives_each_form),          INTERP_TEST(takes_strings),
+        INTERP_TEST(a_bare_word_is_a_boolean), INTERP_TEST(reports_errors),
         INTERP_TEST(defines_functions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
