@@ -69,10 +69,10 @@ static char *write_sextets(const unsigned char *in, size_t size, const char *alp
 static int encode_hex(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     const Bytes *bytes = bytes_get(objv[1]);
-    Tcl_Obj *encoded = bytes ? obj_try_new_sized(2 * bytes->length) : NULL;
+    Tcl_Obj *encoded = bytes ? bytes_try_new_sized(2 * bytes->length) : NULL;
     if (!encoded)
         return error_shortage(interp);
-    char *out = encoded->bytes;
+    unsigned char *out = bytes_of(encoded)->data;
     for (size_t i = 0; i < bytes->length && !signals_interrupted_at(i); i++) {
         *out++ = "0123456789abcdef"[bytes->data[i] >> 4];
         *out++ = "0123456789abcdef"[bytes->data[i] & 0xf];
@@ -90,12 +90,15 @@ static int encode_base64(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         return error_shortage(interp);
     size_t length = (bytes->length + 2) / 3 * 4;
     size_t breaks = wrapping.width && length ? (length - 1) / wrapping.width : 0;
-    Tcl_Obj *encoded = obj_try_new_sized(length + breaks * wrapping.separator.length);
+    size_t size = length + breaks * wrapping.separator.length;
+    bool is_ascii = utf8_is_ascii(wrapping.separator);
+    Tcl_Obj *encoded = is_ascii ? bytes_try_new_sized(size) : obj_try_new_sized(size);
     if (!encoded)
         return error_shortage(interp);
 
     /* Written as one line at the end, from where it is dealt out towards the start. */
-    char *out = encoded->bytes, *line = out + encoded->length - length;
+    char *out = is_ascii ? (char *)bytes_of(encoded)->data : encoded->bytes,
+         *line = out + size - length;
     write_sextets(bytes->data, bytes->length, base64_alphabet, line);
     memset(line + sextet_count(bytes->length), '=', length - sextet_count(bytes->length));
     for (; breaks > 0 && !signals_interrupted(); breaks--, line += wrapping.width) {
@@ -127,7 +130,9 @@ static int encode_uu(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         out.length += sextet_count(size);
         buffer_add(&out, wrapping.separator);
     }
-    return result_set_buffer(interp, &out);
+    Tcl_Obj *encoded = bytes_new((const unsigned char *)out.bytes, out.length);
+    buffer_free(&out);
+    return result_set(interp, encoded);
 }
 
 typedef struct Decoder {

@@ -277,7 +277,7 @@ static int join_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (!list)
         return TCL_ERROR;
     if (list->count == 1)
-        return result_set(interp, list->items[0]);
+        return result_set(interp, chars_as_text(list->items[0]));
     Text separator = objc > 2 ? obj_text(objv[2]) : TEXT(" ");
     Buffer joined = {0};
     for (size_t i = 0; i < list->count && !signals_interrupted(); i++) {

@@ -318,7 +318,7 @@ static int regsub_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     Buffer out = {0};
     int64_t count = job.starts_past_end ? 0 : substitute(&job, &out, replacement, wanted, is_plain);
     regexp_release(job.regexp);
-    Tcl_Obj *changed = count > 0 ? obj_from_buffer(&out) : job.words[1];
+    Tcl_Obj *changed = count > 0 ? obj_from_buffer(&out) : chars_as_text(job.words[1]);
     if (job.word_count == 3)
         return result_set(interp, changed);
     return var_write(interp, job.words[3], changed) ? result_set_int(interp, count) : TCL_ERROR;

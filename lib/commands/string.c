@@ -185,8 +185,8 @@ static int range_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     size_t start = index_clamp(first, count), end = index_clamp(last + 1, count);
     if (start >= end)
         return TCL_OK;
-    return result_set(interp,
-                      end - start == count ? objv[1] : chars_range(objv[1], start, end - start));
+    return result_set(interp, end - start == count ? chars_whole_range(objv[1])
+                                                   : chars_range(objv[1], start, end - start));
 }
 
 static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -198,7 +198,7 @@ static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
         index_get(interp, objv[3], count, &last) != TCL_OK)
         return TCL_ERROR;
     if (last < first || last < 0 || first >= (int64_t)count)
-        return result_set(interp, string);
+        return result_set(interp, chars_whole_range(string));
 
     size_t start = index_clamp(first, count), end = index_clamp(last + 1, count);
     bool is_binary = bytes_is_pure(string) && (objc == 4 || bytes_is_pure(objv[4]));
@@ -249,7 +249,7 @@ static int repeat_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
         return TCL_ERROR;
     if (times == 1)
         return result_set(interp, objv[1]);
-    Text unit = contents(objv[1]);
+    Text unit = obj_text(objv[1]);
     if (times <= 0 || unit.length == 0)
         return TCL_OK;
     if (unit.length > LENGTH_LIMIT / (size_t)times)
@@ -303,7 +303,7 @@ static int change_case(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], L
         end = chars_offset(objv[1], index_clamp(last + 1, count));
     }
     if (start >= end)
-        return result_set(interp, objv[1]);
+        return result_set(interp, chars_as_text(objv[1]));
     char *out;
     Tcl_Obj *changed = signals_spoiled() ? NULL : new_like(objv[1], text.length, &out);
     if (!changed)

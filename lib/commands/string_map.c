@@ -6,6 +6,7 @@
 
 #include "base/search.h"
 #include "base/unicode.h"
+#include "value/chars.h"
 #include "value/dict.h"
 #include "value/list.h"
 
@@ -135,7 +136,7 @@ static Tcl_Obj *apply(const Map *map, Tcl_Obj *string)
                          : map->count == 1 ? apply_one_rule(map->rules, text, &out)
                                            : apply_rules(map, text, false, &out);
     if (copied == text.bytes)
-        return string;
+        return chars_as_text(string);
     buffer_add(&out, text_between(copied, text_end(text)));
     return obj_from_buffer(&out);
 }

@@ -264,7 +264,9 @@ void compile_template(Compiler *c, Text source, int substitutions, Operand to)
     Operand *parts = word ? emit_word_space(c, count_pieces(word->pieces) + 1) : NULL;
     if (!parts)
         return;
-    if (!word->has_script && !parser.error) {
+    /* A lone variable is joined to nothing, so that the answer is text whatever its type. */
+    bool is_lone_variable = word->pieces && !word->pieces->next && word->pieces->kind != PIECE_TEXT;
+    if (!word->has_script && !parser.error && !is_lone_variable) {
         compile_word_to(c, word, to);
         return;
     }

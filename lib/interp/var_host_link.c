@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "interp/var.h"
+#include "value/bignum.h"
 #include "value/error.h"
 
 enum { LINK_TRACE = TCL_GLOBAL_ONLY | TCL_TRACE_READS | TCL_TRACE_WRITES | TCL_TRACE_UNSETS };
@@ -157,6 +158,7 @@ static bool convert(const Link *link, Tcl_Obj *value, Datum *datum)
         return is_valid;
     default:
         is_valid = get_integer(value, &integer) && integer >= type->least && integer <= type->most;
+        is_valid &= type->size == sizeof integer || value->typePtr != &bignum_type;
         *datum = datum_of_integer(integer, type->size);
         return is_valid;
     }

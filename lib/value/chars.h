@@ -34,6 +34,23 @@ size_t chars_offset(Tcl_Obj *obj, size_t index);
 /* `count` characters from `first` on, which all exist. A pure byte array gives a byte array. */
 Tcl_Obj *chars_range(Tcl_Obj *obj, size_t first, size_t count);
 
+/*
+ * For a command whose answer is its argument's string, unchanged: the value, or a new one if that
+ * is a number, a list or such. A host that goes by the type must find text.
+ */
+static inline Tcl_Obj *chars_as_text(Tcl_Obj *obj)
+{
+    const Tcl_ObjType *type = obj->typePtr;
+    return type && type->updateStringProc && type != &chars_type ? obj_new_text(obj_text(obj))
+                                                                 : obj;
+}
+
+/* All of a value's characters, as `string range` gives them. */
+static inline Tcl_Obj *chars_whole_range(Tcl_Obj *obj)
+{
+    return bytes_is_pure(obj) ? obj : chars_as_text(obj);
+}
+
 /* Append to an unshared value; the addition may be part of it. On failure it stays as it was. */
 bool chars_append(Tcl_Obj *obj, Text text);
 bool chars_append_obj(Tcl_Obj *obj, Tcl_Obj *addition);

@@ -133,18 +133,20 @@ void Tcl_AppendLimitedToObj(Tcl_Obj *objPtr, const char *bytes, int length, int 
  */
 static Tcl_Obj *only_list(size_t count, Tcl_Obj *const parts[])
 {
-    Tcl_Obj *only = NULL;
-    size_t filled = 0;
+    Tcl_Obj *first = NULL;
+    bool has_others = false;
     for (size_t i = 0; i < count; i++) {
         const List *list = list_is_canonical(parts[i]) ? list_of(parts[i]) : NULL;
         if (!list && obj_text(parts[i]).length > 0)
             return NULL;
-        if (list && list->count > 0 && filled++ > 0)
+        if (list && list->count > 0 && first) {
             obj_text(list->items[0]);
-        if (list && (list->count > 0 || (!only && !parts[i]->bytes)))
-            only = parts[i];
+            has_others = true;
+        } else if (list && !first && (list->count > 0 || !parts[i]->bytes)) {
+            first = parts[i];
+        }
     }
-    return filled > 1 ? NULL : only;
+    return has_others ? NULL : first;
 }
 
 Tcl_Obj *Tcl_ConcatObj(int objc, Tcl_Obj *const objv[])

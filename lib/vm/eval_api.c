@@ -149,10 +149,11 @@ Tcl_Obj *Tcl_SubstObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int flags)
     objPtr->refCount++;
     int code = eval_template(interp, objPtr, flags & TCL_SUBST_ALL);
     objPtr->refCount--;
-    Tcl_Obj *value = code == TCL_OK ? result_take(interp) : NULL;
+    /* The value stays the result, as in stock Tcl; but it outlives an interpreter that goes. */
+    Tcl_Obj *value = code == TCL_OK ? obj_hold(result_get(interp)) : NULL;
+    eval_leave(interp, &entry, code);
     if (value)
         value->refCount--;
-    eval_leave(interp, &entry, code);
     return value;
 }
 

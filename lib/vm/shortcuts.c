@@ -449,7 +449,7 @@ Cell shortcut_string_range(Tcl_Interp *interp, Activation *act, const Instructio
         !peek_clamped(vm, last, count, 1, &end))
         return MISS;
     Cell range = lent(start >= end           ? obj_new_empty()
-                      : end - start == count ? obj
+                      : end - start == count ? chars_whole_range(obj)
                                              : chars_range(obj, start, end - start));
     operand_spend(vm, last);
     return answered(vm, pc, 2, range);

@@ -63,10 +63,35 @@ static Tcl_Obj *join_few(Vm vm, const CallSite *site)
     return joined;
 }
 
+/* Byte arrays stay bytes when they are joined, for hosts store those in another way than text. */
+static bool may_join_bytes(Vm vm, const CallSite *site)
+{
+    const Cell *first = site->count > 0 ? operand_peek(vm, site->words[0]) : NULL;
+    return !first || (first->tag == CELL_OBJ &&
+                      (first->obj->bytes ? first->obj->length == 0 : bytes_is_pure(first->obj)));
+}
+
+NOINLINE static Cell join_values(Vm vm, const CallSite *site)
+{
+    Tcl_Obj *joined = obj_hold(obj_new_empty());
+    for (size_t i = 0; i < site->count; i++) {
+        Tcl_Obj *part = operand_fetch(vm, site->words[i]);
+        if (!part) {
+            obj_release(joined);
+            return FAILED;
+        }
+        chars_append_obj(joined, part);
+        obj_release(part);
+    }
+    return cell_of_held(joined);
+}
+
 Cell word_concat(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     const CallSite *site = &act->unit->sites[pc->x];
+    if (unlikely(may_join_bytes(vm, site)))
+        return join_values(vm, site);
     Tcl_Obj *start = take_long_start(vm, site);
     Tcl_Obj *joined = !start && site->count <= FEW_PARTS ? join_few(vm, site) : NULL;
     if (likely(joined))
