@@ -61,7 +61,7 @@ check_PROGRAMS = tests/clients/faulty
 tests_clients_faulty_LDADD = libheddle.la
 
 # This one is linked with the library's objects, so that it can come between them and malloc.
-tests_stress_allocation_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/lib
+tests_stress_allocation_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/lib -Igenerated
 tests_stress_allocation_LDFLAGS = \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=slab_take,--wrap=memory_admits
 tests_stress_allocation_LDADD = $(libheddle_la_OBJECTS) $(libheddle_la_LIBADD) $(CMOCKA_LIBS)

@@ -102,9 +102,9 @@ NOINLINE static bool add_long(Buffer *list, Text element, Quoting quoting, bool 
     return true;
 }
 
-void element_add(Buffer *list, Text element)
+void element_add_from(Buffer *list, size_t start, Text element)
 {
-    bool is_first = list->length == 0;
+    bool is_first = list->length == start;
     Quoting quoting = element_quoting(element, is_first);
     if (!buffer_reserve(list, element_room(element, quoting) + 1))
         return;

@@ -25,8 +25,13 @@ static inline size_t element_room(Text element, Quoting quoting)
 
 size_t element_write(Text element, Quoting quoting, bool is_first, char *out);
 
-/* Adds an element to the list that fills the buffer. */
-void element_add(Buffer *list, Text element);
+/* Adds an element to the list that fills the buffer from `start` on. */
+void element_add_from(Buffer *list, size_t start, Text element);
+
+static inline void element_add(Buffer *list, Text element)
+{
+    element_add_from(list, 0, element);
+}
 
 /* Whether an element appended to this partial list needs a space: not if it opens a sublist. */
 bool element_needs_space(Text list);

@@ -112,11 +112,20 @@ static bool fits_under_ceiling(size_t size)
     return false;
 }
 
+/* Foreign code may pass the ceiling. The script that called it is stopped when it returns. */
+static bool is_allowed(size_t size)
+{
+    if (fits_under_ceiling(size) || thread_signals.door == DOOR_WHOLE)
+        return true;
+    return thread_signals.door == DOOR_FALLIBLE &&
+           memory_used() + (ptrdiff_t)size - thread_heap.ceiling <= thread_heap.allowance;
+}
+
 bool memory_admits(size_t size)
 {
     if (size > CAPACITY_LIMIT && !thread_heap.has_ceiling)
         return signals_spoil(SHORTAGE_LENGTH);
-    if (!fits_under_ceiling(size_min(size, CAPACITY_LIMIT)))
+    if (!is_allowed(size_min(size, CAPACITY_LIMIT)))
         return signals_spoil(SHORTAGE_MEMORY);
     return size <= CAPACITY_LIMIT || signals_spoil(SHORTAGE_LENGTH);
 }
@@ -138,8 +147,9 @@ void memory_adopt(const void *block)
     thread_heap.taken += cost_of(block);
 }
 
-void memory_set_ceiling(ptrdiff_t ceiling)
+void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance)
 {
+    thread_heap.allowance = allowance;
     thread_heap.ceiling = ceiling;
     thread_heap.has_ceiling = ceiling != PTRDIFF_MAX;
 }
@@ -393,7 +403,7 @@ void *memory_try_grow(void *block, size_t size)
         return result;
     }
     bool affordable = roomy <= CAPACITY_LIMIT &&
-                      (!thread_heap.has_ceiling ||
+                      (!thread_heap.has_ceiling || thread_signals.door != DOOR_NONE ||
                        memory_used() + (ptrdiff_t)(roomy - old_size) < thread_heap.ceiling);
     void *result = affordable ? reallocate_in_steps(block, roomy, 0) : NULL;
     return result ? make_ready(result, old_size, size) : memory_try_resize(block, size);

@@ -50,7 +50,7 @@ typedef struct Heap {
     FreeBlock *cache[MEMORY_CLASSES];
     size_t cache_room, cache_size; /* in bytes; zero while the cache is closed */
     ptrdiff_t taken;               /* by this thread, for use or for its cache, less returned */
-    ptrdiff_t ceiling;
+    ptrdiff_t ceiling, allowance;
     bool has_ceiling;
     char *reserve; /* given up to get a small block when malloc has none left */
     struct Quarry *quarry;
@@ -198,8 +198,11 @@ static inline ptrdiff_t memory_used(void)
     return thread_heap.taken - (ptrdiff_t)cached;
 }
 
-/* Bounds memory_used. PTRDIFF_MAX lifts the bound. */
-void memory_set_ceiling(ptrdiff_t ceiling);
+/*
+ * Bounds memory_used; PTRDIFF_MAX lifts the bound. A public function that can fail (base/door.h)
+ * does so only when it would pass the ceiling by more than the allowance.
+ */
+void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance);
 
 /* The registry opens a thread's cache, and closes it when the thread ends. */
 void memory_open_cache(void);

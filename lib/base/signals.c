@@ -11,14 +11,27 @@ bool signals_spoil(Shortage shortage)
     return false;
 }
 
+static bool is_out_of_time(void)
+{
+    return signals_pending() & (SIGNAL_LIMITED | SIGNAL_CANCEL) && thread_signals.must_stop &&
+           thread_signals.must_stop();
+}
+
 bool signals_check(void)
 {
-    unsigned pending = signals_pending();
     thread_signals.work = 0;
-    if (pending & SIGNAL_MEMORY)
+    if (thread_signals.door != DOOR_NONE)
+        return signals_spoiled();
+    if (signals_pending() & SIGNAL_MEMORY)
         signals_spoil(SHORTAGE_MEMORY);
-    else if (pending & (SIGNAL_LIMITED | SIGNAL_CANCEL) && thread_signals.must_stop &&
-             thread_signals.must_stop())
+    else if (is_out_of_time())
         signals_spoil(SHORTAGE_TIME);
     return signals_spoiled();
+}
+
+bool signals_end_wait(void)
+{
+    if (thread_signals.door != DOOR_NONE && is_out_of_time())
+        signals_spoil(SHORTAGE_TIME);
+    return signals_interrupted();
 }

@@ -10,7 +10,7 @@
  * something harmless: false, NULL or an empty value, as its header says. Whatever a spoiled
  * command returns, its caller replaces that with the error for the shortage, and no variable
  * takes a value meanwhile. So code needs to check only where going on would be unsafe, slow or
- * visible outside the interpreter.
+ * visible outside the interpreter. Foreign code never sees such a value (base/door.h).
  */
 #ifndef HEDDLE_BASE_SIGNALS_H
 #define HEDDLE_BASE_SIGNALS_H
@@ -38,11 +38,20 @@ typedef enum Shortage {
     SHORTAGE_TIME, /* cancelled, or past a limit */
 } Shortage;
 
+/* Where foreign code is, as far as limits go (base/door.h). */
+typedef enum __attribute__((packed)) DoorKind {
+    DOOR_NONE,     /* not in a public function: the library is doing a script's work */
+    DOOR_FALLIBLE, /* in one that can fail, and does so when far past a memory limit */
+    DOOR_WHOLE,    /* in one that cannot */
+} DoorKind;
+
 typedef struct Signals {
     atomic_uint word;        /* other threads and signal handlers may raise bits */
     Shortage shortage;       /* the first one, while SIGNAL_SPOILED is up */
     size_t work;             /* that signals_interrupted_after has counted since the last look */
     bool (*must_stop)(void); /* whether the running interpreter is out of time; runs no script */
+    const void *door_caller; /* where the innermost door returns to */
+    DoorKind door;
 } Signals;
 
 extern THREAD_LOCAL Signals thread_signals;
@@ -80,6 +89,9 @@ static inline bool signals_interrupted(void)
 {
     return unlikely(signals_pending()) && signals_check();
 }
+
+/* The same for a wait. That may never end, so time runs out for it even inside a door. */
+bool signals_end_wait(void);
 
 /* The same for loops with very cheap steps, which need to look only now and then. */
 static inline bool signals_interrupted_at(size_t step)

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 THREAD_LOCAL uintptr_t stack_floor;
+THREAD_LOCAL size_t stack_spared = STACK_FOR_EVALUATION + STACK_MARGIN;
 
 /* Assumed to lie below the caller when the system will not say. */
 enum { ASSUMED_SIZE = 128 << 10 };
@@ -27,6 +28,7 @@ static void claim_address_space(void)
         return;
     touch_below(CLAIMED_SIZE);
     stack_floor = (uintptr_t)__builtin_frame_address(0) - CLAIMED_SIZE;
+    stack_spared = CLAIMED_SIZE / 2;
 }
 
 void stack_measure(void)
@@ -37,8 +39,10 @@ void stack_measure(void)
         return;
     void *lowest;
     size_t size;
-    if (pthread_attr_getstack(&attributes, &lowest, &size) == 0)
+    if (pthread_attr_getstack(&attributes, &lowest, &size) == 0) {
         stack_floor = (uintptr_t)lowest;
+        stack_spared = size_max(size / 2, STACK_FOR_EVALUATION + STACK_MARGIN);
+    }
     pthread_attr_destroy(&attributes);
     claim_address_space();
 }

@@ -19,7 +19,10 @@ enum {
 /* The lowest usable address. Zero, which allows everything, until stack_measure has run. */
 extern THREAD_LOCAL uintptr_t stack_floor;
 
-/* Finds the calling thread's floor. */
+/* How much of the thread's own stack evaluation leaves to foreign code: half, if that is enough. */
+extern THREAD_LOCAL size_t stack_spared;
+
+/* Finds both for the calling thread. */
 void stack_measure(void);
 
 /* On a stack that the host made, which lies anywhere, the difference wraps or is huge. */

@@ -5,6 +5,7 @@
 #include "io/files.h"
 #include "io/path.h"
 #include "value/choice.h"
+#include "value/error.h"
 #include "value/list.h"
 
 typedef struct Search {
@@ -159,9 +160,9 @@ static int start_at_home(Tcl_Interp *interp, Text *pattern, Buffer *start)
     bool is_known = path_add_home(interp, buffer_text(&user), &home);
     path_join(start, buffer_text(&home));
     if (!is_known && user.length > 0)
-        Tcl_SetErrorCode(interp, "TCL", "LOOKUP", "USER", buffer_text(&user).bytes, NULL);
+        error_set_code(interp, "TCL", "LOOKUP", "USER", buffer_text(&user).bytes, NULL);
     else if (!is_known)
-        Tcl_SetErrorCode(interp, "TCL", "FILENAME", "NO_HOME", NULL);
+        error_set_code(interp, "TCL", "FILENAME", "NO_HOME", NULL);
     buffer_free(&user);
     buffer_free(&home);
     return is_known ? TCL_OK : TCL_ERROR;

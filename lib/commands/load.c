@@ -11,6 +11,7 @@
 #include "interp/unsupported.h"
 #include "io/shared_object.h"
 #include "shared/extensions.h"
+#include "thread/callouts.h"
 #include "value/choice.h"
 #include "value/list.h"
 #include "vm/eval.h"
@@ -353,7 +354,8 @@ static int detach(Tcl_Interp *interp, Extension *extension, bool keeps_code)
                          "file \"%s\" cannot be unloaded under a %s interpreter", extension->file,
                          interp->is_safe ? "safe" : "trusted");
     int code =
-        unload(interp, keeps_code || extension->users > 1 ? TCL_UNLOAD_DETACH_FROM_INTERPRETER
+        callout_unload(unload, interp,
+                       keeps_code || extension->users > 1 ? TCL_UNLOAD_DETACH_FROM_INTERPRETER
                                                           : TCL_UNLOAD_DETACH_FROM_PROCESS);
     Loaded **link = link_of(interp, extension), *leaving = *link;
     if (code != TCL_OK || !leaving)

@@ -58,8 +58,7 @@ void Tcl_RegisterConfig(Tcl_Interp *interp, const char *pkgName, const Tcl_Confi
     Tcl_Encoding encoding = Tcl_GetEncoding(NULL, valEncoding);
     add_settings(settings, configuration, encoding);
     Tcl_FreeEncoding(encoding);
-    if (!extends &&
-        !Tcl_CreateObjCommand(interp, obj_string(name), answer, settings, release_settings))
+    if (!extends && !command_create(interp, obj_string(name), answer, settings, release_settings))
         obj_release(settings);
     obj_free(name);
 }

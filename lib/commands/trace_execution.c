@@ -41,7 +41,7 @@ static void remove_watcher(Tcl_Interp *interp, Watcher **link)
         watcher.steps->is_stepping = false;
         command_trace_release(watcher.steps);
     } else if (watcher.delete_proc) {
-        watcher.delete_proc(watcher.data);
+        callout_plain(watcher.delete_proc, watcher.data);
     }
 }
 
@@ -133,8 +133,8 @@ static int run_string_trace(const Call *call, const Watcher *watcher, int level)
     Tcl_CmdInfo info;
     Tcl_GetCommandInfoFromToken(call->command, &info);
     char *source = memory_copy_text(obj_text(call->source));
-    watcher->string_proc(watcher->data, call->interp, level, source, info.proc, info.clientData,
-                         (int)call->objc, argv);
+    callout_string_trace(watcher->string_proc, watcher->data, call->interp, level, source,
+                         info.proc, info.clientData, (int)call->objc, argv);
     memory_free(source);
     memory_free(argv);
     return TCL_OK;
@@ -145,10 +145,15 @@ static int run_host_trace(const Call *call, const Watcher *watcher)
     int level = call->interp->machine.depth;
     if (watcher->level > 0 && level > watcher->level)
         return TCL_OK;
+    if (!boundary_admits_words(call->interp, call->objc, call->objv))
+        return error_shortage(call->interp);
+    const char *source = obj_string(call->source);
+    if (signals_spoiled())
+        return error_shortage(call->interp);
     call->traces->is_in_callback = true;
     int code = watcher->proc
-                   ? watcher->proc(watcher->data, call->interp, level, obj_string(call->source),
-                                   call->command, (int)call->objc, call->objv)
+                   ? callout_execution_trace(watcher->proc, watcher->data, call->interp, level,
+                                             source, call->command, (int)call->objc, call->objv)
                    : run_string_trace(call, watcher, level);
     call->traces->is_in_callback = false;
     return code;

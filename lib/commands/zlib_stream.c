@@ -5,6 +5,7 @@
 
 #include "interp/associated.h"
 #include "interp/builtin.h"
+#include "interp/command.h"
 #include "value/bytes.h"
 #include "value/choice.h"
 #include "value/dict.h"
@@ -255,8 +256,7 @@ ZlibStream *zlib_stream_new(Tcl_Interp *interp, const FlateSetup *setup)
         return stream;
     char name[64];
     name_stream(interp, name, sizeof name);
-    if ((stream->command =
-             Tcl_CreateObjCommand(interp, name, stream_instance, stream, free_stream)))
+    if ((stream->command = command_create(interp, name, stream_instance, stream, free_stream)))
         return stream;
     free_stream(stream);
     error_set(interp, NULL, "can't create command \"%s\"", name);

@@ -1,8 +1,5 @@
 #include "embed/stubs.h"
 
-#include <tclOO.h>
-#include <tclTomMath.h>
-
 #include "interp/unsupported.h"
 
 #pragma GCC diagnostic ignored "-Woverride-init"
@@ -27,7 +24,7 @@ static const void *const oo_hooks[] = {&stubs_private[PRIVATE_TclOOIntStubs]};
 
 /* A function without a slot lands in the last one, which is then set to what belongs there. */
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) \
-    [(slot) < 0 ? TCL_SLOTS - 1 : (slot)] = (StubSlot *)(name),
+    [(slot) < 0 ? TCL_SLOTS - 1 : (slot)] = (StubSlot *)door_##name,
 
 /* clang-format off */
 static const OOStubs oo_table = {TCL_STUB_MAGIC, oo_hooks, {

@@ -3,7 +3,24 @@
 #ifndef HEDDLE_EMBED_STUBS_H
 #define HEDDLE_EMBED_STUBS_H
 
+#include <heddle.h>
+#include <tclOO.h>
+#include <tclTomMath.h>
+
+#include "embed/private_api.h"
 #include "interp/stubs.h"
+
+/* door_NAME is the function that is exported as NAME (embed/doors.c). The tables have these. */
+#define DECLARE_DOOR(type, name, parameters) DLLEXPORT type door_##name parameters __asm__(#name);
+
+#define TCL_FUNCTION(slot, type, name, parameters, attributes) DECLARE_DOOR(type, name, parameters)
+#include <heddleFunctions.h>
+#include <tclFunctions.h>
+#include <tclOOFunctions.h>
+#include <tclTomMathFunctions.h>
+
+#include "embed/private_functions.h"
+#undef TCL_FUNCTION
 
 extern const Stubs stubs;
 

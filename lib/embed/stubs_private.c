@@ -4,7 +4,6 @@
  */
 #include "embed/stubs.h"
 
-#include "embed/private_api.h"
 #include "interp/unsupported.h"
 
 #pragma GCC diagnostic ignored "-Woverride-init"
@@ -25,12 +24,12 @@ static void reserved(void)
 #undef MISSING
 
 #define SLOT(table, slot, function) [PRIVATE_##table].slots[slot] = (StubSlot *)(function),
-#define PRESENT(table, slot, name) SLOT(table, slot, name)
+#define PRESENT(table, slot, name) SLOT(table, slot, door_##name)
 #define MISSING(table, slot, name) SLOT(table, slot, missing_##name)
 
 /* A function without a slot lands in the last one, which is then set to what belongs there. */
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) \
-    SLOT(TclIntStubs, (slot) < 0 ? PRIVATE_SLOTS - 1 : (slot), name)
+    SLOT(TclIntStubs, (slot) < 0 ? PRIVATE_SLOTS - 1 : (slot), door_##name)
 
 #define ALL_RESERVED(table) \
     [PRIVATE_##table].magic = TCL_STUB_MAGIC, SLOT(table, 0 ... PRIVATE_SLOTS - 1, reserved)

@@ -109,7 +109,7 @@ int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *tar
     /* The command that this replaces may take either interpreter with it. */
     interp_hold(source);
     interp_hold(target);
-    alias->command = Tcl_CreateObjCommand(source, name.bytes, proc, alias, on_command_deleted);
+    alias->command = command_create(source, name.bytes, proc, alias, on_command_deleted);
     int code = attach(interp, alias, source, name);
     if (!alias->command)
         on_command_deleted(alias);

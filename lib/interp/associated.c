@@ -1,5 +1,7 @@
 #include "interp/associated.h"
 
+#include "thread/callouts.h"
+
 typedef struct Association {
     struct Association *next, **link; /* among those without a name */
     struct Association *twin;         /* an older one of them with the same data */
@@ -19,7 +21,7 @@ static void detach(Tcl_Interp *interp, Association *association)
     Association copy = *association;
     memory_free(association);
     if (copy.proc)
-        copy.proc(copy.data, interp);
+        callout_with_interp(copy.proc, copy.data, interp);
 }
 
 static void detach_entry(Tcl_Interp *interp, Tcl_HashEntry *entry)

@@ -4,6 +4,7 @@
 #include "interp/alias.h"
 #include "interp/command_trace.h"
 #include "interp/poll.h"
+#include "thread/callouts.h"
 
 void command_forget_lookups(Tcl_Interp *interp)
 {
@@ -200,9 +201,11 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
     return command;
 }
 
+/* Foreign code may call this itself, and would take the result of a spoiled command for a value. */
 static int call_builtin(ClientData row, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
-    return builtin_call(row, interp, (size_t)objc, objv);
+    int code = builtin_call(row, interp, (size_t)objc, objv);
+    return signals_spoiled() ? error_shortage(interp) : code;
 }
 
 Command *command_new_builtin(Namespace *ns, const Builtin *row)
@@ -252,6 +255,7 @@ void command_reimplement(Command *command, Tcl_ObjCmdProc *proc, ClientData data
     command->kind = COMMAND_OTHER;
     command->obj_proc = proc;
     command->obj_data = data;
+    command->nr_proc = NULL;
     command->relay = NULL;
     forget_lookups_of(command);
 }
@@ -302,7 +306,7 @@ void command_delete(Command *command)
         command_trace_deletion(command);
     delete_importers(command);
     if (command->delete_proc)
-        command->delete_proc(command->delete_data);
+        callout_plain(command->delete_proc, command->delete_data);
     take_name(command);
     delete_importers(command);
     leave_source(command);

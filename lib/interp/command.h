@@ -9,7 +9,8 @@ typedef enum CommandKind {
     COMMAND_BUILTIN, /* obj_data is its Builtin */
     COMMAND_PROC,    /* obj_data is its Proc */
     COMMAND_IMPORT,  /* obj_data is the Command that it was imported from */
-    COMMAND_OTHER,
+    COMMAND_OTHER,   /* of the library's own */
+    COMMAND_FOREIGN, /* a host's or an extension's (interp/boundary.h) */
 } CommandKind;
 
 /* A call as it is passed on: its first `removed` words give way to these, of which there is at
@@ -27,7 +28,8 @@ typedef bool RelayProc(ClientData data, size_t objc, Tcl_Obj *const objv[], Rela
 typedef struct Tcl_Command_ {
     Tcl_ObjCmdProc *obj_proc;
     ClientData obj_data;
-    RelayProc *relay; /* or NULL */
+    Tcl_ObjCmdProc *nr_proc; /* what a foreign command would have run in its place; or NULL */
+    RelayProc *relay;        /* or NULL */
     CommandKind kind;
     bool is_watched; /* it has execution traces */
     bool is_deleted;
@@ -58,6 +60,10 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
                      Tcl_CmdDeleteProc *delete_proc);
 Command *command_new_builtin(Namespace *ns, const Builtin *row);
 Command *command_new_import(Namespace *ns, Text name, Command *source);
+
+/* command_new with a qualified name, as Tcl_CreateObjCommand takes it. */
+Command *command_create(Tcl_Interp *interp, const char *name, Tcl_ObjCmdProc *proc, ClientData data,
+                        Tcl_CmdDeleteProc *delete_proc);
 
 void command_delete(Command *command);
 
@@ -97,7 +103,7 @@ COLD int command_unknown(Tcl_Interp *interp, Text name);
 
 /*
  * The words as a procedure of strings wants them, in one block; or NULL. They are copies, since old
- * code writes to its arguments and a literal is shared with other threads.
+ * code writes to its arguments.
  */
 const char **command_strings(size_t objc, Tcl_Obj *const objv[]);
 

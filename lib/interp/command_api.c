@@ -39,6 +39,29 @@ static Namespace *home_for(Tcl_Interp *interp, QualifiedName name)
                                   : interp->global;
 }
 
+Command *command_create(Tcl_Interp *interp, const char *name, Tcl_ObjCmdProc *proc, ClientData data,
+                        Tcl_CmdDeleteProc *delete_proc)
+{
+    QualifiedName parts = namespace_split(text_of(name));
+    Namespace *ns = home_for(interp, parts);
+    return ns ? command_new(ns, parts.tail, proc, data, delete_proc) : NULL;
+}
+
+static Command *as_foreign(Command *command)
+{
+    if (command)
+        command->kind = COMMAND_FOREIGN;
+    return command;
+}
+
+static void set_foreign_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData data)
+{
+    if (proc == command->obj_proc && data == command->obj_data)
+        return;
+    command_set_procedure(command, proc, data);
+    as_foreign(command);
+}
+
 Tcl_Command Tcl_CreateObjCommand(Tcl_Interp *interp, const char *cmdName, Tcl_ObjCmdProc *proc,
                                  ClientData clientData, Tcl_CmdDeleteProc *deleteProc)
 {
@@ -53,10 +76,10 @@ Tcl_Command Tcl_CreateObjCommand(Tcl_Interp *interp, const char *cmdName, Tcl_Ob
     if (old && !old->is_deleted && old->obj_proc == call_with_strings &&
         old->string_data == clientData && old->delete_data == clientData &&
         old->delete_proc == deleteProc) {
-        command_set_procedure(old, proc, clientData);
+        set_foreign_procedure(old, proc, clientData);
         return old;
     }
-    return command_new(ns, name.tail, proc, clientData, deleteProc);
+    return as_foreign(command_new(ns, name.tail, proc, clientData, deleteProc));
 }
 
 Tcl_Command Tcl_CreateCommand(Tcl_Interp *interp, const char *cmdName, Tcl_CmdProc *proc,
@@ -64,10 +87,8 @@ Tcl_Command Tcl_CreateCommand(Tcl_Interp *interp, const char *cmdName, Tcl_CmdPr
 {
     if (REFUSED(interp))
         return NULL;
-    QualifiedName name = namespace_split(text_of(cmdName));
-    Namespace *ns = home_for(interp, name);
     Command *command =
-        ns ? command_new(ns, name.tail, call_with_strings, clientData, deleteProc) : NULL;
+        as_foreign(command_create(interp, cmdName, call_with_strings, clientData, deleteProc));
     if (command) {
         command->obj_data = command;
         command->string_proc = proc;
@@ -128,9 +149,9 @@ int Tcl_SetCommandInfoFromToken(Tcl_Command token, const Tcl_CmdInfo *infoPtr)
     token->delete_proc = infoPtr->deleteProc;
     token->delete_data = infoPtr->deleteData;
     if (infoPtr->objProc)
-        command_set_procedure(token, infoPtr->objProc, infoPtr->objClientData);
+        set_foreign_procedure(token, infoPtr->objProc, infoPtr->objClientData);
     else
-        command_set_procedure(token, call_with_strings, token);
+        set_foreign_procedure(token, call_with_strings, token);
     return 1;
 }
 

@@ -1,6 +1,7 @@
 #include "interp/command_trace.h"
 
 #include "interp/outcome.h"
+#include "thread/callouts.h"
 
 static void review_watching(Command *command)
 {
@@ -85,7 +86,8 @@ static void fire(Command *command, const char *old_name, const char *new_name, i
     TraceSet set = command_trace_set(command, flags);
     for (size_t i = 0; i < set.count; i++)
         if (set.traces[i]->flags)
-            set.traces[i]->proc(set.traces[i]->data, interp, old_name, new_name, flags);
+            callout_command_trace(set.traces[i]->proc, set.traces[i]->data, interp, old_name,
+                                  new_name, flags);
     command_trace_free_set(set);
     outcome_restore(interp, &saved);
 }

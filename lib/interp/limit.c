@@ -4,6 +4,7 @@
 
 #include "interp/outcome.h"
 #include "interp/poll.h"
+#include "thread/callouts.h"
 #include "value/error.h"
 #include "value/litter.h"
 
@@ -37,7 +38,7 @@ void limit_sweep_handlers(Limits *limits)
         memory_free(*link);
         *link = handler.next;
         if (handler.delete_proc)
-            handler.delete_proc(handler.data);
+            callout_plain(handler.delete_proc, handler.data);
         link = &limits->handlers;
     }
 }
@@ -150,12 +151,23 @@ static void impose_on_interp(Tcl_Interp *interp, const Terms *terms)
     }
 }
 
+/* Enough for the string of any value that foreign code is given (interp/boundary.h), as it grows.
+ */
+static ptrdiff_t allowance_for(const Tcl_Interp *limited)
+{
+    size_t longest = size_min(limits_if_any(limited)->memory, LENGTH_LIMIT);
+    return (ptrdiff_t)size_min(2 * size_max(longest, LIMIT_LEEWAY), PTRDIFF_MAX);
+}
+
 static void impose_on_thread(const Terms *terms)
 {
     bool is_limited = terms->enabled & ~LIMIT_MEMORY || terms->exceeded;
     if (is_limited != !!(signals_pending() & SIGNAL_LIMITED))
         (is_limited ? signals_raise : signals_lower)(SIGNAL_LIMITED);
-    memory_set_ceiling(terms->tightest ? memory_mark + terms->memory_left : PTRDIFF_MAX);
+    if (terms->tightest)
+        memory_set_ceiling(memory_mark + terms->memory_left, allowance_for(terms->tightest));
+    else
+        memory_set_ceiling(PTRDIFF_MAX, 0);
 }
 
 /* Marks the memory limit that was passed, unless it has been lifted since. */
@@ -301,7 +313,7 @@ static void run_handlers(Tcl_Interp *interp, int type)
         if (handler->type != type || !handler->proc || handler->is_running)
             continue;
         handler->is_running = true;
-        handler->proc(handler->data, interp);
+        callout_with_interp(handler->proc, handler->data, interp);
         handler->is_running = false;
     }
     limits->handling--;

@@ -14,6 +14,9 @@
 /* Joins TCL_LIMIT_COMMANDS and TCL_LIMIT_TIME, as a bit. */
 enum { LIMIT_MEMORY = 4 };
 
+/* Bytes that foreign code may be sure of, however low the memory limit. */
+enum { LIMIT_LEEWAY = 64 << 20 };
+
 typedef struct LimitHandler {
     struct LimitHandler *next;
     int type;

@@ -3,6 +3,7 @@
 #include "interp/command.h"
 #include "interp/import.h"
 #include "interp/var.h"
+#include "thread/callouts.h"
 #include "value/list.h"
 #include "value/view.h"
 
@@ -174,7 +175,7 @@ static void finish_deletion(Namespace *ns)
     Tcl_NamespaceDeleteProc *delete_proc = ns->public.deleteProc;
     ns->public.deleteProc = NULL;
     if (delete_proc)
-        delete_proc(ns->public.clientData);
+        callout_plain(delete_proc, ns->public.clientData);
     namespace_release(ns);
 }
 

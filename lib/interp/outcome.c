@@ -1,5 +1,6 @@
 #include "interp/outcome.h"
 
+#include "base/door.h"
 #include <heddle.h>
 
 #include "base/stack.h"
@@ -416,7 +417,9 @@ void Tcl_SetErrorCode(Tcl_Interp *interp, ...)
         return;
     va_list arguments;
     va_start(arguments, interp);
+    Door door = door_enter(DOOR_WHOLE);
     Tcl_SetErrorCodeVA(interp, arguments);
+    door_leave_whole(door, __func__);
     va_end(arguments);
 }
 

@@ -115,7 +115,7 @@ bool relatives_adopt(Tcl_Interp *parent, Text name, Tcl_Interp *child, Tcl_ObjCm
     limit_inherit(child);
 
     interp_hold(child); /* for the command */
-    Command *command = Tcl_CreateObjCommand(parent, name.bytes, proc, child, on_command_deleted);
+    Command *command = command_create(parent, name.bytes, proc, child, on_command_deleted);
     if (command && !child->is_deleted) {
         relatives->command = command;
         return true;

@@ -1,5 +1,6 @@
 #include "interp/result.h"
 
+#include "base/door.h"
 #include "base/element.h"
 #include "interp/limit.h"
 #include "interp/poll.h"
@@ -110,29 +111,10 @@ Tcl_Obj *Tcl_GetObjResult(Tcl_Interp *interp)
     return ownership_holds(interp) ? result_get(interp) : refusal_message(__func__, interp);
 }
 
-/*
- * A small value may have a vast string, so making it counts as the script's work. A deadline that
- * passed while the interpreter was idle does not.
- */
-COLD static void make_string_within_limits(Tcl_Interp *interp)
-{
-    Tcl_Interp *previous = poll_switch_to(interp);
-    if (limit_is_overdue(interp))
-        thread_signals.must_stop = NULL;
-    if (!obj_keep_text(interp->result)) {
-        error_shortage(interp);
-        signals_lower(SIGNAL_SPOILED);
-    }
-    poll_switch_to(previous);
-}
-
 const char *Tcl_GetStringResult(Tcl_Interp *interp)
 {
     if (!ownership_holds(interp))
         return obj_string(refusal_message(__func__, interp));
-    if (limits_if_any(interp) && !poll_running && !signals_spoiled() && !interp->is_deleted &&
-        interp->result && !interp->result->bytes)
-        make_string_within_limits(interp);
     return result_lend_string(interp);
 }
 
@@ -233,7 +215,9 @@ void Tcl_AppendResult(Tcl_Interp *interp, ...)
         return;
     va_list arguments;
     va_start(arguments, interp);
+    Door door = door_enter(DOOR_WHOLE);
     Tcl_AppendResultVA(interp, arguments);
+    door_leave_whole(door, __func__);
     va_end(arguments);
 }
 

@@ -2,13 +2,16 @@
 
 #include <setjmp.h>
 
+#include "base/door.h"
 #include "interp/poll.h"
+#include "thread/callouts.h"
 #include "value/error.h"
 
 #define MESSAGE "an extension called %s, which Heddle does not support"
 
 typedef struct Guard {
     Tcl_Interp *interp;
+    Tcl_PackageInitProc *init;
     int barriers; /* each evaluation from C adds one */
     jmp_buf way_out;
     char function[UNSUPPORTED_NAME_SIZE]; /* empty until one is called */
@@ -32,18 +35,21 @@ static bool tell_guard(const char *function)
     return true;
 }
 
-static __attribute__((noinline)) int run_guarded(Tcl_PackageInitProc *init)
+static __attribute__((noinline)) int run_guarded(Tcl_Interp *interp)
 {
     if (setjmp(guard->way_out))
         return TCL_ERROR;
-    return init(guard->interp);
+    return guard->init(interp);
 }
 
 int unsupported_guard(Tcl_Interp *interp, Tcl_PackageInitProc *init)
 {
-    Guard own = {.interp = interp, .barriers = interp->machine.barriers}, *outer = guard;
+    Guard own = {.interp = interp, .init = init, .barriers = interp->machine.barriers},
+          *outer = guard;
     guard = &own;
-    int code = run_guarded(init);
+    DoorKind door = door_step_outside(); /* the way out may leap over some */
+    int code = callout_package(run_guarded, interp);
+    door_step_back(door);
     guard = outer;
     return own.function[0] ? report(interp, own.function) : code;
 }

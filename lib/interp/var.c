@@ -91,7 +91,7 @@ Tcl_Obj *var_get_at(Tcl_Interp *interp, const Place *place)
     place_hold(place);
     if (is_traced(place) && var_trace_fire(interp, place, TCL_TRACE_READS) != TCL_OK) {
         if (place->flags & TCL_LEAVE_ERR_MSG)
-            Tcl_SetErrorCode(interp, "TCL", "READ", "VARNAME", (char *)NULL);
+            error_set_code(interp, "TCL", "READ", "VARNAME", (char *)NULL);
     } else if (cell_has_value(place->cell)) {
         value = cell_box(place->cell);
     } else {
@@ -189,7 +189,7 @@ static bool passes_traces(Tcl_Interp *interp, const Place *place, int event)
     if (!is_traced(place) || var_trace_fire(interp, place, event) == TCL_OK)
         return true;
     if (place->flags & TCL_LEAVE_ERR_MSG)
-        Tcl_SetErrorCode(interp, "TCL", "WRITE", "VARNAME", (char *)NULL);
+        error_set_code(interp, "TCL", "WRITE", "VARNAME", (char *)NULL);
     return false;
 }
 

@@ -1,4 +1,5 @@
 /* The public functions for variables and their traces. */
+#include "interp/boundary.h"
 #include "interp/outcome.h"
 #include "interp/var_trace.h"
 #include "thread/strict.h"
@@ -59,7 +60,8 @@ static Tcl_Obj *get(Access access, int flags)
 {
     if (access.interp->outcome.is_set && names_error_variable(access.name))
         outcome_publish(access.interp);
-    return finish(&access, var_get(access.interp, access.name, access.index, flags & READ_FLAGS));
+    Tcl_Obj *value = var_get(access.interp, access.name, access.index, flags & READ_FLAGS);
+    return finish(&access, boundary_admits_variable(access.interp, value, flags) ? value : NULL);
 }
 
 static Tcl_Obj *set(Access access, Tcl_Obj *value, int flags)

@@ -2,6 +2,7 @@
 
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
+#include "thread/callouts.h"
 #include "value/error.h"
 
 static VarTrace *hold(VarTrace *trace)
@@ -113,8 +114,9 @@ static void call_chain(Firing *firing, VarTrace *first, int event, int flags)
     while (trace && !firing->failure) {
         if (trace->proc && trace->flags & event) {
             int state = firing->interp->is_deleted ? TCL_INTERP_DESTROYED : 0;
-            char *message = trace->proc(trace->data, firing->interp, firing->name, firing->index,
-                                        event | flags | state);
+            char *message =
+                callout_variable_trace(trace->proc, trace->data, firing->interp, firing->name,
+                                       firing->index, event | flags | state);
             if (message)
                 firing->failure = take_message(message, trace->flags);
             if (event == TCL_TRACE_UNSETS)

@@ -4,6 +4,7 @@
 #include <errno.h>
 
 #include "interp/outcome.h"
+#include "thread/callouts.h"
 #include "thread/strict.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -190,7 +191,7 @@ static void run_close_handlers(Channel *channel)
         CloseHandler handler = *channel->close_handlers;
         memory_free(channel->close_handlers);
         channel->close_handlers = handler.next;
-        handler.proc(handler.data);
+        callout_plain(handler.proc, handler.data);
     }
 }
 
@@ -235,11 +236,11 @@ int channel_close_layer(Tcl_Interp *interp, Layer *layer)
     Channel *channel = layer->channel;
     Tcl_DriverThreadActionProc *act = Tcl_ChannelThreadActionProc(layer->type);
     if (act)
-        act(layer->instance, TCL_CHANNEL_THREAD_REMOVE);
+        callout_with_mask(act, layer->instance, TCL_CHANNEL_THREAD_REMOVE);
     channel->driver_calls++;
     int error = layer->type->closeProc == TCL_CLOSE2PROC
-                    ? layer->type->close2Proc(layer->instance, interp, 0)
-                    : layer->type->closeProc(layer->instance, interp);
+                    ? callout_half_close(layer->type->close2Proc, layer->instance, interp, 0)
+                    : callout_close(layer->type->closeProc, layer->instance, interp);
     channel->driver_calls--;
     layer->type = &channel_closed_type;
     queue_clear(&layer->unread);
@@ -324,7 +325,7 @@ static int close_driver_side(Tcl_Interp *interp, Channel *channel, int direction
 {
     const Layer *layer = &channel->bottom;
     channel_enter_driver(channel);
-    int error = layer->type->close2Proc(layer->instance, interp, direction);
+    int error = callout_half_close(layer->type->close2Proc, layer->instance, interp, direction);
     channel_leave_driver(channel);
     return error;
 }

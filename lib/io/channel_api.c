@@ -1,5 +1,6 @@
 /* The public functions that read, write and describe channels and their types. */
 #include "io/channel.h"
+#include "thread/callouts.h"
 
 #include <errno.h>
 
@@ -230,7 +231,7 @@ int Tcl_GetChannelHandle(Tcl_Channel layer, int direction, ClientData *handle)
     const Layer *bottom = &layer->channel->bottom;
     ClientData found = NULL;
     if (!bottom->type->getHandleProc ||
-        bottom->type->getHandleProc(bottom->instance, direction, &found) != TCL_OK)
+        callout_handle(bottom->type->getHandleProc, bottom->instance, direction, &found) != TCL_OK)
         return TCL_ERROR;
     if (handle)
         *handle = found;

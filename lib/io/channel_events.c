@@ -2,6 +2,7 @@
 #include "io/channel.h"
 
 #include "io/background_error.h"
+#include "thread/callouts.h"
 
 typedef struct ChannelHandler {
     struct ChannelHandler *next;
@@ -62,7 +63,7 @@ void channel_update_interest(Channel *channel)
         channel->reminder = NULL;
     }
     channel_enter_driver(channel);
-    channel->top->type->watchProc(channel->top->instance, mask);
+    callout_with_mask(channel->top->type->watchProc, channel->top->instance, mask);
     channel_leave_driver(channel);
 }
 
@@ -184,7 +185,7 @@ static int pass_upward(Layer *layer, int mask)
     for (layer = layer->above; layer && mask && !layer->is_retired; layer = layer->above) {
         Tcl_DriverHandlerProc *handle = Tcl_ChannelHandlerProc(layer->type);
         if (handle)
-            mask = handle(layer->instance, mask);
+            mask = callout_mode(handle, layer->instance, mask);
     }
     channel_leave_driver(channel);
     return mask;
@@ -217,7 +218,7 @@ void Tcl_NotifyChannel(Tcl_Channel layer, int mask)
         if (handler->mask & mask && handler->script)
             run_script(channel, handler, &dispatch);
         else if (handler->mask & mask)
-            handler->proc(handler->data, handler->mask & mask);
+            callout_with_mask(handler->proc, handler->data, handler->mask & mask);
     }
     if (dispatch.is_abandoned)
         return;

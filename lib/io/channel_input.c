@@ -4,6 +4,7 @@
 #include <errno.h>
 
 #include "base/utf8.h"
+#include "thread/callouts.h"
 #include "value/bytes.h"
 
 /* A file that has filled this many buffers in a row is being read through, and so in bulk. */
@@ -18,7 +19,7 @@ int channel_read_layer(Layer *layer, char *bytes, int room)
     Channel *channel = layer->channel;
     int error = 0;
     channel_enter_driver(channel);
-    int count = layer->type->inputProc(layer->instance, bytes, room, &error);
+    int count = callout_input(layer->type->inputProc, layer->instance, bytes, room, &error);
     channel_leave_driver(channel);
     if (count < 0)
         errno = error;

@@ -4,6 +4,7 @@
 #include <errno.h>
 
 #include "interp/result.h"
+#include "thread/callouts.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -21,8 +22,8 @@ int channel_set_blocking(Channel *channel, bool is_blocking)
     for (const Layer *layer = channel->top; layer && !error; layer = layer->below) {
         Tcl_DriverBlockModeProc *set_mode = Tcl_ChannelBlockModeProc(layer->type);
         if (set_mode)
-            error =
-                set_mode(layer->instance, is_blocking ? TCL_MODE_BLOCKING : TCL_MODE_NONBLOCKING);
+            error = callout_mode(set_mode, layer->instance,
+                                 is_blocking ? TCL_MODE_BLOCKING : TCL_MODE_NONBLOCKING);
     }
     if (!error)
         channel->is_nonblocking = !is_blocking;
@@ -286,8 +287,9 @@ int Tcl_SetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name
         return Tcl_BadChannelOption(interp, name, NULL);
     channel_enter_driver(channel);
     Tcl_Obj *word = obj_hold(obj_new_string(value));
-    int code = option ? option->set(interp, channel, word)
-                      : top->type->setOptionProc(top->instance, interp, name, value);
+    int code =
+        option ? option->set(interp, channel, word)
+               : callout_set_option(top->type->setOptionProc, top->instance, interp, name, value);
     obj_release(word);
     channel_leave_driver(channel);
     return code;
@@ -325,7 +327,7 @@ int Tcl_GetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name
     if (!top->type->getOptionProc || channel->state == CHANNEL_CLOSED)
         return name ? Tcl_BadChannelOption(interp, name, NULL) : TCL_OK;
     channel_enter_driver(channel);
-    int code = top->type->getOptionProc(top->instance, interp, name, value);
+    int code = callout_get_option(top->type->getOptionProc, top->instance, interp, name, value);
     channel_leave_driver(channel);
     return code;
 }

@@ -4,6 +4,7 @@
 #include <errno.h>
 
 #include "base/utf8.h"
+#include "thread/callouts.h"
 #include "value/bytes.h"
 
 static size_t send_size(const Channel *channel)
@@ -16,8 +17,8 @@ static int offer(const Layer *layer, Text *bytes)
 {
     while (bytes->length > 0) {
         int error = 0;
-        int count =
-            layer->type->outputProc(layer->instance, bytes->bytes, (int)bytes->length, &error);
+        int count = callout_output(layer->type->outputProc, layer->instance, bytes->bytes,
+                                   (int)bytes->length, &error);
         if (count <= 0)
             return count == 0 ? EAGAIN : error ? error : EIO;
         *bytes =
@@ -65,8 +66,8 @@ static int send_once(Channel *channel)
     size_t size = size_min(queue_length(&sending) - out->withheld, send_size(channel));
     const Layer *layer = channel->top;
     int error = 0;
-    int count =
-        layer->type->outputProc(layer->instance, queue_text(&sending).bytes, (int)size, &error);
+    int count = callout_output(layer->type->outputProc, layer->instance, queue_text(&sending).bytes,
+                               (int)size, &error);
     if (count > 0)
         queue_drop(&sending, size_min((size_t)count, size));
     if (!queue_prepend(&out->queue, &sending)) {

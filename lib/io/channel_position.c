@@ -1,5 +1,6 @@
 /* The position that a script sees, which is the driver's corrected for what is buffered. */
 #include "io/channel.h"
+#include "thread/callouts.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -18,8 +19,9 @@ int64_t channel_seek_layer(Layer *layer, int64_t offset, int whence, int *error)
     }
     Tcl_DriverWideSeekProc *seek = Tcl_ChannelWideSeekProc(layer->type);
     channel_enter_driver(channel);
-    int64_t position = seek ? seek(layer->instance, offset, whence, error)
-                            : layer->type->seekProc(layer->instance, (long)offset, whence, error);
+    int64_t position =
+        seek ? callout_wide_seek(seek, layer->instance, offset, whence, error)
+             : callout_seek(layer->type->seekProc, layer->instance, (long)offset, whence, error);
     channel_leave_driver(channel);
     return position;
 }
@@ -115,7 +117,7 @@ static int truncate_channel(Channel *channel, int64_t length)
     if (!cut || !(channel->mode & TCL_WRITABLE) || channel->state == CHANNEL_CLOSED)
         return EINVAL;
     channel_enter_driver(channel);
-    int error = cut(layer->instance, length);
+    int error = callout_truncate(cut, layer->instance, length);
     channel_leave_driver(channel);
     return error;
 }

@@ -1,5 +1,6 @@
 /* Putting layers on a channel, and taking them off. */
 #include "io/channel.h"
+#include "thread/callouts.h"
 
 #include <errno.h>
 
@@ -39,7 +40,7 @@ static Layer *push(Channel *channel, const Tcl_ChannelType *type, ClientData ins
     channel->mode = layer->mode;
     Tcl_DriverThreadActionProc *act = Tcl_ChannelThreadActionProc(type);
     if (act)
-        act(instance, TCL_CHANNEL_THREAD_INSERT);
+        callout_with_mask(act, instance, TCL_CHANNEL_THREAD_INSERT);
     return layer;
 }
 

@@ -5,6 +5,7 @@
 #include "interp/poll.h"
 #include "io/timer.h"
 #include "io/wait.h"
+#include "thread/callouts.h"
 #include "thread/event_hooks.h"
 #include "thread/foreign_block.h"
 
@@ -168,7 +169,7 @@ int Tcl_ServiceEvent(int flags)
         if (!proc)
             continue;
         event->proc = NULL;
-        if (!proc(event, with_default_kinds(flags))) {
+        if (!callout_event(proc, event, with_default_kinds(flags))) {
             event->proc = proc;
             continue;
         }
@@ -223,7 +224,7 @@ static void walk_sources(EventLoop *loop, bool is_setup, int flags)
     for (const EventSource *source = loop->sources; source; source = source->next) {
         Tcl_EventSetupProc *proc = is_setup ? source->setup : source->check;
         if (proc && !source->is_deleted)
-            proc(source->data, flags);
+            callout_with_mask(proc, source->data, flags);
     }
     loop->is_setting_up = false;
     loop->walks--;

@@ -12,6 +12,7 @@
 
 #include "base/hash.h"
 #include "io/wait.h"
+#include "thread/callouts.h"
 #include "thread/event_hooks.h"
 
 enum { FEW_HANDLERS = 8, BATCH = 128 };
@@ -86,7 +87,7 @@ static int service_file(Tcl_Event *event, int flags)
     int mask = handler->ready & handler->mask;
     handler->ready = 0;
     if (mask)
-        handler->proc(handler->data, mask);
+        callout_with_mask(handler->proc, handler->data, mask);
     return true;
 }
 
@@ -219,7 +220,7 @@ void Tcl_DeleteFileHandler(int fd)
 int Tcl_WaitForEvent(const Tcl_Time *timeout)
 {
     if (hooks_notifier()->waitForEventProc)
-        return hooks_notifier()->waitForEventProc(timeout);
+        return callout_wait(hooks_notifier()->waitForEventProc, timeout);
     Notifier *notifier = current_notifier();
     Mailbox *mailbox = &registry_current()->mailbox;
     int64_t span = timeout ? wait_span(timeout) : WAIT_FOREVER;

@@ -12,6 +12,7 @@
 #include "io/native.h"
 #include "io/wait.h"
 #include "thread/process.h"
+#include "value/error.h"
 #include "value/list.h"
 
 static void close_end(int *fd)
@@ -101,12 +102,11 @@ static void explain(Tcl_Interp *interp, pid_t pid, int error, int status, Buffer
                                       : reason);
     } else if (WIFSIGNALED(status)) {
         const char *reason = Tcl_SignalMsg(WTERMSIG(status));
-        Tcl_SetErrorCode(interp, "CHILDKILLED", number, Tcl_SignalId(WTERMSIG(status)), reason,
-                         NULL);
+        error_set_code(interp, "CHILDKILLED", number, Tcl_SignalId(WTERMSIG(status)), reason, NULL);
         buffer_format(report, "child killed: %s\n", reason);
     } else {
         numeral_format_int(WEXITSTATUS(status), exit_status);
-        Tcl_SetErrorCode(interp, "CHILDSTATUS", number, exit_status, NULL);
+        error_set_code(interp, "CHILDSTATUS", number, exit_status, NULL);
     }
 }
 

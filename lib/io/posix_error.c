@@ -2,6 +2,7 @@
 #include <errno.h>
 
 #include "interp/result.h"
+#include "value/error.h"
 
 typedef struct PosixError {
     int number;
@@ -175,7 +176,7 @@ const char *Tcl_PosixError(Tcl_Interp *interp)
     errno = number;
     const char *message = Tcl_ErrnoMsg(number);
     if (interp && !is_refused)
-        Tcl_SetErrorCode(interp, "POSIX", Tcl_ErrnoId(), message, (char *)NULL);
+        error_set_code(interp, "POSIX", Tcl_ErrnoId(), message, (char *)NULL);
     errno = number;
     return message;
 }

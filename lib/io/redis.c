@@ -145,7 +145,7 @@ static bool fail(Connection *connection, const char *cause)
 static bool await(Connection *connection, short events)
 {
     struct pollfd watched = {connection->context->fd, events, 0};
-    while (!signals_interrupted()) {
+    while (!signals_end_wait()) {
         int64_t left = connection->deadline - wait_now();
         if (poll(&watched, 1, wait_milliseconds(left < WAIT_SLICE ? left : WAIT_SLICE)) > 0)
             return true;

@@ -7,6 +7,7 @@
 
 #include "io/channel.h"
 #include "io/descriptor.h"
+#include "thread/callouts.h"
 
 enum {
     LISTENER_LIMIT = 8,
@@ -62,7 +63,8 @@ static void on_client(ClientData data, int mask UNUSED)
     char host[INET6_ADDRSTRLEN + 32] = "";
     getnameinfo(address, size, host, sizeof host, NULL, 0, NI_NUMERICHOST);
     if (server->accept)
-        server->accept(server->data, tcp_adopt(fd, CHANNEL_BOTH), host, ntohs(*tcp_port(address)));
+        callout_accept(server->accept, server->data, tcp_adopt(fd, CHANNEL_BOTH), host,
+                       ntohs(*tcp_port(address)));
     else
         close(fd);
 }

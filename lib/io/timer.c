@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "io/wait.h"
+#include "thread/callouts.h"
 
 typedef struct Timer {
     int64_t deadline;
@@ -156,7 +157,7 @@ static int run_due_timers(Tcl_Event *event UNUSED, int flags)
            timers->heap[0]->serial <= newest) {
         Timer timer = *timers->heap[0];
         remove_timer(timers, timers->heap[0]);
-        timer.proc(timer.data);
+        callout_plain(timer.proc, timer.data);
     }
     return true;
 }
@@ -225,7 +226,7 @@ bool timer_run_idle_calls(void)
     for (uintptr_t newest = timers->last_serial; timers->idle && timers->idle->serial <= newest;) {
         IdleCall call = *timers->idle;
         timer_remove_idle_call(timers->idle);
-        call.proc(call.data);
+        callout_plain(call.proc, call.data);
     }
     set_up(timers, TCL_IDLE_EVENTS);
     return true;

@@ -157,7 +157,7 @@ int wait_open(const char *path, int flags, int permissions)
         stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))
         return open(path, flags, permissions);
     int fd = -1;
-    for (; !signals_interrupted(); Tcl_Sleep(1)) {
+    for (; !signals_end_wait(); Tcl_Sleep(1)) {
         if (fd < 0 && (fd = open(path, flags | O_NONBLOCK, permissions)) < 0 && errno != ENXIO)
             return -1;
         if (fd >= 0 && ((flags & O_ACCMODE) == O_WRONLY || has_had_writer(fd))) {

@@ -151,7 +151,7 @@ static bool wait_for(pthread_mutex_t *mutex)
     for (int i = 0; i < TRIES_BEFORE_SLEEP; i++)
         if (pthread_mutex_trylock(mutex) == 0)
             return true;
-    while (!signals_interrupted()) {
+    while (!signals_end_wait()) {
         struct timespec deadline;
         clock_gettime(CLOCK_REALTIME, &deadline);
         deadline.tv_sec += (deadline.tv_nsec + PATIENCE) / NANOSECONDS;

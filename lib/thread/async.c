@@ -1,5 +1,6 @@
 /* Async handlers. Marking one takes no lock, so any thread or signal handler may do it. */
 #include "base/memory.h"
+#include "thread/callouts.h"
 #include "thread/process.h"
 #include "thread/strict.h"
 
@@ -127,7 +128,7 @@ int Tcl_AsyncInvoke(Tcl_Interp *interp, int code)
     Asyncs *asyncs = current_asyncs();
     asyncs->is_invoking = true;
     for (const Async *async; (async = take_marked(asyncs));)
-        code = async->proc(async->data, interp, interp ? code : 0);
+        code = callout_async(async->proc, async->data, interp, interp ? code : 0);
     asyncs->is_invoking = false;
     return interp ? code : 0;
 }

@@ -1,6 +1,7 @@
 #include "thread/exit.h"
 
 #include "base/memory.h"
+#include "thread/callouts.h"
 #include "thread/process.h"
 #include "thread/registry.h"
 
@@ -69,7 +70,7 @@ void exit_run_process_handlers(void)
         pthread_mutex_unlock(&lock);
         if (!handler.proc)
             return;
-        handler.proc(handler.data);
+        callout_plain(handler.proc, handler.data);
     }
 }
 
@@ -78,7 +79,7 @@ static void run_thread_handlers(Part *part)
     ThreadHandlers *handlers = (ThreadHandlers *)part;
     handlers->have_started = true;
     for (ExitHandler handler; (handler = take_handler(&handlers->first)).proc;)
-        handler.proc(handler.data);
+        callout_plain(handler.proc, handler.data);
 }
 
 static ExitHandler **thread_handlers(void)

@@ -14,9 +14,10 @@
 #endif
 
 /* Valgrind takes a switch between neighbouring stacks for a huge frame, unless it is told. */
-#if __has_include(<valgrind/valgrind.h>)
-#include <valgrind/valgrind.h>
+#if __has_include(<valgrind/memcheck.h>)
+#include <valgrind/memcheck.h>
 #else
+#define VALGRIND_MAKE_MEM_UNDEFINED(start, size) 0
 #define VALGRIND_STACK_REGISTER(start, end) 0U
 #define VALGRIND_STACK_DEREGISTER(id) ((void)(id))
 #endif
@@ -29,7 +30,12 @@ enum {
     GUARDED_LIMIT = 1024,
     /* What a fiber counts for against a memory limit, if it is only a coroutine. */
     NOMINAL_SIZE = 16 << 10,
+    /* Below where a stack was left: the ABI's red zone, or the frame of swapcontext. */
+    GAP = 512,
+    ALIGNMENT = 16,
 };
+
+THREAD_LOCAL FiberState thread_fibers;
 
 typedef struct Fibers {
     Part part;
@@ -49,6 +55,7 @@ static void unmap(Fibers *fibers, Fiber *fiber)
 static void close_fibers(Part *part)
 {
     Fibers *fibers = (Fibers *)part;
+    thread_fibers.home = NULL; /* a thread may end on a fiber */
     for (Fiber *fiber = fibers->idle, *next; fiber; fiber = next) {
         next = fiber->next_idle;
         unmap(fibers, fiber);
@@ -84,6 +91,7 @@ void fiber_switch_slowly(FiberContext *from, FiberContext *to, bool is_final UNU
     fiber_jump(from, to);
 #else
     current_fibers()->entered = to;
+    from->stack_pointer = (char *)__builtin_frame_address(0) - GAP;
     swapcontext(&from->registers, &to->registers);
 #endif
     arrive(to, fake_stack);
@@ -104,6 +112,26 @@ static void start_entered(void)
 }
 #endif
 
+/* Makes the fiber start from the top of its stack. */
+static void aim(Fiber *fiber)
+{
+    FiberContext *context = &fiber->inside;
+#if THREAD_SANITIZER
+    context->tsan_fiber = __tsan_create_fiber(0);
+#endif
+#if FIBER_OWN_SWITCH
+    void **return_address = (void **)(fiber->stack + fiber->size) - 1;
+    *return_address = NULL;
+    context->stack_pointer = (char *)return_address;
+    context->frame_pointer = NULL;
+    context->address = (void *)start;
+#else
+    getcontext(&context->registers);
+    context->registers.uc_stack = (stack_t){.ss_sp = fiber->stack, .ss_size = fiber->size};
+    makecontext(&context->registers, start_entered, 0);
+#endif
+}
+
 static void prepare(Fiber *fiber)
 {
     FiberContext *context = &fiber->inside;
@@ -113,20 +141,7 @@ static void prepare(Fiber *fiber)
 #if ADDRESS_SANITIZER
     __asan_unpoison_memory_region(fiber->stack, fiber->size);
 #endif
-#if THREAD_SANITIZER
-    context->tsan_fiber = __tsan_create_fiber(0);
-#endif
-#if FIBER_OWN_SWITCH
-    void **return_address = (void **)(fiber->stack + fiber->size) - 1;
-    *return_address = NULL;
-    context->stack_pointer = return_address;
-    context->frame_pointer = NULL;
-    context->address = (void *)start;
-#else
-    getcontext(&context->registers);
-    context->registers.uc_stack = (stack_t){.ss_sp = fiber->stack, .ss_size = fiber->size};
-    makecontext(&context->registers, start_entered, 0);
-#endif
+    aim(fiber);
 }
 
 static Fiber *map_fiber(Fibers *fibers, size_t size)
@@ -194,8 +209,49 @@ bool fiber_call(FiberTask *task, size_t size)
     if (!fiber)
         return false;
     memory_charge(FIBER_SIZE);
-    fiber_resume(fiber);
+    /* A coroutine may be suspended in here, and be resumed with its home left elsewhere. */
+    bool leaves_home = !thread_fibers.home;
+    if (leaves_home)
+        thread_fibers.home = &fiber->outside;
+    fiber_switch(&fiber->outside, &fiber->inside);
+    if (leaves_home)
+        thread_fibers.home = NULL;
     memory_charge(-FIBER_SIZE);
     retire(fiber, CALL_POOL_LIMIT);
     return true;
+}
+
+/* The visit is a fiber for a moment, whose stack is what lies below the place where home was left.
+ */
+static void visit(const FiberContext *home, FiberTask *task)
+{
+    char *top = home->stack_pointer - GAP - (uintptr_t)home->stack_pointer % ALIGNMENT;
+    Fiber fiber;
+    fiber.task = task;
+    fiber.size = STACK_FOR_EVALUATION;
+    fiber.stack = top - fiber.size;
+    fiber.inside.floor = home->floor;
+    fiber.inside.asan_bottom = home->asan_bottom;
+    fiber.inside.asan_size = home->asan_size;
+    (void)VALGRIND_MAKE_MEM_UNDEFINED(top - GAP, GAP);
+    aim(&fiber);
+    thread_fibers.home = NULL;
+    fiber_switch(&fiber.outside, &fiber.inside);
+#if THREAD_SANITIZER
+    __tsan_destroy_fiber(fiber.inside.tsan_fiber);
+#endif
+#if ADDRESS_SANITIZER
+    __asan_unpoison_memory_region(top - 8 * GAP, 8 * GAP); /* the frames that never returned */
+#endif
+}
+
+void fiber_call_home(FiberTask *task)
+{
+    FiberState outer = thread_fibers;
+    thread_fibers.is_pinned = true;
+    if ((uintptr_t)outer.home->stack_pointer - outer.home->floor > STACK_FOR_EVALUATION)
+        visit(outer.home, task);
+    else
+        task->run(task);
+    thread_fibers = outer;
 }

@@ -1,6 +1,7 @@
 /*
  * Fibers: C stacks of our own, for coroutines and for going on when a thread's stack runs low.
  * A fiber stays on the thread that made it, which pools the stacks. The stack guard follows along.
+ * The thread's own stack is its *home*, to which a fiber goes back to call foreign code.
  */
 #ifndef HEDDLE_THREAD_FIBER_H
 #define HEDDLE_THREAD_FIBER_H
@@ -21,8 +22,9 @@ typedef struct FiberTask {
 
 /* Where a stack was left. */
 typedef struct FiberContext {
+    char *stack_pointer;
 #if FIBER_OWN_SWITCH
-    void *stack_pointer, *frame_pointer, *address;
+    void *frame_pointer, *address;
 #else
     ucontext_t registers;
 #endif
@@ -47,6 +49,24 @@ enum {
     /* ThreadSanitizer's record of a stack has room for 65,536 calls, and is not checked. */
     FIBER_LARGE_SIZE = (THREAD_SANITIZER ? 2 : 16) << 20,
 };
+
+typedef struct FiberState {
+    const FiberContext *home; /* NULL while the thread is there */
+    bool is_pinned;           /* by foreign code, across which a coroutine cannot be suspended */
+} FiberState;
+
+extern THREAD_LOCAL FiberState thread_fibers;
+
+ALWAYS_INLINE bool fiber_is_away(void)
+{
+    return unlikely(thread_fibers.home != NULL);
+}
+
+/* Whether an evaluation that is about to start has to go on with fiber_call. */
+ALWAYS_INLINE bool fiber_is_needed(void)
+{
+    return unlikely(stack_left() <= (thread_fibers.home ? STACK_FOR_EVALUATION : stack_spared));
+}
 
 /* A fiber that has not started; or NULL, with the command spoiled. */
 Fiber *fiber_new(FiberTask *task, size_t size);
@@ -92,7 +112,10 @@ ALWAYS_INLINE void fiber_switch(FiberContext *from, FiberContext *to)
 /* Runs the fiber until it suspends itself or its task returns. */
 ALWAYS_INLINE void fiber_resume(Fiber *fiber)
 {
+    FiberState outer = thread_fibers;
+    thread_fibers = (FiberState){outer.home ? outer.home : &fiber->outside, false};
     fiber_switch(&fiber->outside, &fiber->inside);
+    thread_fibers = outer;
 }
 
 /* From within the fiber, or within a fiber_call made there: goes back to its resumer. */
@@ -107,5 +130,9 @@ void fiber_free(Fiber *fiber);
 /* Runs a task to its end on another stack. False, with the command spoiled, if there is none to be
  * had. */
 bool fiber_call(FiberTask *task, size_t size);
+
+/* From a fiber: runs a task on the free part of the thread's own stack; or here, if that is spent.
+ */
+void fiber_call_home(FiberTask *task);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include <tcl.h>
 
+#include "thread/callouts.h"
 #include "thread/foreign_block.h"
 
 typedef struct Reference {
@@ -56,7 +57,7 @@ static void free_block(ClientData block, Tcl_FreeProc *free_proc)
     if (free_proc == TCL_DYNAMIC)
         Tcl_Free(block);
     else if (free_proc)
-        free_proc(block);
+        callout_free(free_proc, block);
 }
 
 void Tcl_Preserve(ClientData data)

@@ -6,6 +6,7 @@
 
 #include "base/slab.h"
 #include "base/stack.h"
+#include "thread/fiber.h"
 #include "thread/strict.h"
 
 THREAD_LOCAL Registry *thread_registry;
@@ -58,6 +59,7 @@ static void forget_other_threads(void)
 static void close_at_exit(void *registry)
 {
     static THREAD_LOCAL unsigned char rounds;
+    thread_fibers.home = NULL; /* it may have been cancelled on a fiber */
     if (++rounds < PTHREAD_DESTRUCTOR_ITERATIONS - 1 &&
         pthread_setspecific(exit_key, registry) == 0)
         return;

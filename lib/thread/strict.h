@@ -51,16 +51,16 @@ bool strict_check_value(const char *function, const void *caller, Tcl_Interp *in
 Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller);
 
 /* Around the result of a public function that makes a string, a list or a dictionary. */
-#define STRICT_NEW(value) (strict_is_on() ? strict_record_value((value), CALLER) : (value))
+#define STRICT_NEW(value) (strict_is_on() ? strict_record_value((value), HOST_CALLER) : (value))
 
 /* In place of REFUSED, in a public function that reads a value as a type. */
 #define READ_REFUSED(interp, value, type) \
     (REFUSED(interp) ||                   \
-     (strict_is_on() && strict_check_value(__func__, CALLER, (interp), (value), (type))))
+     (strict_is_on() && strict_check_value(__func__, HOST_CALLER, (interp), (value), (type))))
 
 /* In one that gives a value to an interpreter. The call goes ahead even after a violation. */
-#define STRICT_LEND(value)                                 \
-    (foreign_block_check_bytes(__func__, CALLER, (value)), \
-     (void)(strict_is_on() && strict_check_value(__func__, CALLER, NULL, (value), NULL)))
+#define STRICT_LEND(value)                                      \
+    (foreign_block_check_bytes(__func__, HOST_CALLER, (value)), \
+     (void)(strict_is_on() && strict_check_value(__func__, HOST_CALLER, NULL, (value), NULL)))
 
 #endif

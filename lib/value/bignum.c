@@ -36,7 +36,7 @@ static void copy_bignum(Tcl_Obj *obj, Tcl_Obj *copy)
         install(copy, &big);
 }
 
-static void update_string(Tcl_Obj *obj)
+void bignum_print(Tcl_Obj *obj)
 {
     Buffer buffer = {0};
     if (mp_isneg(bignum_of(obj)))
@@ -45,7 +45,7 @@ static void update_string(Tcl_Obj *obj)
     obj_put_buffer(obj, &buffer);
 }
 
-const Tcl_ObjType bignum_type = {"bignum", free_bignum, copy_bignum, update_string, NULL};
+const Tcl_ObjType bignum_type = {"bignum", free_bignum, copy_bignum, obj_update_string, NULL};
 
 Tcl_Obj *bignum_new(mp_int *big)
 {

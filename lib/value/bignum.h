@@ -33,4 +33,7 @@ double bignum_to_double(const mp_int *big);
 /* Adds the digits of the magnitude, in lower case, in a base up to 16. */
 void bignum_format(Buffer *buffer, const mp_int *big, unsigned base);
 
+/* For obj_make_text. */
+void bignum_print(Tcl_Obj *obj);
+
 #endif

@@ -45,7 +45,7 @@ static void copy_array(Tcl_Obj *obj, Tcl_Obj *copy)
         memory_free(array);
 }
 
-static void update_string(Tcl_Obj *obj)
+void bytes_print(Tcl_Obj *obj)
 {
     const Bytes *array = bytes_of(obj);
     Buffer buffer = {0};
@@ -83,7 +83,7 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
     return TCL_OK;
 }
 
-const Tcl_ObjType bytes_type = {"bytearray", free_array, copy_array, update_string, convert};
+const Tcl_ObjType bytes_type = {"bytearray", free_array, copy_array, obj_update_string, convert};
 
 Tcl_Obj *bytes_try_new_sized(size_t length)
 {

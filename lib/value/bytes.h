@@ -38,4 +38,7 @@ Bytes *bytes_resize(Tcl_Obj *obj, size_t length);
 /* Appends a pure byte array to an unshared value. */
 bool bytes_append(Tcl_Obj *obj, Tcl_Obj *addition);
 
+/* For obj_make_text. */
+void bytes_print(Tcl_Obj *obj);
+
 #endif

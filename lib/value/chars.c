@@ -48,7 +48,7 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
 }
 
 /* Only an extension that changed the UTF-16 form in place leaves this type without a string. */
-static void update_string(Tcl_Obj *obj)
+void chars_print(Tcl_Obj *obj)
 {
     CharIndex *index = index_of(obj);
     Buffer buffer = {0};
@@ -59,7 +59,8 @@ static void update_string(Tcl_Obj *obj)
     obj_put_buffer(obj, &buffer);
 }
 
-const Tcl_ObjType chars_type = {"string", free_index, copying_make_text, update_string, convert};
+const Tcl_ObjType chars_type = {"string", free_index, copying_make_text, obj_update_string,
+                                convert};
 
 static CharIndex *extend_index(Tcl_Obj *obj, Text text)
 {

@@ -52,7 +52,7 @@ static void report(Tcl_Interp *interp, Text word, const char *const *table, size
     Buffer message = {0};
     buffer_format(&message, "%s %s \"%s\": ", is_ambiguous ? "ambiguous" : "bad", what, word.bytes);
     add_choices(&message, table, stride);
-    Tcl_SetErrorCode(interp, "TCL", "LOOKUP", "INDEX", what, word.bytes, (char *)NULL);
+    error_set_code(interp, "TCL", "LOOKUP", "INDEX", what, word.bytes, (char *)NULL);
     Tcl_SetObjResult(interp, obj_from_buffer(&message));
 }
 

@@ -4,6 +4,7 @@
 #include "value/error.h"
 #include "value/list.h"
 #include "value/litter.h"
+#include "value/nested.h"
 
 enum { FIRST_CAPACITY = 4 };
 
@@ -179,11 +180,12 @@ Dict *dict_for_change(Tcl_Obj *obj)
     Dict *dict = dict_of(obj);
     if (dict->holders > 1 && !(dict = rebuild(obj, dict->count + 1)))
         return NULL;
+    dict->string_size = 0;
     obj_drop_text(obj);
     return dict;
 }
 
-bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value)
+ALWAYS_INLINE bool put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value)
 {
     DictEntry entry = {obj_hold(key), obj_hold(value), obj_hash(key), 0};
     Dict *dict = key->bytes && entry.hash ? dict_for_change(obj) : NULL;
@@ -201,11 +203,24 @@ bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value)
     return dict != NULL;
 }
 
+bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value)
+{
+    uint32_t string_size = dict_of(obj)->string_size;
+    if (unlikely(string_size))
+        string_size = nested_size_with(nested_size_with(string_size, key), value);
+    if (!put(obj, key, value))
+        return false;
+    dict_of(obj)->string_size = string_size;
+    return true;
+}
+
 bool dict_remove(Tcl_Obj *obj, Tcl_Obj *key)
 {
+    uint32_t string_size = dict_of(obj)->string_size;
     Dict *dict = obj_keep_text(key) && obj_hash(key) ? dict_for_change(obj) : NULL;
     if (!dict)
         return false;
+    dict->string_size = string_size;
     uint32_t *link = find_link(dict, obj_text(key), obj_hash(key));
     if (!*link)
         return true;
@@ -286,18 +301,6 @@ static void duplicate_dict(Tcl_Obj *obj, Tcl_Obj *copy)
         dict->hides_repeats = dict_of(obj)->hides_repeats;
 }
 
-static void update_string(Tcl_Obj *obj)
-{
-    Buffer buffer = {0};
-    DICT_FOR_EACH(entry, dict_of(obj)) {
-        list_format_item(&buffer, entry->key);
-        list_format_item(&buffer, entry->value);
-        if (buffer.failed)
-            break;
-    }
-    obj_put_buffer(obj, &buffer);
-}
-
 static int missing_value(Tcl_Interp *interp)
 {
     return error_set(interp, "TCL VALUE DICTIONARY", "missing value to go with key");
@@ -357,4 +360,4 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
     return dict_get(interp, obj) ? TCL_OK : TCL_ERROR;
 }
 
-const Tcl_ObjType dict_type = {"dict", free_dict, duplicate_dict, update_string, convert};
+const Tcl_ObjType dict_type = {"dict", free_dict, duplicate_dict, obj_update_string, convert};

@@ -22,6 +22,7 @@ typedef struct Tcl_Dict_ {
     uint32_t hides_repeats : 1; /* the string that it was read from has some key twice */
     uint32_t used;              /* entries and holes */
     uint32_t count;
+    uint32_t string_size; /* value/nested.h */
     DictEntry entries[];
 } Dict;
 

@@ -37,6 +37,14 @@ int error_about(Tcl_Interp *interp, const char *code, Text subject, const char *
     return TCL_ERROR;
 }
 
+void error_set_code(Tcl_Interp *interp, ...)
+{
+    va_list words;
+    va_start(words, interp);
+    Tcl_SetErrorCodeVA(interp, words);
+    va_end(words);
+}
+
 /* Unlike obj_new_string, this works on a heap that is over its ceiling. */
 static Tcl_Obj *fixed_string(const char *string)
 {

@@ -26,4 +26,7 @@ static inline int error_if_spoiled(Tcl_Interp *interp)
     return signals_spoiled() ? error_shortage(interp) : TCL_OK;
 }
 
+/* Only the code, from words that end with NULL. */
+__attribute__((sentinel)) void error_set_code(Tcl_Interp *interp, ...);
+
 #endif

@@ -1,4 +1,5 @@
 /* The public forms of `format`: with values, and with C arguments. */
+#include "base/door.h"
 #include "thread/strict.h"
 #include "value/chars.h"
 #include "value/format.h"
@@ -98,7 +99,9 @@ Tcl_Obj *Tcl_ObjPrintf(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
+    Door door = door_enter(DOOR_WHOLE);
     Tcl_Obj *formatted = format_arguments(format, &arguments);
+    door_leave_whole(door, __func__);
     va_end(arguments);
     return STRICT_NEW(formatted);
 }
@@ -107,9 +110,11 @@ void Tcl_AppendPrintfToObj(Tcl_Obj *objPtr, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
+    Door door = door_enter(DOOR_WHOLE);
     Tcl_Obj *addition = format_arguments(format, &arguments);
     obj_text(objPtr);
-    va_end(arguments);
     Tcl_AppendObjToObj(objPtr, addition);
     obj_free(addition);
+    door_leave_whole(door, __func__);
+    va_end(arguments);
 }

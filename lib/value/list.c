@@ -4,10 +4,9 @@
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/litter.h"
-#include "value/number.h"
+#include "value/nested.h"
 
-/* A nested value's string that is longer than this is not kept, lest depth square the memory. */
-enum { KEPT_STRING_LIMIT = 256, JUNK_SHOWN = 20 };
+enum { JUNK_SHOWN = 20 };
 
 static List *try_grow(List *old, size_t capacity)
 {
@@ -55,35 +54,6 @@ static void share_list(Tcl_Obj *obj, Tcl_Obj *copy)
 {
     copy->typePtr = &list_type;
     copy->internalRep.twoPtrValue.ptr1 = list_hold(list_of(obj));
-}
-
-void list_format_item(Buffer *buffer, Tcl_Obj *item)
-{
-    if (item->typePtr == &int_type && !signals_interrupted()) {
-        char digits[NUMERAL_SIZE];
-        element_add(buffer, number_text(item, digits));
-        return;
-    }
-    bool is_made_here =
-        !item->bytes && (item->typePtr == &list_type || item->typePtr == &dict_type);
-    if (!obj_keep_text(item) || signals_interrupted()) {
-        buffer_fail(buffer);
-        return;
-    }
-    element_add(buffer, obj_text(item));
-    if (is_made_here && item->length > KEPT_STRING_LIMIT && !obj_is_shared(item))
-        obj_drop_text(item);
-}
-
-static void update_string(Tcl_Obj *obj)
-{
-    List *list = list_of(obj);
-    Buffer buffer = {0};
-    for (size_t i = 0; i < list->count && !buffer.failed; i++)
-        list_format_item(&buffer, list->items[i]);
-    obj_put_buffer(obj, &buffer);
-    /* Another holder may have a string of its own. */
-    list->is_canonical |= list->holders == 1;
 }
 
 Tcl_Obj *list_parsed_item(Element element)
@@ -166,7 +136,7 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
     return list_get(interp, obj) ? TCL_OK : TCL_ERROR;
 }
 
-const Tcl_ObjType list_type = {"list", free_list, share_list, update_string, convert};
+const Tcl_ObjType list_type = {"list", free_list, share_list, obj_update_string, convert};
 
 void list_discard_items(size_t count, Tcl_Obj *const items[])
 {
@@ -211,20 +181,42 @@ List *list_for_change(Tcl_Obj *obj, size_t extra)
         return NULL;
     }
     obj->internalRep.twoPtrValue.ptr1 = list;
+    list->string_size = 0;
     obj_drop_text(obj);
+    return list;
+}
+
+/* list_for_change, for storing these items. */
+static List *prepare_for(Tcl_Obj *obj, size_t extra, size_t count, Tcl_Obj *const items[])
+{
+    uint32_t string_size = list_of(obj)->string_size;
+    List *list = list_for_change(obj, extra);
+    if (!list) {
+        list_discard_items(count, items);
+        return NULL;
+    }
+    for (size_t i = 0; string_size && i < count; i++)
+        string_size = nested_size_with(string_size, items[i]);
+    list->string_size = string_size;
     return list;
 }
 
 bool list_append(Tcl_Obj *obj, Tcl_Obj *item)
 {
     const List *list = list_of(obj);
-    bool is_ready = list->holders == 1 && !obj->bytes && list->count < list_capacity(list);
-    if (!is_ready && !list_for_change(obj, 1)) {
-        obj_discard(item);
+    bool is_ready = list_is_ready_for_change(obj) && list->count < list_capacity(list);
+    if (!is_ready && !prepare_for(obj, 1, 1, (Tcl_Obj *[]){item}))
         return false;
-    }
     list_push(obj, item);
     return true;
+}
+
+bool list_store(Tcl_Obj *obj, size_t position, Tcl_Obj *item)
+{
+    List *list = list_is_ready_for_change(obj) ? list_of(obj) : prepare_for(obj, 0, 1, &item);
+    if (list)
+        obj_assign(&list->items[position], item);
+    return list != NULL;
 }
 
 bool list_splice(Tcl_Obj *obj, size_t first, size_t removed, size_t count, Tcl_Obj *const items[])
@@ -237,7 +229,7 @@ bool list_splice(Tcl_Obj *obj, size_t first, size_t removed, size_t count, Tcl_O
     if (is_own)
         list_hold(old);
 
-    List *list = list_for_change(obj, count - size_min(count, removed));
+    List *list = prepare_for(obj, count - size_min(count, removed), count, items);
     if (list) {
         Tcl_Obj **gap = list->items + first;
         for (size_t i = 0; i < count; i++)
@@ -248,8 +240,6 @@ bool list_splice(Tcl_Obj *obj, size_t first, size_t removed, size_t count, Tcl_O
         if (count > 0)
             memcpy(gap, items, count * sizeof(Tcl_Obj *));
         list->count = list->count - removed + count;
-    } else {
-        list_discard_items(count, items);
     }
     if (is_own)
         list_release(old);

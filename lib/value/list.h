@@ -10,7 +10,8 @@
 
 typedef struct List {
     uint32_t holders;
-    bool is_canonical; /* the value's string, if it has one, was made from these items */
+    uint32_t string_size : 31; /* value/nested.h */
+    uint32_t is_canonical : 1; /* the value's string, if it has one, was made from these items */
     size_t count;
     Tcl_Obj *items[];
 } List;
@@ -72,18 +73,25 @@ static inline void list_push(Tcl_Obj *obj, Tcl_Obj *item)
  * has spoiled the command, discarded the new items and left the list as it was.
  */
 
+/* Whether the items may be changed as they are, with nothing to drop or to keep up. */
+ALWAYS_INLINE bool list_is_ready_for_change(const Tcl_Obj *obj)
+{
+    return !obj->bytes && list_of(obj)->holders == 1 && list_of(obj)->string_size == 0;
+}
+
 /* The value's own List, with room for `extra` more items; or NULL. */
 List *list_for_change(Tcl_Obj *obj, size_t extra);
 
 bool list_append(Tcl_Obj *obj, Tcl_Obj *item);
 
+/* Replaces an item that exists. */
+bool list_store(Tcl_Obj *obj, size_t position, Tcl_Obj *item);
+
 /* Replaces `removed` items from `first` on, which all exist. `items` may be the list's own. */
 bool list_splice(Tcl_Obj *obj, size_t first, size_t removed, size_t count, Tcl_Obj *const items[]);
 
-/* For lists and dicts: a value for a parsed element, an item's part of a string, and a syntax
- * error. */
+/* For lists and dicts: a value for a parsed element, and a syntax error. */
 Tcl_Obj *list_parsed_item(Element element);
-void list_format_item(Buffer *buffer, Tcl_Obj *item);
 int list_syntax_error(Tcl_Interp *interp, ElementStatus status, Text rest, bool is_dict);
 
 #endif

@@ -15,19 +15,26 @@ enum { SHOWN_LIMIT = 50 };
 
 THREAD_LOCAL int number_precision;
 
+/* This cannot fail, so foreign code may call the procedures that use it. */
+static void put_numeral(Tcl_Obj *obj, Text numeral)
+{
+    obj->bytes = memory_alloc(numeral.length + 1);
+    *text_copy(obj->bytes, numeral) = '\0';
+    obj->length = (int)numeral.length;
+    memory_header(obj->bytes)->tag |= BLOCK_ASCII;
+}
+
 static void update_int_string(Tcl_Obj *obj)
 {
     char digits[NUMERAL_SIZE];
-    obj_put_text(obj, (Text){digits, numeral_format_int(obj->internalRep.wideValue, digits)});
-    if (obj->bytes)
-        memory_header(obj->bytes)->tag |= BLOCK_ASCII;
+    put_numeral(obj, (Text){digits, numeral_format_int(obj->internalRep.wideValue, digits)});
 }
 
 static void update_double_string(Tcl_Obj *obj)
 {
     char digits[NUMERAL_SIZE];
-    obj_put_text(obj, (Text){digits, numeral_format_double(obj->internalRep.doubleValue,
-                                                           number_precision, digits)});
+    size_t length = numeral_format_double(obj->internalRep.doubleValue, number_precision, digits);
+    put_numeral(obj, (Text){digits, length});
 }
 
 static int convert_to_int(Tcl_Interp *interp, Tcl_Obj *obj)

@@ -1,12 +1,15 @@
 #include "value/obj.h"
 
+#include "base/door.h"
 #include "base/keyed_hash.h"
 #include "base/stack.h"
+#include "thread/callouts.h"
 #include "thread/strict.h"
+#include "value/bignum.h"
 #include "value/bytes.h"
-#include "value/dict.h"
+#include "value/chars.h"
 #include "value/error.h"
-#include "value/list.h"
+#include "value/nested.h"
 #include "value/number.h"
 
 /* Values nest to any depth. Those past this one wait, linked through `bytes`, for the outermost
@@ -136,7 +139,7 @@ Tcl_Obj *obj_copy(Tcl_Obj *obj)
 
 Tcl_Obj *obj_copy_representation(Tcl_Obj *obj)
 {
-    if (obj->typePtr != &list_type && obj->typePtr != &dict_type)
+    if (!nested_is_container(obj))
         return obj_copy(obj);
     return share_representation_with(obj_new_typed(NULL), obj);
 }
@@ -186,11 +189,34 @@ void obj_free(Tcl_Obj *obj)
         memory_free_value(obj);
 }
 
+/* The types whose strings may be long are printed past obj_update_string, within the limits. */
+static void print(Tcl_Obj *obj)
+{
+    if (obj->typePtr == &int_type || obj->typePtr == &double_type)
+        obj->typePtr->updateStringProc(obj);
+    else if (nested_is_container(obj))
+        nested_print(obj);
+    else if (obj->typePtr == &bytes_type)
+        bytes_print(obj);
+    else if (obj->typePtr == &bignum_type)
+        bignum_print(obj);
+    else if (obj->typePtr == &chars_type)
+        chars_print(obj);
+    else if (thread_signals.door == DOOR_WHOLE || stack_has_room())
+        callout_print(obj->typePtr->updateStringProc, obj);
+}
+
+void obj_update_string(Tcl_Obj *obj)
+{
+    Door door = door_enter(DOOR_WHOLE);
+    print(obj);
+    door_leave_whole(door, "updateStringProc");
+}
+
 Text obj_make_text(Tcl_Obj *obj)
 {
     registry_current();
-    if (stack_has_room())
-        obj->typePtr->updateStringProc(obj);
+    print(obj);
     foreign_block_check_bytes("Tcl_UpdateStringProc", CALLER, obj);
     return obj->bytes ? (Text){obj->bytes, (size_t)obj->length} : shared_text(&shared_empty.string);
 }
@@ -245,9 +271,22 @@ void Tcl_InvalidateStringRep(Tcl_Obj *objPtr)
     obj_drop_text(objPtr);
 }
 
+/* Whoever alone holds a value may change its bytes in place, so what is known of them must go. */
+static char *hand_out(const Tcl_Obj *obj, Text text)
+{
+    enum {
+        WORTH_KNOWING = 256
+    }; /* finding a longer string to be ASCII again would cost too much */
+    BlockHeader *header = memory_header(text.bytes);
+    uint32_t kept = header->tag & (BLOCK_KIND | (text.length > WORTH_KNOWING ? BLOCK_ASCII : 0));
+    if (header->tag != kept && !obj_is_shared(obj) && !(kept & BLOCK_SHARED))
+        header->tag = kept;
+    return (char *)text.bytes;
+}
+
 char *Tcl_GetString(Tcl_Obj *objPtr)
 {
-    return (char *)obj_string(objPtr);
+    return hand_out(objPtr, obj_text(objPtr));
 }
 
 char *Tcl_GetStringFromObj(Tcl_Obj *objPtr, int *lengthPtr)
@@ -255,7 +294,7 @@ char *Tcl_GetStringFromObj(Tcl_Obj *objPtr, int *lengthPtr)
     Text text = obj_text(objPtr);
     if (lengthPtr)
         *lengthPtr = (int)text.length;
-    return (char *)text.bytes;
+    return hand_out(objPtr, text);
 }
 
 int Tcl_ConvertToType(Tcl_Interp *interp, Tcl_Obj *objPtr, const Tcl_ObjType *typePtr)

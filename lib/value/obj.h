@@ -159,6 +159,9 @@ static inline bool obj_keep_text(Tcl_Obj *obj)
     return obj->bytes != NULL;
 }
 
+/* The updateStringProc of our own types, which foreign code may call: it cannot fail. */
+void obj_update_string(Tcl_Obj *obj);
+
 /* For a type's updateStringProc, and others that fill in a missing string. It may stay missing. */
 void obj_put_text(Tcl_Obj *obj, Text text);
 void obj_put_buffer(Tcl_Obj *obj, Buffer *buffer);

@@ -315,8 +315,11 @@ bool replica_splice(Replica *replica, size_t first, size_t removed, size_t count
                     Tcl_Obj *const items[])
 {
     Buffer added = {0};
+    char digits[NUMERAL_SIZE];
     for (size_t i = 0; i < count; i++)
-        list_format_item(&added, items[i]);
+        element_add(&added, number_text(items[i], digits));
+    if (signals_interrupted())
+        buffer_fail(&added);
     if (!replica->value)
         obj_assign(&replica->value, list_new(0, NULL));
     splice_value(replica, first, removed, count, items);

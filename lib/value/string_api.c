@@ -6,6 +6,7 @@
  * As in stock Tcl, whatever treats a value as characters leaves it with the type "string". A host
  * that goes by the type must not find a number there afterwards.
  */
+#include "base/door.h"
 #include "base/utf8.h"
 #include "value/bytes.h"
 #include "value/chars.h"
@@ -107,7 +108,9 @@ void Tcl_AppendStringsToObj(Tcl_Obj *objPtr, ...)
 {
     va_list arguments;
     va_start(arguments, objPtr);
+    Door door = door_enter(DOOR_WHOLE);
     Tcl_AppendStringsToObjVA(objPtr, arguments);
+    door_leave_whole(door, __func__);
     va_end(arguments);
 }
 

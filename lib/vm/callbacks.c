@@ -13,6 +13,7 @@ enum { DATA_COUNT = 4 };
 typedef struct Callback {
     struct Callback *next;
     int depth; /* of the command that pushed it, from the floor of its machine */
+    bool is_foreign;
     Tcl_NRPostProc *proc;
     ClientData data[DATA_COUNT];
 } Callback;
@@ -29,7 +30,7 @@ static void push(Tcl_Interp *interp, Tcl_NRPostProc *proc, ClientData data0, Cli
 {
     Callback *callback = NEW(Callback);
     *callback = (Callback){
-        interp->machine.callbacks, own_depth(interp), proc, {data0, data1, data2, data3}};
+        interp->machine.callbacks, own_depth(interp), false, proc, {data0, data1, data2, data3}};
     interp->machine.callbacks = callback;
 }
 
@@ -38,7 +39,14 @@ static int run_first(Tcl_Interp *interp, int code)
     Callback callback = *interp->machine.callbacks;
     memory_free(interp->machine.callbacks);
     interp->machine.callbacks = callback.next;
-    return callback.proc(callback.data, interp, eval_settle(interp, code));
+    code = eval_settle(interp, code);
+    if (!callback.is_foreign)
+        return callback.proc(callback.data, interp, code);
+    if (boundary_is_guarded(interp))
+        boundary_admits_outcome(interp);
+    if (signals_spoiled())
+        code = poll_attend(interp, code);
+    return callout_continuation(callback.proc, callback.data, interp, code);
 }
 
 int callbacks_run(Tcl_Interp *interp, int code)
@@ -51,8 +59,10 @@ int callbacks_run(Tcl_Interp *interp, int code)
 void Tcl_NRAddCallback(Tcl_Interp *interp, Tcl_NRPostProc *postProcPtr, ClientData data0,
                        ClientData data1, ClientData data2, ClientData data3)
 {
-    if (!REFUSED(interp))
-        push(interp, postProcPtr, data0, data1, data2, data3);
+    if (REFUSED(interp))
+        return;
+    push(interp, postProcPtr, data0, data1, data2, data3);
+    interp->machine.callbacks->is_foreign = true;
 }
 
 int Tcl_NRCallObjProc(Tcl_Interp *interp, Tcl_ObjCmdProc *objProc, ClientData clientData, int objc,
@@ -60,27 +70,26 @@ int Tcl_NRCallObjProc(Tcl_Interp *interp, Tcl_ObjCmdProc *objProc, ClientData cl
 {
     if (REFUSED(interp))
         return TCL_ERROR;
-    /* Called as a command's procedure, this is in an evaluation already and must not bar a yield.
-     */
-    bool is_entry = poll_running != interp;
-    Entry entry = {0};
-    if (is_entry)
-        eval_enter(interp, &entry, 0);
+    Entry entry;
+    eval_enter(interp, &entry, 0);
     const Callback *floor = interp->machine.callbacks;
     int code = objProc(clientData, interp, objc, objv);
     while (interp->machine.callbacks != floor)
         code = run_first(interp, code);
-    code = eval_settle(interp, code);
-    return is_entry ? eval_leave(interp, &entry, code) : code;
+    return eval_leave(interp, &entry, eval_settle(interp, code));
 }
 
 Tcl_Command Tcl_NRCreateCommand(Tcl_Interp *interp, const char *cmdName, Tcl_ObjCmdProc *proc,
                                 Tcl_ObjCmdProc *nreProc, ClientData clientData,
                                 Tcl_CmdDeleteProc *deleteProc)
 {
-    return REFUSED(interp) ? NULL
-                           : Tcl_CreateObjCommand(interp, cmdName, proc ? proc : nreProc,
-                                                  clientData, deleteProc);
+    if (REFUSED(interp))
+        return NULL;
+    Command *command =
+        Tcl_CreateObjCommand(interp, cmdName, proc ? proc : nreProc, clientData, deleteProc);
+    if (command)
+        command->nr_proc = nreProc;
+    return command;
 }
 
 static ClientData flags_as_data(int flags)
@@ -183,7 +192,8 @@ static int run_expression(ClientData data[], Tcl_Interp *interp, int code)
 {
     Tcl_Obj *before = obj_hold(result_get(interp));
     if (code == TCL_OK && (code = eval_expression(interp, data[0])) == TCL_OK) {
-        overwrite(data[1], result_get(interp));
+        if (boundary_admits_outcome(interp))
+            overwrite(data[1], result_get(interp));
         result_set(interp, before);
     }
     obj_release(before);

@@ -1,6 +1,7 @@
 /*
  * A coroutine's C stack is a fiber, so whatever is under way on it simply waits. The exception is
  * code that keeps state outside the Machine, or in another interpreter: that raises a barrier.
+ * Foreign code runs on the thread's own stack, and so pins the coroutine that called it.
  *
  * A suspended coroutine is deleted by resuming it with an error that nothing can catch.
  */
@@ -293,7 +294,8 @@ COLD static int refuse_yield(Tcl_Interp *interp, const char *command)
 
 ALWAYS_INLINE bool can_yield(const Machine *machine)
 {
-    return machine->coroutine && machine->barriers == 0 && !machine->coroutine->is_doomed;
+    return machine->coroutine && machine->barriers == 0 && !thread_fibers.is_pinned &&
+           !machine->coroutine->is_doomed;
 }
 
 ALWAYS_INLINE int suspend(Tcl_Interp *interp, Coroutine *coroutine, CoroutineState state)

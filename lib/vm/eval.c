@@ -95,6 +95,8 @@ int eval_unwatched(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *c
     }
     if (command->kind == COMMAND_PROC)
         return proc_call_command(interp, command, objc, objv);
+    if (command->kind == COMMAND_FOREIGN)
+        return boundary_call(interp, command, objc, objv);
     return command->obj_proc(command->obj_data, interp, (int)objc, objv);
 }
 
@@ -121,7 +123,7 @@ static void run_invocation(FiberTask *task)
 static int invoke_carefully(Tcl_Interp *interp, Command *command, size_t objc,
                             Tcl_Obj *const objv[])
 {
-    if (stack_left() <= STACK_FOR_EVALUATION) {
+    if (fiber_is_needed()) {
         Invocation call = {{run_invocation}, interp, command, objc, objv, TCL_OK};
         return fiber_call(&call.task, FIBER_SIZE) ? call.code : error_shortage(interp);
     }
@@ -158,8 +160,7 @@ NOINLINE static int invoke_after_reset(Tcl_Interp *interp, Command *command, siz
 int eval_held_words(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[])
 {
     result_set(interp, NULL);
-    if (unlikely(!eval_is_routine(interp, command) || stack_left() <= STACK_FOR_EVALUATION ||
-                 signals_pending()))
+    if (unlikely(!eval_is_routine(interp, command) || fiber_is_needed() || signals_pending()))
         return invoke_after_reset(interp, command, objc, objv);
     if (command->kind != COMMAND_PROC)
         return eval_routinely(interp, command, objc, objv);

@@ -8,9 +8,10 @@
 #ifndef HEDDLE_VM_EVAL_H
 #define HEDDLE_VM_EVAL_H
 
+#include "base/door.h"
 #include "base/stack.h"
 #include "compile/code.h"
-#include "interp/command.h"
+#include "interp/boundary.h"
 #include "interp/poll.h"
 
 int eval_obj(Tcl_Interp *interp, Tcl_Obj *script);
@@ -73,9 +74,13 @@ ALWAYS_INLINE int eval_routinely(Tcl_Interp *interp, Command *command, size_t ob
 {
     interp->command_count++;
     interp->machine.depth++;
-    int code = command->kind == COMMAND_BUILTIN || command->kind == COMMAND_OTHER
-                   ? command->obj_proc(command->obj_data, interp, (int)objc, objv)
-                   : eval_unwatched(interp, command, objc, objv);
+    int code;
+    if (command->kind == COMMAND_FOREIGN)
+        code = boundary_call(interp, command, objc, objv);
+    else if (command->kind == COMMAND_BUILTIN || command->kind == COMMAND_OTHER)
+        code = command->obj_proc(command->obj_data, interp, (int)objc, objv);
+    else
+        code = eval_unwatched(interp, command, objc, objv);
     if (unlikely(interp->machine.callbacks))
         code = callbacks_run(interp, code);
     interp->machine.depth--;
@@ -97,6 +102,7 @@ typedef struct ListCall {
 typedef struct Entry {
     Tcl_Interp *previous;
     Frame *frame;
+    DoorKind door;
 } Entry;
 
 /* Holds the interpreter and makes it the running one; in the global frame if `flags` has
@@ -107,6 +113,7 @@ static inline void eval_enter(Tcl_Interp *interp, Entry *entry, int flags)
         !poll_running)
         interp_collect_handed_over(interp);
     interp_hold(interp);
+    entry->door = door_step_outside();
     entry->previous = poll_enter(interp);
     entry->frame = interp->frame;
     interp->machine.barriers++;
@@ -117,6 +124,8 @@ static inline void eval_enter(Tcl_Interp *interp, Entry *entry, int flags)
 /* Returns the final code. The interpreter may be gone afterwards, if it was deleted meanwhile. */
 static inline int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
 {
+    if (boundary_is_guarded(interp))
+        boundary_admits_outcome(interp);
     if (signals_spoiled())
         code = poll_attend(interp, code);
     interp->frame = entry->frame;
@@ -125,6 +134,7 @@ static inline int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
         interp->allows_exceptions = false;
     poll_leave(interp, entry->previous);
     interp_release(interp);
+    door_step_back(entry->door);
     return code;
 }
 

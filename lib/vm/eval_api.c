@@ -150,7 +150,8 @@ Tcl_Obj *Tcl_SubstObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int flags)
     int code = eval_template(interp, objPtr, flags & TCL_SUBST_ALL);
     objPtr->refCount--;
     /* The value stays the result, as in stock Tcl; but it outlives an interpreter that goes. */
-    Tcl_Obj *value = code == TCL_OK ? obj_hold(result_get(interp)) : NULL;
+    bool has_value = code == TCL_OK && boundary_admits_outcome(interp);
+    Tcl_Obj *value = has_value ? obj_hold(result_get(interp)) : NULL;
     eval_leave(interp, &entry, code);
     if (value)
         value->refCount--;

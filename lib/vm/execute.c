@@ -567,8 +567,18 @@ COLD static int run_on_fresh_stack(Tcl_Interp *interp, Activation *entry)
     return error_shortage(interp);
 }
 
+/* For a script that a public function runs on the side, as a trace or a package's loader. */
+COLD static int run_outside_door(Tcl_Interp *interp, Activation *entry)
+{
+    DoorKind door = door_step_outside();
+    int code = vm_execute(interp, entry);
+    door_step_back(door);
+    return code;
+}
+
 int vm_execute(Tcl_Interp *interp, Activation *entry)
 {
-    return likely(stack_left() > STACK_FOR_EVALUATION) ? run(interp, entry)
-                                                       : run_on_fresh_stack(interp, entry);
+    if (unlikely(thread_signals.door != DOOR_NONE))
+        return run_outside_door(interp, entry);
+    return fiber_is_needed() ? run_on_fresh_stack(interp, entry) : run(interp, entry);
 }

@@ -54,6 +54,8 @@ static int evaluate(Tcl_Interp *interp, Tcl_Obj *expression, Answer answer)
     Tcl_Obj *earlier = result_take(interp);
     eval_enter(interp, &entry, 0);
     int code = eval_expression(interp, obj_hold(expression));
+    if (code == TCL_OK && !boundary_admits_outcome(interp))
+        code = TCL_ERROR;
     if (code == TCL_OK) {
         Tcl_Obj *value = result_take(interp);
         result_set(interp, earlier);

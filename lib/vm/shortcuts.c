@@ -137,8 +137,8 @@ Cell shortcut_append(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 
 static bool list_has_room(const Tcl_Obj *obj)
 {
-    return obj->typePtr == &list_type && !obj_is_shared(obj) && !obj->bytes &&
-           list_of(obj)->holders == 1 && list_of(obj)->count < list_capacity(list_of(obj));
+    return obj->typePtr == &list_type && !obj_is_shared(obj) && list_is_ready_for_change(obj) &&
+           list_of(obj)->count < list_capacity(list_of(obj));
 }
 
 Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc)
@@ -191,12 +191,7 @@ Cell shortcut_lset(Tcl_Interp *interp, Activation *act, const Instruction *pc)
         !peek_position(vm, pc->c, list_of(variable->obj)->count, &position))
         return MISS;
     Tcl_Obj *item = operand_fetch(vm, new_item), *obj = unshared(variable);
-    List *list = list_of(obj)->holders == 1 && !obj->bytes ? list_of(obj) : list_for_change(obj, 0);
-    if (list) {
-        Tcl_Obj *old = list->items[position];
-        list->items[position] = item;
-        item = old;
-    }
+    list_store(obj, (size_t)position, item);
     obj_release(item);
     operand_spend(vm, pc->c);
     return changed(vm, pc, variable);
@@ -234,7 +229,10 @@ Cell shortcut_dict_incr(Tcl_Interp *interp, Activation *act, const Instruction *
     Cell *variable = key ? scalar(vm, pc->b) : NULL;
     if (!holds_dict(variable) || variable->obj == key)
         return MISS;
+    uint32_t string_size = dict_of(variable->obj)->string_size;
     Dict *dict = dict_for_change(unshared(variable));
+    if (dict)
+        dict->string_size = string_size; /* near enough */
     Tcl_Obj *old = dict ? dict_find(dict, key) : NULL;
     if (old ? number_kind(old) != NUMBER_INT ||
                   __builtin_add_overflow(old->internalRep.wideValue, sum, &sum)

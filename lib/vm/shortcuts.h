@@ -46,8 +46,8 @@ ALWAYS_INLINE bool shortcut_try_lset(Vm vm, const Instruction *pc, Shape shape)
     Tcl_Obj *obj = list->obj, *old = *item;
     Operand operand = vm.act->unit->sites[pc->x].words[3];
     const Cell *value = operand_cell(vm, operand);
-    if (unlikely(obj_is_shared(obj) || obj->bytes || list_of(obj)->holders > 1 ||
-                 operand == pc->b || !cell_has_value(value)))
+    if (unlikely(obj_is_shared(obj) || !list_is_ready_for_change(obj) || operand == pc->b ||
+                 !cell_has_value(value)))
         return false;
     if (value->obj == old && value->tag == CELL_OBJ && !operand_is_spent(vm, operand))
         return true;

@@ -11,7 +11,7 @@ faults=$(
     allowed=base
     for layer in $layers; do
         allowed="$allowed|$layer"
-        grep -rnE --include='*.[ch]' '^#include "' "lib/$layer" | grep -vE "#include \"(($allowed)/|library.inc)" || true
+        grep -rnE --include='*.[ch]' '^#include "' "lib/$layer" | grep -vE "#include \"(($allowed)/|[a-z]+\.inc)" || true
     done
     for folder in lib/*/; do
         echo " $layers " | grep -q " $(basename "$folder") " || echo "$folder is not a layer"

@@ -23,6 +23,8 @@ static int forward(Tcl_Interp *target, const Rewrite *pattern, size_t objc)
 static int forward_across(Tcl_Interp *interp, Tcl_Interp *target, const Rewrite *rewrite,
                           size_t objc)
 {
+    if (!boundary_admits_words(interp, objc, rewrite->objv))
+        return error_shortage(interp);
     ptrdiff_t used = memory_used();
     interp_hold(target);
     Entry entry;

@@ -83,8 +83,12 @@ static NOINLINE int run_other(Tcl_Interp *interp, MethodCall *call, const Method
         return run_forward(interp, call, list_of(method->prefix), objc, objv);
     if (!stack_has_room())
         return error_shortage(interp);
-    if (method->kind == METHOD_HOST)
-        return method->host.type->callProc(method->host.data, interp, call, (int)objc, objv);
+    if (method->kind == METHOD_HOST) {
+        if (!boundary_admits_words(interp, objc, objv))
+            return error_shortage(interp);
+        return callout_method(method->host.type->callProc, method->host.data, interp, call,
+                              (int)objc, objv);
+    }
     const CoreMethod *row = method->core;
     size_t given = objc - call->skipped;
     if (given < (size_t)row->least || given > (size_t)(ptrdiff_t)row->most)
@@ -192,7 +196,7 @@ static int prepare_mapped(Tcl_Interp *interp, MethodCall *call, Object *object,
 {
     Tcl_Obj *name = obj_hold(obj_copy(objv[1]));
     Class *first = NULL;
-    int code = object->mapper(interp, object, &first, name);
+    int code = callout_mapper(object->mapper, interp, object, &first, name);
     if (code == TCL_ERROR)
         Tcl_AddErrorInfo(interp, "\n    (while mapping method name)");
     else if (object->state == OBJECT_DEAD)

@@ -1,5 +1,6 @@
 /* Definitions, and the links between objects and classes. */
 #include "commands/oo/chain.h"
+#include "thread/callouts.h"
 #include "value/dict.h"
 
 static void link_join(Link *link, Object *dependent, Class *target, Link *ring)
@@ -152,7 +153,7 @@ void definitions_set_metadata(Definitions *definitions, const Tcl_ObjectMetadata
         *link = item;
     }
     if (old)
-        type->deleteProc(old->data);
+        callout_plain(type->deleteProc, old->data);
     memory_free(old);
 }
 

@@ -31,8 +31,8 @@ static bool copy_metadata(const Definitions *from, Definitions *to)
 {
     for (const Metadata *item = from->metadata; item; item = item->next) {
         void *data = item->data;
-        if (item->type->cloneProc &&
-            item->type->cloneProc(to->owner->world->interp, item->data, &data) != TCL_OK)
+        if (item->type->cloneProc && callout_clone(item->type->cloneProc, to->owner->world->interp,
+                                                   item->data, &data) != TCL_OK)
             return false;
         definitions_set_metadata(to, item->type, data);
     }

@@ -1,5 +1,6 @@
 /* The records of methods. Running them is call.c's business. */
 #include "commands/oo/model.h"
+#include "thread/callouts.h"
 #include "value/view.h"
 
 Method *method_new(Definitions *declarer, Tcl_Obj *name, bool is_exported)
@@ -28,7 +29,7 @@ void method_free(Method *method)
 void method_end_use(Method *method)
 {
     if (method->kind == METHOD_HOST && --method->host.users == 0 && method->host.type->deleteProc)
-        method->host.type->deleteProc(method->host.data);
+        callout_plain(method->host.type->deleteProc, method->host.data);
 }
 
 void method_retire(Method *method)

@@ -311,7 +311,7 @@ void object_destroy(Object *object)
     Tcl_Interp *interp = object->world->interp;
     Destruction destruction = {{destroy_with_dependents}, object};
     interp_hold(interp);
-    if (likely(stack_left() > STACK_FOR_EVALUATION))
+    if (!fiber_is_needed())
         destroy_with_dependents(&destruction.task);
     else
         fiber_call(&destruction.task, FIBER_SIZE);

@@ -2,6 +2,7 @@
 #include "commands/oo/call.h"
 #include "commands/oo/commands.h"
 #include "interp/backtrace.h"
+#include "value/error.h"
 #include "value/view.h"
 #include "vm/eval.h"
 
@@ -112,7 +113,7 @@ static int varname_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl
             place.var->flags |= VAR_DECLARED;
         var_tidy(interp, place.var);
     } else {
-        Tcl_SetErrorCode(interp, "TCL", "LOOKUP", "VARIABLE", name.bytes, (char *)NULL);
+        error_set_code(interp, "TCL", "LOOKUP", "VARIABLE", name.bytes, (char *)NULL);
     }
     obj_release(full);
     return is_found ? TCL_OK : TCL_ERROR;

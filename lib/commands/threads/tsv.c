@@ -3,6 +3,7 @@
 
 #include "commands/families.h"
 #include "commands/threads/binding.h"
+#include "interp/command.h"
 #include "interp/var.h"
 
 /* With a variable's name, a missing element is an answer and not an error. */
@@ -283,8 +284,8 @@ static int object_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
     Accessor *accessor = memory_alloc(sizeof *accessor);
     *accessor = (Accessor){obj_hold(objv[1]), obj_hold(objv[2])};
     result_set(interp, obj_format("::%p", (void *)accessor));
-    if (!Tcl_CreateObjCommand(interp, obj_string(result_get(interp)), call_accessor, accessor,
-                              free_accessor))
+    if (!command_create(interp, obj_string(result_get(interp)), call_accessor, accessor,
+                        free_accessor))
         free_accessor(accessor);
     return TCL_OK;
 }

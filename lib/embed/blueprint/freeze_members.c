@@ -23,7 +23,7 @@ static bool is_of_object(const Command *command)
 
 bool freeze_is_foreign(const Command *command)
 {
-    return command->kind == COMMAND_OTHER && !command->is_shareable && !is_of_object(command) &&
+    return command->kind >= COMMAND_OTHER && !command->is_shareable && !is_of_object(command) &&
            command->obj_proc != interp_call_alias && command->obj_proc != interp_call_child &&
            !ensemble_of((Command *)command);
 }
@@ -69,6 +69,7 @@ static void freeze_native(const Command *command, FrozenCommand *frozen)
     frozen->kind = FROZEN_NATIVE;
     frozen->native.kind = command->kind;
     frozen->native.obj_proc = command->obj_proc;
+    frozen->native.nr_proc = command->nr_proc;
     frozen->native.is_its_own_data = command->obj_data == command;
     frozen->native.obj_data = frozen->native.is_its_own_data ? NULL : command->obj_data;
     frozen->native.string_proc = command->string_data == command ? NULL : command->string_proc;

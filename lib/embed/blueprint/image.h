@@ -106,7 +106,7 @@ struct FrozenCommand {
     union {
         struct {
             CommandKind kind;
-            Tcl_ObjCmdProc *obj_proc;
+            Tcl_ObjCmdProc *obj_proc, *nr_proc;
             ClientData obj_data;
             Tcl_CmdProc *string_proc;
             ClientData string_data;

@@ -3,6 +3,7 @@
 #include "embed/blueprint/freeze.h"
 #include "embed/blueprint/survey.h"
 #include "interp/associated.h"
+#include "thread/callouts.h"
 
 static void close_initializers(Tcl_Interp *interp, InterpPart *part)
 {
@@ -93,7 +94,7 @@ int initializers_add(Tcl_Interp *interp, Initializer initializer)
     hash_init(&before.data);
     note_data(interp, &before, NULL);
     int code = survey_namespaces(interp, note_members, &(Census){&before, NULL})
-                   ? initializer.proc(initializer.data, interp)
+                   ? callout_initializer(initializer.proc, initializer.data, interp)
                    : error_shortage(interp);
     if (code == TCL_OK) {
         initializers->row.count = count;

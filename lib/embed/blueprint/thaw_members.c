@@ -74,6 +74,7 @@ static Command *make_native(const FrozenCommand *frozen, Namespace *home, Text n
     Command *command =
         command_new(home, name, frozen->native.obj_proc, frozen->native.obj_data, NULL);
     command->kind = frozen->native.kind;
+    command->nr_proc = frozen->native.nr_proc;
     command->is_shareable = true;
     command->string_proc = frozen->native.string_proc;
     command->string_data = frozen->native.string_data;

@@ -1,0 +1,71 @@
+/*
+ * Doors: how foreign code comes in. That code was written for stock Tcl, where a string is always
+ * whole and no limit strikes in the middle of a call. So while it is inside a door, the running
+ * interpreter's limits spoil nothing: they stay pending, and strike when the foreign command has
+ * returned. A shortage from before is put aside meanwhile.
+ *
+ * Each public function is exported through a door, which embed/doors.awk writes from the lists of
+ * functions. The library's own calls go straight to the function behind it, and so stay bounded.
+ * A script that runs inside a door is bounded too: evaluation steps outside for as long as it
+ * lasts.
+ */
+#ifndef HEDDLE_BASE_DOOR_H
+#define HEDDLE_BASE_DOOR_H
+
+#include "base/signals.h"
+
+/* What a door has to put back. */
+typedef struct Door {
+    DoorKind outer;
+    bool was_spoiled;
+    Shortage shortage;
+    const void *outer_caller;
+} Door;
+
+/* A door within a door that cannot fail cannot fail either, for nobody would hear of it. */
+ALWAYS_INLINE Door door_enter(DoorKind kind)
+{
+    Door door = {thread_signals.door, signals_spoiled(), 0, thread_signals.door_caller};
+    if (kind == DOOR_WHOLE || door.outer == DOOR_NONE)
+        thread_signals.door = kind;
+    thread_signals.door_caller = __builtin_return_address(0);
+    if (unlikely(door.was_spoiled)) {
+        door.shortage = thread_signals.shortage;
+        signals_lower(SIGNAL_SPOILED);
+    }
+    return door;
+}
+
+/* Panics if the command was spoiled for want of memory, as stock Tcl does. */
+COLD void door_insist(const char *function);
+
+ALWAYS_INLINE void door_leave(Door door)
+{
+    thread_signals.door = door.outer;
+    thread_signals.door_caller = door.outer_caller;
+    if (unlikely(door.was_spoiled))
+        signals_spoil(door.shortage);
+}
+
+/* For a function that has no way to say that it failed. */
+ALWAYS_INLINE void door_leave_whole(Door door, const char *function)
+{
+    if (signals_spoiled())
+        door_insist(function);
+    door_leave(door);
+}
+
+/* For evaluation. Returns what to give door_step_back. */
+ALWAYS_INLINE DoorKind door_step_outside(void)
+{
+    DoorKind kind = thread_signals.door;
+    thread_signals.door = DOOR_NONE;
+    return kind;
+}
+
+ALWAYS_INLINE void door_step_back(DoorKind kind)
+{
+    thread_signals.door = kind;
+}
+
+#endif

@@ -1,0 +1,42 @@
+/*
+ * The exported functions: a door (base/door.h) around each that the lists name. In the library's
+ * sources a function's name means what is behind the door, whose symbol starts with "inner_".
+ */
+#include "base/door.h"
+#include "embed/stubs.h"
+#include "interp/poll.h"
+#include "interp/result.h"
+#include "value/error.h"
+
+/* The caller has had its answer. If it is a command, that fails too, lest it have gone on with
+ * less.
+ */
+ALWAYS_INLINE void leave_fallible(Door door)
+{
+    if (signals_spoiled() && !poll_running && door.outer == DOOR_NONE)
+        signals_lower(SIGNAL_SPOILED);
+    door_leave(door);
+}
+
+/* A function that ran short says so, whatever it was going to return. */
+COLD static int failed_code(Tcl_Interp *interp, int code)
+{
+    return code == TCL_OK ? error_shortage(interp) : code;
+}
+
+COLD static Tcl_Obj *failed_value(Tcl_Interp *interp, Tcl_Obj *value)
+{
+    obj_discard(value);
+    error_shortage(interp);
+    return NULL;
+}
+
+COLD static const char *failed_string(Tcl_Interp *interp, const char *string UNUSED)
+{
+    error_shortage(interp);
+    return NULL;
+}
+
+#define HIDE(name) __asm__(".hidden inner_" #name)
+
+#include "doors.inc"
