@@ -28,11 +28,13 @@ typedef enum BlockTag {
     BLOCK_SHARED = 1 << 0,  /* inside a shared string: read-only, and not ours to free */
     BLOCK_ALIGNED = 1 << 1, /* padded, for Tcl_Alloc */
     BLOCK_ASCII = 1 << 2,   /* a string known to have only one-byte characters */
+    BLOCK_CACHED = 1 << 3,  /* of a value that all the thread's interpreters see (value/cached.h) */
+    BLOCK_LASTING = 1 << 4, /* of a value that compiled code or the thread holds (value/view.h) */
     BLOCK_KIND = BLOCK_SHARED | BLOCK_ALIGNED,
     BLOCK_COMMON = BLOCK_KIND, /* from memory_alloc_common, and so never a value's bytes */
 } BlockTag;
 
-enum { BLOCK_HASH_SHIFT = 3, MEMORY_GRAIN = 16, MEMORY_SMALL = 512 };
+enum { BLOCK_HASH_SHIFT = 5, MEMORY_GRAIN = 16, MEMORY_SMALL = 512 };
 
 /* Small blocks have a class for each capacity. One more is for Tcl_Objs, which have no header. */
 enum { MEMORY_VALUE_CLASS = MEMORY_SMALL / MEMORY_GRAIN, MEMORY_CLASSES, MEMORY_VALUE_SIZE = 48 };

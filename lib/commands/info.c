@@ -30,7 +30,7 @@ static int info_args(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv
 static int info_body(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     const Proc *proc = find_procedure(interp, objv[1]);
-    return proc ? result_set(interp, proc->body) : TCL_ERROR;
+    return proc ? result_set(interp, proc_show_body(proc)) : TCL_ERROR;
 }
 
 static int info_default(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])

@@ -291,12 +291,15 @@ static int join_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return result_set_buffer(interp, &joined);
 }
 
+/* As on stock Tcl, equal characters are one value. */
 static void split_into_characters(Tcl_Obj *fields, Text text)
 {
+    Tcl_Obj *seen[128] = {0};
     for (const char *at = text.bytes, *end = text_end(text); at < end && !signals_interrupted();) {
-        size_t size = utf8_size(at, end);
-        list_append(fields,
-                    *at & 0x80 ? obj_new_text((Text){at, size}) : view_of_char((uint32_t)*at));
+        size_t size = utf8_size(at, end), byte = (unsigned char)*at;
+        if (byte < COUNT_OF(seen) && !seen[byte])
+            seen[byte] = view_of_char((uint32_t)byte);
+        list_append(fields, byte < COUNT_OF(seen) ? seen[byte] : obj_new_text((Text){at, size}));
         at += size;
     }
 }

@@ -43,7 +43,9 @@ typedef struct Instruction {
 typedef enum __attribute__((packed)) ConstantKind {
     CONSTANT_INT,
     CONSTANT_DOUBLE,
-    CONSTANT_STRING,
+    CONSTANT_STRING,  /* a name, a pattern or a part of a word, which no script gets as a value */
+    CONSTANT_LITERAL, /* a value (vm/literals.h) */
+    CONSTANT_WORD, /* the same in a command that Tcl would not compile: new each time it is read */
     CONSTANT_VARIABLE
 } ConstantKind;
 
@@ -63,6 +65,11 @@ typedef struct Constant {
         const char *bytes;
     };
 } Constant;
+
+static inline Text code_constant_text(const Constant *constant)
+{
+    return (Text){constant->bytes, constant->length};
+}
 
 /* The words of a command, or the parts of a concatenation. */
 typedef struct Site {

@@ -20,7 +20,7 @@ typedef struct Compiler {
     bool is_private;
     InlineSet shadows;
     Arena *arena; /* lasts for the outermost command at hand */
-    Tcl_HashTable strings, variables;
+    Tcl_HashTable strings, literals, variables;
     Arena known;         /* their entries */
     Operand first_blank; /* in the form of an unbraced expression: what $0 stands for; else zero */
 
@@ -74,7 +74,11 @@ static inline bool operand_is_local(Operand operand)
     return operand >= 0 && !operand_is_temporary(operand);
 }
 
+/* Constants of the kinds CONSTANT_STRING, CONSTANT_LITERAL and CONSTANT_WORD. */
 Operand operand_string(Compiler *c, Text text);
+Operand operand_literal(Compiler *c, Text text);
+Operand operand_word(Compiler *c, Text text);
+
 Operand operand_int(Compiler *c, int64_t integer);
 
 /* Unboxed if the text is a number in its usual form; or in any form, if only its value matters. */
@@ -96,9 +100,11 @@ bool span_may_inline(Compiler *c, InlineSet set);
 
 /* How an operand will be used. */
 typedef enum Use {
-    USE_NUMBER = 1 << 0,        /* so a constant had better be unboxed */
+    USE_NUMBER = 1 << 0,        /* as nothing else, so a constant had better be unboxed */
     USE_AFTER_READS = 1 << 1,   /* other variables are read first, whose errors should come later */
     USE_AFTER_SCRIPTS = 1 << 2, /* any variable may have changed by then */
+    USE_TEXT = 1 << 3,          /* only its string is read */
+    USE_KEPT = 1 << 4,          /* it is stored, or passed to a command */
 } Use;
 
 /* A variable is used where it is if nothing can tell; otherwise it is copied at this point. */

@@ -324,7 +324,7 @@ bool inline_return(Compiler *c, const Statement *command, Operand to UNUSED)
         return false;
     const Word *value = command->words->next;
     Operand unused = operand_next_temporary(c);
-    emit(c, OP_RETURN, 0, value ? compile_word(c, value, USE_NUMBER) : operand_string(c, TEXT("")),
+    emit(c, OP_RETURN, 0, value ? compile_word(c, value, USE_KEPT) : operand_literal(c, TEXT("")),
          unused);
     return true;
 }

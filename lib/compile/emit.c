@@ -72,7 +72,7 @@ void emit_move(Compiler *c, Operand to, Operand from)
 void emit_empty(Compiler *c, Operand to)
 {
     if (to != NOWHERE)
-        emit_move(c, to, operand_string(c, TEXT("")));
+        emit_move(c, to, operand_literal(c, TEXT("")));
 }
 
 void emit_clear(Compiler *c, Operand first)
@@ -195,15 +195,29 @@ static Operand remember(Compiler *c, Tcl_HashTable *table, Text text, Operand op
     return operand;
 }
 
-Operand operand_string(Compiler *c, Text text)
+static Operand find_or_add_text(Compiler *c, Tcl_HashTable *table, ConstantKind kind, Text text)
 {
     enum { LONGEST_SOUGHT = 64 };
     if (text.length > LONGEST_SOUGHT || memchr(text.bytes, '\0', text.length))
-        return add_text(c, CONSTANT_STRING, text);
+        return add_text(c, kind, text);
     Operand operand;
-    return recall(&c->strings, text, &operand)
-               ? operand
-               : remember(c, &c->strings, text, add_text(c, CONSTANT_STRING, text));
+    return recall(table, text, &operand) ? operand
+                                         : remember(c, table, text, add_text(c, kind, text));
+}
+
+Operand operand_string(Compiler *c, Text text)
+{
+    return find_or_add_text(c, &c->strings, CONSTANT_STRING, text);
+}
+
+Operand operand_literal(Compiler *c, Text text)
+{
+    return find_or_add_text(c, &c->literals, CONSTANT_LITERAL, text);
+}
+
+Operand operand_word(Compiler *c, Text text)
+{
+    return add_text(c, CONSTANT_WORD, text);
 }
 
 Operand operand_int(Compiler *c, int64_t integer)
@@ -231,7 +245,7 @@ Operand operand_number(Compiler *c, Text text, bool needs_text)
     if (kind == NUMBER_DOUBLE && !__builtin_isnan(numeral.real) &&
         (!needs_text || is_always_spelled(numeral.real, text)))
         return add_constant(c, (Constant){.kind = CONSTANT_DOUBLE, .real = numeral.real});
-    return operand_string(c, text);
+    return operand_literal(c, text);
 }
 
 static Operand add_local(Compiler *c, Text name)
@@ -428,6 +442,7 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is
                          .is_direct = key->kind == CODE_DIRECT};
     Compiler *c = &compiler;
     hash_init(&c->strings);
+    hash_init(&c->literals);
     hash_init(&c->variables);
     if (key->kind == CODE_PROCEDURE)
         declare_parameters(c, key->parameters);
@@ -452,6 +467,7 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is
 #undef X
 
     hash_abandon(&c->strings);
+    hash_abandon(&c->literals);
     hash_abandon(&c->variables);
     arena_free(&c->known);
     memory_free(c->labels);

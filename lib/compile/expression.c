@@ -41,7 +41,7 @@ static Operand compile_operand(Compiler *c, const Expr *expr, Need need)
                (Operand)ascii_digit_value(expr->word->pieces->text.bytes[0]) * OPERAND_STEP;
     if (expr->kind == EXPR_WORD)
         return compile_word(c, expr->word,
-                            use_before(expr->next) | (need == NEED_STRING ? 0 : USE_NUMBER));
+                            use_before(expr->next) | (need == NEED_STRING ? USE_TEXT : USE_NUMBER));
     if (is_negative_literal(expr) && numeral_parse(expr->operands->text, &numeral) == NUMBER_INT)
         return operand_int(c, -numeral.integer);
     Operand temporary = operand_temporary(c);

@@ -77,7 +77,7 @@ static void compile_element(Compiler *c, const Piece *piece, Operand to)
     if (!piece->index)
         parse_element_name(piece->text, &name, &literal_index);
     Operand index =
-        piece->index ? compile_word(c, piece->index, 0) : operand_string(c, literal_index);
+        piece->index ? compile_word(c, piece->index, USE_TEXT) : operand_string(c, literal_index);
     emit_look_if_due(c);
     emit(c, OP_GET_ELEMENT, to, operand_variable(c, name), index);
     c->temporaries = mark;
@@ -86,7 +86,11 @@ static void compile_element(Compiler *c, const Piece *piece, Operand to)
 static Operand text_operand(Compiler *c, const Piece *piece, unsigned use)
 {
     Text text = piece_value(c->arena, piece);
-    return use & USE_NUMBER ? operand_number(c, text, true) : operand_string(c, text);
+    if (use & USE_NUMBER)
+        return operand_number(c, text, true);
+    if (use & USE_TEXT)
+        return operand_string(c, text);
+    return use & USE_KEPT && c->is_direct ? operand_word(c, text) : operand_literal(c, text);
 }
 
 void compile_piece_to(Compiler *c, const Piece *piece, Operand to)
@@ -94,7 +98,7 @@ void compile_piece_to(Compiler *c, const Piece *piece, Operand to)
     if (!stack_has_room())
         return;
     if (!piece || piece_is_text(piece))
-        emit_move(c, to, text_operand(c, piece, USE_NUMBER));
+        emit_move(c, to, text_operand(c, piece, USE_KEPT));
     else if (is_scalar(piece))
         emit_move(c, to, operand_variable(c, piece->text));
     else if (piece->kind == PIECE_VARIABLE)
@@ -137,7 +141,7 @@ void compile_word_to(Compiler *c, const Word *word, Operand to)
         return;
     for (const Piece *piece = word->pieces; piece; piece = piece->next) {
         unsigned use = count < LOOKAHEAD_LIMIT ? use_before_pieces(piece->next) : USE_AFTER_SCRIPTS;
-        parts[count++] = compile_piece(c, piece, use);
+        parts[count++] = compile_piece(c, piece, use | USE_TEXT);
     }
     emit_extended(c, OP_CONCAT, emit_site(c, count, parts), to, 0, 0);
     c->temporaries = mark;
@@ -161,7 +165,7 @@ static void compile_call(Compiler *c, const Statement *command, Operand to)
     for (const Word *word = command->words; word && !signals_interrupted_after(0);
          word = word->next) {
         unsigned use = count < LOOKAHEAD_LIMIT ? compile_use_before(word->next) : USE_AFTER_SCRIPTS;
-        use |= count > 0 ? USE_NUMBER : 0;
+        use |= count > 0 || word->expands ? USE_KEPT : USE_TEXT;
         words[count++] = compile_word(c, word, use) | (word->expands ? OPERAND_EXPANDS : 0);
     }
     emit_extended(c, OP_CALL, emit_site(c, count, words), to, 0, 0);
@@ -286,7 +290,7 @@ void compile_template(Compiler *c, Text source, int substitutions, Operand to)
         if (!piece)
             break;
         parts[count++] = has_script ? compile_guarded_piece(c, piece, broken)
-                                    : compile_piece(c, piece, USE_AFTER_READS);
+                                    : compile_piece(c, piece, USE_AFTER_READS | USE_TEXT);
     }
     if (parser.error)
         raise_syntax_error(c, &parser);

@@ -63,24 +63,43 @@ static bool read_target(Compiler *c, const Word *word, Target *target)
     return true;
 }
 
-/* Compiles the words from `first` on. Those whose bit is in `numbers` are likely to be numbers. */
+/* What a shortcut does with its words: a bit for each. */
+typedef struct Uses {
+    uint32_t numbers, kept;
+} Uses;
+
+#define NUMBERS(bits) ((Uses){.numbers = (bits)})
+#define KEPT(bits) ((Uses){.kept = (bits)})
+#define ONLY_READ ((Uses){0})
+#define FROM(position) (~(uint32_t)0 << (position))
+
 static void compile_words(Compiler *c, const Statement *command, size_t first, size_t past,
-                          uint32_t numbers, Operand words[])
+                          Uses uses, Operand words[])
 {
     const Word *word = word_at(command, first);
-    for (size_t i = first; i < past; i++, word = word->next)
-        words[i] = compile_word(
-            c, word, compile_use_before(word->next) | (numbers >> i & 1 ? USE_NUMBER : 0));
+    for (size_t i = first; i < past; i++, word = word->next) {
+        unsigned use = uses.numbers >> i & 1 ? USE_NUMBER : uses.kept >> i & 1 ? USE_KEPT : 0;
+        words[i] = compile_word(c, word, compile_use_before(word->next) | use);
+    }
+}
+
+/* The words that name a command and its subcommand. */
+static void compile_names(Compiler *c, const Statement *command, size_t count, Operand words[])
+{
+    const Word *word = command->words;
+    for (size_t i = 0; i < count; i++, word = word->next)
+        words[i] = compile_word(c, word, USE_TEXT);
 }
 
 /* For a command whose arguments start at word `first`. */
-static bool on_values(Compiler *c, const Statement *command, Opcode op, size_t first,
-                      uint32_t numbers, Operand to)
+static bool on_values(Compiler *c, const Statement *command, Opcode op, size_t first, Uses uses,
+                      Operand to)
 {
     Operand words[WORD_LIMIT + 2] = {0};
     if (command->count > WORD_LIMIT)
         return false;
-    compile_words(c, command, 0, command->count, numbers, words);
+    compile_names(c, command, first, words);
+    compile_words(c, command, first, command->count, uses, words);
     emit_extended(c, op, emit_site(c, command->count, words), to, words[first], words[first + 1]);
     return true;
 }
@@ -88,23 +107,23 @@ static bool on_values(Compiler *c, const Statement *command, Opcode op, size_t f
 /* For a command whose word at `position` names a variable. Without a next word, the argument is 1.
  */
 static bool on_variable(Compiler *c, const Statement *command, Opcode op, size_t position,
-                        uint32_t numbers, Operand to)
+                        Uses uses, Operand to)
 {
     Target target;
     Operand words[WORD_LIMIT];
     const Word *name = word_at(command, position);
     if (command->count > WORD_LIMIT || !read_target(c, name, &target))
         return false;
-    compile_words(c, command, 0, position, 0, words);
+    compile_names(c, command, position, words);
     Operand variable = operand_variable(c, target.name);
     if (target.has_index) {
         Operand array = variable;
         words[position] = variable = operand_temporary(c);
-        emit(c, OP_NAME_ELEMENT, variable, array, compile_word(c, &target.index, 0));
+        emit(c, OP_NAME_ELEMENT, variable, array, compile_word(c, &target.index, USE_TEXT));
     } else {
         words[position] = operand_string(c, target.name);
     }
-    compile_words(c, command, position + 1, command->count, numbers, words);
+    compile_words(c, command, position + 1, command->count, uses, words);
     Operand argument = name->next      ? words[position + 1]
                        : op == OP_INCR ? operand_int(c, 1)
                                        : NOWHERE;
@@ -125,15 +144,10 @@ bool inline_set(Compiler *c, const Statement *command, Operand to)
         compile_word_to(c, &(Word){.pieces = &read}, to);
         return true;
     }
-    /* What a file leaves in a variable outlasts its code, and other threads may read the same file.
-     */
-    bool was_private = c->is_private;
-    c->is_private &= !(c->is_direct && word_is_literal(name->next));
     if (to != NOWHERE || target.has_index || c->is_direct)
-        on_variable(c, command, OP_SET, 1, target.has_index ? 0 : 1 << 2, to);
+        on_variable(c, command, OP_SET, 1, KEPT(1 << 2), to);
     else
         compile_word_to(c, name->next, operand_variable(c, target.name));
-    c->is_private = was_private;
     operand_note_assigned(c, operand_variable(c, target.name));
     return true;
 }
@@ -141,39 +155,40 @@ bool inline_set(Compiler *c, const Statement *command, Operand to)
 bool inline_incr(Compiler *c, const Statement *command, Operand to)
 {
     return (command->count == 2 || command->count == 3) &&
-           on_variable(c, command, OP_INCR, 1, 1 << 2, to);
+           on_variable(c, command, OP_INCR, 1, NUMBERS(1 << 2), to);
 }
 
 bool inline_append(Compiler *c, const Statement *command, Operand to)
 {
-    return command->count >= 3 && on_variable(c, command, OP_APPEND, 1, 0, to);
+    return command->count >= 3 && on_variable(c, command, OP_APPEND, 1, ONLY_READ, to);
 }
 
 bool inline_lappend(Compiler *c, const Statement *command, Operand to)
 {
-    return command->count >= 3 && on_variable(c, command, OP_LAPPEND, 1, 0, to);
+    return command->count >= 3 && on_variable(c, command, OP_LAPPEND, 1, KEPT(FROM(2)), to);
 }
 
 bool inline_lset(Compiler *c, const Statement *command, Operand to)
 {
-    return command->count == 4 && on_variable(c, command, OP_LSET, 1, 1 << 2, to);
+    return command->count == 4 &&
+           on_variable(c, command, OP_LSET, 1, (Uses){.numbers = 1 << 2, .kept = 1 << 3}, to);
 }
 
 bool inline_list(Compiler *c, const Statement *command, Operand to)
 {
-    return on_values(c, command, OP_LIST, 1, 0, to);
+    return on_values(c, command, OP_LIST, 1, KEPT(FROM(1)), to);
 }
 
 bool inline_llength(Compiler *c, const Statement *command, Operand to)
 {
-    return command->count == 2 && on_values(c, command, OP_LLENGTH, 1, 0, to);
+    return command->count == 2 && on_values(c, command, OP_LLENGTH, 1, ONLY_READ, to);
 }
 
 bool inline_lindex(Compiler *c, const Statement *command, Operand to)
 {
     return command->count >= 3 &&
-           on_values(c, command, command->count == 3 ? OP_LINDEX : OP_LINDEX_DEEP, 1, ~(uint32_t)3,
-                     to);
+           on_values(c, command, command->count == 3 ? OP_LINDEX : OP_LINDEX_DEEP, 1,
+                     NUMBERS(FROM(2)), to);
 }
 
 bool inline_lassign(Compiler *c, const Statement *command, Operand to)
@@ -186,7 +201,7 @@ bool inline_lassign(Compiler *c, const Statement *command, Operand to)
             return false;
     Operand walk = operand_temporary(c);
     operand_temporary(c);
-    emit(c, OP_EACH_START, walk, compile_word(c, list, 0), 0);
+    emit(c, OP_EACH_START, walk, compile_word(c, list, USE_KEPT), 0);
     for (const Word *name = list->next; name; name = name->next) {
         Operand variable = operand_variable(c, compile_literal(c, name));
         emit(c, OP_EACH_TAKE, variable, walk, 0);
@@ -206,30 +221,31 @@ bool inline_dict(Compiler *c, const Statement *command, Operand to)
     if (is_subcommand(c, command, "for", 3))
         return inline_dict_for(c, command, to);
     if (command->count >= 4 && compile_word_is(c, command->words->next, "get"))
-        return on_values(c, command, OP_DICT_GET, 2, 0, to);
+        return on_values(c, command, OP_DICT_GET, 2, ONLY_READ, to);
     if (is_subcommand(c, command, "exists", 2))
-        return on_values(c, command, OP_DICT_EXISTS, 2, 0, to);
+        return on_values(c, command, OP_DICT_EXISTS, 2, ONLY_READ, to);
     if (is_subcommand(c, command, "set", 3))
-        return on_variable(c, command, OP_DICT_SET, 2, 0, to);
+        return on_variable(c, command, OP_DICT_SET, 2, KEPT(FROM(3)), to);
     return (is_subcommand(c, command, "incr", 2) || is_subcommand(c, command, "incr", 3)) &&
-           on_variable(c, command, OP_DICT_INCR, 2, 1 << 4, to);
+           on_variable(c, command, OP_DICT_INCR, 2, NUMBERS(1 << 4), to);
 }
 
 bool inline_string(Compiler *c, const Statement *command, Operand to)
 {
     if (is_subcommand(c, command, "length", 1))
-        return on_values(c, command, OP_STRING_LENGTH, 2, 0, to);
+        return on_values(c, command, OP_STRING_LENGTH, 2, ONLY_READ, to);
     if (is_subcommand(c, command, "index", 2))
-        return on_values(c, command, OP_STRING_INDEX, 2, 1 << 3, to);
+        return on_values(c, command, OP_STRING_INDEX, 2, NUMBERS(1 << 3), to);
     if (is_subcommand(c, command, "range", 3))
-        return on_values(c, command, OP_STRING_RANGE, 2, 3 << 3, to);
+        return on_values(c, command, OP_STRING_RANGE, 2, NUMBERS(3 << 3), to);
     return is_subcommand(c, command, "equal", 2) &&
-           on_values(c, command, OP_STRING_EQUAL, 2, 0, to);
+           on_values(c, command, OP_STRING_EQUAL, 2, ONLY_READ, to);
 }
 
 bool inline_info(Compiler *c, const Statement *command, Operand to)
 {
-    return is_subcommand(c, command, "exists", 1) && on_variable(c, command, OP_EXISTS, 2, 0, to);
+    return is_subcommand(c, command, "exists", 1) &&
+           on_variable(c, command, OP_EXISTS, 2, ONLY_READ, to);
 }
 
 /* The local that a word names outright, or NOWHERE. */
@@ -264,7 +280,8 @@ static bool link_each(Compiler *c, const Statement *command, Opcode op, Operand 
         if (local_named(c, name) == NOWHERE)
             return false;
     for (const Word *name = command->words->next; name; name = name->next) {
-        Operand words[] = {compile_word(c, command->words, 0), compile_word(c, name, 0)};
+        Operand words[] = {compile_word(c, command->words, USE_TEXT),
+                           compile_word(c, name, USE_TEXT)};
         emit_extended(c, op, emit_site(c, COUNT_OF(words), words), NOWHERE, local_named(c, name),
                       words[1]);
     }
@@ -293,7 +310,8 @@ bool inline_upvar(Compiler *c, const Statement *command, Operand to)
     Operand local = local_named(c, word_at(command, command->count - 1)), words[4];
     if (local == NOWHERE)
         return false;
-    compile_words(c, command, 0, command->count, (uint32_t)has_level << 1, words);
+    compile_names(c, command, 1, words);
+    compile_words(c, command, 1, command->count, NUMBERS((uint32_t)has_level << 1), words);
     emit_extended(c, OP_UPVAR, emit_site(c, command->count, words), NOWHERE, local,
                   words[command->count - 2]);
     emit_empty(c, to);

@@ -5,7 +5,6 @@
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "io/channel.h"
-#include "value/view.h"
 
 static int refuse(ClientData data, Tcl_Interp *interp, int objc UNUSED,
                   Tcl_Obj *const objv[] UNUSED)
@@ -36,8 +35,10 @@ static void hide(Command *command)
         hide_as(command, buffer_text(&text));
         text.length = 0;
         buffer_format(&text, "%s of %s", obj_string(name), ns->public.name);
-        char *subject = view_of_constant(buffer_text(&text).bytes)->bytes; /* permanent */
-        Command *refusal = command_new(ns, obj_text(name), refuse, subject, NULL);
+        const Shared *subject = (const Shared *)Heddle_StaticString(buffer_text(&text).bytes, -1);
+        Command *refusal = subject ? command_new(ns, obj_text(name), refuse,
+                                                 (char *)shared_text(subject).bytes, NULL)
+                                   : NULL;
         if (refusal)
             refusal->is_shareable = true;
         buffer_free(&text);

@@ -19,6 +19,7 @@ typedef enum CellTag {
     CELL_ELEMENT, /* a temporary that names an array's element: `obj` is the index */
     CELL_NOWHERE, /* the constant that a value is sent to when nobody wants it */
     CELL_NAME,    /* a constant that names a variable, to be looked up when it is used */
+    CELL_WORD,    /* a constant whose text makes a new value each time it is read */
 } CellTag;
 
 typedef struct Cell {
@@ -29,6 +30,7 @@ typedef struct Cell {
         struct Array *array;
         struct Tcl_Var_ *var;
         struct VarCache *name;
+        const struct Constant *word;
     };
     CellTag tag;
     int32_t array_operand; /* of CELL_ELEMENT */

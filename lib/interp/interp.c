@@ -104,6 +104,10 @@ static void destroy(char *block)
         for (size_t kind = 0; kind < INTERP_PART_COUNT; kind++)
             has_closed |= close_part(interp, kind);
     }
+    if (poll_latest == interp) {
+        poll_latest = NULL; /* the next may have this address */
+        cached_forget_types();
+    }
     result_reset(interp);
     namespace_release(interp->global);
     obj_assign(&interp->tailcall, NULL);

@@ -7,6 +7,7 @@
 #include "value/litter.h"
 
 THREAD_LOCAL Tcl_Interp *poll_running;
+THREAD_LOCAL const Tcl_Interp *poll_latest;
 
 static bool must_stop(void)
 {
@@ -69,7 +70,7 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
     limit_switch(previous, interp);
     if (thread_registry)
         registry_publish_memory(memory_used());
-    poll_running = interp;
+    poll_set_running(interp);
     thread_signals.must_stop = must_stop;
     thread_freeing.is_in_hurry = is_in_hurry;
     signal_cancellation(interp);

@@ -6,12 +6,25 @@
 #define HEDDLE_INTERP_POLL_H
 
 #include "interp/interp.h"
+#include "value/cached.h"
 
 /* The innermost interpreter that this thread is evaluating in, or NULL. */
 extern THREAD_LOCAL Tcl_Interp *poll_running;
 
 /* memory_used, as of the last switch. interp/limit.c keeps the accounts. */
 extern THREAD_LOCAL ptrdiff_t memory_mark;
+
+/* The last that was running. It is only compared, for it may be gone. */
+extern THREAD_LOCAL const Tcl_Interp *poll_latest;
+
+ALWAYS_INLINE void poll_set_running(Tcl_Interp *interp)
+{
+    poll_running = interp;
+    if (unlikely(interp != poll_latest) && interp) {
+        poll_latest = interp;
+        cached_forget_types();
+    }
+}
 
 /* Makes an interpreter (or NULL) the running one, and returns the one that was. */
 Tcl_Interp *poll_switch_to(Tcl_Interp *interp);
@@ -30,7 +43,7 @@ ALWAYS_INLINE Tcl_Interp *poll_enter(Tcl_Interp *interp)
     if (poll_running || !thread_signals.must_stop || !poll_is_carefree(interp))
         return poll_running == interp ? interp : poll_switch_to(interp);
     memory_mark = memory_used();
-    poll_running = interp;
+    poll_set_running(interp);
     return NULL;
 }
 

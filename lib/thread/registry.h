@@ -29,6 +29,7 @@ typedef enum PartKind {
     PART_REGEXPS,
     PART_ENCODINGS,
     PART_SIGHTINGS,
+    PART_CACHED,
     PART_VIEWS,
     PART_RETIRED,
     PART_FIBERS,

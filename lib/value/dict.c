@@ -1,6 +1,7 @@
 #include "value/dict.h"
 
 #include "base/keyed_hash.h"
+#include "value/cached.h"
 #include "value/error.h"
 #include "value/list.h"
 #include "value/litter.h"
@@ -333,7 +334,8 @@ static int add_parsed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
             return missing_value(interp);
         if (status != ELEMENT_FOUND)
             return list_syntax_error(interp, status, rest, true);
-        if (!dict_put(dict, list_parsed_item(key), list_parsed_item(value)) ||
+        if (!dict_put(dict, cached_inherit(list_parsed_item(key), obj),
+                      cached_inherit(list_parsed_item(value), obj)) ||
             signals_interrupted())
             return error_shortage(interp);
         pairs++;

@@ -1,6 +1,7 @@
 #include "value/list.h"
 
 #include "base/utf8.h"
+#include "value/cached.h"
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/litter.h"
@@ -105,7 +106,8 @@ static int add_parsed(Tcl_Interp *interp, Tcl_Obj *list, Tcl_Obj *obj)
     for (ElementStatus status; (status = element_next(&rest, &element)) != ELEMENT_END;) {
         if (status != ELEMENT_FOUND)
             return list_syntax_error(interp, status, rest, false);
-        if (!list_append(list, list_parsed_item(element)) || signals_interrupted())
+        if (!list_append(list, cached_inherit(list_parsed_item(element), obj)) ||
+            signals_interrupted())
             return error_shortage(interp);
     }
     return TCL_OK;

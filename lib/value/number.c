@@ -4,6 +4,7 @@
 
 #include "base/utf8.h"
 #include "value/bignum.h"
+#include "value/cached.h"
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/integer.h"
@@ -95,10 +96,13 @@ NumberKind number_convert(Tcl_Obj *obj)
         obj->internalRep.doubleValue = numeral.real;
         break;
     case NUMBER_BIG:
-        return bignum_convert(obj, &numeral) ? NUMBER_BIG : NUMBER_NONE;
-    case NUMBER_NONE:
+        if (!bignum_convert(obj, &numeral))
+            return NUMBER_NONE;
         break;
+    case NUMBER_NONE:
+        return NUMBER_NONE;
     }
+    cached_note(obj);
     return numeral.kind;
 }
 
@@ -254,6 +258,7 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth)
         return expected(interp, "boolean value", obj);
     obj_set_type(obj, &boolean_type);
     obj->internalRep.wideValue = *truth;
+    cached_note(obj);
     return TCL_OK;
 }
 

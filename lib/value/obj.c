@@ -278,7 +278,8 @@ static char *hand_out(const Tcl_Obj *obj, Text text)
         WORTH_KNOWING = 256
     }; /* finding a longer string to be ASCII again would cost too much */
     BlockHeader *header = memory_header(text.bytes);
-    uint32_t kept = header->tag & (BLOCK_KIND | (text.length > WORTH_KNOWING ? BLOCK_ASCII : 0));
+    uint32_t kept = header->tag & (BLOCK_KIND | BLOCK_CACHED | BLOCK_LASTING |
+                                   (text.length > WORTH_KNOWING ? BLOCK_ASCII : 0));
     if (header->tag != kept && !obj_is_shared(obj) && !(kept & BLOCK_SHARED))
         header->tag = kept;
     return (char *)text.bytes;

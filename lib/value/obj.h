@@ -3,8 +3,8 @@
  * Either may be missing, never both. The layout is Tcl's, because extensions reach inside; and as
  * they change the count without a lock, a Tcl_Obj is only ever used by one thread at a time.
  *
- * `bytes` is a block of base/memory.h: either the value's own, or that of a shared string, which
- * the value then pins. Whoever changes the bytes in place clears the block's tag.
+ * `bytes` is a block of base/memory.h: the value's own, unless it is empty or a view
+ * (value/view.h). Whoever changes the bytes in place clears the block's tag.
  *
  * New values have a count of zero. A function that stores a value takes its own reference; one
  * that returns an existing value lends it, unless it says otherwise. Only an unshared value may be
@@ -96,6 +96,12 @@ static inline void obj_assign(Tcl_Obj **holder, Tcl_Obj *obj)
 static inline bool obj_is_shared(const Tcl_Obj *obj)
 {
     return obj->refCount > 1;
+}
+
+/* Whether the value has a string whose block has any of these BlockTag bits. */
+static inline bool obj_has_tag(const Tcl_Obj *obj, uint32_t bits)
+{
+    return obj->bytes && memory_header(obj->bytes)->tag & bits;
 }
 
 Text obj_make_text(Tcl_Obj *obj);

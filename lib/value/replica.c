@@ -2,6 +2,7 @@
 
 #include "thread/registry.h"
 #include "value/bytes.h"
+#include "value/cached.h"
 #include "value/chars.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -103,6 +104,12 @@ Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
     return set[0] = replica;
 }
 
+static void set_value(Replica *replica, Tcl_Obj *value)
+{
+    cached_mark(value);
+    obj_assign(&replica->value, value);
+}
+
 static Tcl_Obj *value_for_change(Replica *replica, Tcl_Obj *(*copy)(Tcl_Obj *))
 {
     if (obj_is_shared(replica->value))
@@ -121,7 +128,7 @@ static bool splice_value(Replica *replica, size_t first, size_t removed, size_t 
 static void apply(Replica *replica, Record record, Text text)
 {
     if (record.kind == RECORD_SET) {
-        obj_assign(&replica->value, obj_new_text(text));
+        set_value(replica, obj_new_text(text));
     } else if (record.kind == RECORD_SET_BYTES) {
         obj_assign(&replica->value, bytes_new((const unsigned char *)text.bytes, text.length));
     } else if (record.kind == RECORD_APPEND) {
@@ -271,7 +278,7 @@ static bool publish_edit(Replica *replica, Record record, Buffer *buffer)
 
 bool replica_set(Replica *replica, Tcl_Obj *value)
 {
-    obj_assign(&replica->value, value);
+    set_value(replica, value);
     if (value->typePtr != &int_type || value->bytes || signals_spoiled())
         return publish_whole(replica, false);
     store_count(replica->element, value->internalRep.wideValue);

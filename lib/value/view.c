@@ -4,6 +4,8 @@
 #include "base/keyed_hash.h"
 #include "base/utf8.h"
 #include "thread/registry.h"
+#include "value/cached.h"
+#include "value/copying.h"
 
 enum {
     TABLE_HOLDS = 2, /* so that a view is shared even when only the table has it */
@@ -15,7 +17,8 @@ enum {
 /* The slot has a pin of its own, since an extension may drop the view's bytes. */
 typedef struct Slot {
     Shared *string;
-    Tcl_Obj *view;
+    Tcl_Obj *view; /* or the copy */
+    bool is_copy;
 } Slot;
 
 typedef struct Views {
@@ -28,16 +31,40 @@ typedef struct Views {
     Tcl_Obj *chars[128], *keywords[KEYWORD_COUNT];
 } Views;
 
+static void release_view(Tcl_Obj *obj)
+{
+    obj_release(obj->internalRep.twoPtrValue.ptr1);
+}
+
+const Tcl_ObjType viewed_type = {"bytecode", release_view, copying_keep_text, NULL, NULL};
+
+void view_let_go(Tcl_Obj *obj)
+{
+    if (obj->typePtr == &viewed_type)
+        obj_set_type(obj, NULL);
+    if (obj_has_tag(obj, BLOCK_LASTING))
+        memory_header(obj->bytes)->tag &= ~(uint32_t)BLOCK_LASTING;
+    obj_release(obj);
+}
+
+static void release_from_table(Tcl_Obj *obj)
+{
+    obj->refCount -= TABLE_HOLDS - 1;
+    view_let_go(obj);
+}
+
 static void release_slot(Slot slot)
 {
-    slot.view->refCount -= TABLE_HOLDS - 1;
-    obj_release(slot.view);
+    release_from_table(slot.view);
     shared_unpin(slot.string);
 }
 
 static void close_views(Part *part)
 {
     Views *views = (Views *)part;
+    for (size_t i = 0; i < COUNT_OF(views->chars); i++)
+        if (views->chars[i])
+            release_from_table(views->chars[i]);
     while (views->slots) {
         Views closing = *views;
         *views = (Views){.part = *part};
@@ -164,74 +191,120 @@ static void make_room(Views *views)
         signals_spoil(SHORTAGE_MEMORY);
 }
 
-static Tcl_Obj *find(const Views *views, Text text, uint32_t hash)
+static const Slot *find(const Views *views, Text text, uint32_t hash, bool is_copy)
 {
     if (!views->slots)
         return NULL;
     size_t mask = views->capacity - 1;
     for (size_t at = hash & mask; views->slots[at].string; at = (at + 1) & mask) {
-        const Shared *string = views->slots[at].string;
-        Text own = shared_text(string);
+        const Slot *slot = &views->slots[at];
+        if (slot->is_copy != is_copy)
+            continue;
+        Text own = shared_text(slot->string);
         if (own.bytes == text.bytes ? own.length == text.length
-                                    : shared_hash(string) == hash && text_equal(own, text))
-            return views->slots[at].view;
+                                    : shared_hash(slot->string) == hash && text_equal(own, text))
+            return slot;
     }
     return NULL;
 }
 
-/* Takes over a pin. */
-static Tcl_Obj *add(Views *views, Shared *string)
+static Tcl_Obj *new_with_tags(const Shared *string, uint32_t tags)
 {
-    make_room(views);
+    Tcl_Obj *obj = obj_new_text(shared_text(string));
+    if (obj->length > 0)
+        memory_header(obj->bytes)->tag |= (string->header.tag & ~(uint32_t)BLOCK_KIND) | tags;
+    return obj;
+}
+
+Tcl_Obj *view_new_text(const Shared *string)
+{
+    return new_with_tags(string, 0);
+}
+
+Tcl_Obj *view_new_lasting(const Shared *string)
+{
+    return new_with_tags(string, BLOCK_LASTING);
+}
+
+static Tcl_Obj *new_view(Shared *string)
+{
     Tcl_Obj *view = obj_new_typed(NULL);
     shared_pin(string);
     view->bytes = (char *)shared_text(string).bytes;
     view->length = (int)string->length;
-    view->refCount = TABLE_HOLDS;
-    place(views->slots, views->capacity, (Slot){string, view});
-    views->count++;
-    views->weight += weight_of(string);
     return view;
 }
 
-static Tcl_Obj *find_or_intern(Text text, uint32_t hash)
+static Tcl_Obj *add(Views *views, Shared *string, Tcl_Obj *obj, bool is_copy)
+{
+    make_room(views);
+    shared_pin(string);
+    obj->refCount = TABLE_HOLDS;
+    place(views->slots, views->capacity, (Slot){string, obj, is_copy});
+    views->count++;
+    views->weight += weight_of(string);
+    return obj;
+}
+
+static Tcl_Obj *view_of_text(Text text, uint32_t hash)
 {
     Views *views = current_views();
-    Tcl_Obj *view = find(views, text, hash);
-    if (view)
-        return view;
+    const Slot *slot = find(views, text, hash, false);
+    if (slot)
+        return slot->view;
     Shared *string = shared_intern(text, hash);
-    return string ? add(views, string) : NULL;
+    if (!string)
+        return NULL;
+    Tcl_Obj *view = add(views, string, new_view(string), false);
+    shared_unpin(string);
+    return view;
 }
 
 Tcl_Obj *view_of(Tcl_Obj *obj)
 {
-    return obj_keep_text(obj) ? find_or_intern(obj_text(obj), obj_hash(obj)) : NULL;
-}
-
-static Tcl_Obj *view_of_text(Text text)
-{
-    return find_or_intern(text, keyed_try_hash(text));
+    if (obj->typePtr == &viewed_type)
+        return obj->internalRep.twoPtrValue.ptr1;
+    Tcl_Obj *view = obj_keep_text(obj) ? view_of_text(obj_text(obj), obj_hash(obj)) : NULL;
+    if (view && obj_has_tag(obj, BLOCK_LASTING)) {
+        obj_hold(view);
+        obj_set_type(obj, &viewed_type);
+        obj->internalRep.twoPtrValue.ptr1 = view;
+    }
+    return view;
 }
 
 Tcl_Obj *view_of_shared(Shared *string)
 {
     Views *views = current_views();
-    Tcl_Obj *view = find(views, shared_text(string), shared_hash(string));
-    if (view)
-        return view;
-    shared_pin(string);
-    return add(views, string);
+    const Slot *slot = find(views, shared_text(string), shared_hash(string), false);
+    return slot ? slot->view : add(views, string, new_view(string), false);
+}
+
+Tcl_Obj *view_copy_of_shared(Shared *string)
+{
+    Views *views = current_views();
+    const Slot *slot = find(views, shared_text(string), shared_hash(string), true);
+    if (slot)
+        return slot->view;
+    Tcl_Obj *copy = new_with_tags(string, BLOCK_LASTING | BLOCK_CACHED);
+    if ((size_t)copy->length == string->length)
+        return add(views, string, copy, true);
+    obj_free(copy);
+    return view_copy_of_shared(&shared_empty.string);
 }
 
 Tcl_Obj *view_of_constant(const char *string)
 {
-    Tcl_Obj *view = view_of_text(text_of(string));
-    if (!view)
-        return view_of_shared(&shared_empty.string);
-    if (view->bytes && memory_header(view->bytes)->tag & BLOCK_SHARED)
-        shared_make_permanent(shared_of_bytes(view->bytes));
-    return view;
+    Text text = text_of(string);
+    uint32_t hash = keyed_try_hash(text);
+    const Slot *slot = find(current_views(), text, hash, true);
+    if (slot && shared_is_permanent(slot->string))
+        return slot->view;
+    Shared *shared = shared_intern(text, hash);
+    if (!shared)
+        return view_copy_of_shared(&shared_empty.string);
+    shared_make_permanent(shared);
+    return view_copy_of_shared(shared);
 }
 
 Tcl_Obj *view_of_keyword(Keyword keyword)
@@ -248,19 +321,32 @@ Tcl_Obj *view_of_keyword(Keyword keyword)
     return view;
 }
 
+static Tcl_Obj *new_char(uint32_t code_point)
+{
+    char bytes[UTF8_MAX];
+    return obj_new_text((Text){bytes, utf8_encode(code_point, bytes)});
+}
+
+/* Two holders never get the same value, lest the use that one makes of it give the other a type. */
 Tcl_Obj *view_of_char(uint32_t code_point)
 {
     Views *views = current_views();
-    if (code_point < COUNT_OF(views->chars) && views->chars[code_point])
-        return views->chars[code_point];
-    char bytes[UTF8_MAX + 1] = {0};
-    size_t size = utf8_encode(code_point, bytes);
     if (code_point >= COUNT_OF(views->chars))
-        return obj_new_text((Text){bytes, size});
-    Tcl_Obj *view = view_of_constant(bytes);
-    if (!signals_spoiled())
-        views->chars[code_point] = view;
-    return view;
+        return new_char(code_point);
+    Tcl_Obj *old = views->chars[code_point];
+    if (old && old->refCount == TABLE_HOLDS && old->bytes && old->bytes[0] == (char)code_point) {
+        obj_set_type(old, NULL);
+        return old;
+    }
+    Tcl_Obj *fresh = new_char(code_point);
+    if (fresh->length != 1)
+        return fresh;
+    memory_header(fresh->bytes)->tag |= BLOCK_ASCII;
+    fresh->refCount = TABLE_HOLDS;
+    views->chars[code_point] = fresh;
+    if (old)
+        release_from_table(old);
+    return fresh;
 }
 
 Tcl_Obj *Heddle_SharedObj(const Heddle_Shared *shared)

@@ -1,23 +1,49 @@
 /*
- * Views: a thread's own Tcl_Obj for a shared string, with `bytes` pointing into the string table.
- * A thread has one view of a text, so they compare by address and share a representation. Finding
- * one again touches only the thread's own memory and the string's bytes.
+ * A thread's own values for shared strings. It has at most two for a text:
  *
- * A view always counts as shared. Those that nobody holds are swept away as new ones are made, so
- * a caller holds a view before asking for the next; views of permanent strings stay.
+ *   the view  has `bytes` that point into the string table, and remembers compiled code. Foreign
+ *             code may write to any string that it gets, so no script is ever given a view.
+ *   the copy  has bytes of its own. It is for names, the library's words and long frozen values.
+ *
+ * Finding either again touches only the thread's own memory and the string's bytes. Both always
+ * count as shared. Those that nobody holds are swept away as new ones are made, so a caller holds
+ * one before asking for the next; those of permanent strings stay.
+ *
+ * A *lasting* value is a copy or a literal: its holder keeps it on this thread, and calls
+ * view_let_go in the end. So it can remember its view, which an ordinary value cannot, since a host
+ * may hand that to another thread.
  */
 #ifndef HEDDLE_VALUE_VIEW_H
 #define HEDDLE_VALUE_VIEW_H
 
 #include "value/obj.h"
 
+/* Of a lasting value that holds its view. */
+extern const Tcl_ObjType viewed_type;
+
+/* The view that a value remembers; or else the value itself. */
+ALWAYS_INLINE Tcl_Obj *view_if_known(Tcl_Obj *obj)
+{
+    return obj->typePtr == &viewed_type ? obj->internalRep.twoPtrValue.ptr1 : obj;
+}
+
 /* NULL when the command is spoiled. */
 Tcl_Obj *view_of(Tcl_Obj *obj);
 
-/* For a string that the caller has pinned. */
+/* These four are for a string that the caller has pinned. */
 Tcl_Obj *view_of_shared(Shared *string);
+Tcl_Obj *view_copy_of_shared(Shared *string);
 
-/* For one of the library's own words, which becomes permanent. */
+/* A new value with bytes of its own; an empty one if the command is spoiled. */
+Tcl_Obj *view_new_text(const Shared *string);
+
+/* The same, for a holder that will call view_let_go. */
+Tcl_Obj *view_new_lasting(const Shared *string);
+
+/* Releases a value that may be a lasting one, and is so no longer. */
+void view_let_go(Tcl_Obj *obj);
+
+/* The copy of one of the library's own words, which becomes permanent. */
 Tcl_Obj *view_of_constant(const char *string);
 
 /* The same for the words that errors and return options use, which need no look-up. */
@@ -38,7 +64,7 @@ typedef enum Keyword {
 
 Tcl_Obj *view_of_keyword(Keyword keyword);
 
-/* A string of one character: a permanent view if it is ASCII, and otherwise a new value. */
+/* A string of one character, with no type: a new value, or one that only the thread holds. */
 Tcl_Obj *view_of_char(uint32_t code_point);
 
 #endif

@@ -1,7 +1,6 @@
 #include "vm/call.h"
 
 #include "interp/backtrace.h"
-#include "value/choice.h"
 #include "value/list.h"
 #include "vm/coroutine.h"
 #include "vm/eval.h"
@@ -102,12 +101,24 @@ static bool is_constant(Vm vm, Operand word)
     return word < 0 && operand_cell(vm, word)->tag == CELL_OBJ;
 }
 
+static const Builtin *find_subcommand(const Builtin *ensemble, Text name)
+{
+    for (const Builtin *row = ensemble->subcommands; name.bytes && row->name; row++)
+        if (text_is(name, row->name))
+            return row;
+    return NULL;
+}
+
 static void find_target(Vm vm, CallSite *site)
 {
     if (site->command->kind == COMMAND_PROC) {
         Proc *proc = site->proc = site->command->obj_data;
         site->target = proc_accepts(proc, site->count - 1) ? TARGET_PROCEDURE : TARGET_OTHER;
         site->is_exact = proc->count == site->count - 1 && !proc->is_variadic;
+        return;
+    }
+    if (site->command->kind == COMMAND_FOREIGN) {
+        site->target = TARGET_FOREIGN;
         return;
     }
     const Builtin *row = site->command->kind == COMMAND_BUILTIN ? site->command->obj_data : NULL;
@@ -118,15 +129,9 @@ static void find_target(Vm vm, CallSite *site)
     if (row && coroutine_is_yield(row))
         row = NULL;
     bool names_subcommand = row && row->subcommands;
-    if (names_subcommand) {
-        Tcl_Obj *word = site->count > 1 && is_constant(vm, site->words[1])
-                            ? operand_cell(vm, site->words[1])->obj
-                            : NULL;
-        int found =
-            word ? choice_find_row(NULL, word, &row->subcommands->name, sizeof *row, "", TCL_EXACT)
-                 : -1;
-        row = found < 0 ? NULL : &row->subcommands[found];
-    }
+    if (names_subcommand)
+        row = site->count > 1 ? find_subcommand(row, operand_constant_text(vm, site->words[1]))
+                              : NULL;
     site->row = row;
     if (row && row->proc && builtin_accepts(row, site->count - names_subcommand))
         site->target = names_subcommand ? TARGET_SUBCOMMAND_ROW : TARGET_ROW;
@@ -236,11 +241,26 @@ ALWAYS_INLINE int call_row(Tcl_Interp *interp, const CallSite *site, Tcl_Obj *co
     return code;
 }
 
+/* Foreign code counts on a variable to hold the very value that was read from it. */
+static void box_variables(Vm vm, const CallSite *site)
+{
+    for (size_t i = 1; i < site->count; i++) {
+        Operand word = site->words[i];
+        bool is_variable =
+            word < 0 ? operand_cell(vm, word)->tag == CELL_NAME : !operand_is_spent(vm, word);
+        Cell *cell = is_variable ? operand_peek(vm, word) : NULL;
+        if (cell)
+            cell_box(cell);
+    }
+}
+
 int call_site(Tcl_Interp *interp, Activation *act, CallSite *site)
 {
     Vm vm = vm_for(interp, act);
     if (unlikely(site->expands))
         return call_expanded(vm, site);
+    if (!call_site_is_current(interp, site) || site->target == TARGET_FOREIGN)
+        box_variables(vm, site);
     Tcl_Obj **objv = push_words(vm, site);
     if (unlikely(!objv))
         return TCL_ERROR;

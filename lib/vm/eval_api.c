@@ -46,9 +46,7 @@ int Tcl_EvalObjv(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], int flags)
 /* A host's script is likely to come to its other threads too, so it is shared from the first. */
 static int eval_shared(Tcl_Interp *interp, Tcl_Obj *script, const CodeKey *key)
 {
-    Tcl_Obj *view = obj_hold(script)->bytes && memory_header(script->bytes)->tag & BLOCK_SHARED
-                        ? script
-                        : view_of(script);
+    Tcl_Obj *view = obj_has_tag(obj_hold(script), BLOCK_SHARED) ? script : view_of(script);
     int code = eval_source(interp, view ? view : script, key, interp->machine.depth == 0);
     obj_release(script);
     return code;

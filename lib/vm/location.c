@@ -222,9 +222,8 @@ static bool call_has_script(Tcl_Interp *interp, const Activation *act, Text scri
     const CallSite *site = &act->unit->sites[act->pc->x];
     for (size_t i = 0; i < site->count; i++) {
         Operand operand = site->words[i] & ~OPERAND_EXPANDS;
-        const Cell *word = operand < 0 ? operand_cell(vm, operand) : NULL;
-        if (word && word->tag == CELL_OBJ &&
-            find_in_word(obj_text(word->obj), script, is_element || operand != site->words[i]))
+        Text word = operand_constant_text(vm, operand);
+        if (word.bytes && find_in_word(word, script, is_element || operand != site->words[i]))
             return true;
     }
     return false;

@@ -1,5 +1,7 @@
 #include "vm/operands.h"
 
+#include "vm/literals.h"
+
 Cell *operand_element(Tcl_Interp *interp, Activation *act, const Cell *element, bool creates)
 {
     const Cell *array = operand_variable_cell(vm_for(interp, act), element->array_operand, false);
@@ -36,11 +38,21 @@ static Tcl_Obj *element_name(Activation *act, Cell *element)
     return obj_from_buffer(&name);
 }
 
+static Tcl_Obj *read_word(const Cell *cell)
+{
+    Tcl_Obj *word = obj_hold(literals_new_word(cell->word));
+    if (signals_spoiled())
+        obj_assign(&word, NULL);
+    return word;
+}
+
 Tcl_Obj *operand_fetch_slowly(Tcl_Interp *interp, Activation *act, Operand operand)
 {
     Cell *cell = operand_cell(vm_for(interp, act), operand);
     if (cell->tag == CELL_ELEMENT)
         return obj_hold(element_name(act, cell));
+    if (cell->tag == CELL_WORD)
+        return read_word(cell);
     if ((cell = operand_peek_slowly(interp, act, operand)))
         return obj_hold(cell_to_obj(cell));
     Tcl_Obj *value = var_read(interp, operand_name(act, operand));

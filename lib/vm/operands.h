@@ -192,6 +192,15 @@ ALWAYS_INLINE bool cell_to_int(const Cell *cell, int64_t *integer)
     return true;
 }
 
+/* The text of a constant that is a string; otherwise one with no bytes. */
+static inline Text operand_constant_text(Vm vm, Operand operand)
+{
+    const Cell *cell = operand < 0 ? operand_cell(vm, operand) : NULL;
+    if (cell && cell->tag == CELL_WORD)
+        return code_constant_text(cell->word);
+    return cell && cell->tag == CELL_OBJ ? obj_text(cell->obj) : (Text){0};
+}
+
 /* A value's string, which for an unboxed number is written to `space`. */
 ALWAYS_INLINE Text cell_text(const Cell *cell, char space[NUMERAL_SIZE])
 {

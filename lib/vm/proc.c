@@ -5,6 +5,7 @@
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/eval.h"
+#include "vm/literals.h"
 
 #define BAD_PARAMETER "TCL OPERATION PROC FORMALARGUMENTFORMAT"
 
@@ -120,7 +121,7 @@ Proc *proc_of_command(Command *command)
     return command->kind == COMMAND_PROC ? command->obj_data : NULL;
 }
 
-NOINLINE static bool prepare_unit(const Tcl_Interp *interp, Proc *proc, Namespace *ns)
+NOINLINE static bool prepare_unit(Tcl_Interp *interp, Proc *proc, Namespace *ns)
 {
     if (!proc->unit || !code_suits(proc->unit->code, namespace_shadows(ns))) {
         Unit *unit = unit_acquire(
@@ -132,6 +133,8 @@ NOINLINE static bool prepare_unit(const Tcl_Interp *interp, Proc *proc, Namespac
             unit_release(proc->unit);
         proc->unit = unit;
     }
+    if (!literals_claim(interp, proc->unit))
+        return false;
     proc->checked = interp->counts_commands ? 0 : interp->inline_stamp;
     proc->checked_in = ns->scope;
     return true;

@@ -29,6 +29,12 @@ typedef struct Proc {
 /* A held Proc; or NULL, with an error about the parameters. */
 Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body);
 
+/* The body, as a script may be given it. */
+static inline Tcl_Obj *proc_show_body(const Proc *proc)
+{
+    return obj_new_text(obj_text(proc->body));
+}
+
 void proc_free(Proc *proc);
 
 ALWAYS_INLINE void proc_release(Proc *proc)

@@ -67,10 +67,13 @@ ALWAYS_INLINE Tcl_Obj *unshared(Cell *variable)
 Cell shortcut_set(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Cell *value = operand_peek(vm, pc->c), *variable = value ? scalar(vm, pc->b) : NULL;
-    if (!variable)
+    bool is_word = operand_cell(vm, pc->c)->tag == CELL_WORD;
+    Cell *value = is_word ? NULL : operand_peek(vm, pc->c);
+    Cell *variable = value || is_word ? scalar(vm, pc->b) : NULL;
+    Tcl_Obj *word = variable && is_word ? operand_fetch_slowly(interp, act, pc->c) : NULL;
+    if (!variable || (is_word && !word))
         return MISS;
-    cell_replace(variable, operand_take(vm, pc->c, value));
+    cell_replace(variable, is_word ? cell_of_held(word) : operand_take(vm, pc->c, value));
     return changed(vm, pc, variable);
 }
 
@@ -87,6 +90,8 @@ Cell shortcut_incr(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     Vm vm = vm_for(interp, act);
     int64_t amount, sum = 0;
     Cell *variable = peek_int(vm, pc->c, &amount) ? scalar(vm, pc->b) : NULL;
+    if (variable && variable->tag == CELL_OBJ && !variable->obj->typePtr)
+        number_kind(variable->obj);
     if (!variable || (variable->tag != CELL_EMPTY && !cell_to_int(variable, &sum)) ||
         __builtin_add_overflow(sum, amount, &sum))
         return MISS;

@@ -2,6 +2,7 @@
 #include "interp/poll.h"
 #include "vm/activation.h"
 #include "vm/eval.h"
+#include "vm/literals.h"
 
 static InlineSet broken_assumptions(Tcl_Interp *interp, const Code *code)
 {
@@ -10,7 +11,8 @@ static InlineSet broken_assumptions(Tcl_Interp *interp, const Code *code)
 
 bool vm_must_step(Tcl_Interp *interp, Activation *act)
 {
-    bool must = interp->counts_commands || broken_assumptions(interp, act->unit->code);
+    bool must = !literals_claim(interp, act->unit) || interp->counts_commands ||
+                broken_assumptions(interp, act->unit->code);
     act->checked = must ? 0 : interp->inline_stamp;
     return must;
 }

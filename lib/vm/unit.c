@@ -5,19 +5,15 @@
 #include "value/copying.h"
 #include "value/dict.h"
 #include "value/view.h"
+#include "vm/literals.h"
 
 _Static_assert(sizeof(Cell) == OPERAND_STEP, "an operand is the offset of a cell");
-
-static Cell *constant_cell(const Unit *unit, size_t position)
-{
-    return (Cell *)((char *)unit->constants + operand_of_constant(position));
-}
 
 static Tcl_Obj *constant_text(const Constant *constant)
 {
     return obj_hold(constant->storage == TEXT_IN_TABLE
-                        ? view_of_shared(shared_of_bytes(constant->bytes))
-                        : obj_new_text((Text){constant->bytes, constant->length}));
+                        ? view_copy_of_shared(shared_of_bytes(constant->bytes))
+                        : obj_new_text(code_constant_text(constant)));
 }
 
 static void fill_constants(Unit *unit, VarCache *caches)
@@ -25,7 +21,7 @@ static void fill_constants(Unit *unit, VarCache *caches)
     unit->constants[NOWHERE / OPERAND_STEP] = (Cell){.tag = CELL_NOWHERE};
     for (size_t i = 0; i < unit->code->constant_count; i++) {
         const Constant *constant = &unit->code->constants[i];
-        Cell *cell = constant_cell(unit, i);
+        Cell *cell = unit_constant(unit, i);
         switch (constant->kind) {
         case CONSTANT_INT:
             *cell = (Cell){.integer = constant->integer, .tag = CELL_INT};
@@ -35,6 +31,12 @@ static void fill_constants(Unit *unit, VarCache *caches)
             break;
         case CONSTANT_STRING:
             *cell = (Cell){.obj = constant_text(constant), .tag = CELL_OBJ};
+            break;
+        case CONSTANT_LITERAL:
+            *cell = (Cell){.obj = literals_new(constant), .tag = CELL_OBJ};
+            break;
+        case CONSTANT_WORD:
+            *cell = (Cell){.word = constant, .tag = CELL_WORD};
             break;
         case CONSTANT_VARIABLE:
             *caches = (VarCache){.name = constant_text(constant)};
@@ -96,7 +98,7 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
                               .expands = site->expands};
     }
     for (size_t i = 0; i < code->local_count; i++)
-        names[i] = constant_cell(unit, constant_of_operand(code->local_names[i]))->obj;
+        names[i] = unit_constant(unit, constant_of_operand(code->local_names[i]))->obj;
     if (unlikely(code->local_count > MANY_LOCALS))
         index_locals(&unit->layout);
     if (!signals_spoiled())
@@ -108,12 +110,15 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
 void unit_free(Unit *unit)
 {
     for (size_t i = 0; i < unit->code->constant_count; i++) {
-        Cell *cell = constant_cell(unit, i);
+        Cell *cell = unit_constant(unit, i);
         if (cell->tag == CELL_NAME)
             obj_release(cell->name->name);
+        else if (unit->code->constants[i].kind == CONSTANT_LITERAL)
+            view_let_go(cell->obj);
         else
             cell_clear(cell);
     }
+    literals_release(unit->claimant);
     for (size_t i = 0; unit->excerpts && i < unit->code->span_count; i++)
         obj_assign(&unit->excerpts[i].text, NULL);
     memory_free(unit->excerpts);
@@ -173,7 +178,7 @@ typedef struct Sightings {
 
 static bool is_worth_sharing(Tcl_Obj *source, const CodeKey *key)
 {
-    if (key->kind == CODE_PROCEDURE || memory_header(source->bytes)->tag & BLOCK_SHARED)
+    if (key->kind == CODE_PROCEDURE || obj_has_tag(source, BLOCK_SHARED | BLOCK_LASTING))
         return true;
     Sightings *sightings = REGISTRY_PART(PART_SIGHTINGS, Sightings, NULL);
     uint32_t hash = obj_hash(source);
@@ -187,12 +192,8 @@ static bool is_worth_sharing(Tcl_Obj *source, const CodeKey *key)
     return false;
 }
 
-Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
+NOINLINE static Unit *find_or_make(Tcl_Obj *source, const CodeKey *key, InlineSet shadows)
 {
-    InlineSet shadows = namespace_shadows(ns);
-    Unit *unit = remembered(source, key, shadows);
-    if (likely(unit))
-        return unit;
     if (!obj_keep_text(source))
         return NULL;
     if (!is_worth_sharing(source, key))
@@ -201,10 +202,23 @@ Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
     if (!view)
         return NULL;
     obj_hold(view);
-    if (!(unit = remembered(view, key, shadows)))
+    Unit *unit = remembered(view, key, shadows);
+    if (!unit)
         unit = make_and_remember(view, key, shadows);
     obj_release(view);
     return unit;
+}
+
+Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
+{
+    InlineSet shadows = namespace_shadows(ns);
+    Unit *unit = remembered(view_if_known(source), key, shadows);
+    if (unlikely(!unit))
+        unit = find_or_make(source, key, shadows);
+    if (!unit || likely(literals_claim(ns->interp, unit)))
+        return unit;
+    unit_release(unit);
+    return NULL;
 }
 
 int unit_count_breaks(const char *at, const char *end)

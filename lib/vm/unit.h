@@ -1,7 +1,7 @@
 /*
  * A Unit is what one thread needs to run a piece of compiled code: its constants as values, and
  * its caches. Caches are validated by stamps, so the thread's interpreters all use the same Unit,
- * and a new interpreter has nothing to build. The view of a source remembers its last Unit.
+ * and a new interpreter has only to claim it. The view of a source remembers its last Unit.
  * A script that the thread has not seen lately gets private code, and a Unit for one run.
  */
 #ifndef HEDDLE_VM_UNIT_H
@@ -14,6 +14,7 @@
 /* What is known of a site's command, while its stamp is current. */
 typedef enum __attribute__((packed)) Target {
     TARGET_OTHER,
+    TARGET_FOREIGN,
     TARGET_PROCEDURE,      /* it takes this many arguments */
     TARGET_ROW,            /* it is built in, and takes these words */
     TARGET_SUBCOMMAND_ROW, /* the same, of its subcommand */
@@ -54,17 +55,23 @@ typedef struct Unit {
     CallSite *sites;
     Layout layout;
     const Code *code;
-    Text text;         /* of the source, which is one of these two: */
-    Shared *source;    /* pinned */
-    Tcl_Obj *script;   /* held, if the code is private */
-    Tcl_Obj *location; /* of private code, once vm/location.c has found it */
-    uint32_t counted;  /* the last offset whose line was asked for */
+    struct Claimant *claimant; /* whose its literals are (vm/literals.h); or NULL, at first */
+    Text text;                 /* of the source, which is one of these two: */
+    Shared *source;            /* pinned */
+    Tcl_Obj *script;           /* held, if the code is private */
+    Tcl_Obj *location;         /* of private code, once vm/location.c has found it */
+    uint32_t counted;          /* the last offset whose line was asked for */
     int breaks_counted;
     Excerpt *excerpts; /* one for each span, or NULL */
 } Unit;
 
 /* A held Unit for code that is to run in a namespace; or NULL, with the command spoiled. */
 Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns);
+
+static inline Cell *unit_constant(const Unit *unit, size_t position)
+{
+    return (Cell *)((char *)unit->constants + operand_of_constant(position));
+}
 
 void unit_free(Unit *unit);
 

@@ -78,8 +78,8 @@ static void string_of_the_result(void **state)
     Tcl_Interp *interp = *state;
     Heddle_SetMemoryLimit(interp, 1 << 20);
     const char *doubling = "set l x; while {[incr i] < 100} {set l [list $l $l]}; set l";
-    assert_int_equal(Tcl_EvalEx(interp, doubling, -1, 0), TCL_OK);
-    assert_result(interp, "not enough memory");
+    assert_int_equal(Tcl_EvalEx(interp, doubling, -1, 0), TCL_ERROR);
+    assert_result(interp, "memory limit exceeded");
     assert_int_equal(Tcl_EvalEx(interp, "list $i b", -1, 0), TCL_OK);
     Tcl_LimitSetTime(interp, &(Tcl_Time){1, 0});
     Tcl_LimitTypeSet(interp, TCL_LIMIT_TIME);

@@ -148,14 +148,11 @@ Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags)
         resize(cache, FIRST_BUCKETS);
         cache->epoch = epoch;
     }
-    uint32_t hash = obj_hash(name);
-    for (Chain *chain = cache->buckets[hash & cache->mask]; chain; chain = chain->next)
-        if (chain->hash == hash && chain->flags == flags && obj_equal(chain->name, name))
-            return chain;
-
-    /* Names in compiled code are views, so this one is found by its address from now on. */
-    Tcl_Obj *view = view_of(name);
-    Chain *chain = view ? build(subject, view, flags) : NULL;
+    /* A copy, since the name may be a host's that nobody holds, or a literal that is to be renewed.
+     */
+    Tcl_Obj *copy = obj_hold(obj_new_text(obj_text(name)));
+    Chain *chain = signals_spoiled() ? NULL : build(subject, copy, flags);
+    obj_release(copy);
     if (!chain)
         return NULL;
     if (cache->count > cache->mask)

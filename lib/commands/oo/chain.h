@@ -56,10 +56,10 @@ Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags);
 ALWAYS_INLINE Chain *chain_find(const World *world, Subject subject, Tcl_Obj *name, unsigned flags)
 {
     const ChainCache *cache = subject_cache(subject);
+    uint32_t hash = obj_hash(name);
     if (likely(cache->epoch == world->epoch))
-        for (Chain *chain = cache->buckets[obj_hash(name) & cache->mask]; chain;
-             chain = chain->next)
-            if (chain->name == name && chain->flags == flags)
+        for (Chain *chain = cache->buckets[hash & cache->mask]; chain; chain = chain->next)
+            if (chain->hash == hash && chain->flags == flags && obj_equal(chain->name, name))
                 return chain;
     return chain_find_slowly(subject, name, flags);
 }

@@ -70,7 +70,7 @@ static int tell_procedure(Tcl_Interp *interp, const Method *method)
         return report_kind(interp, method, "definition");
     Tcl_Obj *answer = list_new(0, NULL);
     list_append(answer, method_parameters(method->proc));
-    list_append(answer, method->proc->body);
+    list_append(answer, proc_show_body(method->proc));
     return result_set(interp, answer);
 }
 
@@ -91,7 +91,7 @@ static int tell_destructor(Tcl_Interp *interp, const Topic *topic)
     const Method *method = topic->class->specials[SPECIAL_DESTRUCTOR];
     if (!method)
         return TCL_OK;
-    return method->kind == METHOD_PROC ? result_set(interp, method->proc->body)
+    return method->kind == METHOD_PROC ? result_set(interp, proc_show_body(method->proc))
                                        : report_kind(interp, method, "definition");
 }
 

@@ -7,6 +7,8 @@
 #include "interp/alias.h"
 #include "interp/command_trace.h"
 #include "interp/var_trace.h"
+#include "value/bignum.h"
+#include "value/bytes.h"
 #include "vm/coroutine.h"
 
 FrozenProc freeze_proc(Freezer *freezer, const Proc *proc)
@@ -195,6 +197,26 @@ static bool freeze_link(Freezer *freezer, const Var *link, FrozenVariable *froze
     return true;
 }
 
+static void freeze_value(Image *image, Tcl_Obj *value, FrozenVariable *frozen)
+{
+    const Tcl_ObjType *type = value->typePtr;
+    if (bytes_is_pure(value)) {
+        const Bytes *array = bytes_of(value);
+        frozen->type = FROZEN_BYTES;
+        frozen->string =
+            image_string(image, obj_new_text((Text){(const char *)array->data, array->length}));
+        return;
+    }
+    if (!value->bytes && (type == &int_type || type == &double_type)) {
+        frozen->tag = type == &int_type ? CELL_INT : CELL_DOUBLE;
+        frozen->bits = value->internalRep.wideValue;
+        return;
+    }
+    bool is_number = type == &int_type || type == &double_type || type == &bignum_type;
+    frozen->type = is_number ? FROZEN_NUMBER : type == &boolean_type ? FROZEN_BOOLEAN : FROZEN_TEXT;
+    frozen->string = image_string(image, value);
+}
+
 /* For a namespace's variable `whole`, or an element of it. */
 static bool freeze_scalar(Freezer *freezer, const Var *whole, const Var *var,
                           FrozenVariable *frozen)
@@ -207,7 +229,7 @@ static bool freeze_scalar(Freezer *freezer, const Var *whole, const Var *var,
     frozen->tag = var->cell.tag;
     frozen->is_declared = var->flags & VAR_DECLARED;
     if (var->cell.tag == CELL_OBJ)
-        frozen->string = image_string(freezer->image, var->cell.obj);
+        freeze_value(freezer->image, var->cell.obj, frozen);
     else if (cell_has_value(&var->cell))
         frozen->bits = var->cell.integer;
 

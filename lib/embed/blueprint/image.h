@@ -63,8 +63,18 @@ typedef struct FrozenTrace {
 
 typedef ROW(FrozenTrace) FrozenTraces;
 
+/* What foreign code would see a value as. Lists, dictionaries and their items are frozen as text.
+ */
+typedef enum __attribute__((packed)) FrozenType {
+    FROZEN_TEXT,
+    FROZEN_NUMBER,
+    FROZEN_BOOLEAN,
+    FROZEN_BYTES, /* the string holds the bytes themselves */
+} FrozenType;
+
 struct FrozenVariable {
     CellTag tag;
+    FrozenType type;
     bool is_declared;
     union {
         int64_t bits; /* of an unboxed number */

@@ -40,7 +40,7 @@ void thaw_run(Copy *copy, ThawStep *step, const void *record)
 
 Tcl_Obj *thaw_value(Shared *string)
 {
-    return string ? view_of_shared(string) : NULL;
+    return string ? view_copy_of_shared(string) : NULL;
 }
 
 void thaw_move_first(Tcl_HashTable *table, Text key)

@@ -5,11 +5,13 @@
 #include "interp/alias.h"
 #include "interp/command_trace.h"
 #include "interp/var_trace.h"
+#include "value/bytes.h"
+#include "value/view.h"
 
 Proc *thaw_proc(Tcl_Interp *interp, const FrozenProc *frozen)
 {
     Tcl_Obj *parameters = obj_hold(thaw_value(frozen->parameters));
-    Tcl_Obj *body = obj_hold(thaw_value(frozen->body));
+    Tcl_Obj *body = obj_hold(view_of_shared(frozen->body));
     Proc *proc = proc_new(interp, parameters, body);
     obj_release(parameters);
     obj_release(body);
@@ -156,10 +158,27 @@ static bool is_worth_having(const FrozenVariable *frozen)
     return frozen->tag != CELL_EMPTY || frozen->is_declared || frozen->traces.count > 0;
 }
 
+/* The thread keeps a long text for all its copies, so that it is parsed once. */
+static Tcl_Obj *value_of(const FrozenVariable *frozen)
+{
+    enum { SHORT = 32 };
+    Text text = shared_text(frozen->string);
+    if (frozen->type == FROZEN_BYTES)
+        return bytes_new((const unsigned char *)text.bytes, text.length);
+    if (frozen->type == FROZEN_TEXT && text.length > SHORT)
+        return thaw_value(frozen->string);
+    Tcl_Obj *value = view_new_text(frozen->string);
+    if (frozen->type == FROZEN_NUMBER)
+        number_kind(value);
+    else if (frozen->type == FROZEN_BOOLEAN)
+        number_get_boolean(NULL, value, &(bool){false});
+    return value;
+}
+
 static void fill_scalar(const FrozenVariable *frozen, Var *var)
 {
     if (frozen->tag == CELL_OBJ)
-        cell_set(&var->cell, thaw_value(frozen->string));
+        cell_set(&var->cell, value_of(frozen));
     else if (frozen->tag == CELL_INT || frozen->tag == CELL_DOUBLE)
         var->cell = (Cell){.integer = frozen->bits, .tag = frozen->tag};
     if (frozen->is_declared)
