@@ -24,6 +24,12 @@ static inline const char *hash_key(const Tcl_HashEntry *entry)
     return (const char *)entry + offsetof(Tcl_HashEntry, key);
 }
 
+static inline size_t hash_key_length(const Tcl_HashEntry *entry)
+{
+    return (uintptr_t)entry->hash >> 32;
+}
+
+/* A key ends at a zero byte. */
 Tcl_HashEntry *hash_find(const Tcl_HashTable *table, Text key);
 
 /* The value under a key, or NULL. */

@@ -1,7 +1,7 @@
 #include "base/search.h"
 
 #include "base/signals.h"
-#include "base/utf8.h"
+#include "base/spelling.h"
 
 /* How many bytes are searched between two looks at the poll word. */
 enum { WINDOW = 1 << 20 };
@@ -43,7 +43,7 @@ static const char *search_long(Text haystack, Text needle, bool is_utf8)
     return NULL;
 }
 
-const char *search_first(Text haystack, Text needle, bool is_utf8)
+static const char *first_by_bytes(Text haystack, Text needle, bool is_utf8)
 {
     if (unlikely(needle.length > WINDOW) && needle.length <= haystack.length)
         return search_long(haystack, needle, is_utf8);
@@ -60,7 +60,7 @@ const char *search_first(Text haystack, Text needle, bool is_utf8)
     return NULL;
 }
 
-const char *search_last(Text haystack, Text needle, bool is_utf8)
+static const char *last_by_bytes(Text haystack, Text needle, bool is_utf8)
 {
     if (needle.length == 0 || needle.length > haystack.length)
         return NULL;
@@ -75,4 +75,102 @@ const char *search_last(Text haystack, Text needle, bool is_utf8)
         starts = (size_t)((found ? found : window) - haystack.bytes);
     }
     return NULL;
+}
+
+/* What any match of a needle starts with: the bytes of `stem`, then one of two. */
+typedef struct Opening {
+    Text stem;
+    unsigned char lead, stray;
+} Opening;
+
+/* False if bytes will do. */
+static bool find_opening(Text needle, Opening *opening)
+{
+    const char *ambiguous = spelling_find_ambiguous(needle);
+    if (ambiguous == text_end(needle))
+        return false;
+    uint32_t c;
+    utf8_decode(ambiguous, text_end(needle), &c);
+    *opening = (Opening){text_between(needle.bytes, ambiguous), spelling_lead(c), (unsigned char)c};
+    return true;
+}
+
+/* Two bytes are sought in short steps, so that the rarer does not cost a long search each time. */
+enum { STEP = 256 };
+
+/* These two give a place between `from` and `to` where a match may start, or NULL. */
+static const char *next_opening(const Opening *opening, const char *from, const char *to)
+{
+    if (opening->stem.length > 0)
+        return first_by_bytes(text_between(from, to), opening->stem, false);
+    for (size_t size; from < to && !signals_interrupted(); from += size) {
+        size = size_min((size_t)(to - from), STEP);
+        const char *lead = memchr(from, opening->lead, size),
+                   *stray = memchr(from, opening->stray, lead ? (size_t)(lead - from) : size);
+        if (lead || stray)
+            return stray ? stray : lead;
+    }
+    return NULL;
+}
+
+static const char *previous_opening(const Opening *opening, const char *from, const char *to)
+{
+    for (size_t size; from < to && !signals_interrupted(); to -= size) {
+        size = size_min((size_t)(to - from), STEP);
+        if (opening->stem.length > 0) {
+            const char *stem = memrchr(to - size, *opening->stem.bytes, size);
+            if (stem)
+                return stem;
+            continue;
+        }
+        const char *lead = memrchr(to - size, opening->lead, size),
+                   *after = lead ? lead : to - size,
+                   *stray = memrchr(after, opening->stray, (size_t)(to - after));
+        if (lead || stray)
+            return stray ? stray : lead;
+    }
+    return NULL;
+}
+
+static Text match_at(Text haystack, const char *at, Text needle)
+{
+    const char *after = search_is_boundary(haystack, at)
+                            ? spelling_skip_prefix(text_between(at, text_end(haystack)), needle)
+                            : NULL;
+    return after ? text_between(at, after) : (Text){0};
+}
+
+Text search_first(Text haystack, Text needle, bool is_utf8)
+{
+    Opening opening;
+    if (!is_utf8 || !find_opening(needle, &opening))
+        return (Text){first_by_bytes(haystack, needle, is_utf8), needle.length};
+    /* Trying each opening may be quadratic. After this many, a check for strays has been paid for.
+     */
+    size_t patience = 2 + 4 * haystack.length / needle.length;
+    Text match = {0};
+    for (const char *from = haystack.bytes; !match.bytes && !signals_interrupted(); from++) {
+        if (--patience == 0 && spelling_is_proper(needle) && spelling_is_proper(haystack))
+            return (Text){first_by_bytes(haystack, needle, true), needle.length};
+        from = next_opening(&opening, from, text_end(haystack));
+        if (!from)
+            break;
+        match = match_at(haystack, from, needle);
+    }
+    return match;
+}
+
+Text search_last(Text haystack, Text needle, bool is_utf8)
+{
+    Opening opening;
+    if (!is_utf8 || !find_opening(needle, &opening))
+        return (Text){last_by_bytes(haystack, needle, is_utf8), needle.length};
+    Text match = {0};
+    for (const char *to = text_end(haystack); !match.bytes;) {
+        to = previous_opening(&opening, haystack.bytes, to);
+        if (!to)
+            break;
+        match = match_at(haystack, to, needle);
+    }
+    return match;
 }

@@ -1,13 +1,15 @@
-/* Finding one run of bytes in another. Nothing is found if the needle is empty, or if interrupted.
- */
+/* Finding one text in another. Nothing is found if the needle is empty, or if interrupted. */
 #ifndef HEDDLE_BASE_SEARCH_H
 #define HEDDLE_BASE_SEARCH_H
 
 #include "base/common.h"
 
-/* With `is_utf8`, a match must start and end between characters, which broken text need not. */
-const char *search_first(Text haystack, Text needle, bool is_utf8);
-const char *search_last(Text haystack, Text needle, bool is_utf8);
+/*
+ * These give the match, whose `bytes` is NULL if there is none. With `is_utf8` it is of whole
+ * characters in either spelling (base/spelling.h), and so need not be as long as the needle.
+ */
+Text search_first(Text haystack, Text needle, bool is_utf8);
+Text search_last(Text haystack, Text needle, bool is_utf8);
 
 /* Whether this place in the text, which may be its end, is not inside a character. */
 bool search_is_boundary(Text text, const char *at);

@@ -90,7 +90,7 @@ static uint32_t lower_in_title(uint32_t c)
     return c >= 0x1c90 && c <= 0x1cbf ? c : unicode_lower(c);
 }
 
-ALWAYS_INLINE char *map_chars(Text text, uint32_t (*map)(uint32_t), char *out)
+ALWAYS_INLINE char *map_chars(Text text, uint32_t (*map)(uint32_t), char *out, bool *is_cramped)
 {
     const char *at = text.bytes, *end = text_end(text);
     for (size_t step = 0; at < end && !signals_interrupted_at(step); step++) {
@@ -101,6 +101,8 @@ ALWAYS_INLINE char *map_chars(Text text, uint32_t (*map)(uint32_t), char *out)
         uint32_t c;
         char mapped[UTF8_MAX];
         size_t size = utf8_decode(at, end, &c), mapped_size = utf8_encode(map(c), mapped);
+        if (unlikely(size == 1) && map(c) != c)
+            *is_cramped = true;
         memmove(out, mapped_size <= size ? mapped : at, size_min(size, mapped_size));
         out += size_min(size, mapped_size);
         at += size;
@@ -108,15 +110,16 @@ ALWAYS_INLINE char *map_chars(Text text, uint32_t (*map)(uint32_t), char *out)
     return out;
 }
 
-size_t unicode_convert_case(Text text, LetterCase wanted, char *out)
+size_t unicode_convert_case(Text text, LetterCase wanted, char *out, bool *is_cramped)
 {
     if (wanted == CASE_LOWER || text.length == 0)
-        return (size_t)(map_chars(text, unicode_lower, out) - out);
+        return (size_t)(map_chars(text, unicode_lower, out, is_cramped) - out);
     if (wanted == CASE_UPPER)
-        return (size_t)(map_chars(text, unicode_upper, out) - out);
+        return (size_t)(map_chars(text, unicode_upper, out, is_cramped) - out);
     Text first = {text.bytes, utf8_size(text.bytes, text_end(text))};
     Text rest = text_between(text_end(first), text_end(text));
-    return (size_t)(map_chars(rest, lower_in_title, map_chars(first, unicode_title, out)) - out);
+    char *after_first = map_chars(first, unicode_title, out, is_cramped);
+    return (size_t)(map_chars(rest, lower_in_title, after_first, is_cramped) - out);
 }
 
 int unicode_compare_ignoring_case(Text a, Text b)

@@ -52,9 +52,10 @@ typedef enum LetterCase { CASE_LOWER, CASE_UPPER, CASE_TITLE } LetterCase;
 
 /*
  * Writes the text in another case, and returns the size. As in Tcl, a character stays as it is
- * if the new one would take more bytes, so `out` may be the text itself. Stops if interrupted.
+ * if the new one would take more bytes, so `out` may be the text itself. If that befalls a stray
+ * byte, `*is_cramped` is set. Stops if interrupted.
  */
-size_t unicode_convert_case(Text text, LetterCase wanted, char *out);
+size_t unicode_convert_case(Text text, LetterCase wanted, char *out, bool *is_cramped);
 
 /* Orders by the code points of the lower case: negative, zero or positive. Zero if interrupted. */
 int unicode_compare_ignoring_case(Text a, Text b);

@@ -95,12 +95,29 @@ Text utf8_truncate(Text text, size_t limit)
     return (Text){text.bytes, cut};
 }
 
-/* Bytes order as their code points do, but for the two-byte NUL. */
-static int byte_rank(Text text, size_t at)
+/* From a place where both have a character's start, and until they differ in more than spelling. */
+NOINLINE static int compare_characters(Text a, Text b, size_t from)
 {
-    int byte = (unsigned char)text.bytes[at];
-    return byte == 0xc0 && at + 1 < text.length && (unsigned char)text.bytes[at + 1] == 0x80 ? -1
-                                                                                             : byte;
+    const char *left = a.bytes + from, *right = b.bytes + from;
+    for (size_t step = 1; left < text_end(a) && right < text_end(b); step++) {
+        uint32_t x, y;
+        left += utf8_decode(left, text_end(a), &x);
+        right += utf8_decode(right, text_end(b), &y);
+        if (x != y)
+            return (int)x - (int)y;
+        if (signals_interrupted_at(step))
+            return 1;
+    }
+    return (left < text_end(a)) - (right < text_end(b));
+}
+
+/* The start of a character that may reach over this offset, whatever the bytes from there on. */
+static size_t back_to_lead(Text text, size_t at)
+{
+    for (size_t lead = at; lead > 0 && at - lead < UTF8_MAX - 1;)
+        if (!utf8_is_trail(text.bytes[--lead]))
+            return lead;
+    return at;
 }
 
 int utf8_compare(Text a, Text b)
@@ -111,9 +128,9 @@ int utf8_compare(Text a, Text b)
     while (at < common && a.bytes[at] == b.bytes[at])
         at++;
     signals_note_pass(at);
-    if (at < common)
-        return byte_rank(a, at) - byte_rank(b, at);
-    return (a.length > b.length) - (a.length < b.length);
+    int x = at < a.length ? (unsigned char)a.bytes[at] : -1,
+        y = at < b.length ? (unsigned char)b.bytes[at] : -1;
+    return x < 0x80 && y < 0x80 ? x - y : compare_characters(a, b, back_to_lead(a, at));
 }
 
 /* Reads up to `most` digits, stopping before one that would pass `limit`. Returns how many. */

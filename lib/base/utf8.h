@@ -53,7 +53,7 @@ size_t utf8_offset(Text text, size_t index);
 /* The longest start of the text that has whole characters and at most `limit` bytes. */
 Text utf8_truncate(Text text, size_t limit);
 
-/* Orders by code point: negative, zero or positive. */
+/* Orders by code point, however that is spelled: negative, zero or positive. */
 int utf8_compare(Text a, Text b);
 
 /*

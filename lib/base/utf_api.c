@@ -181,7 +181,7 @@ char Tcl_Backslash(const char *src, int *readPtr)
 
 static int convert_case(char *string, LetterCase wanted)
 {
-    size_t length = unicode_convert_case(text_of(string), wanted, string);
+    size_t length = unicode_convert_case(text_of(string), wanted, string, &(bool){false});
     string[length] = '\0';
     return (int)length;
 }

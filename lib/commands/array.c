@@ -58,9 +58,12 @@ static void select_elements(Selection *selection, Array *array, Tcl_Obj *pattern
 {
     selection->is_single = pattern && (mode == MODE_EXACT || glob_is_literal(obj_text(pattern)));
     selection->glob = selection->is_single ? NULL : pattern;
-    selection->pending = selection->is_single
-                             ? hash_find(&array->elements, obj_text(pattern))
-                             : Tcl_FirstHashEntry(&array->elements, &selection->search);
+    if (selection->is_single) {
+        Var *element = var_element(array, obj_text(pattern), false);
+        selection->pending = element ? &element->entry : NULL;
+    } else {
+        selection->pending = Tcl_FirstHashEntry(&array->elements, &selection->search);
+    }
 }
 
 static Var *next_element(Selection *selection)

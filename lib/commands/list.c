@@ -4,7 +4,7 @@
  */
 #include "commands/families.h"
 
-#include "base/utf8.h"
+#include "base/spelling.h"
 #include "interp/var.h"
 #include "value/chars.h"
 #include "value/index.h"
@@ -309,7 +309,7 @@ static bool add_field(Tcl_Obj *fields, const char *start, const char *end)
     return list_append(fields, obj_new_text(text_between(start, end))) && !signals_interrupted();
 }
 
-/* An ASCII byte is never part of another character, so the text need not be decoded. */
+/* A plain byte is never part of another character, so the text need not be decoded. */
 static void split_at_byte(Tcl_Obj *fields, Text text, char separator)
 {
     const char *start = text.bytes, *end = text_end(text);
@@ -335,12 +335,12 @@ static void split_at_any(Tcl_Obj *fields, Text text, Text separators)
     bool separates[UCHAR_MAX + 1] = {0};
     for (size_t i = 0; i < separators.length && !signals_interrupted_at(i); i++)
         separates[(unsigned char)separators.bytes[i]] = true;
-    bool are_ascii = utf8_is_ascii(separators);
+    bool are_plain = !separates[0] && utf8_is_ascii(separators);
     const char *start = text.bytes, *end = text_end(text);
     for (const char *at = start, *next; at < end; at = next) {
         next = at + 1;
         bool is_separator = separates[(unsigned char)*at];
-        if (!are_ascii && *at & 0x80) {
+        if (!are_plain && !spelling_is_plain(*at)) {
             uint32_t character;
             next = at + utf8_decode(at, end, &character);
             is_separator = has_character(separators, character);
@@ -359,7 +359,7 @@ static int split_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Tcl_Obj *fields = list_new(0, NULL);
     if (text.length == 0 || separators.length == 0)
         split_into_characters(fields, text);
-    else if (separators.length == 1 && !(separators.bytes[0] & 0x80))
+    else if (separators.length == 1 && spelling_is_plain(separators.bytes[0]))
         split_at_byte(fields, text, separators.bytes[0]);
     else
         split_at_any(fields, text, separators);

@@ -4,6 +4,7 @@
 
 #include "base/pass.h"
 #include "base/sort.h"
+#include "base/spelling.h"
 #include "base/unicode.h"
 #include "interp/backtrace.h"
 #include "value/error.h"
@@ -129,13 +130,29 @@ static int compare_as_dictionary(Text a, Text b)
     return longer ? longer : tie_break;
 }
 
+int key_compare_proper(Text a, Text b)
+{
+    int order = memcmp(a.bytes, b.bytes, size_min(a.length, b.length));
+    return order ? order : compare_sizes(a.length, b.length);
+}
+
+COLD static int compare_respelled(Text a, Text b)
+{
+    Buffer left = {0}, right = {0};
+    spelling_add_proper(&left, a);
+    spelling_add_proper(&right, b);
+    int order = key_compare_proper(buffer_text(&left), buffer_text(&right));
+    buffer_free(&left);
+    buffer_free(&right);
+    return order;
+}
+
 int key_compare(KeyKind kind, Text a, Text b)
 {
     if (kind == KEY_DICTIONARY)
         return compare_as_dictionary(a, b);
     if (kind == KEY_NOCASE)
         return unicode_compare_ignoring_case(a, b);
-    /* By bytes, which is by code point but for NUL: that follows ASCII, as it does in Tcl. */
-    int order = memcmp(a.bytes, b.bytes, size_min(a.length, b.length));
-    return order ? order : compare_sizes(a.length, b.length);
+    return spelling_is_proper(a) && spelling_is_proper(b) ? key_compare_proper(a, b)
+                                                          : compare_respelled(a, b);
 }

@@ -36,4 +36,10 @@ int key_rank(Tcl_Interp *interp, KeyKind kind, Tcl_Obj *key, uint64_t *rank);
 /* Orders keys of a textual kind: negative, zero or positive. */
 int key_compare(KeyKind kind, Text a, Text b);
 
+/*
+ * KEY_ASCII for texts without stray bytes. It goes by bytes, which is by code point but for NUL:
+ * that follows ASCII, as it does in Tcl.
+ */
+int key_compare_proper(Text a, Text b);
+
 #endif

@@ -2,6 +2,7 @@
 #include "commands/families.h"
 
 #include "base/glob.h"
+#include "base/spelling.h"
 #include "commands/list_key.h"
 #include "value/choice.h"
 #include "value/list.h"
@@ -174,6 +175,8 @@ static int compare_item(const Search *search, Tcl_Obj *item, int *order)
         *order = !regexp_matches(search->regexp, key);
     else if (search->mode == MODE_GLOB)
         *order = !glob_match(search->text, obj_text(key), search->ignores_case);
+    else if (search->kind == KEY_ASCII && search->mode == MODE_EXACT)
+        *order = !spelling_equal(obj_text(key), search->text);
     else
         *order = key_compare(search->kind, obj_text(key), search->text);
     return TCL_OK;
@@ -182,9 +185,11 @@ static int compare_item(const Search *search, Tcl_Obj *item, int *order)
 /* The commonest search, in a loop of its own. */
 static int64_t find_text(const List *list, size_t from, Text wanted)
 {
+    bool is_unique = spelling_is_unique(wanted);
     for (size_t i = from; i < list->count && !signals_interrupted(); i++) {
         Text text = obj_text(list->items[i]);
-        if (text.bytes[0] == wanted.bytes[0] && text_equal(text, wanted))
+        if (is_unique ? text.bytes[0] == wanted.bytes[0] && text_equal(text, wanted)
+                      : spelling_equal(text, wanted))
             return (int64_t)i;
     }
     return -1;

@@ -4,6 +4,7 @@
 #include "base/sort.h"
 #include "commands/list_key.h"
 #include "interp/backtrace.h"
+#include "value/chars.h"
 #include "value/choice.h"
 #include "value/list.h"
 #include "vm/eval.h"
@@ -133,7 +134,9 @@ static int compare_texts(Sorter *sorter, size_t a, size_t b)
 {
     const Sort *sort = CONTAINER_OF(sorter, Sort, sorter);
     Tcl_Obj *const *keys = list_of(sort->keys)->items;
-    return directed(sort, key_compare(sort->kind, obj_text(keys[a]), obj_text(keys[b])));
+    Text left = obj_text(keys[a]), right = obj_text(keys[b]);
+    return directed(sort, sort->kind == KEY_ASCII ? key_compare_proper(left, right)
+                                                  : key_compare(sort->kind, left, right));
 }
 
 static int compare_by_command(Sorter *sorter, size_t a, size_t b)
@@ -181,6 +184,8 @@ static int rank_key(const Sort *sort, Tcl_Obj *key, uint64_t *rank)
 {
     if (key_is_numeric(sort->kind))
         return key_rank(sort->interp, sort->kind, key, rank);
+    if (sort->kind == KEY_ASCII)
+        key = chars_spell_properly(key);
     list_push(sort->keys, key);
     *rank = sort->kind == KEY_ASCII ? sort_rank_of_text(obj_text(key)) : 0;
     return TCL_OK;

@@ -1,14 +1,14 @@
 /* `tcl::prefix`: abbreviations, for commands that scripts define. */
 #include "commands/families.h"
 
-#include "base/search.h"
 #include "interp/outcome.h"
+#include "value/chars.h"
 #include "value/choice.h"
 #include "value/list.h"
 
 static bool starts_with(Text text, Text prefix)
 {
-    return text.length >= prefix.length && memcmp(text.bytes, prefix.bytes, prefix.length) == 0;
+    return spelling_skip_prefix(text, prefix) != NULL;
 }
 
 static int all_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -25,13 +25,16 @@ static int all_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
 
 static Text common_prefix(Text a, Text b)
 {
-    size_t length = 0;
-    while (length < a.length && length < b.length && a.bytes[length] == b.bytes[length] &&
-           !signals_interrupted_at(length))
-        length++;
-    while (!search_is_boundary(a, a.bytes + length))
-        length--;
-    return (Text){a.bytes, length};
+    const char *left = a.bytes, *right = b.bytes;
+    for (size_t step = 0; left < text_end(a) && right < text_end(b); step++) {
+        uint32_t x, y;
+        size_t size = utf8_decode(left, text_end(a), &x);
+        right += utf8_decode(right, text_end(b), &y);
+        if (x != y || signals_interrupted_at(step))
+            break;
+        left += size;
+    }
+    return text_between(a.bytes, left);
 }
 
 static int longest_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -52,18 +55,27 @@ static int longest_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
 static Tcl_Obj *find_entry(Tcl_Interp *interp, const List *table, Tcl_Obj *word, const char *what,
                            int flags)
 {
-    const char **names = memory_try_alloc_array(table->count + 1, sizeof *names);
-    if (!names)
+    Tcl_Obj *entries = list_try_new_sized(table->count);
+    const char **names = entries ? memory_try_alloc_array(table->count + 1, sizeof *names) : NULL;
+    if (!names) {
+        obj_discard(entries);
         return NULL;
+    }
     size_t count = 0;
-    for (; count < table->count && !signals_interrupted(); count++)
-        names[count] = obj_string(table->items[count]);
+    for (; count < table->count && !signals_interrupted(); count++) {
+        Tcl_Obj *entry = chars_spell_properly(table->items[count]);
+        list_push(entries, entry);
+        names[count] = obj_string(entry);
+    }
     names[count] = NULL;
-    /* A copy, lest the word remember a table that is about to go. */
-    Tcl_Obj *copy = obj_new_text(obj_text(word));
+    /* Always a copy, lest the word remember a table that is about to go. */
+    Buffer proper = {0};
+    spelling_add_proper(&proper, obj_text(word));
+    Tcl_Obj *copy = obj_from_buffer(&proper);
     int found = choice_find_row(interp, copy, names, sizeof *names, what, flags);
     obj_free(copy);
     memory_free(names);
+    obj_free(entries);
     return found < 0 ? NULL : table->items[found];
 }
 

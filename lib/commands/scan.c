@@ -82,9 +82,10 @@ static int parse_slot(Tcl_Interp *interp, Plan *plan, const char **at, Field *fi
 }
 
 /* A closing bracket is a member if it comes first. */
-static int parse_set(Tcl_Interp *interp, const char **at, Field *field)
+static int parse_set(Tcl_Interp *interp, const char **at, const char *end, Field *field)
 {
-    const char *first = *at + (**at == '^'), *close = *first ? strchr(first + 1, ']') : NULL;
+    const char *first = *at + (**at == '^'),
+               *close = first < end ? memchr(first + 1, ']', (size_t)(end - first - 1)) : NULL;
     if (!close)
         return error_set(interp, "TCL FORMAT BRACKET", "unmatched [ in format string");
     field->set = text_between(*at, close);
@@ -101,7 +102,7 @@ static int parse_conversion(Tcl_Interp *interp, const char **at, const char *end
     *at += field->is_unlimited ? 2 : is_long || **at == 'h';
     char c = field->conversion = **at;
     if (c == '\0' || !strchr("diuoxXbeEfgGscn[", c)) {
-        Text shown = *at < end ? (Text){*at, utf8_size(*at, end)} : TEXT("\xc0\x80");
+        Text shown = c ? (Text){*at, utf8_size(*at, end)} : TEXT("\xc0\x80");
         return error_set(interp, "TCL FORMAT BADTYPE", "bad scan conversion character \"%.*s\"",
                          (int)shown.length, shown.bytes);
     }
@@ -114,7 +115,7 @@ static int parse_conversion(Tcl_Interp *interp, const char **at, const char *end
     if (c == 'u' && field->is_unlimited)
         return error_set(interp, "TCL FORMAT BADUNSIGNED", "unsigned bignum scans are invalid");
     ++*at;
-    return c == '[' ? parse_set(interp, at, field) : TCL_OK;
+    return c == '[' ? parse_set(interp, at, end, field) : TCL_OK;
 }
 
 static Field *add_field(Plan *plan)

@@ -6,6 +6,7 @@
 
 #include "base/glob.h"
 #include "base/search.h"
+#include "base/spelling.h"
 #include "base/unicode.h"
 #include "commands/string_parts.h"
 #include "value/bytes.h"
@@ -111,14 +112,17 @@ static int equal_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Comparison c = {0};
     if (read_comparison(interp, objc, objv, &c) != TCL_OK)
         return TCL_ERROR;
-    return result_set_int(interp, c.ignores_case ? unicode_compare_ignoring_case(c.a, c.b) == 0
-                                                 : text_equal(c.a, c.b));
+    bool is_equal = c.ignores_case ? unicode_compare_ignoring_case(c.a, c.b) == 0
+                    : c.is_binary  ? text_equal(c.a, c.b)
+                                   : spelling_equal(c.a, c.b);
+    return result_set_int(interp, is_equal);
 }
 
 typedef struct Search {
     Text needle, haystack;
     size_t count; /* of the haystack's characters */
-    bool is_utf8; /* some of which take several bytes */
+    bool is_wide; /* some of which take several bytes */
+    bool is_utf8; /* and not binary */
 } Search;
 
 static Search prepare_search(Tcl_Obj *needle, Tcl_Obj *haystack)
@@ -127,15 +131,16 @@ static Search prepare_search(Tcl_Obj *needle, Tcl_Obj *haystack)
     if (bytes_is_pure(haystack)) {
         Text sought = contents(needle);
         if (bytes_is_pure(needle) || utf8_is_ascii(sought))
-            return (Search){sought, contents(haystack), count, false};
+            return (Search){sought, contents(haystack), count, false, false};
     }
     Text text = obj_text(haystack);
-    return (Search){obj_text(needle), text, size_min(count, text.length), count != text.length};
+    return (Search){obj_text(needle), text, size_min(count, text.length), count != text.length,
+                    true};
 }
 
 static size_t count_between(const Search *search, const char *start, const char *end)
 {
-    return search->is_utf8 ? utf8_count(text_between(start, end)) : (size_t)(end - start);
+    return search->is_wide ? utf8_count(text_between(start, end)) : (size_t)(end - start);
 }
 
 static int first_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -146,9 +151,10 @@ static int first_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Search search = prepare_search(objv[1], objv[2]);
     size_t skipped = index_clamp(index_position(index, search.count), search.count);
     const char *start =
-        search.haystack.bytes + (search.is_utf8 ? chars_offset(objv[2], skipped) : skipped);
+        search.haystack.bytes + (search.is_wide ? chars_offset(objv[2], skipped) : skipped);
     const char *found =
-        search_first(text_between(start, text_end(search.haystack)), search.needle, search.is_utf8);
+        search_first(text_between(start, text_end(search.haystack)), search.needle, search.is_utf8)
+            .bytes;
     return result_set_int(interp,
                           found ? (int64_t)(skipped + count_between(&search, start, found)) : -1);
 }
@@ -160,8 +166,8 @@ static int last_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         return TCL_ERROR;
     Search search = prepare_search(objv[1], objv[2]);
     size_t kept = index_clamp(index_position(index, search.count) + 1, search.count);
-    Text part = {search.haystack.bytes, search.is_utf8 ? chars_offset(objv[2], kept) : kept};
-    const char *found = search_last(part, search.needle, search.is_utf8);
+    Text part = {search.haystack.bytes, search.is_wide ? chars_offset(objv[2], kept) : kept};
+    const char *found = search_last(part, search.needle, search.is_utf8).bytes;
     return result_set_int(
         interp, found ? (int64_t)(kept - count_between(&search, found, text_end(part))) : -1);
 }
@@ -264,12 +270,12 @@ static int repeat_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
     return result_set(interp, repeated);
 }
 
-static int reverse_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+static int reverse(Tcl_Interp *interp, Tcl_Obj *string)
 {
-    Text text = contents(objv[1]);
-    bool is_binary = bytes_is_pure(objv[1]);
+    Text text = contents(string);
+    bool is_binary = bytes_is_pure(string);
     char *out;
-    Tcl_Obj *reversed = new_like(objv[1], text.length, &out);
+    Tcl_Obj *reversed = new_like(string, text.length, &out);
     if (!reversed)
         return error_shortage(interp);
     out += text.length;
@@ -285,6 +291,16 @@ static int reverse_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
         at += size;
     }
     return result_set(interp, reversed);
+}
+
+/* Stray bytes in another order could run together into one character. */
+static int reverse_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    bool is_safe = bytes_is_pure(objv[1]) || chars_known_ascii(objv[1]);
+    Tcl_Obj *string = obj_hold(is_safe ? objv[1] : chars_spell_properly(objv[1]));
+    int code = reverse(interp, string);
+    obj_release(string);
+    return code;
 }
 
 static int change_case(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], LetterCase wanted)
@@ -309,11 +325,20 @@ static int change_case(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], L
     if (!changed)
         return error_shortage(interp);
     memcpy(out, text.bytes, start);
-    size_t length =
-        start + unicode_convert_case((Text){text.bytes + start, end - start}, wanted, out + start);
+    bool is_cramped = false;
+    size_t length = start + unicode_convert_case((Text){text.bytes + start, end - start}, wanted,
+                                                 out + start, &is_cramped);
     memcpy(out + length, text.bytes + end, text.length - end + 1);
     changed->length = (int)(length + text.length - end);
-    return result_set(interp, changed);
+    if (likely(!is_cramped) || signals_spoiled())
+        return result_set(interp, changed);
+
+    obj_free(changed);
+    Tcl_Obj *proper = obj_hold(chars_spell_properly(objv[1]));
+    Tcl_Obj *words[] = {objv[0], proper, objc > 2 ? objv[2] : NULL, objv[objc - 1]};
+    int code = change_case(interp, objc, words, wanted);
+    obj_release(proper);
+    return code;
 }
 
 static int tolower_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -338,8 +363,8 @@ ALWAYS_INLINE bool is_trimmed(const char *at, const char *end, const Text *set)
     size_t size = utf8_decode(at, end, &c);
     if (!set)
         return c == 0 || unicode_is(CHAR_SPACE, c);
-    return *at & 0x80 ? search_first(*set, (Text){at, size}, true)
-                      : memchr(set->bytes, *at, set->length);
+    return spelling_is_plain(*at) ? memchr(set->bytes, *at, set->length)
+                                  : search_first(*set, (Text){at, size}, true).bytes;
 }
 
 ALWAYS_INLINE int trim(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], bool trims_left,

@@ -5,6 +5,7 @@
 #include "commands/string_parts.h"
 
 #include "base/search.h"
+#include "base/spelling.h"
 #include "base/unicode.h"
 #include "value/chars.h"
 #include "value/dict.h"
@@ -15,10 +16,12 @@ enum { CHAINS = 256, FEW_RULES = 16 };
 typedef struct Rule {
     Text key;
     Tcl_Obj *value;
+    bool is_unique;    /* in its spelling */
     struct Rule *next; /* in a circle, which `last` enters at its end */
 } Rule;
 
 typedef struct Map {
+    bool may_start[UCHAR_MAX + 1]; /* by byte, unless case is ignored */
     bool has_chain[CHAINS];
     Rule *last[CHAINS]; /* set only where there is a chain */
     Rule *rules;
@@ -28,11 +31,18 @@ typedef struct Map {
 
 ALWAYS_INLINE unsigned chain_at(const char *at, const char *end, bool ignores_case)
 {
-    uint32_t c = (unsigned char)*at;
-    if (!ignores_case)
-        return c;
+    uint32_t c;
     utf8_decode(at, end, &c);
-    return unicode_lower(c) % CHAINS;
+    return (ignores_case ? unicode_lower(c) : c) % CHAINS;
+}
+
+static void note_start(Map *map, Text key)
+{
+    uint32_t c;
+    utf8_decode(key.bytes, text_end(key), &c);
+    map->may_start[(unsigned char)*key.bytes] = true;
+    if (spelling_has_two(c))
+        map->may_start[c] = map->may_start[spelling_lead(c)] = true;
 }
 
 static void add_rule(Map *map, Tcl_Obj *key, Tcl_Obj *value)
@@ -41,7 +51,8 @@ static void add_rule(Map *map, Tcl_Obj *key, Tcl_Obj *value)
     if (text.length == 0)
         return;
     Rule *rule = &map->rules[map->count++];
-    *rule = (Rule){text, value, rule};
+    *rule = (Rule){text, value, spelling_is_unique(text), rule};
+    note_start(map, text);
     unsigned chain = chain_at(text.bytes, text_end(text), map->ignores_case);
     if (map->has_chain[chain]) {
         rule->next = map->last[chain]->next;
@@ -66,9 +77,14 @@ static const char *match_ignoring_case(Text key, const char *at, const char *end
     return at;
 }
 
-ALWAYS_INLINE const char *match_exactly(Text key, const char *at, Text text)
+ALWAYS_INLINE const char *match_exactly(const Rule *rule, const char *at, Text text)
 {
-    if (key.length > (size_t)(text_end(text) - at) ||
+    Text key = rule->key;
+    if (!rule->is_unique)
+        return search_is_boundary(text, at)
+                   ? spelling_skip_prefix(text_between(at, text_end(text)), key)
+                   : NULL;
+    if (key.length > (size_t)(text_end(text) - at) || *at != *key.bytes ||
         (key.length > 1 && (at[1] != key.bytes[1] || memcmp(at, key.bytes, key.length) != 0)))
         return NULL;
     const char *after = at + key.length;
@@ -85,7 +101,7 @@ ALWAYS_INLINE const Rule *find_rule(const Rule *last, const char *at, Text text,
     do {
         rule = rule->next;
         *after = ignores_case ? match_ignoring_case(rule->key, at, text_end(text))
-                              : match_exactly(rule->key, at, text);
+                              : match_exactly(rule, at, text);
         if (*after)
             return rule;
     } while (rule != last && !signals_interrupted());
@@ -99,12 +115,15 @@ ALWAYS_INLINE const char *apply_rules(const Map *map, Text text, bool ignores_ca
     const char *copied = text.bytes, *at = text.bytes, *end = text_end(text);
     while (at < end && !signals_interrupted()) {
         const char *pause = at + size_min((size_t)(end - at), STRETCH), *after;
-        while (at < pause && !map->has_chain[chain_at(at, end, ignores_case)])
+        while (at < pause && !(ignores_case ? map->has_chain[chain_at(at, end, true)]
+                                            : map->may_start[(unsigned char)*at]))
             at += ignores_case ? utf8_size(at, end) : 1;
         if (at >= pause)
             continue;
-        const Rule *rule =
-            find_rule(map->last[chain_at(at, end, ignores_case)], at, text, ignores_case, &after);
+        unsigned chain = chain_at(at, end, ignores_case);
+        const Rule *rule = map->has_chain[chain]
+                               ? find_rule(map->last[chain], at, text, ignores_case, &after)
+                               : NULL;
         if (!rule) {
             at += utf8_size(at, end);
             continue;
@@ -118,12 +137,14 @@ ALWAYS_INLINE const char *apply_rules(const Map *map, Text text, bool ignores_ca
 
 static const char *apply_one_rule(const Rule *rule, Text text, Buffer *out)
 {
-    const char *copied = text.bytes, *found;
-    while ((found = search_first(text_between(copied, text_end(text)), rule->key, true)) &&
-           !signals_interrupted()) {
-        buffer_add(out, text_between(copied, found));
+    const char *copied = text.bytes;
+    while (!signals_interrupted()) {
+        Text found = search_first(text_between(copied, text_end(text)), rule->key, true);
+        if (!found.bytes)
+            break;
+        buffer_add(out, text_between(copied, found.bytes));
         buffer_add(out, obj_text(rule->value));
-        copied = found + rule->key.length;
+        copied = text_end(found);
     }
     return copied;
 }
@@ -157,6 +178,7 @@ int string_map_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     size_t count = list ? list->count / 2 : dict_of(pairs)->count;
     Rule few[FEW_RULES];
     Map map;
+    memset(map.may_start, false, sizeof map.may_start);
     memset(map.has_chain, false, sizeof map.has_chain);
     map.rules = count <= FEW_RULES ? few : memory_try_alloc_array(count, sizeof(Rule));
     map.count = 0;

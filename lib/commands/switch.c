@@ -2,6 +2,7 @@
 #include "commands/families.h"
 
 #include "base/glob.h"
+#include "base/spelling.h"
 #include "base/unicode.h"
 #include "interp/backtrace.h"
 #include "interp/var.h"
@@ -170,7 +171,7 @@ static int try_pattern(Tcl_Interp *interp, const Switch *options, Tcl_Obj *patte
         *matches = glob_match(text, value, options->ignores_case);
     else
         *matches = options->ignores_case ? unicode_compare_ignoring_case(text, value) == 0
-                                         : text_equal(text, value);
+                                         : spelling_equal(text, value);
     return TCL_OK;
 }
 

@@ -63,7 +63,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(IF_MATCH, "joo") /* jumps if b, which is kept, matches the pattern c */ \
     X(IF_TRAPS, "joo") /* jumps if code b is an error whose code starts with c */ \
     X(UNLESS_NUMERALS, "jon") /* unboxes c temporaries from b on, or jumps; x: their spelling matters */ \
-    X(SWITCH, "-oo") /* skips as many instructions as dictionary c has under b */ \
+    X(SWITCH, "-oo") /* skips as many instructions as dictionary c has under b (respelled if x) */ \
     \
     X(EACH_START, "oo-") /* a and the next temporary start a walk over the list b */ \
     X(EACH_NEXT, "joo") /* if walk b has more: c = the next item, and jumps; x as below */ \

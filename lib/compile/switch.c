@@ -2,6 +2,7 @@
 #include "compile/compiler.h"
 
 #include "base/element.h"
+#include "base/spelling.h"
 
 typedef struct Arm {
     struct Arm *next;
@@ -68,19 +69,24 @@ static Arm *arms_from_words(Compiler *c, const Word *word)
 /* The table is a dictionary from pattern to arm, of which the first of two alike must win. */
 static void emit_table(Compiler *c, const Arm *arms, Operand value, Label otherwise)
 {
-    Buffer table = {0};
+    Buffer table = {0}, pattern = {0};
     Tcl_HashTable seen;
     hash_init(&seen);
     size_t skip = 0;
+    bool is_ambiguous = false;
     for (const Arm *arm = arms; arm && !is_default(arm); arm = arm->next) {
         skip++;
-        if (hash_find(&seen, arm->pattern))
+        pattern.length = 0;
+        spelling_add_proper(&pattern, arm->pattern);
+        if (hash_find(&seen, buffer_text(&pattern)))
             continue;
-        hash_add(&seen, arm->pattern);
-        element_add(&table, arm->pattern);
+        hash_add(&seen, buffer_text(&pattern));
+        element_add(&table, buffer_text(&pattern));
         buffer_format(&table, " %zu", skip);
+        is_ambiguous |= !spelling_is_unique(arm->pattern);
     }
-    emit(c, OP_SWITCH, 0, value, operand_string(c, buffer_text(&table)));
+    buffer_free(&pattern);
+    emit_extended(c, OP_SWITCH, is_ambiguous, 0, value, operand_string(c, buffer_text(&table)));
     Tcl_DeleteHashTable(&seen);
     buffer_free(&table);
     emit(c, OP_JUMP, otherwise, 0, 0);

@@ -6,6 +6,7 @@
 #include "base/stack.h"
 #include "interp/backtrace.h"
 #include "interp/var.h"
+#include "value/chars.h"
 #include "value/choice.h"
 #include "value/dict.h"
 #include "value/error.h"
@@ -257,7 +258,7 @@ bool outcome_code_starts_with(Tcl_Interp *interp, Tcl_Obj *prefix)
     if (!wanted || !actual || wanted->count > actual->count)
         return false;
     for (size_t i = 0; i < wanted->count; i++)
-        if (!obj_equal(wanted->items[i], actual->items[i]))
+        if (!chars_equal(wanted->items[i], actual->items[i]))
             return false;
     return true;
 }

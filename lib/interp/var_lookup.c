@@ -2,6 +2,7 @@
 #include "interp/var.h"
 
 #include "base/element.h"
+#include "base/spelling.h"
 #include "syntax/script.h"
 #include "value/dict.h"
 #include "value/error.h"
@@ -41,11 +42,25 @@ Array *var_make_array(Var *var)
     return array;
 }
 
+/* Indices are data, so two that differ after a zero byte must not be one element. */
+COLD static Var *element_with_zero_byte(Array *array, Text index, bool creates)
+{
+    Buffer proper = {0};
+    spelling_add_proper(&proper, index);
+    Var *element = proper.failed ? NULL : var_element(array, buffer_text(&proper), creates);
+    buffer_free(&proper);
+    return element;
+}
+
 Var *var_element(Array *array, Text index, bool creates)
 {
     const Tcl_HashEntry *entry = hash_find(&array->elements, index);
-    if (entry || !creates)
-        return entry ? var_of_entry(entry) : NULL;
+    if (entry && likely(hash_key_length(entry) == index.length))
+        return var_of_entry(entry);
+    if (unlikely(memchr(index.bytes, 0, index.length)))
+        return element_with_zero_byte(array, index, creates);
+    if (!creates)
+        return NULL;
     var_end_searches(array);
     return add_var(&array->elements, index, VAR_ELEMENT | (array->is_of_frame ? VAR_OF_FRAME : 0));
 }

@@ -1,5 +1,6 @@
 #include "interp/var_trace.h"
 
+#include "base/spelling.h"
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "thread/callouts.h"
@@ -80,7 +81,7 @@ static void begin(Firing *firing, Tcl_Interp *interp, const Place *place)
 {
     *firing = (Firing){.interp = interp, .name = memory_copy_text(place->name)};
     if (place->has_index)
-        firing->index = memory_copy_text(place->index);
+        firing->index = spelling_copy_as_string(place->index);
     outcome_save(interp, TCL_OK, &firing->saved);
     interp_hold(interp);
 }

@@ -4,6 +4,7 @@
 
 #include "base/utf8.h"
 #include "value/bignum.h"
+#include "value/chars.h"
 #include "value/error.h"
 #include "value/integer.h"
 #include "value/list.h"
@@ -168,7 +169,7 @@ static bool are_same(Tcl_Obj *a, Tcl_Obj *b)
 {
     if (a->bytes && a->length == 0)
         return obj_is_empty(b);
-    return b->bytes && b->length == 0 ? obj_is_empty(a) : obj_equal(a, b);
+    return b->bytes && b->length == 0 ? obj_is_empty(a) : chars_equal(a, b);
 }
 
 static int contains(Tcl_Interp *interp, Tcl_Obj *list_obj, Tcl_Obj *item, bool *is_found)
@@ -178,7 +179,7 @@ static int contains(Tcl_Interp *interp, Tcl_Obj *list_obj, Tcl_Obj *item, bool *
         return TCL_ERROR;
     *is_found = false;
     for (size_t i = 0; i < list->count && !*is_found && !signals_interrupted(); i++)
-        *is_found = obj_equal(list->items[i], item);
+        *is_found = chars_equal(list->items[i], item);
     return TCL_OK;
 }
 

@@ -1,7 +1,6 @@
 #include "value/chars.h"
 
 #include "base/pass.h"
-#include "base/utf8.h"
 #include "value/bytes.h"
 #include "value/copying.h"
 #include "value/error.h"
@@ -142,6 +141,16 @@ Tcl_Obj *chars_range(Tcl_Obj *obj, size_t first, size_t count)
     if (range->length > 0 && chars_known_ascii(obj))
         memory_header(range->bytes)->tag |= BLOCK_ASCII;
     return range;
+}
+
+Tcl_Obj *chars_spell_properly(Tcl_Obj *obj)
+{
+    Text text = obj_text(obj);
+    if (likely(spelling_is_proper(text)))
+        return obj;
+    Buffer proper = {0};
+    spelling_add_proper(&proper, text);
+    return obj_from_buffer(&proper);
 }
 
 /* Makes the value's bytes its own, with room for `length` of them. Keeps the block's ASCII bit. */

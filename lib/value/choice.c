@@ -79,7 +79,9 @@ int choice_find_row(Tcl_Interp *interp, Tcl_Obj *word, const char *const *table,
             return -1;
         if (strncmp(name, text.bytes, text.length) != 0)
             continue;
-        is_exact = strlen(name) == text.length;
+        if (strlen(name) < text.length)
+            continue; /* the word has a zero byte */
+        is_exact = name[text.length] == '\0';
         found = row;
         matches++;
     }

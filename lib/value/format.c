@@ -330,6 +330,13 @@ static int read_field(Formatter *f, Field *field)
     return TCL_OK;
 }
 
+static int bad_specifier(const Formatter *f, const char *at)
+{
+    Text shown = *at ? (Text){at, utf8_size(at, f->end)} : TEXT("\xc0\x80");
+    return error_set(f->interp, "TCL FORMAT BADTYPE", "bad field specifier \"%.*s\"",
+                     (int)shown.length, shown.bytes);
+}
+
 static int add_field(Formatter *f)
 {
     Field field = {0};
@@ -360,8 +367,7 @@ static int add_field(Formatter *f)
     case 'G':
         return add_double(f, &field, value);
     default:
-        return error_set(f->interp, "TCL FORMAT BADTYPE", "bad field specifier \"%.*s\"",
-                         (int)utf8_size(f->at - 1, f->end), f->at - 1);
+        return bad_specifier(f, f->at - 1);
     }
 }
 

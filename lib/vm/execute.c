@@ -24,6 +24,7 @@
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "thread/fiber.h"
+#include "value/chars.h"
 #include "value/dict.h"
 #include "value/regexp.h"
 #include "vm/call.h"
@@ -59,6 +60,8 @@ static int64_t choose_arm(Tcl_Interp *interp, Activation *act, const Instruction
     Tcl_Obj *value = operand_fetch(vm, pc->b);
     if (!value)
         return -1;
+    if (pc->x)
+        obj_assign(&value, chars_spell_properly(value));
     const Dict *table = dict_get(interp, operand_cell(vm, pc->c)->obj);
     Tcl_Obj *arm = table ? dict_find(table, value) : NULL;
     obj_release(value);

@@ -91,7 +91,7 @@ Truth operator_same(Tcl_Interp *interp, Activation *act, const Instruction *pc)
         (y->tag == CELL_OBJ && !y->obj->bytes))
         return compare_values(vm, pc, OPERATOR_SAME);
     char spaces[2][NUMERAL_SIZE];
-    bool is_same = text_equal(cell_text(x, spaces[0]), cell_text(y, spaces[1]));
+    bool is_same = spelling_equal(cell_text(x, spaces[0]), cell_text(y, spaces[1]));
     operator_spend_both(vm, pc);
     return is_same;
 }

@@ -5,6 +5,7 @@
 #ifndef HEDDLE_VM_OPERATORS_H
 #define HEDDLE_VM_OPERATORS_H
 
+#include "base/spelling.h"
 #include "value/integer.h"
 #include "vm/operands.h"
 
@@ -155,8 +156,10 @@ ALWAYS_INLINE bool operator_try_same(Vm vm, const Instruction *pc, bool *holds)
     const Cell *x = operand_cell(vm, pc->b), *y = operand_cell(vm, pc->c);
     if (x->tag != CELL_OBJ || y->tag != CELL_OBJ || !x->obj->bytes || !y->obj->bytes)
         return false;
-    *holds = x->obj->length == y->obj->length &&
-             bytes_equal(x->obj->bytes, y->obj->bytes, (size_t)x->obj->length);
+    Text a = {x->obj->bytes, (size_t)x->obj->length}, b = {y->obj->bytes, (size_t)y->obj->length};
+    *holds = a.length == b.length && bytes_equal(a.bytes, b.bytes, a.length);
+    if (!*holds && unlikely(spelling_may_be_equal(a, b)))
+        return false;
     operator_spend_both(vm, pc);
     return true;
 }

@@ -1,6 +1,7 @@
 /* The methods of tsv:: for an element that is a list. Each edit is one splice. */
 #include "base/glob.h"
 #include "commands/threads/tsv.h"
+#include "value/chars.h"
 #include "value/choice.h"
 #include "value/index.h"
 #include "value/list.h"
@@ -115,7 +116,7 @@ static int64_t find_match(const List *list, Mode mode, Tcl_Obj *pattern, Regexp 
     for (size_t i = 0; i < list->count && !signals_interrupted(); i++) {
         Tcl_Obj *item = list->items[i];
         if (regexp               ? regexp_matches(regexp, item)
-            : mode == MODE_EXACT ? obj_equal(pattern, item)
+            : mode == MODE_EXACT ? chars_equal(pattern, item)
                                  : glob_match(obj_text(pattern), obj_text(item), false))
             return (int64_t)i;
     }
