@@ -7,40 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/utf8.h"
-#include "io/encoding.h"
 #include "io/wait.h"
 #include "thread/process.h"
 #include "value/error.h"
-
-static void convert(Buffer *buffer, Text text, bool is_outward)
-{
-    if (utf8_is_ascii(text) && !memchr(text.bytes, 0, text.length)) {
-        buffer_add(buffer, text);
-        return;
-    }
-    Tcl_Encoding token = encoding_get(NULL, NULL);
-    const Encoding *system = encoding_of(token);
-    encoding_convert(system, is_outward ? system->encode : system->decode, text, buffer);
-    Tcl_FreeEncoding(token);
-}
-
-void native_encode(Buffer *buffer, Text text)
-{
-    convert(buffer, text, true);
-}
-
-void native_decode(Buffer *buffer, Text bytes)
-{
-    convert(buffer, bytes, false);
-}
-
-Tcl_Obj *native_to_obj(const char *string)
-{
-    Buffer decoded = {0};
-    native_decode(&decoded, text_of(string));
-    return obj_from_buffer(&decoded);
-}
 
 void native_unify_line_ends(Buffer *text)
 {

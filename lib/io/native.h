@@ -4,9 +4,16 @@
 
 #include "value/obj.h"
 
-/* Append a text converted to, or from, the system's encoding. */
+/*
+ * Append a name, an argument or the like, converted to or from the system's encoding. Whatever
+ * bytes are decoded, encoding the result gives them back.
+ */
 void native_encode(Buffer *buffer, Text text);
 void native_decode(Buffer *buffer, Text bytes);
+
+/* The same for a program's input and output, which are converted as a channel would do it. */
+void native_encode_data(Buffer *buffer, Text text);
+void native_decode_data(Buffer *buffer, Text bytes);
 
 /* A new value for a string that the system gave. */
 Tcl_Obj *native_to_obj(const char *string);

@@ -53,7 +53,7 @@ int pipeline_read_text(Tcl_Interp *interp, int fd, Buffer *text)
     Buffer bytes = {0};
     int error = native_read_all(interp, fd, &bytes);
     if (error == 0) {
-        native_decode(text, buffer_text(&bytes));
+        native_decode_data(text, buffer_text(&bytes));
         native_unify_line_ends(text);
     }
     buffer_free(&bytes);

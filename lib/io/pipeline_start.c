@@ -81,7 +81,7 @@ static int nameless_file(void)
 static int open_literal(Tcl_Interp *interp, Text text)
 {
     Buffer bytes = {0};
-    native_encode(&bytes, text);
+    native_encode_data(&bytes, text);
     int fd = nameless_file();
     if (fd < 0 || !native_write_all(fd, buffer_text(&bytes)) || lseek(fd, 0, SEEK_SET) != 0) {
         native_fail(interp, "couldn't create input file for command");

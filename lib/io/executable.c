@@ -6,7 +6,7 @@
 
 #include <tcl.h>
 
-#include "base/buffer.h"
+#include "io/native.h"
 #include "shared/settings.h"
 
 static bool is_program(const char *path)
@@ -48,12 +48,14 @@ void Tcl_FindExecutable(const char *argv0)
 {
     if (!argv0)
         return;
-    Buffer path = {0};
+    Buffer path = {0}, name = {0};
     bool has_folder = strchr(argv0, '/') != NULL;
     if (has_folder)
         locate(&path, TEXT(""), argv0);
     bool is_found = has_folder || search_path(&path, argv0);
-    settings_set(SETTING_EXECUTABLE, is_found ? buffer_text(&path).bytes : NULL);
+    native_decode(&name, buffer_text(&path));
+    settings_set(SETTING_EXECUTABLE, is_found ? buffer_text(&name).bytes : NULL);
+    buffer_free(&name);
     buffer_free(&path);
 }
 
