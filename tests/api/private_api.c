@@ -1,6 +1,8 @@
 /* The private functions for frames, variables, commands, namespaces, interpreters and objects. */
 #include "private.h"
 
+#include <stdbool.h>
+
 static void a_host_enters_a_namespace(void **state)
 {
     Tcl_Namespace *ns = Tcl_CreateNamespace(*state, "loom", NULL, NULL);
@@ -66,6 +68,27 @@ static void a_variable_is_used_by_its_handle(void **state)
     TclVarErrMsg(interp, "a", "b", "weave", "no thread");
     assert_result(interp, "can't weave \"a(b)\": no thread");
 }
+
+#ifdef HEDDLE
+static int read_by_handle(ClientData data, Tcl_Interp *interp, int objc UNUSED,
+                          Tcl_Obj *const objv[])
+{
+    Tcl_Var var = Tcl_FindNamespaceVar(interp, Tcl_GetString(objv[1]), NULL, 0);
+    Tcl_Obj *value = TclPtrGetVar(interp, var, NULL, objv[1], NULL, TCL_LEAVE_ERR_MSG);
+    *(bool *)data = value != NULL;
+    return value ? TCL_OK : TCL_ERROR;
+}
+
+static void a_handle_gives_no_value_that_is_too_large_for_the_limit(void **state)
+{
+    assert_eval(*state, "interp create c; interp limit c memory -value 1000000", TCL_OK, "");
+    bool was_given = true;
+    Tcl_CreateObjCommand(Tcl_GetSlave(*state, "c"), "peek", read_by_handle, &was_given, NULL);
+    assert_eval(*state, "c eval {set v [lrepeat 100 [lrepeat 100 [lrepeat 1000 x]]]; peek v}",
+                TCL_ERROR, "memory limit exceeded");
+    assert_false(was_given);
+}
+#endif
 
 static void tcls_own_variables_are_made_again(void **state)
 {
@@ -295,6 +318,9 @@ int main(void)
         INTERP_TEST(a_host_enters_a_namespace),
         INTERP_TEST(a_procedures_frame_has_locals),
         INTERP_TEST(a_variable_is_used_by_its_handle),
+#ifdef HEDDLE
+        INTERP_TEST(a_handle_gives_no_value_that_is_too_large_for_the_limit),
+#endif
         INTERP_TEST(tcls_own_variables_are_made_again),
         INTERP_TEST(commands_are_renamed_and_followed),
         INTERP_TEST(a_commands_procedure_is_called),

@@ -121,16 +121,22 @@ static bool lacks_key(Tcl_Obj *obj, size_t count, Tcl_Obj *const keys[])
     return false;
 }
 
+static Tcl_Obj *follow_path(Tcl_Interp *interp, Tcl_Obj *root, size_t count, Tcl_Obj *const keys[],
+                            int flags)
+{
+    if (flags & PATH_EXISTS && lacks_key(root, count, keys))
+        return DICT_PATH_NON_EXISTENT; // NOLINT(performance-no-int-to-ptr)
+    if (flags & PATH_UPDATE)
+        return dict_descend_for_change(interp, root, count, keys, flags & PATH_CREATE);
+    Tcl_Obj *found = dict_descend(interp, root, count, keys);
+    return found && dict_get(interp, found) ? found : NULL;
+}
+
 Tcl_Obj *TclTraceDictPath(Tcl_Interp *interp, Tcl_Obj *rootPtr, int keyc, Tcl_Obj *const keyv[],
                           int flags)
 {
     if (REFUSED(interp))
         return NULL;
-    size_t count = keyc > 0 ? (size_t)keyc : 0;
-    if (flags & PATH_EXISTS && lacks_key(rootPtr, count, keyv))
-        return DICT_PATH_NON_EXISTENT; // NOLINT(performance-no-int-to-ptr)
-    if (flags & PATH_UPDATE)
-        return dict_descend_for_change(interp, rootPtr, count, keyv, flags & PATH_CREATE);
-    Tcl_Obj *found = dict_descend(interp, rootPtr, count, keyv);
-    return found && dict_get(interp, found) ? found : NULL;
+    Tcl_Obj *found = follow_path(interp, rootPtr, keyc > 0 ? (size_t)keyc : 0, keyv, flags);
+    return error_if_spoiled(interp) == TCL_OK ? found : NULL;
 }

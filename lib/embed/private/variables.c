@@ -2,6 +2,7 @@
 #include "embed/private_api.h"
 
 #include "embed/variables.h"
+#include "interp/boundary.h"
 #include "interp/var.h"
 #include "io/environment.h"
 #include "value/chars.h"
@@ -31,6 +32,8 @@ void Tcl_GetVariableFullName(Tcl_Interp *interp, Tcl_Var variable, Tcl_Obj *objP
     buffer_free(&name);
 }
 
+enum { PUBLIC_FLAGS = VAR_SCOPE_FLAGS | TCL_LEAVE_ERR_MSG | TCL_APPEND_VALUE | TCL_LIST_ELEMENT };
+
 /* What a caller's handles and names come to. The names serve only for traces and messages. */
 static Place place_of(Var *var, Var *array, Tcl_Obj *name, Tcl_Obj *index, int flags)
 {
@@ -42,7 +45,15 @@ static Place place_of(Var *var, Var *array, Tcl_Obj *name, Tcl_Obj *index, int f
                    .name = name ? obj_text(name) : TEXT(""),
                    .index = index ? obj_text(index) : TEXT(""),
                    .has_index = index != NULL,
-                   .flags = flags};
+                   .flags = (flags & PUBLIC_FLAGS) | VAR_BY_HOST};
+}
+
+/* Releases an interpreter that was held while traces ran. If one deleted it, the value goes too. */
+static Tcl_Obj *finish(Tcl_Interp *interp, Tcl_Obj *value)
+{
+    bool is_doomed = interp->is_deleted && interp->holders == 1;
+    interp_release(interp);
+    return is_doomed ? NULL : value;
 }
 
 Tcl_Obj *TclPtrGetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj *part1Ptr,
@@ -51,7 +62,9 @@ Tcl_Obj *TclPtrGetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_
     if (REFUSED(interp))
         return NULL;
     Place place = place_of(varPtr, arrayPtr, part1Ptr, part2Ptr, flags);
-    return var_get_at(interp, &place);
+    interp_hold(interp);
+    Tcl_Obj *value = var_get_at(interp, &place);
+    return finish(interp, boundary_admits_variable(interp, value, flags) ? value : NULL);
 }
 
 Tcl_Obj *TclPtrSetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj *part1Ptr,
@@ -62,7 +75,8 @@ Tcl_Obj *TclPtrSetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_
         return NULL;
     }
     Place place = place_of(varPtr, arrayPtr, part1Ptr, part2Ptr, flags);
-    return var_set_at(interp, &place, newValuePtr);
+    interp_hold(interp);
+    return finish(interp, var_set_at(interp, &place, newValuePtr));
 }
 
 Tcl_Obj *TclPtrIncrObjVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj *part1Ptr,
@@ -71,10 +85,11 @@ Tcl_Obj *TclPtrIncrObjVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, 
     if (REFUSED(interp))
         return NULL;
     Place place = place_of(varPtr, arrayPtr, part1Ptr, part2Ptr, flags);
+    interp_hold(interp);
     place_hold(&place);
     Tcl_Obj *sum = var_increment_at(interp, &place, incrPtr);
     place_release(interp, &place);
-    return sum;
+    return finish(interp, sum);
 }
 
 int TclPtrUnsetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj *part1Ptr,
@@ -83,7 +98,10 @@ int TclPtrUnsetVar(Tcl_Interp *interp, Tcl_Var varPtr, Tcl_Var arrayPtr, Tcl_Obj
     if (REFUSED(interp))
         return TCL_ERROR;
     Place place = place_of(varPtr, arrayPtr, part1Ptr, part2Ptr, flags);
-    return var_unset_at(interp, &place);
+    interp_hold(interp);
+    int code = var_unset_at(interp, &place);
+    interp_release(interp);
+    return code;
 }
 
 int TclPtrObjMakeUpvar(Tcl_Interp *interp, Tcl_Var otherPtr, Tcl_Obj *myNamePtr, int myFlags)
