@@ -73,6 +73,11 @@ tests_stress_interruption_LDFLAGS = -Wl,--wrap=clock_gettime
 tests_stress_interruption_LDADD = $(tests_stress_allocation_LDADD)
 tests_stress_interruption_DEPENDENCIES = libheddle.la
 
+# The same calls are made on Heddle and on stock Tcl, for which tests/differential/run.sh builds it.
+check_PROGRAMS += tests/differential/player
+tests_differential_player_SOURCES = $(differential_sources)
+tests_differential_player_LDADD = libheddle.la
+
 # The fuzz targets: replayed by `make check`, and fuzzed by `make fuzz` in a build made for it.
 fuzz_sources = tests/fuzz/fuzz.h tests/fuzz/fuzz.c tests/fuzz/fuzzer.c tests/fuzz/binary.c \
 	tests/fuzz/clock.c tests/fuzz/eval.c tests/fuzz/expression.c tests/fuzz/format.c \
@@ -99,7 +104,7 @@ else
 c_tests = tests/project/no_cmocka.sh
 endif
 
-own_tests = $(c_tests) $(test_scripts) tests/fuzz/replay.sh
+own_tests = $(c_tests) $(test_scripts) tests/differential/run.sh tests/fuzz/replay.sh
 TESTS = tests/project/stock.sh $(own_tests) tests/project/exports.sh tests/project/layers.sh \
 	tests/project/finalize.sh
 

@@ -1,4 +1,5 @@
 /* The public functions that find types by name, and hash tables whose keys are values. */
+#include "base/door.h"
 #include "base/hash.h"
 #include "base/keyed_hash.h"
 #include "shared/types.h"
@@ -48,15 +49,25 @@ int Tcl_AppendAllObjTypes(Tcl_Interp *interp, Tcl_Obj *objPtr)
     return error_if_spoiled(interp);
 }
 
+/* Hosts reach a table's procedures through macros, and so by no other door. */
+static Text whole_text(Tcl_Obj *key)
+{
+    Door door = door_enter(DOOR_WHOLE);
+    Text text = obj_text(key);
+    door_leave_whole(door, "Tcl_FindHashEntry");
+    return text;
+}
+
 static unsigned tcl_hash_of(Tcl_HashTable *table UNUSED, void *key)
 {
-    return hash_as_tcl_does(obj_text(key));
+    return hash_as_tcl_does(whole_text(key));
 }
 
 static unsigned keyed_hash_of(Tcl_HashTable *table UNUSED, void *key)
 {
+    Text text = whole_text(key);
     uint32_t hash = obj_hash(key);
-    return hash ? hash : keyed_hash(obj_text(key));
+    return hash ? hash : keyed_hash(text);
 }
 
 static int has_key(void *key, Tcl_HashEntry *entry)
