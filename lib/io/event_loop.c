@@ -105,13 +105,13 @@ static void dequeue(EventLoop *loop, Tcl_Event *before, Tcl_Event *event)
 
 void Tcl_QueueEvent(Tcl_Event *event, Tcl_QueuePosition position)
 {
-    foreign_block_check(__func__, CALLER, "event", event);
+    foreign_block_check(__func__, HOST_CALLER, "event", event);
     enqueue(loop_with_mail(), event, position);
 }
 
 void Tcl_ThreadQueueEvent(Tcl_ThreadId thread, Tcl_Event *event, Tcl_QueuePosition position)
 {
-    foreign_block_check(__func__, CALLER, "event", event);
+    foreign_block_check(__func__, HOST_CALLER, "event", event);
     if (pthread_equal((pthread_t)thread, pthread_self())) {
         enqueue(loop_with_mail(), event, position);
         return;

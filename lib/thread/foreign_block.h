@@ -18,7 +18,7 @@ bool foreign_block_check(const char *function, const void *caller, const char *k
 /* Whether a block that came as TCL_DYNAMIC must not be freed. */
 #define BLOCK_REFUSED(block, free_proc) \
     ((free_proc) == TCL_DYNAMIC &&      \
-     foreign_block_check(__func__, CALLER, "TCL_DYNAMIC block", (block)))
+     foreign_block_check(__func__, HOST_CALLER, "TCL_DYNAMIC block", (block)))
 
 /* Frees a block that has been through foreign_block_check, unless it was foreign. */
 static inline void foreign_block_free_if_ours(void *block)
