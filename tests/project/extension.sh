@@ -40,3 +40,13 @@ grep -q '^square 3: 1 2$' "$scratch/expected"
 build -I"$srcdir/include" -Igenerated libheddlestub.a
 tclsh8.6 "$scratch/use.tcl" "$scratch/libsample.so" | diff "$scratch/expected" -
 ./heddle "$scratch/use.tcl" "$scratch/libsample.so" | diff "$scratch/expected" -
+
+# From a directory whose name is not UTF-8.
+odd=$scratch/$(printf 'caf\351')
+mkdir "$odd"
+cp "$scratch/libsample.so" "$odd"
+for locale in C C.UTF-8 en_US.ISO-8859-1; do
+    # shellcheck disable=SC2016 # Tcl's variable
+    answer=$(env LC_ALL=$locale ./heddle -e 'load [lindex $argv 0]; square 3' "$odd/libsample.so")
+    [ "$answer" = "1 2" ]
+done
