@@ -1,6 +1,9 @@
 #include "base/memory.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include <tcl.h>
 
@@ -89,9 +92,25 @@ static size_t prefix_size(uint32_t tag)
     return margin_size(tag) + (has_seal(tag) ? sizeof(Prefix) : sizeof(BlockHeader));
 }
 
+/*
+ * Foreign memory may start a mapping, and have nothing before it. A system call that takes a name
+ * tells that without a fault; this one has no effect.
+ */
+COLD static bool has_readable_prefix(const void *pointer)
+{
+    if (slab_map_has(pointer))
+        return true;
+    int saved = errno;
+    bool is_readable =
+        faccessat(-1, (const char *)prefix_of(pointer), F_OK, 0) == 0 || errno != EFAULT;
+    errno = saved;
+    return is_readable;
+}
+
 READS_ANY_MEMORY bool memory_is_block(const void *pointer)
 {
-    if ((uintptr_t)pointer % sizeof(BlockHeader) != 0)
+    if ((uintptr_t)pointer % sizeof(BlockHeader) != 0 ||
+        (unlikely((uintptr_t)pointer % PAGE == 0) && !has_readable_prefix(pointer)))
         return false;
     const Prefix *prefix = prefix_of(pointer);
     BlockHeader header = {prefix->header.capacity, prefix->header.tag};

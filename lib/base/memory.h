@@ -150,7 +150,7 @@ static inline void memory_free(void *block)
     memory_to_class(block, class);
 }
 
-/* Whether this is the start of a block. Reads the 16 bytes before it, whoever's they are. */
+/* Whether this is the start of a block. May read the 16 bytes before it, whoever's they are. */
 bool memory_is_block(const void *pointer);
 
 /* thread/foreign_block.c: raises a violation about memory that came to be freed and is no block. */

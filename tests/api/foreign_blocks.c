@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -62,6 +63,23 @@ static void memory_that_is_no_block(void **state UNUSED)
     assert_int_equal(violations, 0);
     Tcl_Free(ours);
     assert_reported("Tcl_Free");
+}
+
+static void the_start_of_a_mapping(void **state UNUSED)
+{
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    char *pages = mmap(NULL, 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    assert_int_equal(mprotect(pages + page, page, PROT_READ), 0);
+    Tcl_Free(pages + page);
+    assert_reported("Tcl_Free");
+    munmap(pages, 2 * page);
+
+    static char *ours[5000];
+    for (int i = 0; i < 5000; i++)
+        ours[i] = Tcl_Alloc(16 * (1 + i % 7));
+    for (int i = 0; i < 5000; i++)
+        Tcl_Free(ours[i]);
+    assert_int_equal(violations, 0);
 }
 
 static void reallocating_cannot_go_on(void **state UNUSED)
@@ -215,6 +233,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(blocks_of_malloc),
         cmocka_unit_test(memory_that_is_no_block),
+        cmocka_unit_test(the_start_of_a_mapping),
         cmocka_unit_test(reallocating_cannot_go_on),
         INTERP_TEST(dynamic_blocks),
         INTERP_TEST(events),
