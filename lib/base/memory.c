@@ -134,17 +134,18 @@ static bool fits_under_ceiling(size_t size)
 /* Foreign code may pass the ceiling. The script that called it is stopped when it returns. */
 static bool is_allowed(size_t size)
 {
-    if (fits_under_ceiling(size) || thread_signals.door == DOOR_WHOLE)
+    if (!thread_heap.has_ceiling || thread_signals.door == DOOR_WHOLE)
         return true;
-    return thread_signals.door == DOOR_FALLIBLE &&
-           memory_used() + (ptrdiff_t)size - thread_heap.ceiling <= thread_heap.allowance;
+    ptrdiff_t excess = memory_used() + (ptrdiff_t)size - thread_heap.ceiling;
+    return excess <= (thread_signals.door == DOOR_FALLIBLE ? thread_heap.allowance : 0);
 }
 
 bool memory_admits(size_t size)
 {
     if (size > CAPACITY_LIMIT && !thread_heap.has_ceiling)
         return signals_spoil(SHORTAGE_LENGTH);
-    if (!is_allowed(size_min(size, CAPACITY_LIMIT)))
+    size_t counted = size_min(size, CAPACITY_LIMIT);
+    if (!fits_under_ceiling(counted) && !is_allowed(counted))
         return signals_spoil(SHORTAGE_MEMORY);
     return size <= CAPACITY_LIMIT || signals_spoil(SHORTAGE_LENGTH);
 }
@@ -421,9 +422,7 @@ void *memory_try_grow(void *block, size_t size)
         }
         return result;
     }
-    bool affordable = roomy <= CAPACITY_LIMIT &&
-                      (!thread_heap.has_ceiling || thread_signals.door != DOOR_NONE ||
-                       memory_used() + (ptrdiff_t)(roomy - old_size) < thread_heap.ceiling);
+    bool affordable = roomy <= CAPACITY_LIMIT && is_allowed(roomy - old_size);
     void *result = affordable ? reallocate_in_steps(block, roomy, 0) : NULL;
     return result ? make_ready(result, old_size, size) : memory_try_resize(block, size);
 }

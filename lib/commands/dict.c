@@ -224,9 +224,9 @@ static int append_to_entry(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl_
     Tcl_Obj *addition = obj_hold(chars_join(count - 1, words + 1));
     if (!signals_spoiled())
         chars_append_obj(value, addition);
-    obj_release(addition);
     if (value == old)
-        obj_drop_text(dict);
+        dict_note_growth(dict, 1, &addition);
+    obj_release(addition);
     return value == old ? TCL_OK : put(interp, dict, words[0], value);
 }
 
@@ -239,7 +239,7 @@ static int lappend_to_entry(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl
         return TCL_ERROR;
     Tcl_Obj *list = owns(dict, old) ? old : obj_copy_representation(old);
     if (list_splice(list, list_of(list)->count, 0, count - 1, words + 1) && list == old) {
-        obj_drop_text(dict);
+        dict_note_growth(dict, count - 1, words + 1);
         return TCL_OK;
     }
     return put(interp, dict, words[0], list);

@@ -26,10 +26,12 @@ static bool has_cancel_error(const Tcl_Interp *interp)
     return code && code->bytes && strncmp(code->bytes, "TCL CANCEL ", strlen("TCL CANCEL ")) == 0;
 }
 
+/* Foreign code goes on however late it is, so what it frees must not pile up. */
 static bool is_in_hurry(void)
 {
     const Tcl_Interp *interp = poll_running;
-    if (!interp || interp->is_deleted || !thread_signals.must_stop)
+    if (!interp || interp->is_deleted || !thread_signals.must_stop ||
+        thread_signals.door != DOOR_NONE)
         return false;
     return interp->unwinding & UNWINDING_CANCEL || has_cancel_error(interp) || must_stop() ||
            (interp->unwinding & UNWINDING_LIMIT && limit_is_out_of_time(interp));

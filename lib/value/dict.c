@@ -170,6 +170,14 @@ Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
     return obj;
 }
 
+void dict_note_growth(Tcl_Obj *obj, size_t count, Tcl_Obj *const additions[])
+{
+    Dict *dict = dict_of(obj);
+    for (size_t i = 0; dict->string_size && i < count; i++)
+        dict->string_size = nested_size_with(dict->string_size, additions[i]);
+    obj_drop_text(obj);
+}
+
 bool dict_reserve(Tcl_Obj *obj, size_t extra)
 {
     const Dict *dict = dict_for_change(obj);

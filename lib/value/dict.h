@@ -91,6 +91,9 @@ Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
 bool dict_put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value);
 bool dict_remove(Tcl_Obj *obj, Tcl_Obj *key);
 
+/* For when these were added in place to a value that only this dictionary holds. */
+void dict_note_growth(Tcl_Obj *obj, size_t count, Tcl_Obj *const additions[]);
+
 /* After this, as many calls of dict_put need no more memory. */
 bool dict_reserve(Tcl_Obj *obj, size_t extra);
 

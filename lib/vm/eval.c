@@ -9,6 +9,20 @@
 #include "value/view.h"
 #include "vm/proc.h"
 
+int eval_give_up(Tcl_Interp *interp)
+{
+    int code = poll_attend(interp, TCL_ERROR);
+    eval_record_error(interp);
+    return code;
+}
+
+void eval_record_error(Tcl_Interp *interp)
+{
+    Respite respite = poll_begin_respite();
+    backtrace_begin(interp);
+    poll_end_respite(respite);
+}
+
 int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is_outermost)
 {
     obj_hold(source);

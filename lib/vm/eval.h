@@ -43,6 +43,12 @@ int eval_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
 int eval_forward(Tcl_Interp *interp, Namespace *lookup, size_t objc, Tcl_Obj *const objv[]);
 int eval_command(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[]);
 
+/* The error for an evaluation that is spoiled outside any command. */
+COLD int eval_give_up(Tcl_Interp *interp);
+
+/* Lets an error that no command has logged reach errorInfo and errorCode. */
+COLD void eval_record_error(Tcl_Interp *interp);
+
 /* The error for passing the recursion limit. */
 COLD int eval_too_deep(Tcl_Interp *interp);
 
@@ -127,7 +133,7 @@ static inline int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
     if (boundary_is_guarded(interp))
         boundary_admits_outcome(interp);
     if (signals_spoiled())
-        code = poll_attend(interp, code);
+        code = eval_give_up(interp);
     interp->frame = entry->frame;
     interp->machine.barriers--;
     if (interp->machine.depth == 0)

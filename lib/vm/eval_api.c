@@ -59,6 +59,8 @@ static int evaluate(Tcl_Interp *interp, Tcl_Obj *script, int flags, bool lends_s
     CodeKey key = {.kind = flags & TCL_EVAL_DIRECT ? CODE_DIRECT : CODE_SCRIPT};
     int code = list_is_canonical(script) ? finish_code(interp, eval_obj(interp, script))
                                          : eval_shared(interp, script, &key);
+    if (code == TCL_ERROR && !interp->outcome.error_info)
+        eval_record_error(interp);
     if (lends_string)
         result_lend_string(interp);
     return eval_leave(interp, &entry, code);

@@ -128,7 +128,7 @@ static void read_both_ways(void)
 static void static_unheld(void)
 {
     Tcl_DecrRefCount(settings);
-    settings = Tcl_NewListObj(0, NULL);
+    settings = Tcl_NewListObj(2, (Tcl_Obj *[]){Tcl_NewObj(), Tcl_NewObj()});
     on_worker(read_both_ways);
     on_worker(read_as_dict);
 }

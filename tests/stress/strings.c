@@ -18,12 +18,13 @@ static void run_threads(void *(*work)(void *), void *results[THREADS])
         assert_int_equal(pthread_join(threads[i], &results[i]), 0);
 }
 
-static void *bytes_of_literal(void *unused UNUSED)
+/* NULL if a script's literal has the same bytes. */
+static void *bytes_of_shared_value(void *unused UNUSED)
 {
     Tcl_Interp *interp = Tcl_CreateInterp();
-    Tcl_Eval(interp, "set greeting {hello, world}");
+    Tcl_Eval(interp, "apply {{} {return {hello, world}}}");
     Tcl_Obj *view = Heddle_SharedObj(Heddle_StaticString("hello, world", -1));
-    return Tcl_GetObjResult(interp) == view && Tcl_IsShared(view) ? view->bytes : NULL;
+    return Tcl_GetStringResult(interp) != view->bytes && Tcl_IsShared(view) ? view->bytes : NULL;
 }
 
 static void threads_share_bytes_but_not_values(void **state UNUSED)
@@ -33,7 +34,7 @@ static void threads_share_bytes_but_not_values(void **state UNUSED)
     assert_string_equal(Tcl_GetString(view), "hello, world");
     assert_ptr_equal(Heddle_SharedObj(shared), view);
     void *bytes[THREADS];
-    run_threads(bytes_of_literal, bytes);
+    run_threads(bytes_of_shared_value, bytes);
     for (int i = 0; i < THREADS; i++)
         assert_ptr_equal(bytes[i], view->bytes);
 }
