@@ -157,10 +157,19 @@ static void report(const Firing *firing, const Place *place, int event)
     firing->interp->outcome.is_logged = false;
 }
 
+/* Unless some trace awaits the event, the result is not put aside, and a host's string stays. */
+static bool awaits(const Var *var, int event)
+{
+    const VarTrace *trace = var ? var->traces : NULL;
+    while (trace && !(trace->flags & event))
+        trace = trace->next;
+    return trace != NULL;
+}
+
 int var_trace_fire(Tcl_Interp *interp, const Place *place, int event)
 {
     Var *var = place->var;
-    if (var->flags & VAR_TRACING)
+    if (var->flags & VAR_TRACING || !(awaits(var, event) || awaits(place->array, event)))
         return TCL_OK;
     if (!memory_has_room_for_name(place->name.length +
                                   (place->has_index ? place->index.length : 0)))
@@ -193,6 +202,10 @@ void var_trace_fire_unset(Tcl_Interp *interp, const Place *place)
         var_trace_remove(place->var, trace);
     }
 
+    if (!awaits(&doomed, TCL_TRACE_UNSETS) && !awaits(place->array, TCL_TRACE_UNSETS)) {
+        release(doomed.traces);
+        return;
+    }
     Firing firing;
     begin(&firing, interp, place);
     call_array_traces(&firing, place, TCL_TRACE_UNSETS, scope_flags(place));

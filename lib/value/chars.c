@@ -310,7 +310,7 @@ static bool joins_as_lists(size_t count, Tcl_Obj *const items[])
     bool has_elements = false;
     for (size_t i = 0; i < count; i++) {
         if (!list_is_canonical(items[i])) {
-            if (!items[i]->bytes || items[i]->length > 0)
+            if (!obj_is_empty(items[i]))
                 return false;
         } else if (list_of(items[i])->count > 0) {
             const Tcl_Obj *first = list_of(items[i])->items[0];

@@ -204,9 +204,10 @@ int Tcl_ConvertCountedElement(const char *src, int length, char *dst, int flags)
 {
     Text element = text_from_api(src, length);
     bool is_first = !(flags & TCL_DONT_QUOTE_HASH);
-    Quoting quoting = element_quoting(element, is_first);
-    /* Braces that are there only to hide a comment's mark stay. */
-    if (flags & TCL_DONT_USE_BRACES && element_quoting(element, false) != QUOTING_NONE)
+    /* A leading # sways the choice of quoting even where it needs none itself. */
+    bool is_plain = element_quoting(element, false) == QUOTING_NONE;
+    Quoting quoting = element_quoting(element, is_first || !is_plain);
+    if (flags & TCL_DONT_USE_BRACES && !is_plain)
         quoting = QUOTING_ESCAPES;
     size_t written = element_write(element, quoting, is_first, dst);
     dst[written] = '\0';

@@ -1,6 +1,9 @@
 /* Steps for variables that are linked to the host's own. */
 #include "player.h"
 
+#include <limits.h>
+#include <math.h>
+
 static union {
     char *string;
     double real;
@@ -30,9 +33,23 @@ STEP(Tcl_LinkVar)
     see_link();
 }
 
+/* Stock Tcl reads a number for the small types as an int first. */
+static bool wraps_into_range(const char *string)
+{
+    double number;
+    return linked_type >= TCL_LINK_CHAR && linked_type <= TCL_LINK_USHORT &&
+           Tcl_GetDouble(NULL, string, &number) == TCL_OK && fabs(number) > INT_MAX &&
+           fabs(number) <= UINT_MAX;
+}
+
 STEP(set_linked_variable)
 {
-    Tcl_Obj *value = Tcl_NewStringObj(any_string(), -1);
+    static const char *const edges[] = {"127",   "128",   "-129",      "255",
+                                        "65535", "65536", "4294967295"};
+    const char *string = one_in(4) ? ONE_OF(edges) : any_string();
+    if (wraps_into_range(string) && allows("linked-range"))
+        return;
+    Tcl_Obj *value = Tcl_NewStringObj(string, -1);
     see_code(interp,
              Tcl_SetVar2Ex(interp, "linked", NULL, value, TCL_LEAVE_ERR_MSG) ? TCL_OK : TCL_ERROR);
     see_link();

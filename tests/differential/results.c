@@ -93,6 +93,8 @@ STEP(Tcl_AppendResult)
     const char *first = one_in(8) ? NULL : any_string();
     const char *second = one_in(2) ? NULL : any_string();
     Tcl_AppendResult(interp, first, second, (char *)NULL);
+    if ((!first || !*first) && allows("text-is-untyped"))
+        Tcl_ConvertToType(NULL, Tcl_GetObjResult(interp), Tcl_GetObjType("string"));
 }
 
 STEP(Tcl_AppendElement)

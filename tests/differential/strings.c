@@ -93,11 +93,34 @@ STEP(empty_by_length)
     Tcl_SetObjLength(unshared_value(), 0);
 }
 
+static Tcl_Obj *parsed_anew(const Tcl_Obj *list)
+{
+    Tcl_Obj *copy = Tcl_NewStringObj(list->bytes, list->length);
+    Tcl_ConvertToType(NULL, copy, list->typePtr);
+    return copy;
+}
+
 STEP(Tcl_ConcatObj)
 {
     Tcl_Obj *items[3];
     int count = some_values(items, COUNT_OF(items), NULL);
+    for (int i = 0; i < count && allows("concat-of-duplicate"); i++)
+        if (items[i]->bytes && items[i]->typePtr == Tcl_GetObjType("list"))
+            items[i] = parsed_anew(items[i]);
     keep(Tcl_ConcatObj(count, items));
+}
+
+/* The list gets its string either before or while it shares its items with a duplicate. */
+STEP(concat_printed_list)
+{
+    Tcl_Obj *item = any_value(), *list = Tcl_NewListObj(1, &item), *copy = NULL;
+    if (one_in(2) && !allows("concat-of-duplicate"))
+        copy = Tcl_DuplicateObj(list);
+    Tcl_GetString(list);
+    keep(Tcl_ConcatObj(1, &list));
+    Tcl_DecrRefCount(list);
+    if (copy)
+        Tcl_DecrRefCount(copy);
 }
 
 STEP(Tcl_GetCharLength)
