@@ -37,6 +37,13 @@ COLD static const char *failed_string(Tcl_Interp *interp, const char *string UNU
     return NULL;
 }
 
+/* Whether the result is all that an interpreter has to say, and is a value. */
+ALWAYS_INLINE bool is_plain(const Tcl_Interp *interp)
+{
+    return interp && ownership_holds(interp) && !interp->outcome.is_set &&
+           !result_uses_string_fields(interp);
+}
+
 #define HIDE(name) __asm__(".hidden inner_" #name)
 
 #include "doors.inc"

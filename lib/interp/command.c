@@ -201,11 +201,22 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
     return command;
 }
 
-/* Foreign code may call this itself, and would take the result of a spoiled command for a value. */
 static int call_builtin(ClientData row, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
-    int code = builtin_call(row, interp, (size_t)objc, objv);
+    return builtin_call(row, interp, (size_t)objc, objv);
+}
+
+/* A host that calls this itself would take the result of a spoiled command for a value. */
+static int call_builtin_for_host(ClientData row, Tcl_Interp *interp, int objc,
+                                 Tcl_Obj *const objv[])
+{
+    int code = call_builtin(row, interp, objc, objv);
     return signals_spoiled() ? error_shortage(interp) : code;
+}
+
+Tcl_ObjCmdProc *command_procedure_for_host(const Command *command)
+{
+    return command->obj_proc == call_builtin ? call_builtin_for_host : command->obj_proc;
 }
 
 Command *command_new_builtin(Namespace *ns, const Builtin *row)

@@ -119,6 +119,9 @@ Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name);
 /* The same, for a call site that keeps it under interp->call_stamp. Sees through imports. */
 Command *command_find_for_site(Namespace *ns, Text name);
 
+/* What Tcl_GetCommandInfo gives in place of obj_proc. */
+Tcl_ObjCmdProc *command_procedure_for_host(const Command *command);
+
 /* Changes how a command runs. One that was a built-in, a procedure or an import is so no longer. */
 void command_set_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData data);
 

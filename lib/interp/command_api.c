@@ -22,8 +22,9 @@ static int call_with_values(ClientData data, Tcl_Interp *interp, int argc, const
     Tcl_Obj *words = list_try_new_sized((size_t)argc);
     for (int i = 0; words && i < argc; i++)
         list_push(words, obj_new_string(argv[i]));
+    Tcl_ObjCmdProc *proc = command_procedure_for_host(command);
     int code = words && !signals_spoiled()
-                   ? command->obj_proc(command->obj_data, interp, argc, list_of(words)->items)
+                   ? proc(command->obj_data, interp, argc, list_of(words)->items)
                    : error_shortage(interp);
     result_lend_string(interp);
     obj_discard(words);
@@ -56,7 +57,7 @@ static Command *as_foreign(Command *command)
 
 static void set_foreign_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData data)
 {
-    if (proc == command->obj_proc && data == command->obj_data)
+    if (proc == command_procedure_for_host(command) && data == command->obj_data)
         return;
     command_set_procedure(command, proc, data);
     as_foreign(command);
@@ -124,7 +125,7 @@ int Tcl_GetCommandInfoFromToken(Tcl_Command token, Tcl_CmdInfo *infoPtr)
         return 0;
     *infoPtr = (Tcl_CmdInfo){
         .isNativeObjectProc = token->obj_proc != call_with_strings,
-        .objProc = token->obj_proc,
+        .objProc = command_procedure_for_host(token),
         .objClientData = token->obj_data,
         .proc = token->string_proc ? token->string_proc : call_with_values,
         .clientData = token->string_proc ? token->string_data : token,

@@ -40,7 +40,7 @@ static bool has_string_of_its_own(const Tcl_Interp *interp)
  * Gives the result the contents of a new value; NULL empties it. An unshared result stays the same
  * Tcl_Obj, for old code keeps what Tcl_GetObjResult gave it, without a reference, over such calls.
  */
-static void refill(Tcl_Interp *interp, Tcl_Obj *fresh)
+ALWAYS_INLINE void refill(Tcl_Interp *interp, Tcl_Obj *fresh)
 {
     if (interp->result && !obj_is_shared(interp->result))
         setter_become(interp->result, fresh ? fresh : obj_new_empty());
@@ -48,7 +48,7 @@ static void refill(Tcl_Interp *interp, Tcl_Obj *fresh)
         obj_assign(&interp->result, fresh);
 }
 
-static void set_in_place(Tcl_Interp *interp, Tcl_Obj *fresh)
+ALWAYS_INLINE void set_in_place(Tcl_Interp *interp, Tcl_Obj *fresh)
 {
     refill(interp, fresh);
     if (result_uses_string_fields(interp))

@@ -112,10 +112,13 @@ ALWAYS_INLINE void fiber_switch(FiberContext *from, FiberContext *to)
 /* Runs the fiber until it suspends itself or its task returns. */
 ALWAYS_INLINE void fiber_resume(Fiber *fiber)
 {
-    FiberState outer = thread_fibers;
-    thread_fibers = (FiberState){outer.home ? outer.home : &fiber->outside, false};
+    const FiberContext *home = thread_fibers.home;
+    bool was_pinned = thread_fibers.is_pinned;
+    thread_fibers.home = home ? home : &fiber->outside;
+    thread_fibers.is_pinned = false;
     fiber_switch(&fiber->outside, &fiber->inside);
-    thread_fibers = outer;
+    thread_fibers.home = home;
+    thread_fibers.is_pinned = was_pinned;
 }
 
 /* From within the fiber, or within a fiber_call made there: goes back to its resumer. */

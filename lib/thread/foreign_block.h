@@ -37,4 +37,11 @@ ALWAYS_INLINE void foreign_block_check_bytes(const char *function, const void *c
         foreign_block_replace_bytes(function, caller, value);
 }
 
+/* The same where time matters: a value that is held already is checked when it is freed. */
+ALWAYS_INLINE void foreign_block_check_new(const char *function, const void *caller, Tcl_Obj *value)
+{
+    if (value && value->refCount == 0)
+        foreign_block_check_bytes(function, caller, value);
+}
+
 #endif

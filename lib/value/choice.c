@@ -77,7 +77,8 @@ int choice_find_row(Tcl_Interp *interp, Tcl_Obj *word, const char *const *table,
         const char *name = name_at(table, stride, row);
         if (signals_interrupted_after(text.length) && row >= MANY_ROWS)
             return -1;
-        if (strncmp(name, text.bytes, text.length) != 0)
+        if ((text.length > 0 && name[0] != text.bytes[0]) ||
+            strncmp(name, text.bytes, text.length) != 0)
             continue;
         if (strlen(name) < text.length)
             continue; /* the word has a zero byte */

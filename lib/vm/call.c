@@ -103,8 +103,8 @@ static bool is_constant(Vm vm, Operand word)
 
 static const Builtin *find_subcommand(const Builtin *ensemble, Text name)
 {
-    for (const Builtin *row = ensemble->subcommands; name.bytes && row->name; row++)
-        if (text_is(name, row->name))
+    for (const Builtin *row = ensemble->subcommands; name.length > 0 && row->name; row++)
+        if (row->name[0] == name.bytes[0] && text_is(name, row->name))
             return row;
     return NULL;
 }

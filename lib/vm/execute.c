@@ -183,6 +183,9 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
         DECIDE(OPERATOR_HOLDS(OPERATOR_##name, x->integer, y->integer)); \
     if (x->tag == CELL_DOUBLE && y->tag == CELL_DOUBLE) \
         DECIDE(OPERATOR_HOLDS(OPERATOR_##name, x->real, y->real)); \
+    if (x->tag == CELL_INT && y->tag == CELL_OBJ && y->obj->typePtr == &int_type && \
+        !operand_is_spent(vm, pc->c)) \
+        DECIDE(OPERATOR_HOLDS(OPERATOR_##name, x->integer, y->obj->internalRep.wideValue)); \
     goto compare_##name; \
 }
 
