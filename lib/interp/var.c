@@ -3,6 +3,7 @@
 
 #include "interp/var_trace.h"
 #include "value/chars.h"
+#include "value/dict.h"
 #include "value/error.h"
 #include "value/list.h"
 #include "value/litter.h"
@@ -128,6 +129,8 @@ static bool append_for_host(Tcl_Interp *interp, Cell *cell, Tcl_Obj *value, bool
 {
     if (cell->tag == CELL_EMPTY)
         cell_set(cell, obj_new_empty());
+    else if (obj_is_shared(cell_box(cell)) && cell->obj->typePtr == &dict_type)
+        cell_set(cell, Tcl_DuplicateObj(cell->obj)); /* with references of its own */
     else if (!make_unshared(cell))
         return false;
     if (!is_element) {

@@ -307,16 +307,18 @@ void chars_add_utf16(Buffer *buffer, const Tcl_UniChar *units, size_t count)
 /* Joining lists as lists gives the same string, unless that would unquote or quote a leading #. */
 static bool joins_as_lists(size_t count, Tcl_Obj *const items[])
 {
-    bool has_elements = false;
+    bool has_elements = false, has_started = false;
     for (size_t i = 0; i < count; i++) {
         if (!list_is_canonical(items[i])) {
             if (!obj_is_empty(items[i]))
                 return false;
         } else if (list_of(items[i])->count > 0) {
             const Tcl_Obj *first = list_of(items[i])->items[0];
-            if (has_elements && first->bytes && first->bytes[0] == '#')
+            if (has_started && first->bytes && first->bytes[0] == '#')
                 return false;
-            has_elements = true;
+            has_elements = has_started = true;
+        } else {
+            has_started |= !items[i]->bytes;
         }
     }
     return has_elements;
