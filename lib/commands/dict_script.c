@@ -7,6 +7,7 @@
 #include "value/dict.h"
 #include "value/list.h"
 #include "vm/eval.h"
+#include "vm/merged.h"
 
 typedef enum LoopKind { LOOP_FOR, LOOP_MAP, LOOP_FILTER } LoopKind;
 
@@ -51,6 +52,8 @@ static int run_round(Tcl_Interp *interp, const Loop *loop, const DictEntry *entr
     int code = eval_obj(interp, loop->body);
     if (code == TCL_ERROR && loop->kind == LOOP_FILTER)
         backtrace_add_note(interp, "(\"dict filter\" script line %d)", interp->head.error_line);
+    else if (code == TCL_ERROR && merged_take_error(interp, 1))
+        interp->outcome.is_logged = true;
     else if (code == TCL_ERROR)
         backtrace_add_body(interp, loop->kind == LOOP_MAP ? "dict map" : "dict for");
     if (code == TCL_OK && loop->collected)
@@ -210,7 +213,8 @@ NOINLINE static int close_dictionary(Tcl_Interp *interp, const Opening *opening,
 {
     SavedOutcome saved;
     outcome_save(interp, code, &saved);
-    if (code != TCL_OK)
+    /* Should the dictionary be gone, a command that is not merged goes on with the errorInfo. */
+    if (code != TCL_OK && (code != TCL_ERROR || interp->outcome.is_logged))
         result_reset(interp);
     if (write_back(interp, opening) == TCL_OK)
         return outcome_restore(interp, &saved);
@@ -224,7 +228,10 @@ static int run_opened(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *body,
 {
     int code = set_variables(interp, opening);
     if (code == TCL_OK) {
-        if ((code = eval_obj(interp, body)) == TCL_ERROR)
+        code = eval_obj(interp, body);
+        if (code == TCL_ERROR && merged_take_error(interp, 1))
+            interp->outcome.is_logged = true;
+        else if (code == TCL_ERROR)
             backtrace_add_note(interp, "(body of \"dict %s\")", subcommand);
         code = close_dictionary(interp, opening, code);
     }

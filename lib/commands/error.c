@@ -9,6 +9,7 @@
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/eval.h"
+#include "vm/merged.h"
 
 static int return_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
@@ -131,8 +132,27 @@ static bool handles(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
     return code == TCL_ERROR && outcome_code_starts_with(interp, handler[1]);
 }
 
-static int run_handler(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
+/* Adds to errorInfo which script of `try` failed, as the word at this position. */
+static void log_clause(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], size_t position)
 {
+    if (merged_take_error(interp, objc - position))
+        return;
+    if (position == 1) {
+        backtrace_add_place(interp, "\"", objv[0], BACKTRACE_COMMAND_LIMIT, "\" body");
+    } else if (position % HANDLER_WORDS != 1) {
+        backtrace_add_place(interp, "\"", objv[0], BACKTRACE_COMMAND_LIMIT, " ... finally\" body");
+    } else {
+        Tcl_Obj *clause =
+            obj_format("%s ... %s", obj_string(objv[0]), obj_string(objv[position - 3]));
+        backtrace_add_place(interp, "\"", clause, BACKTRACE_COMMAND_LIMIT, "\" handler");
+    }
+}
+
+/* For the handler whose words start at `first`. */
+static int run_handler(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], size_t first,
+                       int code)
+{
+    Tcl_Obj *const *handler = objv + first;
     SavedOutcome earlier;
     outcome_save(interp, code, &earlier);
     List *names = list_get(interp, handler[2]);
@@ -146,7 +166,7 @@ static int run_handler(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
     }
     code = eval_obj(interp, handler[3]);
     if (code == TCL_ERROR)
-        backtrace_add_place(interp, "\"try ... ", handler[0], BACKTRACE_NAME_LIMIT, "\" handler");
+        log_clause(interp, objc, objv, first + 3);
     if (code == TCL_ERROR && !poll_is_unwinding(interp))
         outcome_add_during(interp, &earlier);
     else
@@ -154,15 +174,15 @@ static int run_handler(Tcl_Interp *interp, Tcl_Obj *const handler[], int code)
     return code;
 }
 
-static int run_finally(Tcl_Interp *interp, Tcl_Obj *script, int code)
+static int run_finally(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], int code)
 {
     SavedOutcome earlier;
     outcome_save(interp, code, &earlier);
-    code = eval_obj(interp, script);
+    code = eval_obj(interp, objv[objc - 1]);
     if (code == TCL_OK)
         return outcome_restore(interp, &earlier);
     if (code == TCL_ERROR)
-        backtrace_add_body(interp, "try ... finally");
+        log_clause(interp, objc, objv, objc - 1);
     if (code == TCL_ERROR && !poll_is_unwinding(interp))
         outcome_add_during(interp, &earlier);
     else
@@ -178,7 +198,7 @@ static int try_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         return TCL_ERROR;
     int code = eval_obj(interp, objv[1]);
     if (code == TCL_ERROR)
-        backtrace_add_body(interp, "try");
+        log_clause(interp, objc, objv, 1);
 
     size_t at = is_uncatchable(interp, code) ? handler_words : 0;
     while (at < handler_words && !handles(interp, clauses + at, code))
@@ -186,9 +206,9 @@ static int try_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     while (at < handler_words && obj_is(clauses[at + 3], "-"))
         at += HANDLER_WORDS;
     if (at < handler_words)
-        code = run_handler(interp, clauses + at, code);
+        code = run_handler(interp, objc, objv, 2 + at, code);
     if (handler_words < objc - 2 && !is_uncatchable(interp, code))
-        code = run_finally(interp, objv[objc - 1], code);
+        code = run_finally(interp, objc, objv, code);
     /* What passes through has been accounted for, so errorInfo does not name this command too. */
     if (code == TCL_ERROR)
         interp->outcome.is_logged = true;

@@ -5,6 +5,7 @@
 #include "interp/var.h"
 #include "value/chars.h"
 #include "value/list.h"
+#include "vm/merged.h"
 
 static int set_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
@@ -55,11 +56,16 @@ static int incr_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return code;
 }
 
+static bool has_traces(const Place *place)
+{
+    return (place->var && place->var->traces) || (place->array && place->array->traces);
+}
+
 static bool is_traced(Tcl_Interp *interp, Tcl_Obj *name)
 {
     Place place = {0};
     var_locate(interp, name, NULL, 0, "access", &place);
-    return (place.var && place.var->traces) || (place.array && place.array->traces);
+    return has_traces(&place);
 }
 
 static int append_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -81,7 +87,11 @@ static int lappend_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     Place place;
     if (!hold_place(interp, objv[1], "set", &place))
         return TCL_ERROR;
-    Tcl_Obj *old = read_quietly(interp, place), *list = NULL;
+    Tcl_Obj *old, *list = NULL;
+    if (objc == 3 && has_traces(&place) && merged_is_running(interp))
+        old = cell_has_value(place.cell) ? cell_box(place.cell) : NULL;
+    else
+        old = read_quietly(interp, place);
     if (!old) {
         list = var_set_at(interp, &place, list_new(objc - 2, objv + 2));
     } else if (list_get(interp, old)) {

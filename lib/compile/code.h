@@ -95,6 +95,9 @@ typedef enum BodyKind {
     BODY_DICT_FOR
 } BodyKind;
 
+/* Where Tcl would merge a command with the code around it (vm/merged.h). */
+typedef enum Merging { MERGED_NEVER, MERGED_IN_PROCEDURE, MERGED_ALWAYS } Merging;
+
 enum { NO_SPAN = -1, NO_TARGET = -1 };
 
 /*
@@ -104,6 +107,7 @@ enum { NO_SPAN = -1, NO_TARGET = -1 };
 typedef struct Span {
     SpanKind kind : 8;
     BodyKind body : 8;
+    Merging merging : 8;
     bool is_direct; /* a command that errorInfo mentions even when one inside it failed */
     int32_t parent;
     int32_t start, end;

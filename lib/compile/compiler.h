@@ -157,6 +157,11 @@ Inliner inline_append, inline_dict, inline_global, inline_incr, inline_info, inl
 /* compile/shortcuts.c: makes locals for the links that a command will make when it is called. */
 void compile_declare_links(Compiler *c, const Statement *command);
 
+/* compile/merging.c */
+typedef Merging MergingRule(Compiler *c, const Statement *command);
+
+MergingRule merging_of_dict, merging_of_lappend, merging_of_try;
+
 /* compile/inlined.c: compiles a command in line if it can. */
 bool compile_in_line(Compiler *c, const Statement *command, Operand to);
 

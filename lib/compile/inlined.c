@@ -6,21 +6,36 @@
 static const struct {
     const char *name;
     Inliner *compile;
+    MergingRule *merging; /* NULL if no script could tell */
 } commands[] = {
-    {"append", inline_append},     {"break", inline_break},
-    {"catch", inline_catch},       {"continue", inline_continue},
-    {"dict", inline_dict},         {"expr", inline_expr},
-    {"for", inline_for},           {"foreach", inline_foreach},
-    {"global", inline_global},     {"if", inline_if},
-    {"incr", inline_incr},         {"info", inline_info},
-    {"lappend", inline_lappend},   {"lassign", inline_lassign},
-    {"lindex", inline_lindex},     {"list", inline_list},
-    {"llength", inline_llength},   {"lmap", inline_lmap},
-    {"lset", inline_lset},         {"return", inline_return},
-    {"set", inline_set},           {"string", inline_string},
-    {"subst", inline_subst},       {"switch", inline_switch},
-    {"try", inline_try},           {"upvar", inline_upvar},
-    {"variable", inline_variable}, {"while", inline_while},
+    {"append", inline_append, NULL},
+    {"break", inline_break, NULL},
+    {"catch", inline_catch, NULL},
+    {"continue", inline_continue, NULL},
+    {"dict", inline_dict, merging_of_dict},
+    {"expr", inline_expr, NULL},
+    {"for", inline_for, NULL},
+    {"foreach", inline_foreach, NULL},
+    {"global", inline_global, NULL},
+    {"if", inline_if, NULL},
+    {"incr", inline_incr, NULL},
+    {"info", inline_info, NULL},
+    {"lappend", inline_lappend, merging_of_lappend},
+    {"lassign", inline_lassign, NULL},
+    {"lindex", inline_lindex, NULL},
+    {"list", inline_list, NULL},
+    {"llength", inline_llength, NULL},
+    {"lmap", inline_lmap, NULL},
+    {"lset", inline_lset, NULL},
+    {"return", inline_return, NULL},
+    {"set", inline_set, NULL},
+    {"string", inline_string, NULL},
+    {"subst", inline_subst, NULL},
+    {"switch", inline_switch, NULL},
+    {"try", inline_try, merging_of_try},
+    {"upvar", inline_upvar, NULL},
+    {"variable", inline_variable, NULL},
+    {"while", inline_while, NULL},
 };
 
 InlineSet inlined_command(Text name)
@@ -65,7 +80,10 @@ bool compile_in_line(Compiler *c, const Statement *command, Operand to)
     InlineSet bit = inlined_command(name);
     if (!bit || !span_may_inline(c, bit))
         return false;
-    if (commands[__builtin_ctzll(bit)].compile(c, command, to))
+    int row = __builtin_ctzll(bit);
+    if (commands[row].merging && !c->is_direct)
+        c->code->spans[c->span].merging = commands[row].merging(c, command);
+    if (commands[row].compile(c, command, to))
         return true;
     if (!signals_spoiled())
         c->code->spans[c->span].inlined = 0;

@@ -213,8 +213,8 @@ static const Tcl_ObjType way_type = {"location", free_way, copying_make_text, up
 
 /* Finding the way */
 
-/* Whether the call that an activation is making has the script in a literal word. */
-static bool call_has_script(Tcl_Interp *interp, const Activation *act, Text script, bool is_element)
+bool location_call_has_script(Tcl_Interp *interp, const Activation *act, Text script,
+                              bool is_element)
 {
     if (act->pc->op != OP_CALL)
         return false;
@@ -263,7 +263,7 @@ static Tcl_Obj *way_through(Tcl_Interp *interp, const Activation *act, Tcl_Obj *
 static const Activation *caller_with_word(Tcl_Interp *interp, const Activation *act, Text word)
 {
     for (size_t i = 0; act && i < CALLER_LIMIT; i++, act = act->caller)
-        if (call_has_script(interp, act, word, false))
+        if (location_call_has_script(interp, act, word, false))
             return act;
     return NULL;
 }
@@ -292,7 +292,7 @@ static Tcl_Obj *locate_activation(Tcl_Interp *interp, const Activation *act, siz
     bool is_element = !holder;
     if (frame && frame->objv && frame->word_count > 1)
         holder = caller_with_word(interp, caller, obj_text(frame->objv[1]));
-    else if (!holder && call_has_script(interp, caller, source, true))
+    else if (!holder && location_call_has_script(interp, caller, source, true))
         holder = caller;
     if (!holder)
         return NULL;
@@ -311,7 +311,7 @@ Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act)
 Tcl_Obj *location_of_word(Tcl_Interp *interp, Tcl_Obj *word)
 {
     const Activation *act = interp->machine.activation;
-    if (!act || !call_has_script(interp, act, obj_text(word), false))
+    if (!act || !location_call_has_script(interp, act, obj_text(word), false))
         return NULL;
     return way_through(interp, act, obj_hold(word), false, 0);
 }

@@ -20,6 +20,11 @@ int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path);
  */
 Tcl_Obj *location_of_word(Tcl_Interp *interp, Tcl_Obj *word);
 
+/* Whether the call that an activation is making has the script as a literal word, or as an element
+ * of one. */
+bool location_call_has_script(Tcl_Interp *interp, const Activation *act, Text script,
+                              bool is_element);
+
 /* That of an activation's source, held; or NULL. */
 Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act);
 

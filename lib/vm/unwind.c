@@ -3,6 +3,7 @@
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "vm/handlers.h"
+#include "vm/merged.h"
 
 static void log_command(Tcl_Interp *interp, Unit *unit, const Span *span)
 {
@@ -92,8 +93,9 @@ const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Ope
             log_command(interp, unit, span);
             logs_next = false;
         } else if (span->kind == SPAN_BODY) {
-            if (*code == TCL_ERROR)
-                log_body(interp, unit, span);
+            if (*code != TCL_ERROR || merged_is_in_procedure(interp, act))
+                continue;
+            log_body(interp, unit, span);
             logs_next = true;
         } else if (span->kind == SPAN_DURING) {
             if (*code == TCL_ERROR && !poll_is_unwinding(interp))
