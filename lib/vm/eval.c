@@ -201,8 +201,10 @@ int eval_command(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *con
 COLD static int call_unknown_handler(Tcl_Interp *interp, Namespace *lookup, size_t objc,
                                      Tcl_Obj *const objv[])
 {
-    Tcl_Obj *prefix =
-        lookup->unknown_handler ? lookup->unknown_handler : interp->global->unknown_handler;
+    /* The caller's namespace says which handler, though that is found and run in `lookup`. */
+    Tcl_Obj *prefix = interp->frame->ns->unknown_handler;
+    if (!prefix)
+        prefix = interp->global->unknown_handler;
     Tcl_Obj *call = obj_hold(prefix && list_get(NULL, prefix)
                                  ? obj_copy_representation(prefix)
                                  : list_new(1, (Tcl_Obj *[]){view_of_constant("::unknown")}));
