@@ -78,7 +78,7 @@ static bool add_member(Freezer *freezer, Namespace *ns, MemberKind kind, const T
     } else if (is_made_afresh(ns, var_of_entry(entry))) {
         return true;
     } else {
-        FrozenVariable *variable = image_alloc(freezer->image, sizeof *variable);
+        FrozenVariable *variable = FROZEN(freezer, FrozenVariable, var_of_entry(entry));
         member.variable = variable;
         if (!freeze_variable(freezer, var_of_entry(entry), variable))
             return false;

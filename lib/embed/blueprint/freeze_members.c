@@ -194,6 +194,12 @@ static bool freeze_link(Freezer *freezer, const Var *link, FrozenVariable *froze
         return refuse_variable(freezer, link, "it is linked to one that has been deleted");
     frozen->target.ns = FROZEN(freezer, FrozenNamespace, var_namespace(target));
     frozen->target.name = image_text(freezer->image, text_of(hash_key(&target->entry)));
+
+    FrozenVariable *linked = FROZEN(freezer, FrozenVariable, target);
+    FrozenLink *back = image_alloc(freezer->image, sizeof *back);
+    *back = (FrozenLink){linked->links, FROZEN(freezer, FrozenNamespace, var_namespace(link)),
+                         image_text(freezer->image, text_of(hash_key(&link->entry)))};
+    linked->links = back;
     return true;
 }
 

@@ -72,6 +72,13 @@ typedef enum __attribute__((packed)) FrozenType {
     FROZEN_BYTES, /* the string holds the bytes themselves */
 } FrozenType;
 
+/* The name of a link to a variable, or to one of its elements. */
+typedef struct FrozenLink {
+    const struct FrozenLink *next;
+    const FrozenNamespace *ns;
+    Text name;
+} FrozenLink;
+
 struct FrozenVariable {
     CellTag tag;
     FrozenType type;
@@ -85,6 +92,7 @@ struct FrozenVariable {
             Text name, index; /* an index has no bytes if there is none */
         } target;
     };
+    const FrozenLink *links;
     FrozenTraces traces;
 };
 

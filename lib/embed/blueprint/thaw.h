@@ -3,9 +3,10 @@
  * (interp/namespace.h) in its global namespace, and thaws a record when something touches its name.
  *
  * A script must not be able to tell. So whatever would be affected by a change thaws before the
- * change can be made: imports with the command that they import, a namespace's members before it is
- * deleted, a class's dependents before it is destroyed or asked about them. A dormant thing is
- * therefore always where the image has it, and is claimed by that name when it thaws.
+ * change can be made: imports with the command that they import, links with their target, a
+ * namespace's members before it is deleted, a class's dependents before it is destroyed or asked
+ * about them. A dormant thing is therefore always where the image has it, and is claimed by that
+ * name when it thaws.
  *
  * Thawing runs no script and cannot be refused, so it happens in a respite (interp/poll.h).
  */

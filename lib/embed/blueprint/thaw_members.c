@@ -223,12 +223,9 @@ static void fill_link(Copy *copy, const FrozenVariable *frozen, Var *var)
     var->cell = (Cell){.var = target, .tag = CELL_LINK};
 }
 
-void thaw_variable(Copy *copy, Namespace *ns, const Member *member)
+static void make_variable(Copy *copy, Namespace *ns, Text name, const FrozenVariable *frozen)
 {
-    const FrozenVariable *frozen = member->variable;
-    if (!namespace_claim(ns, MEMBER_VARIABLE, member->name) || !is_worth_having(frozen))
-        return;
-    Var *var = var_in_namespace(ns, member->name, true);
+    Var *var = is_worth_having(frozen) ? var_in_namespace(ns, name, true) : NULL;
     if (!var)
         return;
     fill_scalar(frozen, var);
@@ -236,4 +233,17 @@ void thaw_variable(Copy *copy, Namespace *ns, const Member *member)
         fill_array(&frozen->elements, var_make_array(var));
     else if (frozen->tag == CELL_LINK)
         fill_link(copy, frozen, var);
+}
+
+/* A link keeps its target in being even without a value, and loses it if that is deleted. */
+void thaw_variable(Copy *copy, Namespace *ns, const Member *member)
+{
+    if (!namespace_claim(ns, MEMBER_VARIABLE, member->name))
+        return;
+    make_variable(copy, ns, member->name, member->variable);
+    for (const FrozenLink *link = member->variable->links; link; link = link->next) {
+        Namespace *home = thaw_namespace(copy, link->ns);
+        if (home)
+            namespace_member(home, MEMBER_VARIABLE, link->name);
+    }
 }
