@@ -38,11 +38,9 @@ static int change(Text name, Tcl_Obj *value)
     if (value)
         native_encode(&bytes, obj_text(value));
     int error = signals_spoiled() ? ENOMEM : native_has_nul(name) ? EINVAL : 0;
-    const char *native = buffer_text(&key).bytes;
-    process_lock_environment(true);
-    if (!error && (value ? setenv(native, buffer_text(&bytes).bytes, 1) : unsetenv(native)) != 0)
-        error = errno;
-    process_unlock_environment();
+    if (!error)
+        error =
+            process_set_variable(buffer_text(&key).bytes, value ? buffer_text(&bytes).bytes : NULL);
     buffer_free(&key);
     buffer_free(&bytes);
     return error;
@@ -141,9 +139,9 @@ int Tcl_PutEnv(const char *assignment)
     if (!equals || equals == assignment)
         return 0;
     char *name = memory_copy_text(text_between(assignment, equals));
-    process_lock_environment(true);
-    int outcome = setenv(name, equals + 1, 1);
-    process_unlock_environment();
+    int error = process_set_variable(name, equals + 1);
     memory_free(name);
-    return outcome;
+    if (error)
+        errno = error;
+    return error ? -1 : 0;
 }

@@ -39,6 +39,93 @@ void process_unlock_environment(void)
     pthread_rwlock_unlock(&environment_lock);
 }
 
+/* setenv never frees a value, so the environment is given strings of our own, with putenv. */
+typedef struct Setting {
+    struct Setting *next;
+    size_t size;
+    char text[]; /* NAME=VALUE */
+} Setting;
+
+/*
+ * A host's threads call getenv without our lock. So a setting that is replaced is not freed until
+ * those replaced after it fill this many bytes.
+ */
+enum { RETIRED_LIMIT = 1 << 20 };
+
+static struct {
+    Setting *current; /* at most one for a name */
+    Setting *oldest_retired, *newest_retired;
+    size_t retired_size;
+} settings;
+
+static void retire(Setting *setting)
+{
+    setting->next = NULL;
+    *(settings.newest_retired ? &settings.newest_retired->next : &settings.oldest_retired) =
+        setting;
+    settings.newest_retired = setting;
+    settings.retired_size += setting->size;
+    for (Setting *oldest = settings.oldest_retired;
+         oldest != setting && settings.retired_size - oldest->size >= RETIRED_LIMIT;
+         oldest = settings.oldest_retired) {
+        settings.oldest_retired = oldest->next;
+        settings.retired_size -= oldest->size;
+        free(oldest);
+    }
+}
+
+static void retire_by_name(const char *name)
+{
+    size_t length = strlen(name);
+    for (Setting **link = &settings.current; *link; link = &(*link)->next) {
+        Setting *setting = *link;
+        if (strncmp(setting->text, name, length) == 0 && setting->text[length] == '=') {
+            *link = setting->next;
+            retire(setting);
+            return;
+        }
+    }
+}
+
+static int set_variable(const char *name, const char *value)
+{
+    const char *old = getenv(name);
+    if (old && strcmp(old, value) == 0)
+        return 0;
+    size_t room = strlen(name) + strlen(value) + sizeof "=";
+    Setting *setting = malloc(sizeof *setting + room);
+    if (!setting)
+        return ENOMEM;
+    setting->size = sizeof *setting + room;
+    stpcpy(stpcpy(stpcpy(setting->text, name), "="), value);
+    if (putenv(setting->text) != 0) {
+        free(setting);
+        return ENOMEM;
+    }
+    retire_by_name(name);
+    setting->next = settings.current;
+    settings.current = setting;
+    return 0;
+}
+
+static int unset_variable(const char *name)
+{
+    if (unsetenv(name) != 0)
+        return errno;
+    retire_by_name(name);
+    return 0;
+}
+
+int process_set_variable(const char *name, const char *value)
+{
+    if (!*name || strchr(name, '='))
+        return EINVAL;
+    process_lock_environment(true);
+    int error = value ? set_variable(name, value) : unset_variable(name);
+    process_unlock_environment();
+    return error;
+}
+
 typedef struct Detached {
     struct Detached *next;
     pid_t pid;

@@ -11,6 +11,12 @@
 void process_lock_environment(bool will_change);
 void process_unlock_environment(void);
 
+/*
+ * setenv, or unsetenv if `value` is NULL, except that it takes the lock, and that what it replaces
+ * is freed in time if it was set here. Returns 0 or an errno.
+ */
+int process_set_variable(const char *name, const char *value);
+
 /* Defines hooks that keep a fork from catching a static mutex while another thread holds it. */
 #define HOLD_ACROSS_FORK(mutex)                                              \
     static void lock_for_fork(void)                                          \

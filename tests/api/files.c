@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
@@ -239,13 +240,60 @@ static void shares_the_environment(void **state)
     assert_eval(*state, "array get env FIRST_*", TCL_OK, "FIRST_0 0");
 }
 
+static size_t bytes_allocated(void)
+{
+    struct mallinfo2 info = mallinfo2();
+    return info.uordblks + info.hblkhd;
+}
+
+/* 30 MB pass through the environment. */
+static void frees_old_values(void **state)
+{
+    size_t before = bytes_allocated();
+    assert_eval(*state,
+                "for {set i 0} {$i < 1000} {incr i} {\n"
+                "    set env(OFTEN) [string repeat x 10000]$i\n"
+                "    set env(ONCE$i) $env(OFTEN); unset env(ONCE$i)\n"
+                "}",
+                TCL_OK, "");
+    for (int i = 0; i < 1000; i++) {
+        char assignment[10000];
+        (void)snprintf(assignment, sizeof assignment, "OFTEN=%09000d", i);
+        assert_int_equal(Tcl_PutEnv(assignment), 0);
+    }
+    assert_true(bytes_allocated() < before + (5 << 20));
+    assert_string_equal(getenv("OFTEN") + 8996, "0999");
+    assert_null(getenv("ONCE999"));
+}
+
+static void leaves_the_hosts_values_alone(void **state)
+{
+    static char own[] = "TURNS=host";
+    assert_eval(*state, "set env(TURNS) script", TCL_OK, "script");
+    assert_int_equal(putenv(own), 0);
+    assert_eval(*state, "set env(TURNS)", TCL_OK, "host");
+    assert_eval(*state, "set env(TURNS) again; set env(TURNS_TOO) kept", TCL_OK, "kept");
+    const char *kept = getenv("TURNS_TOO");
+    assert_eval(*state,
+                "for {set i 0} {$i < 300} {incr i} {set env(TURNS) [string repeat x 10000]$i}\n"
+                "unset env(TURNS)",
+                TCL_OK, "");
+    assert_string_equal(kept, "kept");
+    assert_string_equal(own, "TURNS=host");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        INTERP_TEST(splits_and_joins),       INTERP_TEST(translates),
-        INTERP_TEST(changes_files),          INTERP_TEST(reads_status),
-        INTERP_TEST(evaluates_files),        INTERP_TEST(runs_children),
+        INTERP_TEST(splits_and_joins),
+        INTERP_TEST(translates),
+        INTERP_TEST(changes_files),
+        INTERP_TEST(reads_status),
+        INTERP_TEST(evaluates_files),
+        INTERP_TEST(runs_children),
         INTERP_TEST(shares_the_environment),
+        INTERP_TEST(frees_old_values),
+        INTERP_TEST(leaves_the_hosts_values_alone),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
