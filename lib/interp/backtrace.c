@@ -46,7 +46,7 @@ static Text find_credentials(Text text, size_t limit)
     const char *at = text.bytes, *last = at + size_min(text.length, limit);
     while ((at = memmem(at, (size_t)(last - at), scheme.bytes, scheme.length))) {
         at += scheme.length;
-        const char *colon = at + (*at == 's');
+        const char *colon = at + strspn(at, "abcdefghijklmnopqrstuvwxyz+-");
         if (colon[0] != ':' || colon[1] != '/')
             continue;
         const char *start = colon + 1 + strspn(colon + 1, "/"), *end = strchrnul(start, '\n');

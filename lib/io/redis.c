@@ -19,16 +19,18 @@ Tcl_Obj *redis_call(Tcl_Interp *interp, const char *url UNUSED, RedisRequest req
 
 #include <dlfcn.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <hiredis/hiredis.h>
 #include <poll.h>
 #include <stdio.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/hash.h"
 #include "base/stack.h"
 #include "base/utf8.h"
 #include "io/environment.h"
+#include "io/redis_socket.h"
+#include "io/redis_text.h"
 #include "io/wait.h"
 #include "thread/registry.h"
 #include "value/list.h"
@@ -38,11 +40,11 @@ const bool redis_is_supported = true;
 #define QUOTED(text) #text
 #define LIBRARY_NAME(version) "libhiredis.so." QUOTED(version)
 
-/* hiredis connects, and writes and parses the protocol. Its own transfers could raise SIGPIPE. */
+/* hiredis writes and parses the protocol. Its own transfers could raise SIGPIPE. */
 /* clang-format off */
 #define FUNCTIONS(X) \
-    X(redisConnectNonBlock) X(redisEnableKeepAlive) X(redisFree) X(redisFormatCommandArgv) \
-    X(redisFreeCommand) X(redisReaderFeed) X(redisReaderGetReply) X(freeReplyObject)
+    X(redisFormatCommandArgv) X(redisFreeCommand) X(redisReaderCreate) X(redisReaderFree) \
+    X(redisReaderFeed) X(redisReaderGetReply) X(freeReplyObject)
 /* clang-format on */
 
 typedef struct Hiredis {
@@ -59,10 +61,11 @@ typedef struct Connection {
     const Hiredis *hiredis;
     char *url;
     RedisUrl parts;
-    redisContext *context; /* NULL while there is no connection */
-    pid_t process;         /* that made it: a forked child must make its own */
-    bool is_ready;         /* logged in, and in its database */
-    size_t owed;           /* answers still to come */
+    redisReader *reader; /* NULL while there is no connection */
+    int fd;
+    pid_t process; /* that made it: a forked child must make its own */
+    bool is_ready; /* logged in, and in its database */
+    size_t owed;   /* answers still to come */
     int64_t deadline;
     char cause[CAUSE_SIZE]; /* of the last failure */
 } Connection;
@@ -76,9 +79,11 @@ typedef struct Connections {
 
 static void disconnect(Connection *connection)
 {
-    if (connection->context)
-        connection->hiredis->redisFree(connection->context);
-    connection->context = NULL;
+    if (connection->reader) {
+        connection->hiredis->redisReaderFree(connection->reader);
+        close(connection->fd);
+    }
+    connection->reader = NULL;
     connection->is_ready = false;
     connection->owed = 0;
 }
@@ -99,12 +104,24 @@ static void close_connections(Part *part)
         remove_connection(&connections->first);
 }
 
-static bool load(Hiredis *hiredis)
+/* Built with make, hiredis is installed under the first name; with CMake, perhaps the second alone.
+ */
+static bool load(Tcl_Interp *interp, Hiredis *hiredis)
 {
-    void *library = dlopen(LIBRARY_NAME(HIREDIS_SONAME), RTLD_NOW | RTLD_LOCAL);
+    static const char *const names[] = {LIBRARY_NAME(HIREDIS_SONAME), LIBRARY_NAME(HIREDIS_MAJOR)};
+    char causes[COUNT_OF(names)][CAUSE_SIZE];
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        void *library = dlopen(names[i], RTLD_NOW | RTLD_LOCAL);
 #define X(name) &&(hiredis->name = (__typeof__(name) *)dlsym(library, #name))
-    return library FUNCTIONS(X);
+        if (library FUNCTIONS(X))
+            return true;
 #undef X
+        (void)snprintf(causes[i], sizeof causes[i], "%s", dlerror());
+        if (library)
+            dlclose(library);
+    }
+    error_set(interp, "HEDDLE REDIS UNAVAILABLE", "can't use Redis: %s; %s", causes[0], causes[1]);
+    return false;
 }
 
 /* Those that are not connected are dropped on the way, so trying many URLs costs nothing lasting.
@@ -114,17 +131,16 @@ static Connection *connection_for(Tcl_Interp *interp, const char *url)
     Connections *connections = REGISTRY_PART(PART_REDIS, Connections, close_connections);
     Connection **link = &connections->first;
     while (*link && strcmp((*link)->url, url) != 0) {
-        if ((*link)->context)
+        if ((*link)->reader)
             link = &(*link)->next;
         else
             remove_connection(link);
     }
     if (*link)
         return *link;
-    if (!connections->is_loaded && !(connections->is_loaded = load(&connections->hiredis))) {
-        error_set(interp, "HEDDLE REDIS UNAVAILABLE", "can't use Redis: %s", dlerror());
+    if (!connections->is_loaded && !load(interp, &connections->hiredis))
         return NULL;
-    }
+    connections->is_loaded = true;
     Connection *connection = *link = NEW(Connection);
     connection->hiredis = &connections->hiredis;
     connection->url = memory_copy_text(text_of(url));
@@ -144,15 +160,8 @@ static bool fail(Connection *connection, const char *cause)
 
 static bool await(Connection *connection, short events)
 {
-    struct pollfd watched = {connection->context->fd, events, 0};
-    while (!signals_end_wait()) {
-        int64_t left = connection->deadline - wait_now();
-        if (poll(&watched, 1, wait_milliseconds(left < WAIT_SLICE ? left : WAIT_SLICE)) > 0)
-            return true;
-        if (left <= 0)
-            return fail(connection, "timed out");
-    }
-    return false;
+    int error = redis_socket_await(connection->fd, events, connection->deadline);
+    return error == ETIMEDOUT ? fail(connection, redis_socket_cause(error)) : !error;
 }
 
 static bool would_wait(void)
@@ -160,15 +169,28 @@ static bool would_wait(void)
     return errno == EAGAIN || errno == EINTR;
 }
 
+/*
+ * A server that turns a client away says why and hangs up, perhaps before the first request is
+ * sent. Then that is to be read, as if it were the answer.
+ */
+static bool was_turned_away(const Connection *connection)
+{
+    char first;
+    return !connection->is_ready && recv(connection->fd, &first, 1, MSG_PEEK) == 1 && first == '-';
+}
+
 /* Redis ignores a request that is cut short. */
 static bool transmit(Connection *connection, Text bytes)
 {
     while (bytes.length > 0) {
-        ssize_t sent = send(connection->context->fd, bytes.bytes, bytes.length, MSG_NOSIGNAL);
+        ssize_t sent = send(connection->fd, bytes.bytes, bytes.length, MSG_NOSIGNAL);
         if (sent >= 0) {
             bytes = text_between(bytes.bytes + sent, text_end(bytes));
         } else if (!would_wait()) {
-            return fail(connection, Tcl_ErrnoMsg(errno));
+            int error = errno;
+            if (was_turned_away(connection))
+                break;
+            return fail(connection, Tcl_ErrnoMsg(error));
         } else if (!await(connection, POLLOUT)) {
             disconnect(connection);
             return false;
@@ -176,31 +198,6 @@ static bool transmit(Connection *connection, Text bytes)
     }
     connection->owed++;
     return true;
-}
-
-/* Strings in Redis are UTF-8, which differs from Tcl's in how it writes a NUL. */
-static void add_encoded(Buffer *buffer, Text text)
-{
-    for (const char *at; (at = memchr(text.bytes, 0xc0, text.length)) && !signals_interrupted();) {
-        bool is_nul = at + 1 < text_end(text) && at[1] == '\x80';
-        buffer_add(buffer, text_between(text.bytes, at));
-        buffer_add(buffer, (Text){is_nul ? "" : at, 1});
-        text = text_between(at + 1 + is_nul, text_end(text));
-    }
-    buffer_add(buffer, text);
-}
-
-static Tcl_Obj *decode(Text bytes)
-{
-    if (utf8_is_ascii(bytes) && !memchr(bytes.bytes, '\0', bytes.length))
-        return obj_new_text(bytes);
-    Buffer text = {0};
-    for (size_t i = 0, step = 0; i < bytes.length && !signals_interrupted_at(step); step++) {
-        uint32_t code_point;
-        i += utf8_decode(bytes.bytes + i, text_end(bytes), &code_point);
-        buffer_add_char(&text, code_point);
-    }
-    return obj_from_buffer(&text);
 }
 
 static bool send_words(Connection *connection, size_t count, const char *words[],
@@ -224,7 +221,7 @@ static bool send_list(Connection *connection, const List *list)
     Buffer joined = {0};
     for (size_t i = 0; lengths && i < list->count; i++) {
         size_t start = joined.length;
-        add_encoded(&joined, obj_text(list->items[i]));
+        redis_text_encode(&joined, obj_text(list->items[i]));
         lengths[i] = joined.length - start;
     }
     size_t size = joined.length + list->count * FRAME_SIZE;
@@ -245,15 +242,14 @@ static bool send_list(Connection *connection, const List *list)
 static bool take_in(Connection *connection, size_t *size)
 {
     char chunk[CHUNK_SIZE];
-    ssize_t length = recv(connection->context->fd, chunk, sizeof chunk, 0);
+    ssize_t length = recv(connection->fd, chunk, sizeof chunk, 0);
     if (length < 0)
         return would_wait() || fail(connection, Tcl_ErrnoMsg(errno));
     if (length == 0)
         return fail(connection, "it closed the connection");
     *size += (size_t)length;
     if (memory_admits(2 * *size) &&
-        connection->hiredis->redisReaderFeed(connection->context->reader, chunk, (size_t)length) ==
-            REDIS_OK)
+        connection->hiredis->redisReaderFeed(connection->reader, chunk, (size_t)length) == REDIS_OK)
         return true;
     disconnect(connection);
     return signals_spoil(SHORTAGE_MEMORY);
@@ -265,8 +261,7 @@ static redisReply *receive(Connection *connection)
     void *reply = NULL;
     size_t size = 0;
     do {
-        if (connection->hiredis->redisReaderGetReply(connection->context->reader, &reply) !=
-            REDIS_OK) {
+        if (connection->hiredis->redisReaderGetReply(connection->reader, &reply) != REDIS_OK) {
             fail(connection, "its answer is not in Redis's protocol");
             return NULL;
         }
@@ -276,72 +271,123 @@ static redisReply *receive(Connection *connection)
     return reply;
 }
 
-static Tcl_Obj *value_of(const redisReply *reply)
+static Text text_in(const redisReply *reply)
+{
+    return reply->str ? (Text){reply->str, reply->len} : TEXT("");
+}
+
+/* Every `step`th item is a field. Only one that is not ASCII can have a foreign one's name. */
+static Tcl_Obj *fields_of(const redisReply *reply, size_t step)
+{
+    Tcl_HashTable taken;
+    hash_init(&taken);
+    for (size_t i = 0; i < reply->elements && !signals_interrupted(); i += step) {
+        Text field = text_in(reply->element[i]);
+        if (utf8_is_ascii(field) || redis_text_is_foreign(field))
+            continue;
+        Tcl_Obj *name = redis_text_decode(field);
+        hash_add(&taken, obj_text(name));
+        obj_discard(name);
+    }
+    Tcl_Obj *list = list_new(0, NULL);
+    for (size_t i = 0; i < reply->elements && !signals_interrupted(); i++) {
+        Text item = text_in(reply->element[i]);
+        bool is_foreign = i % step == 0 && redis_text_is_foreign(item);
+        list_append(list, is_foreign ? redis_text_name(item, &taken) : redis_text_decode(item));
+    }
+    Tcl_DeleteHashTable(&taken);
+    return list;
+}
+
+static Tcl_Obj *value_of(const redisReply *reply, RedisRequest request)
 {
     if (reply->type == REDIS_REPLY_INTEGER)
         return number_new_int(reply->integer);
     if (reply->str)
-        return decode((Text){reply->str, reply->len});
+        return redis_text_decode(text_in(reply));
+    size_t step = request == REDIS_READS_PAIRS ? 2 : request == REDIS_READS_FIELDS ? 1 : 0;
     Tcl_Obj *list = list_new(0, NULL);
-    for (size_t i = 0; i < reply->elements && stack_has_room() && !signals_interrupted(); i++)
-        list_append(list, value_of(reply->element[i]));
+    for (size_t i = 0; i < reply->elements && stack_has_room() && !signals_interrupted(); i++) {
+        const redisReply *item = reply->element[i];
+        list_append(list, step && item->elements ? fields_of(item, step) : value_of(item, request));
+    }
     return list;
 }
 
-/* Discards the list. `refusal` stands for Redis's own words, if they might repeat the request's. */
-static bool arrange(Connection *connection, Tcl_Obj *words, const char *refusal)
+static bool starts_with(const char *string, const char *start)
+{
+    return strncmp(string, start, strlen(start)) == 0;
+}
+
+/* An error may quote the request, so of those to AUTH only Redis's fixed sentences are shown. */
+static const char *without_password(const char *error)
+{
+    static const char *const fixed[] = {
+        "ERR max number of clients",          "DENIED ",
+        "ERR AUTH <password> called without", "ERR Client sent AUTH, but",
+        "ERR wrong number of arguments",      "ERR Protocol error: unauth",
+    };
+    if (starts_with(error, "WRONGPASS ") || starts_with(error, "ERR invalid password"))
+        return "it did not accept the password";
+    if (starts_with(error, "ERR unknown command"))
+        return "it has no AUTH command";
+    for (size_t i = 0; i < COUNT_OF(fixed); i++)
+        if (starts_with(error, fixed[i]))
+            return error;
+    return "it refused AUTH, in words that may repeat the password";
+}
+
+/* Discards the list. */
+static bool arrange(Connection *connection, Tcl_Obj *words, bool has_password)
 {
     redisReply *reply =
         !signals_spoiled() && send_list(connection, list_of(words)) ? receive(connection) : NULL;
     obj_discard(words);
     if (!reply)
         return false;
-    bool ok = reply->type != REDIS_REPLY_ERROR || fail(connection, refusal ? refusal : reply->str);
+    bool ok = reply->type != REDIS_REPLY_ERROR ||
+              fail(connection, has_password ? without_password(reply->str) : reply->str);
     connection->hiredis->freeReplyObject(reply);
     return ok;
 }
 
+/* A user that needs no password takes any, so it is sent the empty one. */
 static bool log_in(Connection *connection)
 {
     const RedisUrl *parts = &connection->parts;
     Tcl_Obj *password = parts->password.length > 0 ? redis_url_decode(parts->password)
                                                    : environment_get("HEDDLE_REDIS_PASSWORD");
-    if (!password || obj_is_empty(password)) {
+    if (parts->user.length == 0 && (!password || obj_is_empty(password))) {
         obj_discard(password);
         return !signals_spoiled();
     }
     Tcl_Obj *words = list_new(1, (Tcl_Obj *[]){obj_new_string("AUTH")});
     if (parts->user.length > 0)
         list_append(words, redis_url_decode(parts->user));
-    list_append(words, password);
-    return arrange(connection, words, "it did not accept the password");
+    list_append(words, password ? password : obj_new_empty());
+    return arrange(connection, words, true);
 }
 
 /* Even the default one, since Redis names a missing password only in answer to a short request. */
 static bool select_database(Connection *connection)
 {
     Tcl_Obj *words[] = {obj_new_string("SELECT"), number_new_int(connection->parts.database)};
-    return arrange(connection, list_new(COUNT_OF(words), words), NULL);
+    return arrange(connection, list_new(COUNT_OF(words), words), false);
 }
 
 static bool reconnect(Connection *connection)
 {
     disconnect(connection);
-    redisContext *context = connection->context =
-        connection->hiredis->redisConnectNonBlock(connection->parts.host, connection->parts.port);
-    if (!context)
+    const char *cause;
+    connection->fd = redis_socket_open(&connection->parts, connection->deadline, &cause);
+    if (connection->fd < 0)
+        return fail(connection, cause);
+    connection->reader = connection->hiredis->redisReaderCreate();
+    if (!connection->reader) {
+        close(connection->fd);
         return signals_spoil(SHORTAGE_MEMORY);
-    if (context->err)
-        return fail(connection, context->errstr);
-    fcntl(context->fd, F_SETFD, FD_CLOEXEC);
-    connection->hiredis->redisEnableKeepAlive(context);
+    }
     connection->process = getpid();
-    if (!await(connection, POLLOUT))
-        return false;
-    int error = 0;
-    getsockopt(context->fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
-    if (error)
-        return fail(connection, Tcl_ErrnoMsg(error));
     connection->is_ready = log_in(connection) && select_database(connection);
     return connection->is_ready;
 }
@@ -362,21 +408,26 @@ static bool prepare(Connection *connection)
         connection->hiredis->freeReplyObject(reply);
     if (signals_interrupted())
         return false;
-    if (is_usable(connection) &&
-        poll(&(struct pollfd){connection->context->fd, POLLIN, 0}, 1, 0) == 0)
+    if (is_usable(connection) && poll(&(struct pollfd){connection->fd, POLLIN, 0}, 1, 0) == 0)
         return true;
     return reconnect(connection);
 }
 
-static Tcl_Obj *report(Tcl_Interp *interp, const Connection *connection, bool is_in_doubt)
+typedef enum Effect { EFFECT_NONE, EFFECT_UNKNOWN, EFFECT_PARTIAL } Effect;
+
+static Tcl_Obj *report(Tcl_Interp *interp, const Connection *connection, Effect effect)
 {
     const char *place = connection->parts.place, *cause = connection->cause;
     if (signals_spoiled())
         error_shortage(interp);
-    else if (is_in_doubt)
+    else if (effect == EFFECT_UNKNOWN)
         error_set(interp, "HEDDLE REDIS UNCERTAIN",
                   "no answer from Redis at %s: %s; the change may or may not have been made", place,
                   cause);
+    else if (effect == EFFECT_PARTIAL)
+        error_set(interp, "HEDDLE REDIS UNCERTAIN",
+                  "Redis at %s stopped half way: %s; part of the change may have been made", place,
+                  cause + strlen(REDIS_PARTWAY));
     else
         error_set(interp, "HEDDLE REDIS UNAVAILABLE", "can't use Redis at %s: %s", place, cause);
     return NULL;
@@ -388,17 +439,18 @@ static Tcl_Obj *exchange(Tcl_Interp *interp, Connection *connection, RedisReques
 {
     connection->deadline = wait_deadline_after(connection->parts.timeout);
     if (!prepare(connection) || !send_list(connection, words))
-        return report(interp, connection, false);
+        return report(interp, connection, EFFECT_NONE);
     redisReply *reply = receive(connection);
     if (!reply)
-        return report(interp, connection, request == REDIS_WRITES);
+        return report(interp, connection, request == REDIS_WRITES ? EFFECT_UNKNOWN : EFFECT_NONE);
     bool ok = reply->type != REDIS_REPLY_ERROR || fail(connection, reply->str);
-    Tcl_Obj *answer = ok ? value_of(reply) : NULL;
+    Tcl_Obj *answer = ok ? value_of(reply, request) : NULL;
     connection->hiredis->freeReplyObject(reply);
     if (answer && !signals_spoiled())
         return answer;
     obj_discard(answer);
-    return report(interp, connection, false);
+    bool is_partial = !ok && starts_with(connection->cause, REDIS_PARTWAY);
+    return report(interp, connection, is_partial ? EFFECT_PARTIAL : EFFECT_NONE);
 }
 
 Tcl_Obj *redis_call(Tcl_Interp *interp, const char *url, RedisRequest request, Tcl_Obj *words)

@@ -12,9 +12,14 @@
 
 typedef enum RedisRequest {
     REDIS_READS,
+    REDIS_READS_FIELDS, /* an array inside the answer has a hash's fields: see io/redis_text.h */
+    REDIS_READS_PAIRS,  /* the same, each with its value */
     REDIS_WRITES, /* if its answer is lost, the error says that it may have been carried out */
     REDIS_POSTED, /* sent only if that takes no waiting, and gives NULL without an error */
 } RedisRequest;
+
+/* A script starts its error with this if it fails after it has changed something. */
+#define REDIS_PARTWAY "PARTWAY "
 
 /* Whether this build has hiredis. */
 extern const bool redis_is_supported;

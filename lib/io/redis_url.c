@@ -1,6 +1,7 @@
 #include "io/redis_url.h"
 
 #include <stdio.h>
+#include <sys/socket.h>
 
 #include "value/error.h"
 
@@ -23,6 +24,17 @@ static bool take_number(const char **at, int least, int most, int *number)
         value = value * 10 + *(*at)++ - '0';
     *number = (int)value;
     return *at > start && value >= least && value <= most;
+}
+
+/* A % that starts no escape stands for itself. */
+static char take_byte(const char **at, const char *end)
+{
+    const char *start = (*at)++;
+    if (*start != '%' || end - start < 3 || ascii_digit_value(start[1]) >= 16 ||
+        ascii_digit_value(start[2]) >= 16)
+        return *start;
+    *at += 2;
+    return (char)(ascii_digit_value(start[1]) * 16 + ascii_digit_value(start[2]));
 }
 
 /* They end at the last @, so a password may have any character but % as it is. */
@@ -51,14 +63,45 @@ static bool take_host(const char **at, RedisUrl *parts)
 
 static bool take_option(const char **at, RedisUrl *parts)
 {
+    if (parts->local.sun_family == AF_UNIX && take(at, "db="))
+        return take_number(at, 0, INT_MAX, &parts->database) && strchr("&", **at);
     int *option = take(at, "timeout=") ? &parts->timeout
                   : take(at, "lease=") ? &parts->lease
                                        : NULL;
     return option && take_number(at, 1, INT_MAX, option) && strchr("&", **at);
 }
 
-/* Returns what is wrong, or NULL. */
-static const char *take_parts(const char *at, RedisUrl *parts)
+static bool take_options(const char *at, RedisUrl *parts)
+{
+    while (*at++)
+        if (!take_option(&at, parts))
+            return false;
+    return true;
+}
+
+/* These return what is wrong, or NULL. */
+static const char *take_unix_parts(const char *at, RedisUrl *parts)
+{
+    take_credentials(&at, parts);
+    if (*at != '/')
+        return "the socket's path must be absolute, with %40 for @";
+    parts->local.sun_family = AF_UNIX;
+    char *path = parts->local.sun_path;
+    const char *end = strchrnul(at, '?');
+    for (size_t length = 0; at < end; length++) {
+        if (length == sizeof parts->local.sun_path - 1)
+            return "the socket's path must be shorter";
+        path[length] = take_byte(&at, end);
+        if (!path[length])
+            return "the socket's path must be free of NUL";
+    }
+    if (!take_options(at, parts))
+        return "an option must be db=N, or timeout=MS or lease=MS with a positive number";
+    (void)snprintf(parts->place, sizeof parts->place, "%s", path);
+    return NULL;
+}
+
+static const char *take_tcp_parts(const char *at, RedisUrl *parts)
 {
     take_credentials(&at, parts);
     if (!take_host(&at, parts))
@@ -68,36 +111,33 @@ static const char *take_parts(const char *at, RedisUrl *parts)
     if (take(&at, "/") && !strchr("?", *at) &&
         !(take_number(&at, 0, INT_MAX, &parts->database) && strchr("?", *at)))
         return "the database must be a number";
-    while (*at++)
-        if (!take_option(&at, parts))
-            return "an option must be timeout=MS or lease=MS, with a positive number";
+    if (!take_options(at, parts))
+        return "an option must be timeout=MS or lease=MS, with a positive number";
+    (void)snprintf(parts->place, sizeof parts->place,
+                   strchr(parts->host, ':') ? "[%s]:%hu" : "%s:%hu", parts->host,
+                   (unsigned short)parts->port);
     return NULL;
+}
+
+bool redis_url_has_scheme(const char *url)
+{
+    return take(&url, REDIS_SCHEME) || take(&url, REDIS_UNIX_SCHEME);
 }
 
 int redis_url_parse(Tcl_Interp *interp, const char *url, RedisUrl *parts)
 {
     *parts = (RedisUrl){.port = DEFAULT_PORT, .timeout = DEFAULT_TIMEOUT, .lease = DEFAULT_LEASE};
-    const char *fault = take_parts(url + strlen(REDIS_SCHEME), parts);
-    if (fault)
-        return error_set(interp, "HEDDLE REDIS URL", "bad Redis URL: %s", fault);
-    (void)snprintf(parts->place, sizeof parts->place,
-                   strchr(parts->host, ':') ? "[%s]:%hu" : "%s:%hu", parts->host,
-                   (unsigned short)parts->port);
-    return TCL_OK;
+    const char *fault = take(&url, REDIS_UNIX_SCHEME)
+                            ? take_unix_parts(url, parts)
+                            : take_tcp_parts(url + strlen(REDIS_SCHEME), parts);
+    return fault ? error_set(interp, "HEDDLE REDIS URL", "bad Redis URL: %s", fault) : TCL_OK;
 }
 
 Tcl_Obj *redis_url_decode(Text encoded)
 {
     Buffer decoded = {0};
-    for (size_t i = 0; i < encoded.length; i++) {
-        const char *at = encoded.bytes + i;
-        bool is_escape = *at == '%' && i + 2 < encoded.length && ascii_digit_value(at[1]) < 16 &&
-                         ascii_digit_value(at[2]) < 16;
-        char byte = *at;
-        if (is_escape) {
-            byte = (char)(ascii_digit_value(at[1]) * 16 + ascii_digit_value(at[2]));
-            i += 2;
-        }
+    for (const char *at = encoded.bytes; at < text_end(encoded);) {
+        char byte = take_byte(&at, text_end(encoded));
         if (byte)
             buffer_add_byte(&decoded, byte);
         else

@@ -23,7 +23,7 @@ namespace eval redis {
     }
 
     # The shell kills the server when its input closes. Returns whether the server came up.
-    proc launch {folder} {
+    proc launch {folder args} {
         variable program
         variable port
         variable pid
@@ -33,7 +33,7 @@ namespace eval redis {
             read -r
             kill -KILL $!
             wait
-        } $program --bind 127.0.0.1 --port $port --dir $folder --save {} --loglevel notice] r+]
+        } $program --bind 127.0.0.1 --port $port --dir $folder --save {} --loglevel notice {*}$args] r+]
         while {[gets $pipe line] >= 0} {
             if {[regexp -nocase {^(\d+):.*ready to accept} $line - pid]} {return 1}
         }
@@ -42,13 +42,21 @@ namespace eval redis {
     }
 
     # Another program may take a free port first.
-    proc start {folder} {
+    proc start {folder args} {
         variable port
         foreach attempt {1 2 3} {
             set port [freePort]
-            if {[launch $folder]} return
+            if {[launch $folder {*}$args]} return
         }
         error "redis-server did not start"
+    }
+
+    # Makes the users that the manual describes.
+    variable manual [file normalize [file join [file dirname [info script]] .. .. docs redis.md]]
+    proc addUsers {} {
+        set file [open $::redis::manual]
+        set text [try {read $file} finally {close $file}]
+        foreach command [regexp -all -inline -line {^ACL SETUSER .*$} $text] {cli << $command}
     }
 
     proc stop {} {close $::redis::pipe}

@@ -1,6 +1,10 @@
 /* The C functions on an array that is bound to Redis, from several threads and a forked child. */
+#include <dlfcn.h>
+#include <netdb.h>
+#include <netinet/in.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -10,6 +14,46 @@ enum { THREADS = 4, ROUNDS = 200 };
 
 static Tcl_Interp *interp;
 static atomic_int failures;
+
+/* The name several.test has these ports of 127.0.0.1 for its addresses. */
+static char ports[2][16];
+
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
+int getaddrinfo(const char *host, const char *service, const struct addrinfo *hints,
+                struct addrinfo **found)
+{
+    __typeof__(getaddrinfo) *resolve = (__typeof__(getaddrinfo) *)dlsym(RTLD_NEXT, "getaddrinfo");
+    if (!host || strcmp(host, "several.test") != 0)
+        return resolve(host, service, hints, found);
+    int status = resolve("127.0.0.1", ports[0], hints, found);
+    return status ? status : resolve("127.0.0.1", ports[1], hints, &(*found)->ai_next);
+}
+
+static void every_address_is_tried(void **state UNUSED)
+{
+    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    socklen_t size = sizeof address;
+    int first = socket(AF_INET, SOCK_STREAM, 0);
+    assert_int_equal(bind(first, (struct sockaddr *)&address, size), 0);
+    assert_int_equal(getsockname(first, (struct sockaddr *)&address, &size), 0);
+    (void)snprintf(ports[0], sizeof ports[0], "%d", ntohs(address.sin_port));
+    (void)snprintf(ports[1], sizeof ports[1], "%s", Tcl_GetVar(interp, "redis::port", 0));
+    assert_eval(interp, "tsv::array bind far redis://several.test?timeout=60000; tsv::incr far k",
+                TCL_OK, "1");
+
+    /* Once its queue is full, the first address does not refuse, but is silent. */
+    int queued[4];
+    assert_int_equal(listen(first, 0), 0);
+    for (int i = 0; i < 4; i++) {
+        queued[i] = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
+        (void)connect(queued[i], (struct sockaddr *)&address, size);
+    }
+    assert_eval(interp, "tsv::array bind far redis://several.test?timeout=6000; tsv::incr far k",
+                TCL_OK, "2");
+    for (int i = 0; i < 4; i++)
+        close(queued[i]);
+    close(first);
+}
 
 static void *count(void *argument UNUSED)
 {
@@ -95,6 +139,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_host_sets_and_unsets),
         cmocka_unit_test(a_forked_child_has_its_own_connection),
+        cmocka_unit_test(every_address_is_tried),
         cmocka_unit_test(threads_count_exactly),
         cmocka_unit_test(a_wait_can_be_cancelled),
         cmocka_unit_test(a_host_learns_that_redis_is_away),

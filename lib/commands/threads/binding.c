@@ -4,8 +4,9 @@
 #include <sys/random.h>
 #include <time.h>
 
+#include "commands/threads/binding_scripts.h"
 #include "interp/poll.h"
-#include "io/redis.h"
+#include "io/redis_text.h"
 #include "io/wait.h"
 #include "thread/registry.h"
 #include "value/error.h"
@@ -13,109 +14,6 @@
 
 /* The number is the layout's version. */
 #define KEY_PREFIX "heddle:1:"
-
-/* A script answers with one of these, and perhaps a value. */
-typedef enum Verdict {
-    VERDICT_DONE,
-    VERDICT_LOCKED,
-    VERDICT_EXPIRED,
-    VERDICT_NO_ARRAY,
-    VERDICT_NO_KEY,
-    VERDICT_CONFLICT,
-    VERDICT_FAILED, /* no script's: there is an error */
-} Verdict;
-
-typedef struct Script {
-    RedisRequest request;
-    const char *text;
-} Script;
-
-/* clang-format off */
-#define NAMES \
-    "local DONE, LOCKED, EXPIRED, NO_ARRAY, NO_KEY, CONFLICT = 0, 1, 2, 3, 4, 5\n" \
-    "local call, array, lock, names = redis.call, unpack(KEYS)\n" \
-    "local name, token, lease, key, value, old = unpack(ARGV, 1, 6)\n" \
-    "local holder = call('GET', lock) or ''\n"
-
-/* A thread that has the lock sends its token, and so renews the lease. Any other sends none. */
-#define GUARDED NAMES \
-    "if holder ~= token then return {token == '' and LOCKED or EXPIRED} end\n" \
-    "if token ~= '' then call('PEXPIRE', lock, lease) end\n" \
-    "local function exists() return call('EXISTS', array) + call('SISMEMBER', names, name) > 0 end\n" \
-    "local function missing() return {exists() and NO_KEY or NO_ARRAY} end\n" \
-    "local function create() call('SADD', names, name) end\n"
-
-#define FOR_PAIRS(command) \
-    "for i = 4, #ARGV, 2 do call('" command "', array, ARGV[i], ARGV[i + 1]) end\n" \
-    "return {DONE}"
-
-static const Script queries[] = {
-    [BINDING_EXISTS] = {REDIS_READS, GUARDED "return {DONE, exists() and 1 or 0}"},
-    [BINDING_SIZE] = {REDIS_READS, GUARDED "return {DONE, call('HLEN', array)}"},
-    [BINDING_NAMES] = {REDIS_READS, GUARDED "return {DONE, call('HKEYS', array)}"},
-    [BINDING_PAIRS] = {REDIS_READS, GUARDED "return {DONE, call('HGETALL', array)}"},
-};
-
-static const Script put_scripts[] = {
-    [BINDING_SET] = {REDIS_WRITES, GUARDED "create()\n" FOR_PAIRS("HSET")},
-    [BINDING_RESET] = {REDIS_WRITES, GUARDED "create() call('DEL', array)\n" FOR_PAIRS("HSET")},
-    [BINDING_ADD] = {REDIS_WRITES, GUARDED "create()\n" FOR_PAIRS("HSETNX")},
-};
-
-static const Script check_script = {REDIS_READS, NAMES "return {DONE}"};
-
-static const Script get_script = {REDIS_READS, GUARDED
-    "value = call('HGET', array, key)\n"
-    "return value and {DONE, value} or missing()"};
-
-/* Under the lock nothing can have changed. Without `old`, the element was unset. */
-static const Script replace_script = {REDIS_WRITES, GUARDED
-    "if token == '' and call('HGET', array, key) ~= (old or false) then return {CONFLICT} end\n"
-    "create() call('HSET', array, key, value)\n"
-    "return {DONE}"};
-
-static const Script remove_script = {REDIS_WRITES, GUARDED
-    "if token == '' and call('HGET', array, key) ~= value then return {CONFLICT} end\n"
-    "call('HDEL', array, key)\n"
-    "return {DONE}"};
-
-/* The sum is read back as text, since Lua's numbers have only 53 bits. */
-static const Script increment_script = {REDIS_WRITES, GUARDED
-    "create()\n"
-    "if type(redis.pcall('HINCRBY', array, key, value)) == 'table' then return {CONFLICT} end\n"
-    "return {DONE, call('HGET', array, key)}"};
-
-static const Script append_script = {REDIS_WRITES, GUARDED
-    "value = (call('HGET', array, key) or '') .. value\n"
-    "create() call('HSET', array, key, value)\n"
-    "return {DONE, value}"};
-
-static const Script move_script = {REDIS_WRITES, GUARDED
-    "local to, moved = value, call('HGET', array, key)\n"
-    "if not moved then return missing() end\n"
-    "if call('HSETNX', array, to, moved) == 0 then return {CONFLICT} end\n"
-    "call('HDEL', array, key)\n"
-    "return {DONE}"};
-
-static const Script unset_script = {REDIS_WRITES, GUARDED
-    "if not exists() then return {NO_ARRAY} end\n"
-    "if not key then call('SREM', names, name) call('DEL', array) end\n"
-    "for i = 4, #ARGV do\n"
-    "    if call('HDEL', array, ARGV[i]) == 0 then return {NO_KEY, ARGV[i]} end\n"
-    "end\n"
-    "return {DONE}"};
-
-/* Neither of these changes an element, so neither can leave a change in doubt. */
-static const Script lock_script = {REDIS_READS, NAMES
-    "if holder ~= '' then return {LOCKED} end\n"
-    "call('SADD', names, name) call('SET', lock, token, 'PX', lease)\n"
-    "return {DONE}"};
-
-static const Script unlock_script = {REDIS_READS, NAMES
-    "if holder ~= token then return {EXPIRED} end\n"
-    "call('DEL', lock)\n"
-    "return {DONE}"};
-/* clang-format on */
 
 enum { KEY_COUNT = 3, TRIES_BEFORE_LOCKING = 4, FIRST_PAUSE = 100 };
 
@@ -129,7 +27,36 @@ static Tcl_Obj *prefixed(const char *prefix, Text name)
     return obj_format(KEY_PREFIX "%s:%.*s", prefix, (int)name.length, name.bytes);
 }
 
-static Tcl_Obj *command_for(const Binding *binding, const Script *script, size_t count,
+static Tcl_Obj *in_hexadecimal(Text bytes)
+{
+    static const char digits[] = "0123456789abcdef";
+    Buffer text = {0};
+    for (size_t i = 0; i < bytes.length && !signals_interrupted_at(i); i++) {
+        unsigned char byte = (unsigned char)bytes.bytes[i];
+        buffer_add(&text, (Text){(char[]){digits[byte / 16], digits[byte % 16]}, 2});
+    }
+    return obj_from_buffer(&text);
+}
+
+static void add_foreign_fields(Tcl_Obj *words, ScriptKeys keys, size_t count,
+                               Tcl_Obj *const arguments[])
+{
+    size_t end = keys == KEYS_FIRST ? 1 : count, step = keys == KEYS_OF_PAIRS ? 2 : 1;
+    int64_t found = 0;
+    Buffer field = {0};
+    for (size_t i = 0; i < end && !signals_interrupted(); i += step) {
+        if (!redis_text_find_foreign(&field, obj_text(arguments[i])))
+            continue;
+        list_append(words, number_new_int((int64_t)i));
+        list_append(words, in_hexadecimal(buffer_text(&field)));
+        found++;
+    }
+    buffer_free(&field);
+    if (!signals_spoiled())
+        list_append(words, number_new_int(found));
+}
+
+static Tcl_Obj *command_for(const Binding *binding, const BindingScript *script, size_t count,
                             Tcl_Obj *const arguments[])
 {
     const StoreArray *array = binding->array;
@@ -152,6 +79,7 @@ static Tcl_Obj *command_for(const Binding *binding, const Script *script, size_t
     Tcl_Obj *words = list_new(COUNT_OF(head), head);
     if (count > 0 && !signals_spoiled())
         list_splice(words, COUNT_OF(head), 0, count, arguments);
+    add_foreign_fields(words, script->keys, count, arguments);
     return words;
 }
 
@@ -189,7 +117,7 @@ static void pause_for(int64_t *span)
  * Runs a script once the array is not locked by another. The caller holds the arguments. Unless
  * this fails, the holder `value`, if there is one, is given the answer's value or an empty one.
  */
-static Verdict ask(const Binding *binding, const Script *script, size_t count,
+static Verdict ask(const Binding *binding, const BindingScript *script, size_t count,
                    Tcl_Obj *const arguments[], Tcl_Obj **value)
 {
     Tcl_Obj *words = obj_hold(command_for(binding, script, count, arguments));
@@ -225,7 +153,7 @@ static int conclude(const Binding *binding, Verdict verdict, Tcl_Obj *key)
     }
 }
 
-static Tcl_Obj *ask_for_value(const Binding *binding, const Script *script, size_t count,
+static Tcl_Obj *ask_for_value(const Binding *binding, const BindingScript *script, size_t count,
                               Tcl_Obj *const arguments[])
 {
     Tcl_Obj *value = NULL;
@@ -238,7 +166,8 @@ static Tcl_Obj *ask_for_value(const Binding *binding, const Script *script, size
 static void abandon_lock(const Binding *binding)
 {
     Respite respite = poll_begin_respite();
-    redis_call(NULL, binding->url, REDIS_POSTED, command_for(binding, &unlock_script, 0, NULL));
+    redis_call(NULL, binding->url, REDIS_POSTED,
+               command_for(binding, &binding_scripts.unlock, 0, NULL));
     poll_end_respite(respite);
     binding->array->token = 0;
 }
@@ -253,7 +182,7 @@ int binding_lock(const Binding *binding)
         return error_set(binding->interp, "HEDDLE REDIS UNAVAILABLE",
                          "can't lock: the system has no random numbers");
     array->token = token | 1;
-    int code = conclude(binding, ask(binding, &lock_script, 0, NULL, NULL), NULL);
+    int code = conclude(binding, ask(binding, &binding_scripts.lock, 0, NULL, NULL), NULL);
     if (code != TCL_OK)
         abandon_lock(binding);
     return code;
@@ -267,7 +196,8 @@ int binding_unlock(const Binding *binding, int code)
     Binding quiet = {NULL, binding->array, binding->url};
     bool must_hurry =
         (binding->interp && poll_is_unwinding(binding->interp)) || signals_interrupted();
-    Verdict verdict = must_hurry ? VERDICT_FAILED : ask(&quiet, &unlock_script, 0, NULL, NULL);
+    Verdict verdict =
+        must_hurry ? VERDICT_FAILED : ask(&quiet, &binding_scripts.unlock, 0, NULL, NULL);
     if (verdict == VERDICT_FAILED)
         abandon_lock(binding);
     binding->array->token = 0;
@@ -281,14 +211,15 @@ static Verdict store_draft(const Binding *binding, Tcl_Obj *key, Tcl_Obj *old, R
         return VERDICT_FAILED;
     }
     if (!draft->value)
-        return ask(binding, &remove_script, 2, (Tcl_Obj *[]){key, old}, NULL);
-    return ask(binding, &replace_script, old ? 3 : 2, (Tcl_Obj *[]){key, draft->value, old}, NULL);
+        return ask(binding, &binding_scripts.remove, 2, (Tcl_Obj *[]){key, old}, NULL);
+    return ask(binding, &binding_scripts.replace, old ? 3 : 2,
+               (Tcl_Obj *[]){key, draft->value, old}, NULL);
 }
 
 static Verdict try_edit(const Binding *binding, Tcl_Obj *key, BindingEdit *edit, void *context)
 {
     Tcl_Obj *old = NULL;
-    Verdict verdict = ask(binding, &get_script, 1, &key, &old);
+    Verdict verdict = ask(binding, &binding_scripts.get, 1, &key, &old);
     if (verdict != VERDICT_DONE)
         obj_assign(&old, NULL);
     if (verdict != VERDICT_DONE && verdict != VERDICT_NO_KEY && verdict != VERDICT_NO_ARRAY)
@@ -347,7 +278,8 @@ int binding_increment(const Binding *binding, Tcl_Obj *key, int64_t amount, int6
 {
     Increment increment = {binding->interp, amount, 0};
     Tcl_Obj *addend = obj_hold(number_new_int(amount)), *total = NULL;
-    Verdict verdict = ask(binding, &increment_script, 2, (Tcl_Obj *[]){key, addend}, &total);
+    Verdict verdict =
+        ask(binding, &binding_scripts.increment, 2, (Tcl_Obj *[]){key, addend}, &total);
     int code = verdict == VERDICT_CONFLICT ? binding_edit(binding, key, increment_draft, &increment)
                : verdict == VERDICT_DONE   ? number_get_wide(binding->interp, total, &increment.sum)
                                            : conclude(binding, verdict, key);
@@ -364,36 +296,37 @@ Tcl_Obj *binding_append(const Binding *binding, Tcl_Obj *key, size_t count,
     for (size_t i = 0; i < count; i++)
         buffer_add(&added, obj_text(additions[i]));
     Tcl_Obj *addition = obj_hold(obj_from_buffer(&added));
-    Tcl_Obj *value = ask_for_value(binding, &append_script, 2, (Tcl_Obj *[]){key, addition});
+    Tcl_Obj *value =
+        ask_for_value(binding, &binding_scripts.append, 2, (Tcl_Obj *[]){key, addition});
     obj_release(addition);
     return value;
 }
 
 int binding_move(const Binding *binding, Tcl_Obj *from, Tcl_Obj *to)
 {
-    Verdict verdict = ask(binding, &move_script, 2, (Tcl_Obj *[]){from, to}, NULL);
+    Verdict verdict = ask(binding, &binding_scripts.move, 2, (Tcl_Obj *[]){from, to}, NULL);
     return conclude(binding, verdict, verdict == VERDICT_CONFLICT ? to : from);
 }
 
 int binding_check(const Binding *binding)
 {
-    return conclude(binding, ask(binding, &check_script, 0, NULL, NULL), NULL);
+    return conclude(binding, ask(binding, &binding_scripts.check, 0, NULL, NULL), NULL);
 }
 
 Tcl_Obj *binding_query(const Binding *binding, BindingQuery query)
 {
-    return ask_for_value(binding, &queries[query], 0, NULL);
+    return ask_for_value(binding, &binding_scripts.queries[query], 0, NULL);
 }
 
 int binding_put(const Binding *binding, BindingPut how, size_t count, Tcl_Obj *const pairs[])
 {
-    return conclude(binding, ask(binding, &put_scripts[how], count, pairs, NULL), NULL);
+    return conclude(binding, ask(binding, &binding_scripts.puts[how], count, pairs, NULL), NULL);
 }
 
 int binding_unset(const Binding *binding, size_t count, Tcl_Obj *const keys[])
 {
     Tcl_Obj *missing = NULL;
-    Verdict verdict = ask(binding, &unset_script, count, keys, &missing);
+    Verdict verdict = ask(binding, &binding_scripts.unset, count, keys, &missing);
     int code = conclude(binding, verdict, missing);
     obj_assign(&missing, NULL);
     return code;

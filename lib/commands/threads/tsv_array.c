@@ -193,7 +193,7 @@ static int refuse_handle(Tcl_Interp *interp, const char *handle)
     return error_set(interp, NULL, "can't open persistent storage on \"%s%s\"%s",
                      after_password ? "..." : "", after_password ? after_password : handle,
                      strncmp(handle, "redis", strlen("redis")) == 0
-                         ? ": the URL must start with " REDIS_SCHEME
+                         ? ": the URL must start with " REDIS_SCHEME " or " REDIS_UNIX_SCHEME
                          : "");
 }
 
@@ -217,7 +217,7 @@ static int bind_array(const Job *job)
         return error_set(job->interp, "TCL WRONGARGS",
                          "wrong # args: should be \"tsv::array bind array handle\"");
     Binding binding = {job->interp, job->array, obj_string(job->words[0])};
-    if (strncmp(binding.url, REDIS_SCHEME, strlen(REDIS_SCHEME)) != 0)
+    if (!redis_url_has_scheme(binding.url))
         return refuse_handle(job->interp, binding.url);
     if (job->binding.url && strcmp(job->binding.url, binding.url) == 0)
         return TCL_OK;
