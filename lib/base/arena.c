@@ -42,6 +42,14 @@ void *arena_try_alloc(Arena *arena, size_t wanted)
     return piece;
 }
 
+size_t arena_size(const Arena *arena)
+{
+    size_t size = 0;
+    for (const ArenaChunk *chunk = arena->chunks; chunk; chunk = chunk->previous)
+        size += memory_capacity(chunk);
+    return size;
+}
+
 void arena_free(Arena *arena)
 {
     while (arena->chunks) {

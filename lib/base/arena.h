@@ -15,6 +15,9 @@ void *arena_try_alloc(Arena *arena, size_t size);
 
 #define ARENA_TRY_NEW(arena, Type) ((Type *)arena_try_alloc((arena), sizeof(Type)))
 
+/* The bytes that it has taken, whether handed out or not. */
+size_t arena_size(const Arena *arena);
+
 void arena_free(Arena *arena);
 
 #endif

@@ -39,24 +39,44 @@ namespace eval generator {
         string cat [item 0] ( [atom 0] [item 0] ) [item 1] [pick {\1} {\1+} {\1{2}} {(?:\1|c)}] [item 0]
     }
 
-    proc text {} {several [below 9] {} {pick a a a a a a b b b b b c c c " " " " \n A}}
-
-    # A pattern becomes native code part of the way through. Some texts are too wide or too long for that.
-    proc uses {kind} {
-        set pattern [$kind]
-        set option [pick {} {} {} {} -line -nocase]
-        for {set i 0} {$i < 22} {incr i} {
-            if {$i == 15} {
-                lappend uses [list apply {args {for {set i 0} {$i < 200} {incr i} {regexp {*}$args {}}}} {*}$option -- $pattern]
+    # Words, empty branches and optional ends: what a matcher uses to guess where a match starts.
+    proc wordy {} {
+        several [pick 2 2 3 4] {} {
+            if {[below 3] == 0} {
+                string cat ( [pick {} {} ?:] [several [pick 1 2 2 3] | {pick {} {} a b c ab abc cab bcab}] ) \
+                    [pick {} {} {} ? + {{2}}]
+            } else {
+                string cat [pick a a b c ab bca {[bc]} {\s} {\w} .] [pick {} {} {} * * + ? {{0,2}}]
             }
-            set text [text]
-            if {$i % 10 == 9} {append text \u00e9 [text]}
-            if {$i == 20 && $kind eq "plain"} {append text [string repeat - 260] [text]}
+        }
+    }
+
+    proc text {kind} {
+        if {$kind eq "wordy"} {return [several [below 5] {} {pick a a b c ab abc cab bca bcab " "}]}
+        several [below 9] {} {pick a a a a a a b b b b b c c c " " " " \n A}
+    }
+
+    # Heddle matches with automata at first, and adds native code after 200 searches.
+    proc warm {args} {
+        if {[package provide heddle] eq ""} return
+        for {set i 0} {$i < 200} {incr i} {regexp {*}$args {}}
+    }
+
+    # The same uses on both engines. Some texts are too wide or too long for native code.
+    proc uses {kind} {
+        variable serial
+        # A comment keeps it apart from an equal pattern that is warm already.
+        set pattern (?#[incr serial])[$kind]
+        set option [pick {} {} {} {} -line -nocase]
+        for {set i 0} {$i < 12} {incr i} {
+            set text [text $kind]
+            if {$i == 10} {append text \u00e9 [text $kind]}
+            if {$i == 11 && $kind ne "referring"} {append text [string repeat - 260] [text $kind]}
             set command [pick {regexp -inline -indices} {regexp -inline -indices} {regexp -inline -indices -all} \
                 {regexp -inline -indices -start 1} regexp {regsub -all}]
             lappend uses [list {*}$command {*}$option -- $pattern $text {*}[expr {$command eq "regsub -all" ? "<&>" : ""}]]
         }
-        return $uses
+        list {*}$uses [list generator::warm {*}$option -- $pattern] {*}$uses
     }
 
     proc soup {} {
@@ -69,7 +89,7 @@ namespace eval generator {
 
     # Commands and their outcomes, in turn.
     proc outcomes {seed count generate} {
-        variable state $seed
+        variable state $seed serial 0
         foreach _ [lrepeat $count {}] {
             foreach command [{*}$generate] {
                 lappend outcomes $command [list [catch $command result] $result]

@@ -70,7 +70,7 @@ typedef struct Automata {
     Automaton *main, *all;
     struct Alphabet *alphabet;
     size_t edge_count;
-    size_t cache_size; /* in bytes */
+    bool has_grown; /* the pattern may have taken more memory since this was cleared */
 } Automata;
 
 static inline const Edge *automaton_edge(const Automaton *automaton, uint32_t number)
@@ -93,6 +93,9 @@ static inline size_t automaton_point_count(const Automaton *automaton)
 bool automata_build(Automata *automata, Tree *tree);
 void automata_free(Automata *automata);
 
+/* The bytes that they hold outside the tree's arena. */
+size_t automata_size(const Automata *automata);
+
 /*
  * Only the last round of a repetition captures. If there must be one, Tcl takes all the others as
  * one piece: then `rounds` goes forward over those, and the child's `rest` backward over the last.
@@ -109,12 +112,21 @@ static inline Route *automaton_rounds_after(const Node *repeat, size_t count)
     return &repeat->rounds[size_min(count, (size_t)last)];
 }
 
+/* Some ASCII text that every match contains. It may be empty. */
+typedef struct Required {
+    char bytes[15];
+    uint8_t length;
+} Required;
+
+Required required_text_of(const Node *root);
+
 /* Where matches can start. */
 typedef struct Openings {
     bool is_anchored;  /* only at the start of the subject */
     bool can_be_empty; /* if not, only at one of these: */
     bool bytes[UCHAR_MAX + 1];
-    int only_byte; /* if there is just one; or -1 */
+    int only_byte;     /* if there is just one; or -1 */
+    Required required; /* empty if anchored: looking for it could cost more than matching */
 } Openings;
 
 bool automaton_find_openings(const Automaton *automaton, Openings *openings);
@@ -140,6 +152,7 @@ typedef struct Walk {
 /* The last position that a route accepts, or NO_POSITION. */
 size_t automaton_walk(Automaton *automaton, Route *route, const Subject *subject, Walk *walk);
 
+size_t automaton_cache_size(const Automaton *automaton);
 void automaton_free_cache(Automaton *automaton);
 
 #endif

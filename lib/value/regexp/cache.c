@@ -1,54 +1,50 @@
 /*
  * Each thread's recent patterns, found by the hash that a value keeps with its string. So a value
  * that serves as a pattern keeps its representation, and holds nothing that belongs to a thread.
+ *
+ * A pattern grows as it is used, so it is weighed again whenever a user lets go of one that has.
+ * Then those that were used longest ago make room.
  */
 #include "value/regexp/compiled.h"
 
 #include "thread/registry.h"
 
-enum { ROW_COUNT = 64, ROW_SIZE = 4, WEIGHT_LIMIT = 8 << 20, USES_BETWEEN_WEIGHINGS = 1 << 12 };
+enum { ROW_COUNT = 64, ROW_SIZE = 4, SLOT_COUNT = ROW_COUNT * ROW_SIZE, WEIGHT_LIMIT = 8 << 20 };
 
 typedef struct CacheSlot {
     Regexp *regexp;
     uint32_t hash;
+    uint64_t last_use;
 } CacheSlot;
 
 typedef struct RegexpCache {
     Part part;
-    CacheSlot rows[ROW_COUNT][ROW_SIZE]; /* each with its latest first */
-    size_t unweighed;                    /* a guess at the bytes gained since the last weighing */
+    CacheSlot slots[SLOT_COUNT];
+    uint64_t uses;
+    size_t weight; /* the sum of the patterns' cached_weight */
     Regexp *kept;
 } RegexpCache;
 
-static void replace(Regexp **holder, Regexp *regexp)
+static void evict(RegexpCache *cache, CacheSlot *slot)
 {
-    Regexp *old = *holder;
-    *holder = regexp;
-    if (old)
-        regexp_release(old);
-}
-
-/* Lets go of all that does not fit, sparing the latest of each row longest. */
-static void trim(RegexpCache *cache, size_t room)
-{
-    cache->unweighed = 0;
-    for (size_t age = 0; age < ROW_SIZE; age++) {
-        for (size_t row = 0; row < ROW_COUNT; row++) {
-            Regexp **holder = &cache->rows[row][age].regexp;
-            size_t weight = *holder ? regexp_weight(*holder) : 0;
-            if (weight > room)
-                replace(holder, NULL);
-            else
-                room -= weight;
-        }
-    }
+    Regexp *regexp = slot->regexp;
+    if (!regexp)
+        return;
+    *slot = (CacheSlot){0};
+    cache->weight -= regexp->cached_weight;
+    regexp->cached_weight = 0;
+    regexp_release(regexp);
 }
 
 static void close_cache(Part *part)
 {
     RegexpCache *cache = (RegexpCache *)part;
-    trim(cache, 0);
-    replace(&cache->kept, NULL);
+    for (size_t i = 0; i < SLOT_COUNT; i++)
+        evict(cache, &cache->slots[i]);
+    Regexp *kept = cache->kept;
+    cache->kept = NULL;
+    if (kept)
+        regexp_release(kept);
 }
 
 static RegexpCache *current_cache(void)
@@ -58,34 +54,73 @@ static RegexpCache *current_cache(void)
 
 void regexp_keep_until_next(Regexp *regexp)
 {
-    replace(&current_cache()->kept, regexp);
+    RegexpCache *cache = current_cache();
+    Regexp *old = cache->kept;
+    cache->kept = regexp;
+    if (old)
+        regexp_release(old);
+}
+
+/* A pattern that could not fit even alone goes first, and spares the others. */
+static CacheSlot *next_to_go(RegexpCache *cache)
+{
+    CacheSlot *oldest = NULL;
+    for (CacheSlot *slot = cache->slots; slot < cache->slots + SLOT_COUNT; slot++) {
+        if (!slot->regexp)
+            continue;
+        if (slot->regexp->cached_weight > WEIGHT_LIMIT)
+            return slot;
+        if (!oldest || slot->last_use < oldest->last_use)
+            oldest = slot;
+    }
+    return oldest;
+}
+
+static void weigh(RegexpCache *cache, Regexp *regexp)
+{
+    cache->weight -= regexp->cached_weight;
+    regexp->cached_weight = regexp_weight(regexp);
+    cache->weight += regexp->cached_weight;
+    for (CacheSlot *slot; cache->weight > WEIGHT_LIMIT && (slot = next_to_go(cache));)
+        evict(cache, slot);
+}
+
+void regexp_reweigh(Regexp *regexp)
+{
+    regexp->automata.has_grown = false;
+    if (regexp->cached_weight > 0)
+        weigh(current_cache(), regexp);
+}
+
+/* Takes the place of the row's oldest. An empty slot counts as oldest of all. */
+static void admit(RegexpCache *cache, CacheSlot *row, Regexp *regexp, uint32_t hash)
+{
+    CacheSlot *oldest = row;
+    for (CacheSlot *slot = row + 1; slot < row + ROW_SIZE; slot++) {
+        if (slot->last_use < oldest->last_use)
+            oldest = slot;
+    }
+    evict(cache, oldest);
+    *oldest = (CacheSlot){regexp, hash, ++cache->uses};
+    regexp->holders++;
+    weigh(cache, regexp);
 }
 
 Regexp *regexp_acquire(Tcl_Interp *interp, Tcl_Obj *pattern, int flags)
 {
     RegexpCache *cache = current_cache();
-    /* Patterns grow as they are used, so uses count as well. */
-    if ((cache->unweighed += WEIGHT_LIMIT / USES_BETWEEN_WEIGHINGS) > WEIGHT_LIMIT)
-        trim(cache, WEIGHT_LIMIT);
     Text source = obj_text(pattern);
     uint32_t hash = obj_hash(pattern);
-    CacheSlot *row = cache->rows[hash % ROW_COUNT], found;
-    size_t age = 0;
-    while (age < ROW_SIZE && !(row[age].hash == hash && row[age].regexp &&
-                               regexp_is_from(row[age].regexp, source, flags)))
-        age++;
-    if (age < ROW_SIZE) {
-        found = row[age];
-    } else {
-        found = (CacheSlot){regexp_compile(interp, source, flags), hash};
-        if (!found.regexp)
-            return NULL;
-        cache->unweighed += regexp_weight(found.regexp);
-        replace(&row[--age].regexp, NULL);
+    CacheSlot *row = &cache->slots[(size_t)(hash % ROW_COUNT) * ROW_SIZE];
+    for (CacheSlot *slot = row; slot < row + ROW_SIZE; slot++) {
+        if (slot->hash == hash && slot->regexp && regexp_is_from(slot->regexp, source, flags)) {
+            slot->last_use = ++cache->uses;
+            slot->regexp->holders++;
+            return slot->regexp;
+        }
     }
-    for (; age > 0; age--)
-        row[age] = row[age - 1];
-    row[0] = found;
-    found.regexp->holders++;
-    return found.regexp;
+    Regexp *regexp = regexp_compile(interp, source, flags);
+    if (regexp)
+        admit(cache, row, regexp, hash);
+    return regexp;
 }

@@ -13,6 +13,7 @@ enum {
     SETBACK_LIMIT = 64,
     SETBACK_COST = 4, /* as against one success */
     NATIVE_EDGE_LIMIT = 4096,
+    NATIVE_SEARCH_LIMIT = 256, /* or each match of `-all` would check a long rest for ASCII */
 };
 
 void regexp_report_status(Tcl_Interp *interp, const char *prefix, int status)
@@ -89,8 +90,11 @@ Regexp *regexp_compile(Tcl_Interp *interp, Text source, int flags)
 
 void regexp_release(Regexp *regexp)
 {
-    if (--regexp->holders > 0)
+    if (--regexp->holders > 0) {
+        if (unlikely(regexp->automata.has_grown))
+            regexp_reweigh(regexp);
         return;
+    }
     native_free(&regexp->native);
     automata_free(&regexp->automata);
     arena_free(&regexp->tree.arena);
@@ -99,8 +103,7 @@ void regexp_release(Regexp *regexp)
 
 size_t regexp_weight(const Regexp *regexp)
 {
-    return sizeof *regexp + regexp->source.length + regexp->tree.node_count * 2 * sizeof(Node) +
-           regexp->automata.edge_count * 2 * sizeof(Edge) + regexp->automata.cache_size +
+    return sizeof *regexp + arena_size(&regexp->tree.arena) + automata_size(&regexp->automata) +
            regexp->native.size;
 }
 
@@ -109,10 +112,10 @@ size_t regexp_capture_count(const Regexp *regexp)
     return regexp->tree.capture_count;
 }
 
-static bool is_ascii_within(const Subject *subject, Capture span, size_t limit)
+static bool suits_native_code(const Subject *subject, Capture span)
 {
     Text text = {subject->text.bytes + span.start, span.end - span.start};
-    return text.length <= limit && (subject->is_ascii || utf8_is_ascii(text));
+    return text.length <= NATIVE_TEXT_LIMIT && (subject->is_ascii || utf8_is_ascii(text));
 }
 
 /* Native code that keeps failing to give the answer only costs time. */
@@ -134,18 +137,18 @@ static bool ends_as_in_tcl(const Regexp *regexp, Matcher *matcher)
            match.end == match_end(matcher, match.start);
 }
 
-static Verdict search_natively(Regexp *regexp, Matcher *matcher)
+static Verdict match_natively(Regexp *regexp, Matcher *matcher, size_t start)
 {
     const Subject *subject = matcher->subject;
     Agreement agreement = regexp->native.agreement;
-    Capture span = {subject->start, subject->text.length};
+    Capture all = {subject->start, subject->text.length};
     size_t wanted = matcher->wanted;
     bool is_useful = wanted == 0 || agreement.on_end || (wanted > 1 && agreement.on_parts);
-    if (!is_useful || !is_ascii_within(subject, span,
-                                       regexp->openings.is_anchored ? NATIVE_ANCHORED_LIMIT
-                                                                    : NATIVE_SEARCH_LIMIT))
+    bool is_near_end = regexp->openings.is_anchored || all.end - all.start <= NATIVE_SEARCH_LIMIT;
+    if (!is_useful || !is_near_end || !suits_native_code(subject, all))
         return VERDICT_GAVE_UP;
-    Verdict verdict = native_search(&regexp->native, subject, span, regexp->captures, wanted);
+    Verdict verdict =
+        native_match(&regexp->native, subject, (Capture){start, all.end}, regexp->captures, wanted);
     if (verdict == VERDICT_MATCH && wanted > 0 &&
         (!ends_as_in_tcl(regexp, matcher) ||
          (wanted > 1 && !agreement.on_parts && !match_dissect(matcher))))
@@ -159,11 +162,11 @@ static bool dissect_natively(Regexp *regexp, const Subject *subject, size_t want
     Capture match = regexp->captures[0];
     Capture span = {match.start, size_min(match.end + 1, subject->text.length)};
     if (!regexp->native.agreement.on_parts || regexp->tree.traits & TRAIT_LOOKAHEAD ||
-        !is_ascii_within(subject, (Capture){span.start - (span.start > subject->start), span.end},
-                         NATIVE_ANCHORED_LIMIT))
+        !suits_native_code(subject,
+                           (Capture){span.start - (span.start > subject->start), span.end}))
         return false;
     bool agrees =
-        native_search(&regexp->native, subject, span, regexp->captures, wanted) == VERDICT_MATCH &&
+        native_match(&regexp->native, subject, span, regexp->captures, wanted) == VERDICT_MATCH &&
         regexp->captures[0].end == match.end;
     regexp->captures[0] = match;
     keep_score(regexp, agrees ? VERDICT_MATCH : VERDICT_GAVE_UP);
@@ -177,12 +180,19 @@ const Capture *regexp_search(Regexp *regexp, const Subject *subject, size_t want
     if (unlikely(regexp->searches < SEARCHES_BEFORE_NATIVE) &&
         ++regexp->searches == SEARCHES_BEFORE_NATIVE &&
         regexp->automata.edge_count <= NATIVE_EDGE_LIMIT)
-        native_compile(&regexp->native, &regexp->tree, regexp->openings.is_anchored);
+        regexp->automata.has_grown |= native_compile(&regexp->native, &regexp->tree);
     Matcher matcher = regexp_matcher(regexp, subject, wanted);
-    Verdict verdict = regexp->native.code ? search_natively(regexp, &matcher) : VERDICT_GAVE_UP;
-    if (verdict != VERDICT_GAVE_UP)
-        return verdict == VERDICT_MATCH ? regexp->captures : NULL;
-    if (!match_find(&matcher))
+    size_t start = match_first_opening(&matcher);
+    if (start == NO_POSITION)
+        return NULL;
+    /* Most matches are at the first opening. The automata are better at finding the others. */
+    Verdict verdict =
+        regexp->native.code ? match_natively(regexp, &matcher, start) : VERDICT_GAVE_UP;
+    if (verdict == VERDICT_MATCH)
+        return regexp->captures;
+    if (verdict == VERDICT_NO_MATCH)
+        start = match_opening_after(&matcher, start);
+    if (start == NO_POSITION || !match_find(&matcher, start))
         return NULL;
     bool is_complete = wanted <= 1 || regexp->tree.root->has_backrefs ||
                        dissect_natively(regexp, subject, wanted) || match_dissect(&matcher);

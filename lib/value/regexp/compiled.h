@@ -14,6 +14,7 @@ typedef struct LastSearch {
 
 struct Tcl_RegExp_ {
     size_t holders;
+    size_t cached_weight; /* what the cache counts it as; zero if it is not there */
     Text source;
     int flags;
     unsigned searches, setbacks; /* count up to making the native code, and to dropping it */
@@ -40,6 +41,9 @@ static inline Matcher regexp_matcher(Regexp *regexp, const Subject *subject, siz
 {
     return (Matcher){&regexp->automata, &regexp->openings, subject, regexp->captures, wanted};
 }
+
+/* Tells the cache that a pattern has grown. The cache may let go of it, and so free it. */
+void regexp_reweigh(Regexp *regexp);
 
 /* Takes over a holder, and keeps it until this thread's next call. */
 void regexp_keep_until_next(Regexp *regexp);

@@ -51,11 +51,16 @@ static void forget_states(Automaton *a)
 {
     Dfa *dfa = a->dfa;
     arena_free(&dfa->arena);
-    a->family->cache_size -= dfa->size;
     dfa->arena = (Arena){0};
     dfa->buckets = NULL;
     dfa->size = dfa->bucket_count = dfa->state_count = 0;
     dfa->epoch++;
+}
+
+size_t automaton_cache_size(const Automaton *automaton)
+{
+    const Dfa *dfa = automaton->dfa;
+    return dfa ? memory_capacity(dfa) + arena_size(&dfa->arena) : 0;
 }
 
 void automaton_free_cache(Automaton *automaton)
@@ -86,7 +91,6 @@ static bool open_cache(Automaton *a)
 static void *cache_alloc(Automaton *a, size_t size)
 {
     a->dfa->size += size;
-    a->family->cache_size += size;
     return arena_try_alloc(&a->dfa->arena, size);
 }
 
@@ -298,6 +302,7 @@ static DfaState *transition(Automaton *a, DfaState *state, const Subject *subjec
                                                                  : COLUMN_CUT;
     if (state->next[column])
         return state->next[column];
+    a->family->has_grown = true;
     Step step = {
         .automaton = a, .route = state->route, .subject = subject, .position = position, .c = c};
     uint64_t epoch = a->dfa->epoch;
@@ -309,6 +314,7 @@ static DfaState *transition(Automaton *a, DfaState *state, const Subject *subjec
 
 static NOINLINE DfaState *make_start(Automaton *a, Route *route, Side behind)
 {
+    a->family->has_grown = true;
     if (!a->dfa && !open_cache(a))
         return NULL;
     const Point points[] = {route->origin, COHORT_END};

@@ -345,11 +345,31 @@ static size_t next_opening(const Matcher *m, size_t at)
     return NO_POSITION;
 }
 
-static size_t opening_after(const Matcher *m, size_t start)
+static bool has_required_text(const Matcher *m, size_t at)
 {
-    return start == m->subject->text.length || signals_interrupted()
+    const Required *required = &m->openings->required;
+    Text text = m->subject->text;
+    for (; at < text.length && !signals_interrupted(); at += SKIP_STRETCH) {
+        size_t size = size_min(text.length - at, SKIP_STRETCH + required->length);
+        if (memmem(text.bytes + at, size, required->bytes, required->length))
+            return true;
+    }
+    return false;
+}
+
+size_t match_first_opening(const Matcher *matcher)
+{
+    size_t start = next_opening(matcher, matcher->subject->start);
+    return matcher->openings->required.length == 0 || has_required_text(matcher, start)
+               ? start
+               : NO_POSITION;
+}
+
+size_t match_opening_after(const Matcher *matcher, size_t start)
+{
+    return start == matcher->subject->text.length || signals_interrupted()
                ? NO_POSITION
-               : next_opening(m, next_char(m, start));
+               : next_opening(matcher, next_char(matcher, start));
 }
 
 static bool prefers_shortest(const Matcher *m)
@@ -384,11 +404,10 @@ static bool search_from(Matcher *m, size_t start)
 }
 
 /* Trying each opening in turn reads a match only once, and serves while failures are cheap. */
-static bool find_plainly(Matcher *m)
+static bool find_plainly(Matcher *m, size_t start)
 {
     size_t wasted = 0, first = m->subject->start;
-    for (size_t start = next_opening(m, first); start != NO_POSITION;
-         start = opening_after(m, start)) {
+    for (; start != NO_POSITION; start = match_opening_after(m, start)) {
         if (wasted > FREE_TRIES + (start - first) / 2)
             return search_from(m, start);
         Walk walk = walk_from(m, start);
@@ -400,12 +419,11 @@ static bool find_plainly(Matcher *m)
     return false;
 }
 
-static bool find_with_backrefs(Matcher *m)
+static bool find_with_backrefs(Matcher *m, size_t start)
 {
     m->wanted = m->automata->tree->capture_count;
     clear_groups(m);
-    for (size_t start = next_opening(m, m->subject->start); start != NO_POSITION;
-         start = opening_after(m, start)) {
+    for (; start != NO_POSITION; start = match_opening_after(m, start)) {
         if (!m->openings->is_anchored) {
             if (!search_from(m, start))
                 return false;
@@ -422,10 +440,10 @@ static bool find_with_backrefs(Matcher *m)
     return false;
 }
 
-bool match_find(Matcher *matcher)
+bool match_find(Matcher *matcher, size_t opening)
 {
     bool has_backrefs = matcher->automata->tree->root->has_backrefs;
-    return (has_backrefs ? find_with_backrefs(matcher) : find_plainly(matcher)) &&
+    return (has_backrefs ? find_with_backrefs(matcher, opening) : find_plainly(matcher, opening)) &&
            !signals_spoiled();
 }
 

@@ -12,11 +12,17 @@ typedef struct Matcher {
     size_t wanted;
 } Matcher;
 
+/* A position before which no match starts; or NO_POSITION, if it is plain that there is none. */
+size_t match_first_opening(const Matcher *matcher);
+
+/* The next position where one could start, or NO_POSITION. */
+size_t match_opening_after(const Matcher *matcher, size_t start);
+
 /*
- * Sets captures[0], though to no particular match if none is wanted. For a pattern with back
- * references it sets all the others too.
+ * Finds the first match from an opening on. Sets captures[0], though to no particular match if none
+ * is wanted. For a pattern with back references it sets all the others too.
  */
-bool match_find(Matcher *matcher);
+bool match_find(Matcher *matcher, size_t opening);
 
 /* Where the match that is known to begin at `start` ends, for a pattern without back references. */
 size_t match_end(Matcher *matcher, size_t start);

@@ -4,6 +4,7 @@
 #include <pcre2.h>
 
 #include "base/stack.h"
+#include "thread/process.h"
 
 enum {
     NODE_LIMIT = 400,
@@ -11,8 +12,12 @@ enum {
     STACK_NEEDED = STACK_MARGIN + (40 << 10), /* the JIT's code takes 32 KiB */
 };
 
-/* For each start. A step may read all of the text, so a run takes some milliseconds at worst. */
+/* A step may read all of the text, so a run takes some milliseconds at worst. */
 #define BUDGET "(*LIMIT_MATCH=300)"
+
+/* PCRE2 makes and frees machine code under a lock of its own, which a fork must not find held. */
+static pthread_mutex_t code_lock = PTHREAD_MUTEX_INITIALIZER;
+HOLD_ACROSS_FORK(code_lock)
 
 static void add_char(Buffer *out, uint32_t c)
 {
@@ -107,15 +112,12 @@ static bool add_node(Buffer *out, const Node *node, int depth)
     }
 }
 
-static pcre2_code *translate(const Tree *tree, bool is_anchored)
+static pcre2_code *translate(const Tree *tree)
 {
     Buffer out = {0};
     buffer_add_string(&out, BUDGET "(*LF)");
     uint32_t options =
-        PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX | (is_anchored ? PCRE2_ANCHORED : 0);
-    /* PCRE2 10.42 counts the b of a lookahead as consumed, and so finds no (?=b).?b in "b". */
-    if (tree->traits & TRAIT_LOOKAHEAD)
-        options |= PCRE2_NO_START_OPTIMIZE;
+        PCRE2_ANCHORED | PCRE2_NO_START_OPTIMIZE | PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX;
     int error;
     PCRE2_SIZE offset;
     pcre2_code *code =
@@ -134,15 +136,25 @@ static bool has_all_groups(const pcre2_code *code, const Tree *tree)
     return groups + 1 == tree->capture_count;
 }
 
-bool native_compile(Native *native, const Tree *tree, bool is_anchored)
+static bool make_machine_code(Native *native)
+{
+    pthread_mutex_lock(&code_lock);
+    int status = pcre2_jit_compile(native->code, PCRE2_JIT_COMPLETE);
+    pthread_mutex_unlock(&code_lock);
+    size_t machine_size = 0, pattern_size = 0;
+    pcre2_pattern_info(native->code, PCRE2_INFO_JITSIZE, &machine_size);
+    pcre2_pattern_info(native->code, PCRE2_INFO_SIZE, &pattern_size);
+    native->size = machine_size + pattern_size;
+    return status == 0 && machine_size > 0;
+}
+
+bool native_compile(Native *native, const Tree *tree)
 {
     if (tree->node_count > NODE_LIMIT || stack_left() < STACK_NEEDED ||
-        !(native->code = translate(tree, is_anchored)))
+        !(native->code = translate(tree)))
         return false;
-    if (!has_all_groups(native->code, tree) ||
-        pcre2_jit_compile(native->code, PCRE2_JIT_COMPLETE) != 0 ||
-        pcre2_pattern_info(native->code, PCRE2_INFO_JITSIZE, &native->size) != 0 ||
-        native->size == 0 || !(native->data = pcre2_match_data_create(tree->capture_count, NULL))) {
+    if (!has_all_groups(native->code, tree) || !make_machine_code(native) ||
+        !(native->data = pcre2_match_data_create(tree->capture_count, NULL))) {
         native_free(native);
         return false;
     }
@@ -152,13 +164,17 @@ bool native_compile(Native *native, const Tree *tree, bool is_anchored)
 
 void native_free(Native *native)
 {
+    if (!native->code)
+        return;
     pcre2_match_data_free(native->data);
+    pthread_mutex_lock(&code_lock);
     pcre2_code_free(native->code);
+    pthread_mutex_unlock(&code_lock);
     *native = (Native){0};
 }
 
-Verdict native_search(const Native *native, const Subject *subject, Capture span, Capture *captures,
-                      size_t wanted)
+Verdict native_match(const Native *native, const Subject *subject, Capture span, Capture *captures,
+                     size_t wanted)
 {
     if (stack_left() < STACK_NEEDED)
         return VERDICT_GAVE_UP;

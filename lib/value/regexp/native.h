@@ -1,9 +1,12 @@
 /*
  * A pattern as machine code, by way of PCRE2, for ASCII text.
  *
- * PCRE2 backtracks, and takes the first match that it comes to. That match always starts where
- * Tcl's does. Whether it also ends there, and has the same parts, is worked out from the tree.
- * A run cannot be interrupted, so it gets a short text and a small budget of backtracking.
+ * PCRE2 is only asked for a match at a given start. Its ways of skipping to a likely start lose
+ * matches (10.42 finds no (-|)\s*-\d in "-1"), and without them the automata search faster.
+ *
+ * It backtracks, and takes the first match that it comes to. Whether that ends where Tcl's does,
+ * and has the same parts, is worked out from the tree. A run cannot be interrupted, so it gets a
+ * short text and a small budget of backtracking.
  */
 #ifndef HEDDLE_VALUE_REGEXP_NATIVE_H
 #define HEDDLE_VALUE_REGEXP_NATIVE_H
@@ -11,8 +14,7 @@
 #include "value/regexp.h"
 #include "value/regexp/tree.h"
 
-/* The longest text for a run that may try every start, and for one that tries only the first. */
-enum { NATIVE_SEARCH_LIMIT = 256, NATIVE_ANCHORED_LIMIT = 4096 };
+enum { NATIVE_TEXT_LIMIT = 4096 };
 
 typedef struct Agreement {
     bool on_end;   /* the first match is the one that Tcl prefers */
@@ -30,13 +32,13 @@ typedef struct Native {
 } Native;
 
 /* False, and no harm done, if the pattern is unsuitable or the system forbids a JIT. */
-bool native_compile(Native *native, const Tree *tree, bool is_anchored);
+bool native_compile(Native *native, const Tree *tree);
 void native_free(Native *native);
 
 typedef enum Verdict { VERDICT_NO_MATCH, VERDICT_MATCH, VERDICT_GAVE_UP } Verdict;
 
-/* Searches the part of the subject that ends at `span.end`, from `span.start` on. */
-Verdict native_search(const Native *native, const Subject *subject, Capture span, Capture *captures,
-                      size_t wanted);
+/* Matches at `span.start`, in the part of the subject that ends at `span.end`. */
+Verdict native_match(const Native *native, const Subject *subject, Capture span, Capture *captures,
+                     size_t wanted);
 
 #endif

@@ -249,6 +249,15 @@ void automata_free(Automata *automata)
     }
 }
 
+size_t automata_size(const Automata *automata)
+{
+    size_t size = 0;
+    for (const Automaton *a = automata->all; a; a = a->next)
+        size += memory_capacity(a->edges.bytes) + memory_capacity(a->junctions.bytes) +
+                automaton_cache_size(a);
+    return size;
+}
+
 /* Spreads over the graph, finding the pairs of sides with which each point can be reached. */
 typedef struct Flood {
     uint32_t *sides;
@@ -356,5 +365,7 @@ bool automaton_find_openings(const Automaton *automaton, Openings *openings)
     memory_free(sides);
     openings->is_anchored = !(all_sides & (sides_bit(SIDE_END, 0) - 1));
     list_opening_bytes(openings, ascii, has_wide);
+    if (!openings->is_anchored)
+        openings->required = required_text_of(automaton->family->tree->root);
     return !signals_spoiled();
 }
