@@ -2,6 +2,7 @@
 
 #include "interp/outcome.h"
 #include "io/timer.h"
+#include "thread/exit.h"
 #include "value/dict.h"
 #include "value/list.h"
 
@@ -63,7 +64,8 @@ void background_error_set_handler(Tcl_Interp *interp, Tcl_Obj *prefix)
 void background_error_print(Tcl_Obj *message)
 {
     obj_hold(message);
-    Tcl_Channel channel = Tcl_GetStdChannel(TCL_STDERR);
+    /* A busy thread fails when the one that is exiting stops answering, which is no news. */
+    Tcl_Channel channel = exit_has_left_thread_behind() ? NULL : Tcl_GetStdChannel(TCL_STDERR);
     if (channel && Tcl_WriteObj(channel, message) >= 0 && Tcl_GetStdChannel(TCL_STDERR) == channel)
         Tcl_Flush(channel);
     obj_release(message);

@@ -20,7 +20,8 @@ typedef struct ThreadHandlers {
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static ExitHandler *process_handlers;
 static Tcl_ExitProc *_Atomic exit_proc;
-static atomic_bool is_under_way;
+static atomic_bool is_under_way, have_process_handlers_run;
+static THREAD_LOCAL bool is_own_exit;
 
 HOLD_ACROSS_FORK(lock)
 
@@ -63,15 +64,16 @@ void Tcl_DeleteExitHandler(Tcl_ExitProc *proc, ClientData clientData)
 
 void exit_run_process_handlers(void)
 {
-    is_under_way = true;
+    is_under_way = is_own_exit = true;
     for (;;) {
         pthread_mutex_lock(&lock);
         ExitHandler handler = take_handler(&process_handlers);
         pthread_mutex_unlock(&lock);
         if (!handler.proc)
-            return;
+            break;
         callout_plain(handler.proc, handler.data);
     }
+    have_process_handlers_run = true;
 }
 
 static void run_thread_handlers(Part *part)
@@ -118,9 +120,14 @@ bool exit_is_under_way(void)
     return is_under_way;
 }
 
+bool exit_has_left_thread_behind(void)
+{
+    return have_process_handlers_run && !is_own_exit;
+}
+
 void exit_conclude(void)
 {
-    is_under_way = false;
+    is_under_way = have_process_handlers_run = is_own_exit = false;
 }
 
 bool exit_thread_is_ending(void)

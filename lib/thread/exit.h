@@ -14,6 +14,9 @@ void exit_run_thread_handlers(void);
 bool exit_is_under_way(void);
 void exit_conclude(void);
 
+/* Whether another thread is ending the process, and has run the process's handlers. */
+bool exit_has_left_thread_behind(void);
+
 /* True from the start of the calling thread's handlers. */
 bool exit_thread_is_ending(void);
 
