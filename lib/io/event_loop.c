@@ -263,6 +263,26 @@ int Tcl_SetServiceMode(int mode)
     return old;
 }
 
+/* Waits for no longer than the loop's limit, and lets the sources queue their events. */
+static int consult_sources(EventLoop *loop, int flags)
+{
+    walk_sources(loop, true, flags);
+    Tcl_Time time;
+    int outcome = Tcl_WaitForEvent(wait_limit(loop, &time));
+    if (outcome >= 0)
+        walk_sources(loop, false, flags);
+    return outcome;
+}
+
+void event_loop_look(int flags)
+{
+    EventLoop *loop = current_loop();
+    if (loop->has_host_notifier) /* its wait would run the host's own loop */
+        return;
+    loop->longest_wait = 0;
+    consult_sources(loop, flags);
+}
+
 static bool step(EventLoop *loop, int flags, bool is_for_command)
 {
     if ((flags & TCL_ALL_EVENTS) == TCL_IDLE_EVENTS)
@@ -275,12 +295,9 @@ static bool step(EventLoop *loop, int flags, bool is_for_command)
         loop->longest_wait = flags & TCL_DONT_WAIT                 ? 0
                              : is_for_command && signals_pending() ? WAIT_SLICE
                                                                    : WAIT_FOREVER;
-        walk_sources(loop, true, flags);
-        Tcl_Time time;
-        int outcome = Tcl_WaitForEvent(wait_limit(loop, &time));
+        int outcome = consult_sources(loop, flags);
         if (outcome < 0)
             return false;
-        walk_sources(loop, false, flags);
         if (Tcl_ServiceEvent(flags) || (flags & TCL_IDLE_EVENTS && timer_run_idle_calls()))
             return true;
         if (outcome > 0 || flags & TCL_DONT_WAIT)

@@ -10,4 +10,7 @@
  */
 bool event_loop_step(int flags);
 
+/* Queues what the sources have ready, without waiting. Otherwise they wait for an empty queue. */
+void event_loop_look(int flags);
+
 #endif

@@ -309,6 +309,13 @@ static int await_notification(Tcl_Interp *interp, Condition *condition, Mutex *m
 
 static int cond_wait(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    handles_lock();
+    bool exists = find_condition(interp, objv[1]);
+    handles_unlock();
+    if (!exists)
+        return TCL_ERROR;
+    if (objc < 3 || objc > 4)
+        return builtin_wrong_arguments(interp, 1, objv, "condHandle mutexHandle ?timeout?");
     int milliseconds = 0;
     if (objc > 3 && number_get_int(interp, objv[3], &milliseconds) != TCL_OK)
         return TCL_ERROR;
@@ -325,9 +332,9 @@ int thread_cond_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const Builtin options[] = {
         BUILTIN("create", cond_create, 0, 0, NULL),
-        BUILTIN("destroy", cond_destroy, 1, 1, "condHandle ?args?"),
-        BUILTIN("notify", cond_notify, 1, 1, "condHandle ?args?"),
-        BUILTIN("wait", cond_wait, 2, 3, "condHandle mutexHandle ?timeout?"),
+        BUILTIN("destroy", cond_destroy, 1, MANY, "condHandle ?args?"),
+        BUILTIN("notify", cond_notify, 1, MANY, "condHandle ?args?"),
+        BUILTIN("wait", cond_wait, 1, MANY, "condHandle ?args?"),
         {0},
     };
     return builtin_dispatch(options, "option", interp, objc, objv);

@@ -24,6 +24,12 @@ typedef struct Address {
     struct Address *next;
 } Address;
 
+/* Where a thread is in `thread::wait`. There is no interpreter if it is not. */
+typedef struct Rest {
+    const Tcl_Interp *interp;
+    int depth;
+} Rest;
+
 /* The handle's text is its id. */
 struct Member {
     Handle handle;
@@ -33,13 +39,18 @@ struct Member {
     Message *first, *last; /* not yet begun */
     Message *running;      /* the innermost; the rest follow */
     size_t backlog;        /* of scripts that nobody waits for */
+    uint64_t finished;     /* how many messages it is done with */
     int reservations, backlog_limit, status;
     bool is_joinable, has_joiner, unwinds_on_error, has_failed;
     bool has_started, has_ended;
     atomic_bool is_stopping;
     atomic_bool has_news;  /* a message has come since it last answered one */
     int64_t last_answered; /* when that was; only its own thread looks */
-    bool is_exiting;       /* unwinding for `thread::exit`; only its own thread looks */
+    unsigned answers;      /* to senders that waited; only its own thread looks */
+    bool is_detained;      /* it has heard that it is to stop, in an event loop that will not end */
+    Rest rest;             /* only its own thread looks */
+    bool is_released; /* by itself, which ends only `thread::wait`; only its own thread looks */
+    bool is_exiting;  /* unwinding for `thread::exit`; only its own thread looks */
 
     int (*body)(Tcl_Interp *interp, Handle *argument); /* NULL unless the package started it */
     Handle *argument;

@@ -10,6 +10,7 @@
 #include "interp/poll.h"
 #include "interp/var.h"
 #include "io/background_error.h"
+#include "io/event_loop.h"
 #include "io/wait.h"
 #include "value/dict.h"
 #include "value/list.h"
@@ -107,11 +108,15 @@ static Message *begin_first(Member *member)
     member->first = message->next;
     message->next = member->running;
     member->running = message;
-    if (message->is_in_backlog) {
-        member->backlog--;
-        handle_notify(&member->handle);
-    }
+    member->backlog -= message->is_in_backlog;
     return message;
+}
+
+/* Whether the event at hand is served by `thread::wait` itself, and not by some loop within. */
+static bool is_at_rest(const Member *member)
+{
+    const Tcl_Interp *interp = member->rest.interp;
+    return interp && interp == poll_running && interp->machine.depth == member->rest.depth;
 }
 
 /* Locked. It need not be the innermost, if a coroutine left it. */
@@ -121,6 +126,11 @@ static void finish(Member *member, Message *message, int code, Heddle_Parcel *ou
     while (*link != message)
         link = &(*link)->next;
     *link = message->next;
+    member->finished++;
+    if (member->backlog_limit > 0)
+        handle_notify(&member->handle);
+    if (member->is_released && is_at_rest(member))
+        member_stop(member);
     if (code == TCL_ERROR && member->unwinds_on_error) {
         member->has_failed = true;
         if (member->reservations == 0)
@@ -133,6 +143,9 @@ static void finish(Member *member, Message *message, int code, Heddle_Parcel *ou
  * question. */
 enum { LINGER_MICROSECONDS = 50, LINGER_YIELDS = 200 };
 
+/* Lingering may keep the queue from ever emptying, which would starve timers and channels. */
+enum { ANSWERS_BETWEEN_LOOKS = 64 };
+
 static void linger_for(const atomic_bool *news)
 {
     int64_t end = wait_now() + LINGER_MICROSECONDS;
@@ -140,10 +153,14 @@ static void linger_for(const atomic_bool *news)
         sched_yield();
 }
 
-static int perform_first(Tcl_Event *event UNUSED, int flags UNUSED)
+static int perform_first(Tcl_Event *event UNUSED, int flags)
 {
     Member *member = member_self();
     handles_lock();
+    if (member && member->is_stopping && !is_at_rest(member)) {
+        member->is_detained = true;
+        handle_notify(&member->handle);
+    }
     Message *message = member ? begin_first(member) : NULL;
     const Address *receiver = !message            ? NULL
                               : message->receiver ? message->receiver
@@ -155,8 +172,9 @@ static int perform_first(Tcl_Event *event UNUSED, int flags UNUSED)
     if (!interp)
         return true;
 
-    bool is_conversing = message->reply == REPLY_AWAITED &&
-                         wait_now() - member->last_answered < 2 * (int64_t)LINGER_MICROSECONDS;
+    bool is_awaited = message->reply == REPLY_AWAITED;
+    bool is_conversing =
+        is_awaited && wait_now() - member->last_answered < 2 * (int64_t)LINGER_MICROSECONDS;
     Tcl_Preserve(interp);
     int code = message->perform(interp, message);
     if (code == TCL_ERROR && message->reply != REPLY_AWAITED)
@@ -171,6 +189,8 @@ static int perform_first(Tcl_Event *event UNUSED, int flags UNUSED)
     finish(member, message, code, outcome);
     handles_unlock();
     member->last_answered = wait_now();
+    if (is_awaited && ++member->answers % ANSWERS_BETWEEN_LOOKS == 0)
+        event_loop_look(flags);
     if (is_conversing)
         linger_for(&member->has_news);
     return true;

@@ -4,6 +4,7 @@
 #include "commands/threads/member.h"
 #include "commands/threads/parts.h"
 #include "interp/poll.h"
+#include "io/event_loop.h"
 #include "io/wait.h"
 #include "value/choice.h"
 #include "value/list.h"
@@ -95,7 +96,13 @@ static int perform_script(Tcl_Interp *interp, Message *message)
     return evaluate(interp, message->handle.text);
 }
 
-/* Locked. The script is queued at once; it is the sender that is held back. */
+/* Locked. */
+static bool is_overloaded(const Member *member)
+{
+    return member->backlog_limit > 0 && member->backlog > (size_t)member->backlog_limit;
+}
+
+/* Locked. The script is queued at once; it is the sender that is held back, until one has run. */
 static int post_script(Address *sender, Member *member, Message *message,
                        Tcl_QueuePosition position)
 {
@@ -105,10 +112,13 @@ static int post_script(Address *sender, Member *member, Message *message,
         message->sender = (Address *)handle_hold(&sender->handle);
     }
     message_post(member, message, position);
+    if (member == sender->member || !is_overloaded(member))
+        return TCL_OK;
     int code = TCL_OK;
     handle_hold(&member->handle);
-    while (code == TCL_OK && member != sender->member && !member->is_stopping &&
-           member->backlog_limit > 0 && member->backlog > (size_t)member->backlog_limit)
+    for (uint64_t seen = member->finished; code == TCL_OK && !member->is_stopping &&
+                                           member->backlog_limit > 0 &&
+                                           (member->finished == seen || is_overloaded(member));)
         code = member_wait(sender->interp, &member->handle, WAIT_FOREVER);
     handle_release(&member->handle);
     return code;
@@ -152,6 +162,18 @@ static int send_away(Address *sender, const Sending *sending, Heddle_Parcel **ou
     return code;
 }
 
+/* What is due comes first, as it would in another thread's queue. */
+static int send_to_self(Tcl_Interp *interp, const Sending *sending)
+{
+    int code = TCL_OK;
+    while (code == TCL_OK && sending->position == TCL_QUEUE_TAIL &&
+           event_loop_step((TCL_ALL_EVENTS & ~TCL_IDLE_EVENTS) | TCL_DONT_WAIT)) {
+        result_reset(interp);
+        code = poll_after_wait(interp);
+    }
+    return code == TCL_OK ? evaluate(interp, obj_text(sending->script)) : code;
+}
+
 static int send_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Sending sending = {.position = TCL_QUEUE_TAIL};
@@ -173,15 +195,22 @@ static int send_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (!sender)
         return error_shortage(interp);
 
+    if (member_check_id(interp, sending.id) != TCL_OK)
+        return TCL_ERROR;
+    bool is_to_self = text_equal(obj_text(sending.id), sender->member->handle.text);
+    if (is_to_self && sending.is_async && sending.variable)
+        return error_set(interp, NULL, "can't notify self");
+
     int code;
-    if (!sending.is_async && text_equal(obj_text(sending.id), sender->member->handle.text)) {
-        code = evaluate(interp, obj_text(sending.script));
+    if (is_to_self && !sending.is_async) {
+        code = send_to_self(interp, &sending);
     } else {
         Heddle_Parcel *outcome = NULL;
         code = send_away(sender, &sending, &outcome);
-        if (code != TCL_OK || sending.is_async)
+        if (sending.is_async || (code != TCL_OK && signals_spoiled()))
             return code;
-        code = message_unpack(interp, outcome);
+        if (code == TCL_OK)
+            code = message_unpack(interp, outcome);
     }
     return sending.variable && !poll_is_unwinding(interp)
                ? message_catch(interp, code, sending.variable)
@@ -208,10 +237,18 @@ static int wait_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
     const Address *own = member_address(interp);
     if (!own)
         return error_shortage(interp);
-    const Member *member = own->member;
+    Member *member = own->member;
+    Rest outer = member->rest;
+    member->rest = (Rest){interp, interp->machine.depth};
     int code = TCL_OK;
-    while (code == TCL_OK && !member->is_stopping)
+    while (code == TCL_OK && !member->is_stopping && !member->is_released)
         code = member_serve_event(interp);
+    member->rest = outer;
+    if (member->is_released) {
+        handles_lock();
+        member_stop(member);
+        handles_unlock();
+    }
     return code;
 }
 
@@ -237,10 +274,13 @@ static int reserve(Tcl_Interp *interp, Tcl_Obj *id, int change, bool waits)
         handle_hold(&member->handle);
         count = member->reservations =
             member->reservations + change < 0 ? 0 : member->reservations + change;
-        if (count == 0)
+        if (count == 0 && member == own->member)
+            member->is_released = true;
+        else if (count == 0)
             member_stop(member);
-        if (count == 0 && waits && member != own->member)
-            code = await_end(interp, member);
+        while (code == TCL_OK && count == 0 && waits && member != own->member &&
+               !member->has_ended && !member->is_detained)
+            code = member_wait(interp, &member->handle, WAIT_FOREVER);
         handle_release(&member->handle);
     }
     handles_unlock();

@@ -77,6 +77,8 @@ int thread_transfer_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *con
 
     if (refused)
         adopt(interp, refused);
+    if (code == TCL_OK && !outcome)
+        return error_set(interp, NULL, "transfer failed: target thread died");
     if (code == TCL_OK)
         return message_unpack(interp, outcome);
     Heddle_DiscardParcel(outcome);
