@@ -4,7 +4,8 @@
 
 enum {
     SKIP_STRETCH = 1 << 20, /* bytes between looks at the signals */
-    FREE_TRIES = 64,        /* bytes that failed attempts may read before they must pay their way */
+    FREE_TRIES = 24,        /* bytes that failed attempts may read before they must pay their way */
+    TRY_COST = 16,          /* starting an attempt costs about as much as reading this many bytes */
 };
 
 static size_t walk_route(const Matcher *m, Route *route, Walk *walk)
@@ -414,7 +415,7 @@ static bool find_plainly(Matcher *m, size_t start)
         m->captures[0] = (Capture){start, walk_route(m, &m->automata->main->across, &walk)};
         if (m->captures[0].end != NO_POSITION)
             return true;
-        wasted += walk.reached - start + 8;
+        wasted += walk.reached - start + TRY_COST;
     }
     return false;
 }
