@@ -78,6 +78,12 @@ check_PROGRAMS += tests/differential/player
 tests_differential_player_SOURCES = $(differential_sources)
 tests_differential_player_LDADD = libheddle.la
 
+# And this one, between them and liburcu.
+tests_stress_removal_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
+tests_stress_removal_LDFLAGS = -Wl,--wrap=cds_lfht_del
+tests_stress_removal_LDADD = $(tests_stress_allocation_LDADD)
+tests_stress_removal_DEPENDENCIES = libheddle.la
+
 # The fuzz targets: replayed by `make check`, and fuzzed by `make fuzz` in a build made for it.
 fuzz_sources = tests/fuzz/fuzz.h tests/fuzz/fuzz.c tests/fuzz/fuzzer.c tests/fuzz/binary.c \
 	tests/fuzz/clock.c tests/fuzz/eval.c tests/fuzz/expression.c tests/fuzz/format.c \

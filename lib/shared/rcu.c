@@ -150,8 +150,8 @@ RcuNode *rcu_table_add(RcuTable *table, Text key, uint32_t hash, RcuNode *node)
 
 void rcu_table_remove(RcuTable *table, RcuNode *node)
 {
-    if (cds_lfht_del(table->buckets, (struct cds_lfht_node *)node) == 0)
-        atomic_fetch_sub_explicit(&table->count, 1, memory_order_relaxed);
+    cds_lfht_del(table->buckets, (struct cds_lfht_node *)node);
+    atomic_fetch_sub_explicit(&table->count, 1, memory_order_relaxed);
 }
 
 /* liburcu aborts if it cannot allocate buckets, so that is tried first, with room to spare. */

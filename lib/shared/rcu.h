@@ -36,6 +36,10 @@ void rcu_leave(void);
 RcuNode *rcu_table_find(RcuTable *table, Text key, uint32_t hash);
 /* Returns the node that now has the key: this one, or one that was there. */
 RcuNode *rcu_table_add(RcuTable *table, Text key, uint32_t hash, RcuNode *node);
+/*
+ * Only the thread that will retire the node may remove it. If two did, liburcu would let the second
+ * return while the first had flagged the node but not yet unlinked it.
+ */
 void rcu_table_remove(RcuTable *table, RcuNode *node);
 
 /* Grows the table if it is crowded. Called after adding, outside any section. */

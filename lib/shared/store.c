@@ -14,9 +14,11 @@ Log store_counting;
 
 static RcuTable table;
 
+/* One that has lost its last pin is passed over, until the thread that took the pin removes it. */
 static bool has_key(const RcuNode *node, Text key)
 {
-    return text_equal(CONTAINER_OF(node, Member, node)->key, key);
+    const Member *member = CONTAINER_OF(node, Member, node);
+    return atomic_load(&member->pins) > 0 && text_equal(member->key, key);
 }
 
 static void lock_root(void)
@@ -96,7 +98,6 @@ void store_unpin(Member *member)
     free_member(member);
 }
 
-/* One that has lost its last pin is on its way out of the table, and is helped along. */
 static Member *find_or_add(StoreArray *parent, Text key)
 {
     uint32_t hash = keyed_try_hash(key);
@@ -109,9 +110,8 @@ static Member *find_or_add(StoreArray *parent, Text key)
                                 : rcu_table_find(&table, key, hash));
         if (found && (found == made || try_pin(found)))
             break;
-        if (found)
-            rcu_table_remove(&table, &found->node);
-        else if (!(made = new_member(parent, key)))
+        found = NULL;
+        if (!made && !(made = new_member(parent, key)))
             break;
     }
     rcu_leave();

@@ -28,9 +28,12 @@ __attribute__((constructor(102))) static void hash_empty(void)
     shared_empty.string.header.tag |= keyed_hash(TEXT("")) << BLOCK_HASH_SHIFT;
 }
 
+/* One that has lost its last pin is passed over, until the thread that took the pin removes it. */
 static bool matches(const RcuNode *node, Text key)
 {
-    return text_equal(shared_text((const Shared *)node), key);
+    const Shared *string = (const Shared *)node;
+    return atomic_load_explicit(&string->pins, memory_order_relaxed) != 0 &&
+           text_equal(shared_text(string), key);
 }
 
 static void create_table(void)
@@ -57,14 +60,13 @@ static Shared *new_string(Text text, uint32_t hash)
     return NULL;
 }
 
-/* A count that has reached zero stays there: such a string is as good as gone, and is removed. */
-static bool pin_or_remove(Shared *string)
+/* A count that has reached zero stays there: such a string is as good as gone. */
+static bool try_pin(Shared *string)
 {
     unsigned pins = atomic_load_explicit(&string->pins, memory_order_relaxed);
     while (pins != 0)
         if (pins & PERMANENT || atomic_compare_exchange_weak(&string->pins, &pins, pins + 1))
             return true;
-    rcu_table_remove(&table, &string->node);
     return false;
 }
 
@@ -79,7 +81,7 @@ Shared *shared_intern(Text text, uint32_t hash)
 
     rcu_enter();
     Shared *string = (Shared *)rcu_table_find(&table, text, hash);
-    bool is_found = string && pin_or_remove(string);
+    bool is_found = string && try_pin(string);
     rcu_leave();
     if (is_found)
         return string;
@@ -90,7 +92,7 @@ Shared *shared_intern(Text text, uint32_t hash)
     rcu_enter();
     do
         string = (Shared *)rcu_table_add(&table, text, hash, &fresh->node);
-    while (string != fresh && !pin_or_remove(string));
+    while (string != fresh && !try_pin(string));
     rcu_leave();
     if (string != fresh)
         memory_free(fresh);
