@@ -163,6 +163,34 @@ static Namespace *revive(Namespace *ns)
     return fresh;
 }
 
+/*
+ * Deletes whatever has the name, and returns the namespace that then has the hold on `ns`. The
+ * callbacks may delete that, or make the name anew. As on stock Tcl, what they make goes without
+ * its traces or a host's delete procedure. The library's own must run, and a destructor could go on
+ * making objects; so each round counts towards the recursion limit.
+ */
+static Namespace *free_name(Namespace *ns, Text name, Command *successor)
+{
+    Tcl_Interp *interp = ns->interp;
+    int rounds = 0;
+    for (Command *old; (old = command_in(ns, name)); rounds++) {
+        pass_importers(old, successor);
+        if (rounds > 0) {
+            command_trace_discard(old);
+            take_name(old);
+            if (old->kind == COMMAND_FOREIGN)
+                old->delete_proc = NULL;
+        }
+        bool was_dead = ns->state == NAMESPACE_DEAD;
+        interp->machine.depth += rounds;
+        command_delete(old);
+        interp->machine.depth -= rounds;
+        if (ns->state == NAMESPACE_DEAD && !was_dead)
+            ns = revive(ns);
+    }
+    return ns;
+}
+
 Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
                      Tcl_CmdDeleteProc *delete_proc)
 {
@@ -177,24 +205,10 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
                          .delete_data = data,
                          .interp = ns->interp};
 
-    /* The old one's callbacks may delete the namespace, or make the name anew, once without being
-     * deleted in turn. */
     namespace_hold(ns);
     char *copy = memory_copy_text(name);
     name.bytes = copy;
-    Command *old;
-    for (bool is_first = true; (old = command_in(ns, name)); is_first = false) {
-        pass_importers(old, command);
-        if (!is_first) {
-            command_trace_discard(old);
-            take_name(old);
-            old->delete_proc = old->kind == COMMAND_PROC ? old->delete_proc : NULL;
-        }
-        bool was_dead = ns->state == NAMESPACE_DEAD;
-        command_delete(old);
-        if (ns->state == NAMESPACE_DEAD && !was_dead)
-            ns = revive(ns);
-    }
+    ns = free_name(ns, name, command);
     give_name(command, ns, &ns->members[MEMBER_COMMAND], name);
     memory_free(copy);
     namespace_release(ns);
