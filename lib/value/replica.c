@@ -10,6 +10,9 @@
 
 enum { SETS = 256, WAYS = 4, NEVER = 1, SPARE_ROOM = 256 };
 
+/* In bytes of the values' strings: what a thread keeps, and how much it takes in between looks. */
+enum { MOST_KEPT = 16 << 20, TRIM_INTERVAL = MOST_KEPT / 4 };
+
 typedef enum RecordKind { RECORD_SET, RECORD_SET_BYTES, RECORD_APPEND, RECORD_SPLICE } RecordKind;
 
 /* In a log, `size` bytes follow: a string, or for a splice the string of a list of the new items.
@@ -39,7 +42,9 @@ static void free_replica(Replica *replica)
 /* Each set has its most recently used first. */
 typedef struct Replicas {
     Part part;
-    size_t hand; /* goes round, a step for each new replica, looking for values to let go of */
+    size_t hand;   /* goes round, a step for each new replica, looking for values to let go of */
+    size_t intake; /* since the last trim */
+    const Replica *latest; /* that was asked for; it is only compared */
     Replica *slots[SETS * WAYS];
 } Replicas;
 
@@ -68,6 +73,24 @@ void replica_sweep(void)
         forget_if_unset(replicas->slots[i]);
 }
 
+/* The least recently used of each set go first. The latest may be in use, and stays. */
+NOINLINE static void trim(Replicas *replicas, const Replica *wanted)
+{
+    size_t kept = replicas->intake = 0;
+    for (size_t way = 0; way < WAYS; way++) {
+        for (size_t set = 0; set < SETS; set++) {
+            Replica *replica = replicas->slots[set * WAYS + way];
+            if (!replica || !replica->value || replica == wanted || replica == replicas->latest)
+                continue;
+            forget_if_unset(replica);
+            if (replica->value && kept + replica->replayed <= MOST_KEPT)
+                kept += replica->replayed;
+            else
+                forget(replica);
+        }
+    }
+}
+
 NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)
 {
     StoreArray *array = store_array(array_name);
@@ -87,7 +110,8 @@ NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)
 Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
 {
     uint32_t hash = obj_hash(array) * 31 + obj_hash(key);
-    Replica **set = own_replicas()->slots + (size_t)(hash % SETS) * WAYS, *replica = NULL;
+    Replicas *replicas = own_replicas();
+    Replica **set = replicas->slots + (size_t)(hash % SETS) * WAYS, *replica = NULL;
     size_t way = 0;
     for (; way < WAYS && (replica = set[way]); way++)
         if (replica->hash == hash && text_equal(replica->element->member.name, obj_text(key)) &&
@@ -101,7 +125,11 @@ Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
     }
     for (; way > 0; way--)
         set[way] = set[way - 1];
-    return set[0] = replica;
+    set[0] = replica;
+    if (unlikely(replicas->intake > TRIM_INTERVAL))
+        trim(replicas, replica);
+    replicas->latest = replica;
+    return replica;
 }
 
 static void set_value(Replica *replica, Tcl_Obj *value)
@@ -154,6 +182,7 @@ static void replay(Replica *replica, Log *log)
         memcpy(&record, at, sizeof record);
         apply(replica, record, (Text){at + sizeof record, record.size});
         replica->replayed += sizeof record + record.size;
+        own_replicas()->intake += record.size;
     }
 }
 
@@ -227,6 +256,7 @@ static size_t write_record(Log *log, Record record, Text text)
 {
     char *at = log->bytes + log->length;
     record.size = (uint32_t)text.length;
+    own_replicas()->intake += text.length;
     memcpy(mempcpy(at, &record, sizeof record), text.bytes, text.length);
     return sizeof record + text.length;
 }

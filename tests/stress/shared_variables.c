@@ -70,11 +70,33 @@ static void a_host_sets_and_unsets(void **state)
     assert_result(*state, "no key host(k)");
 }
 
+static void copies_are_bounded_in_bytes(void **state)
+{
+    assert_int_equal(Tcl_Init(*state), TCL_OK);
+    assert_eval(
+        *state,
+        "package require Thread\n"
+        "proc held {} {\n"
+        "    foreach t [heddle::threads] {incr sum [dict get $t memory]}; return $sum\n"
+        "}\n"
+        "set consumer [thread::create]; set before [held]\n"
+        "for {set i 0} {$i < 100} {incr i} {\n"
+        "    tsv::set jobs j$i [string repeat x 1000000]\n"
+        "    if {$i % 2} {thread::send $consumer \"tsv::unset jobs j$i\"}\n"
+        "}\n"
+        "set grown [expr {[held] - $before}]\n"
+        "foreach key [tsv::array names jobs] {incr total [string length [tsv::pop jobs $key]]}\n"
+        "thread::release -wait $consumer\n"
+        "list [expr {$grown > 1000000 && $grown < 25000000}] $total",
+        TCL_OK, "1 50000000");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         INTERP_TEST(no_write_is_lost),
         INTERP_TEST(a_host_sets_and_unsets),
+        INTERP_TEST(copies_are_bounded_in_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
