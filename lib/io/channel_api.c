@@ -19,6 +19,16 @@ static int end(Channel *channel, ptrdiff_t result)
     return (int)result;
 }
 
+/* What an interrupted read had taken is there for the next. */
+static void put_back(Channel *channel, Text bytes)
+{
+    ByteQueue taken = {0};
+    if (queue_add(&taken, bytes))
+        queue_prepend(&channel->in.queue, &taken);
+    queue_clear(&taken);
+    channel->in.scanned = 0;
+}
+
 int Tcl_Read(Tcl_Channel layer, char *bytes, int room)
 {
     Channel *channel = BEGIN(layer, TCL_READABLE);
@@ -31,6 +41,8 @@ int Tcl_Read(Tcl_Channel layer, char *bytes, int room)
     if (count > 0)
         memcpy(bytes, buffer.bytes, (size_t)count);
     int saved = errno;
+    if (count < 0 && saved == EINTR)
+        put_back(channel, buffer_text(&buffer));
     buffer_free(&buffer);
     errno = saved;
     return end(channel, count);

@@ -31,10 +31,17 @@ bool channel_write_layer(Layer *layer, Text bytes)
 {
     Channel *channel = layer->channel;
     channel_enter_driver(channel);
-    int error = queue_length(&layer->unsent) > 0 ? EAGAIN : offer(layer, &bytes);
-    if (error == EAGAIN) {
+    ChannelOutput *out = &channel->out;
+    int error = queue_length(&layer->unsent) == 0 ? offer(layer, &bytes)
+                : out->is_stalled                 ? EINTR
+                                                  : EAGAIN;
+    if (error == EINTR && out->is_sending) {
+        /* The layer above has made these bytes and cannot take them back, so they wait. */
         error = queue_add(&layer->unsent, bytes) ? 0 : ENOMEM;
-        channel->out.has_unsent = channel->out.is_in_background = true;
+        out->has_unsent = out->is_stalled = true;
+    } else if (error == EAGAIN) {
+        error = queue_add(&layer->unsent, bytes) ? 0 : ENOMEM;
+        out->has_unsent = out->is_in_background = true;
         channel_update_interest(channel);
     }
     channel_leave_driver(channel);
@@ -87,13 +94,17 @@ static bool send_due(Channel *channel)
     int error = 0;
     channel_enter_driver(channel);
     out->is_sending = true;
+    out->is_stalled = false;
     if (unlikely(out->has_unsent))
         error = send_unsent(channel);
-    while (!error && !out->is_in_background && queue_length(&out->queue) > out->withheld) {
+    while (!error && !out->is_stalled && !out->is_in_background &&
+           queue_length(&out->queue) > out->withheld) {
         error = send_once(channel);
         if (!error && queue_length(&out->queue) > out->withheld && signals_interrupted())
             error = EINTR;
     }
+    if (!error && out->is_stalled)
+        error = EINTR;
     out->is_sending = false;
     out->is_stalled = error == EINTR;
     if (error == EAGAIN) {
@@ -172,8 +183,11 @@ static Text first_slice(Text text, bool is_raw)
     return utf16_is_low(next) ? utf8_truncate(slice, slice.length - 1) : slice;
 }
 
-/* Queues text, and sends the buffers that it fills. */
-static bool add(Channel *channel, Text text, bool is_raw)
+/*
+ * Queues text, and sends the buffers that it fills. Once sending has been interrupted the rest is
+ * only queued, so that the peer never gets part of a write followed by the next.
+ */
+static bool add(Channel *channel, Text text, bool is_raw, bool *is_interrupted)
 {
     ChannelOutput *out = &channel->out;
     if (unlikely(queue_length(&channel->in.queue) > 0))
@@ -190,8 +204,11 @@ static bool add(Channel *channel, Text text, bool is_raw)
         }
         if (out->withheld >= channel->buffer_size) {
             out->withheld %= channel->buffer_size;
-            if (!send_due(channel))
+            if (*is_interrupted || send_due(channel))
+                continue;
+            if (errno != EINTR)
                 return false;
+            *is_interrupted = true;
         }
     }
     return true;
@@ -206,9 +223,14 @@ static bool withholds_newline(const Channel *channel, Text text)
 
 static bool write_piece(Channel *channel, Text text, bool is_raw, bool adds_newline)
 {
-    if (!add(channel, text, is_raw) ||
-        (adds_newline && !add(channel, TEXT("\n"), channel->codec.extends_ascii)))
+    bool is_interrupted = false;
+    if (!add(channel, text, is_raw, &is_interrupted) ||
+        (adds_newline && !add(channel, TEXT("\n"), channel->codec.extends_ascii, &is_interrupted)))
         return false;
+    if (is_interrupted) {
+        errno = EINTR;
+        return false;
+    }
     Buffering buffering = channel->out.buffering;
     bool is_due = buffering == BUFFER_NONE ||
                   (buffering == BUFFER_LINE && (adds_newline || withholds_newline(channel, text)));
