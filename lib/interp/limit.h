@@ -38,6 +38,8 @@ typedef struct Limits {
     LimitHandler *handlers; /* newest first */
     unsigned handling;      /* walks of that list */
     Tcl_Obj *litter;        /* while the interpreter is not running (value/litter.h) */
+    /* Called once, when the outermost evaluation has ended; or NULL. It must run no script. */
+    void (*on_idle)(Tcl_Interp *interp, bool was_stopped);
 } Limits;
 
 static inline Limits *limits_if_any(const Tcl_Interp *interp)

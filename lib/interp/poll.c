@@ -60,9 +60,22 @@ static bool is_refusal(Shortage shortage)
     return shortage == SHORTAGE_STACK || shortage == SHORTAGE_NAME || shortage == SHORTAGE_KEY;
 }
 
+static void announce_idleness(Tcl_Interp *interp)
+{
+    Limits *limits = limits_if_any(interp);
+    if (!limits || !limits->on_idle || !interp_is_idle(interp))
+        return;
+    void (*on_idle)(Tcl_Interp *, bool) = limits->on_idle;
+    limits->on_idle = NULL;
+    on_idle(interp, interp->unwinding & (UNWINDING_LIMIT | UNWINDING_CANCEL) ||
+                        interp->is_deleted || has_cancel_error(interp));
+}
+
 Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
 {
     Tcl_Interp *previous = poll_running;
+    if (previous)
+        announce_idleness(previous);
     if (previous && unlikely(previous->unwinding & UNWINDING_CANCEL) && interp_is_idle(previous))
         cancel_finish(previous);
     /* The function that refused has given its answer, and no command was there to fail. */

@@ -1,6 +1,9 @@
 /*
  * Mutexes and condition variables for scripts. They are plain state under the lock of
  * thread/handles.h, so misuse is an error, and every wait can be interrupted.
+ *
+ * A script that is stopped cannot unlock anything. So the locks that an evaluation takes are noted,
+ * and released if it is stopped while it has them.
  */
 #include "commands/threads/parts.h"
 
@@ -9,6 +12,7 @@
 
 #include "commands/threads/member.h"
 #include "interp/backtrace.h"
+#include "interp/limit.h"
 #include "io/wait.h"
 #include "vm/eval.h"
 
@@ -23,6 +27,7 @@ typedef struct Mutex {
     Handle handle;
     uint64_t owner; /* a registry's id, or zero */
     size_t depth, readers;
+    uint64_t releases; /* how often it has become free */
 } Mutex;
 
 typedef struct Condition {
@@ -73,10 +78,90 @@ static bool is_mine(const Mutex *mutex)
     return mutex->owner == thread_registry_id;
 }
 
-static void take(Mutex *mutex)
+static void release_once(Mutex *mutex)
+{
+    if (mutex->readers > 0)
+        mutex->readers--;
+    else if (--mutex->depth == 0)
+        mutex->owner = 0;
+    if (mutex->owner || mutex->readers > 0)
+        return;
+    mutex->releases++;
+    handle_notify(&mutex->handle);
+}
+
+/*
+ * One taking of a mutex. It goes by name, so that the mutex can be destroyed meanwhile; and is void
+ * if the mutex has been free since, for anyone may unlock it.
+ */
+typedef struct Taking {
+    struct Taking *earlier;
+    uint64_t releases;
+    char name[HANDLE_NAME_SIZE];
+} Taking;
+
+typedef struct Takings {
+    InterpPart part;
+    Taking *latest;
+} Takings;
+
+static void drop_taking(Taking **link)
+{
+    Taking *taking = *link;
+    *link = taking->earlier;
+    memory_free(taking);
+}
+
+static void close_takings(Tcl_Interp *interp UNUSED, InterpPart *part)
+{
+    Takings *takings = (Takings *)part;
+    while (takings->latest)
+        drop_taking(&takings->latest);
+}
+
+static Takings *takings_of(Tcl_Interp *interp)
+{
+    return INTERP_PART(interp, INTERP_PART_LOCKS, Takings, close_takings);
+}
+
+/* This one takes the lock itself. */
+static void settle_takings(Tcl_Interp *interp, bool was_stopped)
+{
+    for (Takings *takings = takings_of(interp); takings->latest; drop_taking(&takings->latest)) {
+        if (!was_stopped)
+            continue;
+        handles_lock();
+        Mutex *mutex = (Mutex *)handles_find(&mutex_kind, takings->latest->name);
+        if (mutex && mutex->releases == takings->latest->releases)
+            release_once(mutex);
+        handles_unlock();
+    }
+}
+
+static void note_taking(Tcl_Interp *interp, const Mutex *mutex)
+{
+    Takings *takings = takings_of(interp);
+    Taking *taking = NEW(Taking);
+    *taking = (Taking){.earlier = takings->latest, .releases = mutex->releases};
+    (void)snprintf(taking->name, sizeof taking->name, "%s", mutex->handle.text.bytes);
+    takings->latest = taking;
+    limits_of(interp)->on_idle = settle_takings;
+}
+
+static void forget_taking(Tcl_Interp *interp, const Mutex *mutex)
+{
+    Taking **link = &takings_of(interp)->latest;
+    while (*link && !text_is(mutex->handle.text, (*link)->name))
+        link = &(*link)->earlier;
+    if (*link)
+        drop_taking(link);
+}
+
+static void take(Tcl_Interp *interp, Mutex *mutex)
 {
     mutex->owner = thread_registry_id;
     mutex->depth++;
+    note_taking(interp, mutex);
 }
 
 static int lock(Tcl_Interp *interp, Mutex *mutex)
@@ -88,7 +173,7 @@ static int lock(Tcl_Interp *interp, Mutex *mutex)
     while (!is_mine(mutex) && (mutex->owner || mutex->readers > 0))
         if (member_wait(interp, &mutex->handle, WAIT_FOREVER) != TCL_OK)
             return TCL_ERROR;
-    take(mutex);
+    take(interp, mutex);
     return TCL_OK;
 }
 
@@ -101,20 +186,17 @@ static int lock_for_reading(Tcl_Interp *interp, Mutex *mutex)
         if (member_wait(interp, &mutex->handle, WAIT_FOREVER) != TCL_OK)
             return TCL_ERROR;
     mutex->readers++;
+    note_taking(interp, mutex);
     return TCL_OK;
 }
 
 /* As in Thread, it need not be the owner that unlocks. */
 static int unlock(Tcl_Interp *interp, Mutex *mutex)
 {
-    if (mutex->readers > 0)
-        mutex->readers--;
-    else if (mutex->depth == 0)
+    if (mutex->readers == 0 && mutex->depth == 0)
         return error_set(interp, NULL, "mutex is not locked");
-    else if (--mutex->depth == 0)
-        mutex->owner = 0;
-    if (!mutex->owner && mutex->readers == 0)
-        handle_notify(&mutex->handle);
+    release_once(mutex);
+    forget_taking(interp, mutex);
     return TCL_OK;
 }
 
@@ -220,7 +302,7 @@ int thread_rwmutex_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
 /* Locked. Lends the mutex of `thread::eval`: the named one, or else one that the process shares. */
 static Mutex *find_guard(Tcl_Interp *interp, Tcl_Obj *name)
 {
-    static const char common_name[] = "recursive mutex of thread::eval";
+    static const char common_name[] = "recursive, for thread::eval";
     Mutex *mutex =
         name ? find_mutex(interp, name) : (Mutex *)handles_find(&mutex_kind, common_name);
     if (!name && !mutex && (mutex = HANDLE_NEW(Mutex, &mutex_kind, text_of(common_name)))) {
@@ -302,7 +384,7 @@ static int await_notification(Tcl_Interp *interp, Condition *condition, Mutex *m
     if (code == TCL_OK)
         code = lock(interp, mutex);
     else if (!mutex->owner)
-        take(mutex);
+        take(interp, mutex);
     handle_release(&mutex->handle);
     return code;
 }
