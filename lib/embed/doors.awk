@@ -48,14 +48,17 @@ function write_door(kind,    call, is_void) {
     call = name "(" arguments ")"
     is_void = type == "void"
     print "HIDE(" name ");"
-    print type " door_" name "(" parameters ")\n{"
-    if (name in shortcut) print "    if (likely(" shortcut[name] "))\n        return " call ";"
+    if (name in shortcut) print "NOINLINE static " type " through_" name "(" parameters ")\n{"
+    else print type " door_" name "(" parameters ")\n{"
     print "    Door door = door_enter(" (kind == "whole" ? "DOOR_WHOLE" : "DOOR_FALLIBLE") ");"
     print "    " (is_void ? "" : type " answer = ") call ";"
     if (kind == "reporting" && type in failure)
         print "    if (signals_spoiled())\n        answer = " failure[type] "(" interp ", answer);"
     print kind == "whole" ? "    door_leave_whole(door, \"" name "\");" : "    leave_fallible(door);"
     print (is_void ? "" : "    return answer;\n") "}\n"
+    if (!(name in shortcut)) return
+    print type " door_" name "(" parameters ")\n{"
+    print "    return likely(" shortcut[name] ") ? " call " : through_" call ";\n}\n"
 }
 
 BEGIN {

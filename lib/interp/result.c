@@ -4,6 +4,7 @@
 #include "base/element.h"
 #include "interp/limit.h"
 #include "interp/poll.h"
+#include "thread/callouts.h"
 #include "thread/strict.h"
 #include "value/chars.h"
 #include "value/error.h"
@@ -14,7 +15,7 @@ static void dispose(char *string, Tcl_FreeProc *free_string)
     if (free_string == TCL_DYNAMIC)
         Tcl_Free(string);
     else if (free_string != TCL_STATIC && free_string != TCL_VOLATILE)
-        free_string(string);
+        callout_free(free_string, string);
 }
 
 /* The fields are at rest before the host's function runs, since that may use the interpreter. */
@@ -36,16 +37,26 @@ static bool has_string_of_its_own(const Tcl_Interp *interp)
            (string != interp->lent_result || interp->head.free_string_result);
 }
 
+NOINLINE static void make_empty(Tcl_Obj *obj)
+{
+    obj_set_type(obj, NULL);
+    obj_drop_text(obj);
+    obj->bytes = shared_empty.bytes;
+    obj->length = 0;
+}
+
 /*
  * Gives the result the contents of a new value; NULL empties it. An unshared result stays the same
  * Tcl_Obj, for old code keeps what Tcl_GetObjResult gave it, without a reference, over such calls.
  */
 ALWAYS_INLINE void refill(Tcl_Interp *interp, Tcl_Obj *fresh)
 {
-    if (interp->result && !obj_is_shared(interp->result))
-        setter_become(interp->result, fresh ? fresh : obj_new_empty());
-    else
+    if (!interp->result || obj_is_shared(interp->result))
         obj_assign(&interp->result, fresh);
+    else if (fresh)
+        setter_become(interp->result, fresh);
+    else
+        make_empty(interp->result);
 }
 
 ALWAYS_INLINE void set_in_place(Tcl_Interp *interp, Tcl_Obj *fresh)
@@ -199,9 +210,49 @@ static void append(Tcl_Interp *interp, Buffer *addition, bool is_element)
         result_lend_string(interp);
 }
 
+/* Most results are a few short strings, which need no buffer. False, having done nothing, if not.
+ */
+static bool start_with_few(Tcl_Interp *interp, va_list strings)
+{
+    enum { FEW = 8 };
+    const Tcl_Obj *old = interp->result;
+    if (result_uses_string_fields(interp) || (old && (old->typePtr || old->length > 0)))
+        return false;
+    Text parts[FEW];
+    size_t count = 0, length = 0;
+    for (const char *string; (string = va_arg(strings, const char *));) {
+        if (count == FEW)
+            return false;
+        parts[count] = text_of(string);
+        length += parts[count++].length;
+    }
+    if (length == 0 || length >= MEMORY_SMALL)
+        return false;
+    char *bytes = memory_alloc(length + 1), *at = bytes;
+    for (size_t i = 0; i < count; i++)
+        at = text_copy(at, parts[i]);
+    *at = '\0';
+    if (!old || obj_is_shared(old))
+        obj_assign(&interp->result, obj_new_empty());
+    Tcl_Obj *result = interp->result;
+    if (result->bytes != shared_empty.bytes)
+        obj_drop_text(result);
+    result->bytes = bytes;
+    result->length = (int)length;
+    chars_convert(result);
+    interp->lent_result = interp->head.string_result = bytes;
+    return true;
+}
+
 void Tcl_AppendResultVA(Tcl_Interp *interp, va_list argList)
 {
     if (REFUSED(interp))
+        return;
+    va_list strings;
+    va_copy(strings, argList);
+    bool is_done = start_with_few(interp, strings);
+    va_end(strings);
+    if (is_done)
         return;
     Buffer addition = {0};
     for (const char *string; (string = va_arg(argList, const char *));)

@@ -38,10 +38,10 @@ ALWAYS_INLINE void foreign_block_check_bytes(const char *function, const void *c
 }
 
 /* The same where time matters: a value that is held already is checked when it is freed. */
-ALWAYS_INLINE void foreign_block_check_new(const char *function, const void *caller, Tcl_Obj *value)
-{
-    if (value && value->refCount == 0)
-        foreign_block_check_bytes(function, caller, value);
-}
+#define CHECK_BYTES_IF_NEW(value)                                      \
+    ((value) && (value)->refCount == 0 && (value)->bytes &&            \
+             unlikely(!memory_is_block((value)->bytes))                \
+         ? foreign_block_replace_bytes(__func__, HOST_CALLER, (value)) \
+         : (void)0)
 
 #endif

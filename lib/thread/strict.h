@@ -59,8 +59,8 @@ Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller);
      (strict_is_on() && strict_check_value(__func__, HOST_CALLER, (interp), (value), (type))))
 
 /* In one that gives a value to an interpreter. The call goes ahead even after a violation. */
-#define STRICT_LEND(value)                                    \
-    (foreign_block_check_new(__func__, HOST_CALLER, (value)), \
+#define STRICT_LEND(value)      \
+    (CHECK_BYTES_IF_NEW(value), \
      (void)(strict_is_on() && strict_check_value(__func__, HOST_CALLER, NULL, (value), NULL)))
 
 #endif

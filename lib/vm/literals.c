@@ -67,9 +67,10 @@ bool literals_claim_slowly(Tcl_Interp *interp, Unit *unit)
     if (former && former->interp)
         former->interp->inline_stamp = registry_stamp(); /* so that it claims the Unit again */
     const Code *code = unit->code;
-    for (size_t i = 0; former && i < code->constant_count; i++)
-        if (code->constants[i].kind == CONSTANT_LITERAL &&
-            !renew(unit_constant(unit, i), &code->constants[i]))
+    const Constant *first = code->constants, *end = former ? first + code->constant_count : first;
+    for (const Constant *constant = first; constant != end; constant++)
+        if (constant->kind == CONSTANT_LITERAL &&
+            !renew(unit_constant(unit, (size_t)(constant - first)), constant))
             return false;
     literals_release(unit->claimant);
     unit->claimant = hold_claimant(interp);
