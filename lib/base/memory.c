@@ -531,7 +531,8 @@ char *Tcl_AttemptRealloc(char *ptr, unsigned int size)
 {
     if (FOREIGN(ptr))
         return NULL;
-    if (!fits_under_ceiling(size - size_min(size, ptr ? memory_capacity(ptr) : 0)))
+    size_t growth = size - size_min(size, ptr ? memory_capacity(ptr) : 0);
+    if (!fits_under_ceiling(growth) && !is_allowed(growth))
         return NULL;
     if (is_shared(ptr))
         return unshare(reallocate(NULL, size, BLOCK_ALIGNED), ptr);

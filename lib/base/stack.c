@@ -28,7 +28,7 @@ static void claim_address_space(void)
         return;
     touch_below(CLAIMED_SIZE);
     stack_floor = (uintptr_t)__builtin_frame_address(0) - CLAIMED_SIZE;
-    stack_spared = CLAIMED_SIZE / 2;
+    stack_spared = CLAIMED_SIZE - CLAIMED_SIZE / 4;
 }
 
 void stack_measure(void)
@@ -41,7 +41,7 @@ void stack_measure(void)
     size_t size;
     if (pthread_attr_getstack(&attributes, &lowest, &size) == 0) {
         stack_floor = (uintptr_t)lowest;
-        stack_spared = size_max(size / 2, STACK_FOR_EVALUATION + STACK_MARGIN);
+        stack_spared = size_max(size - size / 4, STACK_FOR_EVALUATION + STACK_MARGIN);
     }
     pthread_attr_destroy(&attributes);
     claim_address_space();

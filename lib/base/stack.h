@@ -19,7 +19,8 @@ enum {
 /* The lowest usable address. Zero, which allows everything, until stack_measure has run. */
 extern THREAD_LOCAL uintptr_t stack_floor;
 
-/* How much of the thread's own stack evaluation leaves to foreign code: half, if that is enough. */
+/* How much of the thread's own stack evaluation leaves to foreign code: three quarters, if that is
+ * enough. */
 extern THREAD_LOCAL size_t stack_spared;
 
 /* Finds both for the calling thread. */

@@ -271,6 +271,14 @@ static int lassign_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     return assigned == names ? TCL_OK : TCL_ERROR;
 }
 
+static bool are_all_bytes(const List *list)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (!bytes_is_pure(list->items[i]))
+            return false;
+    return list->count > 0;
+}
+
 static int join_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     const List *list = list_get(interp, objv[1]);
@@ -279,6 +287,8 @@ static int join_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (list->count == 1)
         return result_set(interp, chars_as_text(list->items[0]));
     Text separator = objc > 2 ? obj_text(objv[2]) : TEXT(" ");
+    if (separator.length == 0 && are_all_bytes(list))
+        return result_set(interp, chars_join(list->count, list->items));
     Buffer joined = {0};
     for (size_t i = 0; i < list->count && !signals_interrupted(); i++) {
         if (i > 0 && separator.length == 1)

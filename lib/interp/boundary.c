@@ -2,6 +2,7 @@
 
 #include "interp/limit.h"
 #include "interp/poll.h"
+#include "interp/var.h"
 
 /* The lowest of the memory limits that bind an interpreter; or SIZE_MAX. */
 static size_t memory_limit(const Tcl_Interp *interp)
@@ -49,10 +50,67 @@ bool boundary_admits_outcome(Tcl_Interp *running)
 }
 
 /*
- * A caller that wants no message takes a refusal for a variable that is not set, as SQLite does
- * before it stores NULL. So such a caller is refused only what would endanger the host.
+ * A caller that wants no message takes a refusal for a variable that is not set, and goes on. So
+ * such a caller is refused only what would endanger the host.
  */
 bool boundary_admits_variable(Tcl_Interp *interp, Tcl_Obj *value, int flags)
 {
     return admits(interp, value, flags & TCL_LEAVE_ERR_MSG ? 0 : LIMIT_LEEWAY);
+}
+
+static bool is_in_name(char c)
+{
+    return ascii_is_letter(c) || ascii_is_digit(c) || c == '_' || c & 0x80;
+}
+
+/* The name that starts at `at`, with any qualifiers and index. */
+static Text name_at(const char *at, const char *end)
+{
+    enum { LONGEST = 256 };
+    const char *start = at;
+    end = at + size_min((size_t)(end - at), LONGEST);
+    while (at < end && (is_in_name(*at) || (*at == ':' && at + 1 < end && at[1] == ':')))
+        at += *at == ':' ? 2 : 1;
+    const char *close = at < end && *at == '(' ? memchr(at, ')', (size_t)(end - at)) : NULL;
+    return text_between(start, close ? close + 1 : at);
+}
+
+static bool admits_named(Tcl_Interp *interp, Text name)
+{
+    Tcl_Obj *word = obj_hold(obj_new_text(name));
+    Place place;
+    bool has_value =
+        var_locate(interp, word, NULL, 0, "read", &place) && place.cell->tag == CELL_OBJ;
+    bool is_admitted = !has_value || admits(interp, place.cell->obj, LIMIT_LEEWAY);
+    obj_release(word);
+    return is_admitted && !signals_spoiled();
+}
+
+static bool admits_mentioned(Tcl_Interp *interp, Text word)
+{
+    for (const char *at = word.bytes, *end = text_end(word); at < end; at++) {
+        if (*at != '$' && *at != ':' && *at != '@')
+            continue;
+        Text name = name_at(at + 1, end);
+        if (name.length > 0 && !admits_named(interp, name))
+            return false;
+        at += name.length;
+    }
+    return true;
+}
+
+/*
+ * A database's command reads the variables that its SQL mentions, and stores NULL for one that it
+ * is refused. So those are looked at beforehand, while the command can still be kept from running.
+ */
+bool boundary_admits_call(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    enum { LONGEST_STATEMENT = 64 << 10 };
+    for (size_t i = 1; i < objc; i++) {
+        Tcl_Obj *word = objv[i];
+        if (word->bytes && word->length <= LONGEST_STATEMENT &&
+            !admits_mentioned(interp, obj_text(word)))
+            return false;
+    }
+    return boundary_admits_each(interp, objc, objv);
 }

@@ -33,11 +33,14 @@ bool boundary_admits_outcome(Tcl_Interp *running);
 /* For a variable's value, in any interpreter. `flags` are those that it was asked for with. */
 bool boundary_admits_variable(Tcl_Interp *interp, Tcl_Obj *value, int flags);
 
+/* boundary_admits_each, and the same for the variables that the words mention. */
+bool boundary_admits_call(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
+
 /* Runs a command of the kind COMMAND_FOREIGN. */
 ALWAYS_INLINE int boundary_call(Tcl_Interp *interp, const Command *command, size_t objc,
                                 Tcl_Obj *const objv[])
 {
-    if (!boundary_admits_words(interp, objc, objv))
+    if (boundary_is_guarded(interp) && !boundary_admits_call(interp, objc, objv))
         return error_shortage(interp);
     return callout_command(command->nr_proc ? command->nr_proc : command->obj_proc,
                            command->obj_data, interp, (int)objc, objv);

@@ -202,7 +202,8 @@ Tcl_Obj *Tcl_FSSplitPath(Tcl_Obj *pathPtr, int *lenPtr)
 void Tcl_SplitPath(const char *path, int *argcPtr, const char ***argvPtr)
 {
     Tcl_Obj *parts = path_split(text_of(path));
-    Tcl_SplitList(NULL, obj_string(parts), argcPtr, argvPtr);
+    if (Tcl_SplitList(NULL, obj_string(parts), argcPtr, argvPtr) != TCL_OK)
+        signals_spoil(SHORTAGE_MEMORY);
     obj_free(parts);
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/utf8.h"
 #include "value/bignum.h"
+#include "value/bytes.h"
 #include "value/chars.h"
 #include "value/error.h"
 #include "value/integer.h"
@@ -167,6 +168,10 @@ Order arith_order(Tcl_Obj *a, Tcl_Obj *b)
 
 static bool are_same(Tcl_Obj *a, Tcl_Obj *b)
 {
+    if (bytes_is_pure(a) &&
+        bytes_is_pure(b)) /* which foreign code would take for text, given one */
+        return bytes_of(a)->length == bytes_of(b)->length &&
+               memcmp(bytes_of(a)->data, bytes_of(b)->data, bytes_of(a)->length) == 0;
     if (a->bytes && a->length == 0)
         return obj_is_empty(b);
     return b->bytes && b->length == 0 ? obj_is_empty(a) : chars_equal(a, b);

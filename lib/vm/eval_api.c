@@ -71,7 +71,11 @@ static Tcl_Obj *script_from(const char *script, int length)
     static const char byte_order_mark[] = "\xef\xbb\xbf";
     Text text = text_from_api(script, length);
     size_t skipped = text.length >= 3 && memcmp(text.bytes, byte_order_mark, 3) == 0 ? 3 : 0;
-    return obj_new_text((Text){text.bytes + skipped, text.length - skipped});
+    /* The interpreter that is running, with its limits, need not be the one that is to evaluate. */
+    Door door = door_enter(DOOR_FALLIBLE);
+    Tcl_Obj *copy = obj_new_text((Text){text.bytes + skipped, text.length - skipped});
+    door_leave(door);
+    return copy;
 }
 
 int Tcl_EvalObjEx(Tcl_Interp *interp, Tcl_Obj *objPtr, int flags)

@@ -96,6 +96,13 @@ static void build_in_every_way(Tcl_Interp *interp)
     assert_int_equal(Tcl_DStringLength(&buffer), LENGTH);
     Tcl_DStringFree(&buffer);
 
+    int count;
+    const char **parts = NULL;
+    Tcl_SplitPath("/a/b", &count, &parts);
+    assert_non_null(parts);
+    assert_string_equal(parts[2], "b");
+    Tcl_Free((char *)parts);
+
     Tcl_ResetResult(interp);
     Tcl_AppendResult(interp, string, string, NULL);
     assert_int_equal(strlen(Tcl_GetStringResult(interp)), 2 * LENGTH);
@@ -245,6 +252,51 @@ static void a_script_inside_a_public_function_is_bounded(void **state)
     assert_int_equal(calls, 1);
 }
 
+static int read_ten(ClientData channel, Tcl_Interp *interp, int objc UNUSED,
+                    Tcl_Obj *const objv[] UNUSED)
+{
+    char bytes[10];
+    pass_the_deadline(interp);
+    calls = Tcl_Read(channel, bytes, sizeof bytes);
+    return TCL_OK;
+}
+
+static void a_read_that_is_stopped_loses_nothing(void **state)
+{
+    Tcl_Channel in, out;
+    char bytes[11] = "";
+    assert_int_equal(Tcl_CreatePipe(*state, &in, &out, 0), TCL_OK);
+    Tcl_CreateObjCommand(*state, "ten", read_ten, in, NULL);
+    Tcl_SetChannelOption(NULL, out, "-buffering", "none");
+    Tcl_Write(out, "first", -1);
+    assert_eval(*state, "ten", TCL_ERROR, "time limit exceeded");
+    assert_int_equal(calls, -1);
+    Tcl_Write(out, "second", -1);
+    Tcl_UnregisterChannel(*state, out);
+    assert_int_equal(Tcl_Read(in, bytes, 10), 10);
+    assert_string_equal(bytes, "firstsecon");
+}
+
+static int ask_other(ClientData other, Tcl_Interp *interp, int objc UNUSED,
+                     Tcl_Obj *const objv[] UNUSED)
+{
+    char script[2000];
+    pass_the_memory_limit(interp);
+    Tcl_Obj *ballast = unprinted();
+    (void)snprintf(script, sizeof script, "string length {%1000s}", "");
+    assert_eval(other, script, TCL_OK, "1000");
+    Tcl_DecrRefCount(ballast);
+    return TCL_OK;
+}
+
+static void one_interpreter_does_not_fail_for_the_limit_of_another(void **state)
+{
+    Tcl_Interp *other = Tcl_CreateInterp();
+    Tcl_CreateObjCommand(*state, "ask", ask_other, other, NULL);
+    assert_eval(*state, "ask", TCL_ERROR, "memory limit exceeded");
+    Tcl_DeleteInterp(other);
+}
+
 static void depth_is_no_obstacle(void **state UNUSED)
 {
     enum { DEPTH = 300000 };
@@ -264,6 +316,8 @@ int main(void)
         INTERP_TEST(what_was_replaced_does_not_count),
         INTERP_TEST(a_safe_child_cannot_end_the_host),
         INTERP_TEST(a_script_inside_a_public_function_is_bounded),
+        INTERP_TEST(a_read_that_is_stopped_loses_nothing),
+        INTERP_TEST(one_interpreter_does_not_fail_for_the_limit_of_another),
         INTERP_TEST(depth_is_no_obstacle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -10,7 +10,8 @@ static Method *copy_method(const Method *method, Definitions *declarer)
 {
     void *data = method->kind == METHOD_HOST ? method->host.data : NULL;
     Tcl_CloneProc *clone = method->kind == METHOD_HOST ? method->host.type->cloneProc : NULL;
-    if (clone && clone(declarer->owner->world->interp, method->host.data, &data) != TCL_OK)
+    if (clone &&
+        callout_clone(clone, declarer->owner->world->interp, method->host.data, &data) != TCL_OK)
         return NULL;
     Method *copy = method_new(declarer, method->name, method->is_exported);
     copy->kind = method->kind;
