@@ -198,9 +198,6 @@ static int send_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (member_check_id(interp, sending.id) != TCL_OK)
         return TCL_ERROR;
     bool is_to_self = text_equal(obj_text(sending.id), sender->member->handle.text);
-    if (is_to_self && sending.is_async && sending.variable)
-        return error_set(interp, NULL, "can't notify self");
-
     int code;
     if (is_to_self && !sending.is_async) {
         code = send_to_self(interp, &sending);
