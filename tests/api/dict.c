@@ -83,10 +83,8 @@ static void a_search_outlives_its_value(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        INTERP_TEST(puts_gets_and_removes),
-        INTERP_TEST(an_unheld_key_outlives_a_put),
-        INTERP_TEST(a_duplicate_holds_each_value),
-        INTERP_TEST(follows_paths),
+        INTERP_TEST(puts_gets_and_removes),        INTERP_TEST(an_unheld_key_outlives_a_put),
+        INTERP_TEST(a_duplicate_holds_each_value), INTERP_TEST(follows_paths),
         INTERP_TEST(a_search_outlives_its_value),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
