@@ -6,8 +6,10 @@
 #include "commands/threads/tsv.h"
 #include "interp/backtrace.h"
 #include "io/redis.h"
+#include "value/bytes.h"
 #include "value/choice.h"
 #include "value/list.h"
+#include "value/number.h"
 #include "vm/eval.h"
 
 /* `words` are those after the array's name. */
@@ -139,6 +141,18 @@ int tsv_names_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return tsv_give(interp, names);
 }
 
+/* Makes the strings that a change will need, before any of it is made. Bytes are stored as they
+ * are. */
+static bool print_all(size_t count, Tcl_Obj *const words[], bool are_pairs)
+{
+    for (size_t i = 0; i < count && !signals_interrupted(); i++) {
+        bool is_value = are_pairs && i % 2 == 1;
+        if (!is_value || !(bytes_is_pure(words[i]) || words[i]->typePtr == &int_type))
+            obj_text(words[i]);
+    }
+    return !signals_spoiled();
+}
+
 static void put_here(const Job *job, size_t count, Tcl_Obj *const pairs[])
 {
     for (size_t i = 0; i + 1 < count && !signals_interrupted(); i += 2) {
@@ -158,6 +172,8 @@ static int put_pairs(const Job *job, bool clears)
     Tcl_Obj *const *pairs = list ? list->items : job->words;
     if (count % 2 != 0)
         return error_set(job->interp, NULL, "list must have an even number of elements");
+    if (!print_all(count, pairs, true))
+        return error_shortage(job->interp);
     if (job->binding.url)
         return binding_put(&job->binding, clears ? BINDING_RESET : BINDING_SET, count, pairs);
     store_create(job->array);
@@ -276,6 +292,8 @@ int tsv_array_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static int unset(const Job *job)
 {
+    if (!print_all(job->count, job->words, false))
+        return error_shortage(job->interp);
     if (job->binding.url)
         return binding_unset(&job->binding, job->count, job->words);
     if (!job->array->member.is_present)
