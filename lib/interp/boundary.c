@@ -88,6 +88,8 @@ static bool admits_named(Tcl_Interp *interp, Text name)
 
 static bool admits_mentioned(Tcl_Interp *interp, Text word)
 {
+    if (signals_interrupted_after(word.length))
+        return false;
     for (const char *at = word.bytes, *end = text_end(word); at < end; at++) {
         if (*at != '$' && *at != ':' && *at != '@')
             continue;
