@@ -84,6 +84,11 @@ tests_stress_removal_LDFLAGS = -Wl,--wrap=cds_lfht_del
 tests_stress_removal_LDADD = $(tests_stress_allocation_LDADD)
 tests_stress_removal_DEPENDENCIES = libheddle.la
 
+# And this one, between them and the message catalogs of Tcl's script library.
+tests_api_clock_locale_LDFLAGS = -Wl,--wrap=access,--wrap=native_read_small_file
+tests_api_clock_locale_LDADD = $(tests_stress_allocation_LDADD)
+tests_api_clock_locale_DEPENDENCIES = libheddle.la
+
 # The fuzz targets: replayed by `make check`, and fuzzed by `make fuzz` in a build made for it.
 fuzz_sources = tests/fuzz/fuzz.h tests/fuzz/fuzz.c tests/fuzz/fuzzer.c tests/fuzz/binary.c \
 	tests/fuzz/clock.c tests/fuzz/eval.c tests/fuzz/expression.c tests/fuzz/format.c \

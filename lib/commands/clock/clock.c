@@ -143,8 +143,12 @@ static int find_setting(Tcl_Interp *interp, Tcl_Obj *const values[OPTION_COUNT],
     if (values[OPTION_GMT] && number_get_boolean(interp, values[OPTION_GMT], &is_gmt) != TCL_OK)
         return TCL_ERROR;
     *setting = (Setting){.interp = interp, .locale = locale_find(interp, values[OPTION_LOCALE])};
-    if (setting->locale)
-        setting->zone = is_gmt ? &zone_greenwich : zone_find(interp, values[OPTION_TIMEZONE]);
+    if (!setting->locale)
+        return TCL_ERROR;
+    Tcl_Obj *format = values[OPTION_FORMAT];
+    if (format && locale_check_format(interp, setting->locale, obj_text(format)) != TCL_OK)
+        return TCL_ERROR;
+    setting->zone = is_gmt ? &zone_greenwich : zone_find(interp, values[OPTION_TIMEZONE]);
     return setting->zone ? TCL_OK : TCL_ERROR;
 }
 

@@ -8,6 +8,10 @@
 #include "value/dict.h"
 #include "vm/eval.h"
 
+#include <unistd.h>
+
+#define CATALOGUE_DIRECTORY HEDDLE_TCL_LIBRARY "/msgs"
+
 #define X(key, value) {#key, value},
 static const struct {
     const char *name, *root_value;
@@ -100,7 +104,7 @@ static void offer_catalogue(Locale *locale, Text name)
         if (!ascii_is_letter(*at) && *at != '_')
             return;
     Buffer path = {0}, file = {0};
-    buffer_format(&path, "%s/msgs/%.*s.msg", HEDDLE_TCL_LIBRARY, (int)name.length, name.bytes);
+    buffer_format(&path, "%s/%.*s.msg", CATALOGUE_DIRECTORY, (int)name.length, name.bytes);
     if (native_read_small_file(buffer_text(&path).bytes, &file)) {
         for (size_t i = 0, start = 0; i < file.length; i++) {
             if (file.bytes[i] != '\n')
@@ -168,6 +172,47 @@ static Tcl_Obj *current_name(Tcl_Interp *interp)
     return obj_new_empty();
 }
 
+/* Whether a script or a catalogue gave any entry. The change date may come from `changes`. */
+static bool is_defined(const Locale *locale)
+{
+    for (size_t key = 0; key < KEY_COUNT; key++)
+        if (locale->entries[key] && key != KEY_GREGORIAN_CHANGE_DATE)
+            return true;
+    return false;
+}
+
+/* Whether a name in lower case is `prefix`, or a variant such as prefix_x or prefix.utf-8. */
+static bool is_variant_of(Text name, const char *prefix)
+{
+    size_t length = strlen(prefix);
+    return name.length >= length && memcmp(name.bytes, prefix, length) == 0 &&
+           (name.length == length || !ascii_is_letter(name.bytes[length]));
+}
+
+static int missing_catalogues(Tcl_Interp *interp, const char *what, Text name)
+{
+    return error_set(interp, "CLOCK noCatalogs",
+                     "%s \"%.*s\" needs the message catalogs of Tcl's script library, "
+                     "which are not installed in \"%s\"",
+                     what, (int)name.length, name.bytes, CATALOGUE_DIRECTORY);
+}
+
+/*
+ * A locale that nobody defines is the root locale, as in stock Tcl. But without the catalogues
+ * there is no telling it from a real one, so only what the root is known to get right is allowed.
+ */
+static int check_undefined(Tcl_Interp *interp, Locale *locale, Text name)
+{
+    if (name.length == 0 || is_variant_of(name, "c") || is_variant_of(name, "posix") ||
+        text_is(name, "root") || access(CATALOGUE_DIRECTORY, X_OK) == 0)
+        return TCL_OK;
+    if (!is_variant_of(name, "en"))
+        return missing_catalogues(interp, "locale", name);
+    locale->lacks_formats =
+        name.length > 2 && name.bytes[2] == '_' && !is_variant_of(name, "en_us");
+    return TCL_OK;
+}
+
 static Locale *load(Tcl_Interp *interp, Text given)
 {
     enum { LONGEST_NAME = 64 };
@@ -181,6 +226,7 @@ static Locale *load(Tcl_Interp *interp, Text given)
         obj_discard(current);
         return locale;
     }
+    const Text whole_name = name;
     Locale *locale = NEW(Locale);
     while (name.length > 0) {
         if (offer_msgcat(interp, locale, name) != TCL_OK) {
@@ -194,6 +240,10 @@ static Locale *load(Tcl_Interp *interp, Text given)
                     obj_hold(number_new_int(changes[i].day));
         const char *last = memrchr(lower, '_', name.length);
         name.length = last ? (size_t)(last - lower) : 0;
+    }
+    if (!is_defined(locale) && check_undefined(interp, locale, whole_name) != TCL_OK) {
+        free_locale(locale);
+        return NULL;
     }
     return complete(interp, locale);
 }
@@ -274,6 +324,20 @@ const Locale *locale_find(Tcl_Interp *interp, Tcl_Obj *name)
     Tcl_HashEntry *entry = hash_add(&cache->named, obj_text(name));
     free_locale(entry->clientData);
     return entry->clientData = locale;
+}
+
+int locale_check_format(Tcl_Interp *interp, const Locale *locale, Text format)
+{
+    if (!locale->lacks_formats)
+        return TCL_OK;
+    const char *at = format.bytes, *end = text_end(format);
+    while ((at = memchr(at, '%', (size_t)(end - at)))) {
+        Group group = group_read(at, end);
+        if (!group.modifier && group.letter && strchr("cxXrP", group.letter))
+            return missing_catalogues(interp, "this locale's format", group.text);
+        at = text_end(group.text);
+    }
+    return TCL_OK;
 }
 
 /* The entry that a group stands for, or KEY_COUNT. */

@@ -1,7 +1,8 @@
 /*
  * What `clock` knows of a locale. Each entry comes from the most specific locale that has it: as a
  * script gave it to msgcat in ::tcl::clock, or else as the system's catalogue for that locale lists
- * it. Catalogues are read as data. The root locale is built in.
+ * it. Catalogues are read as data. The root locale is built in, and serves for English when the
+ * system has no catalogues; any other language is then an error.
  */
 #ifndef HEDDLE_COMMANDS_CLOCK_LOCALE_H
 #define HEDDLE_COMMANDS_CLOCK_LOCALE_H
@@ -42,6 +43,7 @@ typedef enum LocaleKey { LOCALE_KEYS(X) KEY_COUNT } LocaleKey;
 typedef struct Locale {
     Tcl_Obj *entries[KEY_COUNT];
     int64_t change;
+    bool lacks_formats; /* a region's English, such as en_GB, on a system without catalogues */
 } Locale;
 
 /*
@@ -49,6 +51,9 @@ typedef struct Locale {
  * other may run scripts. It is lent until a script runs.
  */
 const Locale *locale_find(Tcl_Interp *interp, Tcl_Obj *name);
+
+/* Fails if the format has a group, such as %x, for which the locale's entry is not known. */
+int locale_check_format(Tcl_Interp *interp, const Locale *locale, Text format);
 
 static inline Text locale_text(const Locale *locale, LocaleKey key)
 {
