@@ -50,6 +50,19 @@ noinst_PROGRAMS = tools/examples/pool tools/examples/wrong_thread
 tools_examples_pool_LDADD = libheddle.la
 tools_examples_wrong_thread_LDADD = libheddle.la
 
+# The manual. Its pages are installed side by side, and the README with them as their index.
+
+dist_doc_DATA = docs/architecture.md docs/blueprints.md docs/compatibility.md docs/contributing.md \
+	docs/diagnostics.md docs/embedding.md docs/httpd.md docs/installing.md docs/limits.md \
+	docs/migrating.md docs/performance.md docs/performance.svg docs/redis.md docs/servers.md \
+	docs/shared-variables.md docs/shell.md docs/threads.md docs/values.md
+doc_DATA = generated/README.md
+examplesdir = $(docdir)/examples
+dist_examples_DATA = tools/examples/pool.c tools/httpd/shortener.tcl
+
+generated/README.md: README
+	$(AM_V_GEN)$(MKDIR_P) generated && sed 's|](docs/|](|g' $(srcdir)/README >$@.new && mv $@.new $@
+
 # The tests
 
 TEST_EXTENSIONS = .test .sh
@@ -148,10 +161,10 @@ generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers) lib/emb
 	    $(srcdir)/lib/embed/private_functions.h >$@.new && mv $@.new $@
 
 BUILT_SOURCES = library.inc generated/foreign_calls.h
-CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS)
+CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS) $(doc_DATA)
 
-EXTRA_DIST = .ci/run .clang-format .clang-tidy docs tools/setup tools/examples/samples \
-	tools/examples/summarise.tcl tools/httpd/shortener.tcl lib/embed/library.awk $(library_scripts) \
+EXTRA_DIST = .ci/run .clang-format .clang-tidy tools/setup tools/examples/samples \
+	tools/examples/summarise.tcl lib/embed/library.awk $(library_scripts) \
 	$(test_scripts) $(test_support)
 
 include lib/embed/abi.am

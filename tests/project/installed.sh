@@ -21,6 +21,7 @@ fi
 folder_of() { dirname "$(find "$1" -name "$2")"; }
 root=${1-$stage}
 lib=$(folder_of "$root" libheddle.so) bin=$(folder_of "$root" heddle-check) man=$(folder_of "$root" man1)
+docs=$(folder_of "$root" embedding.md)
 sed -i "s|^\([a-z_]*\)=/|\1=$stage/|" "$lib/pkgconfig/heddle.pc"
 [ -z "$stage" ] || export LD_LIBRARY_PATH="$lib"
 export PATH="$bin:$PATH" PKG_CONFIG_PATH="$lib/pkgconfig" no_proxy=127.0.0.1
@@ -38,7 +39,7 @@ if grep -vE '^(Tcl|Heddle_|__)' symbols; then exit 1; fi
 echo 'string toupper [set argv]' >job.tcl
 for kind in '' static; do
     # shellcheck disable=SC2046 # a list of flags
-    $CC ${kind:+-static} "$srcdir/tools/examples/pool.c" -o pool $(pkg-config ${kind:+--static} --cflags --libs heddle)
+    $CC ${kind:+-static} "$docs/examples/pool.c" -o pool $(pkg-config ${kind:+--static} --cflags --libs heddle)
     [ "$(./pool -j 2 job.tcl warp weft | xargs)" = "warp: WARP weft: WEFT" ]
 done
 
@@ -78,9 +79,22 @@ awk -F', ' '/^TCL_FUNCTION/ { print $3 }' "$srcdir/include/heddleFunctions.h" | 
     grep -q "^.Fn .*$function(" "$man/man3/$function.3" || { echo "heddle.3 lacks $function"; exit 1; }
 done
 
-docs=$srcdir/docs
-heddle "$srcdir/tests/project/examples.tcl" "$man"/man1/*.1 "$man/man3/heddle.3" "$srcdir/README" \
-    "$docs/embedding.md" "$docs/migrating.md" "$docs/diagnostics.md" "$docs/blueprints.md" "$docs/shared-variables.md"
+# The whole manual is installed, and its pages lead only to what is installed.
+for page in "$srcdir"/docs/*.md; do cmp "$page" "$docs/${page##*/}"; done
+heddle "$srcdir/tests/project/links.tcl" "$docs" "$docs"/*.md "$man"/man1/*.1 "$man/man3/heddle.3"
+
+# The sample application serves its page from where the manual says that it is.
+heddle-httpd --port 0 "$docs/examples/shortener.tcl" 2>log &
+server=$!
+until url=$(grep -so 'http://[0-9.:]*' log); do kill -0 $server; sleep 0.1; done
+page=$(curl -sf "$url/") || true
+kill $server
+wait $server
+echo "$page" | grep -q '<form'
+
+heddle "$srcdir/tests/project/examples.tcl" "$man"/man1/*.1 "$man/man3/heddle.3" "$docs/README.md" \
+    "$docs/embedding.md" "$docs/migrating.md" "$docs/diagnostics.md" "$docs/blueprints.md" \
+    "$docs/limits.md" "$docs/threads.md" "$docs/shared-variables.md" "$docs/httpd.md"
 
 if [ -n "$stage" ]; then
     ${MAKE:-make} -s -C "$build" uninstall DESTDIR="$stage" >/dev/null
