@@ -152,6 +152,8 @@ static void pass_importers(Command *from, Command *to)
     }
 }
 
+static void delete_for(Command *command, Command *successor);
+
 /* Passes a hold from a namespace that has been deleted to one that is made anew under its name. */
 static Namespace *revive(Namespace *ns)
 {
@@ -174,7 +176,6 @@ static Namespace *free_name(Namespace *ns, Text name, Command *successor)
     Tcl_Interp *interp = ns->interp;
     int rounds = 0;
     for (Command *old; (old = command_in(ns, name)); rounds++) {
-        pass_importers(old, successor);
         if (rounds > 0) {
             command_trace_discard(old);
             take_name(old);
@@ -183,12 +184,20 @@ static Namespace *free_name(Namespace *ns, Text name, Command *successor)
         }
         bool was_dead = ns->state == NAMESPACE_DEAD;
         interp->machine.depth += rounds;
-        command_delete(old);
+        delete_for(old, successor);
         interp->machine.depth -= rounds;
         if (ns->state == NAMESPACE_DEAD && !was_dead)
             ns = revive(ns);
     }
     return ns;
+}
+
+/* Imports may lead to a command before its maker has finished it, and after its data has gone. */
+static int call_absent(ClientData data UNUSED, Tcl_Interp *interp, int objc UNUSED,
+                       Tcl_Obj *const objv[])
+{
+    return error_about(interp, "TCL LOOKUP COMMAND", obj_text(objv[0]),
+                       "invalid command name \"%s\"", obj_string(objv[0]));
 }
 
 Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
@@ -197,18 +206,19 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
     if (ns->interp->is_deleted && !ns->interp->waking)
         return NULL;
     Command *command = NEW(Command);
-    *command = (Command){.obj_proc = proc,
-                         .obj_data = data,
+    *command = (Command){.obj_proc = call_absent,
                          .kind = COMMAND_OTHER,
                          .holders = 1,
-                         .delete_proc = delete_proc,
-                         .delete_data = data,
-                         .interp = ns->interp};
+                         .interp = ns->interp,
+                         .ns = namespace_hold(ns)};
 
     namespace_hold(ns);
     char *copy = memory_copy_text(name);
     name.bytes = copy;
     ns = free_name(ns, name, command);
+    command_reimplement(command, proc, data);
+    command->delete_proc = delete_proc;
+    command->delete_data = data;
     give_name(command, ns, &ns->members[MEMBER_COMMAND], name);
     memory_free(copy);
     namespace_release(ns);
@@ -256,7 +266,8 @@ static int call_import(ClientData source, Tcl_Interp *interp, int objc, Tcl_Obj 
 Command *command_new_import(Namespace *ns, Text name, Command *source)
 {
     Command *command = command_new(ns, name, call_import, command_hold(source), NULL);
-    bool is_source_gone = source->is_deleted;
+    /* Callbacks may have deleted the source, or made it an import of what was here. */
+    bool is_source_gone = source->is_deleted || command_origin(source) == command;
     if (command && !is_source_gone) {
         join_source(command, source);
     } else if (command) {
@@ -318,25 +329,39 @@ static void take_former_name(Command *command)
     forget_lookups_of(command);
 }
 
-void command_delete(Command *command)
+/* Its imports pass to the successor; if that is NULL, they are deleted. */
+static void delete_for(Command *command, Command *successor)
 {
     take_former_name(command);
     if (command->is_deleted) {
         take_name(command); /* from one of its own callbacks */
+        if (successor)
+            pass_importers(command, successor);
         return;
     }
     command->is_deleted = true;
     forget_lookups_of(command);
     if (command->traces)
         command_trace_deletion(command);
-    delete_importers(command);
+    if (!successor)
+        delete_importers(command);
     if (command->delete_proc)
         callout_plain(command->delete_proc, command->delete_data);
     take_name(command);
-    delete_importers(command);
+    if (successor) {
+        pass_importers(command, successor);
+    } else if (command->importers) {
+        command_reimplement(command, call_absent, NULL);
+        delete_importers(command);
+    }
     leave_source(command);
     command_trace_discard(command);
     command_release(command);
+}
+
+void command_delete(Command *command)
+{
+    delete_for(command, NULL);
 }
 
 static void announce_renaming(Command *command, Namespace *former_home, Text name, Tcl_Obj *former)
@@ -375,17 +400,20 @@ int command_rename(Tcl_Interp *interp, Tcl_Obj *old_name, Tcl_Obj *new_name)
         return error_set(interp, "TCL OPERATION RENAME TARGET_EXISTS",
                          "can't rename to \"%s\": command already exists", to.bytes);
 
+    /* From a rename trace, `from` may be a name that the command is about to lose. */
+    Tcl_HashTable *former_table = command->entry->tablePtr;
+    char *former_key = memory_copy_text(text_of(command_name(command)));
     Tcl_Obj *former = obj_hold(command_full_name(command));
     Namespace *former_home = namespace_hold(command->ns);
     command_move(command, ns, &ns->members[MEMBER_COMMAND], name.tail);
     int code = alias_check_loop(interp, command);
     if (code != TCL_OK)
-        command_move(command, former_home, &former_home->members[MEMBER_COMMAND],
-                     namespace_split(from).tail);
+        command_move(command, former_home, former_table, text_of(former_key));
     else
-        announce_renaming(command, former_home, namespace_split(from).tail, former);
+        announce_renaming(command, former_home, text_of(former_key), former);
     namespace_release(former_home);
     obj_release(former);
+    memory_free(former_key);
     return code;
 }
 

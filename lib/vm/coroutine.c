@@ -129,10 +129,19 @@ static void command_deleted(ClientData data)
     interp_release(interp);
 }
 
+static int resume_departed(ClientData data UNUSED, Tcl_Interp *interp, int objc UNUSED,
+                           Tcl_Obj *const objv[])
+{
+    return error_about(interp, "TCL LOOKUP COMMAND", obj_text(objv[0]),
+                       "invalid command name \"%s\"", obj_string(objv[0]));
+}
+
 /* Deletes it, whether or not its command will say so. */
 static void abandon(Coroutine *coroutine)
 {
     Command *command = coroutine->command;
+    if (command && coroutine_is_command(command))
+        command_reimplement(command, resume_departed, NULL); /* traces may still call it */
     if (command && command->is_deleted && command->delete_proc == command_deleted)
         command->delete_proc = NULL; /* its traces are running */
     if (!command)

@@ -5,14 +5,20 @@
 #include "value/view.h"
 #include "vm/eval.h"
 
-/* NULL after an error from the host. */
-static Method *copy_method(const Method *method, Definitions *declarer)
+/* The keys of a table, to be gone through while scripts may change it. */
+static Tcl_Obj *keys_of(Tcl_HashTable *table)
 {
-    void *data = method->kind == METHOD_HOST ? method->host.data : NULL;
-    Tcl_CloneProc *clone = method->kind == METHOD_HOST ? method->host.type->cloneProc : NULL;
-    if (clone &&
-        callout_clone(clone, declarer->owner->world->interp, method->host.data, &data) != TCL_OK)
-        return NULL;
+    Tcl_Obj *keys = obj_hold(list_new(0, NULL));
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, table, &search)
+        if (signals_interrupted() || !list_append(keys, obj_new_string(hash_key(entry))))
+            break;
+    return keys;
+}
+
+/* NULL after an error from the host, whose procedures may change or destroy either object. */
+static Method *copy_method(Method *method, Definitions *declarer)
+{
     Method *copy = method_new(declarer, method->name, method->is_exported);
     copy->kind = method->kind;
     if (method->kind == METHOD_PROC) {
@@ -21,23 +27,62 @@ static Method *copy_method(const Method *method, Definitions *declarer)
     } else if (method->kind == METHOD_FORWARD) {
         copy->prefix = obj_hold(method->prefix);
     } else if (method->kind == METHOD_HOST) {
-        copy->host = (HostMethod){method->host.type, data, 1};
+        copy->host = (HostMethod){method->host.type, method->host.data, 1};
     } else {
         copy->core = method->core;
     }
-    return copy;
+    if (method->kind != METHOD_HOST || !method->host.type->cloneProc)
+        return copy;
+    method->holders++;
+    method->host.users++;
+    int code = callout_clone(method->host.type->cloneProc, declarer->owner->world->interp,
+                             method->host.data, &copy->host.data);
+    method_retire(method);
+    if (code == TCL_OK)
+        return copy;
+    method_release(copy);
+    return NULL;
+}
+
+static bool copy_methods(Definitions *from, Definitions *to)
+{
+    Tcl_Obj *names = keys_of(&from->methods);
+    bool is_copied = true;
+    for (size_t i = 0; i < list_of(names)->count && is_copied; i++) {
+        Method *method = definitions_method(from, obj_text(list_of(names)->items[i]));
+        if (!method)
+            continue;
+        Method *copy = signals_interrupted() ? NULL : copy_method(method, to);
+        if (copy)
+            definitions_add_method(to, copy);
+        is_copied = copy != NULL;
+    }
+    obj_release(names);
+    return is_copied;
 }
 
 static bool copy_metadata(const Definitions *from, Definitions *to)
 {
-    for (const Metadata *item = from->metadata; item; item = item->next) {
-        void *data = item->data;
-        if (item->type->cloneProc && callout_clone(item->type->cloneProc, to->owner->world->interp,
-                                                   item->data, &data) != TCL_OK)
-            return false;
-        definitions_set_metadata(to, item->type, data);
+    size_t count = 0;
+    for (const Metadata *item = from->metadata; item; item = item->next)
+        count++;
+    const Tcl_ObjectMetadataType **types =
+        memory_try_alloc_array(count + 1, sizeof(Tcl_ObjectMetadataType *));
+    if (!types)
+        return false;
+    count = 0;
+    for (const Metadata *item = from->metadata; item; item = item->next)
+        types[count++] = item->type;
+    int code = TCL_OK;
+    for (size_t i = 0; i < count && code == TCL_OK; i++) {
+        void *data = definitions_metadata(from, types[i]);
+        if (data && types[i]->cloneProc)
+            code = callout_clone(types[i]->cloneProc, to->owner->world->interp, data, &data);
+        if (code == TCL_OK)
+            definitions_set_metadata(to, types[i], data);
     }
-    return true;
+    memory_free(types);
+    return code == TCL_OK;
 }
 
 /* A block; or NULL, with the command spoiled. */
@@ -51,13 +96,8 @@ static Class **targets_of(const Links *links)
 
 static bool copy_definitions(Definitions *from, Definitions *to)
 {
-    Tcl_HashSearch search;
-    HASH_FOR_EACH(entry, &from->methods, &search) {
-        Method *copy = signals_interrupted() ? NULL : copy_method(entry->clientData, to);
-        if (!copy)
-            return false;
-        definitions_add_method(to, copy);
-    }
+    if (!copy_methods(from, to))
+        return false;
     Class **mixins = targets_of(&from->mixins);
     if (mixins)
         definitions_set_mixins(to, from->mixins.count, mixins);
@@ -76,9 +116,10 @@ static bool copy_class(Class *from, Class *to)
         class_set_superclasses(to, from->superclasses.count, superclasses);
     memory_free(superclasses);
     for (Special special = 0; special < SPECIAL_COUNT; special++) {
-        Method *copy =
-            from->specials[special] ? copy_method(from->specials[special], &to->definitions) : NULL;
-        if (from->specials[special] && !copy)
+        if (!from->specials[special])
+            continue;
+        Method *copy = copy_method(from->specials[special], &to->definitions);
+        if (!copy)
             return false;
         class_set_special(to, special, copy);
     }
@@ -111,11 +152,21 @@ Object *copy_object(Object *source, Tcl_Obj *name, Tcl_Obj *ns_name)
     copy->mapper = source->mapper;
     if (source->is_class && !copy->is_class)
         class_inherit(class_new(copy), world->root);
-    bool is_copied = (!source->own || copy_definitions(source->own, object_definitions(copy))) &&
-                     (!source->is_class || copy_class(source->as_class, copy->as_class));
-    if (error_if_spoiled(interp) == TCL_OK && is_copied && announce(interp, copy, source) == TCL_OK)
+    object_hold(source);
+    bool is_copied =
+        (!source->own || copy_definitions(source->own, object_definitions(copy))) &&
+        (!source->is_class || !copy->is_class || copy_class(source->as_class, copy->as_class));
+    is_copied =
+        error_if_spoiled(interp) == TCL_OK && is_copied && announce(interp, copy, source) == TCL_OK;
+    object_release(source);
+    if (is_copied)
         return copy;
     object_delete(copy);
+    /* If a host's procedure destroyed it, it has been given definitions since. */
+    if (copy->state == OBJECT_DEAD && copy->as_class)
+        class_clear(copy->as_class);
+    if (copy->state == OBJECT_DEAD && copy->own)
+        definitions_clear(copy->own);
     object_release(copy);
     return NULL;
 }
@@ -135,17 +186,6 @@ int copy_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     result_set(interp, object_name(copy));
     object_release(copy);
     return TCL_OK;
-}
-
-/* The keys of a table, to be gone through while scripts may change it. */
-static Tcl_Obj *keys_of(Tcl_HashTable *table)
-{
-    Tcl_Obj *keys = obj_hold(list_new(0, NULL));
-    Tcl_HashSearch search;
-    HASH_FOR_EACH(entry, table, &search)
-        if (signals_interrupted() || !list_append(keys, obj_new_string(hash_key(entry))))
-            break;
-    return keys;
 }
 
 /* Two namespaces, each with a frame in it that keeps its members there. */
