@@ -102,6 +102,10 @@ tests_api_clock_locale_LDFLAGS = -Wl,--wrap=access,--wrap=native_read_small_file
 tests_api_clock_locale_LDADD = $(tests_stress_allocation_LDADD)
 tests_api_clock_locale_DEPENDENCIES = libheddle.la
 
+# Programs from one grammar are run by this test, and mutated by the fuzzer.
+grammar_sources = tests/fuzz/grammar.h tests/fuzz/grammar.c
+tests_stress_reentry_SOURCES = tests/stress/reentry.c $(grammar_sources)
+
 # The fuzz targets: replayed by `make check`, and fuzzed by `make fuzz` in a build made for it.
 fuzz_sources = tests/fuzz/fuzz.h tests/fuzz/fuzz.c tests/fuzz/fuzzer.c tests/fuzz/binary.c \
 	tests/fuzz/clock.c tests/fuzz/eval.c tests/fuzz/expression.c tests/fuzz/format.c \
@@ -110,7 +114,7 @@ check_PROGRAMS += tests/fuzz/replay
 tests_fuzz_replay_SOURCES = $(fuzz_sources) tests/fuzz/replay.c
 tests_fuzz_replay_LDADD = libheddle.la
 EXTRA_PROGRAMS = tests/fuzz/fuzzer
-tests_fuzz_fuzzer_SOURCES = $(fuzz_sources) tests/fuzz/splice.c
+tests_fuzz_fuzzer_SOURCES = $(fuzz_sources) $(grammar_sources) tests/fuzz/splice.c
 tests_fuzz_fuzzer_LDADD = libheddle.la
 tests_fuzz_fuzzer_LDFLAGS = -fsanitize=fuzzer
 

@@ -1,8 +1,10 @@
 /*
  * Changing bytes at random seldom leaves a script that runs. So half of the time, the targets that
- * take scripts get a whole word or command from another input instead.
+ * take scripts get a whole word or command from another input instead. And no coverage leads the
+ * way to a callback that undoes its own cause, so `eval` also gets text from a grammar of those.
  */
 #include "fuzz.h"
+#include "grammar.h"
 
 size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t room);
 size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed);
@@ -31,6 +33,15 @@ static Span pick(const char *script, size_t size, const char *separators, unsign
             break;
     }
     return (Span){start, end};
+}
+
+/* Frees the text. Returns its size, or zero if it does not fit. */
+static size_t deliver(Tcl_DString *text, void *out, size_t room)
+{
+    size_t size = (size_t)text->length <= room ? (size_t)text->length : 0;
+    memcpy(out, text->string, size);
+    Tcl_DStringFree(text);
+    return size;
 }
 
 size_t LLVMFuzzerCustomCrossOver(const char *host, size_t host_size, const char *donor,
@@ -67,15 +78,29 @@ size_t LLVMFuzzerCustomCrossOver(const char *host, size_t host_size, const char 
     Tcl_DStringAppend(&text, donor + gift.start, (int)(gift.end - gift.start));
     Tcl_DStringAppend(&text, ways[way].after, -1);
     Tcl_DStringAppend(&text, host + rest, (int)(host_size - rest));
-    size_t size = (size_t)text.length <= room ? (size_t)text.length : 0;
-    memcpy(out, text.string, size);
-    Tcl_DStringFree(&text);
-    return size;
+    return deliver(&text, out, room);
 }
 
-/* With this defined, libFuzzer chooses evenly between it and the function above. */
+/* A whole new program, or one more step somewhere in this one. */
+static size_t grow(char *script, size_t size, size_t room, unsigned seed)
+{
+    Tcl_DString text;
+    Tcl_DStringInit(&text);
+    if (rand_r(&seed) % 2) {
+        grammar_expand(&text, "program", seed);
+    } else {
+        size_t place = pick(script, size, "\n;", &seed).start;
+        Tcl_DStringAppend(&text, script, (int)place);
+        grammar_expand(&text, "step", seed);
+        Tcl_DStringAppend(&text, script + place, (int)(size - place));
+    }
+    return deliver(&text, script, room);
+}
+
+/* With this defined, libFuzzer chooses evenly between it and the cross-over. */
 size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed)
 {
-    (void)seed;
-    return LLVMFuzzerMutate(bytes, size, room);
+    bool uses_grammar = chosen_target->proc == fuzz_eval && rand_r(&seed) % 2;
+    size_t grown = uses_grammar ? grow((char *)bytes, size, room, seed) : 0;
+    return grown ? grown : LLVMFuzzerMutate(bytes, size, room);
 }
