@@ -44,11 +44,8 @@ static int add_parameter(Tcl_Interp *interp, Proc *proc, Tcl_Obj *specifier)
     return signals_interrupted() ? error_shortage(interp) : TCL_OK;
 }
 
-Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body)
+static Proc *new_from_list(Tcl_Interp *interp, const List *list, Tcl_Obj *body)
 {
-    const List *list = list_get(interp, parameters);
-    if (!list)
-        return NULL;
     /* However many interpreters read it, the text then exists once. */
     body = view_of(body);
     Proc *proc = body ? memory_try_alloc(sizeof *proc + list->count * sizeof(Parameter)) : NULL;
@@ -66,6 +63,17 @@ Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body)
     proc->required = proc->count - proc->is_variadic;
     while (proc->required > 0 && proc->parameters[proc->required - 1].fallback)
         proc->required--;
+    return proc;
+}
+
+Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body)
+{
+    List *list = list_get(interp, parameters);
+    if (!list)
+        return NULL;
+    /* The body may be the same value, whose type is about to change. */
+    Proc *proc = new_from_list(interp, list_hold(list), body);
+    list_release(list);
     return proc;
 }
 

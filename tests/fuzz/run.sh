@@ -19,8 +19,9 @@ for target; do
     length=700 growth=100
     [ "$target" != eval ] || length=1200 growth=0 # the grammar's programs need room from the start
     # Leaks are looked for at the end: caches would set off a search after nearly every input.
+    # The entropic schedule would take four fifths of the time with so many features.
     "$program" --target="$target" -max_total_time="$seconds" -seed="$seed" -max_len="$length" -timeout=60 \
         -len_control="$growth" -detect_leaks=0 -dict="$target.dict" -artifact_prefix="$PWD/$target-" \
-        "$target" >"$target.log" 2>&1 || { tail -n 150 "$target.log"; exit 1; }
+        -entropic=0 "$target" >"$target.log" 2>&1 || { tail -n 150 "$target.log"; exit 1; }
     echo "$target: $(tail -n 1 "$target.log")"
 done
