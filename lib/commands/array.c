@@ -9,6 +9,7 @@
 #include "value/dict.h"
 #include "value/list.h"
 #include "value/regexp.h"
+#include "vm/merged.h"
 
 /* Runs the variable's `array` traces. `*found` is then the array's Var, or NULL if it is none. */
 static int find_array(Tcl_Interp *interp, Tcl_Obj *name, Var **found)
@@ -214,11 +215,16 @@ static int set_from_list(Tcl_Interp *interp, Tcl_Obj *name, List *list)
     return ok ? TCL_OK : TCL_ERROR;
 }
 
+static bool is_scalar(const Place *place)
+{
+    return cell_has_value(place->cell) || place->var->flags & VAR_ELEMENT;
+}
+
 static int make_array(Tcl_Interp *interp, const Place *place)
 {
     if (place->cell->tag == CELL_ARRAY)
         return TCL_OK;
-    if (place->cell->tag != CELL_EMPTY || place->var->flags & VAR_ELEMENT)
+    if (is_scalar(place))
         place_error(interp, place, "array set", "variable isn't array", "TCL WRITE ARRAY");
     else if (place->var->flags & VAR_DEAD)
         place_error(interp, place, "array set", "upvar refers to variable in deleted namespace",
@@ -233,6 +239,8 @@ static int set_elements(Tcl_Interp *interp, const Place *place, Tcl_Obj *name, T
     if (place->has_index)
         return error_about(interp, "TCL LOOKUP VARNAME", obj_text(name),
                            "can't set \"%s\": variable isn't array", obj_string(name));
+    if (is_scalar(place) && merged_is_running(interp))
+        return make_array(interp, place); /* which says what is wrong */
     if (pairs->typePtr == &dict_type && !pairs->bytes && dict_of(pairs)->count > 0)
         return set_from_dict(interp, name, dict_of(pairs));
     List *list = list_get(interp, pairs);

@@ -49,7 +49,7 @@ static int run_round(Tcl_Interp *interp, const Loop *loop, const DictEntry *entr
     if (!bind(interp, loop, 0, entry->key) || !bind(interp, loop, 1, entry->value))
         return TCL_ERROR;
     interp->command_count += interp->counts_commands;
-    int code = eval_obj(interp, loop->body);
+    int code = merged_eval(interp, loop->body, 1);
     if (code == TCL_ERROR && loop->kind == LOOP_FILTER)
         backtrace_add_note(interp, "(\"dict filter\" script line %d)", interp->head.error_line);
     else if (code == TCL_ERROR && merged_take_error(interp, 1))
@@ -228,7 +228,7 @@ static int run_opened(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *body,
 {
     int code = set_variables(interp, opening);
     if (code == TCL_OK) {
-        code = eval_obj(interp, body);
+        code = merged_eval(interp, body, 1);
         if (code == TCL_ERROR && merged_take_error(interp, 1))
             interp->outcome.is_logged = true;
         else if (code == TCL_ERROR)

@@ -67,7 +67,9 @@ static int store_caught(Tcl_Interp *interp, int code, size_t count, Tcl_Obj *con
 
 static int catch_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    int code = eval_obj(interp, objv[1]);
+    int code = merged_eval(interp, objv[1], objc - 1);
+    if (code == TCL_ERROR)
+        merged_take_error(interp, objc - 1);
     if (is_uncatchable(interp, code)) {
         backtrace_add_body(interp, "catch");
         return code;
@@ -164,7 +166,7 @@ static int run_handler(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], s
         outcome_add_during(interp, &earlier);
         return TCL_ERROR;
     }
-    code = eval_obj(interp, handler[3]);
+    code = merged_eval(interp, handler[3], objc - first - 3);
     if (code == TCL_ERROR)
         log_clause(interp, objc, objv, first + 3);
     if (code == TCL_ERROR && !poll_is_unwinding(interp))
@@ -178,7 +180,7 @@ static int run_finally(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], i
 {
     SavedOutcome earlier;
     outcome_save(interp, code, &earlier);
-    code = eval_obj(interp, objv[objc - 1]);
+    code = merged_eval(interp, objv[objc - 1], 1);
     if (code == TCL_OK)
         return outcome_restore(interp, &earlier);
     if (code == TCL_ERROR)
@@ -196,7 +198,7 @@ static int try_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     size_t handler_words = 0;
     if (check_clauses(interp, objc - 2, clauses, &handler_words) != TCL_OK)
         return TCL_ERROR;
-    int code = eval_obj(interp, objv[1]);
+    int code = merged_eval(interp, objv[1], objc - 1);
     if (code == TCL_ERROR)
         log_clause(interp, objc, objv, 1);
 

@@ -91,7 +91,9 @@ static Tcl_Obj *source_of(const Call *call)
 {
     const Activation *act = call->interp->machine.activation;
     size_t room = (uintptr_t)call->interp->machine.top - (uintptr_t)call->objv;
-    const Span *span = act && room <= (call->objc + 1) * sizeof(Tcl_Obj *)
+    const Rewrite *rewrite = call->interp->machine.rewrite;
+    bool is_passed_on = rewrite && rewrite->objv == call->objv;
+    const Span *span = act && !is_passed_on && room <= (call->objc + 1) * sizeof(Tcl_Obj *)
                            ? code_span_at(act->unit->code, act->pc)
                            : NULL;
     return span && span->kind == SPAN_COMMAND ? obj_new_text(unit_span_text(act->unit, span))
@@ -233,6 +235,7 @@ static int tell_own_traces(Call *call, bool is_entering)
 /* Traces that succeed leave the result as it was. */
 static int tell(Call *call, int (*audience)(Call *, bool), bool is_entering)
 {
+    enum { MOST_SHOWN = 55 };
     SavedOutcome saved;
     outcome_save(call->interp, TCL_OK, &saved);
     int code = audience(call, is_entering);
@@ -241,7 +244,9 @@ static int tell(Call *call, int (*audience)(Call *, bool), bool is_entering)
     outcome_discard(&saved);
     if (code == TCL_ERROR) {
         Buffer shown = {0};
-        buffer_add_excerpt(&shown, obj_text(call->source), BACKTRACE_NAME_LIMIT);
+        Text source = obj_text(call->source);
+        buffer_add_excerpt(&shown, source,
+                           MOST_SHOWN - (source.length > MOST_SHOWN ? strlen("...") : 0));
         backtrace_add_note(call->interp, "(%s trace on \"%s\")", is_entering ? "enter" : "leave",
                            buffer_text(&shown).bytes);
         buffer_free(&shown);

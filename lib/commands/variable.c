@@ -130,6 +130,17 @@ static int global_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     return TCL_OK;
 }
 
+static int link_and_set(Tcl_Interp *interp, Var *target, Tcl_Obj *name, Tcl_Obj *value)
+{
+    if (link_tail(interp, target, name) != TCL_OK)
+        return TCL_ERROR;
+    Text tail = namespace_split(obj_text(name)).tail;
+    Tcl_Obj *local = obj_hold(tail.length == obj_text(name).length ? name : obj_new_text(tail));
+    bool is_set = var_write(interp, local, value) != NULL;
+    obj_release(local);
+    return is_set ? TCL_OK : TCL_ERROR;
+}
+
 static int declare(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *value)
 {
     Place place;
@@ -144,7 +155,9 @@ static int declare(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *value)
     } else {
         if (place.var->flags & VAR_IN_NAMESPACE)
             place.var->flags |= VAR_DECLARED;
-        if (!value || var_set_at(interp, &place, value))
+        if (value && interp->frame->layout && merged_is_running(interp))
+            code = link_and_set(interp, place.var, name, value);
+        else if (!value || var_set_at(interp, &place, value))
             code = interp->frame->layout ? link_tail(interp, place.var, name) : TCL_OK;
     }
     place_release(interp, &place);

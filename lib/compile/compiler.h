@@ -129,6 +129,9 @@ bool compile_can_nest(const Compiler *c, const Word *word, Text *source);
 /* Whether a word is the literal name of a variable that is not an element. */
 bool compile_is_plain_name(Compiler *c, const Word *word);
 
+/* Whether a name is neither an element's nor qualified. */
+bool compile_is_local_name(Text text);
+
 /* compile/expression.c */
 
 void compile_expression(Compiler *c, Text source, Operand to);
@@ -160,7 +163,8 @@ void compile_declare_links(Compiler *c, const Statement *command);
 /* compile/merging.c */
 typedef Merging MergingRule(Compiler *c, const Statement *command);
 
-MergingRule merging_of_dict, merging_of_lappend, merging_of_try;
+MergingRule merging_of_array, merging_of_catch, merging_of_dict, merging_of_lappend, merging_of_try,
+    merging_of_variable;
 
 /* compile/inlined.c: compiles a command in line if it can. */
 bool compile_in_line(Compiler *c, const Statement *command, Operand to);

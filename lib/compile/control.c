@@ -153,17 +153,16 @@ bool inline_for(Compiler *c, const Statement *command, Operand to)
     return true;
 }
 
-/* How many names a literal list of plain variable names has; 0 for any other word. */
+/* How many names a literal list of names that could be locals has; 0 for any other word. */
 static size_t count_names(Compiler *c, const Word *word)
 {
     if (!word_is_literal(word))
         return 0;
-    Text rest = compile_literal(c, word), name, index;
+    Text rest = compile_literal(c, word);
     size_t count = 0;
     Element element;
     for (ElementStatus status; (status = element_next(&rest, &element)) != ELEMENT_END; count++)
-        if (status != ELEMENT_FOUND || element.has_escapes ||
-            parse_element_name(element.text, &name, &index))
+        if (status != ELEMENT_FOUND || element.has_escapes || !compile_is_local_name(element.text))
             return 0;
     return count;
 }
@@ -338,7 +337,8 @@ bool inline_catch(Compiler *c, const Statement *command, Operand to)
     /* Outside a procedure, Tcl counts -errorline from the start of the body; as the command does.
      */
     for (const Word *name = script->next; name; name = name->next)
-        if (!is_procedure(c) || !compile_is_plain_name(c, name))
+        if (!is_procedure(c) || !word_is_literal(name) ||
+            !compile_is_local_name(compile_literal(c, name)))
             return false;
 
     bool is_nested = compile_can_nest(c, script, &body);

@@ -5,12 +5,13 @@
 /* A row's position is its bit. They are sorted, and fewer than 32. */
 static const struct {
     const char *name;
-    Inliner *compile;
+    Inliner *compile;     /* NULL if it is always called */
     MergingRule *merging; /* NULL if no script could tell */
 } commands[] = {
     {"append", inline_append, NULL},
+    {"array", NULL, merging_of_array},
     {"break", inline_break, NULL},
-    {"catch", inline_catch, NULL},
+    {"catch", inline_catch, merging_of_catch},
     {"continue", inline_continue, NULL},
     {"dict", inline_dict, merging_of_dict},
     {"expr", inline_expr, NULL},
@@ -34,7 +35,7 @@ static const struct {
     {"switch", inline_switch, NULL},
     {"try", inline_try, merging_of_try},
     {"upvar", inline_upvar, NULL},
-    {"variable", inline_variable, NULL},
+    {"variable", inline_variable, merging_of_variable},
     {"while", inline_while, NULL},
 };
 
@@ -83,7 +84,7 @@ bool compile_in_line(Compiler *c, const Statement *command, Operand to)
     int row = __builtin_ctzll(bit);
     if (commands[row].merging && !c->is_direct)
         c->code->spans[c->span].merging = commands[row].merging(c, command);
-    if (commands[row].compile(c, command, to))
+    if (commands[row].compile && commands[row].compile(c, command, to))
         return true;
     if (!signals_spoiled())
         c->code->spans[c->span].inlined = 0;

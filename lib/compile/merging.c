@@ -1,4 +1,4 @@
-/* Which uses of `dict`, `lappend` and `try` Tcl merges with the code around them (vm/merged.h). */
+/* Which uses of commands Tcl merges with the code around them (vm/merged.h). */
 #include "compile/compiler.h"
 
 #include "base/element.h"
@@ -8,15 +8,9 @@ static bool is_simple(const Word *word)
     return word && word_is_literal(word) && (!word->pieces || word->pieces->kind == PIECE_TEXT);
 }
 
-static bool is_local_name(Text text)
-{
-    Text name, index;
-    return !parse_element_name(text, &name, &index) && !memmem(text.bytes, text.length, "::", 2);
-}
-
 static bool names_local(Compiler *c, const Word *word)
 {
-    return is_simple(word) && is_local_name(compile_literal(c, word));
+    return is_simple(word) && compile_is_local_name(compile_literal(c, word));
 }
 
 static bool names_locals(Compiler *c, const Word *word)
@@ -27,7 +21,7 @@ static bool names_locals(Compiler *c, const Word *word)
     Element element;
     ElementStatus status;
     while ((status = element_next(&rest, &element)) == ELEMENT_FOUND)
-        if (!is_local_name(element.text))
+        if (!compile_is_local_name(element.text))
             return false;
     return status == ELEMENT_END;
 }
@@ -43,6 +37,25 @@ static bool updates_locals(Compiler *c, const Word *variable)
         if (!names_local(c, name))
             return false;
     return true;
+}
+
+Merging merging_of_array(Compiler *c, const Statement *command)
+{
+    const Word *subcommand = command->words->next;
+    return command->count == 4 && compile_word_is(c, subcommand, "set") &&
+                   compile_is_plain_name(c, subcommand->next)
+               ? MERGED_IN_PROCEDURE
+               : MERGED_NEVER;
+}
+
+Merging merging_of_catch(Compiler *c, const Statement *command)
+{
+    if (command->count < 3)
+        return MERGED_ALWAYS;
+    for (const Word *name = command->words->next->next; name; name = name->next)
+        if (!names_local(c, name))
+            return MERGED_NEVER;
+    return MERGED_IN_PROCEDURE;
 }
 
 Merging merging_of_dict(Compiler *c, const Statement *command)
@@ -87,4 +100,12 @@ Merging merging_of_try(Compiler *c, const Statement *command)
     if (rest && !is_simple(rest->next))
         return MERGED_NEVER;
     return rest == clauses ? MERGED_ALWAYS : MERGED_IN_PROCEDURE;
+}
+
+Merging merging_of_variable(Compiler *c, const Statement *command)
+{
+    for (const Word *name = command->words->next; name; name = name->next ? name->next->next : NULL)
+        if (!compile_is_plain_name(c, name))
+            return MERGED_NEVER;
+    return MERGED_IN_PROCEDURE;
 }

@@ -38,6 +38,12 @@ bool compile_is_plain_name(Compiler *c, const Word *word)
     return word_is_literal(word) && !parse_element_name(compile_literal(c, word), &name, &index);
 }
 
+bool compile_is_local_name(Text text)
+{
+    Text name, index;
+    return !parse_element_name(text, &name, &index) && !memmem(text.bytes, text.length, "::", 2);
+}
+
 static bool is_scalar(const Piece *piece)
 {
     Text name, index;

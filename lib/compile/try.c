@@ -37,10 +37,9 @@ static bool is_list(Text text)
 static bool read_names(Text list, Handler *handler)
 {
     Element element;
-    Text name, index;
     for (ElementStatus status; (status = element_next(&list, &element)) != ELEMENT_END;) {
         if (status != ELEMENT_FOUND || element.has_escapes || handler->name_count == 2 ||
-            parse_element_name(element.text, &name, &index))
+            !compile_is_local_name(element.text))
             return false;
         handler->names[handler->name_count++] = element.text;
     }

@@ -28,6 +28,7 @@ typedef struct Machine {
     struct StackChunk *chunk;
     const struct Rewrite *rewrite;
     const struct ListCall *list_call; /* the innermost script that runs as a list */
+    struct BodyCall *body_call;       /* the innermost script that may be merged (vm/merged.h) */
     struct Coroutine *coroutine;
     struct Callback *callbacks; /* pushed by Tcl_NR*, and not yet run */
     int barriers;               /* calls under way that a coroutine cannot yield across */

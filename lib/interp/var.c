@@ -351,7 +351,8 @@ int var_unset(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
 Tcl_Obj *var_increment_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *amount)
 {
     Place quiet = *place;
-    quiet.flags &= ~TCL_LEAVE_ERR_MSG;
+    if (!is_traced(place)) /* a trace's error is not raised, but does reach errorInfo */
+        quiet.flags &= ~TCL_LEAVE_ERR_MSG;
     Tcl_Obj *old = var_get_at(interp, &quiet);
     Tcl_Obj *value = obj_hold(old ? old : number_new_int(0));
     Tcl_Obj *sum = number_increment(interp, value, amount);

@@ -321,7 +321,7 @@ Activation *call_binding(Tcl_Interp *interp, Activation *act, const CallSite *si
 int call_script(Tcl_Interp *interp, Tcl_Obj *script)
 {
     int code = ++interp->machine.depth > interp->depth_limit ? eval_too_deep(interp)
-                                                             : eval_obj(interp, script);
+                                                             : eval_as_text(interp, script);
     interp->machine.depth--;
     obj_release(script);
     return code;

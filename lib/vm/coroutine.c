@@ -54,9 +54,9 @@ static void run(FiberTask *task)
     Coroutine *coroutine = (Coroutine *)task;
     Tcl_Interp *interp = coroutine->interp;
     const List *words = list_of(coroutine->words);
-    coroutine->code =
-        eval_settle(interp, eval_forward(interp, coroutine->lookup, words->count, words->items));
-    if (coroutine->code == TCL_ERROR && !coroutine->is_doomed)
+    int code = eval_forward(interp, coroutine->lookup, words->count, words->items);
+    coroutine->code = eval_settle(interp, code);
+    if (code == TCL_ERROR && !coroutine->is_doomed)
         backtrace_add_command(interp, coroutine->words, 1);
     stack_free(&interp->machine);
     coroutine->state = COROUTINE_FINISHED;

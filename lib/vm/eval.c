@@ -42,16 +42,17 @@ int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is
     return vm_execute(interp, act);
 }
 
-/* A list that has never been anything else is one command, whose words need no parsing. */
-static int eval_list(Tcl_Interp *interp, Tcl_Obj *script)
+int eval_list(Tcl_Interp *interp, Tcl_Obj *script, bool is_always_logged)
 {
     List *words = list_hold(list_of(obj_hold(script)));
     Machine *machine = &interp->machine;
     ListCall call = {machine->list_call, machine->activation, machine->called, script};
     machine->list_call = &call;
-    int code = poll_interp(interp, eval_words(interp, words->count, words->items));
+    int code = eval_forward(interp, interp->frame->ns, words->count, words->items);
+    bool is_replaced = interp->tailcall && code == TCL_OK; /* in errorInfo too */
+    code = poll_interp(interp, eval_settle(interp, code));
     machine->list_call = call.outer;
-    if (code == TCL_ERROR)
+    if (code == TCL_ERROR && (is_always_logged || !is_replaced))
         backtrace_add_command(interp, script, 1);
     list_release(words);
     obj_release(script);
@@ -61,7 +62,25 @@ static int eval_list(Tcl_Interp *interp, Tcl_Obj *script)
 int eval_obj(Tcl_Interp *interp, Tcl_Obj *script)
 {
     return list_is_canonical(script)
-               ? eval_list(interp, script)
+               ? eval_list(interp, script, false)
+               : eval_source(interp, script, &(CodeKey){.kind = CODE_SCRIPT}, false);
+}
+
+/* Whether the words are a call whose errorInfo would be another if it were compiled. */
+static bool is_control_structure(const List *words)
+{
+    static const char *const names[] = {"catch", "expr",   "for", "if",
+                                        "subst", "switch", "try", "while"};
+    for (size_t i = 0; words->count > 0 && i < COUNT_OF(names); i++)
+        if (obj_is(words->items[0], names[i]))
+            return true;
+    return false;
+}
+
+int eval_as_text(Tcl_Interp *interp, Tcl_Obj *script)
+{
+    return list_is_canonical(script) && !is_control_structure(list_of(script))
+               ? eval_list(interp, script, true)
                : eval_source(interp, script, &(CodeKey){.kind = CODE_SCRIPT}, false);
 }
 
@@ -259,6 +278,8 @@ int eval_tailcalls(Tcl_Interp *interp, int code)
         else
             code = error_about(interp, "TCL LOOKUP NAMESPACE", name, "namespace \"%s\" not found",
                                name.bytes);
+        if (code == TCL_ERROR && ns)
+            backtrace_add_command(interp, list_new(words->count - 1, words->items + 1), 1);
     }
     return code;
 }

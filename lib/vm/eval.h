@@ -16,6 +16,15 @@
 
 int eval_obj(Tcl_Interp *interp, Tcl_Obj *script);
 
+/*
+ * For a list that has never been anything else: one command, whose words need no parsing. Unless
+ * `is_always_logged`, errorInfo names the tail call that it makes, if any, in its place.
+ */
+int eval_list(Tcl_Interp *interp, Tcl_Obj *script, bool is_always_logged);
+
+/* eval_obj, with the errorInfo of a compiled script even if it is a list. */
+int eval_as_text(Tcl_Interp *interp, Tcl_Obj *script);
+
 /* As the text of a file is, with an errorInfo that names every enclosing command. */
 int eval_directly(Tcl_Interp *interp, Tcl_Obj *script);
 
@@ -136,7 +145,7 @@ static inline int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
         code = eval_give_up(interp);
     interp->frame = entry->frame;
     interp->machine.barriers--;
-    if (interp->machine.depth == 0)
+    if (interp->machine.depth == 0 && !interp->machine.activation)
         interp->allows_exceptions = false;
     poll_leave(interp, entry->previous);
     interp_release(interp);

@@ -52,12 +52,22 @@ static int eval_shared(Tcl_Interp *interp, Tcl_Obj *script, const CodeKey *key)
     return code;
 }
 
+static int evaluate_list(Tcl_Interp *interp, Tcl_Obj *script, int flags)
+{
+    int code = eval_list(interp, obj_hold(script), flags & TCL_EVAL_DIRECT);
+    int finished = finish_code(interp, code);
+    if (finished == TCL_ERROR && code != TCL_ERROR)
+        backtrace_add_command(interp, script, 1);
+    obj_release(script);
+    return finished;
+}
+
 static int evaluate(Tcl_Interp *interp, Tcl_Obj *script, int flags, bool lends_string)
 {
     Entry entry;
     eval_enter(interp, &entry, flags);
     CodeKey key = {.kind = flags & TCL_EVAL_DIRECT ? CODE_DIRECT : CODE_SCRIPT};
-    int code = list_is_canonical(script) ? finish_code(interp, eval_obj(interp, script))
+    int code = list_is_canonical(script) ? evaluate_list(interp, script, flags)
                                          : eval_shared(interp, script, &key);
     if (code == TCL_ERROR && !interp->outcome.error_info)
         eval_record_error(interp);

@@ -2,8 +2,8 @@
 
 #include "interp/backtrace.h"
 #include "syntax/script.h"
+#include "value/list.h"
 #include "vm/eval.h"
-#include "vm/location.h"
 
 static const Span *command_at(const Activation *act)
 {
@@ -17,23 +17,6 @@ static Merging merging_at(const Activation *act)
 {
     const Span *span = act ? command_at(act) : NULL;
     return span ? span->merging : MERGED_NEVER;
-}
-
-bool merged_is_in_procedure(Tcl_Interp *interp, const Activation *act)
-{
-    while (act->unit->code->key.kind == CODE_SCRIPT && merging_at(act->caller) != MERGED_NEVER &&
-           location_call_has_script(interp, act->caller, act->unit->text, false))
-        act = act->caller;
-    return act->unit->code->key.kind == CODE_PROCEDURE;
-}
-
-bool merged_is_running(Tcl_Interp *interp)
-{
-    const Activation *act = interp->machine.activation;
-    const ListCall *list_call = interp->machine.list_call;
-    Merging merging = list_call && list_call->caller == act ? MERGED_NEVER : merging_at(act);
-    return merging == MERGED_ALWAYS ||
-           (merging == MERGED_IN_PROCEDURE && merged_is_in_procedure(interp, act));
 }
 
 /* Where a word of a command starts, if its value is what stands there; else NULL. */
@@ -52,21 +35,105 @@ static const char *find_literal(Text source, size_t from_end)
     return start;
 }
 
+/* A script that a built-in is running, and which of its words that is. */
+typedef struct BodyCall {
+    struct BodyCall *outer;
+    const Activation *caller;
+    size_t from_end;
+    int line; /* where it starts in the caller; 0 until that is asked, and -1 if it is not there */
+} BodyCall;
+
+static const char *find_body(const Activation *caller, size_t from_end)
+{
+    return find_literal(unit_span_text(caller->unit, command_at(caller)), from_end);
+}
+
+/* The line of its caller at which code starts, if it is a literal word of a marked command. */
+static int line_in_caller(Tcl_Interp *interp, const Activation *act)
+{
+    const Activation *caller = act->caller;
+    if (act->unit->code->key.kind != CODE_SCRIPT || merging_at(caller) == MERGED_NEVER)
+        return -1;
+    BodyCall *call = interp->machine.body_call;
+    while (call && call->caller != caller)
+        call = call->outer;
+    if (call && call->line == 0) {
+        const char *body = find_body(caller, call->from_end);
+        call->line =
+            body ? unit_line_at(caller->unit, (size_t)(body - caller->unit->text.bytes)) : -1;
+    }
+    return call ? call->line : -1;
+}
+
+bool merged_is_in_procedure(Tcl_Interp *interp, const Activation *act)
+{
+    while (line_in_caller(interp, act) > 0)
+        act = act->caller;
+    return act->unit->code->key.kind == CODE_PROCEDURE;
+}
+
+static bool is_called_as_list(const Machine *machine)
+{
+    return machine->list_call && machine->list_call->caller == machine->activation;
+}
+
+bool merged_is_running(Tcl_Interp *interp)
+{
+    const Activation *act = interp->machine.activation;
+    Merging merging = is_called_as_list(&interp->machine) ? MERGED_NEVER : merging_at(act);
+    return merging == MERGED_ALWAYS ||
+           (merging == MERGED_IN_PROCEDURE && merged_is_in_procedure(interp, act));
+}
+
+int merged_eval(Tcl_Interp *interp, Tcl_Obj *script, size_t from_end)
+{
+    Machine *machine = &interp->machine;
+    if (list_is_canonical(script) && merged_is_running(interp))
+        return eval_as_text(interp, script);
+    if (list_is_canonical(script) || is_called_as_list(machine))
+        return eval_obj(interp, script);
+    BodyCall call = {machine->body_call, machine->activation, from_end, 0};
+    machine->body_call = &call;
+    int code = eval_obj(interp, script);
+    machine->body_call = call.outer;
+    return code;
+}
+
+static const Span *body_around(const Code *code, const Span *span)
+{
+    while (span && span->kind != SPAN_BODY)
+        span = code_outer_span(code, span);
+    return span;
+}
+
+int merged_line(Tcl_Interp *interp, const Activation *act, const Span *span, int line)
+{
+    if (act->unit->code->key.kind == CODE_PROCEDURE)
+        return line;
+    bool is_in_procedure = merged_is_in_procedure(interp, act);
+    for (;; act = act->caller, span = command_at(act)) {
+        const Span *body = is_in_procedure ? NULL : body_around(act->unit->code, span);
+        if (body)
+            return line - unit_span_line(act->unit, body) + 1;
+        int start = line_in_caller(interp, act);
+        if (start < 0 || (!is_in_procedure && merging_at(act->caller) != MERGED_ALWAYS))
+            return line;
+        line += start - 1;
+    }
+}
+
+void merged_log_command(Tcl_Interp *interp, const Activation *act, const Span *span)
+{
+    Excerpt excerpt = unit_excerpt(act->unit, span);
+    backtrace_add_command(interp, excerpt.text, merged_line(interp, act, span, excerpt.line));
+}
+
 bool merged_take_error(Tcl_Interp *interp, size_t from_end)
 {
     if (!merged_is_running(interp))
         return false;
-    Unit *unit = interp->machine.activation->unit;
-    const Span *span = command_at(interp->machine.activation);
-    Text source = {unit->text.bytes + span->offset, span->length};
-    const char *body = find_literal(source, from_end);
-    if (!body) {
-        Excerpt excerpt = unit_excerpt(unit, span);
-        backtrace_add_command(interp, excerpt.text, excerpt.line);
-        return true;
-    }
-    /* An error that brings its own errorInfo leaves the line of an earlier one. */
-    if (interp->head.error_line <= 1 + unit_count_breaks(body, text_end(source)))
-        interp->head.error_line += unit_line_at(unit, (size_t)(body - unit->text.bytes)) - 1;
+    const Activation *act = interp->machine.activation;
+    if (!find_body(act, from_end))
+        merged_log_command(interp, act, command_at(act));
     return true;
 }

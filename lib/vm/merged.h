@@ -12,14 +12,22 @@
 /* Whether the built-in that is running is merged. */
 bool merged_is_running(Tcl_Interp *interp);
 
+/* Evaluates the script that is the running built-in's word number `from_end`; the last is 1. */
+int merged_eval(Tcl_Interp *interp, Tcl_Obj *script, size_t from_end);
+
 /*
- * For an error in the script that is the running built-in's word number `from_end`, where the last
- * is 1. If the built-in is merged, this accounts for the error as the code around it would have;
- * the built-in then adds nothing to errorInfo, and marks the error as logged.
+ * For an error in that script. If the built-in is merged, this accounts for the error as the code
+ * around it would have; the built-in then adds nothing to errorInfo, and marks the error as logged.
  */
 bool merged_take_error(Tcl_Interp *interp, size_t from_end);
 
 /* Whether the code is a procedure's, or a body that is merged with one. */
 bool merged_is_in_procedure(Tcl_Interp *interp, const Activation *act);
+
+/* A line of a span, counted instead from the start of what Tcl would have compiled as a whole. */
+int merged_line(Tcl_Interp *interp, const Activation *act, const Span *span, int line);
+
+/* Adds a command to errorInfo, with such a line. */
+void merged_log_command(Tcl_Interp *interp, const Activation *act, const Span *span);
 
 #endif

@@ -3,6 +3,7 @@
 #include "vm/activation.h"
 #include "vm/eval.h"
 #include "vm/literals.h"
+#include "vm/merged.h"
 
 static InlineSet broken_assumptions(Tcl_Interp *interp, const Code *code)
 {
@@ -17,11 +18,12 @@ bool vm_must_step(Tcl_Interp *interp, Activation *act)
     return must;
 }
 
-static int run_text(Tcl_Interp *interp, Unit *unit, const Span *span)
+static int run_text(Tcl_Interp *interp, const Activation *act, const Span *span)
 {
+    const Unit *unit = act->unit;
     int code = eval_obj(interp, obj_new_text(unit_span_text(unit, span)));
     if (code == TCL_ERROR) {
-        interp->head.error_line += unit_span_line(unit, span) - 1;
+        interp->head.error_line += merged_line(interp, act, span, unit_span_line(unit, span)) - 1;
         interp->outcome.is_logged = interp->outcome.is_set = true;
     }
     return code;
@@ -43,7 +45,7 @@ const Span *vm_step(Tcl_Interp *interp, Activation *act, int *code)
             replaced = span;
     }
     if (replaced) {
-        *code = poll_interp(interp, run_text(interp, act->unit, replaced));
+        *code = poll_interp(interp, run_text(interp, act, replaced));
     } else if (commands > 0 && interp->counts_commands) {
         interp->command_count += commands;
         if ((*code = poll_interp(interp, TCL_OK)) == TCL_OK)

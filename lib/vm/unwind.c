@@ -5,13 +5,7 @@
 #include "vm/handlers.h"
 #include "vm/merged.h"
 
-static void log_command(Tcl_Interp *interp, Unit *unit, const Span *span)
-{
-    Excerpt excerpt = unit_excerpt(unit, span);
-    backtrace_add_command(interp, excerpt.text, excerpt.line);
-}
-
-static void log_body(Tcl_Interp *interp, const Unit *unit, const Span *span)
+static void log_body(Tcl_Interp *interp, const Span *span)
 {
     static const char *const commands[] = {[BODY_FOR] = "for",
                                            [BODY_WHILE] = "while",
@@ -23,14 +17,14 @@ static void log_body(Tcl_Interp *interp, const Unit *unit, const Span *span)
                            span->body == BODY_FOR_START ? "initial" : "loop-end");
         return;
     }
-    interp->head.error_line -= unit_span_line(unit, span) - 1;
     backtrace_add_body(interp, commands[span->body]);
 }
 
 static void log_loop_variable(Tcl_Interp *interp, Activation *act)
 {
     const Instruction *pc = act->pc;
-    if ((pc->op == OP_EACH_NEXT || pc->op == OP_EACH_TAKE) && pc->x)
+    if ((pc->op == OP_EACH_NEXT || pc->op == OP_EACH_TAKE) && pc->x &&
+        !merged_is_in_procedure(interp, act))
         backtrace_add_note(interp, "(setting %s loop variable \"%s\")",
                            pc->x == BODY_LMAP ? "lmap" : "foreach",
                            obj_string(operand_name(act, pc->op == OP_EACH_NEXT ? pc->c : pc->a)));
@@ -73,6 +67,17 @@ int vm_outermost_code(Tcl_Interp *interp, int code)
                : outcome_unexpected(interp, code);
 }
 
+/* Compiled code has ended by the time that its `return` becomes an error, and is not named. */
+static int leave_outermost(Tcl_Interp *interp, const Activation *act, const Span *command, int code)
+{
+    bool is_named = code != TCL_RETURN || interp->outcome.return_code != TCL_ERROR ||
+                    interp->outcome.extra_levels > 0 || act->unit->code->key.kind == CODE_DIRECT;
+    code = vm_outermost_code(interp, code);
+    if (code == TCL_ERROR && command && is_named)
+        merged_log_command(interp, act, command);
+    return code;
+}
+
 const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Operand unwritten)
 {
     Unit *unit = act->unit;
@@ -90,12 +95,12 @@ const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Ope
             bool is_blameless = unwritten != NOWHERE && span->result == unwritten;
             if (*code != TCL_ERROR || is_blameless || !(logs_next || span->is_direct))
                 continue;
-            log_command(interp, unit, span);
+            merged_log_command(interp, act, span);
             logs_next = false;
         } else if (span->kind == SPAN_BODY) {
             if (*code != TCL_ERROR || merged_is_in_procedure(interp, act))
                 continue;
-            log_body(interp, unit, span);
+            log_body(interp, span);
             logs_next = true;
         } else if (span->kind == SPAN_DURING) {
             if (*code == TCL_ERROR && !poll_is_unwinding(interp))
@@ -105,8 +110,7 @@ const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Ope
             return unit->instructions + handler_in(interp, span, *code);
         }
     }
-    if (act->is_outermost && *code != TCL_ERROR &&
-        (*code = vm_outermost_code(interp, *code)) == TCL_ERROR && outermost)
-        log_command(interp, unit, outermost);
+    if (act->is_outermost && *code != TCL_ERROR)
+        *code = leave_outermost(interp, act, outermost, *code);
     return NULL;
 }

@@ -1,0 +1,173 @@
+# Runs a program here and in another Tcl, and shrinks one whose outcomes differ.
+
+namespace eval runner {
+    variable file [file normalize [info script]]
+
+    # What every program may call.
+    variable prelude {
+        rename unknown {}
+        set events {}
+        set fuel 40
+        set room 8
+        proc log {args} {append ::events [join $args " | "] \n; return}
+        proc spent {} {expr {[incr ::fuel -1] < 0}}
+        proc keep {value} {if {[incr ::room -1] < 0} {return x}; return $value}
+        proc report {code result options} {log caught $code $result [comparable $options]}
+        proc drive {name value} {
+            if {[namespace which $name] eq ""} {coroutine $name g $value} else {$name $value}
+        }
+
+        proc trace_steps {name events value} {
+            if {[catch {trace info execution $name} others] || $others ne ""} return
+            trace add execution $name $events note_call
+            log [catch {uplevel 1 [list $name $value]} result] $result
+            catch {trace remove execution $name $events note_call}
+        }
+
+        proc note {name index event} {log trace $name $index $event}
+        proc note_call {args} {
+            if {[string match *step [lindex $args end]]} {
+                set args [list [lindex $args 0 0] [lindex $args end]]
+            }
+            if {![spent]} {log trace {*}$args}
+        }
+        proc change {name index event} {
+            note $name $index $event
+            if {$index ne ""} {append name ($index)}
+            if {![spent]} {uplevel 1 [list set $name 7]}
+        }
+        proc remove {name index event} {uplevel 1 [list unset -nocomplain $name]}
+        proc refuse {args} {throw {E refused} refused}
+
+        proc comparable {options} {
+            dict unset options -errorstack
+            if {[dict get $options -code] != 1} {
+                set options [dict filter $options key -code -level]
+            }
+            if {[dict exists $options -during]} {
+                dict set options -during [comparable [dict get $options -during]]
+            }
+            join [lsort -stride 2 $options]
+        }
+    }
+
+    # The outcome as text, and how many commands ran.
+    proc run {program} {
+        variable prelude
+        set child [interp create]
+        $child eval $prelude
+        set before [$child eval {info cmdcount}]
+        set code [catch {$child eval [list eval $program]} result options]
+        set commands [expr {[$child eval {info cmdcount}] - $before}]
+        set outcome "[$child eval {log left $fuel $room; set events}]ends with $code: $result"
+        if {$code == 1} {
+            append outcome \n [dict get $options -errorcode] \n [dict get $options -errorinfo]
+        }
+        interp delete $child
+        list [normalised $outcome] $commands
+    }
+
+    # All that the comparison overlooks is here, in `comparable` and in `note_call`. Besides the
+    # differences in docs/compatibility.md, it is what tells how stock Tcl compiled something.
+    #
+    # The generator leaves out four things for the same reason:
+    # - `append` of several values to a variable that a trace may unset, which stock goes on using;
+    # - a substitution in a later name of `lassign`, which stock makes after the first assignment;
+    # - the options of a `catch` in an `eval`, in a variable that the procedure also uses, for
+    #   stock then counts -errorline from the start of the `eval`;
+    # - `return` in the script of a trace, which is no error if bytecode at the top level fired it.
+    proc normalised {outcome} {
+        foreach {pattern replacement} {
+            {TCL (?:LOOKUP|READ|UNSET) VARNAME(?: [\w:]+)?} {TCL VARNAME}
+            {\(reading value of variable to increment\)\n    invoked from within} {while executing}
+            {should be "(?:::N |::N::)?(?:aliased|p|q)} {should be "procedure}
+            {should be "::tcl::string::} {should be "string }
+            {::oo::Obj\d+} ::oo::Obj
+        } {
+            regsub -all $pattern $outcome $replacement outcome
+        }
+        set unlogged {own info|outside of a loop|\((?:enter|leave) trace on "(?:[^\n]|\n {4,}[^ (])*"\)}
+        set stale [format {((?:%s)(?:\n    \([^\n]*\))*(?:\n    \([^\n]* line | -errorline ))\d+} $unlogged]
+        while {[regsub -all $stale $outcome {\1?} outcome]} {}
+        return $outcome
+    }
+
+    proc send {channel text} {puts $channel [binary encode base64 $text]; flush $channel}
+    proc receive {channel} {binary decode base64 [gets $channel]}
+
+    proc serve {} {
+        while {[set program [receive stdin]] ne ""} {send stdout [run $program]}
+    }
+
+    proc connect {name} {
+        variable file
+        variable shell $name
+        variable peer [open |[list $shell $file] r+]
+    }
+
+    proc disconnect {} {close $runner::peer}
+
+    # The outcome here, the outcome there, and how many commands ran there; or nothing, if the
+    # other Tcl crashed, as tclsh8.6 does when a trace unsets an array during `array set`.
+    proc run_both {program} {
+        variable peer
+        send $peer $program
+        set ours [lindex [run $program] 0]
+        if {[set theirs [receive $peer]] ne ""} {return [list $ours {*}$theirs]}
+        if {![catch disconnect _ options] || [lindex [dict get $options -errorcode] 0] ne "CHILDKILLED"} {
+            error "$runner::shell gave no answer"
+        }
+        connect $runner::shell
+        return
+    }
+
+    proc differs {program} {
+        lassign [run_both $program] ours theirs
+        expr {$ours ne $theirs}
+    }
+
+    # The position after the statement that starts at a line.
+    proc statement_end {lines start} {
+        regexp {^ *} [lindex $lines $start] margin
+        for {set end [expr {$start + 1}]} {[regexp "^$margin\[ \}#\]" [lindex $lines $end]]} {} {incr end}
+        return $end
+    }
+
+    # What might stand for a statement: nothing, or one of its bodies.
+    proc replacements {statement} {
+        regexp {^ *} [lindex $statement 0] margin
+        set found {{}}
+        set body {}
+        foreach line [lrange $statement 1 end] {
+            if {[string match "$margin *" $line]} {
+                lappend body [string range $line 4 end]
+            } elseif {$body ne ""} {
+                lappend found $body
+                set body {}
+            }
+        }
+        return $found
+    }
+
+    proc shrink {program} {
+        set lines [split $program \n]
+        for {set before {}} {$lines ne $before} {} {
+            set before $lines
+            for {set at 0} {$at < [llength $lines]} {incr at} {
+                if {[regexp {^ *[\}#]} [lindex $lines $at]]} continue
+                set last [expr {[statement_end $lines $at] - 1}]
+                foreach replacement [replacements [lrange $lines $at $last]] {
+                    set shorter [lreplace $lines $at $last {*}$replacement]
+                    if {$shorter ne "" && [differs [join $shorter \n]]} {
+                        set lines $shorter
+                        incr at -1
+                        break
+                    }
+                }
+            }
+        }
+        join $lines \n
+    }
+}
+
+if {[info script] eq $argv0} runner::serve
