@@ -43,7 +43,7 @@ Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
 
 void namespace_release(Namespace *ns)
 {
-    if (--ns->holders > 0)
+    if (--ns->holders > 0 || ns->frames > 0)
         return;
     for (size_t kind = 0; kind < MEMBER_KINDS; kind++)
         Tcl_DeleteHashTable(&ns->members[kind]);
@@ -172,6 +172,7 @@ static bool begin_deletion(Namespace *ns)
 static void finish_deletion(Namespace *ns)
 {
     take_name(ns);
+    ns->is_cleared = true;
     Tcl_NamespaceDeleteProc *delete_proc = ns->public.deleteProc;
     ns->public.deleteProc = NULL;
     if (delete_proc)
@@ -220,6 +221,18 @@ void namespace_delete(Namespace *ns)
         namespace_clear(ns);
     } else if (begin_deletion(ns)) {
         namespace_clear(ns);
+        finish_deletion(ns);
+    }
+}
+
+void namespace_vacated(Namespace *ns)
+{
+    if (ns->state == NAMESPACE_DYING) {
+        namespace_delete(ns);
+    } else if (ns->is_cleared) {
+        /* The frames may have given it members again. */
+        ns->is_cleared = false;
+        namespace_clear(namespace_hold(ns));
         finish_deletion(ns);
     }
 }

@@ -45,6 +45,7 @@ struct Namespace {
     uint32_t frames, holders;
     NamespaceState state;
     bool is_in_name_cache; /* it, or one below it */
+    bool is_cleared;       /* it is dead, and its deletion is over */
 
     InlineSet own_shadows, shadows;
     uint64_t shadows_stamp;
@@ -108,7 +109,10 @@ static inline Namespace *namespace_hold(Namespace *ns)
 
 void namespace_release(Namespace *ns);
 
-/* Around each frame. */
+/* For one that is not live, when its last frame has gone. */
+void namespace_vacated(Namespace *ns);
+
+/* Around each frame. A callback can start one even in a dead namespace; it keeps the memory. */
 ALWAYS_INLINE void namespace_enter(Namespace *ns)
 {
     ns->frames++;
@@ -116,8 +120,8 @@ ALWAYS_INLINE void namespace_enter(Namespace *ns)
 
 ALWAYS_INLINE void namespace_leave(Namespace *ns)
 {
-    if (--ns->frames == 0 && unlikely(ns->state == NAMESPACE_DYING))
-        namespace_delete(ns);
+    if (--ns->frames == 0 && unlikely(ns->state != NAMESPACE_LIVE))
+        namespace_vacated(ns);
 }
 
 /* Shares the scope of a namespace that resolves commands alike, until this one changes. */
