@@ -217,19 +217,51 @@ static void stop_stepping(const Call *call)
     }
 }
 
-/* The newest trace is the first to see a call begin, and the last to see it end. */
-static int tell_own_traces(Call *call, bool is_entering)
+static int tell_own_entry(Call *call)
 {
     TraceSet set = command_trace_set(call->command, TRACE_EXECUTION);
     int code = TCL_OK;
-    for (size_t i = 0; i < set.count && code == TCL_OK; i++) {
-        CommandTrace *trace = set.traces[is_entering ? i : set.count - 1 - i];
-        code = run_script_trace(call, trace, is_entering ? TRACE_ENTER : TRACE_LEAVE);
-        if (is_entering && code == TCL_OK)
-            start_stepping(call, trace);
+    for (size_t i = 0; i < set.count && code == TCL_OK; i++)
+        if ((code = run_script_trace(call, set.traces[i], TRACE_ENTER)) == TCL_OK)
+            start_stepping(call, set.traces[i]);
+    command_trace_free_set(set);
+    return code;
+}
+
+/* Replaces a set with the command's present one. Returns the position there of its newest, or
+ * keeps the set and returns zero. */
+static size_t take_in_newer(const Command *command, TraceSet *set)
+{
+    TraceSet present = command_trace_set(command, TRACE_EXECUTION);
+    for (size_t i = 1; i < present.count; i++) {
+        if (present.traces[i] == set->traces[0]) {
+            command_trace_free_set(*set);
+            *set = present;
+            return i;
+        }
+    }
+    command_trace_free_set(present);
+    return 0;
+}
+
+/* A trace that one of these adds is told too, unless it was the last that added it. */
+static int tell_own_exit(Call *call)
+{
+    TraceSet set = command_trace_set(call->command, TRACE_EXECUTION);
+    int code = TCL_OK;
+    for (size_t i = set.count; code == TCL_OK && i-- > 0;) {
+        if (i == 0 && set.count > 1)
+            i = take_in_newer(call->command, &set);
+        code = run_script_trace(call, set.traces[i], TRACE_LEAVE);
     }
     command_trace_free_set(set);
     return code;
+}
+
+/* The newest trace is the first to see a call begin, and the last to see it end. */
+static int tell_own_traces(Call *call, bool is_entering)
+{
+    return is_entering ? tell_own_entry(call) : tell_own_exit(call);
 }
 
 /* Traces that succeed leave the result as it was. */
@@ -267,7 +299,7 @@ static int tell_entry(Call *call)
 
 static int tell_exit(Call *call)
 {
-    if (call->command->is_deleted)
+    if (call->command->is_deleted || call->interp->unwinding & UNWINDING_COROUTINE)
         return call->code;
     int code = tell(call, tell_own_traces, false);
     if (code == TCL_OK)

@@ -68,6 +68,12 @@ static bool is_traced(Tcl_Interp *interp, Tcl_Obj *name)
     return has_traces(&place);
 }
 
+static bool has_value(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Place place;
+    return var_locate(interp, name, NULL, 0, "access", &place) && cell_has_value(place.cell);
+}
+
 static int append_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     enum { FLAGS = TCL_APPEND_VALUE | TCL_LEAVE_ERR_MSG };
@@ -76,14 +82,30 @@ static int append_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         return result_set_or_fail(
             interp, var_set(interp, objv[1], NULL, chars_join(objc - 2, objv + 2), FLAGS));
     Tcl_Obj *value = objc == 2 ? var_read(interp, objv[1]) : NULL;
-    for (size_t i = 2; i < objc; i++)
+    for (size_t i = 2; i < objc; i++) {
         if (!(value = var_set(interp, objv[1], NULL, objv[i], FLAGS)))
             break;
+        /* Tcl's command fails, with no message, if a trace has unset the variable. */
+        if (value->bytes && value->length == 0 && !has_value(interp, objv[1]) &&
+            !merged_is_running(interp))
+            return TCL_ERROR;
+    }
     return result_set_or_fail(interp, value);
+}
+
+/* `lappend` of nothing. The name is looked up twice, since a read trace may unset an array. */
+static int ensure_list(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Tcl_Obj *old = var_get(interp, name, NULL, 0);
+    if (old && !list_get(interp, old))
+        return TCL_ERROR;
+    return result_set_or_fail(interp, old ? old : var_write(interp, name, list_new(0, NULL)));
 }
 
 static int lappend_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    if (objc == 2)
+        return ensure_list(interp, objv[1]);
     Place place;
     if (!hold_place(interp, objv[1], "set", &place))
         return TCL_ERROR;
@@ -95,11 +117,11 @@ static int lappend_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     if (!old) {
         list = var_set_at(interp, &place, list_new(objc - 2, objv + 2));
     } else if (list_get(interp, old)) {
-        list = objc > 2 && obj_is_shared(old) ? obj_copy_representation(old) : old;
-        if (objc > 2) {
-            list_splice(list, list_of(list)->count, 0, objc - 2, objv + 2);
-            list = var_set_at(interp, &place, list);
-        }
+        list = obj_is_shared(old) ? obj_copy_representation(old) : old;
+        list_splice(list, list_of(list)->count, 0, objc - 2, objv + 2);
+        list = var_set_at(interp, &place, list);
+    } else if (objc == 3 && !signals_spoiled() && merged_is_running(interp)) {
+        error_set_code(interp, "TCL", "WRITE", "VARNAME", (char *)NULL);
     }
     int code = result_set_or_fail(interp, list);
     place_release(interp, &place);

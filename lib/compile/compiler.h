@@ -14,6 +14,13 @@
 
 typedef int32_t Label;
 
+/* What earlier commands have done to a local. A link may lead to a variable with traces. */
+typedef enum __attribute__((packed)) LocalState {
+    LOCAL_UNSEEN,
+    LOCAL_ASSIGNED,
+    LOCAL_LINKED
+} LocalState;
+
 typedef struct Compiler {
     Code *code; /* a draft, with each array in a block of its own */
     Text source;
@@ -26,7 +33,8 @@ typedef struct Compiler {
 
     int32_t *labels;
     uint32_t label_count;
-    bool *is_assigned; /* for each local: an earlier command sets it */
+    LocalState *local_states;
+    bool adds_traces; /* an earlier command is `trace` */
     size_t temporaries, most_temporaries;
     size_t last_look; /* the position of the last instruction that is known to poll */
     int32_t span;     /* the innermost that is open */
@@ -87,6 +95,9 @@ Operand operand_number(Compiler *c, Text text, bool needs_text);
 /* For a name that is not an element's. */
 Operand operand_variable(Compiler *c, Text name);
 void operand_note_assigned(Compiler *c, Operand variable);
+void operand_note_linked(Compiler *c, Operand variable);
+
+/* Whether, by all that the compiler has seen, reading it neither fails nor runs a trace. */
 bool operand_is_assigned(const Compiler *c, Operand variable);
 
 /* Opens a span and returns it, to be filled in at once. Its targets are labels. */
@@ -163,8 +174,8 @@ void compile_declare_links(Compiler *c, const Statement *command);
 /* compile/merging.c */
 typedef Merging MergingRule(Compiler *c, const Statement *command);
 
-MergingRule merging_of_array, merging_of_catch, merging_of_dict, merging_of_lappend, merging_of_try,
-    merging_of_variable;
+MergingRule merging_of_append, merging_of_array, merging_of_catch, merging_of_dict,
+    merging_of_lappend, merging_of_try, merging_of_variable;
 
 /* compile/inlined.c: compiles a command in line if it can. */
 bool compile_in_line(Compiler *c, const Statement *command, Operand to);

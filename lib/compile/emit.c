@@ -253,7 +253,7 @@ static Operand add_local(Compiler *c, Text name)
     Code *code = c->code;
     uint32_t count = code->local_count;
     Operand operand = (Operand)count * OPERAND_STEP, name_operand = operand_string(c, name);
-    PUSH(c->is_assigned, count, false);
+    PUSH(c->local_states, count, LOCAL_UNSEEN);
     PUSH(code->local_names, code->local_count, name_operand);
     return operand;
 }
@@ -273,14 +273,21 @@ Operand operand_variable(Compiler *c, Text name)
 
 void operand_note_assigned(Compiler *c, Operand variable)
 {
+    if (operand_is_local(variable) && !signals_spoiled() &&
+        c->local_states[variable / OPERAND_STEP] == LOCAL_UNSEEN)
+        c->local_states[variable / OPERAND_STEP] = LOCAL_ASSIGNED;
+}
+
+void operand_note_linked(Compiler *c, Operand variable)
+{
     if (operand_is_local(variable) && !signals_spoiled())
-        c->is_assigned[variable / OPERAND_STEP] = true;
+        c->local_states[variable / OPERAND_STEP] = LOCAL_LINKED;
 }
 
 bool operand_is_assigned(const Compiler *c, Operand variable)
 {
-    return operand_is_local(variable) && !signals_spoiled() &&
-           c->is_assigned[variable / OPERAND_STEP];
+    return operand_is_local(variable) && !signals_spoiled() && !c->adds_traces &&
+           c->local_states[variable / OPERAND_STEP] == LOCAL_ASSIGNED;
 }
 
 Span *span_open(Compiler *c, SpanKind kind, Text source)
@@ -471,7 +478,7 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is
     hash_abandon(&c->variables);
     arena_free(&c->known);
     memory_free(c->labels);
-    memory_free(c->is_assigned);
+    memory_free(c->local_states);
     arena_free(&arena);
     return code;
 }

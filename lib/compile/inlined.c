@@ -8,7 +8,7 @@ static const struct {
     Inliner *compile;     /* NULL if it is always called */
     MergingRule *merging; /* NULL if no script could tell */
 } commands[] = {
-    {"append", inline_append, NULL},
+    {"append", inline_append, merging_of_append},
     {"array", NULL, merging_of_array},
     {"break", inline_break, NULL},
     {"catch", inline_catch, merging_of_catch},

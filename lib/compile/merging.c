@@ -39,6 +39,13 @@ static bool updates_locals(Compiler *c, const Word *variable)
     return true;
 }
 
+Merging merging_of_append(Compiler *c, const Statement *command)
+{
+    if (command->count <= 3)
+        return MERGED_ALWAYS;
+    return names_local(c, command->words->next) ? MERGED_IN_PROCEDURE : MERGED_NEVER;
+}
+
 Merging merging_of_array(Compiler *c, const Statement *command)
 {
     const Word *subcommand = command->words->next;

@@ -175,8 +175,10 @@ static void compile_call(Compiler *c, const Statement *command, Operand to)
         words[count++] = compile_word(c, word, use) | (word->expands ? OPERAND_EXPANDS : 0);
     }
     emit_extended(c, OP_CALL, emit_site(c, count, words), to, 0, 0);
-    if (c->code->key.kind == CODE_PROCEDURE)
-        compile_declare_links(c, command);
+    if (c->code->key.kind != CODE_PROCEDURE)
+        return;
+    compile_declare_links(c, command);
+    c->adds_traces |= compile_word_is(c, command->words, "trace");
 }
 
 static void open_command(Compiler *c, Text source, Operand to)

@@ -248,12 +248,13 @@ bool inline_info(Compiler *c, const Statement *command, Operand to)
            on_variable(c, command, OP_EXISTS, 2, ONLY_READ, to);
 }
 
-/* The local that a word names outright, or NOWHERE. */
+/* The local that a word names outright, and that is to be a link; or NOWHERE. */
 static Operand local_named(Compiler *c, const Word *word)
 {
     if (c->code->key.kind != CODE_PROCEDURE || !compile_is_plain_name(c, word))
         return NOWHERE;
     Operand variable = operand_variable(c, compile_literal(c, word));
+    operand_note_linked(c, variable);
     return operand_is_local(variable) ? variable : NOWHERE;
 }
 
@@ -266,6 +267,8 @@ void compile_declare_links(Compiler *c, const Statement *command)
     else if ((compile_word_is(c, name, "namespace") || compile_word_is(c, name, "::namespace")) &&
              compile_word_is(c, name->next, "upvar"))
         first = 4;
+    else if (compile_word_is(c, name, "variable"))
+        first = 1;
     else
         return;
     for (const Word *word = word_at(command, first); word;

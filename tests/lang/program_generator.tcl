@@ -9,7 +9,7 @@
 # stay small because one gets into another only through `keep`. Both are in program_runner.tcl.
 
 namespace eval generator {
-    variable state 0 rules {} depth 0 serial 0 place top in_loop 0
+    variable state 0 rules {} depth 0 serial 0 place top in_loop 0 theme {}
 
     proc below {limit} {
         variable state [expr {($generator::state * 1103515245 + 12345) % 2147483648}]
@@ -56,11 +56,18 @@ namespace eval generator {
         with $settings {indented [statements [expr {1 + [below 3]}]]}
     }
 
+    # A program with a theme has more of it, so that rare things meet.
+    proc opening {} {
+        lmap _ [lrepeat [expr {$generator::theme eq "none" ? 0 : [below 3]}] {}] {
+            expand $generator::theme
+        }
+    }
+
     # The body of a procedure, of a lambda or of a method.
     proc routine {place count} {
         with [list place $place in_loop 0 depth [expr {$generator::depth + 1}]] {
             set lines [lmap variable {n s l m d array} {expand start_$variable}]
-            set lines [concat $lines [statements $count] [list [expand ending]]]
+            set lines [concat $lines [opening] [statements $count] [list [expand ending]]]
             return "if {\[spent\]} return[indented $lines]"
         }
     }
@@ -112,7 +119,7 @@ namespace eval generator {
     rule dict {5 {$<dict_variable>} 2 {{a 1 b 2}} 1 {[dict create a {b 1} c <digit>]} 1 {[array get A a]}}
     rule number {
         5 <digit> 3 {$<number_variable>} 1 {[llength <list>]} 1 {[incr n]} 1 {[expr {$n % 3 + <digit>}]}
-        1 {[string length $s]}
+        1 {[string length $s]} 1 {[expr {$n + $<number_variable>}]}
     }
     rule value {
         6 <literal> 6 {$<variable>} 2 <number> 2 <list> 1 <dict> 2 {[<call>]} 1 {[lindex <list> <index>]}
@@ -129,15 +136,15 @@ namespace eval generator {
     # Simple statements
 
     rule simple {
-        20 <edit> 12 {log <mark> <value>} 3 {log <mark> $<variable> [<edit>] $<variable>} 7 <call>
+        20 <edit> 10 {log <mark> <value>} 2 {log <mark> <value> <value>} 3 {log <mark> $<variable> [<edit>] $<variable>} 7 <call>
         4 {set <variable> [<call>]} 3 <link> 4 <variable_trace> 2 <removal> 2 <failure> 2 <resumption>
         1 <command_change> 1 <inspection> 2 {catch {<failure>}} 2 {log <mark> [catch {<simple>} s] $s}
-        1 {uplevel <level> {<edit>}} 1 {eval [list <call>]} 1 {if {[info coroutine] ne ""} {<pause>}}
+        1 {uplevel <level> {<edit>}} 1 {eval [list <call>]} 1 {if {[info coroutine] ne ""} {<yield>}}
     }
     rule edit {
         2 {set <variable> <value>} 2 {set <list_variable> <list>} 1 {set <dict_variable> <dict>}
         1 {set <number_variable> <number>} 3 {incr <number_variable>} 1 {incr <number_variable> <number>}
-        3 {append <string_variable> <item>} 1 {append t <item> <item>}
+        3 {append <string_variable> <item>} 1 {append <string_variable> <item> <item>}
         3 {lappend <list_variable> <item>} 1 {lappend <list_variable> <item> <item>}
         1 {lappend <list_variable>} 2 {lset <list_variable> <index> <item>}
         1 {lset <list_variable> <index> 0 <item>} 2 {dict set <dict_variable> <key> <item>}
@@ -187,21 +194,26 @@ namespace eval generator {
     rule return {
         6 {return <value>} 1 return 3 {return -code <code> <value>} 1 {return -level 2 <value>}
         1 {return -level <digit> -code <code> <mark>} 1 {return -code error -errorcode {E <key>} <mark>}
-        1 {return -code error -errorinfo {own info} <mark>} 1 {return -options {-code 1 -extra x} <mark>}
+        1 {return -code error -errorinfo {own info} <mark>} 1 {return -options {-code 1 -detail x} <mark>}
         1 {return -extra <key> <value>} 3 {tailcall <call>} 1 {tailcall <edit>}
     }
     rule ending {4 {return <value>} 3 <return> 2 <edit> 1 {log <mark> $n $s $l $m $d}}
 
     # Traces, and commands that come and go
 
-    words events read write write unset {{read write}} {{write unset}} {{read write unset array}} array
+    words events write write unset {{write unset}} {{write unset array}} array
+    words reading_events read read {{read write}} {{read write unset array}}
+    words quiet_watcher note note change remove {{quietly react 1}}
+    rule watch {3 {<events> <watcher>} 2 {<reading_events> <quiet_watcher>}}
+    words reading {log $t} {set s $t} {info exists t} {lset t 0 1} {expr {$n + $t}}
     words watcher note note note {{react 1}} {{react 2}} change remove refuse
     words command_events enter leave {{enter leave}} {{enter leave}}
     words step_events enterstep leavestep {{enter enterstep leavestep}}
     words command_watcher note_call note_call note_call {{react 1}} refuse
     rule variable_trace {
-        8 {trace add variable <anything> <events> <watcher>}
-        1 {trace remove variable <anything> <events> <watcher>}
+        8 {trace add variable <anything> <watch>}
+        1 {set t {a 1}; trace add variable t read <watcher>; <reading>}
+        1 {trace remove variable <anything> <watch>}
     }
     rule command_change {
         5 {trace add execution <callee> <command_events> <command_watcher>}
@@ -214,8 +226,9 @@ namespace eval generator {
     # Coroutines
 
     words coroutine ::c ::c ::k
+    rule yield {3 {yield <value>} 3 {set <variable> [yield <item>]} 2 {log <mark> [yield]}}
     rule pause {
-        3 {yield <value>} 3 {set <variable> [yield <item>]} 2 {log <mark> [yield]}
+        8 <yield>
         1 {yieldto list <item>} 1 {yieldto <call>} 1 {yieldto return -level 0 -code <code> <mark>}
     }
     rule resumption {
@@ -239,6 +252,7 @@ namespace eval generator {
         1 {switch <matching> -- $n {0 {<body>} 1 - 2 {<body>} default {<body>}}}
         2 {dict for {s <loop_variable>} <dict> {<loop>}}
         1 {set e [keep [dict map {s <loop_variable>} <dict> {<loop>}]]}
+        1 {set e [keep [dict filter <dict> script {s e} {<loop>}]]}
         2 {dict with <dict_variable> {<body>}}
         2 {dict update <dict_variable> a <loop_variable> <key> s {<body>}}
         4 {report [catch {<body>} result <fresh>] $result $<same>}
@@ -272,6 +286,14 @@ namespace eval generator {
 
     # Programs
 
+    words theme none none watching watching linking resuming
+    rule watching {
+        4 {trace add variable <scalar> <watch>} 2 {trace add variable A <watch>} 1 <variable_trace>
+    }
+    rule linking {
+        2 {catch {<link>}} 1 {catch {<removal>}} 1 {unset -nocomplain e; catch {upvar <level> <anything> e}}
+    }
+    rule resuming {1 {catch {<resumption>}} 1 {if {[info coroutine] ne ""} {<yield>}}}
     rule start_n {6 {set n <digit>} 1 {global n} 1 {upvar 1 n n} 1 {upvar #0 A(a) n} 1 {variable n 1}}
     rule start_s {6 {set s <key>} 1 {global s} 1 {upvar 1 s s} 1 {namespace upvar ::N s s}}
     rule start_l {5 {set l {1 2 3}} 1 {set l $::l} 1 {global l} 2 {upvar 1 l l} 1 {variable l}}
@@ -297,6 +319,7 @@ namespace eval generator {
         oo::define B method f {e} {<short_procedure>}
         oo::define B method g {e} {my variable n; incr n; my f $e}
         oo::define C method f {e} {log [self] [next $e]}
+        oo::define C destructor {log destroyed [self]}
         C create o}
     }
     rule step {
@@ -311,7 +334,8 @@ namespace eval generator {
 
     proc program {seed} {
         variable state [expr {$seed * 2654435761 % 2147483648}] serial 0
-        set lines [list [expand definitions]]
+        variable theme [expand theme]
+        set lines [list [expand definitions] {*}[opening]]
         for {set count [expr {5 + [below 5]}]} {$count > 0} {incr count -1} {lappend lines [expand step]}
         join [lappend lines [expand last_step]] \n
     }

@@ -19,9 +19,12 @@ namespace eval runner {
 
         proc trace_steps {name events value} {
             if {[catch {trace info execution $name} others] || $others ne ""} return
+            foreach coroutine [list ::c ::k {*}[info commands {::i[0-9]*}]] {
+                catch {rename $coroutine {}}
+            }
             trace add execution $name $events note_call
+            foreach command {trace coroutine} {proc $command {args} {}}
             log [catch {uplevel 1 [list $name $value]} result] $result
-            catch {trace remove execution $name $events note_call}
         }
 
         proc note {name index event} {log trace $name $index $event}
@@ -34,13 +37,14 @@ namespace eval runner {
         proc change {name index event} {
             note $name $index $event
             if {$index ne ""} {append name ($index)}
-            if {![spent]} {uplevel 1 [list set $name 7]}
+            if {![spent]} {catch {uplevel 1 [list set $name 7]}}
         }
         proc remove {name index event} {uplevel 1 [list unset -nocomplain $name]}
+        proc quietly {args} {catch {uplevel 1 $args}}
         proc refuse {args} {throw {E refused} refused}
 
         proc comparable {options} {
-            dict unset options -errorstack
+            set options [dict remove $options -errorstack -extra]
             if {[dict get $options -code] != 1} {
                 set options [dict filter $options key -code -level]
             }
@@ -67,15 +71,32 @@ namespace eval runner {
         list [normalised $outcome] $commands
     }
 
-    # All that the comparison overlooks is here, in `comparable` and in `note_call`. Besides the
-    # differences in docs/compatibility.md, it is what tells how stock Tcl compiled something.
+    # What is not compared
     #
-    # The generator leaves out four things for the same reason:
-    # - `append` of several values to a variable that a trace may unset, which stock goes on using;
-    # - a substitution in a later name of `lassign`, which stock makes after the first assignment;
-    # - the options of a `catch` in an `eval`, in a variable that the procedure also uses, for
-    #   stock then counts -errorline from the start of the `eval`;
-    # - `return` in the script of a trace, which is no error if bytecode at the top level fired it.
+    # Besides the differences in docs/compatibility.md, it is what only tells how stock Tcl compiled
+    # something. `normalised` and `comparable` overlook these:
+    # - for a missing variable, which errorCode and which note it has: that depends on whether a
+    #   procedure has a slot for it;
+    # - whether a usage message names an ensemble or its target: a trace, or folding a constant,
+    #   makes stock forget the ensemble;
+    # - the line of an error that logs no command, such as one with its own errorInfo: it is that
+    #   of the last error, or 1 if stock has compiled anything since;
+    # - the options that earlier commands left behind, which bytecode does not clear;
+    # - the numbers of objects' namespaces, and -errorstack.
+    #
+    # And no program has these:
+    # - a substitution in the list of `array set` or in a later name of `lassign`, which bytecode
+    #   makes after the command has begun;
+    # - the options of a `catch` in a variable that other code uses: if the `catch` is in an `eval`,
+    #   and the procedure has a slot for that variable, -errorline counts from elsewhere;
+    # - an error in a read trace that `incr`, `lappend` or `dict set` ignores: bytecode leaves it
+    #   behind, for the next error or ::errorCode to show;
+    # - `yieldto` in a trace, which stock refuses but later carries out;
+    # - code at the very top level, where a `return` in a trace or in `yieldto` means something
+    #   else under bytecode: a program runs in an `eval`;
+    # - traces of steps anywhere but at the end, or along with coroutines or new traces: stock runs
+    #   the bytecode that is under way in another manner afterwards, and may never stop stepping.
+    #   Only a step's name is noted, since by its end a command may have changed its words in place.
     proc normalised {outcome} {
         foreach {pattern replacement} {
             {TCL (?:LOOKUP|READ|UNSET) VARNAME(?: [\w:]+)?} {TCL VARNAME}
