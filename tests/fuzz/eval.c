@@ -26,11 +26,11 @@ static Tcl_Obj *evaluate(Tcl_Interp *interp, const Input *input)
     return CALL(interp, "string bytelength", result) ? result : NULL;
 }
 
-/* Whether the script may look at the time, at chance, at descriptors, or at how it is run. */
+/* Whether the script may look at the time, at chance, at channels' names, or at how it is run. */
 static bool may_vary(const Input *input)
 {
     static const char *const words[] = {"clock", "time",   "after",     "rand",   "pid",
-                                        "info",  "interp", "errorInfo", "heddle", "pipe"};
+                                        "info",  "interp", "errorInfo", "heddle", "chan"};
     for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
         if (input_mentions(input, words[i]))
             return true;

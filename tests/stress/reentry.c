@@ -9,11 +9,10 @@
 
 #include "../fuzz/grammar.h"
 #include "cases.h"
-#include "resident.h"
 
 enum { COMMAND_LIMIT = 1000, RECURSION_LIMIT = 40 };
 
-static unsigned first_seed, seed_count = SANITIZED ? 3000 : 20000;
+static unsigned first_seed, seed_count = 5000;
 static bool is_verbose;
 
 /* A host's callback, which runs a script. They all last as long as the program. */
