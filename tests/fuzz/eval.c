@@ -26,6 +26,26 @@ static Tcl_Obj *evaluate(Tcl_Interp *interp, const Input *input)
     return CALL(interp, "string bytelength", result) ? result : NULL;
 }
 
+/*
+ * As on stock Tcl, `variable name value` makes its link first when it is in line, and otherwise
+ * sets the value first. That shows when either step fails.
+ */
+static bool may_declare_with_value(const Input *input)
+{
+    static const char command[] = "variable ";
+    const char *script = Tcl_GetString(input->whole);
+    for (const char *at = script; (at = strstr(at, "variable")); at++) {
+        if (at - script >= 4 && strncmp(at - 4, "add ", 4) == 0)
+            continue;
+        if (strncmp(at, command, strlen(command)) != 0)
+            return true;
+        const char *name = at + strlen(command);
+        if (!strchr(";}", name[strspn(name, "abcdefghijklmnopqrstuvwxyz:")]))
+            return true;
+    }
+    return false;
+}
+
 /* Whether the script may look at the time, at chance, at channels' names, or at how it is run. */
 static bool may_vary(const Input *input)
 {
@@ -36,7 +56,7 @@ static bool may_vary(const Input *input)
             return true;
     }
     /* A NUL byte, which no proper string has, may or may not end a name. */
-    return memchr(input->bytes, '\0', input->size) != NULL;
+    return memchr(input->bytes, '\0', input->size) != NULL || may_declare_with_value(input);
 }
 
 void fuzz_eval(Tcl_Interp *interp, const Input *input)
