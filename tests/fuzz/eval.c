@@ -49,8 +49,8 @@ static bool may_declare_with_value(const Input *input)
 /* Whether the script may look at the time, at chance, at channels' names, or at how it is run. */
 static bool may_vary(const Input *input)
 {
-    static const char *const words[] = {"clock", "time",   "after",     "rand",   "pid",
-                                        "info",  "interp", "errorInfo", "heddle", "chan"};
+    static const char *const words[] = {"clock",  "time",      "after",  "rand", "pid",   "info",
+                                        "interp", "errorInfo", "heddle", "chan", "enter", "leave"};
     for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
         if (input_mentions(input, words[i]))
             return true;
