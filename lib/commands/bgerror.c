@@ -27,31 +27,31 @@ static Tcl_Obj *message_for(int code, Tcl_Obj *result)
 }
 
 /* The values of ::errorInfo and ::errorCode, each with a reference. */
-typedef struct Account {
+typedef struct Failure {
     Tcl_Obj *info, *code;
-} Account;
+} Failure;
 
-static Account account_for(int code, Tcl_Obj *message, const Dict *options)
+static Failure failure_of(int code, Tcl_Obj *message, const Dict *options)
 {
     Tcl_Obj *info = dict_find_text(options, TEXT("-errorinfo"));
     Tcl_Obj *error_code = dict_find_text(options, TEXT("-errorcode"));
     if (code != TCL_ERROR || !info)
         info = obj_format("%s%s", obj_string(message), info ? obj_string(info) : "");
-    return (Account){obj_hold(info), obj_hold(error_code ? error_code : obj_new_string("NONE"))};
+    return (Failure){obj_hold(info), obj_hold(error_code ? error_code : obj_new_string("NONE"))};
 }
 
-static void publish(Tcl_Interp *interp, Account account)
+static void publish(Tcl_Interp *interp, Failure failure)
 {
     result_reset(interp);
-    Tcl_SetVar2Ex(interp, "errorCode", NULL, account.code, TCL_GLOBAL_ONLY);
-    Tcl_SetVar2Ex(interp, "errorInfo", NULL, account.info, TCL_GLOBAL_ONLY);
+    Tcl_SetVar2Ex(interp, "errorCode", NULL, failure.code, TCL_GLOBAL_ONLY);
+    Tcl_SetVar2Ex(interp, "errorInfo", NULL, failure.info, TCL_GLOBAL_ONLY);
 }
 
 /* A safe interpreter prints nothing; its parent may have given it a hidden `bgerror` instead. */
-static void fall_back(Tcl_Interp *interp, Tcl_Obj *const words[2], Account account)
+static void fall_back(Tcl_Interp *interp, Tcl_Obj *const words[2], Failure failure)
 {
     if (interp->is_safe) {
-        publish(interp, account);
+        publish(interp, failure);
         const Relatives *relatives = relatives_if_any(interp);
         Command *hidden = relatives ? hash_get(&relatives->hidden, TEXT("bgerror")) : NULL;
 
@@ -59,7 +59,7 @@ static void fall_back(Tcl_Interp *interp, Tcl_Obj *const words[2], Account accou
             eval_settle(interp, eval_command(interp, hidden, 2, words));
 
     } else if (!Tcl_FindCommand(interp, "bgerror", NULL, TCL_GLOBAL_ONLY)) {
-        background_error_print(obj_format("%s\n", obj_string(account.info)));
+        background_error_print(obj_format("%s\n", obj_string(failure.info)));
     } else {
         background_error_print(obj_format("bgerror failed to handle background error.\n    "
                                           "Original error: %s\n    Error in bgerror: %s\n",
@@ -78,14 +78,14 @@ static int bgerror_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
     if (code == TCL_OK)
         return TCL_OK;
     Tcl_Obj *words[] = {obj_hold(obj_new_string("bgerror")), obj_hold(message_for(code, objv[1]))};
-    Account account = account_for(code, words[1], dict_of(objv[2]));
-    publish(interp, account);
+    Failure failure = failure_of(code, words[1], dict_of(objv[2]));
+    publish(interp, failure);
     Tcl_AllowExceptions(interp);
     code = Tcl_EvalObjv(interp, 2, words, TCL_EVAL_GLOBAL);
     if (code == TCL_ERROR && !interp->is_deleted)
-        fall_back(interp, words, account);
-    obj_release(account.info);
-    obj_release(account.code);
+        fall_back(interp, words, failure);
+    obj_release(failure.info);
+    obj_release(failure.code);
     obj_release(words[0]);
     obj_release(words[1]);
     result_reset(interp);

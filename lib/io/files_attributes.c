@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/account.h"
 #include "io/native.h"
 #include "io/path.h"
+#include "io/users.h"
 #include "value/error.h"
 #include "value/number.h"
 
@@ -31,20 +31,20 @@ Tcl_Obj *files_get_attribute(Tcl_Interp *interp, Tcl_Obj *path, int index)
         return NULL;
     if (index == ATTRIBUTE_PERMISSIONS)
         return obj_format("%#05o", status.st_mode & 077777);
-    return index == ATTRIBUTE_GROUP ? account_name(ACCOUNT_GROUP, status.st_gid)
-                                    : account_name(ACCOUNT_USER, status.st_uid);
+    return index == ATTRIBUTE_GROUP ? users_name(OWNER_GROUP, status.st_gid)
+                                    : users_name(OWNER_USER, status.st_uid);
 }
 
-static int set_account(Tcl_Interp *interp, Tcl_Obj *path, const char *native, AccountKind kind,
+static int set_account(Tcl_Interp *interp, Tcl_Obj *path, const char *native, OwnerKind kind,
                        Tcl_Obj *value)
 {
-    bool is_group = kind == ACCOUNT_GROUP;
+    bool is_group = kind == OWNER_GROUP;
     const char *role = is_group ? "group" : "owner";
     int64_t number;
     id_t id;
     if (number_get_wide(NULL, value, &number) == TCL_OK)
         id = (id_t)number;
-    else if (!account_find(kind, obj_text(value), &id))
+    else if (!users_find(kind, obj_text(value), &id))
         return error_set(
             interp, is_group ? "TCL OPERATION SETGRP NO_GROUP" : "TCL OPERATION SETOWN NO_USER",
             "could not set %s for file \"%s\": %s \"%s\" does not exist", role, obj_string(path),
@@ -132,7 +132,7 @@ int files_set_attribute(Tcl_Interp *interp, Tcl_Obj *path, int index, Tcl_Obj *v
     int code = index == ATTRIBUTE_PERMISSIONS
                    ? set_permissions(interp, path, native, value)
                    : set_account(interp, path, native,
-                                 index == ATTRIBUTE_GROUP ? ACCOUNT_GROUP : ACCOUNT_USER, value);
+                                 index == ATTRIBUTE_GROUP ? OWNER_GROUP : OWNER_USER, value);
     memory_free(native);
     return code;
 }

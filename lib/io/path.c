@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/account.h"
 #include "io/environment.h"
 #include "io/native.h"
+#include "io/users.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -98,7 +98,7 @@ bool path_add_home(Tcl_Interp *interp, Text user, Buffer *home)
         obj_free(own);
         return true;
     }
-    if (user.length > 0 && account_add_home(user, home))
+    if (user.length > 0 && users_add_home(user, home))
         return true;
     if (user.length == 0)
         error_set(interp, "TCL VALUE PATH HOMELESS",
