@@ -4,6 +4,9 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include <tcl.h>
 
@@ -17,6 +20,7 @@
 #define REFILL_SIZE ((size_t)2 << 10)
 /* Enough to align a slab of each class. */
 #define RESERVE_SIZE ((size_t)(MEMORY_CLASSES + 3) << 15)
+#define SURPLUS_LIMIT ((ptrdiff_t)16 << 20)
 #define CAPACITY_LIMIT ((size_t)UINT32_MAX - MEMORY_GRAIN)
 
 /* What a block of malloc's is taken to cost beyond its capacity. */
@@ -123,9 +127,16 @@ READS_ANY_MEMORY bool memory_is_block(const void *pointer)
     return prefix->seal == seal_for(pointer);
 }
 
+/* By how much this many more bytes would pass the ceiling. */
+static ptrdiff_t excess_of(size_t size)
+{
+    return memory_used() + (ptrdiff_t)(size + account_balance(thread_heap.account)) -
+           thread_heap.ceiling;
+}
+
 static bool fits_under_ceiling(size_t size)
 {
-    if (!thread_heap.has_ceiling || memory_used() + (ptrdiff_t)size <= thread_heap.ceiling)
+    if (!thread_heap.has_ceiling || excess_of(size) <= 0)
         return true;
     signals_raise(SIGNAL_MEMORY);
     return false;
@@ -136,8 +147,7 @@ static bool is_allowed(size_t size)
 {
     if (!thread_heap.has_ceiling || thread_signals.door == DOOR_WHOLE)
         return true;
-    ptrdiff_t excess = memory_used() + (ptrdiff_t)size - thread_heap.ceiling;
-    return excess <= (thread_signals.door == DOOR_FALLIBLE ? thread_heap.allowance : 0);
+    return excess_of(size) <= (thread_signals.door == DOOR_FALLIBLE ? thread_heap.allowance : 0);
 }
 
 bool memory_admits(size_t size)
@@ -150,25 +160,46 @@ bool memory_admits(size_t size)
     return size <= CAPACITY_LIMIT || signals_spoil(SHORTAGE_LENGTH);
 }
 
+void memory_check_ceiling(void)
+{
+    fits_under_ceiling(0);
+}
+
 void memory_charge(ptrdiff_t size)
 {
     thread_heap.taken += size;
     if (size > 0)
-        fits_under_ceiling(0);
+        memory_check_ceiling();
 }
 
-void memory_disown(const void *block)
+size_t memory_disown(const void *block)
 {
-    thread_heap.taken -= cost_of(block);
+    ptrdiff_t cost = cost_of(block);
+    thread_heap.taken -= cost;
+    return (size_t)cost;
 }
 
-void memory_adopt(const void *block)
+size_t memory_adopt(const void *block)
 {
-    thread_heap.taken += cost_of(block);
+    ptrdiff_t cost = cost_of(block);
+    thread_heap.taken += cost;
+    return (size_t)cost;
 }
 
-void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance)
+/* glibc keeps what a thread frees for that thread's arena, where no other can use it. */
+void memory_note_surplus(ptrdiff_t size)
 {
+    ptrdiff_t surplus = (ptrdiff_t)thread_heap.surplus + size;
+    thread_heap.surplus = surplus > 0 && surplus < SURPLUS_LIMIT ? (size_t)surplus : 0;
+#ifdef __GLIBC__
+    if (surplus >= SURPLUS_LIMIT)
+        malloc_trim(0);
+#endif
+}
+
+void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance, const Account *account)
+{
+    thread_heap.account = account;
     thread_heap.allowance = allowance;
     thread_heap.ceiling = ceiling;
     thread_heap.has_ceiling = ceiling != PTRDIFF_MAX;
@@ -178,9 +209,11 @@ void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance)
 static void *from_malloc(void *block, size_t capacity, uint32_t kind)
 {
     size_t prefix = prefix_size(kind), size = prefix + capacity + margin_size(kind);
+    size_t old_capacity = block ? memory_capacity(block) : 0;
     char *start = block ? realloc((char *)block - prefix, size) : malloc(size);
     if (!start)
         return NULL;
+    memory_note_surplus((ptrdiff_t)old_capacity - (ptrdiff_t)capacity);
     block = start + prefix;
     *memory_header(block) = (BlockHeader){(uint32_t)capacity, kind};
     if (has_seal(kind))
@@ -190,10 +223,11 @@ static void *from_malloc(void *block, size_t capacity, uint32_t kind)
 
 static void to_malloc(void *block)
 {
-    uint32_t tag = memory_header(block)->tag;
-    if (has_seal(tag))
+    BlockHeader header = *memory_header(block);
+    if (has_seal(header.tag))
         prefix_of(block)->seal = 0;
-    free((char *)block - prefix_size(tag));
+    free((char *)block - prefix_size(header.tag));
+    memory_note_surplus(header.capacity);
 }
 
 static void give_back(FreeBlock *block, size_t class)
@@ -284,7 +318,10 @@ static void *reallocate(void *block, size_t size, uint32_t kind)
 /* For callers that cannot fail: they live on the reserve until the spoiled command has unwound. */
 COLD static void spend_reserve(void)
 {
-    signals_spoil(SHORTAGE_MEMORY);
+    if (thread_heap.is_in_respite)
+        thread_heap.has_run_short = true;
+    else
+        signals_spoil(SHORTAGE_MEMORY);
     empty_cache();
     if (thread_heap.quarry)
         slab_trim(thread_heap.quarry);
@@ -385,9 +422,13 @@ static void *try_reallocate(void *block, size_t size, uint32_t kind)
     size_t old_size = block ? memory_capacity(block) : 0;
     if (size > old_size && !memory_admits(size - old_size))
         return NULL;
-    if (unlikely(!thread_heap.reserve) && thread_heap.cache_size)
+    if (unlikely(!thread_heap.reserve) && thread_heap.cache_size && !thread_heap.has_run_short)
         thread_heap.reserve = malloc(RESERVE_SIZE);
     void *result = reallocate_in_steps(block, size, kind);
+    if (!result && thread_heap.is_in_respite && size < RESERVE_SIZE && !signals_spoiled()) {
+        spend_reserve();
+        result = reallocate(block, size, kind);
+    }
     if (!result)
         signals_spoil(SHORTAGE_MEMORY);
     return result ? make_ready(result, old_size, size) : NULL;

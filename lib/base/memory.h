@@ -17,7 +17,7 @@
 #ifndef HEDDLE_BASE_MEMORY_H
 #define HEDDLE_BASE_MEMORY_H
 
-#include "base/common.h"
+#include "base/account.h"
 
 typedef struct BlockHeader {
     uint32_t capacity;
@@ -54,7 +54,10 @@ typedef struct Heap {
     ptrdiff_t taken;               /* by this thread, for use or for its cache, less returned */
     ptrdiff_t ceiling, allowance;
     bool has_ceiling;
-    char *reserve; /* given up to get a small block when malloc has none left */
+    bool is_in_respite, has_run_short; /* a shortage is then noted, and spoils nothing as yet */
+    const Account *account;            /* whose balance counts towards the ceiling */
+    size_t surplus; /* given back to malloc, and not taken again, since it was last trimmed */
+    char *reserve;  /* given up to get a small block when malloc has none left */
     struct Quarry *quarry;
 } Heap;
 
@@ -187,11 +190,11 @@ bool memory_admits(size_t size);
 /* Counts memory that this thread holds (or, if negative, gave up) outside this allocator. */
 void memory_charge(ptrdiff_t size);
 
-/* Stops counting a block that another thread is going to free. */
-void memory_disown(const void *block);
+/* Stops counting a block that another thread is going to free. Returns what it counted for. */
+size_t memory_disown(const void *block);
 
-/* Starts counting a block that another thread has disowned. */
-void memory_adopt(const void *block);
+/* Starts counting a block that another thread has disowned, and returns the same. */
+size_t memory_adopt(const void *block);
 
 /* Bytes that this thread has allocated, less those it has freed. Only differences mean much. */
 static inline ptrdiff_t memory_used(void)
@@ -201,10 +204,17 @@ static inline ptrdiff_t memory_used(void)
 }
 
 /*
- * Bounds memory_used; PTRDIFF_MAX lifts the bound. A public function that can fail (base/door.h)
- * does so only when it would pass the ceiling by more than the allowance.
+ * Bounds memory_used and an account's balance together; PTRDIFF_MAX lifts the bound. A public
+ * function that can fail (base/door.h) does so only when it would pass the ceiling by more than the
+ * allowance.
  */
-void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance);
+void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance, const Account *account);
+
+/* Trips the next poll if the ceiling has been passed. */
+void memory_check_ceiling(void);
+
+/* Notes that this much went back to malloc or, if negative, came from it. */
+void memory_note_surplus(ptrdiff_t size);
 
 /* The registry opens a thread's cache, and closes it when the thread ends. */
 void memory_open_cache(void);

@@ -1,15 +1,11 @@
 #include "base/slab.h"
 
 #include <stdlib.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 enum {
     SLAB_ROOM = SLAB_SIZE - 16, /* so that malloc's own header fits between two neighbours */
     FIRST_BLOCK = CACHE_LINE,
     SPARE_LIMIT = 128,
-    SURPLUS_LIMIT = 1024,
 };
 
 /* It is in its quarry's list of open slabs exactly while it has a block to give. */
@@ -79,23 +75,12 @@ static Slab *add_slab(Quarry *quarry, size_t class)
         quarry->spare_count--;
     } else if (!(slab = new_slab())) {
         return NULL;
-    } else if (quarry->surplus > 0) {
-        quarry->surplus--;
+    } else {
+        memory_note_surplus(-SLAB_SIZE);
     }
     *slab = (Slab){.quarry = quarry, .class = (uint32_t) class, .uncut = FIRST_BLOCK};
     open_slab(quarry, slab);
     return slab;
-}
-
-/* glibc keeps what a thread frees for that thread's arena, where no other can use it. */
-static void note_surplus(Quarry *quarry)
-{
-    if (++quarry->surplus < SURPLUS_LIMIT)
-        return;
-    quarry->surplus = 0;
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
 }
 
 static void retire_slab(Quarry *quarry, Slab *slab)
@@ -103,7 +88,7 @@ static void retire_slab(Quarry *quarry, Slab *slab)
     close_slab(slab);
     if (quarry->spare_count == SPARE_LIMIT) {
         free_slab(slab);
-        note_surplus(quarry);
+        memory_note_surplus(SLAB_SIZE);
         return;
     }
     slab->next = quarry->spare;

@@ -22,7 +22,6 @@ typedef struct Quarry {
     struct Slab *open[SLAB_CLASSES]; /* those with a block to give */
     struct Slab *spare;              /* empty, and of no class */
     size_t spare_count;
-    size_t surplus; /* slabs that malloc has got back, and the system has not */
     _Alignas(CACHE_LINE) FreeBlock *_Atomic returned;
 } Quarry;
 

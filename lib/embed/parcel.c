@@ -4,12 +4,14 @@
  */
 #include <heddle.h>
 
+#include "interp/boundary.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "value/bytes.h"
 #include "value/error.h"
 
 struct Heddle_Parcel {
+    Account *account;
     int code;
     bool is_binary; /* the result is a byte array's bytes */
     size_t result_length, options_length;
@@ -50,10 +52,10 @@ Heddle_Parcel *Heddle_PackResult(Tcl_Interp *source, int code)
     if (REFUSED(source))
         return NULL;
     Respite respite = poll_begin_respite(); /* the result may be the error of a limit */
-    Heddle_Parcel *parcel = pack(source, code);
+    Heddle_Parcel *parcel = boundary_admits_outcome(source) ? pack(source, code) : NULL;
     result_reset(source);
     if (parcel)
-        memory_disown(parcel);
+        parcel->account = account_export(parcel);
     else
         error_shortage(source);
     signals_lower(SIGNAL_SPOILED);
@@ -86,6 +88,6 @@ int Heddle_UnpackResult(Heddle_Parcel *parcel, Tcl_Interp *target)
 void Heddle_DiscardParcel(Heddle_Parcel *parcel)
 {
     if (parcel)
-        memory_adopt(parcel);
+        account_import(parcel->account, parcel);
     memory_free(parcel);
 }

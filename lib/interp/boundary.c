@@ -16,29 +16,53 @@ static size_t memory_limit(const Tcl_Interp *interp)
     return lowest;
 }
 
-/* Any other value's string is at most a few times the size of the value. */
-static bool admits(Tcl_Interp *interp, Tcl_Obj *value, size_t least)
+static bool refuse(Tcl_Interp *interp)
 {
-    if (!value || !nested_is_unprinted(value))
-        return true;
-    size_t limit = memory_limit(interp);
-    if (limit == SIZE_MAX && !interp->is_safe)
-        return true;
-    if (!nested_is_longer(value, size_min(size_max(limit, least), LENGTH_LIMIT)))
-        return true;
-    if (limit > LENGTH_LIMIT)
+    if (memory_limit(interp) > LENGTH_LIMIT)
         return signals_spoil(SHORTAGE_LENGTH);
     if (poll_running == interp && !signals_spoiled())
         signals_raise(SIGNAL_MEMORY);
     return signals_spoil(SHORTAGE_MEMORY);
 }
 
+/* How long the strings that leave together may be; or SIZE_MAX. */
+static size_t room_in(const Tcl_Interp *interp, size_t least)
+{
+    size_t limit = memory_limit(interp);
+    if (limit == SIZE_MAX && !interp->is_safe)
+        return SIZE_MAX;
+    return size_min(size_max(limit, least), LENGTH_LIMIT);
+}
+
+/*
+ * The string of any value but a list or a dictionary is at most a few times the size of the value.
+ * Such values count only when there are many, for they may all be the same one.
+ */
+static bool fits(size_t room, size_t count, Tcl_Obj *const values[], bool trusts_remembered)
+{
+    enum { FEW = 8 };
+    for (size_t i = 0; i < count; i++) {
+        if (!values[i] || (i < FEW && !nested_is_unprinted(values[i])))
+            continue;
+        size_t size = nested_size(values[i], room, trusts_remembered);
+        if (size > room)
+            return false;
+        room -= size;
+    }
+    return true;
+}
+
+static bool admits(Tcl_Interp *interp, size_t count, Tcl_Obj *const values[], size_t least)
+{
+    size_t room = room_in(interp, least);
+    if (room == SIZE_MAX || fits(room, count, values, true))
+        return true;
+    return (!signals_spoiled() && fits(room, count, values, false)) || refuse(interp);
+}
+
 bool boundary_admits_each(Tcl_Interp *interp, size_t count, Tcl_Obj *const values[])
 {
-    for (size_t i = 0; i < count; i++)
-        if (!admits(interp, values[i], 0))
-            return false;
-    return true;
+    return admits(interp, count, values, 0);
 }
 
 bool boundary_admits_outcome(Tcl_Interp *running)
@@ -55,7 +79,8 @@ bool boundary_admits_outcome(Tcl_Interp *running)
  */
 bool boundary_admits_variable(Tcl_Interp *interp, Tcl_Obj *value, int flags)
 {
-    return admits(interp, value, flags & TCL_LEAVE_ERR_MSG ? 0 : LIMIT_LEEWAY);
+    return !value || !nested_is_unprinted(value) ||
+           admits(interp, 1, &value, flags & TCL_LEAVE_ERR_MSG ? 0 : LIMIT_LEEWAY);
 }
 
 static bool is_in_name(char c)
@@ -81,7 +106,7 @@ static bool admits_named(Tcl_Interp *interp, Text name)
     Place place;
     bool has_value =
         var_locate(interp, word, NULL, 0, "read", &place) && place.cell->tag == CELL_OBJ;
-    bool is_admitted = !has_value || admits(interp, place.cell->obj, LIMIT_LEEWAY);
+    bool is_admitted = !has_value || boundary_admits_variable(interp, place.cell->obj, 0);
     obj_release(word);
     return is_admitted && !signals_spoiled();
 }

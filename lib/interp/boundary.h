@@ -19,6 +19,7 @@ ALWAYS_INLINE bool boundary_is_guarded(const Tcl_Interp *running)
     return unlikely(thread_heap.has_ceiling | running->is_safe);
 }
 
+/* For values that leave together, and so count together. */
 bool boundary_admits_each(Tcl_Interp *interp, size_t count, Tcl_Obj *const values[]);
 
 /* For the words of a call from the running interpreter. */

@@ -23,6 +23,9 @@ enum {
 
 THREAD_LOCAL ptrdiff_t memory_mark;
 
+/* Held: the account of the source of the innermost alias that is running. */
+static THREAD_LOCAL Account *guarantor;
+
 /* Whether the coarse clock had moved when it was last read, and to which nanosecond. */
 static THREAD_LOCAL bool has_ticked;
 static THREAD_LOCAL int last_tick;
@@ -43,6 +46,19 @@ void limit_sweep_handlers(Limits *limits)
     }
 }
 
+static void impose_again(void);
+
+/* A descendant may be running still, and paying into it. */
+static void close_account(Limits *limits)
+{
+    Account *account = limits->account;
+    limits->account = NULL;
+    limits->enabled &= ~LIMIT_MEMORY;
+    if (account && poll_running)
+        impose_again();
+    account_release(account);
+}
+
 static void close_limits(Tcl_Interp *interp UNUSED, InterpPart *part)
 {
     Limits *limits = (Limits *)part;
@@ -53,6 +69,7 @@ static void close_limits(Tcl_Interp *interp UNUSED, InterpPart *part)
     Tcl_Obj *litter = limits->litter;
     limits->litter = NULL;
     litter_sweep(litter);
+    close_account(limits);
 }
 
 Limits *limits_of(Tcl_Interp *interp)
@@ -89,8 +106,44 @@ static void report_memory(Tcl_Interp *interp)
     memory_mark = used;
 }
 
-/* For one with a memory limit, just after report_memory. */
-static ptrdiff_t memory_left(Tcl_Interp *interp)
+static const Tcl_Interp *nearest_with_memory_limit(const Tcl_Interp *interp)
+{
+    while (interp && !limits_with(interp, LIMIT_MEMORY))
+        interp = interp->parent;
+    return interp;
+}
+
+static Account *account_of(const Tcl_Interp *limited)
+{
+    return limited ? limits_if_any(limited)->account : NULL;
+}
+
+/* The outermost whose account is missing, or was opened before a limit further out was set. */
+static const Tcl_Interp *find_unaccounted(const Tcl_Interp *limited)
+{
+    const Tcl_Interp *found = NULL;
+    for (const Tcl_Interp *outer; limited; limited = outer) {
+        outer = nearest_with_memory_limit(limited->parent);
+        if (!account_of(limited) || !account_is_within(account_of(limited), account_of(outer)))
+            found = limited;
+    }
+    return found;
+}
+
+/* Returns the account that an interpreter's charges go to. */
+static Account *open_accounts(const Tcl_Interp *interp)
+{
+    const Tcl_Interp *limited = nearest_with_memory_limit(interp);
+    for (const Tcl_Interp *each; (each = find_unaccounted(limited));) {
+        account_release(account_of(each));
+        limits_if_any(each)->account =
+            account_open(account_of(nearest_with_memory_limit(each->parent)));
+    }
+    return account_of(limited);
+}
+
+/* For one with a memory limit, just after report_memory. `balance` is that of its account. */
+static ptrdiff_t memory_left(Tcl_Interp *interp, ptrdiff_t balance)
 {
     if (interp->memory_floor > memory_mark)
         interp->memory_floor = memory_mark;
@@ -99,7 +152,7 @@ static ptrdiff_t memory_left(Tcl_Interp *interp)
     if (interp->memory_held < 0)
         interp->memory_held = 0;
     const Limits *limits = limits_if_any(interp);
-    ptrdiff_t left = (ptrdiff_t)limits->memory - interp->memory_held;
+    ptrdiff_t left = (ptrdiff_t)limits->memory - interp->memory_held - balance;
     if (limits->exceeded & LIMIT_MEMORY)
         return (left > 0 ? left : 0) + UNWINDING_ROOM;
     return limits->ran_short ? left + CLEANING_ROOM : left;
@@ -111,6 +164,7 @@ typedef struct Terms {
     int granularity;
     ptrdiff_t memory_left;
     Tcl_Interp *tightest; /* whose memory limit leaves that; or NULL */
+    ptrdiff_t balance;    /* of its account */
 } Terms;
 
 static Terms terms_of(Tcl_Interp *interp)
@@ -126,10 +180,14 @@ static Terms terms_of(Tcl_Interp *interp)
             terms.granularity = limits->command_granularity;
         if (limits->enabled & TCL_LIMIT_TIME && limits->time_granularity < terms.granularity)
             terms.granularity = limits->time_granularity;
-        if (limits->enabled & LIMIT_MEMORY &&
-            (!terms.tightest || memory_left(interp) < terms.memory_left)) {
-            terms.memory_left = memory_left(interp);
+        if (!(limits->enabled & LIMIT_MEMORY))
+            continue;
+        ptrdiff_t balance = (ptrdiff_t)account_balance(limits->account);
+        ptrdiff_t left = memory_left(interp, balance);
+        if (!terms.tightest || left < terms.memory_left) {
+            terms.memory_left = left;
             terms.tightest = interp;
+            terms.balance = balance;
         }
     }
     return terms;
@@ -165,9 +223,10 @@ static void impose_on_thread(const Terms *terms)
     if (is_limited != !!(signals_pending() & SIGNAL_LIMITED))
         (is_limited ? signals_raise : signals_lower)(SIGNAL_LIMITED);
     if (terms->tightest)
-        memory_set_ceiling(memory_mark + terms->memory_left, allowance_for(terms->tightest));
+        memory_set_ceiling(memory_mark + terms->memory_left + terms->balance,
+                           allowance_for(terms->tightest), limits_if_any(terms->tightest)->account);
     else
-        memory_set_ceiling(PTRDIFF_MAX, 0);
+        memory_set_ceiling(PTRDIFF_MAX, 0, NULL);
 }
 
 /* Marks the memory limit that was passed, unless it has been lifted since. */
@@ -188,17 +247,26 @@ static void forgive_shortages(Tcl_Interp *interp)
         if (!limits)
             continue;
         limits->ran_short |= !!(limits->exceeded & LIMIT_MEMORY);
-        limits->ran_short &= interp->memory_held > (ptrdiff_t)limits->memory - CLEANING_ROOM;
+        ptrdiff_t held = interp->memory_held + (ptrdiff_t)account_balance(limits->account);
+        limits->ran_short &= held > (ptrdiff_t)limits->memory - CLEANING_ROOM;
         limits->exceeded &= ~LIMIT_MEMORY;
     }
 }
 
 static void impose(Tcl_Interp *interp)
 {
+    Account *account = open_accounts(interp);
+    account_payer = account_is_within(guarantor, account) ? guarantor : account;
     Terms terms = terms_of(interp);
     if (interp)
         impose_on_interp(interp, &terms);
     impose_on_thread(&terms);
+}
+
+static void impose_again(void)
+{
+    report_memory(poll_running);
+    impose(poll_running);
 }
 
 void limit_switch(Tcl_Interp *from, Tcl_Interp *to)
@@ -244,16 +312,25 @@ void limit_inherit(Tcl_Interp *child)
     limit_changed(child, limits->enabled);
 }
 
-void limit_charge_alias(Tcl_Interp *source, const Tcl_Interp *target, ptrdiff_t growth)
+Guarantee limit_begin_alias(void)
 {
+    Guarantee guarantee = {memory_used(), guarantor};
+    guarantor = account_hold(account_payer);
+    return guarantee;
+}
+
+void limit_end_alias(Tcl_Interp *source, const Tcl_Interp *target, Guarantee guarantee)
+{
+    ptrdiff_t growth = memory_used() - guarantee.used;
     for (; source && !interp_descends_from(target, source); source = source->parent)
         source->memory_held += growth;
-    if (!thread_heap.has_ceiling)
-        return;
-    report_memory(poll_running);
-    impose(poll_running);
-    if (memory_used() > thread_heap.ceiling)
-        signals_raise(SIGNAL_MEMORY);
+    Account *account = guarantor;
+    guarantor = guarantee.previous;
+    if (thread_heap.has_ceiling || account) {
+        impose_again();
+        memory_check_ceiling();
+    }
+    account_release(account);
 }
 
 /* By a clock that is a few milliseconds behind, and several times as quick to read. */

@@ -4,7 +4,8 @@
  *
  * Values do not record whose they are. So an interpreter is held to account for what the thread's
  * memory grew by while it, a descendant or the target of one of its aliases ran; but never for
- * more than the thread's memory has grown since it was made.
+ * more than the thread's memory has grown since it was made. To that comes what has left the
+ * thread meanwhile and is still there (base/account.h).
  */
 #ifndef HEDDLE_INTERP_LIMIT_H
 #define HEDDLE_INTERP_LIMIT_H
@@ -34,6 +35,7 @@ typedef struct Limits {
     Tcl_Time deadline;
     int time_granularity;
     size_t memory;
+    Account *account;       /* held, once it has run under a memory limit */
     bool ran_short;         /* of memory, so it gets a little more to clean up with */
     LimitHandler *handlers; /* newest first */
     unsigned handling;      /* walks of that list */
@@ -55,8 +57,14 @@ void limit_changed(Tcl_Interp *interp, int types);
 /* For a new child: a copy of its parent's time limit, and of what is left of the command limit. */
 void limit_inherit(Tcl_Interp *child);
 
-/* After an alias has returned: the source answers for the memory that the target kept. */
-void limit_charge_alias(Tcl_Interp *source, const Tcl_Interp *target, ptrdiff_t growth);
+/* While an alias runs in another interpreter, its source answers for the memory that is kept. */
+typedef struct Guarantee {
+    ptrdiff_t used;
+    Account *previous;
+} Guarantee;
+
+Guarantee limit_begin_alias(void);
+void limit_end_alias(Tcl_Interp *source, const Tcl_Interp *target, Guarantee guarantee);
 
 /* Frees the handlers that were removed, unless some are running. */
 void limit_sweep_handlers(Limits *limits);

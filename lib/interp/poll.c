@@ -149,10 +149,12 @@ int poll_after_wait(Tcl_Interp *interp)
 Respite poll_begin_respite(void)
 {
     Respite respite = {signals_pending() & (SIGNAL_SPOILED | SIGNAL_MEMORY),
-                       thread_heap.has_ceiling, thread_signals.must_stop};
+                       thread_heap.has_ceiling, thread_heap.is_in_respite,
+                       thread_signals.must_stop};
     if (respite.signals)
         signals_lower((Signal)respite.signals);
     thread_heap.has_ceiling = false;
+    thread_heap.is_in_respite = true;
     thread_signals.must_stop = NULL;
     return respite;
 }
@@ -162,5 +164,10 @@ void poll_end_respite(Respite respite)
     if (respite.signals)
         signals_raise((Signal)respite.signals);
     thread_heap.has_ceiling = respite.had_ceiling;
+    thread_heap.is_in_respite = respite.is_nested;
     thread_signals.must_stop = respite.must_stop;
+    if (unlikely(thread_heap.has_run_short) && !respite.is_nested) {
+        thread_heap.has_run_short = false;
+        signals_spoil(SHORTAGE_MEMORY);
+    }
 }

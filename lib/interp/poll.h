@@ -94,10 +94,13 @@ static inline bool poll_is_unwinding(const Tcl_Interp *interp)
     return (interp->unwinding & ~ignored) != 0;
 }
 
-/* A short piece of the library's own work, which no limit and no earlier shortage may spoil. */
+/*
+ * A short piece of the library's own work, which no limit and no earlier shortage may spoil. If the
+ * machine runs out of memory, the work is finished from the reserve, and the command fails then.
+ */
 typedef struct Respite {
     unsigned signals;
-    bool had_ceiling;
+    bool had_ceiling, is_nested;
     bool (*must_stop)(void);
 } Respite;
 

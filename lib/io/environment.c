@@ -37,6 +37,8 @@ static int change(Text name, Tcl_Obj *value)
     native_encode(&key, name);
     if (value)
         native_encode(&bytes, obj_text(value));
+    if (value)
+        memory_admits(key.length + bytes.length);
     int error = signals_spoiled() ? ENOMEM : native_has_nul(name) ? EINVAL : 0;
     if (!error)
         error =

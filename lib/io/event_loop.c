@@ -88,7 +88,7 @@ static EventLoop *loop_with_mail(void)
          letter = next) {
         next = letter->next;
         enqueue(loop, letter->event, letter->position);
-        free(letter);
+        memory_free(letter);
     }
     return loop;
 }

@@ -37,18 +37,9 @@ static void open_table(void)
     pthread_atfork(lock_root, unlock_root, unlock_root);
 }
 
-/* What is in the store counts against no thread. */
-static void *allocate(size_t size)
+static void retire(Account *account, void *block)
 {
-    void *block = memory_try_alloc(size);
-    if (block)
-        memory_disown(block);
-    return block;
-}
-
-static void retire(void *block)
-{
-    memory_adopt(block);
+    account_import(account, block);
     rcu_retire(block);
 }
 
@@ -63,10 +54,11 @@ static bool try_pin(Member *member)
 static Member *new_member(StoreArray *parent, Text key)
 {
     size_t size = parent == &store_root ? sizeof(StoreArray) : sizeof(StoreElement);
-    Member *member = allocate(size + key.length);
+    Member *member = memory_try_alloc(size + key.length);
     if (!member)
         return NULL;
     memset(member, 0, size);
+    member->account = account_export(member);
     member->parent = parent;
     member->key = (Text){memcpy((char *)member + size, key.bytes, key.length), key.length};
     member->name = text_between(member->key.bytes + sizeof(uintptr_t), text_end(member->key));
@@ -85,7 +77,7 @@ static void free_member(Member *member)
         pthread_mutex_destroy(&((StoreArray *)member)->mutex);
     else
         store_unpin(&member->parent->member);
-    retire(member);
+    retire(member->account, member);
 }
 
 void store_unpin(Member *member)
@@ -248,10 +240,15 @@ void store_destroy(StoreArray *array)
 
 Log *store_new_log(size_t capacity)
 {
-    Log *log = allocate(sizeof *log + capacity);
+    Log *log = memory_try_alloc(sizeof *log + capacity);
     if (log)
-        *log = (Log){.capacity = capacity};
+        *log = (Log){.account = account_export(log), .capacity = capacity};
     return log;
+}
+
+void store_discard_log(Log *log)
+{
+    retire(log->account, log);
 }
 
 static uint64_t advance(StoreElement *element)
@@ -274,7 +271,7 @@ void store_install(StoreElement *element, Log *log)
     atomic_store_explicit(&element->log, log, memory_order_release);
     advance(element);
     if (old && old != &store_counting)
-        retire(old);
+        store_discard_log(old);
     if (old && !log) {
         delist(&element->member);
         store_unpin(&element->member);

@@ -15,6 +15,7 @@
 
 #include <pthread.h>
 
+#include "base/account.h"
 #include "shared/rcu.h"
 
 /* How an array or an element starts. Arrays are the members of store_root, but for drafts. */
@@ -22,6 +23,7 @@ typedef struct Member {
     RcuNode node;
     struct StoreArray *parent; /* pinned */
     Text key, name;            /* the key is the parent's address, and then the name */
+    Account *account;
     atomic_uint pins;
     atomic_bool is_present;
     struct Member *previous, *next; /* among those present, oldest first; under the parent's lock */
@@ -43,6 +45,7 @@ typedef struct StoreArray {
 /* Bytes below `length` never change. */
 typedef struct Log {
     uint64_t serial; /* tells it from the element's other logs */
+    Account *account;
     size_t capacity;
     atomic_size_t length;
     char bytes[];
@@ -80,6 +83,7 @@ void store_destroy(StoreArray *array);
 
 /* An empty log, for the caller to fill before it is installed; or NULL. */
 Log *store_new_log(size_t capacity);
+void store_discard_log(Log *log);
 
 /* Replaces the element's log. NULL unsets it, which may drop its last pin. */
 void store_install(StoreElement *element, Log *log);

@@ -38,8 +38,8 @@ Handle *handle_new(const HandleKind *kind, size_t size, Text text)
     Handle *handle = memory_try_alloc(size + text.length + 1);
     if (!handle)
         return NULL;
-    memory_disown(handle);
     memset(handle, 0, size);
+    handle->account = account_export(handle);
     char *copy = (char *)handle + size;
     *(char *)mempcpy(copy, text.bytes, text.length) = '\0';
     handle->kind = kind;
@@ -67,7 +67,7 @@ void handle_release(Handle *handle)
     if (handle->kind->destroy)
         handle->kind->destroy(handle);
     pthread_cond_destroy(&handle->change);
-    memory_adopt(handle);
+    account_import(handle->account, handle);
     memory_free(handle);
 }
 

@@ -11,7 +11,7 @@
 #include <pthread.h>
 #include <tcl.h>
 
-#include "base/common.h"
+#include "base/account.h"
 
 typedef struct Handle Handle;
 
@@ -22,6 +22,7 @@ typedef struct HandleKind {
 
 struct Handle {
     const HandleKind *kind;
+    Account *account;
     size_t holders;
     Tcl_HashEntry *entry; /* while it is listed */
     pthread_cond_t change;

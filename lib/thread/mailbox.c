@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 #include <unistd.h>
 #ifdef __linux__
 #include <sys/eventfd.h>
@@ -27,10 +26,11 @@ void mailbox_alert(Mailbox *mailbox)
 
 void mailbox_post(Mailbox *mailbox, Tcl_Event *event, Tcl_QueuePosition position)
 {
-    Letter *letter = malloc(sizeof *letter);
-    if (!letter)
-        Tcl_Panic("no memory is left to queue an event");
-    *letter = (Letter){mailbox->letters, event, position};
+    Letter *letter = (Letter *)Tcl_Alloc(sizeof *letter);
+    *letter = (Letter){mailbox->letters, event, position, memory_is_block(event), NULL};
+    letter->account = account_export(letter);
+    if (letter->is_block)
+        account_export(event);
     while (!atomic_compare_exchange_weak(&mailbox->letters, &letter->next, letter))
         continue;
 }
@@ -41,6 +41,9 @@ Letter *mailbox_collect(Mailbox *mailbox)
         return NULL;
     Letter *oldest = NULL;
     for (Letter *letter = atomic_exchange(&mailbox->letters, NULL), *next; letter; letter = next) {
+        if (letter->is_block)
+            account_import(letter->account, letter->event);
+        account_import(letter->account, letter);
         next = letter->next;
         letter->next = oldest;
         oldest = letter;
@@ -86,7 +89,7 @@ void mailbox_close(Mailbox *mailbox)
     for (Letter *letter = mailbox_collect(mailbox), *next; letter; letter = next) {
         next = letter->next;
         foreign_block_free_if_ours(letter->event);
-        free(letter);
+        memory_free(letter);
     }
     if (!atomic_exchange(&mailbox->has_bell, false))
         return;

@@ -9,12 +9,14 @@
 #include <stdatomic.h>
 #include <tcl.h>
 
-#include "base/common.h"
+#include "base/account.h"
 
 typedef struct Letter {
     struct Letter *next;
     Tcl_Event *event;
     Tcl_QueuePosition position;
+    bool is_block;    /* the event is our allocator's */
+    Account *account; /* which pays for both until they are collected */
 } Letter;
 
 /* All zero at first. */

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <sys/wait.h>
 
+#include "base/account.h"
+
 static pthread_rwlock_t environment_lock = PTHREAD_RWLOCK_INITIALIZER;
 static pthread_once_t fork_hooks_once = PTHREAD_ONCE_INIT;
 
@@ -42,6 +44,7 @@ void process_unlock_environment(void)
 /* setenv never frees a value, so the environment is given strings of our own, with putenv. */
 typedef struct Setting {
     struct Setting *next;
+    Account *account; /* until it is retired */
     size_t size;
     char text[]; /* NAME=VALUE */
 } Setting;
@@ -60,6 +63,7 @@ static struct {
 
 static void retire(Setting *setting)
 {
+    account_refund(setting->account, setting->size);
     setting->next = NULL;
     *(settings.newest_retired ? &settings.newest_retired->next : &settings.oldest_retired) =
         setting;
@@ -103,6 +107,7 @@ static int set_variable(const char *name, const char *value)
         return ENOMEM;
     }
     retire_by_name(name);
+    setting->account = account_charge(setting->size);
     setting->next = settings.current;
     settings.current = setting;
     return 0;

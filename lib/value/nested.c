@@ -247,11 +247,11 @@ static size_t measure(Tcl_Obj *obj, size_t most, Effort effort)
     return walk.depth == 0 ? size : SIZE_MAX;
 }
 
-/* A remembered size still counts the items that were replaced or removed. */
-bool nested_is_longer(Tcl_Obj *obj, size_t most)
+size_t nested_size(Tcl_Obj *obj, size_t most, bool trusts_remembered)
 {
-    return measure(obj, most, EFFORT_TRUSTING) == SIZE_MAX &&
-           (signals_spoiled() || measure(obj, most, EFFORT_AFRESH) == SIZE_MAX);
+    if (nested_is_unprinted(obj))
+        return measure(obj, most, trusts_remembered ? EFFORT_TRUSTING : EFFORT_AFRESH);
+    return leaf_size(obj) <= most ? leaf_size(obj) : SIZE_MAX;
 }
 
 uint32_t nested_size_with(uint32_t string_size, Tcl_Obj *item)

@@ -27,8 +27,11 @@ static inline bool nested_is_unprinted(const Tcl_Obj *obj)
 /* Makes the string of such a value, unless the command is spoiled. */
 void nested_print(Tcl_Obj *obj);
 
-/* Whether that string would be longer than this, roughly; or the command is spoiled. */
-bool nested_is_longer(Tcl_Obj *obj, size_t most);
+/*
+ * Roughly the length of any value's string; or SIZE_MAX, if that is more than `most` or the command
+ * is spoiled. A remembered size is quick to get, but still counts items that have gone.
+ */
+size_t nested_size(Tcl_Obj *obj, size_t most, bool trusts_remembered);
 
 /* What a known `string_size` becomes when an item is stored, whatever it replaces; or zero. */
 uint32_t nested_size_with(uint32_t string_size, Tcl_Obj *item);

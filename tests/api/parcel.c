@@ -57,9 +57,20 @@ static void a_parcel_may_go_unread(void **state)
     assert_non_null(strstr(Tcl_GetStringResult(*state), "no parcel"));
 }
 
+static void a_parcel_holds_no_more_than_its_source_could(void **state)
+{
+    Tcl_Interp *interp = *state;
+    assert_int_equal(Tcl_Eval(interp, "lrepeat 4000 [string repeat x 100000]"), TCL_OK);
+    Heddle_SetMemoryLimit(interp, 8 << 20);
+    assert_null(Heddle_PackResult(interp, TCL_OK));
+    assert_string_equal(Tcl_GetStringResult(interp), "not enough memory");
+    assert_eval(interp, "list goes on", TCL_OK, "goes on");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {INTERP_TEST(every_code_arrives_with_its_options),
-                                       INTERP_TEST(a_parcel_may_go_unread)};
+                                       INTERP_TEST(a_parcel_may_go_unread),
+                                       INTERP_TEST(a_parcel_holds_no_more_than_its_source_could)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -158,18 +158,19 @@ static void the_child_of_a_busy_parent_works(void **state)
         assert_int_equal(pthread_join(workers[i], NULL), 0);
 }
 
-static void a_spike_goes_back_to_the_system(void **state UNUSED)
+/* `state` has how many items there are to be, and how often each repeats its number. */
+static void a_spike_goes_back_to_the_system(void **state)
 {
     Tcl_Interp *interp = Tcl_CreateInterp();
     assert_int_equal(Tcl_Init(interp), TCL_OK);
     assert_eval(interp, "package require Thread; set worker [thread::create]; list", TCL_OK, "");
-    Tcl_SetVar(interp, "count", SANITIZED ? "1000" : "1000000", 0);
+    Tcl_SetVar(interp, "shape", SANITIZED ? "1000 2" : *state, 0);
     long before = resident_kib();
     assert_eval(interp,
-                "thread::send $worker [list apply {n {\n"
-                "    for {set i 0} {$i < $n} {incr i} {lappend items \"item $i\"}\n"
+                "thread::send $worker [list apply {{n size} {\n"
+                "    for {set i 0} {$i < $n} {incr i} {lappend items [string repeat $i $size]}\n"
                 "    set ::kept [lindex $items end]; list\n"
-                "}} $count]",
+                "}} {*}$shape]",
                 TCL_OK, "");
     long grown = resident_kib() - before;
     assert_eval(interp, "thread::release -wait $worker", TCL_OK, "0");
@@ -182,7 +183,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(deletion_from_a_callback_is_safe),
         cmocka_unit_test(short_lived_threads_leave_memory_flat),
-        cmocka_unit_test(a_spike_goes_back_to_the_system),
+        cmocka_unit_test_prestate(a_spike_goes_back_to_the_system, "1000000 2"),
+        cmocka_unit_test_prestate(a_spike_goes_back_to_the_system, "40000 600"),
         INTERP_TEST(the_child_of_a_busy_parent_works),
     };
     /* The sanitizers' own locks and threads do not survive the last. */

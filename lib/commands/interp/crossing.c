@@ -25,7 +25,7 @@ static int forward_across(Tcl_Interp *interp, Tcl_Interp *target, const Rewrite 
 {
     if (!boundary_admits_words(interp, objc, rewrite->objv))
         return error_shortage(interp);
-    ptrdiff_t used = memory_used();
+    Guarantee guarantee = limit_begin_alias();
     interp_hold(target);
     Entry entry;
     eval_enter(target, &entry, 0);
@@ -33,7 +33,7 @@ static int forward_across(Tcl_Interp *interp, Tcl_Interp *target, const Rewrite 
     if (code == TCL_RETURN && target->machine.depth == 0)
         code = outcome_leave_level(target);
     code = eval_leave(target, &entry, code);
-    limit_charge_alias(interp, target, memory_used() - used);
+    limit_end_alias(interp, target, guarantee);
     Tcl_TransferResult(target, code, interp);
     interp_release(target);
     return code;
