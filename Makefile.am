@@ -80,6 +80,11 @@ tests_stress_allocation_LDFLAGS = \
 tests_stress_allocation_LDADD = $(libheddle_la_OBJECTS) $(libheddle_la_LIBADD) $(CMOCKA_LIBS)
 tests_stress_allocation_DEPENDENCIES = libheddle.la
 
+tests_stress_builtins_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
+tests_stress_builtins_LDFLAGS = $(tests_stress_allocation_LDFLAGS)
+tests_stress_builtins_LDADD = $(tests_stress_allocation_LDADD)
+tests_stress_builtins_DEPENDENCIES = libheddle.la
+
 # And this one, between them and the clock.
 tests_stress_interruption_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
 tests_stress_interruption_LDFLAGS = -Wl,--wrap=clock_gettime

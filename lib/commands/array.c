@@ -390,17 +390,17 @@ static int donesearch_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *c
 }
 
 static const Builtin subcommands[] = {
-    BUILTIN("anymore", anymore_command, 2, 2, "arrayName searchId"),
-    BUILTIN("donesearch", donesearch_command, 2, 2, "arrayName searchId"),
-    BUILTIN("exists", exists_command, 1, 1, "arrayName"),
-    BUILTIN("get", get_command, 1, 2, "arrayName ?pattern?"),
-    BUILTIN("names", names_command, 1, 3, "arrayName ?mode? ?pattern?"),
-    BUILTIN("nextelement", nextelement_command, 2, 2, "arrayName searchId"),
-    BUILTIN("set", set_command, 2, 2, "arrayName list"),
-    BUILTIN("size", size_command, 1, 1, "arrayName"),
-    BUILTIN("startsearch", startsearch_command, 1, 1, "arrayName"),
-    BUILTIN("statistics", statistics_command, 1, 1, "arrayName"),
-    BUILTIN("unset", unset_command, 1, 2, "arrayName ?pattern?"),
+    BUILTIN("anymore", anymore_command, 2, 2, TEXTS, "arrayName searchId"),
+    BUILTIN("donesearch", donesearch_command, 2, 2, TEXTS, "arrayName searchId"),
+    BUILTIN("exists", exists_command, 1, 1, PURE, "arrayName"),
+    BUILTIN("get", get_command, 1, 2, PURE, "arrayName ?pattern?"),
+    BUILTIN("names", names_command, 1, 3, PURE, "arrayName ?mode? ?pattern?"),
+    BUILTIN("nextelement", nextelement_command, 2, 2, TEXTS, "arrayName searchId"),
+    BUILTIN("set", set_command, 2, 2, "tk", "arrayName list"),
+    BUILTIN("size", size_command, 1, 1, PURE, "arrayName"),
+    BUILTIN("startsearch", startsearch_command, 1, 1, TEXTS, "arrayName"),
+    BUILTIN("statistics", statistics_command, 1, 1, PURE, "arrayName"),
+    BUILTIN("unset", unset_command, 1, 2, TEXTS, "arrayName ?pattern?"),
     {0},
 };
 

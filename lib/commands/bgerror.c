@@ -93,6 +93,6 @@ static int bgerror_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
 }
 
 const Builtin bgerror_commands[] = {
-    BUILTIN("Bgerror", bgerror_command, 2, 2, "msg options"),
+    BUILTIN("Bgerror", bgerror_command, 2, 2, PURE, "msg options"),
     {0},
 };

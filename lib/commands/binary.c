@@ -362,8 +362,8 @@ static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static const Builtin subcommands[] = {
     {.name = "decode", .is_exact = true, .subcommands = binary_decoders},
     {.name = "encode", .is_exact = true, .subcommands = binary_encoders},
-    BUILTIN("format", format_command, 1, MANY, "formatString ?arg ...?"),
-    BUILTIN("scan", scan_command, 2, MANY, "value formatString ?varName ...?"),
+    BUILTIN("format", format_command, 1, MANY, PURE, "formatString ?arg ...?"),
+    BUILTIN("scan", scan_command, 2, MANY, "v(t)", "value formatString ?varName ...?"),
     {0},
 };
 

@@ -299,15 +299,15 @@ static int decode_uu(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin binary_encoders[] = {
-    BUILTIN("base64", encode_base64, 1, MANY, wrapping_usage),
-    BUILTIN("hex", encode_hex, 1, 1, "data"),
-    BUILTIN("uuencode", encode_uu, 1, MANY, wrapping_usage),
+    BUILTIN("base64", encode_base64, 1, MANY, PURE, wrapping_usage),
+    BUILTIN("hex", encode_hex, 1, 1, PURE, "data"),
+    BUILTIN("uuencode", encode_uu, 1, MANY, PURE, wrapping_usage),
     {0},
 };
 
 const Builtin binary_decoders[] = {
-    BUILTIN("base64", decode_base64, 1, 2, decoding_usage),
-    BUILTIN("hex", decode_hex, 1, 2, decoding_usage),
-    BUILTIN("uuencode", decode_uu, 1, 2, decoding_usage),
+    BUILTIN("base64", decode_base64, 1, 2, PURE, decoding_usage),
+    BUILTIN("hex", decode_hex, 1, 2, PURE, decoding_usage),
+    BUILTIN("uuencode", decode_uu, 1, 2, PURE, decoding_usage),
     {0},
 };

@@ -28,6 +28,6 @@ static int cmd_threads(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
 }
 
 const Builtin census_commands[] = {
-    UNSAFE_BUILTIN("threads", cmd_threads, 0, 0, NULL),
+    UNSAFE_BUILTIN("threads", cmd_threads, 0, 0, PURE, NULL),
     {0},
 };

@@ -300,8 +300,6 @@ static int open_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (objc > 3 && number_get_int(interp, objv[3], &permissions) != TCL_OK)
         return TCL_ERROR;
     const char *name = obj_string(objv[1]), *mode = objc > 2 ? obj_string(objv[2]) : "r";
-    if (error_if_spoiled(interp) != TCL_OK)
-        return TCL_ERROR;
     channel_prepare_table(interp);
     Tcl_Channel layer = *name == '|' ? open_pipeline(interp, name + 1, mode)
                                      : Tcl_FSOpenFileChannel(interp, objv[1], mode, permissions);
@@ -348,43 +346,43 @@ static int pop_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
 }
 
 static const Builtin chan_subcommands[] = {
-    BUILTIN("blocked", blocked_command, 1, 1, "channelId"),
-    BUILTIN("close", close_command, 1, 2, "channelId ?direction?"),
-    BUILTIN("configure", chan_configure_command, 1, MANY, configure_usage),
-    BUILTIN("copy", copy_command, 2, 6, copy_usage),
-    BUILTIN("create", create_command, 2, 2, "mode cmdprefix"),
-    BUILTIN("eof", eof_command, 1, 1, "channelId"),
-    BUILTIN("event", event_command, 2, 3, "channelId event ?script?"),
-    BUILTIN("flush", flush_command, 1, 1, "channelId"),
-    BUILTIN("gets", gets_command, 1, 2, "channelId ?varName?"),
-    BUILTIN("names", names_command, 0, 1, "?pattern?"),
-    BUILTIN("pending", pending_command, 2, 2, "mode channelId"),
-    BUILTIN("pipe", pipe_command, 0, 0, ""),
-    BUILTIN("pop", pop_command, 1, 1, "channel"),
-    BUILTIN("postevent", postevent_command, 2, 2, "channel eventspec"),
-    BUILTIN("push", push_command, 2, 2, "channel cmdprefix"),
-    BUILTIN("puts", puts_command, 1, 3, puts_usage),
-    BUILTIN("read", read_command, 0, MANY, NULL),
-    BUILTIN("seek", seek_command, 2, 3, "channelId offset ?origin?"),
-    BUILTIN("tell", tell_command, 1, 1, "channelId"),
-    BUILTIN("truncate", truncate_command, 1, 2, "channelId ?length?"),
+    BUILTIN("blocked", blocked_command, 1, 1, PURE, "channelId"),
+    BUILTIN("close", close_command, 1, 2, TEXTS, "channelId ?direction?"),
+    BUILTIN("configure", chan_configure_command, 1, MANY, TEXTS, configure_usage),
+    BUILTIN("copy", copy_command, 2, 6, "tt(td)", copy_usage),
+    BUILTIN("create", create_command, 2, 2, "ll", "mode cmdprefix"),
+    BUILTIN("eof", eof_command, 1, 1, PURE, "channelId"),
+    BUILTIN("event", event_command, 2, 3, "tt", "channelId event ?script?"),
+    BUILTIN("flush", flush_command, 1, 1, TEXTS, "channelId"),
+    BUILTIN("gets", gets_command, 1, 2, TEXTS, "channelId ?varName?"),
+    BUILTIN("names", names_command, 0, 1, PURE, "?pattern?"),
+    BUILTIN("pending", pending_command, 2, 2, PURE, "mode channelId"),
+    BUILTIN("pipe", pipe_command, 0, 0, PURE, ""),
+    BUILTIN("pop", pop_command, 1, 1, TEXTS, "channel"),
+    BUILTIN("postevent", postevent_command, 2, 2, "tl", "channel eventspec"),
+    BUILTIN("push", push_command, 2, 2, "tl", "channel cmdprefix"),
+    BUILTIN("puts", puts_command, 1, 3, "(t)d", puts_usage),
+    BUILTIN("read", read_command, 0, MANY, "td", NULL),
+    BUILTIN("seek", seek_command, 2, 3, "tdt", "channelId offset ?origin?"),
+    BUILTIN("tell", tell_command, 1, 1, PURE, "channelId"),
+    BUILTIN("truncate", truncate_command, 1, 2, "td", "channelId ?length?"),
     {0},
 };
 
 const Builtin channel_commands[] = {
     ENSEMBLE("chan", chan_subcommands),
-    BUILTIN("close", close_command, 1, 2, "channelId ?direction?"),
-    BUILTIN("eof", eof_command, 1, 1, "channelId"),
-    BUILTIN("fblocked", blocked_command, 1, 1, "channelId"),
-    UNSAFE_BUILTIN("fconfigure", configure_command, 1, MANY, configure_usage),
-    BUILTIN("fcopy", copy_command, 2, 6, copy_usage),
-    BUILTIN("fileevent", event_command, 2, 3, "channelId event ?script?"),
-    BUILTIN("flush", flush_command, 1, 1, "channelId"),
-    BUILTIN("gets", gets_command, 1, 2, "channelId ?varName?"),
-    UNSAFE_BUILTIN("open", open_command, 1, 3, "fileName ?access? ?permissions?"),
-    BUILTIN("puts", puts_command, 1, 3, puts_usage),
-    BUILTIN("read", read_command, 0, MANY, NULL),
-    BUILTIN("seek", seek_command, 2, 3, "channelId offset ?origin?"),
-    BUILTIN("tell", tell_command, 1, 1, "channelId"),
+    BUILTIN("close", close_command, 1, 2, TEXTS, "channelId ?direction?"),
+    BUILTIN("eof", eof_command, 1, 1, PURE, "channelId"),
+    BUILTIN("fblocked", blocked_command, 1, 1, PURE, "channelId"),
+    UNSAFE_BUILTIN("fconfigure", configure_command, 1, MANY, TEXTS, configure_usage),
+    BUILTIN("fcopy", copy_command, 2, 6, "tt(td)", copy_usage),
+    BUILTIN("fileevent", event_command, 2, 3, "tt", "channelId event ?script?"),
+    BUILTIN("flush", flush_command, 1, 1, TEXTS, "channelId"),
+    BUILTIN("gets", gets_command, 1, 2, TEXTS, "channelId ?varName?"),
+    UNSAFE_BUILTIN("open", open_command, 1, 3, "tld", "fileName ?access? ?permissions?"),
+    BUILTIN("puts", puts_command, 1, 3, "(t)d", puts_usage),
+    BUILTIN("read", read_command, 0, MANY, "td", NULL),
+    BUILTIN("seek", seek_command, 2, 3, "tdt", "channelId offset ?origin?"),
+    BUILTIN("tell", tell_command, 1, 1, PURE, "channelId"),
     {0},
 };

@@ -237,17 +237,17 @@ static int subst_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin control_commands[] = {
-    BUILTIN("break", break_command, 0, 0, NULL),
-    BUILTIN("continue", continue_command, 0, 0, NULL),
-    BUILTIN("eval", eval_command_words, 1, MANY, "arg ?arg ...?"),
-    BUILTIN("expr", expr_command, 1, MANY, "arg ?arg ...?"),
-    BUILTIN("for", for_command, 4, 4, "start test next command"),
-    BUILTIN("foreach", foreach_command, 3, MANY, EACH_USAGE),
-    BUILTIN("if", if_command, 0, MANY, NULL),
-    BUILTIN("lmap", lmap_command, 3, MANY, EACH_USAGE),
-    BUILTIN("subst", subst_command, 1, MANY,
+    BUILTIN("break", break_command, 0, 0, PURE, NULL),
+    BUILTIN("continue", continue_command, 0, 0, PURE, NULL),
+    BUILTIN("eval", eval_command_words, 1, MANY, PURE, "arg ?arg ...?"),
+    BUILTIN("expr", expr_command, 1, MANY, PURE, "arg ?arg ...?"),
+    BUILTIN("for", for_command, 4, 4, PURE, "start test next command"),
+    BUILTIN("foreach", foreach_command, 3, MANY, PURE, EACH_USAGE),
+    BUILTIN("if", if_command, 0, MANY, PURE, NULL),
+    BUILTIN("lmap", lmap_command, 3, MANY, PURE, EACH_USAGE),
+    BUILTIN("subst", subst_command, 1, MANY, PURE,
             "?-nobackslashes? ?-nocommands? ?-novariables? string"),
-    BUILTIN("uplevel", uplevel_command, 1, MANY, UPLEVEL_USAGE),
-    BUILTIN("while", while_command, 2, 2, "test command"),
+    BUILTIN("uplevel", uplevel_command, 1, MANY, PURE, UPLEVEL_USAGE),
+    BUILTIN("while", while_command, 2, 2, PURE, "test command"),
     {0},
 };

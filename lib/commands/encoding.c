@@ -64,11 +64,11 @@ static int system_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 static const Builtin subcommands[] = {
-    BUILTIN("convertfrom", convertfrom_command, 1, 2, "?encoding? data"),
-    BUILTIN("convertto", convertto_command, 1, 2, "?encoding? data"),
-    UNSAFE_BUILTIN("dirs", dirs_command, 0, 1, "?dirList?"),
-    BUILTIN("names", names_command, 0, 0, NULL),
-    BUILTIN("system", system_command, 0, 1, "?encoding?"),
+    BUILTIN("convertfrom", convertfrom_command, 1, 2, PURE, "?encoding? data"),
+    BUILTIN("convertto", convertto_command, 1, 2, PURE, "?encoding? data"),
+    UNSAFE_BUILTIN("dirs", dirs_command, 0, 1, "l", "?dirList?"),
+    BUILTIN("names", names_command, 0, 0, PURE, NULL),
+    BUILTIN("system", system_command, 0, 1, "t", "?encoding?"),
     {0},
 };
 

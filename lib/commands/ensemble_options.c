@@ -224,9 +224,9 @@ static int exists_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 int ensemble_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const Builtin subcommands[] = {
-        BUILTIN("configure", configure_command, 1, MANY, CONFIGURE_USAGE),
-        BUILTIN("create", create_command, 0, MANY, CREATE_USAGE),
-        BUILTIN("exists", exists_command, 1, 1, "cmdname"),
+        BUILTIN("configure", configure_command, 1, MANY, "t(tl)", CONFIGURE_USAGE),
+        BUILTIN("create", create_command, 0, MANY, "(tl)", CREATE_USAGE),
+        BUILTIN("exists", exists_command, 1, 1, PURE, "cmdname"),
         {0},
     };
     if (interp->frame->ns->state != NAMESPACE_LIVE)

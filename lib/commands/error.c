@@ -218,10 +218,10 @@ static int try_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin error_commands[] = {
-    BUILTIN("catch", catch_command, 1, 3, "script ?resultVarName? ?optionVarName?"),
-    BUILTIN("error", error_command, 1, 3, "message ?errorInfo? ?errorCode?"),
-    BUILTIN("return", return_command, 0, MANY, NULL),
-    BUILTIN("throw", throw_command, 2, 2, "type message"),
-    BUILTIN("try", try_command, 1, MANY, "body ?handler ...? ?finally script?"),
+    BUILTIN("catch", catch_command, 1, 3, "v(t)", "script ?resultVarName? ?optionVarName?"),
+    BUILTIN("error", error_command, 1, 3, PURE, "message ?errorInfo? ?errorCode?"),
+    BUILTIN("return", return_command, 0, MANY, PURE, NULL),
+    BUILTIN("throw", throw_command, 2, 2, PURE, "type message"),
+    BUILTIN("try", try_command, 1, MANY, PURE, "body ?handler ...? ?finally script?"),
     {0},
 };

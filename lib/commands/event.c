@@ -5,6 +5,7 @@
 
 #include "base/hash.h"
 #include "interp/poll.h"
+#include "interp/var_trace.h"
 #include "io/background_error.h"
 #include "io/event_loop.h"
 #include "io/timer.h"
@@ -70,15 +71,21 @@ static void run(ClientData data)
     obj_release(script);
 }
 
-/* With a reference. */
+/* With a reference; or NULL if the command is spoiled. */
 static Tcl_Obj *join(size_t count, Tcl_Obj *const words[])
 {
-    return obj_hold(count == 1 ? words[0] : Tcl_ConcatObj((int)count, words));
+    Tcl_Obj *script = obj_hold(count == 1 ? words[0] : Tcl_ConcatObj((int)count, words));
+    if (signals_spoiled())
+        obj_assign(&script, NULL);
+    return script;
 }
 
-/* Leaves the id as the result. */
+/* Leaves the id as the result. NULL if the command is spoiled. */
 static After *schedule(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[])
 {
+    Tcl_Obj *script = join(count, words);
+    if (!script)
+        return NULL;
     Afters *afters = afters_of(interp);
     char id[sizeof "after#" + TCL_INTEGER_SPACE];
     (void)snprintf(id, sizeof id, "after#%" PRIu64, timer_next_event_number());
@@ -86,7 +93,7 @@ static After *schedule(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[])
     *after = (After){.next = afters->newest,
                      .link = &afters->newest,
                      .interp = interp,
-                     .script = join(count, words),
+                     .script = script,
                      .entry = hash_add(&afters->by_id, text_of(id))};
     if (after->next)
         after->next->link = &after->next;
@@ -97,19 +104,19 @@ static After *schedule(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[])
 
 static int after_idle(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    if (objc < 3)
-        return builtin_wrong_arguments(interp, 2, objv, "script ?script ...?");
-    After *after = schedule(interp, objc - 2, objv + 2);
+    After *after = schedule(interp, objc - 1, objv + 1);
+    if (!after)
+        return error_shortage(interp);
     after->idle = timer_add_idle_call(run, after);
     return TCL_OK;
 }
 
 static int after_cancel(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    if (objc < 3)
-        return builtin_wrong_arguments(interp, 2, objv, "id|command");
     Afters *afters = afters_of(interp);
-    Tcl_Obj *wanted = join(objc - 2, objv + 2);
+    Tcl_Obj *wanted = join(objc - 1, objv + 1);
+    if (!wanted)
+        return error_shortage(interp);
     After *found = hash_get(&afters->by_id, obj_text(wanted));
     for (After *after = afters->newest; after && !found && !signals_interrupted();
          after = after->next)
@@ -123,17 +130,15 @@ static int after_cancel(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static int after_info(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    if (objc > 3)
-        return builtin_wrong_arguments(interp, 2, objv, "?id?");
     const Afters *afters = afters_of(interp);
-    if (objc == 2) {
+    if (objc == 1) {
         Tcl_Obj *ids = list_new(0, NULL);
         for (const After *after = afters->newest; after && !signals_interrupted();
              after = after->next)
             list_append(ids, obj_new_string(hash_key(after->entry)));
         return result_set(interp, ids);
     }
-    Text id = obj_text(objv[2]);
+    Text id = obj_text(objv[1]);
     const After *after = hash_get(&afters->by_id, id);
     if (!after)
         return error_about(interp, "TCL LOOKUP EVENT", id, "event \"%s\" doesn't exist", id.bytes);
@@ -144,11 +149,17 @@ static int after_info(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static int after_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    static const char *const names[] = {"cancel", "idle", "info", NULL};
-    static BuiltinProc *const procs[] = {after_cancel, after_idle, after_info};
-    int option = objv[1]->typePtr == &int_type ? -1 : choice_find(NULL, objv[1], names, "argument");
+    static const Builtin options[] = {
+        BUILTIN("cancel", after_cancel, 1, MANY, TEXTS, "id|command"),
+        BUILTIN("idle", after_idle, 1, MANY, "v", "script ?script ...?"),
+        BUILTIN("info", after_info, 0, 1, PURE, "?id?"),
+        {0},
+    };
+    int option = objv[1]->typePtr == &int_type ? -1
+                                               : choice_find_row(NULL, objv[1], &options->name,
+                                                                 sizeof *options, "argument", 0);
     if (option >= 0)
-        return procs[option](interp, objc, objv);
+        return builtin_call_subcommand(&options[option], interp, objc, objv);
     int64_t milliseconds;
     if (number_get_wide(NULL, objv[1], &milliseconds) != TCL_OK)
         return error_about(interp, "TCL LOOKUP INDEX argument", obj_text(objv[1]),
@@ -158,6 +169,8 @@ static int after_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (objc == 2)
         return wait_for(interp, -1, 0, deadline);
     After *after = schedule(interp, objc - 2, objv + 2);
+    if (!after)
+        return error_shortage(interp);
     after->timer = timer_start(deadline, run, after);
     return TCL_OK;
 }
@@ -191,15 +204,16 @@ static char *on_change(ClientData data, Tcl_Interp *interp UNUSED, const char *n
     return NULL;
 }
 
-static void end_watch(Tcl_Interp *interp, const char *name, Watch *watch)
+static void end_watch(Tcl_Interp *interp, Tcl_Obj *name, Watch *watch)
 {
-    ClientData traced = NULL;
-    while (!watch->is_untraced &&
-           (traced = Tcl_VarTraceInfo2(interp, name, NULL, TCL_GLOBAL_ONLY, on_change, traced))) {
-        if (traced == watch) {
-            Tcl_UntraceVar2(interp, name, NULL, WATCH_FLAGS, on_change, watch);
-            watch->is_untraced = true;
-        }
+    Var *var = watch->is_untraced ? NULL : var_trace_owner(interp, name, NULL, TCL_GLOBAL_ONLY);
+    VarTrace *trace = var ? var->traces : NULL;
+    while (trace && trace->data != watch)
+        trace = trace->next;
+    if (trace) {
+        var_trace_remove(var, trace);
+        var_tidy(interp, var);
+        watch->is_untraced = true;
     }
     watch->is_abandoned = true;
     if (watch->is_untraced)
@@ -219,7 +233,7 @@ static int vwait_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
             code = error_set(interp, "TCL EVENT NO_SOURCES",
                              "can't wait for variable \"%s\": would wait forever", name);
     }
-    end_watch(interp, name, watch);
+    end_watch(interp, objv[1], watch);
     return code;
 }
 
@@ -236,8 +250,8 @@ static int update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 const Builtin event_commands[] = {
-    BUILTIN("after", after_command, 1, MANY, "option ?arg ...?"),
-    BUILTIN("update", update_command, 0, 1, "?idletasks?"),
-    BUILTIN("vwait", vwait_command, 1, 1, "name"),
+    BUILTIN("after", after_command, 1, MANY, "d", "option ?arg ...?"),
+    BUILTIN("update", update_command, 0, 1, TEXTS, "?idletasks?"),
+    BUILTIN("vwait", vwait_command, 1, 1, TEXTS, "name"),
     {0},
 };

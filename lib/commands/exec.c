@@ -61,6 +61,6 @@ static int exec_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin exec_commands[] = {
-    UNSAFE_BUILTIN("exec", exec_command, 1, MANY, EXEC_USAGE),
+    UNSAFE_BUILTIN("exec", exec_command, 1, MANY, TEXTS, EXEC_USAGE),
     {0},
 };

@@ -13,6 +13,6 @@ static int format_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 const Builtin format_commands[] = {
-    BUILTIN("format", format_command, 1, MANY, "formatString ?arg ...?"),
+    BUILTIN("format", format_command, 1, MANY, PURE, "formatString ?arg ...?"),
     {0},
 };

@@ -354,6 +354,6 @@ static int glob_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin glob_commands[] = {
-    UNSAFE_BUILTIN("glob", glob_command, 0, MANY, NULL),
+    UNSAFE_BUILTIN("glob", glob_command, 0, MANY, PURE, NULL),
     {0},
 };

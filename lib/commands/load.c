@@ -197,7 +197,7 @@ static int read_request(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[]
         return error_set(interp, code, "must specify either file name or package name");
     if (count > 2 && !(request->target = Tcl_GetSlave(interp, obj_string(words[2]))))
         return TCL_ERROR;
-    return error_if_spoiled(interp);
+    return TCL_OK;
 }
 
 static bool has_prefix(const Extension *extension, const LoadRequest *request)
@@ -414,7 +414,7 @@ static int unload_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 const Builtin load_commands[] = {
-    UNSAFE_BUILTIN("load", load_command, 1, MANY, LOAD_USAGE),
-    UNSAFE_BUILTIN("unload", unload_command, 1, MANY, UNLOAD_USAGE),
+    UNSAFE_BUILTIN("load", load_command, 1, MANY, TEXTS, LOAD_USAGE),
+    UNSAFE_BUILTIN("unload", unload_command, 1, MANY, TEXTS, UNLOAD_USAGE),
     {0},
 };

@@ -320,6 +320,6 @@ static int lsearch_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
 }
 
 const Builtin lsearch_commands[] = {
-    BUILTIN("lsearch", lsearch_command, 2, MANY, "?-option value ...? list pattern"),
+    BUILTIN("lsearch", lsearch_command, 2, MANY, PURE, "?-option value ...? list pattern"),
     {0},
 };

@@ -269,6 +269,6 @@ static int lsort_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin lsort_commands[] = {
-    BUILTIN("lsort", lsort_command, 1, MANY, "?-option value ...? list"),
+    BUILTIN("lsort", lsort_command, 1, MANY, PURE, "?-option value ...? list"),
     {0},
 };

@@ -264,18 +264,19 @@ static int srand_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 /* Each checks its own arity. */
-#define FUNCTION(name) BUILTIN(#name, name##_command, 0, MANY, NULL)
+#define FUNCTION(name) BUILTIN(#name, name##_command, 0, MANY, PURE, NULL)
 
 /* clang-format off */
 const Builtin mathfunc_commands[] = {
     FUNCTION(abs), FUNCTION(acos), FUNCTION(asin), FUNCTION(atan), FUNCTION(atan2),
-    BUILTIN("bool", bool_command, 0, MANY, NULL),
+    BUILTIN("bool", bool_command, 0, MANY, PURE, NULL),
     FUNCTION(ceil), FUNCTION(cos), FUNCTION(cosh), FUNCTION(double), FUNCTION(entier),
     FUNCTION(exp), FUNCTION(floor), FUNCTION(fmod), FUNCTION(hypot),
-    BUILTIN("int", wide_command, 0, MANY, NULL),
+    BUILTIN("int", wide_command, 0, MANY, PURE, NULL),
     FUNCTION(isqrt), FUNCTION(log), FUNCTION(log10), FUNCTION(max), FUNCTION(min), FUNCTION(pow),
     FUNCTION(rand), FUNCTION(round), FUNCTION(sin), FUNCTION(sinh), FUNCTION(sqrt),
-    FUNCTION(srand), FUNCTION(tan), FUNCTION(tanh), FUNCTION(wide),
+    BUILTIN("srand", srand_command, 0, MANY, "d", NULL),
+    FUNCTION(tan), FUNCTION(tanh), FUNCTION(wide),
     {0},
 };
 /* clang-format on */

@@ -136,17 +136,17 @@ static int cmd_vsatisfies(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 static const Builtin options[] = {
-    BUILTIN("forget", cmd_forget, 0, MANY, "?package ...?"),
-    BUILTIN("ifneeded", cmd_ifneeded, 2, 3, "package version ?script?"),
-    BUILTIN("names", cmd_names, 0, 0, NULL),
-    BUILTIN("prefer", cmd_prefer, 0, 1, "?latest|stable?"),
-    BUILTIN("present", cmd_present, 1, MANY, REQUEST_USAGE),
-    BUILTIN("provide", cmd_provide, 1, 2, "package ?version?"),
-    BUILTIN("require", cmd_require, 1, MANY, REQUEST_USAGE),
-    BUILTIN("unknown", cmd_unknown, 0, 1, "?command?"),
-    BUILTIN("vcompare", cmd_vcompare, 2, 2, "version1 version2"),
-    BUILTIN("versions", cmd_versions, 1, 1, "package"),
-    BUILTIN("vsatisfies", cmd_vsatisfies, 2, MANY, "version ?requirement ...?"),
+    BUILTIN("forget", cmd_forget, 0, MANY, TEXTS, "?package ...?"),
+    BUILTIN("ifneeded", cmd_ifneeded, 2, 3, TEXTS, "package version ?script?"),
+    BUILTIN("names", cmd_names, 0, 0, PURE, NULL),
+    BUILTIN("prefer", cmd_prefer, 0, 1, TEXTS, "?latest|stable?"),
+    BUILTIN("present", cmd_present, 1, MANY, PURE, REQUEST_USAGE),
+    BUILTIN("provide", cmd_provide, 1, 2, TEXTS, "package ?version?"),
+    BUILTIN("require", cmd_require, 1, MANY, TEXTS, REQUEST_USAGE),
+    BUILTIN("unknown", cmd_unknown, 0, 1, TEXTS, "?command?"),
+    BUILTIN("vcompare", cmd_vcompare, 2, 2, PURE, "version1 version2"),
+    BUILTIN("versions", cmd_versions, 1, 1, PURE, "package"),
+    BUILTIN("vsatisfies", cmd_vsatisfies, 2, MANY, PURE, "version ?requirement ...?"),
     {0},
 };
 
@@ -156,6 +156,6 @@ static int cmd_package(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin package_commands[] = {
-    BUILTIN("package", cmd_package, 1, MANY, "option ?arg ...?"),
+    BUILTIN("package", cmd_package, 1, MANY, PURE, "option ?arg ...?"),
     {0},
 };

@@ -116,11 +116,11 @@ static int cmd_zlib_pkgconfig(Tcl_Interp *interp, size_t objc, Tcl_Obj *const ob
 }
 
 const Builtin zlib_pkgconfig_commands[] = {
-    BUILTIN("pkgconfig", cmd_zlib_pkgconfig, 1, 2, "subcommand ?arg?"),
+    BUILTIN("pkgconfig", cmd_zlib_pkgconfig, 1, 2, PURE, "subcommand ?arg?"),
     {0},
 };
 
 const Builtin pkgconfig_commands[] = {
-    BUILTIN("pkgconfig", cmd_pkgconfig, 1, 2, "subcommand ?arg?"),
+    BUILTIN("pkgconfig", cmd_pkgconfig, 1, 2, PURE, "subcommand ?arg?"),
     {0},
 };

@@ -132,9 +132,9 @@ static int match_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 static const Builtin subcommands[] = {
-    BUILTIN("all", all_command, 2, 2, "table string"),
-    BUILTIN("longest", longest_command, 2, 2, "table string"),
-    BUILTIN("match", match_command, 2, MANY, "?options? table string"),
+    BUILTIN("all", all_command, 2, 2, PURE, "table string"),
+    BUILTIN("longest", longest_command, 2, 2, PURE, "table string"),
+    BUILTIN("match", match_command, 2, MANY, PURE, "?options? table string"),
     {0},
 };
 

@@ -114,13 +114,13 @@ static int rename_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
     return command_rename(interp, objv[1], objv[2]);
 }
 
-#define PROC_ROW BUILTIN("proc", proc_command, 3, 3, "name args body")
+#define PROC_ROW BUILTIN("proc", proc_command, 3, 3, "tlt", "name args body")
 
 const Builtin proc_commands[] = {
-    BUILTIN("apply", apply_command, 1, MANY, "lambdaExpr ?arg ...?"),
+    BUILTIN("apply", apply_command, 1, MANY, PURE, "lambdaExpr ?arg ...?"),
     PROC_ROW,
-    BUILTIN("rename", rename_command, 2, 2, "oldName newName"),
-    BUILTIN("tailcall", tailcall_command, 0, MANY, NULL),
+    BUILTIN("rename", rename_command, 2, 2, TEXTS, "oldName newName"),
+    BUILTIN("tailcall", tailcall_command, 0, MANY, PURE, NULL),
     {0},
 };
 

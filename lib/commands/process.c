@@ -39,16 +39,15 @@ static int pid_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static int exit_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     int status = 0;
-    if ((objc > 1 && number_get_int(interp, objv[1], &status) != TCL_OK) ||
-        error_if_spoiled(interp) != TCL_OK)
+    if (objc > 1 && number_get_int(interp, objv[1], &status) != TCL_OK)
         return TCL_ERROR;
     Tcl_Exit(status);
 }
 
 const Builtin process_commands[] = {
-    UNSAFE_BUILTIN("cd", cd_command, 0, 1, "?dirName?"),
-    UNSAFE_BUILTIN("exit", exit_command, 0, 1, "?returnCode?"),
-    BUILTIN("pid", pid_command, 0, 1, "?channelId?"),
-    UNSAFE_BUILTIN("pwd", pwd_command, 0, 0, NULL),
+    UNSAFE_BUILTIN("cd", cd_command, 0, 1, "t", "?dirName?"),
+    UNSAFE_BUILTIN("exit", exit_command, 0, 1, "d", "?returnCode?"),
+    BUILTIN("pid", pid_command, 0, 1, PURE, "?channelId?"),
+    UNSAFE_BUILTIN("pwd", pwd_command, 0, 0, PURE, NULL),
     {0},
 };

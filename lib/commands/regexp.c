@@ -325,7 +325,7 @@ static int regsub_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 const Builtin regexp_commands[] = {
-    BUILTIN("regexp", regexp_command, 0, MANY, REGEXP_USAGE),
-    BUILTIN("regsub", regsub_command, 0, MANY, REGSUB_USAGE),
+    BUILTIN("regexp", regexp_command, 0, MANY, "(d)", REGEXP_USAGE),
+    BUILTIN("regsub", regsub_command, 0, MANY, "(d)", REGSUB_USAGE),
     {0},
 };

@@ -457,6 +457,6 @@ static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin scan_commands[] = {
-    BUILTIN("scan", scan_command, 2, MANY, "string format ?varName ...?"),
+    BUILTIN("scan", scan_command, 2, MANY, TEXTS, "string format ?varName ...?"),
     {0},
 };

@@ -104,8 +104,6 @@ static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         return TCL_ERROR;
     const char *local_host = given[MYADDR] ? obj_string(given[MYADDR]) : NULL,
                *host = obj_string(objv[at]);
-    if (error_if_spoiled(interp) != TCL_OK)
-        return TCL_ERROR;
     channel_prepare_table(interp);
     Tcl_Channel layer = given[SERVER] ? open_server(interp, port, local_host, given[SERVER])
                                       : Tcl_OpenTcpClient(interp, port, host, local_host,
@@ -117,6 +115,6 @@ static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 const Builtin socket_commands[] = {
-    UNSAFE_BUILTIN("socket", socket_command, 0, MANY, NULL),
+    UNSAFE_BUILTIN("socket", socket_command, 0, MANY, TEXTS, NULL),
     {0},
 };

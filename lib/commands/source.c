@@ -18,6 +18,6 @@ static int source_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 const Builtin source_commands[] = {
-    UNSAFE_BUILTIN("source", source_command, 1, 3, SOURCE_USAGE),
+    UNSAFE_BUILTIN("source", source_command, 1, 3, TEXTS, SOURCE_USAGE),
     {0},
 };

@@ -259,8 +259,8 @@ static int case_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin switch_commands[] = {
-    BUILTIN("case", case_command, 2, MANY, "string ?in? ?pattern body ...? ?default body?"),
-    BUILTIN("switch", switch_command, 2, MANY,
+    BUILTIN("case", case_command, 2, MANY, PURE, "string ?in? ?pattern body ...? ?default body?"),
+    BUILTIN("switch", switch_command, 2, MANY, PURE,
             "?-option ...? string ?pattern body ...? ?default body?"),
     {0},
 };

@@ -156,7 +156,7 @@ static int timerate_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv
 }
 
 const Builtin time_commands[] = {
-    BUILTIN("time", time_command, 1, 2, "command ?count?"),
-    BUILTIN("timerate", timerate_command, 1, MANY, TIMERATE_USAGE),
+    BUILTIN("time", time_command, 1, 2, PURE, "command ?count?"),
+    BUILTIN("timerate", timerate_command, 1, MANY, PURE, TIMERATE_USAGE),
     {0},
 };

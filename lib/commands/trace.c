@@ -345,16 +345,16 @@ static int vinfo_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
 static int trace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const Builtin subcommands[] = {
-        BUILTIN("add", add_command, 1, MANY, "type ?arg ...?"),
-        BUILTIN("info", info_command, 1, MANY, "type name"),
-        BUILTIN("remove", remove_command, 1, MANY, "type ?arg ...?"),
-        BUILTIN("variable", variable_command, 3, 3, "name ops command"),
-        BUILTIN("vdelete", vdelete_command, 3, 3, "name ops command"),
-        BUILTIN("vinfo", vinfo_command, 1, 1, "name"),
+        BUILTIN("add", add_command, 1, MANY, "ttlt", "type ?arg ...?"),
+        BUILTIN("info", info_command, 1, MANY, PURE, "type name"),
+        BUILTIN("remove", remove_command, 1, MANY, "ttlt", "type ?arg ...?"),
+        BUILTIN("variable", variable_command, 3, 3, TEXTS, "name ops command"),
+        BUILTIN("vdelete", vdelete_command, 3, 3, TEXTS, "name ops command"),
+        BUILTIN("vinfo", vinfo_command, 1, 1, PURE, "name"),
         {0},
     };
     return builtin_dispatch(subcommands, "option", interp, objc, objv);
 }
 
-const Builtin trace_commands[] = {BUILTIN("trace", trace_command, 1, MANY, "option ?arg ...?"),
-                                  {0}};
+const Builtin trace_commands[] = {
+    BUILTIN("trace", trace_command, 1, MANY, PURE, "option ?arg ...?"), {0}};

@@ -210,13 +210,14 @@ static int upvar_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin variable_commands[] = {
-    BUILTIN("append", append_command, 1, MANY, "varName ?value ...?"),
-    BUILTIN("global", global_command, 0, MANY, NULL),
-    BUILTIN("incr", incr_command, 1, 2, "varName ?increment?"),
-    BUILTIN("lappend", lappend_command, 1, MANY, "varName ?value ...?"),
-    BUILTIN("set", set_command, 1, 2, "varName ?newValue?"),
-    BUILTIN("unset", unset_command, 0, MANY, NULL),
-    BUILTIN("upvar", upvar_command, 2, MANY, "?level? otherVar localVar ?otherVar localVar ...?"),
-    BUILTIN("variable", variable_command, 0, MANY, NULL),
+    BUILTIN("append", append_command, 1, MANY, "t(d)", "varName ?value ...?"),
+    BUILTIN("global", global_command, 0, MANY, TEXTS, NULL),
+    BUILTIN("incr", incr_command, 1, 2, "td", "varName ?increment?"),
+    BUILTIN("lappend", lappend_command, 1, MANY, "t", "varName ?value ...?"),
+    BUILTIN("set", set_command, 1, 2, "t", "varName ?newValue?"),
+    BUILTIN("unset", unset_command, 0, MANY, TEXTS, NULL),
+    BUILTIN("upvar", upvar_command, 2, MANY, TEXTS,
+            "?level? otherVar localVar ?otherVar localVar ...?"),
+    BUILTIN("variable", variable_command, 0, MANY, "(tv)", NULL),
     {0},
 };

@@ -266,22 +266,22 @@ static int push_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static int zlib_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const Builtin subcommands[] = {
-        BUILTIN("adler32", adler32_command, 1, 2, "data ?startValue?"),
-        BUILTIN("compress", compress_command, 1, 2, "data ?level?"),
-        BUILTIN("crc32", crc32_command, 1, 2, "data ?startValue?"),
-        BUILTIN("decompress", decompress_command, 1, 2, "data ?bufferSize?"),
-        BUILTIN("deflate", deflate_command, 1, 2, "data ?level?"),
-        BUILTIN("gunzip", gunzip_command, 1, 3, GUNZIP_USAGE),
-        BUILTIN("gzip", gzip_command, 1, 5, GZIP_USAGE),
-        BUILTIN("inflate", inflate_command, 1, 2, "data ?bufferSize?"),
-        BUILTIN("push", push_command, 2, MANY, "mode channel ?options...?"),
-        BUILTIN("stream", stream_command, 1, MANY, STREAM_USAGE),
+        BUILTIN("adler32", adler32_command, 1, 2, PURE, "data ?startValue?"),
+        BUILTIN("compress", compress_command, 1, 2, PURE, "data ?level?"),
+        BUILTIN("crc32", crc32_command, 1, 2, PURE, "data ?startValue?"),
+        BUILTIN("decompress", decompress_command, 1, 2, PURE, "data ?bufferSize?"),
+        BUILTIN("deflate", deflate_command, 1, 2, PURE, "data ?level?"),
+        BUILTIN("gunzip", gunzip_command, 1, 3, PURE, GUNZIP_USAGE),
+        BUILTIN("gzip", gzip_command, 1, 5, PURE, GZIP_USAGE),
+        BUILTIN("inflate", inflate_command, 1, 2, PURE, "data ?bufferSize?"),
+        BUILTIN("push", push_command, 2, MANY, "tt(td)", "mode channel ?options...?"),
+        BUILTIN("stream", stream_command, 1, MANY, "t(td)", STREAM_USAGE),
         {0},
     };
     return builtin_dispatch(subcommands, "command", interp, objc, objv);
 }
 
 const Builtin zlib_commands[] = {
-    BUILTIN("zlib", zlib_command, 1, MANY, "command arg ?...?"),
+    BUILTIN("zlib", zlib_command, 1, MANY, PURE, "command arg ?...?"),
     {0},
 };

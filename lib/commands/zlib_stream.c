@@ -212,6 +212,8 @@ static int stream_instance(ClientData data, Tcl_Interp *interp, int objc, Tcl_Ob
     int method = choice_find(interp, objv[1], methods, "option"), count = -1;
     if (method < 0)
         return TCL_ERROR;
+    if (!needs_meet("(d)", (size_t)objc - 2, objv + 2))
+        return error_shortage(interp);
     if (method == METHOD_ADD || method == METHOD_PUT)
         return objc < 3 ? builtin_wrong_arguments(interp, 2, objv, "?-option ...? data")
                         : put_words(data, (size_t)objc, objv, method == METHOD_ADD);

@@ -52,10 +52,10 @@ static int library_load_thread(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *
 }
 
 const Builtin library_commands[] = {
-    BUILTIN("Initialise", library_initialise, 0, 0, NULL),
-    BUILTIN("Invoke", library_invoke, 1, MANY, "command ?arg ...?"),
-    BUILTIN("LibraryScript", library_script, 1, 1, "command"),
-    UNSAFE_BUILTIN("LoadThread", library_load_thread, 0, 0, NULL),
-    BUILTIN("SystemModulePath", library_modules, 0, 0, NULL),
+    BUILTIN("Initialise", library_initialise, 0, 0, PURE, NULL),
+    BUILTIN("Invoke", library_invoke, 1, MANY, "t", "command ?arg ...?"),
+    BUILTIN("LibraryScript", library_script, 1, 1, "t", "command"),
+    UNSAFE_BUILTIN("LoadThread", library_load_thread, 0, 0, PURE, NULL),
+    BUILTIN("SystemModulePath", library_modules, 0, 0, PURE, NULL),
     {0},
 };

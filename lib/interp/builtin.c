@@ -79,8 +79,8 @@ void Tcl_WrongNumArgs(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], const
         builtin_wrong_arguments(interp, objc > 0 ? (size_t)objc : 0, objv, message);
 }
 
-static int call_subcommand(const Builtin *row, Tcl_Interp *interp, size_t objc,
-                           Tcl_Obj *const objv[])
+int builtin_call_subcommand(const Builtin *row, Tcl_Interp *interp, size_t objc,
+                            Tcl_Obj *const objv[])
 {
     Rewrite rewrite = {
         .original = objv, .removed = 2, .objv = objv + 1, .inserted = 1, .spelling = row->name};
@@ -94,7 +94,7 @@ int builtin_dispatch(const Builtin *rows, const char *what, Tcl_Interp *interp, 
                      Tcl_Obj *const objv[])
 {
     int found = choice_find_row(interp, objv[1], &rows->name, sizeof *rows, what, 0);
-    return found < 0 ? TCL_ERROR : call_subcommand(&rows[found], interp, objc, objv);
+    return found < 0 ? TCL_ERROR : builtin_call_subcommand(&rows[found], interp, objc, objv);
 }
 
 COLD static int unknown_subcommand(Tcl_Interp *interp, const Builtin *ensemble, Tcl_Obj *word)
@@ -120,5 +120,5 @@ int builtin_call_slowly(const Builtin *row, Tcl_Interp *interp, size_t objc, Tcl
                                 row->is_exact ? TCL_EXACT : 0);
     if (found < 0)
         return unknown_subcommand(interp, row, objv[1]);
-    return call_subcommand(&row->subcommands[found], interp, objc, objv);
+    return builtin_call_subcommand(&row->subcommands[found], interp, objc, objv);
 }

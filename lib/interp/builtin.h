@@ -1,10 +1,12 @@
 /*
  * Built-in commands are rows of static tables, one table for each family. A row gives the arity
- * and the usage, so "wrong # args" is produced in one place. embed/builtins.c lists the families.
+ * and the usage, so "wrong # args" is produced in one place; and what the command needs of its
+ * arguments, so that it never acts on one that is spoiled. commands/families.h lists the families.
  */
 #ifndef HEDDLE_INTERP_BUILTIN_H
 #define HEDDLE_INTERP_BUILTIN_H
 
+#include "interp/needs.h"
 #include "interp/result.h"
 #include "value/error.h"
 
@@ -20,18 +22,21 @@ typedef struct Builtin {
     int8_t least, most;                /* arguments */
     bool is_unsafe;                    /* hidden in a safe interpreter */
     bool is_exact;                     /* an ensemble whose subcommands cannot be abbreviated */
+    const char *needs;                 /* of the arguments (interp/needs.h) */
     const char *usage;                 /* the arguments, or NULL if there are none */
     const struct Builtin *subcommands; /* in place of all that: an ensemble, over ::tcl::NAME */
 } Builtin;
 
-#define BUILTIN(name_, proc_, least_, most_, usage_)                                            \
-    {                                                                                           \
-        .name = (name_), .proc = (proc_), .least = (least_), .most = (most_), .usage = (usage_) \
+#define BUILTIN_FIELDS(name_, proc_, least_, most_, needs_, usage_)                          \
+    .name = (name_), .proc = (proc_), .least = (least_), .most = (most_), .needs = (needs_), \
+    .usage = (usage_)
+#define BUILTIN(...)                \
+    {                               \
+        BUILTIN_FIELDS(__VA_ARGS__) \
     }
-#define UNSAFE_BUILTIN(name_, proc_, least_, most_, usage_)                                      \
-    {                                                                                            \
-        .name = (name_), .proc = (proc_), .least = (least_), .most = (most_), .usage = (usage_), \
-        .is_unsafe = true                                                                        \
+#define UNSAFE_BUILTIN(...)                            \
+    {                                                  \
+        BUILTIN_FIELDS(__VA_ARGS__), .is_unsafe = true \
     }
 #define ENSEMBLE(name_, subcommands_)                  \
     {                                                  \
@@ -43,15 +48,28 @@ static inline bool builtin_accepts(const Builtin *row, size_t objc)
     return objc > (size_t)row->least && objc - 1 <= (size_t)(ptrdiff_t)row->most;
 }
 
+/* For a row that has a procedure, and accepts this many words. */
+ALWAYS_INLINE int builtin_run(const Builtin *row, Tcl_Interp *interp, size_t objc,
+                              Tcl_Obj *const objv[])
+{
+    if (unlikely(!needs_meet(row->needs, objc - 1, objv + 1)))
+        return error_shortage(interp);
+    return row->proc(interp, objc, objv);
+}
+
 int builtin_call_slowly(const Builtin *row, Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
 
 ALWAYS_INLINE int builtin_call(const Builtin *row, Tcl_Interp *interp, size_t objc,
                                Tcl_Obj *const objv[])
 {
     return likely(row->proc && builtin_accepts(row, objc))
-               ? row->proc(interp, objc, objv)
+               ? builtin_run(row, interp, objc, objv)
                : builtin_call_slowly(row, interp, objc, objv);
 }
+
+/* Runs the row that objv[1] has been found to name. */
+int builtin_call_subcommand(const Builtin *row, Tcl_Interp *interp, size_t objc,
+                            Tcl_Obj *const objv[]);
 
 /*
  * For a command whose subcommands are no ensemble, such as `package`: runs the row that objv[1]

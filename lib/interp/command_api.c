@@ -44,7 +44,7 @@ Command *command_create(Tcl_Interp *interp, const char *name, Tcl_ObjCmdProc *pr
                         Tcl_CmdDeleteProc *delete_proc)
 {
     QualifiedName parts = namespace_split(text_of(name));
-    Namespace *ns = home_for(interp, parts);
+    Namespace *ns = signals_spoiled() ? NULL : home_for(interp, parts);
     return ns ? command_new(ns, parts.tail, proc, data, delete_proc) : NULL;
 }
 

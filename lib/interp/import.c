@@ -57,7 +57,8 @@ int import_add_export(Namespace *ns, Text pattern)
     if (obj_is_shared(ns->exports))
         obj_assign(&ns->exports, obj_copy_representation(ns->exports));
     ns->version++;
-    return list_append(ns->exports, obj_new_text(pattern)) ? TCL_OK : error_shortage(ns->interp);
+    Tcl_Obj *added = obj_try_new_text(pattern);
+    return added && list_append(ns->exports, added) ? TCL_OK : error_shortage(ns->interp);
 }
 
 void import_clear_exports(Namespace *ns)

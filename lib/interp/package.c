@@ -1,6 +1,7 @@
 #include "interp/package.h"
 
 #include "interp/backtrace.h"
+#include "interp/poll.h"
 #include "interp/result.h"
 #include "interp/stubs.h"
 #include "interp/version.h"
@@ -67,6 +68,7 @@ static Tcl_HashTable *awake_table(Tcl_Interp *interp)
     if (packages->has_table)
         return table;
     packages->has_table = true;
+    Respite respite = poll_begin_respite();
     hash_init(table);
     add_built_in(table, TEXT("Tcl"), TCL_PATCH_LEVEL)->data = interp->head.stubs;
     add_built_in(table, TEXT("tcl::tommath"), TCL_PATCH_LEVEL)->data = interp->head.stubs->tommath;
@@ -76,6 +78,7 @@ static Tcl_HashTable *awake_table(Tcl_Interp *interp)
     offer_built_in(table, "TclOO", "1.1.0", "package provide TclOO 1.1.0");
     if (!interp->is_safe)
         offer_built_in(table, "Thread", PACKAGE_THREAD_VERSION, "::tcl::LoadThread");
+    poll_end_respite(respite);
     return table;
 }
 
@@ -137,7 +140,10 @@ int package_provide(Tcl_Interp *interp, Text name, Text version, const void *dat
         return TCL_ERROR;
     Package *package = find_or_add(table_with(interp, &name), name);
     if (!package->provided) {
-        package->provided = obj_hold(obj_new_text(version));
+        Tcl_Obj *provided = obj_try_new_text(version);
+        if (!provided)
+            return error_shortage(interp);
+        package->provided = obj_hold(provided);
         package->data = data;
     } else if (version_compare(obj_text(package->provided), version) != 0) {
         return error_set(interp, "TCL PACKAGE VERSIONCONFLICT",

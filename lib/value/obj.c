@@ -80,6 +80,15 @@ Tcl_Obj *obj_new_text(Text text)
     return empty_if_spoiled(obj);
 }
 
+Tcl_Obj *obj_try_new_text(Text text)
+{
+    Tcl_Obj *obj = obj_new_text(text);
+    if (!signals_spoiled())
+        return obj;
+    obj_free(obj);
+    return NULL;
+}
+
 Tcl_Obj *obj_from_buffer(Buffer *buffer)
 {
     Tcl_Obj *obj = obj_new_typed(NULL);

@@ -12,7 +12,7 @@
  * a call that may convert the value, and remember that two arguments may be the same value.
  *
  * When memory runs out these functions spoil the command (base/signals.h) and go on with an empty
- * value or an empty text. Only those that hand out space to be filled return NULL.
+ * value or an empty text. Only those with `try` in their names return NULL.
  */
 #ifndef HEDDLE_VALUE_OBJ_H
 #define HEDDLE_VALUE_OBJ_H
@@ -44,6 +44,9 @@ static inline Tcl_Obj *obj_new_empty(void)
 }
 
 Tcl_Obj *obj_new_text(Text text);
+
+/* For a string that is to be kept: NULL if the command is spoiled. */
+Tcl_Obj *obj_try_new_text(Text text);
 
 static inline Tcl_Obj *obj_new_string(const char *string)
 {

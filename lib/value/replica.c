@@ -270,22 +270,27 @@ static void catch_up(Replica *replica)
     replica->replayed = log->length;
 }
 
-/* Starts a new log from the replica's value. One that is being edited gets as much room again. */
-static bool publish_whole(Replica *replica, bool is_edited)
+Log *replica_new_log(Tcl_Obj *value, bool is_edited)
 {
-    Tcl_Obj *value = replica->value;
     bool is_bytes = bytes_is_pure(value);
     Text text = is_bytes ? (Text){(const char *)bytes_of(value)->data, bytes_of(value)->length}
                          : obj_text(value);
     size_t room = is_edited ? size_min(text.length, LENGTH_LIMIT / 2) + SPARE_ROOM : 0;
     Log *log = signals_spoiled() ? NULL : store_new_log(sizeof(Record) + text.length + room);
+    if (!log)
+        return NULL;
+    Record record = {.kind = is_bytes ? RECORD_SET_BYTES : RECORD_SET};
+    atomic_init(&log->length, write_record(log, record, text));
+    return log;
+}
+
+static bool publish_whole(Replica *replica, bool is_edited)
+{
+    Log *log = replica_new_log(replica->value, is_edited);
     if (!log) {
         forget(replica);
         return false;
     }
-    atomic_init(
-        &log->length,
-        write_record(log, (Record){.kind = is_bytes ? RECORD_SET_BYTES : RECORD_SET}, text));
     store_install(replica->element, log);
     catch_up(replica);
     return true;
@@ -309,7 +314,7 @@ static bool publish_edit(Replica *replica, Record record, Buffer *buffer)
 bool replica_set(Replica *replica, Tcl_Obj *value)
 {
     set_value(replica, value);
-    if (value->typePtr != &int_type || value->bytes || signals_spoiled())
+    if (!replica_is_counter(value) || signals_spoiled())
         return publish_whole(replica, false);
     store_count(replica->element, value->internalRep.wideValue);
     catch_up(replica);

@@ -10,7 +10,7 @@
 #define HEDDLE_VALUE_REPLICA_H
 
 #include "shared/store.h"
-#include "value/obj.h"
+#include "value/number.h"
 
 typedef struct Replica {
     StoreElement *element; /* pinned */
@@ -38,6 +38,15 @@ COLD int replica_no_key(Tcl_Interp *interp, Text array, Text key);
 
 /* Lets go of this thread's values for elements that have been unset. */
 void replica_sweep(void);
+
+/* Whether a value is stored as a counter, and so needs no log. */
+static inline bool replica_is_counter(const Tcl_Obj *value)
+{
+    return value->typePtr == &int_type && !value->bytes;
+}
+
+/* A log that holds a value, with as much room again if it is being edited; or NULL. */
+Log *replica_new_log(Tcl_Obj *value, bool is_edited);
 
 /* The rest need the array to be locked, and the last two need an up-to-date value. */
 

@@ -232,10 +232,10 @@ ALWAYS_INLINE int call_row(Tcl_Interp *interp, const CallSite *site, Tcl_Obj *co
         Rewrite rewrite = {
             .original = objv, .removed = 2, .objv = objv + 1, .inserted = 1, .spelling = row->name};
         rewrite_begin(interp, &rewrite);
-        code = row->proc(interp, site->count - 1, objv + 1);
+        code = builtin_run(row, interp, site->count - 1, objv + 1);
         rewrite_end(interp, &rewrite);
     } else {
-        code = row->proc(interp, site->count, objv);
+        code = builtin_run(row, interp, site->count, objv);
     }
     interp->machine.depth--;
     return code;

@@ -367,8 +367,8 @@ const Machine *coroutine_resumer(const Machine *machine)
 }
 
 const Builtin coroutine_commands[] = {
-    BUILTIN("coroutine", coroutine_command, 2, MANY, "name cmd ?arg ...?"),
-    BUILTIN("yield", yield_command, 0, 1, "?returnValue?"),
-    BUILTIN("yieldto", yieldto_command, 1, MANY, "command ?arg ...?"),
+    BUILTIN("coroutine", coroutine_command, 2, MANY, "tt", "name cmd ?arg ...?"),
+    BUILTIN("yield", yield_command, 0, 1, PURE, "?returnValue?"),
+    BUILTIN("yieldto", yieldto_command, 1, MANY, "t", "command ?arg ...?"),
     {0},
 };

@@ -1,65 +1,14 @@
 /*
- * Fails each allocation of a script in turn. The linker sends the library's calls of malloc and of
- * its slabs through this file, and the thread's cache of small blocks is closed, so the library
- * needs no hook. Each line of allocation.txt is a set-up, a tab, and a script that may change `v`.
+ * Fails each allocation of a script in turn, from its compilation on. Each line of allocation.txt
+ * is a set-up, a tab, and a script that may change `v`. builtins.c does so for single commands.
  *
  * Whichever allocation fails, the script either gives what it would have given or fails for want
  * of memory; `v` is as it was or as it would have become, and nothing between; the interpreter
  * goes on working; and in the end nothing is left, as AddressSanitizer checks.
  */
-#include <stdbool.h>
-
 #include "base/sanitizers.h"
-#include "base/signals.h"
-#include "base/slab.h"
 #include "cases.h"
-
-/* The allocations to go until one fails; zero when none is to. */
-static __thread long countdown;
-static __thread bool is_armed;
-
-/* Asking again does not help, until the library has taken note and given up its reserve. */
-static bool must_fail(void)
-{
-    static __thread bool is_failing;
-    if (countdown > 0 && --countdown == 0)
-        return is_failing = true;
-    return is_failing = is_failing && is_armed && !signals_spoiled();
-}
-
-/* NOLINTBEGIN(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp): the linker's names */
-void *__real_malloc(size_t size);
-void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *block, size_t size);
-FreeBlock *__real_slab_take(Quarry *quarry, size_t class, size_t *count);
-bool __real_memory_admits(size_t size);
-
-void *__wrap_malloc(size_t size)
-{
-    return must_fail() ? NULL : __real_malloc(size);
-}
-
-void *__wrap_calloc(size_t count, size_t size)
-{
-    return must_fail() ? NULL : __real_calloc(count, size);
-}
-
-void *__wrap_realloc(void *block, size_t size)
-{
-    return must_fail() ? NULL : __real_realloc(block, size);
-}
-
-FreeBlock *__wrap_slab_take(Quarry *quarry, size_t class, size_t *count)
-{
-    return must_fail() ? NULL : __real_slab_take(quarry, class, count);
-}
-
-/* This stands for what other libraries allocate, and for stacks. */
-bool __wrap_memory_admits(size_t size)
-{
-    return must_fail() ? signals_spoil(SHORTAGE_MEMORY) : __real_memory_admits(size);
-}
-/* NOLINTEND(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp) */
+#include "failing.h"
 
 typedef struct Trial {
     const char *setup, *script;

@@ -243,13 +243,13 @@ static int add_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 static const Builtin subcommands[] = {
-    BUILTIN("add", add_command, 0, MANY, NULL),
-    BUILTIN("clicks", clicks_command, 0, 1, "?-switch?"),
-    BUILTIN("format", format_command, 0, MANY, NULL),
-    BUILTIN("microseconds", microseconds_command, 0, 0, NULL),
-    BUILTIN("milliseconds", milliseconds_command, 0, 0, NULL),
-    BUILTIN("scan", scan_command, 0, MANY, NULL),
-    BUILTIN("seconds", seconds_command, 0, 0, NULL),
+    BUILTIN("add", add_command, 0, MANY, PURE, NULL),
+    BUILTIN("clicks", clicks_command, 0, 1, PURE, "?-switch?"),
+    BUILTIN("format", format_command, 0, MANY, PURE, NULL),
+    BUILTIN("microseconds", microseconds_command, 0, 0, PURE, NULL),
+    BUILTIN("milliseconds", milliseconds_command, 0, 0, PURE, NULL),
+    BUILTIN("scan", scan_command, 0, MANY, PURE, NULL),
+    BUILTIN("seconds", seconds_command, 0, 0, PURE, NULL),
     {0},
 };
 

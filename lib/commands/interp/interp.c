@@ -3,6 +3,7 @@
 
 #include "commands/families.h"
 #include "interp/alias.h"
+#include "interp/boundary.h"
 #include "interp/poll.h"
 #include "io/background_error.h"
 #include "io/environment.h"
@@ -42,6 +43,9 @@ static int show_or_delete_alias(const Call *call)
 {
     Text token = obj_text(call->arguments[0]);
     Alias *alias = alias_find(call->child, token);
+    if (call->count == 1 && alias &&
+        !boundary_admits_each(call->child, alias->words->count, alias->words->items))
+        return error_shortage(call->interp);
     if (call->count == 1)
         return result_set(call->interp,
                           alias ? list_new(alias->words->count, alias->words->items) : NULL);
@@ -292,52 +296,53 @@ typedef struct Option {
     int (*run)(const Call *call);
     bool has_path;
     int8_t least, most;
-    const char *usage;
+    const char *needs, *usage;
 } Option;
 
 #define HIDDEN_USAGE "?-namespace ns? ?-global? ?--? cmd ?arg ..?"
 
 /* In the order of Tcl's error message. */
 static const Option interp_options[] = {
-    {"alias", do_alias, true, 2, MANY, "slavePath slaveCmd ?masterPath masterCmd? ?arg ...?"},
-    {"aliases", do_aliases, true, 0, 1, "?path?"},
-    {"bgerror", do_bgerror, true, 1, 2, "path ?cmdPrefix?"},
-    {"cancel", do_cancel, false, 0, MANY, "?-unwind? ?--? ?path? ?result?"},
-    {"children", do_children, true, 0, 1, "?path?"},
-    {"create", do_create, false, 0, MANY, "?-safe? ?--? ?path?"},
-    {"debug", do_debug, true, 1, 3, "path ?-frame ?bool??"},
-    {"delete", do_delete, false, 0, MANY, "?path ...?"},
-    {"eval", interp_eval, true, 2, MANY, "path arg ?arg ...?"},
-    {"exists", do_exists, false, 0, 1, "?path?"},
-    {"expose", do_expose, true, 2, 3, "path hiddenCmdName ?cmdName?"},
-    {"hide", do_hide, true, 2, 3, "path cmdName ?hiddenCmdName?"},
-    {"hidden", do_hidden, true, 0, 1, "?path?"},
-    {"issafe", do_issafe, true, 0, 1, "?path?"},
-    {"invokehidden", interp_invoke_hidden, true, 2, MANY, "path " HIDDEN_USAGE},
-    {"limit", interp_limit, true, 2, MANY, "path limitType ?-option value ...?"},
-    {"marktrusted", do_marktrusted, true, 1, 1, "path"},
-    {"recursionlimit", do_recursionlimit, true, 1, 2, "path ?newlimit?"},
-    {"slaves", do_children, true, 0, 1, "?path?"},
-    {"share", do_share, true, 3, 3, "srcPath channelId destPath"},
-    {"target", do_target, true, 2, 2, "path alias"},
-    {"transfer", do_transfer, true, 3, 3, "srcPath channelId destPath"},
+    {"alias", do_alias, true, 2, MANY, "ltlt",
+     "slavePath slaveCmd ?masterPath masterCmd? ?arg ...?"},
+    {"aliases", do_aliases, true, 0, 1, PURE, "?path?"},
+    {"bgerror", do_bgerror, true, 1, 2, "ll", "path ?cmdPrefix?"},
+    {"cancel", do_cancel, false, 0, MANY, "(l)", "?-unwind? ?--? ?path? ?result?"},
+    {"children", do_children, true, 0, 1, PURE, "?path?"},
+    {"create", do_create, false, 0, MANY, "(l)", "?-safe? ?--? ?path?"},
+    {"debug", do_debug, true, 1, 3, "l(t)", "path ?-frame ?bool??"},
+    {"delete", do_delete, false, 0, MANY, "(l)", "?path ...?"},
+    {"eval", interp_eval, true, 2, MANY, "l", "path arg ?arg ...?"},
+    {"exists", do_exists, false, 0, 1, PURE, "?path?"},
+    {"expose", do_expose, true, 2, 3, "l(t)", "path hiddenCmdName ?cmdName?"},
+    {"hide", do_hide, true, 2, 3, "l(t)", "path cmdName ?hiddenCmdName?"},
+    {"hidden", do_hidden, true, 0, 1, PURE, "?path?"},
+    {"issafe", do_issafe, true, 0, 1, PURE, "?path?"},
+    {"invokehidden", interp_invoke_hidden, true, 2, MANY, "lt", "path " HIDDEN_USAGE},
+    {"limit", interp_limit, true, 2, MANY, "l(t)", "path limitType ?-option value ...?"},
+    {"marktrusted", do_marktrusted, true, 1, 1, "l", "path"},
+    {"recursionlimit", do_recursionlimit, true, 1, 2, "ld", "path ?newlimit?"},
+    {"slaves", do_children, true, 0, 1, PURE, "?path?"},
+    {"share", do_share, true, 3, 3, "ltl", "srcPath channelId destPath"},
+    {"target", do_target, true, 2, 2, PURE, "path alias"},
+    {"transfer", do_transfer, true, 3, 3, "ltl", "srcPath channelId destPath"},
     {0},
 };
 
 static const Option child_options[] = {
-    {"alias", do_child_alias, false, 1, MANY, "aliasName ?targetName? ?arg ...?"},
-    {"aliases", do_aliases, false, 0, 0, NULL},
-    {"bgerror", do_bgerror, false, 0, 1, "?cmdPrefix?"},
-    {"debug", do_debug, false, 0, 2, "?-frame ?bool??"},
-    {"eval", interp_eval, false, 1, MANY, "arg ?arg ...?"},
-    {"expose", do_expose, false, 1, 2, "hiddenCmdName ?cmdName?"},
-    {"hide", do_hide, false, 1, 2, "cmdName ?hiddenCmdName?"},
-    {"hidden", do_hidden, false, 0, 0, NULL},
-    {"issafe", do_issafe, false, 0, 0, NULL},
-    {"invokehidden", interp_invoke_hidden, false, 1, MANY, HIDDEN_USAGE},
-    {"limit", interp_limit, false, 1, MANY, "limitType ?-option value ...?"},
-    {"marktrusted", do_marktrusted, false, 0, 0, NULL},
-    {"recursionlimit", do_recursionlimit, false, 0, 1, "?newlimit?"},
+    {"alias", do_child_alias, false, 1, MANY, "tt", "aliasName ?targetName? ?arg ...?"},
+    {"aliases", do_aliases, false, 0, 0, PURE, NULL},
+    {"bgerror", do_bgerror, false, 0, 1, "l", "?cmdPrefix?"},
+    {"debug", do_debug, false, 0, 2, TEXTS, "?-frame ?bool??"},
+    {"eval", interp_eval, false, 1, MANY, PURE, "arg ?arg ...?"},
+    {"expose", do_expose, false, 1, 2, TEXTS, "hiddenCmdName ?cmdName?"},
+    {"hide", do_hide, false, 1, 2, TEXTS, "cmdName ?hiddenCmdName?"},
+    {"hidden", do_hidden, false, 0, 0, PURE, NULL},
+    {"issafe", do_issafe, false, 0, 0, PURE, NULL},
+    {"invokehidden", interp_invoke_hidden, false, 1, MANY, "t", HIDDEN_USAGE},
+    {"limit", interp_limit, false, 1, MANY, TEXTS, "limitType ?-option value ...?"},
+    {"marktrusted", do_marktrusted, false, 0, 0, PURE, NULL},
+    {"recursionlimit", do_recursionlimit, false, 0, 1, "d", "?newlimit?"},
     {0},
 };
 
@@ -353,6 +358,8 @@ static int dispatch(const Option *options, Tcl_Interp *interp, Tcl_Interp *child
     Call call = {interp, child, objv, objv + 2, objc - 2, option->usage};
     if (call.count < (size_t)option->least || call.count > (size_t)(ptrdiff_t)option->most)
         return interp_misused(&call);
+    if (!needs_meet(option->needs, call.count, call.arguments))
+        return error_shortage(interp);
     if (option->has_path && call.count > 0) {
         call.count--;
         if (!(call.child = relatives_find(interp, *call.arguments++)))
@@ -429,6 +436,6 @@ Tcl_Interp *interp_create_child(Tcl_Interp *interp, Tcl_Obj *path, bool is_safe)
 }
 
 const Builtin interp_commands[] = {
-    BUILTIN("interp", cmd_interp, 1, MANY, "cmd ?arg ...?"),
+    BUILTIN("interp", cmd_interp, 1, MANY, PURE, "cmd ?arg ...?"),
     {0},
 };

@@ -93,6 +93,8 @@ static NOINLINE int run_other(Tcl_Interp *interp, MethodCall *call, const Method
     size_t given = objc - call->skipped;
     if (given < (size_t)row->least || given > (size_t)(ptrdiff_t)row->most)
         return builtin_wrong_arguments(interp, call->skipped, objv, row->usage);
+    if (!needs_meet(row->needs, given, objv + call->skipped))
+        return error_shortage(interp);
     return row->proc(interp, call, objc, objv);
 }
 

@@ -241,7 +241,7 @@ static int define_renamemethod(Tcl_Interp *interp, Definitions *target, size_t o
         return TCL_ERROR;
     Method *method = entry->clientData;
     const Method *other = definitions_method(target, obj_text(objv[2]));
-    if (signals_spoiled() || !is_usable_name(objv[2]))
+    if (!is_usable_name(objv[2]))
         return error_shortage(interp);
     if (other == method)
         return error_set(interp, "TCL OO RENAME_TO_SELF", "cannot rename method to itself");
@@ -369,24 +369,24 @@ static int class_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     return TCL_OK;
 }
 
-#define COMMON_ROWS(kind)                                                      \
-    BUILTIN("deletemethod", kind##_deletemethod, 1, MANY, "name ?name ...?"),  \
-        BUILTIN("export", kind##_export, 1, MANY, "name ?name ...?"),          \
-        BUILTIN("forward", kind##_forward, 2, MANY, "name cmdName ?arg ...?"), \
-        BUILTIN("method", kind##_method, 3, 3, "name args body"),              \
-        BUILTIN("renamemethod", kind##_renamemethod, 2, 2, "oldName newName"), \
-        BUILTIN("unexport", kind##_unexport, 1, MANY, "name ?name ...?")
+#define COMMON_ROWS(kind)                                                             \
+    BUILTIN("deletemethod", kind##_deletemethod, 1, MANY, TEXTS, "name ?name ...?"),  \
+        BUILTIN("export", kind##_export, 1, MANY, TEXTS, "name ?name ...?"),          \
+        BUILTIN("forward", kind##_forward, 2, MANY, "t", "name cmdName ?arg ...?"),   \
+        BUILTIN("method", kind##_method, 3, 3, "tlt", "name args body"),              \
+        BUILTIN("renamemethod", kind##_renamemethod, 2, 2, TEXTS, "oldName newName"), \
+        BUILTIN("unexport", kind##_unexport, 1, MANY, TEXTS, "name ?name ...?")
 
 const Builtin define_commands[] = {
-    BUILTIN("constructor", constructor_command, 2, 2, "arguments body"),
-    BUILTIN("destructor", destructor_command, 1, 1, "body"),
-    BUILTIN("self", self_command, 1, MANY, "arg ?arg ...?"),
+    BUILTIN("constructor", constructor_command, 2, 2, "lt", "arguments body"),
+    BUILTIN("destructor", destructor_command, 1, 1, TEXTS, "body"),
+    BUILTIN("self", self_command, 1, MANY, PURE, "arg ?arg ...?"),
     COMMON_ROWS(class),
     {0},
 };
 
 const Builtin objdefine_commands[] = {
-    BUILTIN("class", class_command, 1, 1, "className"),
+    BUILTIN("class", class_command, 1, 1, TEXTS, "className"),
     COMMON_ROWS(object),
     {0},
 };

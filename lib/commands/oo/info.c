@@ -297,9 +297,9 @@ static int object_isa(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 #define OBJECT_SUBCOMMAND(name, least, most, usage) SUBCOMMAND(object, name)
 #define CLASS_SUBCOMMAND(name, least, most, usage) SUBCOMMAND(class, name)
 #define OBJECT_ROW(name, least, most, usage) \
-    BUILTIN(#name, object_##name##_command, least, most, "objName" usage),
+    BUILTIN(#name, object_##name##_command, least, most, PURE, "objName" usage),
 #define CLASS_ROW(name, least, most, usage) \
-    BUILTIN(#name, class_##name##_command, least, most, "className" usage),
+    BUILTIN(#name, class_##name##_command, least, most, PURE, "className" usage),
 
 OBJECT_QUESTIONS_BEFORE_ISA(OBJECT_SUBCOMMAND)
 OBJECT_QUESTIONS_AFTER_ISA(OBJECT_SUBCOMMAND)
@@ -307,7 +307,7 @@ CLASS_QUESTIONS(CLASS_SUBCOMMAND)
 
 const Builtin info_object_commands[] = {
     OBJECT_QUESTIONS_BEFORE_ISA(OBJECT_ROW)
-    BUILTIN("isa", object_isa, 2, MANY, "category objName ?arg ...?"),
+    BUILTIN("isa", object_isa, 2, MANY, PURE, "category objName ?arg ...?"),
     OBJECT_QUESTIONS_AFTER_ISA(OBJECT_ROW)
     {0},
 };

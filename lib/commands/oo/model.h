@@ -142,7 +142,7 @@ typedef struct CoreMethod {
     const char *name;
     CoreProc *proc;
     int8_t least, most;
-    const char *usage;
+    const char *needs, *usage;
     bool is_exported;
 } CoreMethod;
 

@@ -9,10 +9,10 @@
 #include "vm/eval.h"
 
 static const Builtin oo_commands[] = {
-    BUILTIN("copy", copy_command, 1, 3, "sourceName ?targetName? ?targetNamespace?"),
-    BUILTIN("define", define_command, 2, MANY, "className arg ?arg ...?"),
-    BUILTIN("objdefine", objdefine_command, 2, MANY, "objectName arg ?arg ...?"),
-    BUILTIN("UnknownDefinition", define_unknown_command, 0, MANY, NULL),
+    BUILTIN("copy", copy_command, 1, 3, TEXTS, "sourceName ?targetName? ?targetNamespace?"),
+    BUILTIN("define", define_command, 2, MANY, "t", "className arg ?arg ...?"),
+    BUILTIN("objdefine", objdefine_command, 2, MANY, "t", "objectName arg ?arg ...?"),
+    BUILTIN("UnknownDefinition", define_unknown_command, 0, MANY, "t", NULL),
     {0},
 };
 

@@ -120,12 +120,12 @@ static int varname_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl
 }
 
 const CoreMethod root_object_methods[] = {
-    {"destroy", destroy_method, 0, 0, .is_exported = true},
-    {"eval", eval_method, 1, MANY, .usage = "arg ?arg ...?"},
-    {"unknown", unknown_method, 1, MANY, .usage = "method ?arg ...?"},
-    {"variable", variable_method, 0, MANY, .usage = NULL},
-    {"varname", varname_method, 1, 1, .usage = "varName"},
-    {"<cloned>", copy_namespace_method, 1, 1, .usage = "originObject"},
+    {"destroy", destroy_method, 0, 0, PURE, .is_exported = true},
+    {"eval", eval_method, 1, MANY, PURE, .usage = "arg ?arg ...?"},
+    {"unknown", unknown_method, 1, MANY, PURE, .usage = "method ?arg ...?"},
+    {"variable", variable_method, 0, MANY, TEXTS, .usage = NULL},
+    {"varname", varname_method, 1, 1, "t", .usage = "varName"},
+    {"<cloned>", copy_namespace_method, 1, 1, "t", .usage = "originObject"},
     {0},
 };
 
@@ -169,9 +169,9 @@ static int create_with_namespace_method(Tcl_Interp *interp, MethodCall *call, si
 }
 
 const CoreMethod root_class_methods[] = {
-    {"create", create_method, 1, MANY, .usage = "objectName ?arg ...?", .is_exported = true},
-    {"new", new_method, 0, MANY, .is_exported = true},
-    {"createWithNamespace", create_with_namespace_method, 2, MANY,
+    {"create", create_method, 1, MANY, "t", .usage = "objectName ?arg ...?", .is_exported = true},
+    {"new", new_method, 0, MANY, PURE, .is_exported = true},
+    {"createWithNamespace", create_with_namespace_method, 2, MANY, "tt",
      .usage = "objectName namespaceName ?arg ...?"},
     {0},
 };
@@ -187,5 +187,5 @@ static int construct_class(Tcl_Interp *interp, MethodCall *call, size_t objc, Tc
     return code;
 }
 
-const CoreMethod root_class_constructor = {"oo::class constructor", construct_class, 0, 1,
-                                           .usage = "?definitionScript?"};
+const CoreMethod root_class_constructor = {
+    "oo::class constructor", construct_class, 0, 1, PURE, .usage = "?definitionScript?"};

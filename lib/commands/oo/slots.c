@@ -62,12 +62,12 @@ static int unimplemented(Tcl_Interp *interp, MethodCall *call UNUSED, size_t obj
 }
 
 static const CoreMethod slot_methods[] = {
-    {"Get", unimplemented, 0, 0, .usage = NULL},
-    {"Set", unimplemented, 1, 1, .usage = "list"},
-    {"-set", set_operation, 0, MANY, .is_exported = true},
-    {"-append", append_operation, 0, MANY, .is_exported = true},
-    {"-clear", set_operation, 0, 0, .is_exported = true},
-    {"unknown", unknown_operation, 0, MANY, .usage = NULL},
+    {"Get", unimplemented, 0, 0, PURE, .usage = NULL},
+    {"Set", unimplemented, 1, 1, PURE, .usage = "list"},
+    {"-set", set_operation, 0, MANY, PURE, .is_exported = true},
+    {"-append", append_operation, 0, MANY, PURE, .is_exported = true},
+    {"-clear", set_operation, 0, 0, PURE, .is_exported = true},
+    {"unknown", unknown_operation, 0, MANY, PURE, .usage = NULL},
     {0},
 };
 
@@ -214,15 +214,15 @@ static int set_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj
     return names ? slot->set(interp, target, names) : TCL_ERROR;
 }
 
-#define SLOT(name, is_of_class, replaces, what, usage_)      \
-    {                                                        \
-        name, is_of_class, replaces, get_##what, set_##what, \
-        {                                                    \
-            {"Get", get_method, 0, 0, .usage = NULL},        \
-            {                                                \
-                "Set", set_method, 1, 1, .usage = (usage_)   \
-            }                                                \
-        }                                                    \
+#define SLOT(name, is_of_class, replaces, what, usage_)         \
+    {                                                           \
+        name, is_of_class, replaces, get_##what, set_##what,    \
+        {                                                       \
+            {"Get", get_method, 0, 0, PURE, .usage = NULL},     \
+            {                                                   \
+                "Set", set_method, 1, 1, "l", .usage = (usage_) \
+            }                                                   \
+        }                                                       \
     }
 
 static const Slot slots[] = {

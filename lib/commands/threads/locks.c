@@ -252,10 +252,10 @@ static int mutex_unlock(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
 int thread_mutex_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const Builtin options[] = {
-        BUILTIN("create", mutex_create, 0, 1, "?-recursive?"),
-        BUILTIN("destroy", mutex_destroy, 1, 1, "mutexHandle"),
-        BUILTIN("lock", mutex_lock, 1, 1, "mutexHandle"),
-        BUILTIN("unlock", mutex_unlock, 1, 1, "mutexHandle"),
+        BUILTIN("create", mutex_create, 0, 1, TEXTS, "?-recursive?"),
+        BUILTIN("destroy", mutex_destroy, 1, 1, TEXTS, "mutexHandle"),
+        BUILTIN("lock", mutex_lock, 1, 1, TEXTS, "mutexHandle"),
+        BUILTIN("unlock", mutex_unlock, 1, 1, TEXTS, "mutexHandle"),
         {0},
     };
     return builtin_dispatch(options, "option", interp, objc, objv);
@@ -289,11 +289,11 @@ static int rwmutex_unlock(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 int thread_rwmutex_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const Builtin options[] = {
-        BUILTIN("create", rwmutex_create, 0, 0, NULL),
-        BUILTIN("destroy", rwmutex_destroy, 1, 1, "mutexHandle"),
-        BUILTIN("rlock", rwmutex_rlock, 1, 1, "mutexHandle"),
-        BUILTIN("wlock", rwmutex_wlock, 1, 1, "mutexHandle"),
-        BUILTIN("unlock", rwmutex_unlock, 1, 1, "mutexHandle"),
+        BUILTIN("create", rwmutex_create, 0, 0, TEXTS, NULL),
+        BUILTIN("destroy", rwmutex_destroy, 1, 1, TEXTS, "mutexHandle"),
+        BUILTIN("rlock", rwmutex_rlock, 1, 1, TEXTS, "mutexHandle"),
+        BUILTIN("wlock", rwmutex_wlock, 1, 1, TEXTS, "mutexHandle"),
+        BUILTIN("unlock", rwmutex_unlock, 1, 1, TEXTS, "mutexHandle"),
         {0},
     };
     return builtin_dispatch(options, "option", interp, objc, objv);
@@ -413,10 +413,10 @@ static int cond_wait(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 int thread_cond_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const Builtin options[] = {
-        BUILTIN("create", cond_create, 0, 0, NULL),
-        BUILTIN("destroy", cond_destroy, 1, MANY, "condHandle ?args?"),
-        BUILTIN("notify", cond_notify, 1, MANY, "condHandle ?args?"),
-        BUILTIN("wait", cond_wait, 1, MANY, "condHandle ?args?"),
+        BUILTIN("create", cond_create, 0, 0, TEXTS, NULL),
+        BUILTIN("destroy", cond_destroy, 1, MANY, TEXTS, "condHandle ?args?"),
+        BUILTIN("notify", cond_notify, 1, MANY, TEXTS, "condHandle ?args?"),
+        BUILTIN("wait", cond_wait, 1, MANY, TEXTS, "condHandle ?args?"),
         {0},
     };
     return builtin_dispatch(options, "option", interp, objc, objv);

@@ -297,15 +297,15 @@ static int resume_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 }
 
 const Builtin tpool_commands[] = {
-    UNSAFE_BUILTIN("cancel", cancel_command, 2, 3, "tpoolId jobIdList ?listVar"),
-    UNSAFE_BUILTIN("create", create_command, 0, MANY, create_usage),
-    UNSAFE_BUILTIN("get", get_command, 2, 3, "tpoolId jobId ?result?"),
-    UNSAFE_BUILTIN("names", names_command, 0, 0, NULL),
-    UNSAFE_BUILTIN("post", post_command, 2, 4, post_usage),
-    UNSAFE_BUILTIN("preserve", preserve_command, 1, 1, "tpoolId"),
-    UNSAFE_BUILTIN("release", release_command, 1, 1, "tpoolId"),
-    UNSAFE_BUILTIN("resume", resume_command, 1, 1, "tpoolId"),
-    UNSAFE_BUILTIN("suspend", suspend_command, 1, 1, "tpoolId"),
-    UNSAFE_BUILTIN("wait", wait_command, 2, 3, "tpoolId jobIdList ?listVar"),
+    UNSAFE_BUILTIN("cancel", cancel_command, 2, 3, "tlt", "tpoolId jobIdList ?listVar"),
+    UNSAFE_BUILTIN("create", create_command, 0, MANY, TEXTS, create_usage),
+    UNSAFE_BUILTIN("get", get_command, 2, 3, TEXTS, "tpoolId jobId ?result?"),
+    UNSAFE_BUILTIN("names", names_command, 0, 0, PURE, NULL),
+    UNSAFE_BUILTIN("post", post_command, 2, 4, TEXTS, post_usage),
+    UNSAFE_BUILTIN("preserve", preserve_command, 1, 1, TEXTS, "tpoolId"),
+    UNSAFE_BUILTIN("release", release_command, 1, 1, TEXTS, "tpoolId"),
+    UNSAFE_BUILTIN("resume", resume_command, 1, 1, TEXTS, "tpoolId"),
+    UNSAFE_BUILTIN("suspend", suspend_command, 1, 1, TEXTS, "tpoolId"),
+    UNSAFE_BUILTIN("wait", wait_command, 2, 3, "tlt", "tpoolId jobIdList ?listVar"),
     {0},
 };

@@ -87,30 +87,30 @@ typedef enum Access {
     EDITS = READS | LOCKS | REQUIRES,
 } Access;
 
-/* name, access, fewest and most arguments, usage */
+/* name, access, fewest and most arguments, needs, usage */
 /* clang-format off */
 #define METHODS(X) \
-    X(append,   CREATES,  1, MANY, "value ?value ...?") \
-    X(exists,   READS,    0, MANY, NULL) \
-    X(get,      READS,    0, MANY, NULL) \
-    X(incr,     LOCKS,    0, MANY, NULL) \
-    X(keyldel,  EDITS,    1, MANY, "key ?key ...?") \
-    X(keylget,  INSPECTS, 0, 2,    "?key? ?var?") \
-    X(keylkeys, INSPECTS, 0, 1,    "?key?") \
-    X(keylset,  CREATES,  2, MANY, "key value ?key value ...?") \
-    X(lappend,  CREATES,  1, MANY, "value ?value ...?") \
-    X(lindex,   INSPECTS, 1, 1,    "index") \
-    X(linsert,  CREATES,  2, MANY, "index element ?element ...?") \
-    X(llength,  INSPECTS, 0, MANY, NULL) \
-    X(lpop,     EDITS,    0, 1,    "?index?") \
-    X(lpush,    CREATES,  1, MANY, "element ?index?") \
-    X(lrange,   INSPECTS, 2, 2,    "first last") \
-    X(lreplace, EDITS,    2, MANY, "first last ?element ...?") \
-    X(lsearch,  INSPECTS, 1, 2,    "?mode? pattern") \
-    X(lset,     EDITS,    2, MANY, "index ?index...? value") \
-    X(move,     EDITS,    1, MANY, "to") \
-    X(pop,      CREATES,  0, MANY, NULL) \
-    X(set,      LOCKS,    0, MANY, NULL)
+    X(append,   CREATES,  1, MANY, TEXTS,  "value ?value ...?") \
+    X(exists,   READS,    0, MANY, PURE,   NULL) \
+    X(get,      READS,    0, MANY, PURE,   NULL) \
+    X(incr,     LOCKS,    0, MANY, "d",    NULL) \
+    X(keyldel,  EDITS,    1, MANY, TEXTS,  "key ?key ...?") \
+    X(keylget,  INSPECTS, 0, 2,    PURE,   "?key? ?var?") \
+    X(keylkeys, INSPECTS, 0, 1,    PURE,   "?key?") \
+    X(keylset,  CREATES,  2, MANY, "(td)", "key value ?key value ...?") \
+    X(lappend,  CREATES,  1, MANY, "(d)",  "value ?value ...?") \
+    X(lindex,   INSPECTS, 1, 1,    PURE,   "index") \
+    X(linsert,  CREATES,  2, MANY, "(d)",  "index element ?element ...?") \
+    X(llength,  INSPECTS, 0, MANY, PURE,   NULL) \
+    X(lpop,     EDITS,    0, 1,    "d",    "?index?") \
+    X(lpush,    CREATES,  1, MANY, "(d)",  "element ?index?") \
+    X(lrange,   INSPECTS, 2, 2,    PURE,   "first last") \
+    X(lreplace, EDITS,    2, MANY, "(d)",  "first last ?element ...?") \
+    X(lsearch,  INSPECTS, 1, 2,    PURE,   "?mode? pattern") \
+    X(lset,     EDITS,    2, MANY, "(d)",  "index ?index...? value") \
+    X(move,     EDITS,    1, MANY, "t",    "to") \
+    X(pop,      CREATES,  0, MANY, "t",    NULL) \
+    X(set,      LOCKS,    0, MANY, "d",    NULL)
 /* clang-format on */
 
 typedef struct Method {
@@ -118,11 +118,11 @@ typedef struct Method {
     MethodProc *proc;
     Access access;
     int least, most;
-    const char *usage;
+    const char *needs, *usage;
 } Method;
 
-#define X(name, access, least, most, usage) \
-    static const Method name##_method = {#name, tsv_##name, access, least, most, usage};
+#define X(name, access, least, most, needs, usage) \
+    static const Method name##_method = {#name, tsv_##name, access, least, most, needs, usage};
 METHODS(X)
 #undef X
 
@@ -244,6 +244,8 @@ static int call_accessor(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj 
     for (size_t i = 0; i < COUNT_OF(methods); i++) {
         if (!obj_is(objv[1], methods[i]->name))
             continue;
+        if (!needs_meet(methods[i]->needs, (size_t)objc - 2, objv + 2))
+            return error_shortage(interp);
         int code = call(interp, methods[i], accessor->array, accessor->key, 2, (size_t)objc, objv);
         if (methods[i] == &move_method && code == TCL_OK)
             obj_assign(&accessor->key, objv[2]);
@@ -291,15 +293,17 @@ static int object_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 }
 
 #define ELEMENT_USAGE "array key ?args?"
-#define X(name, ...) UNSAFE_BUILTIN(#name, name##_command, 2, MANY, ELEMENT_USAGE),
+#define X(name, access, least, most, needs, usage)                                     \
+    UNSAFE_BUILTIN(#name, name##_command, 2, MANY, (access)&LOCKS ? "tt" needs : PURE, \
+                   ELEMENT_USAGE),
 
 const Builtin tsv_commands[] = {
-    UNSAFE_BUILTIN("array", tsv_array_command, 2, MANY, "option array"),
-    UNSAFE_BUILTIN("handlers", tsv_handlers_command, 0, 0, NULL),
-    UNSAFE_BUILTIN("lock", tsv_lock_command, 2, MANY, "array arg ?arg...?"),
-    UNSAFE_BUILTIN("names", tsv_names_command, 0, 1, "?pattern?"),
-    UNSAFE_BUILTIN("object", object_command, 2, MANY, ELEMENT_USAGE),
-    UNSAFE_BUILTIN("unset", tsv_unset_command, 1, MANY, "array ?key ...?"),
-    UNSAFE_BUILTIN("var", object_command, 2, MANY, ELEMENT_USAGE),
+    UNSAFE_BUILTIN("array", tsv_array_command, 2, MANY, "tt", "option array"),
+    UNSAFE_BUILTIN("handlers", tsv_handlers_command, 0, 0, PURE, NULL),
+    UNSAFE_BUILTIN("lock", tsv_lock_command, 2, MANY, "t", "array arg ?arg...?"),
+    UNSAFE_BUILTIN("names", tsv_names_command, 0, 1, PURE, "?pattern?"),
+    UNSAFE_BUILTIN("object", object_command, 2, MANY, "tt", ELEMENT_USAGE),
+    UNSAFE_BUILTIN("unset", tsv_unset_command, 1, MANY, TEXTS, "array ?key ...?"),
+    UNSAFE_BUILTIN("var", object_command, 2, MANY, "tt", ELEMENT_USAGE),
     METHODS(X){0},
 };

@@ -6,7 +6,7 @@
 #include "commands/threads/tsv.h"
 #include "interp/backtrace.h"
 #include "io/redis.h"
-#include "value/bytes.h"
+#include "value/batch.h"
 #include "value/choice.h"
 #include "value/list.h"
 #include "value/number.h"
@@ -141,27 +141,6 @@ int tsv_names_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return tsv_give(interp, names);
 }
 
-/* Makes the strings that a change will need, before any of it is made. Bytes are stored as they
- * are. */
-static bool print_all(size_t count, Tcl_Obj *const words[], bool are_pairs)
-{
-    for (size_t i = 0; i < count && !signals_interrupted(); i++) {
-        bool is_value = are_pairs && i % 2 == 1;
-        if (!is_value || !(bytes_is_pure(words[i]) || words[i]->typePtr == &int_type))
-            obj_text(words[i]);
-    }
-    return !signals_spoiled();
-}
-
-static void put_here(const Job *job, size_t count, Tcl_Obj *const pairs[])
-{
-    for (size_t i = 0; i + 1 < count && !signals_interrupted(); i += 2) {
-        Replica *replica = replica_of(job->name, pairs[i]);
-        if (!replica || !replica_set(replica, pairs[i + 1]))
-            break;
-    }
-}
-
 /* The pairs are the only word's items, or the words themselves. */
 static int put_pairs(const Job *job, bool clears)
 {
@@ -172,15 +151,9 @@ static int put_pairs(const Job *job, bool clears)
     Tcl_Obj *const *pairs = list ? list->items : job->words;
     if (count % 2 != 0)
         return error_set(job->interp, NULL, "list must have an even number of elements");
-    if (!print_all(count, pairs, true))
-        return error_shortage(job->interp);
     if (job->binding.url)
         return binding_put(&job->binding, clears ? BINDING_RESET : BINDING_SET, count, pairs);
-    store_create(job->array);
-    if (clears)
-        store_clear(job->array);
-    put_here(job, count, pairs);
-    return TCL_OK;
+    return batch_put(job->array, clears, count, pairs) ? TCL_OK : error_shortage(job->interp);
 }
 
 static int set_pairs(const Job *job)
@@ -258,7 +231,7 @@ static int unbind_array(const Job *job)
     Tcl_Obj *pairs = binding_query(&job->binding, BINDING_PAIRS);
     const List *items = pairs ? list_get(job->interp, pairs) : NULL;
     if (items)
-        put_here(job, items->count, items->items);
+        batch_put(job->array, false, items->count, items->items);
     int code = items ? binding_unlock(&job->binding, error_if_spoiled(job->interp)) : TCL_ERROR;
     obj_assign(&pairs, NULL);
     if (code == TCL_OK)
@@ -274,43 +247,51 @@ int tsv_array_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         const char *name;
         Work *work;
         Manner manner;
+        const char *needs; /* of the words after the array's name */
     } options[] = {
-        {"set", set_pairs, CHANGES},        {"reset", reset_pairs, CHANGES},
-        {"get", get_pairs, INSPECTS},       {"names", get_names, INSPECTS},
-        {"size", get_size, INSPECTS},       {"exists", get_presence, INSPECTS},
-        {"isbound", get_binding, INSPECTS}, {"bind", bind_array, CONTROLS},
-        {"unbind", unbind_array, CONTROLS}, {0},
+        {"set", set_pairs, CHANGES, "kd(td)"},    {"reset", reset_pairs, CHANGES, "kd(td)"},
+        {"get", get_pairs, INSPECTS, PURE},       {"names", get_names, INSPECTS, PURE},
+        {"size", get_size, INSPECTS, PURE},       {"exists", get_presence, INSPECTS, PURE},
+        {"isbound", get_binding, INSPECTS, PURE}, {"bind", bind_array, CONTROLS, "t"},
+        {"unbind", unbind_array, CONTROLS, PURE}, {0},
     };
     int found = choice_find_row(interp, objv[1], &options->name, sizeof *options, "option", 0);
-    int code = found < 0
-                   ? TCL_ERROR
-                   : run(interp, options[found].work, options[found].manner, objc - 2, objv + 2);
-    if (code == TCL_ERROR && found >= 0 && options[found].work == bind_array)
+    if (found < 0)
+        return TCL_ERROR;
+    int code = needs_meet(options[found].needs, objc - 3, objv + 3)
+                   ? run(interp, options[found].work, options[found].manner, objc - 2, objv + 2)
+                   : error_shortage(interp);
+    if (code == TCL_ERROR && options[found].work == bind_array)
         backtrace_withhold_arguments(interp);
     return code;
 }
 
+static int unset_one(const Job *job)
+{
+    Replica *replica = replica_of(job->name, job->words[0]);
+    if (!replica)
+        return error_shortage(job->interp);
+    if (!replica->element->member.is_present)
+        return replica_missing(job->interp, replica);
+    replica_unset(replica);
+    return TCL_OK;
+}
+
 static int unset(const Job *job)
 {
-    if (!print_all(job->count, job->words, false))
-        return error_shortage(job->interp);
     if (job->binding.url)
         return binding_unset(&job->binding, job->count, job->words);
     if (!job->array->member.is_present)
         return replica_no_array(job->interp, obj_text(job->name));
-    for (size_t i = 0; i < job->count; i++) {
-        Replica *replica = signals_interrupted() ? NULL : replica_of(job->name, job->words[i]);
-        if (!replica)
-            return error_shortage(job->interp);
-        if (!replica->element->member.is_present)
-            return replica_missing(job->interp, replica);
-        replica_unset(replica);
-    }
-    if (job->count == 0) {
+    if (job->count == 1)
+        return unset_one(job);
+    int code = TCL_OK;
+    if (job->count > 0)
+        code = batch_unset(job->interp, job->array, job->count, job->words);
+    else
         store_destroy(job->array);
-        replica_sweep();
-    }
-    return TCL_OK;
+    replica_sweep();
+    return code;
 }
 
 int tsv_unset_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])

@@ -197,16 +197,16 @@ static int interp_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 static int blueprint_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     static const Builtin subcommands[] = {
-        BUILTIN("create", create_command, 0, 1, "?path?"),
-        BUILTIN("interp", interp_command, 1, 2, "blueprint ?name?"),
-        BUILTIN("release", release_command, 1, 1, "blueprint"),
-        BUILTIN("update", update_command, 1, 2, "blueprint ?path?"),
+        BUILTIN("create", create_command, 0, 1, "l", "?path?"),
+        BUILTIN("interp", interp_command, 1, 2, "tl", "blueprint ?name?"),
+        BUILTIN("release", release_command, 1, 1, TEXTS, "blueprint"),
+        BUILTIN("update", update_command, 1, 2, "tl", "blueprint ?path?"),
         {0},
     };
     return builtin_dispatch(subcommands, "subcommand", interp, objc, objv);
 }
 
 const Builtin blueprint_commands[] = {
-    UNSAFE_BUILTIN("blueprint", blueprint_command, 1, MANY, "subcommand ?arg ...?"),
+    UNSAFE_BUILTIN("blueprint", blueprint_command, 1, MANY, "t", "subcommand ?arg ...?"),
     {0},
 };
