@@ -104,9 +104,11 @@ int vm_execute(Tcl_Interp *interp, Activation *entry);
 /*
  * vm/unwind.c: deals with a code other than TCL_OK at act->pc. Returns where to go on, or NULL if
  * the code, which it may have changed, leaves the activation. `unwritten` is the variable that
- * could not be set, if that is what failed; else NOWHERE.
+ * could not be set, if that is what failed; else NOWHERE. The search starts at `origin`, or at the
+ * innermost span if that is NULL.
  */
-const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Operand unwritten);
+const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, const Span *origin, int *code,
+                             Operand unwritten);
 
 /* What becomes of a code that reaches the host. */
 int vm_outermost_code(Tcl_Interp *interp, int code);

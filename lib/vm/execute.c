@@ -223,6 +223,7 @@ static int run(Tcl_Interp *interp, Activation *const entry)
     Vm vm = vm_for(interp, entry);
     const Instruction *pc = entry->pc;
     Operand failed_variable = NOWHERE;
+    const Span *origin = NULL;
     Cell value;
     bool holds;
     int code;
@@ -518,8 +519,9 @@ step : {
     vm.act->pc = pc;
     int step_code = TCL_OK;
     const Span *replaced = vm_step(interp, vm.act, &step_code);
+    origin = replaced; /* what its code in line would have caught is not caught */
     if ((code = step_code) != TCL_OK)
-        goto thrown;
+        goto thrown_from_origin;
     if (!replaced)
         goto *opcodes[pc->op];
     if (!operand_store(vm, replaced->result, take_result(interp, replaced->result)))
@@ -532,10 +534,12 @@ unwritten:
     failed_variable = pc->a;
 failed:
     code = TCL_ERROR;
-thrown : {
+thrown:
+    origin = NULL;
+thrown_from_origin : {
     vm.act->pc = pc;
     int thrown_code = code;
-    pc = vm_unwind(interp, vm.act, &thrown_code, failed_variable);
+    pc = vm_unwind(interp, vm.act, origin, &thrown_code, failed_variable);
     failed_variable = NOWHERE;
     if (pc)
         goto resumed;

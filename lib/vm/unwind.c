@@ -78,7 +78,8 @@ static int leave_outermost(Tcl_Interp *interp, const Activation *act, const Span
     return code;
 }
 
-const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Operand unwritten)
+const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, const Span *origin, int *code,
+                             Operand unwritten)
 {
     Unit *unit = act->unit;
     *code = poll_interp(interp, *code);
@@ -86,7 +87,7 @@ const Instruction *vm_unwind(Tcl_Interp *interp, Activation *act, int *code, Ope
         log_loop_variable(interp, act);
     const Span *outermost = NULL;
     bool logs_next = true;
-    for (const Span *span = code_span_at(unit->code, act->pc); span;
+    for (const Span *span = origin ? origin : code_span_at(unit->code, act->pc); span;
          span = code_outer_span(unit->code, span)) {
         if (span->kind == SPAN_COMMAND) {
             outermost = span;
