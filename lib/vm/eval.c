@@ -71,7 +71,9 @@ static bool is_control_structure(const List *words)
 {
     static const char *const names[] = {"catch", "expr",   "for", "if",
                                         "subst", "switch", "try", "while"};
-    for (size_t i = 0; words->count > 0 && i < COUNT_OF(names); i++)
+    if (words->count == 0 || !inlined_command(obj_text(words->items[0])))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(names); i++)
         if (obj_is(words->items[0], names[i]))
             return true;
     return false;

@@ -48,12 +48,15 @@ static const char *find_body(const Activation *caller, size_t from_end)
     return find_literal(unit_span_text(caller->unit, command_at(caller)), from_end);
 }
 
-/* The line of its caller at which code starts, if it is a literal word of a marked command. */
+static Merging merging_with_caller(const Activation *act)
+{
+    return act->unit->code->key.kind == CODE_SCRIPT ? merging_at(act->caller) : MERGED_NEVER;
+}
+
+/* For code whose caller is at a marked command: the line at which it stands there, or -1. */
 static int line_in_caller(Tcl_Interp *interp, const Activation *act)
 {
     const Activation *caller = act->caller;
-    if (act->unit->code->key.kind != CODE_SCRIPT || merging_at(caller) == MERGED_NEVER)
-        return -1;
     BodyCall *call = interp->machine.body_call;
     while (call && call->caller != caller)
         call = call->outer;
@@ -67,9 +70,14 @@ static int line_in_caller(Tcl_Interp *interp, const Activation *act)
 
 bool merged_is_in_procedure(Tcl_Interp *interp, const Activation *act)
 {
-    while (line_in_caller(interp, act) > 0)
+    const Activation *whole = act;
+    while (merging_with_caller(whole) != MERGED_NEVER)
+        whole = whole->caller;
+    if (whole->unit->code->key.kind != CODE_PROCEDURE)
+        return false;
+    while (act != whole && line_in_caller(interp, act) > 0)
         act = act->caller;
-    return act->unit->code->key.kind == CODE_PROCEDURE;
+    return act == whole;
 }
 
 static bool is_called_as_list(const Machine *machine)
@@ -115,8 +123,9 @@ int merged_line(Tcl_Interp *interp, const Activation *act, const Span *span, int
         const Span *body = is_in_procedure ? NULL : body_around(act->unit->code, span);
         if (body)
             return line - unit_span_line(act->unit, body) + 1;
-        int start = line_in_caller(interp, act);
-        if (start < 0 || (!is_in_procedure && merging_at(act->caller) != MERGED_ALWAYS))
+        Merging needed = is_in_procedure ? MERGED_IN_PROCEDURE : MERGED_ALWAYS;
+        int start = merging_with_caller(act) >= needed ? line_in_caller(interp, act) : -1;
+        if (start < 0)
             return line;
         line += start - 1;
     }

@@ -1,7 +1,8 @@
 /*
  * Tcl *merges* some commands with the code around them, by compiling them in line, where Heddle
  * calls them. Scripts can tell: errorInfo names neither such a command nor its body, and counts
- * lines from the start of the procedure; and such an `lappend` fires no read trace. So the compiler
+ * lines from the start of the procedure; and such an `lappend` fires no read trace, and a few
+ * commands fail in another way. So the compiler
  * marks these commands (compile/merging.c), and they ask here, after an error or before a trace.
  */
 #ifndef HEDDLE_VM_MERGED_H
