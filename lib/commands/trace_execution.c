@@ -248,6 +248,8 @@ static size_t take_in_newer(const Command *command, TraceSet *set)
 static int tell_own_exit(Call *call)
 {
     TraceSet set = command_trace_set(call->command, TRACE_EXECUTION);
+    if (call->code == TCL_ERROR && set.count > 0)
+        outcome_publish(call->interp); /* it may have a code, though no errorInfo yet */
     int code = TCL_OK;
     for (size_t i = set.count; code == TCL_OK && i-- > 0;) {
         if (i == 0 && set.count > 1)
