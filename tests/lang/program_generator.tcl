@@ -68,7 +68,7 @@ namespace eval generator {
         with [list place $place in_loop 0 depth [expr {$generator::depth + 1}]] {
             set lines [lmap variable {n s l m d array} {expand start_$variable}]
             set lines [concat $lines [opening] [statements $count] [list [expand ending]]]
-            return "if {\[spent\]} return[indented $lines]"
+            string cat "if {\[spent\]} return" [indented $lines]
         }
     }
 
