@@ -60,7 +60,7 @@ static void a_parcel_may_go_unread(void **state)
 static void a_parcel_holds_no_more_than_its_source_could(void **state)
 {
     Tcl_Interp *interp = *state;
-    assert_int_equal(Tcl_Eval(interp, "lrepeat 4000 [string repeat x 100000]"), TCL_OK);
+    assert_int_equal(Tcl_EvalEx(interp, "lrepeat 4000 [string repeat x 100000]", -1, 0), TCL_OK);
     Heddle_SetMemoryLimit(interp, 8 << 20);
     assert_null(Heddle_PackResult(interp, TCL_OK));
     assert_string_equal(Tcl_GetStringResult(interp), "not enough memory");
