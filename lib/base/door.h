@@ -14,6 +14,12 @@
 
 #include "base/signals.h"
 
+/* Where the running function will return to. It must not be one that could be inlined. */
+#define CALLER __builtin_return_address(0)
+
+/* The same for a public function, but past its door if it has one. */
+#define HOST_CALLER (thread_signals.door == DOOR_NONE ? CALLER : thread_signals.door_caller)
+
 /* What a door has to put back. */
 typedef struct Door {
     DoorKind outer;

@@ -11,6 +11,7 @@
 #include <tcl.h>
 
 #include "base/buffer.h"
+#include "base/hooks.h"
 #include "base/sanitizers.h"
 #include "base/signals.h"
 #include "base/slab.h"
@@ -488,10 +489,17 @@ bool memory_has_room_for_name(size_t length)
     return has_room;
 }
 
+/* A program that is linked statically, and only allocates, has no hooks. */
+COLD static void report_foreign(const char *function, const void *caller, const void *pointer)
+{
+    if (hooks.report_foreign_block)
+        hooks.report_foreign_block(function, caller, pointer);
+}
+
 void memory_free_uncached(void *block)
 {
     if (unlikely(!memory_is_block(block))) {
-        foreign_block_report("Tcl_Free", __builtin_return_address(0), block);
+        report_foreign("Tcl_Free", __builtin_return_address(0), block);
         return;
     }
     const BlockHeader *header = memory_header(block);
@@ -540,7 +548,7 @@ ALWAYS_INLINE bool is_foreign(const char *function, const void *caller, const ch
 {
     if (likely(!block || memory_is_block(block)))
         return false;
-    foreign_block_report(function, caller, block);
+    report_foreign(function, caller, block);
     return true;
 }
 

@@ -156,9 +156,6 @@ static inline void memory_free(void *block)
 /* Whether this is the start of a block. May read the 16 bytes before it, whoever's they are. */
 bool memory_is_block(const void *pointer);
 
-/* thread/foreign_block.c: raises a violation about memory that came to be freed and is no block. */
-COLD void foreign_block_report(const char *function, const void *caller, const void *pointer);
-
 /*
  * For what is written once and then read by many threads. Such a block is on no cache line with a
  * thread's own blocks, each write to which would take the line away from all those readers.

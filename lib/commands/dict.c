@@ -251,7 +251,7 @@ static int increment_entry(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl_
             *amount = obj_hold(count > 1 ? words[1] : number_new_int(1));
     Tcl_Obj *sum = amount;
     if (old) {
-        sum = number_increment(interp, old, amount);
+        sum = var_sum(interp, old, amount);
     } else if (number_check_integer(interp, amount) != TCL_OK) {
         backtrace_add_note(interp, "(reading increment)");
         sum = NULL;

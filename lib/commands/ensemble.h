@@ -54,7 +54,4 @@ Ensemble *ensemble_of(Command *command);
 void ensemble_set_option(Ensemble *ensemble, EnsembleOption option, Tcl_Obj *value);
 void ensemble_set_prefixes(Ensemble *ensemble, bool takes_prefixes);
 
-/* ensemble_options.c: `namespace ensemble`. */
-BuiltinProc ensemble_command;
-
 #endif

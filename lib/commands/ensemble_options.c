@@ -1,6 +1,7 @@
 /* Configuring ensembles: `namespace ensemble`, and the public functions. */
 #include "commands/ensemble.h"
 
+#include "commands/ensemble_options.h"
 #include "value/choice.h"
 #include "value/dict.h"
 #include "value/list.h"

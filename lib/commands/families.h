@@ -1,6 +1,6 @@
 /*
- * The built-in commands, by family. lib/commands/NAME.c defines NAME_commands, unless the family
- * has a folder or says otherwise here. embed/builtins.c makes them members of their namespaces.
+ * The language's commands, by family. NAME.c in one of these folders defines NAME_commands.
+ * embed/builtins.c makes them members of their namespaces.
  */
 #ifndef HEDDLE_COMMANDS_FAMILIES_H
 #define HEDDLE_COMMANDS_FAMILIES_H
@@ -9,14 +9,12 @@
 
 /* The table's name, and the namespace that its commands are in. */
 /* clang-format off */
-#define FAMILIES(X) \
+#define COMMAND_FAMILIES(X) \
     X(array, "::") \
     X(bgerror, "::tcl") \
     X(binary, "::") \
-    X(blueprint, "::heddle") \
     X(census, "::heddle") \
     X(channel, "::") \
-    X(clock, "::") \
     X(control, "::") \
     X(coroutine, "::") \
     X(dict, "::") \
@@ -47,18 +45,14 @@
     X(source, "::") \
     X(string, "::") \
     X(switch, "::") \
-    X(thread, "::thread") \
     X(time, "::") \
-    X(tpool, "::tpool") \
     X(trace, "::") \
-    X(tsv, "::tsv") \
     X(variable, "::") \
-    X(zlib, "::") \
     X(zlib_pkgconfig, "::zlib")
 /* clang-format on */
 
 #define X(name, namespace) extern const Builtin name##_commands[];
-FAMILIES(X)
+COMMAND_FAMILIES(X)
 #undef X
 
 #endif

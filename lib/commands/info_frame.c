@@ -7,7 +7,6 @@
 #include "commands/oo/oo.h"
 #include "value/list.h"
 #include "value/view.h"
-#include "vm/coroutine.h"
 #include "vm/eval.h"
 #include "vm/location.h"
 #include "vm/proc.h"
@@ -53,7 +52,7 @@ static bool find_in_machine(Level *level, const Activation *act)
 /* Past a coroutine's first command come those of whatever resumed it. */
 static void enter_activation(Level *level, const Activation *act)
 {
-    while (!find_in_machine(level, act) && (level->machine = coroutine_resumer(level->machine))) {
+    while (!find_in_machine(level, act) && (level->machine = machine_resumer(level->machine))) {
         act = level->machine->activation;
         level->frame = level->machine->called;
         level->list = level->machine->list_call;

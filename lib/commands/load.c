@@ -5,6 +5,7 @@
 
 #include <heddle.h>
 
+#include "base/hooks.h"
 #include "commands/families.h"
 #include "interp/associated.h"
 #include "interp/package.h"
@@ -304,7 +305,7 @@ static int load_requested(Tcl_Interp *interp, const LoadRequest *request, int fl
     Tcl_Interp *target = request->target;
     interp_hold(target);
     int code =
-        *link_of(target, extension) ? TCL_OK : Heddle_AddInitializer(target, attach, extension);
+        *link_of(target, extension) ? TCL_OK : hooks.add_initializer(target, attach, extension);
     if (handle)
         Tcl_FSUnloadFile(NULL, handle);
     if (code != TCL_OK)

@@ -2,7 +2,8 @@
 #include "commands/families.h"
 
 #include "base/glob.h"
-#include "commands/ensemble.h"
+#include "commands/ensemble_options.h"
+#include "commands/import.h"
 #include "interp/backtrace.h"
 #include "interp/import.h"
 #include "interp/var.h"
@@ -170,7 +171,7 @@ static int import_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         return list_imports(interp);
     bool overwrites = obj_is(objv[1], "-force");
     for (size_t i = 1 + overwrites; i < objc; i++)
-        if (import_commands(interp->frame->ns, obj_text(objv[i]), overwrites) != TCL_OK)
+        if (import_after_loading(interp->frame->ns, obj_text(objv[i]), overwrites) != TCL_OK)
             return TCL_ERROR;
     return TCL_OK;
 }

@@ -1,9 +1,9 @@
 /* `zlib`. Its streams are in zlib_stream.c, and its channels in io/flate_channel.c. */
 #include "commands/zlib.h"
 
-#include "commands/families.h"
 #include "interp/backtrace.h"
 #include "interp/var.h"
+#include "packages/families.h"
 #include "value/bytes.h"
 #include "value/choice.h"
 #include "value/dict.h"

@@ -4,10 +4,12 @@
 #include "commands/ensemble.h"
 #include "commands/families.h"
 #include "commands/oo/oo.h"
+#include "embed/blueprint/blueprint.h"
 #include "embed/library.h"
 #include "embed/variables.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
+#include "packages/families.h"
 #include "shared/catalog.h"
 #include "value/list.h"
 
@@ -69,8 +71,10 @@ static void fill_catalog(void)
     for (size_t i = 0; i < COUNT_OF(peculiar_namespaces); i++)
         add_namespace(text_of(peculiar_namespaces[i].name), &peculiar_namespaces[i]);
 #define X(name, namespace) add_commands(TEXT(namespace), name##_commands, NULL);
-    FAMILIES(X)
+    COMMAND_FAMILIES(X)
+    PACKAGE_FAMILIES(X)
 #undef X
+    add_commands(TEXT("::heddle"), blueprint_commands, NULL);
     add_commands(TEXT("::tcl"), library_commands, NULL);
     for (const LibraryProc *row = library_startup; row->name; row++)
         catalog_add((CatalogEntry){TEXT("::"), text_of(row->name), FROM_LIBRARY, row, NULL});
@@ -195,7 +199,7 @@ static void wake(Namespace *ns, MemberKind kind, const Text *name)
         wake_entry(ns, kind, entry);
 }
 
-const Seed builtins_seed = {wake}, initialised_seed = {wake};
+const Seed builtins_seed = {wake, true}, initialised_seed = {wake, true};
 
 static void visit_unsafe(Tcl_Interp *interp, bool wants_subcommands, void (*visit)(Command *))
 {

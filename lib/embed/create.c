@@ -1,14 +1,15 @@
 /* Creating and initialising interpreters. */
-#include "embed/create.h"
-
+#include "base/hooks.h"
 #include "embed/builtins.h"
 #include "embed/stubs.h"
 #include "embed/variables.h"
 #include "interp/package.h"
 #include "io/environment.h"
+#include "io/redis_url.h"
 #include "shared/settings.h"
+#include "thread/foreign_block.h"
 
-Tcl_Interp *create_interp(void)
+static Tcl_Interp *create_bare(void)
 {
     Tcl_Interp *interp = interp_new();
     interp->head.stubs = &stubs;
@@ -18,7 +19,7 @@ Tcl_Interp *create_interp(void)
 
 Tcl_Interp *Tcl_CreateInterp(void)
 {
-    Tcl_Interp *interp = create_interp();
+    Tcl_Interp *interp = create_bare();
     Tcl_Obj *preference = environment_get("TCL_PKG_PREFER_LATEST");
     if (preference)
         packages_of(interp)->prefers_latest = true;
@@ -43,6 +44,23 @@ int Tcl_Init(Tcl_Interp *interp)
                obj_new_string("::tcl::tm::UnknownHandler ::tclPkgUnknown"));
     result_reset(interp);
     return TCL_OK;
+}
+
+/* In this file, which every program that has an interpreter links; and before its constructors. */
+__attribute__((constructor(101))) static void fill_hooks(void)
+{
+    hooks = (Hooks){
+        .report_foreign_block = foreign_block_report,
+        .set_result = Tcl_SetObjResult,
+        .set_error_code = Tcl_SetObjErrorCode,
+        .find_secret = redis_url_find_credentials,
+        .make_file_channel = Tcl_MakeFileChannel,
+        .create_interp = Tcl_CreateInterp,
+        .create_bare = create_bare,
+        .initialise = Tcl_Init,
+        .make_safe = Tcl_MakeSafe,
+        .add_initializer = Heddle_AddInitializer,
+    };
 }
 
 void Tcl_GetVersion(int *major, int *minor, int *patchLevel, int *type)

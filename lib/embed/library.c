@@ -1,5 +1,6 @@
 #include "embed/library.h"
 
+#include "base/hooks.h"
 #include "commands/load.h"
 #include "value/list.h"
 #include "vm/eval.h"
@@ -42,7 +43,7 @@ static int library_invoke(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 /* For the safe base, whose interpreters start without the library. */
 static int library_initialise(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
 {
-    return Tcl_Init(interp);
+    return hooks.initialise(interp);
 }
 
 /* What `package require Thread` runs. `load` might find another Thread, or have been taken away. */

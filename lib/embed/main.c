@@ -9,47 +9,15 @@
 #include "value/dict.h"
 #include "value/list.h"
 
-typedef struct Startup {
-    Tcl_Obj *script, *encoding;
-    Tcl_MainLoopProc *main_loop;
-    bool has_exit_handler;
-} Startup;
-
-static void forget_startup(ClientData data)
-{
-    Startup *startup = data;
-    obj_assign(&startup->script, NULL);
-    obj_assign(&startup->encoding, NULL);
-    startup->has_exit_handler = false;
-}
-
-static Startup *thread_startup(void)
+static Tcl_MainLoopProc **main_loop(void)
 {
     static Tcl_ThreadDataKey key;
-    return Tcl_GetThreadData(&key, sizeof(Startup));
-}
-
-void Tcl_SetStartupScript(Tcl_Obj *path, const char *encoding)
-{
-    Startup *startup = thread_startup();
-    if (!startup->has_exit_handler)
-        Tcl_CreateThreadExitHandler(forget_startup, startup);
-    startup->has_exit_handler = true;
-    obj_assign(&startup->encoding, encoding ? obj_new_string(encoding) : NULL);
-    obj_assign(&startup->script, path);
-}
-
-Tcl_Obj *Tcl_GetStartupScript(const char **encodingPtr)
-{
-    const Startup *startup = thread_startup();
-    if (encodingPtr)
-        *encodingPtr = startup->encoding ? obj_string(startup->encoding) : NULL;
-    return startup->script;
+    return Tcl_GetThreadData(&key, sizeof(Tcl_MainLoopProc *));
 }
 
 void Tcl_SetMainLoop(Tcl_MainLoopProc *proc)
 {
-    thread_startup()->main_loop = proc;
+    *main_loop() = proc;
 }
 
 static void print_line(int stream, const char *prefix, Tcl_Obj *text)
@@ -245,10 +213,10 @@ static void on_input(ClientData data, int mask UNUSED)
 
 static void run_main_loop(void)
 {
-    Startup *startup = thread_startup();
-    if (startup->main_loop)
-        startup->main_loop();
-    startup->main_loop = NULL;
+    Tcl_MainLoopProc **loop = main_loop();
+    if (*loop)
+        (*loop)();
+    *loop = NULL;
 }
 
 static void wake_up(ClientData data UNUSED, int mask UNUSED)
@@ -275,7 +243,7 @@ static int run_session(Tcl_Interp *interp)
         Tcl_GetChannelOption(NULL, input, "-encoding", &session.encoding);
     while (!session.has_ended && !Tcl_InterpDeleted(interp) && !Tcl_LimitExceeded(interp)) {
         prompt(&session);
-        if (thread_startup()->main_loop && !session.decoded) {
+        if (*main_loop() && !session.decoded) {
             watch_input(&session, true);
             run_main_loop();
             watch_input(&session, false);

@@ -1,5 +1,6 @@
 #include "interp/backtrace.h"
 
+#include "base/hooks.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "value/copying.h"
@@ -36,31 +37,9 @@ static void free_backtrace(Tcl_Obj *obj)
     memory_free(trace);
 }
 
-/*
- * For the first Redis URL within the limit: from its "//" to the line's last @, or to the end of a
- * long text, which may have been cut before its @. NULL bytes if there is none.
- */
-static Text find_credentials(Text text, size_t limit)
-{
-    Text scheme = TEXT("redis");
-    const char *at = text.bytes, *last = at + size_min(text.length, limit);
-    while ((at = memmem(at, (size_t)(last - at), scheme.bytes, scheme.length))) {
-        at += scheme.length;
-        const char *colon = at + strspn(at, "abcdefghijklmnopqrstuvwxyz+-");
-        if (colon[0] != ':' || colon[1] != '/')
-            continue;
-        const char *start = colon + 1 + strspn(colon + 1, "/"), *end = strchrnul(start, '\n');
-        if (!*end && text.length > limit)
-            return text_between(start, end);
-        if ((end = memrchr(start, '@', (size_t)(end - start))))
-            return text_between(start, end);
-    }
-    return (Text){0};
-}
-
 static void add_subject(Buffer *buffer, Text text, size_t limit)
 {
-    for (Text secret; limit != UINT32_MAX && (secret = find_credentials(text, limit)).bytes;) {
+    for (Text secret; limit != UINT32_MAX && (secret = hooks.find_secret(text, limit)).bytes;) {
         buffer_add(buffer, text_between(text.bytes, secret.bytes));
         buffer_add(buffer, TEXT("***"));
         limit -= size_min(limit, (size_t)(text_end(secret) - text.bytes));

@@ -29,8 +29,8 @@ PRINTF_LIKE(2, 3) void backtrace_add_note(Tcl_Interp *interp, const char *format
 
 /*
  * Leaves the error stack of the error at hand empty, since some caller's argument may be a
- * password. errorInfo has no values but the text of commands, in which a Redis URL's password is
- * never shown.
+ * password. errorInfo has no values but the text of commands, from which known secrets are cut
+ * (base/hooks.h).
  */
 void backtrace_withhold_arguments(Tcl_Interp *interp);
 

@@ -22,6 +22,7 @@ typedef struct Builtin {
     int8_t least, most;                /* arguments */
     bool is_unsafe;                    /* hidden in a safe interpreter */
     bool is_exact;                     /* an ensemble whose subcommands cannot be abbreviated */
+    bool suspends;                     /* it is how a coroutine usually yields */
     const char *needs;                 /* of the arguments (interp/needs.h) */
     const char *usage;                 /* the arguments, or NULL if there are none */
     const struct Builtin *subcommands; /* in place of all that: an ensemble, over ::tcl::NAME */

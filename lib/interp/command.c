@@ -225,6 +225,22 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
     return command;
 }
 
+Namespace *command_home(Tcl_Interp *interp, QualifiedName name)
+{
+    if (interp->is_deleted)
+        return NULL;
+    return name.qualifiers.length ? namespace_walk(interp->frame->ns, name.qualifiers, true)
+                                  : interp->global;
+}
+
+Command *command_create(Tcl_Interp *interp, const char *name, Tcl_ObjCmdProc *proc, ClientData data,
+                        Tcl_CmdDeleteProc *delete_proc)
+{
+    QualifiedName parts = namespace_split(text_of(name));
+    Namespace *ns = signals_spoiled() ? NULL : command_home(interp, parts);
+    return ns ? command_new(ns, parts.tail, proc, data, delete_proc) : NULL;
+}
+
 static int call_builtin(ClientData row, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
     return builtin_call(row, interp, (size_t)objc, objv);

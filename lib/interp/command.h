@@ -61,6 +61,9 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
 Command *command_new_builtin(Namespace *ns, const Builtin *row);
 Command *command_new_import(Namespace *ns, Text name, Command *source);
 
+/* A simple name is a global one, wherever the host happens to be called from. NULL if deleted. */
+Namespace *command_home(Tcl_Interp *interp, QualifiedName name);
+
 /* command_new with a qualified name, as Tcl_CreateObjCommand takes it. NULL if spoiled too. */
 Command *command_create(Tcl_Interp *interp, const char *name, Tcl_ObjCmdProc *proc, ClientData data,
                         Tcl_CmdDeleteProc *delete_proc);

@@ -31,23 +31,6 @@ static int call_with_values(ClientData data, Tcl_Interp *interp, int argc, const
     return code;
 }
 
-/* A simple name is a global one, wherever the host happens to be called from. */
-static Namespace *home_for(Tcl_Interp *interp, QualifiedName name)
-{
-    if (interp->is_deleted)
-        return NULL;
-    return name.qualifiers.length ? namespace_walk(interp->frame->ns, name.qualifiers, true)
-                                  : interp->global;
-}
-
-Command *command_create(Tcl_Interp *interp, const char *name, Tcl_ObjCmdProc *proc, ClientData data,
-                        Tcl_CmdDeleteProc *delete_proc)
-{
-    QualifiedName parts = namespace_split(text_of(name));
-    Namespace *ns = signals_spoiled() ? NULL : home_for(interp, parts);
-    return ns ? command_new(ns, parts.tail, proc, data, delete_proc) : NULL;
-}
-
 static Command *as_foreign(Command *command)
 {
     if (command)
@@ -69,7 +52,7 @@ Tcl_Command Tcl_CreateObjCommand(Tcl_Interp *interp, const char *cmdName, Tcl_Ob
     if (REFUSED(interp))
         return NULL;
     QualifiedName name = namespace_split(text_of(cmdName));
-    Namespace *ns = home_for(interp, name);
+    Namespace *ns = command_home(interp, name);
     if (!ns)
         return NULL;
     /* A command that has only a procedure of strings gains one of values. */

@@ -130,21 +130,7 @@ static int import_one(Namespace *ns, Command *source, Text name, Text pattern, b
     return TCL_OK;
 }
 
-/* Gives the script library the chance to load the commands that are about to be imported. */
-static int auto_import(Tcl_Interp *interp, Text pattern)
-{
-    if (!command_in(interp->global, TEXT("auto_import")))
-        return TCL_OK;
-    Tcl_Obj *words[] = {view_of_constant("auto_import"), obj_hold(obj_new_text(pattern))};
-    int code = Tcl_EvalObjv(interp, COUNT_OF(words), words, 0);
-    obj_release(words[1]);
-    if (code != TCL_OK)
-        return TCL_ERROR;
-    result_reset(interp);
-    return TCL_OK;
-}
-
-static int import_loaded(Namespace *ns, Text pattern, bool overwrites)
+int import_commands(Namespace *ns, Text pattern, bool overwrites)
 {
     Tcl_Interp *interp = ns->interp;
     QualifiedName name = namespace_split(pattern);
@@ -175,15 +161,6 @@ static int import_loaded(Namespace *ns, Text pattern, bool overwrites)
     }
     obj_release(names);
     namespace_release(from);
-    return code;
-}
-
-int import_commands(Namespace *ns, Text pattern, bool overwrites)
-{
-    int code = auto_import(namespace_hold(ns)->interp, pattern);
-    if (code == TCL_OK)
-        code = import_loaded(ns, pattern, overwrites);
-    namespace_release(ns);
     return code;
 }
 

@@ -35,6 +35,12 @@ typedef struct Machine {
     int depth;                  /* of nested commands */
 } Machine;
 
+/* The machine that resumed this one, and is waiting for it; NULL if this is no coroutine's. */
+static inline const Machine *machine_resumer(const Machine *machine)
+{
+    return (const Machine *)machine->coroutine; /* which starts with it */
+}
+
 /* In the order of closing. The first closes before commands and variables go, the rest after. */
 typedef enum InterpPartKind {
     INTERP_PART_RELATIVES, /* children, aliases and hidden commands */

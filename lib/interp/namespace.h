@@ -22,6 +22,7 @@ typedef struct Seed {
      * if `name` is NULL. It asks namespace_claim before each, and leaves the result alone.
      */
     void (*wake)(Namespace *ns, MemberKind kind, const Text *name);
+    bool is_catalog; /* of the built-ins, and no blueprint's */
 } Seed;
 
 /* Something that must go when the namespace does, before its members: an ensemble, an object. */

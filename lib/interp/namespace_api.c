@@ -70,17 +70,6 @@ int Tcl_AppendExportList(Tcl_Interp *interp, Tcl_Namespace *nsPtr, Tcl_Obj *objP
     return exports ? Tcl_ListObjAppendList(interp, objPtr, exports) : TCL_OK;
 }
 
-int Tcl_Import(Tcl_Interp *interp, Tcl_Namespace *nsPtr, const char *pattern, int allowOverwrite)
-{
-    if (REFUSED(interp))
-        return TCL_ERROR;
-    interp_hold(interp);
-    int code =
-        import_commands(namespace_or_current(interp, nsPtr), text_of(pattern), allowOverwrite);
-    interp_release(interp);
-    return code;
-}
-
 int Tcl_ForgetImport(Tcl_Interp *interp, Tcl_Namespace *nsPtr, const char *pattern)
 {
     if (REFUSED(interp))

@@ -1,10 +1,12 @@
 /* Reading, writing and unsetting variables. */
 #include "interp/var.h"
 
+#include "interp/backtrace.h"
 #include "interp/var_trace.h"
 #include "value/chars.h"
 #include "value/dict.h"
 #include "value/error.h"
+#include "value/integer.h"
 #include "value/list.h"
 #include "value/litter.h"
 #include "value/view.h"
@@ -348,6 +350,17 @@ int var_unset(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
     return var_unset_at(interp, &place);
 }
 
+Tcl_Obj *var_sum(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount)
+{
+    if (number_check_addend(interp, value) != TCL_OK)
+        return NULL;
+    if (number_check_addend(interp, amount) != TCL_OK) {
+        backtrace_add_note(interp, "(reading increment)");
+        return NULL;
+    }
+    return integer_binary(interp, OPERATOR_ADD, value, amount);
+}
+
 Tcl_Obj *var_increment_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *amount)
 {
     Place quiet = *place;
@@ -355,7 +368,7 @@ Tcl_Obj *var_increment_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *amoun
         quiet.flags &= ~TCL_LEAVE_ERR_MSG;
     Tcl_Obj *old = var_get_at(interp, &quiet);
     Tcl_Obj *value = obj_hold(old ? old : number_new_int(0));
-    Tcl_Obj *sum = number_increment(interp, value, amount);
+    Tcl_Obj *sum = var_sum(interp, value, amount);
     Tcl_Obj *stored = sum ? var_set_at(interp, place, sum) : NULL;
     obj_release(value);
     return stored;

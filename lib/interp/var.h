@@ -123,6 +123,9 @@ Tcl_Obj *var_increment_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *amoun
 /* Appends a held value to a cell that is empty or has a value. False if the command is spoiled. */
 bool var_append_text(Cell *cell, Tcl_Obj *value);
 
+/* The sum of two integers of any size, as `incr` wants it: a new value, or NULL with an error. */
+Tcl_Obj *var_sum(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount);
+
 void place_hold(const Place *place);
 void place_release(Tcl_Interp *interp, const Place *place);
 

@@ -4,6 +4,8 @@
 #include <errno.h>
 
 #include "interp/outcome.h"
+#include "interp/poll.h"
+#include "io/wait.h"
 #include "thread/callouts.h"
 #include "thread/strict.h"
 #include "value/error.h"
@@ -400,4 +402,20 @@ int Tcl_CloseEx(Tcl_Interp *interp, Tcl_Channel layer, int flags)
         return error_set(interp, NULL, "double-close of channels not supported by %ss",
                          layer->type->typeName);
     return channel_close_side(interp, layer->channel, flags & CHANNEL_BOTH);
+}
+
+bool channel_wait(Tcl_Channel channel, int fd, short events)
+{
+    Tcl_Interp *interp = poll_running;
+    if (!interp)
+        return wait_for(NULL, fd, events, WAIT_FOREVER) == TCL_OK;
+    if (signals_spoiled())
+        return false;
+    SavedOutcome saved;
+    outcome_save(interp, TCL_OK, &saved);
+    int code = wait_for(interp, fd, events, WAIT_FOREVER);
+    if (code != TCL_OK && channel)
+        Tcl_SetChannelError(channel, channel_pack_error(interp, code));
+    outcome_restore(interp, &saved);
+    return code == TCL_OK;
 }

@@ -271,4 +271,10 @@ void channel_stop_copy(struct Copy *copy);
 /* For an interpreter that gives up the channel. */
 void channel_stop_copies_of(Channel *channel, const Tcl_Interp *interp);
 
+/*
+ * wait_for (io/wait.h) inside a driver, for whichever interpreter is running. If that must stop,
+ * its error becomes the channel's and this returns false; the driver then fails with EINTR.
+ */
+bool channel_wait(Tcl_Channel channel, int fd, short events);
+
 #endif

@@ -6,7 +6,7 @@
 
 #include <fcntl.h>
 
-#include "io/descriptor.h"
+#include "base/hooks.h"
 #include "io/environment.h"
 
 const char *const channel_standard_names[STANDARD_COUNT] = {"stdin", "stdout", "stderr"};
@@ -173,8 +173,9 @@ Channel *channel_open_standard(int fd)
 {
     if (fcntl(fd, F_GETFD) < 0)
         return NULL;
+    ClientData handle = (ClientData)(intptr_t)fd; // NOLINT(performance-no-int-to-ptr)
     Channel *channel =
-        Tcl_MakeFileChannel(descriptor_handle(fd), fd == 0 ? TCL_READABLE : TCL_WRITABLE)->channel;
+        hooks.make_file_channel(handle, fd == 0 ? TCL_READABLE : TCL_WRITABLE)->channel;
     channel->out.translation = TRANSLATE_LF;
     channel->out.buffering = fd == 2 ? BUFFER_NONE : BUFFER_LINE;
     return channel;

@@ -99,7 +99,7 @@ static bool should_retry(const Descriptor *descriptor, short events, int *error)
     if (*error != EAGAIN || descriptor->is_nonblocking)
         return *error == EINTR;
     *error = EINTR;
-    return wait_in_driver(descriptor->channel, descriptor->fd, events);
+    return channel_wait(descriptor->channel, descriptor->fd, events);
 }
 
 int descriptor_read(Descriptor *descriptor, char *bytes, int room, int *error)

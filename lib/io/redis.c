@@ -128,7 +128,9 @@ static bool load(Tcl_Interp *interp, Hiredis *hiredis)
  */
 static Connection *connection_for(Tcl_Interp *interp, const char *url)
 {
-    Connections *connections = REGISTRY_PART(PART_REDIS, Connections, close_connections);
+    static PartKey key;
+    Connections *connections =
+        REGISTRY_PART(registry_kind_of(&key), Connections, close_connections);
     Connection **link = &connections->first;
     while (*link && strcmp((*link)->url, url) != 0) {
         if ((*link)->reader)

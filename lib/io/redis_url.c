@@ -145,3 +145,21 @@ Tcl_Obj *redis_url_decode(Text encoded)
     }
     return obj_from_buffer(&decoded);
 }
+
+Text redis_url_find_credentials(Text text, size_t limit)
+{
+    Text scheme = TEXT("redis");
+    const char *at = text.bytes, *last = at + size_min(text.length, limit);
+    while ((at = memmem(at, (size_t)(last - at), scheme.bytes, scheme.length))) {
+        at += scheme.length;
+        const char *colon = at + strspn(at, "abcdefghijklmnopqrstuvwxyz+-");
+        if (colon[0] != ':' || colon[1] != '/')
+            continue;
+        const char *start = colon + 1 + strspn(colon + 1, "/"), *end = strchrnul(start, '\n');
+        if (!*end && text.length > limit)
+            return text_between(start, end);
+        if ((end = memrchr(start, '@', (size_t)(end - start))))
+            return text_between(start, end);
+    }
+    return (Text){0};
+}

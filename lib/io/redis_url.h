@@ -31,4 +31,10 @@ int redis_url_parse(Tcl_Interp *interp, const char *url, RedisUrl *parts);
 /* A new value, with the escapes of a user or a password replaced. */
 Tcl_Obj *redis_url_decode(Text encoded);
 
+/*
+ * For the first Redis URL within the limit: from its "//" to the line's last @, or to the end of a
+ * long text, which may have been cut before its @. NULL bytes if there is none.
+ */
+Text redis_url_find_credentials(Text text, size_t limit);
+
 #endif

@@ -195,7 +195,7 @@ int script_file_evaluate(Tcl_Interp *interp, Tcl_Obj *path, const char *encoding
     Tcl_Obj *outer = interp->script_file;
     interp->script_file = obj_hold(path);
     obj_hold(path);
-    int code = location_eval_file(interp, script, path);
+    int code = location_eval_file(interp, script, path, Tcl_FSGetNormalizedPath);
     obj_assign(&interp->script_file, NULL);
     interp->script_file = outer;
     if (code == TCL_RETURN)

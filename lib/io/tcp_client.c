@@ -111,7 +111,7 @@ static int await_connection(Connection *connection)
     while (is_pending(connection)) {
         if (descriptor->is_nonblocking)
             return EAGAIN;
-        if (!wait_in_driver(descriptor->channel, descriptor->fd, POLLOUT))
+        if (!channel_wait(descriptor->channel, descriptor->fd, POLLOUT))
             return EINTR;
     }
     return connection->has_failed ? ENOTCONN : 0;

@@ -10,7 +10,6 @@
 #include "interp/limit.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
-#include "io/channel.h"
 #include "thread/event_hooks.h"
 
 /* When waits that have no deadline of their own give up. */
@@ -105,22 +104,6 @@ int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline)
         if (watched[1].revents)
             mailbox_silence(mailbox);
     }
-}
-
-bool wait_in_driver(Tcl_Channel channel, int fd, short events)
-{
-    Tcl_Interp *interp = poll_running;
-    if (!interp)
-        return wait_for(NULL, fd, events, WAIT_FOREVER) == TCL_OK;
-    if (signals_spoiled())
-        return false;
-    SavedOutcome saved;
-    outcome_save(interp, TCL_OK, &saved);
-    int code = wait_for(interp, fd, events, WAIT_FOREVER);
-    if (code != TCL_OK && channel)
-        Tcl_SetChannelError(channel, channel_pack_error(interp, code));
-    outcome_restore(interp, &saved);
-    return code == TCL_OK;
 }
 
 void wait_within_limit(Tcl_Interp *interp, void (*work)(Tcl_Interp *interp))

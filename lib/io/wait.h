@@ -41,12 +41,6 @@ int wait_milliseconds(int64_t span);
 int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline);
 
 /*
- * The same inside a driver, for whichever interpreter is running. If that must stop, its error
- * becomes the channel's and this returns false; the driver then fails with EINTR.
- */
-bool wait_in_driver(Tcl_Channel channel, int fd, short events);
-
-/*
  * Runs work for an interpreter that is being deleted. If that had a time limit, no wait in the work
  * outlasts it: one that would fails, with no message.
  */

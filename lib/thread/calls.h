@@ -2,7 +2,7 @@
 #ifndef HEDDLE_THREAD_CALLS_H
 #define HEDDLE_THREAD_CALLS_H
 
-#include "base/signals.h"
+#include "base/common.h"
 
 enum { CALLS_DEPTH = 12, PLACE_TEXT_SIZE = 240 };
 
@@ -11,12 +11,6 @@ typedef struct Calls {
     size_t count;
     const void *returns[CALLS_DEPTH];
 } Calls;
-
-/* Where the running function will return to. It must not be one that could be inlined. */
-#define CALLER __builtin_return_address(0)
-
-/* The same for a public function, but past its door (base/door.h) if it has one. */
-#define HOST_CALLER (thread_signals.door == DOOR_NONE ? CALLER : thread_signals.door_caller)
 
 /* The calling thread's stack from `innermost` outwards. */
 void calls_capture(Calls *calls, const void *innermost);

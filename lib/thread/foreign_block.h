@@ -8,8 +8,12 @@
 
 #include <tcl.h>
 
+#include "base/door.h"
 #include "base/memory.h"
 #include "thread/calls.h"
+
+/* Raises the violation for memory that came to be freed. */
+COLD void foreign_block_report(const char *function, const void *caller, const void *pointer);
 
 /* Whether the memory is foreign. If so, it has been reported as a `kind`, such as "event". */
 bool foreign_block_check(const char *function, const void *caller, const char *kind,

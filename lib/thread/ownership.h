@@ -14,6 +14,7 @@
 
 #include <tcl.h>
 
+#include "base/door.h"
 #include "thread/registry.h"
 #include "thread/report.h"
 

@@ -6,7 +6,6 @@
 #include <stdlib.h>
 
 #include "base/slab.h"
-#include "thread/registry.h"
 
 typedef struct Claim {
     Quarry quarry;
@@ -18,10 +17,10 @@ static Claim *_Atomic claims;
 static pthread_key_t exit_key;
 static bool has_exit_key;
 
-/* A registry closes in a later round of destructors, and needs the quarry until then. */
+/* An open cache is closed in a later round of destructors, and needs the quarry until then. */
 static void abandon_at_exit(void *claim)
 {
-    if (!thread_registry || pthread_setspecific(exit_key, claim) != 0)
+    if (!thread_heap.cache_size || pthread_setspecific(exit_key, claim) != 0)
         quarry_abandon();
 }
 

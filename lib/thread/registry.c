@@ -106,6 +106,18 @@ Part *registry_add_part(PartKind kind, size_t size, void (*close)(Part *))
     return part;
 }
 
+PartKind registry_assign_kind(PartKey *key)
+{
+    static PartKind next = PART_FIRST_KEYED;
+    lock_registries();
+    if (!key->kind && next <= PART_LAST_KEYED)
+        key->kind = next++;
+    unlock_registries();
+    if (!key->kind)
+        Tcl_Panic("PART_LAST_KEYED must be raised for another key");
+    return key->kind;
+}
+
 /* Starts again from the first each time, because closing one part may bring back another. */
 static bool close_first_part(Registry *registry)
 {

@@ -23,9 +23,8 @@ typedef enum PartKind {
     PART_THREAD_DATA,
     PART_REFUSAL,
 
-    PART_CLOCK,
-    PART_REPLICAS,
-    PART_REDIS,
+    PART_FIRST_KEYED, /* these are handed out to keys, for the packages */
+    PART_LAST_KEYED = PART_FIRST_KEYED + 3,
     PART_REGEXPS,
     PART_ENCODINGS,
     PART_SIGHTINGS,
@@ -94,6 +93,19 @@ static inline Part *registry_part(PartKind kind, size_t size, void (*close)(Part
 
 /* The calling thread's part, zeroed on first use. */
 #define REGISTRY_PART(kind, Type, close) ((Type *)registry_part((kind), sizeof(Type), (close)))
+
+/* Names a part that has no kind of its own. A key is static, and starts as zero. */
+typedef struct PartKey {
+    _Atomic PartKind kind;
+} PartKey;
+
+COLD PartKind registry_assign_kind(PartKey *key);
+
+static inline PartKind registry_kind_of(PartKey *key)
+{
+    PartKind kind = atomic_load_explicit(&key->kind, memory_order_relaxed);
+    return likely(kind) ? kind : registry_assign_kind(key);
+}
 
 /*
  * A number that this thread has not been given before, and never zero. Caches are validated by

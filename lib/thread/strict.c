@@ -280,8 +280,8 @@ static void report_value(const char *function, const void *caller, const Tcl_Obj
     ownership_raise(&finding, caller, "value", value, "is in use by");
 }
 
-static NOINLINE bool record_use(const char *function, const void *caller, Tcl_Interp *interp,
-                                Tcl_Obj *value, const Tcl_ObjType *wanted)
+static NOINLINE bool record_use(const char *function, const void *caller, Tcl_Obj *value,
+                                const Tcl_ObjType *wanted)
 {
     uint32_t thread = number_thread();
     Use last = {.bits = __atomic_load_n(use_of(value), __ATOMIC_RELAXED)}, use;
@@ -291,8 +291,6 @@ static NOINLINE bool record_use(const char *function, const void *caller, Tcl_In
             /* It stays with the other thread, which may be in the middle of using it. */
             __atomic_fetch_or(use_of(value), (Use){.is_settled = true}.bits, __ATOMIC_RELAXED);
             report_value(function, caller, value, last, !wanted);
-            if (interp)
-                Tcl_SetObjResult(interp, Tcl_NewStringObj(thread_registry->violation, -1));
             return true;
         }
         use = (Use){.thread = thread,
@@ -308,8 +306,8 @@ static NOINLINE bool record_use(const char *function, const void *caller, Tcl_In
 }
 
 /* Of a thread's uses in a row, only the first is recorded, and the first that lends or converts. */
-bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
-                        Tcl_Obj *value, const Tcl_ObjType *wanted)
+bool strict_check_value(const char *function, const void *caller, Tcl_Obj *value,
+                        const Tcl_ObjType *wanted)
 {
     if (!value)
         return false;
@@ -326,5 +324,5 @@ bool strict_check_value(const char *function, const void *caller, Tcl_Interp *in
                              .bits;
         return false;
     }
-    return !is_known && record_use(function, caller, interp, value, wanted);
+    return !is_known && record_use(function, caller, value, wanted);
 }

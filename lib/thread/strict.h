@@ -45,22 +45,18 @@ bool strict_recall(const void *thing, Finding *finding);
  * it is unshared, stays what it is and does not keep changing hands; anything else is a violation.
  * The record is kept in the padding of the Tcl_Obj, where a new value has zero.
  */
-bool strict_check_value(const char *function, const void *caller, Tcl_Interp *interp,
-                        Tcl_Obj *value, const Tcl_ObjType *wanted);
+bool strict_check_value(const char *function, const void *caller, Tcl_Obj *value,
+                        const Tcl_ObjType *wanted);
 
 Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller);
 
 /* Around the result of a public function that makes a string, a list or a dictionary. */
 #define STRICT_NEW(value) (strict_is_on() ? strict_record_value((value), HOST_CALLER) : (value))
 
-/* In place of REFUSED, in a public function that reads a value as a type. */
-#define READ_REFUSED(interp, value, type) \
-    (REFUSED(interp) ||                   \
-     (strict_is_on() && strict_check_value(__func__, HOST_CALLER, (interp), (value), (type))))
-
-/* In one that gives a value to an interpreter. The call goes ahead even after a violation. */
+/* In a public function that gives a value to an interpreter. The call goes ahead even after a
+ * violation. */
 #define STRICT_LEND(value)      \
     (CHECK_BYTES_IF_NEW(value), \
-     (void)(strict_is_on() && strict_check_value(__func__, HOST_CALLER, NULL, (value), NULL)))
+     (void)(strict_is_on() && strict_check_value(__func__, HOST_CALLER, (value), NULL)))
 
 #endif

@@ -1,5 +1,6 @@
 #include "value/choice.h"
 
+#include "base/hooks.h"
 #include "thread/ownership.h"
 #include "value/error.h"
 
@@ -53,7 +54,7 @@ static void report(Tcl_Interp *interp, Text word, const char *const *table, size
     buffer_format(&message, "%s %s \"%s\": ", is_ambiguous ? "ambiguous" : "bad", what, word.bytes);
     add_choices(&message, table, stride);
     error_set_code(interp, "TCL", "LOOKUP", "INDEX", what, word.bytes, (char *)NULL);
-    Tcl_SetObjResult(interp, obj_from_buffer(&message));
+    hooks.set_result(interp, obj_from_buffer(&message));
 }
 
 static void remember(Tcl_Obj *word, const char *const *table, size_t stride, size_t row)

@@ -1,6 +1,7 @@
 #include "value/error.h"
 
 #include "base/element.h"
+#include "base/hooks.h"
 
 PRINTF_LIKE(4, 0)
 static void raise_error(Tcl_Interp *interp, const char *code, const Text *subject,
@@ -12,9 +13,9 @@ static void raise_error(Tcl_Interp *interp, const char *code, const Text *subjec
         buffer_add_string(&words, code);
         if (subject)
             element_add(&words, *subject);
-        Tcl_SetObjErrorCode(interp, obj_from_buffer(&words));
+        hooks.set_error_code(interp, obj_from_buffer(&words));
     }
-    Tcl_SetObjResult(interp, obj_from_buffer(&message));
+    hooks.set_result(interp, obj_from_buffer(&message));
 }
 
 int error_set(Tcl_Interp *interp, const char *code, const char *format, ...)
@@ -39,10 +40,20 @@ int error_about(Tcl_Interp *interp, const char *code, Text subject, const char *
 
 void error_set_code(Tcl_Interp *interp, ...)
 {
+    Buffer code = {0};
     va_list words;
     va_start(words, interp);
-    Tcl_SetErrorCodeVA(interp, words);
+    for (const char *word; (word = va_arg(words, const char *));)
+        element_add(&code, text_of(word));
     va_end(words);
+    if (interp)
+        hooks.set_error_code(interp, obj_from_buffer(&code));
+    buffer_free(&code);
+}
+
+int error_violation(Tcl_Interp *interp)
+{
+    return error_set(interp, NULL, "%s", thread_registry->violation);
 }
 
 /* Unlike obj_new_string, this works on a heap that is over its ceiling. */
@@ -67,8 +78,8 @@ int error_shortage(Tcl_Interp *interp)
         [SHORTAGE_TIME] = {"TCL LIMIT TIME", "time limit exceeded"},
     };
     if (interp) {
-        Tcl_SetObjErrorCode(interp, fixed_string(errors[thread_signals.shortage].code));
-        Tcl_SetObjResult(interp, fixed_string(errors[thread_signals.shortage].message));
+        hooks.set_error_code(interp, fixed_string(errors[thread_signals.shortage].code));
+        hooks.set_result(interp, fixed_string(errors[thread_signals.shortage].message));
     }
     return TCL_ERROR;
 }

@@ -7,7 +7,6 @@
 #include "value/cached.h"
 #include "value/dict.h"
 #include "value/error.h"
-#include "value/integer.h"
 #include "value/list.h"
 
 _Static_assert(sizeof(long) == sizeof(int64_t), "an int's longValue and wideValue are the same");
@@ -262,15 +261,7 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth)
     return TCL_OK;
 }
 
-Tcl_Obj *number_increment(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount)
+int number_check_addend(Tcl_Interp *interp, Tcl_Obj *obj)
 {
-    if (!number_is_integer(value) || !number_is_integer(amount)) {
-        bool blames_amount = number_is_integer(value);
-        Tcl_Obj *culprit = blames_amount ? amount : value;
-        not_an_int(interp, culprit, number_kind(culprit));
-        if (blames_amount && interp)
-            Tcl_AddErrorInfo(interp, "\n    (reading increment)");
-        return NULL;
-    }
-    return integer_binary(interp, OPERATOR_ADD, value, amount);
+    return number_is_integer(obj) ? TCL_OK : not_an_int(interp, obj, number_kind(obj));
 }

@@ -70,7 +70,7 @@ int number_expect_integer(Tcl_Interp *interp, Tcl_Obj *obj);
 
 COLD int number_too_large(Tcl_Interp *interp);
 
-/* The sum of two integers of any size, as `incr` wants it: a new value, or NULL with an error. */
-Tcl_Obj *number_increment(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount);
+/* Whether a value is an integer of any size, with the error that `incr` has if not. */
+int number_check_addend(Tcl_Interp *interp, Tcl_Obj *obj);
 
 #endif

@@ -57,7 +57,8 @@ static void close_replicas(Part *part)
 
 static Replicas *own_replicas(void)
 {
-    return REGISTRY_PART(PART_REPLICAS, Replicas, close_replicas);
+    static PartKey key;
+    return REGISTRY_PART(registry_kind_of(&key), Replicas, close_replicas);
 }
 
 static void forget_if_unset(Replica *replica)

@@ -2,7 +2,6 @@
 
 #include "interp/backtrace.h"
 #include "value/list.h"
-#include "vm/coroutine.h"
 #include "vm/eval.h"
 
 ALWAYS_INLINE void pop_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -126,7 +125,7 @@ static void find_target(Vm vm, CallSite *site)
      * `yield` and a coroutine's command each return in the other's place. The processor predicts
      * that only if one instruction calls both.
      */
-    if (row && coroutine_is_yield(row))
+    if (row && row->suspends)
         row = NULL;
     bool names_subcommand = row && row->subcommands;
     if (names_subcommand)

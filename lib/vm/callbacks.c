@@ -5,7 +5,6 @@
 #include "interp/backtrace.h"
 #include "interp/poll.h"
 #include "value/list.h"
-#include "vm/coroutine.h"
 #include "vm/eval.h"
 
 enum { DATA_COUNT = 4 };
@@ -21,7 +20,7 @@ typedef struct Callback {
 /* A coroutine may be resumed at any depth. */
 static int own_depth(const Tcl_Interp *interp)
 {
-    const Machine *resumer = coroutine_resumer(&interp->machine);
+    const Machine *resumer = machine_resumer(&interp->machine);
     return interp->machine.depth - (resumer ? resumer->depth : 0);
 }
 

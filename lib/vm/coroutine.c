@@ -7,6 +7,7 @@
  */
 #include "vm/coroutine.h"
 
+#include "commands/families.h"
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
@@ -30,14 +31,14 @@ typedef struct Side {
 } Side;
 
 typedef struct Coroutine {
+    Side other; /* first, for machine_resumer */
     FiberTask task;
     Tcl_Interp *interp;
     Fiber *fiber;
     CoroutineState state;
-    bool is_doomed;   /* it is being unwound */
-    int code;         /* once it has finished */
-    Command *command; /* NULL once that is deleted */
-    Side other;
+    bool is_doomed;    /* it is being unwound */
+    int code;          /* once it has finished */
+    Command *command;  /* NULL once that is deleted */
     Tcl_Obj *words;    /* the call that it makes */
     Namespace *lookup; /* where that is looked up; held */
     Tcl_Obj *handover; /* what `yieldto` leaves to the resumer, in the form of a tail call */
@@ -51,7 +52,7 @@ typedef struct Coroutines {
 
 static void run(FiberTask *task)
 {
-    Coroutine *coroutine = (Coroutine *)task;
+    Coroutine *coroutine = CONTAINER_OF(task, Coroutine, task);
     Tcl_Interp *interp = coroutine->interp;
     const List *words = list_of(coroutine->words);
     int code = eval_forward(interp, coroutine->lookup, words->count, words->items);
@@ -356,19 +357,9 @@ bool coroutine_is_command(const Command *command)
     return command->obj_proc == resume_command;
 }
 
-bool coroutine_is_yield(const Builtin *row)
-{
-    return row->proc == yield_command;
-}
-
-const Machine *coroutine_resumer(const Machine *machine)
-{
-    return machine->coroutine ? &machine->coroutine->other.machine : NULL;
-}
-
 const Builtin coroutine_commands[] = {
     BUILTIN("coroutine", coroutine_command, 2, MANY, "tt", "name cmd ?arg ...?"),
-    BUILTIN("yield", yield_command, 0, 1, PURE, "?returnValue?"),
+    {BUILTIN_FIELDS("yield", yield_command, 0, 1, PURE, "?returnValue?"), .suspends = true},
     BUILTIN("yieldto", yieldto_command, 1, MANY, "t", "command ?arg ...?"),
     {0},
 };

@@ -8,9 +8,5 @@
 BuiltinProc coroutine_info;
 
 bool coroutine_is_command(const Command *command);
-bool coroutine_is_yield(const Builtin *row);
-
-/* The machine that resumed this one, and is waiting for it; NULL if this is no coroutine's. */
-const Machine *coroutine_resumer(const Machine *machine);
 
 #endif

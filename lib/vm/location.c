@@ -19,6 +19,7 @@ typedef struct SourcedFile {
     const Activation *caller;
     const struct Coroutine *coroutine;
     Tcl_Obj *path;
+    Normaliser *normalise;
     Tcl_Obj *location; /* NULL until it is asked for */
 } SourcedFile;
 
@@ -33,16 +34,20 @@ static Tcl_Obj *start_of(SourcedFile *file)
     if (file->location)
         return file->location;
     Tcl_Obj *path = obj_hold(obj_new_text(obj_text(file->path)));
-    Tcl_Obj *normal = Tcl_FSGetNormalizedPath(NULL, path);
+    Tcl_Obj *normal = file->normalise(NULL, path);
     Tcl_Obj *items[] = {obj_new_text(obj_text(normal ? normal : path)), number_new_int(1)};
     obj_release(path);
     return file->location = obj_hold(list_new(COUNT_OF(items), items));
 }
 
-int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path)
+int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path, Normaliser *normalise)
 {
     Sources *sources = INTERP_PART(interp, INTERP_PART_SOURCES, Sources, NULL);
-    SourcedFile file = {sources->files, interp->machine.activation, interp->machine.coroutine, path,
+    SourcedFile file = {sources->files,
+                        interp->machine.activation,
+                        interp->machine.coroutine,
+                        path,
+                        normalise,
                         NULL};
     sources->files = &file;
     if (obj_string(path)[0] != '/')

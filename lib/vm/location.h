@@ -11,8 +11,11 @@
 
 #include "vm/activation.h"
 
+/* As Tcl_FSGetNormalizedPath. */
+typedef Tcl_Obj *Normaliser(Tcl_Interp *interp, Tcl_Obj *path);
+
 /* eval_directly, for the text of the file with this name, which the caller holds. */
-int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path);
+int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path, Normaliser *normalise);
 
 /*
  * For Proc.location: that of a word of the running command, held; or NULL. In shared code this only

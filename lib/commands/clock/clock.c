@@ -1,5 +1,5 @@
 /* `clock`: its options, its arithmetic, and the time now. */
-#include "commands/families.h"
+#include "packages/families.h"
 
 #include "commands/clock/clock.h"
 #include "value/choice.h"

@@ -200,7 +200,8 @@ static void empty_cache(Part *part)
 
 static ZoneCache *thread_cache(void)
 {
-    ZoneCache *cache = REGISTRY_PART(PART_CLOCK, ZoneCache, empty_cache);
+    static PartKey key;
+    ZoneCache *cache = REGISTRY_PART(registry_kind_of(&key), ZoneCache, empty_cache);
     if (cache->named.numEntries >= CACHE_LIMIT)
         empty_cache(&cache->part);
     if (!cache->is_ready)

@@ -1,6 +1,7 @@
 /* `interp`, and the command of each child. */
 #include "commands/interp/interp.h"
 
+#include "base/hooks.h"
 #include "commands/families.h"
 #include "interp/alias.h"
 #include "interp/boundary.h"
@@ -385,9 +386,9 @@ int interp_call_child(ClientData child, Tcl_Interp *interp, int objc, Tcl_Obj *c
 static int new_child(bool is_safe, Tcl_Interp **made)
 {
     Respite respite = poll_begin_respite();
-    Tcl_Interp *child = *made = Tcl_CreateInterp();
+    Tcl_Interp *child = *made = hooks.create_interp();
     Tcl_SetVar2Ex(child, "tcl_interactive", NULL, number_new_int(0), TCL_GLOBAL_ONLY);
-    int code = (is_safe ? Tcl_MakeSafe : Tcl_Init)(child);
+    int code = (is_safe ? hooks.make_safe : hooks.initialise)(child);
     Tcl_Obj *debugging = environment_get("TCL_INTERP_DEBUG_FRAME");
     relatives_of(child)->debugs_frames = debugging != NULL;
     obj_discard(debugging);

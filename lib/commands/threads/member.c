@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "base/hooks.h"
 #include "interp/poll.h"
 #include "io/event_loop.h"
 #include "io/wait.h"
@@ -143,9 +144,9 @@ static void *run_member(void *data)
     pthread_cleanup_push(end, member);
     Tcl_CreateThreadExitHandler(close_mailbox, member);
 
-    Tcl_Interp *interp = Tcl_CreateInterp();
+    Tcl_Interp *interp = hooks.create_interp();
     member_address(interp);
-    if (Tcl_Init(interp) != TCL_OK || !Tcl_PkgRequire(interp, "Thread", NULL, 0))
+    if (hooks.initialise(interp) != TCL_OK || !Tcl_PkgRequire(interp, "Thread", NULL, 0))
         message_report_error(interp);
     handles_lock();
     member->mailbox = &registry_current()->mailbox;

@@ -1,5 +1,5 @@
 /* The commands of ::thread that start threads, talk to them and end them. */
-#include "commands/families.h"
+#include "packages/families.h"
 
 #include "commands/threads/member.h"
 #include "commands/threads/parts.h"

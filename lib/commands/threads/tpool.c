@@ -1,5 +1,5 @@
 /* The commands of ::tpool. */
-#include "commands/families.h"
+#include "packages/families.h"
 
 #include "commands/threads/pool.h"
 #include "interp/var.h"

@@ -1,10 +1,10 @@
 /* The table of tsv::, the way from a command to a method, and the methods for any value. */
 #include "commands/threads/tsv.h"
 
-#include "commands/families.h"
 #include "commands/threads/binding.h"
 #include "interp/command.h"
 #include "interp/var.h"
+#include "packages/families.h"
 
 /* With a variable's name, a missing element is an answer and not an error. */
 static inline int tsv_get(Request *request)

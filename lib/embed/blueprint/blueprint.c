@@ -1,5 +1,5 @@
 /* Blueprints, for hosts and for scripts. A blueprint is a shelf of images. */
-#include "commands/families.h"
+#include "embed/blueprint/blueprint.h"
 #include "embed/blueprint/freeze.h"
 #include "embed/blueprint/initializers.h"
 #include "embed/blueprint/thaw.h"

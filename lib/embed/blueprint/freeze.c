@@ -5,7 +5,6 @@
 #include "embed/blueprint/initializers.h"
 #include "embed/blueprint/survey.h"
 #include "embed/blueprint/thaw.h"
-#include "embed/builtins.h"
 #include "embed/library.h"
 #include "embed/variables.h"
 #include "interp/alias.h"
@@ -51,7 +50,8 @@ static bool wake_namespace(Namespace *ns, void *data UNUSED)
     thaw_members(ns);
     if (namespace_is_global(ns))
         wake_library(ns);
-    else if (thaw_base_seed(ns) == &builtins_seed && ns->members[MEMBER_COMMAND].numEntries > 0 &&
+    else if (thaw_base_seed(ns) && thaw_base_seed(ns)->is_catalog &&
+             ns->members[MEMBER_COMMAND].numEntries > 0 &&
              strncmp(ns->public.fullName, "::tcl::", strlen("::tcl::")) == 0)
         namespace_members(ns, MEMBER_COMMAND);
     return true;

@@ -1,11 +1,11 @@
 /* Thawing namespaces, and what belongs to the interpreter as a whole. */
 #include "embed/blueprint/thaw.h"
 
+#include "base/hooks.h"
 #include "commands/interp/interp.h"
 #include "commands/trace.h"
 #include "embed/blueprint/initializers.h"
 #include "embed/blueprint/survey.h"
-#include "embed/create.h"
 #include "interp/package.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
@@ -299,7 +299,7 @@ static int thaw_child(Copy *copy, const FrozenChild *frozen)
 static Tcl_Interp *thaw_below(Tcl_Interp *parent, Lease *lease, int *code)
 {
     const Image *image = (Image *)lease->edition;
-    Tcl_Interp *interp = create_interp();
+    Tcl_Interp *interp = hooks.create_bare();
     Copy *copy = INTERP_PART(interp, INTERP_PART_BLUEPRINT, Copy, close_copy);
     copy->interp = interp;
     copy->parent = parent;
