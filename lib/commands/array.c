@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-#include "base/glob.h"
 #include "interp/var_trace.h"
+#include "text/glob.h"
 #include "value/choice.h"
 #include "value/dict.h"
 #include "value/list.h"

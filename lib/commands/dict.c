@@ -1,10 +1,10 @@
 /* `dict`. A dictionary that only its variable, or only the call, holds is edited in place. */
 #include "commands/dict.h"
 
-#include "base/glob.h"
 #include "commands/families.h"
 #include "interp/backtrace.h"
 #include "interp/var.h"
+#include "text/glob.h"
 #include "value/chars.h"
 #include "value/choice.h"
 #include "value/dict.h"

@@ -1,9 +1,9 @@
 /* The subcommands of `info` that list commands and variables. */
 #include "commands/info.h"
 
-#include "base/glob.h"
 #include "commands/oo/oo.h"
 #include "interp/var.h"
+#include "text/glob.h"
 #include "value/list.h"
 #include "vm/proc.h"
 

@@ -4,8 +4,8 @@
  */
 #include "commands/families.h"
 
-#include "base/spelling.h"
 #include "interp/var.h"
+#include "text/spelling.h"
 #include "value/chars.h"
 #include "value/index.h"
 #include "value/list.h"

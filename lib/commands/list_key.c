@@ -4,9 +4,9 @@
 
 #include "base/pass.h"
 #include "base/sort.h"
-#include "base/spelling.h"
-#include "base/unicode.h"
 #include "interp/backtrace.h"
+#include "text/spelling.h"
+#include "text/unicode.h"
 #include "value/error.h"
 #include "value/list.h"
 

@@ -1,9 +1,9 @@
 /* `lsearch`. */
 #include "commands/families.h"
 
-#include "base/glob.h"
-#include "base/spelling.h"
 #include "commands/list_key.h"
+#include "text/glob.h"
+#include "text/spelling.h"
 #include "value/choice.h"
 #include "value/list.h"
 #include "value/regexp.h"

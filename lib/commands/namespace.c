@@ -1,12 +1,12 @@
 /* The `namespace` command. */
 #include "commands/families.h"
 
-#include "base/glob.h"
 #include "commands/ensemble_options.h"
 #include "commands/import.h"
 #include "interp/backtrace.h"
 #include "interp/import.h"
 #include "interp/var.h"
+#include "text/glob.h"
 #include "value/chars.h"
 #include "value/choice.h"
 #include "value/list.h"

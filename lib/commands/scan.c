@@ -7,8 +7,8 @@
 #include <math.h>
 
 #include "base/fill.h"
-#include "base/unicode.h"
 #include "interp/var.h"
+#include "text/unicode.h"
 #include "value/bignum.h"
 #include "value/list.h"
 

@@ -4,11 +4,11 @@
  */
 #include "commands/families.h"
 
-#include "base/glob.h"
-#include "base/search.h"
-#include "base/spelling.h"
-#include "base/unicode.h"
 #include "commands/string_parts.h"
+#include "text/glob.h"
+#include "text/search.h"
+#include "text/spelling.h"
+#include "text/unicode.h"
 #include "value/bytes.h"
 #include "value/chars.h"
 #include "value/index.h"

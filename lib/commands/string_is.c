@@ -1,8 +1,8 @@
 /* `string is`. Where a string fails is worked out only when a script asks. */
 #include "commands/string_parts.h"
 
-#include "base/unicode.h"
 #include "interp/var.h"
+#include "text/unicode.h"
 #include "value/bignum.h"
 #include "value/choice.h"
 #include "value/dict.h"

@@ -4,9 +4,9 @@
  */
 #include "commands/string_parts.h"
 
-#include "base/search.h"
-#include "base/spelling.h"
-#include "base/unicode.h"
+#include "text/search.h"
+#include "text/spelling.h"
+#include "text/unicode.h"
 #include "value/chars.h"
 #include "value/dict.h"
 #include "value/list.h"

@@ -1,11 +1,11 @@
 /* `switch`, where compile/switch.c has not put it in line, and its forerunner `case`. */
 #include "commands/families.h"
 
-#include "base/glob.h"
-#include "base/spelling.h"
-#include "base/unicode.h"
 #include "interp/backtrace.h"
 #include "interp/var.h"
+#include "text/glob.h"
+#include "text/spelling.h"
+#include "text/unicode.h"
 #include "value/choice.h"
 #include "value/list.h"
 #include "value/regexp.h"

@@ -4,7 +4,7 @@
  */
 #include "compile/compiler.h"
 
-#include "base/element.h"
+#include "text/element.h"
 
 static bool is_procedure(const Compiler *c)
 {

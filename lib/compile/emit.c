@@ -1,8 +1,8 @@
 /* Building a Code: its instructions, operands and spans. */
 #include "compile/compiler.h"
 
-#include "base/element.h"
 #include "base/keyed_hash.h"
+#include "text/element.h"
 
 enum {
     /* Temporaries are numbered from here until it is known how many locals come before them. */

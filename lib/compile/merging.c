@@ -1,7 +1,7 @@
 /* Which uses of commands Tcl merges with the code around them (vm/merged.h). */
 #include "compile/compiler.h"
 
-#include "base/element.h"
+#include "text/element.h"
 
 static bool is_simple(const Word *word)
 {

@@ -1,8 +1,8 @@
 /* `switch` in line: a table of jumps for plain -exact, and a chain of tests for the rest. */
 #include "compile/compiler.h"
 
-#include "base/element.h"
-#include "base/spelling.h"
+#include "text/element.h"
+#include "text/spelling.h"
 
 typedef struct Arm {
     struct Arm *next;

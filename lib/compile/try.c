@@ -4,7 +4,7 @@
  */
 #include "compile/compiler.h"
 
-#include "base/element.h"
+#include "text/element.h"
 
 typedef struct Handler {
     struct Handler *next;

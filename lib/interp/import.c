@@ -1,6 +1,6 @@
 #include "interp/import.h"
 
-#include "base/glob.h"
+#include "text/glob.h"
 #include "value/dict.h"
 #include "value/list.h"
 #include "value/view.h"

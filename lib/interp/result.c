@@ -1,9 +1,9 @@
 #include "interp/result.h"
 
 #include "base/door.h"
-#include "base/element.h"
 #include "interp/limit.h"
 #include "interp/poll.h"
+#include "text/element.h"
 #include "thread/callouts.h"
 #include "thread/strict.h"
 #include "value/chars.h"

@@ -1,9 +1,9 @@
 /* From a variable's name to its place, and linking one name to another's. */
 #include "interp/var.h"
 
-#include "base/element.h"
-#include "base/spelling.h"
 #include "syntax/script.h"
+#include "text/element.h"
+#include "text/spelling.h"
 #include "value/dict.h"
 #include "value/error.h"
 

@@ -1,8 +1,8 @@
 #include "interp/var_trace.h"
 
-#include "base/spelling.h"
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
+#include "text/spelling.h"
 #include "thread/callouts.h"
 #include "value/error.h"
 

@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/glob.h"
 #include "io/native.h"
 #include "io/path.h"
+#include "text/glob.h"
 #include "value/error.h"
 #include "value/list.h"
 

@@ -3,7 +3,7 @@
  * very bytes that it gave. So each part of a name becomes the first of these that encodes to it:
  *
  *   1. its text in the system's encoding;
- *   2. its own bytes, since a stray byte (base/spelling.h) is encoded as itself. To a script it is
+ *   2. its own bytes, since a stray byte (text/spelling.h) is encoded as itself. To a script it is
  *      the Latin-1 character, as in stock Tcl;
  *   3. its bytes with each beyond ASCII *escaped*, as the lone surrogate U+DC00 plus its value.
  *      That is for what would be read as something else: C0 80, or UTF-8 under another encoding.

@@ -4,10 +4,10 @@
 
 #include <endian.h>
 
-#include "base/element.h"
 #include "base/pass.h"
 #include "base/stack.h"
 #include "base/utf8.h"
+#include "text/element.h"
 
 typedef enum CharClass {
     CLASS_SPACE = 1 << 0,

@@ -4,7 +4,7 @@
 
 #include <tommath.h>
 
-#include "base/numeral.h"
+#include "text/numeral.h"
 #include "value/obj.h"
 
 extern const Tcl_ObjType bignum_type;

@@ -7,7 +7,7 @@
 #ifndef HEDDLE_VALUE_CHARS_H
 #define HEDDLE_VALUE_CHARS_H
 
-#include "base/spelling.h"
+#include "text/spelling.h"
 #include "value/bytes.h"
 
 extern const Tcl_ObjType chars_type;
@@ -57,7 +57,7 @@ static inline bool chars_equal(Tcl_Obj *a, Tcl_Obj *b)
     return a == b || spelling_equal(obj_text(a), obj_text(b));
 }
 
-/* The value itself, or a new one if it has stray bytes (base/spelling.h). */
+/* The value itself, or a new one if it has stray bytes (text/spelling.h). */
 Tcl_Obj *chars_spell_properly(Tcl_Obj *obj);
 
 /* Append to an unshared value; the addition may be part of it. On failure it stays as it was. */

@@ -1,7 +1,7 @@
 #include "value/error.h"
 
-#include "base/element.h"
 #include "base/hooks.h"
+#include "text/element.h"
 
 PRINTF_LIKE(4, 0)
 static void raise_error(Tcl_Interp *interp, const char *code, const Text *subject,

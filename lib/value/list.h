@@ -5,7 +5,7 @@
 #ifndef HEDDLE_VALUE_LIST_H
 #define HEDDLE_VALUE_LIST_H
 
-#include "base/element.h"
+#include "text/element.h"
 #include "value/obj.h"
 
 typedef struct List {

@@ -5,7 +5,7 @@
 #ifndef HEDDLE_VALUE_NUMBER_H
 #define HEDDLE_VALUE_NUMBER_H
 
-#include "base/numeral.h"
+#include "text/numeral.h"
 #include "value/obj.h"
 
 extern const Tcl_ObjType int_type, double_type, boolean_type;

@@ -12,8 +12,8 @@
                      "no-tree-vectorize")
 #endif
 
-#include "base/glob.h"
 #include "base/sanitizers.h"
+#include "text/glob.h"
 
 #if ADDRESS_SANITIZER || THREAD_SANITIZER
 /* With all in line and instrumented, the loop would take minutes to compile. */

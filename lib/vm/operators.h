@@ -5,7 +5,7 @@
 #ifndef HEDDLE_VM_OPERATORS_H
 #define HEDDLE_VM_OPERATORS_H
 
-#include "base/spelling.h"
+#include "text/spelling.h"
 #include "value/integer.h"
 #include "vm/operands.h"
 

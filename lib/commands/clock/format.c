@@ -1,9 +1,9 @@
 /* `clock format`. */
 #include "commands/clock/clock.h"
 
-#include "base/numeral.h"
-#include "base/unicode.h"
 #include "base/utf8.h"
+#include "text/numeral.h"
+#include "text/unicode.h"
 
 typedef struct Moment {
     const Locale *locale;

@@ -6,9 +6,9 @@
 #include "commands/clock/scan.h"
 
 #include "base/stack.h"
-#include "base/unicode.h"
 #include "base/utf8.h"
 #include "commands/clock/clock.h"
+#include "text/unicode.h"
 
 /* After this many dead ends they are remembered, so that no format takes exponential time. */
 enum { DEAD_ENDS_FORGOTTEN = 256 };

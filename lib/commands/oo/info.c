@@ -1,7 +1,7 @@
 /* `info object` and `info class`. */
-#include "base/glob.h"
 #include "commands/oo/commands.h"
 #include "commands/oo/lineage.h"
+#include "text/glob.h"
 #include "value/choice.h"
 
 /* What a subcommand is asked about: an object, or a class. */

@@ -1,10 +1,10 @@
 /* The life of an object: its namespace, its commands, its construction and its destruction. */
-#include "base/numeral.h"
 #include "commands/oo/call.h"
 #include "commands/oo/fields.h"
 #include "commands/oo/lineage.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
+#include "text/numeral.h"
 #include "thread/fiber.h"
 #include "value/view.h"
 #include "vm/eval.h"

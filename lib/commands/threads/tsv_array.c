@@ -1,11 +1,11 @@
 /* The commands of tsv:: that work on whole arrays. */
 #include <heddle.h>
 
-#include "base/glob.h"
 #include "commands/threads/binding.h"
 #include "commands/threads/tsv.h"
 #include "interp/backtrace.h"
 #include "io/redis.h"
+#include "text/glob.h"
 #include "value/batch.h"
 #include "value/choice.h"
 #include "value/list.h"

@@ -1,6 +1,6 @@
 /* The methods of tsv:: for an element that is a list. Each edit is one splice. */
-#include "base/glob.h"
 #include "commands/threads/tsv.h"
+#include "text/glob.h"
 #include "value/chars.h"
 #include "value/choice.h"
 #include "value/index.h"

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/numeral.h"
+#include "text/numeral.h"
 #include "thread/ownership.h"
 #include "value/error.h"
 

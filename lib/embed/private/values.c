@@ -1,8 +1,8 @@
 /* The private functions for strings, lists and dictionaries. */
 #include "embed/private_api.h"
 
-#include "base/glob.h"
 #include "interp/result.h"
+#include "text/glob.h"
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/index.h"

@@ -4,7 +4,7 @@
 
 #include "base/arena.h"
 #include "base/buffer.h"
-#include "base/unicode.h"
+#include "text/unicode.h"
 
 enum { ASCII_COUNT = 0x80 };
 

@@ -1,7 +1,7 @@
 /* Compiling a pattern, and choosing for each search between native code and the automata. */
 #include "value/regexp/compiled.h"
 
-#include "base/element.h"
+#include "text/element.h"
 #include "value/chars.h"
 #include "value/error.h"
 #include "value/list.h"

@@ -1,12 +1,12 @@
 /* Finding one text in another. Nothing is found if the needle is empty, or if interrupted. */
-#ifndef HEDDLE_BASE_SEARCH_H
-#define HEDDLE_BASE_SEARCH_H
+#ifndef HEDDLE_TEXT_SEARCH_H
+#define HEDDLE_TEXT_SEARCH_H
 
 #include "base/common.h"
 
 /*
  * These give the match, whose `bytes` is NULL if there is none. With `is_utf8` it is of whole
- * characters in either spelling (base/spelling.h), and so need not be as long as the needle.
+ * characters in either spelling (text/spelling.h), and so need not be as long as the needle.
  */
 Text search_first(Text haystack, Text needle, bool is_utf8);
 Text search_last(Text haystack, Text needle, bool is_utf8);

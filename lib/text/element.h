@@ -1,6 +1,6 @@
 /* The syntax of list elements: how one is quoted, and how one is found in a list's string. */
-#ifndef HEDDLE_BASE_ELEMENT_H
-#define HEDDLE_BASE_ELEMENT_H
+#ifndef HEDDLE_TEXT_ELEMENT_H
+#define HEDDLE_TEXT_ELEMENT_H
 
 #include "base/buffer.h"
 

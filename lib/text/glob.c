@@ -1,8 +1,8 @@
-#include "base/glob.h"
+#include "text/glob.h"
 
 #include "base/signals.h"
-#include "base/unicode.h"
 #include "base/utf8.h"
+#include "text/unicode.h"
 
 typedef struct Reader {
     const char *at, *end;

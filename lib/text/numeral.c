@@ -1,4 +1,4 @@
-#include "base/numeral.h"
+#include "text/numeral.h"
 
 #include <float.h>
 #include <inttypes.h>

@@ -1,4 +1,4 @@
-#include "base/unicode.h"
+#include "text/unicode.h"
 
 #include <utf8proc.h>
 

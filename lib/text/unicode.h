@@ -2,8 +2,8 @@
  * Tcl's classes of characters and its case mapping, for whole code points. utf8proc has the
  * data; ASCII never reaches it. Case maps one character to one, and ignores the host's locale.
  */
-#ifndef HEDDLE_BASE_UNICODE_H
-#define HEDDLE_BASE_UNICODE_H
+#ifndef HEDDLE_TEXT_UNICODE_H
+#define HEDDLE_TEXT_UNICODE_H
 
 #include "base/utf8.h"
 

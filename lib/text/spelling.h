@@ -4,8 +4,8 @@
  * keeps the bytes that it was given, since a host or a file name depends on that. So code that
  * compares texts by their bytes asks here first whether bytes will do.
  */
-#ifndef HEDDLE_BASE_SPELLING_H
-#define HEDDLE_BASE_SPELLING_H
+#ifndef HEDDLE_TEXT_SPELLING_H
+#define HEDDLE_TEXT_SPELLING_H
 
 #include "base/buffer.h"
 #include "base/utf8.h"

@@ -1,6 +1,6 @@
 /* Numbers as text, in Tcl's syntax. Nothing here depends on the host's locale. */
-#ifndef HEDDLE_BASE_NUMERAL_H
-#define HEDDLE_BASE_NUMERAL_H
+#ifndef HEDDLE_TEXT_NUMERAL_H
+#define HEDDLE_TEXT_NUMERAL_H
 
 #include "base/common.h"
 

@@ -5,9 +5,9 @@
  */
 #include <tcl.h>
 
-#include "base/element.h"
 #include "base/memory.h"
 #include "base/signals.h"
+#include "text/element.h"
 
 static bool is_static(const Tcl_DString *ds)
 {

@@ -5,8 +5,8 @@
  */
 #include <tcl.h>
 
-#include "base/glob.h"
-#include "base/unicode.h"
+#include "text/glob.h"
+#include "text/unicode.h"
 
 /* Needs no end: a NUL stops a sequence, as any byte that does not continue it would. */
 static size_t decode(const char *at, uint32_t *c)

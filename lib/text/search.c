@@ -1,7 +1,7 @@
-#include "base/search.h"
+#include "text/search.h"
 
 #include "base/signals.h"
-#include "base/spelling.h"
+#include "text/spelling.h"
 
 /* How many bytes are searched between two looks at the poll word. */
 enum { WINDOW = 1 << 20 };

@@ -1,4 +1,4 @@
-#include "base/element.h"
+#include "text/element.h"
 
 #include "base/pass.h"
 #include "base/utf8.h"

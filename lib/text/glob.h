@@ -1,6 +1,6 @@
 /* Glob patterns, as in `string match`. */
-#ifndef HEDDLE_BASE_GLOB_H
-#define HEDDLE_BASE_GLOB_H
+#ifndef HEDDLE_TEXT_GLOB_H
+#define HEDDLE_TEXT_GLOB_H
 
 #include "base/common.h"
 
