@@ -34,13 +34,13 @@ void slab_give(Quarry *own, FreeBlock *block);
 /* Gives malloc back all that the quarry does not need. */
 void slab_trim(Quarry *quarry);
 
-/* thread/quarries.c: finds the calling thread a quarry, and puts it in thread_heap; or NULL. */
+/* base/quarries.c: finds the calling thread a quarry, and puts it in thread_heap; or NULL. */
 Quarry *quarry_claim(void);
 
 /* Lets go of the calling thread's quarry, and trims all that have no thread. */
 void quarry_abandon(void);
 
-/* thread/slab_map.c: where the process's slabs are. Adding fails if memory does. */
+/* base/slab_map.c: where the process's slabs are. Adding fails if memory does. */
 bool slab_map_add(const struct Slab *slab);
 void slab_map_remove(const struct Slab *slab);
 
