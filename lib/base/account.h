@@ -11,7 +11,7 @@
 
 #include <stdatomic.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct Account {
     atomic_size_t balance; /* in bytes, and one for each holder */

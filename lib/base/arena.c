@@ -2,7 +2,7 @@
 
 #include "base/fill.h"
 #include "base/memory.h"
-#include "base/sanitizers.h"
+#include "platform/sanitizers.h"
 
 /* AddressSanitizer is shown the pieces, with a gap after each. */
 #if ADDRESS_SANITIZER

@@ -2,7 +2,7 @@
 #ifndef HEDDLE_BASE_ARENA_H
 #define HEDDLE_BASE_ARENA_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct Arena {
     struct ArenaChunk *chunks;

@@ -7,7 +7,7 @@
 
 #include <stdarg.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct Buffer {
     char *bytes;

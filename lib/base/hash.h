@@ -12,7 +12,7 @@
 
 #include <tcl.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 static inline void hash_init(Tcl_HashTable *table)
 {

@@ -8,7 +8,7 @@
 
 #include <heddle.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct Hooks {
     /* foreign_block_report: memory came to be freed that is no block. */

@@ -3,7 +3,7 @@
 #ifndef HEDDLE_BASE_KEYED_HASH_H
 #define HEDDLE_BASE_KEYED_HASH_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /* Never zero, and narrow enough for a block's tag (base/memory.h). */
 uint32_t keyed_hash(Text text);

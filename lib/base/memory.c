@@ -12,9 +12,9 @@
 
 #include "base/buffer.h"
 #include "base/hooks.h"
-#include "base/sanitizers.h"
 #include "base/signals.h"
 #include "base/slab.h"
+#include "platform/sanitizers.h"
 
 #define PAGE ((size_t)4 << 10)
 #define CACHE_SIZE ((size_t)128 << 10)

@@ -17,7 +17,7 @@
 
 #include <stdatomic.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef enum Signal {
     SIGNAL_SPOILED = 1 << 0, /* the running command met a shortage */

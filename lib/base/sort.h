@@ -6,7 +6,7 @@
 #ifndef HEDDLE_BASE_SORT_H
 #define HEDDLE_BASE_SORT_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct SortEntry {
     uint64_t rank;

@@ -5,8 +5,8 @@
 #ifndef HEDDLE_BASE_STACK_H
 #define HEDDLE_BASE_STACK_H
 
-#include "base/sanitizers.h"
 #include "base/signals.h"
+#include "platform/sanitizers.h"
 
 enum {
     STACK_SCALE = ADDRESS_SANITIZER || THREAD_SANITIZER ? 2 : 1,

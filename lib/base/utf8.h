@@ -7,7 +7,7 @@
 #ifndef HEDDLE_BASE_UTF8_H
 #define HEDDLE_BASE_UTF8_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 enum { UTF8_MAX = 4, CODE_POINT_MAX = 0x10ffff, REPLACEMENT_CHARACTER = 0xfffd };
 

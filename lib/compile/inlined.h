@@ -5,7 +5,7 @@
 #ifndef HEDDLE_COMPILE_INLINED_H
 #define HEDDLE_COMPILE_INLINED_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /* One bit for each command, and one for all the math functions. */
 typedef uint64_t InlineSet;

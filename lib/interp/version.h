@@ -4,7 +4,7 @@
 
 #include <tcl.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /* These leave an error if the text is malformed. The rest take only what has passed. */
 int version_check(Tcl_Interp *interp, Text version);

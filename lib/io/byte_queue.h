@@ -2,7 +2,7 @@
 #ifndef HEDDLE_IO_BYTE_QUEUE_H
 #define HEDDLE_IO_BYTE_QUEUE_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /* Start from {0}. */
 typedef struct ByteQueue {

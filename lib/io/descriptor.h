@@ -8,7 +8,7 @@
 
 #include <tcl.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef enum DescriptorKind {
     DESCRIPTOR_FILE, /* never keeps anyone waiting */

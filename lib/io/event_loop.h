@@ -2,7 +2,7 @@
 #ifndef HEDDLE_IO_EVENT_LOOP_H
 #define HEDDLE_IO_EVENT_LOOP_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /*
  * Tcl_DoOneEvent for a command that waits. It also returns, having done nothing, when the running

@@ -2,7 +2,7 @@
 #include <signal.h>
 #include <tcl.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct SignalName {
     int number;

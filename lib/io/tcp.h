@@ -5,7 +5,7 @@
 #include <netdb.h>
 #include <tcl.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 enum { TCP_NAME_SIZE = 32 };
 

@@ -4,7 +4,7 @@
 
 #include <tcl.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /* The deadline is by wait_now. */
 Tcl_TimerToken timer_start(int64_t deadline, Tcl_TimerProc *proc, ClientData data);

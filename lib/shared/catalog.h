@@ -5,7 +5,7 @@
 #ifndef HEDDLE_SHARED_CATALOG_H
 #define HEDDLE_SHARED_CATALOG_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct CatalogEntry {
     Text home, name; /* these last as long as the process */

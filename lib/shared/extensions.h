@@ -9,7 +9,7 @@
 
 #include <tcl.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct Extension {
     struct Extension *next; /* an older one */

@@ -19,7 +19,7 @@
 #include <tcl.h>
 
 #include "base/memory.h"
-#include "base/sanitizers.h"
+#include "platform/sanitizers.h"
 #include "thread/registry.h"
 
 /* ThreadSanitizer cannot see liburcu's ordering; these tell it of the two promises in rcu.h. */

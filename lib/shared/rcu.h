@@ -10,7 +10,7 @@
 
 #include <stdatomic.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /* Room for liburcu's node, so that no other file needs its headers. */
 typedef struct RcuNode {

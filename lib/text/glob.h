@@ -2,7 +2,7 @@
 #ifndef HEDDLE_TEXT_GLOB_H
 #define HEDDLE_TEXT_GLOB_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /* Takes at most time proportional to the product of the lengths, and gives false if interrupted. */
 bool glob_match(Text pattern, Text text, bool ignores_case);

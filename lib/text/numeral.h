@@ -2,7 +2,7 @@
 #ifndef HEDDLE_TEXT_NUMERAL_H
 #define HEDDLE_TEXT_NUMERAL_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef enum NumberKind { NUMBER_NONE, NUMBER_INT, NUMBER_BIG, NUMBER_DOUBLE } NumberKind;
 

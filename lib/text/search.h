@@ -2,7 +2,7 @@
 #ifndef HEDDLE_TEXT_SEARCH_H
 #define HEDDLE_TEXT_SEARCH_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /*
  * These give the match, whose `bytes` is NULL if there is none. With `is_utf8` it is of whole

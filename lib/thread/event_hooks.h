@@ -4,7 +4,7 @@
 
 #include <tcl.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 typedef struct TimeHooks {
     Tcl_GetTimeProc *get;

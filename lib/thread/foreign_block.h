@@ -10,7 +10,7 @@
 
 #include "base/door.h"
 #include "base/memory.h"
-#include "thread/calls.h"
+#include "platform/backtrace.h"
 
 /* Raises the violation for memory that came to be freed. */
 COLD void foreign_block_report(const char *function, const void *caller, const void *pointer);

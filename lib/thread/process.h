@@ -5,7 +5,7 @@
 #include <pthread.h>
 #include <sys/types.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 /* Held around each use of `environ`, getenv and setenv. No script runs meanwhile. */
 void process_lock_environment(bool will_change);

@@ -11,7 +11,7 @@
 #ifndef HEDDLE_THREAD_REPORT_H
 #define HEDDLE_THREAD_REPORT_H
 
-#include "thread/calls.h"
+#include "platform/backtrace.h"
 #include "thread/registry.h"
 
 typedef enum Fault {

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "thread/trail.h"
+#include "platform/backtrace_cache.h"
 
 enum {
     PAST_BUCKETS = 65521,

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 
 enum { LEAST_DIGITS = 3 };
 

@@ -1,7 +1,7 @@
 /* The public functions that make, copy and look at a big integer. They work on its own digits. */
 #include <stdlib.h>
 
-#include "base/common.h"
+#include "platform/common.h"
 #include "value/public_int.h"
 
 /* What mp_init leaves room for. A host may fill that many without asking. */

@@ -1,5 +1,5 @@
 /* The public functions that do arithmetic on big integers, which libtommath does on copies. */
-#include "base/common.h"
+#include "platform/common.h"
 #include "value/public_int.h"
 
 typedef struct Work {

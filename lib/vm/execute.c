@@ -12,7 +12,7 @@
                      "no-tree-vectorize")
 #endif
 
-#include "base/sanitizers.h"
+#include "platform/sanitizers.h"
 #include "text/glob.h"
 
 #if ADDRESS_SANITIZER || THREAD_SANITIZER

@@ -6,9 +6,9 @@
  * of memory; `v` is as it was or as it would have become, and nothing between; the interpreter
  * goes on working; and in the end nothing is left, as AddressSanitizer checks.
  */
-#include "base/sanitizers.h"
 #include "cases.h"
 #include "failing.h"
+#include "platform/sanitizers.h"
 
 typedef struct Trial {
     const char *setup, *script;

@@ -14,10 +14,10 @@
  * If it does not fail, its result and the state must be the right ones. An argument to this program
  * picks the samples whose text matches it, and makes every trial of them under a sanitizer too.
  */
-#include "base/sanitizers.h"
 #include "cases.h"
 #include "failing.h"
 #include "interp/command.h"
+#include "platform/sanitizers.h"
 #include "value/list.h"
 #include "vm/eval.h"
 

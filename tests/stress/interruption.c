@@ -9,8 +9,8 @@
 #include <stdbool.h>
 #include <time.h>
 
-#include "base/sanitizers.h"
 #include "cases.h"
+#include "platform/sanitizers.h"
 
 enum { DAY = 86400 };
 

@@ -5,7 +5,7 @@
 
 #include <unistd.h>
 
-#include "../../lib/base/sanitizers.h"
+#include "../../lib/platform/sanitizers.h"
 #include "../api/support.h"
 
 enum { SANITIZED = ADDRESS_SANITIZER + THREAD_SANITIZER > 0 };

@@ -6,7 +6,7 @@
 #ifndef HEDDLE_COMMANDS_CLOCK_CALENDAR_H
 #define HEDDLE_COMMANDS_CLOCK_CALENDAR_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 enum {
     MINUTE_SECONDS = 60,

@@ -1,6 +1,6 @@
-#include "thread/trail.h"
+#include "platform/backtrace_cache.h"
 
-#include "base/sanitizers.h"
+#include "platform/sanitizers.h"
 
 /* The words of stack that are searched. Only x86-64 is known to keep every return address there. */
 #ifdef __x86_64__

@@ -1,8 +1,8 @@
 /* Call stacks of the host, for the reports of strict mode. */
-#ifndef HEDDLE_THREAD_CALLS_H
-#define HEDDLE_THREAD_CALLS_H
+#ifndef HEDDLE_PLATFORM_BACKTRACE_H
+#define HEDDLE_PLATFORM_BACKTRACE_H
 
-#include "base/common.h"
+#include "platform/common.h"
 
 enum { CALLS_DEPTH = 12, PLACE_TEXT_SIZE = 240 };
 

@@ -1,6 +1,6 @@
 /* The few words that every layer uses. */
-#ifndef HEDDLE_BASE_COMMON_H
-#define HEDDLE_BASE_COMMON_H
+#ifndef HEDDLE_PLATFORM_COMMON_H
+#define HEDDLE_PLATFORM_COMMON_H
 
 #include <limits.h>
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-#include "thread/calls.h"
+#include "platform/backtrace.h"
 
 #include <dlfcn.h>
 #include <execinfo.h>

@@ -3,10 +3,10 @@
  * makes them all by the same few paths. So a trail notes where on the stack each return address
  * lay; if they all lie there again, under the same innermost frame, the calls are the same.
  */
-#ifndef HEDDLE_THREAD_TRAIL_H
-#define HEDDLE_THREAD_TRAIL_H
+#ifndef HEDDLE_PLATFORM_BACKTRACE_CACHE_H
+#define HEDDLE_PLATFORM_BACKTRACE_CACHE_H
 
-#include "thread/calls.h"
+#include "platform/backtrace.h"
 
 typedef struct Trail {
     const void *frame; /* NULL if it leads nowhere */

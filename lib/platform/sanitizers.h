@@ -1,6 +1,6 @@
 /* Whether this is a sanitized build, for the few places that must tell a sanitizer something. */
-#ifndef HEDDLE_BASE_SANITIZERS_H
-#define HEDDLE_BASE_SANITIZERS_H
+#ifndef HEDDLE_PLATFORM_SANITIZERS_H
+#define HEDDLE_PLATFORM_SANITIZERS_H
 
 #ifdef __has_feature
 #define HAS_FEATURE(name) __has_feature(name)
