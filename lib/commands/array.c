@@ -4,11 +4,11 @@
 #include <stdlib.h>
 
 #include "interp/var_trace.h"
+#include "regexp/regexp.h"
 #include "text/glob.h"
 #include "value/choice.h"
 #include "value/dict.h"
 #include "value/list.h"
-#include "value/regexp.h"
 #include "vm/merged.h"
 
 /* Runs the variable's `array` traces. `*found` is then the array's Var, or NULL if it is none. */

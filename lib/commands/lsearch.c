@@ -2,11 +2,11 @@
 #include "commands/families.h"
 
 #include "commands/list_key.h"
+#include "regexp/regexp.h"
 #include "text/glob.h"
 #include "text/spelling.h"
 #include "value/choice.h"
 #include "value/list.h"
-#include "value/regexp.h"
 
 typedef enum Mode { MODE_GLOB, MODE_EXACT, MODE_REGEXP, MODE_SORTED } Mode;
 

@@ -4,11 +4,11 @@
 #include "base/pass.h"
 #include "base/utf8.h"
 #include "interp/var.h"
+#include "regexp/regexp.h"
 #include "value/chars.h"
 #include "value/choice.h"
 #include "value/index.h"
 #include "value/list.h"
-#include "value/regexp.h"
 
 #define REGEXP_USAGE "?-option ...? exp string ?matchVar? ?subMatchVar ...?"
 #define REGSUB_USAGE "?-option ...? exp string subSpec ?varName?"

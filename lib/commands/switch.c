@@ -3,12 +3,12 @@
 
 #include "interp/backtrace.h"
 #include "interp/var.h"
+#include "regexp/regexp.h"
 #include "text/glob.h"
 #include "text/spelling.h"
 #include "text/unicode.h"
 #include "value/choice.h"
 #include "value/list.h"
-#include "value/regexp.h"
 #include "vm/eval.h"
 
 enum { PATTERN_EXCERPT = 50 };

@@ -23,10 +23,10 @@
 
 #include "interp/outcome.h"
 #include "interp/poll.h"
+#include "regexp/regexp.h"
 #include "thread/fiber.h"
 #include "value/chars.h"
 #include "value/dict.h"
-#include "value/regexp.h"
 #include "vm/call.h"
 #include "vm/eval.h"
 #include "vm/handlers.h"

@@ -1,11 +1,11 @@
 /* The methods of tsv:: for an element that is a list. Each edit is one splice. */
 #include "commands/threads/tsv.h"
+#include "regexp/regexp.h"
 #include "text/glob.h"
 #include "value/chars.h"
 #include "value/choice.h"
 #include "value/index.h"
 #include "value/list.h"
-#include "value/regexp.h"
 
 /* An unset element counts as empty. NULL after an error. */
 static const List *list_in(const Request *request)

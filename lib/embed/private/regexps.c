@@ -2,7 +2,7 @@
 #include "embed/private_api.h"
 
 #include "interp/result.h"
-#include "value/regexp.h"
+#include "regexp/regexp.h"
 
 int TclRegAbout(Tcl_Interp *interp, Tcl_RegExp re)
 {

@@ -1,10 +1,10 @@
 /* What the two halves of the parser share: parse.c reads structure, and atom.c single steps. */
-#ifndef HEDDLE_VALUE_REGEXP_PARSER_H
-#define HEDDLE_VALUE_REGEXP_PARSER_H
+#ifndef HEDDLE_REGEXP_PARSER_H
+#define HEDDLE_REGEXP_PARSER_H
 
 #include <tcl.h>
 
-#include "value/regexp/tree.h"
+#include "regexp/tree.h"
 
 /* A function that returns NULL or false has noted a flaw, or spoiled the command. */
 typedef struct RegexpParser {

@@ -1,5 +1,5 @@
 /* The longest run of plain characters that a match cannot avoid. A text without it has no match. */
-#include "value/regexp/automaton.h"
+#include "regexp/automaton.h"
 
 /* What lies deeper is passed over, which only makes the answer shorter. */
 enum { DEPTH_LIMIT = 8 };

@@ -8,11 +8,11 @@
  * and has the same parts, is worked out from the tree. A run cannot be interrupted, so it gets a
  * short text and a small budget of backtracking.
  */
-#ifndef HEDDLE_VALUE_REGEXP_NATIVE_H
-#define HEDDLE_VALUE_REGEXP_NATIVE_H
+#ifndef HEDDLE_REGEXP_NATIVE_H
+#define HEDDLE_REGEXP_NATIVE_H
 
-#include "value/regexp.h"
-#include "value/regexp/tree.h"
+#include "regexp/regexp.h"
+#include "regexp/tree.h"
 
 enum { NATIVE_TEXT_LIMIT = 4096 };
 

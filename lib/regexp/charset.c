@@ -1,4 +1,4 @@
-#include "value/regexp/charset.h"
+#include "regexp/charset.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
  * The public functions. A token that a value hands out must last as long as its representation,
  * and the value may move to another thread; so it gets a compiled pattern of its own.
  */
-#include "value/regexp/compiled.h"
+#include "regexp/compiled.h"
 
 #include "thread/ownership.h"
 #include "value/chars.h"

@@ -1,5 +1,5 @@
 /* The structure of a pattern, in all three flavours: options, branches, groups and quantifiers. */
-#include "value/regexp/parser.h"
+#include "regexp/parser.h"
 
 #include "base/stack.h"
 

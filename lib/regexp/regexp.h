@@ -4,8 +4,8 @@
  * A Regexp belongs to the thread that asked for it. Matching runs no script. A match that runs out
  * of time, memory or stack spoils the command (base/signals.h) and finds nothing.
  */
-#ifndef HEDDLE_VALUE_REGEXP_H
-#define HEDDLE_VALUE_REGEXP_H
+#ifndef HEDDLE_REGEXP_REGEXP_H
+#define HEDDLE_REGEXP_REGEXP_H
 
 #include "value/obj.h"
 

@@ -5,11 +5,11 @@
  *
  * A back reference is walked as a copy of its group, so there the graph accepts too much.
  */
-#ifndef HEDDLE_VALUE_REGEXP_AUTOMATON_H
-#define HEDDLE_VALUE_REGEXP_AUTOMATON_H
+#ifndef HEDDLE_REGEXP_AUTOMATON_H
+#define HEDDLE_REGEXP_AUTOMATON_H
 
-#include "value/regexp.h"
-#include "value/regexp/tree.h"
+#include "regexp/regexp.h"
+#include "regexp/tree.h"
 
 /* All that a constraint needs to know about one side of a position. */
 typedef enum Side {

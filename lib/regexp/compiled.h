@@ -1,9 +1,9 @@
 /* A compiled pattern. It refers to no thread, but is used by only one at a time. */
-#ifndef HEDDLE_VALUE_REGEXP_COMPILED_H
-#define HEDDLE_VALUE_REGEXP_COMPILED_H
+#ifndef HEDDLE_REGEXP_COMPILED_H
+#define HEDDLE_REGEXP_COMPILED_H
 
-#include "value/regexp/match.h"
-#include "value/regexp/native.h"
+#include "regexp/match.h"
+#include "regexp/native.h"
 
 /* What the public functions remember of the last search. */
 typedef struct LastSearch {

@@ -1,4 +1,4 @@
-#include "value/regexp/alphabet.h"
+#include "regexp/alphabet.h"
 
 enum { SIGNATURE_SETS = 63, RECENT_COUNT = 256 };
 

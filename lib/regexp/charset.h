@@ -1,6 +1,6 @@
 /* Sets of characters: whatever one step of a pattern consumes, be it a letter, `.` or brackets. */
-#ifndef HEDDLE_VALUE_REGEXP_CHARSET_H
-#define HEDDLE_VALUE_REGEXP_CHARSET_H
+#ifndef HEDDLE_REGEXP_CHARSET_H
+#define HEDDLE_REGEXP_CHARSET_H
 
 #include "base/arena.h"
 #include "base/buffer.h"

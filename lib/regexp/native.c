@@ -1,4 +1,4 @@
-#include "value/regexp/native.h"
+#include "regexp/native.h"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>

@@ -1,5 +1,5 @@
 /* Compiling a pattern, and choosing for each search between native code and the automata. */
-#include "value/regexp/compiled.h"
+#include "regexp/compiled.h"
 
 #include "text/element.h"
 #include "value/chars.h"

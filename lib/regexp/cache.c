@@ -5,7 +5,7 @@
  * A pattern grows as it is used, so it is weighed again whenever a user lets go of one that has.
  * Then those that were used longest ago make room.
  */
-#include "value/regexp/compiled.h"
+#include "regexp/compiled.h"
 
 #include "thread/registry.h"
 

@@ -6,10 +6,10 @@
  * length that it prefers among those that let the others match. A piece is an atom that captures,
  * refers back or brings a conflict of preferences, or else a run of all the atoms between those.
  */
-#ifndef HEDDLE_VALUE_REGEXP_TREE_H
-#define HEDDLE_VALUE_REGEXP_TREE_H
+#ifndef HEDDLE_REGEXP_TREE_H
+#define HEDDLE_REGEXP_TREE_H
 
-#include "value/regexp/charset.h"
+#include "regexp/charset.h"
 
 typedef enum NodeKind {
     NODE_SET,

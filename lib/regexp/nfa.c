@@ -1,5 +1,5 @@
 /* Building a pattern's graph, and what can be told from the graph alone. */
-#include "value/regexp/automaton.h"
+#include "regexp/automaton.h"
 
 #include "base/stack.h"
 

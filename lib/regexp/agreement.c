@@ -4,7 +4,7 @@
  * takes the longest or the shortest such end. So they agree on a node whose ends come in order of
  * length. What follows errs on the side of "unknown".
  */
-#include "value/regexp/native.h"
+#include "regexp/native.h"
 
 /* Bits, so that the order of a choice between two nodes is their union. */
 typedef enum Order { ORDER_SINGLE, ORDER_LONGEST_FIRST, ORDER_SHORTEST_FIRST, ORDER_UNKNOWN } Order;

@@ -1,5 +1,5 @@
 /* The leaves of a pattern: characters, escapes and bracket expressions. */
-#include "value/regexp/parser.h"
+#include "regexp/parser.h"
 
 #include "base/signals.h"
 

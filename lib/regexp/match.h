@@ -1,8 +1,8 @@
 /* Finding a match with the automata, and then its parts, by the rules that tree.h states. */
-#ifndef HEDDLE_VALUE_REGEXP_MATCH_H
-#define HEDDLE_VALUE_REGEXP_MATCH_H
+#ifndef HEDDLE_REGEXP_MATCH_H
+#define HEDDLE_REGEXP_MATCH_H
 
-#include "value/regexp/automaton.h"
+#include "regexp/automaton.h"
 
 typedef struct Matcher {
     const Automata *automata;

@@ -6,7 +6,7 @@
  * A search keeps its points in *cohorts*, by where their paths started, the earliest first. Once
  * a cohort accepts, those after it have lost and no new one starts.
  */
-#include "value/regexp/alphabet.h"
+#include "regexp/alphabet.h"
 
 #include <stdlib.h>
 

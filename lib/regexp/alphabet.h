@@ -2,10 +2,10 @@
  * Characters that a pattern cannot tell apart share a *column* in the tables of dfa.c. The columns
  * of ASCII are settled at once. Wide characters get theirs as they turn up, while there are any.
  */
-#ifndef HEDDLE_VALUE_REGEXP_ALPHABET_H
-#define HEDDLE_VALUE_REGEXP_ALPHABET_H
+#ifndef HEDDLE_REGEXP_ALPHABET_H
+#define HEDDLE_REGEXP_ALPHABET_H
 
-#include "value/regexp/automaton.h"
+#include "regexp/automaton.h"
 
 enum {
     NO_COLUMN, /* its entries are never filled in */

@@ -1,4 +1,4 @@
-#include "value/regexp/match.h"
+#include "regexp/match.h"
 
 #include "base/stack.h"
 
