@@ -1,7 +1,7 @@
-/* The `format` command. value/format.c does the work, which hosts can ask for too. */
+/* The `format` command. arith/format.c does the work, which hosts can ask for too. */
 #include "commands/families.h"
 
-#include "value/format.h"
+#include "arith/format.h"
 
 static int format_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {

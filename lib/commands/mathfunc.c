@@ -4,12 +4,12 @@
 #include <math.h>
 #include <time.h>
 
+#include "arith/integer.h"
 #include "base/keyed_hash.h"
 #include "commands/families.h"
 #include "interp/namespace.h"
 #include "value/bigmath.h"
 #include "value/bignum.h"
-#include "value/integer.h"
 
 int mathfunc_check_arity(Tcl_Interp *interp, size_t wanted, size_t objc, Tcl_Obj *const objv[])
 {

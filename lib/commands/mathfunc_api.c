@@ -1,9 +1,9 @@
 /* Math functions that a host defines with Tcl_Value arguments. Each is an ordinary command. */
 #include "commands/mathfunc.h"
 
+#include "arith/integer.h"
 #include "interp/command.h"
 #include "text/glob.h"
-#include "value/integer.h"
 #include "value/list.h"
 
 typedef struct HostFunction {

@@ -1,7 +1,7 @@
 /* The operators of `expr` as commands, in ::tcl::mathop. */
 #include "commands/families.h"
 
-#include "value/arith.h"
+#include "arith/arith.h"
 
 /* One step of a fold: replaces the held `*total`, by NULL after an error. */
 static void combine(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b, Tcl_Obj **total)

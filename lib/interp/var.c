@@ -1,12 +1,12 @@
 /* Reading, writing and unsetting variables. */
 #include "interp/var.h"
 
+#include "arith/integer.h"
 #include "interp/backtrace.h"
 #include "interp/var_trace.h"
 #include "value/chars.h"
 #include "value/dict.h"
 #include "value/error.h"
-#include "value/integer.h"
 #include "value/list.h"
 #include "value/litter.h"
 #include "value/view.h"

@@ -2,8 +2,8 @@
 #ifndef HEDDLE_SYNTAX_EXPRESSION_H
 #define HEDDLE_SYNTAX_EXPRESSION_H
 
+#include "arith/arith.h"
 #include "syntax/script.h"
-#include "value/arith.h"
 
 typedef enum ExprKind {
     EXPR_LITERAL,

@@ -1,5 +1,5 @@
 /* The public functions that evaluate an expression. One that succeeds leaves the result alone. */
-#include "value/integer.h"
+#include "arith/integer.h"
 #include "vm/eval.h"
 
 typedef enum Wanted {

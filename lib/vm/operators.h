@@ -1,12 +1,12 @@
 /*
  * The instructions of expressions. The inline part handles unboxed numbers in registers; the rest,
- * in vm/operators.c, looks through boxes and links, and in the end asks value/arith.h.
+ * in vm/operators.c, looks through boxes and links, and in the end asks arith/arith.h.
  */
 #ifndef HEDDLE_VM_OPERATORS_H
 #define HEDDLE_VM_OPERATORS_H
 
+#include "arith/integer.h"
 #include "text/spelling.h"
-#include "value/integer.h"
 #include "vm/operands.h"
 
 /* Works out a double; false if the operator takes none, or the answer is an error. */

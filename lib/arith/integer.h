@@ -1,9 +1,9 @@
 /* Exact arithmetic on integers of any size. Division rounds down, and a remainder has the divisor's
  * sign. */
-#ifndef HEDDLE_VALUE_INTEGER_H
-#define HEDDLE_VALUE_INTEGER_H
+#ifndef HEDDLE_ARITH_INTEGER_H
+#define HEDDLE_ARITH_INTEGER_H
 
-#include "value/arith.h"
+#include "arith/arith.h"
 
 /* Works in 64 bits; false when that will not do, or the answer is an error. */
 ALWAYS_INLINE bool integer_try(Operator op, int64_t x, int64_t y, int64_t *result)

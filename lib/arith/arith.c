@@ -1,13 +1,13 @@
-#include "value/arith.h"
+#include "arith/arith.h"
 
 #include <math.h>
 
+#include "arith/integer.h"
 #include "base/utf8.h"
 #include "value/bignum.h"
 #include "value/bytes.h"
 #include "value/chars.h"
 #include "value/error.h"
-#include "value/integer.h"
 #include "value/list.h"
 
 const char *arith_spelling(Operator op)

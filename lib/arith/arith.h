@@ -2,8 +2,8 @@
  * The operators of `expr`, on any values. The VM does the common cases itself, on unboxed
  * numbers, and comes here for the rest: strings, overflow, big integers and every error.
  */
-#ifndef HEDDLE_VALUE_ARITH_H
-#define HEDDLE_VALUE_ARITH_H
+#ifndef HEDDLE_ARITH_ARITH_H
+#define HEDDLE_ARITH_ARITH_H
 
 #include "value/number.h"
 

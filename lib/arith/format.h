@@ -1,6 +1,6 @@
 /* Tcl's `format`, which is close to printf but counts in characters and ignores the locale. */
-#ifndef HEDDLE_VALUE_FORMAT_H
-#define HEDDLE_VALUE_FORMAT_H
+#ifndef HEDDLE_ARITH_FORMAT_H
+#define HEDDLE_ARITH_FORMAT_H
 
 #include "value/obj.h"
 

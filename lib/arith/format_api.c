@@ -1,8 +1,8 @@
 /* The public forms of `format`: with values, and with C arguments. */
+#include "arith/format.h"
 #include "base/door.h"
 #include "thread/strict.h"
 #include "value/chars.h"
-#include "value/format.h"
 #include "value/list.h"
 #include "value/number.h"
 

@@ -1,4 +1,4 @@
-#include "value/format.h"
+#include "arith/format.h"
 
 #include <math.h>
 #include <stdio.h>

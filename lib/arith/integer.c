@@ -1,4 +1,4 @@
-#include "value/integer.h"
+#include "arith/integer.h"
 
 #include <math.h>
 
