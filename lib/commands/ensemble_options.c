@@ -1,5 +1,5 @@
 /* Configuring ensembles: `namespace ensemble`, and the public functions. */
-#include "commands/ensemble.h"
+#include "vm/ensemble.h"
 
 #include "commands/ensemble_options.h"
 #include "value/choice.h"

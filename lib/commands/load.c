@@ -7,9 +7,9 @@
 
 #include "base/hooks.h"
 #include "commands/families.h"
-#include "interp/associated.h"
-#include "interp/package.h"
-#include "interp/unsupported.h"
+#include "interp/api/associated.h"
+#include "interp/api/unsupported.h"
+#include "interp/package/package.h"
 #include "io/shared_object.h"
 #include "shared/extensions.h"
 #include "thread/callouts.h"

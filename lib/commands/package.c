@@ -1,7 +1,7 @@
 /* `package`. */
-#include "interp/package.h"
+#include "interp/package/package.h"
 #include "commands/families.h"
-#include "interp/version.h"
+#include "interp/package/version.h"
 #include "value/choice.h"
 #include "value/list.h"
 #include "vm/eval.h"

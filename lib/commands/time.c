@@ -3,7 +3,7 @@
 
 #include <time.h>
 
-#include "interp/associated.h"
+#include "interp/api/associated.h"
 #include "interp/poll.h"
 #include "value/list.h"
 #include "vm/eval.h"

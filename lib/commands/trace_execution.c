@@ -4,12 +4,12 @@
  */
 #include "commands/trace.h"
 
-#include "commands/ensemble.h"
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/activation.h"
+#include "vm/ensemble.h"
 #include "vm/eval.h"
 
 typedef struct Tcl_Trace_ {

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "interp/associated.h"
+#include "interp/api/associated.h"
 #include "interp/builtin.h"
 #include "interp/command.h"
 #include "value/bytes.h"

@@ -1,7 +1,6 @@
 #include "embed/builtins.h"
 
 #include "base/stack.h"
-#include "commands/ensemble.h"
 #include "commands/families.h"
 #include "commands/oo/oo.h"
 #include "embed/blueprint/blueprint.h"
@@ -12,6 +11,7 @@
 #include "packages/families.h"
 #include "shared/catalog.h"
 #include "value/list.h"
+#include "vm/ensemble.h"
 
 /* The kinds of catalog entries. A subcommand's owner is the entry of its ensemble. */
 typedef enum Origin { FROM_BUILTIN, FROM_LIBRARY, FROM_VARIABLES, FROM_NAMESPACES } Origin;

@@ -3,7 +3,7 @@
 #include "embed/builtins.h"
 #include "embed/stubs.h"
 #include "embed/variables.h"
-#include "interp/package.h"
+#include "interp/package/package.h"
 #include "io/environment.h"
 #include "io/redis_url.h"
 #include "shared/settings.h"

@@ -1,6 +1,6 @@
 #include "embed/stubs.h"
 
-#include "interp/unsupported.h"
+#include "interp/api/unsupported.h"
 
 #pragma GCC diagnostic ignored "-Woverride-init"
 

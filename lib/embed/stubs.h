@@ -1,4 +1,5 @@
-/* The stub tables (interp/stubs.h). No slot is NULL: one without a function says what was called.
+/* The stub tables (interp/package/stubs.h). No slot is NULL: one without a function says what was
+ * called.
  */
 #ifndef HEDDLE_EMBED_STUBS_H
 #define HEDDLE_EMBED_STUBS_H
@@ -8,7 +9,7 @@
 #include <tclTomMath.h>
 
 #include "embed/private_api.h"
-#include "interp/stubs.h"
+#include "interp/package/stubs.h"
 
 /* door_NAME is the function that is exported as NAME (embed/doors.c). The tables have these. */
 #define DECLARE_DOOR(type, name, parameters) DLLEXPORT type door_##name parameters __asm__(#name);

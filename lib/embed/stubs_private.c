@@ -4,7 +4,7 @@
  */
 #include "embed/stubs.h"
 
-#include "interp/unsupported.h"
+#include "interp/api/unsupported.h"
 
 #pragma GCC diagnostic ignored "-Woverride-init"
 

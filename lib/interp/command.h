@@ -10,7 +10,7 @@ typedef enum CommandKind {
     COMMAND_PROC,    /* obj_data is its Proc */
     COMMAND_IMPORT,  /* obj_data is the Command that it was imported from */
     COMMAND_OTHER,   /* of the library's own */
-    COMMAND_FOREIGN, /* a host's or an extension's (interp/boundary.h) */
+    COMMAND_FOREIGN, /* a host's or an extension's (interp/api/boundary.h) */
 } CommandKind;
 
 /* A call as it is passed on: its first `removed` words give way to these, of which there is at

@@ -209,7 +209,8 @@ static void impose_on_interp(Tcl_Interp *interp, const Terms *terms)
     }
 }
 
-/* Enough for the string of any value that foreign code is given (interp/boundary.h), as it grows.
+/* Enough for the string of any value that foreign code is given (interp/api/boundary.h), as it
+ * grows.
  */
 static ptrdiff_t allowance_for(const Tcl_Interp *limited)
 {

@@ -1,7 +1,7 @@
 /* The public functions for packages. */
-#include "interp/package.h"
+#include "interp/package/package.h"
+#include "interp/package/version.h"
 #include "interp/result.h"
-#include "interp/version.h"
 
 typedef Package *Search(Tcl_Interp *interp, const Request *request);
 

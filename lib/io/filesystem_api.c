@@ -1,7 +1,7 @@
 /* Tcl's virtual file systems. Heddle has only the native one, and refuses to register another. */
 #include <errno.h>
 
-#include "interp/unsupported.h"
+#include "interp/api/unsupported.h"
 #include "io/native.h"
 
 static const Tcl_Filesystem native_filesystem = {.typeName = "native",

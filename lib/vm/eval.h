@@ -11,7 +11,7 @@
 #include "base/door.h"
 #include "base/stack.h"
 #include "compile/code.h"
-#include "interp/boundary.h"
+#include "interp/api/boundary.h"
 #include "interp/poll.h"
 
 int eval_obj(Tcl_Interp *interp, Tcl_Obj *script);

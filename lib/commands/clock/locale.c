@@ -1,6 +1,6 @@
 #include "commands/clock/locale.h"
 
-#include "interp/associated.h"
+#include "interp/api/associated.h"
 #include "interp/builtin.h"
 #include "interp/var.h"
 #include "io/environment.h"

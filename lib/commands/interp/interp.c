@@ -4,7 +4,7 @@
 #include "base/hooks.h"
 #include "commands/families.h"
 #include "interp/alias.h"
-#include "interp/boundary.h"
+#include "interp/api/boundary.h"
 #include "interp/poll.h"
 #include "io/background_error.h"
 #include "io/environment.h"

@@ -1,11 +1,11 @@
 /* Bringing an interpreter's object system into being. */
 #include "commands/oo/oo.h"
 
-#include "commands/ensemble.h"
 #include "commands/oo/call.h"
 #include "commands/oo/commands.h"
 #include "value/dict.h"
 #include "value/view.h"
+#include "vm/ensemble.h"
 #include "vm/eval.h"
 
 static const Builtin oo_commands[] = {

@@ -9,9 +9,9 @@
 #ifndef HEDDLE_EMBED_BLUEPRINT_IMAGE_H
 #define HEDDLE_EMBED_BLUEPRINT_IMAGE_H
 
-#include "commands/ensemble.h"
 #include "commands/oo/model.h"
 #include "shared/edition.h"
+#include "vm/ensemble.h"
 
 typedef struct FrozenNamespace FrozenNamespace;
 typedef struct FrozenCommand FrozenCommand;

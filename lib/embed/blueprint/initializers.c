@@ -2,7 +2,7 @@
 
 #include "embed/blueprint/freeze.h"
 #include "embed/blueprint/survey.h"
-#include "interp/associated.h"
+#include "interp/api/associated.h"
 #include "thread/callouts.h"
 
 static void close_initializers(Tcl_Interp *interp, InterpPart *part)

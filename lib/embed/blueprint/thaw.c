@@ -6,7 +6,7 @@
 #include "commands/trace.h"
 #include "embed/blueprint/initializers.h"
 #include "embed/blueprint/survey.h"
-#include "interp/package.h"
+#include "interp/package/package.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "io/background_error.h"

@@ -2,7 +2,7 @@
 #include "embed/private_api.h"
 
 #include "embed/variables.h"
-#include "interp/boundary.h"
+#include "interp/api/boundary.h"
 #include "interp/var.h"
 #include "io/environment.h"
 #include "value/chars.h"

@@ -1,5 +1,5 @@
 /* The public functions for variables and their traces. */
-#include "interp/boundary.h"
+#include "interp/api/boundary.h"
 #include "interp/outcome.h"
 #include "interp/var_trace.h"
 #include "thread/strict.h"

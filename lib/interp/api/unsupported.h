@@ -2,8 +2,8 @@
  * Calls of the functions of stock Tcl that Heddle does not have. An extension that makes one while
  * it is being initialised fails to load, with an error that names the function.
  */
-#ifndef HEDDLE_INTERP_UNSUPPORTED_H
-#define HEDDLE_INTERP_UNSUPPORTED_H
+#ifndef HEDDLE_INTERP_API_UNSUPPORTED_H
+#define HEDDLE_INTERP_API_UNSUPPORTED_H
 
 #include <tcl.h>
 

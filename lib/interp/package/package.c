@@ -1,10 +1,10 @@
-#include "interp/package.h"
+#include "interp/package/package.h"
 
 #include "interp/backtrace.h"
+#include "interp/package/stubs.h"
+#include "interp/package/version.h"
 #include "interp/poll.h"
 #include "interp/result.h"
-#include "interp/stubs.h"
-#include "interp/version.h"
 #include "value/error.h"
 #include "value/list.h"
 

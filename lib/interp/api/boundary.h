@@ -5,8 +5,8 @@
  *
  * A refusal spoils the command, as if the string had been tried.
  */
-#ifndef HEDDLE_INTERP_BOUNDARY_H
-#define HEDDLE_INTERP_BOUNDARY_H
+#ifndef HEDDLE_INTERP_API_BOUNDARY_H
+#define HEDDLE_INTERP_API_BOUNDARY_H
 
 #include "interp/command.h"
 #include "thread/callouts.h"

@@ -4,7 +4,7 @@
  */
 #include <heddle.h>
 
-#include "interp/boundary.h"
+#include "interp/api/boundary.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "value/bytes.h"

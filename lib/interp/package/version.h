@@ -1,6 +1,6 @@
 /* Version numbers, such as 8.6.13 and 9.0b1, and the requirements that they may satisfy. */
-#ifndef HEDDLE_INTERP_VERSION_H
-#define HEDDLE_INTERP_VERSION_H
+#ifndef HEDDLE_INTERP_PACKAGE_VERSION_H
+#define HEDDLE_INTERP_PACKAGE_VERSION_H
 
 #include <tcl.h>
 

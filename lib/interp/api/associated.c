@@ -1,4 +1,4 @@
-#include "interp/associated.h"
+#include "interp/api/associated.h"
 
 #include "thread/callouts.h"
 

@@ -4,8 +4,8 @@
  * A built-in ensemble is only a static table (interp/builtin.h) until a script could tell the
  * difference. It is then promoted to a real one, which maps each name to ::tcl::NAME::name.
  */
-#ifndef HEDDLE_COMMANDS_ENSEMBLE_H
-#define HEDDLE_COMMANDS_ENSEMBLE_H
+#ifndef HEDDLE_VM_ENSEMBLE_H
+#define HEDDLE_VM_ENSEMBLE_H
 
 #include "interp/command.h"
 

@@ -2,8 +2,8 @@
  * Stub tables. An extension that was built with USE_TCL_STUBS finds Tcl's in the interpreter's
  * head, and the others as the data of their packages. embed/stubs.c fills them in.
  */
-#ifndef HEDDLE_INTERP_STUBS_H
-#define HEDDLE_INTERP_STUBS_H
+#ifndef HEDDLE_INTERP_PACKAGE_STUBS_H
+#define HEDDLE_INTERP_PACKAGE_STUBS_H
 
 typedef void StubSlot(void);
 

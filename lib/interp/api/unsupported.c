@@ -1,4 +1,4 @@
-#include "interp/unsupported.h"
+#include "interp/api/unsupported.h"
 
 #include <setjmp.h>
 

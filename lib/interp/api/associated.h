@@ -1,6 +1,6 @@
 /* What hosts attach to an interpreter: data under a name, and callbacks for its deletion. */
-#ifndef HEDDLE_INTERP_ASSOCIATED_H
-#define HEDDLE_INTERP_ASSOCIATED_H
+#ifndef HEDDLE_INTERP_API_ASSOCIATED_H
+#define HEDDLE_INTERP_API_ASSOCIATED_H
 
 #include "base/hash.h"
 #include "interp/interp.h"

@@ -1,4 +1,4 @@
-#include "interp/version.h"
+#include "interp/package/version.h"
 
 #include "value/error.h"
 

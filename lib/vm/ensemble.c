@@ -1,5 +1,5 @@
 /* The life of an ensemble, and its calls. */
-#include "commands/ensemble.h"
+#include "vm/ensemble.h"
 
 #include "base/sort.h"
 #include "interp/backtrace.h"

@@ -2,8 +2,8 @@
  * An interpreter's database of packages. Any script may forget a package, so a Package is looked
  * up again by name after each.
  */
-#ifndef HEDDLE_INTERP_PACKAGE_H
-#define HEDDLE_INTERP_PACKAGE_H
+#ifndef HEDDLE_INTERP_PACKAGE_PACKAGE_H
+#define HEDDLE_INTERP_PACKAGE_PACKAGE_H
 
 #include "base/hash.h"
 #include "interp/interp.h"

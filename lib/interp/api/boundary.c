@@ -1,4 +1,4 @@
-#include "interp/boundary.h"
+#include "interp/api/boundary.h"
 
 #include "interp/limit.h"
 #include "interp/poll.h"
