@@ -3,8 +3,8 @@
 
 #include "commands/families.h"
 #include "commands/load.h"
-#include "commands/oo/oo.h"
 #include "interp/var.h"
+#include "oo/oo.h"
 #include "syntax/script.h"
 #include "value/list.h"
 #include "value/view.h"

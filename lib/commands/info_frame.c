@@ -4,7 +4,7 @@
  */
 #include "commands/info.h"
 
-#include "commands/oo/oo.h"
+#include "oo/oo.h"
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/eval.h"

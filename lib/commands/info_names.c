@@ -1,8 +1,8 @@
 /* The subcommands of `info` that list commands and variables. */
 #include "commands/info.h"
 
-#include "commands/oo/oo.h"
 #include "interp/var.h"
+#include "oo/oo.h"
 #include "text/glob.h"
 #include "value/list.h"
 #include "vm/proc.h"

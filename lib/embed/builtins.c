@@ -2,12 +2,12 @@
 
 #include "base/stack.h"
 #include "commands/families.h"
-#include "commands/oo/oo.h"
 #include "embed/blueprint/blueprint.h"
 #include "embed/library.h"
 #include "embed/variables.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
+#include "oo/oo.h"
 #include "packages/families.h"
 #include "shared/catalog.h"
 #include "value/list.h"

@@ -1,12 +1,12 @@
 /* Freezing commands and variables. */
 #include "commands/interp/interp.h"
-#include "commands/oo/call.h"
 #include "embed/blueprint/freeze.h"
 #include "embed/blueprint/initializers.h"
 #include "embed/blueprint/survey.h"
 #include "interp/alias.h"
 #include "interp/command_trace.h"
 #include "interp/var_trace.h"
+#include "oo/call.h"
 #include "value/bignum.h"
 #include "value/bytes.h"
 #include "vm/coroutine.h"

@@ -9,7 +9,7 @@
 #ifndef HEDDLE_EMBED_BLUEPRINT_IMAGE_H
 #define HEDDLE_EMBED_BLUEPRINT_IMAGE_H
 
-#include "commands/oo/model.h"
+#include "oo/model.h"
 #include "shared/edition.h"
 #include "vm/ensemble.h"
 

@@ -1,8 +1,8 @@
 /* The private functions of TclOO. */
 #include "embed/private_api.h"
 
-#include "commands/oo/call.h"
-#include "commands/oo/commands.h"
+#include "oo/call.h"
+#include "oo/commands.h"
 #include "vm/eval.h"
 
 Tcl_Object TclOOGetDefineCmdContext(Tcl_Interp *interp)

@@ -1,5 +1,5 @@
 /* The records of methods. Running them is call.c's business. */
-#include "commands/oo/model.h"
+#include "oo/model.h"
 #include "thread/callouts.h"
 #include "value/view.h"
 

@@ -2,10 +2,10 @@
  * Walks over a hierarchy. They visit a class a bounded number of times however many paths lead to
  * it, use no recursion, and run no script. One that is cut short has spoiled the command.
  */
-#ifndef HEDDLE_COMMANDS_OO_LINEAGE_H
-#define HEDDLE_COMMANDS_OO_LINEAGE_H
+#ifndef HEDDLE_OO_LINEAGE_H
+#define HEDDLE_OO_LINEAGE_H
 
-#include "commands/oo/chain.h"
+#include "oo/chain.h"
 
 /* Start from {0}, and finish with lineage_free. */
 typedef struct Lineage {

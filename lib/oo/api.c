@@ -1,7 +1,7 @@
 /* The functions of tclOO.h. */
-#include "commands/oo/call.h"
-#include "commands/oo/commands.h"
 #include "interp/outcome.h"
+#include "oo/call.h"
+#include "oo/commands.h"
 #include "vm/eval.h"
 
 Tcl_Object Tcl_GetObjectFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr)

@@ -1,8 +1,8 @@
 /* Bringing an interpreter's object system into being. */
-#include "commands/oo/oo.h"
+#include "oo/oo.h"
 
-#include "commands/oo/call.h"
-#include "commands/oo/commands.h"
+#include "oo/call.h"
+#include "oo/commands.h"
 #include "value/dict.h"
 #include "value/view.h"
 #include "vm/ensemble.h"

@@ -1,7 +1,7 @@
 /* The methods of oo::object and oo::class. */
-#include "commands/oo/call.h"
-#include "commands/oo/commands.h"
 #include "interp/backtrace.h"
+#include "oo/call.h"
+#include "oo/commands.h"
 #include "value/error.h"
 #include "value/view.h"
 #include "vm/eval.h"

@@ -1,4 +1,4 @@
-#include "commands/oo/lineage.h"
+#include "oo/lineage.h"
 
 typedef enum PathState {
     PATH_MIXED_IN = 1 << 0,

@@ -3,10 +3,10 @@
  * variables that its methods have used in a row. Instances of a class tend to fill that row in the
  * same order, so a call usually binds each local without looking at a name.
  */
-#ifndef HEDDLE_COMMANDS_OO_FIELDS_H
-#define HEDDLE_COMMANDS_OO_FIELDS_H
+#ifndef HEDDLE_OO_FIELDS_H
+#define HEDDLE_OO_FIELDS_H
 
-#include "commands/oo/model.h"
+#include "oo/model.h"
 
 typedef struct Binding {
     Tcl_Obj *name; /* the layout's */

@@ -1,6 +1,6 @@
 /* What methods find on their path: next, nextto and self. */
-#include "commands/oo/call.h"
-#include "commands/oo/commands.h"
+#include "oo/call.h"
+#include "oo/commands.h"
 #include "value/choice.h"
 #include "value/view.h"
 

@@ -8,8 +8,8 @@
  * classes. The rest (rings of dependents, chains, fields, bindings) can be derived from that, so
  * copying a model is a matter of replaying its Definitions, as oo::copy does.
  */
-#ifndef HEDDLE_COMMANDS_OO_MODEL_H
-#define HEDDLE_COMMANDS_OO_MODEL_H
+#ifndef HEDDLE_OO_MODEL_H
+#define HEDDLE_OO_MODEL_H
 
 #include <tclOO.h>
 

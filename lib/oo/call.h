@@ -2,10 +2,10 @@
  * Calling methods. A call allocates nothing: each step of its chain has a MethodCall on the C
  * stack. Like proc_call, these may leave a tail call for eval_settle.
  */
-#ifndef HEDDLE_COMMANDS_OO_CALL_H
-#define HEDDLE_COMMANDS_OO_CALL_H
+#ifndef HEDDLE_OO_CALL_H
+#define HEDDLE_OO_CALL_H
 
-#include "commands/oo/chain.h"
+#include "oo/chain.h"
 
 /* Whoever started the chain holds it and the object. */
 struct Tcl_ObjectContext_ {

@@ -1,9 +1,9 @@
 /* The life of an object: its namespace, its commands, its construction and its destruction. */
-#include "commands/oo/call.h"
-#include "commands/oo/fields.h"
-#include "commands/oo/lineage.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
+#include "oo/call.h"
+#include "oo/fields.h"
+#include "oo/lineage.h"
 #include "text/numeral.h"
 #include "thread/fiber.h"
 #include "value/view.h"

@@ -1,8 +1,8 @@
-#include "commands/oo/call.h"
+#include "oo/call.h"
 
-#include "commands/oo/fields.h"
-#include "commands/oo/oo.h"
 #include "interp/backtrace.h"
+#include "oo/fields.h"
+#include "oo/oo.h"
 #include "value/view.h"
 #include "vm/eval.h"
 

@@ -1,7 +1,7 @@
 /* oo::copy, and the `<cloned>` method of oo::object. */
-#include "commands/oo/call.h"
-#include "commands/oo/commands.h"
 #include "interp/backtrace.h"
+#include "oo/call.h"
+#include "oo/commands.h"
 #include "value/view.h"
 #include "vm/eval.h"
 

@@ -1,7 +1,7 @@
-#include "commands/oo/chain.h"
+#include "oo/chain.h"
 
 #include "base/sort.h"
-#include "commands/oo/lineage.h"
+#include "oo/lineage.h"
 #include "value/dict.h"
 #include "value/view.h"
 

@@ -3,10 +3,10 @@
  * worked out once and never changes; it is cached by the class, or by the object if that has
  * definitions of its own. No script runs in any of these functions.
  */
-#ifndef HEDDLE_COMMANDS_OO_CHAIN_H
-#define HEDDLE_COMMANDS_OO_CHAIN_H
+#ifndef HEDDLE_OO_CHAIN_H
+#define HEDDLE_OO_CHAIN_H
 
-#include "commands/oo/model.h"
+#include "oo/model.h"
 
 typedef enum ChainFlag {
     CHAIN_PRIVATE = 0,

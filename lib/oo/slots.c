@@ -1,7 +1,7 @@
 /* oo::Slot, and its instances: the filter, mixin, superclass and variable of a definition. */
-#include "commands/oo/call.h"
-#include "commands/oo/commands.h"
-#include "commands/oo/lineage.h"
+#include "oo/call.h"
+#include "oo/commands.h"
+#include "oo/lineage.h"
 #include "value/view.h"
 #include "vm/eval.h"
 

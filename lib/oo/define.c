@@ -1,7 +1,7 @@
 /* oo::define and oo::objdefine, and the commands of their scripts that are not slots. */
-#include "commands/oo/commands.h"
-#include "commands/oo/lineage.h"
 #include "interp/backtrace.h"
+#include "oo/commands.h"
+#include "oo/lineage.h"
 #include "vm/eval.h"
 #include "vm/location.h"
 

@@ -1,6 +1,6 @@
 /* TclOO, as the rest of the library sees it. Nothing of it exists until ::oo is touched. */
-#ifndef HEDDLE_COMMANDS_OO_OO_H
-#define HEDDLE_COMMANDS_OO_OO_H
+#ifndef HEDDLE_OO_OO_H
+#define HEDDLE_OO_OO_H
 
 #include <tclOO.h>
 

@@ -1,4 +1,4 @@
-#include "commands/oo/fields.h"
+#include "oo/fields.h"
 
 #include "value/dict.h"
 

@@ -1,8 +1,8 @@
 /* The commands and the built-in methods, for oo.c to install. */
-#ifndef HEDDLE_COMMANDS_OO_COMMANDS_H
-#define HEDDLE_COMMANDS_OO_COMMANDS_H
+#ifndef HEDDLE_OO_COMMANDS_H
+#define HEDDLE_OO_COMMANDS_H
 
-#include "commands/oo/model.h"
+#include "oo/model.h"
 
 /* roots.c: the methods of oo::object and oo::class. */
 extern const CoreMethod root_object_methods[], root_class_methods[], root_class_constructor;

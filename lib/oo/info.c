@@ -1,6 +1,6 @@
 /* `info object` and `info class`. */
-#include "commands/oo/commands.h"
-#include "commands/oo/lineage.h"
+#include "oo/commands.h"
+#include "oo/lineage.h"
 #include "text/glob.h"
 #include "value/choice.h"
 
