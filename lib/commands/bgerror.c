@@ -3,7 +3,7 @@
 
 #include "base/hash.h"
 #include "interp/relatives.h"
-#include "io/background_error.h"
+#include "io/channel/background_error.h"
 #include "value/dict.h"
 #include "vm/eval.h"
 

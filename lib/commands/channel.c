@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "interp/var.h"
-#include "io/file_channel.h"
-#include "io/reflected.h"
+#include "io/driver/file.h"
+#include "io/driver/reflected.h"
 #include "value/choice.h"
 #include "value/list.h"
 #include "vm/eval.h"

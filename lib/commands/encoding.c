@@ -1,8 +1,8 @@
 /* The `encoding` ensemble. */
 #include "commands/families.h"
 
-#include "io/encoding.h"
-#include "io/encoding_file.h"
+#include "io/encoding/encoding.h"
+#include "io/encoding/file.h"
 #include "value/bytes.h"
 
 static int convertfrom_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <signal.h>
 
-#include "io/native.h"
-#include "io/pipeline.h"
+#include "io/driver/pipeline.h"
+#include "io/file/native.h"
 #include "value/choice.h"
 
 #define EXEC_USAGE "?-option ...? arg ?arg ...?"

@@ -7,9 +7,9 @@
 
 #include "commands/file.h"
 #include "interp/var.h"
-#include "io/files.h"
-#include "io/native.h"
-#include "io/path.h"
+#include "io/file/files.h"
+#include "io/file/native.h"
+#include "io/file/path.h"
 #include "value/choice.h"
 #include "value/list.h"
 

@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include "interp/var.h"
-#include "io/files.h"
-#include "io/native.h"
-#include "io/path.h"
+#include "io/file/files.h"
+#include "io/file/native.h"
+#include "io/file/path.h"
 #include "value/choice.h"
 
 /* Returns the index of the first argument after the options, or 0 after an error. */

@@ -2,8 +2,8 @@
 #include "commands/families.h"
 
 #include "base/stack.h"
-#include "io/files.h"
-#include "io/path.h"
+#include "io/file/files.h"
+#include "io/file/path.h"
 #include "value/choice.h"
 #include "value/error.h"
 #include "value/list.h"

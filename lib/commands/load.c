@@ -10,7 +10,7 @@
 #include "interp/api/associated.h"
 #include "interp/api/unsupported.h"
 #include "interp/package/package.h"
-#include "io/shared_object.h"
+#include "io/file/shared_object.h"
 #include "shared/extensions.h"
 #include "thread/callouts.h"
 #include "value/choice.h"

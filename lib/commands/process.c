@@ -3,9 +3,9 @@
 
 #include <unistd.h>
 
-#include "io/native.h"
-#include "io/path.h"
-#include "io/pipeline.h"
+#include "io/driver/pipeline.h"
+#include "io/file/native.h"
+#include "io/file/path.h"
 
 static int cd_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {

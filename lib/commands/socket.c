@@ -1,9 +1,9 @@
 /* `socket`. */
 #include "commands/families.h"
 
-#include "io/background_error.h"
-#include "io/channel.h"
-#include "io/tcp.h"
+#include "io/channel/background_error.h"
+#include "io/channel/channel.h"
+#include "io/driver/tcp.h"
 #include "value/choice.h"
 
 /* Lives as long as the server's channel, which may outlast the interpreter. */

@@ -4,7 +4,7 @@
 #include "embed/stubs.h"
 #include "embed/variables.h"
 #include "interp/package/package.h"
-#include "io/environment.h"
+#include "io/file/environment.h"
 #include "io/redis_url.h"
 #include "shared/settings.h"
 #include "thread/foreign_block.h"

@@ -3,7 +3,7 @@
 
 #include "base/slab.h"
 #include "interp/poll.h"
-#include "io/channel.h"
+#include "io/channel/channel.h"
 #include "shared/rcu.h"
 #include "thread/exit.h"
 #include "thread/registry.h"

@@ -4,7 +4,7 @@
 #include "embed/variables.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
-#include "io/channel.h"
+#include "io/channel/channel.h"
 
 static int refuse(ClientData data, Tcl_Interp *interp, int objc UNUSED,
                   Tcl_Obj *const objv[] UNUSED)

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "interp/namespace.h"
-#include "io/environment.h"
+#include "io/file/environment.h"
 #include "value/list.h"
 
 enum { MAX_PRECISION = 17, PASSWORD_ENTRY_SIZE = 4096 };

@@ -28,10 +28,10 @@ Tcl_Obj *redis_call(Tcl_Interp *interp, const char *url UNUSED, RedisRequest req
 #include "base/hash.h"
 #include "base/stack.h"
 #include "base/utf8.h"
-#include "io/environment.h"
+#include "io/event/wait.h"
+#include "io/file/environment.h"
 #include "io/redis_socket.h"
 #include "io/redis_text.h"
-#include "io/wait.h"
 #include "thread/registry.h"
 #include "value/list.h"
 

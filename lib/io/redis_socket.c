@@ -9,7 +9,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "io/wait.h"
+#include "io/event/wait.h"
 
 const char *redis_socket_cause(int error)
 {

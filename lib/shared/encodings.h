@@ -1,6 +1,6 @@
 /*
  * What the threads of a process share about encodings: those that were loaded or that a host
- * created, the system encoding and the search path. io/encoding.h has the rest.
+ * created, the system encoding and the search path. io/encoding/encoding.h has the rest.
  *
  * Any thread may call any of this. A loaded encoding is immutable and permanent, so unless a host
  * creates encodings of its own, finding and using one takes no lock and writes nothing shared.

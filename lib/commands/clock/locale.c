@@ -3,8 +3,8 @@
 #include "interp/api/associated.h"
 #include "interp/builtin.h"
 #include "interp/var.h"
-#include "io/environment.h"
-#include "io/native.h"
+#include "io/file/environment.h"
+#include "io/file/native.h"
 #include "value/dict.h"
 #include "vm/eval.h"
 

@@ -1,8 +1,8 @@
 #include "commands/clock/zone.h"
 
 #include "base/hash.h"
-#include "io/environment.h"
-#include "io/native.h"
+#include "io/file/environment.h"
+#include "io/file/native.h"
 #include "thread/registry.h"
 #include "value/error.h"
 

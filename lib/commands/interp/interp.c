@@ -6,8 +6,8 @@
 #include "interp/alias.h"
 #include "interp/api/boundary.h"
 #include "interp/poll.h"
-#include "io/background_error.h"
-#include "io/environment.h"
+#include "io/channel/background_error.h"
+#include "io/file/environment.h"
 #include "value/choice.h"
 
 #define FAULT(kind) "TCL OPERATION INTERP " kind

@@ -3,7 +3,7 @@
 
 #include "commands/interp/interp.h"
 #include "interp/limit.h"
-#include "io/background_error.h"
+#include "io/channel/background_error.h"
 #include "value/choice.h"
 
 /* The -command of one ancestor. Should that be deleted first, the child goes too. */

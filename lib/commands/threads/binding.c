@@ -6,8 +6,8 @@
 
 #include "commands/threads/binding_scripts.h"
 #include "interp/poll.h"
+#include "io/event/wait.h"
 #include "io/redis_text.h"
-#include "io/wait.h"
 #include "thread/registry.h"
 #include "value/error.h"
 #include "value/list.h"

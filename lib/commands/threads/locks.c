@@ -13,7 +13,7 @@
 #include "commands/threads/member.h"
 #include "interp/backtrace.h"
 #include "interp/limit.h"
-#include "io/wait.h"
+#include "io/event/wait.h"
 #include "vm/eval.h"
 
 /* Each is the first letter of the names. */

@@ -6,8 +6,8 @@
 
 #include "base/hooks.h"
 #include "interp/poll.h"
-#include "io/event_loop.h"
-#include "io/wait.h"
+#include "io/event/loop.h"
+#include "io/event/wait.h"
 
 static THREAD_LOCAL Member *self;
 

@@ -9,9 +9,9 @@
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "interp/var.h"
-#include "io/background_error.h"
-#include "io/event_loop.h"
-#include "io/wait.h"
+#include "io/channel/background_error.h"
+#include "io/event/loop.h"
+#include "io/event/wait.h"
 #include "value/dict.h"
 #include "value/list.h"
 

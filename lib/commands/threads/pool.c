@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "base/hash.h"
-#include "io/wait.h"
+#include "io/event/wait.h"
 
 static void wake_watchers(Pool *pool)
 {

@@ -4,8 +4,8 @@
 #include "commands/threads/member.h"
 #include "commands/threads/parts.h"
 #include "interp/poll.h"
-#include "io/event_loop.h"
-#include "io/wait.h"
+#include "io/event/loop.h"
+#include "io/event/wait.h"
 #include "value/choice.h"
 #include "value/list.h"
 

@@ -11,7 +11,7 @@
 #include "interp/api/associated.h"
 #include "interp/package/package.h"
 #include "interp/relatives.h"
-#include "io/background_error.h"
+#include "io/channel/background_error.h"
 #include "value/view.h"
 
 /* Freezing and thawing recurse on children. */

@@ -9,7 +9,7 @@
 #include "interp/package/package.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
-#include "io/background_error.h"
+#include "io/channel/background_error.h"
 #include "thread/fiber.h"
 #include "value/view.h"
 

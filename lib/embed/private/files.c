@@ -9,10 +9,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/file_channel.h"
-#include "io/files.h"
-#include "io/native.h"
-#include "io/path.h"
+#include "io/driver/file.h"
+#include "io/file/files.h"
+#include "io/file/native.h"
+#include "io/file/path.h"
 #include "thread/ownership.h"
 
 int TclpObjRemoveDirectory(Tcl_Obj *pathPtr, int recursive, Tcl_Obj **errorPtr)

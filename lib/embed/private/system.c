@@ -5,9 +5,9 @@
 #include <cpuid.h>
 #endif
 
-#include "io/environment.h"
-#include "io/path.h"
-#include "io/wait.h"
+#include "io/event/wait.h"
+#include "io/file/environment.h"
+#include "io/file/path.h"
 #include "shared/settings.h"
 #include "thread/exit.h"
 #include "thread/process.h"

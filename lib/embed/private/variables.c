@@ -4,7 +4,7 @@
 #include "embed/variables.h"
 #include "interp/api/boundary.h"
 #include "interp/var.h"
-#include "io/environment.h"
+#include "io/file/environment.h"
 #include "value/chars.h"
 #include "value/error.h"
 

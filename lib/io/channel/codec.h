@@ -1,0 +1,67 @@
+/*
+ * A channel's encoding. Input stays encoded until it is consumed, so that positions are exact and
+ * the encoding may change at any point. Line ends are therefore sought in encoded bytes, as the
+ * *units* that the encoding makes of them.
+ */
+#ifndef HEDDLE_IO_CHANNEL_CODEC_H
+#define HEDDLE_IO_CHANNEL_CODEC_H
+
+#include <tcl.h>
+
+#include "base/buffer.h"
+#include "io/channel/byte_queue.h"
+
+typedef struct Unit {
+    char bytes[4];
+} Unit;
+
+typedef struct Conversion {
+    Tcl_EncodingState state;
+    bool has_started;
+} Conversion;
+
+typedef struct Codec {
+    Tcl_Encoding encoding; /* NULL for binary */
+    bool extends_ascii;    /* ASCII stands for itself, whatever is around it */
+    size_t unit_size;
+    Unit carriage_return, line_feed;
+    Conversion input, output;
+} Codec;
+
+/* Takes over the reference to `encoding`, and releases the one before. */
+void codec_set(Codec *codec, Tcl_Encoding encoding);
+
+const char *codec_name(const Codec *codec);
+Unit codec_unit(const Codec *codec, char ascii);
+
+size_t codec_find_wide(const Codec *codec, Text raw, Unit unit);
+
+/* The offset of a unit; or the length of `raw`, if it has none. */
+static inline size_t codec_find(const Codec *codec, Text raw, Unit unit)
+{
+    if (unlikely(codec->unit_size > 1))
+        return codec_find_wide(codec, raw, unit);
+    const char *found = memchr(raw.bytes, unit.bytes[0], raw.length);
+    return found ? (size_t)(found - raw.bytes) : raw.length;
+}
+
+static inline bool codec_has_at(const Codec *codec, Text raw, size_t offset, Unit unit)
+{
+    return offset + codec->unit_size <= raw.length &&
+           memcmp(raw.bytes + offset, unit.bytes, codec->unit_size) == 0;
+}
+
+/* The number of bytes at the start that mean the same encoded and in a string. */
+size_t codec_plain_prefix(Text text);
+
+/*
+ * Decodes at most `*wanted` characters, counts that down, and returns how many bytes it used. A
+ * character that is cut short is left, unless `is_whole`. Binary input is passed on as it is.
+ */
+size_t codec_decode(Codec *codec, Text raw, bool is_whole, size_t *wanted, Buffer *out);
+
+/* These return false if memory ran out. The second returns to the initial shift state. */
+bool codec_encode(Codec *codec, Text text, ByteQueue *out);
+bool codec_end_output(Codec *codec, ByteQueue *out);
+
+#endif

@@ -1,0 +1,45 @@
+/*
+ * Pipelines of child processes, as `exec` and `open |` describe them. Children are started with
+ * posix_spawn, so the host's size does not matter, and inherit no descriptor of ours but their
+ * three.
+ */
+#ifndef HEDDLE_IO_DRIVER_PIPELINE_H
+#define HEDDLE_IO_DRIVER_PIPELINE_H
+
+#include <sys/types.h>
+
+#include "value/obj.h"
+
+typedef struct Pipeline {
+    pid_t *pids;
+    size_t count;
+    int input, output; /* our ends of pipes to the first child and from the last, or -1 */
+    int errors;        /* a file that collects standard error, or -1 */
+} Pipeline;
+
+/*
+ * `streams` says by TCL_STDIN, TCL_STDOUT and TCL_STDERR which of the descriptors are wanted; one
+ * that the words redirect is not made. After success, finish or abandon the pipeline.
+ */
+int pipeline_start(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[], int streams,
+                   Pipeline *pipeline);
+
+/*
+ * Waits for the children. If one failed or wrote to standard error, returns TCL_ERROR with the
+ * error code set and the explanation appended to `report`. If the wait is cut short, returns
+ * TCL_ERROR with `report` freed and the cause in the interpreter, which may be NULL.
+ */
+int pipeline_finish(Tcl_Interp *interp, Pipeline *pipeline, Buffer *report);
+
+/* Leaves the children to themselves, after sending them a signal unless that is zero. */
+void pipeline_abandon(Pipeline *pipeline, int signal);
+
+Tcl_Obj *pipeline_pids(const Pipeline *pipeline);
+
+/* The pipeline behind a channel, or NULL. */
+Pipeline *pipeline_of_channel(Tcl_Channel channel);
+
+/* Appends the rest of a descriptor's input as text. Fails as native_read_all does. */
+int pipeline_read_text(Tcl_Interp *interp, int fd, Buffer *text);
+
+#endif

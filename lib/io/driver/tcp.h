@@ -1,0 +1,36 @@
+/* What TCP clients and servers share: finding addresses, and describing them. */
+#ifndef HEDDLE_IO_DRIVER_TCP_H
+#define HEDDLE_IO_DRIVER_TCP_H
+
+#include <netdb.h>
+#include <tcl.h>
+
+#include "platform/common.h"
+
+enum { TCP_NAME_SIZE = 32 };
+
+/*
+ * A list for freeaddrinfo; or NULL with an error. A NULL host is every local address if
+ * `is_local`, and else the loopback.
+ */
+struct addrinfo *tcp_resolve(Tcl_Interp *interp, const char *host, int port, bool is_local);
+
+/* Reads a number, or the name of a service of the type SOCK_STREAM or SOCK_DGRAM. */
+int tcp_find_port(Tcl_Interp *interp, Tcl_Obj *word, int type, int *port);
+
+/* `couldn't open socket`, for errno. Returns NULL. */
+Tcl_Channel tcp_cannot_open(Tcl_Interp *interp);
+
+/* The port of an address of either family, in network order. */
+in_port_t *tcp_port(struct sockaddr *address);
+
+/* Answers a query of the options, given the sockets whose local addresses make -sockname. */
+int tcp_get_option(Tcl_Interp *interp, const char *name, const int *fds, size_t count,
+                   Tcl_DString *value);
+
+void tcp_channel_name(const void *instance, char name[TCP_NAME_SIZE]);
+
+/* A channel over a connected socket. */
+Tcl_Channel tcp_adopt(int fd, int mode);
+
+#endif

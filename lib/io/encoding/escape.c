@@ -1,0 +1,197 @@
+#include "io/encoding/escape.h"
+
+#include <stdlib.h>
+
+#include "io/encoding/table.h"
+#include "value/bytes.h"
+#include "value/list.h"
+
+enum { SEQUENCE_LIMIT = 16, SHIFT_LIMIT = 32 };
+
+typedef struct Sequence {
+    size_t length;
+    char bytes[SEQUENCE_LIMIT];
+} Sequence;
+
+typedef struct Shift {
+    Sequence sequence;
+    const Table *table;
+} Shift;
+
+/* A conversion's state is the number of the shift that is in force. */
+typedef struct Escapes {
+    Encoding encoding;
+    Sequence init, final;
+    size_t count;
+    Shift shifts[SHIFT_LIMIT];
+    bool starts_sequence[256];
+    char name[];
+} Escapes;
+
+/* Whether the input starts with the sequence. Notes if it could, were there more. */
+static bool skip_sequence(Conversion *c, const Sequence *sequence, bool *is_cut_short)
+{
+    size_t size = size_min(sequence->length, conversion_left(c));
+    if (size == 0 || memcmp(c->from, sequence->bytes, size) != 0)
+        return false;
+    if (size < sequence->length) {
+        *is_cut_short = true;
+        return false;
+    }
+    c->from += size;
+    return true;
+}
+
+static int follow_sequence(const Escapes *escapes, Conversion *c)
+{
+    bool is_cut_short = false;
+    if (skip_sequence(c, &escapes->init, &is_cut_short) ||
+        skip_sequence(c, &escapes->final, &is_cut_short))
+        return TCL_OK;
+    for (size_t i = 0; i < escapes->count; i++) {
+        if (skip_sequence(c, &escapes->shifts[i].sequence, &is_cut_short)) {
+            c->state = i;
+            return TCL_OK;
+        }
+    }
+    if (is_cut_short && !(c->flags & TCL_ENCODING_END))
+        return TCL_CONVERT_MULTIBYTE;
+    if (c->flags & TCL_ENCODING_STOPONERROR)
+        return TCL_CONVERT_SYNTAX;
+    return conversion_put_char(c, 1, (unsigned char)*c->from) ? TCL_OK : TCL_CONVERT_NOSPACE;
+}
+
+static void start(const Escapes *escapes, Conversion *c)
+{
+    /* A channel may come with the state of the encoding that it had before. */
+    if (c->flags & TCL_ENCODING_START || c->state >= escapes->count)
+        c->state = 0;
+}
+
+static int decode(const Encoding *encoding, Conversion *c)
+{
+    const Escapes *escapes = (const Escapes *)encoding;
+    start(escapes, c);
+    int status = TCL_OK;
+    while (status == TCL_OK && c->from < c->from_end) {
+        unsigned char byte = (unsigned char)*c->from;
+        if (escapes->starts_sequence[byte])
+            status = follow_sequence(escapes, c);
+        else if (byte > ' ')
+            status = table_decode_one(escapes->shifts[c->state].table, c);
+        else if (!conversion_put_char(c, 1, byte))
+            status = TCL_CONVERT_NOSPACE;
+    }
+    return status;
+}
+
+/* These two return the size, which is zero if the table lacks the character. */
+static size_t write_char(const Table *table, uint32_t code_point, char out[2])
+{
+    uint32_t code = mapping_get(&table->codes, code_point);
+    return code || (code_point == 0 && table->width != WIDTH_DOUBLE)
+               ? table_write_code(table, code, out)
+               : 0;
+}
+
+static size_t write_in_any_table(const Escapes *escapes, uint32_t code_point, size_t *shift,
+                                 char out[2])
+{
+    size_t size = write_char(escapes->shifts[*shift].table, code_point, out);
+    for (size_t i = 0; size == 0 && i < escapes->count; i++) {
+        size = write_char(escapes->shifts[i].table, code_point, out);
+        if (size > 0)
+            *shift = i;
+    }
+    return size;
+}
+
+/* Switches tables, if there is room for that and for `extra` more bytes. */
+static bool shift_to(const Escapes *escapes, Conversion *c, size_t shift, size_t extra)
+{
+    const Sequence *sequence = &escapes->shifts[shift].sequence;
+    size_t size = shift == c->state ? 0 : sequence->length;
+    if (size + extra > (size_t)(c->to_end - c->to))
+        return false;
+    c->to = mempcpy(c->to, sequence->bytes, size);
+    c->state = shift;
+    return true;
+}
+
+static bool put_at_rest(const Escapes *escapes, Conversion *c, const Sequence *sequence)
+{
+    if (!shift_to(escapes, c, 0, sequence->length))
+        return false;
+    c->to = mempcpy(c->to, sequence->bytes, sequence->length);
+    return true;
+}
+
+static int encode(const Encoding *encoding, Conversion *c)
+{
+    const Escapes *escapes = (const Escapes *)encoding;
+    start(escapes, c);
+    if (c->flags & TCL_ENCODING_START && !put_at_rest(escapes, c, &escapes->init))
+        return TCL_CONVERT_NOSPACE;
+    while (c->from < c->from_end) {
+        uint32_t code_point;
+        size_t consumed = conversion_peek(c, &code_point), shift = c->state;
+        if (consumed == 0)
+            return TCL_CONVERT_MULTIBYTE;
+        char bytes[2];
+        size_t size = write_in_any_table(escapes, code_point, &shift, bytes);
+        if (size == 0 && c->flags & TCL_ENCODING_STOPONERROR)
+            return TCL_CONVERT_UNKNOWN;
+        const Table *table = escapes->shifts[shift].table;
+        if (size == 0)
+            size = table_write_code(table, table->fallback, bytes);
+        if (!shift_to(escapes, c, shift, size) || !conversion_put(c, consumed, bytes, size))
+            return TCL_CONVERT_NOSPACE;
+    }
+    bool is_last = c->flags & TCL_ENCODING_END;
+    return is_last && !put_at_rest(escapes, c, &escapes->final) ? TCL_CONVERT_NOSPACE : TCL_OK;
+}
+
+static bool add_pair(Escapes *escapes, const char *key, const Bytes *bytes,
+                     Tcl_Encoding (*load_table)(const char *))
+{
+    if (strcmp(key, "name") == 0)
+        return true;
+    if (!bytes || bytes->length > SEQUENCE_LIMIT || escapes->count == SHIFT_LIMIT)
+        return false;
+    Sequence sequence = {.length = bytes->length};
+    memcpy(sequence.bytes, bytes->data, bytes->length);
+    if (bytes->length > 0)
+        escapes->starts_sequence[bytes->data[0]] = true;
+    if (strcmp(key, "init") == 0 || strcmp(key, "final") == 0) {
+        *(*key == 'i' ? &escapes->init : &escapes->final) = sequence;
+        return true;
+    }
+    const Table *table = table_of(load_table(key));
+    escapes->shifts[escapes->count++] = (Shift){sequence, table};
+    return table != NULL;
+}
+
+Tcl_Encoding escape_publish(const char *name, Text description,
+                            Tcl_Encoding (*load_table)(const char *name))
+{
+    Escapes *escapes = calloc(1, sizeof *escapes + strlen(name) + 1);
+    if (!escapes) {
+        signals_spoil(SHORTAGE_MEMORY);
+        return NULL;
+    }
+    memcpy(escapes->name, name, strlen(name) + 1);
+    escapes->encoding = (Encoding){{.name = escapes->name}, decode, encode, 1};
+    Tcl_Obj *pairs = obj_new_text(description);
+    const List *list = list_get(NULL, pairs);
+    bool is_good = list && list->count % 2 == 0;
+    for (size_t i = 0; is_good && i < list->count; i += 2)
+        is_good = add_pair(escapes, obj_string(list->items[i]), bytes_get(list->items[i + 1]),
+                           load_table);
+    obj_free(pairs);
+    if (!is_good || escapes->count == 0 || signals_spoiled()) {
+        free(escapes);
+        return NULL;
+    }
+    encodings_add(&escapes->encoding.head);
+    return &escapes->encoding.head;
+}

@@ -1,0 +1,59 @@
+/*
+ * Encodings that give each character of the BMP a code of one or two bytes. One thread fills a
+ * table in; once published it never changes and is never freed, so its memory is malloc's and
+ * counts against no interpreter.
+ */
+#ifndef HEDDLE_IO_ENCODING_TABLE_H
+#define HEDDLE_IO_ENCODING_TABLE_H
+
+#include "io/encoding/encoding.h"
+
+typedef enum TableWidth { WIDTH_SINGLE, WIDTH_DOUBLE, WIDTH_MIXED } TableWidth;
+
+enum { TABLE_PAGE = 256 };
+
+/* From 16 bits to 16 bits. Zero stands for nothing, but for the key zero. */
+typedef struct Mapping {
+    uint16_t *pages[TABLE_PAGE];
+} Mapping;
+
+typedef struct Table {
+    Encoding encoding;
+    TableWidth width;
+    uint16_t fallback; /* the code for a character that has none */
+    bool extends_ascii, has_failed;
+    Mapping chars, codes;
+    char name[];
+} Table;
+
+static inline uint32_t mapping_get(const Mapping *mapping, uint32_t key)
+{
+    const uint16_t *page = key <= 0xffff ? mapping->pages[key / TABLE_PAGE] : NULL;
+    return page ? page[key % TABLE_PAGE] : 0;
+}
+
+/* NULL when the command is spoiled. */
+Table *table_new(const char *name, TableWidth width, uint16_t fallback);
+
+/* Sets an entry of one of the table's mappings. Failure is noted in the table. */
+void table_set(Table *table, Mapping *mapping, uint16_t key, uint16_t value);
+
+/*
+ * Gives each character that has no code yet the one that stands for it. In a symbol font, the
+ * character with a code's own value has that code too. Returns the published encoding; or NULL,
+ * having freed the table, when the command is spoiled.
+ */
+Tcl_Encoding table_publish(Table *table, bool is_symbol_font);
+
+void table_free(Table *table);
+
+/* The table behind an encoding, or NULL if it is of another kind. */
+const Table *table_of(Tcl_Encoding encoding);
+
+/* Converts the next code, and returns what a Converter would. */
+int table_decode_one(const Table *table, Conversion *c);
+
+/* Writes a code, and returns its size. */
+size_t table_write_code(const Table *table, uint32_t code, char out[2]);
+
+#endif

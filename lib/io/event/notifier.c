@@ -1,0 +1,303 @@
+/*
+ * The notifier: file handlers, and the wait for them. The wait is one poll, over the mailbox's bell
+ * and the handlers. On Linux all but the first few are gathered behind one epoll descriptor, so
+ * that the cost follows the number that are ready. Regular files, which epoll refuses, stay in the
+ * poll, where they are always ready. A host may replace any of this with Tcl_SetNotifier.
+ */
+#include <poll.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/epoll.h>
+#endif
+
+#include "base/hash.h"
+#include "io/event/wait.h"
+#include "thread/callouts.h"
+#include "thread/event_hooks.h"
+
+enum { FEW_HANDLERS = 8, BATCH = 128 };
+
+typedef struct FileHandler {
+    int fd, mask;
+    int ready; /* not zero while an event is queued */
+    Tcl_FileProc *proc;
+    ClientData data;
+    struct FileHandler *next, **link; /* among those polled; no link while behind epoll */
+} FileHandler;
+
+typedef struct Notifier {
+    Part part;
+    bool is_ready;
+    Tcl_HashTable handlers; /* by descriptor */
+    FileHandler *polled;
+    size_t polled_count;
+    int epoll;
+    pid_t epoll_owner; /* zero while there is none */
+} Notifier;
+
+typedef struct FileEvent {
+    Tcl_Event event;
+    int fd;
+} FileEvent;
+
+static void close_notifier(Part *part)
+{
+    Notifier *notifier = (Notifier *)part;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &notifier->handlers, &search)
+        memory_free(entry->clientData);
+    Tcl_DeleteHashTable(&notifier->handlers);
+    if (notifier->epoll_owner)
+        close(notifier->epoll);
+}
+
+static Notifier *current_notifier(void)
+{
+    Notifier *notifier = REGISTRY_PART(PART_NOTIFIER, Notifier, close_notifier);
+    if (!notifier->is_ready)
+        Tcl_InitHashTable(&notifier->handlers, TCL_ONE_WORD_KEYS);
+    notifier->is_ready = true;
+    return notifier;
+}
+
+static const char *key_of(int fd)
+{
+    return (const char *)(intptr_t)fd; // NOLINT(performance-no-int-to-ptr)
+}
+
+static FileHandler *find_handler(Notifier *notifier, int fd)
+{
+    const Tcl_HashEntry *entry = Tcl_FindHashEntry(&notifier->handlers, key_of(fd));
+    return entry ? entry->clientData : NULL;
+}
+
+static short events_of(int mask)
+{
+    return (short)((mask & TCL_READABLE ? POLLIN : 0) | (mask & TCL_WRITABLE ? POLLOUT : 0) |
+                   (mask & TCL_EXCEPTION ? POLLPRI : 0));
+}
+
+static int service_file(Tcl_Event *event, int flags)
+{
+    if (!(flags & TCL_FILE_EVENTS))
+        return false;
+    FileHandler *handler = find_handler(current_notifier(), ((FileEvent *)event)->fd);
+    if (!handler)
+        return true;
+    int mask = handler->ready & handler->mask;
+    handler->ready = 0;
+    if (mask)
+        callout_with_mask(handler->proc, handler->data, mask);
+    return true;
+}
+
+/* After a hang-up or an error nothing blocks, which is all that being ready means. */
+static void note_ready(FileHandler *handler, unsigned events)
+{
+    int mask = (events & POLLIN ? TCL_READABLE : 0) | (events & POLLOUT ? TCL_WRITABLE : 0) |
+               (events & POLLPRI ? TCL_EXCEPTION : 0);
+    if (events & (POLLHUP | POLLERR | POLLNVAL))
+        mask |= TCL_READABLE | TCL_WRITABLE;
+    if (!handler || !(mask &= handler->mask))
+        return;
+    if (!handler->ready) {
+        FileEvent *event = (FileEvent *)Tcl_Alloc(sizeof *event);
+        *event = (FileEvent){{service_file, NULL}, handler->fd};
+        Tcl_QueueEvent(&event->event, TCL_QUEUE_TAIL);
+    }
+    handler->ready = mask;
+}
+
+static void start_polling(Notifier *notifier, FileHandler *handler)
+{
+    handler->link = &notifier->polled;
+    handler->next = notifier->polled;
+    if (handler->next)
+        handler->next->link = &handler->next;
+    notifier->polled = handler;
+    notifier->polled_count++;
+}
+
+static void stop_polling(Notifier *notifier, const FileHandler *handler)
+{
+    *handler->link = handler->next;
+    if (handler->next)
+        handler->next->link = handler->link;
+    notifier->polled_count--;
+}
+
+/* The child of a fork must leave its parent's set alone, and polls what was in that. */
+static bool has_epoll(Notifier *notifier)
+{
+    if (!notifier->epoll_owner || notifier->epoll_owner == getpid())
+        return notifier->epoll_owner != 0;
+    close(notifier->epoll);
+    notifier->epoll_owner = 0;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &notifier->handlers, &search) {
+        FileHandler *handler = entry->clientData;
+        if (handler && !handler->link)
+            start_polling(notifier, handler);
+    }
+    return false;
+}
+
+#ifdef __linux__
+_Static_assert(POLLIN == EPOLLIN && POLLOUT == EPOLLOUT && POLLPRI == EPOLLPRI &&
+                   POLLHUP == EPOLLHUP && POLLERR == EPOLLERR,
+               "poll and epoll agree");
+
+static bool gather(Notifier *notifier, const FileHandler *handler, bool is_new)
+{
+    if (!notifier->epoll_owner && (notifier->epoll = epoll_create1(EPOLL_CLOEXEC)) >= 0)
+        notifier->epoll_owner = getpid();
+    struct epoll_event event = {.events = (unsigned)events_of(handler->mask),
+                                .data.fd = handler->fd};
+    return epoll_ctl(notifier->epoll, is_new ? EPOLL_CTL_ADD : EPOLL_CTL_MOD, handler->fd,
+                     &event) == 0;
+}
+
+static void ungather(const Notifier *notifier, const FileHandler *handler)
+{
+    epoll_ctl(notifier->epoll, EPOLL_CTL_DEL, handler->fd, NULL);
+}
+
+static NOINLINE void note_gathered(Notifier *notifier)
+{
+    struct epoll_event events[BATCH];
+    int count = epoll_wait(notifier->epoll, events, BATCH, 0);
+    for (int i = 0; i < count; i++)
+        note_ready(find_handler(notifier, events[i].data.fd), events[i].events);
+}
+#else
+#define gather(notifier, handler, is_new) false
+#define ungather(notifier, handler) ((void)0)
+#define note_gathered(notifier) ((void)0)
+#endif
+
+void Tcl_CreateFileHandler(int fd, int mask, Tcl_FileProc *proc, ClientData data)
+{
+    if (hooks_notifier()->createFileHandlerProc) {
+        Tcl_GetServiceMode(); /* starts the thread's event loop, and so the host's notifier */
+        hooks_notifier()->createFileHandlerProc(fd, mask, proc, data);
+        return;
+    }
+    Notifier *notifier = current_notifier();
+    has_epoll(notifier);
+    int is_new;
+    Tcl_HashEntry *entry = Tcl_CreateHashEntry(&notifier->handlers, key_of(fd), &is_new);
+    if (is_new)
+        entry->clientData = NEW(FileHandler);
+    FileHandler *handler = entry->clientData;
+    handler->fd = fd;
+    handler->mask = mask;
+    handler->proc = proc;
+    handler->data = data;
+    if (!handler->link &&
+        ((is_new && notifier->polled_count < FEW_HANDLERS) || !gather(notifier, handler, is_new)))
+        start_polling(notifier, handler);
+}
+
+void Tcl_DeleteFileHandler(int fd)
+{
+    if (hooks_notifier()->deleteFileHandlerProc) {
+        hooks_notifier()->deleteFileHandlerProc(fd);
+        return;
+    }
+    Notifier *notifier = current_notifier();
+    Tcl_HashEntry *entry = Tcl_FindHashEntry(&notifier->handlers, key_of(fd));
+    if (!entry)
+        return;
+    FileHandler *handler = entry->clientData;
+    if (!handler->link && has_epoll(notifier))
+        ungather(notifier, handler);
+    else
+        stop_polling(notifier, handler);
+    Tcl_DeleteHashEntry(entry);
+    memory_free(handler);
+}
+
+int Tcl_WaitForEvent(const Tcl_Time *timeout)
+{
+    if (hooks_notifier()->waitForEventProc)
+        return callout_wait(hooks_notifier()->waitForEventProc, timeout);
+    Notifier *notifier = current_notifier();
+    Mailbox *mailbox = &registry_current()->mailbox;
+    int64_t span = timeout ? wait_span(timeout) : WAIT_FOREVER;
+    int epoll = has_epoll(notifier) ? notifier->epoll : -1;
+    int bell = span > 0 ? mailbox_bell(mailbox) : -1;
+    if (atomic_exchange(&mailbox->is_alerted, false))
+        span = 0;
+    else if (bell < 0 && span > WAIT_SLICE)
+        span = WAIT_SLICE;
+    if (span <= 0 && notifier->handlers.numEntries == 0)
+        return 0;
+
+    struct pollfd *watched = memory_alloc((2 + notifier->polled_count) * sizeof *watched);
+    size_t count = 0;
+    watched[count++] = (struct pollfd){bell, POLLIN, 0};
+    watched[count++] = (struct pollfd){epoll, POLLIN, 0};
+    for (const FileHandler *handler = notifier->polled; handler; handler = handler->next)
+        watched[count++] =
+            (struct pollfd){handler->mask ? handler->fd : -1, events_of(handler->mask), 0};
+    if (poll(watched, count, wait_milliseconds(span)) > 0) {
+        if (watched[0].revents)
+            mailbox_silence(mailbox);
+        if (watched[1].revents)
+            note_gathered(notifier);
+        count = 2;
+        for (FileHandler *handler = notifier->polled; handler; handler = handler->next)
+            note_ready(handler, (unsigned)watched[count++].revents);
+    }
+    memory_free(watched);
+    return 0;
+}
+
+ClientData Tcl_InitNotifier(void)
+{
+    return hooks_notifier()->initNotifierProc ? hooks_notifier()->initNotifierProc()
+                                              : &registry_current()->mailbox;
+}
+
+void Tcl_FinalizeNotifier(ClientData notifier)
+{
+    if (hooks_notifier()->finalizeNotifierProc)
+        hooks_notifier()->finalizeNotifierProc(notifier);
+}
+
+void Tcl_AlertNotifier(ClientData notifier)
+{
+    if (hooks_notifier()->alertNotifierProc)
+        hooks_notifier()->alertNotifierProc(notifier);
+    else if (!hooks_notifier()->initNotifierProc)
+        mailbox_alert(notifier);
+}
+
+void Tcl_SetTimer(const Tcl_Time *delay)
+{
+    if (hooks_notifier()->setTimerProc)
+        hooks_notifier()->setTimerProc(delay);
+}
+
+void Tcl_ServiceModeHook(int mode)
+{
+    if (hooks_notifier()->serviceModeHookProc)
+        hooks_notifier()->serviceModeHookProc(mode);
+}
+
+/* A host may pass one of the public functions for what it does not replace. */
+void Tcl_SetNotifier(Tcl_NotifierProcs *procs)
+{
+#define REPLACEMENT(member, own) .member = procs->member == (own) ? NULL : procs->member
+    hooks_set_notifier((Tcl_NotifierProcs){
+        REPLACEMENT(setTimerProc, Tcl_SetTimer),
+        REPLACEMENT(waitForEventProc, Tcl_WaitForEvent),
+        REPLACEMENT(createFileHandlerProc, Tcl_CreateFileHandler),
+        REPLACEMENT(deleteFileHandlerProc, Tcl_DeleteFileHandler),
+        REPLACEMENT(initNotifierProc, Tcl_InitNotifier),
+        REPLACEMENT(finalizeNotifierProc, Tcl_FinalizeNotifier),
+        REPLACEMENT(alertNotifierProc, Tcl_AlertNotifier),
+        REPLACEMENT(serviceModeHookProc, Tcl_ServiceModeHook),
+    });
+#undef REPLACEMENT
+}

@@ -1,0 +1,160 @@
+#include "io/event/wait.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "interp/limit.h"
+#include "interp/outcome.h"
+#include "interp/poll.h"
+#include "thread/event_hooks.h"
+
+/* When waits that have no deadline of their own give up. */
+static THREAD_LOCAL int64_t patience = WAIT_FOREVER;
+
+static void get_system_time(Tcl_Time *time, ClientData data UNUSED)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    *time = (Tcl_Time){now.tv_sec, now.tv_nsec / 1000};
+}
+
+static void keep_scale(Tcl_Time *time UNUSED, ClientData data UNUSED)
+{
+}
+
+void Tcl_SetTimeProc(Tcl_GetTimeProc *get, Tcl_ScaleTimeProc *scale, ClientData data)
+{
+    hooks_set_time(
+        (TimeHooks){get == get_system_time ? NULL : get, scale == keep_scale ? NULL : scale, data});
+}
+
+void Tcl_QueryTimeProc(Tcl_GetTimeProc **get, Tcl_ScaleTimeProc **scale, ClientData *data)
+{
+    const TimeHooks *hooks = hooks_time();
+    if (get)
+        *get = hooks->get ? hooks->get : get_system_time;
+    if (scale)
+        *scale = hooks->scale ? hooks->scale : keep_scale;
+    if (data)
+        *data = hooks->data;
+}
+
+void Tcl_GetTime(Tcl_Time *time)
+{
+    const TimeHooks *hooks = hooks_time();
+    (hooks->get ? hooks->get : get_system_time)(time, hooks->data);
+}
+
+int64_t wait_now(void)
+{
+    if (hooks_time()->get) {
+        Tcl_Time time;
+        Tcl_GetTime(&time);
+        return (int64_t)time.sec * SECOND + time.usec;
+    }
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * SECOND + now.tv_nsec / 1000;
+}
+
+int64_t wait_deadline_after(int64_t milliseconds)
+{
+    int64_t now = wait_now();
+    if (milliseconds <= 0)
+        return now;
+    return milliseconds < (WAIT_FOREVER - now) / MILLISECOND ? now + milliseconds * MILLISECOND
+                                                             : WAIT_FOREVER - 1;
+}
+
+int wait_milliseconds(int64_t span)
+{
+    if (span == WAIT_FOREVER)
+        return -1;
+    if (span <= 0)
+        return 0;
+    Tcl_Time time = wait_time(span);
+    const TimeHooks *hooks = hooks_time();
+    if (hooks->scale)
+        hooks->scale(&time, hooks->data);
+    return time.sec >= INT_MAX / 1000 - 1 ? INT_MAX
+                                          : (int)(time.sec * 1000 + (time.usec + 999) / 1000);
+}
+
+int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline)
+{
+    Mailbox *mailbox = &registry_current()->mailbox;
+    for (;;) {
+        int64_t end = deadline == WAIT_FOREVER ? patience : deadline,
+                span = end == WAIT_FOREVER ? WAIT_FOREVER : end - wait_now();
+        struct pollfd watched[] = {{fd, events, 0},
+                                   {interp && span > 0 ? mailbox_bell(mailbox) : -1, POLLIN, 0}};
+        if (interp && poll_after_wait(interp) != TCL_OK)
+            return TCL_ERROR;
+        if (span <= 0)
+            return deadline == WAIT_FOREVER ? TCL_ERROR : TCL_OK;
+        if (interp && (signals_pending() || watched[1].fd < 0) && span > WAIT_SLICE)
+            span = WAIT_SLICE;
+        poll(watched, COUNT_OF(watched), wait_milliseconds(span));
+        if (watched[0].revents)
+            return TCL_OK;
+        if (watched[1].revents)
+            mailbox_silence(mailbox);
+    }
+}
+
+void wait_within_limit(Tcl_Interp *interp, void (*work)(Tcl_Interp *interp))
+{
+    const Limits *limits = limits_if_any(interp);
+    int64_t outer = patience;
+    if (limits && limits->enabled & TCL_LIMIT_TIME) {
+        Tcl_Time now;
+        get_system_time(&now, NULL);
+        int64_t left = wait_span(&limits->deadline) - wait_span(&now);
+        if (left < outer - wait_now())
+            patience = wait_now() + left;
+    }
+    work(interp);
+    patience = outer;
+}
+
+/* `tee` takes nothing out, and reports the end of the file only while there is no writer. */
+static bool has_had_writer(int fifo)
+{
+    int ends[2];
+    if (poll(&(struct pollfd){.fd = fifo, .events = POLLIN}, 1, 0) > 0 || pipe2(ends, O_CLOEXEC))
+        return true;
+    bool has_writer = tee(fifo, ends[1], 1, SPLICE_F_NONBLOCK) != 0;
+    close(ends[0]);
+    close(ends[1]);
+    return has_writer;
+}
+
+int wait_open(const char *path, int flags, int permissions)
+{
+    struct stat status;
+    if (!poll_running || flags & O_NONBLOCK || (flags & O_ACCMODE) == O_RDWR ||
+        stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))
+        return open(path, flags, permissions);
+    int fd = -1;
+    for (; !signals_end_wait(); Tcl_Sleep(1)) {
+        if (fd < 0 && (fd = open(path, flags | O_NONBLOCK, permissions)) < 0 && errno != ENXIO)
+            return -1;
+        if (fd >= 0 && ((flags & O_ACCMODE) == O_WRONLY || has_had_writer(fd))) {
+            fcntl(fd, F_SETFL, flags);
+            return fd;
+        }
+    }
+    if (fd >= 0)
+        close(fd);
+    errno = EINTR;
+    return -1;
+}
+
+void Tcl_Sleep(int milliseconds)
+{
+    wait_for(NULL, -1, 0, wait_deadline_after(milliseconds));
+}
