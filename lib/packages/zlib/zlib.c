@@ -1,5 +1,5 @@
-/* `zlib`. Its streams are in zlib_stream.c, and its channels in io/flate_channel.c. */
-#include "commands/zlib.h"
+/* `zlib`. Its streams are in stream.c, and its channels in packages/zlib/flate_channel.c. */
+#include "packages/zlib/zlib.h"
 
 #include "interp/backtrace.h"
 #include "interp/var.h"

@@ -3,7 +3,7 @@
  * passes the other through. What it has read past the end of the compressed data goes back when it
  * is removed.
  */
-#include "io/flate.h"
+#include "packages/zlib/flate.h"
 
 #include <errno.h>
 

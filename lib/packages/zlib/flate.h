@@ -5,8 +5,8 @@
  * A *status* is one of zlib's codes. Z_OK is the only good one, and Z_MEM_ERROR means that the
  * command is spoiled.
  */
-#ifndef HEDDLE_IO_FLATE_H
-#define HEDDLE_IO_FLATE_H
+#ifndef HEDDLE_PACKAGES_ZLIB_FLATE_H
+#define HEDDLE_PACKAGES_ZLIB_FLATE_H
 
 #define ZLIB_CONST
 #include <zlib.h>

@@ -1,5 +1,5 @@
 /* The public functions for compression. A stream that has a command belongs to its interpreter. */
-#include "commands/zlib.h"
+#include "packages/zlib/zlib.h"
 
 #include "thread/ownership.h"
 #include "value/dict.h"

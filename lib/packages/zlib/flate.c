@@ -1,4 +1,4 @@
-#include "io/flate.h"
+#include "packages/zlib/flate.h"
 
 #include "base/utf8.h"
 #include "value/bytes.h"

@@ -1,5 +1,5 @@
 /* The streams of `zlib stream`, and their commands. */
-#include "commands/zlib.h"
+#include "packages/zlib/zlib.h"
 
 #include <stdio.h>
 

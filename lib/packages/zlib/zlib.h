@@ -1,8 +1,8 @@
 /* What the files of the `zlib` command share. */
-#ifndef HEDDLE_COMMANDS_ZLIB_H
-#define HEDDLE_COMMANDS_ZLIB_H
+#ifndef HEDDLE_PACKAGES_ZLIB_ZLIB_H
+#define HEDDLE_PACKAGES_ZLIB_ZLIB_H
 
-#include "io/flate.h"
+#include "packages/zlib/flate.h"
 
 /* Compresses or decompresses all of a value into the result. `header`, unless it is NULL, is an
  * unshared dictionary that gets the description of a gzip header that was read. */
