@@ -1,5 +1,5 @@
 /* `clock format`. */
-#include "commands/clock/clock.h"
+#include "packages/clock/clock.h"
 
 #include "base/utf8.h"
 #include "text/numeral.h"

@@ -1,8 +1,8 @@
 /* The tokens of a free-form date. */
-#ifndef HEDDLE_COMMANDS_CLOCK_WORDS_H
-#define HEDDLE_COMMANDS_CLOCK_WORDS_H
+#ifndef HEDDLE_PACKAGES_CLOCK_WORDS_H
+#define HEDDLE_PACKAGES_CLOCK_WORDS_H
 
-#include "commands/clock/clock.h"
+#include "packages/clock/clock.h"
 
 /* Any other character is a token of its own, whose kind is that character. */
 typedef enum WordKind {

@@ -1,8 +1,8 @@
 /* `clock scan` without a format: a run of phrases, each of which tells a date, a time or a
  * distance. */
-#include "commands/clock/clock.h"
+#include "packages/clock/clock.h"
 
-#include "commands/clock/words.h"
+#include "packages/clock/words.h"
 #include "value/error.h"
 
 typedef enum Topic {

@@ -1,4 +1,4 @@
-#include "commands/clock/words.h"
+#include "packages/clock/words.h"
 
 enum { LONGEST_WORD = 15, LONG_NUMBER_DIGITS = 6, MOST_DIGITS = 15 };
 

@@ -4,8 +4,8 @@
  * it. Catalogues are read as data. The root locale is built in, and serves for English when the
  * system has no catalogues; any other language is then an error.
  */
-#ifndef HEDDLE_COMMANDS_CLOCK_LOCALE_H
-#define HEDDLE_COMMANDS_CLOCK_LOCALE_H
+#ifndef HEDDLE_PACKAGES_CLOCK_LOCALE_H
+#define HEDDLE_PACKAGES_CLOCK_LOCALE_H
 
 #include "value/list.h"
 

@@ -1,7 +1,7 @@
 /* `clock`: its options, its arithmetic, and the time now. */
 #include "packages/families.h"
 
-#include "commands/clock/clock.h"
+#include "packages/clock/clock.h"
 #include "value/choice.h"
 
 static int64_t microseconds_now(void)

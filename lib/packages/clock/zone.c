@@ -1,4 +1,4 @@
-#include "commands/clock/zone.h"
+#include "packages/clock/zone.h"
 
 #include "base/hash.h"
 #include "io/file/environment.h"

@@ -3,10 +3,10 @@
  * C library's idea of local time is neither used nor changed. Each thread keeps the zones it has
  * used.
  */
-#ifndef HEDDLE_COMMANDS_CLOCK_ZONE_H
-#define HEDDLE_COMMANDS_CLOCK_ZONE_H
+#ifndef HEDDLE_PACKAGES_CLOCK_ZONE_H
+#define HEDDLE_PACKAGES_CLOCK_ZONE_H
 
-#include "commands/clock/calendar.h"
+#include "packages/clock/calendar.h"
 #include "value/obj.h"
 
 enum { ZONE_NAME_SIZE = 28 };

@@ -3,8 +3,8 @@
  * of the Gregorian calendar. Years are astronomical: 0 is 1 B.C.E. All is exact for any day that 64
  * bits of seconds can reach.
  */
-#ifndef HEDDLE_COMMANDS_CLOCK_CALENDAR_H
-#define HEDDLE_COMMANDS_CLOCK_CALENDAR_H
+#ifndef HEDDLE_PACKAGES_CLOCK_CALENDAR_H
+#define HEDDLE_PACKAGES_CLOCK_CALENDAR_H
 
 #include "platform/common.h"
 

@@ -1,10 +1,10 @@
 /* The work behind `clock format`, `scan` and `add`. Functions with a code leave an error message.
  */
-#ifndef HEDDLE_COMMANDS_CLOCK_CLOCK_H
-#define HEDDLE_COMMANDS_CLOCK_CLOCK_H
+#ifndef HEDDLE_PACKAGES_CLOCK_CLOCK_H
+#define HEDDLE_PACKAGES_CLOCK_CLOCK_H
 
-#include "commands/clock/locale.h"
-#include "commands/clock/zone.h"
+#include "packages/clock/locale.h"
+#include "packages/clock/zone.h"
 
 /* Where a time is told. */
 typedef struct Setting {

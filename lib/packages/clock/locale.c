@@ -1,4 +1,4 @@
-#include "commands/clock/locale.h"
+#include "packages/clock/locale.h"
 
 #include "interp/api/associated.h"
 #include "interp/builtin.h"

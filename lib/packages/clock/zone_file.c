@@ -1,5 +1,5 @@
 /* The zoneinfo reader. It trusts nothing in a file. Leap seconds are left out, as Tcl has none. */
-#include "commands/clock/zone.h"
+#include "packages/clock/zone.h"
 
 enum { HEADER_SIZE = 44, COUNTS_AT = 20, STATE_SIZE = 6 };
 

@@ -3,11 +3,11 @@
  * the rest then fails. Fields are stored on the way back from a complete match, so the last use
  * wins.
  */
-#include "commands/clock/scan.h"
+#include "packages/clock/scan.h"
 
 #include "base/stack.h"
 #include "base/utf8.h"
-#include "commands/clock/clock.h"
+#include "packages/clock/clock.h"
 #include "text/unicode.h"
 
 /* After this many dead ends they are remembered, so that no format takes exponential time. */

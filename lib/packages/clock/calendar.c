@@ -1,4 +1,4 @@
-#include "commands/clock/calendar.h"
+#include "packages/clock/calendar.h"
 
 /* Counting from March puts the leap day last. These are 1 March of the year 0 in each calendar. */
 enum {

@@ -1,9 +1,9 @@
 /* `clock scan -format` has two steps: scan_match.c finds the fields, and scan.c makes a time of
  * them. */
-#ifndef HEDDLE_COMMANDS_CLOCK_SCAN_H
-#define HEDDLE_COMMANDS_CLOCK_SCAN_H
+#ifndef HEDDLE_PACKAGES_CLOCK_SCAN_H
+#define HEDDLE_PACKAGES_CLOCK_SCAN_H
 
-#include "commands/clock/locale.h"
+#include "packages/clock/locale.h"
 
 typedef enum Field {
     FIELD_NONE, /* for groups that are matched and then ignored */

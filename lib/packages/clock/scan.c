@@ -1,6 +1,6 @@
-#include "commands/clock/scan.h"
+#include "packages/clock/scan.h"
 
-#include "commands/clock/clock.h"
+#include "packages/clock/clock.h"
 #include "value/error.h"
 
 #define HAS(field) (1U << FIELD_##field)

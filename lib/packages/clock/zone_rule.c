@@ -1,5 +1,5 @@
 /* POSIX TZ strings, such as CET-1CEST,M3.5.0,M10.5.0/3. */
-#include "commands/clock/zone.h"
+#include "packages/clock/zone.h"
 
 static bool skip(Text *rest, char c)
 {
