@@ -5,7 +5,7 @@
 #include "embed/variables.h"
 #include "interp/package/package.h"
 #include "io/file/environment.h"
-#include "io/redis_url.h"
+#include "packages/thread/redis/url.h"
 #include "shared/settings.h"
 #include "thread/foreign_block.h"
 

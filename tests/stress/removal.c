@@ -7,7 +7,7 @@
 #include <semaphore.h>
 
 #include "base/keyed_hash.h"
-#include "shared/store.h"
+#include "packages/thread/variables/store.h"
 #include "shared/strings.h"
 
 #undef UNUSED

@@ -1,0 +1,310 @@
+/*
+ * Messages wait in their receiver's own queue, where they can be answered if it dies. For each
+ * there is an event that carries nothing, and performs whichever is first.
+ */
+#include "packages/thread/member.h"
+
+#include <sched.h>
+
+#include "interp/outcome.h"
+#include "interp/poll.h"
+#include "interp/var.h"
+#include "io/channel/background_error.h"
+#include "io/event/loop.h"
+#include "io/event/wait.h"
+#include "value/dict.h"
+#include "value/list.h"
+
+/* The handle's text is the procedure's name. */
+typedef struct ErrorHandler {
+    Handle handle;
+    Address *home;
+} ErrorHandler;
+
+static void destroy_message(Handle *handle)
+{
+    Message *message = (Message *)handle;
+    handle_release((Handle *)message->receiver);
+    handle_release((Handle *)message->sender);
+    handle_release(message->variable);
+    Heddle_DiscardParcel(message->outcome);
+}
+
+static void destroy_error_handler(Handle *handle)
+{
+    handle_release((Handle *)((ErrorHandler *)handle)->home);
+}
+
+static const HandleKind message_kind = {destroy_message},
+                        error_handler_kind = {destroy_error_handler};
+static const char error_handler_name[] = "error handler";
+
+Message *message_new(int (*perform)(Tcl_Interp *, Message *), Text text)
+{
+    Message *message = signals_spoiled() ? NULL : HANDLE_NEW(Message, &message_kind, text);
+    if (message)
+        message->perform = perform;
+    return message;
+}
+
+int message_unpack(Tcl_Interp *interp, Heddle_Parcel *outcome)
+{
+    return outcome ? Heddle_UnpackResult(outcome, interp)
+                   : error_set(interp, NULL, "target thread died");
+}
+
+int message_catch(Tcl_Interp *interp, int code, Tcl_Obj *variable)
+{
+    Tcl_Obj *value = result_take(interp);
+    result_reset(interp);
+    bool is_set = var_write(interp, variable, value);
+    obj_release(value);
+    return is_set ? result_set_int(interp, code) : TCL_ERROR;
+}
+
+/* Back on the sender's thread. An error goes to the variable, and is a background error too. */
+static int set_variable(Tcl_Interp *interp, Message *message)
+{
+    int code = message_unpack(interp, message->outcome);
+    message->outcome = NULL;
+    SavedOutcome saved;
+    outcome_save(interp, code, &saved);
+    if (Tcl_SetVar2Ex(interp, message->variable->text.bytes, NULL, result_get(interp),
+                      TCL_GLOBAL_ONLY | TCL_LEAVE_ERR_MSG)) {
+        outcome_restore(interp, &saved);
+    } else {
+        outcome_discard(&saved);
+        code = TCL_ERROR;
+    }
+    if (code == TCL_ERROR)
+        Tcl_BackgroundException(interp, code);
+    return TCL_OK;
+}
+
+void message_answer(Message *message, Heddle_Parcel *outcome)
+{
+    if (message->reply != REPLY_NONE) {
+        message->outcome = outcome;
+        message->is_answered = true;
+        handle_notify(&message->handle);
+    }
+    if (message->reply == REPLY_TO_VARIABLE) {
+        message->reply = REPLY_NONE;
+        message->perform = set_variable;
+        message->receiver = message->sender;
+        message->sender = NULL;
+        message->is_in_backlog = false;
+        message_post(message->receiver->member, message, TCL_QUEUE_TAIL);
+    }
+    handle_release(&message->handle);
+}
+
+/* Locked. Moves the first message to those that are running. */
+static Message *begin_first(Member *member)
+{
+    Message *message = member->first;
+    if (!message)
+        return NULL;
+    member->first = message->next;
+    message->next = member->running;
+    member->running = message;
+    member->backlog -= message->is_in_backlog;
+    return message;
+}
+
+/* Whether the event at hand is served by `thread::wait` itself, and not by some loop within. */
+static bool is_at_rest(const Member *member)
+{
+    const Tcl_Interp *interp = member->rest.interp;
+    return interp && interp == poll_running && interp->machine.depth == member->rest.depth;
+}
+
+/* Locked. It need not be the innermost, if a coroutine left it. */
+static void finish(Member *member, Message *message, int code, Heddle_Parcel *outcome)
+{
+    Message **link = &member->running;
+    while (*link != message)
+        link = &(*link)->next;
+    *link = message->next;
+    member->finished++;
+    if (member->backlog_limit > 0)
+        handle_notify(&member->handle);
+    if (member->is_released && is_at_rest(member))
+        member_stop(member);
+    if (code == TCL_ERROR && member->unwinds_on_error) {
+        member->has_failed = true;
+        if (member->reservations == 0)
+            member_stop(member);
+    }
+    message_answer(message, outcome);
+}
+
+/* Most answers come sooner than a sleeping thread could be woken for them, and so may the next
+ * question. */
+enum { LINGER_MICROSECONDS = 50, LINGER_YIELDS = 200 };
+
+/* Lingering may keep the queue from ever emptying, which would starve timers and channels. */
+enum { ANSWERS_BETWEEN_LOOKS = 64 };
+
+static void linger_for(const atomic_bool *news)
+{
+    int64_t end = wait_now() + LINGER_MICROSECONDS;
+    for (int i = 0; i < LINGER_YIELDS && !*news && wait_now() < end; i++)
+        sched_yield();
+}
+
+static int perform_first(Tcl_Event *event UNUSED, int flags)
+{
+    Member *member = member_self();
+    handles_lock();
+    if (member && member->is_stopping && !is_at_rest(member)) {
+        member->is_detained = true;
+        handle_notify(&member->handle);
+    }
+    Message *message = member ? begin_first(member) : NULL;
+    const Address *receiver = !message            ? NULL
+                              : message->receiver ? message->receiver
+                                                  : member->main;
+    Tcl_Interp *interp = receiver && message->perform ? receiver->interp : NULL;
+    if (message && !interp)
+        finish(member, message, TCL_OK, NULL);
+    handles_unlock();
+    if (!interp)
+        return true;
+
+    bool is_awaited = message->reply == REPLY_AWAITED;
+    bool is_conversing =
+        is_awaited && wait_now() - member->last_answered < 2 * (int64_t)LINGER_MICROSECONDS;
+    Tcl_Preserve(interp);
+    int code = message->perform(interp, message);
+    if (code == TCL_ERROR && message->reply != REPLY_AWAITED)
+        message_report_error(interp);
+    bool has_outcome = message->reply != REPLY_NONE && !member->is_exiting;
+    Heddle_Parcel *outcome = has_outcome ? Heddle_PackResult(interp, code) : NULL;
+    Tcl_ResetResult(interp);
+    Tcl_Release(interp);
+    handles_lock();
+    member->has_news = member->first || member->is_exiting;
+
+    finish(member, message, code, outcome);
+    handles_unlock();
+    member->last_answered = wait_now();
+    if (is_awaited && ++member->answers % ANSWERS_BETWEEN_LOOKS == 0)
+        event_loop_look(flags);
+    if (is_conversing)
+        linger_for(&member->has_news);
+    return true;
+}
+
+static void send_event(Member *member, Tcl_QueuePosition position)
+{
+    Tcl_Event *event = (Tcl_Event *)Tcl_Alloc(sizeof *event);
+    event->proc = perform_first;
+    mailbox_post(member->mailbox, event, position);
+    member->has_news = true;
+    mailbox_alert(member->mailbox);
+}
+
+void message_wake(Member *member)
+{
+    if (member->mailbox)
+        send_event(member, TCL_QUEUE_TAIL);
+}
+
+bool message_post(Member *member, Message *message, Tcl_QueuePosition position)
+{
+    if (!member->mailbox)
+        return false;
+    Message **link =
+        position == TCL_QUEUE_TAIL && member->first ? &member->last->next : &member->first;
+    message->next = *link;
+    *link = (Message *)handle_hold(&message->handle);
+    if (!message->next)
+        member->last = message;
+    member->backlog += message->is_in_backlog;
+    send_event(member, position);
+    return true;
+}
+
+int message_call(Address *sender, Member *member, Message *message, Tcl_QueuePosition position)
+{
+    message->reply = REPLY_AWAITED;
+    if (!message_post(member, message, position))
+        message->is_answered = true;
+    handles_unlock();
+    linger_for(&message->is_answered);
+    handles_lock();
+    int code = TCL_OK;
+    while (code == TCL_OK && !message->is_answered)
+        code = member_wait(sender->interp, &message->handle, WAIT_FOREVER);
+    return code;
+}
+
+static int call_error_handler(Tcl_Interp *interp, Message *message)
+{
+    background_eval(interp, obj_new_text(message->handle.text));
+    return TCL_OK;
+}
+
+/* Locked. */
+static bool tell_error_handler(Text id, Text trace)
+{
+    const ErrorHandler *handler =
+        (ErrorHandler *)handles_find(&error_handler_kind, error_handler_name);
+    if (!handler || !handler->home->interp)
+        return false;
+    Buffer command = {0};
+    element_add(&command, handler->handle.text);
+    element_add(&command, id);
+    element_add(&command, trace);
+    Message *message = message_new(call_error_handler, buffer_text(&command));
+    buffer_free(&command);
+    if (!message)
+        return false;
+    message->receiver = (Address *)handle_hold(&handler->home->handle);
+    bool is_told = message_post(handler->home->member, message, TCL_QUEUE_TAIL);
+    handle_release(&message->handle);
+    return is_told;
+}
+
+void message_report_error(Tcl_Interp *interp)
+{
+    const Member *member = member_self();
+    if (member->is_exiting)
+        return;
+    Respite respite = poll_begin_respite(); /* the error may be that of a limit */
+    Tcl_Obj *options = obj_hold(outcome_options(interp, TCL_ERROR));
+    Tcl_Obj *info = dict_find_text(dict_of(options), TEXT("-errorinfo"));
+    Text trace = obj_text(info ? info : result_get(interp));
+    handles_lock();
+    bool is_told = tell_error_handler(member->handle.text, trace);
+    handles_unlock();
+    if (!is_told)
+        background_error_print(
+            obj_format("Error from thread %s\n%s\n", member->handle.text.bytes, trace.bytes));
+    obj_release(options);
+    poll_end_respite(respite);
+}
+
+int thread_errorproc_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Text name = objc > 1 ? obj_text(objv[1]) : TEXT("");
+    Address *home = member_address(interp);
+    ErrorHandler *handler =
+        name.length > 0 ? HANDLE_NEW(ErrorHandler, &error_handler_kind, name) : NULL;
+    handles_lock();
+    Handle *old = handles_find(&error_handler_kind, error_handler_name);
+    if (objc == 1 && old) {
+        result_set_text(interp, old->text);
+    } else if (!signals_spoiled()) {
+        if (old)
+            handle_unlist(old);
+        if (handler) {
+            handler->home = (Address *)handle_hold(&home->handle);
+            handle_list(&handler->handle, error_handler_name);
+        }
+    }
+    handle_release((Handle *)handler);
+    handles_unlock();
+    return TCL_OK;
+}

@@ -1,0 +1,448 @@
+/* The commands of ::thread that start threads, talk to them and end them. */
+#include "packages/families.h"
+
+#include "interp/poll.h"
+#include "io/event/loop.h"
+#include "io/event/wait.h"
+#include "packages/thread/member.h"
+#include "packages/thread/parts.h"
+#include "value/choice.h"
+#include "value/list.h"
+
+static const char send_usage[] = "?-async? ?-head? id script ?varName?";
+static const char release_usage[] = "?-wait? ?threadId?";
+static const char cancel_usage[] = "?-unwind? id ?result?";
+static const char create_usage[] = "?-joinable? ?-preserved? ?script?";
+static const char configure_usage[] = "threadlId ?optionName? ?value? ?optionName value?...";
+
+enum { DEFAULT_EXIT_STATUS = 666 };
+
+static int evaluate(Tcl_Interp *interp, Text script)
+{
+    return Tcl_EvalEx(interp, script.bytes, (int)script.length, TCL_EVAL_GLOBAL);
+}
+
+static int run_script(Tcl_Interp *interp, Handle *script)
+{
+    int code = evaluate(interp, script->text);
+    if (code != TCL_OK)
+        message_report_error(interp);
+    return code;
+}
+
+static int create_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    bool is_joinable = false, is_preserved = false;
+    size_t at = 1;
+    for (; at < objc && (obj_is(objv[at], "-joinable") || obj_is(objv[at], "-preserved")); at++)
+        *(obj_is(objv[at], "-joinable") ? &is_joinable : &is_preserved) = true;
+    at += at < objc && obj_is(objv[at], "--");
+    if (at + 1 < objc)
+        return builtin_wrong_arguments(interp, 1, objv, create_usage);
+    Handle *script = handle_new(&text_kind, sizeof *script,
+                                at < objc ? obj_text(objv[at]) : TEXT("thread::wait"));
+    if (!script)
+        return error_shortage(interp);
+    Member *member = member_start(interp, run_script, script, is_joinable, is_preserved);
+    if (member)
+        result_set_text(interp, member->handle.text);
+    handles_lock();
+    handle_release(script);
+    handle_release((Handle *)member);
+    handles_unlock();
+    return member ? TCL_OK : TCL_ERROR;
+}
+
+static int id_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
+{
+    const Address *own = member_address(interp);
+    return own ? result_set_text(interp, own->member->handle.text) : error_shortage(interp);
+}
+
+/* Locked. Goes through the members that can be reached. */
+static Member *next_member(const Member *previous, Tcl_HashSearch *search)
+{
+    Member *member = (Member *)previous;
+    do
+        member = (Member *)handles_next(&member_kind, (Handle *)member, search);
+    while (member && (!member->mailbox || member->is_stopping));
+    return member;
+}
+
+static int names_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
+{
+    member_address(interp);
+    Tcl_Obj *names = list_new(0, NULL);
+    Tcl_HashSearch search;
+    handles_lock();
+    for (const Member *member = NULL; (member = next_member(member, &search));)
+        list_append(names, obj_new_text(member->handle.text));
+    handles_unlock();
+    return result_set(interp, names);
+}
+
+static int exists_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    if (member_check_id(interp, objv[1]) != TCL_OK)
+        return TCL_ERROR;
+    handles_lock();
+    bool exists = member_find(NULL, objv[1]);
+    handles_unlock();
+    return result_set_int(interp, exists);
+}
+
+static int perform_script(Tcl_Interp *interp, Message *message)
+{
+    return evaluate(interp, message->handle.text);
+}
+
+/* Locked. */
+static bool is_overloaded(const Member *member)
+{
+    return member->backlog_limit > 0 && member->backlog > (size_t)member->backlog_limit;
+}
+
+/* Locked. The script is queued at once; it is the sender that is held back, until one has run. */
+static int post_script(Address *sender, Member *member, Message *message,
+                       Tcl_QueuePosition position)
+{
+    message->is_in_backlog = true;
+    if (message->variable) {
+        message->reply = REPLY_TO_VARIABLE;
+        message->sender = (Address *)handle_hold(&sender->handle);
+    }
+    message_post(member, message, position);
+    if (member == sender->member || !is_overloaded(member))
+        return TCL_OK;
+    int code = TCL_OK;
+    handle_hold(&member->handle);
+    for (uint64_t seen = member->finished; code == TCL_OK && !member->is_stopping &&
+                                           member->backlog_limit > 0 &&
+                                           (member->finished == seen || is_overloaded(member));)
+        code = member_wait(sender->interp, &member->handle, WAIT_FOREVER);
+    handle_release(&member->handle);
+    return code;
+}
+
+/* Locked. */
+static Member *find_receiver(Tcl_Interp *interp, Tcl_Obj *id)
+{
+    Member *member = member_find(interp, id);
+    if (!member || !member->has_failed)
+        return member;
+    error_set(interp, NULL, "thread is in error");
+    return NULL;
+}
+
+typedef struct Sending {
+    Tcl_Obj *id, *script, *variable;
+    bool is_async;
+    Tcl_QueuePosition position;
+} Sending;
+
+/* Takes the outcome, unless the script is not waited for. */
+static int send_away(Address *sender, const Sending *sending, Heddle_Parcel **outcome)
+{
+    Message *message = message_new(perform_script, obj_text(sending->script));
+    if (!message)
+        return error_shortage(sender->interp);
+    if (sending->is_async && sending->variable)
+        message->variable = handle_new(&text_kind, sizeof(Handle), obj_text(sending->variable));
+    handles_lock();
+    Member *member = signals_spoiled() ? NULL : find_receiver(sender->interp, sending->id);
+    int code = !member ? TCL_ERROR
+                       : (sending->is_async ? post_script : message_call)(sender, member, message,
+                                                                          sending->position);
+    if (code == TCL_OK && !sending->is_async) {
+        *outcome = message->outcome;
+        message->outcome = NULL;
+    }
+    handle_release(&message->handle);
+    handles_unlock();
+    return code;
+}
+
+/* What is due comes first, as it would in another thread's queue. */
+static int send_to_self(Tcl_Interp *interp, const Sending *sending)
+{
+    int code = TCL_OK;
+    while (code == TCL_OK && sending->position == TCL_QUEUE_TAIL &&
+           event_loop_step((TCL_ALL_EVENTS & ~TCL_IDLE_EVENTS) | TCL_DONT_WAIT)) {
+        result_reset(interp);
+        code = poll_after_wait(interp);
+    }
+    return code == TCL_OK ? evaluate(interp, obj_text(sending->script)) : code;
+}
+
+static int send_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Sending sending = {.position = TCL_QUEUE_TAIL};
+    size_t at = 1;
+    for (; at < objc; at++) {
+        if (obj_is(objv[at], "-async"))
+            sending.is_async = true;
+        else if (obj_is(objv[at], "-head"))
+            sending.position = TCL_QUEUE_HEAD;
+        else
+            break;
+    }
+    if (at + 2 > objc)
+        return builtin_wrong_arguments(interp, 1, objv, send_usage);
+    sending.id = objv[at];
+    sending.script = objv[at + 1];
+    sending.variable = at + 2 < objc ? objv[at + 2] : NULL;
+    Address *sender = member_address(interp);
+    if (!sender)
+        return error_shortage(interp);
+
+    if (member_check_id(interp, sending.id) != TCL_OK)
+        return TCL_ERROR;
+    bool is_to_self = text_equal(obj_text(sending.id), sender->member->handle.text);
+    int code;
+    if (is_to_self && !sending.is_async) {
+        code = send_to_self(interp, &sending);
+    } else {
+        Heddle_Parcel *outcome = NULL;
+        code = send_away(sender, &sending, &outcome);
+        if (sending.is_async || (code != TCL_OK && signals_spoiled()))
+            return code;
+        if (code == TCL_OK)
+            code = message_unpack(interp, outcome);
+    }
+    return sending.variable && !poll_is_unwinding(interp)
+               ? message_catch(interp, code, sending.variable)
+               : code;
+}
+
+static int broadcast_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    Text script = obj_text(objv[1]);
+    Tcl_HashSearch search;
+    handles_lock();
+    for (Member *member = NULL; (member = next_member(member, &search));) {
+        Message *message = member == member_self() ? NULL : message_new(perform_script, script);
+        if (message)
+            message_post(member, message, TCL_QUEUE_HEAD);
+        handle_release((Handle *)message);
+    }
+    handles_unlock();
+    return error_if_spoiled(interp);
+}
+
+static int wait_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
+{
+    const Address *own = member_address(interp);
+    if (!own)
+        return error_shortage(interp);
+    Member *member = own->member;
+    Rest outer = member->rest;
+    member->rest = (Rest){interp, interp->machine.depth};
+    int code = TCL_OK;
+    while (code == TCL_OK && !member->is_stopping && !member->is_released)
+        code = member_serve_event(interp);
+    member->rest = outer;
+    if (member->is_released) {
+        handles_lock();
+        member_stop(member);
+        handles_unlock();
+    }
+    return code;
+}
+
+/* Locked. */
+static int await_end(Tcl_Interp *interp, Member *member)
+{
+    int code = TCL_OK;
+    while (code == TCL_OK && !member->has_ended)
+        code = member_wait(interp, &member->handle, WAIT_FOREVER);
+    return code;
+}
+
+/* Without an id, for the calling thread. */
+static int reserve(Tcl_Interp *interp, Tcl_Obj *id, int change, bool waits)
+{
+    const Address *own = member_address(interp);
+    if (!own)
+        return error_shortage(interp);
+    handles_lock();
+    Member *member = id ? member_find(interp, id) : own->member;
+    int code = member ? TCL_OK : TCL_ERROR, count = 0;
+    if (member) {
+        handle_hold(&member->handle);
+        count = member->reservations =
+            member->reservations + change < 0 ? 0 : member->reservations + change;
+        if (count == 0 && member == own->member)
+            member->is_released = true;
+        else if (count == 0)
+            member_stop(member);
+        while (code == TCL_OK && count == 0 && waits && member != own->member &&
+               !member->has_ended && !member->is_detained)
+            code = member_wait(interp, &member->handle, WAIT_FOREVER);
+        handle_release(&member->handle);
+    }
+    handles_unlock();
+    return code == TCL_OK ? result_set_int(interp, count) : code;
+}
+
+static int preserve_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    return reserve(interp, objc > 1 ? objv[1] : NULL, 1, false);
+}
+
+static int release_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    bool waits = objc > 1 && obj_is(objv[1], "-wait");
+    if (objc > 2 && !waits)
+        return builtin_wrong_arguments(interp, 1, objv, release_usage);
+    return reserve(interp, objc > 1U + waits ? objv[objc - 1] : NULL, -1, waits);
+}
+
+static int join_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    if (member_check_id(interp, objv[1]) != TCL_OK)
+        return TCL_ERROR;
+    handles_lock();
+    Member *member = (Member *)handles_find(&member_kind, obj_string(objv[1]));
+    if (!member || !member->is_joinable || member->has_joiner || member == member_self()) {
+        handles_unlock();
+        return error_set(interp, NULL, "cannot join thread %s", obj_string(objv[1]));
+    }
+    member->has_joiner = true;
+    int code = await_end(interp, member), status = member->status;
+    member->has_joiner = false;
+    if (code == TCL_OK)
+        handle_unlist(&member->handle);
+    handles_unlock();
+    return code == TCL_OK ? result_set_int(interp, status) : code;
+}
+
+static int cancel_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    bool unwinds = objc > 2 && obj_is(objv[1], "-unwind");
+    if (objc > 3 && !unwinds)
+        return builtin_wrong_arguments(interp, 1, objv, cancel_usage);
+    Tcl_Obj *reason = objc > 2U + unwinds ? obj_new_text(obj_text(objv[objc - 1])) : NULL;
+    handles_lock();
+    const Member *member = member_find(interp, objv[1 + unwinds]);
+    if (member && member->main)
+        Tcl_CancelEval(member->main->interp, reason, NULL, unwinds ? TCL_CANCEL_UNWIND : 0);
+    else
+        obj_discard(reason);
+    handles_unlock();
+    return member ? TCL_OK : TCL_ERROR;
+}
+
+/* A thread of the package's unwinds, and so loses nothing. Any other has nowhere to unwind to. */
+static int exit_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    int status = DEFAULT_EXIT_STATUS;
+    if (objc > 1 && number_get_int(interp, objv[1], &status) != TCL_OK)
+        return TCL_ERROR;
+    Member *member = member_self();
+    if (!member || !member->body || !member->main)
+        Tcl_ExitThread(status);
+    handles_lock();
+    member->is_exiting = true;
+    member->status = status;
+    member_stop(member);
+    handles_unlock();
+    Tcl_CancelEval(member->main->interp, NULL, NULL, TCL_CANCEL_UNWIND);
+    return poll_after_wait(interp);
+}
+
+typedef enum Option {
+    OPTION_EVENTMARK,
+    OPTION_UNWINDONERROR,
+    OPTION_ERRORSTATE,
+    OPTION_COUNT
+} Option;
+static const char *const option_names[] = {"-eventmark", "-unwindonerror", "-errorstate", NULL};
+
+static int find_option(Tcl_Interp *interp, Tcl_Obj *word)
+{
+    int option = choice_find(NULL, word, option_names, "option");
+    if (option < 0)
+        error_set(interp, NULL,
+                  "bad option \"%s\", should be one of -eventmark, -unwindonerror or -errorstate",
+                  obj_string(word));
+    return option;
+}
+
+/* Those that are not given stay negative. */
+static int parse_settings(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[], int settings[])
+{
+    for (size_t i = 0; i + 1 < count; i += 2) {
+        int option = find_option(interp, words[i]), number = 0;
+        bool truth = false;
+        if (option < 0 || (option == OPTION_EVENTMARK
+                               ? number_get_int(interp, words[i + 1], &number)
+                               : number_get_boolean(interp, words[i + 1], &truth)) != TCL_OK)
+            return TCL_ERROR;
+        settings[option] = number > 0 ? number : truth;
+    }
+    return TCL_OK;
+}
+
+/* Locked. Applies the settings that are given, and fills in the others. */
+static void exchange_settings(Member *member, int settings[])
+{
+    if (settings[OPTION_EVENTMARK] >= 0)
+        member->backlog_limit = settings[OPTION_EVENTMARK];
+    if (settings[OPTION_UNWINDONERROR] >= 0)
+        member->unwinds_on_error = settings[OPTION_UNWINDONERROR];
+    if (settings[OPTION_ERRORSTATE] >= 0)
+        member->has_failed = settings[OPTION_ERRORSTATE];
+    settings[OPTION_EVENTMARK] = member->backlog_limit;
+    settings[OPTION_UNWINDONERROR] = member->unwinds_on_error;
+    settings[OPTION_ERRORSTATE] = member->has_failed;
+}
+
+static int configure_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (objc > 3 && objc % 2)
+        return builtin_wrong_arguments(interp, 1, objv, configure_usage);
+    int settings[] = {-1, -1, -1}, asked = objc == 3 ? find_option(interp, objv[2]) : 0;
+    if (asked < 0 || parse_settings(interp, objc - 2, objv + 2, settings) != TCL_OK)
+        return TCL_ERROR;
+    handles_lock();
+    Member *member = member_find(interp, objv[1]);
+    if (member)
+        exchange_settings(member, settings);
+    handles_unlock();
+    if (!member || objc > 3)
+        return member ? TCL_OK : TCL_ERROR;
+    if (objc == 3)
+        return result_set_int(interp, settings[asked]);
+    Tcl_Obj *all = list_new(0, NULL);
+    for (Option option = 0; option < OPTION_COUNT; option++) {
+        list_append(all, obj_new_string(option_names[option]));
+        list_append(all, number_new_int(settings[option]));
+    }
+    return result_set(interp, all);
+}
+
+const Builtin thread_commands[] = {
+    UNSAFE_BUILTIN("attach", thread_attach_command, 1, 1, TEXTS, "channel"),
+    UNSAFE_BUILTIN("broadcast", broadcast_command, 1, 1, TEXTS, "script"),
+    UNSAFE_BUILTIN("cancel", cancel_command, 1, 3, TEXTS, cancel_usage),
+    UNSAFE_BUILTIN("cond", thread_cond_command, 1, MANY, PURE, "option ?args?"),
+    UNSAFE_BUILTIN("configure", configure_command, 1, MANY, TEXTS, configure_usage),
+    UNSAFE_BUILTIN("create", create_command, 0, MANY, TEXTS, create_usage),
+    UNSAFE_BUILTIN("detach", thread_detach_command, 1, 1, TEXTS, "channel"),
+    UNSAFE_BUILTIN("errorproc", thread_errorproc_command, 0, 1, TEXTS, "?proc?"),
+    UNSAFE_BUILTIN("eval", thread_eval_command, 1, MANY, PURE, THREAD_EVAL_USAGE),
+    UNSAFE_BUILTIN("exists", exists_command, 1, 1, PURE, "id"),
+    UNSAFE_BUILTIN("exit", exit_command, 0, 1, TEXTS, "?status?"),
+    UNSAFE_BUILTIN("id", id_command, 0, 0, PURE, NULL),
+    UNSAFE_BUILTIN("join", join_command, 1, 1, TEXTS, "id"),
+    UNSAFE_BUILTIN("mutex", thread_mutex_command, 1, MANY, PURE, "option ?args?"),
+    UNSAFE_BUILTIN("names", names_command, 0, 0, PURE, NULL),
+    UNSAFE_BUILTIN("preserve", preserve_command, 0, 1, TEXTS, "?threadId?"),
+    UNSAFE_BUILTIN("release", release_command, 0, 2, TEXTS, release_usage),
+    UNSAFE_BUILTIN("rwmutex", thread_rwmutex_command, 1, MANY, PURE, "option ?args?"),
+    UNSAFE_BUILTIN("send", send_command, 2, 5, TEXTS, send_usage),
+    UNSAFE_BUILTIN("transfer", thread_transfer_command, 2, 2, TEXTS, "id channel"),
+    UNSAFE_BUILTIN("unwind", release_command, 0, 0, PURE, NULL),
+    UNSAFE_BUILTIN("wait", wait_command, 0, 0, PURE, NULL),
+    {0},
+};

@@ -1,0 +1,388 @@
+#include "packages/thread/variables/replica.h"
+
+#include "thread/registry.h"
+#include "value/bytes.h"
+#include "value/cached.h"
+#include "value/chars.h"
+#include "value/error.h"
+#include "value/list.h"
+#include "value/number.h"
+
+enum { SETS = 256, WAYS = 4, NEVER = 1, SPARE_ROOM = 256 };
+
+/* In bytes of the values' strings: what a thread keeps, and how much it takes in between looks. */
+enum { MOST_KEPT = 16 << 20, TRIM_INTERVAL = MOST_KEPT / 4 };
+
+typedef enum RecordKind { RECORD_SET, RECORD_SET_BYTES, RECORD_APPEND, RECORD_SPLICE } RecordKind;
+
+/* In a log, `size` bytes follow: a string, or for a splice the string of a list of the new items.
+ */
+typedef struct Record {
+    RecordKind kind;
+    uint32_t size;
+    uint32_t first, removed;
+} Record;
+
+static void forget(Replica *replica)
+{
+    obj_assign(&replica->value, NULL);
+    replica->stamp = NEVER;
+    replica->serial = 0;
+}
+
+static void free_replica(Replica *replica)
+{
+    if (!replica)
+        return;
+    forget(replica);
+    store_unpin(&replica->element->member);
+    memory_free(replica);
+}
+
+/* Each set has its most recently used first. */
+typedef struct Replicas {
+    Part part;
+    size_t hand;   /* goes round, a step for each new replica, looking for values to let go of */
+    size_t intake; /* since the last trim */
+    const Replica *latest; /* that was asked for; it is only compared */
+    Replica *slots[SETS * WAYS];
+} Replicas;
+
+static void close_replicas(Part *part)
+{
+    Replicas *replicas = (Replicas *)part;
+    for (size_t i = 0; i < COUNT_OF(replicas->slots); i++)
+        free_replica(replicas->slots[i]);
+}
+
+static Replicas *own_replicas(void)
+{
+    static PartKey key;
+    return REGISTRY_PART(registry_kind_of(&key), Replicas, close_replicas);
+}
+
+static void forget_if_unset(Replica *replica)
+{
+    if (replica && replica->value && !replica->element->member.is_present)
+        forget(replica);
+}
+
+void replica_sweep(void)
+{
+    Replicas *replicas = own_replicas();
+    for (size_t i = 0; i < COUNT_OF(replicas->slots); i++)
+        forget_if_unset(replicas->slots[i]);
+}
+
+/* The least recently used of each set go first. The latest may be in use, and stays. */
+NOINLINE static void trim(Replicas *replicas, const Replica *wanted)
+{
+    size_t kept = replicas->intake = 0;
+    for (size_t way = 0; way < WAYS; way++) {
+        for (size_t set = 0; set < SETS; set++) {
+            Replica *replica = replicas->slots[set * WAYS + way];
+            if (!replica || !replica->value || replica == wanted || replica == replicas->latest)
+                continue;
+            forget_if_unset(replica);
+            if (replica->value && kept + replica->replayed <= MOST_KEPT)
+                kept += replica->replayed;
+            else
+                forget(replica);
+        }
+    }
+}
+
+NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)
+{
+    StoreArray *array = store_array(array_name);
+    if (!array)
+        return NULL;
+    StoreElement *element = store_element(array, key);
+    store_unpin(&array->member);
+    if (!element)
+        return NULL;
+    Replicas *replicas = own_replicas();
+    forget_if_unset(replicas->slots[replicas->hand++ % COUNT_OF(replicas->slots)]);
+    Replica *replica = memory_alloc(sizeof *replica);
+    *replica = (Replica){.element = element, .stamp = NEVER, .hash = hash};
+    return replica;
+}
+
+Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
+{
+    uint32_t hash = obj_hash(array) * 31 + obj_hash(key);
+    Replicas *replicas = own_replicas();
+    Replica **set = replicas->slots + (size_t)(hash % SETS) * WAYS, *replica = NULL;
+    size_t way = 0;
+    for (; way < WAYS && (replica = set[way]); way++)
+        if (replica->hash == hash && text_equal(replica->element->member.name, obj_text(key)) &&
+            text_equal(replica_array(replica)->member.name, obj_text(array)))
+            break;
+    if (way == WAYS || !replica) {
+        if (!(replica = new_replica(obj_text(array), obj_text(key), hash)))
+            return NULL;
+        way = WAYS - 1;
+        free_replica(set[way]);
+    }
+    for (; way > 0; way--)
+        set[way] = set[way - 1];
+    set[0] = replica;
+    if (unlikely(replicas->intake > TRIM_INTERVAL))
+        trim(replicas, replica);
+    replicas->latest = replica;
+    return replica;
+}
+
+static void set_value(Replica *replica, Tcl_Obj *value)
+{
+    cached_mark(value);
+    obj_assign(&replica->value, value);
+}
+
+static Tcl_Obj *value_for_change(Replica *replica, Tcl_Obj *(*copy)(Tcl_Obj *))
+{
+    if (obj_is_shared(replica->value))
+        obj_assign(&replica->value, copy(replica->value));
+    return replica->value;
+}
+
+static bool splice_value(Replica *replica, size_t first, size_t removed, size_t count,
+                         Tcl_Obj *const items[])
+{
+    return list_get(NULL, replica->value) &&
+           list_splice(value_for_change(replica, obj_copy_representation), first, removed, count,
+                       items);
+}
+
+static void apply(Replica *replica, Record record, Text text)
+{
+    if (record.kind == RECORD_SET) {
+        set_value(replica, obj_new_text(text));
+    } else if (record.kind == RECORD_SET_BYTES) {
+        obj_assign(&replica->value, bytes_new((const unsigned char *)text.bytes, text.length));
+    } else if (record.kind == RECORD_APPEND) {
+        chars_append(value_for_change(replica, obj_copy), text);
+    } else {
+        Tcl_Obj *added = obj_new_text(text);
+        const List *items = list_get(NULL, added);
+        if (items)
+            splice_value(replica, record.first, record.removed, items->count, items->items);
+        obj_free(added);
+    }
+}
+
+static void replay(Replica *replica, Log *log)
+{
+    if (replica->serial != log->serial)
+        replica->replayed = 0;
+    replica->serial = log->serial;
+    for (size_t length = log->length;
+         replica->replayed < length && !signals_spoiled() && !signals_interrupted();) {
+        Record record;
+        const char *at = log->bytes + replica->replayed;
+        memcpy(&record, at, sizeof record);
+        apply(replica, record, (Text){at + sizeof record, record.size});
+        replica->replayed += sizeof record + record.size;
+        own_replicas()->intake += record.size;
+    }
+}
+
+static bool refresh(Replica *replica)
+{
+    StoreElement *element = replica->element;
+    uint64_t stamp = element->stamp;
+    rcu_enter();
+    Log *log = element->log;
+    if (!log || log == &store_counting) {
+        forget(replica);
+        obj_assign(&replica->value, log ? number_new_int(element->counter) : NULL);
+    } else {
+        replay(replica, log);
+    }
+    rcu_leave();
+    replica->stamp = stamp;
+    if (signals_spoiled())
+        forget(replica);
+    return !signals_spoiled();
+}
+
+static bool is_current(const Replica *replica)
+{
+    return replica->stamp == replica->element->stamp && replica->stamp % 2 == 0;
+}
+
+bool replica_read(Replica *replica)
+{
+    StoreArray *array = replica_array(replica);
+    unsigned transactions = array->transactions;
+    if (likely(transactions % 2 == 0) &&
+        (likely(is_current(replica)) || (refresh(replica) && array->transactions == transactions)))
+        return true;
+    if (!store_lock(array))
+        return false;
+    bool ok = is_current(replica) || refresh(replica);
+    store_unlock(array);
+    return ok;
+}
+
+int replica_no_array(Tcl_Interp *interp, Text array)
+{
+    return error_set(interp, NULL, "\"%.*s\" is not a thread shared array", (int)array.length,
+                     array.bytes);
+}
+
+int replica_no_key(Tcl_Interp *interp, Text array, Text key)
+{
+    return error_set(interp, NULL, "no key %.*s(%.*s)", (int)array.length, array.bytes,
+                     (int)key.length, key.bytes);
+}
+
+int replica_missing(Tcl_Interp *interp, const Replica *replica)
+{
+    const Member *array = &replica_array(replica)->member;
+    return array->is_present ? replica_no_key(interp, array->name, replica->element->member.name)
+                             : replica_no_array(interp, array->name);
+}
+
+bool replica_collect(Tcl_Obj *list, StoreElement *element)
+{
+    Replica passing = {.element = element};
+    bool ok = refresh(&passing) && list_append(list, passing.value);
+    forget(&passing);
+    return ok;
+}
+
+/* Returns the size written, which the log has room for. */
+static size_t write_record(Log *log, Record record, Text text)
+{
+    char *at = log->bytes + log->length;
+    record.size = (uint32_t)text.length;
+    own_replicas()->intake += text.length;
+    memcpy(mempcpy(at, &record, sizeof record), text.bytes, text.length);
+    return sizeof record + text.length;
+}
+
+/* After a write that left `value` as the element now is. */
+static void catch_up(Replica *replica)
+{
+    Log *log = replica->element->log;
+    replica->stamp = replica->element->stamp;
+    replica->serial = log->serial;
+    replica->replayed = log->length;
+}
+
+Log *replica_new_log(Tcl_Obj *value, bool is_edited)
+{
+    bool is_bytes = bytes_is_pure(value);
+    Text text = is_bytes ? (Text){(const char *)bytes_of(value)->data, bytes_of(value)->length}
+                         : obj_text(value);
+    size_t room = is_edited ? size_min(text.length, LENGTH_LIMIT / 2) + SPARE_ROOM : 0;
+    Log *log = signals_spoiled() ? NULL : store_new_log(sizeof(Record) + text.length + room);
+    if (!log)
+        return NULL;
+    Record record = {.kind = is_bytes ? RECORD_SET_BYTES : RECORD_SET};
+    atomic_init(&log->length, write_record(log, record, text));
+    return log;
+}
+
+static bool publish_whole(Replica *replica, bool is_edited)
+{
+    Log *log = replica_new_log(replica->value, is_edited);
+    if (!log) {
+        forget(replica);
+        return false;
+    }
+    store_install(replica->element, log);
+    catch_up(replica);
+    return true;
+}
+
+/* The edit has been made to the replica's value. This frees the buffer. */
+static bool publish_edit(Replica *replica, Record record, Buffer *buffer)
+{
+    Log *log = replica->element->log;
+    Text text = buffer_text(buffer);
+    bool fits =
+        log && !signals_spoiled() && sizeof record + text.length <= log->capacity - log->length;
+    if (fits) {
+        store_extend(replica->element, write_record(log, record, text));
+        catch_up(replica);
+    }
+    buffer_free(buffer);
+    return fits || publish_whole(replica, true);
+}
+
+bool replica_set(Replica *replica, Tcl_Obj *value)
+{
+    set_value(replica, value);
+    if (!replica_is_counter(value) || signals_spoiled())
+        return publish_whole(replica, false);
+    store_count(replica->element, value->internalRep.wideValue);
+    catch_up(replica);
+    return true;
+}
+
+void replica_unset(Replica *replica)
+{
+    store_install(replica->element, NULL);
+    forget(replica);
+}
+
+int replica_increment(Tcl_Interp *interp, Replica *replica, int64_t amount, int64_t *sum)
+{
+    StoreElement *element = replica->element;
+    int64_t old = 0;
+    if (likely(element->log == &store_counting))
+        old = element->counter;
+    else if (!replica_read(replica))
+        return error_shortage(interp);
+    else if (replica->value && number_get_wide(interp, replica->value, &old) != TCL_OK)
+        return TCL_ERROR;
+    *sum = (int64_t)((uint64_t)old + (uint64_t)amount);
+    store_count(element, *sum);
+    return TCL_OK;
+}
+
+bool replica_append(Replica *replica, size_t count, Tcl_Obj *const additions[])
+{
+    Buffer added = {0};
+    for (size_t i = 0; i < count; i++)
+        buffer_add(&added, obj_text(additions[i]));
+    if (!replica->value)
+        obj_assign(&replica->value, obj_new_empty());
+    apply(replica, (Record){.kind = RECORD_APPEND}, buffer_text(&added));
+    return publish_edit(replica, (Record){.kind = RECORD_APPEND}, &added);
+}
+
+bool replica_splice(Replica *replica, size_t first, size_t removed, size_t count,
+                    Tcl_Obj *const items[])
+{
+    Buffer added = {0};
+    char digits[NUMERAL_SIZE];
+    for (size_t i = 0; i < count; i++)
+        element_add(&added, number_text(items[i], digits));
+    if (signals_interrupted())
+        buffer_fail(&added);
+    if (!replica->value)
+        obj_assign(&replica->value, list_new(0, NULL));
+    splice_value(replica, first, removed, count, items);
+    return publish_edit(replica, (Record){RECORD_SPLICE, 0, (uint32_t)first, (uint32_t)removed},
+                        &added);
+}
+
+/* The element has no log, so its first edit publishes the value whole. Its pin keeps it from being
+ * freed. */
+void replica_open_draft(Draft *draft, Text array, bool array_exists, Text key, Tcl_Obj *value)
+{
+    *draft = (Draft){
+        .replica = {.element = &draft->element, .value = value ? obj_hold(value) : NULL},
+        .element.member = {.parent = &draft->array, .name = key, .pins = 1},
+        .array = {.member = {.name = array, .is_present = array_exists},
+                  .mutex = PTHREAD_MUTEX_INITIALIZER},
+    };
+}
+
+void replica_close_draft(Draft *draft)
+{
+    replica_unset(&draft->replica);
+}

@@ -1,0 +1,296 @@
+#include "packages/thread/variables/store.h"
+
+#include <time.h>
+
+#include "base/buffer.h"
+#include "base/keyed_hash.h"
+#include "base/memory.h"
+#include "thread/registry.h"
+
+enum { TRIES_BEFORE_SLEEP = 100, NANOSECONDS = 1000000000, PATIENCE = NANOSECONDS / 100 };
+
+StoreArray store_root = {.mutex = PTHREAD_MUTEX_INITIALIZER};
+Log store_counting;
+
+static RcuTable table;
+
+/* One that has lost its last pin is passed over, until the thread that took the pin removes it. */
+static bool has_key(const RcuNode *node, Text key)
+{
+    const Member *member = CONTAINER_OF(node, Member, node);
+    return atomic_load(&member->pins) > 0 && text_equal(member->key, key);
+}
+
+static void lock_root(void)
+{
+    pthread_mutex_lock(&store_root.mutex);
+}
+
+static void unlock_root(void)
+{
+    pthread_mutex_unlock(&store_root.mutex);
+}
+
+static void open_table(void)
+{
+    rcu_table_init(&table, has_key);
+    pthread_atfork(lock_root, unlock_root, unlock_root);
+}
+
+static void retire(Account *account, void *block)
+{
+    account_import(account, block);
+    rcu_retire(block);
+}
+
+static bool try_pin(Member *member)
+{
+    unsigned pins = atomic_load(&member->pins);
+    while (pins > 0 && !atomic_compare_exchange_weak(&member->pins, &pins, pins + 1)) {
+    }
+    return pins > 0;
+}
+
+static Member *new_member(StoreArray *parent, Text key)
+{
+    size_t size = parent == &store_root ? sizeof(StoreArray) : sizeof(StoreElement);
+    Member *member = memory_try_alloc(size + key.length);
+    if (!member)
+        return NULL;
+    memset(member, 0, size);
+    member->account = account_export(member);
+    member->parent = parent;
+    member->key = (Text){memcpy((char *)member + size, key.bytes, key.length), key.length};
+    member->name = text_between(member->key.bytes + sizeof(uintptr_t), text_end(member->key));
+    atomic_init(&member->pins, 1);
+    if (parent == &store_root)
+        pthread_mutex_init(&((StoreArray *)member)->mutex, NULL);
+    else
+        atomic_fetch_add(&parent->member.pins, 1);
+    return member;
+}
+
+/* For a member that has no pin and is in no table. */
+static void free_member(Member *member)
+{
+    if (member->parent == &store_root)
+        pthread_mutex_destroy(&((StoreArray *)member)->mutex);
+    else
+        store_unpin(&member->parent->member);
+    retire(member->account, member);
+}
+
+void store_unpin(Member *member)
+{
+    if (atomic_fetch_sub(&member->pins, 1) > 1)
+        return;
+    rcu_enter();
+    rcu_table_remove(&table, &member->node);
+    rcu_leave();
+    free_member(member);
+}
+
+static Member *find_or_add(StoreArray *parent, Text key)
+{
+    uint32_t hash = keyed_try_hash(key);
+    if (!hash)
+        return NULL;
+    Member *made = NULL, *found;
+    rcu_enter();
+    for (;;) {
+        found = (Member *)(made ? rcu_table_add(&table, key, hash, &made->node)
+                                : rcu_table_find(&table, key, hash));
+        if (found && (found == made || try_pin(found)))
+            break;
+        found = NULL;
+        if (!made && !(made = new_member(parent, key)))
+            break;
+    }
+    rcu_leave();
+    if (made && made != found)
+        free_member(made);
+    if (made)
+        rcu_table_balance(&table);
+    return found;
+}
+
+static Member *pin_member(StoreArray *parent, Text name)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, open_table);
+    uintptr_t address = (uintptr_t)parent;
+    Buffer key = {0};
+    buffer_add(&key, (Text){(const char *)&address, sizeof address});
+    buffer_add(&key, name);
+    Member *member = signals_spoiled() ? NULL : find_or_add(parent, buffer_text(&key));
+    buffer_free(&key);
+    return member;
+}
+
+StoreArray *store_array(Text name)
+{
+    return (StoreArray *)pin_member(&store_root, name);
+}
+
+StoreElement *store_element(StoreArray *array, Text name)
+{
+    return (StoreElement *)pin_member(array, name);
+}
+
+/* Most writes are over sooner than a thread could go to sleep. */
+static bool wait_for(pthread_mutex_t *mutex)
+{
+    for (int i = 0; i < TRIES_BEFORE_SLEEP; i++)
+        if (pthread_mutex_trylock(mutex) == 0)
+            return true;
+    while (!signals_end_wait()) {
+        struct timespec deadline;
+        clock_gettime(CLOCK_REALTIME, &deadline);
+        deadline.tv_sec += (deadline.tv_nsec + PATIENCE) / NANOSECONDS;
+        deadline.tv_nsec = (deadline.tv_nsec + PATIENCE) % NANOSECONDS;
+        if (pthread_mutex_timedlock(mutex, &deadline) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool store_lock(StoreArray *array)
+{
+    uint64_t self = registry_current()->id;
+    if (pthread_mutex_trylock(&array->mutex) != 0 &&
+        atomic_load_explicit(&array->owner, memory_order_relaxed) != self &&
+        !wait_for(&array->mutex))
+        return false;
+    atomic_store_explicit(&array->owner, self, memory_order_relaxed);
+    array->lock_depth++;
+    return true;
+}
+
+void store_unlock(StoreArray *array)
+{
+    if (--array->lock_depth > 0)
+        return;
+    atomic_store_explicit(&array->owner, 0, memory_order_relaxed);
+    pthread_mutex_unlock(&array->mutex);
+}
+
+bool store_begin(StoreArray *array)
+{
+    if (!store_lock(array))
+        return false;
+    if (array->transaction_depth++ == 0)
+        atomic_fetch_add(&array->transactions, 1);
+    return true;
+}
+
+void store_end(StoreArray *array)
+{
+    if (--array->transaction_depth == 0)
+        atomic_fetch_add(&array->transactions, 1);
+    store_unlock(array);
+}
+
+/* These two need the parent's lock. */
+static void enlist(Member *member)
+{
+    StoreArray *parent = member->parent;
+    atomic_fetch_add(&member->pins, 1);
+    member->previous = parent->last;
+    member->next = NULL;
+    *(parent->last ? &parent->last->next : &parent->first) = member;
+    parent->last = member;
+    parent->count++;
+    member->is_present = true;
+}
+
+static void delist(Member *member)
+{
+    StoreArray *parent = member->parent;
+    *(member->previous ? &member->previous->next : &parent->first) = member->next;
+    *(member->next ? &member->next->previous : &parent->last) = member->previous;
+    parent->count--;
+    member->is_present = false;
+}
+
+void store_create(StoreArray *array)
+{
+    if (array->member.is_present || !array->member.parent)
+        return;
+    lock_root();
+    enlist(&array->member);
+    unlock_root();
+}
+
+void store_clear(StoreArray *array)
+{
+    while (array->first)
+        store_install((StoreElement *)array->first, NULL);
+}
+
+void store_destroy(StoreArray *array)
+{
+    if (!array->member.is_present)
+        return;
+    store_clear(array);
+    lock_root();
+    delist(&array->member);
+    unlock_root();
+    store_unpin(&array->member);
+}
+
+Log *store_new_log(size_t capacity)
+{
+    Log *log = memory_try_alloc(sizeof *log + capacity);
+    if (log)
+        *log = (Log){.account = account_export(log), .capacity = capacity};
+    return log;
+}
+
+void store_discard_log(Log *log)
+{
+    retire(log->account, log);
+}
+
+static uint64_t advance(StoreElement *element)
+{
+    uint64_t stamp = atomic_load_explicit(&element->stamp, memory_order_relaxed) + 1;
+    atomic_store_explicit(&element->stamp, stamp, memory_order_release);
+    return stamp;
+}
+
+void store_install(StoreElement *element, Log *log)
+{
+    Log *old = element->log;
+    if (log && !old) {
+        store_create(element->member.parent);
+        enlist(&element->member);
+    }
+    uint64_t stamp = advance(element);
+    if (log && log != &store_counting)
+        log->serial = stamp;
+    atomic_store_explicit(&element->log, log, memory_order_release);
+    advance(element);
+    if (old && old != &store_counting)
+        store_discard_log(old);
+    if (old && !log) {
+        delist(&element->member);
+        store_unpin(&element->member);
+    }
+}
+
+void store_extend(StoreElement *element, size_t size)
+{
+    Log *log = element->log;
+    advance(element);
+    atomic_store_explicit(&log->length, log->length + size, memory_order_release);
+    advance(element);
+}
+
+void store_count(StoreElement *element, int64_t counter)
+{
+    advance(element);
+    atomic_store_explicit(&element->counter, counter, memory_order_release);
+    advance(element);
+    if (element->log != &store_counting)
+        store_install(element, &store_counting);
+}
