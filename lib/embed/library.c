@@ -1,7 +1,7 @@
 #include "embed/library.h"
 
 #include "base/hooks.h"
-#include "commands/load.h"
+#include "commands/system/load.h"
 #include "value/list.h"
 #include "vm/eval.h"
 #include "vm/proc.h"

@@ -1,4 +1,5 @@
-/* Traces on one command: on its renaming and deletion, and (commands/trace.h) on its execution. */
+/* Traces on one command: on its renaming and deletion, and (commands/control/trace.h) on its
+ * execution. */
 #ifndef HEDDLE_INTERP_COMMAND_TRACE_H
 #define HEDDLE_INTERP_COMMAND_TRACE_H
 

@@ -1,4 +1,5 @@
 /* Freezing commands and variables. */
+#include "commands/control/coroutine.h"
 #include "commands/interp/interp.h"
 #include "embed/blueprint/freeze.h"
 #include "embed/blueprint/initializers.h"
@@ -9,7 +10,6 @@
 #include "oo/call.h"
 #include "value/bignum.h"
 #include "value/bytes.h"
-#include "vm/coroutine.h"
 
 FrozenProc freeze_proc(Freezer *freezer, const Proc *proc)
 {

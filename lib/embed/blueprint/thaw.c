@@ -2,8 +2,8 @@
 #include "embed/blueprint/thaw.h"
 
 #include "base/hooks.h"
+#include "commands/control/trace.h"
 #include "commands/interp/interp.h"
-#include "commands/trace.h"
 #include "embed/blueprint/initializers.h"
 #include "embed/blueprint/survey.h"
 #include "interp/package/package.h"

@@ -3,7 +3,7 @@
 
 #include "commands/families.h"
 #include "commands/interp/interp.h"
-#include "commands/load.h"
+#include "commands/system/load.h"
 #include "interp/alias.h"
 #include "interp/cancel.h"
 #include "vm/eval.h"

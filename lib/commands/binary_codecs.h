@@ -1,9 +1,0 @@
-/* The subcommands of `binary encode` and `binary decode`. */
-#ifndef HEDDLE_COMMANDS_BINARY_CODECS_H
-#define HEDDLE_COMMANDS_BINARY_CODECS_H
-
-#include "interp/builtin.h"
-
-extern const Builtin binary_encoders[], binary_decoders[];
-
-#endif

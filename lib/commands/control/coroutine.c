@@ -1,0 +1,365 @@
+/*
+ * A coroutine's C stack is a fiber, so whatever is under way on it simply waits. The exception is
+ * code that keeps state outside the Machine, or in another interpreter: that raises a barrier.
+ * Foreign code runs on the thread's own stack, and so pins the coroutine that called it.
+ *
+ * A suspended coroutine is deleted by resuming it with an error that nothing can catch.
+ */
+#include "commands/control/coroutine.h"
+
+#include "commands/families.h"
+#include "interp/backtrace.h"
+#include "interp/outcome.h"
+#include "interp/poll.h"
+#include "thread/fiber.h"
+#include "value/list.h"
+#include "vm/activation.h"
+#include "vm/eval.h"
+
+typedef enum CoroutineState {
+    COROUTINE_YIELDED,    /* waits for one value */
+    COROUTINE_YIELDED_TO, /* waits for a list */
+    COROUTINE_RUNNING,
+    COROUTINE_FINISHED,
+} CoroutineState;
+
+/* The side that is not running is kept here: the coroutine's own, or else its resumer's. */
+typedef struct Side {
+    Machine machine;
+    Frame *frame;
+    Namespace *outermost; /* the global frame's, which an `unknown` handler changes for a while */
+} Side;
+
+typedef struct Coroutine {
+    Side other; /* first, for machine_resumer */
+    FiberTask task;
+    Tcl_Interp *interp;
+    Fiber *fiber;
+    CoroutineState state;
+    bool is_doomed;    /* it is being unwound */
+    int code;          /* once it has finished */
+    Command *command;  /* NULL once that is deleted */
+    Tcl_Obj *words;    /* the call that it makes */
+    Namespace *lookup; /* where that is looked up; held */
+    Tcl_Obj *handover; /* what `yieldto` leaves to the resumer, in the form of a tail call */
+    struct Coroutine *next, **link;
+} Coroutine;
+
+typedef struct Coroutines {
+    InterpPart part;
+    Coroutine *first;
+} Coroutines;
+
+static void run(FiberTask *task)
+{
+    Coroutine *coroutine = CONTAINER_OF(task, Coroutine, task);
+    Tcl_Interp *interp = coroutine->interp;
+    const List *words = list_of(coroutine->words);
+    int code = eval_forward(interp, coroutine->lookup, words->count, words->items);
+    coroutine->code = eval_settle(interp, code);
+    if (code == TCL_ERROR && !coroutine->is_doomed)
+        backtrace_add_command(interp, coroutine->words, 1);
+    stack_free(&interp->machine);
+    coroutine->state = COROUTINE_FINISHED;
+}
+
+ALWAYS_INLINE void swap_sides(Tcl_Interp *interp, Side *other)
+{
+    Side own = {interp->machine, interp->frame, interp->global_frame.ns};
+    interp->machine = other->machine;
+    interp->frame = other->frame;
+    interp->global_frame.ns = other->outermost;
+    *other = own;
+}
+
+/* Runs it until it yields or finishes. While it waits, its depth is counted from its own floor. */
+ALWAYS_INLINE void enter(Tcl_Interp *interp, Coroutine *coroutine)
+{
+    int floor = interp->machine.depth;
+    coroutine->state = COROUTINE_RUNNING;
+    swap_sides(interp, &coroutine->other);
+    interp->machine.depth += floor;
+    fiber_resume(coroutine->fiber);
+    swap_sides(interp, &coroutine->other);
+    coroutine->other.machine.depth -= floor;
+}
+
+static void unwind(Coroutine *coroutine)
+{
+    Tcl_Interp *interp = coroutine->interp;
+    bool was_spoiled = signals_spoiled();
+    Shortage shortage = thread_signals.shortage;
+    Tcl_Interp *previous = poll_switch_to(interp);
+    unsigned was_unwinding = interp->unwinding & UNWINDING_COROUTINE;
+    SavedOutcome saved;
+    outcome_save(interp, TCL_OK, &saved);
+    interp->unwinding |= UNWINDING_COROUTINE;
+    coroutine->is_doomed = true;
+    enter(interp, coroutine);
+    interp->unwinding = (interp->unwinding & ~(unsigned)UNWINDING_COROUTINE) | was_unwinding;
+    outcome_restore(interp, &saved);
+    poll_switch_to(previous);
+    if (was_spoiled)
+        signals_spoil(shortage);
+}
+
+/* For one that has no command and is not running. */
+static void dispose(Coroutine *coroutine)
+{
+    *coroutine->link = coroutine->next;
+    if (coroutine->next)
+        coroutine->next->link = coroutine->link;
+    if (coroutine->state != COROUTINE_FINISHED)
+        unwind(coroutine);
+    fiber_free(coroutine->fiber);
+    obj_release(coroutine->words);
+    namespace_release(coroutine->lookup);
+    memory_free(coroutine);
+}
+
+static void command_deleted(ClientData data)
+{
+    Coroutine *coroutine = data;
+    command_release(coroutine->command);
+    coroutine->command = NULL;
+    if (coroutine->state == COROUTINE_RUNNING)
+        return;
+    Tcl_Interp *interp = coroutine->interp;
+    interp_hold(interp);
+    dispose(coroutine);
+    interp_release(interp);
+}
+
+static int resume_departed(ClientData data UNUSED, Tcl_Interp *interp, int objc UNUSED,
+                           Tcl_Obj *const objv[])
+{
+    return error_about(interp, "TCL LOOKUP COMMAND", obj_text(objv[0]),
+                       "invalid command name \"%s\"", obj_string(objv[0]));
+}
+
+/* Deletes it, whether or not its command will say so. */
+static void abandon(Coroutine *coroutine)
+{
+    Command *command = coroutine->command;
+    if (command && coroutine_is_command(command))
+        command_reimplement(command, resume_departed, NULL); /* traces may still call it */
+    if (command && command->is_deleted && command->delete_proc == command_deleted)
+        command->delete_proc = NULL; /* its traces are running */
+    if (!command)
+        dispose(coroutine);
+    else if (!command->is_deleted && command->delete_proc == command_deleted)
+        command_delete(command);
+    else
+        command_deleted(coroutine);
+}
+
+static NOINLINE int conclude(Tcl_Interp *interp, Coroutine *coroutine)
+{
+    int code = coroutine->state == COROUTINE_FINISHED ? coroutine->code : TCL_OK;
+    Tcl_Obj *handover = coroutine->handover;
+    coroutine->handover = NULL;
+    if (coroutine->state == COROUTINE_FINISHED || !coroutine->command)
+        abandon(coroutine);
+    interp->tailcall = handover;
+    return code;
+}
+
+/* The value to resume it with is the result, and so is the value that it yields. */
+ALWAYS_INLINE int resume(Tcl_Interp *interp, Coroutine *coroutine)
+{
+    enter(interp, coroutine);
+    return likely(coroutine->state == COROUTINE_YIELDED && coroutine->command)
+               ? TCL_OK
+               : conclude(interp, coroutine);
+}
+
+/* A trace may do this as another coroutine unwinds, whose plight is not this one's. */
+static NOINLINE int resume_carefully(Tcl_Interp *interp, Coroutine *coroutine)
+{
+    unsigned was_unwinding = interp->unwinding & UNWINDING_COROUTINE;
+    interp->unwinding &= ~was_unwinding;
+    int code = resume(interp, coroutine);
+    interp->unwinding |= was_unwinding;
+    return code;
+}
+
+static int resume_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+{
+    Coroutine *coroutine = data;
+    if (likely(coroutine->state == COROUTINE_YIELDED)) {
+        if (unlikely(objc > 2))
+            return builtin_wrong_arguments(interp, 1, objv, "?arg?");
+        if (objc == 2)
+            result_set(interp, objv[1]);
+    } else if (coroutine->state == COROUTINE_YIELDED_TO) {
+        result_set(interp, list_new((size_t)objc - 1, objv + 1));
+        if (signals_spoiled())
+            return error_shortage(interp);
+    } else {
+        return error_set(interp, "TCL COROUTINE BUSY", "coroutine \"%s\" is already running",
+                         obj_string(objv[0]));
+    }
+    return unlikely(interp->unwinding) ? resume_carefully(interp, coroutine)
+                                       : resume(interp, coroutine);
+}
+
+static void close_coroutines(Tcl_Interp *interp UNUSED, InterpPart *part)
+{
+    const Coroutines *coroutines = (Coroutines *)part;
+    while (coroutines->first)
+        abandon(coroutines->first);
+}
+
+/* A namespace waits for its frames, which would wait for the commands in it: so these go first. */
+typedef struct Sweep {
+    NamespaceHook hook;
+    Namespace *ns;
+} Sweep;
+
+static void sweep_namespace(NamespaceHook *hook)
+{
+    Namespace *ns = ((Sweep *)hook)->ns;
+    memory_free(hook);
+    Tcl_HashTable *table = &ns->members[MEMBER_COMMAND];
+    Command **doomed =
+        ns->frames > 0 ? memory_try_alloc_array((size_t)table->numEntries + 1, sizeof(Command *))
+                       : NULL;
+    if (!doomed)
+        return;
+    size_t count = 0;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, table, &search)
+        if (coroutine_is_command(entry->clientData))
+            doomed[count++] = command_hold(entry->clientData);
+    for (size_t i = 0; i < count; i++) {
+        command_delete(doomed[i]);
+        command_release(doomed[i]);
+    }
+    memory_free(doomed);
+}
+
+static void watch_namespace(Namespace *ns)
+{
+    if (namespace_is_global(ns) || ns->state != NAMESPACE_LIVE)
+        return;
+    for (const NamespaceHook *hook = ns->hooks; hook; hook = hook->next)
+        if (hook->on_delete == sweep_namespace)
+            return;
+    Sweep *sweep = NEW(Sweep);
+    *sweep = (Sweep){{.on_delete = sweep_namespace}, ns};
+    namespace_add_hook(ns, &sweep->hook);
+}
+
+static Coroutine *coroutine_new(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Coroutine *coroutine = NEW(Coroutine);
+    coroutine->task.run = run;
+    coroutine->words = obj_hold(list_new(objc, objv));
+    if (signals_spoiled() || !(coroutine->fiber = fiber_new(&coroutine->task, FIBER_SIZE))) {
+        obj_release(coroutine->words);
+        memory_free(coroutine);
+        return NULL;
+    }
+    coroutine->interp = interp;
+    coroutine->state = COROUTINE_RUNNING;
+    coroutine->lookup = namespace_hold(interp->frame->ns);
+    coroutine->other = (Side){{.coroutine = coroutine}, &interp->global_frame, interp->global};
+
+    Coroutines *coroutines =
+        INTERP_PART(interp, INTERP_PART_COROUTINES, Coroutines, close_coroutines);
+    coroutine->next = coroutines->first;
+    coroutine->link = &coroutines->first;
+    if (coroutine->next)
+        coroutine->next->link = &coroutine->next;
+    coroutines->first = coroutine;
+    return coroutine;
+}
+
+static int coroutine_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Text full = obj_text(objv[1]);
+    QualifiedName name = namespace_split(full);
+    Namespace *ns = namespace_walk(interp->frame->ns, name.qualifiers, false);
+    if (!ns)
+        return error_set(interp, "TCL LOOKUP NAMESPACE",
+                         "can't create procedure \"%s\": unknown namespace", full.bytes);
+    Coroutine *coroutine = memory_has_room_for_name(name.tail.length)
+                               ? coroutine_new(interp, objc - 2, objv + 2)
+                               : NULL;
+    if (!coroutine)
+        return error_shortage(interp);
+    watch_namespace(ns);
+    Command *command = command_new(ns, name.tail, resume_command, coroutine, command_deleted);
+    coroutine->command = command ? command_hold(command) : NULL;
+    return resume_carefully(interp, coroutine);
+}
+
+COLD static int refuse_yield(Tcl_Interp *interp, const char *command)
+{
+    return interp->machine.coroutine
+               ? error_set(interp, "TCL COROUTINE CANT_YIELD", "cannot yield: C stack busy")
+               : error_set(interp, "TCL COROUTINE ILLEGAL_YIELD",
+                           "%s can only be called in a coroutine", command);
+}
+
+ALWAYS_INLINE bool can_yield(const Machine *machine)
+{
+    return machine->coroutine && machine->barriers == 0 && !thread_fibers.is_pinned &&
+           !machine->coroutine->is_doomed;
+}
+
+ALWAYS_INLINE int suspend(Tcl_Interp *interp, Coroutine *coroutine, CoroutineState state)
+{
+    coroutine->state = state;
+    fiber_suspend(coroutine->fiber);
+    return unlikely(coroutine->is_doomed)
+               ? error_set(interp, "TCL COROUTINE DELETED", "coroutine deleted")
+               : TCL_OK;
+}
+
+static int yield_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (unlikely(!can_yield(&interp->machine)))
+        return refuse_yield(interp, "yield");
+    if (objc == 2)
+        result_set(interp, objv[1]);
+    return suspend(interp, interp->machine.coroutine, COROUTINE_YIELDED);
+}
+
+static int yieldto_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    if (!can_yield(&interp->machine))
+        return refuse_yield(interp, "yieldto");
+    const Namespace *ns = interp->frame->ns;
+    if (ns->state != NAMESPACE_LIVE)
+        return error_set(interp, "TCL COROUTINE YIELDTO_IN_DELETED",
+                         "yieldto called in deleted namespace");
+    Tcl_Obj *call = list_try_new_sized(objc);
+    if (!call)
+        return error_shortage(interp);
+    list_push(call, obj_new_string(ns->public.fullName));
+    for (size_t i = 1; i < objc; i++)
+        list_push(call, objv[i]);
+    interp->machine.coroutine->handover = obj_hold(call);
+    return suspend(interp, interp->machine.coroutine, COROUTINE_YIELDED_TO);
+}
+
+int coroutine_info(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
+{
+    const Coroutine *coroutine = interp->machine.coroutine;
+    return coroutine && coroutine->command
+               ? result_set(interp, command_full_name(coroutine->command))
+               : TCL_OK;
+}
+
+bool coroutine_is_command(const Command *command)
+{
+    return command->obj_proc == resume_command;
+}
+
+const Builtin coroutine_commands[] = {
+    BUILTIN("coroutine", coroutine_command, 2, MANY, "tt", "name cmd ?arg ...?"),
+    {BUILTIN_FIELDS("yield", yield_command, 0, 1, PURE, "?returnValue?"), .suspends = true},
+    BUILTIN("yieldto", yieldto_command, 1, MANY, "t", "command ?arg ...?"),
+    {0},
+};

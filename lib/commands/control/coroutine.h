@@ -1,0 +1,12 @@
+/* Coroutines: each runs on a fiber, with a Machine of its own. */
+#ifndef HEDDLE_COMMANDS_CONTROL_COROUTINE_H
+#define HEDDLE_COMMANDS_CONTROL_COROUTINE_H
+
+#include "interp/command.h"
+
+/* `info coroutine`, which takes no arguments. */
+BuiltinProc coroutine_info;
+
+bool coroutine_is_command(const Command *command);
+
+#endif

@@ -1,0 +1,158 @@
+#include "commands/data/list_key.h"
+
+#include <inttypes.h>
+
+#include "base/pass.h"
+#include "base/sort.h"
+#include "interp/backtrace.h"
+#include "text/spelling.h"
+#include "text/unicode.h"
+#include "value/error.h"
+#include "value/list.h"
+
+static int parse_index(Tcl_Interp *interp, Tcl_Obj *word, Index *index)
+{
+    if (index_parse(interp, word, index) != TCL_OK)
+        return TCL_ERROR;
+    if (index->is_from_end ? index->offset <= 0 : index->offset >= 0)
+        return TCL_OK;
+    return error_set(interp, "TCL VALUE INDEXOUTOFRANGE",
+                     "index \"%s\" cannot select an element from any list", obj_string(word));
+}
+
+int key_path_parse(Tcl_Interp *interp, Tcl_Obj *word, KeyPath *path)
+{
+    if (!word)
+        return error_set(interp, "TCL ARGUMENT MISSING",
+                         "\"-index\" option must be followed by list index");
+    /* A plain number keeps its representation, since the same literal is likely an index elsewhere.
+     */
+    const List *list = word->typePtr == &int_type ? NULL : list_get(interp, word);
+    if (!list && word->typePtr != &int_type)
+        return TCL_ERROR;
+    memory_free(path->indices);
+    path->count = list ? list->count : 1;
+    if (!(path->indices = memory_try_alloc_array(path->count + 1, sizeof(Index))))
+        return error_shortage(interp);
+    for (size_t i = 0; i < path->count; i++) {
+        if (parse_index(interp, list ? list->items[i] : word, &path->indices[i]) == TCL_OK)
+            continue;
+        backtrace_add_note(interp, "(-index option item number %zu)", i);
+        return TCL_ERROR;
+    }
+    return TCL_OK;
+}
+
+Tcl_Obj *key_select(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path)
+{
+    for (size_t i = 0; i < path.count; i++) {
+        const List *list = list_get(interp, item);
+        if (!list)
+            return NULL;
+        int64_t position = index_position(path.indices[i], list->count);
+        if ((uint64_t)position >= list->count) {
+            error_set(interp, "TCL OPERATION LSORT INDEXFAILED",
+                      "element %" PRId64 " missing from sublist \"%s\"", position,
+                      obj_string(item));
+            return NULL;
+        }
+        item = list->items[position];
+    }
+    return item;
+}
+
+int key_rank(Tcl_Interp *interp, KeyKind kind, Tcl_Obj *key, uint64_t *rank)
+{
+    int64_t integer = 0;
+    double real = 0;
+    int code = kind == KEY_INTEGER ? number_get_wide(interp, key, &integer)
+                                   : number_get_double(interp, key, &real);
+    *rank = kind == KEY_INTEGER ? sort_rank_of_integer(integer) : sort_rank_of_double(real);
+    return code;
+}
+
+/* A run of digits. Zero itself keeps one. */
+typedef struct Digits {
+    size_t zeros;
+    Text significant;
+} Digits;
+
+static bool is_zero(char c)
+{
+    return c == '0';
+}
+
+static Digits take_digits(const char **at, const char *end)
+{
+    const char *start = *at;
+    *at = pass_over(start, end, ascii_is_digit);
+    const char *first = pass_over(start, *at - 1, is_zero);
+    return (Digits){(size_t)(first - start), text_between(first, *at)};
+}
+
+static int compare_sizes(size_t a, size_t b)
+{
+    return (a > b) - (a < b);
+}
+
+/*
+ * Case is ignored, and runs of digits count as numbers. The first difference in case or in leading
+ * zeros breaks a tie: upper case and fewer zeros come first.
+ */
+static int compare_as_dictionary(Text a, Text b)
+{
+    const char *left = a.bytes, *left_end = text_end(a), *right = b.bytes, *right_end = text_end(b);
+    int tie_break = 0;
+    for (size_t step = 0; left < left_end && right < right_end && !signals_interrupted_at(step);
+         step++) {
+        int order, minor;
+        if (ascii_is_digit(*left) && ascii_is_digit(*right)) {
+            Digits x = take_digits(&left, left_end), y = take_digits(&right, right_end);
+            order = compare_sizes(x.significant.length, y.significant.length);
+            order = order ? order
+                          : memcmp(x.significant.bytes, y.significant.bytes, x.significant.length);
+            minor = compare_sizes(x.zeros, y.zeros);
+        } else {
+            uint32_t x, y;
+            left += utf8_decode(left, left_end, &x);
+            right += utf8_decode(right, right_end, &y);
+            if (x == y)
+                continue;
+            order = compare_sizes(unicode_lower(x), unicode_lower(y));
+            minor = (unicode_is(CHAR_LOWER, x) && unicode_is(CHAR_UPPER, y)) -
+                    (unicode_is(CHAR_UPPER, x) && unicode_is(CHAR_LOWER, y));
+        }
+        if (order)
+            return order;
+        tie_break = tie_break ? tie_break : minor;
+    }
+    int longer = (left < left_end) - (right < right_end);
+    return longer ? longer : tie_break;
+}
+
+int key_compare_proper(Text a, Text b)
+{
+    int order = memcmp(a.bytes, b.bytes, size_min(a.length, b.length));
+    return order ? order : compare_sizes(a.length, b.length);
+}
+
+COLD static int compare_respelled(Text a, Text b)
+{
+    Buffer left = {0}, right = {0};
+    spelling_add_proper(&left, a);
+    spelling_add_proper(&right, b);
+    int order = key_compare_proper(buffer_text(&left), buffer_text(&right));
+    buffer_free(&left);
+    buffer_free(&right);
+    return order;
+}
+
+int key_compare(KeyKind kind, Text a, Text b)
+{
+    if (kind == KEY_DICTIONARY)
+        return compare_as_dictionary(a, b);
+    if (kind == KEY_NOCASE)
+        return unicode_compare_ignoring_case(a, b);
+    return spelling_is_proper(a) && spelling_is_proper(b) ? key_compare_proper(a, b)
+                                                          : compare_respelled(a, b);
+}

@@ -1,0 +1,325 @@
+/* `lsearch`. */
+#include "commands/families.h"
+
+#include "commands/data/list_key.h"
+#include "regexp/regexp.h"
+#include "text/glob.h"
+#include "text/spelling.h"
+#include "value/choice.h"
+#include "value/list.h"
+
+typedef enum Mode { MODE_GLOB, MODE_EXACT, MODE_REGEXP, MODE_SORTED } Mode;
+
+typedef struct Search {
+    Tcl_Interp *interp;
+    Mode mode;
+    KeyKind kind;
+    KeyPath path;
+    bool wants_all, wants_items, wants_paths, ignores_case, is_negated, is_decreasing, bisects;
+    Tcl_Obj *start;
+    /* The pattern, in the form that the mode and the kind need. */
+    Text text;
+    uint64_t rank;
+    Regexp *regexp;
+} Search;
+
+typedef enum SearchOption {
+    OPTION_ALL,
+    OPTION_ASCII,
+    OPTION_BISECT,
+    OPTION_DECREASING,
+    OPTION_DICTIONARY,
+    OPTION_EXACT,
+    OPTION_GLOB,
+    OPTION_INCREASING,
+    OPTION_INDEX,
+    OPTION_INLINE,
+    OPTION_INTEGER,
+    OPTION_NOCASE,
+    OPTION_NOT,
+    OPTION_REAL,
+    OPTION_REGEXP,
+    OPTION_SORTED,
+    OPTION_START,
+    OPTION_SUBINDICES,
+} SearchOption;
+
+static const char *const option_names[] = {
+    [OPTION_ALL] = "-all",
+    [OPTION_ASCII] = "-ascii",
+    [OPTION_BISECT] = "-bisect",
+    [OPTION_DECREASING] = "-decreasing",
+    [OPTION_DICTIONARY] = "-dictionary",
+    [OPTION_EXACT] = "-exact",
+    [OPTION_GLOB] = "-glob",
+    [OPTION_INCREASING] = "-increasing",
+    [OPTION_INDEX] = "-index",
+    [OPTION_INLINE] = "-inline",
+    [OPTION_INTEGER] = "-integer",
+    [OPTION_NOCASE] = "-nocase",
+    [OPTION_NOT] = "-not",
+    [OPTION_REAL] = "-real",
+    [OPTION_REGEXP] = "-regexp",
+    [OPTION_SORTED] = "-sorted",
+    [OPTION_START] = "-start",
+    [OPTION_SUBINDICES] = "-subindices",
+    NULL,
+};
+
+/* `value` is the next word, if that is not the list. */
+static int apply_option(Search *search, SearchOption option, Tcl_Obj *value)
+{
+    switch (option) {
+    case OPTION_ASCII:
+        search->kind = KEY_ASCII;
+        break;
+    case OPTION_DICTIONARY:
+        search->kind = KEY_DICTIONARY;
+        break;
+    case OPTION_INTEGER:
+        search->kind = KEY_INTEGER;
+        break;
+    case OPTION_REAL:
+        search->kind = KEY_REAL;
+        break;
+    case OPTION_EXACT:
+        search->mode = MODE_EXACT;
+        break;
+    case OPTION_GLOB:
+        search->mode = MODE_GLOB;
+        break;
+    case OPTION_REGEXP:
+        search->mode = MODE_REGEXP;
+        break;
+    case OPTION_BISECT:
+    case OPTION_SORTED:
+        search->mode = MODE_SORTED;
+        search->bisects |= option == OPTION_BISECT;
+        break;
+    case OPTION_DECREASING:
+    case OPTION_INCREASING:
+        search->is_decreasing = option == OPTION_DECREASING;
+        break;
+    case OPTION_ALL:
+        search->wants_all = true;
+        break;
+    case OPTION_INLINE:
+        search->wants_items = true;
+        break;
+    case OPTION_SUBINDICES:
+        search->wants_paths = true;
+        break;
+    case OPTION_NOCASE:
+        search->ignores_case = true;
+        break;
+    case OPTION_NOT:
+        search->is_negated = true;
+        break;
+    case OPTION_INDEX:
+        return key_path_parse(search->interp, value, &search->path);
+    case OPTION_START:
+        if (!(search->start = value))
+            return error_set(search->interp, "TCL ARGUMENT MISSING", "missing starting index");
+    }
+    return TCL_OK;
+}
+
+static int parse_options(Search *search, size_t count, Tcl_Obj *const words[])
+{
+    static const char bad_mix[] = "TCL OPERATION LSEARCH BAD_OPTION_MIX";
+    for (size_t i = 0; i < count; i++) {
+        int option = choice_find(search->interp, words[i], option_names, "option");
+        if (option < 0 || apply_option(search, (SearchOption)option,
+                                       i + 1 < count ? words[i + 1] : NULL) != TCL_OK)
+            return TCL_ERROR;
+        i += option == OPTION_INDEX || option == OPTION_START;
+    }
+    bool wants_others = search->wants_all || search->is_negated;
+    if (search->wants_paths && search->path.count == 0)
+        return error_set(search->interp, bad_mix,
+                         "-subindices cannot be used without -index option");
+    if (search->bisects && wants_others)
+        return error_set(search->interp, bad_mix, "-bisect is not compatible with -all or -not");
+    if (search->mode == MODE_SORTED && wants_others)
+        search->mode = MODE_EXACT;
+    if (search->mode == MODE_GLOB || search->mode == MODE_REGEXP)
+        search->kind = KEY_ASCII;
+    if (search->kind == KEY_ASCII && search->ignores_case)
+        search->kind = KEY_NOCASE;
+    return TCL_OK;
+}
+
+static int read_pattern(Search *search, Tcl_Obj *pattern)
+{
+    if (key_is_numeric(search->kind))
+        return key_rank(search->interp, search->kind, pattern, &search->rank);
+    search->text = obj_text(pattern);
+    if (search->mode == MODE_GLOB && glob_is_literal(search->text))
+        search->mode = MODE_EXACT;
+    return TCL_OK;
+}
+
+/* Orders an item's key against the pattern; in a mode without order, a match is zero. */
+static int compare_item(const Search *search, Tcl_Obj *item, int *order)
+{
+    Tcl_Obj *key = key_select(search->interp, item, search->path);
+    if (!key)
+        return TCL_ERROR;
+    if (key_is_numeric(search->kind)) {
+        uint64_t rank;
+        int code = key_rank(search->interp, search->kind, key, &rank);
+        *order = (rank > search->rank) - (rank < search->rank);
+        return code;
+    }
+    if (search->mode == MODE_REGEXP)
+        *order = !regexp_matches(search->regexp, key);
+    else if (search->mode == MODE_GLOB)
+        *order = !glob_match(search->text, obj_text(key), search->ignores_case);
+    else if (search->kind == KEY_ASCII && search->mode == MODE_EXACT)
+        *order = !spelling_equal(obj_text(key), search->text);
+    else
+        *order = key_compare(search->kind, obj_text(key), search->text);
+    return TCL_OK;
+}
+
+/* The commonest search, in a loop of its own. */
+static int64_t find_text(const List *list, size_t from, Text wanted)
+{
+    bool is_unique = spelling_is_unique(wanted);
+    for (size_t i = from; i < list->count && !signals_interrupted(); i++) {
+        Text text = obj_text(list->items[i]);
+        if (is_unique ? text.bytes[0] == wanted.bytes[0] && text_equal(text, wanted)
+                      : spelling_equal(text, wanted))
+            return (int64_t)i;
+    }
+    return -1;
+}
+
+/* The next match from `from` on, or -1. */
+static int find_next(const Search *search, const List *list, size_t from, int64_t *found)
+{
+    bool is_plain = search->mode == MODE_EXACT && search->kind == KEY_ASCII &&
+                    search->path.count == 0 && !search->is_negated;
+    *found = is_plain ? find_text(list, from, search->text) : -1;
+    for (size_t i = from; !is_plain && *found < 0 && i < list->count && !signals_interrupted();
+         i++) {
+        int order;
+        if (compare_item(search, list->items[i], &order) != TCL_OK)
+            return TCL_ERROR;
+        if ((order == 0) != search->is_negated)
+            *found = (int64_t)i;
+    }
+    return TCL_OK;
+}
+
+/* The first of the equal items; or when bisecting, the last that is not after the pattern. */
+static int find_sorted(const Search *search, const List *list, size_t from, int64_t *found)
+{
+    int64_t below = (int64_t)from - 1, above = (int64_t)list->count;
+    *found = -1;
+    while (below + 1 < above) {
+        int64_t middle = (below + above) / 2;
+        int order;
+        if (compare_item(search, list->items[middle], &order) != TCL_OK)
+            return TCL_ERROR;
+        if (order == 0)
+            *found = middle;
+        if (order == 0 ? search->bisects : (order < 0) != search->is_decreasing)
+            below = middle;
+        else
+            above = middle;
+    }
+    if (search->bisects && *found < 0)
+        *found = below;
+    return TCL_OK;
+}
+
+/* The index of a match, or of none; with -subindices, the whole way to its key. */
+static Tcl_Obj *describe_position(const Search *search, const List *list, int64_t found)
+{
+    Tcl_Obj *index = number_new_int(found);
+    if (!search->wants_paths)
+        return index;
+    Tcl_Obj *path = list_new(1, &index), *item = found < 0 ? NULL : list->items[found];
+    for (size_t i = 0; i < search->path.count; i++) {
+        const List *sublist = item ? list_get(NULL, item) : NULL;
+        int64_t position =
+            index_position(search->path.indices[i], sublist ? sublist->count : list->count + 1);
+        list_append(path, number_new_int(position));
+        item = sublist && (uint64_t)position < sublist->count ? sublist->items[position] : NULL;
+    }
+    return path;
+}
+
+static int search_one(const Search *search, const List *list, size_t from)
+{
+    int64_t found;
+    if ((search->mode == MODE_SORTED ? find_sorted : find_next)(search, list, from, &found) !=
+        TCL_OK)
+        return TCL_ERROR;
+    if (search->wants_items)
+        return result_set(search->interp, found < 0 ? NULL : list->items[found]);
+    return result_set(search->interp, describe_position(search, list, found));
+}
+
+static int search_all(const Search *search, const List *list, size_t from)
+{
+    Tcl_Obj *matches = list_new(0, NULL);
+    for (int64_t found; find_next(search, list, from, &found) == TCL_OK; from = (size_t)found + 1) {
+        if (found < 0)
+            return result_set(search->interp, matches);
+        Tcl_Obj *match =
+            search->wants_items ? list->items[found] : describe_position(search, list, found);
+        if (search->wants_items && search->wants_paths &&
+            !(match = key_select(search->interp, match, search->path)))
+            break;
+        list_append(matches, match);
+    }
+    obj_free(matches);
+    return TCL_ERROR;
+}
+
+static int search_held(Search *search, const List *list, Tcl_Obj *pattern)
+{
+    int64_t start = 0;
+    if (search->start && index_get(search->interp, search->start, list->count, &start) != TCL_OK)
+        return TCL_ERROR;
+    size_t from = start < 0 ? 0 : (size_t)start;
+    if (search->start && from >= list->count)
+        return search->wants_all || search->wants_items ? TCL_OK
+                                                        : result_set_int(search->interp, -1);
+    if (read_pattern(search, pattern) != TCL_OK)
+        return TCL_ERROR;
+    return search->wants_all ? search_all(search, list, from) : search_one(search, list, from);
+}
+
+static int search_list(Search *search, Tcl_Obj *obj, Tcl_Obj *pattern)
+{
+    int flags = TCL_REG_ADVANCED | (search->ignores_case ? TCL_REG_NOCASE : 0);
+    if (search->mode == MODE_REGEXP &&
+        !(search->regexp = regexp_acquire(search->interp, pattern, flags)))
+        return TCL_ERROR;
+    List *list = list_get(search->interp, obj);
+    if (!list)
+        return TCL_ERROR;
+    int code = search_held(search, list_hold(list), pattern);
+    list_release(list);
+    return code;
+}
+
+static int lsearch_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Search search = {.interp = interp};
+    int code = parse_options(&search, objc - 3, objv + 1);
+    if (code == TCL_OK)
+        code = search_list(&search, objv[objc - 2], objv[objc - 1]);
+    if (search.regexp)
+        regexp_release(search.regexp);
+    memory_free(search.path.indices);
+    return code;
+}
+
+const Builtin lsearch_commands[] = {
+    BUILTIN("lsearch", lsearch_command, 2, MANY, PURE, "?-option value ...? list pattern"),
+    {0},
+};

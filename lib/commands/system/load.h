@@ -1,0 +1,13 @@
+/* The extensions that an interpreter has loaded. */
+#ifndef HEDDLE_COMMANDS_SYSTEM_LOAD_H
+#define HEDDLE_COMMANDS_SYSTEM_LOAD_H
+
+#include "interp/builtin.h"
+
+/* `info loaded`, as a new list: for the whole process if `interp` is NULL. */
+Tcl_Obj *load_list(Tcl_Interp *interp);
+
+/* `load {} Thread`, for the package that is built in. */
+int load_thread(Tcl_Interp *interp);
+
+#endif

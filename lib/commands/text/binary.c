@@ -1,0 +1,370 @@
+/* The `binary` ensemble: `format` and `scan` here, `encode` and `decode` in binary_codecs.c. */
+#include "commands/families.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/fill.h"
+#include "base/utf8.h"
+#include "commands/text/binary_codecs.h"
+#include "interp/var.h"
+#include "value/bignum.h"
+#include "value/bytes.h"
+#include "value/list.h"
+
+/* Those up to KIND_REAL take an argument. */
+typedef enum Kind {
+    KIND_NONE,
+    KIND_BYTES,
+    KIND_DIGITS,
+    KIND_INTEGER,
+    KIND_REAL,
+    KIND_FORWARD,
+    KIND_BACK,
+    KIND_ABSOLUTE
+} Kind;
+
+typedef struct Type {
+    Kind kind;
+    uint8_t bits;    /* of one item */
+    bool high_first; /* the order of a number's bytes, or of a byte's digits */
+} Type;
+
+enum { NATIVE = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ };
+
+/* clang-format off */
+static const Type types[0x80] = {
+    ['a'] = {KIND_BYTES, 8, false},    ['A'] = {KIND_BYTES, 8, false},
+    ['b'] = {KIND_DIGITS, 1, false},   ['B'] = {KIND_DIGITS, 1, true},
+    ['h'] = {KIND_DIGITS, 4, false},   ['H'] = {KIND_DIGITS, 4, true},
+    ['c'] = {KIND_INTEGER, 8, false},
+    ['s'] = {KIND_INTEGER, 16, false}, ['S'] = {KIND_INTEGER, 16, true}, ['t'] = {KIND_INTEGER, 16, NATIVE},
+    ['i'] = {KIND_INTEGER, 32, false}, ['I'] = {KIND_INTEGER, 32, true}, ['n'] = {KIND_INTEGER, 32, NATIVE},
+    ['w'] = {KIND_INTEGER, 64, false}, ['W'] = {KIND_INTEGER, 64, true}, ['m'] = {KIND_INTEGER, 64, NATIVE},
+    ['r'] = {KIND_REAL, 32, false},    ['R'] = {KIND_REAL, 32, true},    ['f'] = {KIND_REAL, 32, NATIVE},
+    ['q'] = {KIND_REAL, 64, false},    ['Q'] = {KIND_REAL, 64, true},    ['d'] = {KIND_REAL, 64, NATIVE},
+    ['x'] = {KIND_FORWARD, 8, false},  ['X'] = {KIND_BACK, 8, false},    ['@'] = {KIND_ABSOLUTE, 8, false},
+};
+/* clang-format on */
+
+typedef struct Field {
+    const char *start; /* with any spaces before the letter */
+    char letter;
+    Type type;
+    bool is_unsigned, has_count, is_all;
+    size_t count; /* 1 unless given */
+} Field;
+
+/* A format's string ends in a NUL, and outlasts any script since the caller holds the value. */
+ALWAYS_INLINE bool next_field(const char **format, Field *field)
+{
+    const char *at = field->start = *format;
+    for (size_t step = 0; *at == ' ' && !signals_interrupted_at(step); step++)
+        at++;
+    if (*at == '\0' || signals_interrupted())
+        return false;
+    field->letter = *at++;
+    field->type = types[field->letter & 0x80 ? 0 : field->letter & 0x7f];
+    field->is_unsigned = *at == 'u';
+    at += field->is_unsigned;
+    field->is_all = *at == '*';
+    field->has_count = field->is_all || ascii_is_digit(*at);
+    field->count = !field->has_count;
+    for (size_t step = 0; ascii_is_digit(*at) && !signals_interrupted_at(step); at++, step++)
+        field->count = size_min(field->count * 10 + (size_t)(*at - '0'), LENGTH_LIMIT + 1);
+    *format = at + field->is_all;
+    return true;
+}
+
+static bool takes_argument(const Field *field)
+{
+    return field->type.kind <= KIND_REAL;
+}
+
+static size_t size_of(const Field *field)
+{
+    return (field->count * field->type.bits + 7) / 8;
+}
+
+ALWAYS_INLINE int check_field(Tcl_Interp *interp, const Field *field, bool has_argument)
+{
+    if (field->type.kind == KIND_NONE)
+        return error_set(interp, NULL, "bad field specifier \"%.*s\"",
+                         (int)utf8_size(field->start, text_end(text_of(field->start))),
+                         field->start);
+    if (takes_argument(field) && !has_argument)
+        return error_set(interp, NULL, "not enough arguments for all format specifiers");
+    if (field->type.kind == KIND_ABSOLUTE && !field->has_count)
+        return error_set(interp, NULL, "missing count for \"@\" field specifier");
+    return TCL_OK;
+}
+
+/* Where a field leaves the cursor, in data that so far has this length. */
+static size_t moved(const Field *field, size_t cursor, size_t length)
+{
+    if (field->type.kind == KIND_BACK)
+        return field->is_all ? 0 : cursor - size_min(cursor, field->count);
+    if (field->is_all && !takes_argument(field))
+        return length;
+    return field->type.kind == KIND_ABSOLUTE ? field->count : cursor + size_of(field);
+}
+
+/* Where digit number `index` lies in its byte. */
+static unsigned digit_shift(Type type, size_t index)
+{
+    unsigned shift = index * type.bits % 8;
+    return type.high_first ? 8 - type.bits - shift : shift;
+}
+
+static unsigned byte_shift(Type type, unsigned index)
+{
+    return type.high_first ? type.bits - 8 - 8 * index : 8 * index;
+}
+
+/* Settles a count of "all", and leaves the argument in the form that writing needs. */
+static int count_items(Tcl_Interp *interp, Field *field, Tcl_Obj *argument)
+{
+    size_t available = 1;
+    if (field->type.kind == KIND_BYTES) {
+        const Bytes *bytes = bytes_get(argument);
+        if (!bytes)
+            return error_shortage(interp);
+        available = bytes->length;
+    } else if (field->type.kind == KIND_DIGITS) {
+        available = obj_text(argument).length;
+    } else if (field->has_count) {
+        const List *list = list_get(interp, argument);
+        if (!list)
+            return TCL_ERROR;
+        available = list->count;
+        if (available < field->count)
+            return error_set(interp, NULL, "number of elements in list does not match count");
+    }
+    if (field->is_all)
+        field->count = available;
+    return TCL_OK;
+}
+
+static int write_digits(Tcl_Interp *interp, const Field *field, Text digits, unsigned char *out)
+{
+    Type type = field->type;
+    fill_bytes(out, 0, size_of(field));
+    for (size_t i = 0; i < size_min(field->count, digits.length) && !signals_interrupted_at(i);
+         i++) {
+        unsigned digit = ascii_digit_value(digits.bytes[i]);
+        if (digit >> type.bits)
+            return error_set(interp, NULL, "expected %s string but got \"%s\" instead",
+                             type.bits == 1 ? "binary" : "hexadecimal", digits.bytes);
+        out[i * type.bits / 8] |= digit << digit_shift(type, i);
+    }
+    return TCL_OK;
+}
+
+/* Unlike arithmetic, this takes a NaN. What is too large for a float becomes the largest. */
+static int real_bits(Tcl_Interp *interp, Type type, Tcl_Obj *value, uint64_t *bits)
+{
+    double real;
+    if (number_kind(value) == NUMBER_DOUBLE)
+        real = value->internalRep.doubleValue;
+    else if (number_get_double(interp, value, &real) != TCL_OK)
+        return TCL_ERROR;
+    union {
+        double real;
+        uint64_t bits;
+    } wide = {real};
+    union {
+        float real;
+        uint32_t bits;
+    } narrow = {(float)(fabs(real) > FLT_MAX ? copysign(FLT_MAX, real) : real)};
+    *bits = type.bits == 64 ? wide.bits : narrow.bits;
+    return TCL_OK;
+}
+
+static int write_numbers(Tcl_Interp *interp, Type type, size_t count, Tcl_Obj *const values[],
+                         unsigned char *out)
+{
+    for (size_t i = 0; i < count && !signals_interrupted(); i++) {
+        uint64_t bits;
+        if (type.kind == KIND_INTEGER && values[i]->typePtr == &int_type)
+            bits = (uint64_t)values[i]->internalRep.wideValue;
+        else if ((type.kind == KIND_REAL
+                      ? real_bits(interp, type, values[i], &bits)
+                      : number_get_wide(interp, values[i], (int64_t *)&bits)) != TCL_OK)
+            return TCL_ERROR;
+        for (unsigned byte = 0; byte < type.bits / 8U; byte++)
+            *out++ = (unsigned char)(bits >> byte_shift(type, byte));
+    }
+    return TCL_OK;
+}
+
+static int write_field(Tcl_Interp *interp, const Field *field, Tcl_Obj *argument,
+                       unsigned char *out)
+{
+    if (field->type.kind == KIND_DIGITS)
+        return write_digits(interp, field, obj_text(argument), out);
+    if (field->type.kind != KIND_BYTES)
+        return write_numbers(interp, field->type, field->count,
+                             field->has_count ? list_of(argument)->items : &argument, out);
+    size_t size = size_min(field->count, bytes_of(argument)->length);
+    memcpy(out, bytes_of(argument)->data, size);
+    fill_bytes(out + size, field->letter == 'A' ? ' ' : '\0', field->count - size);
+    return TCL_OK;
+}
+
+/* Runs twice: without `out` to check the format and find the length, and then to write. */
+ALWAYS_INLINE int lay_out(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
+                          unsigned char *out, size_t *length)
+{
+    size_t cursor = 0, next = 2;
+    Field field;
+    *length = 0;
+    for (const char *format = obj_string(objv[1]); next_field(&format, &field);) {
+        if (check_field(interp, &field, next < objc) != TCL_OK)
+            return TCL_ERROR;
+        if (takes_argument(&field)) {
+            Tcl_Obj *argument = objv[next++];
+            if (count_items(interp, &field, argument) != TCL_OK ||
+                (out && write_field(interp, &field, argument, out + cursor) != TCL_OK))
+                return TCL_ERROR;
+        } else if (field.type.kind == KIND_FORWARD && field.is_all) {
+            return error_set(interp, NULL, "cannot use \"*\" in format string with \"x\"");
+        } else if (field.type.kind == KIND_FORWARD && out) {
+            fill_bytes(out + cursor, 0, field.count);
+        }
+        cursor = moved(&field, cursor, *length);
+        if (out && field.type.kind == KIND_ABSOLUTE && cursor > *length)
+            fill_bytes(out + *length, 0, cursor - *length);
+        *length = size_max(*length, cursor);
+    }
+    return error_if_spoiled(interp);
+}
+
+static int format_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    size_t length;
+    if (lay_out(interp, objc, objv, NULL, &length) != TCL_OK)
+        return TCL_ERROR;
+    Tcl_Obj *packed = bytes_try_new_sized(length);
+    if (!packed)
+        return error_shortage(interp);
+    if (lay_out(interp, objc, objv, bytes_of(packed)->data, &length) == TCL_OK)
+        return result_set(interp, packed);
+    obj_free(packed);
+    return TCL_ERROR;
+}
+
+static Tcl_Obj *new_unsigned(uint64_t bits)
+{
+    if (bits <= INT64_MAX)
+        return number_new_int((int64_t)bits);
+    mp_int big;
+    if (mp_init_u64(&big, bits) == MP_OKAY)
+        return bignum_new(&big);
+    signals_spoil(SHORTAGE_MEMORY);
+    return obj_new_empty();
+}
+
+ALWAYS_INLINE Tcl_Obj *read_number(const Field *field, const unsigned char *in)
+{
+    Type type = field->type;
+    uint64_t bits = 0;
+    for (unsigned byte = 0; byte < type.bits / 8U; byte++)
+        bits |= (uint64_t)in[byte] << byte_shift(type, byte);
+    if (type.kind == KIND_INTEGER) {
+        unsigned spare = 64U - type.bits;
+        return field->is_unsigned ? new_unsigned(bits)
+                                  : number_new_int((int64_t)(bits << spare) >> spare);
+    }
+    union {
+        uint64_t bits;
+        double real;
+    } wide = {bits};
+    union {
+        uint32_t bits;
+        float real;
+    } narrow = {(uint32_t)bits};
+    return number_new_double(type.bits == 64 ? wide.real : narrow.real);
+}
+
+/* A long list of bytes has one value for each distinct byte. */
+static void read_many_bytes(const Field *field, const unsigned char *in, Tcl_Obj *list)
+{
+    Tcl_Obj **values = memory_alloc_zeroed(256 * sizeof *values);
+    for (size_t i = 0; i < field->count && !signals_interrupted_at(i); i++) {
+        if (!values[in[i]])
+            values[in[i]] = read_number(field, in + i);
+        list_push(list, values[in[i]]);
+    }
+    memory_free(values);
+}
+
+static Tcl_Obj *read_numbers(const Field *field, const unsigned char *in)
+{
+    Tcl_Obj *list = list_try_new_sized(field->count);
+    if (list && field->type.bits == 8 && field->count > 256)
+        read_many_bytes(field, in, list);
+    else if (list)
+        for (size_t i = 0; i < field->count && !signals_interrupted(); i++)
+            list_push(list, read_number(field, in + i * (field->type.bits / 8)));
+    return list;
+}
+
+static Tcl_Obj *read_digits(const Field *field, const unsigned char *in)
+{
+    Type type = field->type;
+    Tcl_Obj *digits = obj_try_new_sized(field->count);
+    for (size_t i = 0; digits && i < field->count && !signals_interrupted_at(i); i++)
+        digits->bytes[i] = "0123456789abcdef"[in[i * type.bits / 8] >> digit_shift(type, i) &
+                                              ((1U << type.bits) - 1)];
+    return digits;
+}
+
+/* A new value; or NULL when the command is spoiled. */
+static Tcl_Obj *read_field(const Field *field, const unsigned char *in)
+{
+    if (field->type.kind == KIND_DIGITS)
+        return read_digits(field, in);
+    if (field->type.kind != KIND_BYTES)
+        return field->has_count ? read_numbers(field, in) : read_number(field, in);
+    size_t size = field->count;
+    while (field->letter == 'A' && size > 0 && (in[size - 1] == ' ' || in[size - 1] == '\0') &&
+           !signals_interrupted_at(size))
+        size--;
+    return bytes_new(in, size);
+}
+
+static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    size_t cursor = 0, next = 3;
+    Field field;
+    for (const char *format = obj_string(objv[2]); next_field(&format, &field);) {
+        if (check_field(interp, &field, next < objc) != TCL_OK)
+            return TCL_ERROR;
+        /* Asked for each time, since a variable's trace may have converted the value. */
+        const Bytes *bytes = bytes_get(objv[1]);
+        if (!bytes)
+            return error_shortage(interp);
+        size_t length = bytes->length;
+        if (takes_argument(&field)) {
+            if (field.is_all)
+                field.count = (length - cursor) * 8 / field.type.bits;
+            if (cursor + size_of(&field) > length)
+                break;
+            Tcl_Obj *value = read_field(&field, bytes->data + cursor);
+            if (!value || !var_write(interp, objv[next++], value))
+                return TCL_ERROR;
+        }
+        cursor = size_min(moved(&field, cursor, length), length);
+    }
+    return result_set_int(interp, (int64_t)next - 3);
+}
+
+static const Builtin subcommands[] = {
+    {.name = "decode", .is_exact = true, .subcommands = binary_decoders},
+    {.name = "encode", .is_exact = true, .subcommands = binary_encoders},
+    BUILTIN("format", format_command, 1, MANY, PURE, "formatString ?arg ...?"),
+    BUILTIN("scan", scan_command, 2, MANY, "v(t)", "value formatString ?varName ...?"),
+    {0},
+};
+
+const Builtin binary_commands[] = {ENSEMBLE("binary", subcommands), {0}};
