@@ -2,7 +2,6 @@
 
 #include "base/stack.h"
 #include "commands/families.h"
-#include "embed/blueprint/blueprint.h"
 #include "embed/library.h"
 #include "embed/variables.h"
 #include "interp/poll.h"
@@ -10,6 +9,7 @@
 #include "oo/oo.h"
 #include "packages/families.h"
 #include "shared/catalog.h"
+#include "snapshot/blueprint.h"
 #include "value/list.h"
 #include "vm/ensemble.h"
 

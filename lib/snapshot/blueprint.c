@@ -1,10 +1,10 @@
 /* Blueprints, for hosts and for scripts. A blueprint is a shelf of images. */
-#include "embed/blueprint/blueprint.h"
-#include "embed/blueprint/freeze.h"
-#include "embed/blueprint/initializers.h"
-#include "embed/blueprint/thaw.h"
+#include "snapshot/blueprint.h"
 #include "interp/outcome.h"
 #include "interp/relatives.h"
+#include "snapshot/freeze.h"
+#include "snapshot/initializers.h"
+#include "snapshot/thaw.h"
 #include "vm/eval.h"
 
 struct Heddle_Blueprint {

@@ -1,10 +1,10 @@
 /* Thawing commands and variables. */
 #include "commands/interp/interp.h"
-#include "embed/blueprint/survey.h"
-#include "embed/blueprint/thaw.h"
 #include "interp/alias.h"
 #include "interp/command_trace.h"
 #include "interp/var_trace.h"
+#include "snapshot/survey.h"
+#include "snapshot/thaw.h"
 #include "value/bytes.h"
 #include "value/view.h"
 

@@ -1,13 +1,13 @@
 /* Freezing commands and variables. */
 #include "commands/control/coroutine.h"
 #include "commands/interp/interp.h"
-#include "embed/blueprint/freeze.h"
-#include "embed/blueprint/initializers.h"
-#include "embed/blueprint/survey.h"
 #include "interp/alias.h"
 #include "interp/command_trace.h"
 #include "interp/var_trace.h"
 #include "oo/call.h"
+#include "snapshot/freeze.h"
+#include "snapshot/initializers.h"
+#include "snapshot/survey.h"
 #include "value/bignum.h"
 #include "value/bytes.h"
 

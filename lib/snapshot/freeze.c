@@ -1,10 +1,7 @@
 /* Freezing namespaces, and what belongs to the interpreter as a whole. */
-#include "embed/blueprint/freeze.h"
+#include "snapshot/freeze.h"
 
 #include "commands/families.h"
-#include "embed/blueprint/initializers.h"
-#include "embed/blueprint/survey.h"
-#include "embed/blueprint/thaw.h"
 #include "embed/library.h"
 #include "embed/variables.h"
 #include "interp/alias.h"
@@ -12,6 +9,9 @@
 #include "interp/package/package.h"
 #include "interp/relatives.h"
 #include "io/channel/background_error.h"
+#include "snapshot/initializers.h"
+#include "snapshot/survey.h"
+#include "snapshot/thaw.h"
 #include "value/view.h"
 
 /* Freezing and thawing recurse on children. */

@@ -1,8 +1,8 @@
 /* Making an image of a model. No script runs meanwhile. */
-#ifndef HEDDLE_EMBED_BLUEPRINT_FREEZE_H
-#define HEDDLE_EMBED_BLUEPRINT_FREEZE_H
+#ifndef HEDDLE_SNAPSHOT_FREEZE_H
+#define HEDDLE_SNAPSHOT_FREEZE_H
 
-#include "embed/blueprint/image.h"
+#include "snapshot/image.h"
 
 /* A held image; or NULL, with a message in the model. */
 Image *freeze(Tcl_Interp *model);

@@ -10,10 +10,10 @@
  *
  * Thawing runs no script and cannot be refused, so it happens in a respite (interp/poll.h).
  */
-#ifndef HEDDLE_EMBED_BLUEPRINT_THAW_H
-#define HEDDLE_EMBED_BLUEPRINT_THAW_H
+#ifndef HEDDLE_SNAPSHOT_THAW_H
+#define HEDDLE_SNAPSHOT_THAW_H
 
-#include "embed/blueprint/image.h"
+#include "snapshot/image.h"
 
 /* Takes over the lease on an image. If an initializer fails, *code says so, with its message in the
  * copy; if one deletes the copy, this gives NULL. */

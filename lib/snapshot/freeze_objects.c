@@ -1,6 +1,6 @@
 /* Freezing TclOO's objects and classes. */
-#include "embed/blueprint/freeze.h"
-#include "embed/blueprint/survey.h"
+#include "snapshot/freeze.h"
+#include "snapshot/survey.h"
 
 static const FrozenObject *frozen_class(Freezer *freezer, const Class *class)
 {

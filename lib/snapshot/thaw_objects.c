@@ -2,8 +2,8 @@
  * Thawing TclOO's objects. An object thaws with its namespace and all that is in that, with its
  * commands, and with the classes that it depends on.
  */
-#include "embed/blueprint/survey.h"
-#include "embed/blueprint/thaw.h"
+#include "snapshot/survey.h"
+#include "snapshot/thaw.h"
 
 /* Records refer to each other in circles, so this may be one that is still being filled in. */
 static Object *thaw_object(Copy *copy, const FrozenObject *frozen)

@@ -1,6 +1,6 @@
 /* `heddle::blueprint`. */
-#ifndef HEDDLE_EMBED_BLUEPRINT_BLUEPRINT_H
-#define HEDDLE_EMBED_BLUEPRINT_BLUEPRINT_H
+#ifndef HEDDLE_SNAPSHOT_BLUEPRINT_H
+#define HEDDLE_SNAPSHOT_BLUEPRINT_H
 
 #include "interp/builtin.h"
 

@@ -1,6 +1,6 @@
 /* Looking an interpreter over. No script runs meanwhile, and nothing wakes. */
-#ifndef HEDDLE_EMBED_BLUEPRINT_SURVEY_H
-#define HEDDLE_EMBED_BLUEPRINT_SURVEY_H
+#ifndef HEDDLE_SNAPSHOT_SURVEY_H
+#define HEDDLE_SNAPSHOT_SURVEY_H
 
 #include "interp/command.h"
 #include "interp/var.h"

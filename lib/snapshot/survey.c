@@ -1,4 +1,4 @@
-#include "embed/blueprint/survey.h"
+#include "snapshot/survey.h"
 
 #include "interp/var_trace.h"
 

@@ -3,10 +3,10 @@
  * commands, the traces in C and the associated data that one makes are noted, so that an image can
  * leave them to it.
  */
-#ifndef HEDDLE_EMBED_BLUEPRINT_INITIALIZERS_H
-#define HEDDLE_EMBED_BLUEPRINT_INITIALIZERS_H
+#ifndef HEDDLE_SNAPSHOT_INITIALIZERS_H
+#define HEDDLE_SNAPSHOT_INITIALIZERS_H
 
-#include "embed/blueprint/image.h"
+#include "snapshot/image.h"
 
 typedef struct Initializers {
     InterpPart part;

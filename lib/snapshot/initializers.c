@@ -1,8 +1,8 @@
-#include "embed/blueprint/initializers.h"
+#include "snapshot/initializers.h"
 
-#include "embed/blueprint/freeze.h"
-#include "embed/blueprint/survey.h"
 #include "interp/api/associated.h"
+#include "snapshot/freeze.h"
+#include "snapshot/survey.h"
 #include "thread/callouts.h"
 
 static void close_initializers(Tcl_Interp *interp, InterpPart *part)

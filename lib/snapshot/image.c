@@ -1,4 +1,4 @@
-#include "embed/blueprint/image.h"
+#include "snapshot/image.h"
 
 #include <stdlib.h>
 

@@ -1,15 +1,15 @@
 /* Thawing namespaces, and what belongs to the interpreter as a whole. */
-#include "embed/blueprint/thaw.h"
+#include "snapshot/thaw.h"
 
 #include "base/hooks.h"
 #include "commands/control/trace.h"
 #include "commands/interp/interp.h"
-#include "embed/blueprint/initializers.h"
-#include "embed/blueprint/survey.h"
 #include "interp/package/package.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "io/channel/background_error.h"
+#include "snapshot/initializers.h"
+#include "snapshot/survey.h"
 #include "thread/fiber.h"
 #include "value/view.h"
 

@@ -6,8 +6,8 @@
  * Only what the model had touched is recorded. The rest wakes in a copy from the same built-in
  * seeds as it would have in the model.
  */
-#ifndef HEDDLE_EMBED_BLUEPRINT_IMAGE_H
-#define HEDDLE_EMBED_BLUEPRINT_IMAGE_H
+#ifndef HEDDLE_SNAPSHOT_IMAGE_H
+#define HEDDLE_SNAPSHOT_IMAGE_H
 
 #include "oo/model.h"
 #include "shared/edition.h"
