@@ -20,8 +20,8 @@ libheddle_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden $(LIBRARY_CFLAGS)
 libheddle_la_LDFLAGS = -version-info 0:0:0 $(LIBRARY_LDFLAGS)
 libheddle_la_LIBADD = $(URCU_LIBS) $(TOMMATH_LIBS) $(PCRE2_LIBS) $(UTF8PROC_LIBS) $(ZLIB_LIBS)
 
-library.inc: lib/embed/library.awk $(library_scripts)
-	$(AM_V_GEN)(cd $(srcdir) && $(AWK) -f lib/embed/library.awk $(library_scripts)) >$@.new && mv $@.new $@
+library.inc: lib/startup/library.awk $(library_scripts)
+	$(AM_V_GEN)(cd $(srcdir) && $(AWK) -f lib/startup/library.awk $(library_scripts)) >$@.new && mv $@.new $@
 
 pkginclude_HEADERS = $(public_headers)
 pkgconfigdir = $(libdir)/pkgconfig
@@ -173,7 +173,7 @@ BUILT_SOURCES = library.inc generated/foreign_calls.h
 CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS) $(doc_DATA)
 
 EXTRA_DIST = .ci/run .clang-format .clang-tidy tools/setup tools/examples/samples \
-	tools/examples/summarise.tcl lib/embed/library.awk $(library_scripts) \
+	tools/examples/summarise.tcl lib/startup/library.awk $(library_scripts) \
 	$(test_scripts) $(test_support)
 
 include lib/embed/abi.am

@@ -2,14 +2,14 @@
 
 #include "base/stack.h"
 #include "commands/families.h"
-#include "embed/library.h"
-#include "embed/variables.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "oo/oo.h"
 #include "packages/families.h"
 #include "shared/catalog.h"
 #include "snapshot/blueprint.h"
+#include "startup/library.h"
+#include "startup/variables.h"
 #include "value/list.h"
 #include "vm/ensemble.h"
 

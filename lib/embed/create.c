@@ -2,11 +2,11 @@
 #include "base/hooks.h"
 #include "embed/builtins.h"
 #include "embed/stubs.h"
-#include "embed/variables.h"
 #include "interp/package/package.h"
 #include "io/file/environment.h"
 #include "packages/thread/redis/url.h"
 #include "shared/settings.h"
+#include "startup/variables.h"
 #include "thread/foreign_block.h"
 
 static Tcl_Interp *create_bare(void)

@@ -1,10 +1,10 @@
 /* Making an interpreter safe. */
 #include "embed/builtins.h"
 #include "embed/private_api.h"
-#include "embed/variables.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "io/channel/channel.h"
+#include "startup/variables.h"
 
 static int refuse(ClientData data, Tcl_Interp *interp, int objc UNUSED,
                   Tcl_Obj *const objv[] UNUSED)

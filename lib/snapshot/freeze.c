@@ -2,8 +2,6 @@
 #include "snapshot/freeze.h"
 
 #include "commands/families.h"
-#include "embed/library.h"
-#include "embed/variables.h"
 #include "interp/alias.h"
 #include "interp/api/associated.h"
 #include "interp/package/package.h"
@@ -12,6 +10,8 @@
 #include "snapshot/initializers.h"
 #include "snapshot/survey.h"
 #include "snapshot/thaw.h"
+#include "startup/library.h"
+#include "startup/variables.h"
 #include "value/view.h"
 
 /* Freezing and thawing recurse on children. */

@@ -1,10 +1,10 @@
 /* The private functions for variables. */
 #include "embed/private_api.h"
 
-#include "embed/variables.h"
 #include "interp/api/boundary.h"
 #include "interp/var.h"
 #include "io/file/environment.h"
+#include "startup/variables.h"
 #include "value/chars.h"
 #include "value/error.h"
 

@@ -1,6 +1,6 @@
 /* The global variables that an interpreter starts with. Each is made when it is first touched. */
-#ifndef HEDDLE_EMBED_VARIABLES_H
-#define HEDDLE_EMBED_VARIABLES_H
+#ifndef HEDDLE_STARTUP_VARIABLES_H
+#define HEDDLE_STARTUP_VARIABLES_H
 
 #include "interp/interp.h"
 

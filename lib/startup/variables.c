@@ -1,4 +1,4 @@
-#include "embed/variables.h"
+#include "startup/variables.h"
 
 #include <pwd.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "embed/library.h"
+#include "startup/library.h"
 
 #include "base/hooks.h"
 #include "commands/system/load.h"

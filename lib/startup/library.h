@@ -3,8 +3,8 @@
  * startup.tcl wake one by one from the seed. Any other file is evaluated whole, by auto_load, when
  * one of the commands that it defines is missed.
  */
-#ifndef HEDDLE_EMBED_LIBRARY_H
-#define HEDDLE_EMBED_LIBRARY_H
+#ifndef HEDDLE_STARTUP_LIBRARY_H
+#define HEDDLE_STARTUP_LIBRARY_H
 
 #include "interp/command.h"
 
