@@ -164,10 +164,10 @@ bench-limits: all
 clean-local:
 	rm -rf staged performance.svg
 
-generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers) lib/embed/private_functions.h
+generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers) lib/abi/private/functions.h
 	$(AM_V_GEN)$(MKDIR_P) generated && \
 	$(AWK) -f $(srcdir)/tests/api/foreign_calls.awk $(srcdir)/include/*Functions.h \
-	    $(srcdir)/lib/embed/private_functions.h >$@.new && mv $@.new $@
+	    $(srcdir)/lib/abi/private/functions.h >$@.new && mv $@.new $@
 
 BUILT_SOURCES = library.inc generated/foreign_calls.h
 CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS) $(doc_DATA)
@@ -176,4 +176,4 @@ EXTRA_DIST = .ci/run .clang-format .clang-tidy tools/setup tools/examples/sample
 	tools/examples/summarise.tcl lib/startup/library.awk $(library_scripts) \
 	$(test_scripts) $(test_support)
 
-include lib/embed/abi.am
+include lib/abi/abi.am

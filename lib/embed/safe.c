@@ -1,6 +1,6 @@
 /* Making an interpreter safe. */
+#include "abi/private/api.h"
 #include "embed/builtins.h"
-#include "embed/private_api.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "io/channel/channel.h"

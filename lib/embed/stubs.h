@@ -8,7 +8,7 @@
 #include <tclOO.h>
 #include <tclTomMath.h>
 
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 #include "interp/package/stubs.h"
 
 /* door_NAME is the function that is exported as NAME (embed/doors.c). The tables have these. */
@@ -20,7 +20,7 @@
 #include <tclOOFunctions.h>
 #include <tclTomMathFunctions.h>
 
-#include "embed/private_functions.h"
+#include "abi/private/functions.h"
 #undef TCL_FUNCTION
 
 extern const Stubs stubs;

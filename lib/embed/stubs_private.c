@@ -1,5 +1,5 @@
 /*
- * The stub tables of stock Tcl's private headers. private_functions.h and private_slots.h between
+ * The stub tables of stock Tcl's private headers. functions.h and slots.h between
  * them have a row for each slot that stock Tcl 8.6 declares; the rest are reserved.
  */
 #include "embed/stubs.h"
@@ -19,7 +19,7 @@ static void reserved(void)
     {                                                                 \
         unsupported_abandon(#name " (slot " #slot " of " #table ")"); \
     }
-#include "embed/private_slots.h"
+#include "abi/private/slots.h"
 #undef PRESENT
 #undef MISSING
 
@@ -39,8 +39,8 @@ const PrivateStubs stubs_private[PRIVATE_TABLES] = {
     ALL_RESERVED(TclIntStubs)
     ALL_RESERVED(TclIntPlatStubs)
     ALL_RESERVED(TclOOIntStubs)
-#include "embed/private_functions.h"
-#include "embed/private_slots.h"
+#include "abi/private/functions.h"
+#include "abi/private/slots.h"
     SLOT(TclIntStubs, PRIVATE_SLOTS - 1, reserved)
 };
 /* clang-format on */

@@ -8,10 +8,10 @@
 #ifndef HEDDLE /* stock Tcl offers TclOO only through its stub table */
 #define USE_TCLOO_STUBS
 #endif
-#include "../../lib/embed/private_types.h"
+#include "../../lib/abi/private/types.h"
 
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) type name parameters;
-#include "../../lib/embed/private_functions.h"
+#include "../../lib/abi/private/functions.h"
 #undef TCL_FUNCTION
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))

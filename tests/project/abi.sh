@@ -97,7 +97,7 @@ echo "$(wc -l <"$scratch/ours") facts agree"
 # Each function that stock Tcl exports under a public name is Heddle's too, or the manual says that it is not.
 nm -D --defined-only "$(pkg-config --variable=libdir tcl8.6)/libtcl8.6.so" | grep -oE ' Tcl_\w+' >"$scratch/exports"
 [ "$(wc -l <"$scratch/exports")" -gt 600 ]
-cat "$srcdir"/include/*Functions.h "$srcdir/lib/embed/private_functions.h" "$srcdir/docs/migrating.md" |
+cat "$srcdir"/include/*Functions.h "$srcdir/lib/abi/private/functions.h" "$srcdir/docs/migrating.md" |
     grep -oE 'Tcl_\w+' | sed 's/^/ /' >"$scratch/known"
 if grep -vxFf "$scratch/known" "$scratch/exports"; then exit 1; fi
 

@@ -4,7 +4,7 @@
 set -eu
 srcdir=${srcdir:-.}
 [ -f .libs/libheddle.so ] || { echo "skipped: the shared library was not built"; exit 77; }
-listed=$(awk -F', ' '/^TCL[A-Z]*_FUNCTION/ { print $3 }' "$srcdir"/include/*Functions.h "$srcdir/lib/embed/private_functions.h")
+listed=$(awk -F', ' '/^TCL[A-Z]*_FUNCTION/ { print $3 }' "$srcdir"/include/*Functions.h "$srcdir/lib/abi/private/functions.h")
 exported=$(nm -D --defined-only --without-symbol-versions .libs/libheddle.so | awk '$2 ~ /^[B-Z]$/ && $3 !~ /^_/ { print $3 }')
 echo "$exported" | grep -qx Tcl_CreateInterp
 if echo "$exported" | grep -vxF "$listed"; then

@@ -36,4 +36,4 @@ echo | compile -P -E | awk '
 
 sed -nE -e 's/^TCL_FUNCTION\(([0-9]+), [^,]*, (\w+),.*/TclIntStubs \1 \2/p' \
     -e 's/^(PRESENT|MISSING)\((\w+), ([0-9]+), (\w*[^_])_?\)$/\2 \3 \4/p' \
-    "$srcdir/lib/embed/private_functions.h" "$srcdir/lib/embed/private_slots.h" | sort | diff "$scratch/stock" -
+    "$srcdir/lib/abi/private/functions.h" "$srcdir/lib/abi/private/slots.h" | sort | diff "$scratch/stock" -

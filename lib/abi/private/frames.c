@@ -1,5 +1,5 @@
 /* The private functions for frames, and for the usage messages of calls that are passed on. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include "interp/builtin.h"
 #include "interp/poll.h"

@@ -1,5 +1,5 @@
 /* The private functions for strings, lists and dictionaries. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include "interp/result.h"
 #include "text/glob.h"

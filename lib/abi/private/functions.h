@@ -1,6 +1,6 @@
 /*
- * The list of private_api.h, in the form of tclFunctions.h. The slots are those of TclIntStubs; a
- * function with -1 belongs to another table, and private_slots.h places it.
+ * The list of api.h, in the form of tclFunctions.h. The slots are those of TclIntStubs; a
+ * function with -1 belongs to another table, and slots.h places it.
  */
 /* clang-format off */
 TCL_FUNCTION(3, void, TclAllocateFreeObjects, (void), )

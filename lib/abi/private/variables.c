@@ -1,5 +1,5 @@
 /* The private functions for variables. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include "interp/api/boundary.h"
 #include "interp/var.h"

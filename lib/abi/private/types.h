@@ -1,6 +1,6 @@
-/* What the rows of private_functions.h need besides the public types. */
-#ifndef HEDDLE_EMBED_PRIVATE_TYPES_H
-#define HEDDLE_EMBED_PRIVATE_TYPES_H
+/* What the rows of functions.h need besides the public types. */
+#ifndef HEDDLE_ABI_PRIVATE_TYPES_H
+#define HEDDLE_ABI_PRIVATE_TYPES_H
 
 #include <arpa/inet.h>
 #include <dirent.h>

@@ -1,5 +1,5 @@
 /* The private functions for regular expressions. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include "interp/result.h"
 #include "regexp/regexp.h"

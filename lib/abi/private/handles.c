@@ -1,5 +1,5 @@
 /* Handles: weak references, which read as NULL once their owner has freed them. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include "base/memory.h"
 

@@ -1,5 +1,5 @@
 /*
- * The slots of the private stub tables that no row of private_functions.h claims.
+ * The slots of the private stub tables that no row of functions.h claims.
  *
  *   PRESENT(table, slot, name)  a function of one of the lists, which this slot has too
  *   MISSING(table, slot, name)  one that Heddle does not have: calling the slot says so, by name

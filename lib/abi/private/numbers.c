@@ -1,5 +1,5 @@
 /* The private functions for numbers. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include <errno.h>
 #include <math.h>

@@ -2,7 +2,7 @@
  * The private functions for files. Stock Tcl's native file system is made of those that start with
  * TclpObj, and Heddle has no other, so they are the public ones.
  */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* The private functions for commands, namespaces and interpreters. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include "commands/families.h"
 #include "commands/interp/interp.h"

@@ -1,5 +1,5 @@
 /* The private functions for channels, sockets, child processes and events. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,14 +3,14 @@
  * structures. They are for programs that are already built, or that bring those headers along, and
  * no installed header declares them. embed/private/ has their code.
  */
-#ifndef HEDDLE_EMBED_PRIVATE_API_H
-#define HEDDLE_EMBED_PRIVATE_API_H
+#ifndef HEDDLE_ABI_PRIVATE_API_H
+#define HEDDLE_ABI_PRIVATE_API_H
 
-#include "embed/private_types.h"
+#include "abi/private/types.h"
 
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) \
     extern DLLEXPORT type name parameters;
-#include "embed/private_functions.h"
+#include "abi/private/functions.h"
 #undef TCL_FUNCTION
 
 #endif

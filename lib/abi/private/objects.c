@@ -1,5 +1,5 @@
 /* The private functions of TclOO. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #include "oo/call.h"
 #include "oo/commands.h"

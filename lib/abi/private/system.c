@@ -1,5 +1,5 @@
 /* The private functions for the process: its memory, its clock, its settings and its end. */
-#include "embed/private_api.h"
+#include "abi/private/api.h"
 
 #if defined __x86_64__
 #include <cpuid.h>
