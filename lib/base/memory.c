@@ -235,7 +235,7 @@ static void give_back(FreeBlock *block, size_t class)
 {
     thread_heap.taken -= (ptrdiff_t)memory_class_capacity(class);
     if (likely(!is_checked))
-        slab_give(thread_heap.quarry, block);
+        slab_give(thread_heap.pool, block);
     else if (class == MEMORY_VALUE_CLASS)
         free(block);
     else
@@ -263,9 +263,9 @@ static FreeBlock *refill(size_t class)
     FreeBlock *block = NULL;
     if (unlikely(is_checked)) {
         block = class == MEMORY_VALUE_CLASS ? malloc(capacity) : from_malloc(NULL, capacity, 0);
-    } else if (thread_heap.quarry || quarry_claim()) {
+    } else if (thread_heap.pool || slab_pool_claim()) {
         count += size_min(thread_heap.cache_room, REFILL_SIZE) / capacity;
-        block = slab_take(thread_heap.quarry, class, &count);
+        block = slab_take(thread_heap.pool, class, &count);
     }
     if (!block)
         return NULL;
@@ -278,9 +278,9 @@ static FreeBlock *refill(size_t class)
 /* These go by no cache, which would mix them with the thread's own. */
 static FreeBlock *take_common(size_t class)
 {
-    if (!thread_heap.quarry && !quarry_claim())
+    if (!thread_heap.pool && !slab_pool_claim())
         return NULL;
-    FreeBlock *block = slab_take(thread_heap.quarry, SLAB_COMMON + class, &(size_t){1});
+    FreeBlock *block = slab_take(thread_heap.pool, SLAB_COMMON + class, &(size_t){1});
     if (block)
         memory_charge(cost_of(block));
     return block;
@@ -324,8 +324,8 @@ COLD static void spend_reserve(void)
     else
         signals_spoil(SHORTAGE_MEMORY);
     empty_cache();
-    if (thread_heap.quarry)
-        slab_trim(thread_heap.quarry);
+    if (thread_heap.pool)
+        slab_trim(thread_heap.pool);
     free(thread_heap.reserve);
     thread_heap.reserve = NULL;
 }
@@ -507,7 +507,7 @@ void memory_free_uncached(void *block)
         return; /* an extension freeing a value's bytes by hand */
     memory_disown(block);
     if (is_small(header->capacity, header->tag) && !is_checked)
-        slab_give(thread_heap.quarry, block);
+        slab_give(thread_heap.pool, block);
     else
         to_malloc(block);
 }

@@ -58,7 +58,7 @@ typedef struct Heap {
     const Account *account;            /* whose balance counts towards the ceiling */
     size_t surplus; /* given back to malloc, and not taken again, since it was last trimmed */
     char *reserve;  /* given up to get a small block when malloc has none left */
-    struct Quarry *quarry;
+    struct SlabPool *pool;
 } Heap;
 
 extern THREAD_LOCAL Heap thread_heap;

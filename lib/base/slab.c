@@ -8,9 +8,9 @@ enum {
     SPARE_LIMIT = 128,
 };
 
-/* It is in its quarry's list of open slabs exactly while it has a block to give. */
+/* It is in its pool's list of open slabs exactly while it has a block to give. */
 typedef struct Slab {
-    Quarry *quarry;
+    SlabPool *pool;
     struct Slab *next, **link;
     FreeBlock *free;
     uint32_t class, used;
@@ -52,9 +52,9 @@ static void free_slab(Slab *slab)
     free(slab);
 }
 
-static void open_slab(Quarry *quarry, Slab *slab)
+static void open_slab(SlabPool *pool, Slab *slab)
 {
-    slab->link = &quarry->open[slab->class];
+    slab->link = &pool->open[slab->class];
     if ((slab->next = *slab->link))
         slab->next->link = &slab->next;
     *slab->link = slab;
@@ -67,67 +67,67 @@ static void close_slab(Slab *slab)
     slab->link = NULL;
 }
 
-static Slab *add_slab(Quarry *quarry, size_t class)
+static Slab *add_slab(SlabPool *pool, size_t class)
 {
-    Slab *slab = quarry->spare;
+    Slab *slab = pool->spare;
     if (slab) {
-        quarry->spare = slab->next;
-        quarry->spare_count--;
+        pool->spare = slab->next;
+        pool->spare_count--;
     } else if (!(slab = new_slab())) {
         return NULL;
     } else {
         memory_note_surplus(-SLAB_SIZE);
     }
-    *slab = (Slab){.quarry = quarry, .class = (uint32_t) class, .uncut = FIRST_BLOCK};
-    open_slab(quarry, slab);
+    *slab = (Slab){.pool = pool, .class = (uint32_t) class, .uncut = FIRST_BLOCK};
+    open_slab(pool, slab);
     return slab;
 }
 
-static void retire_slab(Quarry *quarry, Slab *slab)
+static void retire_slab(SlabPool *pool, Slab *slab)
 {
     close_slab(slab);
-    if (quarry->spare_count == SPARE_LIMIT) {
+    if (pool->spare_count == SPARE_LIMIT) {
         free_slab(slab);
         memory_note_surplus(SLAB_SIZE);
         return;
     }
-    slab->next = quarry->spare;
-    quarry->spare = slab;
-    quarry->spare_count++;
+    slab->next = pool->spare;
+    pool->spare = slab;
+    pool->spare_count++;
 }
 
-void slab_give(Quarry *own, FreeBlock *block)
+void slab_give(SlabPool *own, FreeBlock *block)
 {
     Slab *slab = slab_of(block);
-    Quarry *quarry = slab->quarry;
-    if (unlikely(quarry != own)) {
-        block->next = atomic_load_explicit(&quarry->returned, memory_order_relaxed);
-        while (!atomic_compare_exchange_weak(&quarry->returned, &block->next, block))
+    SlabPool *pool = slab->pool;
+    if (unlikely(pool != own)) {
+        block->next = atomic_load_explicit(&pool->returned, memory_order_relaxed);
+        while (!atomic_compare_exchange_weak(&pool->returned, &block->next, block))
             continue;
         return;
     }
     block->next = slab->free;
     slab->free = block;
     if (!slab->link)
-        open_slab(quarry, slab);
+        open_slab(pool, slab);
     if (--slab->used == 0)
-        retire_slab(quarry, slab);
+        retire_slab(pool, slab);
 }
 
-static void collect_returned(Quarry *quarry)
+static void collect_returned(SlabPool *pool)
 {
-    if (!atomic_load_explicit(&quarry->returned, memory_order_relaxed))
+    if (!atomic_load_explicit(&pool->returned, memory_order_relaxed))
         return;
-    for (FreeBlock *block = atomic_exchange(&quarry->returned, NULL), *next; block; block = next) {
+    for (FreeBlock *block = atomic_exchange(&pool->returned, NULL), *next; block; block = next) {
         next = block->next;
-        slab_give(quarry, block);
+        slab_give(pool, block);
     }
 }
 
-FreeBlock *slab_take(Quarry *quarry, size_t class, size_t *count)
+FreeBlock *slab_take(SlabPool *pool, size_t class, size_t *count)
 {
-    collect_returned(quarry);
-    Slab *slab = quarry->open[class] ? quarry->open[class] : add_slab(quarry, class);
+    collect_returned(pool);
+    Slab *slab = pool->open[class] ? pool->open[class] : add_slab(pool, class);
     if (!slab)
         return NULL;
     BlockHeader header = header_of(class);
@@ -153,10 +153,10 @@ FreeBlock *slab_take(Quarry *quarry, size_t class, size_t *count)
     return first;
 }
 
-void slab_trim(Quarry *quarry)
+void slab_trim(SlabPool *pool)
 {
-    collect_returned(quarry);
-    for (Slab *slab; (slab = quarry->spare); free_slab(slab))
-        quarry->spare = slab->next;
-    quarry->spare_count = 0;
+    collect_returned(pool);
+    for (Slab *slab; (slab = pool->spare); free_slab(slab))
+        pool->spare = slab->next;
+    pool->spare_count = 0;
 }

@@ -2,8 +2,8 @@
  * Slabs: where base/memory.h gets its small blocks. A slab is one aligned piece of malloc's, cut
  * into blocks of one size, so that a block's address tells its slab and a value needs no header.
  *
- * Each slab belongs to a Quarry, which one thread at a time works. Any thread may give a block
- * back: one that is not the quarry's leaves it on a list, for the owner to collect. A quarry
+ * Each slab belongs to a SlabPool, which one thread at a time uses. Any thread may give a block
+ * back: one that is not the pool's leaves it on a list, for the owner to collect. A pool
  * outlasts its thread and passes to another, with whatever blocks are still in use.
  */
 #ifndef HEDDLE_BASE_SLAB_H
@@ -18,27 +18,27 @@ enum { SLAB_SIZE = 16 << 10 };
 /* Common blocks have slabs to themselves: this is added to their class. */
 enum { SLAB_COMMON = MEMORY_CLASSES, SLAB_CLASSES = 2 * MEMORY_CLASSES };
 
-typedef struct Quarry {
+typedef struct SlabPool {
     struct Slab *open[SLAB_CLASSES]; /* those with a block to give */
     struct Slab *spare;              /* empty, and of no class */
     size_t spare_count;
     _Alignas(CACHE_LINE) FreeBlock *_Atomic returned;
-} Quarry;
+} SlabPool;
 
 /* A chain of at least one and at most *count blocks, and in *count how many; or NULL. */
-FreeBlock *slab_take(Quarry *quarry, size_t class, size_t *count);
+FreeBlock *slab_take(SlabPool *pool, size_t class, size_t *count);
 
-/* `own` is the calling thread's quarry, or NULL. */
-void slab_give(Quarry *own, FreeBlock *block);
+/* `own` is the calling thread's pool, or NULL. */
+void slab_give(SlabPool *own, FreeBlock *block);
 
-/* Gives malloc back all that the quarry does not need. */
-void slab_trim(Quarry *quarry);
+/* Gives malloc back all that the pool does not need. */
+void slab_trim(SlabPool *pool);
 
-/* base/quarries.c: finds the calling thread a quarry, and puts it in thread_heap; or NULL. */
-Quarry *quarry_claim(void);
+/* base/slab_pools.c: finds the calling thread a pool, and puts it in thread_heap; or NULL. */
+SlabPool *slab_pool_claim(void);
 
-/* Lets go of the calling thread's quarry, and trims all that have no thread. */
-void quarry_abandon(void);
+/* Lets go of the calling thread's pool, and trims all that have no thread. */
+void slab_pool_abandon(void);
 
 /* base/slab_map.c: where the process's slabs are. Adding fails if memory does. */
 bool slab_map_add(const struct Slab *slab);

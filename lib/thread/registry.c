@@ -64,7 +64,7 @@ static void close_at_exit(void *registry)
         pthread_setspecific(exit_key, registry) == 0)
         return;
     registry_close();
-    quarry_abandon();
+    slab_pool_abandon();
 }
 
 static void prepare_process(void)

@@ -28,7 +28,7 @@ static bool must_fail(void)
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *block, size_t size);
-FreeBlock *__real_slab_take(Quarry *quarry, size_t class, size_t *count);
+FreeBlock *__real_slab_take(SlabPool *pool, size_t class, size_t *count);
 bool __real_memory_admits(size_t size);
 
 void *__wrap_malloc(size_t size)
@@ -46,9 +46,9 @@ void *__wrap_realloc(void *block, size_t size)
     return must_fail() ? NULL : __real_realloc(block, size);
 }
 
-FreeBlock *__wrap_slab_take(Quarry *quarry, size_t class, size_t *count)
+FreeBlock *__wrap_slab_take(SlabPool *pool, size_t class, size_t *count)
 {
-    return must_fail() ? NULL : __real_slab_take(quarry, class, count);
+    return must_fail() ? NULL : __real_slab_take(pool, class, count);
 }
 
 /* This stands for what other libraries allocate, and for stacks. */

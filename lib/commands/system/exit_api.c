@@ -48,6 +48,6 @@ void Tcl_Finalize(void)
     Tcl_FinalizeThread();
     rcu_drain();
     registry_close();
-    quarry_abandon();
+    slab_pool_abandon();
     exit_conclude();
 }

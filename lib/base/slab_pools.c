@@ -1,5 +1,5 @@
 /*
- * Which thread works which quarry (base/slab.h). There are as many as there have been threads at
+ * Which thread uses which pool (base/slab.h). There are as many as there have been threads at
  * once. The list only grows, so it needs no lock, and a fork finds it whole.
  */
 #include <pthread.h>
@@ -8,7 +8,7 @@
 #include "base/slab.h"
 
 typedef struct Claim {
-    Quarry quarry;
+    SlabPool pool;
     struct Claim *next;
     atomic_bool is_taken;
 } Claim;
@@ -17,11 +17,11 @@ static Claim *_Atomic claims;
 static pthread_key_t exit_key;
 static bool has_exit_key;
 
-/* An open cache is closed in a later round of destructors, and needs the quarry until then. */
+/* An open cache is closed in a later round of destructors, and needs the pool until then. */
 static void abandon_at_exit(void *claim)
 {
     if (!thread_heap.cache_size || pthread_setspecific(exit_key, claim) != 0)
-        quarry_abandon();
+        slab_pool_abandon();
 }
 
 static void create_exit_key(void)
@@ -46,7 +46,7 @@ static Claim *add_claim(void)
     return claim;
 }
 
-Quarry *quarry_claim(void)
+SlabPool *slab_pool_claim(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, create_exit_key);
@@ -57,21 +57,21 @@ Quarry *quarry_claim(void)
         return NULL;
     if (has_exit_key)
         pthread_setspecific(exit_key, claim);
-    return thread_heap.quarry = &claim->quarry;
+    return thread_heap.pool = &claim->pool;
 }
 
-void quarry_abandon(void)
+void slab_pool_abandon(void)
 {
-    if (thread_heap.quarry) {
-        atomic_store(&CONTAINER_OF(thread_heap.quarry, Claim, quarry)->is_taken, false);
+    if (thread_heap.pool) {
+        atomic_store(&CONTAINER_OF(thread_heap.pool, Claim, pool)->is_taken, false);
         if (has_exit_key)
             pthread_setspecific(exit_key, NULL);
     }
-    thread_heap.quarry = NULL;
+    thread_heap.pool = NULL;
     for (Claim *claim = atomic_load(&claims); claim; claim = claim->next) {
         if (!take(claim))
             continue;
-        slab_trim(&claim->quarry);
+        slab_trim(&claim->pool);
         atomic_store(&claim->is_taken, false);
     }
 }
