@@ -26,7 +26,7 @@ typedef enum Signal {
         1 << 2,             /* stays up while the running interpreter has a time or command limit */
     SIGNAL_CANCEL = 1 << 3, /* some interpreter of this thread was cancelled or deleted */
     SIGNAL_ASYNC = 1 << 4,  /* an async handler of this thread is marked */
-    SIGNAL_LITTER = 1 << 5, /* freeing was put off (value/litter.h) */
+    SIGNAL_DEFERRED = 1 << 5, /* freeing was put off (value/deferred.h) */
 } Signal;
 
 typedef enum Shortage {

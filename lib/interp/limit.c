@@ -5,8 +5,8 @@
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "thread/callouts.h"
+#include "value/deferred.h"
 #include "value/error.h"
-#include "value/litter.h"
 
 enum {
     DEFAULT_TIME_GRANULARITY = 10,
@@ -66,9 +66,9 @@ static void close_limits(Tcl_Interp *interp UNUSED, InterpPart *part)
         limits->handlers->proc = NULL;
         limit_sweep_handlers(limits);
     }
-    Tcl_Obj *litter = limits->litter;
-    limits->litter = NULL;
-    litter_sweep(litter);
+    Tcl_Obj *deferred = limits->deferred;
+    limits->deferred = NULL;
+    deferred_free(deferred);
     close_account(limits);
 }
 

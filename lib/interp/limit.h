@@ -39,7 +39,7 @@ typedef struct Limits {
     bool ran_short;         /* of memory, so it gets a little more to clean up with */
     LimitHandler *handlers; /* newest first */
     unsigned handling;      /* walks of that list */
-    Tcl_Obj *litter;        /* while the interpreter is not running (value/litter.h) */
+    Tcl_Obj *deferred;      /* while the interpreter is not running (value/deferred.h) */
     /* Called once, when the outermost evaluation has ended; or NULL. It must run no script. */
     void (*on_idle)(Tcl_Interp *interp, bool was_stopped);
 } Limits;

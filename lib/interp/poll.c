@@ -3,8 +3,8 @@
 #include "interp/cancel.h"
 #include "interp/limit.h"
 #include "interp/result.h"
+#include "value/deferred.h"
 #include "value/error.h"
-#include "value/litter.h"
 
 THREAD_LOCAL Tcl_Interp *poll_running;
 THREAD_LOCAL const Tcl_Interp *poll_latest;
@@ -37,15 +37,15 @@ static bool is_in_hurry(void)
            (interp->unwinding & UNWINDING_LIMIT && limit_is_out_of_time(interp));
 }
 
-/* An interpreter that is not running keeps its litter with its limits. */
-static void switch_litter(Tcl_Interp *from, const Tcl_Interp *to)
+/* An interpreter that is not running keeps its deferred frees with its limits. */
+static void switch_deferred(Tcl_Interp *from, const Tcl_Interp *to)
 {
-    if (unlikely(thread_freeing.litter))
-        limits_of(from)->litter = litter_exchange(NULL);
+    if (unlikely(thread_freeing.deferred))
+        limits_of(from)->deferred = deferred_exchange(NULL);
     Limits *limits = to ? limits_if_any(to) : NULL;
-    if (limits && limits->litter) {
-        litter_exchange(limits->litter);
-        limits->litter = NULL;
+    if (limits && limits->deferred) {
+        deferred_exchange(limits->deferred);
+        limits->deferred = NULL;
     }
 }
 
@@ -81,7 +81,7 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
     /* The function that refused has given its answer, and no command was there to fail. */
     if (!previous && signals_spoiled() && is_refusal(thread_signals.shortage))
         signals_lower(SIGNAL_SPOILED);
-    switch_litter(previous, interp);
+    switch_deferred(previous, interp);
     limit_switch(previous, interp);
     if (thread_registry)
         registry_publish_memory(memory_used());
@@ -123,8 +123,8 @@ int poll_attend(Tcl_Interp *interp, int code)
         code = error_shortage(interp);
         signals_lower(SIGNAL_SPOILED);
     }
-    if (pending & SIGNAL_LITTER && !is_in_hurry()) {
-        litter_sweep(litter_exchange(NULL));
+    if (pending & SIGNAL_DEFERRED && !is_in_hurry()) {
+        deferred_free(deferred_exchange(NULL));
         interp->polls_left = 0;
     }
     if (pending & SIGNAL_MEMORY)

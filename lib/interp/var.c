@@ -5,10 +5,10 @@
 #include "interp/backtrace.h"
 #include "interp/var_trace.h"
 #include "value/chars.h"
+#include "value/deferred.h"
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/list.h"
-#include "value/litter.h"
 #include "value/view.h"
 
 void place_error(Tcl_Interp *interp, const Place *place, const char *action, const char *reason,
@@ -266,17 +266,17 @@ static void free_element(Var *element)
 
 static void sweep_array(Tcl_Obj *remains);
 
-static const Tcl_ObjType array_litter_type = {.name = "array", .freeIntRepProc = sweep_array};
+static const Tcl_ObjType deferred_array_type = {.name = "array", .freeIntRepProc = sweep_array};
 
 /* For an array whose elements nobody watches. `cursor` is hash_any's. */
 static void discard_array(Array *array, size_t cursor)
 {
     for (const Tcl_HashEntry *entry; (entry = hash_any(&array->elements, &cursor));) {
-        if (litter_is_due(1)) {
-            Tcl_Obj *remains = obj_new_typed(&array_litter_type);
+        if (deferred_is_due(1)) {
+            Tcl_Obj *remains = obj_new_typed(&deferred_array_type);
             remains->internalRep.ptrAndLongRep.ptr = array;
             remains->internalRep.ptrAndLongRep.value = cursor;
-            litter_drop(remains);
+            deferred_add(remains);
             return;
         }
         free_element(var_of_entry(entry));

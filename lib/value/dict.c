@@ -2,9 +2,9 @@
 
 #include "base/keyed_hash.h"
 #include "value/cached.h"
+#include "value/deferred.h"
 #include "value/error.h"
 #include "value/list.h"
-#include "value/litter.h"
 #include "value/nested.h"
 
 enum { FIRST_CAPACITY = 4 };
@@ -274,9 +274,9 @@ void dict_release(Dict *dict)
     if (--dict->holders > 0)
         return;
     while (dict->used > 0) {
-        size_t end = dict->used, start = end - size_min(end, LITTER_BATCH);
-        if (litter_is_due(end - start)) {
-            litter_drop(wrap(dict_hold(dict)));
+        size_t end = dict->used, start = end - size_min(end, DEFERRED_BATCH);
+        if (deferred_is_due(end - start)) {
+            deferred_add(wrap(dict_hold(dict)));
             return;
         }
         for (const DictEntry *entry = dict->entries + start; entry < dict->entries + end; entry++) {

@@ -2,9 +2,9 @@
 
 #include "base/utf8.h"
 #include "value/cached.h"
+#include "value/deferred.h"
 #include "value/dict.h"
 #include "value/error.h"
-#include "value/litter.h"
 #include "value/nested.h"
 
 enum { JUNK_SHOWN = 20 };
@@ -34,9 +34,9 @@ void list_release(List *list)
     if (--list->holders > 0)
         return;
     while (list->count > 0) {
-        size_t end = list->count, start = end - size_min(end, LITTER_BATCH);
-        if (litter_is_due(end - start)) {
-            litter_drop(wrap(list_hold(list)));
+        size_t end = list->count, start = end - size_min(end, DEFERRED_BATCH);
+        if (deferred_is_due(end - start)) {
+            deferred_add(wrap(list_hold(list)));
             return;
         }
         for (size_t i = start; i < end; i++)

@@ -1,0 +1,34 @@
+#include "value/deferred.h"
+
+THREAD_LOCAL Freeing thread_freeing;
+
+bool deferred_ask(void)
+{
+    if (thread_freeing.is_in_hurry && thread_freeing.is_in_hurry())
+        return true;
+    thread_freeing.items = 0;
+    return false;
+}
+
+Tcl_Obj *deferred_exchange(Tcl_Obj *deferred)
+{
+    Tcl_Obj *old = thread_freeing.deferred;
+    thread_freeing.deferred = deferred;
+    if (!old != !deferred)
+        (deferred ? signals_raise : signals_lower)(SIGNAL_DEFERRED);
+    return old;
+}
+
+void deferred_add(Tcl_Obj *remains)
+{
+    remains->bytes = (char *)deferred_exchange(remains);
+}
+
+void deferred_free(Tcl_Obj *deferred)
+{
+    for (Tcl_Obj *next; deferred; deferred = next) {
+        next = (Tcl_Obj *)deferred->bytes;
+        deferred->bytes = NULL;
+        obj_free(deferred);
+    }
+}
