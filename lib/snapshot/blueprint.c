@@ -1,4 +1,4 @@
-/* Blueprints, for hosts and for scripts. A blueprint is a shelf of images. */
+/* Blueprints, for hosts and for scripts. A blueprint is a slot of images. */
 #include "snapshot/blueprint.h"
 #include "interp/outcome.h"
 #include "interp/relatives.h"
@@ -8,11 +8,11 @@
 #include "vm/eval.h"
 
 struct Heddle_Blueprint {
-    Shelf shelf;
+    RevisionSlot slot;
 };
 
 /* An image to keep; or NULL, with a message in the model. */
-static Edition *freeze_for_host(Tcl_Interp *model)
+static Revision *freeze_for_host(Tcl_Interp *model)
 {
     Entry entry;
     eval_enter(model, &entry, 0);
@@ -20,29 +20,29 @@ static Edition *freeze_for_host(Tcl_Interp *model)
     if (model->is_deleted)
         error_set(model, "TCL IDELETE", "can't freeze a deleted interpreter");
     eval_leave(model, &entry, image ? TCL_OK : TCL_ERROR);
-    return (Edition *)image;
+    return (Revision *)image;
 }
 
 Heddle_Blueprint *Heddle_NewBlueprint(Tcl_Interp *model)
 {
-    Edition *edition = REFUSED(model) ? NULL : freeze_for_host(model);
-    if (!edition)
+    Revision *revision = REFUSED(model) ? NULL : freeze_for_host(model);
+    if (!revision)
         return NULL;
     Heddle_Blueprint *blueprint = memory_alloc_common(sizeof *blueprint);
-    atomic_init(&blueprint->shelf.current, edition);
+    atomic_init(&blueprint->slot.current, revision);
     return blueprint;
 }
 
 int Heddle_UpdateBlueprint(Heddle_Blueprint *blueprint, Tcl_Interp *model)
 {
-    Edition *edition = REFUSED(model) ? NULL : freeze_for_host(model);
-    return edition && shelf_replace(&blueprint->shelf, edition) ? TCL_OK : TCL_ERROR;
+    Revision *revision = REFUSED(model) ? NULL : freeze_for_host(model);
+    return revision && revision_replace(&blueprint->slot, revision) ? TCL_OK : TCL_ERROR;
 }
 
 void Heddle_ReleaseBlueprint(Heddle_Blueprint *blueprint)
 {
     if (blueprint)
-        shelf_replace(&blueprint->shelf, NULL);
+        revision_replace(&blueprint->slot, NULL);
     memory_free(blueprint);
 }
 
@@ -78,7 +78,7 @@ Tcl_Interp *Heddle_CreateInterpFromEx(Heddle_Blueprint *blueprint, Tcl_Obj **err
     registry_current();
     if (errorPtr)
         *errorPtr = NULL;
-    return make_copy(shelf_take(&blueprint->shelf), errorPtr, true);
+    return make_copy(revision_take(&blueprint->slot), errorPtr, true);
 }
 
 Tcl_Interp *Heddle_CreateInterpFrom(Heddle_Blueprint *blueprint)
@@ -103,17 +103,17 @@ int Heddle_AddInitializer(Tcl_Interp *model, Heddle_InitializerProc *proc, void 
 }
 
 /* The image of the interpreter at a path, which may be NULL. */
-static Edition *freeze_for_script(Tcl_Interp *interp, Tcl_Obj *path)
+static Revision *freeze_for_script(Tcl_Interp *interp, Tcl_Obj *path)
 {
     Tcl_Interp *model = path ? relatives_find(interp, path) : interp;
     if (!model)
         return NULL;
     interp_hold(model);
-    Edition *edition = freeze_for_host(model);
-    if (!edition)
+    Revision *revision = freeze_for_host(model);
+    if (!revision)
         Tcl_TransferResult(model, TCL_ERROR, interp);
     interp_release(model);
-    return edition;
+    return revision;
 }
 
 static int report_unknown(Tcl_Interp *interp, Tcl_Obj *handle)
@@ -124,28 +124,30 @@ static int report_unknown(Tcl_Interp *interp, Tcl_Obj *handle)
 
 static int create_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    Edition *edition = freeze_for_script(interp, objc > 1 ? objv[1] : NULL);
-    if (!edition)
+    Revision *revision = freeze_for_script(interp, objc > 1 ? objv[1] : NULL);
+    if (!revision)
         return TCL_ERROR;
-    result_set(interp, obj_format("blueprint%llu", (unsigned long long)shelves_number()));
+    result_set(interp, obj_format("blueprint%llu", (unsigned long long)revision_slot_number()));
     if (signals_spoiled())
-        edition_withdraw(edition);
+        revision_withdraw(revision);
     else
-        shelves_add(obj_text(result_get(interp)), edition);
+        revision_add_named(obj_text(result_get(interp)), revision);
     return TCL_OK;
 }
 
 static int update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    Edition *edition = freeze_for_script(interp, objc > 2 ? objv[2] : NULL);
-    if (!edition)
+    Revision *revision = freeze_for_script(interp, objc > 2 ? objv[2] : NULL);
+    if (!revision)
         return TCL_ERROR;
-    return shelves_replace(obj_text(objv[1]), edition) ? TCL_OK : report_unknown(interp, objv[1]);
+    return revision_replace_named(obj_text(objv[1]), revision) ? TCL_OK
+                                                               : report_unknown(interp, objv[1]);
 }
 
 static int release_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    return shelves_replace(obj_text(objv[1]), NULL) ? TCL_OK : report_unknown(interp, objv[1]);
+    return revision_replace_named(obj_text(objv[1]), NULL) ? TCL_OK
+                                                           : report_unknown(interp, objv[1]);
 }
 
 /* A held name that no child or command has, unless the command is spoiled. */
@@ -165,7 +167,7 @@ static int add_child(Tcl_Interp *interp, Tcl_Obj *handle, Tcl_Obj *name)
     if (relatives_child(interp, obj_text(name)))
         return error_set(interp, NULL, "interpreter named \"%s\" already exists, cannot create",
                          obj_string(name));
-    Lease *lease = signals_spoiled() ? NULL : shelves_take(obj_text(handle));
+    Lease *lease = signals_spoiled() ? NULL : revision_take_named(obj_text(handle));
     if (!lease)
         return report_unknown(interp, handle);
     Tcl_Obj *cause = NULL;

@@ -314,7 +314,7 @@ static Image *freeze_at(Tcl_Interp *model, size_t depth)
     Tcl_DeleteHashTable(&freezer.records);
     if (error_if_spoiled(model) == TCL_OK && is_frozen)
         return image;
-    edition_withdraw(&image->edition);
+    revision_withdraw(&image->revision);
     return NULL;
 }
 

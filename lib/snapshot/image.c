@@ -9,11 +9,11 @@ typedef struct Block {
     char space[];
 } Block;
 
-static void destroy(Edition *edition)
+static void destroy(Revision *revision)
 {
-    Image *image = (Image *)edition;
+    Image *image = (Image *)revision;
     for (size_t i = 0; i < image->children.count; i++)
-        edition_withdraw(&image->children.items[i].image->edition);
+        revision_withdraw(&image->children.items[i].image->revision);
     for (size_t i = 0; i < image->pin_count; i++)
         shared_unpin(image->pins[i]);
     memory_free(image->pins);
@@ -26,7 +26,7 @@ static void destroy(Edition *edition)
 Image *image_new(void)
 {
     Image *image = memset(memory_alloc_common(sizeof *image), 0, sizeof *image);
-    edition_init(&image->edition, destroy);
+    revision_init(&image->revision, destroy);
     return image;
 }
 

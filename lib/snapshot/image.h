@@ -10,7 +10,7 @@
 #define HEDDLE_SNAPSHOT_IMAGE_H
 
 #include "oo/model.h"
-#include "shared/edition.h"
+#include "shared/revision.h"
 #include "vm/ensemble.h"
 
 typedef struct FrozenNamespace FrozenNamespace;
@@ -211,7 +211,7 @@ typedef struct FrozenChild {
 } FrozenChild;
 
 typedef struct Image {
-    Edition edition;
+    Revision revision;
     const FrozenNamespace *global;
     Members hidden, initialized; /* commands */
     Members aliases, packages;   /* sorted; the first by token */

@@ -284,7 +284,7 @@ static Tcl_Interp *thaw_below(Tcl_Interp *parent, Lease *lease, int *code);
 static int thaw_child(Copy *copy, const FrozenChild *frozen)
 {
     int code;
-    Tcl_Interp *child = thaw_below(copy->interp, edition_lease(&frozen->image->edition), &code);
+    Tcl_Interp *child = thaw_below(copy->interp, revision_lease(&frozen->image->revision), &code);
     if (child && code != TCL_OK) {
         Tcl_TransferResult(child, code, copy->interp);
         Tcl_DeleteInterp(child);
@@ -298,7 +298,7 @@ static int thaw_child(Copy *copy, const FrozenChild *frozen)
 
 static Tcl_Interp *thaw_below(Tcl_Interp *parent, Lease *lease, int *code)
 {
-    const Image *image = (Image *)lease->edition;
+    const Image *image = (Image *)lease->revision;
     Tcl_Interp *interp = hooks.create_bare();
     Copy *copy = INTERP_PART(interp, INTERP_PART_BLUEPRINT, Copy, close_copy);
     copy->interp = interp;
