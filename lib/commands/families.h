@@ -13,7 +13,7 @@
     X(array, "::") \
     X(bgerror, "::tcl") \
     X(binary, "::") \
-    X(census, "::heddle") \
+    X(threads, "::heddle") \
     X(channel, "::") \
     X(control, "::") \
     X(coroutine, "::") \

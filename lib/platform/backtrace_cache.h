@@ -1,6 +1,6 @@
 /*
  * Remembering a call stack. Unwinding takes longer than making an interpreter does, and a server
- * makes them all by the same few paths. So a trail notes where on the stack each return address
+ * makes them all by the same few paths. So an entry notes where on the stack each return address
  * lay; if they all lie there again, under the same innermost frame, the calls are the same.
  */
 #ifndef HEDDLE_PLATFORM_BACKTRACE_CACHE_H
@@ -8,15 +8,15 @@
 
 #include "platform/backtrace.h"
 
-typedef struct Trail {
-    const void *frame; /* NULL if it leads nowhere */
+typedef struct CachedCalls {
+    const void *frame; /* NULL if it matches nothing */
     const void *const *places[CALLS_DEPTH];
     Calls calls;
-} Trail;
+} CachedCalls;
 
 /* `frame` is that of a running function, and `calls` start with its return address. */
-void trail_lay(Trail *trail, const void *frame, const Calls *calls);
+void backtrace_cache_fill(CachedCalls *cached, const void *frame, const Calls *calls);
 
-bool trail_is_followed(const Trail *trail, const void *frame);
+bool backtrace_cache_matches(const CachedCalls *cached, const void *frame);
 
 #endif

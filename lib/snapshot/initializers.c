@@ -35,13 +35,13 @@ static Initializers *initializers_of(Tcl_Interp *interp)
 }
 
 /* Notes what is in C and has not been noted in `known`, which may be NULL. */
-typedef struct Census {
+typedef struct Inventory {
     Initializers *noted, *known;
-} Census;
+} Inventory;
 
 static bool note_members(Namespace *ns, void *data)
 {
-    Initializers *noted = ((Census *)data)->noted, *known = ((Census *)data)->known;
+    Initializers *noted = ((Inventory *)data)->noted, *known = ((Inventory *)data)->known;
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, &ns->members[MEMBER_COMMAND], &search) {
         Command *command = entry->clientData;
@@ -93,14 +93,14 @@ int initializers_add(Tcl_Interp *interp, Initializer initializer)
     address_map_init(&before.variables);
     hash_init(&before.data);
     note_data(interp, &before, NULL);
-    int code = survey_namespaces(interp, note_members, &(Census){&before, NULL})
+    int code = survey_namespaces(interp, note_members, &(Inventory){&before, NULL})
                    ? callout_initializer(initializer.proc, initializer.data, interp)
                    : error_shortage(interp);
     if (code == TCL_OK) {
         initializers->row.count = count;
         note_data(interp, initializers, &before);
         if (!remember(initializers, initializer) ||
-            !survey_namespaces(interp, note_members, &(Census){initializers, &before}))
+            !survey_namespaces(interp, note_members, &(Inventory){initializers, &before}))
             code = error_shortage(interp);
     }
     close_initializers(interp, &before.part);

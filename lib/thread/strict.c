@@ -9,7 +9,7 @@
 
 enum {
     PAST_BUCKETS = 65521,
-    TRAILS = 1021,
+    CACHE_SIZE = 1021,
     GRAVES = 16384,
     USE_SITES = (1 << 11) - 1,
     BIRTHS = 1 << 18,
@@ -30,7 +30,7 @@ typedef struct Ledger {
     Past *pasts[PAST_BUCKETS];
     void *graves[GRAVES];
     size_t burials;
-    Trail trails[TRAILS];                         /* by frame */
+    CachedCalls cache[CACHE_SIZE];                /* by frame */
     const void *_Atomic use_sites[USE_SITES + 1]; /* by hash; read without the lock */
     _Atomic uint64_t births[BIRTHS];              /* the same: Birth, by its value's address */
     ThreadName names[NAMES]; /* by id: what those that used values were called at first */
@@ -89,16 +89,16 @@ static void identify(Deed *deed)
 static void witness_routine(Deed *deed, const void *frame, const void *caller)
 {
     identify(deed);
-    Trail *trail = &ledger->trails[((uintptr_t)frame ^ (uintptr_t)caller) % TRAILS];
+    CachedCalls *cached = &ledger->cache[((uintptr_t)frame ^ (uintptr_t)caller) % CACHE_SIZE];
     lock_ledger();
-    if (trail_is_followed(trail, frame)) {
-        deed->calls = trail->calls;
+    if (backtrace_cache_matches(cached, frame)) {
+        deed->calls = cached->calls;
         return;
     }
     unlock_ledger();
     calls_capture(&deed->calls, caller);
     lock_ledger();
-    trail_lay(trail, frame, &deed->calls);
+    backtrace_cache_fill(cached, frame, &deed->calls);
 }
 
 void strict_record_creation(const void *thing)

@@ -27,7 +27,7 @@ static int cmd_threads(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
     return result_set(interp, threads);
 }
 
-const Builtin census_commands[] = {
+const Builtin threads_commands[] = {
     UNSAFE_BUILTIN("threads", cmd_threads, 0, 0, PURE, NULL),
     {0},
 };
