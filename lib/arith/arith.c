@@ -183,7 +183,7 @@ static int contains(Tcl_Interp *interp, Tcl_Obj *list_obj, Tcl_Obj *item, bool *
     if (!list)
         return TCL_ERROR;
     *is_found = false;
-    for (size_t i = 0; i < list->count && !*is_found && !signals_interrupted(); i++)
+    for (size_t i = 0; i < list->count && !*is_found && !interrupt_is_due(); i++)
         *is_found = chars_equal(list->items[i], item);
     return TCL_OK;
 }

@@ -375,7 +375,7 @@ int format_values(Tcl_Interp *interp, Buffer *out, Text format, size_t count,
                   Tcl_Obj *const values[])
 {
     Formatter f = {interp, out, format.bytes, text_end(format), values, count, 0, false, false};
-    while (f.at < f.end && !signals_interrupted()) {
+    while (f.at < f.end && !interrupt_is_due()) {
         if (*f.at != '%') {
             const char *percent = memchr(f.at, '%', (size_t)(f.end - f.at));
             Text literal = text_between(f.at, percent ? percent : f.end);

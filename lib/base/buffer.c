@@ -2,8 +2,8 @@
 
 #include <stdio.h>
 
+#include "base/interrupt.h"
 #include "base/memory.h"
-#include "base/signals.h"
 #include "base/utf8.h"
 
 enum { FIRST_SIZE = 128, STRETCH = 1 << 18 };
@@ -20,7 +20,7 @@ bool buffer_grow(Buffer *buffer, size_t extra)
     if (buffer->failed)
         return false;
     if (extra > LENGTH_LIMIT - buffer->length) {
-        signals_spoil(SHORTAGE_LENGTH);
+        interrupt_spoil(SHORTAGE_LENGTH);
         return buffer_fail(buffer);
     }
     char *bytes = memory_try_grow(buffer->bytes, size_max(buffer->length + extra + 1, FIRST_SIZE));
@@ -34,7 +34,7 @@ bool buffer_grow(Buffer *buffer, size_t extra)
 bool text_try_copy(char *out, Text text)
 {
     for (; text.length > STRETCH; text.bytes += STRETCH, text.length -= STRETCH) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return false;
         out = mempcpy(out, text.bytes, STRETCH);
     }
@@ -61,7 +61,7 @@ void buffer_add_repeated(Buffer *buffer, char byte, size_t count)
     if (!buffer_reserve(buffer, count))
         return;
     for (; count > STRETCH; count -= STRETCH, buffer->length += STRETCH) {
-        if (signals_interrupted()) {
+        if (interrupt_is_due()) {
             buffer_fail(buffer);
             return;
         }
@@ -98,7 +98,7 @@ static void add_up_to_nul(Buffer *buffer, const char *string, size_t most)
 {
     for (; most > STRETCH && strnlen(string, STRETCH) == STRETCH;
          most -= STRETCH, string += STRETCH) {
-        if (signals_interrupted()) {
+        if (interrupt_is_due()) {
             buffer_fail(buffer);
             return;
         }

@@ -12,13 +12,13 @@
 #ifndef HEDDLE_BASE_DOOR_H
 #define HEDDLE_BASE_DOOR_H
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 
 /* Where the running function will return to. It must not be one that could be inlined. */
 #define CALLER __builtin_return_address(0)
 
 /* The same for a public function, but past its door if it has one. */
-#define HOST_CALLER (thread_signals.door == DOOR_NONE ? CALLER : thread_signals.door_caller)
+#define HOST_CALLER (thread_interrupts.door == DOOR_NONE ? CALLER : thread_interrupts.door_caller)
 
 /* What a door has to put back. */
 typedef struct Door {
@@ -31,13 +31,13 @@ typedef struct Door {
 /* A door within a door that cannot fail cannot fail either, for nobody would hear of it. */
 ALWAYS_INLINE Door door_enter(DoorKind kind)
 {
-    Door door = {thread_signals.door, signals_spoiled(), 0, thread_signals.door_caller};
+    Door door = {thread_interrupts.door, interrupt_spoiled(), 0, thread_interrupts.door_caller};
     if (kind == DOOR_WHOLE || door.outer == DOOR_NONE)
-        thread_signals.door = kind;
-    thread_signals.door_caller = __builtin_return_address(0);
+        thread_interrupts.door = kind;
+    thread_interrupts.door_caller = __builtin_return_address(0);
     if (unlikely(door.was_spoiled)) {
-        door.shortage = thread_signals.shortage;
-        signals_lower(SIGNAL_SPOILED);
+        door.shortage = thread_interrupts.shortage;
+        interrupt_lower(INTERRUPT_SPOILED);
     }
     return door;
 }
@@ -47,16 +47,16 @@ COLD void door_insist(const char *function);
 
 ALWAYS_INLINE void door_leave(Door door)
 {
-    thread_signals.door = door.outer;
-    thread_signals.door_caller = door.outer_caller;
+    thread_interrupts.door = door.outer;
+    thread_interrupts.door_caller = door.outer_caller;
     if (unlikely(door.was_spoiled))
-        signals_spoil(door.shortage);
+        interrupt_spoil(door.shortage);
 }
 
 /* For a function that has no way to say that it failed. */
 ALWAYS_INLINE void door_leave_whole(Door door, const char *function)
 {
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         door_insist(function);
     door_leave(door);
 }
@@ -64,14 +64,14 @@ ALWAYS_INLINE void door_leave_whole(Door door, const char *function)
 /* For evaluation. Returns what to give door_step_back. */
 ALWAYS_INLINE DoorKind door_step_outside(void)
 {
-    DoorKind kind = thread_signals.door;
-    thread_signals.door = DOOR_NONE;
+    DoorKind kind = thread_interrupts.door;
+    thread_interrupts.door = DOOR_NONE;
     return kind;
 }
 
 ALWAYS_INLINE void door_step_back(DoorKind kind)
 {
-    thread_signals.door = kind;
+    thread_interrupts.door = kind;
 }
 
 #endif

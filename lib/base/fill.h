@@ -2,7 +2,7 @@
 #ifndef HEDDLE_BASE_FILL_H
 #define HEDDLE_BASE_FILL_H
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 
 /* False if interrupted, with only some of the bytes set. */
 static inline bool fill_bytes(void *start, int byte, size_t count)
@@ -10,7 +10,7 @@ static inline bool fill_bytes(void *start, int byte, size_t count)
     enum { STEP = 1 << 20 };
     char *at = start;
     for (; unlikely(count > STEP); count -= STEP, at += STEP) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return false;
         memset(at, byte, STEP);
     }

@@ -4,9 +4,9 @@
 
 #include "base/buffer.h"
 #include "base/fill.h"
+#include "base/interrupt.h"
 #include "base/keyed_hash.h"
 #include "base/memory.h"
-#include "base/signals.h"
 
 enum { LOAD_LIMIT = 3, GROWTH = 4, SUSPICIOUS_CHAIN = 96, FIRST_SHIFT = 28 };
 
@@ -81,7 +81,7 @@ uint32_t hash_as_tcl_does(Text key)
 
 ALWAYS_INLINE uint64_t hash_text(const Tcl_HashTable *table, Text key)
 {
-    signals_note_pass(key.length);
+    interrupt_note_pass(key.length);
     return (uint64_t)key.length << 32 |
            (unlikely(table->typePtr) ? keyed_hash(key) : tcl_hash(key));
 }
@@ -120,7 +120,7 @@ static void spread_chains(Tcl_HashTable *table)
 {
     bool rekeys = table->typePtr == &half_keyed_strings;
     for (size_t left = (size_t)-table->rebuildSize, step = 0; left > 0; left--, step++) {
-        if (table->keyType == TCL_STRING_KEYS && signals_interrupted_at(step)) {
+        if (table->keyType == TCL_STRING_KEYS && interrupt_is_due_at(step)) {
             table->rebuildSize = -(int)left;
             return;
         }

@@ -3,8 +3,8 @@
 #include <sys/random.h>
 #include <time.h>
 
+#include "base/interrupt.h"
 #include "base/memory.h"
-#include "base/signals.h"
 
 /* Written once, before any thread can call in. */
 static uint64_t key[3] = {0x243f6a8885a308d3, 0x13198a2e03707344, 0xa4093822299f31d0};
@@ -30,7 +30,7 @@ ALWAYS_INLINE uint32_t hash_of(Text text, bool may_give_up)
     const char *at = text.bytes, *end = text_end(text);
     uint64_t state = key[0], a = 0, b = 0;
     for (size_t step = 0; end - at > 16; at += 16, step++) {
-        if (may_give_up && signals_interrupted_at(step))
+        if (may_give_up && interrupt_is_due_at(step))
             return 0;
         state = fold(bytes_load(at, 8) ^ key[1], bytes_load(at + 8, 8) ^ state);
     }

@@ -12,7 +12,7 @@
 
 #include "base/buffer.h"
 #include "base/hooks.h"
-#include "base/signals.h"
+#include "base/interrupt.h"
 #include "base/slab.h"
 #include "platform/sanitizers.h"
 
@@ -139,26 +139,26 @@ static bool fits_under_ceiling(size_t size)
 {
     if (!thread_heap.has_ceiling || excess_of(size) <= 0)
         return true;
-    signals_raise(SIGNAL_MEMORY);
+    interrupt_raise(INTERRUPT_MEMORY);
     return false;
 }
 
 /* Foreign code may pass the ceiling. The script that called it is stopped when it returns. */
 static bool is_allowed(size_t size)
 {
-    if (!thread_heap.has_ceiling || thread_signals.door == DOOR_WHOLE)
+    if (!thread_heap.has_ceiling || thread_interrupts.door == DOOR_WHOLE)
         return true;
-    return excess_of(size) <= (thread_signals.door == DOOR_FALLIBLE ? thread_heap.allowance : 0);
+    return excess_of(size) <= (thread_interrupts.door == DOOR_FALLIBLE ? thread_heap.allowance : 0);
 }
 
 bool memory_admits(size_t size)
 {
     if (size > CAPACITY_LIMIT && !thread_heap.has_ceiling)
-        return signals_spoil(SHORTAGE_LENGTH);
+        return interrupt_spoil(SHORTAGE_LENGTH);
     size_t counted = size_min(size, CAPACITY_LIMIT);
     if (!fits_under_ceiling(counted) && !is_allowed(counted))
-        return signals_spoil(SHORTAGE_MEMORY);
-    return size <= CAPACITY_LIMIT || signals_spoil(SHORTAGE_LENGTH);
+        return interrupt_spoil(SHORTAGE_MEMORY);
+    return size <= CAPACITY_LIMIT || interrupt_spoil(SHORTAGE_LENGTH);
 }
 
 void memory_check_ceiling(void)
@@ -322,7 +322,7 @@ COLD static void spend_reserve(void)
     if (thread_heap.is_in_respite)
         thread_heap.has_run_short = true;
     else
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
     empty_cache();
     if (thread_heap.pool)
         slab_trim(thread_heap.pool);
@@ -378,15 +378,15 @@ void *memory_try_alloc_array(size_t count, size_t item_size)
 static void *make_ready(void *block, size_t old_size, size_t size)
 {
     enum { HUGE_SPACE = 4 << 20 };
-    signals_note_pass(size);
+    interrupt_note_pass(size);
     if (likely(size < old_size + HUGE_SPACE))
         return block;
     for (size_t at = old_size; at < size; at += PAGE) {
-        if (signals_interrupted_after(PAGE) && old_size == 0) {
+        if (interrupt_is_due_after(PAGE) && old_size == 0) {
             memory_free(block);
             return NULL;
         }
-        if (signals_spoiled())
+        if (interrupt_spoiled())
             break;
         ((volatile char *)block)[at] = 0;
     }
@@ -426,12 +426,12 @@ static void *try_reallocate(void *block, size_t size, uint32_t kind)
     if (unlikely(!thread_heap.reserve) && thread_heap.cache_size && !thread_heap.has_run_short)
         thread_heap.reserve = malloc(RESERVE_SIZE);
     void *result = reallocate_in_steps(block, size, kind);
-    if (!result && thread_heap.is_in_respite && size < RESERVE_SIZE && !signals_spoiled()) {
+    if (!result && thread_heap.is_in_respite && size < RESERVE_SIZE && !interrupt_spoiled()) {
         spend_reserve();
         result = reallocate(block, size, kind);
     }
     if (!result)
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
     return result ? make_ready(result, old_size, size) : NULL;
 }
 
@@ -480,11 +480,11 @@ bool memory_has_room_for_name(size_t length)
     if (length <= LONG_NAME)
         return true;
     if (length > NAME_LIMIT)
-        return signals_spoil(SHORTAGE_NAME);
-    if (signals_interrupted_after(length))
+        return interrupt_spoil(SHORTAGE_NAME);
+    if (interrupt_is_due_after(length))
         return false;
     void *volatile trial = memory_admits(COPIES * length) ? malloc(COPIES * length) : NULL;
-    bool has_room = trial || signals_spoil(SHORTAGE_MEMORY);
+    bool has_room = trial || interrupt_spoil(SHORTAGE_MEMORY);
     free(trial);
     return has_room;
 }

@@ -5,7 +5,7 @@
  *   memory_alloc      for a small size that the code fixes. It does not fail; it is counted, and
  *                     passing the ceiling trips the next poll.
  *   memory_try_alloc  for any size that a script controls. It is checked first, and on failure
- *                     spoils the command (base/signals.h) and returns NULL.
+ *                     spoils the command (base/interrupt.h) and returns NULL.
  *
  * Blocks are aligned to 8 bytes (those of Tcl_Alloc to 16) and preceded by a header. A value's
  * `bytes` is always such a block, which is how a plain string knows its room, its hash and

@@ -1,12 +1,12 @@
 /*
  * One pass over a text that may be very long. It goes in stretches, and looks at the poll word
- * (base/signals.h) between them, which costs the loop nothing. A pass that is interrupted jumps to
- * the end of its text. What it found is then wrong: whoever would keep that asks pass_is_void.
+ * (base/interrupt.h) between them, which costs the loop nothing. A pass that is interrupted jumps
+ * to the end of its text. What it found is then wrong: whoever would keep that asks pass_is_void.
  */
 #ifndef HEDDLE_BASE_PASS_H
 #define HEDDLE_BASE_PASS_H
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 
 typedef struct Pass {
     const char *stop, *end; /* of this stretch, and of the text */
@@ -24,7 +24,7 @@ ALWAYS_INLINE bool pass_goes_on(Pass *pass, const char **at)
         return true;
     if (likely(*at >= pass->end))
         return false;
-    if (signals_interrupted())
+    if (interrupt_is_due())
         *at = pass->end;
     *pass = pass_between(*at, pass->end);
     return *at < pass->end;
@@ -33,7 +33,7 @@ ALWAYS_INLINE bool pass_goes_on(Pass *pass, const char **at)
 /* Whether a pass over this many bytes may have been interrupted. A short one never is. */
 ALWAYS_INLINE bool pass_is_void(size_t length)
 {
-    return unlikely(length > WORK_BETWEEN_LOOKS) && signals_spoiled();
+    return unlikely(length > WORK_BETWEEN_LOOKS) && interrupt_spoiled();
 }
 
 /* The end of the run of bytes from `at` that pass a test. */
@@ -49,7 +49,7 @@ ALWAYS_INLINE Text pass_trim(Text text)
 {
     const char *end = text_end(text), *at = pass_over(text.bytes, end, ascii_is_space);
     for (size_t step = 1; at < end && ascii_is_space(end[-1]); step++)
-        end = step % (WORK_BETWEEN_LOOKS + 1) == 0 && signals_interrupted() ? at : end - 1;
+        end = step % (WORK_BETWEEN_LOOKS + 1) == 0 && interrupt_is_due() ? at : end - 1;
     return text_between(at, end);
 }
 

@@ -1,7 +1,7 @@
 #include "base/sort.h"
 
+#include "base/interrupt.h"
 #include "base/memory.h"
-#include "base/signals.h"
 
 enum { RADIX = UCHAR_MAX + 1, FEWEST_FOR_RADIX = 128 };
 
@@ -22,7 +22,7 @@ uint64_t sort_rank_of_text(Text text)
 
 static bool must_stop(const Sorter *sorter)
 {
-    return sorter->has_failed || signals_interrupted();
+    return sorter->has_failed || interrupt_is_due();
 }
 
 ALWAYS_INLINE bool is_after(Sorter *sorter, const SortEntry *a, const SortEntry *b)
@@ -57,22 +57,22 @@ static void merge_sort(Sorter *sorter, SortEntry *entries, size_t count, SortEnt
 static bool distribute(const SortEntry *from, SortEntry *to, size_t count, unsigned shift)
 {
     uint32_t starts[RADIX + 1] = {0};
-    for (size_t i = 0; i < count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; i < count && !interrupt_is_due_at(i); i++)
         starts[(from[i].rank >> shift) % RADIX + 1]++;
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return false;
     for (size_t digit = 1; digit < RADIX; digit++)
         starts[digit] += starts[digit - 1];
-    for (size_t i = 0; i < count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; i < count && !interrupt_is_due_at(i); i++)
         to[starts[(from[i].rank >> shift) % RADIX]++] = from[i];
-    return !signals_spoiled();
+    return !interrupt_spoiled();
 }
 
 /* A byte at a time from the lowest, leaving out those in which all ranks agree. */
 NOINLINE static void sort_by_rank(SortEntry *entries, size_t count, SortEntry *spare)
 {
     uint64_t varying = 0;
-    for (size_t i = 0; i < count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; i < count && !interrupt_is_due_at(i); i++)
         varying |= entries[i].rank ^ entries[0].rank;
     SortEntry *from = entries, *to = spare;
     for (unsigned shift = 0; shift < 64; shift += CHAR_BIT) {
@@ -84,7 +84,7 @@ NOINLINE static void sort_by_rank(SortEntry *entries, size_t count, SortEntry *s
         to = from;
         from = filled;
     }
-    for (size_t i = 0; from != entries && i < count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; from != entries && i < count && !interrupt_is_due_at(i); i++)
         entries[i] = from[i];
 }
 

@@ -5,7 +5,7 @@
 #ifndef HEDDLE_BASE_STACK_H
 #define HEDDLE_BASE_STACK_H
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 #include "platform/sanitizers.h"
 
 enum {
@@ -35,7 +35,7 @@ ALWAYS_INLINE size_t stack_left(void)
 /* Whether one more level is safe. If not, the command is spoiled. */
 ALWAYS_INLINE bool stack_has_room(void)
 {
-    return likely(stack_left() > STACK_MARGIN) || signals_spoil(SHORTAGE_STACK);
+    return likely(stack_left() > STACK_MARGIN) || interrupt_spoil(SHORTAGE_STACK);
 }
 
 #endif

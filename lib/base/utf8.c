@@ -63,7 +63,7 @@ bool utf8_is_ascii(Text text)
 {
     for (; unlikely(text.length > WORK_BETWEEN_LOOKS);
          text = text_between(text.bytes + WORK_BETWEEN_LOOKS, text_end(text)))
-        if (!utf8_is_ascii((Text){text.bytes, WORK_BETWEEN_LOOKS}) || signals_interrupted())
+        if (!utf8_is_ascii((Text){text.bytes, WORK_BETWEEN_LOOKS}) || interrupt_is_due())
             return false;
     return utf8_ascii_prefix(text) == text.length;
 }
@@ -105,7 +105,7 @@ NOINLINE static int compare_characters(Text a, Text b, size_t from)
         right += utf8_decode(right, text_end(b), &y);
         if (x != y)
             return (int)x - (int)y;
-        if (signals_interrupted_at(step))
+        if (interrupt_is_due_at(step))
             return 1;
     }
     return (left < text_end(a)) - (right < text_end(b));
@@ -127,7 +127,7 @@ int utf8_compare(Text a, Text b)
         at += 8;
     while (at < common && a.bytes[at] == b.bytes[at])
         at++;
-    signals_note_pass(at);
+    interrupt_note_pass(at);
     int x = at < a.length ? (unsigned char)a.bytes[at] : -1,
         y = at < b.length ? (unsigned char)b.bytes[at] : -1;
     return x < 0x80 && y < 0x80 ? x - y : compare_characters(a, b, back_to_lead(a, at));

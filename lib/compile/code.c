@@ -49,11 +49,11 @@ static void run_compilation(FiberTask *task)
 /* How deeply a script may nest does not depend on how much stack its first caller had left. */
 static Code *compile_on_enough_stack(Compilation *job)
 {
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return NULL;
     run_compilation(&job->task);
-    if (!job->code && thread_signals.shortage == SHORTAGE_STACK) {
-        signals_lower(SIGNAL_SPOILED);
+    if (!job->code && thread_interrupts.shortage == SHORTAGE_STACK) {
+        interrupt_lower(INTERRUPT_SPOILED);
         fiber_call(&job->task, FIBER_LARGE_SIZE);
     }
     return job->code;

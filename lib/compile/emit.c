@@ -12,7 +12,7 @@ enum {
 
 NOINLINE static void *grow(void *items, size_t count, size_t item_size)
 {
-    if (count >= ITEM_LIMIT && !signals_spoil(SHORTAGE_LENGTH))
+    if (count >= ITEM_LIMIT && !interrupt_spoil(SHORTAGE_LENGTH))
         return NULL;
     return memory_try_grow(items, size_max((count + 1) * item_size, MEMORY_SMALL / 2));
 }
@@ -20,7 +20,7 @@ NOINLINE static void *grow(void *items, size_t count, size_t item_size)
 /* Makes room for one more item. The caller stores the array back unless this returns NULL. */
 ALWAYS_INLINE void *with_room(void *items, size_t count, size_t item_size)
 {
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return NULL;
     bool has_room =
         items && count < ITEM_LIMIT && (count + 1) * item_size <= memory_capacity(items);
@@ -57,7 +57,7 @@ void emit_look_if_due(Compiler *c)
 
 static bool operand_is_variable(const Compiler *c, Operand operand)
 {
-    if (operand >= 0 || operand == NOWHERE || signals_spoiled())
+    if (operand >= 0 || operand == NOWHERE || interrupt_spoiled())
         return operand_is_local(operand);
     return c->code->constants[constant_of_operand(operand)].kind == CONSTANT_VARIABLE;
 }
@@ -90,7 +90,7 @@ Label emit_new_label(Compiler *c)
 
 void emit_label(Compiler *c, Label label)
 {
-    if (!signals_spoiled())
+    if (!interrupt_spoiled())
         c->labels[label] = (int32_t)c->code->instruction_count;
 }
 
@@ -122,7 +122,7 @@ Operand operand_temporary(Compiler *c)
     if (c->temporaries < ITEM_LIMIT)
         c->temporaries++;
     else
-        signals_spoil(SHORTAGE_LENGTH);
+        interrupt_spoil(SHORTAGE_LENGTH);
     c->most_temporaries = size_max(c->most_temporaries, c->temporaries);
     return temporary;
 }
@@ -166,7 +166,7 @@ static Operand add_text(Compiler *c, ConstantKind kind, Text text)
 {
     Operand operand = add_constant(c, (Constant){.kind = CONSTANT_INT});
     Constant constant = {.kind = kind, .length = (uint32_t)text.length};
-    if (!signals_spoiled() && store_text(c, text, &constant))
+    if (!interrupt_spoiled() && store_text(c, text, &constant))
         c->code->constants[c->code->constant_count - 1] = constant;
     return operand;
 }
@@ -273,20 +273,20 @@ Operand operand_variable(Compiler *c, Text name)
 
 void operand_note_assigned(Compiler *c, Operand variable)
 {
-    if (operand_is_local(variable) && !signals_spoiled() &&
+    if (operand_is_local(variable) && !interrupt_spoiled() &&
         c->local_states[variable / OPERAND_STEP] == LOCAL_UNSEEN)
         c->local_states[variable / OPERAND_STEP] = LOCAL_ASSIGNED;
 }
 
 void operand_note_linked(Compiler *c, Operand variable)
 {
-    if (operand_is_local(variable) && !signals_spoiled())
+    if (operand_is_local(variable) && !interrupt_spoiled())
         c->local_states[variable / OPERAND_STEP] = LOCAL_LINKED;
 }
 
 bool operand_is_assigned(const Compiler *c, Operand variable)
 {
-    return operand_is_local(variable) && !signals_spoiled() && !c->adds_traces &&
+    return operand_is_local(variable) && !interrupt_spoiled() && !c->adds_traces &&
            c->local_states[variable / OPERAND_STEP] == LOCAL_ASSIGNED;
 }
 
@@ -307,7 +307,7 @@ Span *span_open(Compiler *c, SpanKind kind, Text source)
     if (kind == SPAN_COMMAND)
         c->spare_span.inlined = 0;
     PUSH(code->spans, code->span_count, c->spare_span);
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return &c->spare_span;
     c->span = (int32_t)code->span_count - 1;
     return &code->spans[c->span];
@@ -315,7 +315,7 @@ Span *span_open(Compiler *c, SpanKind kind, Text source)
 
 void span_close(Compiler *c)
 {
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return;
     Span *span = &c->code->spans[c->span];
     /* A command needs an instruction of its own, at which the VM can notice that it is shadowed. */
@@ -328,7 +328,7 @@ void span_close(Compiler *c)
 bool span_may_inline(Compiler *c, InlineSet set)
 {
     c->code->consulted |= set;
-    if (c->shadows & set || signals_spoiled())
+    if (c->shadows & set || interrupt_spoiled())
         return false;
     int32_t span = c->span;
     while (span != NO_SPAN && c->code->spans[span].kind != SPAN_COMMAND)
@@ -463,7 +463,7 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is
         compile_script(c, source, result);
     emit(c, OP_RETURN, 0, result, result);
 
-    if (!signals_spoiled()) {
+    if (!interrupt_spoiled()) {
         finish(c);
         code = pack(&draft, is_private);
     }

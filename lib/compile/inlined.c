@@ -86,7 +86,7 @@ bool compile_in_line(Compiler *c, const Statement *command, Operand to)
         c->code->spans[c->span].merging = commands[row].merging(c, command);
     if (commands[row].compile && commands[row].compile(c, command, to))
         return true;
-    if (!signals_spoiled())
+    if (!interrupt_spoiled())
         c->code->spans[c->span].inlined = 0;
     return false;
 }

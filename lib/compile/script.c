@@ -67,7 +67,7 @@ unsigned compile_use_before(const Word *rest)
 {
     unsigned use = 0;
     for (size_t step = 0; rest && !(use & USE_AFTER_SCRIPTS); rest = rest->next, step++) {
-        if (rest->has_script || signals_interrupted_at(step))
+        if (rest->has_script || interrupt_is_due_at(step))
             use |= USE_AFTER_SCRIPTS;
         else if (!word_is_literal(rest) && rest->pieces &&
                  (rest->pieces->next || !is_scalar(rest->pieces)))
@@ -168,8 +168,7 @@ static void compile_call(Compiler *c, const Statement *command, Operand to)
     if (!words)
         return;
     size_t count = 0;
-    for (const Word *word = command->words; word && !signals_interrupted_after(0);
-         word = word->next) {
+    for (const Word *word = command->words; word && !interrupt_is_due_after(0); word = word->next) {
         unsigned use = count < LOOKAHEAD_LIMIT ? compile_use_before(word->next) : USE_AFTER_SCRIPTS;
         use |= count > 0 || word->expands ? USE_KEPT : USE_TEXT;
         words[count++] = compile_word(c, word, use) | (word->expands ? OPERAND_EXPANDS : 0);
@@ -190,7 +189,7 @@ static void open_command(Compiler *c, Text source, Operand to)
 
 static void compile_statement(Compiler *c, const Statement *command, Operand to)
 {
-    if (!stack_has_room() || signals_interrupted())
+    if (!stack_has_room() || interrupt_is_due())
         return;
     size_t mark = c->temporaries;
     open_command(c, command->source, to);

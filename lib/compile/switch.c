@@ -103,7 +103,7 @@ typedef struct Matching {
 static Operand exact_pattern(Compiler *c, Text text)
 {
     Buffer pattern = {0};
-    for (size_t i = 0; i < text.length && !signals_interrupted_at(i); i++) {
+    for (size_t i = 0; i < text.length && !interrupt_is_due_at(i); i++) {
         if (text.bytes[i] && strchr("*?[\\", text.bytes[i]))
             buffer_add_byte(&pattern, '\\');
         buffer_add_byte(&pattern, text.bytes[i]);

@@ -13,8 +13,8 @@
  */
 ALWAYS_INLINE void leave_fallible(Door door)
 {
-    if (signals_spoiled() && !poll_running && door.outer == DOOR_NONE)
-        signals_lower(SIGNAL_SPOILED);
+    if (interrupt_spoiled() && !poll_running && door.outer == DOOR_NONE)
+        interrupt_lower(INTERRUPT_SPOILED);
     door_leave(door);
 }
 

@@ -59,7 +59,7 @@ int alias_check_loop(Tcl_Interp *interp, const Command *command)
 static Tcl_Obj *free_token(const Tcl_Interp *source, Text name)
 {
     Tcl_Obj *token = obj_new_text(name);
-    while (alias_find(source, obj_text(token)) && !signals_interrupted()) {
+    while (alias_find(source, obj_text(token)) && !interrupt_is_due()) {
         Tcl_Obj *longer = obj_format("::%s", obj_string(token));
         obj_free(token);
         token = longer;
@@ -71,7 +71,7 @@ static int attach(Tcl_Interp *interp, Alias *alias, Tcl_Interp *source, Text nam
 {
     Tcl_Obj *token = free_token(source, name);
     result_set(interp, token);
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return error_shortage(interp);
     if (!alias->command || source->is_deleted || alias->target->is_deleted)
         return error_set(interp, NULL, "cannot define or rename alias \"%s\": interpreter deleted",
@@ -97,7 +97,7 @@ static bool relay_alias(ClientData data, size_t objc UNUSED, Tcl_Obj *const objv
 int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *target, Tcl_Obj *words,
               Tcl_ObjCmdProc *proc)
 {
-    if (signals_spoiled() || !memory_has_room_for_name(name.length)) {
+    if (interrupt_spoiled() || !memory_has_room_for_name(name.length)) {
         obj_free(words);
         return error_shortage(interp);
     }

@@ -23,7 +23,7 @@ int Tcl_CancelEval(Tcl_Interp *interp, Tcl_Obj *resultObjPtr, ClientData clientD
     Registry *owner = registry_visit(interp ? interp->head.owner : 0);
     if (owner) {
         request = atomic_exchange(&interp->cancel, request);
-        atomic_fetch_or(owner->signals, SIGNAL_CANCEL);
+        atomic_fetch_or(owner->interrupts, INTERRUPT_CANCEL);
         mailbox_alert(&owner->mailbox);
     }
     registry_end_visit();
@@ -74,11 +74,11 @@ static void take_effect(Tcl_Interp *interp, Tcl_Interp *cancelled, bool leaves_m
         report(interp, cancelled->cancelling);
     if (cancelled != interp || interp->cancelling->unwinds) {
         interp->unwinding |= UNWINDING_CANCEL;
-        signals_raise(SIGNAL_CANCEL);
+        interrupt_raise(INTERRUPT_CANCEL);
     } else {
         forget(interp);
         if (cancel_is_pending(interp))
-            signals_raise(SIGNAL_CANCEL);
+            interrupt_raise(INTERRUPT_CANCEL);
     }
 }
 
@@ -100,7 +100,7 @@ void cancel_impose(Tcl_Interp *interp, bool unwinds)
     if (!interp->cancelling)
         interp->cancelling = memory_alloc_zeroed(sizeof(Cancel) + 1);
     interp->cancelling->unwinds |= unwinds;
-    signals_raise(SIGNAL_CANCEL);
+    interrupt_raise(INTERRUPT_CANCEL);
 }
 
 void cancel_finish(Tcl_Interp *interp)

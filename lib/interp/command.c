@@ -237,7 +237,7 @@ Command *command_create(Tcl_Interp *interp, const char *name, Tcl_ObjCmdProc *pr
                         Tcl_CmdDeleteProc *delete_proc)
 {
     QualifiedName parts = namespace_split(text_of(name));
-    Namespace *ns = signals_spoiled() ? NULL : command_home(interp, parts);
+    Namespace *ns = interrupt_spoiled() ? NULL : command_home(interp, parts);
     return ns ? command_new(ns, parts.tail, proc, data, delete_proc) : NULL;
 }
 
@@ -251,7 +251,7 @@ static int call_builtin_for_host(ClientData row, Tcl_Interp *interp, int objc,
                                  Tcl_Obj *const objv[])
 {
     int code = call_builtin(row, interp, objc, objv);
-    return signals_spoiled() ? error_shortage(interp) : code;
+    return interrupt_spoiled() ? error_shortage(interp) : code;
 }
 
 Tcl_ObjCmdProc *command_procedure_for_host(const Command *command)
@@ -401,7 +401,7 @@ int command_rename(Tcl_Interp *interp, Tcl_Obj *old_name, Tcl_Obj *new_name)
         return error_about(interp, "TCL LOOKUP COMMAND", from,
                            "can't %s \"%s\": command doesn't exist",
                            to.length ? "rename" : "delete", from.bytes);
-    if (signals_spoiled() || !memory_has_room_for_name(to.length))
+    if (interrupt_spoiled() || !memory_has_room_for_name(to.length))
         return error_shortage(interp);
     if (to.length == 0) {
         command_delete(command);
@@ -452,7 +452,7 @@ const char **command_strings(size_t objc, Tcl_Obj *const objv[])
     size_t size = (objc + 1) * sizeof(char *);
     for (size_t i = 0; i < objc; i++)
         size += obj_text(objv[i]).length + 1;
-    const char **argv = signals_spoiled() ? NULL : memory_try_alloc(size);
+    const char **argv = interrupt_spoiled() ? NULL : memory_try_alloc(size);
     if (!argv)
         return NULL;
     char *at = (char *)(argv + objc + 1);
@@ -479,7 +479,7 @@ Command *command_find(Namespace *ns, Text text)
     if (name.is_absolute)
         return command;
     for (size_t i = 0; !command && i < ns->path_length; i++) {
-        if (i >= LONG_PATH && signals_interrupted())
+        if (i >= LONG_PATH && interrupt_is_due())
             return NULL;
         if (ns->path[i]->state == NAMESPACE_LIVE)
             command = find_from(ns->path[i], name);

@@ -22,7 +22,7 @@ static bool index_exports(Namespace *ns, const List *patterns)
     for (size_t i = dict_of(ns->export_set)->count; i < patterns->count; i++) {
         Tcl_Obj *pattern = patterns->items[i];
         bool is_literal = glob_is_literal(obj_text(pattern));
-        if (signals_interrupted() || (!is_literal && !list_append(ns->export_globs, pattern)) ||
+        if (interrupt_is_due() || (!is_literal && !list_append(ns->export_globs, pattern)) ||
             !dict_put(ns->export_set, pattern, pattern))
             return false;
     }
@@ -50,7 +50,7 @@ int import_add_export(Namespace *ns, Text pattern)
         ns->exports = obj_hold(list_new(0, NULL));
     const List *known = list_get(ns->interp, ns->exports);
     bool is_known = known && has_pattern(ns, known, pattern);
-    if (!known || signals_interrupted())
+    if (!known || interrupt_is_due())
         return error_shortage(ns->interp);
     if (is_known)
         return TCL_OK;
@@ -77,7 +77,7 @@ bool import_is_exported(Namespace *ns, Text name)
             return true;
         patterns = list_of(ns->export_globs);
     }
-    for (size_t i = 0; patterns && i < patterns->count && !signals_interrupted_after(0); i++)
+    for (size_t i = 0; patterns && i < patterns->count && !interrupt_is_due_after(0); i++)
         if (glob_match(obj_text(patterns->items[i]), name, false))
             return true;
     return false;
@@ -94,7 +94,7 @@ static Tcl_Obj *matching_commands(Namespace *ns, Text pattern)
     }
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, namespace_members(ns, MEMBER_COMMAND), &search) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             break;
         if (glob_match(pattern, text_of(hash_key(entry)), false))
             list_append(names, obj_new_string(hash_key(entry)));
@@ -154,7 +154,7 @@ int import_commands(Namespace *ns, Text pattern, bool overwrites)
          i++) {
         Text simple = obj_text(list_of(names)->items[i]);
         Command *source = import_is_exported(from, simple) ? command_in(from, simple) : NULL;
-        if (signals_interrupted() || !memory_has_room_for_name(simple.length))
+        if (interrupt_is_due() || !memory_has_room_for_name(simple.length))
             code = error_shortage(interp);
         else if (source)
             code = import_one(ns, source, simple, pattern, overwrites);
@@ -183,7 +183,7 @@ int import_forget(Namespace *ns, Text pattern)
     bool is_simple = name.qualifiers.length == 0;
     Tcl_Obj *names = matching_commands(namespace_hold(ns), is_simple ? pattern : TEXT("*"));
     namespace_hold(from);
-    for (size_t i = 0; i < list_of(names)->count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < list_of(names)->count && !interrupt_is_due(); i++) {
         Command *command = command_in(ns, obj_text(list_of(names)->items[i]));
         if (command && command->kind == COMMAND_IMPORT &&
             (is_simple || was_imported_by(command, from, name.tail)))

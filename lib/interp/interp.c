@@ -43,8 +43,8 @@ Tcl_Interp *interp_new(void)
 {
     Interps *interps = current_interps();
     interp_collect_handed_over(NULL);
-    if (signals_spoiled() && !poll_running)
-        signals_lower(SIGNAL_SPOILED); /* a shortage of the host's, which is not this one's */
+    if (interrupt_spoiled() && !poll_running)
+        interrupt_lower(INTERRUPT_SPOILED); /* a shortage of the host's, which is not this one's */
 
     Tcl_Interp *interp = NEW(Tcl_Interp);
     interp->head.string_result = interp->result_space;
@@ -166,7 +166,7 @@ void Tcl_DeleteInterp(Tcl_Interp *interp)
     interp->counts_commands = true;
     interp->inline_stamp = registry_stamp();
     if (interp->holders > 0)
-        signals_raise(SIGNAL_CANCEL);
+        interrupt_raise(INTERRUPT_CANCEL);
     interp_hold(interp);
     relatives_leave_parent(interp);
     interp_release(interp);

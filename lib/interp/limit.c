@@ -221,8 +221,8 @@ static ptrdiff_t allowance_for(const Tcl_Interp *limited)
 static void impose_on_thread(const Terms *terms)
 {
     bool is_limited = terms->enabled & ~LIMIT_MEMORY || terms->exceeded;
-    if (is_limited != !!(signals_pending() & SIGNAL_LIMITED))
-        (is_limited ? signals_raise : signals_lower)(SIGNAL_LIMITED);
+    if (is_limited != !!(interrupt_pending() & INTERRUPT_LIMITED))
+        (is_limited ? interrupt_raise : interrupt_lower)(INTERRUPT_LIMITED);
     if (terms->tightest)
         memory_set_ceiling(memory_mark + terms->memory_left + terms->balance,
                            allowance_for(terms->tightest), limits_if_any(terms->tightest)->account);
@@ -233,7 +233,7 @@ static void impose_on_thread(const Terms *terms)
 /* Marks the memory limit that was passed, unless it has been lifted since. */
 static bool note_shortage(Tcl_Interp *interp)
 {
-    signals_lower(SIGNAL_MEMORY);
+    interrupt_lower(INTERRUPT_MEMORY);
     Tcl_Interp *tightest = terms_of(interp).tightest;
     if (tightest)
         limits_if_any(tightest)->exceeded |= LIMIT_MEMORY;
@@ -275,7 +275,7 @@ void limit_switch(Tcl_Interp *from, Tcl_Interp *to)
     report_memory(from);
     if (from)
         report_commands(from);
-    if (unlikely(signals_pending() & SIGNAL_MEMORY))
+    if (unlikely(interrupt_pending() & INTERRUPT_MEMORY))
         note_shortage(from);
     forgive_shortages(to);
     impose(to);

@@ -290,7 +290,7 @@ NOINLINE static const char *after_distant_separator(const char *start, const cha
 {
     for (; end - start > WORK_BETWEEN_LOOKS; end -= WORK_BETWEEN_LOOKS - 1) {
         const char *found = after_last_separator(end - WORK_BETWEEN_LOOKS, end);
-        if (found || signals_interrupted())
+        if (found || interrupt_is_due())
             return found;
     }
     return after_last_separator(start, end);
@@ -324,7 +324,7 @@ Namespace *namespace_walk(Namespace *start, Text path, bool creates)
         const Tcl_HashEntry *entry = namespace_member(ns, MEMBER_CHILD, text_between(name, at));
         if (entry)
             ns = entry->clientData;
-        else if (!creates || signals_interrupted() ||
+        else if (!creates || interrupt_is_due() ||
                  !memory_has_room_for_name(strlen(ns->public.fullName) + (size_t)(at - name)))
             ns = NULL;
         else
@@ -336,7 +336,7 @@ Namespace *namespace_walk(Namespace *start, Text path, bool creates)
 Namespace *namespace_find(Tcl_Interp *interp, Text name)
 {
     Namespace *current = interp->frame->ns;
-    if (name.length > WORK_OF_A_STEP && signals_interrupted_after(name.length))
+    if (name.length > WORK_OF_A_STEP && interrupt_is_due_after(name.length))
         return NULL;
     if (name.length == 0)
         return namespace_is_global(current) ? current : NULL;

@@ -22,12 +22,12 @@ NOINLINE static void print_items(Tcl_Obj *word, bool wants_values)
 {
     if (word->typePtr == &list_type) {
         const List *list = list_of(word);
-        for (size_t i = 0; i < list->count && !signals_interrupted_at(i); i++)
+        for (size_t i = 0; i < list->count && !interrupt_is_due_at(i); i++)
             if (wants_values || i % 2 == 0)
                 obj_text(list->items[i]);
     } else if (word->typePtr == &dict_type && wants_values) {
         const Dict *dict = dict_of(word);
-        for (size_t i = 0; i < dict->used && !signals_interrupted_at(i); i++)
+        for (size_t i = 0; i < dict->used && !interrupt_is_due_at(i); i++)
             if (dict->entries[i].key)
                 obj_text(dict->entries[i].value);
     }
@@ -49,7 +49,7 @@ bool needs_meet_each(const char *needs, size_t count, Tcl_Obj *const arguments[]
     while (at < count && *needs && *needs != '(')
         meet((Need)*needs++, arguments[at++]);
     if (at == count || !*needs)
-        return !signals_spoiled();
+        return !interrupt_spoiled();
 
     const char *group = needs + 1, *close = group + 1;
     while (*close != ')')
@@ -57,9 +57,9 @@ bool needs_meet_each(const char *needs, size_t count, Tcl_Obj *const arguments[]
     Need last = (Need)close[1];
     if (last)
         meet(last, arguments[--count]);
-    for (const char *need = group; at < count && !signals_interrupted_at(at); at++) {
+    for (const char *need = group; at < count && !interrupt_is_due_at(at); at++) {
         meet((Need)*need, arguments[at]);
         need = need + 1 < close ? need + 1 : group;
     }
-    return !signals_spoiled();
+    return !interrupt_spoiled();
 }

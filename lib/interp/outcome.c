@@ -160,8 +160,8 @@ static int gather(Tcl_Interp *interp, Request *request, Tcl_Obj *key, Tcl_Obj *v
         int code = TCL_OK;
         dict_hold(dict);
         DICT_FOR_EACH(entry, dict) {
-            code = signals_interrupted() ? error_shortage(interp)
-                                         : gather(interp, request, entry->key, entry->value);
+            code = interrupt_is_due() ? error_shortage(interp)
+                                      : gather(interp, request, entry->key, entry->value);
             if (code != TCL_OK)
                 break;
         }

@@ -14,9 +14,9 @@ static bool must_stop(void)
     Tcl_Interp *interp = poll_running;
     if (!interp)
         return false;
-    if (signals_pending() & SIGNAL_CANCEL && (interp->is_deleted || cancel_is_pending(interp)))
+    if (interrupt_pending() & INTERRUPT_CANCEL && (interp->is_deleted || cancel_is_pending(interp)))
         return true;
-    return signals_pending() & SIGNAL_LIMITED && limit_is_overdue(interp);
+    return interrupt_pending() & INTERRUPT_LIMITED && limit_is_overdue(interp);
 }
 
 /* A cancellation that can be caught leaves no trace but its error. */
@@ -30,8 +30,8 @@ static bool has_cancel_error(const Tcl_Interp *interp)
 static bool is_in_hurry(void)
 {
     const Tcl_Interp *interp = poll_running;
-    if (!interp || interp->is_deleted || !thread_signals.must_stop ||
-        thread_signals.door != DOOR_NONE)
+    if (!interp || interp->is_deleted || !thread_interrupts.must_stop ||
+        thread_interrupts.door != DOOR_NONE)
         return false;
     return interp->unwinding & UNWINDING_CANCEL || has_cancel_error(interp) || must_stop() ||
            (interp->unwinding & UNWINDING_LIMIT && limit_is_out_of_time(interp));
@@ -52,7 +52,7 @@ static void switch_deferred(Tcl_Interp *from, const Tcl_Interp *to)
 static void signal_cancellation(const Tcl_Interp *running)
 {
     if (running && (running->is_deleted || cancel_is_pending(running)))
-        signals_raise(SIGNAL_CANCEL);
+        interrupt_raise(INTERRUPT_CANCEL);
 }
 
 static bool is_refusal(Shortage shortage)
@@ -79,14 +79,14 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
     if (previous && unlikely(previous->unwinding & UNWINDING_CANCEL) && interp_is_idle(previous))
         cancel_finish(previous);
     /* The function that refused has given its answer, and no command was there to fail. */
-    if (!previous && signals_spoiled() && is_refusal(thread_signals.shortage))
-        signals_lower(SIGNAL_SPOILED);
+    if (!previous && interrupt_spoiled() && is_refusal(thread_interrupts.shortage))
+        interrupt_lower(INTERRUPT_SPOILED);
     switch_deferred(previous, interp);
     limit_switch(previous, interp);
     if (thread_registry)
         registry_publish_memory(memory_used());
     poll_set_running(interp);
-    thread_signals.must_stop = must_stop;
+    thread_interrupts.must_stop = must_stop;
     thread_freeing.is_in_hurry = is_in_hurry;
     signal_cancellation(interp);
     return previous;
@@ -102,7 +102,7 @@ static int report_deletion(Tcl_Interp *interp)
 static int attend_to_cancellation(Tcl_Interp *interp, int code, bool was_interrupted)
 {
     if (!interp->is_deleted) {
-        signals_lower(SIGNAL_CANCEL); /* before looking, so that no request can be missed */
+        interrupt_lower(INTERRUPT_CANCEL); /* before looking, so that no request can be missed */
         if (poll_running != interp)
             signal_cancellation(poll_running);
         return cancel_deliver(interp, code, was_interrupted);
@@ -115,25 +115,26 @@ int poll_attend(Tcl_Interp *interp, int code)
 {
     if (!poll_is_due(interp))
         return code;
-    unsigned pending = signals_pending();
-    thread_signals.work = 0;
-    bool was_interrupted = pending & SIGNAL_SPOILED && thread_signals.shortage == SHORTAGE_TIME;
-    if (pending & SIGNAL_SPOILED) {
+    unsigned pending = interrupt_pending();
+    thread_interrupts.work = 0;
+    bool was_interrupted =
+        pending & INTERRUPT_SPOILED && thread_interrupts.shortage == SHORTAGE_TIME;
+    if (pending & INTERRUPT_SPOILED) {
         result_reset(interp);
         code = error_shortage(interp);
-        signals_lower(SIGNAL_SPOILED);
+        interrupt_lower(INTERRUPT_SPOILED);
     }
-    if (pending & SIGNAL_DEFERRED && !is_in_hurry()) {
+    if (pending & INTERRUPT_DEFERRED && !is_in_hurry()) {
         deferred_free(deferred_exchange(NULL));
         interp->polls_left = 0;
     }
-    if (pending & SIGNAL_MEMORY)
+    if (pending & INTERRUPT_MEMORY)
         code = limit_attend_to_memory(interp, code);
-    if (pending & SIGNAL_ASYNC)
+    if (pending & INTERRUPT_ASYNC)
         code = Tcl_AsyncInvoke(interp, code);
-    if (signals_pending() & SIGNAL_LIMITED && (was_interrupted || --interp->polls_left <= 0))
+    if (interrupt_pending() & INTERRUPT_LIMITED && (was_interrupted || --interp->polls_left <= 0))
         code = limit_check(interp, code, was_interrupted);
-    if (signals_pending() & SIGNAL_CANCEL)
+    if (interrupt_pending() & INTERRUPT_CANCEL)
         code = attend_to_cancellation(interp, code, was_interrupted);
     return code;
 }
@@ -148,26 +149,26 @@ int poll_after_wait(Tcl_Interp *interp)
 
 Respite poll_begin_respite(void)
 {
-    Respite respite = {signals_pending() & (SIGNAL_SPOILED | SIGNAL_MEMORY),
+    Respite respite = {interrupt_pending() & (INTERRUPT_SPOILED | INTERRUPT_MEMORY),
                        thread_heap.has_ceiling, thread_heap.is_in_respite,
-                       thread_signals.must_stop};
-    if (respite.signals)
-        signals_lower((Signal)respite.signals);
+                       thread_interrupts.must_stop};
+    if (respite.interrupts)
+        interrupt_lower((Interrupt)respite.interrupts);
     thread_heap.has_ceiling = false;
     thread_heap.is_in_respite = true;
-    thread_signals.must_stop = NULL;
+    thread_interrupts.must_stop = NULL;
     return respite;
 }
 
 void poll_end_respite(Respite respite)
 {
-    if (respite.signals)
-        signals_raise((Signal)respite.signals);
+    if (respite.interrupts)
+        interrupt_raise((Interrupt)respite.interrupts);
     thread_heap.has_ceiling = respite.had_ceiling;
     thread_heap.is_in_respite = respite.is_nested;
-    thread_signals.must_stop = respite.must_stop;
+    thread_interrupts.must_stop = respite.must_stop;
     if (unlikely(thread_heap.has_run_short) && !respite.is_nested) {
         thread_heap.has_run_short = false;
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
     }
 }

@@ -1,5 +1,5 @@
 /*
- * Acting on the poll word (base/signals.h), and telling it which interpreter is running. What can
+ * Acting on the poll word (base/interrupt.h), and telling it which interpreter is running. What can
  * stop an interpreter is in interp/limit.h and interp/cancel.h; each also stops its descendants.
  */
 #ifndef HEDDLE_INTERP_POLL_H
@@ -34,13 +34,14 @@ ALWAYS_INLINE bool poll_is_carefree(const Tcl_Interp *interp)
 {
     return !((uintptr_t)interp->parent | (uintptr_t)interp->parts[INTERP_PART_LIMITS] |
              (uintptr_t)atomic_load(&interp->cancel) | (uintptr_t)interp->cancelling |
-             interp->unwinding | interp->is_deleted | thread_heap.has_ceiling | signals_pending());
+             interp->unwinding | interp->is_deleted | thread_heap.has_ceiling |
+             interrupt_pending());
 }
 
 /* poll_switch_to, for a call from a host. The thread has a registry. */
 ALWAYS_INLINE Tcl_Interp *poll_enter(Tcl_Interp *interp)
 {
-    if (poll_running || !thread_signals.must_stop || !poll_is_carefree(interp))
+    if (poll_running || !thread_interrupts.must_stop || !poll_is_carefree(interp))
         return poll_running == interp ? interp : poll_switch_to(interp);
     memory_mark = memory_used();
     poll_set_running(interp);
@@ -65,10 +66,10 @@ int poll_attend(Tcl_Interp *interp, int code);
 /* Whether a poll has work to do. Under a time limit, most have only this counting. */
 ALWAYS_INLINE bool poll_is_due(Tcl_Interp *interp)
 {
-    unsigned pending = signals_pending();
+    unsigned pending = interrupt_pending();
     if (likely(!pending))
         return false;
-    if (pending != SIGNAL_LIMITED || interp->polls_left <= 1)
+    if (pending != INTERRUPT_LIMITED || interp->polls_left <= 1)
         return true;
     interp->polls_left--;
     return false;
@@ -99,7 +100,7 @@ static inline bool poll_is_unwinding(const Tcl_Interp *interp)
  * machine runs out of memory, the work is finished from the reserve, and the command fails then.
  */
 typedef struct Respite {
-    unsigned signals;
+    unsigned interrupts;
     bool had_ceiling, is_nested;
     bool (*must_stop)(void);
 } Respite;

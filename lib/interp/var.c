@@ -118,7 +118,7 @@ ALWAYS_INLINE bool make_unshared(Cell *cell)
     if (!obj_is_shared(cell_box(cell)))
         return true;
     Tcl_Obj *copy = obj_copy(cell->obj);
-    if (signals_spoiled()) {
+    if (interrupt_spoiled()) {
         obj_free(copy);
         return false;
     }
@@ -137,11 +137,11 @@ static bool append_for_host(Tcl_Interp *interp, Cell *cell, Tcl_Obj *value, bool
         return false;
     if (!is_element) {
         Tcl_AppendObjToObj(cell->obj, value);
-        return !signals_spoiled();
+        return !interrupt_spoiled();
     }
     if (Tcl_ListObjAppendElement(interp, cell->obj, value) == TCL_OK)
         return true;
-    if (interp && !signals_spoiled())
+    if (interp && !interrupt_spoiled())
         Tcl_SetObjErrorCode(interp, obj_new_string("TCL WRITE VARNAME"));
     return false;
 }
@@ -159,7 +159,7 @@ static bool store(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
 {
     Tcl_Interp *reporter = place->flags & TCL_LEAVE_ERR_MSG ? interp : NULL;
     bool appends = place->flags & TCL_APPEND_VALUE;
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return false;
     if (place->flags & TCL_LIST_ELEMENT) {
         if (!appends)

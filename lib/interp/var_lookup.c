@@ -11,7 +11,7 @@ static Var *add_var(Tcl_HashTable *table, Text name, uint32_t flags)
 {
     bool is_element = flags & VAR_ELEMENT;
     if (unlikely(name.length > (is_element ? KEY_LIMIT : NAME_LIMIT))) {
-        signals_spoil(is_element ? SHORTAGE_KEY : SHORTAGE_NAME);
+        interrupt_spoil(is_element ? SHORTAGE_KEY : SHORTAGE_NAME);
         return NULL;
     }
     Var *var = memory_try_alloc(offsetof(Var, entry) + hash_entry_size(name));
@@ -240,7 +240,7 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
     *place = (Place){.name = obj_text(name), .has_index = index != NULL, .flags = flags};
     if (index)
         place->index = obj_text(index);
-    if (signals_interrupted_after(place->name.length + place->index.length))
+    if (interrupt_is_due_after(place->name.length + place->index.length))
         return fail(interp, place, action, "not enough memory", false);
     if (!(flags & VAR_SCOPE_FLAGS))
         place->cell = remembered_local(interp->frame, name);

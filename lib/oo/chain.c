@@ -36,7 +36,7 @@ static void add_step(Chain **chain, Method *method, Definitions *filterer)
 
 static void add_methods(Chain **chain, const Lineage *lineage, Text name, Definitions *filterer)
 {
-    for (size_t i = 0; i < lineage->count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; i < lineage->count && !interrupt_is_due_at(i); i++)
         add_step(chain, definitions_method(lineage->items[i], name), filterer);
 }
 
@@ -55,7 +55,7 @@ static void add_filters(Chain **chain, Subject subject, const Lineage *lineage)
     for (size_t i = 0; i < filterers.count; i++) {
         Definitions *filterer = filterers.items[i];
         const List *names = filterer->filters ? list_of(filterer->filters) : NULL;
-        for (size_t j = 0; names && j < names->count && !signals_interrupted(); j++) {
+        for (size_t j = 0; names && j < names->count && !interrupt_is_due(); j++) {
             Tcl_Obj *name = names->items[j];
             if (!dict_find(dict_of(seen), name) && dict_put(seen, name, name))
                 add_methods(chain, lineage, obj_text(name), filterer);
@@ -97,7 +97,7 @@ static Chain *build(Subject subject, Tcl_Obj *name, unsigned flags)
     else
         add_ordinary(&chain, subject, &lineage);
     lineage_free(&lineage);
-    if (!signals_spoiled())
+    if (!interrupt_spoiled())
         return chain;
     chain_free(chain);
     return NULL;
@@ -151,7 +151,7 @@ Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags)
     /* A copy, since the name may be a host's that nobody holds, or a literal that is to be renewed.
      */
     Tcl_Obj *copy = obj_hold(obj_new_text(obj_text(name)));
-    Chain *chain = signals_spoiled() ? NULL : build(subject, copy, flags);
+    Chain *chain = interrupt_spoiled() ? NULL : build(subject, copy, flags);
     obj_release(copy);
     if (!chain)
         return NULL;
@@ -164,7 +164,7 @@ Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags)
 Tcl_Obj *chain_describe(const Chain *chain)
 {
     Tcl_Obj *list = list_new(0, NULL);
-    for (size_t i = 0; i < chain->count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < chain->count && !interrupt_is_due(); i++) {
         const Method *method = chain->steps[i].method;
         const char *role = i < chain->filter_count ? "filter"
                            : chain->is_unknown     ? "unknown"
@@ -196,10 +196,10 @@ static Tcl_Obj *sorted_keys(const Dict *dict)
     Tcl_Obj *keys = list_new(0, NULL);
     KeySorter sorter = {{.compare = compare_keys}, dict->entries};
     SortEntry *order = memory_try_alloc_array(dict->count + 1, sizeof *order);
-    for (size_t i = 0; order && i < dict->count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; order && i < dict->count && !interrupt_is_due_at(i); i++)
         order[i] = (SortEntry){sort_rank_of_text(obj_text(dict->entries[i].key)), i};
-    if (!signals_spoiled() && sort_entries(&sorter.sorter, order, dict->count))
-        for (size_t i = 0; i < dict->count && !signals_interrupted_at(i); i++)
+    if (!interrupt_spoiled() && sort_entries(&sorter.sorter, order, dict->count))
+        for (size_t i = 0; i < dict->count && !interrupt_is_due_at(i); i++)
             list_append(keys, dict->entries[order[i].position].key);
     memory_free(order);
     return keys;
@@ -211,7 +211,7 @@ static void collect_names(const Definitions *definitions, Tcl_HashTable *first_m
 {
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, (Tcl_HashTable *)&definitions->methods, &search) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return;
         Method *method = entry->clientData;
         Tcl_HashEntry *mention = hash_add(first_mentions, obj_text(method->name));

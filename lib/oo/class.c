@@ -52,7 +52,7 @@ static bool links_set(Links *links, Definitions *dependent, size_t count, Class 
 Tcl_Obj *links_names(const Links *links)
 {
     Tcl_Obj *names = list_new(0, NULL);
-    for (size_t i = 0; i < links->count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; i < links->count && !interrupt_is_due_at(i); i++)
         list_append(names, object_name(class_object(links->items[i].target)));
     return names;
 }
@@ -104,7 +104,7 @@ bool definitions_set_mixins(Definitions *definitions, size_t count, Class *const
 bool definitions_set_filters(Definitions *definitions, const List *names)
 {
     Tcl_Obj *filters = list_new(names->count, names->items);
-    if (signals_spoiled()) {
+    if (interrupt_spoiled()) {
         obj_free(filters);
         return false;
     }
@@ -116,11 +116,11 @@ bool definitions_set_filters(Definitions *definitions, const List *names)
 bool definitions_set_variables(Definitions *definitions, const List *names)
 {
     Tcl_Obj *list = list_new(0, NULL), *set = dict_new();
-    for (size_t i = 0; i < names->count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < names->count && !interrupt_is_due(); i++)
         if (!dict_find(dict_of(set), names->items[i]) &&
             dict_put(set, names->items[i], names->items[i]))
             list_append(list, names->items[i]);
-    if (signals_spoiled()) {
+    if (interrupt_spoiled()) {
         obj_free(list);
         obj_free(set);
         return false;

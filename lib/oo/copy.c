@@ -11,7 +11,7 @@ static Tcl_Obj *keys_of(Tcl_HashTable *table)
     Tcl_Obj *keys = obj_hold(list_new(0, NULL));
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, table, &search)
-        if (signals_interrupted() || !list_append(keys, obj_new_string(hash_key(entry))))
+        if (interrupt_is_due() || !list_append(keys, obj_new_string(hash_key(entry))))
             break;
     return keys;
 }
@@ -52,7 +52,7 @@ static bool copy_methods(Definitions *from, Definitions *to)
         Method *method = definitions_method(from, obj_text(list_of(names)->items[i]));
         if (!method)
             continue;
-        Method *copy = signals_interrupted() ? NULL : copy_method(method, to);
+        Method *copy = interrupt_is_due() ? NULL : copy_method(method, to);
         if (copy)
             definitions_add_method(to, copy);
         is_copied = copy != NULL;
@@ -232,7 +232,7 @@ static int copy_variable(Transfer *transfer, Tcl_Obj *name)
         var_make_array(array);
     Tcl_Obj *indices = keys_of(&var->cell.array->elements);
     int code = TCL_OK;
-    for (size_t i = 0; i < list_of(indices)->count && code == TCL_OK && !signals_interrupted(); i++)
+    for (size_t i = 0; i < list_of(indices)->count && code == TCL_OK && !interrupt_is_due(); i++)
         code = copy_value(transfer, name, list_of(indices)->items[i]);
     obj_release(indices);
     return code;
@@ -242,7 +242,7 @@ static int copy_members(Transfer *transfer, MemberKind kind, int (*copy)(Transfe
 {
     Tcl_Obj *names = keys_of(namespace_members(transfer->from.ns, kind));
     int code = TCL_OK;
-    for (size_t i = 0; i < list_of(names)->count && code == TCL_OK && !signals_interrupted(); i++)
+    for (size_t i = 0; i < list_of(names)->count && code == TCL_OK && !interrupt_is_due(); i++)
         code = copy(transfer, list_of(names)->items[i]);
     obj_release(names);
     return code;

@@ -221,7 +221,7 @@ static Tcl_HashEntry *existing_method(Tcl_Interp *interp, const Definitions *tar
 static int define_deletemethod(Tcl_Interp *interp, Definitions *target, size_t objc,
                                Tcl_Obj *const objv[])
 {
-    for (size_t i = 1; i < objc && !signals_interrupted(); i++) {
+    for (size_t i = 1; i < objc && !interrupt_is_due(); i++) {
         Tcl_HashEntry *entry = existing_method(interp, target, objv[i]);
         if (!entry)
             return TCL_ERROR;
@@ -256,7 +256,7 @@ static int define_renamemethod(Tcl_Interp *interp, Definitions *target, size_t o
 
 static int set_exported(Definitions *target, size_t objc, Tcl_Obj *const objv[], bool is_exported)
 {
-    for (size_t i = 1; i < objc && is_usable_name(objv[i]) && !signals_interrupted(); i++) {
+    for (size_t i = 1; i < objc && is_usable_name(objv[i]) && !interrupt_is_due(); i++) {
         Method *method = definitions_method(target, obj_text(objv[i]));
         if (method)
             method->is_exported = is_exported;
@@ -331,7 +331,7 @@ static void cease_to_be_class(Object *object)
     Class *class = object->as_class;
     object->is_class = false;
     for (Object *dependent;
-         !object->is_class && (dependent = class_any_dependent(class)) && !signals_spoiled();)
+         !object->is_class && (dependent = class_any_dependent(class)) && !interrupt_spoiled();)
         object_delete(dependent);
     if (object->is_class || object->state == OBJECT_DEAD)
         return;
@@ -359,7 +359,7 @@ static int class_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     if (class_object(class) == object)
         return error_set(interp, MISUSE, "may not change classes into an instance of themselves");
     bool is_class = lineage_is_metaclass(class);
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return error_shortage(interp);
     object_set_class(object, class);
     if (is_class && !object->is_class)

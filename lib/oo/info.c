@@ -158,7 +158,7 @@ static int tell_methods(Tcl_Interp *interp, const Topic *topic)
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, &topic->definitions->methods, &search) {
         const Method *method = entry->clientData;
-        if (signals_interrupted())
+        if (interrupt_is_due())
             break;
         if (method->kind != METHOD_ABSENT && (method->is_exported || visibility == OPTION_PRIVATE))
             list_append(names, method->name);
@@ -175,7 +175,7 @@ static int tell_ring(Tcl_Interp *interp, const Topic *topic, const Link *ring)
 {
     class_wake_dependents(topic->class);
     Tcl_Obj *names = list_new(0, NULL);
-    for (const Link *link = ring->next; link != ring && !signals_interrupted(); link = link->next) {
+    for (const Link *link = ring->next; link != ring && !interrupt_is_due(); link = link->next) {
         Tcl_Obj *name = object_name(link->dependent);
         if (is_wanted(topic, obj_text(name)))
             list_append(names, name);
@@ -204,7 +204,7 @@ static int tell_vars(Tcl_Interp *interp, const Topic *topic)
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, namespace_members(topic->object->ns, MEMBER_VARIABLE), &search) {
         Text name = text_of(hash_key(entry));
-        if (signals_interrupted())
+        if (interrupt_is_due())
             break;
         if (var_of_entry(entry)->cell.tag != CELL_EMPTY && is_wanted(topic, name))
             list_append(names, obj_new_text(name));
@@ -214,7 +214,7 @@ static int tell_vars(Tcl_Interp *interp, const Topic *topic)
 
 static bool mixes_in(const Object *object, const Class *class)
 {
-    for (size_t i = 0; object->own && i < object->own->mixins.count && !signals_interrupted(); i++)
+    for (size_t i = 0; object->own && i < object->own->mixins.count && !interrupt_is_due(); i++)
         if (lineage_reaches(object->own->mixins.items[i].target, class))
             return true;
     return false;

@@ -101,7 +101,7 @@ static void run(Walk walk, const Links *mixins, Class *class, unsigned state)
     if (class)
         push(&walk, (Task){class, state, false});
     orient(&walk, 0);
-    while (walk.task_count > 0 && !signals_interrupted()) {
+    while (walk.task_count > 0 && !interrupt_is_due()) {
         Task task = walk.tasks[--walk.task_count];
         if (task.is_ready)
             add(walk.lineage, &task.class->definitions);
@@ -194,6 +194,6 @@ bool lineage_is_metaclass(Class *class)
     if (cache->epoch == world->epoch && cache->is_no_metaclass)
         return false;
     bool is_metaclass = lineage_reaches(class, world->class_of_classes);
-    cache->is_no_metaclass = !is_metaclass && !signals_spoiled();
+    cache->is_no_metaclass = !is_metaclass && !interrupt_spoiled();
     return is_metaclass;
 }

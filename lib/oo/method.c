@@ -73,7 +73,7 @@ Tcl_Obj *method_type(const Method *method)
 Tcl_Obj *method_parameters(const Proc *proc)
 {
     Tcl_Obj *list = list_new(0, NULL);
-    for (size_t i = 0; i < proc->count && !signals_interrupted_at(i); i++) {
+    for (size_t i = 0; i < proc->count && !interrupt_is_due_at(i); i++) {
         const Parameter *parameter = &proc->parameters[i];
         list_append(list, list_new(parameter->fallback ? 2 : 1,
                                    (Tcl_Obj *[]){parameter->name, parameter->fallback}));

@@ -142,7 +142,7 @@ Object *object_new(Class *class, Tcl_Obj *name, Tcl_Obj *ns_name)
     if (name && !home)
         return NULL;
     bool is_class = lineage_is_metaclass(class);
-    Namespace *ns = signals_spoiled() ? NULL : namespace_for(world, ns_name);
+    Namespace *ns = interrupt_spoiled() ? NULL : namespace_for(world, ns_name);
     if (!ns) {
         error_shortage(interp);
         return NULL;
@@ -212,8 +212,8 @@ static void destruct_aside(Object *object)
         object->is_destructed = true;
         return;
     }
-    bool was_spoiled = signals_spoiled();
-    Shortage shortage = thread_signals.shortage;
+    bool was_spoiled = interrupt_spoiled();
+    Shortage shortage = thread_interrupts.shortage;
     Entry entry;
     SavedOutcome saved;
     eval_enter(interp, &entry, 0);
@@ -225,7 +225,7 @@ static void destruct_aside(Object *object)
     outcome_restore(interp, &saved);
     eval_leave(interp, &entry, TCL_OK);
     if (was_spoiled)
-        signals_spoil(shortage);
+        interrupt_spoil(shortage);
 }
 
 static void dismantle(Object *object)

@@ -75,7 +75,7 @@ static int link_variable(Tcl_Interp *interp, Object *object, Tcl_Obj *word)
 
 static int variable_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
-    for (size_t i = call->skipped; i < objc && !signals_interrupted(); i++)
+    for (size_t i = call->skipped; i < objc && !interrupt_is_due(); i++)
         if (link_variable(interp, call->object, objv[i]) != TCL_OK)
             return TCL_ERROR;
     return TCL_OK;

@@ -12,7 +12,7 @@ static int ask(Tcl_Interp *interp, const MethodCall *call, const char *method, T
                         argument ? obj_hold(argument) : NULL};
     result_reset(interp);
     int code =
-        signals_spoiled()
+        interrupt_spoiled()
             ? error_shortage(interp)
             : eval_settle(interp, call_privately(interp, call->object, argument ? 3 : 2, words));
     if (argument)
@@ -48,7 +48,7 @@ static int unknown_operation(Tcl_Interp *interp, MethodCall *call, size_t objc,
     Tcl_Obj *words =
         list_new(2, (Tcl_Obj *[]){view_of_constant("my"), view_of_constant("--default-operation")});
     int code =
-        !signals_spoiled() && list_splice(words, 2, 0, objc - call->skipped, objv + call->skipped)
+        !interrupt_spoiled() && list_splice(words, 2, 0, objc - call->skipped, objv + call->skipped)
             ? call_privately(interp, call->object, list_of(words)->count, list_of(words)->items)
             : error_shortage(interp);
     obj_free(words);
@@ -88,7 +88,7 @@ static Tcl_Obj *get_variables(const Definitions *target)
 
 static int set_variables(Tcl_Interp *interp, Definitions *target, const List *names)
 {
-    for (size_t i = 0; i < names->count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < names->count && !interrupt_is_due(); i++) {
         Text name = obj_text(names->items[i]);
         const char *fault = NULL;
         if (strstr(name.bytes, "::"))
@@ -109,7 +109,7 @@ static Class **find_classes(Tcl_Interp *interp, const List *names, const char *c
     Class **classes = memory_try_alloc_array(names->count + 1, sizeof(Class *));
     int code = classes ? TCL_OK : error_shortage(interp);
     for (size_t i = 0; classes && i < names->count && code == TCL_OK; i++) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             code = error_shortage(interp);
         else if (!(classes[i] = define_find_class(interp, names->items[i], complaint)))
             code = TCL_ERROR;
@@ -122,7 +122,7 @@ static Class **find_classes(Tcl_Interp *interp, const List *names, const char *c
 
 static bool any_reaches(size_t count, Class *const classes[], const Class *ancestor)
 {
-    for (size_t i = 0; i < count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < count && !interrupt_is_due(); i++)
         if (lineage_reaches(classes[i], ancestor))
             return true;
     return false;
@@ -152,7 +152,7 @@ static int set_mixins(Tcl_Interp *interp, Definitions *target, const List *names
     int code = TCL_OK;
     if (target->is_of_class && any_reaches(names->count, classes, target->owner->as_class))
         code = error_set(interp, "TCL OO SELF_MIXIN", "may not mix a class into itself");
-    else if (signals_spoiled() || !definitions_set_mixins(target, names->count, classes))
+    else if (interrupt_spoiled() || !definitions_set_mixins(target, names->count, classes))
         code = error_shortage(interp);
     memory_free(classes);
     return code;
@@ -183,7 +183,7 @@ static int set_superclasses(Tcl_Interp *interp, Definitions *target, const List 
                          "class should only be a direct superclass once");
     else if (any_reaches(count, classes, class))
         code = error_set(interp, "TCL OO CIRCULARITY", "attempt to form circular dependency graph");
-    else if (signals_spoiled() || !class_set_superclasses(class, count, classes))
+    else if (interrupt_spoiled() || !class_set_superclasses(class, count, classes))
         code = error_shortage(interp);
     memory_free(classes);
     return code;

@@ -44,7 +44,7 @@ Alphabet *alphabet_new(Tree *tree)
         divide(&partition, (AsciiSet){.low = UINT64_C(1) << '\n'});
     }
     for (const CharSet *set = tree->sets; set; set = set->next) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return NULL;
         divide(&partition, set->ascii);
         alphabet->dividing_sets += charset_divides_wide(set);

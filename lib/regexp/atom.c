@@ -1,7 +1,7 @@
 /* The leaves of a pattern: characters, escapes and bracket expressions. */
 #include "regexp/parser.h"
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 
 static CharSetDraft new_draft(const RegexpParser *p)
 {
@@ -311,7 +311,7 @@ Node *atom_brackets(RegexpParser *p)
         negate(p, &draft);
     do
         add_member(p, &draft);
-    while (!p->tree->flaw && !signals_interrupted() && !pattern_takes(p, "]"));
+    while (!p->tree->flaw && !interrupt_is_due() && !pattern_takes(p, "]"));
     const CharSet *set = finish(p, &draft);
     return p->tree->flaw ? NULL : set_node(p, set);
 }

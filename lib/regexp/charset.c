@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 
 /* The planes after the second have no letters with a case. */
 enum { LAST_CASED = 0x1ffff };
@@ -45,7 +45,7 @@ void charset_add_range(CharSetDraft *draft, uint32_t first, uint32_t last)
     add_exactly(draft, (CharRange){first, last});
     if (!draft->ignores_case)
         return;
-    for (uint32_t c = first; c <= last && c <= LAST_CASED && !signals_interrupted_at(c); c++) {
+    for (uint32_t c = first; c <= last && c <= LAST_CASED && !interrupt_is_due_at(c); c++) {
         const uint32_t cases[] = {unicode_lower(c), unicode_upper(c), unicode_title(c)};
         for (size_t i = 0; i < COUNT_OF(cases); i++) {
             if (cases[i] < first || cases[i] > last)
@@ -96,7 +96,7 @@ bool charset_add_named(CharSetDraft *draft, Text name)
 /* Says "equal" once interrupted, which ends a long sort early. */
 static int compare_ranges(const void *a, const void *b)
 {
-    return signals_interrupted()
+    return interrupt_is_due()
                ? 0
                : (int)((const CharRange *)a)->first - (int)((const CharRange *)b)->first;
 }
@@ -120,7 +120,7 @@ CharSet *charset_finish(CharSetDraft *draft, Arena *arena)
     size_t count =
         draft->ranges.length ? merge_ranges(ranges, draft->ranges.length / sizeof *ranges) : 0;
     CharSet *set =
-        signals_spoiled() ? NULL : arena_try_alloc(arena, sizeof *set + count * sizeof *ranges);
+        interrupt_spoiled() ? NULL : arena_try_alloc(arena, sizeof *set + count * sizeof *ranges);
     if (set) {
         *set = draft->set;
         set->range_count = count;

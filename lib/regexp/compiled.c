@@ -55,7 +55,7 @@ void regexp_report_status(Tcl_Interp *interp, const char *prefix, int status)
 
 static void report_flaw(Tcl_Interp *interp, Flaw flaw)
 {
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         error_shortage(interp);
     else
         regexp_report_status(interp, "couldn't compile regular expression pattern: ", (int)flaw);
@@ -175,7 +175,7 @@ static bool dissect_natively(Regexp *regexp, const Subject *subject, size_t want
 
 const Capture *regexp_search(Regexp *regexp, const Subject *subject, size_t wanted)
 {
-    if (signals_interrupted())
+    if (interrupt_is_due())
         return NULL;
     if (unlikely(regexp->searches < SEARCHES_BEFORE_NATIVE) &&
         ++regexp->searches == SEARCHES_BEFORE_NATIVE &&
@@ -224,7 +224,7 @@ Tcl_Obj *regexp_captured(const Subject *subject, Capture capture)
 static size_t count_chars(Text text)
 {
     size_t count = utf8_ascii_prefix(text);
-    for (size_t at = count; at < text.length && !signals_interrupted_at(count); count++)
+    for (size_t at = count; at < text.length && !interrupt_is_due_at(count); count++)
         at += utf8_size(text.bytes + at, text_end(text));
     return count;
 }

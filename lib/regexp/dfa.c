@@ -173,7 +173,7 @@ static bool lookahead_holds(Step *step, const Node *node)
     Automaton *inner = node->lookahead.automaton;
     Walk walk = {.from = step->position, .to = step->subject->text.length, .stops_at_first = true};
     step->has_looked = true;
-    return stack_has_room() && !signals_interrupted() &&
+    return stack_has_room() && !interrupt_is_due() &&
            (automaton_walk(inner, &inner->across, step->subject, &walk) == NO_POSITION) ==
                node->lookahead.is_negative;
 }
@@ -261,7 +261,7 @@ static DfaState *advance(Step *step, const DfaState *state, Side ahead)
         model.flags |= STATE_DEAD;
     else if (a->family->tree->has_constraints)
         model.behind = ahead;
-    return signals_interrupted() ? NULL : intern(a, &model);
+    return interrupt_is_due() ? NULL : intern(a, &model);
 }
 
 /* What lies next to a position. */
@@ -383,7 +383,7 @@ ALWAYS_INLINE size_t walk_towards(Automaton *a, Route *route, const Subject *sub
         if (unlikely(!next)) {
             if (left > 0 && left <= pause) {
                 pause = left > STRETCH ? left - STRETCH : 0;
-                if (signals_interrupted())
+                if (interrupt_is_due())
                     return NO_POSITION;
             }
             Neighbour ahead = neighbour(subject, at, direction);

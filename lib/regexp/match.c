@@ -59,7 +59,7 @@ static void cuts_pass(Cuts *cuts, size_t cut)
 
 static size_t cuts_next(const Matcher *m, Cuts *cuts)
 {
-    if (cuts->walk.least > cuts->walk.to || signals_interrupted())
+    if (cuts->walk.least > cuts->walk.to || interrupt_is_due())
         return NO_POSITION;
     size_t cut = walk_route(m, cuts->route, &cuts->walk);
     if (cut != NO_POSITION)
@@ -107,7 +107,7 @@ static bool dissect_pieces(Matcher *m, const Node *sequence, Capture span)
     size_t end_group = size_min(sequence->end_group, m->wanted);
     for (const Node *piece = sequence->child; piece; piece = piece->next) {
         size_t cut = piece_end(m, piece, span);
-        if (cut == NO_POSITION || signals_interrupted() ||
+        if (cut == NO_POSITION || interrupt_is_due() ||
             !dissect(m, piece, (Capture){span.start, cut}))
             return false;
         if (piece->end_group >= end_group)
@@ -139,8 +139,7 @@ static bool try_pieces(Matcher *m, const Node *piece, Capture span)
 
 static bool dissect_choice(Matcher *m, const Node *choice, Capture span)
 {
-    for (const Node *branch = choice->child; branch && !signals_interrupted();
-         branch = branch->next) {
+    for (const Node *branch = choice->child; branch && !interrupt_is_due(); branch = branch->next) {
         if (walk_route(m, branch->across, &(Walk){.from = span.start, .to = span.end}) ==
                 span.end &&
             dissect(m, branch, span))
@@ -155,7 +154,7 @@ static bool pass_copy(const Matcher *m, Capture original, size_t *position, size
     const char *bytes = m->subject->text.bytes;
     bool ignores_case = m->automata->tree->flags & TCL_REG_NOCASE;
     for (size_t at = original.start, step = 0; at < original.end; step++) {
-        if (*position == end || signals_interrupted_at(step))
+        if (*position == end || interrupt_is_due_at(step))
             return false;
         uint32_t c, d;
         at += utf8_decode(bytes + at, bytes + original.end, &c);
@@ -175,7 +174,7 @@ static bool is_copies(const Matcher *m, const Node *backref, int least, int most
         return span.start == span.end;
     size_t count = 0;
     for (; span.start < span.end; count++) {
-        if (!pass_copy(m, original, &span.start, span.end) || signals_interrupted())
+        if (!pass_copy(m, original, &span.start, span.end) || interrupt_is_due())
             return false;
     }
     return count >= (size_t)least && (most == UNBOUNDED || count <= (size_t)most);
@@ -234,10 +233,10 @@ static bool find_rounds(Matcher *m, Rounds *rounds)
 {
     const Node *node = rounds->node;
     size_t start = rounds->span.start, rejected = NO_POSITION;
-    while (!signals_interrupted()) {
+    while (!interrupt_is_due()) {
         size_t end = next_round(m, rounds, start, rejected);
         if (end == NO_POSITION) {
-            if (rounds->ends.length == 0 || signals_spoiled())
+            if (rounds->ends.length == 0 || interrupt_spoiled())
                 return false;
             forbid_start(rounds, start);
             rejected = start;
@@ -320,7 +319,7 @@ bool match_dissect(Matcher *matcher)
 {
     clear_groups(matcher);
     return dissect(matcher, matcher->automata->tree->root, matcher->captures[0]) &&
-           !signals_spoiled();
+           !interrupt_spoiled();
 }
 
 /* The first position from `at` on where a match could start, or NO_POSITION. */
@@ -332,7 +331,7 @@ static size_t next_opening(const Matcher *m, size_t at)
     if (openings->can_be_empty)
         return at;
     const unsigned char *bytes = (const unsigned char *)m->subject->text.bytes;
-    for (size_t length = m->subject->text.length; at < length && !signals_interrupted();) {
+    for (size_t length = m->subject->text.length; at < length && !interrupt_is_due();) {
         size_t stop = size_min(length, at + SKIP_STRETCH);
         if (openings->only_byte >= 0) {
             const unsigned char *found = memchr(bytes + at, openings->only_byte, stop - at);
@@ -350,7 +349,7 @@ static bool has_required_text(const Matcher *m, size_t at)
 {
     const Required *required = &m->openings->required;
     Text text = m->subject->text;
-    for (; at < text.length && !signals_interrupted(); at += SKIP_STRETCH) {
+    for (; at < text.length && !interrupt_is_due(); at += SKIP_STRETCH) {
         size_t size = size_min(text.length - at, SKIP_STRETCH + required->length);
         if (memmem(text.bytes + at, size, required->bytes, required->length))
             return true;
@@ -368,7 +367,7 @@ size_t match_first_opening(const Matcher *matcher)
 
 size_t match_opening_after(const Matcher *matcher, size_t start)
 {
-    return start == matcher->subject->text.length || signals_interrupted()
+    return start == matcher->subject->text.length || interrupt_is_due()
                ? NO_POSITION
                : next_opening(matcher, next_char(matcher, start));
 }
@@ -445,13 +444,13 @@ bool match_find(Matcher *matcher, size_t opening)
 {
     bool has_backrefs = matcher->automata->tree->root->has_backrefs;
     return (has_backrefs ? find_with_backrefs(matcher, opening) : find_plainly(matcher, opening)) &&
-           !signals_spoiled();
+           !interrupt_spoiled();
 }
 
 size_t match_first_unfinished(Matcher *matcher)
 {
     size_t length = matcher->subject->text.length;
-    for (size_t start = matcher->subject->start; start < length && !signals_interrupted();
+    for (size_t start = matcher->subject->start; start < length && !interrupt_is_due();
          start = next_char(matcher, start)) {
         Walk walk = {.from = start, .to = length};
         walk_route(matcher, &matcher->automata->main->across, &walk);

@@ -45,7 +45,7 @@ static uint32_t constraint_sides(Constraint constraint)
 /* After a failure, building goes through the motions and unwinds as soon as it can. */
 static bool has_failed(const Automaton *a)
 {
-    return a->family->tree->flaw || signals_interrupted();
+    return a->family->tree->flaw || interrupt_is_due();
 }
 
 static Point new_point(Automaton *a)
@@ -309,7 +309,7 @@ static uint32_t *flood_graph(const Automaton *a, uint32_t first_sides, Reach rea
     memset(flood.sides, 0, count * sizeof(uint32_t));
     flood.pending = flood.sides + count;
     flood_reach(&flood, a->across.origin, first_sides);
-    while (flood.pending_count > 0 && !signals_interrupted()) {
+    while (flood.pending_count > 0 && !interrupt_is_due()) {
         Point point = flood.pending[--flood.pending_count];
         uint32_t sides = flood.sides[point] &= ~IS_PENDING;
         FOR_EACH_EDGE(edge, a, point, FORWARD)
@@ -367,5 +367,5 @@ bool automaton_find_openings(const Automaton *automaton, Openings *openings)
     list_opening_bytes(openings, ascii, has_wide);
     if (!openings->is_anchored)
         openings->required = required_text_of(automaton->family->tree->root);
-    return !signals_spoiled();
+    return !interrupt_spoiled();
 }

@@ -9,7 +9,7 @@ Node *pattern_new_node(RegexpParser *p, NodeKind kind)
 {
     if (++p->tree->node_count > PATTERN_SIZE_LIMIT)
         return pattern_fail(p, FLAW_SIZE);
-    Node *node = signals_interrupted() ? NULL : ARENA_TRY_NEW(&p->tree->arena, Node);
+    Node *node = interrupt_is_due() ? NULL : ARENA_TRY_NEW(&p->tree->arena, Node);
     if (node)
         node->kind = kind;
     return node;
@@ -37,7 +37,7 @@ static void inherit(Node *parent, const Node *child)
 static void skip_layout(RegexpParser *p)
 {
     for (size_t step = 0;
-         p->tree->flags & TCL_REG_EXPANDED && p->at < p->end && !signals_interrupted_at(step);
+         p->tree->flags & TCL_REG_EXPANDED && p->at < p->end && !interrupt_is_due_at(step);
          step++) {
         uint32_t c;
         size_t size = utf8_decode(p->at, p->end, &c);
@@ -55,8 +55,7 @@ static void skip_layout(RegexpParser *p)
 
 static void skip_comments(RegexpParser *p)
 {
-    for (skip_layout(p);
-         pattern_is_advanced(p) && pattern_takes(p, "(?#") && !signals_interrupted();
+    for (skip_layout(p); pattern_is_advanced(p) && pattern_takes(p, "(?#") && !interrupt_is_due();
          skip_layout(p)) {
         const char *close = memchr(p->at, ')', (size_t)(p->end - p->at));
         p->at = close ? close + 1 : p->end;
@@ -84,7 +83,7 @@ static bool takes_bound_opening(RegexpParser *p)
 static int read_count(RegexpParser *p)
 {
     int count = 0;
-    while (sees_digit(p) && count <= BOUND_LIMIT && !signals_interrupted())
+    while (sees_digit(p) && count <= BOUND_LIMIT && !interrupt_is_due())
         count = count * 10 + (*p->at++ - '0');
     if (count > BOUND_LIMIT)
         pattern_fail(p, p->at == p->end ? FLAW_BRACES : FLAW_BOUND);
@@ -385,7 +384,7 @@ static void read_embedded_options(RegexpParser *p)
     bool has_options =
         pattern_takes(p, "(?") && p->at < p->end && unicode_is(CHAR_ALPHA, pattern_next_char(p));
     p->at = has_options ? start + 2 : start;
-    while (has_options && !pattern_takes(p, ")") && !signals_interrupted()) {
+    while (has_options && !pattern_takes(p, ")") && !interrupt_is_due()) {
         size_t i = 0;
         while (i < COUNT_OF(embedded_options) &&
                (p->at == p->end || *p->at != embedded_options[i].letter))
@@ -426,5 +425,5 @@ bool tree_parse(Tree *tree, Text pattern, int flags)
     if (!tree->flaw)
         tree->root = parse_choice(&parser, IN_NOTHING);
     buffer_free(&parser.groups);
-    return tree->root && !tree->flaw && !signals_spoiled();
+    return tree->root && !tree->flaw && !interrupt_spoiled();
 }

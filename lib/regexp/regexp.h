@@ -2,7 +2,7 @@
  * Regular expressions, with Tcl's syntax and Tcl's choice of match. value/regexp/ has the parts.
  *
  * A Regexp belongs to the thread that asked for it. Matching runs no script. A match that runs out
- * of time, memory or stack spoils the command (base/signals.h) and finds nothing.
+ * of time, memory or stack spoils the command (base/interrupt.h) and finds nothing.
  */
 #ifndef HEDDLE_REGEXP_REGEXP_H
 #define HEDDLE_REGEXP_REGEXP_H

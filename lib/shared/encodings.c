@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "base/interrupt.h"
 #include "base/memory.h"
-#include "base/signals.h"
 
 /* Guards every change, and every use of an encoding that is counted. */
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -152,7 +152,7 @@ bool encodings_set_path(Text path)
             return false;
         copy = strndup(path.bytes, path.length);
         if (!copy)
-            return signals_spoil(SHORTAGE_MEMORY);
+            return interrupt_spoil(SHORTAGE_MEMORY);
     }
     lock();
     char *old = search_path;

@@ -3,8 +3,8 @@
 #include <pthread.h>
 
 #include "base/buffer.h"
+#include "base/interrupt.h"
 #include "base/keyed_hash.h"
-#include "base/signals.h"
 #include "base/utf8.h"
 
 #define PERMANENT 0x80000000U

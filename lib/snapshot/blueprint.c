@@ -128,7 +128,7 @@ static int create_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     if (!revision)
         return TCL_ERROR;
     result_set(interp, obj_format("blueprint%llu", (unsigned long long)revision_slot_number()));
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         revision_withdraw(revision);
     else
         revision_add_named(obj_text(result_get(interp)), revision);
@@ -155,8 +155,8 @@ static Tcl_Obj *free_name(Tcl_Interp *interp)
 {
     for (size_t number = 0;; number++) {
         Tcl_Obj *name = obj_hold(obj_format("interp%zu", number));
-        if (signals_interrupted() || (!command_find(interp->frame->ns, obj_text(name)) &&
-                                      !relatives_child(interp, obj_text(name))))
+        if (interrupt_is_due() || (!command_find(interp->frame->ns, obj_text(name)) &&
+                                   !relatives_child(interp, obj_text(name))))
             return name;
         obj_release(name);
     }
@@ -167,7 +167,7 @@ static int add_child(Tcl_Interp *interp, Tcl_Obj *handle, Tcl_Obj *name)
     if (relatives_child(interp, obj_text(name)))
         return error_set(interp, NULL, "interpreter named \"%s\" already exists, cannot create",
                          obj_string(name));
-    Lease *lease = signals_spoiled() ? NULL : revision_take_named(obj_text(handle));
+    Lease *lease = interrupt_spoiled() ? NULL : revision_take_named(obj_text(handle));
     if (!lease)
         return report_unknown(interp, handle);
     Tcl_Obj *cause = NULL;

@@ -84,7 +84,7 @@ static bool add_member(Freezer *freezer, Namespace *ns, MemberKind kind, const T
             return false;
     }
     members->items[members->count++] = member;
-    return !signals_interrupted();
+    return !interrupt_is_due();
 }
 
 static bool freeze_members(Freezer *freezer, Namespace *ns, MemberKind kind, Members *members)
@@ -93,7 +93,7 @@ static bool freeze_members(Freezer *freezer, Namespace *ns, MemberKind kind, Mem
                   *claimed = ns->claimed && thaw_base_seed(ns) ? &ns->claimed[kind] : NULL;
     if (!IMAGE_RESERVE(freezer->image, *members,
                        (size_t)table->numEntries + (claimed ? (size_t)claimed->numEntries : 0)))
-        return !signals_spoiled();
+        return !interrupt_spoiled();
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, table, &search)
         if (!add_member(freezer, ns, kind, entry, members))
@@ -207,10 +207,10 @@ static bool freeze_packages(Freezer *freezer)
     image->package_unknown = image_string(image, packages_of(freezer->model)->unknown_handler);
     image->prefers_latest = packages_of(freezer->model)->prefers_latest;
     if (!IMAGE_RESERVE(image, image->packages, (size_t)table->numEntries))
-        return !signals_spoiled();
+        return !interrupt_spoiled();
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, table, &search) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return false;
         image->packages.items[image->packages.count++] =
             (Member){image_text(image, text_of(hash_key(entry))),

@@ -262,7 +262,7 @@ static bool freeze_elements(Freezer *freezer, const Var *var, Members *elements)
         return true;
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, table, &search) {
-        if (signals_interrupted() || !freeze_scalar(freezer, var, var_of_entry(entry), records))
+        if (interrupt_is_due() || !freeze_scalar(freezer, var, var_of_entry(entry), records))
             return false;
         elements->items[elements->count++] =
             (Member){image_text(freezer->image, text_of(hash_key(entry))), .variable = records++};

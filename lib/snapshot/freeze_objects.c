@@ -50,7 +50,7 @@ static bool freeze_method(Freezer *freezer, const Method *method, FrozenMethod *
         frozen->prefix = image_string(freezer->image, method->prefix);
     else if (method->kind == METHOD_CORE)
         frozen->core = method->core;
-    return !signals_interrupted();
+    return !interrupt_is_due();
 }
 
 static bool freeze_definitions(Freezer *freezer, Definitions *definitions,

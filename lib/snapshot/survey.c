@@ -7,8 +7,7 @@ bool survey_namespaces(Tcl_Interp *interp, bool (*visit)(Namespace *ns, void *da
     Namespace **pending = NULL;
     size_t count = 0;
     Namespace *ns = interp->global;
-    for (; ns && !signals_interrupted() && visit(ns, data);
-         ns = count > 0 ? pending[--count] : NULL) {
+    for (; ns && !interrupt_is_due() && visit(ns, data); ns = count > 0 ? pending[--count] : NULL) {
         Tcl_HashTable *children = &ns->members[MEMBER_CHILD];
         Namespace **grown = memory_try_grow(pending, (count + (size_t)children->numEntries + 1) *
                                                          sizeof(Namespace *));
@@ -20,7 +19,7 @@ bool survey_namespaces(Tcl_Interp *interp, bool (*visit)(Namespace *ns, void *da
             pending[count++] = entry->clientData;
     }
     memory_free(pending);
-    return !ns && !signals_spoiled();
+    return !ns && !interrupt_spoiled();
 }
 
 bool survey_is_named(const Namespace *ns)

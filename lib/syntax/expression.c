@@ -194,7 +194,7 @@ static void advance(Reader *reader)
 {
     static const char punctuation[] = "(),?:"; /* in the order of their kinds */
     Token *token = &reader->token;
-    if (signals_interrupted_after(token->text.length))
+    if (interrupt_is_due_after(token->text.length))
         token->kind = TOKEN_ERROR;
     if (token->kind == TOKEN_ERROR)
         return;
@@ -220,7 +220,7 @@ static void advance(Reader *reader)
 
 static Expr *new_expr(Reader *reader, ExprKind kind, Expr *operands)
 {
-    Expr *expr = signals_interrupted() ? NULL : ARENA_TRY_NEW(reader->arena, Expr);
+    Expr *expr = interrupt_is_due() ? NULL : ARENA_TRY_NEW(reader->arena, Expr);
     if (!expr)
         return NULL;
     *expr = (Expr){.kind = kind, .operands = operands, .has_script = kind == EXPR_CALL};

@@ -43,7 +43,7 @@ static bool fail(Parser *parser, SyntaxError error, const char *where)
 static void *new_node(Parser *parser, size_t size)
 {
     void *node =
-        stack_has_room() && !signals_interrupted() ? arena_try_alloc(parser->arena, size) : NULL;
+        stack_has_room() && !interrupt_is_due() ? arena_try_alloc(parser->arena, size) : NULL;
     if (!node)
         fail(parser, SYNTAX_SPOILED, parser->at);
     return node;

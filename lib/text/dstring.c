@@ -5,8 +5,8 @@
  */
 #include <tcl.h>
 
+#include "base/interrupt.h"
 #include "base/memory.h"
-#include "base/signals.h"
 #include "text/element.h"
 
 static bool is_static(const Tcl_DString *ds)
@@ -29,7 +29,7 @@ static bool reserve(Tcl_DString *ds, size_t extra, Text *source)
     if (size <= (size_t)ds->spaceAvl)
         return true;
     if (size > LENGTH_LIMIT)
-        return signals_spoil(SHORTAGE_LENGTH);
+        return interrupt_spoil(SHORTAGE_LENGTH);
     size_t offset = (uintptr_t)source->bytes - (uintptr_t)ds->string;
     char *block = memory_try_grow(is_static(ds) ? NULL : ds->string, size);
     if (!block)

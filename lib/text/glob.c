@@ -1,6 +1,6 @@
 #include "text/glob.h"
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 #include "base/utf8.h"
 #include "text/unicode.h"
 
@@ -25,7 +25,7 @@ static bool is_next(const Reader *reader, char c)
 static bool match_set(Reader *pattern, uint32_t c)
 {
     for (bool is_member = false; !is_member;) {
-        if (pattern->at == pattern->end || *pattern->at == ']' || signals_interrupted_after(0))
+        if (pattern->at == pattern->end || *pattern->at == ']' || interrupt_is_due_after(0))
             return false;
         uint32_t first = read_char(pattern), last = first;
         if (is_next(pattern, '-')) {
@@ -38,7 +38,7 @@ static bool match_set(Reader *pattern, uint32_t c)
     const char *close = memchr(pattern->at, ']', (size_t)(pattern->end - pattern->at));
     const char *start = pattern->at;
     pattern->at = close ? close + 1 : pattern->end;
-    return !signals_interrupted_after((size_t)(pattern->at - start));
+    return !interrupt_is_due_after((size_t)(pattern->at - start));
 }
 
 ALWAYS_INLINE bool match_one(Reader *pattern, Reader *text)
@@ -62,7 +62,7 @@ bool glob_match(Text pattern_text, Text subject, bool ignores_case)
            text = {subject.bytes, text_end(subject), ignores_case};
     const char *after_star = NULL, *resume = NULL;
     for (size_t step = 0; pattern.at < pattern.end || text.at < text.end; step++) {
-        if (signals_interrupted_at(step))
+        if (interrupt_is_due_at(step))
             return false;
         if (is_next(&pattern, '*')) {
             after_star = ++pattern.at;
@@ -81,7 +81,7 @@ bool glob_match(Text pattern_text, Text subject, bool ignores_case)
 
 bool glob_is_literal(Text pattern)
 {
-    for (size_t i = 0; i < pattern.length && !signals_interrupted_at(i); i++) {
+    for (size_t i = 0; i < pattern.length && !interrupt_is_due_at(i); i++) {
         char c = pattern.bytes[i];
         if (c == '*' || c == '?' || c == '[' || c == '\\' || c == '\0')
             return false;

@@ -23,7 +23,7 @@ static const char *skip_digits(const char *at, const char *end, unsigned base)
     for (Pass pass = pass_between(at, end);
          pass_goes_on(&pass, &at) && ascii_digit_value(*at) < base;)
         at++;
-    signals_note_pass((size_t)(at - start));
+    interrupt_note_pass((size_t)(at - start));
     return at;
 }
 
@@ -230,7 +230,7 @@ size_t numeral_scan(Text text, Numeral *numeral)
 
 NumberKind numeral_parse(Text text, Numeral *numeral)
 {
-    signals_note_pass(text.length);
+    interrupt_note_pass(text.length);
     text = pass_trim(text);
     if (numeral_scan(text, numeral) != text.length)
         numeral->kind = NUMBER_NONE;

@@ -1,6 +1,6 @@
 #include "text/search.h"
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 #include "text/spelling.h"
 
 /* How many bytes are searched between two looks at the poll word. */
@@ -26,17 +26,17 @@ static const char *search_long(Text haystack, Text needle, bool is_utf8)
     const unsigned char *bytes = (const unsigned char *)haystack.bytes;
     uint64_t wanted = 0, hash = 0, weight = 1;
     for (size_t i = 0; i < needle.length; i++, weight *= base) {
-        if (signals_interrupted_at(i))
+        if (interrupt_is_due_at(i))
             return NULL;
         wanted = wanted * base + (unsigned char)needle.bytes[i];
         hash = hash * base + bytes[i];
     }
-    for (size_t i = 0; !signals_interrupted_at(i); i++) {
+    for (size_t i = 0; !interrupt_is_due_at(i); i++) {
         const char *at = haystack.bytes + i;
         if (hash == wanted && (!is_utf8 || is_whole(haystack, at, needle.length)) &&
-            !signals_interrupted() && memcmp(at, needle.bytes, needle.length) == 0)
+            !interrupt_is_due() && memcmp(at, needle.bytes, needle.length) == 0)
             return at;
-        if (i + needle.length == haystack.length || signals_spoiled())
+        if (i + needle.length == haystack.length || interrupt_spoiled())
             break;
         hash = hash * base + bytes[i + needle.length] - weight * bytes[i];
     }
@@ -54,7 +54,7 @@ static const char *first_by_bytes(Text haystack, Text needle, bool is_utf8)
         if (found && (!is_utf8 || is_whole(haystack, found, needle.length)))
             return found;
         at = found ? found + 1 : at + size - needle.length + 1;
-        if (signals_interrupted())
+        if (interrupt_is_due())
             break;
     }
     return NULL;
@@ -64,8 +64,7 @@ static const char *last_by_bytes(Text haystack, Text needle, bool is_utf8)
 {
     if (needle.length == 0 || needle.length > haystack.length)
         return NULL;
-    for (size_t starts = haystack.length - needle.length + 1;
-         starts > 0 && !signals_interrupted();) {
+    for (size_t starts = haystack.length - needle.length + 1; starts > 0 && !interrupt_is_due();) {
         size_t size = size_min(starts, WINDOW);
         const char *window = haystack.bytes + starts - size,
                    *found = memrchr(window, needle.bytes[0], size);
@@ -103,7 +102,7 @@ static const char *next_opening(const Opening *opening, const char *from, const 
 {
     if (opening->stem.length > 0)
         return first_by_bytes(text_between(from, to), opening->stem, false);
-    for (size_t size; from < to && !signals_interrupted(); from += size) {
+    for (size_t size; from < to && !interrupt_is_due(); from += size) {
         size = size_min((size_t)(to - from), STEP);
         const char *lead = memchr(from, opening->lead, size),
                    *stray = memchr(from, opening->stray, lead ? (size_t)(lead - from) : size);
@@ -115,7 +114,7 @@ static const char *next_opening(const Opening *opening, const char *from, const 
 
 static const char *previous_opening(const Opening *opening, const char *from, const char *to)
 {
-    for (size_t size; from < to && !signals_interrupted(); to -= size) {
+    for (size_t size; from < to && !interrupt_is_due(); to -= size) {
         size = size_min((size_t)(to - from), STEP);
         if (opening->stem.length > 0) {
             const char *stem = memrchr(to - size, *opening->stem.bytes, size);
@@ -149,7 +148,7 @@ Text search_first(Text haystack, Text needle, bool is_utf8)
      */
     size_t patience = 2 + 4 * haystack.length / needle.length;
     Text match = {0};
-    for (const char *from = haystack.bytes; !match.bytes && !signals_interrupted(); from++) {
+    for (const char *from = haystack.bytes; !match.bytes && !interrupt_is_due(); from++) {
         if (--patience == 0 && spelling_is_proper(needle) && spelling_is_proper(haystack))
             return (Text){first_by_bytes(haystack, needle, true), needle.length};
         from = next_opening(&opening, from, text_end(haystack));

@@ -38,7 +38,7 @@ const char *spelling_find_ambiguous(Text text)
 
 void spelling_add_proper(Buffer *buffer, Text text)
 {
-    for (const char *stray; !signals_interrupted_after(1);
+    for (const char *stray; !interrupt_is_due_after(1);
          text = text_between(stray + 1, text_end(text))) {
         stray = spelling_find_stray(text);
         buffer_add(buffer, text_between(text.bytes, stray));

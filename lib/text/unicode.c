@@ -2,7 +2,7 @@
 
 #include <utf8proc.h>
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 
 enum {
     VISIBLE = CHAR_GRAPH | CHAR_PRINT,
@@ -93,7 +93,7 @@ static uint32_t lower_in_title(uint32_t c)
 ALWAYS_INLINE char *map_chars(Text text, uint32_t (*map)(uint32_t), char *out, bool *is_cramped)
 {
     const char *at = text.bytes, *end = text_end(text);
-    for (size_t step = 0; at < end && !signals_interrupted_at(step); step++) {
+    for (size_t step = 0; at < end && !interrupt_is_due_at(step); step++) {
         if (likely(!(*at & 0x80))) {
             *out++ = (char)map((uint32_t)*at++ & 0x7f);
             continue;
@@ -126,7 +126,7 @@ int unicode_compare_ignoring_case(Text a, Text b)
 {
     const char *left = a.bytes, *right = b.bytes;
     for (size_t step = 0; left < text_end(a) && right < text_end(b); step++) {
-        if (signals_interrupted_at(step))
+        if (interrupt_is_due_at(step))
             return 0;
         uint32_t x, y;
         left += utf8_decode(left, text_end(a), &x);

@@ -55,7 +55,7 @@ static void close_asyncs(Part *part)
             unlink_and_free(&orphans, async);
     }
     pthread_mutex_unlock(&lock);
-    signals_lower(SIGNAL_ASYNC);
+    interrupt_lower(INTERRUPT_ASYNC);
 }
 
 static Asyncs *current_asyncs(void)
@@ -98,7 +98,7 @@ void Tcl_AsyncMark(Tcl_AsyncHandler async)
     Registry *owner = async->owner;
     if (owner) {
         async->is_marked = true;
-        atomic_fetch_or(owner->signals, SIGNAL_ASYNC);
+        atomic_fetch_or(owner->interrupts, INTERRUPT_ASYNC);
         mailbox_alert(&owner->mailbox);
     }
     async->markers--;
@@ -106,13 +106,13 @@ void Tcl_AsyncMark(Tcl_AsyncHandler async)
 
 int Tcl_AsyncReady(void)
 {
-    return signals_pending() & SIGNAL_ASYNC && !current_asyncs()->is_invoking;
+    return interrupt_pending() & INTERRUPT_ASYNC && !current_asyncs()->is_invoking;
 }
 
 /* The signal is lowered before looking, so that no mark can be missed. */
 static const Async *take_marked(const Asyncs *asyncs)
 {
-    signals_lower(SIGNAL_ASYNC);
+    interrupt_lower(INTERRUPT_ASYNC);
     Async *async = asyncs->first;
     while (async && (!atomic_exchange(&async->is_marked, false) || async->is_deleted))
         async = async->next;

@@ -172,7 +172,7 @@ Fiber *fiber_new(FiberTask *task, size_t size)
         fibers->idle = fiber->next_idle;
         fibers->idle_count--;
     } else if (!(fiber = map_fiber(fibers, size))) {
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
         return NULL;
     }
     memory_charge(NOMINAL_SIZE);

@@ -84,7 +84,7 @@ Registry *registry_open(void)
 
     Registry *registry = NEW(Registry);
     registry->thread = pthread_self();
-    registry->signals = &thread_signals.word;
+    registry->interrupts = &thread_interrupts.word;
     lock_registries();
     registry->id = ++last_id;
     enlist(registry);

@@ -8,7 +8,7 @@
 
 #include <pthread.h>
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 #include "thread/mailbox.h"
 
 /* In the order of closing. A part may use any other while it closes, even one that is closed. */
@@ -45,7 +45,7 @@ enum { THREAD_NAME_SIZE = 16, VIOLATION_SIZE = 256 };
 typedef struct Registry {
     uint64_t id; /* counts from 1, and is never reused */
     pthread_t thread;
-    atomic_uint *signals;
+    atomic_uint *interrupts;
     atomic_bool has_handed_over; /* another thread asked for an interpreter to be deleted */
     Mailbox mailbox;
     /* For Heddle_VisitThreads. The memory is as of the last time that an evaluation began, ended or

@@ -12,14 +12,14 @@
 #include <tommath.h>
 
 #include "base/buffer.h"
-#include "base/signals.h"
+#include "base/interrupt.h"
 
 /* The most bits that a product, a power, a shift or a numeral may have: 20 million digits. */
 enum { BIGMATH_BIT_LIMIT = 1 << 26 };
 
 static inline bool bigmath_ok(mp_err error)
 {
-    return error == MP_OKAY || signals_spoil(SHORTAGE_MEMORY);
+    return error == MP_OKAY || interrupt_spoil(SHORTAGE_MEMORY);
 }
 
 bool bigmath_multiply(const mp_int *a, const mp_int *b, mp_int *product);

@@ -71,7 +71,7 @@ bool bignum_load(Tcl_Obj *obj, mp_int *big)
 bool bignum_convert(Tcl_Obj *obj, const Numeral *numeral)
 {
     if ((double)numeral->digits.length * log2(numeral->base) > BIGMATH_BIT_LIMIT)
-        return signals_spoil(SHORTAGE_LENGTH);
+        return interrupt_spoil(SHORTAGE_LENGTH);
     mp_int big = {0};
     bool ok = bigmath_ok(mp_init(&big)) && bigmath_read(numeral->digits, numeral->base, &big) &&
               (!numeral->is_negative || bigmath_ok(mp_neg(&big, &big)));

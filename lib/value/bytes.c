@@ -6,7 +6,7 @@
 static Bytes *try_grow(Bytes *old, size_t length)
 {
     if (length > LENGTH_LIMIT) {
-        signals_spoil(SHORTAGE_LENGTH);
+        interrupt_spoil(SHORTAGE_LENGTH);
         return NULL;
     }
     Bytes *array = memory_try_grow(old, sizeof *array + length);
@@ -53,7 +53,7 @@ void bytes_print(Tcl_Obj *obj)
         size_t end = size_min(start + WORK_BETWEEN_LOOKS, array->length), length = end - start;
         for (size_t i = start; i < end; i++)
             length += array->data[i] - 1U >= 0x7f;
-        if ((start > 0 && signals_interrupted()) || !buffer_reserve(&buffer, length)) {
+        if ((start > 0 && interrupt_is_due()) || !buffer_reserve(&buffer, length)) {
             buffer_free(&buffer);
             return;
         }
@@ -70,7 +70,7 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
         return error_shortage(interp);
     size_t length = 0;
     for (const char *at = obj->bytes, *end = at + obj->length; at < end;) {
-        if (signals_interrupted_at(length)) {
+        if (interrupt_is_due_at(length)) {
             memory_free(array);
             return error_shortage(interp);
         }

@@ -79,7 +79,7 @@ static CharIndex *extend_index(Tcl_Obj *obj, Text text)
     for (; offset < text.length; count++) {
         if (count % STRIDE == 0)
             index->offsets[count / STRIDE] = (uint32_t)offset;
-        if (signals_interrupted_at(count) && text.length - offset > WORK_BETWEEN_LOOKS)
+        if (interrupt_is_due_at(count) && text.length - offset > WORK_BETWEEN_LOOKS)
             break;
         offset += utf8_size(text.bytes + offset, text_end(text));
     }
@@ -110,7 +110,7 @@ size_t chars_count_slowly(Tcl_Obj *obj)
         return text.length;
     }
     /* For a spoiled command a long string has no characters, which saves counting them. */
-    index = text.length > SHORT_STRING && !signals_spoiled() ? extend_index(obj, text) : NULL;
+    index = text.length > SHORT_STRING && !interrupt_spoiled() ? extend_index(obj, text) : NULL;
     return index ? index->count : text.length > WORK_BETWEEN_LOOKS ? 0 : utf8_count(text);
 }
 
@@ -157,7 +157,7 @@ Tcl_Obj *chars_spell_properly(Tcl_Obj *obj)
 static bool make_room(Tcl_Obj *obj, size_t length)
 {
     if (length > LENGTH_LIMIT)
-        return signals_spoil(SHORTAGE_LENGTH);
+        return interrupt_spoil(SHORTAGE_LENGTH);
     uint32_t tag = memory_header(obj->bytes)->tag;
     char *bytes = memory_try_grow(tag & BLOCK_SHARED ? NULL : obj->bytes, length + 1);
     if (!bytes)
@@ -232,7 +232,7 @@ bool chars_append_obj(Tcl_Obj *obj, Tcl_Obj *addition)
     if (bytes_is_pure(addition) && (bytes_is_pure(obj) || (obj->bytes && obj->length == 0)))
         return bytes_append(obj, addition);
     Text text = obj_text(addition);
-    return !signals_spoiled() && chars_append(obj, text);
+    return !interrupt_spoiled() && chars_append(obj, text);
 }
 
 void chars_cut_back(Tcl_Obj *obj, Extent extent)
@@ -252,7 +252,7 @@ Tcl_Obj *chars_join(size_t count, Tcl_Obj *const items[])
     if (count == 1)
         return items[0];
     Tcl_Obj *joined = obj_new_empty();
-    for (size_t i = 0; i < count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < count && !interrupt_is_due(); i++)
         chars_append_obj(joined, items[i]);
     return joined;
 }
@@ -335,14 +335,14 @@ Tcl_Obj *chars_concat(size_t count, Tcl_Obj *const items[])
 {
     if (joins_as_lists(count, items)) {
         Tcl_Obj *joined = list_new(0, NULL);
-        for (size_t i = 0; i < count && !signals_interrupted(); i++)
+        for (size_t i = 0; i < count && !interrupt_is_due(); i++)
             if (items[i]->typePtr == &list_type)
                 list_splice(joined, list_of(joined)->count, 0, list_of(items[i])->count,
                             list_of(items[i])->items);
         return joined;
     }
     Buffer joined = {0};
-    for (size_t i = 0; i < count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < count && !interrupt_is_due(); i++) {
         Text text = trim_for_concat(obj_text(items[i]));
         if (text.length > 0 && joined.length > 0)
             buffer_add_byte(&joined, ' ');

@@ -76,7 +76,7 @@ int choice_find_row(Tcl_Interp *interp, Tcl_Obj *word, const char *const *table,
     bool is_exact = false;
     for (size_t row = 0; !is_exact && name_at(table, stride, row); row++) {
         const char *name = name_at(table, stride, row);
-        if (signals_interrupted_after(text.length) && row >= MANY_ROWS)
+        if (interrupt_is_due_after(text.length) && row >= MANY_ROWS)
             return -1;
         if ((text.length > 0 && name[0] != text.bytes[0]) ||
             strncmp(name, text.bytes, text.length) != 0)

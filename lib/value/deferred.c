@@ -15,7 +15,7 @@ Tcl_Obj *deferred_exchange(Tcl_Obj *deferred)
     Tcl_Obj *old = thread_freeing.deferred;
     thread_freeing.deferred = deferred;
     if (!old != !deferred)
-        (deferred ? signals_raise : signals_lower)(SIGNAL_DEFERRED);
+        (deferred ? interrupt_raise : interrupt_lower)(INTERRUPT_DEFERRED);
     return old;
 }
 

@@ -14,8 +14,8 @@ enum { DEFERRED_BATCH = 4096 };
 typedef struct Freeing {
     size_t items;              /* since the last time that there was no hurry */
     bool (*is_in_hurry)(void); /* about the running interpreter; runs no script */
-    Tcl_Obj *
-        deferred; /* the running interpreter's, linked through `bytes`; it raises SIGNAL_DEFERRED */
+    Tcl_Obj *deferred;         /* the running interpreter's, linked through `bytes`; it raises
+                                  INTERRUPT_DEFERRED */
 } Freeing;
 
 extern THREAD_LOCAL Freeing thread_freeing;

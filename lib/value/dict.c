@@ -54,7 +54,7 @@ static Dict *rebuild(Tcl_Obj *obj, size_t wanted)
         return NULL;
     initialise(dict, capacity);
     DICT_FOR_EACH(entry, old) {
-        if (signals_interrupted_at(dict->used)) {
+        if (interrupt_is_due_at(dict->used)) {
             memory_free(dict);
             return NULL;
         }
@@ -140,7 +140,7 @@ static Tcl_Obj *child_for_change(Tcl_Obj *obj, Tcl_Obj *key)
 {
     Dict *dict = dict_for_change(obj);
     DictEntry *entry = dict ? dict_find_entry(dict, key) : NULL;
-    if (!dict || signals_spoiled())
+    if (!dict || interrupt_spoiled())
         return NULL;
     if (!entry) {
         Tcl_Obj *child = dict_new();
@@ -321,7 +321,7 @@ static int add_listed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
     if (list->count % 2 != 0)
         return missing_value(interp);
     for (size_t i = 0; i < list->count; i += 2)
-        if (!dict_put(dict, list->items[i], list->items[i + 1]) || signals_interrupted())
+        if (!dict_put(dict, list->items[i], list->items[i + 1]) || interrupt_is_due())
             return error_shortage(interp);
     /* Only the string can remember a key that came twice. */
     dict_of(dict)->hides_repeats = dict_of(dict)->count < list->count / 2;
@@ -344,7 +344,7 @@ static int add_parsed(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *obj)
             return list_syntax_error(interp, status, rest, true);
         if (!dict_put(dict, cached_inherit(list_parsed_item(key), obj),
                       cached_inherit(list_parsed_item(value), obj)) ||
-            signals_interrupted())
+            interrupt_is_due())
             return error_shortage(interp);
         pairs++;
     }

@@ -78,8 +78,8 @@ int error_shortage(Tcl_Interp *interp)
         [SHORTAGE_TIME] = {"TCL LIMIT TIME", "time limit exceeded"},
     };
     if (interp) {
-        hooks.set_error_code(interp, fixed_string(errors[thread_signals.shortage].code));
-        hooks.set_result(interp, fixed_string(errors[thread_signals.shortage].message));
+        hooks.set_error_code(interp, fixed_string(errors[thread_interrupts.shortage].code));
+        hooks.set_result(interp, fixed_string(errors[thread_interrupts.shortage].message));
     }
     return TCL_ERROR;
 }

@@ -24,7 +24,7 @@ COLD int error_shortage(Tcl_Interp *interp);
  * made. */
 static inline int error_if_spoiled(Tcl_Interp *interp)
 {
-    return signals_spoiled() ? error_shortage(interp) : TCL_OK;
+    return interrupt_spoiled() ? error_shortage(interp) : TCL_OK;
 }
 
 /* Reports the thread's last violation of ownership. */

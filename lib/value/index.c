@@ -76,7 +76,7 @@ int index_parse(Tcl_Interp *interp, Tcl_Obj *obj, Index *index)
         index->is_from_end = false;
         return narrow(obj->internalRep.wideValue, &index->offset) ? TCL_OK : bad_index(interp, obj);
     }
-    if (signals_interrupted_after(obj_text(obj).length))
+    if (interrupt_is_due_after(obj_text(obj).length))
         return error_shortage(interp);
     if (!parse_text(obj_text(obj), index))
         return bad_index(interp, obj);

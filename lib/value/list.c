@@ -12,7 +12,7 @@ enum { JUNK_SHOWN = 20 };
 static List *try_grow(List *old, size_t capacity)
 {
     if (capacity > LIST_LIMIT) {
-        signals_spoil(SHORTAGE_LENGTH);
+        interrupt_spoil(SHORTAGE_LENGTH);
         return NULL;
     }
     size_t size = sizeof(List) + capacity * sizeof(Tcl_Obj *);
@@ -107,7 +107,7 @@ static int add_parsed(Tcl_Interp *interp, Tcl_Obj *list, Tcl_Obj *obj)
         if (status != ELEMENT_FOUND)
             return list_syntax_error(interp, status, rest, false);
         if (!list_append(list, cached_inherit(list_parsed_item(element), obj)) ||
-            signals_interrupted())
+            interrupt_is_due())
             return error_shortage(interp);
     }
     return TCL_OK;

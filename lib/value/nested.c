@@ -156,14 +156,14 @@ void nested_print(Tcl_Obj *obj)
     Printer printer;
     printer.buffer = (Buffer){0};
     printer.kept = 0;
-    printer.is_for_host = thread_signals.door != DOOR_NONE;
+    printer.is_for_host = thread_interrupts.door != DOOR_NONE;
     walk_start(&printer.walk, obj);
     while (!printer.buffer.failed) {
         Level *level = &printer.walk.levels[printer.walk.depth - 1];
         Tcl_Obj *item = next_item(level);
         if (!item && printer.walk.depth == 1)
             break;
-        if (signals_interrupted())
+        if (interrupt_is_due())
             buffer_fail(&printer.buffer);
         else if (!item)
             close_level(&printer, level);
@@ -226,7 +226,7 @@ static size_t measure(Tcl_Obj *obj, size_t most, Effort effort)
     walk_start(&walk, obj);
     size_t size = BRACES_SIZE;
     for (size_t step = 1; walk.depth > 0 && size <= most; step++) {
-        if (effort == EFFORT_GLANCE ? step == FIRST_LEVELS : signals_interrupted_at(step))
+        if (effort == EFFORT_GLANCE ? step == FIRST_LEVELS : interrupt_is_due_at(step))
             break;
         Level *level = &walk.levels[walk.depth - 1];
         Tcl_Obj *item = next_item(level);

@@ -21,7 +21,7 @@ static THREAD_LOCAL Tcl_Obj *waiting;
 ALWAYS_INLINE char *try_alloc_bytes(size_t length)
 {
     if (unlikely(length > LENGTH_LIMIT)) {
-        signals_spoil(SHORTAGE_LENGTH);
+        interrupt_spoil(SHORTAGE_LENGTH);
         return NULL;
     }
     char *bytes = memory_try_alloc(length + 1);
@@ -83,7 +83,7 @@ Tcl_Obj *obj_new_text(Text text)
 Tcl_Obj *obj_try_new_text(Text text)
 {
     Tcl_Obj *obj = obj_new_text(text);
-    if (!signals_spoiled())
+    if (!interrupt_spoiled())
         return obj;
     obj_free(obj);
     return NULL;
@@ -211,7 +211,7 @@ static void print(Tcl_Obj *obj)
         bignum_print(obj);
     else if (obj->typePtr == &chars_type)
         chars_print(obj);
-    else if (thread_signals.door == DOOR_WHOLE || stack_has_room())
+    else if (thread_interrupts.door == DOOR_WHOLE || stack_has_room())
         callout_print(obj->typePtr->updateStringProc, obj);
 }
 

@@ -11,7 +11,7 @@
  * changed. Giving a value another representation frees the old one: keep no pointer into it across
  * a call that may convert the value, and remember that two arguments may be the same value.
  *
- * When memory runs out these functions spoil the command (base/signals.h) and go on with an empty
+ * When memory runs out these functions spoil the command (base/interrupt.h) and go on with an empty
  * value or an empty text. Only those with `try` in their names return NULL.
  */
 #ifndef HEDDLE_VALUE_OBJ_H
@@ -20,8 +20,8 @@
 #include <tcl.h>
 
 #include "base/buffer.h"
+#include "base/interrupt.h"
 #include "base/memory.h"
-#include "base/signals.h"
 #include "shared/strings.h"
 
 _Static_assert(sizeof(Tcl_Obj) == MEMORY_VALUE_SIZE, "values have a class of their own");

@@ -43,12 +43,12 @@ static bool resize(Tcl_Obj *obj, size_t length)
 int Tcl_AttemptSetObjLength(Tcl_Obj *objPtr, int length)
 {
     setter_check(objPtr, __func__);
-    bool was_spoiled = signals_spoiled();
+    bool was_spoiled = interrupt_spoiled();
     if (length >= 0 && resize(objPtr, (size_t)length))
         return true;
     /* The caller is told, and may well go on with less. */
     if (!was_spoiled)
-        signals_lower(SIGNAL_SPOILED);
+        interrupt_lower(INTERRUPT_SPOILED);
     return false;
 }
 

@@ -122,7 +122,7 @@ static bool resize(Views *views, size_t capacity)
     Slot *slots = may_fail ? memory_resize_if_possible(NULL, size) : memory_alloc_zeroed(size);
     bool is_done = slots && (!may_fail || fill_bytes(slots, 0, size));
     for (size_t i = 0; is_done && i < views->capacity; i++) {
-        is_done = !may_fail || !signals_interrupted_at(i);
+        is_done = !may_fail || !interrupt_is_due_at(i);
         if (views->slots[i].string)
             place(slots, capacity, views->slots[i]);
     }
@@ -136,7 +136,7 @@ static bool resize(Views *views, size_t capacity)
 
 static bool is_out_of_time(void)
 {
-    return signals_interrupted() && thread_signals.shortage == SHORTAGE_TIME;
+    return interrupt_is_due() && thread_interrupts.shortage == SHORTAGE_TIME;
 }
 
 /* Goes round once, in place: memory may be short. Freeing a representation may change the table. */
@@ -184,11 +184,11 @@ static void make_room(Views *views)
     if (views->weight > 2 * views->live_weight + SWEEP_SLACK)
         sweep(views);
     if (!is_crowded(views) || resize(views, size_max(2 * views->capacity, FIRST_CAPACITY)) ||
-        signals_spoiled())
+        interrupt_spoiled())
         return;
     sweep(views);
     if (is_crowded(views))
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
 }
 
 static const Slot *find(const Views *views, Text text, uint32_t hash, bool is_copy)
@@ -316,7 +316,7 @@ Tcl_Obj *view_of_keyword(Keyword keyword)
     if (likely(views->keywords[keyword]))
         return views->keywords[keyword];
     Tcl_Obj *view = view_of_constant(spellings[keyword]);
-    if (!signals_spoiled())
+    if (!interrupt_spoiled())
         views->keywords[keyword] = view;
     return view;
 }

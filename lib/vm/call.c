@@ -34,8 +34,8 @@ static bool add_expanded(Vm vm, Tcl_Obj *words, const CallSite *site, size_t pos
     if (!(site->words[position] & OPERAND_EXPANDS))
         is_added = list_append(words, word);
     else if (list_get(vm.interp, word))
-        is_added = !signals_spoiled() && list_splice(words, list_of(words)->count, 0,
-                                                     list_of(word)->count, list_of(word)->items);
+        is_added = !interrupt_spoiled() && list_splice(words, list_of(words)->count, 0,
+                                                       list_of(word)->count, list_of(word)->items);
     else if (code_span_at(vm.act->unit->code, vm.act->pc)->is_direct)
         backtrace_add_note(vm.interp, "(expanding word %zu)", position);
     obj_release(word);

@@ -43,7 +43,7 @@ static int run_first(Tcl_Interp *interp, int code)
         return callback.proc(callback.data, interp, code);
     if (boundary_is_guarded(interp))
         boundary_admits_outcome(interp);
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         code = poll_attend(interp, code);
     return callout_continuation(callback.proc, callback.data, interp, code);
 }
@@ -157,7 +157,7 @@ static int schedule_words(Tcl_Interp *interp, Command *command, int objc, Tcl_Ob
                           int flags)
 {
     Tcl_Obj *words = list_new(objc > 0 ? (size_t)objc : 0, objv);
-    if (signals_spoiled()) {
+    if (interrupt_spoiled()) {
         obj_free(words);
         return error_shortage(interp);
     }

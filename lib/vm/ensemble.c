@@ -55,7 +55,7 @@ static void add_listed(Ensemble *ensemble, const Dict *map)
     if (!names || !reserve(ensemble, names->count))
         return;
     list_hold(names);
-    for (size_t i = 0; i < names->count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < names->count && !interrupt_is_due(); i++)
         add_mapped(ensemble, names->items[i], map ? dict_find(map, names->items[i]) : NULL);
     list_release(names);
 }
@@ -67,7 +67,7 @@ static void add_exported(Ensemble *ensemble)
     if (!reserve(ensemble, (size_t)commands->numEntries))
         return;
     HASH_FOR_EACH(entry, commands, &search) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return;
         if (import_is_exported(ensemble->ns, text_of(hash_key(entry))))
             add_subcommand(ensemble, obj_new_string(hash_key(entry)), 1,
@@ -92,9 +92,9 @@ static bool sort_table(Ensemble *ensemble)
     size_t count = ensemble->count;
     TableSorter old = {{.compare = compare_names}, ensemble->table};
     SortEntry *order = memory_try_alloc_array(count + 1, sizeof *order);
-    for (size_t i = 0; order && i < count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; order && i < count && !interrupt_is_due_at(i); i++)
         order[i] = (SortEntry){sort_rank_of_text(obj_text(old.table[i].name)), i};
-    Subcommand *table = signals_spoiled() || !sort_entries(&old.sorter, order, count)
+    Subcommand *table = interrupt_spoiled() || !sort_entries(&old.sorter, order, count)
                             ? NULL
                             : memory_try_alloc_array(count + 1, sizeof *table);
     if (table) {
@@ -127,14 +127,14 @@ static bool make_table(Ensemble *ensemble)
         add_exported(ensemble);
     } else if (reserve(ensemble, map->count)) {
         DICT_FOR_EACH(entry, map) {
-            if (signals_interrupted())
+            if (interrupt_is_due())
                 break;
             add_mapped(ensemble, entry->key, entry->value);
         }
     }
     if (map)
         dict_release(map);
-    if (signals_spoiled() || !sort_table(ensemble))
+    if (interrupt_spoiled() || !sort_table(ensemble))
         return false;
     ensemble->stamp = registry_stamp();
     ensemble->version = ensemble->ns->version;
@@ -206,14 +206,14 @@ COLD static int report_usage(Tcl_Interp *interp, const Ensemble *ensemble, Tcl_O
 
 COLD static int report_unknown(Tcl_Interp *interp, const Ensemble *ensemble, Text word)
 {
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return error_shortage(interp);
     if (ensemble->count == 0)
         return error_about(interp, "TCL LOOKUP SUBCOMMAND", word,
                            "unknown subcommand \"%s\": namespace %s does not export any commands",
                            word.bytes, ensemble->ns->public.fullName);
     Buffer names = {0};
-    for (size_t i = 0; i < ensemble->count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < ensemble->count && !interrupt_is_due(); i++)
         buffer_format(&names, "%s%s",
                       i == 0                    ? ""
                       : i + 1 < ensemble->count ? ", "
@@ -284,7 +284,7 @@ static Tcl_Obj *ask_handler(Tcl_Interp *interp, const Ensemble *ensemble, size_t
     Tcl_Obj *call = obj_hold(list_new(handler->count, handler->items)), *answer = NULL;
     list_append(call, command_full_name(ensemble->command));
     list_splice(call, list_of(call)->count, 0, objc - 1, objv + 1);
-    int code = signals_spoiled() ? error_shortage(interp) : Tcl_EvalObjEx(interp, call, 0);
+    int code = interrupt_spoiled() ? error_shortage(interp) : Tcl_EvalObjEx(interp, call, 0);
     if (code == TCL_OK && !ensemble->command)
         code = error_set(interp, "TCL ENSEMBLE UNKNOWN_DELETED",
                          "unknown subcommand handler deleted its ensemble");
@@ -429,7 +429,7 @@ void ensemble_promote(Command *command)
     Tcl_Obj *map = dict_new();
     for (const Builtin *subcommand = row->subcommands; subcommand->name; subcommand++)
         dict_put(map, obj_new_string(subcommand->name), stock_target(ns, subcommand));
-    if (signals_spoiled()) {
+    if (interrupt_spoiled()) {
         obj_discard(map);
         return;
     }

@@ -195,7 +195,7 @@ NOINLINE static int invoke_after_reset(Tcl_Interp *interp, Command *command, siz
 int eval_held_words(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[])
 {
     result_set(interp, NULL);
-    if (unlikely(!eval_is_routine(interp, command) || fiber_is_needed() || signals_pending()))
+    if (unlikely(!eval_is_routine(interp, command) || fiber_is_needed() || interrupt_pending()))
         return invoke_after_reset(interp, command, objc, objv);
     if (command->kind != COMMAND_PROC)
         return eval_routinely(interp, command, objc, objv);

@@ -79,7 +79,7 @@ int callbacks_run(Tcl_Interp *interp, int code);
 ALWAYS_INLINE bool eval_is_routine(const Tcl_Interp *interp, const Command *command)
 {
     return !(command->is_watched | interp->watchers | interp->outcome.is_set |
-             (signals_pending() & ~(unsigned)SIGNAL_LIMITED)) &&
+             (interrupt_pending() & ~(unsigned)INTERRUPT_LIMITED)) &&
            interp->machine.depth < interp->depth_limit;
 }
 
@@ -141,7 +141,7 @@ static inline int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
 {
     if (boundary_is_guarded(interp))
         boundary_admits_outcome(interp);
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         code = eval_give_up(interp);
     interp->frame = entry->frame;
     interp->machine.barriers--;

@@ -50,7 +50,7 @@ NOINLINE static Truth matches_pattern(Tcl_Interp *interp, Activation *act, const
     } else {
         is_match = glob_match(obj_text(pattern), text, pc->x & MATCH_NOCASE);
     }
-    return signals_spoiled() ? TRUTH_ERROR : (Truth)is_match;
+    return interrupt_spoiled() ? TRUTH_ERROR : (Truth)is_match;
 }
 
 /* How many of the jumps after a SWITCH to skip; -1 after an error. */
@@ -65,7 +65,7 @@ static int64_t choose_arm(Tcl_Interp *interp, Activation *act, const Instruction
     const Dict *table = dict_get(interp, operand_cell(vm, pc->c)->obj);
     Tcl_Obj *arm = table ? dict_find(table, value) : NULL;
     obj_release(value);
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return -1;
     return arm && number_kind(arm) == NUMBER_INT ? arm->internalRep.wideValue : 0;
 }
@@ -132,12 +132,12 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
 #define DISPATCH() goto *table[pc->op]
 #define NEXT() goto *table[(++pc)->op]
 
-#define JUMP()                                                                \
-    do {                                                                      \
-        if (unlikely(signals_pending()) && pc->a <= 0 && poll_is_due(interp)) \
-            goto poll_and_jump;                                               \
-        pc += pc->a;                                                          \
-        DISPATCH();                                                           \
+#define JUMP()                                                                  \
+    do {                                                                        \
+        if (unlikely(interrupt_pending()) && pc->a <= 0 && poll_is_due(interp)) \
+            goto poll_and_jump;                                                 \
+        pc += pc->a;                                                            \
+        DISPATCH();                                                             \
     } while (0)
 
 #define BRANCH(test)                        \
@@ -206,7 +206,7 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
     value = handler(interp, vm.act, pc);           \
     if (unlikely(value.tag == CELL_EMPTY))         \
         goto call;                                 \
-    if (unlikely(signals_spoiled()))               \
+    if (unlikely(interrupt_spoiled()))             \
         goto computed;                             \
     if (pc->a == NOWHERE && value.tag != CELL_OBJ) \
         NEXT();                                    \
@@ -263,7 +263,7 @@ op_RAISE:
     handler_raise(vm, pc);
     goto failed;
 op_LOOK:
-    if (signals_interrupted_after(WORK_BETWEEN_LOOKS / 2))
+    if (interrupt_is_due_after(WORK_BETWEEN_LOOKS / 2))
         goto failed;
     NEXT();
 op_SETTLE:
@@ -447,7 +447,7 @@ op_CALL : {
         goto call;
     vm = vm_for(interp, callee);
     pc = callee->pc;
-    if (likely(!signals_pending()))
+    if (likely(!interrupt_pending()))
         DISPATCH();
     goto entered;
 }
@@ -498,7 +498,7 @@ op_RETURN : {
     /* The unusual */
 
 computed:
-    if (unlikely(value.tag == CELL_EMPTY || signals_spoiled())) {
+    if (unlikely(value.tag == CELL_EMPTY || interrupt_spoiled())) {
         cell_clear(&value);
         goto failed;
     }
@@ -588,7 +588,7 @@ COLD static int run_outside_door(Tcl_Interp *interp, Activation *entry)
 
 int vm_execute(Tcl_Interp *interp, Activation *entry)
 {
-    if (unlikely(thread_signals.door != DOOR_NONE))
+    if (unlikely(thread_interrupts.door != DOOR_NONE))
         return run_outside_door(interp, entry);
     return fiber_is_needed() ? run_on_fresh_stack(interp, entry) : run(interp, entry);
 }

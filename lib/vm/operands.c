@@ -41,7 +41,7 @@ static Tcl_Obj *element_name(Activation *act, Cell *element)
 static Tcl_Obj *read_word(const Cell *cell)
 {
     Tcl_Obj *word = obj_hold(literals_new_word(cell->word));
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         obj_assign(&word, NULL);
     return word;
 }

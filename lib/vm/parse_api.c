@@ -29,7 +29,7 @@ static bool make_room(Tcl_Parse *parse)
                             ? memory_try_alloc_array(2 * (size_t)parse->numTokens, sizeof *tokens)
                             : NULL;
     if (!tokens)
-        return signals_spoil(SHORTAGE_MEMORY);
+        return interrupt_spoil(SHORTAGE_MEMORY);
     memcpy(tokens, parse->tokenPtr, (size_t)parse->numTokens * sizeof *tokens);
     Tcl_FreeParse(parse);
     parse->tokenPtr = tokens;
@@ -40,7 +40,7 @@ static bool make_room(Tcl_Parse *parse)
 /* Returns the token's position. When memory is short, the last token is overwritten. */
 static int add_token(Tcl_Parse *parse, int type, Text text)
 {
-    if (parse->numTokens < parse->tokensAvailable || (!signals_spoiled() && make_room(parse)))
+    if (parse->numTokens < parse->tokensAvailable || (!interrupt_spoiled() && make_room(parse)))
         parse->numTokens++;
     parse->tokenPtr[parse->numTokens - 1] = (Tcl_Token){type, text.bytes, (int)text.length, 0};
     return parse->numTokens - 1;
@@ -138,17 +138,17 @@ static int end_parse(Tcl_Interp *interp, Tcl_Parse *parse, const Parser *parser)
     };
     arena_free(parser->arena);
     parse->incomplete = parse_needs_more(parser) || parser->ends_in_continuation;
-    if (!parser->error && !signals_spoiled())
+    if (!parser->error && !interrupt_spoiled())
         return TCL_OK;
     Tcl_FreeParse(parse);
     parse->errorType = error_types[parser->error ? parser->error : SYNTAX_SPOILED];
-    if (!signals_spoiled()) {
+    if (!interrupt_spoiled()) {
         parse->term = parser->error_at;
         return error_set(interp, NULL, "%s", parse_error_message(parser));
     }
     error_shortage(interp);
     if (!poll_running)
-        signals_lower(SIGNAL_SPOILED); /* no command is there to be abandoned */
+        interrupt_lower(INTERRUPT_SPOILED); /* no command is there to be abandoned */
     return TCL_ERROR;
 }
 
@@ -291,7 +291,7 @@ static Text add_operation(Tcl_Parse *parse, const Expr *expr)
         if (operand == expr->operands)
             first = last;
     }
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return (Text){parse->string, 0};
     Tcl_Token *token = &parse->tokenPtr[position];
     const char *end = text_end(last);

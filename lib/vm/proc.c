@@ -41,7 +41,7 @@ static int add_parameter(Tcl_Interp *interp, Proc *proc, Tcl_Obj *specifier)
         (Parameter){obj_hold(name), fields->count == 2 ? obj_hold(fields->items[1]) : NULL};
     proc->is_variadic = obj_is(name, "args");
     list_append(proc->names, name);
-    return signals_interrupted() ? error_shortage(interp) : TCL_OK;
+    return interrupt_is_due() ? error_shortage(interp) : TCL_OK;
 }
 
 static Proc *new_from_list(Tcl_Interp *interp, const List *list, Tcl_Obj *body)

@@ -128,12 +128,12 @@ Cell shortcut_append(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     Extent old = site->count > 3 && variable->tag != CELL_EMPTY ? chars_extent(cell_box(variable))
                                                                 : (Extent){0};
     size_t next = 2;
-    for (; next < site->count && !signals_spoiled(); next++) {
+    for (; next < site->count && !interrupt_spoiled(); next++) {
         Tcl_Obj *addition = operand_fetch(vm, site->words[next]);
         var_append_text(variable, addition);
         obj_release(addition);
     }
-    if (likely(!signals_spoiled()))
+    if (likely(!interrupt_spoiled()))
         return changed(vm, pc, variable);
     if (site->count > 3 && next > 2)
         take_back(variable, old);

@@ -52,7 +52,7 @@ enum { MANY_LOCALS = 128 };
 static void index_locals(Layout *layout)
 {
     layout->positions = obj_hold(dict_new_sized(layout->count));
-    for (size_t i = layout->count; i-- > 0 && !signals_interrupted();)
+    for (size_t i = layout->count; i-- > 0 && !interrupt_is_due();)
         dict_put(layout->positions, layout->names[i], number_new_int((int64_t)i));
 }
 
@@ -101,7 +101,7 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
         names[i] = unit_constant(unit, constant_of_operand(code->local_names[i]))->obj;
     if (unlikely(code->local_count > MANY_LOCALS))
         index_locals(&unit->layout);
-    if (!signals_spoiled())
+    if (!interrupt_spoiled())
         return unit;
     unit_free(unit);
     return NULL;

@@ -56,7 +56,7 @@ static void copy_lazy(Tcl_Obj *obj, Tcl_Obj *copy)
 static void print_lazy(Tcl_Obj *obj)
 {
     if (is_armed && obj->internalRep.twoPtrValue.ptr2)
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
     else
         obj_put_text(obj, obj_text(obj->internalRep.twoPtrValue.ptr1));
 }

@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 #include "base/slab.h"
 
 /* The allocations to go until one fails; zero when none is to. */
@@ -21,7 +21,8 @@ static bool must_fail(void)
     static __thread bool is_failing;
     if (countdown > 0 && --countdown == 0)
         return is_failing = true;
-    return is_failing = is_failing && is_armed && !signals_spoiled() && !thread_heap.has_run_short;
+    return is_failing =
+               is_failing && is_armed && !interrupt_spoiled() && !thread_heap.has_run_short;
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp): the linker's names */
@@ -54,7 +55,7 @@ FreeBlock *__wrap_slab_take(SlabPool *pool, size_t class, size_t *count)
 /* This stands for what other libraries allocate, and for stacks. */
 bool __wrap_memory_admits(size_t size)
 {
-    return must_fail() ? signals_spoil(SHORTAGE_MEMORY) : __real_memory_admits(size);
+    return must_fail() ? interrupt_spoil(SHORTAGE_MEMORY) : __real_memory_admits(size);
 }
 /* NOLINTEND(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp) */
 

@@ -87,8 +87,8 @@ ALWAYS_INLINE void enter(Tcl_Interp *interp, Coroutine *coroutine)
 static void unwind(Coroutine *coroutine)
 {
     Tcl_Interp *interp = coroutine->interp;
-    bool was_spoiled = signals_spoiled();
-    Shortage shortage = thread_signals.shortage;
+    bool was_spoiled = interrupt_spoiled();
+    Shortage shortage = thread_interrupts.shortage;
     Tcl_Interp *previous = poll_switch_to(interp);
     unsigned was_unwinding = interp->unwinding & UNWINDING_COROUTINE;
     SavedOutcome saved;
@@ -100,7 +100,7 @@ static void unwind(Coroutine *coroutine)
     outcome_restore(interp, &saved);
     poll_switch_to(previous);
     if (was_spoiled)
-        signals_spoil(shortage);
+        interrupt_spoil(shortage);
 }
 
 /* For one that has no command and is not running. */
@@ -193,7 +193,7 @@ static int resume_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj
             result_set(interp, objv[1]);
     } else if (coroutine->state == COROUTINE_YIELDED_TO) {
         result_set(interp, list_new((size_t)objc - 1, objv + 1));
-        if (signals_spoiled())
+        if (interrupt_spoiled())
             return error_shortage(interp);
     } else {
         return error_set(interp, "TCL COROUTINE BUSY", "coroutine \"%s\" is already running",
@@ -255,7 +255,7 @@ static Coroutine *coroutine_new(Tcl_Interp *interp, size_t objc, Tcl_Obj *const 
     Coroutine *coroutine = NEW(Coroutine);
     coroutine->task.run = run;
     coroutine->words = obj_hold(list_new(objc, objv));
-    if (signals_spoiled() || !(coroutine->fiber = fiber_new(&coroutine->task, FIBER_SIZE))) {
+    if (interrupt_spoiled() || !(coroutine->fiber = fiber_new(&coroutine->task, FIBER_SIZE))) {
         obj_release(coroutine->words);
         memory_free(coroutine);
         return NULL;

@@ -133,7 +133,7 @@ static int set_variables(Tcl_Interp *interp, const Switch *options, const Subjec
 {
     Tcl_Obj *indices = obj_hold(list_new(0, NULL)), *matches = obj_hold(list_new(0, NULL));
     Ruler ruler = {0};
-    for (size_t i = 0; i < count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < count && !interrupt_is_due(); i++) {
         if (options->index_name)
             list_append(indices, index_pair(subject, &ruler, captures[i]));
         if (options->match_name)
@@ -184,7 +184,7 @@ static int choose_arm(Tcl_Interp *interp, const Switch *options, const Arms *arm
                                                     : TCL_OK;
         if (code != TCL_OK)
             return code;
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return error_shortage(interp);
         if (!matches)
             continue;
@@ -225,7 +225,7 @@ static int try_case(Tcl_Interp *interp, Tcl_Obj *patterns, Tcl_Obj *value, bool 
         return TCL_OK;
     }
     const List *list = list_get(interp, patterns);
-    for (size_t i = 0; list && i < list->count && !*matches && !signals_interrupted(); i++)
+    for (size_t i = 0; list && i < list->count && !*matches && !interrupt_is_due(); i++)
         *matches = glob_match(obj_text(list->items[i]), obj_text(value), false);
     return list ? TCL_OK : TCL_ERROR;
 }
@@ -239,7 +239,7 @@ static int choose_case(Tcl_Interp *interp, Tcl_Obj *value, const Arms *arms)
             return error_set(interp, NULL, "extra case pattern with no body");
         if (try_case(interp, arms->words[i], value, &matches) != TCL_OK)
             return TCL_ERROR;
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return error_shortage(interp);
         if (matches || obj_is(arms->words[i], "default"))
             chosen = &arms->words[i];

@@ -244,7 +244,7 @@ static int add_to_command(Tcl_Interp *interp, Tcl_Obj *name, int flags, Tcl_Obj 
     if (!command)
         return TCL_ERROR;
     Tcl_Obj *script = prepare_script(given);
-    if (signals_spoiled()) {
+    if (interrupt_spoiled()) {
         obj_release(script);
         return error_shortage(interp);
     }

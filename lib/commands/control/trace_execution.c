@@ -150,7 +150,7 @@ static int run_host_trace(const Call *call, const Watcher *watcher)
     if (!boundary_admits_words(call->interp, call->objc, call->objv))
         return error_shortage(call->interp);
     const char *source = obj_string(call->source);
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return error_shortage(call->interp);
     call->traces->is_in_callback = true;
     int code = watcher->proc

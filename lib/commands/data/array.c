@@ -69,7 +69,7 @@ static void select_elements(Selection *selection, Array *array, Tcl_Obj *pattern
 
 static Var *next_element(Selection *selection)
 {
-    while (selection->pending && !signals_interrupted()) {
+    while (selection->pending && !interrupt_is_due()) {
         const Tcl_HashEntry *entry = selection->pending;
         selection->pending = selection->is_single ? NULL : Tcl_NextHashEntry(&selection->search);
         if (is_element(entry) && (!selection->glob || glob_match(obj_text(selection->glob),
@@ -160,7 +160,7 @@ static int get_traced(Tcl_Interp *interp, Tcl_Obj *name, Var *var, Tcl_Obj *patt
             *pairs = obj_hold(list_new(0, NULL));
     int code = TCL_OK;
     var->holders++;
-    for (size_t i = 0; i < list_of(names)->count && code == TCL_OK && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < list_of(names)->count && code == TCL_OK && !interrupt_is_due(); i++) {
         Tcl_Obj *index = list_of(names)->items[i],
                 *value = var_get(interp, name, index, TCL_LEAVE_ERR_MSG);
         if (value)
@@ -190,7 +190,7 @@ static int get_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static bool set_element(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, Tcl_Obj *value)
 {
-    return !signals_interrupted() && var_set(interp, name, index, value, TCL_LEAVE_ERR_MSG);
+    return !interrupt_is_due() && var_set(interp, name, index, value, TCL_LEAVE_ERR_MSG);
 }
 
 static int set_from_dict(Tcl_Interp *interp, Tcl_Obj *name, Dict *dict)
@@ -275,7 +275,7 @@ static int unset_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (objc == 2)
         return var_unset(interp, objv[1], NULL, 0);
     Tcl_Obj *names = matching_names(var->cell.array, objv[2], MODE_GLOB);
-    for (size_t i = 0; i < list_of(names)->count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < list_of(names)->count && !interrupt_is_due(); i++)
         var_unset(interp, objv[1], list_of(names)->items[i], 0);
     obj_free(names);
     return TCL_OK;

@@ -20,7 +20,7 @@ static Tcl_Obj *editable(Tcl_Interp *interp, Tcl_Obj *obj)
 
 static int put_pairs(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl_Obj *const words[])
 {
-    for (size_t i = 0; i < count && !signals_interrupted(); i += 2)
+    for (size_t i = 0; i < count && !interrupt_is_due(); i += 2)
         dict_put(dict, words[i], words[i + 1]);
     return result_set(interp, dict);
 }
@@ -53,7 +53,7 @@ static int remove_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     if (!dict)
         return TCL_ERROR;
     obj_drop_text(dict);
-    for (size_t i = 2; i < objc && !signals_interrupted(); i++)
+    for (size_t i = 2; i < objc && !interrupt_is_due(); i++)
         dict_remove(dict, objv[i]);
     return result_set(interp, dict);
 }
@@ -70,9 +70,9 @@ static int merge_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (additions == 0)
         return result_set(interp, objc > 1 ? objv[1] : NULL);
     Tcl_Obj *merged = editable(interp, objv[1]);
-    for (size_t i = 2; i < objc && !signals_spoiled(); i++) {
+    for (size_t i = 2; i < objc && !interrupt_spoiled(); i++) {
         DICT_FOR_EACH(entry, dict_of(objv[i])) {
-            if (!dict_put(merged, entry->key, entry->value) || signals_interrupted())
+            if (!dict_put(merged, entry->key, entry->value) || interrupt_is_due())
                 break;
         }
     }
@@ -117,7 +117,7 @@ static Tcl_Obj *side_of(const DictEntry *entry, Side side)
 
 static bool matches_any(Tcl_Obj *obj, size_t count, Tcl_Obj *const patterns[])
 {
-    for (size_t i = 0; i < count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < count && !interrupt_is_due(); i++)
         if (glob_match(obj_text(patterns[i]), obj_text(obj), false))
             return true;
     return false;
@@ -134,7 +134,7 @@ static int list_side(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], Sid
     if (!list)
         return error_shortage(interp);
     DICT_FOR_EACH(entry, dict) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             break;
         if (objc == 2)
             list_push(list, side_of(entry, side));
@@ -167,7 +167,7 @@ static int filter_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         return TCL_ERROR;
     Tcl_Obj *kept = dict_new();
     DICT_FOR_EACH(entry, dict) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             break;
         if (matches_any(type == BY_KEY ? entry->key : entry->value, objc - 3, objv + 3))
             dict_put(kept, entry->key, entry->value);
@@ -190,7 +190,7 @@ static int edit_variable(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
 
 static int put(Tcl_Interp *interp, Tcl_Obj *dict, Tcl_Obj *key, Tcl_Obj *value)
 {
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         obj_discard(value);
     else
         dict_put(dict, key, value);
@@ -222,7 +222,7 @@ static int append_to_entry(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl_
     Tcl_Obj *old = dict_find(dict_of(dict), words[0]);
     Tcl_Obj *value = !old ? obj_new_empty() : owns(dict, old) ? old : obj_copy(old);
     Tcl_Obj *addition = obj_hold(chars_join(count - 1, words + 1));
-    if (!signals_spoiled())
+    if (!interrupt_spoiled())
         chars_append_obj(value, addition);
     if (value == old)
         dict_note_growth(dict, 1, &addition);

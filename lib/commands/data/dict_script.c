@@ -148,7 +148,7 @@ static int set_variables(Tcl_Interp *interp, const Opening *opening)
 {
     for (Binding *binding = opening->bindings; binding < opening->bindings + opening->count;
          binding++) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return error_shortage(interp);
         if (!binding->value)
             var_unset(interp, binding->name, NULL, 0);
@@ -176,7 +176,7 @@ static size_t count_new_keys(const Opening *opening, const Dict *dict)
     size_t count = 0;
     /* Where all would fit, there is no need to look. */
     if (dict->used + opening->count > dict->capacity)
-        for (size_t i = 0; i < opening->count && !signals_interrupted(); i++)
+        for (size_t i = 0; i < opening->count && !interrupt_is_due(); i++)
             count += opening->bindings[i].value && !dict_find(dict, opening->bindings[i].key);
     return count;
 }
@@ -185,7 +185,7 @@ static size_t count_new_keys(const Opening *opening, const Dict *dict)
 static int write_back(Tcl_Interp *interp, const Opening *opening)
 {
     Binding *end = opening->bindings + opening->count;
-    for (Binding *binding = opening->bindings; binding < end && !signals_interrupted(); binding++)
+    for (Binding *binding = opening->bindings; binding < end && !interrupt_is_due(); binding++)
         obj_assign(&binding->value, var_get(interp, binding->name, NULL, 0));
     Tcl_Obj *whole = var_get(interp, opening->variable, NULL, 0);
     bool exists;
@@ -199,7 +199,7 @@ static int write_back(Tcl_Interp *interp, const Opening *opening)
     Tcl_Obj *dict = dict_descend_for_change(interp, whole, opening->depth, opening->path, false);
     bool has_room = dict && dict_reserve(dict, count_new_keys(opening, dict_of(dict)));
     for (const Binding *binding = opening->bindings;
-         has_room && binding < end && !signals_interrupted(); binding++) {
+         has_room && binding < end && !interrupt_is_due(); binding++) {
         if (binding->value)
             dict_put(dict, binding->key, binding->value);
         else

@@ -113,7 +113,7 @@ static bool store_item(Tcl_Obj *obj, const Path *path, Tcl_Obj *item)
         if ((size_t)position == list->count) {
             for (size_t depth = i + 1; depth < path->count; depth++)
                 item = list_new(1, &item);
-            if (!signals_spoiled())
+            if (!interrupt_spoiled())
                 return list_append(obj, item);
             obj_discard(item);
             return false;
@@ -228,7 +228,7 @@ static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     List *list = list_of(repeated);
     size_t rounds = total > 0, round_size = width * sizeof(Tcl_Obj *);
     memcpy(list->items, objv + 2, rounds * round_size);
-    while (rounds * width < total && !signals_interrupted()) {
+    while (rounds * width < total && !interrupt_is_due()) {
         size_t more = size_min(size_min(rounds, ROUNDS_AT_ONCE), (size_t)times - rounds);
         memcpy(list->items + rounds * width, list->items, more * round_size);
         rounds += more;
@@ -249,7 +249,7 @@ static int lreverse_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *con
     Tcl_Obj *reversed = list_try_new_sized(list->count);
     if (!reversed)
         return error_shortage(interp);
-    for (size_t i = list->count; i-- > 0 && !signals_interrupted_at(i);)
+    for (size_t i = list->count; i-- > 0 && !interrupt_is_due_at(i);)
         list_push(reversed, list->items[i]);
     return result_set(interp, reversed);
 }
@@ -290,7 +290,7 @@ static int join_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (separator.length == 0 && are_all_bytes(list))
         return result_set(interp, chars_join(list->count, list->items));
     Buffer joined = {0};
-    for (size_t i = 0; i < list->count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < list->count && !interrupt_is_due(); i++) {
         if (i > 0 && separator.length == 1)
             buffer_add_byte(&joined, separator.bytes[0]);
         else if (i > 0)
@@ -305,7 +305,7 @@ static int join_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static void split_into_characters(Tcl_Obj *fields, Text text)
 {
     Tcl_Obj *seen[128] = {0};
-    for (const char *at = text.bytes, *end = text_end(text); at < end && !signals_interrupted();) {
+    for (const char *at = text.bytes, *end = text_end(text); at < end && !interrupt_is_due();) {
         size_t size = utf8_size(at, end), byte = (unsigned char)*at;
         if (byte < COUNT_OF(seen) && !seen[byte])
             seen[byte] = view_of_char((uint32_t)byte);
@@ -316,7 +316,7 @@ static void split_into_characters(Tcl_Obj *fields, Text text)
 
 static bool add_field(Tcl_Obj *fields, const char *start, const char *end)
 {
-    return list_append(fields, obj_new_text(text_between(start, end))) && !signals_interrupted();
+    return list_append(fields, obj_new_text(text_between(start, end))) && !interrupt_is_due();
 }
 
 /* A plain byte is never part of another character, so the text need not be decoded. */
@@ -343,7 +343,7 @@ static bool has_character(Text text, uint32_t wanted)
 static void split_at_any(Tcl_Obj *fields, Text text, Text separators)
 {
     bool separates[UCHAR_MAX + 1] = {0};
-    for (size_t i = 0; i < separators.length && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; i < separators.length && !interrupt_is_due_at(i); i++)
         separates[(unsigned char)separators.bytes[i]] = true;
     bool are_plain = !separates[0] && utf8_is_ascii(separators);
     const char *start = text.bytes, *end = text_end(text);
@@ -355,7 +355,7 @@ static void split_at_any(Tcl_Obj *fields, Text text, Text separators)
             next = at + utf8_decode(at, end, &character);
             is_separator = has_character(separators, character);
         }
-        if (signals_interrupted() || (is_separator && !add_field(fields, start, at)))
+        if (interrupt_is_due() || (is_separator && !add_field(fields, start, at)))
             return;
         if (is_separator)
             start = next;

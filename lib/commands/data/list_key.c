@@ -103,7 +103,7 @@ static int compare_as_dictionary(Text a, Text b)
 {
     const char *left = a.bytes, *left_end = text_end(a), *right = b.bytes, *right_end = text_end(b);
     int tie_break = 0;
-    for (size_t step = 0; left < left_end && right < right_end && !signals_interrupted_at(step);
+    for (size_t step = 0; left < left_end && right < right_end && !interrupt_is_due_at(step);
          step++) {
         int order, minor;
         if (ascii_is_digit(*left) && ascii_is_digit(*right)) {

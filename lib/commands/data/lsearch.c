@@ -186,7 +186,7 @@ static int compare_item(const Search *search, Tcl_Obj *item, int *order)
 static int64_t find_text(const List *list, size_t from, Text wanted)
 {
     bool is_unique = spelling_is_unique(wanted);
-    for (size_t i = from; i < list->count && !signals_interrupted(); i++) {
+    for (size_t i = from; i < list->count && !interrupt_is_due(); i++) {
         Text text = obj_text(list->items[i]);
         if (is_unique ? text.bytes[0] == wanted.bytes[0] && text_equal(text, wanted)
                       : spelling_equal(text, wanted))
@@ -201,8 +201,7 @@ static int find_next(const Search *search, const List *list, size_t from, int64_
     bool is_plain = search->mode == MODE_EXACT && search->kind == KEY_ASCII &&
                     search->path.count == 0 && !search->is_negated;
     *found = is_plain ? find_text(list, from, search->text) : -1;
-    for (size_t i = from; !is_plain && *found < 0 && i < list->count && !signals_interrupted();
-         i++) {
+    for (size_t i = from; !is_plain && *found < 0 && i < list->count && !interrupt_is_due(); i++) {
         int order;
         if (compare_item(search, list->items[i], &order) != TCL_OK)
             return TCL_ERROR;

@@ -207,7 +207,7 @@ static int rank_groups(const Sort *sort, const List *list, SortEntry *entries)
         return error_set(
             sort->interp, "TCL OPERATION LSORT BADINDEX",
             "when used with \"-stride\", the leading \"-index\" value must be within the group");
-    for (size_t i = 0, groups = list->count / sort->stride; i < groups && !signals_interrupted();
+    for (size_t i = 0, groups = list->count / sort->stride; i < groups && !interrupt_is_due();
          i++) {
         Tcl_Obj *key = key_select(sort->interp, list->items[i * sort->stride + offset], path);
         uint64_t rank;
@@ -223,7 +223,7 @@ static int give_result(const Sort *sort, const List *list, const SortEntry *entr
     Tcl_Obj *sorted = list_try_new_sized(count * sort->stride);
     if (!sorted)
         return error_shortage(sort->interp);
-    for (size_t i = 0; i < count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; i < count && !interrupt_is_due_at(i); i++)
         for (size_t at = entries[i].position * sort->stride, end = at + sort->stride; at < end;
              at++)
             list_push(sorted, sort->wants_indices ? number_new_int((int64_t)at) : list->items[at]);
@@ -238,8 +238,8 @@ static int sort_groups(Sort *sort, const List *list, SortEntry *entries, size_t 
         groups = sort_drop_repeats(&sort->sorter, entries, groups);
     if (sort->code != TCL_OK)
         return sort->code;
-    return signals_spoiled() ? error_shortage(sort->interp)
-                             : give_result(sort, list, entries, groups);
+    return interrupt_spoiled() ? error_shortage(sort->interp)
+                               : give_result(sort, list, entries, groups);
 }
 
 static int sort_list(Sort *sort, List *list)

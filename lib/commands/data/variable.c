@@ -19,7 +19,7 @@ static int unset_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     bool complains = !(at < objc && obj_is(objv[at], "-nocomplain"));
     at += !complains;
     at += at < objc && obj_is(objv[at], "--");
-    for (; at < objc && !signals_spoiled(); at++)
+    for (; at < objc && !interrupt_spoiled(); at++)
         if (var_unset(interp, objv[at], NULL, complains ? TCL_LEAVE_ERR_MSG : 0) != TCL_OK &&
             complains)
             return TCL_ERROR;
@@ -120,7 +120,7 @@ static int lappend_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
         list = obj_is_shared(old) ? obj_copy_representation(old) : old;
         list_splice(list, list_of(list)->count, 0, objc - 2, objv + 2);
         list = var_set_at(interp, &place, list);
-    } else if (objc == 3 && !signals_spoiled() && merged_is_running(interp)) {
+    } else if (objc == 3 && !interrupt_spoiled() && merged_is_running(interp)) {
         error_set_code(interp, "TCL", "WRITE", "VARNAME", (char *)NULL);
     }
     int code = result_set_or_fail(interp, list);

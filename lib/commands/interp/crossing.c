@@ -70,7 +70,7 @@ int interp_eval(const Call *call)
 {
     Tcl_Obj *script =
         call->count == 1 ? call->arguments[0] : chars_concat(call->count, call->arguments);
-    if (signals_spoiled()) {
+    if (interrupt_spoiled()) {
         obj_discard(script);
         return error_shortage(call->interp);
     }

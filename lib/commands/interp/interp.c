@@ -133,7 +133,7 @@ static Tcl_Obj *unused_name(Tcl_Interp *interp)
         Tcl_Obj *name = obj_format("interp%u", number);
         Text text = obj_text(name);
         bool is_child = relatives_child(interp, text) != NULL;
-        if (signals_interrupted() || (!is_child && !command_find(interp->frame->ns, text)))
+        if (interrupt_is_due() || (!is_child && !command_find(interp->frame->ns, text)))
             return name;
         relatives->numbered += is_child && number == relatives->numbered;
         obj_free(name);
@@ -407,7 +407,7 @@ static Tcl_Interp *create_in(Tcl_Interp *interp, Tcl_Interp *parent, Text name, 
         return NULL;
     Tcl_Interp *child;
     int code = new_child(is_safe || interp->is_safe || parent->is_safe, &child);
-    if (code != TCL_OK || signals_spoiled()) {
+    if (code != TCL_OK || interrupt_spoiled()) {
         Tcl_TransferResult(child, code, interp);
         Tcl_DeleteInterp(child);
         error_if_spoiled(interp);

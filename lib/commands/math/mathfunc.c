@@ -187,7 +187,7 @@ static int extreme(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], Order
         return error_set(interp, NULL, "not enough arguments to math function \"%s\"",
                          beyond == ORDER_LESS ? "min" : "max");
     Tcl_Obj *best = objv[1];
-    for (size_t i = 1; i < objc && !signals_interrupted(); i++) {
+    for (size_t i = 1; i < objc && !interrupt_is_due(); i++) {
         double ignored;
         if (number_get_double(interp, objv[i], &ignored) != TCL_OK) {
             Tcl_SetObjErrorCode(interp, obj_new_string("NONE"));

@@ -6,7 +6,7 @@
 /* One step of a fold: replaces the held `*total`, by NULL after an error. */
 static void combine(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b, Tcl_Obj **total)
 {
-    obj_assign(total, signals_interrupted() ? NULL : arith_binary(interp, op, a, b));
+    obj_assign(total, interrupt_is_due() ? NULL : arith_binary(interp, op, a, b));
 }
 
 /* `**` groups from the right, and the others from the left. */
@@ -43,7 +43,7 @@ static int fold_with_identity(Tcl_Interp *interp, Operator op, int identity, siz
 static int chain(Tcl_Interp *interp, Operator op, size_t objc, Tcl_Obj *const objv[])
 {
     bool holds = true;
-    for (size_t i = 2; i < objc && holds && !signals_interrupted(); i++)
+    for (size_t i = 2; i < objc && holds && !interrupt_is_due(); i++)
         if (arith_compare(interp, op, objv[i - 1], objv[i], &holds) != TCL_OK)
             return TCL_ERROR;
     return result_set_int(interp, holds);

@@ -75,8 +75,7 @@ static int qualify_map(Tcl_Interp *interp, Tcl_Obj **map)
     dict_hold(given);
     DICT_FOR_EACH(entry, given) {
         if (code == TCL_OK)
-            code =
-                signals_interrupted() ? error_shortage(interp) : qualify_target(interp, map, entry);
+            code = interrupt_is_due() ? error_shortage(interp) : qualify_target(interp, map, entry);
     }
     dict_release(given);
     return code;

@@ -54,7 +54,7 @@ static void add_member(const Listing *listing, const Namespace *ns, const Tcl_Ha
 
 static void add_members(const Listing *listing, Namespace *ns)
 {
-    if (!ns || signals_interrupted())
+    if (!ns || interrupt_is_due())
         return;
     if (glob_is_literal(listing->pattern)) {
         const Tcl_HashEntry *entry = namespace_member(ns, listing->kind, listing->pattern);
@@ -64,7 +64,7 @@ static void add_members(const Listing *listing, Namespace *ns)
     }
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, namespace_members(ns, listing->kind), &search) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return;
         if (glob_match(listing->pattern, text_of(hash_key(entry)), false))
             add_member(listing, ns, entry);
@@ -144,7 +144,7 @@ static void add_local(const Listing *listing, Text name, const Cell *cell, bool 
     if (cell->tag == CELL_BOXED)
         cell = &cell->var->cell;
     if (cell->tag != CELL_EMPTY && (includes_links || cell->tag != CELL_LINK) &&
-        !signals_interrupted() && glob_match(listing->pattern, name, false))
+        !interrupt_is_due() && glob_match(listing->pattern, name, false))
         list_append(listing->names, obj_new_text(name));
 }
 
@@ -161,7 +161,7 @@ static void add_declared(const Listing *listing, const Frame *frame)
 {
     Tcl_Obj *declared = frame->context ? oo_frame_variables(frame) : NULL;
     const List *names = declared ? list_get(NULL, declared) : NULL;
-    for (size_t i = 0; names && i < names->count && !signals_interrupted(); i++)
+    for (size_t i = 0; names && i < names->count && !interrupt_is_due(); i++)
         if (glob_match(listing->pattern, obj_text(names->items[i]), false) &&
             !has_name(list_of(listing->names), names->items[i]))
             list_append(listing->names, names->items[i]);

@@ -36,7 +36,7 @@ static int children_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, namespace_members(ns, MEMBER_CHILD), &search) {
         Namespace *child = entry->clientData;
-        if (signals_interrupted())
+        if (interrupt_is_due())
             break;
         if (glob_match(pattern, text_of(child->public.fullName), false))
             list_append(names, namespace_name(child));
@@ -75,7 +75,7 @@ static int delete_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
                                "unknown namespace \"%s\" in namespace delete command",
                                obj_string(objv[i]));
     /* Deleting one may take later ones along. */
-    for (size_t i = 1; i < objc && !signals_spoiled(); i++) {
+    for (size_t i = 1; i < objc && !interrupt_spoiled(); i++) {
         Namespace *ns = find_live(interp, objv[i]);
         if (ns)
             namespace_delete(ns);
@@ -104,7 +104,7 @@ static int evaluate_in(Tcl_Interp *interp, Namespace *ns, size_t objc, Tcl_Obj *
 static int eval_subcommand(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Namespace *ns = find_live(interp, objv[1]);
-    if (signals_spoiled() || (!ns && !(ns = namespace_create(interp, obj_text(objv[1])))))
+    if (interrupt_spoiled() || (!ns && !(ns = namespace_create(interp, obj_text(objv[1])))))
         return TCL_ERROR;
     return evaluate_in(interp, ns, objc, objv,
                        objc == 3 ? objv[2] : chars_concat(objc - 2, objv + 2),
@@ -149,7 +149,7 @@ static int export_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 static int forget_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     for (size_t i = 1; i < objc; i++)
-        if (signals_interrupted() || import_forget(interp->frame->ns, obj_text(objv[i])) != TCL_OK)
+        if (interrupt_is_due() || import_forget(interp->frame->ns, obj_text(objv[i])) != TCL_OK)
             return TCL_ERROR;
     return TCL_OK;
 }

@@ -10,7 +10,7 @@
 
 static int cmd_forget(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    for (size_t i = 1; i < objc && !signals_interrupted(); i++)
+    for (size_t i = 1; i < objc && !interrupt_is_due(); i++)
         package_forget(interp, obj_text(objv[i]));
     return TCL_OK;
 }

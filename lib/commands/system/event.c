@@ -75,7 +75,7 @@ static void run(ClientData data)
 static Tcl_Obj *join(size_t count, Tcl_Obj *const words[])
 {
     Tcl_Obj *script = obj_hold(count == 1 ? words[0] : Tcl_ConcatObj((int)count, words));
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         obj_assign(&script, NULL);
     return script;
 }
@@ -118,8 +118,7 @@ static int after_cancel(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (!wanted)
         return error_shortage(interp);
     After *found = hash_get(&afters->by_id, obj_text(wanted));
-    for (After *after = afters->newest; after && !found && !signals_interrupted();
-         after = after->next)
+    for (After *after = afters->newest; after && !found && !interrupt_is_due(); after = after->next)
         if (obj_equal(after->script, wanted))
             found = after;
     if (found)
@@ -133,8 +132,7 @@ static int after_info(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     const Afters *afters = afters_of(interp);
     if (objc == 1) {
         Tcl_Obj *ids = list_new(0, NULL);
-        for (const After *after = afters->newest; after && !signals_interrupted();
-             after = after->next)
+        for (const After *after = afters->newest; after && !interrupt_is_due(); after = after->next)
             list_append(ids, obj_new_string(hash_key(after->entry)));
         return result_set(interp, ids);
     }

@@ -108,7 +108,7 @@ int file_delete_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     size_t at = read_force(interp, objc, objv, &is_forced);
     if (at == 0)
         return TCL_ERROR;
-    for (; at < objc && !signals_interrupted(); at++)
+    for (; at < objc && !interrupt_is_due(); at++)
         if (delete_one(interp, objv[at], is_forced) != TCL_OK)
             return TCL_ERROR;
     return TCL_OK;
@@ -224,7 +224,7 @@ static int transfer_all(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], 
         return error_set(interp, "POSIX ENOTDIR {not a directory}",
                          "error %s: target \"%s\" is not a directory", verb_of(&transfer),
                          obj_string(target));
-    for (; at + 1 < objc && !signals_interrupted(); at++) {
+    for (; at + 1 < objc && !interrupt_is_due(); at++) {
         Tcl_Obj *tail = path_tail(interp, obj_text(objv[at]));
         if (!tail)
             return TCL_ERROR;
@@ -306,7 +306,7 @@ static int open_temporary(Tcl_Interp *interp, Text template, Buffer *name)
     native_encode(&stem, tail.length > 0 ? text_between(tail.bytes, extension.bytes) : TEXT("tcl"));
     native_encode(&suffix, extension);
     errno = ENOENT;
-    int fd = signals_spoiled() || native_has_nul(template)
+    int fd = interrupt_spoiled() || native_has_nul(template)
                  ? -1
                  : native_temporary_file(directory, buffer_text(&stem).bytes,
                                          buffer_text(&suffix).bytes, name);

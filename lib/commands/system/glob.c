@@ -84,13 +84,13 @@ static int follow_matches(Search *search, Text directory, Text part, Text rest)
 
 static int follow(Search *search, Text start, Text pattern)
 {
-    if (!stack_has_room() || signals_interrupted())
+    if (!stack_has_room() || interrupt_is_due())
         return error_shortage(search->interp);
     Buffer path = {0};
     buffer_add(&path, start);
     Text part = {0};
     bool is_wild = false;
-    while (pattern.length > 0 && !is_wild && !signals_interrupted()) {
+    while (pattern.length > 0 && !is_wild && !interrupt_is_due()) {
         size_t size = separator_size(pattern);
         if (size > 0 && (path.length == 0 || path.bytes[path.length - 1] != '/'))
             buffer_add_byte(&path, '/');
@@ -129,7 +129,7 @@ static const char *find_outside_braces(const char *at, const char *end, const ch
 
 static int expand(Search *search, Text start, Text pattern)
 {
-    if (!stack_has_room() || signals_interrupted())
+    if (!stack_has_room() || interrupt_is_due())
         return error_shortage(search->interp);
     const char *end = text_end(pattern), *open = find_outside_braces(pattern.bytes, end, "{}");
     if (open == end)

@@ -99,7 +99,7 @@ int load_thread(Tcl_Interp *interp)
     if (interp->is_safe)
         return refuse_unsafe(interp, &built_in_thread);
     if (!extensions_intern(&built_in_thread)) {
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
         return error_shortage(interp);
     }
     return package_provide(interp, TEXT("Thread"), TEXT(PACKAGE_THREAD_VERSION), &built_in_thread);
@@ -263,7 +263,7 @@ static Extension *introduce(Tcl_Interp *interp, const LoadRequest *request, int 
     if (*handle && find_entry(interp, *handle, prefix, "Init") &&
         !(extension = extensions_intern(
               &(Extension){.file = request->file, .prefix = prefix, .native = native})))
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
     if (*handle && !extension)
         Tcl_FSUnloadFile(NULL, *handle);
     memory_free(prefix);

@@ -23,7 +23,7 @@ static int cmd_threads(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
 {
     Tcl_Obj *threads = list_new(0, NULL);
     if (Heddle_VisitThreads(add_thread, threads) != TCL_OK)
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
     return result_set(interp, threads);
 }
 

@@ -59,9 +59,9 @@ typedef struct Field {
 ALWAYS_INLINE bool next_field(const char **format, Field *field)
 {
     const char *at = field->start = *format;
-    for (size_t step = 0; *at == ' ' && !signals_interrupted_at(step); step++)
+    for (size_t step = 0; *at == ' ' && !interrupt_is_due_at(step); step++)
         at++;
-    if (*at == '\0' || signals_interrupted())
+    if (*at == '\0' || interrupt_is_due())
         return false;
     field->letter = *at++;
     field->type = types[field->letter & 0x80 ? 0 : field->letter & 0x7f];
@@ -70,7 +70,7 @@ ALWAYS_INLINE bool next_field(const char **format, Field *field)
     field->is_all = *at == '*';
     field->has_count = field->is_all || ascii_is_digit(*at);
     field->count = !field->has_count;
-    for (size_t step = 0; ascii_is_digit(*at) && !signals_interrupted_at(step); at++, step++)
+    for (size_t step = 0; ascii_is_digit(*at) && !interrupt_is_due_at(step); at++, step++)
         field->count = size_min(field->count * 10 + (size_t)(*at - '0'), LENGTH_LIMIT + 1);
     *format = at + field->is_all;
     return true;
@@ -149,8 +149,7 @@ static int write_digits(Tcl_Interp *interp, const Field *field, Text digits, uns
 {
     Type type = field->type;
     fill_bytes(out, 0, size_of(field));
-    for (size_t i = 0; i < size_min(field->count, digits.length) && !signals_interrupted_at(i);
-         i++) {
+    for (size_t i = 0; i < size_min(field->count, digits.length) && !interrupt_is_due_at(i); i++) {
         unsigned digit = ascii_digit_value(digits.bytes[i]);
         if (digit >> type.bits)
             return error_set(interp, NULL, "expected %s string but got \"%s\" instead",
@@ -183,7 +182,7 @@ static int real_bits(Tcl_Interp *interp, Type type, Tcl_Obj *value, uint64_t *bi
 static int write_numbers(Tcl_Interp *interp, Type type, size_t count, Tcl_Obj *const values[],
                          unsigned char *out)
 {
-    for (size_t i = 0; i < count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < count && !interrupt_is_due(); i++) {
         uint64_t bits;
         if (type.kind == KIND_INTEGER && values[i]->typePtr == &int_type)
             bits = (uint64_t)values[i]->internalRep.wideValue;
@@ -260,7 +259,7 @@ static Tcl_Obj *new_unsigned(uint64_t bits)
     mp_int big;
     if (mp_init_u64(&big, bits) == MP_OKAY)
         return bignum_new(&big);
-    signals_spoil(SHORTAGE_MEMORY);
+    interrupt_spoil(SHORTAGE_MEMORY);
     return obj_new_empty();
 }
 
@@ -290,7 +289,7 @@ ALWAYS_INLINE Tcl_Obj *read_number(const Field *field, const unsigned char *in)
 static void read_many_bytes(const Field *field, const unsigned char *in, Tcl_Obj *list)
 {
     Tcl_Obj **values = memory_alloc_zeroed(256 * sizeof *values);
-    for (size_t i = 0; i < field->count && !signals_interrupted_at(i); i++) {
+    for (size_t i = 0; i < field->count && !interrupt_is_due_at(i); i++) {
         if (!values[in[i]])
             values[in[i]] = read_number(field, in + i);
         list_push(list, values[in[i]]);
@@ -304,7 +303,7 @@ static Tcl_Obj *read_numbers(const Field *field, const unsigned char *in)
     if (list && field->type.bits == 8 && field->count > 256)
         read_many_bytes(field, in, list);
     else if (list)
-        for (size_t i = 0; i < field->count && !signals_interrupted(); i++)
+        for (size_t i = 0; i < field->count && !interrupt_is_due(); i++)
             list_push(list, read_number(field, in + i * (field->type.bits / 8)));
     return list;
 }
@@ -313,7 +312,7 @@ static Tcl_Obj *read_digits(const Field *field, const unsigned char *in)
 {
     Type type = field->type;
     Tcl_Obj *digits = obj_try_new_sized(field->count);
-    for (size_t i = 0; digits && i < field->count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; digits && i < field->count && !interrupt_is_due_at(i); i++)
         digits->bytes[i] = "0123456789abcdef"[in[i * type.bits / 8] >> digit_shift(type, i) &
                                               ((1U << type.bits) - 1)];
     return digits;
@@ -328,7 +327,7 @@ static Tcl_Obj *read_field(const Field *field, const unsigned char *in)
         return field->has_count ? read_numbers(field, in) : read_number(field, in);
     size_t size = field->count;
     while (field->letter == 'A' && size > 0 && (in[size - 1] == ' ' || in[size - 1] == '\0') &&
-           !signals_interrupted_at(size))
+           !interrupt_is_due_at(size))
         size--;
     return bytes_new(in, size);
 }

@@ -52,7 +52,7 @@ static size_t sextet_count(size_t bytes)
 /* Writes four characters for three bytes, and as few as will do for the rest. Returns the end. */
 static char *write_sextets(const unsigned char *in, size_t size, const char *alphabet, char *out)
 {
-    for (size_t i = 0; i < size && !signals_interrupted_at(i); i += 3) {
+    for (size_t i = 0; i < size && !interrupt_is_due_at(i); i += 3) {
         size_t left = size - i;
         uint32_t group =
             (uint32_t)in[i] << 16 | (left > 1 ? in[i + 1] << 8 : 0) | (left > 2 ? in[i + 2] : 0);
@@ -73,7 +73,7 @@ static int encode_hex(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const obj
     if (!encoded)
         return error_shortage(interp);
     unsigned char *out = bytes_of(encoded)->data;
-    for (size_t i = 0; i < bytes->length && !signals_interrupted_at(i); i++) {
+    for (size_t i = 0; i < bytes->length && !interrupt_is_due_at(i); i++) {
         *out++ = "0123456789abcdef"[bytes->data[i] >> 4];
         *out++ = "0123456789abcdef"[bytes->data[i] & 0xf];
     }
@@ -101,7 +101,7 @@ static int encode_base64(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
          *line = out + size - length;
     write_sextets(bytes->data, bytes->length, base64_alphabet, line);
     memset(line + sextet_count(bytes->length), '=', length - sextet_count(bytes->length));
-    for (; breaks > 0 && !signals_interrupted(); breaks--, line += wrapping.width) {
+    for (; breaks > 0 && !interrupt_is_due(); breaks--, line += wrapping.width) {
         memmove(out, line, wrapping.width);
         text_try_copy(out + wrapping.width, wrapping.separator);
         out += wrapping.width + wrapping.separator.length;
@@ -122,7 +122,7 @@ static int encode_uu(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     size_t per_line = (wrapping.width - 1) / 4 * 3;
     Buffer out = {0};
     for (size_t at = 0; bytes && at < bytes->length && buffer_reserve(&out, UU_LONGEST_LINE) &&
-                        !signals_interrupted();
+                        !interrupt_is_due();
          at += per_line) {
         size_t size = size_min(per_line, bytes->length - at);
         out.bytes[out.length++] = uu_alphabet[size];
@@ -156,7 +156,7 @@ static void put_bits(Decoder *d, unsigned value, unsigned count)
 
 static bool has_more(const Decoder *d)
 {
-    return d->at < d->end && !signals_interrupted();
+    return d->at < d->end && !interrupt_is_due();
 }
 
 static int invalid(const Decoder *d, const char *at, const char *what)

@@ -17,7 +17,7 @@ static int all_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
     if (!table)
         return TCL_ERROR;
     Tcl_Obj *matches = list_new(0, NULL);
-    for (size_t i = 0; i < table->count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < table->count && !interrupt_is_due(); i++)
         if (starts_with(obj_text(table->items[i]), obj_text(objv[2])))
             list_append(matches, table->items[i]);
     return result_set(interp, matches);
@@ -30,7 +30,7 @@ static Text common_prefix(Text a, Text b)
         uint32_t x, y;
         size_t size = utf8_decode(left, text_end(a), &x);
         right += utf8_decode(right, text_end(b), &y);
-        if (x != y || signals_interrupted_at(step))
+        if (x != y || interrupt_is_due_at(step))
             break;
         left += size;
     }
@@ -43,7 +43,7 @@ static int longest_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
     if (!table)
         return TCL_ERROR;
     Text longest = {0};
-    for (size_t i = 0; i < table->count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < table->count && !interrupt_is_due(); i++) {
         Text entry = obj_text(table->items[i]);
         if (starts_with(entry, obj_text(objv[2])))
             longest = longest.bytes ? common_prefix(longest, entry) : entry;
@@ -62,7 +62,7 @@ static Tcl_Obj *find_entry(Tcl_Interp *interp, const List *table, Tcl_Obj *word,
         return NULL;
     }
     size_t count = 0;
-    for (; count < table->count && !signals_interrupted(); count++) {
+    for (; count < table->count && !interrupt_is_due(); count++) {
         Tcl_Obj *entry = chars_spell_properly(table->items[count]);
         list_push(entries, entry);
         names[count] = obj_string(entry);

@@ -179,7 +179,7 @@ static int list_matches(Tcl_Interp *interp, Job *job)
     size_t wanted = regexp_capture_count(job->regexp);
     Tcl_Obj *list = list_new(0, NULL);
     for (const Capture *captures; (captures = regexp_search(job->regexp, &job->subject, wanted));) {
-        for (size_t i = 0; i < wanted && !signals_interrupted(); i++)
+        for (size_t i = 0; i < wanted && !interrupt_is_due(); i++)
             list_append(list, report(job, captures[i]));
         if (!find_again(job, captures[0]))
             break;
@@ -250,7 +250,7 @@ static void add_replacement(Buffer *out, Text replacement, const Subject *subjec
                             const Capture *captures, size_t count)
 {
     const char *at = replacement.bytes;
-    while (at < text_end(replacement) && !signals_interrupted()) {
+    while (at < text_end(replacement) && !interrupt_is_due()) {
         size_t plain = strcspn(at, "&\\");
         buffer_add(out, (Text){at, plain});
         at += plain;
@@ -292,7 +292,7 @@ static int64_t substitute(Job *job, Buffer *out, Text replacement, size_t wanted
         if (!(job->modes & MODE_ALL) || !move_past(subject, captures[0]))
             break;
     }
-    if (count > 0 && !signals_spoiled())
+    if (count > 0 && !interrupt_spoiled())
         add_between(out, subject, copied, subject->text.length);
     return count;
 }

@@ -136,7 +136,7 @@ static Field *add_field(Plan *plan)
 static int parse_format(Tcl_Interp *interp, Text format, Plan *plan)
 {
     for (const char *at = format.bytes, *end = text_end(format); at < end;) {
-        Field *field = signals_interrupted() ? NULL : add_field(plan);
+        Field *field = interrupt_is_due() ? NULL : add_field(plan);
         if (!field)
             return error_shortage(interp);
         const char *percent = memchr(at, '%', (size_t)(end - at));
@@ -185,7 +185,7 @@ static int check_slots(Tcl_Interp *interp, const Plan *plan, Tcl_Obj *results[],
 
 static void skip_space(Input *input)
 {
-    while (input->at < input->end && !signals_interrupted()) {
+    while (input->at < input->end && !interrupt_is_due()) {
         uint32_t c;
         size_t size = utf8_decode(input->at, input->end, &c);
         if (!unicode_is(CHAR_SPACE, c))
@@ -203,7 +203,7 @@ static bool has_input(Input *input)
 static bool match_literal(Input *input, Text literal)
 {
     for (const char *at = literal.bytes; at < text_end(literal);) {
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return false;
         uint32_t wanted, c;
         at += utf8_decode(at, text_end(literal), &wanted);
@@ -245,7 +245,7 @@ static Tcl_Obj *read_run(Input *input, const Field *field)
         uint32_t c;
         size_t size = utf8_decode(input->at, input->end, &c);
         if (!(field->conversion == 's' ? !unicode_is(CHAR_SPACE, c) : is_in_set(field->set, c)) ||
-            signals_interrupted())
+            interrupt_is_due())
             break;
         input->at += size;
     }
@@ -303,7 +303,7 @@ static Tcl_Obj *read_integer(Input *input, const Field *field)
     const char *digits = at;
     uint64_t bits = 0;
     bool overflows = false;
-    for (; at < end && ascii_digit_value(*at) < numeral.base && !signals_interrupted(); at++)
+    for (; at < end && ascii_digit_value(*at) < numeral.base && !interrupt_is_due(); at++)
         overflows = overflows || __builtin_mul_overflow(bits, numeral.base, &bits) ||
                     __builtin_add_overflow(bits, ascii_digit_value(*at), &bits);
     if (at == digits) {
@@ -376,7 +376,7 @@ static bool read_input(Text text, const Plan *plan, Tcl_Obj *results[])
     Input input = {.at = text.bytes, .end = text_end(text), .counted = text.bytes};
     bool has_converted = false;
     for (const Field *field = plan->fields; field < plan->fields + plan->count; field++) {
-        if (!match_literal(&input, field->before) || signals_interrupted())
+        if (!match_literal(&input, field->before) || interrupt_is_due())
             break;
         if (!field->conversion)
             continue;
@@ -413,7 +413,7 @@ static int return_list(Tcl_Interp *interp, size_t count, Tcl_Obj *const results[
     if (!list)
         return error_shortage(interp);
     Tcl_Obj *empty = obj_new_empty();
-    for (size_t i = 0; i < count && !signals_interrupted_at(i); i++)
+    for (size_t i = 0; i < count && !interrupt_is_due_at(i); i++)
         list_push(list, results[i] ? results[i] : empty);
     obj_discard(empty);
     return result_set(interp, list);

@@ -215,7 +215,7 @@ static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     Text middle = objc == 4 ? TEXT("") : is_binary ? contents(objv[4]) : obj_text(objv[4]);
     Text old = contents(string);
     char *out;
-    Tcl_Obj *replaced = signals_spoiled()
+    Tcl_Obj *replaced = interrupt_spoiled()
                             ? NULL
                             : new_like(string, old.length - (end - start) + middle.length, &out);
     if (!replaced)
@@ -241,7 +241,7 @@ static int match_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static void replicate(char *out, size_t filled, size_t length)
 {
     enum { LARGEST_STEP = 1 << 16 };
-    for (size_t step = filled; filled < length && !signals_interrupted();) {
+    for (size_t step = filled; filled < length && !interrupt_is_due();) {
         step = size_min(filled < LARGEST_STEP ? filled : step, length - filled);
         memcpy(out + filled, out, step);
         filled += step;
@@ -280,7 +280,7 @@ static int reverse(Tcl_Interp *interp, Tcl_Obj *string)
         return error_shortage(interp);
     out += text.length;
     const char *at = text.bytes, *end = text_end(text);
-    for (size_t step = 0; at < end && !signals_interrupted_at(step); step++) {
+    for (size_t step = 0; at < end && !interrupt_is_due_at(step); step++) {
         if (is_binary || !(*at & 0x80)) {
             *--out = *at++;
             continue;
@@ -321,7 +321,7 @@ static int change_case(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], L
     if (start >= end)
         return result_set(interp, chars_as_text(objv[1]));
     char *out;
-    Tcl_Obj *changed = signals_spoiled() ? NULL : new_like(objv[1], text.length, &out);
+    Tcl_Obj *changed = interrupt_spoiled() ? NULL : new_like(objv[1], text.length, &out);
     if (!changed)
         return error_shortage(interp);
     memcpy(out, text.bytes, start);
@@ -330,7 +330,7 @@ static int change_case(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], L
                                                  out + start, &is_cramped);
     memcpy(out + length, text.bytes + end, text.length - end + 1);
     changed->length = (int)(length + text.length - end);
-    if (likely(!is_cramped) || signals_spoiled())
+    if (likely(!is_cramped) || interrupt_spoiled())
         return result_set(interp, changed);
 
     obj_free(changed);
@@ -373,11 +373,11 @@ ALWAYS_INLINE int trim(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], b
     Text text = obj_text(objv[1]), chars = objc == 3 ? obj_text(objv[2]) : TEXT("");
     const Text *set = objc == 3 ? &chars : NULL;
     const char *start = text.bytes, *end = text_end(text);
-    while (trims_left && start < end && is_trimmed(start, end, set) && !signals_interrupted())
+    while (trims_left && start < end && is_trimmed(start, end, set) && !interrupt_is_due())
         start += utf8_size(start, end);
     while (trims_right && start < end) {
         const char *last = end[-1] & 0x80 ? utf8_previous(start, end) : end - 1;
-        if (!is_trimmed(last, end, set) || signals_interrupted())
+        if (!is_trimmed(last, end, set) || interrupt_is_due())
             break;
         end = last;
     }
@@ -405,7 +405,7 @@ static bool is_word_char(const char *at, Text text)
     uint32_t c = 0;
     if (at < text_end(text))
         utf8_decode(at, text_end(text), &c);
-    return unicode_is(CHAR_WORD, c) && !signals_interrupted();
+    return unicode_is(CHAR_WORD, c) && !interrupt_is_due();
 }
 
 static int wordend_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])

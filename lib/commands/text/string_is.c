@@ -59,7 +59,7 @@ static int64_t first_outsider(Text text, CharClass class)
     for (size_t index = 0; at < end; index++) {
         uint32_t c;
         at += utf8_decode(at, end, &c);
-        if (!unicode_is(class, c) || signals_interrupted_at(index))
+        if (!unicode_is(class, c) || interrupt_is_due_at(index))
             return (int64_t)index;
     }
     return -1;
@@ -118,7 +118,7 @@ static int64_t number_failure(Text text, bool allows_double)
 /* The index at which the first malformed element starts, or -1. */
 static int64_t list_failure(Text text)
 {
-    for (Text rest = text; !signals_interrupted();) {
+    for (Text rest = text; !interrupt_is_due();) {
         const char *start = rest.bytes;
         Element element;
         ElementStatus status = element_next(&rest, &element);

@@ -66,7 +66,7 @@ static void add_rule(Map *map, Tcl_Obj *key, Tcl_Obj *value)
 static const char *match_ignoring_case(Text key, const char *at, const char *end)
 {
     for (const char *in_key = key.bytes; in_key < text_end(key);) {
-        if (at == end || signals_interrupted())
+        if (at == end || interrupt_is_due())
             return NULL;
         uint32_t wanted, c;
         in_key += utf8_decode(in_key, text_end(key), &wanted);
@@ -104,7 +104,7 @@ ALWAYS_INLINE const Rule *find_rule(const Rule *last, const char *at, Text text,
                               : match_exactly(rule, at, text);
         if (*after)
             return rule;
-    } while (rule != last && !signals_interrupted());
+    } while (rule != last && !interrupt_is_due());
     return NULL;
 }
 
@@ -113,7 +113,7 @@ ALWAYS_INLINE const char *apply_rules(const Map *map, Text text, bool ignores_ca
 {
     enum { STRETCH = 1 << 16 };
     const char *copied = text.bytes, *at = text.bytes, *end = text_end(text);
-    while (at < end && !signals_interrupted()) {
+    while (at < end && !interrupt_is_due()) {
         const char *pause = at + size_min((size_t)(end - at), STRETCH), *after;
         while (at < pause && !(ignores_case ? map->has_chain[chain_at(at, end, true)]
                                             : map->may_start[(unsigned char)*at]))
@@ -138,7 +138,7 @@ ALWAYS_INLINE const char *apply_rules(const Map *map, Text text, bool ignores_ca
 static const char *apply_one_rule(const Rule *rule, Text text, Buffer *out)
 {
     const char *copied = text.bytes;
-    while (!signals_interrupted()) {
+    while (!interrupt_is_due()) {
         Text found = search_first(text_between(copied, text_end(text)), rule->key, true);
         if (!found.bytes)
             break;
@@ -186,7 +186,7 @@ int string_map_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (!map.rules)
         return error_shortage(interp);
     if (list) {
-        for (size_t i = 0; i < list->count && !signals_interrupted_at(i / 2); i += 2)
+        for (size_t i = 0; i < list->count && !interrupt_is_due_at(i / 2); i += 2)
             add_rule(&map, list->items[i], list->items[i + 1]);
     } else {
         DICT_FOR_EACH(entry, dict_of(pairs))

@@ -19,10 +19,10 @@ static size_t memory_limit(const Tcl_Interp *interp)
 static bool refuse(Tcl_Interp *interp)
 {
     if (memory_limit(interp) > LENGTH_LIMIT)
-        return signals_spoil(SHORTAGE_LENGTH);
-    if (poll_running == interp && !signals_spoiled())
-        signals_raise(SIGNAL_MEMORY);
-    return signals_spoil(SHORTAGE_MEMORY);
+        return interrupt_spoil(SHORTAGE_LENGTH);
+    if (poll_running == interp && !interrupt_spoiled())
+        interrupt_raise(INTERRUPT_MEMORY);
+    return interrupt_spoil(SHORTAGE_MEMORY);
 }
 
 /* How long the strings that leave together may be; or SIZE_MAX. */
@@ -57,7 +57,7 @@ static bool admits(Tcl_Interp *interp, size_t count, Tcl_Obj *const values[], si
     size_t room = room_in(interp, least);
     if (room == SIZE_MAX || fits(room, count, values, true))
         return true;
-    return (!signals_spoiled() && fits(room, count, values, false)) || refuse(interp);
+    return (!interrupt_spoiled() && fits(room, count, values, false)) || refuse(interp);
 }
 
 bool boundary_admits_each(Tcl_Interp *interp, size_t count, Tcl_Obj *const values[])
@@ -108,12 +108,12 @@ static bool admits_named(Tcl_Interp *interp, Text name)
         var_locate(interp, word, NULL, 0, "read", &place) && place.cell->tag == CELL_OBJ;
     bool is_admitted = !has_value || boundary_admits_variable(interp, place.cell->obj, 0);
     obj_release(word);
-    return is_admitted && !signals_spoiled();
+    return is_admitted && !interrupt_spoiled();
 }
 
 static bool admits_mentioned(Tcl_Interp *interp, Text word)
 {
-    if (signals_interrupted_after(word.length))
+    if (interrupt_is_due_after(word.length))
         return false;
     for (const char *at = word.bytes, *end = text_end(word); at < end; at++) {
         if (*at != '$' && *at != ':' && *at != '@')

@@ -23,7 +23,7 @@ static int call_with_values(ClientData data, Tcl_Interp *interp, int argc, const
     for (int i = 0; words && i < argc; i++)
         list_push(words, obj_new_string(argv[i]));
     Tcl_ObjCmdProc *proc = command_procedure_for_host(command);
-    int code = words && !signals_spoiled()
+    int code = words && !interrupt_spoiled()
                    ? proc(command->obj_data, interp, argc, list_of(words)->items)
                    : error_shortage(interp);
     result_lend_string(interp);

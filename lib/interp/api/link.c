@@ -131,7 +131,7 @@ static bool convert_string(const Link *link, Tcl_Obj *value, Datum *datum)
     Text text = obj_text(value);
     memcpy(datum, link->address, link_types[TCL_LINK_STRING].size);
     char *string =
-        signals_spoiled() ? NULL : Tcl_AttemptRealloc(datum->string, (unsigned)text.length + 1);
+        interrupt_spoiled() ? NULL : Tcl_AttemptRealloc(datum->string, (unsigned)text.length + 1);
     if (string)
         datum->string = memcpy(string, text.bytes, text.length + 1);
     return string != NULL;

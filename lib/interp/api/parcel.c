@@ -20,7 +20,7 @@ struct Heddle_Parcel {
 
 static Heddle_Parcel *new_parcel(int code, Text result, Text options)
 {
-    Heddle_Parcel *parcel = signals_spoiled()
+    Heddle_Parcel *parcel = interrupt_spoiled()
                                 ? NULL
                                 : memory_try_alloc(sizeof *parcel + result.length + options.length);
     if (!parcel)
@@ -58,7 +58,7 @@ Heddle_Parcel *Heddle_PackResult(Tcl_Interp *source, int code)
         parcel->account = account_export(parcel);
     else
         error_shortage(source);
-    signals_lower(SIGNAL_SPOILED);
+    interrupt_lower(INTERRUPT_SPOILED);
     poll_end_respite(respite);
     return parcel;
 }
@@ -82,7 +82,7 @@ int Heddle_UnpackResult(Heddle_Parcel *parcel, Tcl_Interp *target)
                            ? bytes_new((unsigned char *)parcel->bytes, parcel->result_length)
                            : obj_new_text((Text){parcel->bytes, parcel->result_length}));
     Heddle_DiscardParcel(parcel);
-    return signals_spoiled() ? poll_attend(target, code) : code;
+    return interrupt_spoiled() ? poll_attend(target, code) : code;
 }
 
 void Heddle_DiscardParcel(Heddle_Parcel *parcel)

@@ -165,7 +165,7 @@ int package_check_request(Tcl_Interp *interp, const Request *request)
 
 bool package_satisfies(Text version, const Request *request)
 {
-    for (size_t i = 0; i < request->count && !signals_interrupted(); i++)
+    for (size_t i = 0; i < request->count && !interrupt_is_due(); i++)
         if (version_satisfies(version, obj_text(request->requirements[i])))
             return true;
     return request->count == 0;

@@ -58,7 +58,7 @@ static int compare(Text a, Text b, bool pads_b)
 {
     Reader first = reader_of(a, false), second = reader_of(b, pads_b);
     int order = 0;
-    while (order == 0 && (has_more(&first) || has_more(&second)) && !signals_interrupted_after(0))
+    while (order == 0 && (has_more(&first) || has_more(&second)) && !interrupt_is_due_after(0))
         order = compare_next(&first, &second);
     return order;
 }

@@ -409,7 +409,7 @@ bool channel_wait(Tcl_Channel channel, int fd, short events)
     Tcl_Interp *interp = poll_running;
     if (!interp)
         return wait_for(NULL, fd, events, WAIT_FOREVER) == TCL_OK;
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         return false;
     SavedOutcome saved;
     outcome_save(interp, TCL_OK, &saved);

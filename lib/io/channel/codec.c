@@ -1,6 +1,6 @@
 #include "io/channel/codec.h"
 
-#include "base/signals.h"
+#include "base/interrupt.h"
 #include "base/utf8.h"
 
 /* How much is converted in one call, and the room that one character may need with its escapes. */
@@ -99,7 +99,7 @@ size_t codec_decode(Codec *codec, Text raw, bool is_whole, size_t *wanted, Buffe
             return 0;
         *wanted -= used;
     }
-    while (used<raw.length && * wanted> 0 && !signals_interrupted()) {
+    while (used<raw.length && * wanted> 0 && !interrupt_is_due()) {
         size_t size = size_min(raw.length - used, STEP);
         size_t room = size_min(size, *wanted) * UTF8_MAX + SLACK;
         if (!buffer_reserve(out, room))

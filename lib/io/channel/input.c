@@ -46,7 +46,7 @@ static Fill fill(Channel *channel)
     }
     size_t size = fill_size(channel);
     ByteQueue fresh = {0};
-    if (signals_interrupted() || !queue_reserve(&fresh, size)) {
+    if (interrupt_is_due() || !queue_reserve(&fresh, size)) {
         errno = ENOMEM;
         return FILL_FAILED;
     }
@@ -163,7 +163,7 @@ static bool take_some(ChannelInput *in, Codec *codec, size_t *wanted, Buffer *ou
                          : codec_find(codec, rest, codec->carriage_return);
         size_t size = codec_decode(codec, (Text){rest.bytes, run}, is_whole || run < rest.length,
                                    wanted, out);
-        if (size<run && * wanted> 0 && (is_whole || run < rest.length) && !signals_spoiled())
+        if (size<run && * wanted> 0 && (is_whole || run < rest.length) && !interrupt_spoiled())
             size = run; /* a fragment that the encoding makes nothing of */
         used += size;
         if (size < run || run == rest.length || *wanted == 0)
@@ -316,7 +316,7 @@ static Tcl_Obj *take_line(Channel *channel, Line line, size_t *count)
         *count = SIZE_MAX - left;
         obj = obj_from_buffer(&buffer);
     }
-    if (signals_spoiled()) {
+    if (interrupt_spoiled()) {
         obj_discard(obj);
         channel->in.is_at_eof = channel->in.met_eof_char = channel->in.skips_newline = false;
         errno = ENOMEM;

@@ -100,7 +100,7 @@ static bool send_due(Channel *channel)
     while (!error && !out->is_stalled && !out->is_in_background &&
            queue_length(&out->queue) > out->withheld) {
         error = send_once(channel);
-        if (!error && queue_length(&out->queue) > out->withheld && signals_interrupted())
+        if (!error && queue_length(&out->queue) > out->withheld && interrupt_is_due())
             error = EINTR;
     }
     if (!error && out->is_stalled)
@@ -198,7 +198,7 @@ static bool add(Channel *channel, Text text, bool is_raw, bool *is_interrupted)
         size_t before = queue_length(&out->queue);
         bool is_added = add_translated(channel, slice, is_raw);
         out->withheld += queue_length(&out->queue) - before;
-        if (!is_added || (text.length > 0 && signals_interrupted())) {
+        if (!is_added || (text.length > 0 && interrupt_is_due())) {
             errno = ENOMEM;
             return false;
         }
@@ -253,7 +253,7 @@ bool channel_write_obj(Channel *channel, Tcl_Obj *obj, bool adds_newline)
     if (!is_raw) {
         Text text = obj_text(obj);
         errno = ENOMEM;
-        return !signals_spoiled() && write_piece(channel, text, false, adds_newline);
+        return !interrupt_spoiled() && write_piece(channel, text, false, adds_newline);
     }
     /* A script that the driver runs could take the bytes from under us, unless they are ours. */
     const Bytes *bytes = bytes_of(obj);

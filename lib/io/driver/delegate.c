@@ -86,11 +86,11 @@ Reply delegate_call(Delegate *delegate, unsigned method, Tcl_Obj *first, Tcl_Obj
     interp_hold(interp);
     SavedOutcome saved;
     outcome_save(interp, TCL_OK, &saved);
-    bool was_spoiled = signals_spoiled(); /* which an evaluation takes for its own */
-    Shortage shortage = thread_signals.shortage;
+    bool was_spoiled = interrupt_spoiled(); /* which an evaluation takes for its own */
+    Shortage shortage = thread_interrupts.shortage;
     int code = invoke(delegate, delegate->method_names[method], first, second);
     if (was_spoiled)
-        signals_spoil(shortage);
+        interrupt_spoil(shortage);
     Reply reply = interp->is_deleted
                       ? delegate_error("Owner lost")
                       : (Reply){obj_hold(code == TCL_OK ? result_get(interp)

@@ -83,7 +83,7 @@ static uint32_t unit_at(const char *at, size_t size, bool is_big_endian)
 static bool decode_wide(Text file, size_t size, bool is_big_endian, Buffer *script)
 {
     const char *at = file.bytes, *end = text_end(file);
-    for (; (size_t)(end - at) >= size && !signals_interrupted(); at += size) {
+    for (; (size_t)(end - at) >= size && !interrupt_is_due(); at += size) {
         uint32_t unit = unit_at(at, size, is_big_endian);
         if (unit == END_OF_SCRIPT)
             return true;

@@ -133,7 +133,7 @@ Tcl_Obj *encoding_names(void)
     encoding_add_file_names(&names);
 
     Tcl_Obj *seen = dict_new(), *list = list_new(0, NULL);
-    for (size_t at = 0; at < names.length && !signals_interrupted();
+    for (size_t at = 0; at < names.length && !interrupt_is_due();
          at += strlen(names.bytes + at) + 1) {
         Tcl_Obj *name = obj_hold(obj_new_string(names.bytes + at));
         if (!dict_find(dict_of(seen), name) && dict_put(seen, name, name))
@@ -150,7 +150,7 @@ void encoding_convert(const Encoding *encoding, Converter *converter, Text text,
     enum { SLACK = 64, LARGEST_STEP = 1 << 20 };
     Conversion c = {text.bytes, text_end(text), .char_limit = SIZE_MAX,
                     .flags = TCL_ENCODING_START | TCL_ENCODING_END};
-    while (buffer_reserve(out, conversion_left(&c) + SLACK) && !signals_interrupted()) {
+    while (buffer_reserve(out, conversion_left(&c) + SLACK) && !interrupt_is_due()) {
         const char *from = c.from, *start = c.to = out->bytes + out->length;
         c.to_end = c.to + size_min(out->capacity - out->length, LARGEST_STEP);
         int status = converter(encoding, &c);

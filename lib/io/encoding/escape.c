@@ -176,7 +176,7 @@ Tcl_Encoding escape_publish(const char *name, Text description,
 {
     Escapes *escapes = calloc(1, sizeof *escapes + strlen(name) + 1);
     if (!escapes) {
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
         return NULL;
     }
     memcpy(escapes->name, name, strlen(name) + 1);
@@ -188,7 +188,7 @@ Tcl_Encoding escape_publish(const char *name, Text description,
         is_good = add_pair(escapes, obj_string(list->items[i]), bytes_get(list->items[i + 1]),
                            load_table);
     obj_free(pairs);
-    if (!is_good || escapes->count == 0 || signals_spoiled()) {
+    if (!is_good || escapes->count == 0 || interrupt_spoiled()) {
         free(escapes);
         return NULL;
     }

@@ -41,7 +41,7 @@ static bool find_file(const char *name, Buffer *contents)
     Tcl_Obj *search_path = encoding_search_path();
     const List *folders = list_get(NULL, search_path);
     bool is_found = false;
-    for (size_t i = 0; folders && i < folders->count && !is_found && !signals_interrupted(); i++) {
+    for (size_t i = 0; folders && i < folders->count && !is_found && !interrupt_is_due(); i++) {
         Tcl_Obj *path = obj_format("%s/%s" SUFFIX, obj_string(folders->items[i]), name);
         is_found = read_file(obj_string(path), contents);
         obj_free(path);
@@ -126,7 +126,7 @@ static void add_names_in(const char *path, Buffer *names)
     DIR *folder = opendir(path);
     if (!folder)
         return;
-    for (const struct dirent *entry; (entry = readdir(folder)) && !signals_interrupted();) {
+    for (const struct dirent *entry; (entry = readdir(folder)) && !interrupt_is_due();) {
         const char *suffix = strrchr(entry->d_name, '.');
         if (suffix && strcmp(suffix, SUFFIX) == 0) {
             buffer_add(names, text_between(entry->d_name, suffix));
@@ -140,7 +140,7 @@ void encoding_add_file_names(Buffer *names)
 {
     Tcl_Obj *search_path = encoding_search_path();
     const List *folders = list_get(NULL, search_path);
-    for (size_t i = 0; folders && i < folders->count && !signals_interrupted(); i++)
+    for (size_t i = 0; folders && i < folders->count && !interrupt_is_due(); i++)
         add_names_in(obj_string(folders->items[i]), names);
     obj_free(search_path);
 }

@@ -72,7 +72,7 @@ Table *table_new(const char *name, TableWidth width, uint16_t fallback)
 {
     Table *table = calloc(1, sizeof *table + strlen(name) + 1);
     if (!table) {
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
         return NULL;
     }
     memcpy(table->name, name, strlen(name) + 1);
@@ -121,7 +121,7 @@ Tcl_Encoding table_publish(Table *table, bool is_symbol_font)
             table->extends_ascii = false;
     if (table->has_failed) {
         table_free(table);
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
         return NULL;
     }
     encodings_add(&table->encoding.head);

@@ -148,7 +148,7 @@ void Tcl_DeleteEvents(Tcl_EventDeleteProc *matches, ClientData data)
 
 static bool run_async_handlers(void)
 {
-    if (!(signals_pending() & SIGNAL_ASYNC) || !Tcl_AsyncReady())
+    if (!(interrupt_pending() & INTERRUPT_ASYNC) || !Tcl_AsyncReady())
         return false;
     Tcl_AsyncInvoke(NULL, TCL_OK);
     return true;
@@ -292,9 +292,9 @@ static bool step(EventLoop *loop, int flags, bool is_for_command)
             interp_collect_handed_over(NULL);
         if (Tcl_ServiceEvent(flags))
             return true;
-        loop->longest_wait = flags & TCL_DONT_WAIT                 ? 0
-                             : is_for_command && signals_pending() ? WAIT_SLICE
-                                                                   : WAIT_FOREVER;
+        loop->longest_wait = flags & TCL_DONT_WAIT                   ? 0
+                             : is_for_command && interrupt_pending() ? WAIT_SLICE
+                                                                     : WAIT_FOREVER;
         int outcome = consult_sources(loop, flags);
         if (outcome < 0)
             return false;
@@ -302,7 +302,7 @@ static bool step(EventLoop *loop, int flags, bool is_for_command)
             return true;
         if (outcome > 0 || flags & TCL_DONT_WAIT)
             return outcome > 0;
-        if (is_for_command && signals_pending())
+        if (is_for_command && interrupt_pending())
             return true;
     }
 }

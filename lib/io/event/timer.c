@@ -104,7 +104,7 @@ static void grow_heap(Timers *timers)
     size_t capacity = size_max(2 * timers->capacity, 8);
     Timer **heap = memory_resize_if_possible(timers->heap, capacity * sizeof *heap);
     if (!heap) {
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
         capacity = timers->capacity + 1;
         heap = (Timer **)Tcl_Realloc((char *)timers->heap, (unsigned)(capacity * sizeof *heap));
     }

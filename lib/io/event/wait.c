@@ -96,7 +96,7 @@ int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline)
             return TCL_ERROR;
         if (span <= 0)
             return deadline == WAIT_FOREVER ? TCL_ERROR : TCL_OK;
-        if (interp && (signals_pending() || watched[1].fd < 0) && span > WAIT_SLICE)
+        if (interp && (interrupt_pending() || watched[1].fd < 0) && span > WAIT_SLICE)
             span = WAIT_SLICE;
         poll(watched, COUNT_OF(watched), wait_milliseconds(span));
         if (watched[0].revents)
@@ -140,7 +140,7 @@ int wait_open(const char *path, int flags, int permissions)
         stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))
         return open(path, flags, permissions);
     int fd = -1;
-    for (; !signals_end_wait(); Tcl_Sleep(1)) {
+    for (; !interrupt_end_wait(); Tcl_Sleep(1)) {
         if (fd < 0 && (fd = open(path, flags | O_NONBLOCK, permissions)) < 0 && errno != ENXIO)
             return -1;
         if (fd >= 0 && ((flags & O_ACCMODE) == O_WRONLY || has_had_writer(fd))) {

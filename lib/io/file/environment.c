@@ -39,7 +39,7 @@ static int change(Text name, Tcl_Obj *value)
         native_encode(&bytes, obj_text(value));
     if (value)
         memory_admits(key.length + bytes.length);
-    int error = signals_spoiled() ? ENOMEM : native_has_nul(name) ? EINVAL : 0;
+    int error = interrupt_spoiled() ? ENOMEM : native_has_nul(name) ? EINVAL : 0;
     if (!error)
         error =
             process_set_variable(buffer_text(&key).bytes, value ? buffer_text(&bytes).bytes : NULL);
@@ -67,7 +67,7 @@ static void store(Tcl_Interp *interp, Array *array, Text name, Tcl_Obj *value)
 static void refresh_one(Tcl_Interp *interp, Array *array, Text name)
 {
     Tcl_Obj *value = environment_get(name.bytes);
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         obj_discard(value);
     else
         store(interp, array, name, value);

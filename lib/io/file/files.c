@@ -23,7 +23,7 @@ bool files_list(const char *directory, Buffer *entries)
     if (!stream)
         return false;
     int error = EINTR;
-    while (!signals_interrupted()) {
+    while (!interrupt_is_due()) {
         errno = 0;
         const struct dirent *entry = readdir(stream);
         if (!entry) {
@@ -84,7 +84,7 @@ static bool pump(int from, int to)
     enum { BLOCK_SIZE = 1 << 16 };
     char *block = memory_try_alloc(BLOCK_SIZE);
     int error = EINTR;
-    while (block && !signals_interrupted()) {
+    while (block && !interrupt_is_due()) {
         ssize_t count = read(from, block, BLOCK_SIZE);
         if (count > 0 ? native_write_all(to, (Text){block, (size_t)count})
                       : count < 0 && errno == EINTR)
@@ -172,7 +172,7 @@ static bool visit_entries(Walk *walk, bool (*visit)(Walk *walk))
             continue;
         path_add_part(&walk->source, text_of(name));
         path_add_part(&walk->target, text_of(name));
-        if (signals_interrupted()) {
+        if (interrupt_is_due()) {
             is_well = fail_with(EINTR);
             break;
         }

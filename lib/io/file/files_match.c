@@ -93,7 +93,7 @@ int files_match(Tcl_Interp *interp, Text directory, Text pattern, const Tcl_Glob
     int code = list_if_directory(interp, directory, &entries);
     FILES_FOR_EACH(name, &entries)
     {
-        if (code != TCL_OK || signals_interrupted())
+        if (code != TCL_OK || interrupt_is_due())
             break;
         if ((name[0] == '.') != wants_hidden)
             continue;
@@ -102,7 +102,7 @@ int files_match(Tcl_Interp *interp, Text directory, Text pattern, const Tcl_Glob
         path_add_part(&path, TEXT(""));
         size_t start = path.length;
         native_decode(&path, text_of(name));
-        if (signals_spoiled())
+        if (interrupt_spoiled())
             break;
         Text whole = buffer_text(&path), last = text_between(whole.bytes + start, text_end(whole));
         if (glob_match(pattern, last, false) && is_of_types(whole, types, files_entry_type(name)))

@@ -73,7 +73,7 @@ static bool encodes_to(Text text, Text bytes)
 
 static void add_escaped(Buffer *buffer, Text bytes)
 {
-    for (size_t i = 0; i < bytes.length && !signals_interrupted_at(i); i++) {
+    for (size_t i = 0; i < bytes.length && !interrupt_is_due_at(i); i++) {
         unsigned char byte = (unsigned char)bytes.bytes[i];
         buffer_add_char(buffer, byte < 0x80 ? byte : ESCAPE_BASE + byte);
     }
@@ -102,7 +102,7 @@ void native_decode(Buffer *buffer, Text bytes)
     for (const char *at = bytes.bytes, *end = text_end(bytes); at < end;) {
         const char *slash = memchr(at, '/', (size_t)(end - at)), *next = slash ? slash + 1 : end;
         decode_part(buffer, text_between(at, next));
-        at = signals_interrupted() ? end : next;
+        at = interrupt_is_due() ? end : next;
     }
 }
 

@@ -24,7 +24,7 @@ bool path_next_part(Text *rest, Text *part)
     const char *slash = memchr(at, '/', (size_t)(end - at));
     *part = text_between(at, slash ? slash : end);
     *rest = text_between(text_end(*part), end);
-    return part->length > 0 && !signals_interrupted();
+    return part->length > 0 && !interrupt_is_due();
 }
 
 void path_add_part(Buffer *path, Text part)
@@ -114,7 +114,7 @@ bool path_translate(Tcl_Interp *interp, Text path, Buffer *translated)
 {
     Text first;
     if (path.length > NAME_LIMIT) {
-        signals_spoil(SHORTAGE_NAME);
+        interrupt_spoil(SHORTAGE_NAME);
     } else if (starts_with(path, '~') && path_next_part(&path, &first)) {
         Buffer home = {0};
         bool is_known =
@@ -142,7 +142,7 @@ char *path_native(Tcl_Interp *interp, Text path)
     if (!native_has_nul(path))
         native_encode(&native, buffer_text(&translated));
     buffer_free(&translated);
-    if (buffer_reserve(&native, 1) && !signals_spoiled()) {
+    if (buffer_reserve(&native, 1) && !interrupt_spoiled()) {
         buffer_text(&native);
         return native.bytes;
     }
@@ -240,7 +240,7 @@ Tcl_Obj *path_normalize(Tcl_Interp *interp, Text path)
     }
     buffer_add(&normal, obj_text(start));
     obj_free(start);
-    while (!signals_spoiled() && path_next_part(&rest, &part)) {
+    while (!interrupt_spoiled() && path_next_part(&rest, &part)) {
         if (text_is(part, "..")) {
             resolve(&normal, normal.length, true);
             normal.length = parent_length(&normal, normal.length);
@@ -251,7 +251,7 @@ Tcl_Obj *path_normalize(Tcl_Interp *interp, Text path)
     size_t length = normal.length;
     do
         length = parent_length(&normal, length);
-    while (length > 1 && !signals_interrupted() && !resolve(&normal, length, false));
+    while (length > 1 && !interrupt_is_due() && !resolve(&normal, length, false));
     buffer_free(&translated);
     return obj_from_buffer(&normal);
 }

@@ -203,7 +203,7 @@ void Tcl_SplitPath(const char *path, int *argcPtr, const char ***argvPtr)
 {
     Tcl_Obj *parts = path_split(text_of(path));
     if (Tcl_SplitList(NULL, obj_string(parts), argcPtr, argvPtr) != TCL_OK)
-        signals_spoil(SHORTAGE_MEMORY);
+        interrupt_spoil(SHORTAGE_MEMORY);
     obj_free(parts);
 }
 

@@ -235,7 +235,7 @@ static int add_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (read_time(interp, objv[1], &seconds) != TCL_OK ||
         find_setting(interp, values, &setting) != TCL_OK)
         return TCL_ERROR;
-    for (size_t i = 2; i < objc && !signals_interrupted(); i += 2)
+    for (size_t i = 2; i < objc && !interrupt_is_due(); i += 2)
         if (is_count(objv[i]) &&
             add_units(&setting, objv[i]->internalRep.wideValue, objv[i + 1], &seconds) != TCL_OK)
             return TCL_ERROR;

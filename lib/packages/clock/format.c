@@ -257,8 +257,7 @@ Tcl_Obj *clock_format(const Setting *setting, int64_t seconds, Text format)
     Buffer out = {0}, space = {0};
     format = locale_expand(moment.locale, format, &space);
     buffer_reserve(&out, format.length + 16);
-    for (const char *at = format.bytes, *end = text_end(format);
-         at < end && !signals_interrupted();) {
+    for (const char *at = format.bytes, *end = text_end(format); at < end && !interrupt_is_due();) {
         if (*at != '%') {
             buffer_add_byte(&out, *at++);
             continue;

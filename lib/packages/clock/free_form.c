@@ -297,7 +297,7 @@ static int parse(Tcl_Interp *interp, Text input, Told *told)
     while (peek(&ahead, 0)->kind != WORD_END) {
         Phrase phrase = PHRASE_NUMBER;
         size_t length;
-        if (signals_interrupted())
+        if (interrupt_is_due())
             return error_shortage(interp);
         if (!find_phrase(&ahead, &phrase, &length)) {
             Text fault = peek(&ahead, length)->text;

@@ -384,7 +384,7 @@ static Text expand(const Locale *locale, Text format, uint32_t active, Buffer *o
         bool is_fixed = !group.modifier && (group.letter == 'D' || group.letter == '+');
         if (!is_fixed && (key == KEY_COUNT || active >> key & 1))
             continue;
-        if (signals_interrupted())
+        if (interrupt_is_due())
             break;
         buffer_add(out, text_between(kept, group.text.bytes));
         if (is_fixed)

@@ -325,7 +325,7 @@ static bool match_group(Matcher *matcher, Rule rule, const char *rest_of_format,
         return false;
     Reading reading;
     for (Text input = text_between(at, text_end(matcher->input));
-         !signals_interrupted() && read_group(matcher, rule, input, &reading);
+         !interrupt_is_due() && read_group(matcher, rule, input, &reading);
          input.length = reading.length - 1) {
         if (match_from(matcher, rest_of_format, at + reading.length)) {
             store(matcher->fields, rule.field, at, reading, (uint32_t)place[0]);

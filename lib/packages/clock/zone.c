@@ -220,7 +220,7 @@ static const Zone *find_system(Tcl_Interp *interp, ZoneCache *cache, bool heeds_
     if (!cache->system_name || !obj_equal(name, cache->system_name)) {
         zone_clear(&cache->system);
         load_system(obj_text(name), &cache->system);
-        obj_assign(&cache->system_name, signals_spoiled() ? NULL : name);
+        obj_assign(&cache->system_name, interrupt_spoiled() ? NULL : name);
     }
     obj_release(name);
     return error_if_spoiled(interp) == TCL_OK ? &cache->system : NULL;

@@ -183,7 +183,7 @@ static int start_thread(Member *member)
 Member *member_start(Tcl_Interp *interp, int (*body)(Tcl_Interp *, Handle *), Handle *argument,
                      bool is_joinable, int reservations)
 {
-    Member *member = signals_spoiled() || !member_address(interp) ? NULL : new_member();
+    Member *member = interrupt_spoiled() || !member_address(interp) ? NULL : new_member();
     if (!member) {
         error_shortage(interp);
         return NULL;
@@ -244,7 +244,7 @@ int member_wait(Tcl_Interp *interp, Handle *handle, int64_t deadline)
     /* A condition variable does not hear the mailbox's bell, so it is left now and then. */
     int64_t span = 2 * WAIT_SLICE, left = deadline == WAIT_FOREVER ? span : deadline - wait_now();
     handle_wait(handle, left < 0 ? 0 : left < span ? left : span);
-    if (!signals_pending())
+    if (!interrupt_pending())
         return TCL_OK;
     handles_unlock();
     int code = poll_after_wait(interp);

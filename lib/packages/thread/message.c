@@ -41,7 +41,7 @@ static const char error_handler_name[] = "error handler";
 
 Message *message_new(int (*perform)(Tcl_Interp *, Message *), Text text)
 {
-    Message *message = signals_spoiled() ? NULL : HANDLE_NEW(Message, &message_kind, text);
+    Message *message = interrupt_spoiled() ? NULL : HANDLE_NEW(Message, &message_kind, text);
     if (message)
         message->perform = perform;
     return message;
@@ -296,7 +296,7 @@ int thread_errorproc_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const obj
     Handle *old = handles_find(&error_handler_kind, error_handler_name);
     if (objc == 1 && old) {
         result_set_text(interp, old->text);
-    } else if (!signals_spoiled()) {
+    } else if (!interrupt_spoiled()) {
         if (old)
             handle_unlist(old);
         if (handler) {

@@ -54,7 +54,7 @@ Pool *pool_new(void)
 
 Job *pool_new_job(Text script)
 {
-    return signals_spoiled() ? NULL : HANDLE_NEW(Job, &job_kind, script);
+    return interrupt_spoiled() ? NULL : HANDLE_NEW(Job, &job_kind, script);
 }
 
 void pool_changed(Pool *pool)

@@ -149,7 +149,7 @@ static int send_away(Address *sender, const Sending *sending, Heddle_Parcel **ou
     if (sending->is_async && sending->variable)
         message->variable = handle_new(&text_kind, sizeof(Handle), obj_text(sending->variable));
     handles_lock();
-    Member *member = signals_spoiled() ? NULL : find_receiver(sender->interp, sending->id);
+    Member *member = interrupt_spoiled() ? NULL : find_receiver(sender->interp, sending->id);
     int code = !member ? TCL_ERROR
                        : (sending->is_async ? post_script : message_call)(sender, member, message,
                                                                           sending->position);
@@ -204,7 +204,7 @@ static int send_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     } else {
         Heddle_Parcel *outcome = NULL;
         code = send_away(sender, &sending, &outcome);
-        if (sending.is_async || (code != TCL_OK && signals_spoiled()))
+        if (sending.is_async || (code != TCL_OK && interrupt_spoiled()))
             return code;
         if (code == TCL_OK)
             code = message_unpack(interp, outcome);

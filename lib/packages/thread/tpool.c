@@ -151,7 +151,7 @@ static List *hold_ids(Tcl_Interp *interp, Tcl_Obj *word)
     List *ids = list_get(interp, word);
     int64_t id;
     for (size_t i = 0; ids && i < ids->count; i++)
-        if (signals_interrupted() || number_get_wide(interp, ids->items[i], &id) != TCL_OK)
+        if (interrupt_is_due() || number_get_wide(interp, ids->items[i], &id) != TCL_OK)
             return NULL;
     return ids ? list_hold(ids) : NULL;
 }

@@ -97,7 +97,7 @@ int thread_detach_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
     if (!channel)
         return TCL_ERROR;
     Tcl_Obj *name = parking_name(Tcl_GetChannelName(channel));
-    Parked *parked = signals_spoiled() ? NULL : HANDLE_NEW(Parked, &parked_kind, TEXT(""));
+    Parked *parked = interrupt_spoiled() ? NULL : HANDLE_NEW(Parked, &parked_kind, TEXT(""));
     int code = TCL_ERROR;
     if (parked) {
         cut(interp, parked->channel = channel);

@@ -35,7 +35,7 @@ Text flate_bytes_of(Tcl_Obj *obj)
 static Bytef *header_text(Buffer *buffer, Tcl_Obj *value)
 {
     Text text = value ? obj_text(value) : TEXT("");
-    for (const char *at = text.bytes; at < text_end(text) && !signals_interrupted();) {
+    for (const char *at = text.bytes; at < text_end(text) && !interrupt_is_due();) {
         uint32_t c;
         at += utf8_decode(at, text_end(text), &c);
         buffer_add_byte(buffer, (char)(c <= UCHAR_MAX ? c : '?'));
@@ -209,7 +209,7 @@ int flate_fill(Flate *flate, Text *input, Room *room, int flush)
         else if (flate->is_finished || room->size == 0 ||
                  (input->length == 0 && flate->z.avail_out > 0))
             break;
-        else if (signals_interrupted())
+        else if (interrupt_is_due())
             return Z_MEM_ERROR;
     }
     return status;
@@ -222,7 +222,7 @@ int flate_append(Flate *flate, Text *input, Tcl_Obj *output, size_t most, int fl
         size_min(flate->compresses ? input->length / 4 : input->length, SLICE) + FIRST_ROOM;
     for (; most > 0; size = size_min(2 * size, SLICE)) {
         size = size_min(size, most);
-        Bytes *bytes = signals_interrupted() ? NULL : bytes_resize(output, length + size);
+        Bytes *bytes = interrupt_is_due() ? NULL : bytes_resize(output, length + size);
         if (!bytes)
             return Z_MEM_ERROR;
         Room room = {bytes->data + length, size};
@@ -247,7 +247,7 @@ Tcl_Obj *flate_error_code(const Flate *flate, int status)
 
 int flate_check(Tcl_Interp *interp, const Flate *flate, int status)
 {
-    if (status == Z_OK || signals_spoiled())
+    if (status == Z_OK || interrupt_spoiled())
         return error_if_spoiled(interp);
     Tcl_Obj *code = flate_error_code(flate, status);
     error_set(interp, obj_string(code), "%s", zError(status));

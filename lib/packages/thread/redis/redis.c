@@ -209,7 +209,7 @@ static bool send_words(Connection *connection, size_t count, const char *words[]
     long long length =
         connection->hiredis->redisFormatCommandArgv(&bytes, (int)count, words, lengths);
     if (length < 0)
-        return signals_spoil(SHORTAGE_MEMORY);
+        return interrupt_spoil(SHORTAGE_MEMORY);
     bool ok = transmit(connection, (Text){bytes, (size_t)length});
     connection->hiredis->redisFreeCommand(bytes);
     return ok;
@@ -227,7 +227,7 @@ static bool send_list(Connection *connection, const List *list)
         lengths[i] = joined.length - start;
     }
     size_t size = joined.length + list->count * FRAME_SIZE;
-    bool ok = words && lengths && !signals_spoiled() &&
+    bool ok = words && lengths && !interrupt_spoiled() &&
               (size <= REQUEST_LIMIT || fail(connection, "the request is over 512 MiB")) &&
               memory_admits(size);
     const char *at = joined.bytes;
@@ -254,7 +254,7 @@ static bool take_in(Connection *connection, size_t *size)
         connection->hiredis->redisReaderFeed(connection->reader, chunk, (size_t)length) == REDIS_OK)
         return true;
     disconnect(connection);
-    return signals_spoil(SHORTAGE_MEMORY);
+    return interrupt_spoil(SHORTAGE_MEMORY);
 }
 
 /* If this is interrupted the connection stays, so that later requests cannot overtake this one. */
@@ -283,7 +283,7 @@ static Tcl_Obj *fields_of(const redisReply *reply, size_t step)
 {
     Tcl_HashTable taken;
     hash_init(&taken);
-    for (size_t i = 0; i < reply->elements && !signals_interrupted(); i += step) {
+    for (size_t i = 0; i < reply->elements && !interrupt_is_due(); i += step) {
         Text field = text_in(reply->element[i]);
         if (utf8_is_ascii(field) || redis_text_is_foreign(field))
             continue;
@@ -292,7 +292,7 @@ static Tcl_Obj *fields_of(const redisReply *reply, size_t step)
         obj_discard(name);
     }
     Tcl_Obj *list = list_new(0, NULL);
-    for (size_t i = 0; i < reply->elements && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < reply->elements && !interrupt_is_due(); i++) {
         Text item = text_in(reply->element[i]);
         bool is_foreign = i % step == 0 && redis_text_is_foreign(item);
         list_append(list, is_foreign ? redis_text_name(item, &taken) : redis_text_decode(item));
@@ -309,7 +309,7 @@ static Tcl_Obj *value_of(const redisReply *reply, RedisRequest request)
         return redis_text_decode(text_in(reply));
     size_t step = request == REDIS_READS_PAIRS ? 2 : request == REDIS_READS_FIELDS ? 1 : 0;
     Tcl_Obj *list = list_new(0, NULL);
-    for (size_t i = 0; i < reply->elements && stack_has_room() && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < reply->elements && stack_has_room() && !interrupt_is_due(); i++) {
         const redisReply *item = reply->element[i];
         list_append(list, step && item->elements ? fields_of(item, step) : value_of(item, request));
     }
@@ -343,7 +343,7 @@ static const char *without_password(const char *error)
 static bool arrange(Connection *connection, Tcl_Obj *words, bool has_password)
 {
     redisReply *reply =
-        !signals_spoiled() && send_list(connection, list_of(words)) ? receive(connection) : NULL;
+        !interrupt_spoiled() && send_list(connection, list_of(words)) ? receive(connection) : NULL;
     obj_discard(words);
     if (!reply)
         return false;
@@ -361,7 +361,7 @@ static bool log_in(Connection *connection)
                                                    : environment_get("HEDDLE_REDIS_PASSWORD");
     if (parts->user.length == 0 && (!password || obj_is_empty(password))) {
         obj_discard(password);
-        return !signals_spoiled();
+        return !interrupt_spoiled();
     }
     Tcl_Obj *words = list_new(1, (Tcl_Obj *[]){obj_new_string("AUTH")});
     if (parts->user.length > 0)
@@ -387,7 +387,7 @@ static bool reconnect(Connection *connection)
     connection->reader = connection->hiredis->redisReaderCreate();
     if (!connection->reader) {
         close(connection->fd);
-        return signals_spoil(SHORTAGE_MEMORY);
+        return interrupt_spoil(SHORTAGE_MEMORY);
     }
     connection->process = getpid();
     connection->is_ready = log_in(connection) && select_database(connection);
@@ -408,7 +408,7 @@ static bool prepare(Connection *connection)
     for (redisReply *reply;
          is_usable(connection) && connection->owed > 0 && (reply = receive(connection));)
         connection->hiredis->freeReplyObject(reply);
-    if (signals_interrupted())
+    if (interrupt_is_due())
         return false;
     if (is_usable(connection) && poll(&(struct pollfd){connection->fd, POLLIN, 0}, 1, 0) == 0)
         return true;
@@ -420,7 +420,7 @@ typedef enum Effect { EFFECT_NONE, EFFECT_UNKNOWN, EFFECT_PARTIAL } Effect;
 static Tcl_Obj *report(Tcl_Interp *interp, const Connection *connection, Effect effect)
 {
     const char *place = connection->parts.place, *cause = connection->cause;
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         error_shortage(interp);
     else if (effect == EFFECT_UNKNOWN)
         error_set(interp, "HEDDLE REDIS UNCERTAIN",
@@ -448,7 +448,7 @@ static Tcl_Obj *exchange(Tcl_Interp *interp, Connection *connection, RedisReques
     bool ok = reply->type != REDIS_REPLY_ERROR || fail(connection, reply->str);
     Tcl_Obj *answer = ok ? value_of(reply, request) : NULL;
     connection->hiredis->freeReplyObject(reply);
-    if (answer && !signals_spoiled())
+    if (answer && !interrupt_spoiled())
         return answer;
     obj_discard(answer);
     bool is_partial = !ok && starts_with(connection->cause, REDIS_PARTWAY);

@@ -19,7 +19,7 @@ const char *redis_socket_cause(int error)
 int redis_socket_await(int fd, short events, int64_t deadline)
 {
     struct pollfd watched = {fd, events, 0};
-    while (!signals_end_wait()) {
+    while (!interrupt_end_wait()) {
         int64_t left = deadline - wait_now();
         if (poll(&watched, 1, wait_milliseconds(left < WAIT_SLICE ? left : WAIT_SLICE)) > 0)
             return 0;
@@ -89,7 +89,7 @@ static int open_at_any(const struct addrinfo *addresses, int64_t deadline, const
                 continue;
             int64_t now = wait_now(), share = (deadline - now) / untried--;
             int fd = open_at(at->ai_addr, at->ai_addrlen, now + share, cause);
-            if (fd >= 0 || signals_interrupted())
+            if (fd >= 0 || interrupt_is_due())
                 return fd;
         }
     }

@@ -9,7 +9,7 @@ typedef enum Reading { AS_LATIN1 = 0, AS_ESCAPE = 0xdc00 } Reading;
 /* UTF-8 differs from Tcl's in how it writes a NUL. */
 void redis_text_encode(Buffer *bytes, Text text)
 {
-    for (const char *at; (at = memchr(text.bytes, 0xc0, text.length)) && !signals_interrupted();) {
+    for (const char *at; (at = memchr(text.bytes, 0xc0, text.length)) && !interrupt_is_due();) {
         bool is_nul = at + 1 < text_end(text) && at[1] == '\x80';
         buffer_add(bytes, text_between(text.bytes, at));
         buffer_add(bytes, (Text){is_nul ? "" : at, 1});
@@ -23,7 +23,7 @@ Tcl_Obj *redis_text_decode(Text bytes)
     if (utf8_is_ascii(bytes) && !memchr(bytes.bytes, '\0', bytes.length))
         return obj_new_text(bytes);
     Buffer text = {0};
-    for (size_t i = 0, step = 0; i < bytes.length && !signals_interrupted_at(step); step++) {
+    for (size_t i = 0, step = 0; i < bytes.length && !interrupt_is_due_at(step); step++) {
         uint32_t code_point;
         i += utf8_decode(bytes.bytes + i, text_end(bytes), &code_point);
         buffer_add_char(&text, code_point);
@@ -40,7 +40,7 @@ static size_t read_character(Text bytes, size_t offset, uint32_t *code_point)
 
 bool redis_text_is_foreign(Text field)
 {
-    for (size_t i = 0, step = 0; i < field.length && !signals_interrupted_at(step); step++) {
+    for (size_t i = 0, step = 0; i < field.length && !interrupt_is_due_at(step); step++) {
         uint32_t code_point;
         size_t size = read_character(field, i, &code_point);
         if (size == 0)
@@ -57,7 +57,7 @@ static bool stands_for_byte(uint32_t code_point, Reading reading)
 
 static void add_name(Buffer *name, Text field, Reading reading)
 {
-    for (size_t i = 0, step = 0; i < field.length && !signals_interrupted_at(step); step++) {
+    for (size_t i = 0, step = 0; i < field.length && !interrupt_is_due_at(step); step++) {
         uint32_t code_point;
         size_t size = read_character(field, i, &code_point);
         if (reading == AS_ESCAPE && stands_for_byte(code_point, reading))
@@ -70,7 +70,7 @@ static void add_name(Buffer *name, Text field, Reading reading)
 /* Undoes add_name, except as Latin-1 for a field that also has such characters in UTF-8. */
 static void add_field(Buffer *field, Text name, Reading reading)
 {
-    for (size_t i = 0, step = 0; i < name.length && !signals_interrupted_at(step); step++) {
+    for (size_t i = 0, step = 0; i < name.length && !interrupt_is_due_at(step); step++) {
         uint32_t code_point;
         i += utf8_decode(name.bytes + i, text_end(name), &code_point);
         if (code_point == 0 || stands_for_byte(code_point, reading))

@@ -21,7 +21,7 @@ static Batch batch_open(size_t most)
 /* NULL if the command is spoiled. */
 static Change *batch_add(Batch *batch, StoreArray *array, Tcl_Obj *key)
 {
-    StoreElement *element = signals_interrupted() ? NULL : store_element(array, obj_text(key));
+    StoreElement *element = interrupt_is_due() ? NULL : store_element(array, obj_text(key));
     if (!element)
         return NULL;
     batch->changes[batch->count] = (Change){element, NULL};
@@ -53,12 +53,12 @@ static void install(const Batch *batch, Tcl_Obj *const pairs[])
 bool batch_put(StoreArray *array, bool clears, size_t count, Tcl_Obj *const pairs[])
 {
     Batch batch = batch_open(count / 2);
-    for (size_t i = 0; i + 1 < count && !signals_spoiled(); i += 2) {
+    for (size_t i = 0; i + 1 < count && !interrupt_spoiled(); i += 2) {
         Change *change = batch_add(&batch, array, pairs[i]);
         if (change && !replica_is_counter(pairs[i + 1]))
             change->log = replica_new_log(pairs[i + 1], false);
     }
-    bool is_ready = !signals_spoiled();
+    bool is_ready = !interrupt_spoiled();
     if (is_ready) {
         store_create(array);
         if (clears)
@@ -72,7 +72,7 @@ bool batch_put(StoreArray *array, bool clears, size_t count, Tcl_Obj *const pair
 int batch_unset(Tcl_Interp *interp, StoreArray *array, size_t count, Tcl_Obj *const keys[])
 {
     Batch batch = batch_open(count);
-    for (size_t i = 0; i < count && !signals_spoiled(); i++)
+    for (size_t i = 0; i < count && !interrupt_spoiled(); i++)
         batch_add(&batch, array, keys[i]);
     int code = error_if_spoiled(interp);
     for (size_t i = 0; i < batch.count && code == TCL_OK; i++) {

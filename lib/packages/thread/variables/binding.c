@@ -31,7 +31,7 @@ static Tcl_Obj *in_hexadecimal(Text bytes)
 {
     static const char digits[] = "0123456789abcdef";
     Buffer text = {0};
-    for (size_t i = 0; i < bytes.length && !signals_interrupted_at(i); i++) {
+    for (size_t i = 0; i < bytes.length && !interrupt_is_due_at(i); i++) {
         unsigned char byte = (unsigned char)bytes.bytes[i];
         buffer_add(&text, (Text){(char[]){digits[byte / 16], digits[byte % 16]}, 2});
     }
@@ -44,7 +44,7 @@ static void add_foreign_fields(Tcl_Obj *words, ScriptKeys keys, size_t count,
     size_t end = keys == KEYS_FIRST ? 1 : count, step = keys == KEYS_OF_PAIRS ? 2 : 1;
     int64_t found = 0;
     Buffer field = {0};
-    for (size_t i = 0; i < end && !signals_interrupted(); i += step) {
+    for (size_t i = 0; i < end && !interrupt_is_due(); i += step) {
         if (!redis_text_find_foreign(&field, obj_text(arguments[i])))
             continue;
         list_append(words, number_new_int((int64_t)i));
@@ -52,7 +52,7 @@ static void add_foreign_fields(Tcl_Obj *words, ScriptKeys keys, size_t count,
         found++;
     }
     buffer_free(&field);
-    if (!signals_spoiled())
+    if (!interrupt_spoiled())
         list_append(words, number_new_int(found));
 }
 
@@ -77,7 +77,7 @@ static Tcl_Obj *command_for(const Binding *binding, const BindingScript *script,
         number_new_int(is_holder ? parts.lease : 0),
     };
     Tcl_Obj *words = list_new(COUNT_OF(head), head);
-    if (count > 0 && !signals_spoiled())
+    if (count > 0 && !interrupt_spoiled())
         list_splice(words, COUNT_OF(head), 0, count, arguments);
     add_foreign_fields(words, script->keys, count, arguments);
     return words;
@@ -194,8 +194,7 @@ int binding_unlock(const Binding *binding, int code)
     if (!binding->array->token)
         return code;
     Binding quiet = {NULL, binding->array, binding->url};
-    bool must_hurry =
-        (binding->interp && poll_is_unwinding(binding->interp)) || signals_interrupted();
+    bool must_hurry = (binding->interp && poll_is_unwinding(binding->interp)) || interrupt_is_due();
     Verdict verdict =
         must_hurry ? VERDICT_FAILED : ask(&quiet, &binding_scripts.unlock, 0, NULL, NULL);
     if (verdict == VERDICT_FAILED)

@@ -177,7 +177,7 @@ static void replay(Replica *replica, Log *log)
         replica->replayed = 0;
     replica->serial = log->serial;
     for (size_t length = log->length;
-         replica->replayed < length && !signals_spoiled() && !signals_interrupted();) {
+         replica->replayed < length && !interrupt_spoiled() && !interrupt_is_due();) {
         Record record;
         const char *at = log->bytes + replica->replayed;
         memcpy(&record, at, sizeof record);
@@ -201,9 +201,9 @@ static bool refresh(Replica *replica)
     }
     rcu_leave();
     replica->stamp = stamp;
-    if (signals_spoiled())
+    if (interrupt_spoiled())
         forget(replica);
-    return !signals_spoiled();
+    return !interrupt_spoiled();
 }
 
 static bool is_current(const Replica *replica)
@@ -277,7 +277,7 @@ Log *replica_new_log(Tcl_Obj *value, bool is_edited)
     Text text = is_bytes ? (Text){(const char *)bytes_of(value)->data, bytes_of(value)->length}
                          : obj_text(value);
     size_t room = is_edited ? size_min(text.length, LENGTH_LIMIT / 2) + SPARE_ROOM : 0;
-    Log *log = signals_spoiled() ? NULL : store_new_log(sizeof(Record) + text.length + room);
+    Log *log = interrupt_spoiled() ? NULL : store_new_log(sizeof(Record) + text.length + room);
     if (!log)
         return NULL;
     Record record = {.kind = is_bytes ? RECORD_SET_BYTES : RECORD_SET};
@@ -303,7 +303,7 @@ static bool publish_edit(Replica *replica, Record record, Buffer *buffer)
     Log *log = replica->element->log;
     Text text = buffer_text(buffer);
     bool fits =
-        log && !signals_spoiled() && sizeof record + text.length <= log->capacity - log->length;
+        log && !interrupt_spoiled() && sizeof record + text.length <= log->capacity - log->length;
     if (fits) {
         store_extend(replica->element, write_record(log, record, text));
         catch_up(replica);
@@ -315,7 +315,7 @@ static bool publish_edit(Replica *replica, Record record, Buffer *buffer)
 bool replica_set(Replica *replica, Tcl_Obj *value)
 {
     set_value(replica, value);
-    if (!replica_is_counter(value) || signals_spoiled())
+    if (!replica_is_counter(value) || interrupt_spoiled())
         return publish_whole(replica, false);
     store_count(replica->element, value->internalRep.wideValue);
     catch_up(replica);
@@ -361,7 +361,7 @@ bool replica_splice(Replica *replica, size_t first, size_t removed, size_t count
     char digits[NUMERAL_SIZE];
     for (size_t i = 0; i < count; i++)
         element_add(&added, number_text(items[i], digits));
-    if (signals_interrupted())
+    if (interrupt_is_due())
         buffer_fail(&added);
     if (!replica->value)
         obj_assign(&replica->value, list_new(0, NULL));

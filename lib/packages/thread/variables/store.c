@@ -122,7 +122,7 @@ static Member *pin_member(StoreArray *parent, Text name)
     Buffer key = {0};
     buffer_add(&key, (Text){(const char *)&address, sizeof address});
     buffer_add(&key, name);
-    Member *member = signals_spoiled() ? NULL : find_or_add(parent, buffer_text(&key));
+    Member *member = interrupt_spoiled() ? NULL : find_or_add(parent, buffer_text(&key));
     buffer_free(&key);
     return member;
 }
@@ -143,7 +143,7 @@ static bool wait_for(pthread_mutex_t *mutex)
     for (int i = 0; i < TRIES_BEFORE_SLEEP; i++)
         if (pthread_mutex_trylock(mutex) == 0)
             return true;
-    while (!signals_end_wait()) {
+    while (!interrupt_end_wait()) {
         struct timespec deadline;
         clock_gettime(CLOCK_REALTIME, &deadline);
         deadline.tv_sec += (deadline.tv_nsec + PATIENCE) / NANOSECONDS;

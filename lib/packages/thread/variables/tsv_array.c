@@ -56,7 +56,7 @@ static int run(Tcl_Interp *interp, Work *work, Manner manner, size_t count, Tcl_
 static Tcl_Obj *list_members(const StoreArray *array, Tcl_Obj *pattern, bool wants_values)
 {
     Tcl_Obj *list = list_new(0, NULL);
-    for (Member *member = array->first; member && !signals_interrupted(); member = member->next) {
+    for (Member *member = array->first; member && !interrupt_is_due(); member = member->next) {
         if (pattern && !glob_match(obj_text(pattern), member->name, false))
             continue;
         list_append(list, obj_new_text(member->name));
@@ -73,7 +73,7 @@ static int list_bound(const Job *job, Tcl_Obj *pattern, bool wants_values)
     const List *items = all ? list_get(job->interp, all) : NULL;
     Tcl_Obj *list = items ? list_new(0, NULL) : NULL;
     size_t step = wants_values ? 2 : 1;
-    for (size_t i = 0; items && i + step <= items->count && !signals_interrupted(); i += step)
+    for (size_t i = 0; items && i + step <= items->count && !interrupt_is_due(); i += step)
         if (!pattern || glob_match(obj_text(pattern), obj_text(items->items[i]), false))
             list_splice(list, list_of(list)->count, 0, step, items->items + i);
     obj_assign(&all, NULL);
@@ -134,7 +134,7 @@ int tsv_names_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Tcl_Obj *present = list_members(&store_root, objc > 1 ? objv[1] : NULL, false);
     store_unlock(&store_root);
     Tcl_Obj *names = obj_hold(list_new(0, NULL));
-    for (size_t i = 0; names && i < list_of(present)->count && !signals_interrupted(); i++)
+    for (size_t i = 0; names && i < list_of(present)->count && !interrupt_is_due(); i++)
         if (add_if_it_exists(interp, names, list_of(present)->items[i]) != TCL_OK)
             obj_assign(&names, NULL);
     obj_free(present);

@@ -28,7 +28,7 @@ static const List *get_fields(Tcl_Interp *interp, Tcl_Obj *obj)
             error_set(interp, NULL, "keyed list entry must be a two element list, found \"%s\"",
                       obj_string(fields->items[i]));
         if (!pair || pair->count != 2 || check_key(interp, obj_text(pair->items[0])) != TCL_OK ||
-            signals_interrupted())
+            interrupt_is_due())
             return NULL;
     }
     return fields;

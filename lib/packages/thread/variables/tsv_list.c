@@ -113,7 +113,7 @@ typedef enum Mode { MODE_EXACT, MODE_GLOB, MODE_REGEXP } Mode;
 
 static int64_t find_match(const List *list, Mode mode, Tcl_Obj *pattern, Regexp *regexp)
 {
-    for (size_t i = 0; i < list->count && !signals_interrupted(); i++) {
+    for (size_t i = 0; i < list->count && !interrupt_is_due(); i++) {
         Tcl_Obj *item = list->items[i];
         if (regexp               ? regexp_matches(regexp, item)
             : mode == MODE_EXACT ? chars_equal(pattern, item)

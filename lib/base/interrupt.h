@@ -12,22 +12,22 @@
  * takes a value meanwhile. So code needs to check only where going on would be unsafe, slow or
  * visible outside the interpreter. Foreign code never sees such a value (base/door.h).
  */
-#ifndef HEDDLE_BASE_SIGNALS_H
-#define HEDDLE_BASE_SIGNALS_H
+#ifndef HEDDLE_BASE_INTERRUPT_H
+#define HEDDLE_BASE_INTERRUPT_H
 
 #include <stdatomic.h>
 
 #include "platform/common.h"
 
-typedef enum Signal {
-    SIGNAL_SPOILED = 1 << 0, /* the running command met a shortage */
-    SIGNAL_MEMORY = 1 << 1,  /* the heap went past its ceiling */
-    SIGNAL_LIMITED =
-        1 << 2,             /* stays up while the running interpreter has a time or command limit */
-    SIGNAL_CANCEL = 1 << 3, /* some interpreter of this thread was cancelled or deleted */
-    SIGNAL_ASYNC = 1 << 4,  /* an async handler of this thread is marked */
-    SIGNAL_DEFERRED = 1 << 5, /* freeing was put off (value/deferred.h) */
-} Signal;
+typedef enum Interrupt {
+    INTERRUPT_SPOILED = 1 << 0, /* the running command met a shortage */
+    INTERRUPT_MEMORY = 1 << 1,  /* the heap went past its ceiling */
+    INTERRUPT_LIMITED =
+        1 << 2, /* stays up while the running interpreter has a time or command limit */
+    INTERRUPT_CANCEL = 1 << 3,   /* some interpreter of this thread was cancelled or deleted */
+    INTERRUPT_ASYNC = 1 << 4,    /* an async handler of this thread is marked */
+    INTERRUPT_DEFERRED = 1 << 5, /* freeing was put off (value/deferred.h) */
+} Interrupt;
 
 typedef enum Shortage {
     SHORTAGE_MEMORY,
@@ -45,77 +45,77 @@ typedef enum __attribute__((packed)) DoorKind {
     DOOR_WHOLE,    /* in one that cannot */
 } DoorKind;
 
-typedef struct Signals {
+typedef struct Interrupts {
     atomic_uint word;        /* other threads and signal handlers may raise bits */
-    Shortage shortage;       /* the first one, while SIGNAL_SPOILED is up */
-    size_t work;             /* that signals_interrupted_after has counted since the last look */
+    Shortage shortage;       /* the first one, while INTERRUPT_SPOILED is up */
+    size_t work;             /* that interrupt_is_due_after has counted since the last look */
     bool (*must_stop)(void); /* whether the running interpreter is out of time; runs no script */
     const void *door_caller; /* where the innermost door returns to */
     DoorKind door;
-} Signals;
+} Interrupts;
 
-extern THREAD_LOCAL Signals thread_signals;
+extern THREAD_LOCAL Interrupts thread_interrupts;
 
-ALWAYS_INLINE unsigned signals_pending(void)
+ALWAYS_INLINE unsigned interrupt_pending(void)
 {
-    return atomic_load_explicit(&thread_signals.word, memory_order_relaxed);
+    return atomic_load_explicit(&thread_interrupts.word, memory_order_relaxed);
 }
 
-static inline void signals_raise(Signal signal)
+static inline void interrupt_raise(Interrupt interrupt)
 {
-    atomic_fetch_or(&thread_signals.word, signal);
+    atomic_fetch_or(&thread_interrupts.word, interrupt);
 }
 
-static inline void signals_lower(Signal signal)
+static inline void interrupt_lower(Interrupt interrupt)
 {
-    atomic_fetch_and(&thread_signals.word, ~(unsigned)signal);
+    atomic_fetch_and(&thread_interrupts.word, ~(unsigned)interrupt);
 }
 
-static inline bool signals_spoiled(void)
+static inline bool interrupt_spoiled(void)
 {
-    return unlikely(signals_pending() & SIGNAL_SPOILED);
+    return unlikely(interrupt_pending() & INTERRUPT_SPOILED);
 }
 
 /* Records a shortage. Returns false, for the caller to pass on. */
-COLD bool signals_spoil(Shortage shortage);
+COLD bool interrupt_spoil(Shortage shortage);
 
-bool signals_check(void);
+bool interrupt_check(void);
 
 /*
  * For every C loop whose length a script controls: true when the loop must give up, the command
  * being spoiled. No script runs meanwhile, so borrowed values stay valid.
  */
-static inline bool signals_interrupted(void)
+static inline bool interrupt_is_due(void)
 {
-    return unlikely(signals_pending()) && signals_check();
+    return unlikely(interrupt_pending()) && interrupt_check();
 }
 
 /* The same for a wait. That may never end, so time runs out for it even inside a door. */
-bool signals_end_wait(void);
+bool interrupt_end_wait(void);
 
 /* The same for loops with very cheap steps, which need to look only now and then. */
-static inline bool signals_interrupted_at(size_t step)
+static inline bool interrupt_is_due_at(size_t step)
 {
-    return unlikely((step & 0xfff) == 0xfff) && signals_interrupted();
+    return unlikely((step & 0xfff) == 0xfff) && interrupt_is_due();
 }
 
 /* In bytes: what is worth a look, and the least that a step counts for. */
 enum { WORK_BETWEEN_LOOKS = 1 << 16, WORK_OF_A_STEP = 64 };
 
 /* The same for a step that goes over this many bytes, which may be few or very many. */
-static inline bool signals_interrupted_after(size_t bytes)
+static inline bool interrupt_is_due_after(size_t bytes)
 {
-    if (likely(!signals_pending()))
+    if (likely(!interrupt_pending()))
         return false;
-    thread_signals.work += WORK_OF_A_STEP + bytes;
-    return thread_signals.work < WORK_BETWEEN_LOOKS ? signals_spoiled() : signals_check();
+    thread_interrupts.work += WORK_OF_A_STEP + bytes;
+    return thread_interrupts.work < WORK_BETWEEN_LOOKS ? interrupt_spoiled() : interrupt_check();
 }
 
 /* For a pass that cannot give up: if it is long, lets those who can know when they must. */
-static inline void signals_note_pass(size_t bytes)
+static inline void interrupt_note_pass(size_t bytes)
 {
     if (unlikely(bytes > WORK_BETWEEN_LOOKS / 16))
-        signals_interrupted_after(bytes);
+        interrupt_is_due_after(bytes);
 }
 
 #endif
