@@ -66,9 +66,9 @@ static bool is_made_afresh(const Namespace *ns, const Var *var)
 }
 
 static bool add_member(Freezer *freezer, Namespace *ns, MemberKind kind, const Tcl_HashEntry *entry,
-                       Members *members)
+                       FrozenMembers *members)
 {
-    Member member = {.name = image_text(freezer->image, text_of(hash_key(entry)))};
+    FrozenMember member = {.name = image_text(freezer->image, text_of(hash_key(entry)))};
     if (kind == MEMBER_CHILD) {
         member.child = FROZEN(freezer, FrozenNamespace, entry->clientData);
     } else if (kind == MEMBER_COMMAND) {
@@ -87,7 +87,7 @@ static bool add_member(Freezer *freezer, Namespace *ns, MemberKind kind, const T
     return !interrupt_is_due();
 }
 
-static bool freeze_members(Freezer *freezer, Namespace *ns, MemberKind kind, Members *members)
+static bool freeze_members(Freezer *freezer, Namespace *ns, MemberKind kind, FrozenMembers *members)
 {
     Tcl_HashTable *table = &ns->members[kind],
                   *claimed = ns->claimed && thaw_base_seed(ns) ? &ns->claimed[kind] : NULL;
@@ -103,7 +103,7 @@ static bool freeze_members(Freezer *freezer, Namespace *ns, MemberKind kind, Mem
             Text name = text_of(hash_key(entry));
             if (!hash_find(table, name))
                 members->items[members->count++] =
-                    (Member){.name = image_text(freezer->image, name)};
+                    (FrozenMember){.name = image_text(freezer->image, name)};
         }
     }
     members_sort(members);
@@ -178,7 +178,7 @@ static bool freeze_relatives(Freezer *freezer)
                 FROZEN(freezer, FrozenCommand, ((const Alias *)entry->clientData)->command);
             if (command->kind == FROZEN_ALIAS)
                 image->aliases.items[image->aliases.count++] =
-                    (Member){command->alias.token, .command = command};
+                    (FrozenMember){command->alias.token, .command = command};
         }
     }
     members_sort(&image->aliases);
@@ -213,8 +213,8 @@ static bool freeze_packages(Freezer *freezer)
         if (interrupt_is_due())
             return false;
         image->packages.items[image->packages.count++] =
-            (Member){image_text(image, text_of(hash_key(entry))),
-                     .package = freeze_package(image, entry->clientData)};
+            (FrozenMember){image_text(image, text_of(hash_key(entry))),
+                           .package = freeze_package(image, entry->clientData)};
     }
     members_sort(&image->packages);
     return true;
@@ -241,7 +241,7 @@ static bool freeze_initializers(Freezer *freezer)
                 freezer, "command", entry->clientData,
                 "an initializer made it, and it has since been renamed, hidden or deleted");
         image->initialized.items[image->initialized.count++] =
-            (Member){.command = FROZEN(freezer, FrozenCommand, command)};
+            (FrozenMember){.command = FROZEN(freezer, FrozenCommand, command)};
     }
     return true;
 }

@@ -253,7 +253,7 @@ static bool freeze_scalar(Freezer *freezer, const Var *whole, const Var *var,
     return true;
 }
 
-static bool freeze_elements(Freezer *freezer, const Var *var, Members *elements)
+static bool freeze_elements(Freezer *freezer, const Var *var, FrozenMembers *elements)
 {
     Tcl_HashTable *table = &var->cell.array->elements;
     FrozenVariable *records =
@@ -264,8 +264,8 @@ static bool freeze_elements(Freezer *freezer, const Var *var, Members *elements)
     HASH_FOR_EACH(entry, table, &search) {
         if (interrupt_is_due() || !freeze_scalar(freezer, var, var_of_entry(entry), records))
             return false;
-        elements->items[elements->count++] =
-            (Member){image_text(freezer->image, text_of(hash_key(entry))), .variable = records++};
+        elements->items[elements->count++] = (FrozenMember){
+            image_text(freezer->image, text_of(hash_key(entry))), .variable = records++};
     }
     return true;
 }

@@ -79,21 +79,21 @@ Text image_text(Image *image, Text text)
 
 static int compare_members(const void *first, const void *second)
 {
-    Text a = ((const Member *)first)->name, b = ((const Member *)second)->name;
+    Text a = ((const FrozenMember *)first)->name, b = ((const FrozenMember *)second)->name;
     if (a.length != b.length)
         return a.length < b.length ? -1 : 1;
     return memcmp(a.bytes, b.bytes, a.length);
 }
 
-void members_sort(Members *members)
+void members_sort(FrozenMembers *members)
 {
     if (members->count > 0)
-        qsort(members->items, members->count, sizeof(Member), compare_members);
+        qsort(members->items, members->count, sizeof(FrozenMember), compare_members);
 }
 
-const Member *members_find(const Members *members, Text name)
+const FrozenMember *members_find(const FrozenMembers *members, Text name)
 {
-    return members->count > 0 ? bsearch(&(Member){.name = name}, members->items, members->count,
-                                        sizeof(Member), compare_members)
+    return members->count > 0 ? bsearch(&(FrozenMember){.name = name}, members->items,
+                                        members->count, sizeof(FrozenMember), compare_members)
                               : NULL;
 }

@@ -26,7 +26,7 @@ typedef struct FrozenObject FrozenObject;
     }
 
 /* A name in a table. It has no record if it is a built-in's that the model deleted. */
-typedef struct Member {
+typedef struct FrozenMember {
     Text name;
     union {
         const void *record;
@@ -35,16 +35,16 @@ typedef struct Member {
         const FrozenNamespace *child;
         const struct FrozenPackage *package;
     };
-} Member;
+} FrozenMember;
 
-typedef ROW(Member) Members;
+typedef ROW(FrozenMember) FrozenMembers;
 
 struct FrozenNamespace {
     Seed seed;
     const Seed *base; /* the model's own, or NULL */
     const FrozenNamespace *parent;
     Text name;
-    Members members[MEMBER_KINDS]; /* sorted */
+    FrozenMembers members[MEMBER_KINDS]; /* sorted */
     ROW(const FrozenNamespace *) path;
     Shared *exports, *unknown_handler; /* these and other strings may be NULL */
     InlineSet own_shadows;
@@ -86,7 +86,7 @@ struct FrozenVariable {
     union {
         int64_t bits; /* of an unboxed number */
         Shared *string;
-        Members elements;
+        FrozenMembers elements;
         struct {
             const FrozenNamespace *ns;
             Text name, index; /* an index has no bytes if there is none */
@@ -213,9 +213,9 @@ typedef struct FrozenChild {
 typedef struct Image {
     Revision revision;
     const FrozenNamespace *global;
-    Members hidden, initialized; /* commands */
-    Members aliases, packages;   /* sorted; the first by token */
-    FrozenWorld world;           /* its root is NULL if the model had not used TclOO */
+    FrozenMembers hidden, initialized; /* commands */
+    FrozenMembers aliases, packages;   /* sorted; the first by token */
+    FrozenWorld world;                 /* its root is NULL if the model had not used TclOO */
     ROW(FrozenChild) children;
     ROW(Initializer) initializers;
     Shared *package_unknown, *background_handler;
@@ -248,9 +248,9 @@ Shared *image_string(Image *image, Tcl_Obj *value);
 /* It ends in a NUL. */
 Text image_text(Image *image, Text text);
 
-void members_sort(Members *members);
+void members_sort(FrozenMembers *members);
 
 /* In a sorted row; or NULL. */
-const Member *members_find(const Members *members, Text name);
+const FrozenMember *members_find(const FrozenMembers *members, Text name);
 
 #endif

@@ -131,13 +131,13 @@ Namespace *thaw_namespace(Copy *copy, const FrozenNamespace *frozen)
 typedef struct Waking {
     Namespace *ns;
     MemberKind kind;
-    const Member *first, *end;
+    const FrozenMember *first, *end;
 } Waking;
 
 static void wake_members(Copy *copy, const void *record)
 {
     const Waking *waking = record;
-    for (const Member *member = waking->first; member < waking->end; member++) {
+    for (const FrozenMember *member = waking->first; member < waking->end; member++) {
         if (!member->record)
             namespace_claim(waking->ns, waking->kind, member->name);
         else if (waking->kind == MEMBER_COMMAND)
@@ -151,7 +151,7 @@ static void wake_members(Copy *copy, const void *record)
 
 static void wake_kind(Namespace *ns, const FrozenNamespace *frozen, MemberKind kind)
 {
-    const Members *members = &frozen->members[kind];
+    const FrozenMembers *members = &frozen->members[kind];
     if (members->count > 0)
         thaw_run(copy_of(ns->interp), wake_members,
                  &(Waking){ns, kind, members->items, members->items + members->count});
@@ -167,7 +167,7 @@ void thaw_members(Namespace *ns)
 void thaw_wake(Namespace *ns, MemberKind kind, const Text *name)
 {
     const FrozenNamespace *frozen = (const FrozenNamespace *)ns->seed;
-    const Member *member = name ? members_find(&frozen->members[kind], *name) : NULL;
+    const FrozenMember *member = name ? members_find(&frozen->members[kind], *name) : NULL;
     if (member)
         thaw_run(copy_of(ns->interp), wake_members, &(Waking){ns, kind, member, member + 1});
     else if (!name)
@@ -178,7 +178,7 @@ void thaw_wake(Namespace *ns, MemberKind kind, const Text *name)
 
 static void thaw_package(Copy *copy, const void *record)
 {
-    const Member *member = record;
+    const FrozenMember *member = record;
     if (address_map_get(&copy->claims, member))
         return;
     address_map_put(&copy->claims, member, copy);
@@ -196,12 +196,12 @@ static void thaw_package(Copy *copy, const void *record)
 
 static void thaw_alias(Copy *copy, const void *member)
 {
-    thaw_command(copy, ((const Member *)member)->command);
+    thaw_command(copy, ((const FrozenMember *)member)->command);
 }
 
-static void wake_listed(Copy *copy, const Members *members, const Text *name, ThawStep *step)
+static void wake_listed(Copy *copy, const FrozenMembers *members, const Text *name, ThawStep *step)
 {
-    const Member *member = name ? members_find(members, *name) : NULL;
+    const FrozenMember *member = name ? members_find(members, *name) : NULL;
     if (member)
         thaw_run(copy, step, member);
     for (size_t i = 0; !name && i < members->count; i++)

@@ -63,7 +63,7 @@ void thaw_move_first(Tcl_HashTable *table, Text key);
 
 /* thaw_members.c. These steps do nothing if the name has been claimed. */
 ThawStep thaw_command;
-void thaw_variable(Copy *copy, Namespace *ns, const Member *member);
+void thaw_variable(Copy *copy, Namespace *ns, const FrozenMember *member);
 
 /* Held; or NULL. */
 Proc *thaw_proc(Tcl_Interp *interp, const FrozenProc *frozen);

@@ -191,10 +191,10 @@ static void fill_scalar(const FrozenVariable *frozen, Var *var)
     }
 }
 
-static void fill_array(const Members *elements, Array *array)
+static void fill_array(const FrozenMembers *elements, Array *array)
 {
     for (size_t i = 0; i < elements->count; i++) {
-        const Member *member = &elements->items[i];
+        const FrozenMember *member = &elements->items[i];
         Var *element =
             is_worth_having(member->variable) ? var_element(array, member->name, true) : NULL;
         if (element)
@@ -236,7 +236,7 @@ static void make_variable(Copy *copy, Namespace *ns, Text name, const FrozenVari
 }
 
 /* A link keeps its target in being even without a value, and loses it if that is deleted. */
-void thaw_variable(Copy *copy, Namespace *ns, const Member *member)
+void thaw_variable(Copy *copy, Namespace *ns, const FrozenMember *member)
 {
     if (!namespace_claim(ns, MEMBER_VARIABLE, member->name))
         return;

@@ -13,7 +13,7 @@
 #include "interp/backtrace.h"
 #include "interp/limit.h"
 #include "io/event/wait.h"
-#include "packages/thread/member.h"
+#include "packages/thread/peer.h"
 #include "vm/eval.h"
 
 /* Each is the first letter of the names. */
@@ -171,7 +171,7 @@ static int lock(Tcl_Interp *interp, Mutex *mutex)
                          type_of(mutex) == MUTEX_EXCLUSIVE ? "locking the same exclusive"
                                                            : "write-locking the same read-write");
     while (!is_mine(mutex) && (mutex->owner || mutex->readers > 0))
-        if (member_wait(interp, &mutex->handle, WAIT_FOREVER) != TCL_OK)
+        if (peer_wait(interp, &mutex->handle, WAIT_FOREVER) != TCL_OK)
             return TCL_ERROR;
     take(interp, mutex);
     return TCL_OK;
@@ -183,7 +183,7 @@ static int lock_for_reading(Tcl_Interp *interp, Mutex *mutex)
         return error_set(interp, NULL,
                          "read-locking already write-locked mutex from the same thread");
     while (mutex->owner)
-        if (member_wait(interp, &mutex->handle, WAIT_FOREVER) != TCL_OK)
+        if (peer_wait(interp, &mutex->handle, WAIT_FOREVER) != TCL_OK)
             return TCL_ERROR;
     mutex->readers++;
     note_taking(interp, mutex);
@@ -379,7 +379,7 @@ static int await_notification(Tcl_Interp *interp, Condition *condition, Mutex *m
     int code = unlock(interp, mutex);
     for (uint64_t seen = condition->notifications;
          code == TCL_OK && condition->notifications == seen && wait_now() < deadline;)
-        code = member_wait(interp, &condition->handle, deadline);
+        code = peer_wait(interp, &condition->handle, deadline);
     handle_release(&condition->handle);
     if (code == TCL_OK)
         code = lock(interp, mutex);

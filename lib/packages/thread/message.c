@@ -2,7 +2,7 @@
  * Messages wait in their receiver's own queue, where they can be answered if it dies. For each
  * there is an event that carries nothing, and performs whichever is first.
  */
-#include "packages/thread/member.h"
+#include "packages/thread/peer.h"
 
 #include <sched.h>
 
@@ -94,47 +94,47 @@ void message_answer(Message *message, Heddle_Parcel *outcome)
         message->receiver = message->sender;
         message->sender = NULL;
         message->is_in_backlog = false;
-        message_post(message->receiver->member, message, TCL_QUEUE_TAIL);
+        message_post(message->receiver->peer, message, TCL_QUEUE_TAIL);
     }
     handle_release(&message->handle);
 }
 
 /* Locked. Moves the first message to those that are running. */
-static Message *begin_first(Member *member)
+static Message *begin_first(Peer *peer)
 {
-    Message *message = member->first;
+    Message *message = peer->first;
     if (!message)
         return NULL;
-    member->first = message->next;
-    message->next = member->running;
-    member->running = message;
-    member->backlog -= message->is_in_backlog;
+    peer->first = message->next;
+    message->next = peer->running;
+    peer->running = message;
+    peer->backlog -= message->is_in_backlog;
     return message;
 }
 
 /* Whether the event at hand is served by `thread::wait` itself, and not by some loop within. */
-static bool is_at_rest(const Member *member)
+static bool is_at_rest(const Peer *peer)
 {
-    const Tcl_Interp *interp = member->rest.interp;
-    return interp && interp == poll_running && interp->machine.depth == member->rest.depth;
+    const Tcl_Interp *interp = peer->rest.interp;
+    return interp && interp == poll_running && interp->machine.depth == peer->rest.depth;
 }
 
 /* Locked. It need not be the innermost, if a coroutine left it. */
-static void finish(Member *member, Message *message, int code, Heddle_Parcel *outcome)
+static void finish(Peer *peer, Message *message, int code, Heddle_Parcel *outcome)
 {
-    Message **link = &member->running;
+    Message **link = &peer->running;
     while (*link != message)
         link = &(*link)->next;
     *link = message->next;
-    member->finished++;
-    if (member->backlog_limit > 0)
-        handle_notify(&member->handle);
-    if (member->is_released && is_at_rest(member))
-        member_stop(member);
-    if (code == TCL_ERROR && member->unwinds_on_error) {
-        member->has_failed = true;
-        if (member->reservations == 0)
-            member_stop(member);
+    peer->finished++;
+    if (peer->backlog_limit > 0)
+        handle_notify(&peer->handle);
+    if (peer->is_released && is_at_rest(peer))
+        peer_stop(peer);
+    if (code == TCL_ERROR && peer->unwinds_on_error) {
+        peer->has_failed = true;
+        if (peer->reservations == 0)
+            peer_stop(peer);
     }
     message_answer(message, outcome);
 }
@@ -155,88 +155,85 @@ static void linger_for(const atomic_bool *news)
 
 static int perform_first(Tcl_Event *event UNUSED, int flags)
 {
-    Member *member = member_self();
+    Peer *peer = peer_self();
     handles_lock();
-    if (member && member->is_stopping && !is_at_rest(member)) {
-        member->is_detained = true;
-        handle_notify(&member->handle);
+    if (peer && peer->is_stopping && !is_at_rest(peer)) {
+        peer->is_detained = true;
+        handle_notify(&peer->handle);
     }
-    Message *message = member ? begin_first(member) : NULL;
-    const Address *receiver = !message            ? NULL
-                              : message->receiver ? message->receiver
-                                                  : member->main;
+    Message *message = peer ? begin_first(peer) : NULL;
+    const Address *receiver = !message ? NULL : message->receiver ? message->receiver : peer->main;
     Tcl_Interp *interp = receiver && message->perform ? receiver->interp : NULL;
     if (message && !interp)
-        finish(member, message, TCL_OK, NULL);
+        finish(peer, message, TCL_OK, NULL);
     handles_unlock();
     if (!interp)
         return true;
 
     bool is_awaited = message->reply == REPLY_AWAITED;
     bool is_conversing =
-        is_awaited && wait_now() - member->last_answered < 2 * (int64_t)LINGER_MICROSECONDS;
+        is_awaited && wait_now() - peer->last_answered < 2 * (int64_t)LINGER_MICROSECONDS;
     Tcl_Preserve(interp);
     int code = message->perform(interp, message);
     if (code == TCL_ERROR && message->reply != REPLY_AWAITED)
         message_report_error(interp);
-    bool has_outcome = message->reply != REPLY_NONE && !member->is_exiting;
+    bool has_outcome = message->reply != REPLY_NONE && !peer->is_exiting;
     Heddle_Parcel *outcome = has_outcome ? Heddle_PackResult(interp, code) : NULL;
     Tcl_ResetResult(interp);
     Tcl_Release(interp);
     handles_lock();
-    member->has_news = member->first || member->is_exiting;
+    peer->has_news = peer->first || peer->is_exiting;
 
-    finish(member, message, code, outcome);
+    finish(peer, message, code, outcome);
     handles_unlock();
-    member->last_answered = wait_now();
-    if (is_awaited && ++member->answers % ANSWERS_BETWEEN_LOOKS == 0)
+    peer->last_answered = wait_now();
+    if (is_awaited && ++peer->answers % ANSWERS_BETWEEN_LOOKS == 0)
         event_loop_look(flags);
     if (is_conversing)
-        linger_for(&member->has_news);
+        linger_for(&peer->has_news);
     return true;
 }
 
-static void send_event(Member *member, Tcl_QueuePosition position)
+static void send_event(Peer *peer, Tcl_QueuePosition position)
 {
     Tcl_Event *event = (Tcl_Event *)Tcl_Alloc(sizeof *event);
     event->proc = perform_first;
-    mailbox_post(member->mailbox, event, position);
-    member->has_news = true;
-    mailbox_alert(member->mailbox);
+    mailbox_post(peer->mailbox, event, position);
+    peer->has_news = true;
+    mailbox_alert(peer->mailbox);
 }
 
-void message_wake(Member *member)
+void message_wake(Peer *peer)
 {
-    if (member->mailbox)
-        send_event(member, TCL_QUEUE_TAIL);
+    if (peer->mailbox)
+        send_event(peer, TCL_QUEUE_TAIL);
 }
 
-bool message_post(Member *member, Message *message, Tcl_QueuePosition position)
+bool message_post(Peer *peer, Message *message, Tcl_QueuePosition position)
 {
-    if (!member->mailbox)
+    if (!peer->mailbox)
         return false;
-    Message **link =
-        position == TCL_QUEUE_TAIL && member->first ? &member->last->next : &member->first;
+    Message **link = position == TCL_QUEUE_TAIL && peer->first ? &peer->last->next : &peer->first;
     message->next = *link;
     *link = (Message *)handle_hold(&message->handle);
     if (!message->next)
-        member->last = message;
-    member->backlog += message->is_in_backlog;
-    send_event(member, position);
+        peer->last = message;
+    peer->backlog += message->is_in_backlog;
+    send_event(peer, position);
     return true;
 }
 
-int message_call(Address *sender, Member *member, Message *message, Tcl_QueuePosition position)
+int message_call(Address *sender, Peer *peer, Message *message, Tcl_QueuePosition position)
 {
     message->reply = REPLY_AWAITED;
-    if (!message_post(member, message, position))
+    if (!message_post(peer, message, position))
         message->is_answered = true;
     handles_unlock();
     linger_for(&message->is_answered);
     handles_lock();
     int code = TCL_OK;
     while (code == TCL_OK && !message->is_answered)
-        code = member_wait(sender->interp, &message->handle, WAIT_FOREVER);
+        code = peer_wait(sender->interp, &message->handle, WAIT_FOREVER);
     return code;
 }
 
@@ -262,26 +259,26 @@ static bool tell_error_handler(Text id, Text trace)
     if (!message)
         return false;
     message->receiver = (Address *)handle_hold(&handler->home->handle);
-    bool is_told = message_post(handler->home->member, message, TCL_QUEUE_TAIL);
+    bool is_told = message_post(handler->home->peer, message, TCL_QUEUE_TAIL);
     handle_release(&message->handle);
     return is_told;
 }
 
 void message_report_error(Tcl_Interp *interp)
 {
-    const Member *member = member_self();
-    if (member->is_exiting)
+    const Peer *peer = peer_self();
+    if (peer->is_exiting)
         return;
     Respite respite = poll_begin_respite(); /* the error may be that of a limit */
     Tcl_Obj *options = obj_hold(outcome_options(interp, TCL_ERROR));
     Tcl_Obj *info = dict_find_text(dict_of(options), TEXT("-errorinfo"));
     Text trace = obj_text(info ? info : result_get(interp));
     handles_lock();
-    bool is_told = tell_error_handler(member->handle.text, trace);
+    bool is_told = tell_error_handler(peer->handle.text, trace);
     handles_unlock();
     if (!is_told)
         background_error_print(
-            obj_format("Error from thread %s\n%s\n", member->handle.text.bytes, trace.bytes));
+            obj_format("Error from thread %s\n%s\n", peer->handle.text.bytes, trace.bytes));
     obj_release(options);
     poll_end_respite(respite);
 }
@@ -289,7 +286,7 @@ void message_report_error(Tcl_Interp *interp)
 int thread_errorproc_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Text name = objc > 1 ? obj_text(objv[1]) : TEXT("");
-    Address *home = member_address(interp);
+    Address *home = peer_address(interp);
     ErrorHandler *handler =
         name.length > 0 ? HANDLE_NEW(ErrorHandler, &error_handler_kind, name) : NULL;
     handles_lock();

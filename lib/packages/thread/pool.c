@@ -11,7 +11,7 @@ static void wake_watchers(Pool *pool)
     for (Message *watch; (watch = pool->watchers);) {
         pool->watchers = watch->next;
         watch->is_answered = true;
-        message_wake(watch->sender->member);
+        message_wake(watch->sender->peer);
         handle_release(&watch->handle);
     }
 }
@@ -85,7 +85,7 @@ int pool_await(Tcl_Interp *interp, Pool *pool, Message **watch)
     if (!*watch || (*watch)->is_answered) {
         handle_release((Handle *)*watch);
         handles_unlock();
-        Address *own = member_address(interp);
+        Address *own = peer_address(interp);
         *watch = message_new(NULL, TEXT(""));
         handles_lock();
         if (!*watch)
@@ -96,7 +96,7 @@ int pool_await(Tcl_Interp *interp, Pool *pool, Message **watch)
         return TCL_OK; /* the change may have come just now */
     }
     handles_unlock();
-    int code = member_serve_event(interp);
+    int code = peer_serve_event(interp);
     handles_lock();
     return code;
 }
@@ -114,7 +114,7 @@ static int run_job(Tcl_Interp *interp, Pool *pool, Job *job)
     int code = evaluate(interp, job->handle.text);
 
     Heddle_Parcel *outcome =
-        job->is_detached || member_self()->is_exiting ? NULL : Heddle_PackResult(interp, code);
+        job->is_detached || peer_self()->is_exiting ? NULL : Heddle_PackResult(interp, code);
     handles_lock();
     job->outcome = outcome;
     job->state = JOB_DONE;
@@ -145,17 +145,17 @@ static Job *await_job(Pool *pool)
 static int work(Tcl_Interp *interp, Handle *first_job)
 {
     Pool *pool = ((Job *)first_job)->pool;
-    const Member *member = member_self();
+    const Peer *peer = peer_self();
     handles_lock();
     int code = run_job(interp, pool, (Job *)first_job);
-    for (Job *job; code == TCL_OK && !member->is_exiting && (job = await_job(pool));) {
+    for (Job *job; code == TCL_OK && !peer->is_exiting && (job = await_job(pool));) {
         run_job(interp, pool, job);
         handle_release(&job->handle);
     }
     pool->workers--;
     pool_changed(pool);
     handles_unlock();
-    if (code == TCL_OK && !member->is_exiting)
+    if (code == TCL_OK && !peer->is_exiting)
         evaluate(interp, pool->exit_script->text);
     handles_lock();
     pool->threads--;
@@ -174,10 +174,10 @@ int pool_add_worker(Tcl_Interp *interp, Pool *pool)
     pool->workers++;
     pool->busy++;
     handles_unlock();
-    Member *member = member_start(interp, work, &job->handle, false, 0);
+    Peer *peer = peer_start(interp, work, &job->handle, false, 0);
     handles_lock();
-    int code = member ? TCL_OK : TCL_ERROR;
-    if (!member) {
+    int code = peer ? TCL_OK : TCL_ERROR;
+    if (!peer) {
         pool->threads--;
         pool->workers--;
         pool->busy--;
@@ -194,15 +194,15 @@ int pool_add_worker(Tcl_Interp *interp, Pool *pool)
         handles_lock();
     }
     handle_release((Handle *)watch);
-    handle_release((Handle *)member);
+    handle_release((Handle *)peer);
     handle_release(&job->handle);
     return code;
 }
 
 static bool is_own_worker(const Pool *pool)
 {
-    const Member *member = member_self();
-    return member && member->body == work && ((const Job *)member->argument)->pool == pool;
+    const Peer *peer = peer_self();
+    return peer && peer->body == work && ((const Job *)peer->argument)->pool == pool;
 }
 
 int pool_close(Tcl_Interp *interp, Pool *pool)

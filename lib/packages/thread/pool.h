@@ -6,7 +6,7 @@
 #ifndef HEDDLE_PACKAGES_THREAD_POOL_H
 #define HEDDLE_PACKAGES_THREAD_POOL_H
 
-#include "packages/thread/member.h"
+#include "packages/thread/peer.h"
 
 typedef enum JobState { JOB_QUEUED, JOB_RUNNING, JOB_DONE } JobState;
 

@@ -4,8 +4,8 @@
 #include "interp/poll.h"
 #include "io/event/loop.h"
 #include "io/event/wait.h"
-#include "packages/thread/member.h"
 #include "packages/thread/parts.h"
+#include "packages/thread/peer.h"
 #include "value/choice.h"
 #include "value/list.h"
 
@@ -43,50 +43,50 @@ static int create_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
                                 at < objc ? obj_text(objv[at]) : TEXT("thread::wait"));
     if (!script)
         return error_shortage(interp);
-    Member *member = member_start(interp, run_script, script, is_joinable, is_preserved);
-    if (member)
-        result_set_text(interp, member->handle.text);
+    Peer *peer = peer_start(interp, run_script, script, is_joinable, is_preserved);
+    if (peer)
+        result_set_text(interp, peer->handle.text);
     handles_lock();
     handle_release(script);
-    handle_release((Handle *)member);
+    handle_release((Handle *)peer);
     handles_unlock();
-    return member ? TCL_OK : TCL_ERROR;
+    return peer ? TCL_OK : TCL_ERROR;
 }
 
 static int id_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
 {
-    const Address *own = member_address(interp);
-    return own ? result_set_text(interp, own->member->handle.text) : error_shortage(interp);
+    const Address *own = peer_address(interp);
+    return own ? result_set_text(interp, own->peer->handle.text) : error_shortage(interp);
 }
 
-/* Locked. Goes through the members that can be reached. */
-static Member *next_member(const Member *previous, Tcl_HashSearch *search)
+/* Locked. Goes through the peers that can be reached. */
+static Peer *next_peer(const Peer *previous, Tcl_HashSearch *search)
 {
-    Member *member = (Member *)previous;
+    Peer *peer = (Peer *)previous;
     do
-        member = (Member *)handles_next(&member_kind, (Handle *)member, search);
-    while (member && (!member->mailbox || member->is_stopping));
-    return member;
+        peer = (Peer *)handles_next(&peer_kind, (Handle *)peer, search);
+    while (peer && (!peer->mailbox || peer->is_stopping));
+    return peer;
 }
 
 static int names_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
 {
-    member_address(interp);
+    peer_address(interp);
     Tcl_Obj *names = list_new(0, NULL);
     Tcl_HashSearch search;
     handles_lock();
-    for (const Member *member = NULL; (member = next_member(member, &search));)
-        list_append(names, obj_new_text(member->handle.text));
+    for (const Peer *peer = NULL; (peer = next_peer(peer, &search));)
+        list_append(names, obj_new_text(peer->handle.text));
     handles_unlock();
     return result_set(interp, names);
 }
 
 static int exists_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    if (member_check_id(interp, objv[1]) != TCL_OK)
+    if (peer_check_id(interp, objv[1]) != TCL_OK)
         return TCL_ERROR;
     handles_lock();
-    bool exists = member_find(NULL, objv[1]);
+    bool exists = peer_find(NULL, objv[1]);
     handles_unlock();
     return result_set_int(interp, exists);
 }
@@ -97,39 +97,38 @@ static int perform_script(Tcl_Interp *interp, Message *message)
 }
 
 /* Locked. */
-static bool is_overloaded(const Member *member)
+static bool is_overloaded(const Peer *peer)
 {
-    return member->backlog_limit > 0 && member->backlog > (size_t)member->backlog_limit;
+    return peer->backlog_limit > 0 && peer->backlog > (size_t)peer->backlog_limit;
 }
 
 /* Locked. The script is queued at once; it is the sender that is held back, until one has run. */
-static int post_script(Address *sender, Member *member, Message *message,
-                       Tcl_QueuePosition position)
+static int post_script(Address *sender, Peer *peer, Message *message, Tcl_QueuePosition position)
 {
     message->is_in_backlog = true;
     if (message->variable) {
         message->reply = REPLY_TO_VARIABLE;
         message->sender = (Address *)handle_hold(&sender->handle);
     }
-    message_post(member, message, position);
-    if (member == sender->member || !is_overloaded(member))
+    message_post(peer, message, position);
+    if (peer == sender->peer || !is_overloaded(peer))
         return TCL_OK;
     int code = TCL_OK;
-    handle_hold(&member->handle);
-    for (uint64_t seen = member->finished; code == TCL_OK && !member->is_stopping &&
-                                           member->backlog_limit > 0 &&
-                                           (member->finished == seen || is_overloaded(member));)
-        code = member_wait(sender->interp, &member->handle, WAIT_FOREVER);
-    handle_release(&member->handle);
+    handle_hold(&peer->handle);
+    for (uint64_t seen = peer->finished; code == TCL_OK && !peer->is_stopping &&
+                                         peer->backlog_limit > 0 &&
+                                         (peer->finished == seen || is_overloaded(peer));)
+        code = peer_wait(sender->interp, &peer->handle, WAIT_FOREVER);
+    handle_release(&peer->handle);
     return code;
 }
 
 /* Locked. */
-static Member *find_receiver(Tcl_Interp *interp, Tcl_Obj *id)
+static Peer *find_receiver(Tcl_Interp *interp, Tcl_Obj *id)
 {
-    Member *member = member_find(interp, id);
-    if (!member || !member->has_failed)
-        return member;
+    Peer *peer = peer_find(interp, id);
+    if (!peer || !peer->has_failed)
+        return peer;
     error_set(interp, NULL, "thread is in error");
     return NULL;
 }
@@ -149,10 +148,10 @@ static int send_away(Address *sender, const Sending *sending, Heddle_Parcel **ou
     if (sending->is_async && sending->variable)
         message->variable = handle_new(&text_kind, sizeof(Handle), obj_text(sending->variable));
     handles_lock();
-    Member *member = interrupt_spoiled() ? NULL : find_receiver(sender->interp, sending->id);
-    int code = !member ? TCL_ERROR
-                       : (sending->is_async ? post_script : message_call)(sender, member, message,
-                                                                          sending->position);
+    Peer *peer = interrupt_spoiled() ? NULL : find_receiver(sender->interp, sending->id);
+    int code = !peer ? TCL_ERROR
+                     : (sending->is_async ? post_script : message_call)(sender, peer, message,
+                                                                        sending->position);
     if (code == TCL_OK && !sending->is_async) {
         *outcome = message->outcome;
         message->outcome = NULL;
@@ -191,13 +190,13 @@ static int send_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     sending.id = objv[at];
     sending.script = objv[at + 1];
     sending.variable = at + 2 < objc ? objv[at + 2] : NULL;
-    Address *sender = member_address(interp);
+    Address *sender = peer_address(interp);
     if (!sender)
         return error_shortage(interp);
 
-    if (member_check_id(interp, sending.id) != TCL_OK)
+    if (peer_check_id(interp, sending.id) != TCL_OK)
         return TCL_ERROR;
-    bool is_to_self = text_equal(obj_text(sending.id), sender->member->handle.text);
+    bool is_to_self = text_equal(obj_text(sending.id), sender->peer->handle.text);
     int code;
     if (is_to_self && !sending.is_async) {
         code = send_to_self(interp, &sending);
@@ -219,10 +218,10 @@ static int broadcast_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *co
     Text script = obj_text(objv[1]);
     Tcl_HashSearch search;
     handles_lock();
-    for (Member *member = NULL; (member = next_member(member, &search));) {
-        Message *message = member == member_self() ? NULL : message_new(perform_script, script);
+    for (Peer *peer = NULL; (peer = next_peer(peer, &search));) {
+        Message *message = peer == peer_self() ? NULL : message_new(perform_script, script);
         if (message)
-            message_post(member, message, TCL_QUEUE_HEAD);
+            message_post(peer, message, TCL_QUEUE_HEAD);
         handle_release((Handle *)message);
     }
     handles_unlock();
@@ -231,54 +230,54 @@ static int broadcast_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *co
 
 static int wait_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
 {
-    const Address *own = member_address(interp);
+    const Address *own = peer_address(interp);
     if (!own)
         return error_shortage(interp);
-    Member *member = own->member;
-    Rest outer = member->rest;
-    member->rest = (Rest){interp, interp->machine.depth};
+    Peer *peer = own->peer;
+    Rest outer = peer->rest;
+    peer->rest = (Rest){interp, interp->machine.depth};
     int code = TCL_OK;
-    while (code == TCL_OK && !member->is_stopping && !member->is_released)
-        code = member_serve_event(interp);
-    member->rest = outer;
-    if (member->is_released) {
+    while (code == TCL_OK && !peer->is_stopping && !peer->is_released)
+        code = peer_serve_event(interp);
+    peer->rest = outer;
+    if (peer->is_released) {
         handles_lock();
-        member_stop(member);
+        peer_stop(peer);
         handles_unlock();
     }
     return code;
 }
 
 /* Locked. */
-static int await_end(Tcl_Interp *interp, Member *member)
+static int await_end(Tcl_Interp *interp, Peer *peer)
 {
     int code = TCL_OK;
-    while (code == TCL_OK && !member->has_ended)
-        code = member_wait(interp, &member->handle, WAIT_FOREVER);
+    while (code == TCL_OK && !peer->has_ended)
+        code = peer_wait(interp, &peer->handle, WAIT_FOREVER);
     return code;
 }
 
 /* Without an id, for the calling thread. */
 static int reserve(Tcl_Interp *interp, Tcl_Obj *id, int change, bool waits)
 {
-    const Address *own = member_address(interp);
+    const Address *own = peer_address(interp);
     if (!own)
         return error_shortage(interp);
     handles_lock();
-    Member *member = id ? member_find(interp, id) : own->member;
-    int code = member ? TCL_OK : TCL_ERROR, count = 0;
-    if (member) {
-        handle_hold(&member->handle);
-        count = member->reservations =
-            member->reservations + change < 0 ? 0 : member->reservations + change;
-        if (count == 0 && member == own->member)
-            member->is_released = true;
+    Peer *peer = id ? peer_find(interp, id) : own->peer;
+    int code = peer ? TCL_OK : TCL_ERROR, count = 0;
+    if (peer) {
+        handle_hold(&peer->handle);
+        count = peer->reservations =
+            peer->reservations + change < 0 ? 0 : peer->reservations + change;
+        if (count == 0 && peer == own->peer)
+            peer->is_released = true;
         else if (count == 0)
-            member_stop(member);
-        while (code == TCL_OK && count == 0 && waits && member != own->member &&
-               !member->has_ended && !member->is_detained)
-            code = member_wait(interp, &member->handle, WAIT_FOREVER);
-        handle_release(&member->handle);
+            peer_stop(peer);
+        while (code == TCL_OK && count == 0 && waits && peer != own->peer && !peer->has_ended &&
+               !peer->is_detained)
+            code = peer_wait(interp, &peer->handle, WAIT_FOREVER);
+        handle_release(&peer->handle);
     }
     handles_unlock();
     return code == TCL_OK ? result_set_int(interp, count) : code;
@@ -299,19 +298,19 @@ static int release_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
 
 static int join_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    if (member_check_id(interp, objv[1]) != TCL_OK)
+    if (peer_check_id(interp, objv[1]) != TCL_OK)
         return TCL_ERROR;
     handles_lock();
-    Member *member = (Member *)handles_find(&member_kind, obj_string(objv[1]));
-    if (!member || !member->is_joinable || member->has_joiner || member == member_self()) {
+    Peer *peer = (Peer *)handles_find(&peer_kind, obj_string(objv[1]));
+    if (!peer || !peer->is_joinable || peer->has_joiner || peer == peer_self()) {
         handles_unlock();
         return error_set(interp, NULL, "cannot join thread %s", obj_string(objv[1]));
     }
-    member->has_joiner = true;
-    int code = await_end(interp, member), status = member->status;
-    member->has_joiner = false;
+    peer->has_joiner = true;
+    int code = await_end(interp, peer), status = peer->status;
+    peer->has_joiner = false;
     if (code == TCL_OK)
-        handle_unlist(&member->handle);
+        handle_unlist(&peer->handle);
     handles_unlock();
     return code == TCL_OK ? result_set_int(interp, status) : code;
 }
@@ -323,13 +322,13 @@ static int cancel_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         return builtin_wrong_arguments(interp, 1, objv, cancel_usage);
     Tcl_Obj *reason = objc > 2U + unwinds ? obj_new_text(obj_text(objv[objc - 1])) : NULL;
     handles_lock();
-    const Member *member = member_find(interp, objv[1 + unwinds]);
-    if (member && member->main)
-        Tcl_CancelEval(member->main->interp, reason, NULL, unwinds ? TCL_CANCEL_UNWIND : 0);
+    const Peer *peer = peer_find(interp, objv[1 + unwinds]);
+    if (peer && peer->main)
+        Tcl_CancelEval(peer->main->interp, reason, NULL, unwinds ? TCL_CANCEL_UNWIND : 0);
     else
         obj_discard(reason);
     handles_unlock();
-    return member ? TCL_OK : TCL_ERROR;
+    return peer ? TCL_OK : TCL_ERROR;
 }
 
 /* A thread of the package's unwinds, and so loses nothing. Any other has nowhere to unwind to. */
@@ -338,15 +337,15 @@ static int exit_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     int status = DEFAULT_EXIT_STATUS;
     if (objc > 1 && number_get_int(interp, objv[1], &status) != TCL_OK)
         return TCL_ERROR;
-    Member *member = member_self();
-    if (!member || !member->body || !member->main)
+    Peer *peer = peer_self();
+    if (!peer || !peer->body || !peer->main)
         Tcl_ExitThread(status);
     handles_lock();
-    member->is_exiting = true;
-    member->status = status;
-    member_stop(member);
+    peer->is_exiting = true;
+    peer->status = status;
+    peer_stop(peer);
     handles_unlock();
-    Tcl_CancelEval(member->main->interp, NULL, NULL, TCL_CANCEL_UNWIND);
+    Tcl_CancelEval(peer->main->interp, NULL, NULL, TCL_CANCEL_UNWIND);
     return poll_after_wait(interp);
 }
 
@@ -384,17 +383,17 @@ static int parse_settings(Tcl_Interp *interp, size_t count, Tcl_Obj *const words
 }
 
 /* Locked. Applies the settings that are given, and fills in the others. */
-static void exchange_settings(Member *member, int settings[])
+static void exchange_settings(Peer *peer, int settings[])
 {
     if (settings[OPTION_EVENTMARK] >= 0)
-        member->backlog_limit = settings[OPTION_EVENTMARK];
+        peer->backlog_limit = settings[OPTION_EVENTMARK];
     if (settings[OPTION_UNWINDONERROR] >= 0)
-        member->unwinds_on_error = settings[OPTION_UNWINDONERROR];
+        peer->unwinds_on_error = settings[OPTION_UNWINDONERROR];
     if (settings[OPTION_ERRORSTATE] >= 0)
-        member->has_failed = settings[OPTION_ERRORSTATE];
-    settings[OPTION_EVENTMARK] = member->backlog_limit;
-    settings[OPTION_UNWINDONERROR] = member->unwinds_on_error;
-    settings[OPTION_ERRORSTATE] = member->has_failed;
+        peer->has_failed = settings[OPTION_ERRORSTATE];
+    settings[OPTION_EVENTMARK] = peer->backlog_limit;
+    settings[OPTION_UNWINDONERROR] = peer->unwinds_on_error;
+    settings[OPTION_ERRORSTATE] = peer->has_failed;
 }
 
 static int configure_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -405,12 +404,12 @@ static int configure_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const obj
     if (asked < 0 || parse_settings(interp, objc - 2, objv + 2, settings) != TCL_OK)
         return TCL_ERROR;
     handles_lock();
-    Member *member = member_find(interp, objv[1]);
-    if (member)
-        exchange_settings(member, settings);
+    Peer *peer = peer_find(interp, objv[1]);
+    if (peer)
+        exchange_settings(peer, settings);
     handles_unlock();
-    if (!member || objc > 3)
-        return member ? TCL_OK : TCL_ERROR;
+    if (!peer || objc > 3)
+        return peer ? TCL_OK : TCL_ERROR;
     if (objc == 3)
         return result_set_int(interp, settings[asked]);
     Tcl_Obj *all = list_new(0, NULL);

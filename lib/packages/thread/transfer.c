@@ -1,7 +1,7 @@
 /* Moving channels between threads: at once, or by parking them under their names. */
 #include "packages/thread/parts.h"
 
-#include "packages/thread/member.h"
+#include "packages/thread/peer.h"
 
 typedef struct Parked {
     Handle handle;
@@ -54,12 +54,12 @@ static int receive(Tcl_Interp *interp, Message *message)
 
 int thread_transfer_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    Address *sender = member_address(interp);
+    Address *sender = peer_address(interp);
     if (!sender)
         return error_shortage(interp);
     Tcl_Channel channel =
-        member_check_id(interp, objv[1]) == TCL_OK ? find_movable(interp, objv[2]) : NULL;
-    if (!channel || text_equal(obj_text(objv[1]), sender->member->handle.text))
+        peer_check_id(interp, objv[1]) == TCL_OK ? find_movable(interp, objv[2]) : NULL;
+    if (!channel || text_equal(obj_text(objv[1]), sender->peer->handle.text))
         return channel ? TCL_OK : TCL_ERROR;
     Message *message = message_new(receive, text_of(Tcl_GetChannelName(channel)));
     if (!message)
@@ -67,8 +67,8 @@ int thread_transfer_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *con
     cut(interp, message->channel = channel);
 
     handles_lock();
-    Member *member = member_find(interp, objv[1]);
-    int code = member ? message_call(sender, member, message, TCL_QUEUE_TAIL) : TCL_ERROR;
+    Peer *peer = peer_find(interp, objv[1]);
+    int code = peer ? message_call(sender, peer, message, TCL_QUEUE_TAIL) : TCL_ERROR;
     Tcl_Channel refused = take_channel(message);
     Heddle_Parcel *outcome = message->outcome;
     message->outcome = NULL;

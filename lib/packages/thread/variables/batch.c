@@ -33,7 +33,7 @@ static void batch_close(const Batch *batch)
     for (size_t i = 0; i < batch->count; i++) {
         if (batch->changes[i].log)
             store_discard_log(batch->changes[i].log);
-        store_unpin(&batch->changes[i].element->member);
+        store_unpin(&batch->changes[i].element->record);
     }
     memory_free(batch->changes);
 }
@@ -77,10 +77,10 @@ int batch_unset(Tcl_Interp *interp, StoreArray *array, size_t count, Tcl_Obj *co
     int code = error_if_spoiled(interp);
     for (size_t i = 0; i < batch.count && code == TCL_OK; i++) {
         StoreElement *element = batch.changes[i].element;
-        if (element->member.is_present)
+        if (element->record.is_present)
             store_install(element, NULL);
         else
-            code = replica_no_key(interp, array->member.name, element->member.name);
+            code = replica_no_key(interp, array->record.name, element->record.name);
     }
     batch_close(&batch);
     return code;

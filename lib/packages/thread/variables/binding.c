@@ -60,7 +60,7 @@ static Tcl_Obj *command_for(const Binding *binding, const BindingScript *script,
                             Tcl_Obj *const arguments[])
 {
     const StoreArray *array = binding->array;
-    Text name = array->member.name;
+    Text name = array->record.name;
     bool is_holder = has_lock(array);
     RedisUrl parts;
     if (is_holder)
@@ -135,7 +135,7 @@ static Verdict ask(const Binding *binding, const BindingScript *script, size_t c
 /* The code and the error for a verdict. A conflict is about a key that exists. */
 static int conclude(const Binding *binding, Verdict verdict, Tcl_Obj *key)
 {
-    Text name = binding->array->member.name, subject = key ? obj_text(key) : TEXT("");
+    Text name = binding->array->record.name, subject = key ? obj_text(key) : TEXT("");
     switch (verdict) {
     case VERDICT_DONE:
         return TCL_OK;
@@ -224,7 +224,7 @@ static Verdict try_edit(const Binding *binding, Tcl_Obj *key, BindingEdit *edit,
     if (verdict != VERDICT_DONE && verdict != VERDICT_NO_KEY && verdict != VERDICT_NO_ARRAY)
         return verdict;
     Draft draft;
-    replica_open_draft(&draft, binding->array->member.name, verdict != VERDICT_NO_ARRAY,
+    replica_open_draft(&draft, binding->array->record.name, verdict != VERDICT_NO_ARRAY,
                        obj_text(key), old);
     if (edit(&draft.replica, context) != TCL_OK)
         verdict = VERDICT_FAILED;

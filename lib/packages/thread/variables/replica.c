@@ -35,7 +35,7 @@ static void free_replica(Replica *replica)
     if (!replica)
         return;
     forget(replica);
-    store_unpin(&replica->element->member);
+    store_unpin(&replica->element->record);
     memory_free(replica);
 }
 
@@ -63,7 +63,7 @@ static Replicas *own_replicas(void)
 
 static void forget_if_unset(Replica *replica)
 {
-    if (replica && replica->value && !replica->element->member.is_present)
+    if (replica && replica->value && !replica->element->record.is_present)
         forget(replica);
 }
 
@@ -98,7 +98,7 @@ NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)
     if (!array)
         return NULL;
     StoreElement *element = store_element(array, key);
-    store_unpin(&array->member);
+    store_unpin(&array->record);
     if (!element)
         return NULL;
     Replicas *replicas = own_replicas();
@@ -115,8 +115,8 @@ Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
     Replica **set = replicas->slots + (size_t)(hash % SETS) * WAYS, *replica = NULL;
     size_t way = 0;
     for (; way < WAYS && (replica = set[way]); way++)
-        if (replica->hash == hash && text_equal(replica->element->member.name, obj_text(key)) &&
-            text_equal(replica_array(replica)->member.name, obj_text(array)))
+        if (replica->hash == hash && text_equal(replica->element->record.name, obj_text(key)) &&
+            text_equal(replica_array(replica)->record.name, obj_text(array)))
             break;
     if (way == WAYS || !replica) {
         if (!(replica = new_replica(obj_text(array), obj_text(key), hash)))
@@ -239,8 +239,8 @@ int replica_no_key(Tcl_Interp *interp, Text array, Text key)
 
 int replica_missing(Tcl_Interp *interp, const Replica *replica)
 {
-    const Member *array = &replica_array(replica)->member;
-    return array->is_present ? replica_no_key(interp, array->name, replica->element->member.name)
+    const StoreRecord *array = &replica_array(replica)->record;
+    return array->is_present ? replica_no_key(interp, array->name, replica->element->record.name)
                              : replica_no_array(interp, array->name);
 }
 
@@ -376,8 +376,8 @@ void replica_open_draft(Draft *draft, Text array, bool array_exists, Text key, T
 {
     *draft = (Draft){
         .replica = {.element = &draft->element, .value = value ? obj_hold(value) : NULL},
-        .element.member = {.parent = &draft->array, .name = key, .pins = 1},
-        .array = {.member = {.name = array, .is_present = array_exists},
+        .element.record = {.parent = &draft->array, .name = key, .pins = 1},
+        .array = {.record = {.name = array, .is_present = array_exists},
                   .mutex = PTHREAD_MUTEX_INITIALIZER},
     };
 }

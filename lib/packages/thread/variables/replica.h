@@ -26,7 +26,7 @@ Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key);
 
 static inline StoreArray *replica_array(const Replica *replica)
 {
-    return replica->element->member.parent;
+    return replica->element->record.parent;
 }
 
 /* Brings the value up to date. Waits only while another thread has a transaction on the array. */

@@ -17,8 +17,8 @@ static RcuTable table;
 /* One that has lost its last pin is passed over, until the thread that took the pin removes it. */
 static bool has_key(const RcuNode *node, Text key)
 {
-    const Member *member = CONTAINER_OF(node, Member, node);
-    return atomic_load(&member->pins) > 0 && text_equal(member->key, key);
+    const StoreRecord *record = CONTAINER_OF(node, StoreRecord, node);
+    return atomic_load(&record->pins) > 0 && text_equal(record->key, key);
 }
 
 static void lock_root(void)
@@ -43,78 +43,78 @@ static void retire(Account *account, void *block)
     rcu_retire(block);
 }
 
-static bool try_pin(Member *member)
+static bool try_pin(StoreRecord *record)
 {
-    unsigned pins = atomic_load(&member->pins);
-    while (pins > 0 && !atomic_compare_exchange_weak(&member->pins, &pins, pins + 1)) {
+    unsigned pins = atomic_load(&record->pins);
+    while (pins > 0 && !atomic_compare_exchange_weak(&record->pins, &pins, pins + 1)) {
     }
     return pins > 0;
 }
 
-static Member *new_member(StoreArray *parent, Text key)
+static StoreRecord *new_record(StoreArray *parent, Text key)
 {
     size_t size = parent == &store_root ? sizeof(StoreArray) : sizeof(StoreElement);
-    Member *member = memory_try_alloc(size + key.length);
-    if (!member)
+    StoreRecord *record = memory_try_alloc(size + key.length);
+    if (!record)
         return NULL;
-    memset(member, 0, size);
-    member->account = account_export(member);
-    member->parent = parent;
-    member->key = (Text){memcpy((char *)member + size, key.bytes, key.length), key.length};
-    member->name = text_between(member->key.bytes + sizeof(uintptr_t), text_end(member->key));
-    atomic_init(&member->pins, 1);
+    memset(record, 0, size);
+    record->account = account_export(record);
+    record->parent = parent;
+    record->key = (Text){memcpy((char *)record + size, key.bytes, key.length), key.length};
+    record->name = text_between(record->key.bytes + sizeof(uintptr_t), text_end(record->key));
+    atomic_init(&record->pins, 1);
     if (parent == &store_root)
-        pthread_mutex_init(&((StoreArray *)member)->mutex, NULL);
+        pthread_mutex_init(&((StoreArray *)record)->mutex, NULL);
     else
-        atomic_fetch_add(&parent->member.pins, 1);
-    return member;
+        atomic_fetch_add(&parent->record.pins, 1);
+    return record;
 }
 
-/* For a member that has no pin and is in no table. */
-static void free_member(Member *member)
+/* For a record that has no pin and is in no table. */
+static void free_record(StoreRecord *record)
 {
-    if (member->parent == &store_root)
-        pthread_mutex_destroy(&((StoreArray *)member)->mutex);
+    if (record->parent == &store_root)
+        pthread_mutex_destroy(&((StoreArray *)record)->mutex);
     else
-        store_unpin(&member->parent->member);
-    retire(member->account, member);
+        store_unpin(&record->parent->record);
+    retire(record->account, record);
 }
 
-void store_unpin(Member *member)
+void store_unpin(StoreRecord *record)
 {
-    if (atomic_fetch_sub(&member->pins, 1) > 1)
+    if (atomic_fetch_sub(&record->pins, 1) > 1)
         return;
     rcu_enter();
-    rcu_table_remove(&table, &member->node);
+    rcu_table_remove(&table, &record->node);
     rcu_leave();
-    free_member(member);
+    free_record(record);
 }
 
-static Member *find_or_add(StoreArray *parent, Text key)
+static StoreRecord *find_or_add(StoreArray *parent, Text key)
 {
     uint32_t hash = keyed_try_hash(key);
     if (!hash)
         return NULL;
-    Member *made = NULL, *found;
+    StoreRecord *made = NULL, *found;
     rcu_enter();
     for (;;) {
-        found = (Member *)(made ? rcu_table_add(&table, key, hash, &made->node)
-                                : rcu_table_find(&table, key, hash));
+        found = (StoreRecord *)(made ? rcu_table_add(&table, key, hash, &made->node)
+                                     : rcu_table_find(&table, key, hash));
         if (found && (found == made || try_pin(found)))
             break;
         found = NULL;
-        if (!made && !(made = new_member(parent, key)))
+        if (!made && !(made = new_record(parent, key)))
             break;
     }
     rcu_leave();
     if (made && made != found)
-        free_member(made);
+        free_record(made);
     if (made)
         rcu_table_balance(&table);
     return found;
 }
 
-static Member *pin_member(StoreArray *parent, Text name)
+static StoreRecord *pin_record(StoreArray *parent, Text name)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, open_table);
@@ -122,19 +122,19 @@ static Member *pin_member(StoreArray *parent, Text name)
     Buffer key = {0};
     buffer_add(&key, (Text){(const char *)&address, sizeof address});
     buffer_add(&key, name);
-    Member *member = interrupt_spoiled() ? NULL : find_or_add(parent, buffer_text(&key));
+    StoreRecord *record = interrupt_spoiled() ? NULL : find_or_add(parent, buffer_text(&key));
     buffer_free(&key);
-    return member;
+    return record;
 }
 
 StoreArray *store_array(Text name)
 {
-    return (StoreArray *)pin_member(&store_root, name);
+    return (StoreArray *)pin_record(&store_root, name);
 }
 
 StoreElement *store_element(StoreArray *array, Text name)
 {
-    return (StoreElement *)pin_member(array, name);
+    return (StoreElement *)pin_record(array, name);
 }
 
 /* Most writes are over sooner than a thread could go to sleep. */
@@ -191,33 +191,33 @@ void store_end(StoreArray *array)
 }
 
 /* These two need the parent's lock. */
-static void enlist(Member *member)
+static void enlist(StoreRecord *record)
 {
-    StoreArray *parent = member->parent;
-    atomic_fetch_add(&member->pins, 1);
-    member->previous = parent->last;
-    member->next = NULL;
-    *(parent->last ? &parent->last->next : &parent->first) = member;
-    parent->last = member;
+    StoreArray *parent = record->parent;
+    atomic_fetch_add(&record->pins, 1);
+    record->previous = parent->last;
+    record->next = NULL;
+    *(parent->last ? &parent->last->next : &parent->first) = record;
+    parent->last = record;
     parent->count++;
-    member->is_present = true;
+    record->is_present = true;
 }
 
-static void delist(Member *member)
+static void delist(StoreRecord *record)
 {
-    StoreArray *parent = member->parent;
-    *(member->previous ? &member->previous->next : &parent->first) = member->next;
-    *(member->next ? &member->next->previous : &parent->last) = member->previous;
+    StoreArray *parent = record->parent;
+    *(record->previous ? &record->previous->next : &parent->first) = record->next;
+    *(record->next ? &record->next->previous : &parent->last) = record->previous;
     parent->count--;
-    member->is_present = false;
+    record->is_present = false;
 }
 
 void store_create(StoreArray *array)
 {
-    if (array->member.is_present || !array->member.parent)
+    if (array->record.is_present || !array->record.parent)
         return;
     lock_root();
-    enlist(&array->member);
+    enlist(&array->record);
     unlock_root();
 }
 
@@ -229,13 +229,13 @@ void store_clear(StoreArray *array)
 
 void store_destroy(StoreArray *array)
 {
-    if (!array->member.is_present)
+    if (!array->record.is_present)
         return;
     store_clear(array);
     lock_root();
-    delist(&array->member);
+    delist(&array->record);
     unlock_root();
-    store_unpin(&array->member);
+    store_unpin(&array->record);
 }
 
 Log *store_new_log(size_t capacity)
@@ -262,8 +262,8 @@ void store_install(StoreElement *element, Log *log)
 {
     Log *old = element->log;
     if (log && !old) {
-        store_create(element->member.parent);
-        enlist(&element->member);
+        store_create(element->record.parent);
+        enlist(&element->record);
     }
     uint64_t stamp = advance(element);
     if (log && log != &store_counting)
@@ -273,8 +273,8 @@ void store_install(StoreElement *element, Log *log)
     if (old && old != &store_counting)
         store_discard_log(old);
     if (old && !log) {
-        delist(&element->member);
-        store_unpin(&element->member);
+        delist(&element->record);
+        store_unpin(&element->record);
     }
 }
 

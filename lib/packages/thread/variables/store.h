@@ -18,19 +18,20 @@
 #include "base/account.h"
 #include "shared/rcu.h"
 
-/* How an array or an element starts. Arrays are the members of store_root, but for drafts. */
-typedef struct Member {
+/* How an array or an element starts. Arrays are the records of store_root, but for drafts. */
+typedef struct StoreRecord {
     RcuNode node;
     struct StoreArray *parent; /* pinned */
     Text key, name;            /* the key is the parent's address, and then the name */
     Account *account;
     atomic_uint pins;
     atomic_bool is_present;
-    struct Member *previous, *next; /* among those present, oldest first; under the parent's lock */
-} Member;
+    struct StoreRecord *previous,
+        *next; /* among those present, oldest first; under the parent's lock */
+} StoreRecord;
 
 typedef struct StoreArray {
-    Member member;
+    StoreRecord record;
     atomic_uint transactions; /* odd during one */
     const char *_Atomic url;  /* permanent; while it is set the elements are there, and not here */
     char gap[CACHE_LINE];     /* what follows changes with every write */
@@ -38,7 +39,7 @@ typedef struct StoreArray {
     _Atomic uint64_t owner; /* a registry's id, or zero */
     unsigned lock_depth, transaction_depth;
     uint64_t token; /* under which the owner has the lock at `url` too, or zero */
-    Member *first, *last;
+    StoreRecord *first, *last;
     size_t count;
 } StoreArray;
 
@@ -52,7 +53,7 @@ typedef struct Log {
 } Log;
 
 typedef struct StoreElement {
-    Member member;
+    StoreRecord record;
     _Atomic uint64_t stamp;  /* goes up before and after each change, so it is odd during one */
     Log *_Atomic log;        /* read inside an RCU section; NULL while the element is unset */
     _Atomic int64_t counter; /* the value, while `log` is &store_counting */
@@ -65,7 +66,7 @@ extern Log store_counting;
 StoreArray *store_array(Text name);
 StoreElement *store_element(StoreArray *array, Text name);
 
-void store_unpin(Member *member);
+void store_unpin(StoreRecord *record);
 
 /* A thread may lock an array that it has locked. False if the wait was interrupted. */
 bool store_lock(StoreArray *array);

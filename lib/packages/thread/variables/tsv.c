@@ -67,7 +67,7 @@ static int tsv_move(Request *request)
     Replica *from = request->replica, *to = replica_of(request->array, key);
     if (!to)
         return TCL_ERROR;
-    if (to->element->member.is_present)
+    if (to->element->record.is_present)
         return error_set(request->interp, NULL, "key \"%s\" exists", obj_string(key));
     if (!store_begin(replica_array(from)))
         return TCL_ERROR;
@@ -277,7 +277,7 @@ static int object_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
         return error_shortage(interp);
     Binding binding = binding_of(interp, replica_array(replica));
 
-    if (!binding.url && !replica->element->member.is_present)
+    if (!binding.url && !replica->element->record.is_present)
         replica_set(replica, obj_new_empty());
     store_unlock(binding.array);
     if (binding.url && add_bound(&binding, objv[2]) != TCL_OK)

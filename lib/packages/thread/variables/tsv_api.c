@@ -90,7 +90,7 @@ static int unset(const Place *place)
 {
     if (place->binding.url)
         return binding_unset(&place->binding, 1, &place->key);
-    if (!place->replica->element->member.is_present)
+    if (!place->replica->element->record.is_present)
         return replica_missing(place->binding.interp, place->replica);
     replica_unset(place->replica);
     return TCL_OK;

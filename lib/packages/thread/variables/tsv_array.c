@@ -49,19 +49,19 @@ static int run(Tcl_Interp *interp, Work *work, Manner manner, size_t count, Tcl_
     if (!job.array)
         return error_shortage(interp);
     int code = run_locked(&job, work, manner);
-    store_unpin(&job.array->member);
+    store_unpin(&job.array->record);
     return code;
 }
 
-static Tcl_Obj *list_members(const StoreArray *array, Tcl_Obj *pattern, bool wants_values)
+static Tcl_Obj *list_records(const StoreArray *array, Tcl_Obj *pattern, bool wants_values)
 {
     Tcl_Obj *list = list_new(0, NULL);
-    for (Member *member = array->first; member && !interrupt_is_due(); member = member->next) {
-        if (pattern && !glob_match(obj_text(pattern), member->name, false))
+    for (StoreRecord *record = array->first; record && !interrupt_is_due(); record = record->next) {
+        if (pattern && !glob_match(obj_text(pattern), record->name, false))
             continue;
-        list_append(list, obj_new_text(member->name));
+        list_append(list, obj_new_text(record->name));
         if (wants_values)
-            replica_collect(list, (StoreElement *)member);
+            replica_collect(list, (StoreElement *)record);
     }
     return list;
 }
@@ -85,7 +85,7 @@ static int list_elements(const Job *job, bool wants_values)
     Tcl_Obj *pattern = job->count ? job->words[0] : NULL;
     return job->binding.url
                ? list_bound(job, pattern, wants_values)
-               : result_set(job->interp, list_members(job->array, pattern, wants_values));
+               : result_set(job->interp, list_records(job->array, pattern, wants_values));
 }
 
 static int get_names(const Job *job)
@@ -107,7 +107,7 @@ static int get_size(const Job *job)
 static int get_presence(const Job *job)
 {
     return job->binding.url ? tsv_give(job->interp, binding_query(&job->binding, BINDING_EXISTS))
-                            : result_set_int(job->interp, job->array->member.is_present);
+                            : result_set_int(job->interp, job->array->record.is_present);
 }
 
 /* A bound array stays present here, which keeps its record; whether it exists is for Redis to say.
@@ -123,7 +123,7 @@ static int add_if_it_exists(Tcl_Interp *interp, Tcl_Obj *list, Tcl_Obj *name)
     if (!answer || !obj_is(answer, "0"))
         list_append(list, name);
     obj_assign(&answer, NULL);
-    store_unpin(&array->member);
+    store_unpin(&array->record);
     return code;
 }
 
@@ -131,7 +131,7 @@ int tsv_names_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     if (!store_lock(&store_root))
         return error_shortage(interp);
-    Tcl_Obj *present = list_members(&store_root, objc > 1 ? objv[1] : NULL, false);
+    Tcl_Obj *present = list_records(&store_root, objc > 1 ? objv[1] : NULL, false);
     store_unlock(&store_root);
     Tcl_Obj *names = obj_hold(list_new(0, NULL));
     for (size_t i = 0; names && i < list_of(present)->count && !interrupt_is_due(); i++)
@@ -190,9 +190,9 @@ static int refuse_handle(Tcl_Interp *interp, const char *handle)
 static int hand_over(const Binding *binding)
 {
     StoreArray *array = binding->array;
-    if (!array->member.is_present || array->url)
+    if (!array->record.is_present || array->url)
         return binding_check(binding);
-    Tcl_Obj *pairs = list_members(array, NULL, true);
+    Tcl_Obj *pairs = list_records(array, NULL, true);
     int code = binding_put(binding, BINDING_ADD, list_of(pairs)->count, list_of(pairs)->items);
     obj_free(pairs);
     return code;
@@ -271,7 +271,7 @@ static int unset_one(const Job *job)
     Replica *replica = replica_of(job->name, job->words[0]);
     if (!replica)
         return error_shortage(job->interp);
-    if (!replica->element->member.is_present)
+    if (!replica->element->record.is_present)
         return replica_missing(job->interp, replica);
     replica_unset(replica);
     return TCL_OK;
@@ -281,7 +281,7 @@ static int unset(const Job *job)
 {
     if (job->binding.url)
         return binding_unset(&job->binding, job->count, job->words);
-    if (!job->array->member.is_present)
+    if (!job->array->record.is_present)
         return replica_no_array(job->interp, obj_text(job->name));
     if (job->count == 1)
         return unset_one(job);

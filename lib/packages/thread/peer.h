@@ -1,26 +1,26 @@
 /*
  * The threads that the Thread package knows, and the messages between them. A thread becomes a
- * Member when the package starts it, or when it first uses a command that needs one.
+ * Peer when the package starts it, or when it first uses a command that needs one.
  *
  * All of these are handles (packages/thread/handles.h). "Locked" marks a function that is called
  * under that lock; the others take it as they need. Values are never passed, only strings and
  * parcels.
  */
-#ifndef HEDDLE_PACKAGES_THREAD_MEMBER_H
-#define HEDDLE_PACKAGES_THREAD_MEMBER_H
+#ifndef HEDDLE_PACKAGES_THREAD_PEER_H
+#define HEDDLE_PACKAGES_THREAD_PEER_H
 
 #include <heddle.h>
 
 #include "interp/builtin.h"
 #include "packages/thread/handles.h"
 
-typedef struct Member Member;
+typedef struct Peer Peer;
 typedef struct Message Message;
 
 /* An interpreter, as other threads may refer to it even after it has gone. */
 typedef struct Address {
     Handle handle;
-    Member *member;
+    Peer *peer;
     Tcl_Interp *interp; /* NULL once it is deleted */
     struct Address *next;
 } Address;
@@ -32,7 +32,7 @@ typedef struct Rest {
 } Rest;
 
 /* The handle's text is its id. */
-struct Member {
+struct Peer {
     Handle handle;
     Mailbox *mailbox; /* NULL before it starts, and once it takes no more messages */
     Address *main;    /* where scripts are sent; one of `addresses` */
@@ -74,50 +74,50 @@ struct Message {
     Tcl_Channel channel;    /* on its way, until one side takes it */
 };
 
-extern const HandleKind member_kind, text_kind;
+extern const HandleKind peer_kind, text_kind;
 
-/* The interpreter's address, which makes its thread a member. NULL when the command is spoiled. */
-Address *member_address(Tcl_Interp *interp);
+/* The interpreter's address, which makes its thread a peer. NULL when the command is spoiled. */
+Address *peer_address(Tcl_Interp *interp);
 
 /*
  * Starts a thread that runs `body` in a new interpreter, and whose status is what that returns.
- * Gives the member, held; or NULL with an error, and then `body` never runs.
+ * Gives the peer, held; or NULL with an error, and then `body` never runs.
  */
-Member *member_start(Tcl_Interp *interp, int (*body)(Tcl_Interp *, Handle *), Handle *argument,
-                     bool is_joinable, int reservations);
+Peer *peer_start(Tcl_Interp *interp, int (*body)(Tcl_Interp *, Handle *), Handle *argument,
+                 bool is_joinable, int reservations);
 
 /* Fails unless the word looks like an id. */
-int member_check_id(Tcl_Interp *interp, Tcl_Obj *id);
+int peer_check_id(Tcl_Interp *interp, Tcl_Obj *id);
 
-/* Locked. Lends the member with this id, unless it is stopping; or returns NULL with an error. */
-Member *member_find(Tcl_Interp *interp, Tcl_Obj *id);
+/* Locked. Lends the peer with this id, unless it is stopping; or returns NULL with an error. */
+Peer *peer_find(Tcl_Interp *interp, Tcl_Obj *id);
 
 /* Locked. Ends its `thread::wait`, and puts it out of reach. */
-void member_stop(Member *member);
+void peer_stop(Peer *peer);
 
-/* The calling thread, or NULL if it is no member. */
-Member *member_self(void);
+/* The calling thread, or NULL if it is no peer. */
+Peer *peer_self(void);
 
 /*
  * Locked, but lets go meanwhile. Waits for a change in a handle that the caller holds, until
  * wait_now reaches the deadline, or for a moment. Fails if the interpreter must stop.
  */
-int member_wait(Tcl_Interp *interp, Handle *handle, int64_t deadline);
+int peer_wait(Tcl_Interp *interp, Handle *handle, int64_t deadline);
 
 /* Serves one event, or waits for one. Fails if the interpreter must stop. */
-int member_serve_event(Tcl_Interp *interp);
+int peer_serve_event(Tcl_Interp *interp);
 
 /* NULL when the command is spoiled. */
 Message *message_new(int (*perform)(Tcl_Interp *, Message *), Text text);
 
-/* Locked. The queue takes a hold of its own. False if the member takes no more messages. */
-bool message_post(Member *member, Message *message, Tcl_QueuePosition position);
+/* Locked. The queue takes a hold of its own. False if the peer takes no more messages. */
+bool message_post(Peer *peer, Message *message, Tcl_QueuePosition position);
 
-/* Locked. Makes the member's event loop come round, even if there is no message. */
-void message_wake(Member *member);
+/* Locked. Makes the peer's event loop come round, even if there is no message. */
+void message_wake(Peer *peer);
 
 /* Locked, but lets go meanwhile. Posts a message and waits until it is answered. */
-int message_call(Address *sender, Member *member, Message *message, Tcl_QueuePosition position);
+int message_call(Address *sender, Peer *peer, Message *message, Tcl_QueuePosition position);
 
 /* Locked. Tells the sender, if it cares, and releases the queue's hold. */
 void message_answer(Message *message, Heddle_Parcel *outcome);

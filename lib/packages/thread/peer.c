@@ -1,4 +1,4 @@
-#include "packages/thread/member.h"
+#include "packages/thread/peer.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -9,40 +9,40 @@
 #include "io/event/loop.h"
 #include "io/event/wait.h"
 
-static THREAD_LOCAL Member *self;
+static THREAD_LOCAL Peer *self;
 
-static void destroy_member(Handle *handle)
+static void destroy_peer(Handle *handle)
 {
-    handle_release(((Member *)handle)->argument);
+    handle_release(((Peer *)handle)->argument);
 }
 
 static void destroy_address(Handle *handle)
 {
-    handle_release(&((Address *)handle)->member->handle);
+    handle_release(&((Address *)handle)->peer->handle);
 }
 
-const HandleKind member_kind = {destroy_member}, text_kind = {NULL};
+const HandleKind peer_kind = {destroy_peer}, text_kind = {NULL};
 static const HandleKind address_kind = {destroy_address};
 
 /* An id looks like Thread's, which is an address, but is never used again. */
-static Member *new_member(void)
+static Peer *new_peer(void)
 {
     char id[HANDLE_NAME_SIZE];
     snprintf(id, sizeof id, "tid0x%012" PRIx64, handles_serial());
-    return HANDLE_NEW(Member, &member_kind, text_of(id));
+    return HANDLE_NEW(Peer, &peer_kind, text_of(id));
 }
 
 static void forget_address(ClientData data, Tcl_Interp *interp UNUSED)
 {
     Address *address = data;
     handles_lock();
-    Member *member = address->member;
-    Address **link = &member->addresses;
+    Peer *peer = address->peer;
+    Address **link = &peer->addresses;
     while (*link != address)
         link = &(*link)->next;
     *link = address->next;
-    if (member->main == address)
-        member->main = NULL;
+    if (peer->main == address)
+        peer->main = NULL;
     address->interp = NULL;
     handle_release(&address->handle);
     handles_unlock();
@@ -57,7 +57,7 @@ static Address *address_of(Tcl_Interp *interp)
     if (!address)
         return NULL;
     handles_lock();
-    address->member = (Member *)handle_hold(&self->handle);
+    address->peer = (Peer *)handle_hold(&self->handle);
     address->interp = interp;
     address->next = self->addresses;
     self->addresses = address;
@@ -75,46 +75,46 @@ static void abandon(Message **list)
 }
 
 /* Locked. */
-static void stop_receiving(Member *member)
+static void stop_receiving(Peer *peer)
 {
-    member->is_stopping = true;
-    member->mailbox = NULL;
-    abandon(&member->first);
-    handle_notify(&member->handle);
+    peer->is_stopping = true;
+    peer->mailbox = NULL;
+    abandon(&peer->first);
+    handle_notify(&peer->handle);
 }
 
 static void end(void *data)
 {
-    Member *member = data;
+    Peer *peer = data;
     handles_lock();
-    stop_receiving(member);
-    abandon(&member->running);
-    member->has_ended = true;
-    handle_release(member->argument);
-    member->argument = NULL;
-    if (!member->is_joinable)
-        handle_unlist(&member->handle);
-    handle_release(&member->handle);
+    stop_receiving(peer);
+    abandon(&peer->running);
+    peer->has_ended = true;
+    handle_release(peer->argument);
+    peer->argument = NULL;
+    if (!peer->is_joinable)
+        handle_unlist(&peer->handle);
+    handle_release(&peer->handle);
     handles_unlock();
     self = NULL;
 }
 
 static bool enrol_guest(void)
 {
-    Member *member = new_member();
-    if (!member)
+    Peer *peer = new_peer();
+    if (!peer)
         return false;
-    member->mailbox = &registry_current()->mailbox;
-    member->has_started = true;
+    peer->mailbox = &registry_current()->mailbox;
+    peer->has_started = true;
     handles_lock();
-    handle_list(&member->handle, member->handle.text.bytes);
+    handle_list(&peer->handle, peer->handle.text.bytes);
     handles_unlock();
-    self = member;
-    Tcl_CreateThreadExitHandler(end, member);
+    self = peer;
+    Tcl_CreateThreadExitHandler(end, peer);
     return true;
 }
 
-Address *member_address(Tcl_Interp *interp)
+Address *peer_address(Tcl_Interp *interp)
 {
     if (!self && !enrol_guest())
         return NULL;
@@ -130,36 +130,36 @@ Address *member_address(Tcl_Interp *interp)
     return address_of(interp);
 }
 
-static void close_mailbox(ClientData member)
+static void close_mailbox(ClientData peer)
 {
     handles_lock();
-    stop_receiving(member);
+    stop_receiving(peer);
     handles_unlock();
 }
 
-static void *run_member(void *data)
+static void *run_peer(void *data)
 {
-    Member *member = self = data;
+    Peer *peer = self = data;
     /* Both for an extension that calls Tcl_ExitThread. */
-    pthread_cleanup_push(end, member);
-    Tcl_CreateThreadExitHandler(close_mailbox, member);
+    pthread_cleanup_push(end, peer);
+    Tcl_CreateThreadExitHandler(close_mailbox, peer);
 
     Tcl_Interp *interp = hooks.create_interp();
-    member_address(interp);
+    peer_address(interp);
     if (hooks.initialise(interp) != TCL_OK || !Tcl_PkgRequire(interp, "Thread", NULL, 0))
         message_report_error(interp);
     handles_lock();
-    member->mailbox = &registry_current()->mailbox;
-    member->has_started = true;
-    handle_notify(&member->handle);
+    peer->mailbox = &registry_current()->mailbox;
+    peer->has_started = true;
+    handle_notify(&peer->handle);
     handles_unlock();
 
     Tcl_Preserve(interp);
-    int status = member->body(interp, member->argument);
+    int status = peer->body(interp, peer->argument);
     handles_lock();
-    if (!member->is_exiting)
-        member->status = status;
-    stop_receiving(member);
+    if (!peer->is_exiting)
+        peer->status = status;
+    stop_receiving(peer);
     handles_unlock();
     Tcl_DeleteInterp(interp);
     Tcl_Release(interp);
@@ -169,47 +169,47 @@ static void *run_member(void *data)
 }
 
 /* Detached even if it is joinable: joining waits on the handle, where it can be interrupted. */
-static int start_thread(Member *member)
+static int start_thread(Peer *peer)
 {
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     pthread_t thread;
-    int error = pthread_create(&thread, &attributes, run_member, member);
+    int error = pthread_create(&thread, &attributes, run_peer, peer);
     pthread_attr_destroy(&attributes);
     return error;
 }
 
-Member *member_start(Tcl_Interp *interp, int (*body)(Tcl_Interp *, Handle *), Handle *argument,
-                     bool is_joinable, int reservations)
+Peer *peer_start(Tcl_Interp *interp, int (*body)(Tcl_Interp *, Handle *), Handle *argument,
+                 bool is_joinable, int reservations)
 {
-    Member *member = interrupt_spoiled() || !member_address(interp) ? NULL : new_member();
-    if (!member) {
+    Peer *peer = interrupt_spoiled() || !peer_address(interp) ? NULL : new_peer();
+    if (!peer) {
         error_shortage(interp);
         return NULL;
     }
-    member->body = body;
-    member->is_joinable = is_joinable;
-    member->reservations = reservations;
+    peer->body = body;
+    peer->is_joinable = is_joinable;
+    peer->reservations = reservations;
     handles_lock();
-    member->argument = handle_hold(argument);
-    int error = start_thread(member);
+    peer->argument = handle_hold(argument);
+    int error = start_thread(peer);
     if (error) {
-        handle_release(&member->handle);
+        handle_release(&peer->handle);
     } else {
-        handle_list(handle_hold(&member->handle), member->handle.text.bytes);
-        while (!member->has_started)
-            handle_wait(&member->handle, -1);
+        handle_list(handle_hold(&peer->handle), peer->handle.text.bytes);
+        while (!peer->has_started)
+            handle_wait(&peer->handle, -1);
     }
     handles_unlock();
     if (!error)
-        return member;
+        return peer;
     errno = error;
     Tcl_SetObjResult(interp, obj_format("can't create a new thread: %s", Tcl_PosixError(interp)));
     return NULL;
 }
 
-int member_check_id(Tcl_Interp *interp, Tcl_Obj *id)
+int peer_check_id(Tcl_Interp *interp, Tcl_Obj *id)
 {
     const char *name = obj_string(id);
     if (strncmp(name, "tid", 3) == 0 && ascii_digit_value(name[3]) < 16)
@@ -217,29 +217,29 @@ int member_check_id(Tcl_Interp *interp, Tcl_Obj *id)
     return error_set(interp, NULL, "invalid thread handle \"%s\"", name);
 }
 
-Member *member_find(Tcl_Interp *interp, Tcl_Obj *id)
+Peer *peer_find(Tcl_Interp *interp, Tcl_Obj *id)
 {
-    Member *member = (Member *)handles_find(&member_kind, obj_string(id));
-    if (member && member->mailbox && !member->is_stopping)
-        return member;
-    if (member_check_id(interp, id) == TCL_OK)
+    Peer *peer = (Peer *)handles_find(&peer_kind, obj_string(id));
+    if (peer && peer->mailbox && !peer->is_stopping)
+        return peer;
+    if (peer_check_id(interp, id) == TCL_OK)
         error_set(interp, NULL, "thread \"%s\" does not exist", obj_string(id));
     return NULL;
 }
 
-void member_stop(Member *member)
+void peer_stop(Peer *peer)
 {
-    member->is_stopping = true;
-    handle_notify(&member->handle);
-    message_wake(member);
+    peer->is_stopping = true;
+    handle_notify(&peer->handle);
+    message_wake(peer);
 }
 
-Member *member_self(void)
+Peer *peer_self(void)
 {
     return self;
 }
 
-int member_wait(Tcl_Interp *interp, Handle *handle, int64_t deadline)
+int peer_wait(Tcl_Interp *interp, Handle *handle, int64_t deadline)
 {
     /* A condition variable does not hear the mailbox's bell, so it is left now and then. */
     int64_t span = 2 * WAIT_SLICE, left = deadline == WAIT_FOREVER ? span : deadline - wait_now();
@@ -252,7 +252,7 @@ int member_wait(Tcl_Interp *interp, Handle *handle, int64_t deadline)
     return code;
 }
 
-int member_serve_event(Tcl_Interp *interp)
+int peer_serve_event(Tcl_Interp *interp)
 {
     event_loop_step(TCL_ALL_EVENTS);
     result_reset(interp);
