@@ -19,20 +19,20 @@ Var *fields_resolve(Object *object, const Method *method, Text name)
     return set && dict_find_text(dict_of(set), name) ? declare(object, name) : NULL;
 }
 
-Bindings *fields_find_bindings(Method *method, const Layout *layout)
+FieldLinks *fields_find_links(Method *method, const Layout *layout)
 {
     const Definitions *declarer = method->declarer;
     const Dict *declared = dict_of(declarer->variable_set);
     size_t most = size_min(layout->count, declared->count);
-    Bindings *bindings = memory_try_alloc(sizeof *bindings + most * sizeof(Binding));
-    if (!bindings)
+    FieldLinks *links = memory_try_alloc(sizeof *links + most * sizeof(FieldLink));
+    if (!links)
         return NULL;
-    *bindings = (Bindings){layout->stamp, declarer->variables_stamp, 0};
-    for (uint32_t i = method->proc->count; i < layout->count && bindings->count < most; i++)
+    *links = (FieldLinks){layout->stamp, declarer->variables_stamp, 0};
+    for (uint32_t i = method->proc->count; i < layout->count && links->count < most; i++)
         if (dict_find(declared, layout->names[i]))
-            bindings->items[bindings->count++] = (Binding){.name = layout->names[i], .local = i};
-    memory_free(method->bindings);
-    return method->bindings = bindings;
+            links->items[links->count++] = (FieldLink){.name = layout->names[i], .local = i};
+    memory_free(method->links);
+    return method->links = links;
 }
 
 static void add_field(Object *object, Tcl_Obj *name, Var *var)
@@ -49,12 +49,12 @@ static void add_field(Object *object, Tcl_Obj *name, Var *var)
     object->fields[object->field_count++] = (Field){obj_hold(name), var};
 }
 
-Var *fields_find(Object *object, Binding *binding)
+Var *fields_find(Object *object, FieldLink *link)
 {
-    Tcl_Obj *name = binding->name;
-    for (binding->field = 0; binding->field < object->field_count; binding->field++)
-        if (object->fields[binding->field].name == name)
-            return object->fields[binding->field].var;
+    Tcl_Obj *name = link->name;
+    for (link->field = 0; link->field < object->field_count; link->field++)
+        if (object->fields[link->field].name == name)
+            return object->fields[link->field].var;
     Var *var = declare(object, obj_text(name));
     if (var && object->field_count < FIELD_LIMIT)
         add_field(object, name, var);

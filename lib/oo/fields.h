@@ -8,41 +8,40 @@
 
 #include "oo/model.h"
 
-typedef struct Binding {
+typedef struct FieldLink {
     Tcl_Obj *name; /* the layout's */
     uint32_t local;
     uint32_t field; /* where the last object had it */
-} Binding;
+} FieldLink;
 
-typedef struct Bindings {
+typedef struct FieldLinks {
     uint64_t layout_stamp, variables_stamp;
     size_t count;
-    Binding items[];
-} Bindings;
+    FieldLink items[];
+} FieldLinks;
 
 /* These two return NULL if the command is spoiled. */
-Bindings *fields_find_bindings(Method *method, const Layout *layout);
-Var *fields_find(Object *object, Binding *binding);
+FieldLinks *fields_find_links(Method *method, const Layout *layout);
+Var *fields_find(Object *object, FieldLink *link);
 
 /* Links the locals of a method's new frame to the object's variables. Its declarer has some. */
 ALWAYS_INLINE void fields_bind(Object *object, Method *method, Frame *frame)
 {
-    Bindings *bindings = method->bindings;
-    if (unlikely(!bindings || bindings->layout_stamp != frame->layout->stamp ||
-                 bindings->variables_stamp != method->declarer->variables_stamp) &&
-        !(bindings = fields_find_bindings(method, frame->layout)))
+    FieldLinks *links = method->links;
+    if (unlikely(!links || links->layout_stamp != frame->layout->stamp ||
+                 links->variables_stamp != method->declarer->variables_stamp) &&
+        !(links = fields_find_links(method, frame->layout)))
         return;
-    for (Binding *binding = bindings->items, *end = binding + bindings->count; binding < end;
-         binding++) {
+    for (FieldLink *link = links->items, *end = link + links->count; link < end; link++) {
         Var *var;
-        if (likely(binding->field < object->field_count &&
-                   object->fields[binding->field].name == binding->name))
-            var = object->fields[binding->field].var;
-        else if (!(var = fields_find(object, binding)))
+        if (likely(link->field < object->field_count &&
+                   object->fields[link->field].name == link->name))
+            var = object->fields[link->field].var;
+        else if (!(var = fields_find(object, link)))
             return;
         var->holders++;
-        frame->locals[binding->local].var = var;
-        frame->locals[binding->local].tag = CELL_LINK;
+        frame->locals[link->local].var = var;
+        frame->locals[link->local].tag = CELL_LINK;
     }
 }
 

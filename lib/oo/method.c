@@ -22,7 +22,7 @@ void method_free(Method *method)
         obj_release(method->prefix);
     obj_assign(&method->name, NULL);
     object_release(method->declarer->owner);
-    memory_free(method->bindings);
+    memory_free(method->links);
     memory_free(method);
 }
 

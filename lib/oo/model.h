@@ -5,7 +5,7 @@
  * memory. Destruction empties an object's definitions, which is what breaks the cycles.
  *
  * What a script has defined is in a Definitions and nowhere else: names, values, and links to
- * classes. The rest (rings of dependents, chains, fields, bindings) can be derived from that, so
+ * classes. The rest (rings of dependents, chains, fields, links) can be derived from that, so
  * copying a model is a matter of replaying its Definitions, as oo::copy does.
  */
 #ifndef HEDDLE_OO_MODEL_H
@@ -173,7 +173,7 @@ struct Tcl_Method_ {
         const CoreMethod *core;
         HostMethod host;
     };
-    struct Bindings *bindings;
+    struct FieldLinks *links;
 };
 
 /* oo.c: makes the interpreter's World, which has no classes yet. */

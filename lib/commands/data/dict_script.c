@@ -116,10 +116,10 @@ int dict_filter_by_script(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 }
 
 /* A key that stands in a variable while the script runs. */
-typedef struct Binding {
+typedef struct KeyVariable {
     Tcl_Obj *key, *name; /* `key` is held; `name` is the same, or a word of the command */
     Tcl_Obj *value;      /* held while it is on its way in or out; NULL for none */
-} Binding;
+} KeyVariable;
 
 /* What `dict update` and `dict with` open: the dictionary at a path within a variable. */
 typedef struct Opening {
@@ -127,7 +127,7 @@ typedef struct Opening {
     size_t depth;
     Tcl_Obj *const *path;
     size_t count;
-    Binding *bindings;
+    KeyVariable *pairs;
 } Opening;
 
 static const Dict *open_dictionary(Tcl_Interp *interp, const Opening *opening)
@@ -140,21 +140,20 @@ static const Dict *open_dictionary(Tcl_Interp *interp, const Opening *opening)
 
 static void add_binding(Opening *opening, Tcl_Obj *key, Tcl_Obj *name, Tcl_Obj *value)
 {
-    opening->bindings[opening->count++] =
-        (Binding){obj_hold(key), name, value ? obj_hold(value) : NULL};
+    opening->pairs[opening->count++] =
+        (KeyVariable){obj_hold(key), name, value ? obj_hold(value) : NULL};
 }
 
 static int set_variables(Tcl_Interp *interp, const Opening *opening)
 {
-    for (Binding *binding = opening->bindings; binding < opening->bindings + opening->count;
-         binding++) {
+    for (KeyVariable *pair = opening->pairs; pair < opening->pairs + opening->count; pair++) {
         if (interrupt_is_due())
             return error_shortage(interp);
-        if (!binding->value)
-            var_unset(interp, binding->name, NULL, 0);
-        else if (!var_write(interp, binding->name, binding->value))
+        if (!pair->value)
+            var_unset(interp, pair->name, NULL, 0);
+        else if (!var_write(interp, pair->name, pair->value))
             return TCL_ERROR;
-        obj_assign(&binding->value, NULL);
+        obj_assign(&pair->value, NULL);
     }
     return TCL_OK;
 }
@@ -177,16 +176,16 @@ static size_t count_new_keys(const Opening *opening, const Dict *dict)
     /* Where all would fit, there is no need to look. */
     if (dict->used + opening->count > dict->capacity)
         for (size_t i = 0; i < opening->count && !interrupt_is_due(); i++)
-            count += opening->bindings[i].value && !dict_find(dict, opening->bindings[i].key);
+            count += opening->pairs[i].value && !dict_find(dict, opening->pairs[i].key);
     return count;
 }
 
 /* All values are read first, so that no trace runs while the dictionary is being changed. */
 static int write_back(Tcl_Interp *interp, const Opening *opening)
 {
-    Binding *end = opening->bindings + opening->count;
-    for (Binding *binding = opening->bindings; binding < end && !interrupt_is_due(); binding++)
-        obj_assign(&binding->value, var_get(interp, binding->name, NULL, 0));
+    KeyVariable *end = opening->pairs + opening->count;
+    for (KeyVariable *pair = opening->pairs; pair < end && !interrupt_is_due(); pair++)
+        obj_assign(&pair->value, var_get(interp, pair->name, NULL, 0));
     Tcl_Obj *whole = var_get(interp, opening->variable, NULL, 0);
     bool exists;
     if (error_if_spoiled(interp) != TCL_OK ||
@@ -198,12 +197,12 @@ static int write_back(Tcl_Interp *interp, const Opening *opening)
         whole = obj_copy_representation(whole);
     Tcl_Obj *dict = dict_descend_for_change(interp, whole, opening->depth, opening->path, false);
     bool has_room = dict && dict_reserve(dict, count_new_keys(opening, dict_of(dict)));
-    for (const Binding *binding = opening->bindings;
-         has_room && binding < end && !interrupt_is_due(); binding++) {
-        if (binding->value)
-            dict_put(dict, binding->key, binding->value);
+    for (const KeyVariable *pair = opening->pairs; has_room && pair < end && !interrupt_is_due();
+         pair++) {
+        if (pair->value)
+            dict_put(dict, pair->key, pair->value);
         else
-            dict_remove(dict, binding->key);
+            dict_remove(dict, pair->key);
     }
     return var_write(interp, opening->variable, whole) ? TCL_OK : TCL_ERROR;
 }
@@ -222,7 +221,7 @@ NOINLINE static int close_dictionary(Tcl_Interp *interp, const Opening *opening,
     return TCL_ERROR;
 }
 
-/* Frees the bindings. */
+/* Frees the pairs. */
 static int run_opened(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *body,
                       const char *subcommand)
 {
@@ -236,10 +235,10 @@ static int run_opened(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *body,
         code = close_dictionary(interp, opening, code);
     }
     for (size_t i = 0; i < opening->count; i++) {
-        obj_release(opening->bindings[i].key);
-        obj_assign(&opening->bindings[i].value, NULL);
+        obj_release(opening->pairs[i].key);
+        obj_assign(&opening->pairs[i].value, NULL);
     }
-    memory_free(opening->bindings);
+    memory_free(opening->pairs);
     return code;
 }
 
@@ -251,7 +250,7 @@ int dict_update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     const Dict *dict = open_dictionary(interp, &opening);
     if (!dict)
         return TCL_ERROR;
-    if (!(opening.bindings = memory_try_alloc_array(objc / 2, sizeof(Binding))))
+    if (!(opening.pairs = memory_try_alloc_array(objc / 2, sizeof(KeyVariable))))
         return error_shortage(interp);
     for (size_t i = 2; i + 1 < objc; i += 2)
         add_binding(&opening, objv[i], objv[i + 1], dict_find(dict, objv[i]));
@@ -264,7 +263,7 @@ int dict_with_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     const Dict *dict = open_dictionary(interp, &opening);
     if (!dict)
         return TCL_ERROR;
-    if (!(opening.bindings = memory_try_alloc_array(dict->count + 1, sizeof(Binding))))
+    if (!(opening.pairs = memory_try_alloc_array(dict->count + 1, sizeof(KeyVariable))))
         return error_shortage(interp);
     DICT_FOR_EACH(entry, dict) {
         add_binding(&opening, entry->key, entry->key, entry->value);
