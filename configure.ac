@@ -91,6 +91,11 @@ AC_DEFUN([HEDDLE_TRY_FLAG], [
     AC_LINK_IFELSE([AC_LANG_PROGRAM()], [$1="$$1 $2"; AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
     CFLAGS=$saved_cflags
     AC_SUBST([$1])])
+dnl Some compilers mark objects as fit for a shadow stack by default (lib/platform/context.h).
+AC_MSG_CHECKING([whether $CC marks objects for a shadow stack])
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[#if !(__CET__ & 2)
+#error no
+#endif]])], [AC_MSG_RESULT([yes]); HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fcf-protection=branch])], [AC_MSG_RESULT([no])])
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-semantic-interposition])
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-plt])
 HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-Bsymbolic-functions])

@@ -30,9 +30,6 @@ enum {
     GUARDED_LIMIT = 1024,
     /* What a fiber counts for against a memory limit, if it is only a coroutine. */
     NOMINAL_SIZE = 16 << 10,
-    /* Below where a stack was left: the ABI's red zone, or the frame of swapcontext. */
-    GAP = 512,
-    ALIGNMENT = 16,
 };
 
 THREAD_LOCAL FiberState thread_fibers;
@@ -41,7 +38,6 @@ typedef struct Fibers {
     Part part;
     Fiber *idle;
     size_t idle_count, mapped_count;
-    FiberContext *entered; /* by the last switch, where that cannot pass an argument */
 } Fibers;
 
 static void unmap(Fibers *fibers, Fiber *fiber)
@@ -87,49 +83,25 @@ void fiber_switch_slowly(FiberContext *from, FiberContext *to, bool is_final UNU
     from->tsan_fiber = __tsan_get_current_fiber();
     __tsan_switch_to_fiber(to->tsan_fiber, 0);
 #endif
-#if FIBER_OWN_SWITCH
-    fiber_jump(from, to);
-#else
-    current_fibers()->entered = to;
-    from->stack_pointer = (char *)__builtin_frame_address(0) - GAP;
-    swapcontext(&from->registers, &to->registers);
-#endif
+    context_jump(&from->context, &to->context);
     arrive(to, fake_stack);
 }
 
-static void start(FiberContext *inside)
+static void start(Context *context)
 {
-    Fiber *fiber = CONTAINER_OF(inside, Fiber, inside);
+    Fiber *fiber = CONTAINER_OF(context, Fiber, inside.context);
     arrive(&fiber->outside, NULL);
     fiber->task->run(fiber->task);
     fiber_switch_slowly(&fiber->inside, &fiber->outside, true);
 }
 
-#if !FIBER_OWN_SWITCH
-static void start_entered(void)
-{
-    start(current_fibers()->entered);
-}
-#endif
-
 /* Makes the fiber start from the top of its stack. */
 static void aim(Fiber *fiber)
 {
-    FiberContext *context = &fiber->inside;
 #if THREAD_SANITIZER
-    context->tsan_fiber = __tsan_create_fiber(0);
+    fiber->inside.tsan_fiber = __tsan_create_fiber(0);
 #endif
-#if FIBER_OWN_SWITCH
-    void **return_address = (void **)(fiber->stack + fiber->size) - 1;
-    *return_address = NULL;
-    context->stack_pointer = (char *)return_address;
-    context->frame_pointer = NULL;
-    context->address = (void *)start;
-#else
-    getcontext(&context->registers);
-    context->registers.uc_stack = (stack_t){.ss_sp = fiber->stack, .ss_size = fiber->size};
-    makecontext(&context->registers, start_entered, 0);
-#endif
+    context_prepare(&fiber->inside.context, fiber->stack, fiber->size, start);
 }
 
 static void prepare(Fiber *fiber)
@@ -225,7 +197,8 @@ bool fiber_call(FiberTask *task, size_t size)
  */
 static void visit(const FiberContext *home, FiberTask *task)
 {
-    char *top = home->stack_pointer - GAP - (uintptr_t)home->stack_pointer % ALIGNMENT;
+    char *top = home->context.stack_pointer - CONTEXT_GAP;
+    top -= (uintptr_t)top % CONTEXT_ALIGNMENT;
     Fiber fiber;
     fiber.task = task;
     fiber.size = STACK_FOR_EVALUATION;
@@ -233,7 +206,7 @@ static void visit(const FiberContext *home, FiberTask *task)
     fiber.inside.floor = home->floor;
     fiber.inside.asan_bottom = home->asan_bottom;
     fiber.inside.asan_size = home->asan_size;
-    (void)VALGRIND_MAKE_MEM_UNDEFINED(top - GAP, GAP);
+    (void)VALGRIND_MAKE_MEM_UNDEFINED(top - CONTEXT_GAP, CONTEXT_GAP);
     aim(&fiber);
     thread_fibers.home = NULL;
     fiber_switch(&fiber.outside, &fiber.inside);
@@ -241,7 +214,8 @@ static void visit(const FiberContext *home, FiberTask *task)
     __tsan_destroy_fiber(fiber.inside.tsan_fiber);
 #endif
 #if ADDRESS_SANITIZER
-    __asan_unpoison_memory_region(top - 8 * GAP, 8 * GAP); /* the frames that never returned */
+    __asan_unpoison_memory_region(top - 8 * CONTEXT_GAP,
+                                  8 * CONTEXT_GAP); /* the frames that never returned */
 #endif
 }
 
@@ -249,7 +223,7 @@ void fiber_call_home(FiberTask *task)
 {
     FiberState outer = thread_fibers;
     thread_fibers.is_pinned = true;
-    if ((uintptr_t)outer.home->stack_pointer - outer.home->floor > STACK_FOR_EVALUATION)
+    if ((uintptr_t)outer.home->context.stack_pointer - outer.home->floor > STACK_FOR_EVALUATION)
         visit(outer.home, task);
     else
         task->run(task);

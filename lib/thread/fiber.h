@@ -7,27 +7,16 @@
 #define HEDDLE_THREAD_FIBER_H
 
 #include "base/stack.h"
-
-#if defined(__x86_64__) && defined(__ELF__)
-#define FIBER_OWN_SWITCH 1
-#else
-#define FIBER_OWN_SWITCH 0
-#include <ucontext.h>
-#endif
+#include "platform/context.h"
 
 /* The first member of whatever a fiber is to work on. */
 typedef struct FiberTask {
     void (*run)(struct FiberTask *task);
 } FiberTask;
 
-/* Where a stack was left. */
+/* Where a stack was left, and what the stack guard and the sanitizers know of it. */
 typedef struct FiberContext {
-    char *stack_pointer;
-#if FIBER_OWN_SWITCH
-    void *frame_pointer, *address;
-#else
-    ucontext_t registers;
-#endif
+    Context context;
     uintptr_t floor;
     const void *asan_bottom;
     size_t asan_size;
@@ -71,39 +60,15 @@ ALWAYS_INLINE bool fiber_is_needed(void)
 /* A fiber that has not started; or NULL, with the command spoiled. */
 Fiber *fiber_new(FiberTask *task, size_t size);
 
-#if FIBER_OWN_SWITCH
-/*
- * This is in line and ends in a jump, so that the processor's record of return addresses stays in
- * step. The compiler saves whichever registers it needs. `to` arrives as the first argument.
- */
-ALWAYS_INLINE void fiber_jump(FiberContext *from, FiberContext *to)
-{
-    __asm__ volatile("lea 1f(%%rip), %%rax\n"
-                     "mov %%rsp, (%%rsi)\n"
-                     "mov %%rbp, 8(%%rsi)\n"
-                     "mov %%rax, 16(%%rsi)\n"
-                     "mov (%%rdi), %%rsp\n"
-                     "mov 8(%%rdi), %%rbp\n"
-                     "jmp *16(%%rdi)\n"
-                     "1: endbr64"
-                     : "+S"(from), "+D"(to)
-                     :
-                     : "rax", "rbx", "rcx", "rdx", "r8", "r9", "r10", "r11", "r12", "r13", "r14",
-                       "r15", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7",
-                       "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "cc",
-                       "memory");
-}
-#endif
-
-/* The same on any processor, with the stack guard and the sanitizers told. */
+/* fiber_switch, with the sanitizers told. */
 void fiber_switch_slowly(FiberContext *from, FiberContext *to, bool is_final);
 
 ALWAYS_INLINE void fiber_switch(FiberContext *from, FiberContext *to)
 {
-#if FIBER_OWN_SWITCH && !ADDRESS_SANITIZER && !THREAD_SANITIZER
+#if !ADDRESS_SANITIZER && !THREAD_SANITIZER
     from->floor = stack_floor;
     stack_floor = to->floor;
-    fiber_jump(from, to);
+    context_jump(&from->context, &to->context);
 #else
     fiber_switch_slowly(from, to, false);
 #endif
