@@ -1,11 +1,6 @@
 #include "thread/mailbox.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <unistd.h>
-#ifdef __linux__
-#include <sys/eventfd.h>
-#endif
 
 #include "thread/foreign_block.h"
 
@@ -13,11 +8,8 @@ void mailbox_alert(Mailbox *mailbox)
 {
     int saved = errno;
     mailbox->is_alerted = true;
-    if (mailbox->has_bell) {
-        /* A write fails only when the bell is ringing already. */
-        uint64_t one = 1;
-        UNUSED ssize_t written = write(mailbox->bell[1], &one, sizeof one);
-    }
+    if (mailbox->has_bell)
+        bell_ring(&mailbox->bell);
     Tcl_AlertNotifierProc *alert_host = mailbox->alert_host;
     if (alert_host)
         alert_host(mailbox->host_notifier);
@@ -51,37 +43,16 @@ Letter *mailbox_collect(Mailbox *mailbox)
     return oldest;
 }
 
-/* Keeps clear of the standard descriptors, which a script may have closed in order to reopen. */
-static int move_up(int fd)
-{
-    if (fd < 0 || fd > STDERR_FILENO)
-        return fd;
-    int moved = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    close(fd);
-    return moved;
-}
-
 int mailbox_bell(Mailbox *mailbox)
 {
-    if (mailbox->has_bell)
-        return mailbox->bell[0];
-#ifdef __linux__
-    mailbox->bell[0] = mailbox->bell[1] = move_up(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
-#else
-    if (pipe2(mailbox->bell, O_CLOEXEC | O_NONBLOCK) != 0)
-        return -1;
-    mailbox->bell[0] = move_up(mailbox->bell[0]);
-    mailbox->bell[1] = move_up(mailbox->bell[1]);
-#endif
-    mailbox->has_bell = mailbox->bell[0] >= 0;
-    return mailbox->bell[0];
+    if (!mailbox->has_bell)
+        mailbox->has_bell = bell_open(&mailbox->bell);
+    return mailbox->has_bell ? mailbox->bell.heard : -1;
 }
 
 void mailbox_silence(Mailbox *mailbox)
 {
-    uint64_t rings[16];
-    while (read(mailbox->bell[0], rings, sizeof rings) == sizeof rings)
-        continue;
+    bell_silence(&mailbox->bell);
 }
 
 void mailbox_close(Mailbox *mailbox)
@@ -91,9 +62,6 @@ void mailbox_close(Mailbox *mailbox)
         foreign_block_free_if_ours(letter->event);
         memory_free(letter);
     }
-    if (!atomic_exchange(&mailbox->has_bell, false))
-        return;
-    close(mailbox->bell[0]);
-    if (mailbox->bell[1] != mailbox->bell[0])
-        close(mailbox->bell[1]);
+    if (atomic_exchange(&mailbox->has_bell, false))
+        bell_close(&mailbox->bell);
 }

@@ -10,6 +10,7 @@
 #include <tcl.h>
 
 #include "base/account.h"
+#include "platform/polling.h"
 
 typedef struct Letter {
     struct Letter *next;
@@ -24,7 +25,7 @@ typedef struct Mailbox {
     Letter *_Atomic letters; /* the newest first */
     atomic_bool is_alerted;  /* stays up until the event loop has seen it */
     atomic_bool has_bell;    /* publishes `bell` */
-    int bell[2];             /* the end to wait on, and the end to ring */
+    Bell bell;
 
     /* The thread's instance of a notifier that the host installed. */
     Tcl_AlertNotifierProc *_Atomic alert_host;

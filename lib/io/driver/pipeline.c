@@ -4,13 +4,13 @@
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "interp/poll.h"
 #include "io/event/wait.h"
 #include "io/file/native.h"
+#include "platform/polling.h"
 #include "thread/process.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -60,16 +60,6 @@ int pipeline_read_text(Tcl_Interp *interp, int fd, Buffer *text)
     return error;
 }
 
-/* A descriptor that becomes readable when the child ends; -1 where the system has none. */
-static int watch_child(pid_t pid UNUSED)
-{
-#ifdef SYS_pidfd_open
-    return (int)syscall(SYS_pidfd_open, pid, 0);
-#else
-    return -1;
-#endif
-}
-
 /* Returns zero, an errno, or -1 if the interpreter must stop. */
 static int wait_for_child(Tcl_Interp *interp, pid_t pid, int *status)
 {
@@ -80,7 +70,7 @@ static int wait_for_child(Tcl_Interp *interp, pid_t pid, int *status)
             break;
         }
         if (watch < 0)
-            watch = watch_child(pid);
+            watch = polling_watch_child(pid);
         if (wait_for(interp, watch, POLLIN, watch < 0 ? wait_deadline_after(1) : WAIT_FOREVER) !=
             TCL_OK)
             error = -1;

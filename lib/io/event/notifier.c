@@ -1,28 +1,26 @@
 /*
  * The notifier: file handlers, and the wait for them. The wait is one poll, over the mailbox's bell
- * and the handlers. On Linux all but the first few are gathered behind one epoll descriptor, so
- * that the cost follows the number that are ready. Regular files, which epoll refuses, stay in the
+ * and the handlers. Where it can be had, all but the first few are gathered in one poll set, so
+ * that the cost follows the number that are ready. Regular files, which a set refuses, stay in the
  * poll, where they are always ready. A host may replace any of this with Tcl_SetNotifier.
  */
 #include <poll.h>
 #include <unistd.h>
-#ifdef __linux__
-#include <sys/epoll.h>
-#endif
 
 #include "base/hash.h"
 #include "io/event/wait.h"
+#include "platform/polling.h"
 #include "thread/callouts.h"
 #include "thread/event_hooks.h"
 
-enum { FEW_HANDLERS = 8, BATCH = 128 };
+enum { FEW_HANDLERS = 8 };
 
 typedef struct FileHandler {
     int fd, mask;
     int ready; /* not zero while an event is queued */
     Tcl_FileProc *proc;
     ClientData data;
-    struct FileHandler *next, **link; /* among those polled; no link while behind epoll */
+    struct FileHandler *next, **link; /* among those polled; no link while in the set */
 } FileHandler;
 
 typedef struct Notifier {
@@ -31,8 +29,8 @@ typedef struct Notifier {
     Tcl_HashTable handlers; /* by descriptor */
     FileHandler *polled;
     size_t polled_count;
-    int epoll;
-    pid_t epoll_owner; /* zero while there is none */
+    int set;
+    pid_t set_owner; /* zero while there is none */
 } Notifier;
 
 typedef struct FileEvent {
@@ -47,8 +45,8 @@ static void close_notifier(Part *part)
     HASH_FOR_EACH(entry, &notifier->handlers, &search)
         memory_free(entry->clientData);
     Tcl_DeleteHashTable(&notifier->handlers);
-    if (notifier->epoll_owner)
-        close(notifier->epoll);
+    if (notifier->set_owner)
+        close(notifier->set);
 }
 
 static Notifier *current_notifier(void)
@@ -127,12 +125,12 @@ static void stop_polling(Notifier *notifier, const FileHandler *handler)
 }
 
 /* The child of a fork must leave its parent's set alone, and polls what was in that. */
-static bool has_epoll(Notifier *notifier)
+static bool has_set(Notifier *notifier)
 {
-    if (!notifier->epoll_owner || notifier->epoll_owner == getpid())
-        return notifier->epoll_owner != 0;
-    close(notifier->epoll);
-    notifier->epoll_owner = 0;
+    if (!notifier->set_owner || notifier->set_owner == getpid())
+        return notifier->set_owner != 0;
+    close(notifier->set);
+    notifier->set_owner = 0;
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, &notifier->handlers, &search) {
         FileHandler *handler = entry->clientData;
@@ -142,38 +140,24 @@ static bool has_epoll(Notifier *notifier)
     return false;
 }
 
-#ifdef __linux__
-_Static_assert(POLLIN == EPOLLIN && POLLOUT == EPOLLOUT && POLLPRI == EPOLLPRI &&
-                   POLLHUP == EPOLLHUP && POLLERR == EPOLLERR,
-               "poll and epoll agree");
-
 static bool gather(Notifier *notifier, const FileHandler *handler, bool is_new)
 {
-    if (!notifier->epoll_owner && (notifier->epoll = epoll_create1(EPOLL_CLOEXEC)) >= 0)
-        notifier->epoll_owner = getpid();
-    struct epoll_event event = {.events = (unsigned)events_of(handler->mask),
-                                .data.fd = handler->fd};
-    return epoll_ctl(notifier->epoll, is_new ? EPOLL_CTL_ADD : EPOLL_CTL_MOD, handler->fd,
-                     &event) == 0;
-}
-
-static void ungather(const Notifier *notifier, const FileHandler *handler)
-{
-    epoll_ctl(notifier->epoll, EPOLL_CTL_DEL, handler->fd, NULL);
+    if (!notifier->set_owner) {
+        notifier->set = poll_set_open();
+        if (notifier->set < 0)
+            return false;
+        notifier->set_owner = getpid();
+    }
+    return poll_set_watch(notifier->set, handler->fd, events_of(handler->mask), is_new);
 }
 
 static NOINLINE void note_gathered(Notifier *notifier)
 {
-    struct epoll_event events[BATCH];
-    int count = epoll_wait(notifier->epoll, events, BATCH, 0);
-    for (int i = 0; i < count; i++)
-        note_ready(find_handler(notifier, events[i].data.fd), events[i].events);
+    struct pollfd ready[POLL_SET_BATCH];
+    size_t count = poll_set_collect(notifier->set, ready);
+    for (size_t i = 0; i < count; i++)
+        note_ready(find_handler(notifier, ready[i].fd), (unsigned)ready[i].revents);
 }
-#else
-#define gather(notifier, handler, is_new) false
-#define ungather(notifier, handler) ((void)0)
-#define note_gathered(notifier) ((void)0)
-#endif
 
 void Tcl_CreateFileHandler(int fd, int mask, Tcl_FileProc *proc, ClientData data)
 {
@@ -183,7 +167,7 @@ void Tcl_CreateFileHandler(int fd, int mask, Tcl_FileProc *proc, ClientData data
         return;
     }
     Notifier *notifier = current_notifier();
-    has_epoll(notifier);
+    has_set(notifier);
     int is_new;
     Tcl_HashEntry *entry = Tcl_CreateHashEntry(&notifier->handlers, key_of(fd), &is_new);
     if (is_new)
@@ -209,8 +193,8 @@ void Tcl_DeleteFileHandler(int fd)
     if (!entry)
         return;
     FileHandler *handler = entry->clientData;
-    if (!handler->link && has_epoll(notifier))
-        ungather(notifier, handler);
+    if (!handler->link && has_set(notifier))
+        poll_set_remove(notifier->set, fd);
     else
         stop_polling(notifier, handler);
     Tcl_DeleteHashEntry(entry);
@@ -224,7 +208,7 @@ int Tcl_WaitForEvent(const Tcl_Time *timeout)
     Notifier *notifier = current_notifier();
     Mailbox *mailbox = &registry_current()->mailbox;
     int64_t span = timeout ? wait_span(timeout) : WAIT_FOREVER;
-    int epoll = has_epoll(notifier) ? notifier->epoll : -1;
+    int set = has_set(notifier) ? notifier->set : -1;
     int bell = span > 0 ? mailbox_bell(mailbox) : -1;
     if (atomic_exchange(&mailbox->is_alerted, false))
         span = 0;
@@ -236,7 +220,7 @@ int Tcl_WaitForEvent(const Tcl_Time *timeout)
     struct pollfd *watched = memory_alloc((2 + notifier->polled_count) * sizeof *watched);
     size_t count = 0;
     watched[count++] = (struct pollfd){bell, POLLIN, 0};
-    watched[count++] = (struct pollfd){epoll, POLLIN, 0};
+    watched[count++] = (struct pollfd){set, POLLIN, 0};
     for (const FileHandler *handler = notifier->polled; handler; handler = handler->next)
         watched[count++] =
             (struct pollfd){handler->mask ? handler->fd : -1, events_of(handler->mask), 0};
