@@ -1,8 +1,8 @@
 #include "base/stack.h"
 
-#include <pthread.h>
 #include <sys/resource.h>
-#include <unistd.h>
+
+#include "platform/thread.h"
 
 THREAD_LOCAL uintptr_t stack_floor;
 THREAD_LOCAL size_t stack_spared = STACK_FOR_EVALUATION + STACK_MARGIN;
@@ -24,7 +24,7 @@ static void claim_address_space(void)
     enum { CLAIMED_SIZE = 1 << 20, SLACK = 8 << 10 };
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY ||
-        gettid() != getpid() || stack_left() <= CLAIMED_SIZE + SLACK)
+        !system_thread_is_first() || stack_left() <= CLAIMED_SIZE + SLACK)
         return;
     touch_below(CLAIMED_SIZE);
     stack_floor = (uintptr_t)__builtin_frame_address(0) - CLAIMED_SIZE;
@@ -34,15 +34,10 @@ static void claim_address_space(void)
 void stack_measure(void)
 {
     stack_floor = (uintptr_t)__builtin_frame_address(0) - ASSUMED_SIZE;
-    pthread_attr_t attributes;
-    if (pthread_getattr_np(pthread_self(), &attributes) != 0)
+    StackBounds bounds;
+    if (!system_thread_stack(&bounds))
         return;
-    void *lowest;
-    size_t size;
-    if (pthread_attr_getstack(&attributes, &lowest, &size) == 0) {
-        stack_floor = (uintptr_t)lowest;
-        stack_spared = size_max(size - size / 4, STACK_FOR_EVALUATION + STACK_MARGIN);
-    }
-    pthread_attr_destroy(&attributes);
+    stack_floor = bounds.lowest;
+    stack_spared = size_max(bounds.size - bounds.size / 4, STACK_FOR_EVALUATION + STACK_MARGIN);
     claim_address_space();
 }

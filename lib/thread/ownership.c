@@ -1,7 +1,6 @@
 #include "thread/ownership.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 #include <heddle.h>
 
@@ -25,8 +24,8 @@ ThreadName ownership_name_thread(uint64_t id)
 {
     ThreadName thread = {id, THREAD_ENDED};
     const Registry *registry = id == thread_registry_id ? thread_registry : registry_visit(id);
-    if (registry && pthread_getname_np(registry->thread, thread.name, sizeof thread.name) != 0)
-        thread.name[0] = '\0';
+    if (registry)
+        system_thread_name(registry->thread, thread.name);
     if (id != thread_registry_id)
         registry_end_visit();
     return thread;
@@ -35,7 +34,7 @@ ThreadName ownership_name_thread(uint64_t id)
 void ownership_witness(Deed *deed, const void *caller)
 {
     deed->thread = ownership_name_thread(registry_current()->id);
-    deed->system_id = gettid();
+    deed->system_id = system_thread_id();
     if (strict_is_on())
         calls_capture(&deed->calls, caller);
 }

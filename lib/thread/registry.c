@@ -187,8 +187,7 @@ typedef struct Snapshot {
 
 static void take_snapshot(const Registry *registry, Snapshot *snapshot)
 {
-    if (pthread_getname_np(registry->thread, snapshot->name, sizeof snapshot->name) != 0)
-        snapshot->name[0] = '\0';
+    system_thread_name(registry->thread, snapshot->name);
     ptrdiff_t memory = registry == thread_registry ? memory_used() : registry->memory;
     snapshot->info = (Heddle_ThreadInfo){
         .id = (Tcl_WideInt)registry->id,

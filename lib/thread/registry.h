@@ -9,6 +9,7 @@
 #include <pthread.h>
 
 #include "base/interrupt.h"
+#include "platform/thread.h"
 #include "thread/mailbox.h"
 
 /* In the order of closing. A part may use any other while it closes, even one that is closed. */
@@ -40,7 +41,7 @@ typedef struct Part {
     void (*close)(struct Part *part); /* releases what the part holds; the registry frees it */
 } Part;
 
-enum { THREAD_NAME_SIZE = 16, VIOLATION_SIZE = 256 };
+enum { VIOLATION_SIZE = 256 };
 
 typedef struct Registry {
     uint64_t id; /* counts from 1, and is never reused */

@@ -78,7 +78,7 @@ static void identify(Deed *deed)
     if (thread.id != registry_current()->id || now.tv_sec != asked.tv_sec ||
         now.tv_nsec != asked.tv_nsec) {
         thread = ownership_name_thread(thread_registry_id);
-        system_id = gettid();
+        system_id = system_thread_id();
         asked = now;
     }
     deed->thread = thread;

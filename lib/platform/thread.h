@@ -1,0 +1,29 @@
+/* What the system knows of a thread, beyond POSIX: its name, its number and its stack. */
+#ifndef HEDDLE_PLATFORM_THREAD_H
+#define HEDDLE_PLATFORM_THREAD_H
+
+#include <pthread.h>
+
+#include "platform/common.h"
+
+/* With the NUL. */
+enum { THREAD_NAME_SIZE = 16 };
+
+/* The name that debuggers show, or an empty one. The thread must be alive. */
+void system_thread_name(pthread_t thread, char name[THREAD_NAME_SIZE]);
+
+/* The number that debuggers and `top` show for the calling thread. */
+int system_thread_id(void);
+
+/* Whether the calling thread is the one that the process started with, whose stack grows. */
+bool system_thread_is_first(void);
+
+typedef struct StackBounds {
+    uintptr_t lowest;
+    size_t size;
+} StackBounds;
+
+/* Those of the calling thread. False if the system will not say. */
+bool system_thread_stack(StackBounds *bounds);
+
+#endif
