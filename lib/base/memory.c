@@ -4,9 +4,6 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include <tcl.h>
 
@@ -15,6 +12,7 @@
 #include "base/interrupt.h"
 #include "base/slab.h"
 #include "platform/sanitizers.h"
+#include "platform/system.h"
 
 #define PAGE ((size_t)4 << 10)
 #define CACHE_SIZE ((size_t)128 << 10)
@@ -187,15 +185,12 @@ size_t memory_adopt(const void *block)
     return (size_t)cost;
 }
 
-/* glibc keeps what a thread frees for that thread's arena, where no other can use it. */
 void memory_note_surplus(ptrdiff_t size)
 {
     ptrdiff_t surplus = (ptrdiff_t)thread_heap.surplus + size;
     thread_heap.surplus = surplus > 0 && surplus < SURPLUS_LIMIT ? (size_t)surplus : 0;
-#ifdef __GLIBC__
     if (surplus >= SURPLUS_LIMIT)
-        malloc_trim(0);
-#endif
+        system_return_free_memory();
 }
 
 void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance, const Account *account)

@@ -4,6 +4,7 @@
 
 #include "interp/outcome.h"
 #include "interp/poll.h"
+#include "platform/system.h"
 #include "thread/callouts.h"
 #include "value/deferred.h"
 #include "value/error.h"
@@ -16,10 +17,6 @@ enum {
     CLEANING_ROOM = 64 << 10,
     UNWINDING_ROOM = 256 << 10,
 };
-
-#ifndef CLOCK_REALTIME_COARSE
-#define CLOCK_REALTIME_COARSE CLOCK_REALTIME
-#endif
 
 THREAD_LOCAL ptrdiff_t memory_mark;
 

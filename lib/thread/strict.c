@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "platform/backtrace_cache.h"
+#include "platform/system.h"
 
 enum {
     PAST_BUCKETS = 65521,

@@ -1,13 +1,10 @@
 /* The private functions for the process: its memory, its clock, its settings and its end. */
 #include "abi/private/api.h"
 
-#if defined __x86_64__
-#include <cpuid.h>
-#endif
-
 #include "io/event/wait.h"
 #include "io/file/environment.h"
 #include "io/file/path.h"
+#include "platform/system.h"
 #include "shared/settings.h"
 #include "thread/exit.h"
 #include "thread/process.h"
@@ -96,14 +93,9 @@ TclPlatformType *TclGetPlatform(void)
     return &platform;
 }
 
-int TclWinCPUID(unsigned index UNUSED, unsigned *regs UNUSED)
+int TclWinCPUID(unsigned index, unsigned *regs)
 {
-#if defined __x86_64__
-    __cpuid_count(index, 0, regs[0], regs[1], regs[2], regs[3]);
-    return TCL_OK;
-#else
-    return TCL_ERROR;
-#endif
+    return system_cpuid(index, regs) ? TCL_OK : TCL_ERROR;
 }
 
 /* Initialises a dynamic string, with a text. */

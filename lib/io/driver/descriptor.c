@@ -6,11 +6,11 @@
 #include <signal.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 #include "io/channel/channel.h"
 #include "io/event/wait.h"
+#include "platform/system.h"
 
 static DescriptorKind kind_of(int fd)
 {
@@ -59,15 +59,12 @@ static ssize_t try_write(Descriptor *descriptor, const char *bytes, size_t count
         return send(descriptor->fd, bytes, count, MSG_DONTWAIT | MSG_NOSIGNAL);
     if (descriptor->kind == DESCRIPTOR_FILE || descriptor->is_nonblocking)
         return write(descriptor->fd, bytes, count);
-#ifdef RWF_NOWAIT
     if (!descriptor->must_poll) {
-        ssize_t written =
-            pwritev2(descriptor->fd, &(struct iovec){(char *)bytes, count}, 1, -1, RWF_NOWAIT);
+        ssize_t written = system_write_without_waiting(descriptor->fd, bytes, count);
         if (written >= 0 || errno == EAGAIN || errno == EPIPE)
             return written;
         descriptor->must_poll = true;
     }
-#endif
     if (is_ready(descriptor, POLLOUT))
         return write(descriptor->fd, bytes, size_min(count, PIPE_BUF));
     errno = EAGAIN;

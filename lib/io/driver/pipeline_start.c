@@ -5,13 +5,13 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "io/event/wait.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
+#include "platform/system.h"
 #include "thread/process.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -63,11 +63,9 @@ static int make_pipe(Tcl_Interp *interp, int *reading, int *writing)
 
 static int nameless_file(void)
 {
-#ifdef MFD_CLOEXEC
-    int in_memory = memfd_create("exec", MFD_CLOEXEC);
+    int in_memory = system_memory_file("exec");
     if (in_memory >= 0)
         return lift(in_memory);
-#endif
     Buffer name = {0};
     int fd = native_temporary_file(NULL, "tcl", "", &name);
     if (fd >= 0)

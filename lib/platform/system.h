@@ -1,0 +1,35 @@
+/*
+ * Small services that only some systems have. Each says what it does where the system lacks it, so
+ * that no caller needs a conditional of its own.
+ */
+#ifndef HEDDLE_PLATFORM_SYSTEM_H
+#define HEDDLE_PLATFORM_SYSTEM_H
+
+#include <sys/types.h>
+#include <time.h>
+
+#include "platform/common.h"
+
+/* Clocks that are cheap to read and advance in ticks; or else the exact ones. */
+#ifndef CLOCK_REALTIME_COARSE
+#define CLOCK_REALTIME_COARSE CLOCK_REALTIME
+#define CLOCK_MONOTONIC_COARSE CLOCK_MONOTONIC
+#endif
+
+/*
+ * Gives the system what malloc holds free. Only glibc needs telling: it keeps what a thread frees
+ * for that thread's arena, where no other can use it.
+ */
+void system_return_free_memory(void);
+
+/* A new file in memory, which has no name and is closed on exec; or -1. */
+int system_memory_file(const char *label);
+
+/* Writes what fits now, even to a blocking descriptor. Fails with ENOTSUP if that cannot be done.
+ */
+ssize_t system_write_without_waiting(int fd, const char *bytes, size_t count);
+
+/* The four registers of x86's CPUID instruction. False on other processors. */
+bool system_cpuid(unsigned leaf, unsigned registers[4]);
+
+#endif
