@@ -29,7 +29,6 @@ HEDDLE_REQUIRE([ZLIB], [zlib], [zlib1g-dev])
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([these libraries are missing:$missing])])
 AC_SEARCH_LIBS([pow], [m])
 AC_SEARCH_LIBS([dlopen], [dl])
-AC_SEARCH_LIBS([backtrace], [execinfo])
 AC_SEARCH_LIBS([iconv_open], [iconv], [], [AC_MSG_ERROR([iconv is missing])])
 
 dnl The shell is not linked with libedit, but loads it when it reads a terminal.

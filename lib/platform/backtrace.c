@@ -1,27 +1,66 @@
 #include "platform/backtrace.h"
 
 #include <dlfcn.h>
-#include <execinfo.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <link.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/auxv.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <execinfo.h>
+#else
+#include <unwind.h>
+#endif
 
-enum { OWN_FRAMES = 8, ADDRESS_SIZE = 20 };
+enum { OWN_FRAMES = 9, ADDRESS_SIZE = 20 };
+
+typedef struct Unwound {
+    size_t count;
+    void *returns[OWN_FRAMES + CALLS_DEPTH];
+} Unwound;
+
+#ifdef __GLIBC__
+
+/* This loads the compiler's unwinder on first use, so that a process need not start with it. */
+static void unwind(Unwound *stack)
+{
+    stack->count = (size_t)backtrace(stack->returns, COUNT_OF(stack->returns));
+}
+
+#else
+
+static _Unwind_Reason_Code note_frame(struct _Unwind_Context *frame, void *data)
+{
+    Unwound *stack = data;
+    uintptr_t address = _Unwind_GetIP(frame);
+    if (address == 0)
+        return _URC_END_OF_STACK;
+    stack->returns[stack->count++] = (void *)address; // NOLINT(performance-no-int-to-ptr)
+    return stack->count < COUNT_OF(stack->returns) ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+static void unwind(Unwound *stack)
+{
+    stack->count = 0;
+    _Unwind_Backtrace(note_frame, stack);
+}
+
+#endif
 
 void calls_capture(Calls *calls, const void *innermost)
 {
-    void *returns[OWN_FRAMES + CALLS_DEPTH];
-    size_t count = (size_t)backtrace(returns, COUNT_OF(returns)), first = 0;
-    while (first < count && returns[first] != innermost)
+    Unwound stack;
+    unwind(&stack);
+    size_t first = 0;
+    while (first < stack.count && stack.returns[first] != innermost)
         first++;
     *calls = (Calls){1, {innermost}};
-    while (calls->count < CALLS_DEPTH && first + calls->count < count) {
-        calls->returns[calls->count] = returns[first + calls->count];
+    while (calls->count < CALLS_DEPTH && first + calls->count < stack.count) {
+        calls->returns[calls->count] = stack.returns[first + calls->count];
         calls->count++;
     }
 }
@@ -31,18 +70,33 @@ static void set_text(char target[PLACE_TEXT_SIZE], const char *text)
     (void)snprintf(target, PLACE_TEXT_SIZE, "%.*s", PLACE_TEXT_SIZE - 1, text);
 }
 
+/* If the place's address is in this module, names the module and makes the address an offset. */
+static int place_in_module(struct dl_phdr_info *module, size_t size UNUSED, void *data)
+{
+    CodePlace *place = data;
+    uintptr_t offset = place->offset - module->dlpi_addr;
+    for (size_t i = 0; i < module->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &module->dlpi_phdr[i];
+        if (segment->p_type != PT_LOAD || offset - segment->p_vaddr >= segment->p_memsz)
+            continue;
+        place->offset = offset;
+        bool is_program = (uintptr_t)module->dlpi_phdr == getauxval(AT_PHDR);
+        if (!is_program || readlink("/proc/self/exe", place->file, PLACE_TEXT_SIZE - 1) < 0)
+            set_text(place->file, module->dlpi_name);
+        return true;
+    }
+    return false;
+}
+
 /* What the dynamic linker knows. The address is of the call, and not of what follows it. */
 static void locate_roughly(const void *returned_to, CodePlace *place)
 {
-    *place = (CodePlace){.offset = (uintptr_t)returned_to - 1};
+    const char *call = (const char *)returned_to - 1;
+    *place = (CodePlace){.offset = (uintptr_t)call};
+    dl_iterate_phdr(place_in_module, place);
     Dl_info info;
-    struct link_map *module;
-    if (!dladdr1((const char *)returned_to - 1, &info, (void **)&module, RTLD_DL_LINKMAP))
-        return;
-    place->offset -= module->l_addr;
-    set_text(place->function, info.dli_sname ? info.dli_sname : "");
-    if (module->l_name[0] || readlink("/proc/self/exe", place->file, PLACE_TEXT_SIZE - 1) < 0)
-        set_text(place->file, module->l_name);
+    if (dladdr(call, &info) && info.dli_sname)
+        set_text(place->function, info.dli_sname);
 }
 
 static bool read_line(FILE *answers, char line[PATH_MAX])
