@@ -26,4 +26,8 @@ typedef struct StackBounds {
 /* Those of the calling thread. False if the system will not say. */
 bool system_thread_stack(StackBounds *bounds);
 
+/* pthread_attr_init, for a thread that runs scripts: it gets a stack as large as glibc would give,
+ * where musl would give 128 KiB. */
+void system_thread_init_attributes(pthread_attr_t *attributes);
+
 #endif

@@ -6,6 +6,7 @@
 #include <tcl.h>
 
 #include "base/memory.h"
+#include "platform/thread.h"
 #include "thread/registry.h"
 
 struct Tcl_Mutex_ {
@@ -168,7 +169,7 @@ int Tcl_CreateThread(Tcl_ThreadId *idPtr, Tcl_ThreadCreateProc *proc, ClientData
                      int stackSize, int flags)
 {
     pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
+    system_thread_init_attributes(&attributes);
     if (stackSize > 0)
         pthread_attr_setstacksize(&attributes,
                                   size_max((size_t)stackSize, (size_t)PTHREAD_STACK_MIN));

@@ -8,6 +8,7 @@
 #include "interp/poll.h"
 #include "io/event/loop.h"
 #include "io/event/wait.h"
+#include "platform/thread.h"
 
 static THREAD_LOCAL Peer *self;
 
@@ -172,7 +173,7 @@ static void *run_peer(void *data)
 static int start_thread(Peer *peer)
 {
     pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
+    system_thread_init_attributes(&attributes);
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     pthread_t thread;
     int error = pthread_create(&thread, &attributes, run_peer, peer);
