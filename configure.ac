@@ -55,10 +55,10 @@ PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
     [AC_MSG_WARN([cmocka is missing (Debian: libcmocka-dev): the tests of the C API will be skipped])])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 
-dnl The system's folders of Tcl packages. Those that exist are found; a builder may name others.
+dnl The system's directories of Tcl packages. Those that exist are found; a builder may name others.
 dnl Debian's, which have tcltk in their names, appear only with the first package that uses them.
 AC_DEFUN([HEDDLE_FOLDERS], [
-    AC_ARG_WITH([$1], [AS_HELP_STRING([--with-$1=FOLDERS], [$3 (separated by spaces)])], [folders=$withval], [
+    AC_ARG_WITH([$1], [AS_HELP_STRING([--with-$1=DIRECTORIES], [$3 (separated by spaces)])], [folders=$withval], [
         folders=
         for folder in $4; do
             AS_CASE([$folder], [*/tcltk*], [evidence=/etc/debian_version], [evidence=$folder])
@@ -68,19 +68,19 @@ AC_DEFUN([HEDDLE_FOLDERS], [
     AC_MSG_NOTICE([$3: ${folders:-none}])
     AC_DEFINE_UNQUOTED([$2], ["$folders"], [$3])])
 multiarch=`$CC -print-multiarch 2>/dev/null`
-HEDDLE_FOLDERS([package-path], [HEDDLE_PACKAGE_PATH], [folders of Tcl packages],
+HEDDLE_FOLDERS([package-path], [HEDDLE_PACKAGE_PATH], [directories of Tcl packages],
     [/usr/local/lib/tcltk /usr/local/share/tcltk ${multiarch:+/usr/lib/tcltk/$multiarch} /usr/lib/tcltk \
      /usr/share/tcltk /usr/lib/tcltk/tcl8.6 /usr/lib64/tcl8.6 /usr/share/tcl8.6 /usr/lib])
-HEDDLE_FOLDERS([module-path], [HEDDLE_MODULE_PATH], [folders of Tcl modules],
+HEDDLE_FOLDERS([module-path], [HEDDLE_MODULE_PATH], [directories of Tcl modules],
     [/usr/share/tcltk/tcl8.6/tcl8 /usr/lib/tcltk/tcl8.6/tcl8 /usr/share/tcl8/8.[[456]] /usr/lib/tcl8/8.[[456]] \
      /usr/local/lib/tcl8/8.[[456]]])
 AC_ARG_WITH([tcl-library],
-    [AS_HELP_STRING([--with-tcl-library=FOLDER], [the folder that `info library' names])],
+    [AS_HELP_STRING([--with-tcl-library=DIRECTORY], [the directory that `info library' names])],
     [tcl_library=$withval],
     [for tcl_library in /usr/local/lib/tcl8.6 /usr/lib/tcl8.6 /usr/share/tcl8.6 /usr/share/tcltk/tcl8.6; do
          test -d "$tcl_library/msgs" && break
      done])
-AC_DEFINE_UNQUOTED([HEDDLE_TCL_LIBRARY], ["$tcl_library"], [The folder that `info library' names.])
+AC_DEFINE_UNQUOTED([HEDDLE_TCL_LIBRARY], ["$tcl_library"], [The directory that `info library' names.])
 
 dnl HEDDLE_TRY_FLAG(VARIABLE, FLAG) adds a flag that the compiler and the linker accept.
 AC_DEFUN([HEDDLE_TRY_FLAG], [

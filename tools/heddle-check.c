@@ -20,10 +20,11 @@
 enum { STATUS_VIOLATED = 66, STATUS_TROUBLE = 125, STATUS_NOT_RUN = 127, STATUS_SIGNALLED = 128 };
 
 static const char usage[] =
-    "usage: heddle-check [--json] [--library FOLDER] [--] PROGRAM [ARGUMENT...]\n"
+    "usage: heddle-check [--json] [--library DIRECTORY] [--] PROGRAM [ARGUMENT...]\n"
     "Runs a program that is linked against Heddle or libtcl8.6, and finds misuse of threads.\n"
-    "  --json            print the findings as JSON; the program's output goes to standard error\n"
-    "  --library FOLDER  take libtcl8.6.so from there, and not from " HEDDLE_STAND_IN_FOLDER "\n"
+    "  --json               print the findings as JSON; the program's output goes to\n"
+    "                       standard error\n"
+    "  --library DIRECTORY  take libtcl8.6.so from there, and not from " HEDDLE_STAND_IN_FOLDER "\n"
     "The exit status is 66 if there was a violation, and otherwise the program's.\n";
 
 typedef struct Options {
@@ -58,7 +59,7 @@ static _Noreturn void answer(const char *text, int status)
     exit(status);
 }
 
-/* That of this program's own build folder or prefix, wherever it is; or else the configured one. */
+/* That of this program's build directory or prefix, wherever it is; or else the configured one. */
 static const char *find_library(void)
 {
     static const char *const places[] = {"stand-in", "../lib/heddle"};
@@ -98,10 +99,10 @@ static Options read_options(char **words)
 static void set_environment(const Options *options, const char *log_name)
 {
     const char *others = getenv("LD_LIBRARY_PATH");
-    bool has_others = others && others[0];
+    if (!others)
+        others = "";
     char *path;
-    if (asprintf(&path, "%s%s%s", options->library, has_others ? ":" : "",
-                 has_others ? others : "") < 0 ||
+    if (asprintf(&path, "%s%s%s", options->library, others[0] ? ":" : "", others) < 0 ||
         setenv("LD_LIBRARY_PATH", path, 1) != 0 || setenv("HEDDLE_OWNERSHIP", "strict", 1) != 0 ||
         setenv("HEDDLE_CHECK_LOG", log_name, 1) != 0)
         give_up("can't set the environment");
@@ -166,7 +167,8 @@ static void take_line(Findings *findings, const char *text)
         free(line);
         return;
     }
-    if (!(*link = malloc(sizeof **link)))
+    *link = malloc(sizeof **link);
+    if (!*link)
         give_up("can't read the log");
     **link = (Finding){NULL, line, id, third, rest, strcmp(tag, "violation") == 0, 1};
 }

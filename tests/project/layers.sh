@@ -9,7 +9,7 @@ most_files=42
 # Lines of `order FOLDER`, `file PATH`, `uses PATH HEADER`, and nm's `PATH: TYPE SYMBOL`.
 facts() {
     # shellcheck disable=SC2016 # the backquotes are Markdown's
-    sed -n '/^| Folder/,/^$/s/^| `\([a-z/]*\)` |.*/order \1/p' "$srcdir/docs/architecture.md"
+    sed -n '/^| Directory/,/^$/s/^| `\([a-z/]*\)` |.*/order \1/p' "$srcdir/docs/architecture.md"
     (cd "$srcdir/lib" && find . -name '*.[ch]') | sed 's|^\./|file |'
     (cd "$srcdir/lib" && grep -rE --include='*.[ch]' '^#include ".*/' .) |
         sed 's|^\./\([^:]*\):#include "\([^"]*\)".*|uses \1 \2|'
@@ -21,7 +21,7 @@ faults=$(
     facts | awk -v most="$most_files" '
         function folder(path) { sub(/\/[^\/]*$/, "", path); return path }
         function check(user, used, what) {
-            if (rank[folder(used)] > rank[folder(user)]) print user " uses " what ", from a later folder"
+            if (rank[folder(used)] > rank[folder(user)]) print user " uses " what ", from a later directory"
         }
         $1 == "order" { rank[$2] = ++folders; next }
         $1 == "file" { files[folder($2)]++; is_source[$2 ":"]; next }
