@@ -42,8 +42,7 @@ typedef enum Order { ORDER_LESS = -1, ORDER_EQUAL, ORDER_GREATER, ORDER_NONE } O
 /* Compares exactly two values that have been found to be numbers. NaN has no order. */
 Order arith_order(Tcl_Obj *a, Tcl_Obj *b);
 
-/* What an expression that is just this operand gives: a number in its usual form, or the value
- * itself. */
+/* The value of an expression of just this operand: a number in its usual form, or else itself. */
 Tcl_Obj *arith_normalise(Tcl_Interp *interp, Tcl_Obj *a);
 
 COLD int arith_domain_error(Tcl_Interp *interp);

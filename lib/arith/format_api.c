@@ -35,8 +35,7 @@ int Tcl_AppendFormatToObj(Tcl_Interp *interp, Tcl_Obj *objPtr, const char *forma
     return TCL_OK;
 }
 
-/* As in C, a precision bounds the bytes that are read. A character that it would cut is left out.
- */
+/* As in C, a precision bounds the bytes read. A character that it would cut is left out. */
 static Tcl_Obj *string_argument(const char *string, int64_t precision)
 {
     if (!string || precision < 0)
@@ -48,8 +47,7 @@ static Tcl_Obj *string_argument(const char *string, int64_t precision)
     return obj_new_text(text_between(string, is_cut ? last : string + length));
 }
 
-/* Adds the values of the field at `at`, which is after the percent sign. Returns the field's end.
- */
+/* Adds the values of the field at `at`, just after the percent sign. Returns the field's end. */
 static const char *collect_field(const char *at, va_list *arguments, Tcl_Obj *values)
 {
     bool is_long = false, is_precision = false;

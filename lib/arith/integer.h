@@ -1,5 +1,4 @@
-/* Exact arithmetic on integers of any size. Division rounds down, and a remainder has the divisor's
- * sign. */
+/* Exact integers of any size. Division rounds down, and a remainder has the divisor's sign. */
 #ifndef HEDDLE_ARITH_INTEGER_H
 #define HEDDLE_ARITH_INTEGER_H
 
@@ -51,8 +50,7 @@ bool integer_is_negative(const Tcl_Obj *integer);
 /* The lowest 64 bits, in two's complement. */
 int64_t integer_low_bits(const Tcl_Obj *integer);
 
-/* These drop a fraction, and give NULL with an error for an infinity. An integer is its own part.
- */
+/* These drop a fraction, or give NULL with an error for an infinity. An integer is its own part. */
 Tcl_Obj *integer_from_double(Tcl_Interp *interp, double real);
 Tcl_Obj *integer_part(Tcl_Interp *interp, Tcl_Obj *number);
 

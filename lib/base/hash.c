@@ -221,7 +221,9 @@ ALWAYS_INLINE Tcl_HashEntry *find_in_chain(Tcl_HashEntry *entry, Text key, uint6
 NOINLINE static Tcl_HashEntry *find_any(const Tcl_HashTable *table, Text key)
 {
     size_t longest = (size_t)table->downShift;
-    if (key.length > longest && (key.length = strnlen(key.bytes, longest + 1)) > longest)
+    if (key.length > longest)
+        key.length = strnlen(key.bytes, longest + 1);
+    if (key.length > longest)
         return NULL;
     uint64_t hash = hash_text(table, key);
     Tcl_HashEntry *entry = find_in_chain(table->buckets[hash & (uint32_t)table->mask], key, hash);

@@ -55,14 +55,16 @@ static void free_slab(Slab *slab)
 static void open_slab(SlabPool *pool, Slab *slab)
 {
     slab->link = &pool->open[slab->class];
-    if ((slab->next = *slab->link))
+    slab->next = *slab->link;
+    if (slab->next)
         slab->next->link = &slab->next;
     *slab->link = slab;
 }
 
 static void close_slab(Slab *slab)
 {
-    if ((*slab->link = slab->next))
+    *slab->link = slab->next;
+    if (slab->next)
         slab->next->link = slab->link;
     slab->link = NULL;
 }
@@ -73,9 +75,10 @@ static Slab *add_slab(SlabPool *pool, size_t class)
     if (slab) {
         pool->spare = slab->next;
         pool->spare_count--;
-    } else if (!(slab = new_slab())) {
-        return NULL;
     } else {
+        slab = new_slab();
+        if (!slab)
+            return NULL;
         memory_note_surplus(-SLAB_SIZE);
     }
     *slab = (Slab){.pool = pool, .class = (uint32_t) class, .uncut = FIRST_BLOCK};

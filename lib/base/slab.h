@@ -3,7 +3,7 @@
  * into blocks of one size, so that a block's address tells its slab and a value needs no header.
  *
  * Each slab belongs to a SlabPool, which one thread at a time uses. Any thread may give a block
- * back: one that is not the pool's leaves it on a list, for the owner to collect. A pool
+ * back: one that does not own the pool leaves it on a list, for the owner to collect. A pool
  * outlasts its thread and passes to another, with whatever blocks are still in use.
  */
 #ifndef HEDDLE_BASE_SLAB_H

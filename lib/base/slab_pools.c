@@ -53,11 +53,14 @@ SlabPool *slab_pool_claim(void)
     Claim *claim = atomic_load(&claims);
     while (claim && !take(claim))
         claim = claim->next;
-    if (!claim && !(claim = add_claim()))
+    if (!claim)
+        claim = add_claim();
+    if (!claim)
         return NULL;
     if (has_exit_key)
         pthread_setspecific(exit_key, claim);
-    return thread_heap.pool = &claim->pool;
+    thread_heap.pool = &claim->pool;
+    return &claim->pool;
 }
 
 void slab_pool_abandon(void)

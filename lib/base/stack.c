@@ -17,8 +17,7 @@ NOINLINE static void touch_below(size_t distance)
     (void)space[0];
 }
 
-/* The first thread's stack grows as it is used, which is fatal once the address space has run out.
- */
+/* The first thread's stack grows as it is used, which is fatal once address space runs out. */
 static void claim_address_space(void)
 {
     enum { CLAIMED_SIZE = 1 << 20, SLACK = 8 << 10 };

@@ -37,7 +37,9 @@ Extension *extensions_intern(const Extension *model)
 {
     Extension *first = newest, *fresh = NULL, *found;
     while (!(found = find(first, model))) {
-        if (!fresh && !(fresh = copy_of(model)))
+        if (!fresh)
+            fresh = copy_of(model);
+        if (!fresh)
             return NULL;
         fresh->next = first;
         if (atomic_compare_exchange_strong(&newest, &first, fresh))

@@ -305,7 +305,8 @@ static void list_survivors(RcuTable *table)
 {
     size_t room = table->count, count = 0;
     free((void *)table->survivors);
-    if (!(table->survivors = (RcuNode **)calloc(room + 1, sizeof(RcuNode *))))
+    table->survivors = (RcuNode **)calloc(room + 1, sizeof(RcuNode *));
+    if (!table->survivors)
         return;
     struct cds_lfht_iter walk;
     rcu_enter();

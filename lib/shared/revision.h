@@ -57,7 +57,7 @@ bool revision_add_named(Text name, Revision *revision);
 Lease *revision_take_named(Text name);
 bool revision_replace_named(Text name, Revision *revision);
 
-/* A number that has not been given before in this process. */
+/* For naming a slot: a number that has not been given before in this process. */
 uint64_t revision_slot_number(void);
 
 #endif

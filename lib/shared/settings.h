@@ -1,5 +1,4 @@
-/* What a host sets once for the whole process. Each is a permanent string, so a reader needs no
- * lock. */
+/* What a host sets once for the process. Each is a permanent string, so readers need no lock. */
 #ifndef HEDDLE_SHARED_SETTINGS_H
 #define HEDDLE_SHARED_SETTINGS_H
 

@@ -40,8 +40,7 @@ __extension__ typedef unsigned __int128 Wide;
 /* Up to these, the digits and the power of five each fit in 64 bits. */
 enum { WHOLE_DIGITS = 19, WHOLE_FIFTHS = 27 };
 
-/* whole / 10^places. The quotient gets at least 62 bits, and its last one stands for all the rest.
- */
+/* whole / 10^places. The quotient gets at least 62 bits, and the last stands for all the rest. */
 static double divide_exactly(uint64_t whole, int places)
 {
     uint64_t fifths = 1;

@@ -144,8 +144,7 @@ Text search_first(Text haystack, Text needle, bool is_utf8)
     Opening opening;
     if (!is_utf8 || !find_opening(needle, &opening))
         return (Text){first_by_bytes(haystack, needle, is_utf8), needle.length};
-    /* Trying each opening may be quadratic. After this many, a check for strays has been paid for.
-     */
+    /* Trying each opening may be quadratic. After this many, a check for strays is paid for. */
     size_t patience = 2 + 4 * haystack.length / needle.length;
     Text match = {0};
     for (const char *from = haystack.bytes; !match.bytes && !interrupt_is_due(); from++) {

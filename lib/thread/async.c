@@ -109,7 +109,7 @@ int Tcl_AsyncReady(void)
     return interrupt_pending() & INTERRUPT_ASYNC && !current_asyncs()->is_invoking;
 }
 
-/* The signal is lowered before looking, so that no mark can be missed. */
+/* The interrupt is lowered before looking, so that no mark can be missed. */
 static const Async *take_marked(const Asyncs *asyncs)
 {
     interrupt_lower(INTERRUPT_ASYNC);

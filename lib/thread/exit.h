@@ -9,8 +9,7 @@
 void exit_run_process_handlers(void);
 void exit_run_thread_handlers(void);
 
-/* True from the start of the process's handlers until exit_conclude, which Tcl_Finalize ends with.
- */
+/* True from the start of the process's handlers until exit_conclude, which ends Tcl_Finalize. */
 bool exit_is_under_way(void);
 void exit_conclude(void);
 

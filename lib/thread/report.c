@@ -219,13 +219,17 @@ static Known *find_or_add(const Finding *finding)
                      memcmp((const void *)entry->returns, (const void *)calls->returns,
                             sizeof entry->returns) != 0))
         entry = entry->next;
-    if (entry || !(entry = malloc(sizeof *entry)))
+    if (entry)
         return entry;
+    entry = malloc(sizeof *entry);
+    if (!entry)
+        return NULL;
     *entry =
         (Known){.next = known, .fault = finding->fault, .number = known ? known->number + 1 : 1};
     memcpy((void *)entry->returns, (const void *)calls->returns, sizeof entry->returns);
     (void)snprintf(entry->message, sizeof entry->message, "%s", finding->message);
-    return known = entry;
+    known = entry;
+    return entry;
 }
 
 void report_finding(const Finding *finding, bool is_handled)

@@ -53,7 +53,10 @@ static void unlock_ledger(void)
 void strict_start(void)
 {
     const char *mode = getenv("HEDDLE_OWNERSHIP");
-    if (!mode || strcmp(mode, "strict") != 0 || !(ledger = calloc(1, sizeof *ledger)))
+    if (!mode || strcmp(mode, "strict") != 0)
+        return;
+    ledger = calloc(1, sizeof *ledger);
+    if (!ledger)
         return;
     pthread_atfork(lock_ledger, unlock_ledger, unlock_ledger);
     report_start();
@@ -107,7 +110,9 @@ void strict_record_creation(const void *thing)
     Deed deed;
     witness_routine(&deed, __builtin_frame_address(0), CALLER);
     Past **link = link_to(thing);
-    if (*link || (*link = calloc(1, sizeof **link)))
+    if (!*link)
+        *link = calloc(1, sizeof **link);
+    if (*link)
         **link = (Past){.next = (*link)->next, .thing = thing, .creation = deed};
     unlock_ledger();
 }
@@ -213,8 +218,7 @@ ALWAYS_INLINE uint32_t number_site(const void *caller)
     return USE_SITES;
 }
 
-/* The calling thread's number, for a Use or a Birth. Its name is kept, for reports after it has
- * ended. */
+/* The calling thread's number, for a Use or a Birth. Its name is kept for reports after its end. */
 static THREAD_LOCAL uint64_t numbered_id;
 static THREAD_LOCAL uint32_t thread_number;
 

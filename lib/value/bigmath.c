@@ -182,8 +182,12 @@ bool bigmath_root(const mp_int *a, mp_int *root)
     bool ok = bigmath_root(&top, &guess) && bigmath_ok(mp_incr(&guess)) &&
               bigmath_ok(mp_lshd(&guess, quarter)) && bigmath_divide(a, &guess, &other, NULL) &&
               bigmath_ok(mp_add(&guess, &other, &guess)) && bigmath_ok(mp_div_2(&guess, &guess));
-    while (ok && (ok = bigmath_multiply(&guess, &guess, &other)) && mp_cmp(&other, a) == MP_GT)
+    while (ok) {
+        ok = bigmath_multiply(&guess, &guess, &other);
+        if (!ok || mp_cmp(&other, a) != MP_GT)
+            break;
         ok = bigmath_ok(mp_decr(&guess));
+    }
     mp_exch(&guess, root);
     mp_clear_multi(&guess, &other, NULL);
     return ok;

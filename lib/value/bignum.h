@@ -17,8 +17,7 @@ static inline const mp_int *bignum_of(const Tcl_Obj *obj)
 /* Takes over the digits, leaving `big` cleared. The value is an "int" if it fits. */
 Tcl_Obj *bignum_new(mp_int *big);
 
-/* Initialises `big` from a value that is an "int" or a "bignum". False if the command is spoiled.
- */
+/* Initialises `big` from an "int" or a "bignum" value. False if the command is spoiled. */
 bool bignum_load(Tcl_Obj *obj, mp_int *big);
 
 /* Gives a value the representation for its parsed string. False if the command is spoiled. */

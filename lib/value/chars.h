@@ -28,8 +28,7 @@ static inline size_t chars_count(Tcl_Obj *obj)
     return chars_known_ascii(obj) ? (size_t)obj->length : chars_count_slowly(obj);
 }
 
-/* The offset in the string of the character with this index; the string's length if there is none.
- */
+/* The byte offset of the character with this index; the string's length if there is none. */
 size_t chars_offset(Tcl_Obj *obj, size_t index);
 
 /* `count` characters from `first` on, which all exist. A pure byte array gives a byte array. */

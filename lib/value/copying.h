@@ -1,5 +1,4 @@
-/* The dupIntRepProc for a type whose representation is not worth copying: the copy is a plain
- * string. */
+/* The dupIntRepProc for a representation that is not worth copying: the copy is a plain string. */
 #ifndef HEDDLE_VALUE_COPYING_H
 #define HEDDLE_VALUE_COPYING_H
 

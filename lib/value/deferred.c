@@ -14,8 +14,10 @@ Tcl_Obj *deferred_exchange(Tcl_Obj *deferred)
 {
     Tcl_Obj *old = thread_freeing.deferred;
     thread_freeing.deferred = deferred;
-    if (!old != !deferred)
-        (deferred ? interrupt_raise : interrupt_lower)(INTERRUPT_DEFERRED);
+    if (deferred && !old)
+        interrupt_raise(INTERRUPT_DEFERRED);
+    else if (old && !deferred)
+        interrupt_lower(INTERRUPT_DEFERRED);
     return old;
 }
 

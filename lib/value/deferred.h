@@ -14,10 +14,10 @@ enum { DEFERRED_BATCH = 4096 };
 typedef struct Freeing {
     size_t items;              /* since the last time that there was no hurry */
     bool (*is_in_hurry)(void); /* about the running interpreter; runs no script */
-    Tcl_Obj *deferred;         /* the running interpreter's, linked through `bytes`; it raises
-                                  INTERRUPT_DEFERRED */
+    Tcl_Obj *deferred;         /* the running interpreter's, linked through `bytes` */
 } Freeing;
 
+/* INTERRUPT_DEFERRED is up while `deferred` is not NULL. */
 extern THREAD_LOCAL Freeing thread_freeing;
 
 bool deferred_ask(void);
@@ -25,7 +25,8 @@ bool deferred_ask(void);
 /* Before freeing some items: whether to defer them, with all that follow. */
 ALWAYS_INLINE bool deferred_is_due(size_t items)
 {
-    return unlikely((thread_freeing.items += items) >= DEFERRED_BATCH) && deferred_ask();
+    thread_freeing.items += items;
+    return unlikely(thread_freeing.items >= DEFERRED_BATCH) && deferred_ask();
 }
 
 /* Takes a value that nobody holds, and that has no string. */
@@ -34,7 +35,7 @@ void deferred_add(Tcl_Obj *remains);
 /* Gives the thread another interpreter's deferred frees, or NULL, and returns what it had. */
 Tcl_Obj *deferred_exchange(Tcl_Obj *deferred);
 
-/* Carries them out. In a hurry, what is left becomes the running interpreter's. */
+/* Frees such a list. In a hurry, what is left becomes the running interpreter's. */
 void deferred_free(Tcl_Obj *deferred);
 
 #endif

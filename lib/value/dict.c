@@ -114,7 +114,8 @@ Tcl_Obj *dict_descend(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, Tcl_Obj *c
         const Dict *dict = dict_get(interp, obj);
         if (!dict)
             return NULL;
-        if (!(obj = dict_find(dict, keys[i])))
+        obj = dict_find(dict, keys[i]);
+        if (!obj)
             return unknown_key(interp, keys[i]);
     }
     return obj;
@@ -126,7 +127,8 @@ static bool check_path(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, Tcl_Obj *
     for (size_t i = 0; dict_get(interp, obj); i++) {
         if (i == count)
             return true;
-        if ((obj = dict_find(dict_of(obj), keys[i])))
+        obj = dict_find(dict_of(obj), keys[i]);
+        if (obj)
             continue;
         if (!creates)
             unknown_key(interp, keys[i]);
@@ -187,8 +189,11 @@ bool dict_reserve(Tcl_Obj *obj, size_t extra)
 Dict *dict_for_change(Tcl_Obj *obj)
 {
     Dict *dict = dict_of(obj);
-    if (dict->holders > 1 && !(dict = rebuild(obj, dict->count + 1)))
-        return NULL;
+    if (dict->holders > 1) {
+        dict = rebuild(obj, dict->count + 1);
+        if (!dict)
+            return NULL;
+    }
     dict->string_size = 0;
     obj_drop_text(obj);
     return dict;
@@ -202,10 +207,13 @@ ALWAYS_INLINE bool put(Tcl_Obj *obj, Tcl_Obj *key, Tcl_Obj *value)
     if (position) {
         entry.value = dict->entries[position - 1].value;
         dict->entries[position - 1].value = value;
-    } else if (dict && (dict->used < dict->capacity ||
-                        (dict = rebuild(obj, dict->count + dict->count / 2 + 1)))) {
-        add_entry(dict, entry);
-        return true;
+    } else if (dict) {
+        if (dict->used >= dict->capacity)
+            dict = rebuild(obj, dict->count + dict->count / 2 + 1);
+        if (dict) {
+            add_entry(dict, entry);
+            return true;
+        }
     }
     obj_release(entry.key);
     obj_release(entry.value);

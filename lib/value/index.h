@@ -9,8 +9,7 @@ typedef struct Index {
     bool is_from_end;
 } Index;
 
-/* Never converts a list or a dictionary, so the value that is being indexed may be the index too.
- */
+/* Never converts a list or a dictionary, so the value being indexed may be the index too. */
 int index_parse(Tcl_Interp *interp, Tcl_Obj *obj, Index *index);
 
 /* The position among `count` items, which may lie outside them on either side. */

@@ -129,8 +129,7 @@ List *list_convert(Tcl_Interp *interp, Tcl_Obj *obj)
     return code == TCL_OK ? list_of(obj) : NULL;
 }
 
-/* For hosts. As in stock Tcl, a dictionary that has a string is read from that: its items are new.
- */
+/* For hosts. As in stock Tcl, a dictionary with a string is read from that: its items are new. */
 static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     if (obj->typePtr == &dict_type && obj->bytes)
@@ -174,13 +173,16 @@ List *list_for_change(Tcl_Obj *obj, size_t extra)
     List *old = list_of(obj), *list = old;
     size_t wanted = old->count + size_min(extra, LIST_LIMIT + 1);
     if (old->holders > 1) {
-        if (!(list = try_grow(NULL, wanted)))
+        list = try_grow(NULL, wanted);
+        if (!list)
             return NULL;
         for (; list->count < old->count; list->count++)
             list->items[list->count] = obj_hold(old->items[list->count]);
         old->holders--;
-    } else if (wanted > list_capacity(old) && !(list = try_grow(old, wanted))) {
-        return NULL;
+    } else if (wanted > list_capacity(old)) {
+        list = try_grow(old, wanted);
+        if (!list)
+            return NULL;
     }
     obj->internalRep.twoPtrValue.ptr1 = list;
     list->string_size = 0;

@@ -12,8 +12,7 @@
 #include "value/nested.h"
 #include "value/number.h"
 
-/* Values nest to any depth. Those past this one wait, linked through `bytes`, for the outermost
- * free. */
+/* Values nest to any depth. Past this one they wait, linked by `bytes`, for the outermost free. */
 enum { FREE_DEPTH_LIMIT = 24 };
 static THREAD_LOCAL unsigned free_depth;
 static THREAD_LOCAL Tcl_Obj *waiting;
