@@ -100,7 +100,9 @@ size_t alphabet_column(Alphabet *alphabet, uint32_t c)
 {
     if (c < ASCII_COUNT)
         return alphabet->columns[c];
-    if (!alphabet->wide && !(alphabet->wide = new_wide_columns(alphabet)))
+    if (!alphabet->wide)
+        alphabet->wide = new_wide_columns(alphabet);
+    if (!alphabet->wide)
         return NO_COLUMN;
     uint32_t *recent = &alphabet->wide->recent[c % RECENT_COUNT];
     if (*recent >> CHAR_BIT != c)

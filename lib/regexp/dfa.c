@@ -19,7 +19,7 @@ enum {
     CACHE_LIMIT = 1 << 20, /* bytes of states, after which all are forgotten */
     FIRST_BUCKETS = 16,
     SORT_LIMIT = 1024,
-    STRETCH = 1 << 16, /* bytes between looks at the signals */
+    STRETCH = 1 << 16, /* bytes between checks for an interrupt */
 };
 
 typedef enum StateFlag { STATE_ACCEPTED = 1 << 0, STATE_DEAD = 1 << 1 } StateFlag;
@@ -72,7 +72,9 @@ void automaton_free_cache(Automaton *automaton)
 
 static bool open_cache(Automaton *a)
 {
-    if (!a->family->alphabet && !(a->family->alphabet = alphabet_new(a->family->tree)))
+    if (!a->family->alphabet)
+        a->family->alphabet = alphabet_new(a->family->tree);
+    if (!a->family->alphabet)
         return false;
     size_t count = automaton_point_count(a);
     Dfa *dfa = memory_try_alloc(sizeof *dfa + 5 * count * sizeof(Point));
@@ -147,8 +149,10 @@ static DfaState *intern(Automaton *a, DfaState *model)
     if (dfa->size > CACHE_LIMIT)
         forget_states(a);
     size_t columns = a->family->alphabet->column_count, points_size = model->count * sizeof(Point);
-    if ((dfa->state_count == dfa->bucket_count && !grow_buckets(a)) ||
-        !(state = cache_alloc(a, sizeof *state + columns * sizeof(DfaState *) + points_size)))
+    if (dfa->state_count == dfa->bucket_count && !grow_buckets(a))
+        return NULL;
+    state = cache_alloc(a, sizeof *state + columns * sizeof(DfaState *) + points_size);
+    if (!state)
         return NULL;
     *state = *model;
     state->points = memcpy(state->next + columns, model->points, points_size);
@@ -217,8 +221,7 @@ static int compare_points(const void *a, const void *b)
     return (int)*(const Point *)a - (int)*(const Point *)b;
 }
 
-/* Moves `*cohort` to the next one. Sorting only makes equal sets look alike, so it can be skipped.
- */
+/* Moves `*cohort` to the next one. Sorting only makes equal sets look alike, so it is optional. */
 static bool advance_cohort(Step *step, const Point **cohort)
 {
     Point *points = step->automaton->dfa->points;
@@ -387,7 +390,8 @@ ALWAYS_INLINE size_t walk_towards(Automaton *a, Route *route, const Subject *sub
                     return NO_POSITION;
             }
             Neighbour ahead = neighbour(subject, at, direction);
-            if (!(next = transition(a, state, subject, at, ahead.c)))
+            next = transition(a, state, subject, at, ahead.c);
+            if (!next)
                 return NO_POSITION;
             size = ahead.size;
         }

@@ -3,7 +3,7 @@
 #include "base/stack.h"
 
 enum {
-    SKIP_STRETCH = 1 << 20, /* bytes between looks at the signals */
+    SKIP_STRETCH = 1 << 20, /* bytes between checks for an interrupt */
     FREE_TRIES = 24,        /* bytes that failed attempts may read before they must pay their way */
     TRY_COST = 16,          /* starting an attempt costs about as much as reading this many bytes */
 };
@@ -190,8 +190,7 @@ typedef struct Rounds {
     const Route *marked; /* by this route */
 } Rounds;
 
-/* The next round's best end, or its best after `rejected`. It is empty only to make up the number.
- */
+/* The next round's best end, or its best after `rejected`. Empty only to make up the number. */
 static size_t next_round(const Matcher *m, Rounds *rounds, size_t start, size_t rejected)
 {
     const Node *node = rounds->node;

@@ -150,11 +150,15 @@ static bool make_machine_code(Native *native)
 
 bool native_compile(Native *native, const Tree *tree)
 {
-    if (tree->node_count > NODE_LIMIT || stack_left() < STACK_NEEDED ||
-        !(native->code = translate(tree)))
+    if (tree->node_count > NODE_LIMIT || stack_left() < STACK_NEEDED)
         return false;
-    if (!has_all_groups(native->code, tree) || !make_machine_code(native) ||
-        !(native->data = pcre2_match_data_create(tree->capture_count, NULL))) {
+    native->code = translate(tree);
+    if (!native->code)
+        return false;
+    bool is_usable = has_all_groups(native->code, tree) && make_machine_code(native);
+    if (is_usable)
+        native->data = pcre2_match_data_create(tree->capture_count, NULL);
+    if (!is_usable || !native->data) {
         native_free(native);
         return false;
     }

@@ -226,10 +226,16 @@ static Node *parse_anchor(RegexpParser *p, uint32_t c)
 
 static Node *parse_common_atom(RegexpParser *p, uint32_t c)
 {
-    return c == '['    ? atom_brackets(p)
-           : c == '\\' ? atom_escape(p)
-           : c == '.'  ? atom_any(p)
-                       : atom_literal(p, c);
+    switch (c) {
+    case '[':
+        return atom_brackets(p);
+    case '\\':
+        return atom_escape(p);
+    case '.':
+        return atom_any(p);
+    default:
+        return atom_literal(p, c);
+    }
 }
 
 static Node *parse_extended_atom(RegexpParser *p, Enclosure enclosure)
@@ -299,7 +305,9 @@ typedef struct Chain {
 
 static bool chain_add(RegexpParser *p, Chain *chain, Node *item)
 {
-    if (!chain->node && !(chain->node = pattern_new_node(p, NODE_SEQUENCE)))
+    if (!chain->node)
+        chain->node = pattern_new_node(p, NODE_SEQUENCE);
+    if (!chain->node)
         return false;
     Node *node = chain->node;
     *(chain->last ? &chain->last->next : &node->child) = item;
@@ -322,7 +330,8 @@ static Node *parse_branch(RegexpParser *p, Enclosure enclosure)
     Chain pieces = {0}, run = {0};
     Node *item = NULL;
     while (!ends_branch(p, enclosure)) {
-        if (!(item = parse_quantified(p, enclosure, item)))
+        item = parse_quantified(p, enclosure, item);
+        if (!item)
             return NULL;
         unsigned preferences = item->preferences | (run.node ? run.node->preferences : 0);
         bool is_piece = node_has_parts(item) || preferences == PREFER_BOTH;

@@ -1,5 +1,5 @@
 /*
- * Regular expressions, with Tcl's syntax and Tcl's choice of match. value/regexp/ has the parts.
+ * Regular expressions, with Tcl's syntax and Tcl's choice of match.
  *
  * A Regexp belongs to the thread that asked for it. Matching runs no script. A match that runs out
  * of time, memory or stack spoils the command (base/interrupt.h) and finds nothing.

@@ -293,7 +293,8 @@ static Expr *read_call(Reader *reader)
     for (Expr **link = &arguments; reader->token.kind != TOKEN_CLOSE; link = &(*link)->next) {
         if (arguments)
             advance(reader);
-        if (!(*link = read_enclosed(reader, TOKEN_FUNCTION)))
+        *link = read_enclosed(reader, TOKEN_FUNCTION);
+        if (!*link)
             return NULL;
     }
     advance(reader);
@@ -334,17 +335,25 @@ static Expr *read_operand(Reader *reader)
         return no_operand(reader);
 
     advance(reader);
-    Expr *expr;
     if (token.kind == TOKEN_OPEN) {
-        if ((expr = read_enclosed(reader, TOKEN_OPEN)))
+        Expr *enclosed = read_enclosed(reader, TOKEN_OPEN);
+        if (enclosed)
             advance(reader);
-    } else if (token.kind == TOKEN_LITERAL) {
-        if ((expr = new_expr(reader, EXPR_LITERAL, NULL)))
-            expr->text = token.text;
-    } else if ((expr = read_operand(reader)) && (expr = new_expr(reader, EXPR_UNARY, expr))) {
-        expr->op = token.op;
+        return enclosed;
     }
-    return expr;
+    if (token.kind == TOKEN_LITERAL) {
+        Expr *literal = new_expr(reader, EXPR_LITERAL, NULL);
+        if (literal)
+            literal->text = token.text;
+        return literal;
+    }
+    Expr *operand = read_operand(reader);
+    if (!operand)
+        return NULL;
+    Expr *unary = new_expr(reader, EXPR_UNARY, operand);
+    if (unary)
+        unary->op = token.op;
+    return unary;
 }
 
 static Expr *read_binary(Reader *reader, unsigned least_precedence)
@@ -354,9 +363,11 @@ static Expr *read_binary(Reader *reader, unsigned least_precedence)
            precedences[reader->token.op] >= least_precedence) {
         Operator op = reader->token.op;
         advance(reader);
-        if (!(left->next = read_binary(reader, precedences[op] + (op != OPERATOR_POWER))))
+        left->next = read_binary(reader, precedences[op] + (op != OPERATOR_POWER));
+        if (!left->next)
             return NULL;
-        if ((left = new_expr(reader, EXPR_BINARY, left)))
+        left = new_expr(reader, EXPR_BINARY, left);
+        if (left)
             left->op = op;
     }
     return left;
@@ -368,7 +379,8 @@ static Expr *read_choice(Reader *reader)
     if (!condition || reader->token.kind != TOKEN_QUESTION)
         return condition;
     advance(reader);
-    if (!(condition->next = read_choice(reader)))
+    condition->next = read_choice(reader);
+    if (!condition->next)
         return NULL;
     TokenKind kind = reader->token.kind;
     if (kind != TOKEN_COLON)
@@ -376,8 +388,10 @@ static Expr *read_choice(Reader *reader)
                                    ? "missing operator \":\""
                                    : "missing operator");
     advance(reader);
-    return (condition->next->next = read_choice(reader)) ? new_expr(reader, EXPR_CHOICE, condition)
-                                                         : NULL;
+    condition->next->next = read_choice(reader);
+    if (!condition->next->next)
+        return NULL;
+    return new_expr(reader, EXPR_CHOICE, condition);
 }
 
 Expr *parse_expression(Arena *arena, Text source, ExprError *error)

@@ -126,13 +126,16 @@ static bool parse_variable(Parser *parser, Piece *piece)
         parser->at = close + 1;
         return true;
     }
-    const char *open = parser->at = skip_name(start, parser->end);
+    const char *open = skip_name(start, parser->end);
+    parser->at = open;
     piece->text = text_between(start, open);
     if (open == parser->end || *open != '(')
         return true;
     parser->at++;
-    if (!(piece->index = new_node(parser, sizeof(Word))) ||
-        !parse_pieces(parser, piece->index, CLASS_CLOSE_PARENTHESIS, TCL_SUBST_ALL))
+    piece->index = new_node(parser, sizeof(Word));
+    if (!piece->index)
+        return false;
+    if (!parse_pieces(parser, piece->index, CLASS_CLOSE_PARENTHESIS, TCL_SUBST_ALL))
         return false;
     if (parser->at == parser->end)
         return fail(parser, SYNTAX_OPEN_PARENTHESIS, open);
@@ -266,9 +269,14 @@ static Word *parse_word(Parser *parser, unsigned stops)
     parser->at += word->expands ? 3 : 0;
 
     char opener = *parser->at;
-    if (!(opener == '{'   ? parse_braces(parser, word)
-          : opener == '"' ? parse_quotes(parser, word)
-                          : parse_pieces(parser, word, stops, TCL_SUBST_ALL)))
+    bool ok;
+    if (opener == '{')
+        ok = parse_braces(parser, word);
+    else if (opener == '"')
+        ok = parse_quotes(parser, word);
+    else
+        ok = parse_pieces(parser, word, stops, TCL_SUBST_ALL);
+    if (!ok)
         return NULL;
     word->source = text_between(start, parser->at);
     if (is_stop(parser, parser->at, stops))
@@ -302,7 +310,8 @@ static Statement *parse_command(Parser *parser, unsigned terminators)
         return NULL;
     for (Word **link = &statement->words; !is_stop(parser, parser->at, terminators);
          link = &(*link)->next) {
-        if (!(*link = parse_word(parser, terminators | CLASS_SPACE)))
+        *link = parse_word(parser, terminators | CLASS_SPACE);
+        if (!*link)
             return NULL;
         statement->count++;
         skip_space(parser);
@@ -337,9 +346,14 @@ Word *parse_operand(Parser *parser)
     Word *word = new_node(parser, sizeof *word);
     if (!word)
         return NULL;
-    if (!(*start == '{'   ? parse_braces(parser, word)
-          : *start == '"' ? parse_quotes(parser, word)
-                          : parse_piece(parser, word, &word->pieces, 0, TCL_SUBST_ALL)))
+    bool ok;
+    if (*start == '{')
+        ok = parse_braces(parser, word);
+    else if (*start == '"')
+        ok = parse_quotes(parser, word);
+    else
+        ok = parse_piece(parser, word, &word->pieces, 0, TCL_SUBST_ALL);
+    if (!ok)
         return NULL;
     word->source = text_between(start, parser->at);
     return word;

@@ -74,8 +74,7 @@ Statement *parse_nested_statement(Parser *parser);
 /* One word in braces or quotes, one variable or one script in brackets, whatever follows it. */
 Word *parse_operand(Parser *parser);
 
-/* All the rest, with the TCL_SUBST_* substitutions. After an error: what came before it, or NULL.
- */
+/* All the rest, with TCL_SUBST_* substitutions. After an error: what came before it, or NULL. */
 Word *parse_template(Parser *parser, int substitutions);
 
 const char *parse_error_message(const Parser *parser);
