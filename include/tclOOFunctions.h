@@ -1,5 +1,4 @@
-/* The list of TclOO's functions, in the form of tclFunctions.h. The slots are those of its own
- * table. */
+/* TclOO's functions, in the form of tclFunctions.h. The slots are those of its own table. */
 /* clang-format off */
 TCL_FUNCTION(0, Tcl_Object, Tcl_CopyObjectInstance, (Tcl_Interp *interp, Tcl_Object sourceObject, const char *targetName, const char *targetNamespaceName), )
 TCL_FUNCTION(1, Tcl_Object, Tcl_GetClassAsObject, (Tcl_Class clazz), )

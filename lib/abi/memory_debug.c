@@ -68,8 +68,7 @@ void Tcl_InitMemory(Tcl_Interp *interp)
     (void)REFUSED(interp);
 }
 
-/* Stock Tcl describes each cache of its allocator. Here there is one element: the calling thread's.
- */
+/* Stock Tcl describes each cache of its allocator. Here there is one: the calling thread's. */
 void Tcl_GetMemoryInfo(Tcl_DString *dsPtr)
 {
     Buffer element = {0};

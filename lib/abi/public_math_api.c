@@ -26,8 +26,7 @@ static mp_err close_work(Work *work, mp_err status, PublicInt *x, PublicInt *y)
     return status;
 }
 
-/* Runs `step`, which sees the numbers in `work`. Any may be NULL, and a result may be an operand.
- */
+/* Runs `step`, which sees the numbers in `work`. Any may be NULL; a result may be an operand. */
 #define COMPUTE(a, b, x, y, step)                                                     \
     ({                                                                                \
         Work work;                                                                    \

@@ -124,8 +124,7 @@ static bool take_decoded_line(Session *session)
     return start < text_end(all) && chars_append(session->command, text_between(start, end));
 }
 
-/* Unless the script has chosen an encoding, commands are read as bytes, and decoded as a file is.
- */
+/* Unless the script has chosen an encoding, commands are read as bytes and decoded like a file. */
 static bool read_line(Session *session, Tcl_Channel input)
 {
     if (!session->has_started)

@@ -1,6 +1,4 @@
-/* The stub tables (interp/package/stubs.h). No slot is NULL: one without a function says what was
- * called.
- */
+/* The stub tables (interp/package/stubs.h). No slot is NULL: an unfilled one names the call. */
 #ifndef HEDDLE_EMBED_STUBS_H
 #define HEDDLE_EMBED_STUBS_H
 

@@ -1,5 +1,4 @@
-/* Aliases: commands that pass their arguments on to a command of the same or another interpreter.
- */
+/* Aliases: commands that pass their arguments to a command of the same or another interpreter. */
 #ifndef HEDDLE_INTERP_ALIAS_H
 #define HEDDLE_INTERP_ALIAS_H
 

@@ -59,8 +59,7 @@ TraceSet command_trace_set(const Command *command, int events)
         count += (trace->flags & events) != 0;
     if (count == 0)
         return (TraceSet){0};
-    /* Smaller than the traces themselves; and a deletion must reach them even if memory is short.
-     */
+    /* Smaller than the traces themselves; a deletion must reach them even if memory is short. */
     TraceSet set = {memory_alloc(count * sizeof(CommandTrace *)), 0};
     for (CommandTrace *trace = command->traces; trace; trace = trace->next) {
         if (trace->flags & events) {

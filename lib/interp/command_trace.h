@@ -1,5 +1,4 @@
-/* Traces on one command: on its renaming and deletion, and (commands/control/trace.h) on its
- * execution. */
+/* Traces on one command: on its renaming, deletion and (commands/control/trace.h) execution. */
 #ifndef HEDDLE_INTERP_COMMAND_TRACE_H
 #define HEDDLE_INTERP_COMMAND_TRACE_H
 

@@ -83,8 +83,7 @@ bool import_is_exported(Namespace *ns, Text name)
     return false;
 }
 
-/* The names of a namespace's commands that match, as a held list: callbacks may change its table.
- */
+/* The names of a namespace's matching commands, as a held list: callbacks may change its table. */
 static Tcl_Obj *matching_commands(Namespace *ns, Text pattern)
 {
     Tcl_Obj *names = obj_hold(list_new(0, NULL));

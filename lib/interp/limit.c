@@ -206,9 +206,7 @@ static void impose_on_interp(Tcl_Interp *interp, const Terms *terms)
     }
 }
 
-/* Enough for the string of any value that foreign code is given (interp/api/boundary.h), as it
- * grows.
- */
+/* Enough for the growing string of any value given to foreign code (interp/api/boundary.h). */
 static ptrdiff_t allowance_for(const Tcl_Interp *limited)
 {
     size_t longest = size_min(limits_if_any(limited)->memory, LENGTH_LIMIT);

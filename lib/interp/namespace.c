@@ -180,8 +180,7 @@ static void finish_deletion(Namespace *ns)
     namespace_release(ns);
 }
 
-/* Namespaces nest to any depth, so the way back up is kept in the namespaces and not on the stack.
- */
+/* Namespaces nest to any depth, so the way back up is kept in them and not on the stack. */
 void namespace_clear(Namespace *top)
 {
     Namespace *ns = top;
@@ -307,6 +306,18 @@ QualifiedName namespace_split(Text name)
                            is_separator(name.bytes, end)};
 }
 
+/* The next separator, or `end`. A single colon is part of a name. */
+ALWAYS_INLINE const char *end_of_name(const char *at, const char *end)
+{
+    for (;; at++) {
+        at = memchr(at, ':', (size_t)(end - at));
+        if (!at)
+            return end;
+        if (is_separator(at, end))
+            return at;
+    }
+}
+
 Namespace *namespace_walk(Namespace *start, Text path, bool creates)
 {
     const char *at = path.bytes, *end = text_end(path);
@@ -318,9 +329,7 @@ Namespace *namespace_walk(Namespace *start, Text path, bool creates)
         if (at == end)
             break;
         const char *name = at;
-        while ((at = memchr(at, ':', (size_t)(end - at))) && !is_separator(at, end))
-            at++;
-        at = at ? at : end;
+        at = end_of_name(at, end);
         const Tcl_HashEntry *entry = namespace_member(ns, MEMBER_CHILD, text_between(name, at));
         if (entry)
             ns = entry->clientData;

@@ -49,7 +49,7 @@ static void switch_deferred(Tcl_Interp *from, const Tcl_Interp *to)
     }
 }
 
-static void signal_cancellation(const Tcl_Interp *running)
+static void announce_cancellation(const Tcl_Interp *running)
 {
     if (running && (running->is_deleted || cancel_is_pending(running)))
         interrupt_raise(INTERRUPT_CANCEL);
@@ -88,7 +88,7 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
     poll_set_running(interp);
     thread_interrupts.must_stop = must_stop;
     thread_freeing.is_in_hurry = is_in_hurry;
-    signal_cancellation(interp);
+    announce_cancellation(interp);
     return previous;
 }
 
@@ -104,7 +104,7 @@ static int attend_to_cancellation(Tcl_Interp *interp, int code, bool was_interru
     if (!interp->is_deleted) {
         interrupt_lower(INTERRUPT_CANCEL); /* before looking, so that no request can be missed */
         if (poll_running != interp)
-            signal_cancellation(poll_running);
+            announce_cancellation(poll_running);
         return cancel_deliver(interp, code, was_interrupted);
     }
     bool has_gone_on = code != TCL_ERROR && interp->command_count != interp->last_command;

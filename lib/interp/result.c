@@ -210,8 +210,7 @@ static void append(Tcl_Interp *interp, Buffer *addition, bool is_element)
         result_lend_string(interp);
 }
 
-/* Most results are a few short strings, which need no buffer. False, having done nothing, if not.
- */
+/* Most results are a few short strings and need no buffer. False, having done nothing, if not. */
 static bool start_with_few(Tcl_Interp *interp, va_list strings)
 {
     enum { FEW = 8 };

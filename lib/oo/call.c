@@ -37,8 +37,7 @@ static Var *resolve(FrameContext *context, Text name)
     return fields_resolve(call->object, call_method_of(call), name);
 }
 
-/* The resolver is set only once the frame stands, since fields_bind is the faster way to fill it.
- */
+/* The resolver is set only once the frame stands, since fields_bind fills it faster. */
 ALWAYS_INLINE int run_procedure(Tcl_Interp *interp, MethodCall *call, Method *method, size_t objc,
                                 Tcl_Obj *const objv[])
 {
@@ -199,14 +198,17 @@ static int prepare_mapped(Tcl_Interp *interp, MethodCall *call, Object *object,
     Tcl_Obj *name = obj_hold(obj_copy(objv[1]));
     Class *first = NULL;
     int code = callout_mapper(object->mapper, interp, object, &first, name);
-    if (code == TCL_ERROR)
+    if (code == TCL_ERROR) {
         Tcl_AddErrorInfo(interp, "\n    (while mapping method name)");
-    else if (object->state == OBJECT_DEAD)
+    } else if (object->state == OBJECT_DEAD) {
         code = report_deleted(interp, objv[0]);
-    else if (code != TCL_OK)
+    } else if (code != TCL_OK) {
         code = prepare(interp, call, object, objv[1], flags);
-    else if ((code = prepare(interp, call, object, name, flags)) == TCL_OK && first)
-        code = skip_to_class(interp, call, first);
+    } else {
+        code = prepare(interp, call, object, name, flags);
+        if (code == TCL_OK && first)
+            code = skip_to_class(interp, call, first);
+    }
     obj_release(name);
     return code;
 }

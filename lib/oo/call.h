@@ -34,8 +34,7 @@ int call_step(Tcl_Interp *interp, const MethodCall *from, size_t position, size_
 /* Calls the method that objv[1] names, exported or not. */
 int call_privately(Tcl_Interp *interp, Object *object, size_t objc, Tcl_Obj *const objv[]);
 
-/* The same under ChainFlags, and starting with the implementation of `first` unless that is NULL.
- */
+/* The same under ChainFlags, starting with the implementation of `first` unless that is NULL. */
 int call_from_class(Tcl_Interp *interp, Object *object, const Class *first, unsigned flags,
                     size_t objc, Tcl_Obj *const objv[]);
 

@@ -148,8 +148,7 @@ Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags)
         resize(cache, FIRST_BUCKETS);
         cache->epoch = epoch;
     }
-    /* A copy, since the name may be a host's that nobody holds, or a literal that is to be renewed.
-     */
+    /* A copy: the name may be a host's that nobody holds, or a literal that is to be renewed. */
     Tcl_Obj *copy = obj_hold(obj_new_text(obj_text(name)));
     Chain *chain = interrupt_spoiled() ? NULL : build(subject, copy, flags);
     obj_release(copy);

@@ -126,10 +126,13 @@ static int define(Object *object, Namespace *ns, const char *before, size_t firs
     frame_push(interp, &frame, ns, objc, objv);
     frame.context = &defining.context;
     int code;
-    if (objc > first + 1)
+    if (objc > first + 1) {
         code = run_words(interp, find_abbreviated(ns, obj_text(objv[first])), first, objc, objv);
-    else if ((code = eval_obj(interp, objv[first])) == TCL_ERROR)
-        add_place(interp, &frame);
+    } else {
+        code = eval_obj(interp, objv[first]);
+        if (code == TCL_ERROR)
+            add_place(interp, &frame);
+    }
     frame_pop(interp, &frame);
     obj_release(defining.name);
     object_release(object);
@@ -306,8 +309,11 @@ static int define_special(Tcl_Interp *interp, Special special, Tcl_Obj *paramete
     if (!target)
         return TCL_ERROR;
     Method *method = NULL;
-    if (!obj_is_empty(body) && !(method = new_procedure(interp, target, NULL, parameters, body)))
-        return TCL_ERROR;
+    if (!obj_is_empty(body)) {
+        method = new_procedure(interp, target, NULL, parameters, body);
+        if (!method)
+            return TCL_ERROR;
+    }
     class_set_special(target->owner->as_class, special, method);
     return TCL_OK;
 }

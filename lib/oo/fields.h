@@ -29,16 +29,21 @@ ALWAYS_INLINE void fields_bind(Object *object, Method *method, Frame *frame)
 {
     FieldLinks *links = method->links;
     if (unlikely(!links || links->layout_stamp != frame->layout->stamp ||
-                 links->variables_stamp != method->declarer->variables_stamp) &&
-        !(links = fields_find_links(method, frame->layout)))
-        return;
+                 links->variables_stamp != method->declarer->variables_stamp)) {
+        links = fields_find_links(method, frame->layout);
+        if (!links)
+            return;
+    }
     for (FieldLink *link = links->items, *end = link + links->count; link < end; link++) {
         Var *var;
         if (likely(link->field < object->field_count &&
-                   object->fields[link->field].name == link->name))
+                   object->fields[link->field].name == link->name)) {
             var = object->fields[link->field].var;
-        else if (!(var = fields_find(object, link)))
-            return;
+        } else {
+            var = fields_find(object, link);
+            if (!var)
+                return;
+        }
         var->holders++;
         frame->locals[link->local].var = var;
         frame->locals[link->local].tag = CELL_LINK;

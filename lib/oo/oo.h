@@ -12,8 +12,7 @@
 /* `info object` and `info class`. */
 BuiltinProc oo_info_object, oo_info_class;
 
-/* For `info vars`: the declared variables that a method's frame sees, as a borrowed list; or NULL.
- */
+/* For `info vars`: the declared variables a method's frame sees, as a borrowed list; or NULL. */
 Tcl_Obj *oo_frame_variables(const Frame *frame);
 
 /* For `info frame`: if it is a method's, appends "method NAME class|object OWNER" to a list. */

@@ -11,10 +11,11 @@ static int ask(Tcl_Interp *interp, const MethodCall *call, const char *method, T
     Tcl_Obj *words[] = {view_of_constant("my"), view_of_constant(method),
                         argument ? obj_hold(argument) : NULL};
     result_reset(interp);
-    int code =
-        interrupt_spoiled()
-            ? error_shortage(interp)
-            : eval_settle(interp, call_privately(interp, call->object, argument ? 3 : 2, words));
+    int code;
+    if (interrupt_spoiled())
+        code = error_shortage(interp);
+    else
+        code = eval_settle(interp, call_privately(interp, call->object, argument ? 3 : 2, words));
     if (argument)
         obj_release(argument);
     return code;

@@ -1,4 +1,4 @@
-/* Blueprints, for hosts and for scripts. A blueprint is a slot of images. */
+/* Blueprints, for hosts and for scripts. A blueprint is a slot for revisions of an image. */
 #include "snapshot/blueprint.h"
 #include "interp/outcome.h"
 #include "interp/relatives.h"

@@ -43,8 +43,7 @@ static void wake_library(Namespace *global)
             namespace_member(global, MEMBER_VARIABLE, text_of(row->name));
 }
 
-/* The first built-in to wake in an ensemble's namespace promotes that, so none is left for later.
- */
+/* The first built-in to wake in an ensemble's namespace promotes that, so none is put off. */
 static bool wake_namespace(Namespace *ns, void *data UNUSED)
 {
     thaw_members(ns);
@@ -220,8 +219,7 @@ static bool freeze_packages(Freezer *freezer)
     return true;
 }
 
-/* A copy's initializers make their commands where they first did, so those have to be there still.
- */
+/* A copy's initializers make their commands where they first did, so those must still be there. */
 static bool freeze_initializers(Freezer *freezer)
 {
     Image *image = freezer->image;

@@ -20,8 +20,7 @@ typedef struct Freezer {
     Tcl_HashTable records; /* by the address of what they stand for */
 } Freezer;
 
-/* The record of a Namespace, a Command, a Var or an Object, which is filled in when its turn comes.
- */
+/* The record of a Namespace, a Command, a Var or an Object, filled in when its turn comes. */
 #define FROZEN(freezer, Type, original) ((Type *)freeze_record((freezer), (original), sizeof(Type)))
 __attribute__((returns_nonnull)) void *freeze_record(Freezer *freezer, const void *original,
                                                      size_t size);

@@ -63,8 +63,7 @@ typedef struct FrozenTrace {
 
 typedef ROW(FrozenTrace) FrozenTraces;
 
-/* What foreign code would see a value as. Lists, dictionaries and their items are frozen as text.
- */
+/* How foreign code would see a value. Lists, dictionaries and their items are frozen as text. */
 typedef enum __attribute__((packed)) FrozenType {
     FROZEN_TEXT,
     FROZEN_NUMBER,

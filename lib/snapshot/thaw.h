@@ -47,8 +47,7 @@ static inline Copy *copy_of(const Tcl_Interp *interp)
     return (Copy *)interp->parts[INTERP_PART_BLUEPRINT];
 }
 
-/* Runs a step of thawing in a respite, on a stack with room: records refer to others to any depth.
- */
+/* Runs a step of thawing in a respite, on a stack with room: records nest to any depth. */
 typedef void ThawStep(Copy *copy, const void *record);
 void thaw_run(Copy *copy, ThawStep *step, const void *record);
 
@@ -77,8 +76,7 @@ Text thaw_command_name(const FrozenCommand *frozen);
 /* Adds its traces and its imports. The command may be NULL. */
 void thaw_finish_command(Copy *copy, const FrozenCommand *frozen, Command *command);
 
-/* thaw_objects.c: makes the object of a namespace that has thawed, unless that is done or under
- * way. */
+/* thaw_objects.c: makes the object of a thawed namespace, unless that is done or under way. */
 void thaw_object_in(Copy *copy, const FrozenObject *frozen, Namespace *ns);
 
 #endif

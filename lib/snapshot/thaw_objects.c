@@ -60,7 +60,8 @@ static Method *thaw_method(Copy *copy, const FrozenMethod *frozen, Definitions *
     if (frozen->kind == METHOD_CORE) {
         method->core = frozen->core;
     } else if (frozen->kind == METHOD_PROC) {
-        if (!(method->proc = thaw_proc(copy->interp, &frozen->proc)))
+        method->proc = thaw_proc(copy->interp, &frozen->proc);
+        if (!method->proc)
             method->kind = METHOD_ABSENT;
     } else if (frozen->kind == METHOD_FORWARD) {
         const List *prefix = list_get(NULL, thaw_value(frozen->prefix));
@@ -70,6 +71,11 @@ static Method *thaw_method(Copy *copy, const FrozenMethod *frozen, Definitions *
     return method;
 }
 
+static const List *thaw_names(Shared *names)
+{
+    return names ? list_get(NULL, thaw_value(names)) : NULL;
+}
+
 static void thaw_definitions(Copy *copy, const FrozenDefinitions *frozen, Definitions *definitions)
 {
     for (size_t i = 0; i < frozen->methods.count; i++)
@@ -77,11 +83,12 @@ static void thaw_definitions(Copy *copy, const FrozenDefinitions *frozen, Defini
                                thaw_method(copy, &frozen->methods.items[i], definitions));
     for (size_t i = frozen->methods.count; i-- > 0;)
         thaw_move_first(&definitions->methods, shared_text(frozen->methods.items[i].name));
-    const List *names = frozen->filters ? list_get(NULL, thaw_value(frozen->filters)) : NULL;
-    if (names)
-        definitions_set_filters(definitions, names);
-    if ((names = frozen->variables ? list_get(NULL, thaw_value(frozen->variables)) : NULL))
-        definitions_set_variables(definitions, names);
+    const List *filters = thaw_names(frozen->filters);
+    if (filters)
+        definitions_set_filters(definitions, filters);
+    const List *variables = thaw_names(frozen->variables);
+    if (variables)
+        definitions_set_variables(definitions, variables);
     thaw_links(copy, &frozen->mixins, definitions, false);
 }
 

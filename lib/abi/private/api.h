@@ -1,7 +1,7 @@
 /*
  * The functions of stock Tcl's private headers that Heddle has: those that need none of its private
  * structures. They are for programs that are already built, or that bring those headers along, and
- * no installed header declares them. embed/private/ has their code.
+ * no installed header declares them. Their code is in this directory.
  */
 #ifndef HEDDLE_ABI_PRIVATE_API_H
 #define HEDDLE_ABI_PRIVATE_API_H

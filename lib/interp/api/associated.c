@@ -43,7 +43,8 @@ static Association *take_nameless(Associations *associations, Tcl_InterpDeletePr
     if (!found)
         return NULL;
     *twin = found->twin;
-    if (!(entry->clientData = newest))
+    entry->clientData = newest;
+    if (!newest)
         Tcl_DeleteHashEntry(entry);
     *found->link = found->next;
     if (found->next)

@@ -1,5 +1,4 @@
-/* The public functions for commands, and the bridges between procedures of strings and of values.
- */
+/* The public functions for commands, and bridges between procedures of strings and of values. */
 #include "interp/command_trace.h"
 #include "value/chars.h"
 #include "value/list.h"

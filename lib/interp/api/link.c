@@ -267,7 +267,8 @@ void Tcl_UpdateLinkedVar(Tcl_Interp *interp, const char *varName)
     link->is_updating = true;
     interp_hold(interp);
     copy_to_script(interp, link, 0);
-    if ((link = find_link(interp, varName)))
+    link = find_link(interp, varName);
+    if (link)
         link->is_updating = was_updating;
     interp_release(interp);
 }

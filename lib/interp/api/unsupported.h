@@ -12,8 +12,7 @@ enum { UNSUPPORTED_NAME_SIZE = 96 };
 /* Runs an extension's initialisation, in the interpreter that is running. */
 int unsupported_guard(Tcl_Interp *interp, Tcl_PackageInitProc *init);
 
-/* For a function that goes on to return its failure value. The running interpreter gets an error.
- */
+/* For a function about to return its failure value. The running interpreter gets an error. */
 void unsupported_fail(const char *function);
 
 /*

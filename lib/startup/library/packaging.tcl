@@ -119,9 +119,9 @@ proc ::tcl::packaging::examine {file loader preloads} {
         $trial hide package
         $trial alias package ::tcl::packaging::pretend $trial
         $trial eval {proc unknown args {}}
-        lassign [census $trial] old_packages old_commands
+        lassign [inventory $trial] old_packages old_commands
         $trial eval [list $loader $file]
-        lassign [census $trial] packages commands
+        lassign [inventory $trial] packages commands
         list [without $packages $old_packages] [without $commands $old_commands]
     } finally {
         interp delete $trial
@@ -142,7 +142,7 @@ proc ::tcl::packaging::without {items others} {
 }
 
 # The packages that are provided; and the commands that are global or exported.
-proc ::tcl::packaging::census {trial} {
+proc ::tcl::packaging::inventory {trial} {
     set packages [lmap name [$trial invokehidden package names] {
         set version [$trial invokehidden package provide $name]
         if {$version eq ""} continue
