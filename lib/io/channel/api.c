@@ -267,8 +267,7 @@ void Tcl_GetChannelError(Tcl_Channel layer, Tcl_Obj **message)
     layer->channel->error = NULL;
 }
 
-/* Channel types. One of the first version has its blockModeProc where the others have the number.
- */
+/* Channel types. One of the first version has its blockModeProc where others have the number. */
 
 Tcl_ChannelTypeVersion Tcl_ChannelVersion(const Tcl_ChannelType *type)
 {

@@ -84,8 +84,7 @@ static int send_once(Channel *channel)
     return count >= 0 ? 0 : error ? error : EIO;
 }
 
-/* Output that cannot be written is dropped, as its error says; what was only interrupted is kept.
- */
+/* Unwritable output is dropped, as its error says; what was only interrupted is kept. */
 static bool send_due(Channel *channel)
 {
     ChannelOutput *out = &channel->out;
@@ -160,10 +159,13 @@ static bool add_run(Channel *channel, Text run, bool is_raw)
 static bool add_translated(Channel *channel, Text text, bool is_raw)
 {
     Translation translation = channel->out.translation;
-    const char *newline;
-    while (translation != TRANSLATE_LF && (newline = memchr(text.bytes, '\n', text.length))) {
-        if (!add_run(channel, text_between(text.bytes, newline), is_raw) ||
-            !add_run(channel, translation == TRANSLATE_CR ? TEXT("\r") : TEXT("\r\n"), is_raw))
+    while (translation != TRANSLATE_LF) {
+        const char *newline = memchr(text.bytes, '\n', text.length);
+        if (!newline)
+            break;
+        Text line = text_between(text.bytes, newline);
+        Text ending = translation == TRANSLATE_CR ? TEXT("\r") : TEXT("\r\n");
+        if (!add_run(channel, line, is_raw) || !add_run(channel, ending, is_raw))
             return false;
         text = text_between(newline + 1, text_end(text));
     }

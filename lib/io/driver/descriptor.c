@@ -111,10 +111,12 @@ int descriptor_read(Descriptor *descriptor, char *bytes, int room, int *error)
 int descriptor_write(Descriptor *descriptor, const char *bytes, int count, int *error)
 {
     ssize_t written;
-    do
-        written = (descriptor->may_raise_signal ? try_write_quietly : try_write)(descriptor, bytes,
-                                                                                 (size_t)count);
-    while (written < 0 && should_retry(descriptor, POLLOUT, error));
+    do {
+        if (descriptor->may_raise_signal)
+            written = try_write_quietly(descriptor, bytes, (size_t)count);
+        else
+            written = try_write(descriptor, bytes, (size_t)count);
+    } while (written < 0 && should_retry(descriptor, POLLOUT, error));
     return (int)written;
 }
 

@@ -64,7 +64,10 @@ int pipeline_read_text(Tcl_Interp *interp, int fd, Buffer *text)
 static int wait_for_child(Tcl_Interp *interp, pid_t pid, int *status)
 {
     int watch = -1, error = 0;
-    for (pid_t found; !error && (found = waitpid(pid, status, WNOHANG)) != pid;) {
+    while (!error) {
+        pid_t found = waitpid(pid, status, WNOHANG);
+        if (found == pid)
+            break;
         if (found < 0) {
             error = errno;
             break;
@@ -109,7 +112,8 @@ int pipeline_finish(Tcl_Interp *interp, Pipeline *pipeline, Buffer *report)
     int error = 0;
     for (size_t i = 0; i < pipeline->count; i++) {
         int status = 0;
-        if ((error = wait_for_child(waiter, pipeline->pids[i], &status)) < 0)
+        error = wait_for_child(waiter, pipeline->pids[i], &status);
+        if (error < 0)
             break;
         if ((error || status) && interp)
             explain(interp, pipeline->pids[i], error, status, report);

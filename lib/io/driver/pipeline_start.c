@@ -231,8 +231,10 @@ static int choose_streams(Plan *plan, int wanted, Pipeline *pipeline)
         make_pipe(plan->interp, &pipeline->output, &streams[STDOUT_FILENO]) != TCL_OK)
         return TCL_ERROR;
     if (streams[STDERR_FILENO] < 0 && wanted & TCL_STDERR && !plan->joins_errors) {
-        if ((pipeline->errors = nameless_file()) < 0 ||
-            (streams[STDERR_FILENO] = duplicate(pipeline->errors)) < 0)
+        pipeline->errors = nameless_file();
+        if (pipeline->errors >= 0)
+            streams[STDERR_FILENO] = duplicate(pipeline->errors);
+        if (streams[STDERR_FILENO] < 0)
             return native_fail(plan->interp, "couldn't create error file for command");
     }
     for (int stream = 0; stream < STREAM_COUNT; stream++)
@@ -309,7 +311,8 @@ static int start_child(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[],
         for (size_t i = 0; i < count; i++, next += strlen(next) + 1)
             arguments[i] = next;
         arguments[count] = NULL;
-        if ((errno = spawn(pid, arguments, streams)) != 0)
+        errno = spawn(pid, arguments, streams);
+        if (errno != 0)
             code = native_fail(interp, "couldn't execute \"%s\"", obj_string(words[0]));
     }
     memory_free((void *)room);
@@ -320,7 +323,8 @@ static int start_child(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[],
 static int start_children(Plan *plan, Pipeline *pipeline)
 {
     const List *words = list_of(plan->words);
-    if (!(pipeline->pids = memory_try_alloc_array(words->count / 2 + 1, sizeof(pid_t))))
+    pipeline->pids = memory_try_alloc_array(words->count / 2 + 1, sizeof(pid_t));
+    if (!pipeline->pids)
         return error_shortage(plan->interp);
     int code = TCL_OK;
     for (size_t first = 0, end; first < words->count && code == TCL_OK; first = end + 1) {

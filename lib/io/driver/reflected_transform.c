@@ -136,9 +136,11 @@ static Tcl_WideInt transform_wide_seek(ClientData instance, Tcl_WideInt offset, 
         return position < 0 ? -1 : position - ahead;
     }
     clear(transform);
-    if (delegate_has(transform->delegate, FLUSH) &&
-        (*error = delegate_tell_channel(transform->layer, call(transform, FLUSH, NULL, 0))) != 0)
-        return -1;
+    if (delegate_has(transform->delegate, FLUSH)) {
+        *error = delegate_tell_channel(transform->layer, call(transform, FLUSH, NULL, 0));
+        if (*error != 0)
+            return -1;
+    }
     int64_t position =
         channel_seek_layer(below, whence == SEEK_CUR ? offset - ahead : offset, whence, error);
     if (position >= 0)

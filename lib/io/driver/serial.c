@@ -165,18 +165,27 @@ static int set_lines(Tcl_Interp *interp, int fd, Tcl_Obj *value)
     return TCL_OK;
 }
 
+static int change_settings(Tcl_Interp *interp, struct termios *settings, const char *name,
+                           Tcl_Obj *value)
+{
+    if (channel_is_option(name, "-mode"))
+        return set_mode(interp, settings, value);
+    if (channel_is_option(name, "-handshake"))
+        return set_handshake(interp, settings, value);
+    if (channel_is_option(name, "-xchar"))
+        return set_flow_chars(interp, settings, value);
+    if (channel_is_option(name, "-timeout"))
+        return set_timeout(interp, settings, value);
+    return Tcl_BadChannelOption(interp, name, "mode handshake timeout ttycontrol xchar");
+}
+
 static int change(Descriptor *port, Tcl_Interp *interp, const char *name, Tcl_Obj *value)
 {
     if (channel_is_option(name, "-ttycontrol") && strlen(name) > 2)
         return set_lines(interp, port->fd, value);
     struct termios settings = {0};
     tcgetattr(port->fd, &settings);
-    int code = channel_is_option(name, "-mode")        ? set_mode(interp, &settings, value)
-               : channel_is_option(name, "-handshake") ? set_handshake(interp, &settings, value)
-               : channel_is_option(name, "-xchar")     ? set_flow_chars(interp, &settings, value)
-               : channel_is_option(name, "-timeout")
-                   ? set_timeout(interp, &settings, value)
-                   : Tcl_BadChannelOption(interp, name, "mode handshake timeout ttycontrol xchar");
+    int code = change_settings(interp, &settings, name, value);
     if (code != TCL_OK)
         return code;
     tcsetattr(port->fd, TCSADRAIN, &settings); /* a port takes what it can; a query tells */

@@ -120,7 +120,8 @@ static int await_connection(Connection *connection)
 static int connection_input(ClientData instance, char *bytes, int room, int *error)
 {
     Connection *connection = instance;
-    if ((*error = await_connection(connection)) != 0)
+    *error = await_connection(connection);
+    if (*error != 0)
         return -1;
     int count = descriptor_read(&connection->descriptor, bytes, room, error);
     return count < 0 && *error == ECONNRESET ? 0 : count; /* scripts know a reset as the end */
@@ -129,7 +130,8 @@ static int connection_input(ClientData instance, char *bytes, int room, int *err
 static int connection_output(ClientData instance, const char *bytes, int count, int *error)
 {
     Connection *connection = instance;
-    if ((*error = await_connection(connection)) != 0)
+    *error = await_connection(connection);
+    if (*error != 0)
         return -1;
     return descriptor_write(&connection->descriptor, bytes, count, error);
 }

@@ -1,5 +1,4 @@
-/* Finding encodings by name. Two threads that load one at the same time both publish it,
- * harmlessly. */
+/* Finding encodings by name. Two threads that load one at once both publish it, harmlessly. */
 #include "io/encoding/encoding.h"
 
 #include <langinfo.h>

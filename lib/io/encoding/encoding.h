@@ -60,8 +60,7 @@ static inline size_t conversion_left(const Conversion *c)
     return (size_t)(c->from_end - c->from);
 }
 
-/* Writes bytes in place of the next character, which is `consumed` long. False if there is no room.
- */
+/* Writes bytes in place of the next character, which is `consumed` long. False if out of room. */
 ALWAYS_INLINE bool conversion_put(Conversion *c, size_t consumed, const char *bytes, size_t size)
 {
     if (size > (size_t)(c->to_end - c->to) || c->chars == c->char_limit)

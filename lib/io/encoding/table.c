@@ -109,8 +109,7 @@ Tcl_Encoding table_publish(Table *table, bool is_symbol_font)
             offer_code(table, code, code);
     for (uint32_t code = table->width == WIDTH_SINGLE ? 0xff : 0xffff; code > 0; code--)
         offer_code(table, mapping_get(&table->chars, code), code);
-    /* Where the yen sign has taken its place, a backslash in a file's name must still get through.
-     */
+    /* Where the yen sign has taken its place, a backslash in a file name must still get through. */
     if (table->width == WIDTH_MIXED)
         offer_code(table, '\\', '\\');
 

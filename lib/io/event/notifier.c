@@ -96,7 +96,10 @@ static void note_ready(FileHandler *handler, unsigned events)
                (events & POLLPRI ? TCL_EXCEPTION : 0);
     if (events & (POLLHUP | POLLERR | POLLNVAL))
         mask |= TCL_READABLE | TCL_WRITABLE;
-    if (!handler || !(mask &= handler->mask))
+    if (!handler)
+        return;
+    mask &= handler->mask;
+    if (!mask)
         return;
     if (!handler->ready) {
         FileEvent *event = (FileEvent *)Tcl_Alloc(sizeof *event);

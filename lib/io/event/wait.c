@@ -141,7 +141,9 @@ int wait_open(const char *path, int flags, int permissions)
         return open(path, flags, permissions);
     int fd = -1;
     for (; !interrupt_end_wait(); Tcl_Sleep(1)) {
-        if (fd < 0 && (fd = open(path, flags | O_NONBLOCK, permissions)) < 0 && errno != ENXIO)
+        if (fd < 0)
+            fd = open(path, flags | O_NONBLOCK, permissions);
+        if (fd < 0 && errno != ENXIO)
             return -1;
         if (fd >= 0 && ((flags & O_ACCMODE) == O_WRONLY || has_had_writer(fd))) {
             fcntl(fd, F_SETFL, flags);

@@ -66,7 +66,8 @@ int Tcl_LoadFile(Tcl_Interp *interp, Tcl_Obj *pathPtr, const char *const symv[],
     memory_free(native);
     void **addresses = procPtrs;
     for (size_t i = 0; *handlePtr && symv && symv[i]; i++) {
-        if (!(addresses[i] = Tcl_FindSymbol(interp, *handlePtr, symv[i]))) {
+        addresses[i] = Tcl_FindSymbol(interp, *handlePtr, symv[i]);
+        if (!addresses[i]) {
             dlclose(*handlePtr);
             *handlePtr = NULL;
         }
