@@ -118,7 +118,8 @@ int interp_invoke_hidden(const Call *call)
     size_t at = 0;
     for (int option = GLOBAL;
          option != LAST && at < call->count && obj_string(call->arguments[at])[0] == '-'; at++) {
-        if ((option = choice_find(call->interp, call->arguments[at], options, "option")) < 0)
+        option = choice_find(call->interp, call->arguments[at], options, "option");
+        if (option < 0)
             return TCL_ERROR;
         if (option == GLOBAL)
             ns = TEXT("::");

@@ -107,7 +107,8 @@ static int do_cancel(const Call *call)
     size_t at = 0;
     for (int option = 0;
          option == 0 && at < call->count && obj_string(call->arguments[at])[0] == '-'; at++) {
-        if ((option = choice_find(call->interp, call->arguments[at], options, "option")) < 0)
+        option = choice_find(call->interp, call->arguments[at], options, "option");
+        if (option < 0)
             return TCL_ERROR;
         flags |= option == 0 ? TCL_CANCEL_UNWIND : 0;
     }
@@ -363,7 +364,8 @@ static int dispatch(const Option *options, Tcl_Interp *interp, Tcl_Interp *child
         return error_shortage(interp);
     if (option->has_path && call.count > 0) {
         call.count--;
-        if (!(call.child = relatives_find(interp, *call.arguments++)))
+        call.child = relatives_find(interp, *call.arguments++);
+        if (!call.child)
             return TCL_ERROR;
     }
     interp_hold(call.child);

@@ -42,7 +42,8 @@ static bool find_in_machine(Level *level, const Activation *act)
         while (level->frame && !level->frame->layout && level->frame->opener == act)
             level->frame = level->frame->previous;
         const Code *code = act->unit->code;
-        if ((level->command = next_command(code, code_span_at(code, act->pc), true)))
+        level->command = next_command(code, code_span_at(code, act->pc), true);
+        if (level->command)
             return true;
         if (act->frame.layout)
             level->frame = act->frame.previous;
@@ -52,7 +53,10 @@ static bool find_in_machine(Level *level, const Activation *act)
 /* Past a coroutine's first command come those of whatever resumed it. */
 static void enter_activation(Level *level, const Activation *act)
 {
-    while (!find_in_machine(level, act) && (level->machine = machine_resumer(level->machine))) {
+    while (!find_in_machine(level, act)) {
+        level->machine = machine_resumer(level->machine);
+        if (!level->machine)
+            return;
         act = level->machine->activation;
         level->frame = level->machine->called;
         level->list = level->machine->list_call;
@@ -79,7 +83,8 @@ static void go_outwards(Level *level)
     const Code *code = act->unit->code;
     /* Around one that is direct itself are only commands that still wait for their words. */
     const Span *outer = level->command->is_direct ? NULL : code_outer_span(code, level->command);
-    if ((level->command = next_command(code, outer, false)))
+    level->command = next_command(code, outer, false);
+    if (level->command)
         return;
     if (act->frame.layout)
         level->frame = act->frame.previous;

@@ -104,11 +104,14 @@ static int evaluate_in(Tcl_Interp *interp, Namespace *ns, size_t objc, Tcl_Obj *
 static int eval_subcommand(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Namespace *ns = find_live(interp, objv[1]);
-    if (interrupt_spoiled() || (!ns && !(ns = namespace_create(interp, obj_text(objv[1])))))
+    if (interrupt_spoiled())
         return TCL_ERROR;
-    return evaluate_in(interp, ns, objc, objv,
-                       objc == 3 ? objv[2] : chars_concat(objc - 2, objv + 2),
-                       "in namespace eval \"");
+    if (!ns)
+        ns = namespace_create(interp, obj_text(objv[1]));
+    if (!ns)
+        return TCL_ERROR;
+    Tcl_Obj *script = objc == 3 ? objv[2] : chars_concat(objc - 2, objv + 2);
+    return evaluate_in(interp, ns, objc, objv, script, "in namespace eval \"");
 }
 
 static int inscope_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -200,8 +203,11 @@ static int set_path(Tcl_Interp *interp, Tcl_Obj *value)
     if (!path)
         return TCL_ERROR;
     size_t found = 0;
-    while (found < names->count && (path[found] = namespace_get(interp, names->items[found])))
-        found++;
+    for (; found < names->count; found++) {
+        path[found] = namespace_get(interp, names->items[found]);
+        if (!path[found])
+            break;
+    }
     bool is_set = found == names->count && namespace_set_path(interp->frame->ns, found, path);
     memory_free(path);
     return is_set ? TCL_OK : TCL_ERROR;

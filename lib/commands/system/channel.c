@@ -170,7 +170,9 @@ static int truncate_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv
     if (length < 0)
         return error_set(interp, NULL, "cannot truncate to negative length of file");
     channel_hold(channel);
-    if (objc == 2 && (length = Tcl_Tell(channel->top)) < 0)
+    if (objc == 2)
+        length = Tcl_Tell(channel->top);
+    if (length < 0)
         return finish(interp, channel, false, "could not determine current location in");
     return finish(interp, channel, Tcl_TruncateChannel(channel->top, length) == TCL_OK,
                   "error during truncate on");

@@ -26,8 +26,7 @@ typedef struct Loaded {
     Tcl_LoadHandle handle; /* NULL for a static one */
 } Loaded;
 
-/* An interpreter's extensions. Their code stays when it goes, since other callbacks may point
- * there. */
+/* An interpreter's extensions. Their code stays when it goes, as other callbacks may use it. */
 typedef struct Loads {
     Loaded *newest;
 } Loads;
@@ -175,11 +174,13 @@ static int initialise(Tcl_Interp *interp, Extension *extension, Tcl_LoadHandle h
 static int attach(void *data, Tcl_Interp *interp)
 {
     Extension *extension = data;
-    Tcl_LoadHandle handle = NULL;
     if (*link_of(interp, extension))
         return TCL_OK;
-    if (!extension_is_static(extension) &&
-        !(handle = shared_object_open(interp, extension->file, extension->native, TCL_LOAD_LAZY)))
+    if (extension_is_static(extension))
+        return initialise(interp, extension, NULL);
+    Tcl_LoadHandle handle =
+        shared_object_open(interp, extension->file, extension->native, TCL_LOAD_LAZY);
+    if (!handle)
         return TCL_ERROR;
     return initialise(interp, extension, handle);
 }
@@ -196,9 +197,10 @@ static int read_request(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[]
     *request = (LoadRequest){obj_string(words[0]), count > 1 ? obj_string(words[1]) : "", interp};
     if (!*request->file && !*request->prefix)
         return error_set(interp, code, "must specify either file name or package name");
-    if (count > 2 && !(request->target = Tcl_GetSlave(interp, obj_string(words[2]))))
-        return TCL_ERROR;
-    return TCL_OK;
+    if (count <= 2)
+        return TCL_OK;
+    request->target = Tcl_GetSlave(interp, obj_string(words[2]));
+    return request->target ? TCL_OK : TCL_ERROR;
 }
 
 static bool has_prefix(const Extension *extension, const LoadRequest *request)
@@ -253,17 +255,19 @@ static Extension *introduce(Tcl_Interp *interp, const LoadRequest *request, int 
                   request->file);
         return NULL;
     }
-    char *prefix = memory_copy_text(given),
-         *native = shared_object_native_name(interp, text_of(request->file));
+    char *prefix = memory_copy_text(given);
+    char *native = shared_object_native_name(interp, text_of(request->file));
     Tcl_UtfToTitle(prefix);
-    *handle = native && check_known_intruder(interp, prefix) == TCL_OK
-                  ? shared_object_open(interp, request->file, native, flags)
-                  : NULL;
+    *handle = NULL;
+    if (native && check_known_intruder(interp, prefix) == TCL_OK)
+        *handle = shared_object_open(interp, request->file, native, flags);
     Extension *extension = NULL;
-    if (*handle && find_entry(interp, *handle, prefix, "Init") &&
-        !(extension = extensions_intern(
-              &(Extension){.file = request->file, .prefix = prefix, .native = native})))
-        interrupt_spoil(SHORTAGE_MEMORY);
+    if (*handle && find_entry(interp, *handle, prefix, "Init")) {
+        Extension model = {.file = request->file, .prefix = prefix, .native = native};
+        extension = extensions_intern(&model);
+        if (!extension)
+            interrupt_spoil(SHORTAGE_MEMORY);
+    }
     if (*handle && !extension)
         Tcl_FSUnloadFile(NULL, *handle);
     memory_free(prefix);
@@ -300,7 +304,9 @@ static int load_requested(Tcl_Interp *interp, const LoadRequest *request, int fl
     if (!extension && !*request->file)
         return error_set(interp, LOAD_CODE("NOTSTATIC"), "package \"%s\" isn't loaded statically",
                          request->prefix);
-    if (!extension && !(extension = introduce(interp, request, flags, &handle)))
+    if (!extension)
+        extension = introduce(interp, request, flags, &handle);
+    if (!extension)
         return TCL_ERROR;
     Tcl_Interp *target = request->target;
     interp_hold(target);

@@ -214,7 +214,8 @@ static int regexp_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     if (job.modes & MODE_INLINE && job.word_count != 2)
         return error_set(interp, "TCL OPERATION REGEXP MIX_VAR_INLINE",
                          "regexp match variables not allowed when using -inline");
-    if (!(job.regexp = regexp_acquire(interp, job.words[0], job.flags)))
+    job.regexp = regexp_acquire(interp, job.words[0], job.flags);
+    if (!job.regexp)
         return TCL_ERROR;
     int code;
     if (job.modes & MODE_ABOUT) {
@@ -312,7 +313,8 @@ static int regsub_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     if (job.flags & TCL_REG_EXPANDED && is_plain && job.modes & MODE_ALL &&
         job.subject.start == 0 && !strpbrk(pattern.bytes, "*+?{}()[].\\|^$"))
         job.flags &= ~TCL_REG_EXPANDED;
-    if (!(job.regexp = regexp_acquire(interp, job.words[0], job.flags)))
+    job.regexp = regexp_acquire(interp, job.words[0], job.flags);
+    if (!job.regexp)
         return TCL_ERROR;
     wanted = size_min(wanted, regexp_capture_count(job.regexp));
     Buffer out = {0};

@@ -236,8 +236,7 @@ static int match_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         interp, glob_match(obj_text(objv[objc - 2]), obj_text(objv[objc - 1]), objc == 4));
 }
 
-/* Fills `length` bytes with copies of the first `filled`, in steps that grow but stay in the cache.
- */
+/* Fills `length` bytes with copies of the first `filled`, in growing steps that fit the cache. */
 static void replicate(char *out, size_t filled, size_t length)
 {
     enum { LARGEST_STEP = 1 << 16 };
@@ -430,9 +429,14 @@ static int wordstart_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *co
         return TCL_ERROR;
     size_t start = index_clamp(position, count ? count - 1 : 0);
     const char *at = text.bytes + chars_offset(objv[1], start);
-    if (is_word_char(at, text))
-        while (at > text.bytes && is_word_char(at = utf8_previous(text.bytes, at), text))
-            start--;
+    if (!is_word_char(at, text))
+        return result_set_int(interp, (int64_t)start);
+    while (at > text.bytes) {
+        at = utf8_previous(text.bytes, at);
+        if (!is_word_char(at, text))
+            break;
+        start--;
+    }
     return result_set_int(interp, (int64_t)start);
 }
 
