@@ -1,5 +1,4 @@
-/* The work behind `clock format`, `scan` and `add`. Functions with a code leave an error message.
- */
+/* The core of `clock format`, `scan` and `add`. Functions with a code leave an error message. */
 #ifndef HEDDLE_PACKAGES_CLOCK_CLOCK_H
 #define HEDDLE_PACKAGES_CLOCK_CLOCK_H
 

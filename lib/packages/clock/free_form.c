@@ -1,5 +1,4 @@
-/* `clock scan` without a format: a run of phrases, each of which tells a date, a time or a
- * distance. */
+/* `clock scan` without a format: a run of phrases, each a date, a time or a distance. */
 #include "packages/clock/clock.h"
 
 #include "packages/clock/words.h"
@@ -128,8 +127,7 @@ ALWAYS_INLINE bool fits(int wanted, WordKind kind)
     return wanted == '~' ? (int)kind == '+' || (int)kind == '-' : (int)kind == wanted;
 }
 
-/* Finds the next phrase and its length. If there is none, that is the index of the word at fault.
- */
+/* Finds the next phrase and its length. If none, that is the index of the word at fault. */
 static bool find_phrase(Ahead *ahead, Phrase *phrase, size_t *length)
 {
     size_t longest = 0, committed = 0;

@@ -83,8 +83,7 @@ static Locale *complete(Tcl_Interp *interp, Locale *locale)
     return NULL;
 }
 
-/* A line of a catalogue is `::msgcat::mcset LOCALE KEY "VALUE"`, or has `[list ...]` for the value.
- */
+/* A catalogue's line is `::msgcat::mcset LOCALE KEY "VALUE"`, or has `[list ...]` for the value. */
 static void offer_line(Locale *locale, Text line)
 {
     const char *list = memmem(line.bytes, line.length, "[list ", 6),
@@ -312,18 +311,24 @@ static bool take_witnesses(Tcl_Interp *interp, LocaleCache *cache)
 const Locale *locale_find(Tcl_Interp *interp, Tcl_Obj *name)
 {
     LocaleCache *cache = cache_of(interp);
-    if (!name || obj_text(name).length == 0)
-        return cache->root ? cache->root : (cache->root = complete(interp, NEW(Locale)));
+    if (!name || obj_text(name).length == 0) {
+        if (!cache->root)
+            cache->root = complete(interp, NEW(Locale));
+        return cache->root;
+    }
     if (!take_witnesses(interp, cache) || cache->named.numEntries >= CACHE_LIMIT)
         forget_named(cache);
     Locale *locale = hash_get(&cache->named, obj_text(name));
-    if (locale || !memory_has_room_for_name(obj_text(name).length) ||
-        !(locale = load(interp, obj_text(name))))
+    if (locale || !memory_has_room_for_name(obj_text(name).length))
         return locale;
+    locale = load(interp, obj_text(name));
+    if (!locale)
+        return NULL;
     take_witnesses(interp, cache);
     Tcl_HashEntry *entry = hash_add(&cache->named, obj_text(name));
     free_locale(entry->clientData);
-    return entry->clientData = locale;
+    entry->clientData = locale;
+    return locale;
 }
 
 int locale_check_format(Tcl_Interp *interp, const Locale *locale, Text format)

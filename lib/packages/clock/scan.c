@@ -7,8 +7,7 @@
 
 enum { LAST_DAY = 5373484 /* 31 December 9999 */, FIRST_SHORT_YEAR = 38 };
 
-/* The sets of fields that give a date. A lower rank wins, and then the set that is furthest right.
- */
+/* The sets of fields that give a date. A lower rank wins, and then the set furthest right. */
 static const struct {
     int rank;
     uint32_t fields;

@@ -1,5 +1,4 @@
-/* `clock scan -format` has two steps: scan_match.c finds the fields, and scan.c makes a time of
- * them. */
+/* `clock scan -format` in two steps: scan_match.c finds the fields, and scan.c makes the time. */
 #ifndef HEDDLE_PACKAGES_CLOCK_SCAN_H
 #define HEDDLE_PACKAGES_CLOCK_SCAN_H
 

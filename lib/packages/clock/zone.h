@@ -56,8 +56,7 @@ static inline Zone zone_fixed(int32_t offset)
 /* The offset for an abbreviation in any case, such as EST or Z. False if it is not known. */
 bool zone_abbreviation(Text name, int32_t *offset);
 
-/* Reads the start of a text as +hh, +hhmm or +hhmmss, with or without colons. Returns its size, or
- * 0. */
+/* Reads a leading +hh, +hhmm or +hhmmss, with or without colons. Returns its size, or 0. */
 size_t zone_scan_offset(Text text, int32_t *offset);
 
 typedef struct LocalTime {
@@ -78,8 +77,7 @@ bool zone_to_seconds(const Zone *zone, int64_t day, int64_t second, int64_t *sec
 bool zone_rule_parse(Text text, ZoneRule *rule);
 const ZoneState *zone_rule_state(const ZoneRule *rule, int64_t seconds);
 
-/* From zone_file.c: fills an empty zone from the bytes of a TZif file (RFC 8536), or leaves it so.
- */
+/* From zone_file.c: fills an empty zone from a TZif file's bytes (RFC 8536), or leaves it so. */
 bool zone_file_parse(Text bytes, Zone *zone);
 void zone_clear(Zone *zone);
 

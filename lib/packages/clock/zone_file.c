@@ -44,8 +44,10 @@ static bool find_block(Text bytes, size_t time_size, Block *block)
 
 static bool read_states(const Block *block, Zone *zone)
 {
-    if (block->state_count == 0 ||
-        !(zone->states = memory_try_alloc_array(block->state_count, sizeof(ZoneState))))
+    if (block->state_count == 0)
+        return false;
+    zone->states = memory_try_alloc_array(block->state_count, sizeof(ZoneState));
+    if (!zone->states)
         return false;
     for (size_t i = 0; i < block->state_count; i++) {
         const char *record = block->states + i * STATE_SIZE;

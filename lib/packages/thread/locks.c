@@ -299,16 +299,25 @@ int thread_rwmutex_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     return builtin_dispatch(options, "option", interp, objc, objv);
 }
 
-/* Locked. Lends the mutex of `thread::eval`: the named one, or else one that the process shares. */
+/* Locked. Lends the mutex that the process shares for `thread::eval`, made on first use. */
+static Mutex *find_common_guard(void)
+{
+    static const char name[] = "recursive, for thread::eval";
+    Mutex *mutex = (Mutex *)handles_find(&mutex_kind, name);
+    if (mutex)
+        return mutex;
+    mutex = HANDLE_NEW(Mutex, &mutex_kind, text_of(name));
+    if (!mutex)
+        return NULL;
+    handle_list(&mutex->handle, name);
+    handle_release(&mutex->handle);
+    return mutex;
+}
+
+/* Locked. Lends the mutex of `thread::eval`: the named one, or else the common one. */
 static Mutex *find_guard(Tcl_Interp *interp, Tcl_Obj *name)
 {
-    static const char common_name[] = "recursive, for thread::eval";
-    Mutex *mutex =
-        name ? find_mutex(interp, name) : (Mutex *)handles_find(&mutex_kind, common_name);
-    if (!name && !mutex && (mutex = HANDLE_NEW(Mutex, &mutex_kind, text_of(common_name)))) {
-        handle_list(&mutex->handle, common_name);
-        handle_release(&mutex->handle);
-    }
+    Mutex *mutex = name ? find_mutex(interp, name) : find_common_guard();
     if (!mutex || type_of(mutex) != MUTEX_READ_WRITE)
         return mutex;
     error_set(interp, NULL, "wrong mutex type, must be exclusive or recursive");
@@ -367,8 +376,7 @@ static int cond_notify(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
     return condition ? TCL_OK : TCL_ERROR;
 }
 
-/* Locked. An interpreter that must stop cannot wait for the mutex, and gets it only if it is free.
- */
+/* Locked. An interpreter that must stop cannot wait for the mutex, and gets it only if free. */
 static int await_notification(Tcl_Interp *interp, Condition *condition, Mutex *mutex,
                               int64_t deadline)
 {

@@ -139,8 +139,7 @@ static void finish(Peer *peer, Message *message, int code, Heddle_Parcel *outcom
     message_answer(message, outcome);
 }
 
-/* Most answers come sooner than a sleeping thread could be woken for them, and so may the next
- * question. */
+/* Most answers come sooner than a sleeping thread could wake, and so may the next question. */
 enum { LINGER_MICROSECONDS = 50, LINGER_YIELDS = 200 };
 
 /* Lingering may keep the queue from ever emptying, which would starve timers and channels. */

@@ -258,7 +258,8 @@ ZlibStream *zlib_stream_new(Tcl_Interp *interp, const FlateSetup *setup)
         return stream;
     char name[64];
     name_stream(interp, name, sizeof name);
-    if ((stream->command = command_create(interp, name, stream_instance, stream, free_stream)))
+    stream->command = command_create(interp, name, stream_instance, stream, free_stream);
+    if (stream->command)
         return stream;
     free_stream(stream);
     error_set(interp, NULL, "can't create command \"%s\"", name);

@@ -104,8 +104,7 @@ static void close_connections(Part *part)
         remove_connection(&connections->first);
 }
 
-/* Built with make, hiredis is installed under the first name; with CMake, perhaps the second alone.
- */
+/* Built with make, hiredis has the first name; with CMake, perhaps the second alone. */
 static bool load(Tcl_Interp *interp, Hiredis *hiredis)
 {
     static const char *const names[] = {LIBRARY_NAME(HIREDIS_SONAME), LIBRARY_NAME(HIREDIS_MAJOR)};
@@ -124,8 +123,7 @@ static bool load(Tcl_Interp *interp, Hiredis *hiredis)
     return false;
 }
 
-/* Those that are not connected are dropped on the way, so trying many URLs costs nothing lasting.
- */
+/* Unconnected ones are dropped on the way, so trying many URLs costs nothing lasting. */
 static Connection *connection_for(Tcl_Interp *interp, const char *url)
 {
     static PartKey key;

@@ -12,8 +12,7 @@
 
 typedef enum RedisRequest {
     REDIS_READS,
-    REDIS_READS_FIELDS, /* an array inside the answer has a hash's fields: see
-                           packages/thread/redis/text.h */
+    REDIS_READS_FIELDS, /* an inner array has a hash's fields (text.h) */
     REDIS_READS_PAIRS,  /* the same, each with its value */
     REDIS_WRITES, /* if its answer is lost, the error says that it may have been carried out */
     REDIS_POSTED, /* sent only if that takes no waiting, and gives NULL without an error */

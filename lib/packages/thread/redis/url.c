@@ -158,7 +158,8 @@ Text redis_url_find_credentials(Text text, size_t limit)
         const char *start = colon + 1 + strspn(colon + 1, "/"), *end = strchrnul(start, '\n');
         if (!*end && text.length > limit)
             return text_between(start, end);
-        if ((end = memrchr(start, '@', (size_t)(end - start))))
+        end = memrchr(start, '@', (size_t)(end - start));
+        if (end)
             return text_between(start, end);
     }
     return (Text){0};

@@ -271,8 +271,7 @@ static int increment_draft(Replica *draft, void *context)
     return replica_increment(increment->interp, draft, increment->amount, &increment->sum);
 }
 
-/* Redis adds to plain decimal numbers. Tcl's other notations, wrapping and errors are left to Tcl.
- */
+/* Redis adds to plain decimal numbers. Other notations, wrapping and errors are left to Tcl. */
 int binding_increment(const Binding *binding, Tcl_Obj *key, int64_t amount, int64_t *sum)
 {
     Increment increment = {binding->interp, amount, 0};

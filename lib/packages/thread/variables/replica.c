@@ -13,15 +13,14 @@ enum { SETS = 256, WAYS = 4, NEVER = 1, SPARE_ROOM = 256 };
 /* In bytes of the values' strings: what a thread keeps, and how much it takes in between looks. */
 enum { MOST_KEPT = 16 << 20, TRIM_INTERVAL = MOST_KEPT / 4 };
 
-typedef enum RecordKind { RECORD_SET, RECORD_SET_BYTES, RECORD_APPEND, RECORD_SPLICE } RecordKind;
+typedef enum EntryKind { ENTRY_SET, ENTRY_SET_BYTES, ENTRY_APPEND, ENTRY_SPLICE } EntryKind;
 
-/* In a log, `size` bytes follow: a string, or for a splice the string of a list of the new items.
- */
-typedef struct Record {
-    RecordKind kind;
+/* In a log, `size` bytes follow: a string, or for a splice the new items as a list's string. */
+typedef struct LogEntry {
+    EntryKind kind;
     uint32_t size;
     uint32_t first, removed;
-} Record;
+} LogEntry;
 
 static void forget(Replica *replica)
 {
@@ -119,7 +118,8 @@ Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
             text_equal(replica_array(replica)->record.name, obj_text(array)))
             break;
     if (way == WAYS || !replica) {
-        if (!(replica = new_replica(obj_text(array), obj_text(key), hash)))
+        replica = new_replica(obj_text(array), obj_text(key), hash);
+        if (!replica)
             return NULL;
         way = WAYS - 1;
         free_replica(set[way]);
@@ -154,19 +154,19 @@ static bool splice_value(Replica *replica, size_t first, size_t removed, size_t 
                        items);
 }
 
-static void apply(Replica *replica, Record record, Text text)
+static void apply(Replica *replica, LogEntry entry, Text text)
 {
-    if (record.kind == RECORD_SET) {
+    if (entry.kind == ENTRY_SET) {
         set_value(replica, obj_new_text(text));
-    } else if (record.kind == RECORD_SET_BYTES) {
+    } else if (entry.kind == ENTRY_SET_BYTES) {
         obj_assign(&replica->value, bytes_new((const unsigned char *)text.bytes, text.length));
-    } else if (record.kind == RECORD_APPEND) {
+    } else if (entry.kind == ENTRY_APPEND) {
         chars_append(value_for_change(replica, obj_copy), text);
     } else {
         Tcl_Obj *added = obj_new_text(text);
         const List *items = list_get(NULL, added);
         if (items)
-            splice_value(replica, record.first, record.removed, items->count, items->items);
+            splice_value(replica, entry.first, entry.removed, items->count, items->items);
         obj_free(added);
     }
 }
@@ -178,12 +178,12 @@ static void replay(Replica *replica, Log *log)
     replica->serial = log->serial;
     for (size_t length = log->length;
          replica->replayed < length && !interrupt_spoiled() && !interrupt_is_due();) {
-        Record record;
+        LogEntry entry;
         const char *at = log->bytes + replica->replayed;
-        memcpy(&record, at, sizeof record);
-        apply(replica, record, (Text){at + sizeof record, record.size});
-        replica->replayed += sizeof record + record.size;
-        own_replicas()->intake += record.size;
+        memcpy(&entry, at, sizeof entry);
+        apply(replica, entry, (Text){at + sizeof entry, entry.size});
+        replica->replayed += sizeof entry + entry.size;
+        own_replicas()->intake += entry.size;
     }
 }
 
@@ -253,13 +253,13 @@ bool replica_collect(Tcl_Obj *list, StoreElement *element)
 }
 
 /* Returns the size written, which the log has room for. */
-static size_t write_record(Log *log, Record record, Text text)
+static size_t write_entry(Log *log, LogEntry entry, Text text)
 {
     char *at = log->bytes + log->length;
-    record.size = (uint32_t)text.length;
+    entry.size = (uint32_t)text.length;
     own_replicas()->intake += text.length;
-    memcpy(mempcpy(at, &record, sizeof record), text.bytes, text.length);
-    return sizeof record + text.length;
+    memcpy(mempcpy(at, &entry, sizeof entry), text.bytes, text.length);
+    return sizeof entry + text.length;
 }
 
 /* After a write that left `value` as the element now is. */
@@ -277,11 +277,11 @@ Log *replica_new_log(Tcl_Obj *value, bool is_edited)
     Text text = is_bytes ? (Text){(const char *)bytes_of(value)->data, bytes_of(value)->length}
                          : obj_text(value);
     size_t room = is_edited ? size_min(text.length, LENGTH_LIMIT / 2) + SPARE_ROOM : 0;
-    Log *log = interrupt_spoiled() ? NULL : store_new_log(sizeof(Record) + text.length + room);
+    Log *log = interrupt_spoiled() ? NULL : store_new_log(sizeof(LogEntry) + text.length + room);
     if (!log)
         return NULL;
-    Record record = {.kind = is_bytes ? RECORD_SET_BYTES : RECORD_SET};
-    atomic_init(&log->length, write_record(log, record, text));
+    LogEntry entry = {.kind = is_bytes ? ENTRY_SET_BYTES : ENTRY_SET};
+    atomic_init(&log->length, write_entry(log, entry, text));
     return log;
 }
 
@@ -298,14 +298,14 @@ static bool publish_whole(Replica *replica, bool is_edited)
 }
 
 /* The edit has been made to the replica's value. This frees the buffer. */
-static bool publish_edit(Replica *replica, Record record, Buffer *buffer)
+static bool publish_edit(Replica *replica, LogEntry entry, Buffer *buffer)
 {
     Log *log = replica->element->log;
     Text text = buffer_text(buffer);
     bool fits =
-        log && !interrupt_spoiled() && sizeof record + text.length <= log->capacity - log->length;
+        log && !interrupt_spoiled() && sizeof entry + text.length <= log->capacity - log->length;
     if (fits) {
-        store_extend(replica->element, write_record(log, record, text));
+        store_extend(replica->element, write_entry(log, entry, text));
         catch_up(replica);
     }
     buffer_free(buffer);
@@ -350,8 +350,8 @@ bool replica_append(Replica *replica, size_t count, Tcl_Obj *const additions[])
         buffer_add(&added, obj_text(additions[i]));
     if (!replica->value)
         obj_assign(&replica->value, obj_new_empty());
-    apply(replica, (Record){.kind = RECORD_APPEND}, buffer_text(&added));
-    return publish_edit(replica, (Record){.kind = RECORD_APPEND}, &added);
+    apply(replica, (LogEntry){.kind = ENTRY_APPEND}, buffer_text(&added));
+    return publish_edit(replica, (LogEntry){.kind = ENTRY_APPEND}, &added);
 }
 
 bool replica_splice(Replica *replica, size_t first, size_t removed, size_t count,
@@ -366,12 +366,11 @@ bool replica_splice(Replica *replica, size_t first, size_t removed, size_t count
     if (!replica->value)
         obj_assign(&replica->value, list_new(0, NULL));
     splice_value(replica, first, removed, count, items);
-    return publish_edit(replica, (Record){RECORD_SPLICE, 0, (uint32_t)first, (uint32_t)removed},
+    return publish_edit(replica, (LogEntry){ENTRY_SPLICE, 0, (uint32_t)first, (uint32_t)removed},
                         &added);
 }
 
-/* The element has no log, so its first edit publishes the value whole. Its pin keeps it from being
- * freed. */
+/* The element has no log, so its first edit publishes the whole value. Its pin keeps it alive. */
 void replica_open_draft(Draft *draft, Text array, bool array_exists, Text key, Tcl_Obj *value)
 {
     *draft = (Draft){

@@ -1,8 +1,7 @@
 /*
- * Replicas: a thread's own Tcl_Obj for an element of packages/thread/variables/store.h. While the
- * element does not change, reading it is two loads of shared memory, and the value keeps whatever
- * representation scripts gave it. After a change the replica replays only the records that it has
- * not seen.
+ * Replicas: a thread's own Tcl_Obj for an element of store.h. While the element does not change,
+ * reading it is two loads of shared memory, and the value keeps whatever representation scripts
+ * gave it. After a change the replica replays only the entries that it has not seen.
  *
  * A thread keeps the replicas that it used last. One stays valid until a script runs, or the thread
  * asks for more than one other. Functions that return false or NULL have spoiled the command.

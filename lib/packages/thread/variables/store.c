@@ -103,7 +103,9 @@ static StoreRecord *find_or_add(StoreArray *parent, Text key)
         if (found && (found == made || try_pin(found)))
             break;
         found = NULL;
-        if (!made && !(made = new_record(parent, key)))
+        if (!made)
+            made = new_record(parent, key);
+        if (!made)
             break;
     }
     rcu_leave();

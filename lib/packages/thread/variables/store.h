@@ -1,10 +1,9 @@
 /*
  * The store of shared variables: named arrays of named elements, for the whole process.
  *
- * An element's value is a *log*: a record that sets it, then records that edit it. A log only
- * grows, and is replaced through RCU when it is full, so readers follow it without a lock and
- * each thread keeps its own parsed copy up to date (packages/thread/variables/replica.h). Writers
- * hold the array's lock.
+ * An element's value is a *log*: an entry that sets it, then entries that edit it. A log only
+ * grows, and is replaced through RCU when it is full, so readers follow it without a lock and each
+ * thread keeps its own parsed copy up to date (replica.h). Writers hold the array's lock.
  *
  * Arrays and elements are found in an RCU table, and stay there while they are pinned, whether or
  * not they are *present* as far as scripts can tell. Being present counts as a pin. So whoever has
@@ -26,8 +25,7 @@ typedef struct StoreRecord {
     Account *account;
     atomic_uint pins;
     atomic_bool is_present;
-    struct StoreRecord *previous,
-        *next; /* among those present, oldest first; under the parent's lock */
+    struct StoreRecord *previous, *next; /* those present, oldest first; under the parent's lock */
 } StoreRecord;
 
 typedef struct StoreArray {

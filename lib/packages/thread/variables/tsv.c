@@ -210,7 +210,9 @@ ALWAYS_INLINE int call(Tcl_Interp *interp, const Method *method, Tcl_Obj *name, 
     StoreArray *array = replica_array(replica);
     const char *url = array->url;
     bool is_ready = url || !(method->access & READS || only_reads) || replica_read(replica);
-    if (unlikely(url || (!locks && (url = array->url)))) {
+    if (!url && !locks)
+        url = array->url;
+    if (unlikely(url)) {
         if (locks)
             store_unlock(array);
         return call_bound(

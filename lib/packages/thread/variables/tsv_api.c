@@ -10,8 +10,7 @@ typedef struct Place {
     bool is_locked;
 } Place;
 
-/* Locks the element's array or reads the element, unless it is bound. `leave` is due in any case.
- */
+/* Locks the element's array or reads the element, unless it is bound. `leave` is always due. */
 static bool enter(Place *place, Tcl_Interp *interp, const char *array, const char *key,
                   bool changes)
 {

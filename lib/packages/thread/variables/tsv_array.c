@@ -110,8 +110,7 @@ static int get_presence(const Job *job)
                             : result_set_int(job->interp, job->array->record.is_present);
 }
 
-/* A bound array stays present here, which keeps its record; whether it exists is for Redis to say.
- */
+/* A bound array stays present here, which keeps its record; Redis says whether it exists. */
 static int add_if_it_exists(Tcl_Interp *interp, Tcl_Obj *list, Tcl_Obj *name)
 {
     StoreArray *array = store_array(obj_text(name));
@@ -179,11 +178,11 @@ static int get_binding(const Job *job)
 static int refuse_handle(Tcl_Interp *interp, const char *handle)
 {
     const char *after_password = strrchr(handle, '@');
+    const char *hint = "";
+    if (strncmp(handle, "redis", strlen("redis")) == 0)
+        hint = ": the URL must start with " REDIS_SCHEME " or " REDIS_UNIX_SCHEME;
     return error_set(interp, NULL, "can't open persistent storage on \"%s%s\"%s",
-                     after_password ? "..." : "", after_password ? after_password : handle,
-                     strncmp(handle, "redis", strlen("redis")) == 0
-                         ? ": the URL must start with " REDIS_SCHEME " or " REDIS_UNIX_SCHEME
-                         : "");
+                     after_password ? "..." : "", after_password ? after_password : handle, hint);
 }
 
 /* Offers Redis what the array has here. That it answers also shows the URL to be good. */
@@ -198,8 +197,7 @@ static int hand_over(const Binding *binding)
     return code;
 }
 
-/* Binding to the same URL again asks nothing of Redis, so an application can be reloaded without
- * it. */
+/* Binding to the same URL again asks nothing of Redis, so an application can reload without it. */
 static int bind_array(const Job *job)
 {
     if (job->count != 1)

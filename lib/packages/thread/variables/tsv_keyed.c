@@ -17,8 +17,7 @@ static int check_key(Tcl_Interp *interp, Text key)
         "keyed list key may not contain a \".\"; it is used as a separator in key paths");
 }
 
-/* Reads a value as a keyed list, whose items are then lists of two; or returns NULL with an error.
- */
+/* Reads a value as a keyed list, whose items are then pairs; or returns NULL with an error. */
 static const List *get_fields(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     const List *fields = list_get(interp, obj);
@@ -165,7 +164,8 @@ int tsv_keyldel(Request *request)
     int code = TCL_OK;
     for (size_t i = 0; i < request->count && code == TCL_OK; i++) {
         Tcl_Obj *found = changed, *path = request->words[i];
-        if ((code = follow(request->interp, &found, obj_string(path))) == TCL_OK)
+        code = follow(request->interp, &found, obj_string(path));
+        if (code == TCL_OK)
             code = found ? change(request->interp, &changed, obj_string(path), NULL)
                          : not_found(request->interp, path);
     }

@@ -111,15 +111,20 @@ int tsv_lreplace(Request *request)
 
 typedef enum Mode { MODE_EXACT, MODE_GLOB, MODE_REGEXP } Mode;
 
+static bool item_matches(Tcl_Obj *item, Mode mode, Tcl_Obj *pattern, Regexp *regexp)
+{
+    if (regexp)
+        return regexp_matches(regexp, item);
+    if (mode == MODE_EXACT)
+        return chars_equal(pattern, item);
+    return glob_match(obj_text(pattern), obj_text(item), false);
+}
+
 static int64_t find_match(const List *list, Mode mode, Tcl_Obj *pattern, Regexp *regexp)
 {
-    for (size_t i = 0; i < list->count && !interrupt_is_due(); i++) {
-        Tcl_Obj *item = list->items[i];
-        if (regexp               ? regexp_matches(regexp, item)
-            : mode == MODE_EXACT ? chars_equal(pattern, item)
-                                 : glob_match(obj_text(pattern), obj_text(item), false))
+    for (size_t i = 0; i < list->count && !interrupt_is_due(); i++)
+        if (item_matches(list->items[i], mode, pattern, regexp))
             return (int64_t)i;
-    }
     return -1;
 }
 
