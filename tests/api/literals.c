@@ -1,5 +1,4 @@
-/* What a command that is written in C sees of a script's literals: their types, counts and bytes.
- */
+/* What a command written in C sees of a script's literals: their types, counts and bytes. */
 #include <pthread.h>
 
 #include "support.h"

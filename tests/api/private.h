@@ -1,5 +1,4 @@
-/* For the tests of the functions of stock Tcl's private headers, which no public header declares.
- */
+/* For testing the functions of stock Tcl's private headers, which no public header declares. */
 #ifndef TESTS_API_PRIVATE_H
 #define TESTS_API_PRIVATE_H
 

@@ -1,5 +1,4 @@
-/* How the cost of an interpreter from a blueprint depends on the application's size, and on
- * threads. */
+/* How the cost of a blueprint's interpreter depends on the application's size and on threads. */
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/wait.h>

@@ -1,5 +1,4 @@
-/* Hosts that do little but what strict mode checks. Prints the nanoseconds for one round of each.
- */
+/* Hosts that do little but what strict mode checks. Prints the nanoseconds for a round of each. */
 #include <time.h>
 
 #include <heddle.h>
@@ -86,8 +85,7 @@ static struct Host {
     {0},
 };
 
-/* They take turns, so that each meets the machine's quiet moments. The first passes only warm up.
- */
+/* They take turns, so each meets the machine's quiet moments. The first passes only warm up. */
 static void measure(void)
 {
     for (int pass = -20; pass < 300; pass++) {

@@ -1,5 +1,4 @@
-/* Steps for hash tables, with each kind of key. After a change the whole table is listed in order.
- */
+/* Steps for hash tables, with each kind of key. After a change the table is listed in order. */
 #include "player.h"
 
 typedef enum Kind { STRINGS, WORDS, ARRAYS, VALUES, CUSTOM, KINDS } Kind;

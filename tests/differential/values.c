@@ -1,5 +1,4 @@
-/* Steps that every sequence has: making values of each type, copying them, reading their strings.
- */
+/* Steps of every sequence: making values of each type, copying them, reading their strings. */
 #include "player.h"
 
 STEP(Tcl_NewObj)

@@ -48,8 +48,7 @@ void fuzz_binary(Tcl_Interp *interp, const Input *input)
     if (!packed)
         return;
 
-    /* What was packed, unpacked and packed again is the same, unless fields overlap or run
-     * together. */
+    /* What was packed, unpacked and packed again is the same, unless fields overlap or merge. */
     int count = unpack(interp, packed, format, words + 1);
     Tcl_Obj *again = count >= 0 ? call(interp, "binary format", 1 + count, words) : NULL;
     if (again && !strpbrk(Tcl_GetString(format), "X@*A"))

@@ -1,5 +1,4 @@
-/* The expression parser, and arithmetic. The fields are an expression and the values of a, b and c.
- */
+/* The expression parser and arithmetic. Fields: an expression and the values of a, b and c. */
 #include "fuzz.h"
 
 static bool parse(Tcl_Interp *interp, Tcl_Obj *expression, const Input *input)

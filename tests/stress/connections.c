@@ -1,5 +1,4 @@
-/* One thread serves 10,000 loopback connections, all open at once. Its clients are a child process.
- */
+/* One thread serves 10,000 loopback connections, all open at once. A child process makes them. */
 #include "../api/support.h"
 
 #include <arpa/inet.h>

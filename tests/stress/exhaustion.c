@@ -102,7 +102,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(running_out_is_an_error),
                                        INTERP_TEST(a_value_has_a_largest_size)};
-    /* The first must come before any use of Heddle. A sanitizer cannot work in so little address
-     * space. */
+    /* The first must come before any use of Heddle. A sanitizer needs more address space. */
     return _cmocka_run_group_tests("tests", tests + SANITIZED, 2 - SANITIZED, NULL, NULL);
 }

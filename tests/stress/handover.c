@@ -1,5 +1,4 @@
-/* Values that are made on one thread and freed on another, which may be after the first has ended.
- */
+/* Values that are made on one thread and freed on another, perhaps after the first has ended. */
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>

@@ -1,5 +1,4 @@
-/* Measuring the process's memory. A sanitizer keeps what is freed, so under one the figure means
- * nothing. */
+/* Measuring the process's memory. A sanitizer keeps what is freed, which voids the figure. */
 #ifndef TESTS_STRESS_RESIDENT_H
 #define TESTS_STRESS_RESIDENT_H
 

@@ -117,9 +117,11 @@ int main(int argc, char **argv)
 {
     long threads = DEFAULT_THREADS;
     for (int flag; (flag = getopt(argc, argv, "j:")) != -1;) {
+        if (flag != 'j')
+            return usage();
         char *end;
-        if (flag != 'j' || (threads = strtol(optarg, &end, 10)) < 1 || threads > MAX_THREADS ||
-            *end)
+        threads = strtol(optarg, &end, 10);
+        if (threads < 1 || threads > MAX_THREADS || *end)
             return usage();
     }
     if (argc - optind < 2)

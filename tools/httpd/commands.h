@@ -1,5 +1,4 @@
-/* The commands that the server gives the application. They keep no state, so any thread may run
- * them. */
+/* The server's commands for the application. They keep no state, so any thread may run them. */
 #ifndef HTTPD_COMMANDS_H
 #define HTTPD_COMMANDS_H
 

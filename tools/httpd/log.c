@@ -8,8 +8,7 @@
 
 enum { SUMMARY_LIMIT = 1024, DETAIL_LIMIT = 16384 };
 
-/* The size of a character that moves a cursor or ends a line, in ASCII or beyond it; otherwise 0.
- */
+/* The size of a character that moves a cursor or ends a line, in ASCII or beyond; otherwise 0. */
 static size_t control_size(const unsigned char *at)
 {
     if (at[0] < ' ' || at[0] == 0x7f)

@@ -132,8 +132,7 @@ static Settings read_settings(int argc, char **argv)
     return settings;
 }
 
-/* Loading needs much memory for a moment, and glibc would keep what lies between blocks still in
- * use. */
+/* Loading needs much memory for a moment, and glibc would keep what lies between live blocks. */
 static void return_free_memory(void)
 {
 #ifdef __GLIBC__

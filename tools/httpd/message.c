@@ -240,7 +240,8 @@ static int add_content(Tcl_Interp *interp, Tcl_Obj *body, Tcl_Obj *headers, Resp
     bool is_binary = is_byte_array(body) || (type && !is_text_type(Tcl_GetString(type)));
     if (type && is_binary && !has_only_bytes(body))
         return refuse(interp, "the body must be bytes, since its type is", type);
-    if (!(response->content = make_content(body, is_binary)))
+    response->content = make_content(body, is_binary);
+    if (!response->content)
         return TCL_OK;
     if (!type)
         MHD_add_response_header(response->content, MHD_HTTP_HEADER_CONTENT_TYPE,
