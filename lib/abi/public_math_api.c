@@ -113,9 +113,22 @@ int TclBN_mp_signed_rsh(const PublicInt *a, int b, PublicInt *c)
     return COMPUTE(a, NULL, c, NULL, mp_signed_rsh(&work.a, b, &work.x));
 }
 
+/* libtommath 1.2 and 1.3 have no function for this that the other does not lack or deprecate. */
+static mp_err raise_to(const mp_int *base, unsigned exponent, mp_int *power)
+{
+    mp_err status = MP_OKAY;
+    mp_set(power, 1);
+    for (unsigned bit = ~(UINT_MAX >> 1); bit != 0 && status == MP_OKAY; bit >>= 1) {
+        status = mp_sqr(power, power);
+        if (status == MP_OKAY && (exponent & bit))
+            status = mp_mul(power, base, power);
+    }
+    return status;
+}
+
 int TclBN_mp_expt_d(const PublicInt *a, unsigned b, PublicInt *c)
 {
-    return COMPUTE(a, NULL, c, NULL, mp_expt_u32(&work.a, b, &work.x));
+    return COMPUTE(a, NULL, c, NULL, raise_to(&work.a, b, &work.x));
 }
 
 int TclBN_mp_mod_2d(const PublicInt *a, int b, PublicInt *r)

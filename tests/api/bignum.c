@@ -100,7 +100,9 @@ static void check_one(Tcl_Interp *interp, const mp_int *a)
     CHECK(mp_mul_2(a, &c), "$a * 2");
     CHECK(mp_mul_2d(a, 61, &c), "$a << 61");
     CHECK(mp_signed_rsh(a, 61, &c), "$a >> 61");
+    CHECK(mp_expt_u32(a, 0, &c), "$a**0");
     CHECK(mp_expt_u32(a, 3, &c), "$a**3");
+    CHECK(mp_expt_u32(a, 10, &c), "$a**10");
     assert_int_equal(mp_cmp_d(a, 9), evaluate(interp, "($a > 9) - ($a < 9)"));
     assert_int_equal(mp_count_bits(a),
                      evaluate(interp, "$a ? [string length [format %llb [expr {abs($a)}]]] : 0"));
