@@ -5,10 +5,17 @@
 #ifndef HEDDLE_PLATFORM_SYSTEM_H
 #define HEDDLE_PLATFORM_SYSTEM_H
 
-#include <sys/types.h>
+#include <sys/stat.h>
 #include <time.h>
 
 #include "platform/common.h"
+
+/* BSD's names for sets of permissions, which musl lacks. */
+#ifndef ALLPERMS
+#define ALLPERMS 07777
+#define ACCESSPERMS 0777
+#define DEFFILEMODE 0666
+#endif
 
 /* Clocks that are cheap to read and advance in ticks; or else the exact ones. */
 #ifndef CLOCK_REALTIME_COARSE

@@ -13,6 +13,7 @@
 #include "io/file/files.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
+#include "platform/system.h"
 #include "thread/ownership.h"
 
 int TclpObjRemoveDirectory(Tcl_Obj *pathPtr, int recursive, Tcl_Obj **errorPtr)

@@ -8,6 +8,7 @@
 #include "io/file/files.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
+#include "platform/system.h"
 #include "value/choice.h"
 
 /* Returns the index of the first argument after the options, or 0 after an error. */

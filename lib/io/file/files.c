@@ -10,6 +10,7 @@
 #include "base/stack.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
+#include "platform/system.h"
 
 static bool fail_with(int error)
 {

@@ -7,6 +7,7 @@
 #include "io/file/files.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
+#include "platform/system.h"
 #include "thread/ownership.h"
 #include "value/error.h"
 #include "value/list.h"

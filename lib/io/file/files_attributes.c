@@ -7,6 +7,7 @@
 #include "io/file/native.h"
 #include "io/file/path.h"
 #include "io/file/users.h"
+#include "platform/system.h"
 #include "value/error.h"
 #include "value/number.h"
 
