@@ -6,6 +6,7 @@
 #define HEDDLE_PLATFORM_SYSTEM_H
 
 #include <sys/stat.h>
+#include <sys/types.h>
 #include <time.h>
 
 #include "platform/common.h"

@@ -1,8 +1,8 @@
 #include "packages/thread/variables/binding.h"
 
 #include <inttypes.h>
-#include <sys/random.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "interp/poll.h"
 #include "io/event/wait.h"
