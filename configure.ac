@@ -98,8 +98,8 @@ AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[#if !(__CET__ & 2)
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-semantic-interposition])
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-plt])
 HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-Bsymbolic-functions])
-dnl Fewer pages to read at start-up.
-HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,pack-relative-relocs])
+dnl Fewer pages to read at start-up. Only for glibc: musl 1.2.3 ignores such relocations, and crashes.
+AC_CHECK_DECL([__GLIBC__], [HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,pack-relative-relocs])])
 dnl Thread destructors and liburcu's worker run our code after any dlclose.
 HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,nodelete])
 
