@@ -96,7 +96,12 @@ typedef enum BodyKind {
 } BodyKind;
 
 /* Where Tcl would merge a command with the code around it (vm/merged.h). */
-typedef enum Merging { MERGED_NEVER, MERGED_IN_PROCEDURE, MERGED_ALWAYS } Merging;
+typedef enum Merging {
+    MERGED_NEVER,
+    MERGED_IN_PROCEDURE,
+    MERGED_ALWAYS,
+    MERGED_WITH_SLOTS, /* `dict update`: wherever the frame has a slot for each of its variables */
+} Merging;
 
 enum { NO_SPAN = -1, NO_TARGET = -1 };
 

@@ -73,8 +73,9 @@ Merging merging_of_dict(Compiler *c, const Statement *command)
     while (body->next)
         body = body->next;
     Text name = compile_literal(c, subcommand);
+    if (abbreviates(name, "update") && updates_locals(c, subcommand->next) && is_simple(body))
+        return MERGED_WITH_SLOTS;
     bool is_merged = abbreviates(name, "with") ||
-                     (abbreviates(name, "update") && updates_locals(c, subcommand->next)) ||
                      (abbreviates(name, "map") && names_locals(c, subcommand->next));
     return is_merged && is_simple(body) ? MERGED_IN_PROCEDURE : MERGED_NEVER;
 }

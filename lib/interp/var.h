@@ -90,6 +90,9 @@ static inline Tcl_Obj *var_write(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *val
     return var_set(interp, name, NULL, value, TCL_LEAVE_ERR_MSG);
 }
 
+/* Whether the compiler saw this local, in a frame that is a procedure's. */
+bool var_has_slot(const Frame *frame, Text name);
+
 /* Where a name leads. It is valid until a script runs, unless `var` is held. */
 typedef struct Place {
     Cell *cell; /* never a link */

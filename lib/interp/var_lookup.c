@@ -120,6 +120,11 @@ NOINLINE static Cell *compiled_local(const Frame *frame, Text name)
     return NULL;
 }
 
+bool var_has_slot(const Frame *frame, Text name)
+{
+    return compiled_local(frame, name) != NULL;
+}
+
 static Cell *remembered_local(const Frame *frame, const Tcl_Obj *name)
 {
     if (name->typePtr != &local_name_type || !frame->layout)

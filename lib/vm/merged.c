@@ -1,6 +1,7 @@
 #include "vm/merged.h"
 
 #include "interp/backtrace.h"
+#include "interp/var.h"
 #include "syntax/script.h"
 #include "value/list.h"
 #include "vm/eval.h"
@@ -13,10 +14,30 @@ static const Span *command_at(const Activation *act)
     return span;
 }
 
-static Merging merging_at(const Activation *act)
+/* For the source of a `dict update`, whose names are literal. */
+static bool updates_slots(const Frame *frame, Text source)
+{
+    Arena arena = {0};
+    Parser parser = parser_for(&arena, source);
+    const Statement *command = parse_statement(&parser);
+    const Word *name = command ? command->words->next->next : NULL;
+    while (name && name->next && var_has_slot(frame, piece_value(&arena, name->pieces)))
+        name = name->next->next;
+    bool has_all = command && !(name && name->next);
+    arena_free(&arena);
+    return has_all;
+}
+
+/* Never MERGED_WITH_SLOTS. */
+static Merging merging_at(const Tcl_Interp *interp, const Activation *act)
 {
     const Span *span = act ? command_at(act) : NULL;
-    return span ? span->merging : MERGED_NEVER;
+    if (!span || span->merging != MERGED_WITH_SLOTS)
+        return span ? span->merging : MERGED_NEVER;
+    return act->unit->code->key.kind == CODE_SCRIPT && interp->frame->layout &&
+                   updates_slots(interp->frame, unit_span_text(act->unit, span))
+               ? MERGED_ALWAYS
+               : MERGED_IN_PROCEDURE;
 }
 
 /* Where a word of a command starts, if its value is what stands there; else NULL. */
@@ -48,9 +69,10 @@ static const char *find_body(const Activation *caller, size_t from_end)
     return find_literal(unit_span_text(caller->unit, command_at(caller)), from_end);
 }
 
-static Merging merging_with_caller(const Activation *act)
+static Merging merging_with_caller(const Tcl_Interp *interp, const Activation *act)
 {
-    return act->unit->code->key.kind == CODE_SCRIPT ? merging_at(act->caller) : MERGED_NEVER;
+    return act->unit->code->key.kind == CODE_SCRIPT ? merging_at(interp, act->caller)
+                                                    : MERGED_NEVER;
 }
 
 /* For code whose caller is at a marked command: the line at which it stands there, or -1. */
@@ -71,7 +93,7 @@ static int line_in_caller(Tcl_Interp *interp, const Activation *act)
 bool merged_is_in_procedure(Tcl_Interp *interp, const Activation *act)
 {
     const Activation *whole = act;
-    while (merging_with_caller(whole) != MERGED_NEVER)
+    while (merging_with_caller(interp, whole) != MERGED_NEVER)
         whole = whole->caller;
     if (whole->unit->code->key.kind != CODE_PROCEDURE)
         return false;
@@ -88,7 +110,7 @@ static bool is_called_as_list(const Machine *machine)
 bool merged_is_running(Tcl_Interp *interp)
 {
     const Activation *act = interp->machine.activation;
-    Merging merging = is_called_as_list(&interp->machine) ? MERGED_NEVER : merging_at(act);
+    Merging merging = is_called_as_list(&interp->machine) ? MERGED_NEVER : merging_at(interp, act);
     return merging == MERGED_ALWAYS ||
            (merging == MERGED_IN_PROCEDURE && merged_is_in_procedure(interp, act));
 }
@@ -124,7 +146,7 @@ int merged_line(Tcl_Interp *interp, const Activation *act, const Span *span, int
         if (body)
             return line - unit_span_line(act->unit, body) + 1;
         Merging needed = is_in_procedure ? MERGED_IN_PROCEDURE : MERGED_ALWAYS;
-        int start = merging_with_caller(act) >= needed ? line_in_caller(interp, act) : -1;
+        int start = merging_with_caller(interp, act) >= needed ? line_in_caller(interp, act) : -1;
         if (start < 0)
             return line;
         line += start - 1;

@@ -37,6 +37,7 @@ typedef struct Coroutine {
     Fiber *fiber;
     CoroutineState state;
     bool is_doomed;    /* it is being unwound */
+    bool is_discarded; /* it was made while its name was being freed, so it goes without traces */
     int code;          /* once it has finished */
     Command *command;  /* NULL once that is deleted */
     Tcl_Obj *words;    /* the call that it makes */
@@ -120,6 +121,8 @@ static void dispose(Coroutine *coroutine)
 static void command_deleted(ClientData data)
 {
     Coroutine *coroutine = data;
+    coroutine->is_discarded = coroutine->state != COROUTINE_RUNNING && !coroutine->command->entry &&
+                              !coroutine->command->traces;
     command_release(coroutine->command);
     coroutine->command = NULL;
     if (coroutine->state == COROUTINE_RUNNING)
@@ -128,6 +131,11 @@ static void command_deleted(ClientData data)
     interp_hold(interp);
     dispose(coroutine);
     interp_release(interp);
+}
+
+bool coroutine_is_discarded(const Tcl_Interp *interp)
+{
+    return interp->machine.coroutine && interp->machine.coroutine->is_discarded;
 }
 
 static int resume_departed(ClientData data UNUSED, Tcl_Interp *interp, int objc UNUSED,

@@ -9,4 +9,7 @@ BuiltinProc coroutine_info;
 
 bool coroutine_is_command(const Command *command);
 
+/* Whether the current coroutine is being thrown away, with no script to be told. */
+bool coroutine_is_discarded(const Tcl_Interp *interp);
+
 #endif

@@ -65,17 +65,33 @@ static int store_caught(Tcl_Interp *interp, int code, size_t count, Tcl_Obj *con
     return is_stored ? TCL_OK : TCL_ERROR;
 }
 
+/* The same, but a failure to set one goes on with the errorInfo and options that were caught. */
+static bool store_then_reset(Tcl_Interp *interp, int code, size_t count, Tcl_Obj *const names[])
+{
+    if (code == TCL_ERROR)
+        backtrace_begin(interp);
+    if (!var_write(interp, names[0], result_get(interp)))
+        return false;
+    if (count > 1 && !var_write(interp, names[1], outcome_options(interp, code)))
+        return false;
+    result_reset(interp);
+    return true;
+}
+
 static int catch_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     int code = merged_eval(interp, objv[1], objc - 1);
-    if (code == TCL_ERROR)
-        merged_take_error(interp, objc - 1);
+    /* Where there is neither an error nor an option, no script could tell. */
+    bool is_merged = code == TCL_ERROR ? merged_take_error(interp, objc - 1)
+                                       : interp->outcome.is_set && merged_is_running(interp);
     if (is_uncatchable(interp, code)) {
         backtrace_add_body(interp, "catch");
         return code;
     }
-    return store_caught(interp, code, objc - 2, objv + 2) == TCL_OK ? result_set_int(interp, code)
-                                                                    : TCL_ERROR;
+    bool is_stored = objc > 2 && !is_merged
+                         ? store_then_reset(interp, code, objc - 2, objv + 2)
+                         : store_caught(interp, code, objc - 2, objv + 2) == TCL_OK;
+    return is_stored ? result_set_int(interp, code) : TCL_ERROR;
 }
 
 typedef enum ClauseKind { CLAUSE_FINALLY, CLAUSE_ON, CLAUSE_TRAP } ClauseKind;

@@ -72,7 +72,7 @@ static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     }
     Text name = obj_text(lambda->internalRep.twoPtrValue.ptr2);
     Namespace *ns = namespace_walk(interp->global, name, false);
-    if (!ns)
+    if (!ns || ns->state == NAMESPACE_DEAD)
         return error_about(interp, "TCL LOOKUP NAMESPACE", name, "namespace \"%s\" not found",
                            name.bytes);
 

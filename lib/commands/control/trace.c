@@ -1,6 +1,7 @@
 /* The `trace` command. */
 #include "commands/control/trace.h"
 
+#include "commands/control/coroutine.h"
 #include "commands/families.h"
 #include "interp/var_trace.h"
 #include "value/choice.h"
@@ -157,7 +158,8 @@ static void add_description(Tcl_Obj *list, Tcl_Obj *operations, Tcl_Obj *script)
 static char *run_variable_trace(Tcl_Obj *script, Tcl_Interp *interp, const char *name,
                                 const char *index, Tcl_Obj *operation)
 {
-    if (!can_run_scripts(interp) || obj_is_empty(script))
+    if (!can_run_scripts(interp) || obj_is_empty(script) ||
+        (interp->unwinding && coroutine_is_discarded(interp)))
         return NULL;
     Tcl_Obj *words[] = {obj_new_string(name), obj_new_text(text_from_api(index, -1)), operation};
     if (trace_run_script(interp, script, COUNT_OF(words), words) == TCL_OK)

@@ -301,7 +301,10 @@ static int tell_entry(Call *call)
 
 static int tell_exit(Call *call)
 {
-    if (call->command->is_deleted || call->interp->unwinding & UNWINDING_COROUTINE)
+    /* A call that a trace makes, while a coroutine is being deleted, ends as usual. */
+    bool is_abandoned =
+        call->interp->unwinding & UNWINDING_COROUTINE && call->interp->machine.barriers == 0;
+    if (call->command->is_deleted || is_abandoned)
         return call->code;
     int code = tell(call, tell_own_traces, false);
     if (code == TCL_OK)

@@ -3,6 +3,7 @@
 
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
+#include "interp/poll.h"
 #include "interp/var.h"
 #include "value/dict.h"
 #include "value/list.h"
@@ -170,41 +171,102 @@ static int follow_path(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *obj,
     return !obj || dict_get(interp, obj) ? TCL_OK : TCL_ERROR;
 }
 
-static size_t count_new_keys(const Opening *opening, const Dict *dict)
+static size_t count_new_keys(const KeyVariable *first, const KeyVariable *end, const Dict *dict)
 {
     size_t count = 0;
     /* Where all would fit, there is no need to look. */
-    if (dict->used + opening->count > dict->capacity)
-        for (size_t i = 0; i < opening->count && !interrupt_is_due(); i++)
-            count += opening->pairs[i].value && !dict_find(dict, opening->pairs[i].key);
+    if (dict->used + (size_t)(end - first) > dict->capacity)
+        for (const KeyVariable *pair = first; pair < end && !interrupt_is_due(); pair++)
+            count += pair->value && !dict_find(dict, pair->key);
     return count;
 }
 
-/* All values are read first, so that no trace runs while the dictionary is being changed. */
-static int write_back(Tcl_Interp *interp, const Opening *opening)
+/* Changes `whole`, which is unshared, by the pairs before `end`. Runs no trace. */
+static bool put_values(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *whole,
+                       const KeyVariable *first, const KeyVariable *end)
 {
-    KeyVariable *end = opening->pairs + opening->count;
-    for (KeyVariable *pair = opening->pairs; pair < end && !interrupt_is_due(); pair++)
-        obj_assign(&pair->value, var_get(interp, pair->name, NULL, 0));
-    Tcl_Obj *whole = var_get(interp, opening->variable, NULL, 0);
-    bool exists;
-    if (error_if_spoiled(interp) != TCL_OK ||
-        follow_path(interp, opening, whole, &exists) != TCL_OK)
-        return TCL_ERROR;
-    if (!exists)
-        return TCL_OK;
-    if (obj_is_shared(whole))
-        whole = obj_copy_representation(whole);
     Tcl_Obj *dict = dict_descend_for_change(interp, whole, opening->depth, opening->path, false);
-    bool has_room = dict && dict_reserve(dict, count_new_keys(opening, dict_of(dict)));
-    for (const KeyVariable *pair = opening->pairs; has_room && pair < end && !interrupt_is_due();
-         pair++) {
+    if (!dict || !dict_reserve(dict, count_new_keys(first, end, dict_of(dict))))
+        return false;
+    for (const KeyVariable *pair = first; pair < end && !interrupt_is_due(); pair++) {
         if (pair->value)
             dict_put(dict, pair->key, pair->value);
         else
             dict_remove(dict, pair->key);
     }
+    return true;
+}
+
+static bool has_value(const Place *place, const Tcl_Obj *value)
+{
+    return place->cell->tag == CELL_OBJ && place->cell->obj == value;
+}
+
+/* Whether `whole` is held by its variable and the caller alone. */
+static bool is_own(Tcl_Interp *interp, const Opening *opening, const Tcl_Obj *whole)
+{
+    Place place;
+    return whole->refCount == 2 && var_locate(interp, opening->variable, NULL, 0, "read", &place) &&
+           has_value(&place, whole);
+}
+
+/*
+ * Reads the values into the pairs, and gives the first that is yet to be put in `whole`, which is
+ * held. Tcl changes a dictionary in place key by key, so it is brought up to date for a variable
+ * that could tell: one that is traced, or is the dictionary's own.
+ */
+static const KeyVariable *read_values(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *whole,
+                                      bool *was_watched)
+{
+    const KeyVariable *first = opening->pairs, *end = first + opening->count;
+    for (KeyVariable *pair = opening->pairs; pair < end && !interrupt_is_due(); pair++) {
+        Place place;
+        bool is_found = var_locate(interp, pair->name, NULL, 0, "read", &place);
+        if (is_found && !place.array && (!place.var || var_is_plain(place.var)) &&
+            !has_value(&place, whole)) {
+            obj_assign(&pair->value, var_get_at(interp, &place));
+            continue;
+        }
+        *was_watched = true;
+        if (is_found && first < pair && is_own(interp, opening, whole) && dict_get(NULL, whole)) {
+            whole->refCount--;
+            if (put_values(interp, opening, whole, first, pair))
+                first = pair;
+            obj_hold(whole);
+        }
+        obj_assign(&pair->value, var_get(interp, pair->name, NULL, 0));
+    }
+    return first;
+}
+
+static int write_back(Tcl_Interp *interp, const Opening *opening, bool *is_gone)
+{
+    Tcl_Obj *whole = var_get(interp, opening->variable, NULL, 0);
+    *is_gone = !whole;
+    bool exists, was_watched = false;
+    if (error_if_spoiled(interp) != TCL_OK ||
+        follow_path(interp, opening, whole, &exists) != TCL_OK)
+        return TCL_ERROR;
+    if (!exists)
+        return TCL_OK;
+    Tcl_Obj *held = obj_hold(whole);
+    const KeyVariable *first = read_values(interp, opening, whole, &was_watched);
+    if (error_if_spoiled(interp) != TCL_OK || !dict_get(interp, whole)) {
+        obj_release(held);
+        return TCL_ERROR;
+    }
+    if (was_watched ? !is_own(interp, opening, whole) : whole->refCount > 2)
+        whole = obj_copy_representation(whole);
+    obj_release(held);
+    put_values(interp, opening, whole, first, opening->pairs + opening->count);
     return var_write(interp, opening->variable, whole) ? TCL_OK : TCL_ERROR;
+}
+
+/* Whether a variable is there, with or without a value. */
+static bool is_declared(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Place place;
+    return var_locate(interp, name, NULL, 0, "read", &place);
 }
 
 /* Not in line, to keep the saved outcome out of the frame that the script runs above. */
@@ -215,10 +277,17 @@ NOINLINE static int close_dictionary(Tcl_Interp *interp, const Opening *opening,
     /* Should the dictionary be gone, a command that is not merged goes on with the errorInfo. */
     if (code != TCL_OK && (code != TCL_ERROR || interp->outcome.is_logged))
         result_reset(interp);
-    if (write_back(interp, opening) == TCL_OK)
-        return outcome_restore(interp, &saved);
-    outcome_discard(&saved);
-    return TCL_ERROR;
+    bool is_gone;
+    if (write_back(interp, opening, &is_gone) != TCL_OK) {
+        outcome_discard(&saved);
+        return TCL_ERROR;
+    }
+    outcome_restore(interp, &saved);
+    /* Nor does it put back the errorCode, after it has failed to read the variable. */
+    if (is_gone && code == TCL_ERROR && !interp->outcome.is_logged && !poll_is_unwinding(interp) &&
+        is_declared(interp, opening->variable))
+        obj_assign(&interp->outcome.error_code, obj_new_string("TCL READ VARNAME"));
+    return code;
 }
 
 /* Frees the pairs. */
@@ -228,11 +297,14 @@ static int run_opened(Tcl_Interp *interp, const Opening *opening, Tcl_Obj *body,
     int code = set_variables(interp, opening);
     if (code == TCL_OK) {
         code = merged_eval(interp, body, 1);
-        if (code == TCL_ERROR && merged_take_error(interp, 1))
+        bool is_merged = code == TCL_ERROR && merged_take_error(interp, 1);
+        if (is_merged)
             interp->outcome.is_logged = true;
         else if (code == TCL_ERROR)
             backtrace_add_note(interp, "(body of \"dict %s\")", subcommand);
-        code = close_dictionary(interp, opening, code);
+        /* Merged code writes back as a `finally` would, so not after what cannot be caught. */
+        if (!is_merged || !poll_is_unwinding(interp))
+            code = close_dictionary(interp, opening, code);
     }
     for (size_t i = 0; i < opening->count; i++) {
         obj_release(opening->pairs[i].key);
