@@ -252,7 +252,7 @@ namespace eval generator {
         1 {switch <matching> -- $n {0 {<body>} 1 - 2 {<body>} default {<body>}}}
         2 {dict for {s <loop_variable>} <dict> {<loop>}}
         1 {set e [keep [dict map {s <loop_variable>} <dict> {<loop>}]]}
-        1 {set e [keep [dict filter <dict> script {s e} {<loop>}]]}
+        1 {set e [keep [dict filter <dict> script {s e} {if {[info coroutine] ne ""} continue<loop>}]]}
         2 {dict with <dict_variable> {<body>}}
         2 {dict update <dict_variable> a <loop_variable> <key> s {<body>}}
         4 {report [catch {<body>} result <fresh>] $result $<same>}

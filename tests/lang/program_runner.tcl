@@ -7,6 +7,7 @@ namespace eval runner {
     variable prelude {
         rename unknown {}
         set events {}
+        set errorInfo [set errorCode {}]
         set fuel 40
         set room 8
         proc log {args} {append ::events [join $args " | "] \n; return}
@@ -73,8 +74,9 @@ namespace eval runner {
 
     # What is not compared
     #
-    # Besides the differences in docs/compatibility.md, it is what only tells how stock Tcl compiled
-    # something. `normalised` and `comparable` overlook these:
+    # It is what Heddle does otherwise on purpose, or what only tells how stock Tcl compiled
+    # something, and all of it is in docs/compatibility.md. `normalised` and `comparable`
+    # overlook these:
     # - for a missing variable, which errorCode and which note it has: that depends on whether a
     #   procedure has a slot for it;
     # - whether a usage message names an ensemble or its target: a trace, or folding a constant,
@@ -82,9 +84,17 @@ namespace eval runner {
     # - the line of an error that logs no command, such as one with its own errorInfo: it is that
     #   of the last error, or 1 if stock has compiled anything since;
     # - the options that earlier commands left behind, which bytecode does not clear;
+    # - the error that unwinds a deleted coroutine, which an unset trace can leave in ::errorInfo:
+    #   stock's has no message, and names no command;
     # - the numbers of objects' namespaces, and -errorstack.
     #
+    # `compare` leaves out a program on which stock crashes, and one that differs and in which a
+    # trace refuses what `dict update` or `dict with` writes back: stock then uses freed memory.
+    #
     # And no program has these:
+    # - the script of `dict filter` run in a coroutine, since only Heddle can yield there;
+    # - ::errorInfo or ::errorCode read before they exist: after an error in an unset trace, stock
+    #   makes them empty for a while;
     # - a substitution in the list of `array set` or in a later name of `lassign`, which bytecode
     #   makes after the command has begun;
     # - the options of a `catch` in a variable that other code uses: if the `catch` is in an `eval`,
@@ -104,11 +114,13 @@ namespace eval runner {
             {should be "(?:::N |::N::)?(?:aliased|p|q)} {should be "procedure}
             {should be "::tcl::string::} {should be "string }
             {::oo::Obj\d+} ::oo::Obj
+            {(?:TCL COROUTINE DELETED \| coroutine deleted|NONE \| (?=\n    \())(?:\n[ "][^\n]*)*} abandoned
         } {
             regsub -all $pattern $outcome $replacement outcome
         }
         set unlogged {own info|outside of a loop|\((?:enter|leave) trace on "(?:[^\n]|\n {4,}[^ (])*"\)}
-        set stale [format {((?:%s)(?:\n    \([^\n]*\))*(?:\n    \([^\n]* line | -errorline ))\d+} $unlogged]
+        set note {\n    \((?:lambda term ".{60}\.\.\."|[^\n]*)}
+        set stale [format {((?:%1$s)(?:%2$s\))*(?:%2$s line | -errorline ))\d+} $unlogged $note]
         while {[regsub -all $stale $outcome {\1?} outcome]} {}
         return $outcome
     }
@@ -142,9 +154,39 @@ namespace eval runner {
         return
     }
 
+    # Whether a trace refuses what `dict update` or `dict with` writes back.
+    proc corrupts_stock {program} {
+        variable prelude
+        set child [interp create]
+        $child eval $prelude
+        $child eval {
+            trace add variable ::errorInfo write {apply {args {
+                set pattern {\(write trace on "([^"]*)"\)\n +invoked from within\n"dict (?:update|with) \1 }
+                if {[regexp $pattern $::errorInfo]} {set ::corrupted 1}
+            }}}
+        }
+        catch {$child eval [list eval $program]}
+        set corrupts [$child eval {info exists ::corrupted}]
+        interp delete $child
+        return $corrupts
+    }
+
+    # Like `run_both`, but a difference counts only if it is not that of a damaged tclsh8.6. Gives
+    # `crashed` or `corrupted` for a program that cannot be compared.
+    proc compare {program} {
+        set outcomes [run_both $program]
+        if {[llength $outcomes] == 0 || [lindex $outcomes 0] ne [lindex $outcomes 1]} {
+            catch disconnect
+            connect $runner::shell
+            if {[corrupts_stock $program]} {return corrupted}
+            set outcomes [run_both $program]
+        }
+        expr {[llength $outcomes] == 0 ? "crashed" : $outcomes}
+    }
+
     proc differs {program} {
         lassign [run_both $program] ours theirs
-        expr {$ours ne $theirs}
+        expr {$ours ne $theirs && ![corrupts_stock $program]}
     }
 
     # The position after the statement that starts at a line.
