@@ -140,6 +140,15 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
         DISPATCH();                                                             \
     } while (0)
 
+/* The instruction's `x` is the outcome on which it jumps. */
+#define JUMP_ON(outcome)                    \
+    do {                                    \
+        if ((bool)(outcome) == (pc->x & 1)) \
+            JUMP();                         \
+        NEXT();                             \
+    } while (0)
+
+/* The same for a test that may fail. */
 #define BRANCH(test)                        \
     do {                                    \
         Truth truth = (test);               \
@@ -160,32 +169,36 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
 /* clang-format off */
 
 /* The three shapes of an instruction: each tries the short way, and they share the long one. */
+#define SHAPE(label, attempt, long_way, ...) \
+    label: \
+    if (likely(attempt(vm, pc, __VA_ARGS__))) \
+        NEXT(); \
+    goto long_way
+
 #define SHAPES(name, attempt, long_way, ...) \
-    op_##name##_R: if (likely(attempt(vm, pc, __VA_ARGS__ SHAPE_REGISTERS))) NEXT(); goto long_way; \
-    op_##name##_C: if (likely(attempt(vm, pc, __VA_ARGS__ SHAPE_CONSTANT))) NEXT(); goto long_way; \
-    op_##name: if (likely(attempt(vm, pc, __VA_ARGS__ SHAPE_ANY))) NEXT(); goto long_way
+    SHAPE(op_##name##_R, attempt, long_way, __VA_ARGS__ SHAPE_REGISTERS); \
+    SHAPE(op_##name##_C, attempt, long_way, __VA_ARGS__ SHAPE_CONSTANT); \
+    SHAPE(op_##name, attempt, long_way, __VA_ARGS__ SHAPE_ANY)
 
 #define ARITHMETIC(name) \
     SHAPES(name, operator_try_arithmetic, boxed_##name, OPERATOR_##name,); \
     boxed_##name: { \
         Cell number = {0}; \
-        if (!operator_try_boxed(vm, pc, OPERATOR_##name, &number)) goto op_POWER; \
+        if (!operator_try_boxed(vm, pc, OPERATOR_##name, &number)) \
+            goto op_POWER; \
         operator_spend_both(vm, pc); \
         DELIVER(number); \
     }
 
-#define DECIDE(condition) \
-    do { if (condition) { if (pc->x) JUMP(); } else if (!pc->x) JUMP(); NEXT(); } while (0)
-
 #define TRY_COMPARISON(name, shape) { \
     const Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape); \
     if (likely(x->tag == CELL_INT && y->tag == CELL_INT)) \
-        DECIDE(OPERATOR_HOLDS(OPERATOR_##name, x->integer, y->integer)); \
+        JUMP_ON(OPERATOR_HOLDS(OPERATOR_##name, x->integer, y->integer)); \
     if (x->tag == CELL_DOUBLE && y->tag == CELL_DOUBLE) \
-        DECIDE(OPERATOR_HOLDS(OPERATOR_##name, x->real, y->real)); \
+        JUMP_ON(OPERATOR_HOLDS(OPERATOR_##name, x->real, y->real)); \
     if (x->tag == CELL_INT && y->tag == CELL_OBJ && y->obj->typePtr == &int_type && \
         !operand_is_spent(vm, pc->c)) \
-        DECIDE(OPERATOR_HOLDS(OPERATOR_##name, x->integer, y->obj->internalRep.wideValue)); \
+        JUMP_ON(OPERATOR_HOLDS(OPERATOR_##name, x->integer, y->obj->internalRep.wideValue)); \
     goto compare_##name; \
 }
 
@@ -193,7 +206,8 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
     op_IF_##name##_R: TRY_COMPARISON(name, SHAPE_REGISTERS) \
     op_IF_##name##_C: TRY_COMPARISON(name, SHAPE_CONSTANT) \
     op_IF_##name: compare_##name: \
-    if (likely(operator_try_comparison(vm, pc, OPERATOR_##name, &holds))) DECIDE(holds); \
+    if (likely(operator_try_comparison(vm, pc, OPERATOR_##name, &holds))) \
+        JUMP_ON(holds); \
     BRANCH(operator_compare_slowly(interp, vm.act, pc, OPERATOR_##name))
 
 /* clang-format on */
@@ -308,11 +322,8 @@ op_JUMP:
     JUMP();
 op_IF_TRUE : {
     Cell *cell = operand_cell(vm, pc->b);
-    if (likely(cell->tag == CELL_INT)) {
-        if (cell->integer ? pc->x & 1 : !(pc->x & 1))
-            JUMP();
-        NEXT();
-    }
+    if (likely(cell->tag == CELL_INT))
+        JUMP_ON(cell->integer != 0);
     int64_t integer;
     if (!cell_to_int(cell_followed(cell), &integer))
         BRANCH(operator_truth(interp, vm.act, pc));
