@@ -23,8 +23,7 @@ typedef struct Heddle_Violation {
 
 typedef void Heddle_ViolationProc(void *clientData, const Heddle_Violation *violation);
 
-/* Describes a thread that uses the library, and is valid during the callback. It may grow at its
- * end. */
+/* Describes a thread that uses the library. Valid during the callback; may grow at its end. */
 typedef struct Heddle_ThreadInfo {
     Tcl_WideInt id; /* as in reports; never reused */
     Tcl_ThreadId thread;

@@ -147,8 +147,7 @@ typedef struct {
     Tcl_Dict dictionaryPtr;
 } Tcl_DictSearch;
 
-/* tclTomMath.h defines it. The mp_int of the system's tommath.h is another type, and will not do.
- */
+/* tclTomMath.h defines it. The mp_int of the system's tommath.h is another type. */
 struct mp_int;
 #if !defined(BUILD_heddle) && !defined(BN_H_) && !defined(TOMMATH_H_)
 #define MP_INT_DECLARED

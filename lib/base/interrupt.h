@@ -20,10 +20,9 @@
 #include "platform/common.h"
 
 typedef enum Interrupt {
-    INTERRUPT_SPOILED = 1 << 0, /* the running command met a shortage */
-    INTERRUPT_MEMORY = 1 << 1,  /* the heap went past its ceiling */
-    INTERRUPT_LIMITED =
-        1 << 2, /* stays up while the running interpreter has a time or command limit */
+    INTERRUPT_SPOILED = 1 << 0,  /* the running command met a shortage */
+    INTERRUPT_MEMORY = 1 << 1,   /* the heap went past its ceiling */
+    INTERRUPT_LIMITED = 1 << 2,  /* up while the running interpreter has a time or command limit */
     INTERRUPT_CANCEL = 1 << 3,   /* some interpreter of this thread was cancelled or deleted */
     INTERRUPT_ASYNC = 1 << 4,    /* an async handler of this thread is marked */
     INTERRUPT_DEFERRED = 1 << 5, /* freeing was put off (value/deferred.h) */

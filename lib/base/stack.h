@@ -19,8 +19,7 @@ enum {
 /* The lowest usable address. Zero, which allows everything, until stack_measure has run. */
 extern THREAD_LOCAL uintptr_t stack_floor;
 
-/* How much of the thread's own stack evaluation leaves to foreign code: three quarters, if that is
- * enough. */
+/* What evaluation leaves of the thread's own stack for foreign code: usually three quarters. */
 extern THREAD_LOCAL size_t stack_spared;
 
 /* Finds both for the calling thread. */

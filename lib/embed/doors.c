@@ -8,9 +8,7 @@
 #include "interp/result.h"
 #include "value/error.h"
 
-/* The caller has had its answer. If it is a command, that fails too, lest it have gone on with
- * less.
- */
+/* The caller has had its answer. A command fails too, lest it have gone on with less. */
 ALWAYS_INLINE void leave_fallible(Door door)
 {
     if (interrupt_spoiled() && !poll_running && door.outer == DOOR_NONE)

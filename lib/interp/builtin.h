@@ -90,8 +90,7 @@ typedef struct Rewrite {
     const char *spelling;                   /* the last removed word in full, if not NULL */
     size_t parameters; /* those removed between the first and the last, if they end the inserted */
 
-    /* A host's has no `objv`. It applies to any words, in this frame and up to this command_count.
-     */
+    /* A host's has no `objv`: it is for any words in this frame, up to this command_count. */
     const Frame *frame;
     uint64_t last_command;
 } Rewrite;

@@ -17,10 +17,18 @@
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
 /*
- * Reached without a call, even from the shared library. A library loaded by dlopen gets only a
- * few hundred such bytes, so anything that is not on a hot path belongs in the thread's registry.
+ * With glibc these are static TLS, reached without a call even from the shared library. All that
+ * dlopen loads must share a little of that, so what is not on a hot path belongs in the registry.
+ * musl has none for dlopen.
+ *
+ * TLS descriptors (-mtls-dialect=gnu2) would need no such space. But on x86-64, glibc 2.36 lets a
+ * thread's first access through one overwrite the vector registers, and so a double argument.
  */
+#ifdef __GLIBC__
 #define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
+#else
+#define THREAD_LOCAL __thread
+#endif
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define CONTAINER_OF(pointer, Type, member) ((Type *)((char *)(pointer)-offsetof(Type, member)))

@@ -45,12 +45,10 @@ void rcu_table_remove(RcuTable *table, RcuNode *node);
 /* Grows the table if it is crowded. Called after adding, outside any section. */
 void rcu_table_balance(RcuTable *table);
 
-/* Frees a block of base/memory.h once no section can see it. Waits only if no thread can be
- * started. */
+/* Frees a block of base/memory.h once no section can see it. Waits only if no thread can start. */
 void rcu_retire(void *block);
 
-/* Waits until all that was retired by this thread, or by ended ones, is freed. For shutting down.
- */
+/* For shutting down: waits until what this thread, or ended ones, retired has been freed. */
 void rcu_drain(void);
 
 #endif

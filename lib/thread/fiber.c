@@ -193,8 +193,7 @@ bool fiber_call(FiberTask *task, size_t size)
     return true;
 }
 
-/* The visit is a fiber for a moment, whose stack is what lies below the place where home was left.
- */
+/* The visit is a fiber for a moment, whose stack lies below the place where home was left. */
 static void visit(const FiberContext *home, FiberTask *task)
 {
     char *top = home->context.stack_pointer - CONTEXT_GAP;

@@ -95,12 +95,10 @@ ALWAYS_INLINE void fiber_suspend(Fiber *fiber)
 /* For one whose task has returned, or never started. */
 void fiber_free(Fiber *fiber);
 
-/* Runs a task to its end on another stack. False, with the command spoiled, if there is none to be
- * had. */
+/* Runs a task to its end on another stack. False, with the command spoiled, if there is none. */
 bool fiber_call(FiberTask *task, size_t size);
 
-/* From a fiber: runs a task on the free part of the thread's own stack; or here, if that is spent.
- */
+/* From a fiber: runs a task on the free part of the thread's stack; or here, if that is spent. */
 void fiber_call_home(FiberTask *task);
 
 #endif

@@ -49,8 +49,7 @@ typedef struct Registry {
     atomic_uint *interrupts;
     atomic_bool has_handed_over; /* another thread asked for an interpreter to be deleted */
     Mailbox mailbox;
-    /* For Heddle_VisitThreads. The memory is as of the last time that an evaluation began, ended or
-     * waited. */
+    /* For Heddle_VisitThreads. The memory is as of the last start, end or wait of a script. */
     atomic_size_t interp_count, violations;
     atomic_ptrdiff_t memory;
 

@@ -53,8 +53,7 @@ Tcl_Obj *strict_record_value(Tcl_Obj *value, const void *caller);
 /* Around the result of a public function that makes a string, a list or a dictionary. */
 #define STRICT_NEW(value) (strict_is_on() ? strict_record_value((value), HOST_CALLER) : (value))
 
-/* In a public function that gives a value to an interpreter. The call goes ahead even after a
- * violation. */
+/* In a public function that gives an interpreter a value. It goes ahead after a violation. */
 #define STRICT_LEND(value)      \
     (CHECK_BYTES_IF_NEW(value), \
      (void)(strict_is_on() && strict_check_value(__func__, HOST_CALLER, (value), NULL)))

@@ -20,8 +20,7 @@ COLD PRINTF_LIKE(4, 5) int error_about(Tcl_Interp *interp, const char *code, Tex
 /* Reports the shortage that spoiled the command. */
 COLD int error_shortage(Tcl_Interp *interp);
 
-/* To be asked before an effect outside the interpreter, lest it use a string that could not be
- * made. */
+/* To be asked before an effect outside the interpreter, lest that use a spoiled string. */
 static inline int error_if_spoiled(Tcl_Interp *interp)
 {
     return interrupt_spoiled() ? error_shortage(interp) : TCL_OK;

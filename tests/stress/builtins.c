@@ -236,6 +236,7 @@ static void no_builtin_acts_on_a_wrong_value(void **state UNUSED)
 {
     for_each_case("tests/stress/builtins.txt", try_sample);
     printf("%ld trials\n", trials);
+    assert_true(trials > 0);
     assert_int_equal(faults, 0);
 }
 
