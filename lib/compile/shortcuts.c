@@ -37,8 +37,10 @@ static bool read_target(Compiler *c, const Word *word, Target *target)
         Text index;
         target->name = compile_literal(c, word);
         target->has_index = parse_element_name(target->name, &target->name, &index);
-        return !target->has_index ||
-               (target->index.pieces = copy_piece(c, &(Piece){.kind = PIECE_TEXT}, index));
+        if (!target->has_index)
+            return true;
+        target->index.pieces = copy_piece(c, &(Piece){.kind = PIECE_TEXT}, index);
+        return target->index.pieces != NULL;
     }
     const Piece *first = word->pieces, *last = first;
     while (last->next)

@@ -59,8 +59,10 @@ static Arm *arms_from_words(Compiler *c, const Word *word)
     Arm *first = NULL;
     for (Arm **link = &first; word; word = word->next->next, link = &(*link)->next) {
         Text body;
-        if (!word_is_literal(word) || !compile_can_nest(c, word->next, &body) ||
-            !(*link = new_arm(c, compile_literal(c, word), body)))
+        if (!word_is_literal(word) || !compile_can_nest(c, word->next, &body))
+            return NULL;
+        *link = new_arm(c, compile_literal(c, word), body);
+        if (!*link)
             return NULL;
     }
     return first;

@@ -61,11 +61,11 @@ static Handler *read_handler(Compiler *c, const Word **rest)
     handler->code = TCL_ERROR;
     if (text_is(handler->body, "-"))
         return NULL;
-    return (handler->traps
-                ? is_list(handler->pattern)
-                : compile_word_is(c, kind, "on") && read_code(handler->pattern, &handler->code))
-               ? handler
-               : NULL;
+    if (handler->traps)
+        return is_list(handler->pattern) ? handler : NULL;
+    if (!compile_word_is(c, kind, "on"))
+        return NULL;
+    return read_code(handler->pattern, &handler->code) ? handler : NULL;
 }
 
 static Operand value_of(Operand code)

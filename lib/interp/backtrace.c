@@ -78,7 +78,9 @@ static void push(Tcl_Obj *info, Record record)
     if (record.subject)
         obj_hold(record.subject);
     size_t size = sizeof *trace + (trace->count + 1) * sizeof record;
-    if (size <= memory_capacity(trace) || (trace = memory_try_grow(trace, size))) {
+    if (size > memory_capacity(trace))
+        trace = memory_try_grow(trace, size);
+    if (trace) {
         trace->records[trace->count++] = record;
         info->internalRep.twoPtrValue.ptr1 = trace;
         obj_drop_text(info);

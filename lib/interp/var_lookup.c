@@ -173,11 +173,14 @@ static bool find_base(Tcl_Interp *interp, Place *place)
     QualifiedName name = namespace_split(place->name);
     bool creates = place->flags & LOCATE_CREATE;
     if (is_local(interp, name, place->flags)) {
-        if ((place->cell = compiled_local(interp->frame, name.tail)))
+        place->cell = compiled_local(interp->frame, name.tail);
+        if (place->cell)
             return true;
         place->var = extra_local(interp->frame, name.tail, creates);
-    } else if (!(place->var = find_qualified(interp, name, place->flags)) && creates) {
-        place->var = var_in_namespace(home_of(interp, name, place->flags), name.tail, true);
+    } else {
+        place->var = find_qualified(interp, name, place->flags);
+        if (!place->var && creates)
+            place->var = var_in_namespace(home_of(interp, name, place->flags), name.tail, true);
     }
     place->cell = place->var ? &place->var->cell : NULL;
     return place->var != NULL;

@@ -77,7 +77,8 @@ static Tcl_Obj **push_counted(Vm vm, const CallSite *site, size_t count)
 static Tcl_Obj **push_expanded(Vm vm, const CallSite *site, size_t *objc)
 {
     enum { MOST_UNINTERRUPTED = 1 << 12 };
-    if ((*objc = count_expanded(vm, site)) > 0 && *objc < MOST_UNINTERRUPTED)
+    *objc = count_expanded(vm, site);
+    if (*objc > 0 && *objc < MOST_UNINTERRUPTED)
         return push_counted(vm, site, *objc);
     Tcl_Obj *words = list_try_new_sized(site->count + 4), **objv = NULL;
     size_t added = 0;

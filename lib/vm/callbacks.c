@@ -190,7 +190,9 @@ static void overwrite(Tcl_Obj *target, Tcl_Obj *value)
 static int run_expression(ClientData data[], Tcl_Interp *interp, int code)
 {
     Tcl_Obj *before = obj_hold(result_get(interp));
-    if (code == TCL_OK && (code = eval_expression(interp, data[0])) == TCL_OK) {
+    if (code == TCL_OK)
+        code = eval_expression(interp, data[0]);
+    if (code == TCL_OK) {
         if (boundary_admits_outcome(interp))
             overwrite(data[1], result_get(interp));
         result_set(interp, before);

@@ -66,8 +66,11 @@ ALWAYS_INLINE Cell *operand_variable_cell(Vm vm, Operand operand, bool creates_e
         return cell;
     if (cell->tag == CELL_ELEMENT)
         return operand_element(vm.interp, vm.act, cell, creates_element);
-    if (cell->tag == CELL_NAME && !(cell = var_through_cache(vm.interp, cell->name)))
-        return NULL;
+    if (cell->tag == CELL_NAME) {
+        cell = var_through_cache(vm.interp, cell->name);
+        if (!cell)
+            return NULL;
+    }
     if (cell->tag == CELL_LINK || cell->tag == CELL_BOXED)
         cell = var_is_plain(cell->var) ? &cell->var->cell : NULL;
     return cell && cell->tag <= CELL_ARRAY ? cell : NULL;
@@ -87,7 +90,10 @@ Cell *operand_peek_slowly(Tcl_Interp *interp, Activation *act, Operand operand);
 ALWAYS_INLINE Cell *operand_peek(Vm vm, Operand operand)
 {
     Cell *cell = operand_cell(vm, operand);
-    if (likely(cell_has_value(cell)) || cell_has_value(cell = cell_followed(cell)))
+    if (likely(cell_has_value(cell)))
+        return cell;
+    cell = cell_followed(cell);
+    if (cell_has_value(cell))
         return cell;
     return operand_peek_slowly(vm.interp, vm.act, operand);
 }

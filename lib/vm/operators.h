@@ -35,8 +35,11 @@ ALWAYS_INLINE bool operator_try_doubles(Operator op, double x, double y, double 
 ALWAYS_INLINE Cell operator_peek_number(Vm vm, Operand operand)
 {
     const Cell *cell = operand_cell(vm, operand);
-    if (cell->tag > CELL_OBJ && !(cell = operand_peek_slowly(vm.interp, vm.act, operand)))
-        return (Cell){0};
+    if (cell->tag > CELL_OBJ) {
+        cell = operand_peek_slowly(vm.interp, vm.act, operand);
+        if (!cell)
+            return (Cell){0};
+    }
     if (cell->tag != CELL_OBJ)
         return (Cell){.integer = cell->integer, .tag = cell->tag};
     const Tcl_Obj *obj = cell->obj;

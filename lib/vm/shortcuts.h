@@ -60,9 +60,11 @@ ALWAYS_INLINE bool shortcut_try_incr(Vm vm, const Instruction *pc, Shape shape)
 {
     Cell *variable = operand_b(vm, pc, shape);
     int64_t sum;
-    if (unlikely(variable->tag != CELL_INT) &&
-        (variable = cell_followed(variable))->tag != CELL_INT)
-        return false;
+    if (unlikely(variable->tag != CELL_INT)) {
+        variable = cell_followed(variable);
+        if (variable->tag != CELL_INT)
+            return false;
+    }
     if (unlikely(!operator_ready_int(vm, operand_c(vm, pc, shape), pc->c, &sum) ||
                  __builtin_add_overflow(variable->integer, sum, &sum)))
         return false;

@@ -263,7 +263,9 @@ static Coroutine *coroutine_new(Tcl_Interp *interp, size_t objc, Tcl_Obj *const 
     Coroutine *coroutine = NEW(Coroutine);
     coroutine->task.run = run;
     coroutine->words = obj_hold(list_new(objc, objv));
-    if (interrupt_spoiled() || !(coroutine->fiber = fiber_new(&coroutine->task, FIBER_SIZE))) {
+    if (!interrupt_spoiled())
+        coroutine->fiber = fiber_new(&coroutine->task, FIBER_SIZE);
+    if (!coroutine->fiber) {
         obj_release(coroutine->words);
         memory_free(coroutine);
         return NULL;

@@ -132,7 +132,9 @@ static int timerate_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv
     Rating rating = {
         .overhead = *usual_overhead(interp), .most_milliseconds = 1000, .most_count = INT64_MAX};
     int code = read_rating(interp, objc, objv, &rating);
-    if (code != TCL_OK || (code = measure(interp, &rating)) != TCL_OK)
+    if (code == TCL_OK)
+        code = measure(interp, &rating);
+    if (code != TCL_OK)
         return code;
     result_reset(interp);
     if (rating.count == 0)

@@ -139,7 +139,7 @@ static const Dict *open_dictionary(Tcl_Interp *interp, const Opening *opening)
     return obj ? dict_get(interp, obj) : NULL;
 }
 
-static void add_binding(Opening *opening, Tcl_Obj *key, Tcl_Obj *name, Tcl_Obj *value)
+static void add_pair(Opening *opening, Tcl_Obj *key, Tcl_Obj *name, Tcl_Obj *value)
 {
     opening->pairs[opening->count++] =
         (KeyVariable){obj_hold(key), name, value ? obj_hold(value) : NULL};
@@ -325,7 +325,7 @@ int dict_update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (!(opening.pairs = memory_try_alloc_array(objc / 2, sizeof(KeyVariable))))
         return error_shortage(interp);
     for (size_t i = 2; i + 1 < objc; i += 2)
-        add_binding(&opening, objv[i], objv[i + 1], dict_find(dict, objv[i]));
+        add_pair(&opening, objv[i], objv[i + 1], dict_find(dict, objv[i]));
     return run_opened(interp, &opening, objv[objc - 1], "update");
 }
 
@@ -338,7 +338,7 @@ int dict_with_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (!(opening.pairs = memory_try_alloc_array(dict->count + 1, sizeof(KeyVariable))))
         return error_shortage(interp);
     DICT_FOR_EACH(entry, dict) {
-        add_binding(&opening, entry->key, entry->key, entry->value);
+        add_pair(&opening, entry->key, entry->key, entry->value);
     }
     return run_opened(interp, &opening, objv[objc - 1], "with");
 }

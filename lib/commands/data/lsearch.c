@@ -269,8 +269,9 @@ static int search_all(const Search *search, const List *list, size_t from)
             return result_set(search->interp, matches);
         Tcl_Obj *match =
             search->wants_items ? list->items[found] : describe_position(search, list, found);
-        if (search->wants_items && search->wants_paths &&
-            !(match = key_select(search->interp, match, search->path)))
+        if (search->wants_items && search->wants_paths)
+            match = key_select(search->interp, match, search->path);
+        if (!match)
             break;
         list_append(matches, match);
     }
@@ -295,9 +296,11 @@ static int search_held(Search *search, const List *list, Tcl_Obj *pattern)
 static int search_list(Search *search, Tcl_Obj *obj, Tcl_Obj *pattern)
 {
     int flags = TCL_REG_ADVANCED | (search->ignores_case ? TCL_REG_NOCASE : 0);
-    if (search->mode == MODE_REGEXP &&
-        !(search->regexp = regexp_acquire(search->interp, pattern, flags)))
-        return TCL_ERROR;
+    if (search->mode == MODE_REGEXP) {
+        search->regexp = regexp_acquire(search->interp, pattern, flags);
+        if (!search->regexp)
+            return TCL_ERROR;
+    }
     List *list = list_get(search->interp, obj);
     if (!list)
         return TCL_ERROR;
