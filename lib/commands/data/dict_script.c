@@ -129,6 +129,7 @@ typedef struct Opening {
     Tcl_Obj *const *path;
     size_t count;
     KeyVariable *pairs;
+    bool is_update;
 } Opening;
 
 static const Dict *open_dictionary(Tcl_Interp *interp, const Opening *opening)
@@ -283,9 +284,9 @@ NOINLINE static int close_dictionary(Tcl_Interp *interp, const Opening *opening,
         return TCL_ERROR;
     }
     outcome_restore(interp, &saved);
-    /* Nor does it put back the errorCode, after it has failed to read the variable. */
-    if (is_gone && code == TCL_ERROR && !interp->outcome.is_logged && !poll_is_unwinding(interp) &&
-        is_declared(interp, opening->variable))
+    /* Such a `dict update` also keeps the errorCode of its failure to read the variable. */
+    if (is_gone && opening->is_update && code == TCL_ERROR && !interp->outcome.is_logged &&
+        !poll_is_unwinding(interp) && is_declared(interp, opening->variable))
         obj_assign(&interp->outcome.error_code, obj_new_string("TCL READ VARNAME"));
     return code;
 }
@@ -318,7 +319,7 @@ int dict_update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     if (objc % 2 == 0)
         return builtin_wrong_arguments(interp, 1, objv, DICT_UPDATE_USAGE);
-    Opening opening = {.variable = objv[1]};
+    Opening opening = {.variable = objv[1], .is_update = true};
     const Dict *dict = open_dictionary(interp, &opening);
     if (!dict)
         return TCL_ERROR;
