@@ -1,8 +1,6 @@
 #!/bin/sh
 # Cross-builds Heddle for arm64 in the current directory, on Debian, and runs the tests of the API and
 # of the language under qemu-user. It is also the build that has neither hiredis nor libedit.
-#
-#   srcdir=SOURCE arm64.sh [TEST...]    such as tests/api/list or tests/lang/list.test; by default, all
 set -eu
 srcdir=$(cd "${srcdir:-.}" && pwd)
 jobs=$(getconf _NPROCESSORS_ONLN)
@@ -28,26 +26,55 @@ make_sysroot() (
 configure() {
     PKG_CONFIG_LIBDIR=$sysroot/usr/lib/$host/pkgconfig PKG_CONFIG_SYSROOT_DIR=$sysroot \
         "$srcdir/configure" --quiet --host=$host --disable-static --without-hiredis --without-libedit \
-        CC="${CROSS_CC:-$host-gcc}" CFLAGS="-O1 -Werror" \
+        CC="${CROSS_CC:-$host-gcc}" CFLAGS=-O1 \
         CPPFLAGS="-isystem $sysroot/usr/include -isystem $sysroot/usr/include/$host" \
         LDFLAGS="-L$sysroot/usr/lib/$host -Wl,-rpath-link,$sysroot/usr/lib/$host:$sysroot/lib/$host"
 }
 
-# Writes emulated/PROGRAM, a script that runs it. The program takes the script for its own name, so
-# a test can start `info nameofexecutable` on a kernel that knows nothing of arm64.
-wrap() {
-    program=$(dirname "$1")/.libs/$(basename "$1")
-    [ -f "$program" ] || program=$1
-    mkdir -p "emulated/$(dirname "$1")"
-    cat >"emulated/$1" <<END
-#!/bin/sh
+# Writes a script that runs an arm64 program: $2, which the script may take from its own arguments.
+# The program takes the script for its own name, so a test can start `info nameofexecutable` on a
+# kernel that knows nothing of arm64. It is bash's, since dash drops oddly named environment variables.
+write_wrapper() {
+    cat >"$1" <<END
+#!/bin/bash
 exec $(command -v qemu-aarch64) -cpu cortex-a72 -E GCONV_PATH='$sysroot/usr/lib/$host/gconv' \\
     '$sysroot/lib/$host/ld-linux-aarch64.so.1' --argv0 "\$0" \\
-    --library-path '$PWD/.libs:$sysroot/usr/lib/$host:$sysroot/lib/$host' '$PWD/$program' "\$@"
+    --library-path '$PWD/.libs:$sysroot/usr/lib/$host:$sysroot/lib/$host' $2
 END
-    chmod +x "emulated/$1"
+    chmod +x "$1"
+}
+
+expect() {
+    [ "$1" = "$2" ] || { printf 'expected: %s\nbut got:  %s\n' "$2" "$1"; exit 1; }
 }
 
 [ -d "$sysroot" ] || make_sysroot
 [ -f Makefile ] || configure
-make -s -j"$jobs"
+make -s -j"$jobs" CFLAGS="-O1 -Werror"
+mkdir -p emulated
+write_wrapper emulated/heddle "'$PWD/.libs/heddle' \"\$@\""
+# shellcheck disable=SC2016 # for the wrapper to expand
+write_wrapper emulated/test '"${1%/*}/.libs/${1##*/}"'
+
+# Fibers use Heddle's own switch.
+imports=$($host-nm -D --undefined-only .libs/libheddle.so)
+echo "$imports" | grep -q pthread_create
+expect "$(echo "$imports" | grep -E '(swap|make|get|set)context' || true)" ""
+
+# What is left without hiredis and libedit. tests/shell/terminal tries that shell at a terminal.
+# shellcheck disable=SC2016 # the variables are Tcl's
+expect "$(emulated/heddle -e 'package require Thread
+    catch {tsv::array bind stock redis://127.0.0.1:1} message; list $errorCode $message')" \
+    "{HEDDLE REDIS UNAVAILABLE} {can't use Redis: Heddle was built without hiredis}"
+expect "$(echo 'puts [expr {6 * 7}]' | emulated/heddle)" 42
+expect "$(emulated/heddle -e 'set tcl_platform(machine)')" aarch64
+
+# qemu runs vfork as fork, so posix_spawn cannot tell that a program failed to start. These two cases
+# depend on that, and are left out.
+emulated/heddle "$srcdir/tests/lang/exec.test" -skip 'output-8 faults-6'
+
+programs=$(cd "$srcdir" && printf '%s\n' tests/api/*.c tests/shell/*.c | sed 's/\.c$//' | xargs)
+scripts=$(cd "$srcdir" && printf '%s\n' tests/lang/*.test | grep -v '/exec\.test' | xargs)
+export HEDDLE_SHELL="$PWD/emulated/heddle"
+make -s -j"$jobs" check VERBOSE=1 check_PROGRAMS="$programs" TESTS="$programs $scripts" \
+    LOG_COMPILER=emulated/test TEST_LOG_COMPILER="$HEDDLE_SHELL"
