@@ -134,7 +134,7 @@ Tcl_Obj *chars_range(Tcl_Obj *obj, size_t first, size_t count)
         return bytes_new(bytes_of(obj)->data + first, count);
     size_t start = chars_offset(obj, first);
     Text text = obj_text(obj);
-    if (count == 1 && start < text.length && text.bytes[start] > 0)
+    if (count == 1 && start < text.length && (signed char)text.bytes[start] > 0)
         return view_of_char((uint32_t)text.bytes[start]);
     Tcl_Obj *range =
         obj_new_text((Text){text.bytes + start, chars_offset(obj, first + count) - start});
