@@ -31,17 +31,26 @@ configure() {
         LDFLAGS="-L$sysroot/usr/lib/$host -Wl,-rpath-link,$sysroot/usr/lib/$host:$sysroot/lib/$host"
 }
 
-# Writes a script that runs an arm64 program: $2, which the script may take from its own arguments.
-# The program takes the script for its own name, so a test can start `info nameofexecutable` on a
-# kernel that knows nothing of arm64. It is bash's, since dash drops oddly named environment variables.
-write_wrapper() {
-    cat >"$1" <<END
-#!/bin/bash
-exec $(command -v qemu-aarch64) -cpu cortex-a72 -E GCONV_PATH='$sysroot/usr/lib/$host/gconv' \\
-    '$sysroot/lib/$host/ld-linux-aarch64.so.1' --argv0 "\$0" \\
-    --library-path '$PWD/.libs:$sysroot/usr/lib/$host:$sysroot/lib/$host' $2
+# Builds a native program that runs the arm64 program $2, which takes the wrapper for its own name. So a
+# test can start `info nameofexecutable` on a kernel that knows nothing of arm64.
+# A script would not do, since shells meddle with the environment and the locale.
+build_wrapper() {
+    gcc -D_GNU_SOURCE -x c -o "$1" - <<END
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+int main(int count, char **words)
+{
+    char *all[count + 12], *start[] = {
+        "qemu-aarch64", "-cpu", "cortex-a72", "-E", "GCONV_PATH=$sysroot/usr/lib/$host/gconv",
+        "$sysroot/lib/$host/ld-linux-aarch64.so.1", "--argv0", words[0],
+        "--library-path", "$PWD/.libs:$sysroot/usr/lib/$host:$sysroot/lib/$host", "$2"};
+    memcpy(mempcpy(all, start, sizeof start), words + 1, count * sizeof *words);
+    execv("$(command -v qemu-aarch64)", all);
+    perror(all[0]);
+    return 127;
+}
 END
-    chmod +x "$1"
 }
 
 expect() {
@@ -52,9 +61,7 @@ expect() {
 [ -f Makefile ] || configure
 make -s -j"$jobs" CFLAGS="-O1 -Werror"
 mkdir -p emulated
-write_wrapper emulated/heddle "'$PWD/.libs/heddle' \"\$@\""
-# shellcheck disable=SC2016 # for the wrapper to expand
-write_wrapper emulated/test '"${1%/*}/.libs/${1##*/}"'
+build_wrapper emulated/heddle "$PWD/.libs/heddle"
 
 # Fibers use Heddle's own switch.
 imports=$($host-nm -D --undefined-only .libs/libheddle.so)
@@ -75,6 +82,15 @@ emulated/heddle "$srcdir/tests/lang/exec.test" -skip 'output-8 faults-6'
 
 programs=$(cd "$srcdir" && printf '%s\n' tests/api/*.c tests/shell/*.c | sed 's/\.c$//' | xargs)
 scripts=$(cd "$srcdir" && printf '%s\n' tests/lang/*.test | grep -v '/exec\.test' | xargs)
+# shellcheck disable=SC2086 # a list of words
+make -s -j"$jobs" $programs
+for program in $programs; do
+    binary=${program%/*}/.libs/${program##*/}
+    [ -f "$binary" ] || binary=$program # one that has the library's objects in it
+    build_wrapper "emulated/${program##*/}" "$PWD/$binary"
+done
+# shellcheck disable=SC2016 # for the script to expand
+echo 'exec "emulated/${1##*/}"' >emulated/run.sh
 export HEDDLE_SHELL="$PWD/emulated/heddle"
 make -s -j"$jobs" check VERBOSE=1 check_PROGRAMS="$programs" TESTS="$programs $scripts" \
-    LOG_COMPILER=emulated/test TEST_LOG_COMPILER="$HEDDLE_SHELL"
+    LOG_COMPILER="sh emulated/run.sh" TEST_LOG_COMPILER="$HEDDLE_SHELL"
