@@ -159,6 +159,14 @@ bool memory_admits(size_t size)
     return size <= CAPACITY_LIMIT || interrupt_spoil(SHORTAGE_LENGTH);
 }
 
+size_t memory_room(void)
+{
+    if (!thread_heap.has_ceiling)
+        return SIZE_MAX;
+    ptrdiff_t excess = excess_of(0);
+    return excess < 0 ? (size_t)-excess : 0;
+}
+
 void memory_check_ceiling(void)
 {
     fits_under_ceiling(0);
@@ -358,6 +366,17 @@ void *memory_alloc_uncached(size_t size)
 void *memory_try_alloc_uncached(size_t size)
 {
     return memory_try_resize(NULL, size);
+}
+
+void *memory_try_alloc_disowned(size_t size)
+{
+    bool had_ceiling = thread_heap.has_ceiling;
+    thread_heap.has_ceiling = false;
+    void *block = memory_try_alloc(size);
+    thread_heap.has_ceiling = had_ceiling;
+    if (block)
+        memory_disown(block);
+    return block;
 }
 
 void *memory_try_alloc_array(size_t count, size_t item_size)

@@ -163,6 +163,9 @@ bool memory_is_block(const void *pointer);
 __attribute__((returns_nonnull)) void *memory_alloc_common(size_t size);
 void *memory_try_alloc_common(size_t size);
 
+/* memory_try_alloc and memory_disown, for a block that the caller has asked memory_admits about. */
+void *memory_try_alloc_disowned(size_t size);
+
 /* Like memory_try_alloc, with the product checked. */
 void *memory_try_alloc_array(size_t count, size_t item_size);
 
@@ -206,6 +209,9 @@ static inline ptrdiff_t memory_used(void)
  * allowance.
  */
 void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance, const Account *account);
+
+/* What is left under the ceiling; SIZE_MAX without one. */
+size_t memory_room(void);
 
 /* Trips the next poll if the ceiling has been passed. */
 void memory_check_ceiling(void);

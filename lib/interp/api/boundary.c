@@ -100,13 +100,27 @@ static Text name_at(const char *at, const char *end)
     return text_between(start, close ? close + 1 : at);
 }
 
-static bool admits_named(Tcl_Interp *interp, Text name)
+/* The variables of one statement count together. */
+static bool takes_room(Tcl_Interp *interp, Tcl_Obj *value, size_t *room)
+{
+    if (!nested_is_unprinted(value) || *room == SIZE_MAX)
+        return true;
+    size_t size = nested_size(value, *room / 2, true);
+    if (size == SIZE_MAX && !interrupt_spoiled())
+        size = nested_size(value, *room, false);
+    if (size == SIZE_MAX)
+        return refuse(interp);
+    *room -= size;
+    return true;
+}
+
+static bool admits_named(Tcl_Interp *interp, Text name, size_t *room)
 {
     Tcl_Obj *word = obj_hold(obj_new_text(name));
     Place place;
     bool has_value =
         var_locate(interp, word, NULL, 0, "read", &place) && place.cell->tag == CELL_OBJ;
-    bool is_admitted = !has_value || boundary_admits_variable(interp, place.cell->obj, 0);
+    bool is_admitted = !has_value || takes_room(interp, place.cell->obj, room);
     obj_release(word);
     return is_admitted && !interrupt_spoiled();
 }
@@ -115,11 +129,12 @@ static bool admits_mentioned(Tcl_Interp *interp, Text word)
 {
     if (interrupt_is_due_after(word.length))
         return false;
+    size_t room = room_in(interp, LIMIT_LEEWAY);
     for (const char *at = word.bytes, *end = text_end(word); at < end; at++) {
         if (*at != '$' && *at != ':' && *at != '@')
             continue;
         Text name = name_at(at + 1, end);
-        if (name.length > 0 && !admits_named(interp, name))
+        if (name.length > 0 && !admits_named(interp, name, &room))
             return false;
         at += name.length;
     }

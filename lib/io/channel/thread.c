@@ -7,6 +7,7 @@
 #include <fcntl.h>
 
 #include "base/hooks.h"
+#include "base/slab.h"
 #include "io/file/environment.h"
 
 const char *const channel_standard_names[STANDARD_COUNT] = {"stdin", "stdout", "stderr"};
@@ -66,6 +67,22 @@ void channel_delist(Channel *channel)
 }
 
 /* Encodings and watches belong to a thread, so the channel travels without them. */
+/* The thread that closes a channel frees its memory. A driver's is ours if it is in a slab. */
+static void recount_memory(const Channel *channel, size_t (*recount)(const void *block))
+{
+    const void *blocks[] = {channel, channel->name, channel->parked_encoding,
+                            channel->in.queue.block, channel->out.queue.block};
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        if (blocks[i])
+            recount(blocks[i]);
+    for (const Layer *layer = channel->top; layer; layer = layer->below) {
+        if (layer != &channel->bottom)
+            recount(layer);
+        if (slab_map_has(layer->instance) && memory_is_block(layer->instance))
+            recount(layer->instance);
+    }
+}
+
 void Tcl_CutChannel(Tcl_Channel layer)
 {
     if (CHANNEL_REFUSED(layer) || !layer->channel->link)
@@ -81,6 +98,7 @@ void Tcl_CutChannel(Tcl_Channel layer)
         Tcl_FreeEncoding(channel->codec.encoding);
         channel->codec.encoding = NULL;
     }
+    recount_memory(channel, memory_disown);
     channel->owner = 0;
 }
 
@@ -89,6 +107,7 @@ void Tcl_SpliceChannel(Tcl_Channel layer)
     if (CHANNEL_REFUSED(layer) || layer->channel->link)
         return;
     Channel *channel = layer->channel;
+    recount_memory(channel, memory_adopt);
     if (channel->parked_encoding && !channel->codec.encoding)
         channel->codec.encoding = Tcl_GetEncoding(NULL, channel->parked_encoding);
     memory_free(channel->parked_encoding);

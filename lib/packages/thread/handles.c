@@ -79,6 +79,7 @@ bool handle_list(Handle *handle, const char *name)
         return false;
     Tcl_SetHashValue(entry, handle_hold(handle));
     handle->entry = entry;
+    memory_disown(entry); /* any thread may unlist it */
     return true;
 }
 
@@ -86,6 +87,7 @@ void handle_unlist(Handle *handle)
 {
     if (!handle->entry)
         return;
+    memory_adopt(handle->entry);
     Tcl_DeleteHashEntry(handle->entry);
     handle->entry = NULL;
     handle_release(handle);

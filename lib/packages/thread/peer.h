@@ -44,6 +44,7 @@ struct Peer {
     int reservations, backlog_limit, status;
     bool is_joinable, has_joiner, unwinds_on_error, has_failed;
     bool has_started, has_ended;
+    bool is_pool_worker; /* so it takes messages only if a job enters the event loop */
     atomic_bool is_stopping;
     atomic_bool has_news;  /* a message has come since it last answered one */
     int64_t last_answered; /* when that was; only its own thread looks */

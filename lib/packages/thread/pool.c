@@ -145,8 +145,9 @@ static Job *await_job(Pool *pool)
 static int work(Tcl_Interp *interp, Handle *first_job)
 {
     Pool *pool = ((Job *)first_job)->pool;
-    const Peer *peer = peer_self();
+    Peer *peer = peer_self();
     handles_lock();
+    peer->is_pool_worker = true;
     int code = run_job(interp, pool, (Job *)first_job);
     for (Job *job; code == TCL_OK && !peer->is_exiting && (job = await_job(pool));) {
         run_job(interp, pool, job);

@@ -56,7 +56,7 @@ bool batch_put(StoreArray *array, bool clears, size_t count, Tcl_Obj *const pair
     for (size_t i = 0; i + 1 < count && !interrupt_spoiled(); i += 2) {
         Change *change = batch_add(&batch, array, pairs[i]);
         if (change && !replica_is_counter(pairs[i + 1]))
-            change->log = replica_new_log(pairs[i + 1], false);
+            change->log = replica_new_log(pairs[i + 1], false, NULL);
     }
     bool is_ready = !interrupt_spoiled();
     if (is_ready) {

@@ -10,7 +10,7 @@
 
 enum { SETS = 256, WAYS = 4, NEVER = 1, SPARE_ROOM = 256 };
 
-/* In bytes of the values' strings: what a thread keeps, and how much it takes in between looks. */
+/* In bytes of names and values: what a thread keeps, and how much it takes in between looks. */
 enum { MOST_KEPT = 16 << 20, TRIM_INTERVAL = MOST_KEPT / 4 };
 
 typedef enum EntryKind { ENTRY_SET, ENTRY_SET_BYTES, ENTRY_APPEND, ENTRY_SPLICE } EntryKind;
@@ -73,22 +73,37 @@ void replica_sweep(void)
         forget_if_unset(replicas->slots[i]);
 }
 
+static size_t size_of_names(const Replica *replica)
+{
+    return replica->element->record.name.length + replica_array(replica)->record.name.length;
+}
+
 /* The least recently used of each set go first. The latest may be in use, and stays. */
 NOINLINE static void trim(Replicas *replicas, const Replica *wanted)
 {
     size_t kept = replicas->intake = 0;
     for (size_t way = 0; way < WAYS; way++) {
         for (size_t set = 0; set < SETS; set++) {
-            Replica *replica = replicas->slots[set * WAYS + way];
-            if (!replica || !replica->value || replica == wanted || replica == replicas->latest)
+            Replica **slot = &replicas->slots[set * WAYS + way], *replica = *slot;
+            if (!replica || replica == wanted || replica == replicas->latest)
                 continue;
             forget_if_unset(replica);
-            if (replica->value && kept + replica->replayed <= MOST_KEPT)
-                kept += replica->replayed;
-            else
-                forget(replica);
+            size_t size = size_of_names(replica) + (replica->value ? replica->replayed : 0);
+            if (kept + size <= MOST_KEPT) {
+                kept += size;
+            } else {
+                free_replica(replica);
+                *slot = NULL;
+            }
         }
     }
+}
+
+/* Under a memory limit, the values of unset elements must go before they take up what is left. */
+ALWAYS_INLINE bool is_due_for_trim(const Replicas *replicas)
+{
+    return replicas->intake > TRIM_INTERVAL ||
+           (thread_heap.has_ceiling && replicas->intake > memory_room() / 8);
 }
 
 NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)
@@ -104,6 +119,7 @@ NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)
     forget_if_unset(replicas->slots[replicas->hand++ % COUNT_OF(replicas->slots)]);
     Replica *replica = memory_alloc(sizeof *replica);
     *replica = (Replica){.element = element, .stamp = NEVER, .hash = hash};
+    replicas->intake += size_of_names(replica);
     return replica;
 }
 
@@ -127,7 +143,7 @@ Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
     for (; way > 0; way--)
         set[way] = set[way - 1];
     set[0] = replica;
-    if (unlikely(replicas->intake > TRIM_INTERVAL))
+    if (unlikely(is_due_for_trim(replicas)))
         trim(replicas, replica);
     replicas->latest = replica;
     return replica;
@@ -271,13 +287,14 @@ static void catch_up(Replica *replica)
     replica->replayed = log->length;
 }
 
-Log *replica_new_log(Tcl_Obj *value, bool is_edited)
+Log *replica_new_log(Tcl_Obj *value, bool is_edited, const Log *replaced)
 {
     bool is_bytes = bytes_is_pure(value);
     Text text = is_bytes ? (Text){(const char *)bytes_of(value)->data, bytes_of(value)->length}
                          : obj_text(value);
     size_t room = is_edited ? size_min(text.length, LENGTH_LIMIT / 2) + SPARE_ROOM : 0;
-    Log *log = interrupt_spoiled() ? NULL : store_new_log(sizeof(LogEntry) + text.length + room);
+    Log *log =
+        interrupt_spoiled() ? NULL : store_new_log(sizeof(LogEntry) + text.length, room, replaced);
     if (!log)
         return NULL;
     LogEntry entry = {.kind = is_bytes ? ENTRY_SET_BYTES : ENTRY_SET};
@@ -287,7 +304,7 @@ Log *replica_new_log(Tcl_Obj *value, bool is_edited)
 
 static bool publish_whole(Replica *replica, bool is_edited)
 {
-    Log *log = replica_new_log(replica->value, is_edited);
+    Log *log = replica_new_log(replica->value, is_edited, replica->element->log);
     if (!log) {
         forget(replica);
         return false;

@@ -46,7 +46,7 @@ static inline bool replica_is_counter(const Tcl_Obj *value)
 }
 
 /* A log that holds a value, with as much room again if it is being edited; or NULL. */
-Log *replica_new_log(Tcl_Obj *value, bool is_edited);
+Log *replica_new_log(Tcl_Obj *value, bool is_edited, const Log *replaced);
 
 /* The rest need the array to be locked, and the last two need an up-to-date value. */
 

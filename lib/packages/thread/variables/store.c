@@ -37,9 +37,9 @@ static void open_table(void)
     pthread_atfork(lock_root, unlock_root, unlock_root);
 }
 
-static void retire(Account *account, void *block)
+static void retire(void *block)
 {
-    account_import(account, block);
+    memory_adopt(block);
     rcu_retire(block);
 }
 
@@ -58,7 +58,7 @@ static StoreRecord *new_record(StoreArray *parent, Text key)
     if (!record)
         return NULL;
     memset(record, 0, size);
-    record->account = account_export(record);
+    memory_disown(record);
     record->parent = parent;
     record->key = (Text){memcpy((char *)record + size, key.bytes, key.length), key.length};
     record->name = text_between(record->key.bytes + sizeof(uintptr_t), text_end(record->key));
@@ -77,7 +77,7 @@ static void free_record(StoreRecord *record)
         pthread_mutex_destroy(&((StoreArray *)record)->mutex);
     else
         store_unpin(&record->parent->record);
-    retire(record->account, record);
+    retire(record);
 }
 
 void store_unpin(StoreRecord *record)
@@ -192,6 +192,13 @@ void store_end(StoreArray *array)
     store_unlock(array);
 }
 
+/* A draft's records are no blocks, so their sizes are worked out. */
+static size_t charge_for(const StoreRecord *record)
+{
+    size_t size = record->parent == &store_root ? sizeof(StoreArray) : sizeof(StoreElement);
+    return size + record->key.length;
+}
+
 /* These two need the parent's lock. */
 static void enlist(StoreRecord *record)
 {
@@ -203,6 +210,9 @@ static void enlist(StoreRecord *record)
     parent->last = record;
     parent->count++;
     record->is_present = true;
+    record->account = account_charge(charge_for(record));
+    if (record->account)
+        memory_check_ceiling();
 }
 
 static void delist(StoreRecord *record)
@@ -212,6 +222,7 @@ static void delist(StoreRecord *record)
     *(record->next ? &record->next->previous : &parent->last) = record->previous;
     parent->count--;
     record->is_present = false;
+    account_refund(record->account, charge_for(record));
 }
 
 void store_create(StoreArray *array)
@@ -240,17 +251,22 @@ void store_destroy(StoreArray *array)
     store_unpin(&array->record);
 }
 
-Log *store_new_log(size_t capacity)
+Log *store_new_log(size_t size, size_t room, const Log *replaced)
 {
-    Log *log = memory_try_alloc(sizeof *log + capacity);
+    size_t charge = sizeof(Log) + size;
+    size_t refund = replaced && replaced->account == account_payer ? replaced->charge : 0;
+    if (!memory_admits(charge - size_min(charge, refund)))
+        return NULL;
+    Log *log = memory_try_alloc_disowned(charge + room);
     if (log)
-        *log = (Log){.account = account_export(log), .capacity = capacity};
+        *log = (Log){.account = account_charge(charge), .charge = charge, .capacity = size + room};
     return log;
 }
 
 void store_discard_log(Log *log)
 {
-    retire(log->account, log);
+    account_refund(log->account, log->charge);
+    retire(log);
 }
 
 static uint64_t advance(StoreElement *element)
@@ -283,6 +299,10 @@ void store_install(StoreElement *element, Log *log)
 void store_extend(StoreElement *element, size_t size)
 {
     Log *log = element->log;
+    if (log->account && log->account == account_payer) {
+        account_charge(size);
+        log->charge += size;
+    }
     advance(element);
     atomic_store_explicit(&log->length, log->length + size, memory_order_release);
     advance(element);

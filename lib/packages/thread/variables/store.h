@@ -22,7 +22,7 @@ typedef struct StoreRecord {
     RcuNode node;
     struct StoreArray *parent; /* pinned */
     Text key, name;            /* the key is the parent's address, and then the name */
-    Account *account;
+    Account *account;          /* which pays for it while it is present */
     atomic_uint pins;
     atomic_bool is_present;
     struct StoreRecord *previous, *next; /* those present, oldest first; under the parent's lock */
@@ -43,9 +43,9 @@ typedef struct StoreArray {
 
 /* Bytes below `length` never change. */
 typedef struct Log {
-    uint64_t serial; /* tells it from the element's other logs */
-    Account *account;
-    size_t capacity;
+    uint64_t serial;  /* tells it from the element's other logs */
+    Account *account; /* its maker's, which pays for what that writes in it */
+    size_t charge, capacity;
     atomic_size_t length;
     char bytes[];
 } Log;
@@ -80,8 +80,11 @@ void store_create(StoreArray *array);
 void store_clear(StoreArray *array);
 void store_destroy(StoreArray *array);
 
-/* An empty log, for the caller to fill before it is installed; or NULL. */
-Log *store_new_log(size_t capacity);
+/*
+ * An empty log, for the caller to put `size` bytes in before it is installed; or NULL. `replaced`
+ * is the log that it will take the place of, or NULL.
+ */
+Log *store_new_log(size_t size, size_t room, const Log *replaced);
 void store_discard_log(Log *log);
 
 /* Replaces the element's log. NULL unsets it, which may drop its last pin. */
