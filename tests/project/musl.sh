@@ -37,6 +37,22 @@ configure() {
 make -s -j"$jobs" CFLAGS="-O0 -g1 -Werror"
 [[ $(readelf -l .libs/heddle) == *ld-musl* ]] || { echo "the shell is not linked with musl"; exit 1; }
 
+# musl refuses to load a library that has static thread-local storage.
+cat >plug_in.c <<'END'
+#include <dlfcn.h>
+int main(void)
+{
+    void *library = dlopen(".libs/libheddle.so", RTLD_NOW);
+    if (!library)
+        return 1;
+    void *(*create)(void) = dlsym(library, "Tcl_CreateInterp");
+    int (*eval)(void *, const char *) = dlsym(library, "Tcl_Eval");
+    return eval(create(), "coroutine c yield; c");
+}
+END
+musl-gcc -o plug_in plug_in.c -L"$sysroot/lib" -Wl,-rpath,"$sysroot/lib" -Wl,--no-as-needed -lglue
+./plug_in || { echo "the library does not work through dlopen"; exit 1; }
+
 # heddle-httpd is only compiled: libmicrohttpd needs too much of glibc.
 musl-gcc -std=gnu11 -D_GNU_SOURCE -include config.h -I"$srcdir/include" -isystem "$sysroot/include" \
     -Wall -Wextra -Werror -fsyntax-only "$srcdir"/tools/httpd/*.c
