@@ -87,7 +87,7 @@ static void *pin_array(void)
 
 static void unpin_array(void *array)
 {
-    store_unpin(&((StoreArray *)array)->member);
+    store_unpin(&((StoreArray *)array)->record);
 }
 
 static void a_string(void **state UNUSED)
