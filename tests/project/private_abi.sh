@@ -10,14 +10,14 @@ trap 'rm -rf "$scratch"' EXIT
 compile() {
     # shellcheck disable=SC2046 # a list of flags
     $CC -DHAVE_UNISTD_H -DTCL_THREADS=1 $(pkg-config --cflags tcl8.6) -I"$private/generic" -I"$private/unix" \
-        -include tclOOInt.h -I"$srcdir/lib/embed" "$@" -x c -
+        -include tclOOInt.h -I"$srcdir/lib" "$@" -x c -
 }
 
 # Declaring a function again is an error unless the types agree.
 compile -fsyntax-only <<'C'
 #undef TclObjInterpProc
 #define TCL_FUNCTION(slot, type, name, parameters, attributes) type (name) parameters;
-#include "private_functions.h"
+#include "abi/private/functions.h"
 C
 
 # Lines of a table, a slot and a function. Those of macOS and the last are empty on Linux, and some
