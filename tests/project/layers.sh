@@ -13,7 +13,7 @@ facts() {
     (cd "$srcdir/lib" && find . -name '*.[ch]') | sed 's|^\./|file |'
     (cd "$srcdir/lib" && grep -rE --include='*.[ch]' '^#include ".*/' .) |
         sed 's|^\./\([^:]*\):#include "\([^"]*\)".*|uses \1 \2|'
-    find lib -name 'libheddle_la-*.o' | xargs "${NM:-nm}" -A -g |
+    find lib -name 'libheddle_la-*.o' -exec "${NM:-nm}" -A -g {} + |
         sed -e 's|^lib/||' -e 's|\.libs/||' -e 's|libheddle_la-||' -e 's|\.o:[0-9a-f ]* \([A-Za-z]\) |.c: \1 |'
 }
 
