@@ -49,6 +49,15 @@ TCL_FUNCTION(-1, int, Heddle_ShareCommand, (Tcl_Interp *model, Tcl_Command comma
 /* Runs `proc` in the model now, and in each interpreter that is made from a blueprint of it. */
 TCL_FUNCTION(-1, int, Heddle_AddInitializer, (Tcl_Interp *model, Heddle_InitializerProc *proc, void *clientData), )
 
+/* Notes the state of an idle interpreter and its children, in place of any earlier checkpoint. */
+TCL_FUNCTION(-1, int, Heddle_Checkpoint, (Tcl_Interp *interp), )
+
+/* Goes back to that state. TCL_ERROR, with the code HEDDLE ROLLBACK, names what cannot be undone. */
+TCL_FUNCTION(-1, int, Heddle_Rollback, (Tcl_Interp *interp), )
+
+/* Has `proc` called at the start of each rollback, which fails if it does. */
+TCL_FUNCTION(-1, int, Heddle_OnRollback, (Tcl_Interp *interp, Heddle_InitializerProc *proc, void *clientData), )
+
 /* The variables of tsv::. `interp` is for a message, and may be NULL. The caller releases the value. */
 TCL_FUNCTION(-1, Tcl_Obj *, Heddle_GetSharedVar, (Tcl_Interp *interp, const char *array, const char *key), )
 TCL_FUNCTION(-1, int, Heddle_SetSharedVar, (Tcl_Interp *interp, const char *array, const char *key, Tcl_Obj *value), )

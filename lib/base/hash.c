@@ -287,6 +287,45 @@ void hash_unlink(Tcl_HashEntry *entry)
     entry->tablePtr = NULL;
 }
 
+bool hash_may_grow(const Tcl_HashTable *table, Text key)
+{
+    Tcl_HashEntry added = {.nextPtr = *bucket_of(table, (uint32_t)hash_text(table, key))};
+    return table->numEntries + 1 >= table->rebuildSize || hash_chain_is_suspicious(&added);
+}
+
+void hash_move_before(Tcl_HashEntry *entry, const Tcl_HashEntry *next)
+{
+    Tcl_HashEntry **bucket = bucket_of(entry->tablePtr, stored_hash(entry));
+    Tcl_HashEntry **link = link_to(entry, bucket);
+    if (!*link)
+        return; /* the table is growing */
+    *link = entry->nextPtr;
+    link = link_to(next, bucket);
+    entry->nextPtr = *link;
+    *link = entry;
+}
+
+void hash_shrink(Tcl_HashTable *table, size_t bucket_count, size_t count,
+                 Tcl_HashEntry *const entries[])
+{
+    bool is_small = bucket_count == TCL_SMALL_HASH_TABLE;
+    Tcl_HashEntry **buckets =
+        is_small ? table->staticBuckets
+                 : memory_resize_if_possible(NULL, bucket_count * sizeof(Tcl_HashEntry *));
+    if (!buckets)
+        return;
+    hash_abandon(table);
+    table->buckets = memset(buckets, 0, bucket_count * sizeof(Tcl_HashEntry *));
+    table->numBuckets = (int)bucket_count;
+    table->mask = table->numBuckets - 1;
+    table->rebuildSize = table->numBuckets * LOAD_LIMIT;
+    table->typePtr = NULL;
+    while (count-- > 0) {
+        store_hash(entries[count], hash_text(table, text_of(hash_key(entries[count]))));
+        push(table, entries[count]);
+    }
+}
+
 Tcl_HashEntry *hash_any(const Tcl_HashTable *table, size_t *cursor)
 {
     if (table->numEntries == 0)

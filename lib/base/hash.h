@@ -52,6 +52,16 @@ static inline size_t hash_entry_size(Text key)
 void hash_link(Tcl_HashTable *table, Tcl_HashEntry *entry, Text key);
 void hash_unlink(Tcl_HashEntry *entry);
 
+/* Whether adding this key could make the table grow, and so change its order. */
+bool hash_may_grow(const Tcl_HashTable *table, Text key);
+
+/* Moves an entry to just before another, or to the end if that is NULL, within its own chain. */
+void hash_move_before(Tcl_HashEntry *entry, const Tcl_HashEntry *next);
+
+/* Gives a table of strings the size that it once had, and these entries, all of it, their order. */
+void hash_shrink(Tcl_HashTable *table, size_t bucket_count, size_t count,
+                 Tcl_HashEntry *const entries[]);
+
 /* Tcl's own hash of a string, for tables with other kinds of key that come in its order too. */
 uint32_t hash_as_tcl_does(Text key);
 

@@ -8,6 +8,7 @@
 #include "packages/families.h"
 #include "shared/catalog.h"
 #include "snapshot/blueprint.h"
+#include "snapshot/checkpoint.h"
 #include "startup/library.h"
 #include "startup/variables.h"
 #include "value/list.h"
@@ -75,6 +76,7 @@ static void fill_catalog(void)
     PACKAGE_FAMILIES(X)
 #undef X
     add_commands(TEXT("::heddle"), blueprint_commands, NULL);
+    add_commands(TEXT("::heddle"), checkpoint_commands, NULL);
     add_commands(TEXT("::tcl"), library_commands, NULL);
     for (const LibraryProc *row = library_startup; row->name; row++)
         catalog_add((CatalogEntry){TEXT("::"), text_of(row->name), FROM_LIBRARY, row, NULL});

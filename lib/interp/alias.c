@@ -23,6 +23,7 @@ static void on_command_deleted(ClientData data)
 
 void alias_delete(Alias *alias)
 {
+    command_will_change(alias->command);
     detach(alias);
     command_delete(alias->command);
 }
@@ -67,6 +68,17 @@ static Tcl_Obj *free_token(const Tcl_Interp *source, Text name)
     return token;
 }
 
+static void join(Alias *alias, Tcl_Interp *source, Text token)
+{
+    alias->token = hash_add(&relatives_of(source)->aliases, token);
+    alias->token->clientData = alias;
+    alias->link = &relatives_of(alias->target)->incoming;
+    alias->next = *alias->link;
+    if (alias->next)
+        alias->next->link = &alias->next;
+    *alias->link = alias;
+}
+
 static int attach(Tcl_Interp *interp, Alias *alias, Tcl_Interp *source, Text name)
 {
     Tcl_Obj *token = free_token(source, name);
@@ -76,13 +88,7 @@ static int attach(Tcl_Interp *interp, Alias *alias, Tcl_Interp *source, Text nam
     if (!alias->command || source->is_deleted || alias->target->is_deleted)
         return error_set(interp, NULL, "cannot define or rename alias \"%s\": interpreter deleted",
                          namespace_split(name).tail.bytes);
-    alias->token = hash_add(&relatives_of(source)->aliases, obj_text(token));
-    alias->token->clientData = alias;
-    alias->link = &relatives_of(alias->target)->incoming;
-    alias->next = *alias->link;
-    if (alias->next)
-        alias->next->link = &alias->next;
-    *alias->link = alias;
+    join(alias, source, obj_text(token));
     return alias_check_loop(interp, alias->command);
 }
 
@@ -120,6 +126,15 @@ int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *tar
     interp_release(target);
     interp_release(source);
     return code;
+}
+
+Alias *alias_restore(Tcl_Interp *source, Text token, Tcl_Interp *target, List *words)
+{
+    Alias *alias = NEW(Alias);
+    alias->target = target;
+    alias->words = list_hold(words);
+    join(alias, source, token);
+    return alias;
 }
 
 Alias *alias_find(const Tcl_Interp *source, Text token)

@@ -20,6 +20,9 @@ typedef struct Alias {
 int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *target, Tcl_Obj *words,
               Tcl_ObjCmdProc *proc);
 
+/* The record alone, as it once was, under a token that is free. The caller gives it a command. */
+Alias *alias_restore(Tcl_Interp *source, Text token, Tcl_Interp *target, List *words);
+
 /* By its token, or NULL. */
 Alias *alias_find(const Tcl_Interp *source, Text token);
 

@@ -109,6 +109,13 @@ void cancel_finish(Tcl_Interp *interp)
     forget(interp);
 }
 
+void cancel_discard(Tcl_Interp *interp)
+{
+    if (interp->cancel)
+        memory_free(atomic_exchange(&interp->cancel, NULL));
+    cancel_finish(interp);
+}
+
 int Tcl_Canceled(Tcl_Interp *interp, int flags)
 {
     if (REFUSED(interp))

@@ -24,4 +24,7 @@ void cancel_impose(Tcl_Interp *interp, bool unwinds);
 /* When the outermost evaluation has been unwound. */
 void cancel_finish(Tcl_Interp *interp);
 
+/* For an idle interpreter: forgets a request that came too late for what it was meant to stop. */
+void cancel_discard(Tcl_Interp *interp);
+
 #endif

@@ -101,6 +101,7 @@ static void take_name(Command *command)
 
 void command_move(Command *command, Namespace *ns, Tcl_HashTable *table, Text name)
 {
+    command_will_change(command);
     char *copy = memory_copy_text(name); /* it may be the old name's own bytes */
     take_name(command);
     give_name(command, ns, table, (Text){copy, name.length});
@@ -147,6 +148,7 @@ static void pass_importers(Command *from, Command *to)
 {
     while (from->importers) {
         Command *importer = from->importers;
+        command_will_change(importer);
         leave_source(importer);
         join_source(importer, to);
     }
@@ -177,6 +179,7 @@ static Namespace *free_name(Namespace *ns, Text name, Command *successor)
     int rounds = 0;
     for (Command *old; (old = command_in(ns, name)); rounds++) {
         if (rounds > 0) {
+            command_will_change(old);
             command_trace_discard(old);
             take_name(old);
             if (old->kind == COMMAND_FOREIGN)
@@ -200,6 +203,17 @@ static int call_absent(ClientData data UNUSED, Tcl_Interp *interp, int objc UNUS
                        "invalid command name \"%s\"", obj_string(objv[0]));
 }
 
+/* What wakes was there all along. */
+static void enter_in_journal(Command *command)
+{
+    if (command->interp->waking && command->ns->standing != STANDING_NEW) {
+        command->standing = STANDING_GUARDED;
+    } else {
+        command->made = journal_add_made(command->interp->journal, MEMBER_COMMAND);
+        command->made->command = command;
+    }
+}
+
 Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData data,
                      Tcl_CmdDeleteProc *delete_proc)
 {
@@ -220,6 +234,8 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
     command->delete_proc = delete_proc;
     command->delete_data = data;
     give_name(command, ns, &ns->members[MEMBER_COMMAND], name);
+    if (unlikely(ns->interp->journal))
+        enter_in_journal(command);
     memory_free(copy);
     namespace_release(ns);
     return command;
@@ -316,8 +332,15 @@ void command_set_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData da
 {
     if (proc == command->obj_proc && data == command->obj_data)
         return;
+    command_will_change(command);
     command_reimplement(command, proc, data);
     command_changed(command);
+}
+
+void command_set_source(Command *command, Command *source)
+{
+    command_reimplement(command, call_import, source);
+    join_source(command, source);
 }
 
 /* Imports may chain to any length, so the outermost go first and none has any of its own left. */
@@ -355,6 +378,11 @@ static void delete_for(Command *command, Command *successor)
             pass_importers(command, successor);
         return;
     }
+    if (unlikely(command->standing != STANDING_NEW))
+        command->interp->journal->recorder->command_ending(command->interp->journal, command);
+    if (unlikely(command->made))
+        journal_remove_made(command->made);
+    command->made = NULL;
     command->is_deleted = true;
     forget_lookups_of(command);
     if (command->traces)

@@ -36,6 +36,7 @@ typedef struct Tcl_Command_ {
     bool is_shareable; /* copies on any thread may use its procedure and its data */
     bool is_in_call_cache, is_in_name_cache;
     bool is_tracing;
+    Standing standing;
     uint32_t holders;
     InlineSet inlined; /* code that has this in line relies on the command staying as it is */
 
@@ -50,7 +51,15 @@ typedef struct Tcl_Command_ {
     Tcl_HashEntry *former_entry; /* its old name, which still works while rename traces run */
     struct Tcl_Command_ *importers, *next_importer, **importer_link;
     struct CommandTrace *traces;
+    Made *made; /* or NULL */
 } Command;
+
+/* To be called before changing its name, its traces, or what it does. */
+static inline void command_will_change(Command *command)
+{
+    if (unlikely(command->standing == STANDING_GUARDED))
+        command->interp->journal->recorder->save_command(command->interp->journal, command);
+}
 
 /*
  * Creates a command under a simple name, replacing any other; imports of that one pass to the new.
@@ -130,6 +139,9 @@ void command_set_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData da
 
 /* The same for a built-in that goes on behaving as it did, so that code may keep it in line. */
 void command_reimplement(Command *command, Tcl_ObjCmdProc *proc, ClientData data);
+
+/* Makes it an import of another, whatever it was. */
+void command_set_source(Command *command, Command *source);
 
 /* Empties every cache of command names. */
 void command_forget_lookups(Tcl_Interp *interp);

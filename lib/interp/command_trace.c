@@ -17,6 +17,7 @@ static void review_watching(Command *command)
 CommandTrace *command_trace_add(Command *command, int flags, Tcl_CommandTraceProc *proc,
                                 ClientData data)
 {
+    command_will_change(command);
     CommandTrace *trace = memory_alloc(sizeof *trace);
     *trace = (CommandTrace){
         .next = command->traces, .proc = proc, .data = data, .flags = flags, .holders = 1};
@@ -36,6 +37,7 @@ void command_trace_release(CommandTrace *trace)
 
 void command_trace_remove(Command *command, CommandTrace *trace)
 {
+    command_will_change(command);
     CommandTrace **link = &command->traces;
     while (*link != trace)
         link = &(*link)->next;

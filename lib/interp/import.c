@@ -46,6 +46,7 @@ int import_add_export(Namespace *ns, Text pattern)
         return error_set(ns->interp, "TCL EXPORT INVALID",
                          "invalid export pattern \"%s\": pattern can't specify a namespace",
                          pattern.bytes);
+    namespace_will_change(ns);
     if (!ns->exports)
         ns->exports = obj_hold(list_new(0, NULL));
     const List *known = list_get(ns->interp, ns->exports);
@@ -63,6 +64,7 @@ int import_add_export(Namespace *ns, Text pattern)
 
 void import_clear_exports(Namespace *ns)
 {
+    namespace_will_change(ns);
     obj_assign(&ns->exports, NULL);
     obj_assign(&ns->export_set, NULL);
     obj_assign(&ns->export_globs, NULL);

@@ -158,6 +158,8 @@ void Tcl_DeleteInterp(Tcl_Interp *interp)
     if (!interp || interp->is_deleted)
         return;
     interp->is_deleted = true;
+    if (interp->journal)
+        interp->journal->recorder->close(interp->journal);
     if (strict_is_on())
         strict_record_deletion(interp);
     delist(interp);

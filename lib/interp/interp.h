@@ -41,6 +41,9 @@ static inline const Machine *machine_resumer(const Machine *machine)
     return (const Machine *)machine->coroutine; /* which starts with it */
 }
 
+/* What a namespace has. An entry's value is the Command or the Namespace; a Var has its own. */
+typedef enum MemberKind { MEMBER_COMMAND, MEMBER_VARIABLE, MEMBER_CHILD, MEMBER_KINDS } MemberKind;
+
 /* In the order of closing. The first closes before commands and variables go, the rest after. */
 typedef enum InterpPartKind {
     INTERP_PART_RELATIVES, /* children, aliases and hidden commands */
@@ -58,6 +61,7 @@ typedef enum InterpPartKind {
     INTERP_PART_STACK,
     INTERP_PART_CLAIMS,
     INTERP_PART_LOCKS,
+    INTERP_PART_ROLLBACK_HANDLERS,
     INTERP_PART_INITIALIZERS,
     INTERP_PART_BLUEPRINT,
     INTERP_PART_COUNT
@@ -122,6 +126,7 @@ struct Tcl_Interp {
     ptrdiff_t memory_held;         /* with its descendants, as of the last switch */
     ptrdiff_t memory_floor;        /* the least that the thread has used since it was made */
 
+    struct Journal *journal; /* NULL unless it has a checkpoint */
     InterpPart *parts[INTERP_PART_COUNT];
 
     const char *lent_result; /* head.string_result, when that is merely the result's own string */

@@ -249,6 +249,49 @@ static void forgive_shortages(Tcl_Interp *interp)
     }
 }
 
+enum { MICROSECONDS = 1000000 };
+
+static int64_t microseconds_of(Tcl_Time time)
+{
+    const int64_t most = INT64_MAX / 4 / MICROSECONDS;
+    return (time.sec > most    ? most
+            : time.sec < -most ? -most
+                               : time.sec) *
+               MICROSECONDS +
+           time.usec;
+}
+
+static int64_t microseconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return microseconds_of((Tcl_Time){now.tv_sec, now.tv_nsec / 1000});
+}
+
+void limit_set_deadline(Limits *limits, Tcl_Time deadline)
+{
+    limits->deadline = deadline;
+    limits->duration = microseconds_of(deadline) - microseconds_now();
+    limits->is_rearmed = false;
+}
+
+static void restart_clock(Limits *limits)
+{
+    int64_t deadline = microseconds_now() + limits->duration;
+    limits->deadline = (Tcl_Time){deadline / MICROSECONDS, deadline % MICROSECONDS};
+}
+
+static void start_clocks(const Tcl_Interp *interp)
+{
+    for (; interp; interp = interp->parent) {
+        Limits *limits = limits_if_any(interp);
+        if (limits && limits->is_rearmed) {
+            limits->is_rearmed = false;
+            restart_clock(limits);
+        }
+    }
+}
+
 static void impose(Tcl_Interp *interp)
 {
     Account *account = open_accounts(interp);
@@ -273,6 +316,7 @@ void limit_switch(Tcl_Interp *from, Tcl_Interp *to)
     if (unlikely(interrupt_pending() & INTERRUPT_MEMORY))
         note_shortage(from);
     forgive_shortages(to);
+    start_clocks(to);
     impose(to);
 }
 
@@ -288,6 +332,45 @@ void limit_changed(Tcl_Interp *interp, int types)
     impose(poll_running);
 }
 
+void limit_rearm(Tcl_Interp *interp, uint64_t command_count)
+{
+    report_commands(interp);
+    interp->command_count = interp->commands_reported = command_count;
+    Limits *limits = limits_if_any(interp);
+    if (!limits)
+        return;
+    limits->commands_below = 0;
+    limits->is_rearmed = limits->enabled & TCL_LIMIT_TIME;
+    if (limits->is_rearmed)
+        restart_clock(limits);
+    if (limits->exceeded || limits->ran_short)
+        limit_changed(interp, TCL_LIMIT_COMMANDS | TCL_LIMIT_TIME | LIMIT_MEMORY);
+}
+
+Allowance limit_relax(Tcl_Interp *interp)
+{
+    enum { MORE_COMMANDS = 1000000, MORE_MEMORY = 16 << 20 };
+    Limits *limits = limits_if_any(interp);
+    if (!limits)
+        return (Allowance){0};
+    Allowance given = {limits->commands, limits->duration, limits->memory};
+    int64_t commands = (int64_t)size_max((size_t)limits->commands, interp->command_count);
+    limits->commands = commands < INT_MAX - MORE_COMMANDS ? (int)commands + MORE_COMMANDS : INT_MAX;
+    limits->duration = given.duration > MICROSECONDS ? given.duration : MICROSECONDS;
+    limits->memory = size_min(2 * given.memory + MORE_MEMORY, PTRDIFF_MAX / 2);
+    return given;
+}
+
+void limit_tighten(Tcl_Interp *interp, Allowance allowance)
+{
+    Limits *limits = limits_if_any(interp);
+    if (!limits)
+        return;
+    limits->commands = allowance.commands;
+    limits->duration = allowance.duration;
+    limits->memory = allowance.memory;
+}
+
 static uint64_t commands_spent(const Tcl_Interp *interp)
 {
     return interp->command_count + limits_if_any(interp)->commands_below;
@@ -300,7 +383,7 @@ void limit_inherit(Tcl_Interp *child)
         return;
     Limits *limits = limits_of(child);
     limits->enabled = given->enabled & ~LIMIT_MEMORY;
-    limits->deadline = given->deadline;
+    limit_set_deadline(limits, given->deadline);
     limits->time_granularity = given->time_granularity;
     limits->command_granularity = given->command_granularity;
     uint64_t spent = commands_spent(child->parent);

@@ -33,13 +33,16 @@ typedef struct Limits {
     int commands, command_granularity;
     uint64_t commands_below; /* that descendants have run under this limit */
     Tcl_Time deadline;
+    int64_t duration; /* microseconds from when that was set */
+    bool is_rearmed;  /* the deadline is to be that long after the next evaluation begins */
     int time_granularity;
     size_t memory;
     Account *account;       /* held, once it has run under a memory limit */
     bool ran_short;         /* of memory, so it gets a little more to clean up with */
     LimitHandler *handlers; /* newest first */
-    unsigned handling;      /* walks of that list */
-    Tcl_Obj *deferred;      /* while the interpreter is not running (value/deferred.h) */
+    unsigned handler_changes;
+    unsigned handling; /* walks of that list */
+    Tcl_Obj *deferred; /* while the interpreter is not running (value/deferred.h) */
     /* Called once, when the outermost evaluation has ended; or NULL. It must run no script. */
     void (*on_idle)(Tcl_Interp *interp, bool was_stopped);
 } Limits;
@@ -53,6 +56,25 @@ __attribute__((returns_nonnull)) Limits *limits_of(Tcl_Interp *interp);
 
 /* To be called after changing the limits of these types, which are then no longer exceeded. */
 void limit_changed(Tcl_Interp *interp, int types);
+
+/* Sets the time limit, and notes how long that leaves. The caller calls limit_changed. */
+void limit_set_deadline(Limits *limits, Tcl_Time deadline);
+
+/*
+ * For an idle interpreter: takes its count of commands back to this one, gives it as much time
+ * again as it was last given, and makes no limit exceeded.
+ */
+void limit_rearm(Tcl_Interp *interp, uint64_t command_count);
+
+/* Around the cleaning up after a script, which must not fail because that one had little room. */
+typedef struct Allowance {
+    int commands;
+    int64_t duration;
+    size_t memory;
+} Allowance;
+
+Allowance limit_relax(Tcl_Interp *interp);
+void limit_tighten(Tcl_Interp *interp, Allowance allowance);
 
 /* For a new child: a copy of its parent's time limit, and of what is left of the command limit. */
 void limit_inherit(Tcl_Interp *child);

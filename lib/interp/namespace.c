@@ -16,6 +16,14 @@ static Tcl_HashEntry *find_command_entry(Tcl_HashTable *table, const char *name)
     return namespace_member(ns, MEMBER_COMMAND, text_of(name));
 }
 
+static void give_name(Namespace *ns, Namespace *parent, Text name)
+{
+    namespace_diverge(parent);
+    ns->public.parentPtr = &parent->public;
+    ns->entry = hash_add(&parent->members[MEMBER_CHILD], name);
+    ns->entry->clientData = ns;
+}
+
 Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
 {
     Namespace *ns = NEW(Namespace);
@@ -32,11 +40,11 @@ Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name)
     ns->public.fullName = full_name;
     ns->public.name = mempcpy(mempcpy(full_name, prefix.bytes, prefix.length), "::", 2);
     *(char *)mempcpy(ns->public.name, name.bytes, name.length) = '\0';
-    if (parent) {
-        namespace_diverge(parent);
-        ns->public.parentPtr = &parent->public;
-        ns->entry = hash_add(&parent->members[MEMBER_CHILD], name);
-        ns->entry->clientData = ns;
+    if (parent)
+        give_name(ns, parent, name);
+    if (parent && unlikely(parent->standing != STANDING_NEW)) {
+        ns->made = journal_add_made(interp->journal, MEMBER_CHILD);
+        ns->made->ns = ns;
     }
     return ns;
 }
@@ -47,6 +55,9 @@ void namespace_release(Namespace *ns)
         return;
     for (size_t kind = 0; kind < MEMBER_KINDS; kind++)
         Tcl_DeleteHashTable(&ns->members[kind]);
+    for (size_t kind = 0; ns->claimed && kind < MEMBER_KINDS; kind++)
+        Tcl_DeleteHashTable(&ns->claimed[kind]);
+    memory_free(ns->claimed);
     obj_assign(&ns->name_value, NULL);
     memory_free(ns->public.fullName);
     memory_free(ns);
@@ -94,6 +105,7 @@ bool namespace_set_path(Namespace *ns, size_t length, Namespace *const path[])
     Namespace **copy = length ? memory_try_alloc_array(length, sizeof(Namespace *)) : NULL;
     if (length && !copy)
         return false;
+    namespace_will_change(ns);
     for (size_t i = 0; i < length; i++)
         copy[i] = namespace_hold(path[i]);
     drop_path(ns);
@@ -113,6 +125,9 @@ static void take_name(Namespace *ns)
         return;
     if (ns->is_in_name_cache)
         ns->interp->name_stamp = registry_stamp();
+    if (ns->made)
+        journal_remove_made(ns->made);
+    ns->made = NULL;
     Tcl_DeleteHashEntry(ns->entry);
     ns->entry = NULL;
     ns->public.parentPtr = NULL;
@@ -122,11 +137,6 @@ static void clear_own_members(Namespace *ns)
 {
     namespace_diverge(ns);
     ns->seed = NULL;
-    for (size_t kind = 0; ns->claimed && kind < MEMBER_KINDS; kind++)
-        Tcl_DeleteHashTable(&ns->claimed[kind]);
-    memory_free(ns->claimed);
-    ns->claimed = NULL;
-
     var_clear_table(ns->interp, &ns->members[MEMBER_VARIABLE], ns);
     size_t cursor = 0;
     for (const Tcl_HashEntry *entry; (entry = hash_any(&ns->members[MEMBER_COMMAND], &cursor));)
@@ -144,6 +154,13 @@ static bool has_members(const Namespace *ns)
            ns->members[MEMBER_VARIABLE].numEntries || ns->members[MEMBER_CHILD].numEntries;
 }
 
+static void announce_end(Namespace *ns)
+{
+    if (unlikely(ns->standing != STANDING_NEW))
+        ns->interp->journal->recorder->namespace_ending(ns->interp->journal, ns);
+    run_hooks(ns);
+}
+
 /* Returns whether the members are to go now; if so, the caller ends with finish_deletion. */
 static bool begin_deletion(Namespace *ns)
 {
@@ -152,7 +169,7 @@ static bool begin_deletion(Namespace *ns)
         return false;
     }
     namespace_hold(ns);
-    run_hooks(ns);
+    announce_end(ns);
     bool is_due = ns->state != NAMESPACE_DEAD && ns->frames == 0;
     if (is_due) {
         ns->state = NAMESPACE_DEAD;
@@ -211,7 +228,7 @@ void namespace_delete(Namespace *ns)
 {
     if (namespace_is_global(ns)) {
         /* It loses its members, but stays. */
-        run_hooks(ns);
+        announce_end(ns);
         ns->state = ns->frames > 0 ? NAMESPACE_DYING : NAMESPACE_LIVE;
         if (ns->frames > 0)
             return;
@@ -222,6 +239,19 @@ void namespace_delete(Namespace *ns)
         namespace_clear(ns);
         finish_deletion(ns);
     }
+}
+
+void namespace_revive(Namespace *ns, Namespace *parent)
+{
+    if (ns->state == NAMESPACE_DEAD)
+        namespace_hold(ns); /* for the name */
+    ns->state = NAMESPACE_LIVE;
+    ns->is_cleared = ns->is_in_name_cache = false;
+    if (parent && !ns->entry)
+        give_name(ns, parent, text_of(ns->public.name));
+    command_forget_lookups(ns->interp);
+    ns->interp->variable_stamp = registry_stamp();
+    ns->interp->inline_stamp = registry_stamp();
 }
 
 void namespace_vacated(Namespace *ns)
@@ -425,6 +455,7 @@ int namespace_set_unknown_handler(Namespace *ns, Tcl_Obj *handler)
     const List *words = handler ? list_get(ns->interp, handler) : NULL;
     if (handler && !words)
         return TCL_ERROR;
+    namespace_will_change(ns);
     obj_assign(&ns->unknown_handler, words && words->count > 0 ? handler : NULL);
     return TCL_OK;
 }

@@ -9,12 +9,9 @@
 #define HEDDLE_INTERP_NAMESPACE_H
 
 #include "base/hash.h"
-#include "interp/interp.h"
+#include "interp/journal.h"
 
 typedef struct Namespace Namespace;
-
-/* An entry's value is the Command, the Var or the Namespace. */
-typedef enum MemberKind { MEMBER_COMMAND, MEMBER_VARIABLE, MEMBER_CHILD, MEMBER_KINDS } MemberKind;
 
 typedef struct Seed {
     /*
@@ -31,7 +28,7 @@ typedef struct NamespaceHook {
     void (*on_delete)(struct NamespaceHook *hook); /* it has been unhooked */
 } NamespaceHook;
 
-typedef enum NamespaceState {
+typedef enum __attribute__((packed)) NamespaceState {
     NAMESPACE_LIVE,
     NAMESPACE_DYING, /* has no name any more, but frames still run in it */
     NAMESPACE_DEAD,
@@ -47,6 +44,8 @@ struct Namespace {
     NamespaceState state;
     bool is_in_name_cache; /* it, or one below it */
     bool is_cleared;       /* it is dead, and its deletion is over */
+    bool is_awake[MEMBER_KINDS];
+    Standing standing;
 
     InlineSet own_shadows, shadows;
     uint64_t shadows_stamp;
@@ -69,7 +68,7 @@ struct Namespace {
     } clearing;
 
     Tcl_HashTable *claimed; /* one for each kind, or NULL */
-    bool is_awake[MEMBER_KINDS];
+    Made *made;             /* if it is new and its parent is not; otherwise NULL */
 };
 
 /* Expect casts a Tcl_Namespace to stock Tcl's private structure, to look in its `cmdTable`. */
@@ -92,11 +91,21 @@ static inline Namespace *namespace_or_current(const Tcl_Interp *interp, Tcl_Name
     return ns ? (Namespace *)ns : interp->frame->ns;
 }
 
+/* To be called before changing its path, its exports or its handler for unknown commands. */
+static inline void namespace_will_change(Namespace *ns)
+{
+    if (unlikely(ns->standing == STANDING_GUARDED))
+        ns->interp->journal->recorder->save_namespace(ns->interp->journal, ns);
+}
+
 /* The parent, which is NULL for the global namespace, has no child of this name. */
 Namespace *namespace_new(Tcl_Interp *interp, Namespace *parent, Text name);
 
 /* Takes away the name at once, and the members when no frame runs in it any more. */
 void namespace_delete(Namespace *ns);
+
+/* For a rollback: undoes that, but for the members. The parent has no other of its name. */
+void namespace_revive(Namespace *ns, Namespace *parent);
 
 /* Deletes all members. */
 void namespace_clear(Namespace *top);

@@ -44,7 +44,7 @@ static Var *error_variable(Tcl_Interp *interp, ErrorVariable which)
 static void set_global(Tcl_Interp *interp, ErrorVariable which, Tcl_Obj *value)
 {
     Var *var = error_variable(interp, which);
-    if (var && var_is_plain(var) && var->cell.tag <= CELL_OBJ)
+    if (var && var_is_plain(var, FOR_WRITING) && var->cell.tag <= CELL_OBJ)
         cell_set(&var->cell, value);
     else
         var_set(
@@ -79,7 +79,7 @@ void outcome_publish(Tcl_Interp *interp)
 void outcome_publish_if_traced(Tcl_Interp *interp)
 {
     const Var *var = error_variable(interp, ERROR_INFO);
-    if (var && !var_is_plain(var))
+    if (var && !var_is_plain(var, FOR_READING))
         outcome_publish(interp);
 }
 

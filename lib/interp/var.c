@@ -31,10 +31,22 @@ void var_end_searches(Array *array)
     }
 }
 
+COLD static void tell_journal_of_leaving(Journal *journal, Var *var)
+{
+    if (var->flags & VAR_MADE) {
+        var->flags &= ~(uint32_t)VAR_MADE;
+        journal_remove_made(var->entry.clientData);
+    } else if (journal) {
+        journal->recorder->variable_leaving(journal, var);
+    }
+}
+
 static void leave_table(Tcl_Interp *interp, Var *var)
 {
     if (!(var->flags & VAR_IN_TABLE))
         return;
+    if (unlikely(var->flags & (VAR_GUARDED | VAR_SAVED | VAR_MADE | VAR_KEPT)))
+        tell_journal_of_leaving(interp->journal, var);
     if (var->flags & VAR_CACHED && var->flags & VAR_OF_FRAME)
         CONTAINER_OF(var->entry.tablePtr, ExtraLocals, table)->stamp = registry_stamp();
     else if (var->flags & VAR_CACHED)
@@ -51,10 +63,11 @@ void var_tidy(Tcl_Interp *interp, Var *var)
         return;
     if (var->flags & VAR_DEAD)
         var_trace_discard(var);
-    else if (var->flags & (VAR_TRACED | VAR_DECLARED))
+    else if (var->flags & (VAR_TRACED | VAR_DECLARED | VAR_KEPT))
         return;
     leave_table(interp, var);
-    memory_free(var);
+    if (likely(!(var->flags & VAR_SAVED)))
+        memory_free(var);
 }
 
 void place_hold(const Place *place)
@@ -161,6 +174,7 @@ static bool store(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
     bool appends = place->flags & TCL_APPEND_VALUE;
     if (interrupt_spoiled())
         return false;
+    var_will_change(place->var);
     if (place->flags & TCL_LIST_ELEMENT) {
         if (!appends)
             cell_clear(place->cell);
@@ -238,8 +252,8 @@ bool var_exists(Tcl_Interp *interp, Tcl_Obj *name)
 
 static void unset_held(Tcl_Interp *interp, const Place *place);
 
-/* Unsets a variable whose owner is going. Its traces cannot bring it back. */
-static void bury(Tcl_Interp *interp, Place *place, Var *var)
+/* Its traces cannot bring it back. */
+void var_bury(Tcl_Interp *interp, Place *place, Var *var)
 {
     place->var = var;
     place->cell = &var->cell;
@@ -258,7 +272,7 @@ static void free_element(Var *element)
 {
     cell_clear(&element->cell);
     hash_unlink(&element->entry);
-    if (element->holders == 0)
+    if (element->holders == 0 && !(element->flags & VAR_SAVED))
         memory_free(element);
     else
         element->flags = (element->flags & ~(uint32_t)VAR_IN_TABLE) | VAR_DEAD;
@@ -298,19 +312,31 @@ static void free_array(Tcl_Interp *interp, Array *array, const Place *owner)
     for (const Tcl_HashEntry *entry;
          array->is_watched && (entry = hash_any(&array->elements, &cursor));) {
         Var *element = var_of_entry(entry);
-        if (element->holders == 0 && !element->traces) {
+        if (element->holders == 0 && !element->traces && !array->journal) {
             free_element(element);
         } else {
             place.index = text_of(hash_key(entry));
-            bury(interp, &place, element);
+            var_bury(interp, &place, element);
         }
     }
-    discard_array(array, cursor);
+    if (!array->journal)
+        discard_array(array, cursor);
+}
+
+void var_discard_content(Tcl_Interp *interp, Cell content, const Place *place)
+{
+    if (content.tag == CELL_ARRAY)
+        free_array(interp, content.array, place);
+    else if (content.tag == CELL_LINK)
+        var_release(interp, content.var);
+    else
+        cell_clear(&content);
 }
 
 /* The variable has gone, traces and all, by the time its unset traces run. */
 static void unset_held(Tcl_Interp *interp, const Place *place)
 {
+    var_will_change(place->var);
     Cell old = *place->cell;
     place->cell->tag = CELL_EMPTY;
     if (place->var)
@@ -319,12 +345,7 @@ static void unset_held(Tcl_Interp *interp, const Place *place)
         var_end_searches(place->array->cell.array);
     if (is_traced(place))
         var_trace_fire_unset(interp, place);
-    if (old.tag == CELL_ARRAY)
-        free_array(interp, old.array, place);
-    else if (old.tag == CELL_LINK)
-        var_release(interp, old.var);
-    else
-        cell_clear(&old);
+    var_discard_content(interp, old, place);
 }
 
 int var_unset_at(Tcl_Interp *interp, const Place *place)
@@ -380,7 +401,7 @@ void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name)
     bool is_own = local->tag == CELL_BOXED;
     local->tag = CELL_EMPTY;
     if (is_own)
-        bury(interp, &(Place){.name = obj_text(name)}, var);
+        var_bury(interp, &(Place){.name = obj_text(name)}, var);
     var_release(interp, var);
 }
 
@@ -398,7 +419,7 @@ void var_clear_table(Tcl_Interp *interp, Tcl_HashTable *table, Namespace *ns)
                           : ns == interp->frame->ns ? TCL_NAMESPACE_ONLY
                                                     : 0;
         }
-        bury(interp, &place, var);
+        var_bury(interp, &place, var);
         buffer_free(&full_name);
     }
     Tcl_DeleteHashTable(table);

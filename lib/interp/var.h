@@ -20,14 +20,30 @@ enum {
 typedef enum VarFlag {
     VAR_TRACED = 1 << 0,
     VAR_DEAD = 1 << 1, /* its namespace, array or frame has gone; only links still reach it */
-    VAR_TRACING = 1 << 2,
-    VAR_IN_TABLE = 1 << 3,
-    VAR_IN_NAMESPACE = 1 << 4,
-    VAR_ELEMENT = 1 << 5,
+    VAR_TRACING = 1 << 3,
+    VAR_IN_TABLE = 1 << 4,
+    VAR_IN_NAMESPACE = 1 << 5,
     VAR_DECLARED = 1 << 6, /* by `variable` */
     VAR_CACHED = 1 << 7,
-    VAR_OF_FRAME = 1 << 8, /* a local, or an element of one */
+    VAR_ELEMENT = 1 << 8,
+    VAR_OF_FRAME = 1 << 9, /* a local, or an element of one */
+
+    /*
+     * For checkpoints (interp/journal.h). A guarded variable's value is boxed and has a reference
+     * to spare, so that nobody, not even foreign code, takes it for one to change in place.
+     */
+    VAR_GUARDED = 1 << 2, /* its entry's value is the Journal */
+    VAR_SAVED = 1 << 10,  /* it may leave its table, but is not freed */
+    VAR_MADE = 1 << 11,   /* its entry's value is the Made */
+    VAR_KEPT = 1 << 12,   /* rollbacks leave it alone */
 } VarFlag;
+
+/* What is to be done with a variable's cell, as the flags that stand in the way of just doing it.
+ */
+typedef enum VarUse {
+    FOR_READING = VAR_TRACED | VAR_DEAD,
+    FOR_WRITING = FOR_READING | VAR_GUARDED,
+} VarUse;
 
 typedef struct Tcl_Var_ {
     Cell cell;
@@ -51,6 +67,10 @@ typedef struct Array {
     ArraySearch *searches;
     bool is_of_frame;
     bool is_watched; /* an element has been traced or linked to, so its end must not be put off */
+    bool is_changed, has_saved_order; /* as the journal knows */
+    Journal
+        *journal; /* NULL unless it is older than a checkpoint, which then keeps its memory... */
+    Var *owner;   /* ...for this variable */
 } Array;
 
 static inline Var *var_of_entry(const Tcl_HashEntry *entry)
@@ -65,10 +85,19 @@ static inline void var_watch(const Var *var)
         CONTAINER_OF(var->entry.tablePtr, Array, elements)->is_watched = true;
 }
 
-/* Whether its cell may be read and written directly. */
-ALWAYS_INLINE bool var_is_plain(const Var *var)
+/* Whether its cell may be used directly. */
+ALWAYS_INLINE bool var_is_plain(const Var *var, VarUse use)
 {
-    return !(var->flags & (VAR_TRACED | VAR_DEAD));
+    return !(var->flags & use);
+}
+
+/* To be called before changing the cell or the traces of one that may not be plain; or NULL. */
+ALWAYS_INLINE void var_will_change(Var *var)
+{
+    if (unlikely(var && var->flags & VAR_GUARDED)) {
+        Journal *journal = var->entry.clientData;
+        journal->recorder->save_variable(journal, var);
+    }
 }
 
 /* These lend the variable's value; or return NULL, after an error. One that fails discards `value`.
@@ -179,7 +208,15 @@ int var_upvar(Tcl_Interp *interp, Frame *frame, Tcl_Obj *other, Tcl_Obj *index, 
 /* Unsets a local that is boxed or a link, for good. The frame has been popped. */
 void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name);
 
-/* The same for a table of variables: those of `ns`, or if that is NULL a frame's extra locals. */
+/* Unsets a variable as the end of its namespace or array would. Its traces get the place's names.
+ */
+void var_bury(Tcl_Interp *interp, Place *place, Var *var);
+
+/* Lets go of what was in a variable's cell. The traces of an array's elements may run. */
+void var_discard_content(Tcl_Interp *interp, Cell content, const Place *place);
+
+/* var_clear_local for a table of variables: those of `ns`, or if that is NULL a frame's extra
+ * locals. */
 void var_clear_table(Tcl_Interp *interp, Tcl_HashTable *table, Namespace *ns);
 
 /* What compiled code remembers about a variable that it reaches by name. */
@@ -192,22 +229,22 @@ typedef struct VarCache {
     bool is_qualified;
 } VarCache;
 
-Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache);
+Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache, VarUse use);
 
 /* The cell that the name leads to first, which may be a link; NULL if there is none or it is not
  * plain. */
-ALWAYS_INLINE Cell *var_through_cache(Tcl_Interp *interp, VarCache *cache)
+ALWAYS_INLINE Cell *var_through_cache(Tcl_Interp *interp, VarCache *cache, VarUse use)
 {
     const Frame *frame = interp->frame;
     if (cache->var) {
         bool applies = cache->scope == frame->ns->stamp && (cache->is_qualified || !frame->layout);
         if ((applies && cache->stamp == interp->variable_stamp) ||
             (frame->extra_locals && cache->scope == frame->extra_locals->stamp))
-            return var_is_plain(cache->var) ? &cache->var->cell : NULL;
+            return var_is_plain(cache->var, use) ? &cache->var->cell : NULL;
     } else if (frame->layout && cache->scope == frame->layout->stamp) {
         return &frame->locals[cache->local];
     }
-    return var_refill_cache(interp, cache);
+    return var_refill_cache(interp, cache, use);
 }
 
 #endif

@@ -26,17 +26,30 @@ static Var *add_var(Tcl_HashTable *table, Text name, uint32_t flags)
     }
     memset(var, 0, offsetof(Var, entry));
     var->flags = flags | VAR_IN_TABLE;
-    var->entry.clientData = var;
+    var->entry.clientData = NULL;
     hash_link(table, &var->entry, name);
     return var;
 }
 
+/* For a table that is older than the checkpoint. */
+static Var *enter_in_journal(Journal *journal, Var *var)
+{
+    if (!var)
+        return NULL;
+    Made *made = journal_add_made(journal, MEMBER_VARIABLE);
+    var->entry.clientData = made;
+    var->flags |= VAR_MADE;
+    return made->var = var;
+}
+
 Array *var_make_array(Var *var)
 {
+    var_will_change(var);
     Array *array = memory_alloc(sizeof *array);
     hash_init(&array->elements);
     array->searches = NULL;
     array->is_watched = false;
+    array->journal = NULL;
     array->is_of_frame = var->flags & VAR_OF_FRAME;
     var->cell = (Cell){.array = array, .tag = CELL_ARRAY};
     return array;
@@ -62,6 +75,10 @@ Var *var_element(Array *array, Text index, bool creates)
     if (!creates)
         return NULL;
     var_end_searches(array);
+    if (unlikely(array->journal)) {
+        array->journal->recorder->array_adding(array->journal, array, index);
+        return enter_in_journal(array->journal, add_var(&array->elements, index, VAR_ELEMENT));
+    }
     return add_var(&array->elements, index, VAR_ELEMENT | (array->is_of_frame ? VAR_OF_FRAME : 0));
 }
 
@@ -74,7 +91,8 @@ Var *var_in_namespace(Namespace *ns, Text name, bool creates)
         ns->interp->has_fallback_cache = false;
         ns->interp->variable_stamp = registry_stamp();
     }
-    return add_var(&ns->members[MEMBER_VARIABLE], name, VAR_IN_NAMESPACE);
+    Var *var = add_var(&ns->members[MEMBER_VARIABLE], name, VAR_IN_NAMESPACE);
+    return likely(ns->standing == STANDING_NEW) ? var : enter_in_journal(ns->interp->journal, var);
 }
 
 static Namespace *home_of(const Tcl_Interp *interp, QualifiedName name, int flags)
@@ -277,7 +295,7 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
     return true;
 }
 
-Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache)
+Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache, VarUse use)
 {
     Frame *frame = interp->frame;
     Place place = {.name = obj_text(cache->name)};
@@ -302,7 +320,7 @@ Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache)
         *cache =
             (VarCache){.name = cache->name, .scope = frame->extra_locals->stamp, .var = place.var};
     }
-    return var_is_plain(place.var) ? place.cell : NULL;
+    return var_is_plain(place.var, use) ? place.cell : NULL;
 }
 
 static int check_link(Tcl_Interp *interp, const Var *target, Place *place)
@@ -366,6 +384,7 @@ int var_link(Tcl_Interp *interp, Var *target, Tcl_Obj *name, int flags)
         var_tidy(interp, target);
         return TCL_ERROR;
     }
+    var_will_change(place.var);
     Cell old = *place.cell;
     var_watch(target);
     target->holders++;

@@ -25,6 +25,7 @@ static void release(VarTrace *trace)
 
 void var_trace_add(Var *var, int flags, Tcl_VarTraceProc *proc, ClientData data)
 {
+    var_will_change(var);
     VarTrace *trace = memory_alloc(sizeof *trace);
     *trace = (VarTrace){var->traces, proc, data, flags, 1, NULL};
     var->traces = trace;
@@ -53,6 +54,7 @@ Var *var_trace_owner(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flag
 
 void var_trace_remove(Var *var, VarTrace *trace)
 {
+    var_will_change(var);
     VarTrace **link = &var->traces;
     while (*link != trace)
         link = &(*link)->next;

@@ -101,6 +101,7 @@ Tcl_Object Tcl_CopyObjectInstance(Tcl_Interp *interp, Tcl_Object sourceObject,
 static Method *new_method(Definitions *declarer, Tcl_Obj *name, bool is_exported,
                           const Tcl_MethodType *type, void *data)
 {
+    object_will_change(declarer->owner);
     Method *method = method_new(declarer, name, is_exported);
     if (type) {
         method->kind = METHOD_HOST;

@@ -5,7 +5,7 @@
 
 static void link_join(Link *link, Object *dependent, Class *target, Link *ring)
 {
-    *link = (Link){target, dependent, ring, ring->previous};
+    *link = (Link){target, dependent, ring, ring->previous, 0};
     link->previous->next = link;
     ring->previous = link;
     object_hold(class_object(target));
@@ -20,6 +20,21 @@ static void link_leave(Link *link)
     Object *target = class_object(link->target);
     link->target = NULL;
     object_release(target);
+}
+
+/* The head of a ring has no dependent. */
+void link_set_rank(Link *link, size_t rank)
+{
+    Link *before = link->previous;
+    while (before->dependent && (before->rank == 0 || before->rank > rank))
+        before = before->previous;
+    link->previous->next = link->next;
+    link->next->previous = link->previous;
+    link->rank = rank;
+    link->previous = before;
+    link->next = before->next;
+    link->next->previous = link;
+    before->next = link;
 }
 
 static void links_clear(Links *links)
@@ -207,6 +222,7 @@ void class_inherit(Class *class, Class *superclass)
 
 void class_set_special(Class *class, Special special, Method *method)
 {
+    object_will_change(class_object(class));
     Method *old = class->specials[special];
     class->specials[special] = method;
     definitions_changed(&class->definitions);

@@ -50,6 +50,7 @@ Definitions *define_target(Tcl_Interp *interp, bool is_of_class)
     Object *object = define_current_object(interp);
     if (!object)
         return NULL;
+    object_will_change(object);
     if (!is_of_class)
         return object_definitions(object);
     if (object->is_class)
@@ -367,6 +368,7 @@ static int class_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     bool is_class = lineage_is_metaclass(class);
     if (interrupt_spoiled())
         return error_shortage(interp);
+    object_will_change(object);
     object_set_class(object, class);
     if (is_class && !object->is_class)
         class_inherit(class_new(object), world->root);

@@ -49,6 +49,7 @@ typedef struct Link {
     Class *target;
     Object *dependent;
     struct Link *next, *previous;
+    size_t rank; /* its place in the ring at a checkpoint, from 1; or zero */
 } Link;
 
 typedef struct Links {
@@ -118,7 +119,8 @@ struct Tcl_Object_ {
     ObjectState state;
     bool is_class, is_filtering, is_destructed;
     bool keeps_namespace; /* counts as a frame there, so that its destructor finds the members */
-    uint32_t field_count;
+    Standing standing;
+    uint16_t field_count;
     Field *fields;
     World *world;
     Link class;
@@ -180,6 +182,21 @@ struct Tcl_Method_ {
 World *world_new(Namespace *home, Namespace *helpers, Namespace *define, Namespace *objdefine);
 
 /* object.c */
+
+/* To be called before changing what it defines, or its class. */
+static inline void object_will_change(Object *object)
+{
+    if (unlikely(object->standing == STANDING_GUARDED)) {
+        Journal *journal = object->world->interp->journal;
+        journal->recorder->save_object(journal, object);
+    }
+}
+
+/* The object whose namespace this is, or NULL. */
+Object *object_of_namespace(const Namespace *ns);
+
+/* For a rollback: makes a dead object live, with no class, no definitions and no commands. */
+void object_revive(Object *object);
 
 /* The bare steps of making an object: it takes a namespace as it is, and has no class yet. */
 Object *object_new_in(World *world, Namespace *ns);
@@ -258,6 +275,9 @@ void class_wake_dependents(Class *class);
 
 /* Moves an object to the front of one of the rings, if it is in that. */
 void class_move_first(Class *class, bool is_subclass, Object *dependent);
+
+/* Gives a link that has just been made this rank, and the place in its ring that goes with it. */
+void link_set_rank(Link *link, size_t rank);
 
 /* The class may be NULL. */
 void object_set_class(Object *object, Class *class);

@@ -57,16 +57,31 @@ static void command_deleted(ClientData data)
     object_release(object);
 }
 
+void object_revive(Object *object)
+{
+    object->holders++; /* until it is dead */
+    object->state = OBJECT_LIVE;
+    object->keeps_namespace = false;
+    namespace_add_hook(object->ns, &object->hook);
+    object->ns->public.clientData = object;
+}
+
 Object *object_new_in(World *world, Namespace *ns)
 {
     Object *object = NEW(Object);
-    object->holders = 1; /* until it is dead */
     object->world = world;
     object->ns = namespace_hold(ns);
     object->hook.on_delete = namespace_deleted;
-    namespace_add_hook(ns, &object->hook);
-    ns->public.clientData = object;
+    object_revive(object);
     return object;
+}
+
+Object *object_of_namespace(const Namespace *ns)
+{
+    NamespaceHook *hook = ns->hooks;
+    while (hook && hook->on_delete != namespace_deleted)
+        hook = hook->next;
+    return hook ? CONTAINER_OF(hook, Object, hook) : NULL;
 }
 
 static Object *object_new_bare(World *world, Namespace *ns)
@@ -199,6 +214,7 @@ int object_destruct(Object *object)
 {
     if (object->is_destructed)
         return TCL_OK;
+    object_will_change(object);
     object->is_destructed = true;
     return run_special(object, SPECIAL_DESTRUCTOR, 0, 0, (Tcl_Obj *[]){NULL});
 }
@@ -272,6 +288,7 @@ static bool decay(Object *object)
 
 static void doom(Object *object, Object *cause)
 {
+    object_will_change(object);
     object->state = OBJECT_DYING;
     object->doomed_by = cause;
     keep_namespace(object);

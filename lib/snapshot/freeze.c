@@ -7,6 +7,7 @@
 #include "interp/package/package.h"
 #include "interp/relatives.h"
 #include "io/channel/background_error.h"
+#include "snapshot/handlers.h"
 #include "snapshot/initializers.h"
 #include "snapshot/survey.h"
 #include "snapshot/thaw.h"
@@ -244,6 +245,25 @@ static bool freeze_initializers(Freezer *freezer)
     return true;
 }
 
+static bool freeze_handlers(Freezer *freezer)
+{
+    Image *image = freezer->image;
+    size_t count = 0;
+    for (const RollbackHandler *each = rollback_handlers(freezer->model); each; each = each->next) {
+        if (!each->script && !each->is_initialized)
+            return freeze_refuse(freezer, "handler", obj_new_string("Heddle_OnRollback"),
+                                 "no initializer added it");
+        count += !each->is_initialized;
+    }
+    if (!IMAGE_RESERVE(image, image->rollback_scripts, count))
+        return true;
+    for (const RollbackHandler *each = rollback_handlers(freezer->model); each; each = each->next)
+        if (!each->is_initialized)
+            image->rollback_scripts.items[image->rollback_scripts.count++] =
+                image_string(image, each->script);
+    return true;
+}
+
 /* The result is a list of things that no copy could have, but for those whose names start so. */
 static bool refuse_listed(const Freezer *freezer, const char *what, const char *harmless,
                           const char *reason)
@@ -303,7 +323,7 @@ static Image *freeze_at(Tcl_Interp *model, size_t depth)
         check_events(&freezer) && check_associated_data(&freezer) &&
         survey_namespaces(model, wake_namespace, NULL) && freeze_initializers(&freezer) &&
         survey_namespaces(model, freeze_namespace, &freezer) && freeze_relatives(&freezer) &&
-        freeze_world(&freezer) && freeze_packages(&freezer);
+        freeze_world(&freezer) && freeze_packages(&freezer) && freeze_handlers(&freezer);
     if (model->parts[INTERP_PART_BACKGROUND_ERRORS])
         image->background_handler = image_string(image, background_error_handler(model));
     image->tainted = model->tainted;

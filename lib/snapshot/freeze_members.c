@@ -234,6 +234,7 @@ static bool freeze_scalar(Freezer *freezer, const Var *whole, const Var *var,
                                "it is linked to C, or has a trace that is written in C");
     frozen->tag = var->cell.tag;
     frozen->is_declared = var->flags & VAR_DECLARED;
+    frozen->is_kept = var->flags & VAR_KEPT;
     if (var->cell.tag == CELL_OBJ)
         freeze_value(freezer->image, var->cell.obj, frozen);
     else if (cell_has_value(&var->cell))

@@ -81,7 +81,7 @@ typedef struct FrozenLink {
 struct FrozenVariable {
     CellTag tag;
     FrozenType type;
-    bool is_declared;
+    bool is_declared, is_kept;
     union {
         int64_t bits; /* of an unboxed number */
         Shared *string;
@@ -217,6 +217,7 @@ typedef struct Image {
     FrozenWorld world;                 /* its root is NULL if the model had not used TclOO */
     ROW(FrozenChild) children;
     ROW(Initializer) initializers;
+    ROW(Shared *) rollback_scripts;
     Shared *package_unknown, *background_handler;
     InlineSet tainted;
     int depth_limit;

@@ -93,9 +93,13 @@ int initializers_add(Tcl_Interp *interp, Initializer initializer)
     address_map_init(&before.variables);
     hash_init(&before.data);
     note_data(interp, &before, NULL);
+    initializers->running++;
     int code = survey_namespaces(interp, note_members, &(Inventory){&before, NULL})
                    ? callout_initializer(initializer.proc, initializer.data, interp)
                    : error_shortage(interp);
+    initializers->running--;
+    if (interp->journal)
+        journal_fail(interp->journal, "initializer", NULL, "has been added");
     if (code == TCL_OK) {
         initializers->row.count = count;
         note_data(interp, initializers, &before);

@@ -12,6 +12,7 @@ typedef struct Initializers {
     InterpPart part;
     ROW(Initializer) row;
     bool is_ready;
+    unsigned running;
     Tcl_HashTable commands;  /* from each Command, held, to the full name that it was given */
     Tcl_HashTable data;      /* the names of associated data */
     Tcl_HashTable variables; /* of Var, held */

@@ -8,6 +8,7 @@
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "io/channel/background_error.h"
+#include "snapshot/handlers.h"
 #include "snapshot/initializers.h"
 #include "snapshot/survey.h"
 #include "thread/fiber.h"
@@ -248,6 +249,9 @@ static void start(Copy *copy, const void *record)
         background_error_set_handler(interp, thaw_value(image->background_handler));
     if (image->aliases.count > 0)
         relatives_of(interp)->wake_aliases = wake_aliases;
+    for (size_t i = 0; i < image->rollback_scripts.count; i++)
+        rollback_handlers_add(
+            interp, (RollbackHandler){.script = thaw_value(image->rollback_scripts.items[i])});
     plant(copy, image->global, interp->global);
 }
 

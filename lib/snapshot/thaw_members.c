@@ -98,7 +98,6 @@ static Command *make_ensemble(Copy *copy, const FrozenCommand *frozen, Namespace
     return ensemble->command;
 }
 
-/* As alias_new would, were it not that this must keep the token and leave the result alone. */
 static Command *make_alias(const Copy *copy, const FrozenCommand *frozen, Namespace *home,
                            Text name)
 {
@@ -108,16 +107,7 @@ static Command *make_alias(const Copy *copy, const FrozenCommand *frozen, Namesp
     List *words = target ? list_get(NULL, thaw_value(frozen->alias.words)) : NULL;
     if (!words || (target != copy->interp && (target->is_deleted || copy->interp->is_deleted)))
         return NULL;
-    Relatives *relatives = relatives_of(target);
-    Alias *alias = NEW(Alias);
-    *alias = (Alias){.target = target,
-                     .words = list_hold(words),
-                     .token = hash_add(&relatives_of(copy->interp)->aliases, frozen->alias.token),
-                     .next = relatives->incoming,
-                     .link = &relatives->incoming};
-    alias->token->clientData = relatives->incoming = alias;
-    if (alias->next)
-        alias->next->link = &alias->next;
+    Alias *alias = alias_restore(copy->interp, frozen->alias.token, target, words);
     return alias->command =
                command_new(home, name, interp_call_alias, alias, frozen->alias.delete_proc);
 }
@@ -155,7 +145,8 @@ void thaw_command(Copy *copy, const void *record)
 
 static bool is_worth_having(const FrozenVariable *frozen)
 {
-    return frozen->tag != CELL_EMPTY || frozen->is_declared || frozen->traces.count > 0;
+    return frozen->tag != CELL_EMPTY || frozen->is_declared || frozen->is_kept ||
+           frozen->traces.count > 0;
 }
 
 /* The thread keeps a long text for all its copies, so that it is parsed once. */
@@ -183,6 +174,8 @@ static void fill_scalar(const FrozenVariable *frozen, Var *var)
         var->cell = (Cell){.integer = frozen->bits, .tag = frozen->tag};
     if (frozen->is_declared)
         var->flags |= VAR_DECLARED;
+    if (frozen->is_kept)
+        var->flags |= VAR_KEPT;
     for (size_t i = 0; i < frozen->traces.count; i++) {
         const FrozenTrace *trace = &frozen->traces.items[i];
         Tcl_Obj *script = obj_hold(thaw_value(trace->script));

@@ -78,6 +78,8 @@ char *variables_mirror_precision(Tcl_Interp *interp, const char *name, const cha
     if (!value || number_get_int(NULL, value, &digits) != TCL_OK || digits < 0 ||
         digits > MAX_PRECISION)
         return (char *)"improper value for precision";
+    if (digits != number_precision && journal_over(interp))
+        return (char *)"can't modify precision under a checkpoint";
     number_precision = digits;
     return NULL;
 }

@@ -304,7 +304,7 @@ static Tcl_Obj *ask_handler(Tcl_Interp *interp, const Ensemble *ensemble, size_t
     return answer;
 }
 
-static void release(Ensemble *ensemble)
+void ensemble_release(Ensemble *ensemble)
 {
     if (--ensemble->holders > 0)
         return;
@@ -332,7 +332,7 @@ static NOINLINE int call_unknown(Tcl_Interp *interp, Ensemble *ensemble, size_t 
                      : report_unknown(interp, ensemble, obj_text(word));
     }
     obj_assign(&answer, NULL);
-    release(ensemble);
+    ensemble_release(ensemble);
     return code;
 }
 
@@ -357,7 +357,7 @@ static void command_deleted(ClientData data)
     Ensemble *ensemble = data;
     namespace_remove_hook(&ensemble->hook);
     ensemble->command = NULL;
-    release(ensemble);
+    ensemble_release(ensemble);
 }
 
 static void namespace_deleted(NamespaceHook *hook)
@@ -394,7 +394,7 @@ Ensemble *ensemble_new(Namespace *home, Text name, Namespace *ns, bool takes_pre
         return NULL;
     Ensemble *ensemble = allocate(ns, takes_prefixes);
     if (!(ensemble->command = command_new(home, name, call_ensemble, ensemble, command_deleted))) {
-        release(ensemble);
+        ensemble_release(ensemble);
         return NULL;
     }
     ensemble->command->relay = relay_ensemble;
@@ -475,6 +475,7 @@ static void reconfigured(Ensemble *ensemble)
 
 void ensemble_set_option(Ensemble *ensemble, EnsembleOption option, Tcl_Obj *value)
 {
+    command_will_change(ensemble->command);
     size_t count = 0;
     if (value && option == ENSEMBLE_MAP) {
         const Dict *map = dict_get(NULL, value);
@@ -491,6 +492,7 @@ void ensemble_set_option(Ensemble *ensemble, EnsembleOption option, Tcl_Obj *val
 
 void ensemble_set_prefixes(Ensemble *ensemble, bool takes_prefixes)
 {
+    command_will_change(ensemble->command);
     ensemble->takes_prefixes = takes_prefixes;
     reconfigured(ensemble);
 }

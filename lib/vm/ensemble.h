@@ -50,6 +50,9 @@ void ensemble_promote(Command *command);
 /* The ensemble that a command is or imports, promoted if need be; or NULL. */
 Ensemble *ensemble_of(Command *command);
 
+/* Lets go of one of its `holders`. */
+void ensemble_release(Ensemble *ensemble);
+
 /* The value is NULL, or has been checked to be of the option's kind. */
 void ensemble_set_option(Ensemble *ensemble, EnsembleOption option, Tcl_Obj *value);
 void ensemble_set_prefixes(Ensemble *ensemble, bool takes_prefixes);

@@ -325,7 +325,7 @@ op_IF_TRUE : {
     if (likely(cell->tag == CELL_INT))
         JUMP_ON(cell->integer != 0);
     int64_t integer;
-    if (!cell_to_int(cell_followed(cell), &integer))
+    if (!cell_to_int(cell_followed(cell, FOR_READING), &integer))
         BRANCH(operator_truth(interp, vm.act, pc));
     operand_spend(vm, pc->b);
     BRANCH(integer != 0);

@@ -2,13 +2,15 @@
 
 #include "vm/literals.h"
 
-Cell *operand_element(Tcl_Interp *interp, Activation *act, const Cell *element, bool creates)
+Cell *operand_element(Tcl_Interp *interp, Activation *act, const Cell *element, VarUse use,
+                      bool creates)
 {
-    const Cell *array = operand_variable_cell(vm_for(interp, act), element->array_operand, false);
+    const Cell *array =
+        operand_variable_cell(vm_for(interp, act), element->array_operand, FOR_READING, false);
     if (!array || array->tag != CELL_ARRAY || !obj_keep_text(element->obj))
         return NULL;
     Var *var = var_element(array->array, obj_text(element->obj), creates);
-    return var && var_is_plain(var) ? &var->cell : NULL;
+    return var && var_is_plain(var, use) ? &var->cell : NULL;
 }
 
 Cell *operand_peek_slowly(Tcl_Interp *interp, Activation *act, Operand operand)
@@ -16,7 +18,7 @@ Cell *operand_peek_slowly(Tcl_Interp *interp, Activation *act, Operand operand)
     Vm vm = vm_for(interp, act);
     Cell *cell = operand_cell(vm, operand)->tag == CELL_ELEMENT
                      ? NULL
-                     : operand_variable_cell(vm, operand, false);
+                     : operand_variable_cell(vm, operand, FOR_READING, false);
     return cell && cell_has_value(cell) ? cell : NULL;
 }
 
@@ -61,7 +63,7 @@ Tcl_Obj *operand_fetch_slowly(Tcl_Interp *interp, Activation *act, Operand opera
 
 bool operand_store_slowly(Tcl_Interp *interp, Activation *act, Operand operand, Cell value)
 {
-    Cell *cell = operand_variable_cell(vm_for(interp, act), operand, false);
+    Cell *cell = operand_variable_cell(vm_for(interp, act), operand, FOR_WRITING, false);
     if (cell && cell->tag != CELL_ARRAY) {
         cell_replace(cell, value);
         return true;

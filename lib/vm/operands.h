@@ -56,30 +56,31 @@ ALWAYS_INLINE bool operand_is_spent(Vm vm, Operand operand)
     return operand >= vm.act->first_temporary;
 }
 
-Cell *operand_element(Tcl_Interp *interp, Activation *act, const Cell *element, bool creates);
+Cell *operand_element(Tcl_Interp *interp, Activation *act, const Cell *element, VarUse use,
+                      bool creates);
 
 /* The cell that holds a variable's value or its array, or will. Any other operand's own cell. */
-ALWAYS_INLINE Cell *operand_variable_cell(Vm vm, Operand operand, bool creates_element)
+ALWAYS_INLINE Cell *operand_variable_cell(Vm vm, Operand operand, VarUse use, bool creates_element)
 {
     Cell *cell = operand_cell(vm, operand);
     if (likely(cell->tag <= CELL_OBJ))
         return cell;
     if (cell->tag == CELL_ELEMENT)
-        return operand_element(vm.interp, vm.act, cell, creates_element);
+        return operand_element(vm.interp, vm.act, cell, use, creates_element);
     if (cell->tag == CELL_NAME) {
-        cell = var_through_cache(vm.interp, cell->name);
+        cell = var_through_cache(vm.interp, cell->name, use);
         if (!cell)
             return NULL;
     }
     if (cell->tag == CELL_LINK || cell->tag == CELL_BOXED)
-        cell = var_is_plain(cell->var) ? &cell->var->cell : NULL;
+        cell = var_is_plain(cell->var, use) ? &cell->var->cell : NULL;
     return cell && cell->tag <= CELL_ARRAY ? cell : NULL;
 }
 
 /* What a local is linked to or boxed in, if that is plain; otherwise the cell itself. */
-ALWAYS_INLINE Cell *cell_followed(Cell *cell)
+ALWAYS_INLINE Cell *cell_followed(Cell *cell, VarUse use)
 {
-    return (cell->tag == CELL_LINK || cell->tag == CELL_BOXED) && var_is_plain(cell->var)
+    return (cell->tag == CELL_LINK || cell->tag == CELL_BOXED) && var_is_plain(cell->var, use)
                ? &cell->var->cell
                : cell;
 }
@@ -92,7 +93,7 @@ ALWAYS_INLINE Cell *operand_peek(Vm vm, Operand operand)
     Cell *cell = operand_cell(vm, operand);
     if (likely(cell_has_value(cell)))
         return cell;
-    cell = cell_followed(cell);
+    cell = cell_followed(cell, FOR_READING);
     if (cell_has_value(cell))
         return cell;
     return operand_peek_slowly(vm.interp, vm.act, operand);

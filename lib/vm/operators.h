@@ -56,7 +56,7 @@ ALWAYS_INLINE bool operator_ready_int(Vm vm, Cell *cell, Operand operand, int64_
         *integer = cell->integer;
         return true;
     }
-    return !operand_is_spent(vm, operand) && cell_to_int(cell_followed(cell), integer);
+    return !operand_is_spent(vm, operand) && cell_to_int(cell_followed(cell, FOR_READING), integer);
 }
 
 /*
@@ -66,7 +66,7 @@ ALWAYS_INLINE bool operator_ready_int(Vm vm, Cell *cell, Operand operand, int64_
 ALWAYS_INLINE Cell operator_ready_number(Vm vm, Operand operand)
 {
     Cell *own = operand_cell(vm, operand);
-    const Cell *cell = cell_followed(own);
+    const Cell *cell = cell_followed(own, FOR_READING);
     if (cell->tag != CELL_OBJ)
         return (Cell){.integer = cell->integer, .tag = cell->tag};
     Tcl_Obj *obj = cell->obj;

@@ -37,7 +37,7 @@ ALWAYS_INLINE Cell answered(Vm vm, const Instruction *pc, size_t arguments, Cell
 
 ALWAYS_INLINE Cell *scalar(Vm vm, Operand operand)
 {
-    Cell *cell = operand_variable_cell(vm, operand, true);
+    Cell *cell = operand_variable_cell(vm, operand, FOR_WRITING, true);
     return cell && cell->tag != CELL_ARRAY ? cell : NULL;
 }
 
@@ -150,7 +150,7 @@ Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc
 {
     Vm vm = vm_for(interp, act);
     const CallSite *site = site_of(vm, pc);
-    const Cell *own = cell_followed(operand_cell(vm, pc->b));
+    const Cell *own = cell_followed(operand_cell(vm, pc->b), FOR_WRITING);
     if (likely(site->count == 3 && own->tag == CELL_OBJ && list_has_room(own->obj) &&
                cell_has_value(operand_cell(vm, pc->c)) && operand_cell(vm, pc->c) != own)) {
         List *list = list_of(own->obj);
@@ -189,7 +189,7 @@ Cell shortcut_lset(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     Operand new_item = site_of(vm, pc)->words[3];
-    Cell *variable = operand_variable_cell(vm, pc->b, false);
+    Cell *variable = operand_variable_cell(vm, pc->b, FOR_WRITING, false);
     int64_t position;
     if (!variable || variable->tag != CELL_OBJ || variable->obj->typePtr != &list_type ||
         !operand_peek(vm, new_item) ||
@@ -260,14 +260,14 @@ Cell shortcut_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     const Cell *element = operand_cell(vm, pc->b);
     bool is_element = element->tag == CELL_ELEMENT;
     const Cell *cell =
-        operand_variable_cell(vm, is_element ? element->array_operand : pc->b, false);
+        operand_variable_cell(vm, is_element ? element->array_operand : pc->b, FOR_READING, false);
     if (!cell)
         return MISS;
     if (!is_element)
         return cell_of_int(cell->tag != CELL_EMPTY);
     const Var *var =
         cell->tag == CELL_ARRAY ? var_element(cell->array, obj_text(element->obj), false) : NULL;
-    return var && !var_is_plain(var)
+    return var && !var_is_plain(var, FOR_READING)
                ? MISS
                : answered(vm, pc, 1, cell_of_int(var && var->cell.tag != CELL_EMPTY));
 }

@@ -61,7 +61,7 @@ ALWAYS_INLINE bool shortcut_try_incr(Vm vm, const Instruction *pc, Shape shape)
     Cell *variable = operand_b(vm, pc, shape);
     int64_t sum;
     if (unlikely(variable->tag != CELL_INT)) {
-        variable = cell_followed(variable);
+        variable = cell_followed(variable, FOR_WRITING);
         if (variable->tag != CELL_INT)
             return false;
     }
@@ -82,7 +82,8 @@ ALWAYS_INLINE bool shortcut_try_incr(Vm vm, const Instruction *pc, Shape shape)
 /* `set` of a local, whose value is wanted in a temporary. */
 ALWAYS_INLINE bool shortcut_try_set(Vm vm, const Instruction *pc)
 {
-    Cell *variable = cell_followed(operand_cell(vm, pc->b)), *from = operand_cell(vm, pc->c);
+    Cell *variable = cell_followed(operand_cell(vm, pc->b), FOR_WRITING),
+         *from = operand_cell(vm, pc->c);
     if (variable->tag > CELL_OBJ || !cell_has_value(from) || !operand_is_spent(vm, pc->a))
         return false;
     Cell value = operand_take(vm, pc->c, from);
@@ -97,7 +98,7 @@ ALWAYS_INLINE bool shortcut_try_lindex(Vm vm, const Instruction *pc, Shape shape
 {
     Cell *list = operand_b(vm, pc, shape);
     if (unlikely(list->tag != CELL_OBJ))
-        list = cell_followed(list);
+        list = cell_followed(list, FOR_READING);
     Tcl_Obj *const *item = shortcut_item(vm, pc, shape, list);
     Cell *to = operand_cell(vm, pc->a);
     if (unlikely(!item || to->tag > CELL_OBJ || operand_is_spent(vm, pc->b)))
@@ -113,7 +114,7 @@ ALWAYS_INLINE bool shortcut_try_lindex(Vm vm, const Instruction *pc, Shape shape
 
 ALWAYS_INLINE bool shortcut_try_llength(Vm vm, const Instruction *pc)
 {
-    const Cell *list = cell_followed(operand_cell(vm, pc->b));
+    const Cell *list = cell_followed(operand_cell(vm, pc->b), FOR_READING);
     Cell *to = operand_cell(vm, pc->a);
     if (list->tag != CELL_OBJ || list->obj->typePtr != &list_type || to->tag >= CELL_OBJ ||
         operand_is_spent(vm, pc->b))

@@ -113,12 +113,13 @@ Cell word_concat(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 Cell word_element(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    const Cell *array = operand_variable_cell(vm, pc->b, false), *key = operand_peek(vm, pc->c);
+    const Cell *array = operand_variable_cell(vm, pc->b, FOR_READING, false),
+               *key = operand_peek(vm, pc->c);
     char space[NUMERAL_SIZE];
     Var *element = array && key && array->tag == CELL_ARRAY
                        ? var_element(array->array, cell_text(key, space), false)
                        : NULL;
-    if (likely(element && var_is_plain(element) && cell_has_value(&element->cell))) {
+    if (likely(element && var_is_plain(element, FOR_READING) && cell_has_value(&element->cell))) {
         operand_spend(vm, pc->c);
         return operand_take(vm, NOWHERE, &element->cell);
     }

@@ -19,6 +19,7 @@
 typedef enum CoroutineState {
     COROUTINE_YIELDED,    /* waits for one value */
     COROUTINE_YIELDED_TO, /* waits for a list */
+    COROUTINE_GUARDED,    /* waits in one of those ways, and has since a checkpoint */
     COROUTINE_RUNNING,
     COROUTINE_FINISHED,
 } CoroutineState;
@@ -35,7 +36,7 @@ typedef struct Coroutine {
     FiberTask task;
     Tcl_Interp *interp;
     Fiber *fiber;
-    CoroutineState state;
+    CoroutineState state, unguarded_state;
     bool is_doomed;    /* it is being unwound */
     bool is_discarded; /* it was made while its name was being freed, so it goes without traces */
     int code;          /* once it has finished */
@@ -191,6 +192,27 @@ static NOINLINE int resume_carefully(Tcl_Interp *interp, Coroutine *coroutine)
     return code;
 }
 
+static Tcl_ObjCmdProc resume_command;
+
+void coroutine_guard(const Command *command)
+{
+    Coroutine *coroutine = command->obj_data;
+    if (coroutine->state == COROUTINE_GUARDED)
+        return;
+    coroutine->unguarded_state = coroutine->state;
+    coroutine->state = COROUTINE_GUARDED;
+}
+
+COLD static int resume_guarded(Coroutine *coroutine, int objc, Tcl_Obj *const objv[])
+{
+    Tcl_Interp *interp = coroutine->interp;
+    if (interp->journal)
+        journal_fail(interp->journal, "coroutine", command_full_name(coroutine->command),
+                     "has been resumed");
+    coroutine->state = coroutine->unguarded_state;
+    return resume_command(coroutine, interp, objc, objv);
+}
+
 static int resume_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
     Coroutine *coroutine = data;
@@ -203,6 +225,8 @@ static int resume_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj
         result_set(interp, list_new((size_t)objc - 1, objv + 1));
         if (interrupt_spoiled())
             return error_shortage(interp);
+    } else if (coroutine->state == COROUTINE_GUARDED) {
+        return resume_guarded(coroutine, objc, objv);
     } else {
         return error_set(interp, "TCL COROUTINE BUSY", "coroutine \"%s\" is already running",
                          obj_string(objv[0]));

@@ -12,4 +12,7 @@ bool coroutine_is_command(const Command *command);
 /* Whether the current coroutine is being thrown away, with no script to be told. */
 bool coroutine_is_discarded(const Tcl_Interp *interp);
 
+/* For a checkpoint: resuming the coroutine of this command is to make a rollback fail. */
+void coroutine_guard(const Command *command);
+
 #endif

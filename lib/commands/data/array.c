@@ -318,6 +318,8 @@ static int startsearch_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *
     Array *array = require_array(interp, objv[1]);
     if (!array)
         return TCL_ERROR;
+    if (array->journal)
+        array->journal->recorder->array_searching(array->journal, array);
     ArraySearch *search = NEW(ArraySearch);
     search->next = array->searches;
     search->id = search->next ? search->next->id + 1 : 1;

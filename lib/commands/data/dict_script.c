@@ -223,7 +223,7 @@ static const KeyVariable *read_values(Tcl_Interp *interp, const Opening *opening
     for (KeyVariable *pair = opening->pairs; pair < end && !interrupt_is_due(); pair++) {
         Place place;
         bool is_found = var_locate(interp, pair->name, NULL, 0, "read", &place);
-        if (is_found && !place.array && (!place.var || var_is_plain(place.var)) &&
+        if (is_found && !place.array && (!place.var || var_is_plain(place.var, FOR_READING)) &&
             !has_value(&place, whole)) {
             obj_assign(&pair->value, var_get_at(interp, &place));
             continue;

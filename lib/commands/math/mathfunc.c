@@ -7,6 +7,7 @@
 #include "arith/integer.h"
 #include "base/keyed_hash.h"
 #include "commands/families.h"
+#include "interp/journal.h"
 #include "interp/namespace.h"
 #include "value/bigmath.h"
 #include "value/bignum.h"
@@ -214,7 +215,8 @@ enum { RANDOM_MODULUS = INT32_MAX, RANDOM_MULTIPLIER = 16807, RANDOM_SEED_MASK =
 
 typedef struct Generator {
     InterpPart part;
-    uint64_t state; /* between 0 and the modulus, once it is seeded */
+    uint64_t state;    /* between 0 and the modulus, once it is seeded */
+    uint64_t saved_in; /* the era of a journal that has the state before a script chose one */
 } Generator;
 
 static void close_generator(Tcl_Interp *interp UNUSED, InterpPart *part UNUSED)
@@ -254,11 +256,32 @@ static int rand_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return draw(interp, generator);
 }
 
+typedef struct SavedSeed {
+    Change change;
+    uint64_t state;
+} SavedSeed;
+
+static void restore_seed(Journal *journal, Change *change)
+{
+    generator_of(journal->interp)->state = ((SavedSeed *)change)->state;
+}
+
+/* A rollback lets the sequence run on, lest it repeat; but not one that was chosen meanwhile. */
+static void save_seed(Journal *journal, Generator *generator)
+{
+    static const ChangeKind kind = {.undo = restore_seed};
+    if (!journal || generator->saved_in == journal->era)
+        return;
+    JOURNAL_ADD(journal, SavedSeed, &kind)->state = generator->state;
+    generator->saved_in = journal->era;
+}
+
 static int srand_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     if (mathfunc_check_arity(interp, 1, objc, objv) != TCL_OK ||
         number_check_integer(interp, objv[1]) != TCL_OK)
         return TCL_ERROR;
+    save_seed(interp->journal, generator_of(interp));
     seed(generator_of(interp), (uint64_t)integer_low_bits(objv[1]));
     return draw(interp, generator_of(interp));
 }

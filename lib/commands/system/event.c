@@ -20,6 +20,9 @@ typedef struct After {
     Tcl_HashEntry *entry; /* whose key is the id */
     Tcl_TimerToken timer;
     IdleCall *idle;
+    int64_t deadline;
+    uint64_t number;
+    uint64_t era; /* of the journal that it was made under, or zero */
 } After;
 
 typedef struct Afters {
@@ -27,6 +30,7 @@ typedef struct Afters {
     After *newest;
     Tcl_HashTable by_id;
     bool is_ready;
+    uint64_t noted_in; /* the era of a journal that knows that there are new ones */
 } Afters;
 
 static void cancel(After *after)
@@ -59,10 +63,17 @@ static Afters *afters_of(Tcl_Interp *interp)
     return afters;
 }
 
+static bool is_guarded(const After *after)
+{
+    return after->interp->journal && after->era != after->interp->journal->era;
+}
+
 static void run(ClientData data)
 {
     After *after = data;
     Tcl_Interp *interp = after->interp;
+    if (is_guarded(after))
+        journal_fail(interp->journal, "event", obj_new_string(hash_key(after->entry)), "has run");
     Tcl_Obj *script = obj_hold(after->script);
     after->timer = NULL;
     after->idle = NULL;
@@ -80,25 +91,86 @@ static Tcl_Obj *join(size_t count, Tcl_Obj *const words[])
     return script;
 }
 
+/* Takes over the hold on the script. The caller starts its timer or its idle call. */
+static After *add_after(Tcl_Interp *interp, Tcl_Obj *script, uint64_t number)
+{
+    Afters *afters = afters_of(interp);
+    After **link = &afters->newest;
+    while (*link && (*link)->number > number)
+        link = &(*link)->next;
+    char id[sizeof "after#" + TCL_INTEGER_SPACE];
+    (void)snprintf(id, sizeof id, "after#%" PRIu64, number);
+    After *after = NEW(After);
+    *after = (After){.next = *link,
+                     .link = link,
+                     .interp = interp,
+                     .script = script,
+                     .entry = hash_add(&afters->by_id, text_of(id)),
+                     .number = number};
+    if (after->next)
+        after->next->link = &after->next;
+    after->entry->clientData = *link = after;
+    return after;
+}
+
+/* Under a checkpoint */
+
+static void cancel_new(Journal *journal, Change *change UNUSED)
+{
+    const Afters *afters = afters_of(journal->interp);
+    while (afters->newest && !is_guarded(afters->newest))
+        cancel(afters->newest);
+}
+
+static void enter_in_journal(Journal *journal, After *after)
+{
+    static const ChangeKind kind = {.clean = cancel_new, .undo = cancel_new};
+    Afters *afters = afters_of(journal->interp);
+    if (afters->noted_in != journal->era)
+        JOURNAL_ADD(journal, Change, &kind);
+    after->era = afters->noted_in = journal->era;
+}
+
+typedef struct SavedAfter {
+    Change change;
+    After was; /* whose script is held */
+} SavedAfter;
+
+static void restore_after(Journal *journal, Change *change)
+{
+    const After *was = &((SavedAfter *)change)->was;
+    After *after = add_after(journal->interp, obj_hold(was->script), was->number);
+    after->deadline = was->deadline;
+    if (was->idle)
+        after->idle = timer_add_idle_call(run, after);
+    else
+        after->timer = timer_start(was->deadline, run, after);
+}
+
+static void release_saved(Journal *journal UNUSED, Change *change)
+{
+    obj_release(((SavedAfter *)change)->was.script);
+}
+
+static void save_after(const After *after)
+{
+    static const ChangeKind kind = {.undo = restore_after, .release = release_saved};
+    JOURNAL_ADD(after->interp->journal, SavedAfter, &kind)->was = *after;
+    obj_hold(after->script);
+}
+
+/* The commands */
+
 /* Leaves the id as the result. NULL if the command is spoiled. */
 static After *schedule(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[])
 {
     Tcl_Obj *script = join(count, words);
     if (!script)
         return NULL;
-    Afters *afters = afters_of(interp);
-    char id[sizeof "after#" + TCL_INTEGER_SPACE];
-    (void)snprintf(id, sizeof id, "after#%" PRIu64, timer_next_event_number());
-    After *after = NEW(After);
-    *after = (After){.next = afters->newest,
-                     .link = &afters->newest,
-                     .interp = interp,
-                     .script = script,
-                     .entry = hash_add(&afters->by_id, text_of(id))};
-    if (after->next)
-        after->next->link = &after->next;
-    after->entry->clientData = afters->newest = after;
-    result_set_text(interp, text_of(id));
+    After *after = add_after(interp, script, timer_next_event_number());
+    if (interp->journal)
+        enter_in_journal(interp->journal, after);
+    result_set_text(interp, text_of(hash_key(after->entry)));
     return after;
 }
 
@@ -121,6 +193,8 @@ static int after_cancel(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     for (After *after = afters->newest; after && !found && !interrupt_is_due(); after = after->next)
         if (obj_equal(after->script, wanted))
             found = after;
+    if (found && is_guarded(found))
+        save_after(found);
     if (found)
         cancel(found);
     obj_release(wanted);
@@ -169,6 +243,7 @@ static int after_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     After *after = schedule(interp, objc - 2, objv + 2);
     if (!after)
         return error_shortage(interp);
+    after->deadline = deadline;
     after->timer = timer_start(deadline, run, after);
     return TCL_OK;
 }

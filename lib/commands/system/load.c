@@ -162,6 +162,9 @@ static int initialise(Tcl_Interp *interp, Extension *extension, Tcl_LoadHandle h
         return error_set(interp, LOAD_CODE("ENTRYPOINT"),
                          "can't attach package to interpreter: no %s_Init procedure",
                          extension->prefix);
+    if (interp->journal)
+        journal_fail(interp->journal, "extension", obj_new_string(extension->prefix),
+                     "has been loaded");
     Entry entry;
     eval_enter(interp, &entry, 0);
     int code = unsupported_guard(interp, init);
@@ -360,6 +363,9 @@ static int detach(Tcl_Interp *interp, Extension *extension, bool keeps_code)
         return error_set(interp, UNLOAD_CODE("CANNOT"),
                          "file \"%s\" cannot be unloaded under a %s interpreter", extension->file,
                          interp->is_safe ? "safe" : "trusted");
+    if (interp->journal)
+        journal_fail(interp->journal, "extension", obj_new_string(extension->prefix),
+                     "has been unloaded");
     int code =
         callout_unload(unload, interp,
                        keeps_code || extension->users > 1 ? TCL_UNLOAD_DETACH_FROM_INTERPRETER

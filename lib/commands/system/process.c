@@ -3,12 +3,15 @@
 
 #include <unistd.h>
 
+#include "interp/journal.h"
 #include "io/driver/pipeline.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
 
 static int cd_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    if (journal_refuse(interp, "change the working directory") != TCL_OK)
+        return TCL_ERROR;
     Text name = objc > 1 ? obj_text(objv[1]) : TEXT("~");
     char *native = path_native(interp, name);
     if (!native)

@@ -1,6 +1,7 @@
 /* The `encoding` ensemble. */
 #include "commands/families.h"
 
+#include "interp/journal.h"
 #include "io/encoding/encoding.h"
 #include "io/encoding/file.h"
 #include "value/bytes.h"
@@ -38,6 +39,8 @@ static int dirs_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     if (objc == 1)
         return result_set(interp, encoding_search_path());
+    if (journal_refuse(interp, "set the search path of encodings") != TCL_OK)
+        return TCL_ERROR;
     if (Tcl_SetEncodingSearchPath(objv[1]) != TCL_OK)
         return error_set(interp, "TCL OPERATION ENCODING BADPATH",
                          "expected directory list but got \"%s\"", obj_string(objv[1]));
@@ -54,13 +57,16 @@ static int system_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     /* Tcl leaves this one within a safe interpreter's reach, but the setting is the process's. */
     if (objc == 2 && interp->is_safe)
         return error_set(interp, "TCL SAFE SUBCOMMAND", "not allowed to set the system encoding");
-    if (objc == 2)
-        return obj_keep_text(objv[1]) ? Tcl_SetSystemEncoding(interp, objv[1]->bytes)
-                                      : error_shortage(interp);
     Tcl_Encoding system = encoding_get(interp, NULL);
-    result_set_text(interp, text_of(system->name));
+    bool is_same = objc == 1 || obj_is(objv[1], system->name);
+    if (objc == 1)
+        result_set_text(interp, text_of(system->name));
     encodings_release(system);
-    return TCL_OK;
+    if (is_same)
+        return TCL_OK;
+    if (journal_refuse(interp, "set the system encoding") != TCL_OK)
+        return TCL_ERROR;
+    return Tcl_SetSystemEncoding(interp, obj_string(objv[1]));
 }
 
 static const Builtin subcommands[] = {

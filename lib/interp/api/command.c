@@ -45,6 +45,13 @@ static void set_foreign_procedure(Command *command, Tcl_ObjCmdProc *proc, Client
     as_foreign(command);
 }
 
+/* tDOM makes a node's command anew whenever it names the node, which must not fail a rollback. */
+static bool is_same_as_at_checkpoint(const Command *old, Tcl_ObjCmdProc *proc, ClientData data)
+{
+    return old->standing != STANDING_NEW && !old->is_deleted && old->obj_proc == proc &&
+           old->obj_data == data && !old->nr_proc && !old->delete_proc && !old->traces;
+}
+
 Tcl_Command Tcl_CreateObjCommand(Tcl_Interp *interp, const char *cmdName, Tcl_ObjCmdProc *proc,
                                  ClientData clientData, Tcl_CmdDeleteProc *deleteProc)
 {
@@ -62,6 +69,8 @@ Tcl_Command Tcl_CreateObjCommand(Tcl_Interp *interp, const char *cmdName, Tcl_Ob
         set_foreign_procedure(old, proc, clientData);
         return old;
     }
+    if (old && !deleteProc && is_same_as_at_checkpoint(old, proc, clientData))
+        return old;
     return as_foreign(command_new(ns, name.tail, proc, clientData, deleteProc));
 }
 
@@ -127,6 +136,7 @@ int Tcl_SetCommandInfoFromToken(Tcl_Command token, const Tcl_CmdInfo *infoPtr)
 {
     if (!token || REFUSED(token->interp))
         return 0;
+    command_will_change(token);
     token->string_proc = infoPtr->proc;
     token->string_data = infoPtr->clientData;
     token->delete_proc = infoPtr->deleteProc;

@@ -82,11 +82,10 @@ void Tcl_LimitSetTime(Tcl_Interp *interp, Tcl_Time *timeLimitPtr)
 {
     if (REFUSED(interp))
         return;
-    Tcl_Time *deadline = &limits_of(interp)->deadline;
-    if (__builtin_add_overflow(timeLimitPtr->sec, timeLimitPtr->usec / MICROSECONDS,
-                               &deadline->sec))
-        deadline->sec = timeLimitPtr->sec;
-    deadline->usec = timeLimitPtr->usec % MICROSECONDS;
+    Tcl_Time deadline = {.usec = timeLimitPtr->usec % MICROSECONDS};
+    if (__builtin_add_overflow(timeLimitPtr->sec, timeLimitPtr->usec / MICROSECONDS, &deadline.sec))
+        deadline.sec = timeLimitPtr->sec;
+    limit_set_deadline(limits_of(interp), deadline);
     limit_changed(interp, TCL_LIMIT_TIME);
 }
 
@@ -129,6 +128,7 @@ void Tcl_LimitAddHandler(Tcl_Interp *interp, int type, Tcl_LimitHandlerProc *han
     LimitHandler *handler = NEW(LimitHandler);
     *handler = (LimitHandler){limits->handlers, type, handlerProc, clientData, deleteProc, false};
     limits->handlers = handler;
+    limits->handler_changes++;
 }
 
 void Tcl_LimitRemoveHandler(Tcl_Interp *interp, int type, Tcl_LimitHandlerProc *handlerProc,
@@ -143,6 +143,7 @@ void Tcl_LimitRemoveHandler(Tcl_Interp *interp, int type, Tcl_LimitHandlerProc *
         handler = handler->next;
     if (handler)
         handler->proc = NULL;
+    limits->handler_changes++;
     limit_sweep_handlers(limits);
 }
 

@@ -1,4 +1,6 @@
 /* Tcl_LinkVar: a global variable that a trace keeps in step with a C variable of the host. */
+#include "interp/api/link.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -225,6 +227,11 @@ static char *link_traced(ClientData data, Tcl_Interp *interp, const char *name U
         copy_to_script(interp, link, 0);
     }
     return NULL;
+}
+
+bool link_is_trace(Tcl_VarTraceProc *proc)
+{
+    return proc == link_traced;
 }
 
 static Link *find_link(Tcl_Interp *interp, const char *name)

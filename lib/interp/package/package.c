@@ -1,6 +1,7 @@
 #include "interp/package/package.h"
 
 #include "interp/backtrace.h"
+#include "interp/journal.h"
 #include "interp/package/stubs.h"
 #include "interp/package/version.h"
 #include "interp/poll.h"
@@ -99,6 +100,67 @@ Package *package_find(Tcl_Interp *interp, Text name)
     return hash_get(table_with(interp, &name), name);
 }
 
+typedef struct SavedPackage {
+    Change change;
+    Package *package; /* NULL if there was none */
+    char name[];
+} SavedPackage;
+
+static void remove_package(Tcl_HashTable *table, Text name)
+{
+    Tcl_HashEntry *entry = hash_find(table, name);
+    if (!entry)
+        return;
+    free_package(entry->clientData);
+    Tcl_DeleteHashEntry(entry);
+}
+
+static void restore_package(Journal *journal, Change *change)
+{
+    SavedPackage *saved = (SavedPackage *)change;
+    Tcl_HashTable *table = awake_table(journal->interp);
+    remove_package(table, text_of(saved->name));
+    if (saved->package)
+        hash_add(table, text_of(saved->name))->clientData = saved->package;
+    saved->package = NULL;
+}
+
+static void release_saved(Journal *journal UNUSED, Change *change)
+{
+    if (((SavedPackage *)change)->package)
+        free_package(((SavedPackage *)change)->package);
+}
+
+static Package *copy_package(const Package *package)
+{
+    Package *copy = NEW(Package);
+    obj_assign(&copy->provided, package->provided);
+    copy->data = package->data;
+    Offer **link = &copy->offers;
+    for (const Offer *offer = package->offers; offer; offer = offer->next, link = &(*link)->next) {
+        *link = NEW(Offer);
+        **link =
+            (Offer){NULL, obj_hold(offer->version), obj_hold(offer->script), offer->is_built_in};
+    }
+    return copy;
+}
+
+/* The package of this name, made if need be, for a caller that is about to change it. */
+static Package *package_to_change(Tcl_Interp *interp, Text name)
+{
+    static const ChangeKind kind = {.undo = restore_package, .release = release_saved};
+    const Package *old = package_find(interp, name);
+    Package *package = find_or_add(awake_table(interp), name);
+    if (interp->journal && package->saved_in != interp->journal->era) {
+        SavedPackage *saved =
+            (SavedPackage *)journal_add(interp->journal, &kind, sizeof *saved + name.length + 1);
+        memcpy(saved->name, name.bytes, name.length);
+        saved->package = old ? copy_package(old) : NULL;
+        package->saved_in = interp->journal->era;
+    }
+    return package;
+}
+
 /* Where the offer of a version is, or would go. */
 static Offer **offer_link(Package *package, Text version)
 {
@@ -116,7 +178,7 @@ Offer *package_find_offer(Tcl_Interp *interp, Text name, Text version)
 
 void package_offer(Tcl_Interp *interp, Text name, Tcl_Obj *version, Tcl_Obj *script)
 {
-    Offer **link = offer_link(find_or_add(table_with(interp, &name), name), obj_text(version));
+    Offer **link = offer_link(package_to_change(interp, name), obj_text(version));
     if (!*link) {
         *link = NEW(Offer);
         (*link)->version = obj_hold(version);
@@ -127,18 +189,16 @@ void package_offer(Tcl_Interp *interp, Text name, Tcl_Obj *version, Tcl_Obj *scr
 
 void package_forget(Tcl_Interp *interp, Text name)
 {
-    Tcl_HashEntry *entry = hash_find(table_with(interp, &name), name);
-    if (!entry)
-        return;
-    free_package(entry->clientData);
-    Tcl_DeleteHashEntry(entry);
+    if (package_find(interp, name))
+        package_to_change(interp, name);
+    remove_package(awake_table(interp), name);
 }
 
 int package_provide(Tcl_Interp *interp, Text name, Text version, const void *data)
 {
     if (version_check(interp, version) != TCL_OK)
         return TCL_ERROR;
-    Package *package = find_or_add(table_with(interp, &name), name);
+    Package *package = package_to_change(interp, name);
     if (!package->provided) {
         Tcl_Obj *provided = obj_try_new_text(version);
         if (!provided)

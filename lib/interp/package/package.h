@@ -22,7 +22,8 @@ typedef struct Package {
     Tcl_Obj *provided; /* the version, or NULL */
     Tcl_Obj *loading;  /* the version whose script is running, or NULL */
     const void *data;
-    Offer *offers; /* oldest first */
+    Offer *offers;     /* oldest first */
+    uint64_t saved_in; /* the era of a journal that knows what was there before */
 } Package;
 
 typedef struct Packages {

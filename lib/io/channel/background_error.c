@@ -116,6 +116,21 @@ static void deliver(ClientData data)
     interp_release(interp);
 }
 
+bool background_error_is_pending(const Tcl_Interp *interp)
+{
+    const BackgroundErrors *errors =
+        (const BackgroundErrors *)interp->parts[INTERP_PART_BACKGROUND_ERRORS];
+    return errors && errors->delivery;
+}
+
+void background_error_deliver(Tcl_Interp *interp)
+{
+    if (!background_error_is_pending(interp))
+        return;
+    timer_remove_idle_call(errors_of(interp)->delivery);
+    deliver(interp);
+}
+
 void Tcl_BackgroundException(Tcl_Interp *interp, int code)
 {
     if (REFUSED(interp) || code == TCL_OK || interp->is_deleted)

@@ -20,4 +20,8 @@ int background_eval_as(Tcl_Interp *interp, Tcl_Obj *script, const char *place);
 /* Writes to the thread's standard error channel, if it has one. This discards the message. */
 void background_error_print(Tcl_Obj *message);
 
+/* Whether errors await the event loop. The second hands them to the handler now. */
+bool background_error_is_pending(const Tcl_Interp *interp);
+void background_error_deliver(Tcl_Interp *interp);
+
 #endif

@@ -346,6 +346,8 @@ void channel_drained(Channel *channel)
 
 int channel_close_side(Tcl_Interp *interp, Channel *channel, int direction)
 {
+    if (channel_refuse_if_shared(interp, channel, "close a standard channel") != TCL_OK)
+        return TCL_ERROR;
     if (!channel->top->type->close2Proc)
         return error_set(interp, NULL, "half-close of channels not supported by %ss",
                          channel->top->type->typeName);

@@ -32,13 +32,14 @@ typedef struct Tcl_Channel_ {
     ByteQueue unsent; /* came from the layer above, and would have blocked */
     int mode;
     bool is_retired; /* popped from inside a driver, and to be closed when that returns */
+    bool is_guarded; /* it was there at a checkpoint */
 } Layer;
 
 typedef struct ChannelInput {
     ByteQueue queue;
     Translation translation;
     char eof_char;
-    Unit eof_unit;
+    CodeUnit eof_unit;
     size_t scanned;    /* bytes at the front that are known to hold no line end */
     unsigned streak;   /* full reads since the last seek */
     bool is_at_eof;    /* until the next attempt */
@@ -192,6 +193,16 @@ void channel_prepare_table(Tcl_Interp *interp);
 /* Flushes and closes the calling thread's channels, but leaves descriptors 0 to 2 open. */
 void channel_close_all(void);
 bool channel_thread_is_ending(void);
+
+/* Of Channel, by name. It is not to be changed. */
+Tcl_HashTable *channel_table(Tcl_Interp *interp);
+
+/* Takes a channel out of that table, if it is there, as the interpreter's end would. */
+void channel_give_up(Tcl_Interp *interp, Text name);
+
+/* An error if it is a standard one, and a checkpoint answers for the interpreter, which may be
+ * NULL. */
+int channel_refuse_if_shared(Tcl_Interp *interp, Channel *channel, const char *action);
 
 /* For an interpreter that becomes safe. */
 void channel_withdraw_standard(Tcl_Interp *interp);

@@ -24,9 +24,9 @@ static size_t encode_sample(const Codec *codec, Text sample, char out[SLACK])
     return (size_t)size;
 }
 
-Unit codec_unit(const Codec *codec, char ascii)
+CodeUnit codec_unit(const Codec *codec, char ascii)
 {
-    Unit unit = {{ascii}};
+    CodeUnit unit = {{ascii}};
     if (codec->extends_ascii)
         return unit;
     char sample[SLACK];
@@ -47,7 +47,7 @@ void codec_set(Codec *codec, Tcl_Encoding encoding)
         char sample[SLACK];
         size_t size =
             encode_sample(codec, TEXT("\n\n"), sample) - encode_sample(codec, TEXT("\n"), sample);
-        if (size > 1 && size <= sizeof(Unit))
+        if (size > 1 && size <= sizeof(CodeUnit))
             codec->unit_size = size;
     }
     codec->carriage_return = codec_unit(codec, '\r');
@@ -59,7 +59,7 @@ const char *codec_name(const Codec *codec)
     return codec->encoding ? Tcl_GetEncodingName(codec->encoding) : "binary";
 }
 
-size_t codec_find_wide(const Codec *codec, Text raw, Unit unit)
+size_t codec_find_wide(const Codec *codec, Text raw, CodeUnit unit)
 {
     for (size_t at = 0; at < raw.length; at += codec->unit_size)
         if (raw.bytes[at] == unit.bytes[0] && codec_has_at(codec, raw, at, unit))

@@ -11,9 +11,9 @@
 #include "base/buffer.h"
 #include "io/channel/byte_queue.h"
 
-typedef struct Unit {
+typedef struct CodeUnit {
     char bytes[4];
-} Unit;
+} CodeUnit;
 
 typedef struct Conversion {
     Tcl_EncodingState state;
@@ -24,7 +24,7 @@ typedef struct Codec {
     Tcl_Encoding encoding; /* NULL for binary */
     bool extends_ascii;    /* ASCII stands for itself, whatever is around it */
     size_t unit_size;
-    Unit carriage_return, line_feed;
+    CodeUnit carriage_return, line_feed;
     Conversion input, output;
 } Codec;
 
@@ -32,12 +32,12 @@ typedef struct Codec {
 void codec_set(Codec *codec, Tcl_Encoding encoding);
 
 const char *codec_name(const Codec *codec);
-Unit codec_unit(const Codec *codec, char ascii);
+CodeUnit codec_unit(const Codec *codec, char ascii);
 
-size_t codec_find_wide(const Codec *codec, Text raw, Unit unit);
+size_t codec_find_wide(const Codec *codec, Text raw, CodeUnit unit);
 
 /* The offset of a unit; or the length of `raw`, if it has none. */
-static inline size_t codec_find(const Codec *codec, Text raw, Unit unit)
+static inline size_t codec_find(const Codec *codec, Text raw, CodeUnit unit)
 {
     if (unlikely(codec->unit_size > 1))
         return codec_find_wide(codec, raw, unit);
@@ -45,7 +45,7 @@ static inline size_t codec_find(const Codec *codec, Text raw, Unit unit)
     return found ? (size_t)(found - raw.bytes) : raw.length;
 }
 
-static inline bool codec_has_at(const Codec *codec, Text raw, size_t offset, Unit unit)
+static inline bool codec_has_at(const Codec *codec, Text raw, size_t offset, CodeUnit unit)
 {
     return offset + codec->unit_size <= raw.length &&
            memcmp(raw.bytes + offset, unit.bytes, codec->unit_size) == 0;

@@ -252,7 +252,7 @@ typedef struct Line {
 static Line find_ending(const ChannelInput *in, const Codec *codec, Text raw, size_t from)
 {
     size_t unit = codec->unit_size;
-    Unit last = in->translation == TRANSLATE_CR ? codec->carriage_return : codec->line_feed;
+    CodeUnit last = in->translation == TRANSLATE_CR ? codec->carriage_return : codec->line_feed;
     while (from < raw.length) {
         /* A step at a time, or a file with only CRs would be searched to its end for each line. */
         Text step = {raw.bytes + from, size_min(raw.length - from, 512)};

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "interp/journal.h"
 #include "interp/result.h"
 #include "thread/callouts.h"
 #include "value/error.h"
@@ -271,6 +272,31 @@ int Tcl_BadChannelOption(Tcl_Interp *interp, const char *name, const char *drive
     return TCL_ERROR;
 }
 
+static bool has_setting(const Channel *channel, const Option *option, const char *value)
+{
+    Tcl_DString current;
+    Tcl_DStringInit(&current);
+    if (option)
+        option->get(channel, &current);
+    bool has = option && strcmp(Tcl_DStringValue(&current), value) == 0;
+    Tcl_DStringFree(&current);
+    return has;
+}
+
+static int tell_journals(Tcl_Interp *interp, Channel *channel, const char *name, const char *value)
+{
+    const Option *option = find_option(name);
+    if (has_setting(channel, option, value))
+        return TCL_OK;
+    if (channel_refuse_if_shared(interp, channel, "configure a standard channel") != TCL_OK)
+        return TCL_ERROR;
+    for (; interp; interp = interp->parent)
+        if (interp->journal)
+            interp->journal->recorder->channel_configuring(interp->journal, channel,
+                                                           option ? NULL : name);
+    return TCL_OK;
+}
+
 int Tcl_SetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name, const char *value)
 {
     if (REFUSED(interp) || CHANNEL_REFUSED(layer))
@@ -287,9 +313,11 @@ int Tcl_SetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name
         return Tcl_BadChannelOption(interp, name, NULL);
     channel_enter_driver(channel);
     Tcl_Obj *word = obj_hold(obj_new_string(value));
-    int code =
-        option ? option->set(interp, channel, word)
-               : callout_set_option(top->type->setOptionProc, top->instance, interp, name, value);
+    int code = journal_over(interp) ? tell_journals(interp, channel, name, value) : TCL_OK;
+    if (code == TCL_OK && option)
+        code = option->set(interp, channel, word);
+    else if (code == TCL_OK)
+        code = callout_set_option(top->type->setOptionProc, top->instance, interp, name, value);
     obj_release(word);
     channel_leave_driver(channel);
     return code;

@@ -49,6 +49,8 @@ Tcl_Channel Tcl_StackChannel(Tcl_Interp *interp, const Tcl_ChannelType *type, Cl
 {
     if (REFUSED(interp) || CHANNEL_REFUSED(below))
         return NULL;
+    if (channel_refuse_if_shared(interp, below->channel, "transform a standard channel") != TCL_OK)
+        return NULL;
     Channel *channel = channel_hold(below->channel);
     Layer *layer = NULL;
     if (!(mask & channel->mode))
@@ -91,6 +93,8 @@ static int pop(Tcl_Interp *interp, Channel *channel)
 int Tcl_UnstackChannel(Tcl_Interp *interp, Tcl_Channel layer)
 {
     if (REFUSED(interp) || CHANNEL_REFUSED(layer))
+        return TCL_ERROR;
+    if (channel_refuse_if_shared(interp, layer->channel, "transform a standard channel") != TCL_OK)
         return TCL_ERROR;
     Channel *channel = channel_hold(layer->channel);
     int code = TCL_OK;

@@ -5,6 +5,7 @@
 #include "io/channel/channel.h"
 
 #include "base/hash.h"
+#include "interp/journal.h"
 #include "interp/result.h"
 #include "io/event/wait.h"
 #include "value/error.h"
@@ -34,6 +35,8 @@ static void add_entry(ChannelTable *table, Channel *channel)
 static Channel *remove_entry(Tcl_Interp *interp, Tcl_HashEntry *entry)
 {
     Channel *channel = entry->clientData;
+    if (interp->journal)
+        interp->journal->recorder->channel_leaving(interp->journal, channel);
     Tcl_DeleteHashEntry(entry);
     channel->registrations--;
     channel_stop_copies_of(channel, interp);
@@ -42,16 +45,20 @@ static Channel *remove_entry(Tcl_Interp *interp, Tcl_HashEntry *entry)
     return channel;
 }
 
+static void give_up(Tcl_Interp *interp, Tcl_HashEntry *entry)
+{
+    Channel *channel = remove_entry(interp, entry);
+    if (channel->registrations == 0 && channel->state == CHANNEL_OPEN)
+        channel_close(NULL, channel);
+    channel_release(channel);
+}
+
 static void close_channels(Tcl_Interp *interp)
 {
     ChannelTable *table = (ChannelTable *)interp->parts[INTERP_PART_CHANNELS];
     size_t cursor = 0;
-    for (Tcl_HashEntry *entry; (entry = hash_any(&table->by_name, &cursor));) {
-        Channel *channel = remove_entry(interp, entry);
-        if (channel->registrations == 0 && channel->state == CHANNEL_OPEN)
-            channel_close(NULL, channel);
-        channel_release(channel);
-    }
+    for (Tcl_HashEntry *entry; (entry = hash_any(&table->by_name, &cursor));)
+        give_up(interp, entry);
 }
 
 static void close_table(Tcl_Interp *interp, InterpPart *part)
@@ -79,6 +86,8 @@ static void make_table(Tcl_Interp *interp)
 /* Ancestors get theirs too, or a child could close a standard channel as its only user. */
 static ChannelTable *table_of(Tcl_Interp *interp)
 {
+    if (unlikely(interp->journal))
+        interp->journal->recorder->using_channels(interp->journal);
     if (likely(existing_table(interp)))
         return existing_table(interp);
     make_table(interp);
@@ -94,11 +103,30 @@ void channel_prepare_table(Tcl_Interp *interp)
     table_of(interp);
 }
 
+Tcl_HashTable *channel_table(Tcl_Interp *interp)
+{
+    return &table_of(interp)->by_name;
+}
+
+int channel_refuse_if_shared(Tcl_Interp *interp, Channel *channel, const char *action)
+{
+    return journal_over(interp) && Tcl_IsStandardChannel(channel->top)
+               ? journal_refuse(interp, action)
+               : TCL_OK;
+}
+
 static Tcl_HashEntry *entry_of(const Tcl_Interp *interp, const Channel *channel)
 {
     const ChannelTable *table = existing_table(interp);
     Tcl_HashEntry *entry = table ? hash_find(&table->by_name, text_of(channel->name)) : NULL;
     return entry && entry->clientData == channel ? entry : NULL;
+}
+
+void channel_give_up(Tcl_Interp *interp, Text name)
+{
+    Tcl_HashEntry *entry = hash_find(channel_table(interp), name);
+    if (entry)
+        give_up(interp, entry);
 }
 
 void channel_withdraw_standard(Tcl_Interp *interp)
@@ -181,9 +209,12 @@ int Tcl_UnregisterChannel(Tcl_Interp *interp, Tcl_Channel layer)
 {
     if (REFUSED(interp) || CHANNEL_REFUSED(layer))
         return TCL_ERROR;
-    Channel *channel = channel_hold(layer->channel);
     /* The last trusted interpreter to give up a standard channel closes it. */
     unsigned idle = Tcl_IsStandardChannel(layer) && !(interp && interp->is_safe);
+    if (interp && (interp->journal || layer->channel->registrations <= idle + 1) &&
+        channel_refuse_if_shared(interp, layer->channel, "close a standard channel") != TCL_OK)
+        return TCL_ERROR;
+    Channel *channel = channel_hold(layer->channel);
     int code = TCL_OK;
     if (channel->state == CHANNEL_CLOSING ||
         (detach(interp, channel) && channel->registrations <= idle &&

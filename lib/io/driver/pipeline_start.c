@@ -3,11 +3,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
-#include <spawn.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/driver/spawn.h"
 #include "io/event/wait.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
@@ -17,8 +16,6 @@
 #include "value/list.h"
 
 #define PIPE_SYNTAX "TCL OPERATION EXEC PIPESYNTAX"
-
-enum { STREAM_COUNT = 3 };
 
 /* Every descriptor here is our own, close-on-exec, and above those that a child's streams get. */
 typedef struct Plan {
@@ -243,42 +240,6 @@ static int choose_streams(Plan *plan, int wanted, Pipeline *pipeline)
     return TCL_OK;
 }
 
-/* The words that a shell needs before a script that has no #! line. */
-enum { SHELL_WORDS = 3 };
-
-/* `arguments` has room for SHELL_WORDS more in front. Returns zero or an errno. */
-static int spawn(pid_t *pid, char *arguments[], const int streams[STREAM_COUNT])
-{
-    posix_spawn_file_actions_t actions;
-    posix_spawnattr_t attributes;
-    sigset_t all, none;
-    sigfillset(&all);
-    sigemptyset(&none);
-    posix_spawn_file_actions_init(&actions);
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setsigdefault(&attributes, &all);
-    posix_spawnattr_setsigmask(&attributes, &none);
-    int error =
-        posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK);
-    for (int stream = 0; stream < STREAM_COUNT && !error; stream++)
-        if (streams[stream] >= 0)
-            error = posix_spawn_file_actions_adddup2(&actions, streams[stream], stream);
-
-    process_lock_environment(false);
-    if (!error)
-        error = posix_spawnp(pid, arguments[0], &actions, &attributes, arguments, environ);
-    if (error == ENOEXEC) {
-        arguments -= SHELL_WORDS;
-        memcpy(arguments, (char *[]){"sh", "-c", "exec \"$0\" \"$@\""},
-               SHELL_WORDS * sizeof(char *));
-        error = posix_spawn(pid, "/bin/sh", &actions, &attributes, arguments, environ);
-    }
-    process_unlock_environment();
-    posix_spawn_file_actions_destroy(&actions);
-    posix_spawnattr_destroy(&attributes);
-    return error;
-}
-
 /* The words as native strings, each followed by a NUL. */
 static int encode_arguments(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[], Buffer *bytes)
 {
@@ -311,7 +272,7 @@ static int start_child(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[],
         for (size_t i = 0; i < count; i++, next += strlen(next) + 1)
             arguments[i] = next;
         arguments[count] = NULL;
-        errno = spawn(pid, arguments, streams);
+        errno = spawn_program(interp, pid, arguments, streams);
         if (errno != 0)
             code = native_fail(interp, "couldn't execute \"%s\"", obj_string(words[0]));
     }

@@ -1,4 +1,5 @@
-/* Finding the name of the program. */
+#include "io/file/executable.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -30,9 +31,8 @@ static void locate(Buffer *path, Text folder, const char *program)
     buffer_add_string(path, strncmp(program, "./", 2) == 0 ? program + 2 : program);
 }
 
-static bool search_path(Buffer *path, const char *program)
+bool executable_find(Buffer *path, const char *program, const char *folders)
 {
-    const char *folders = getenv("PATH");
     for (const char *at = folders ? folders : ":/bin:/usr/bin";; at++) {
         Text folder = {at, strcspn(at, ":")};
         locate(path, folder, program);
@@ -52,7 +52,7 @@ void Tcl_FindExecutable(const char *argv0)
     bool has_folder = strchr(argv0, '/') != NULL;
     if (has_folder)
         locate(&path, TEXT(""), argv0);
-    bool is_found = has_folder || search_path(&path, argv0);
+    bool is_found = has_folder || executable_find(&path, argv0, getenv("PATH"));
     native_decode(&name, buffer_text(&path));
     settings_set(SETTING_EXECUTABLE, is_found ? buffer_text(&name).bytes : NULL);
     buffer_free(&name);

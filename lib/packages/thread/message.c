@@ -62,11 +62,24 @@ int message_catch(Tcl_Interp *interp, int code, Tcl_Obj *variable)
     return is_set ? result_set_int(interp, code) : TCL_ERROR;
 }
 
+/* Whether the sending has been rolled back, so that the answer would go to another request. */
+static bool is_unwanted(Tcl_Interp *interp, const Message *message)
+{
+    if (!message->era || !interp->journal || message->era == interp->journal->era)
+        return false;
+    Text name = message->variable->text;
+    name.length = strcspn(name.bytes, "(");
+    const Var *var = var_find_in_namespaces(interp, name, TCL_GLOBAL_ONLY);
+    return !var || !(var->flags & VAR_KEPT);
+}
+
 /* Back on the sender's thread. An error goes to the variable, and is a background error too. */
 static int set_variable(Tcl_Interp *interp, Message *message)
 {
     int code = message_unpack(interp, message->outcome);
     message->outcome = NULL;
+    if (is_unwanted(interp, message))
+        return TCL_OK;
     SavedOutcome saved;
     outcome_save(interp, code, &saved);
     if (Tcl_SetVar2Ex(interp, message->variable->text.bytes, NULL, result_get(interp),

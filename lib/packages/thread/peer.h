@@ -72,6 +72,7 @@ struct Message {
     atomic_bool is_answered;
     Heddle_Parcel *outcome; /* NULL in an answer if the receiver died */
     Handle *variable;       /* whose text is its name */
+    uint64_t era;           /* of the sender's journal, or zero */
     Tcl_Channel channel;    /* on its way, until one side takes it */
 };
 

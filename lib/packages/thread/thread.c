@@ -1,6 +1,7 @@
 /* The commands of ::thread that start threads, talk to them and end them. */
 #include "packages/families.h"
 
+#include "interp/journal.h"
 #include "interp/poll.h"
 #include "io/event/loop.h"
 #include "io/event/wait.h"
@@ -147,6 +148,8 @@ static int send_away(Address *sender, const Sending *sending, Heddle_Parcel **ou
         return error_shortage(sender->interp);
     if (sending->is_async && sending->variable)
         message->variable = handle_new(&text_kind, sizeof(Handle), obj_text(sending->variable));
+    if (sender->interp->journal)
+        message->era = sender->interp->journal->era;
     handles_lock();
     Peer *peer = interrupt_spoiled() ? NULL : find_receiver(sender->interp, sending->id);
     int code = !peer ? TCL_ERROR

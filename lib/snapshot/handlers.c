@@ -1,0 +1,71 @@
+#include "snapshot/handlers.h"
+
+#include "interp/result.h"
+#include "snapshot/initializers.h"
+#include "thread/callouts.h"
+
+static void drop_if(RollbackHandlers *all, bool drops_old)
+{
+    all->last = NULL;
+    for (RollbackHandler **link = &all->first, *handler; (handler = *link);) {
+        if (handler->is_new || drops_old) {
+            *link = handler->next;
+            obj_assign(&handler->script, NULL);
+            memory_free(handler);
+        } else {
+            all->last = handler;
+            link = &handler->next;
+        }
+    }
+}
+
+static void close_handlers(Tcl_Interp *interp UNUSED, InterpPart *part)
+{
+    drop_if((RollbackHandlers *)part, true);
+}
+
+static RollbackHandlers *handlers_of(Tcl_Interp *interp)
+{
+    return INTERP_PART(interp, INTERP_PART_ROLLBACK_HANDLERS, RollbackHandlers, close_handlers);
+}
+
+void rollback_handlers_add(Tcl_Interp *interp, RollbackHandler model)
+{
+    RollbackHandlers *all = handlers_of(interp);
+    RollbackHandler *handler = memory_alloc(sizeof *handler);
+    *handler = model;
+    if (handler->script)
+        obj_hold(handler->script);
+    handler->is_initialized = initializers_if_any(interp) && initializers_if_any(interp)->running;
+    *(all->last ? &all->last->next : &all->first) = handler;
+    all->last = handler;
+}
+
+static void report(Journal *journal, const RollbackHandler *handler)
+{
+    Tcl_Obj *happening =
+        obj_hold(obj_format("failed: %s", obj_string(result_get(journal->interp))));
+    journal_fail(journal, "handler", handler->script, obj_string(happening));
+    obj_release(happening);
+}
+
+/* Those that a handler adds do not run. */
+void rollback_handlers_run(Journal *journal)
+{
+    Tcl_Interp *interp = journal->interp;
+    const RollbackHandler *last = rollback_handlers(interp) ? handlers_of(interp)->last : NULL;
+    for (const RollbackHandler *handler = rollback_handlers(interp); handler && !interp->is_deleted;
+         handler = handler == last ? NULL : handler->next) {
+        int code = handler->script ? Tcl_EvalObjEx(interp, handler->script, TCL_EVAL_GLOBAL)
+                                   : callout_initializer(handler->proc, handler->data, interp);
+        if (code != TCL_OK)
+            report(journal, handler);
+        result_reset(interp);
+    }
+}
+
+void rollback_handlers_drop_new(Tcl_Interp *interp)
+{
+    if (rollback_handlers(interp))
+        drop_if(handlers_of(interp), false);
+}
