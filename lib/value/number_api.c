@@ -106,19 +106,24 @@ void Tcl_SetBignumObj(Tcl_Obj *obj, PublicInt *value)
     setter_replace(obj, take_public(value), __func__);
 }
 
-/* As in stock Tcl, a value that is found to be no number is left with its string. */
-static int failed_to_read(Tcl_Obj *obj)
+/*
+ * As in stock Tcl, a value that is found to be no number is left with its string. The message comes
+ * afterwards, since it frees a value that is the interpreter's result.
+ */
+static void keep_string(Tcl_Obj *obj)
 {
     if (number_kind(obj) == NUMBER_NONE)
         obj_text(obj);
-    return TCL_ERROR;
 }
 
 int Tcl_GetIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
-    return number_get_int(interp, objPtr, intPtr) == TCL_OK ? TCL_OK : failed_to_read(objPtr);
+    if (number_get_int(NULL, objPtr, intPtr) == TCL_OK)
+        return TCL_OK;
+    keep_string(objPtr);
+    return number_get_int(interp, objPtr, intPtr);
 }
 
 static int get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *wide)
@@ -151,8 +156,10 @@ int Tcl_GetDoubleFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, double *doublePtr)
     double real;
     if (REFUSED(interp))
         return TCL_ERROR;
-    if (number_get_double(interp, objPtr, &real) != TCL_OK)
-        return failed_to_read(objPtr);
+    if (number_get_double(NULL, objPtr, &real) != TCL_OK) {
+        keep_string(objPtr);
+        return number_get_double(interp, objPtr, &real);
+    }
     *doublePtr = real;
     return TCL_OK;
 }

@@ -44,6 +44,27 @@ static void reads_and_writes_strings(void **state)
     assert_string_equal(text, "0.30000000000000004");
 }
 
+/* tcl-tls reads the answer of a callback in this way. The message replaces what is being read. */
+static void reads_the_result_itself(void **state)
+{
+    Tcl_Interp *interp = *state;
+    int integer;
+    Tcl_WideInt wide;
+    double real;
+    Tcl_SetObjResult(interp, Tcl_NewStringObj("warp", -1));
+    assert_int_equal(Tcl_GetIntFromObj(interp, Tcl_GetObjResult(interp), &integer), TCL_ERROR);
+    assert_result(interp, "expected integer but got \"warp\"");
+    Tcl_SetObjResult(interp, Tcl_NewStringObj("warp", -1));
+    assert_int_equal(Tcl_GetWideIntFromObj(interp, Tcl_GetObjResult(interp), &wide), TCL_ERROR);
+    assert_result(interp, "expected integer but got \"warp\"");
+    Tcl_SetObjResult(interp, Tcl_NewStringObj("warp", -1));
+    assert_int_equal(Tcl_GetDoubleFromObj(interp, Tcl_GetObjResult(interp), &real), TCL_ERROR);
+    assert_result(interp, "expected floating-point number but got \"warp\"");
+    Tcl_SetObjResult(interp, Tcl_NewStringObj("warp", -1));
+    assert_int_equal(Tcl_GetBooleanFromObj(interp, Tcl_GetObjResult(interp), &integer), TCL_ERROR);
+    assert_result(interp, "expected boolean value but got \"warp\"");
+}
+
 static void registers_types(void **state)
 {
     static const Tcl_ObjType first = {.name = "point"}, second = {.name = "point"};
@@ -75,9 +96,8 @@ static void values_are_keys(void **state UNUSED)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        INTERP_TEST(sets_and_gets),
-        INTERP_TEST(reads_and_writes_strings),
-        INTERP_TEST(registers_types),
+        INTERP_TEST(sets_and_gets),           INTERP_TEST(reads_and_writes_strings),
+        INTERP_TEST(reads_the_result_itself), INTERP_TEST(registers_types),
         INTERP_TEST(values_are_keys),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
