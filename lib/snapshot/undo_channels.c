@@ -124,10 +124,10 @@ static void restore_options(Journal *journal, Channel *channel, Tcl_Obj *options
 
 /* The steps */
 
-static void restore_layers(Channel *channel, size_t count)
+static void restore_layers(Tcl_Interp *interp, Channel *channel, size_t count)
 {
     for (size_t extra = count_layers(channel); extra > count && channel->top->below; extra--)
-        Tcl_UnstackChannel(NULL, channel->top);
+        Tcl_UnstackChannel(interp, channel->top);
 }
 
 static void restore_script(Channel *channel, Tcl_Interp *interp, int mask, Tcl_Obj *script)
@@ -144,7 +144,7 @@ static void restore_channel(Journal *journal, OldChannel *old)
     if (!old->is_copying)
         channel_stop_copies_of(channel, journal->interp);
     if (channel->state == CHANNEL_OPEN)
-        restore_layers(channel, old->layers);
+        restore_layers(journal->interp, channel, old->layers);
     if (channel->state != CHANNEL_OPEN) {
         fail(journal, channel, "has been closed");
     } else if (count_layers(channel) != old->layers || !channel->top->is_guarded) {

@@ -156,6 +156,32 @@ static void a_descriptor_is_waited_for(void **state UNUSED)
     close(ends[1]);
 }
 
+static int note_closer(ClientData was_given, Tcl_Interp *interp)
+{
+    *(int *)was_given = interp != NULL;
+    return 0;
+}
+
+static int read_nothing(ClientData data UNUSED, char *bytes UNUSED, int size UNUSED, int *error)
+{
+    return *error = 0;
+}
+
+static void watch_nothing(ClientData data UNUSED, int mask UNUSED)
+{
+}
+
+static void a_driver_is_told_whose_end_closes_it(void **state UNUSED)
+{
+    static const Tcl_ChannelType type = {"noting", TCL_CHANNEL_VERSION_5, note_closer, read_nothing,
+                                         .watchProc = watch_nothing};
+    int was_given = 0;
+    Tcl_Interp *interp = Tcl_CreateInterp();
+    Tcl_RegisterChannel(interp, Tcl_CreateChannel(&type, "noting", &was_given, TCL_READABLE));
+    Tcl_DeleteInterp(interp);
+    assert_true(was_given);
+}
+
 static void a_detached_child_is_reaped(void **state)
 {
     pid_t child = fork();
@@ -177,6 +203,7 @@ int main(void)
         INTERP_TEST(a_pipe_is_made),
         INTERP_TEST(a_socket_is_closed_one_way),
         INTERP_TEST(a_descriptor_is_waited_for),
+        INTERP_TEST(a_driver_is_told_whose_end_closes_it),
         INTERP_TEST(a_detached_child_is_reaped),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -45,11 +45,12 @@ static Channel *remove_entry(Tcl_Interp *interp, Tcl_HashEntry *entry)
     return channel;
 }
 
+/* The driver gets the interpreter, as on stock Tcl: SQLite's takes that for granted. */
 static void give_up(Tcl_Interp *interp, Tcl_HashEntry *entry)
 {
     Channel *channel = remove_entry(interp, entry);
     if (channel->registrations == 0 && channel->state == CHANNEL_OPEN)
-        channel_close(NULL, channel);
+        channel_close(interp, channel);
     channel_release(channel);
 }
 
