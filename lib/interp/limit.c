@@ -347,28 +347,31 @@ void limit_rearm(Tcl_Interp *interp, uint64_t command_count)
         limit_changed(interp, TCL_LIMIT_COMMANDS | TCL_LIMIT_TIME | LIMIT_MEMORY);
 }
 
-Allowance limit_relax(Tcl_Interp *interp)
+Relaxation limit_relax(Tcl_Interp *interp)
 {
     enum { MORE_COMMANDS = 1000000, MORE_MEMORY = 16 << 20 };
     Limits *limits = limits_if_any(interp);
     if (!limits)
-        return (Allowance){0};
+        return (Relaxation){0};
     Allowance given = {limits->commands, limits->duration, limits->memory};
     int64_t commands = (int64_t)size_max((size_t)limits->commands, interp->command_count);
     limits->commands = commands < INT_MAX - MORE_COMMANDS ? (int)commands + MORE_COMMANDS : INT_MAX;
     limits->duration = given.duration > MICROSECONDS ? given.duration : MICROSECONDS;
     limits->memory = size_min(2 * given.memory + MORE_MEMORY, PTRDIFF_MAX / 2);
-    return given;
+    return (Relaxation){given, {limits->commands, limits->duration, limits->memory}};
 }
 
-void limit_tighten(Tcl_Interp *interp, Allowance allowance)
+void limit_tighten(Tcl_Interp *interp, const Relaxation *relaxation)
 {
     Limits *limits = limits_if_any(interp);
     if (!limits)
         return;
-    limits->commands = allowance.commands;
-    limits->duration = allowance.duration;
-    limits->memory = allowance.memory;
+    if (limits->commands == relaxation->relaxed.commands)
+        limits->commands = relaxation->given.commands;
+    if (limits->duration == relaxation->relaxed.duration)
+        limits->duration = relaxation->given.duration;
+    if (limits->memory == relaxation->relaxed.memory)
+        limits->memory = relaxation->given.memory;
 }
 
 static uint64_t commands_spent(const Tcl_Interp *interp)

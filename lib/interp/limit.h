@@ -66,15 +66,22 @@ void limit_set_deadline(Limits *limits, Tcl_Time deadline);
  */
 void limit_rearm(Tcl_Interp *interp, uint64_t command_count);
 
-/* Around the cleaning up after a script, which must not fail because that one had little room. */
 typedef struct Allowance {
     int commands;
     int64_t duration;
     size_t memory;
 } Allowance;
 
-Allowance limit_relax(Tcl_Interp *interp);
-void limit_tighten(Tcl_Interp *interp, Allowance allowance);
+typedef struct Relaxation {
+    Allowance given, relaxed;
+} Relaxation;
+
+/*
+ * Around the cleaning up after a script, which must not fail because that one had little room. A
+ * limit that is set meanwhile stays.
+ */
+Relaxation limit_relax(Tcl_Interp *interp);
+void limit_tighten(Tcl_Interp *interp, const Relaxation *relaxation);
 
 /* For a new child: a copy of its parent's time limit, and of what is left of the command limit. */
 void limit_inherit(Tcl_Interp *child);

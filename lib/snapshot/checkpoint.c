@@ -221,38 +221,45 @@ static bool take(Tcl_Interp *interp)
     return false;
 }
 
-/* Why it or a descendant is not ready, or NULL. */
-static const char *find_obstacle(const Tcl_Interp *interp, size_t depth)
+/*
+ * Why it or a descendant is not ready, or NULL. What is nested too deeply for a checkpoint is no
+ * obstacle to a rollback: it is new, and will be deleted.
+ */
+static const char *find_obstacle(const Tcl_Interp *interp, size_t depth, bool is_taking)
 {
     if (interp->is_deleted)
         return "it has been deleted";
     if (!interp_is_idle(interp) || (interp->journal && checkpoint_of(interp->journal)->is_busy))
         return depth == 0 ? "it is in use" : "one of its children is in use";
     if (depth > NESTING_LIMIT)
-        return "its children are nested too deeply";
+        return is_taking ? "its children are nested too deeply" : NULL;
     Relatives *relatives = relatives_if_any(interp);
     if (!relatives || relatives->children.numEntries == 0)
         return NULL;
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, &relatives->children, &search) {
-        const char *obstacle = find_obstacle(entry->clientData, depth + 1);
+        const char *obstacle = find_obstacle(entry->clientData, depth + 1, is_taking);
         if (obstacle)
             return obstacle;
     }
     return NULL;
 }
 
-int checkpoint_check_idle(Tcl_Interp *interp, const char *code, const char *action)
+int checkpoint_check_idle(Tcl_Interp *interp)
 {
-    const char *obstacle = find_obstacle(interp, 0);
-    return obstacle ? error_set(interp, code, "can't %s the interpreter: %s", action, obstacle)
-                    : TCL_OK;
+    const char *obstacle = find_obstacle(interp, 0, false);
+    if (!obstacle)
+        return TCL_OK;
+    return error_set(interp, "HEDDLE ROLLBACK BUSY", "can't roll back the interpreter: %s",
+                     obstacle);
 }
 
 int checkpoint_take(Tcl_Interp *interp)
 {
-    if (checkpoint_check_idle(interp, "HEDDLE CHECKPOINT BUSY", "take a checkpoint of") != TCL_OK)
-        return TCL_ERROR;
+    const char *obstacle = find_obstacle(interp, 0, true);
+    if (obstacle)
+        return error_set(interp, "HEDDLE CHECKPOINT BUSY",
+                         "can't take a checkpoint of the interpreter: %s", obstacle);
     Entry entry;
     eval_enter(interp, &entry, TCL_EVAL_GLOBAL);
     Respite respite = poll_begin_respite();

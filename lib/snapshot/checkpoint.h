@@ -12,8 +12,8 @@
 int checkpoint_take(Tcl_Interp *interp);
 int checkpoint_roll_back(Tcl_Interp *interp);
 
-/* For those two: an error unless it is idle, with all its descendants. */
-int checkpoint_check_idle(Tcl_Interp *interp, const char *code, const char *action);
+/* For a rollback: an error unless it is idle, with its descendants. */
+int checkpoint_check_idle(Tcl_Interp *interp);
 
 /* Leaves the interpreter as it is, without a checkpoint; unless that is being rolled back. */
 void checkpoint_give_up(Journal *journal);

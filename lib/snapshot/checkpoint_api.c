@@ -15,14 +15,15 @@ int Heddle_Rollback(Tcl_Interp *interp)
     return REFUSED(interp) ? TCL_ERROR : checkpoint_roll_back(interp);
 }
 
-/* Between evaluations it is the host that asks, and not a request. */
+/* Between evaluations and rollbacks it is the host that asks, and not a request. */
 int Heddle_OnRollback(Tcl_Interp *interp, Heddle_InitializerProc *proc, void *clientData)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
     if (!proc)
         return error_set(interp, "HEDDLE CHECKPOINT HANDLER", "a handler needs a procedure");
-    bool is_new = interp->journal && !interp_is_idle(interp);
+    bool is_new =
+        interp->journal && (!interp_is_idle(interp) || checkpoint_of(interp->journal)->is_busy);
     rollback_handlers_add(interp,
                           (RollbackHandler){.proc = proc, .data = clientData, .is_new = is_new});
     return TCL_OK;

@@ -6,7 +6,7 @@
 
 static void drop_if(RollbackHandlers *all, bool drops_old)
 {
-    all->last = NULL;
+    all->last_run = all->last = NULL;
     for (RollbackHandler **link = &all->first, *handler; (handler = *link);) {
         if (handler->is_new || drops_old) {
             *link = handler->next;
@@ -49,13 +49,17 @@ static void report(Journal *journal, const RollbackHandler *handler)
     obj_release(happening);
 }
 
-/* Those that a handler adds do not run. */
+/* Those that a handler adds wait for the next call, so that this one ends. */
 void rollback_handlers_run(Journal *journal)
 {
     Tcl_Interp *interp = journal->interp;
-    const RollbackHandler *last = rollback_handlers(interp) ? handlers_of(interp)->last : NULL;
-    for (const RollbackHandler *handler = rollback_handlers(interp); handler && !interp->is_deleted;
-         handler = handler == last ? NULL : handler->next) {
+    if (!rollback_handlers_are_due(interp))
+        return;
+    RollbackHandlers *all = handlers_of(interp);
+    const RollbackHandler *last = all->last;
+    while (all->last_run != last && !interp->is_deleted) {
+        const RollbackHandler *handler = all->last_run ? all->last_run->next : all->first;
+        all->last_run = handler;
         int code = handler->script ? Tcl_EvalObjEx(interp, handler->script, TCL_EVAL_GLOBAL)
                                    : callout_initializer(handler->proc, handler->data, interp);
         if (code != TCL_OK)
@@ -64,7 +68,7 @@ void rollback_handlers_run(Journal *journal)
     }
 }
 
-void rollback_handlers_drop_new(Tcl_Interp *interp)
+void rollback_handlers_reset(Tcl_Interp *interp)
 {
     if (rollback_handlers(interp))
         drop_if(handlers_of(interp), false);

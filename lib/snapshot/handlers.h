@@ -16,6 +16,7 @@ typedef struct RollbackHandler {
 typedef struct RollbackHandlers {
     InterpPart part;
     RollbackHandler *first, *last;
+    const RollbackHandler *last_run; /* in this rollback; or NULL */
 } RollbackHandlers;
 
 static inline RollbackHandler *rollback_handlers(const Tcl_Interp *interp)
@@ -27,9 +28,17 @@ static inline RollbackHandler *rollback_handlers(const Tcl_Interp *interp)
 /* Holds the model's script, if it has one. */
 void rollback_handlers_add(Tcl_Interp *interp, RollbackHandler model);
 
-/* The oldest first. One that fails makes the rollback fail, but the rest still run. */
+/* Whether any has yet to run in this rollback. */
+static inline bool rollback_handlers_are_due(const Tcl_Interp *interp)
+{
+    const RollbackHandlers *all = (RollbackHandlers *)interp->parts[INTERP_PART_ROLLBACK_HANDLERS];
+    return all && all->last != all->last_run;
+}
+
+/* Runs those, the oldest first. One that fails makes the rollback fail, but the rest still run. */
 void rollback_handlers_run(Journal *journal);
 
-void rollback_handlers_drop_new(Tcl_Interp *interp);
+/* At the end of a rollback: the new ones go, and the rest are due again. */
+void rollback_handlers_reset(Tcl_Interp *interp);
 
 #endif

@@ -97,8 +97,7 @@ static void clean_old(Journal *journal)
             change->kind->clean(journal, change);
 }
 
-/* An owner is older than its parts and goes first, but what C made may rest on what it made before.
- */
+/* An owner is older than its parts and goes first. What C made may rest on what it made before. */
 static void delete_round(Journal *journal)
 {
     protect_old(journal);
@@ -112,18 +111,25 @@ static void delete_round(Journal *journal)
     delete_made(journal, is_namespace, false);
 }
 
+static bool has_round_to_do(const Journal *journal)
+{
+    return has_made(journal) || background_error_is_pending(journal->interp) ||
+           rollback_handlers_are_due(journal->interp);
+}
+
 /* Until a round has neither made nor changed anything. */
 static void delete_new(Journal *journal)
 {
     Tcl_Interp *interp = journal->interp;
     for (int round = 0; round < ROUND_LIMIT && !interp->is_deleted; round++) {
-        if (has_made(journal) || background_error_is_pending(interp))
+        rollback_handlers_run(journal);
+        if (has_round_to_do(journal))
             delete_round(journal);
         result_reset(interp); /* which may set errorInfo */
         const Change *newest = journal->newest;
         clean_old(journal);
         result_reset(interp);
-        if (!has_made(journal) && !background_error_is_pending(interp) && journal->newest == newest)
+        if (!has_round_to_do(journal) && journal->newest == newest)
             return;
     }
     journal_fail(journal, "cleanup", NULL, "goes on making new things");
@@ -144,24 +150,17 @@ static void undo_changes(Journal *journal)
     poll_end_respite(respite);
 }
 
-static bool has_work(const Journal *journal)
-{
-    return journal->newest || has_made(journal) || rollback_handlers(journal->interp) ||
-           background_error_is_pending(journal->interp);
-}
-
 static void roll_back_children(Checkpoint *checkpoint);
 
 static void work(Checkpoint *checkpoint)
 {
     Journal *journal = &checkpoint->journal;
     Tcl_Interp *interp = journal->interp;
-    Allowance allowance = limit_relax(interp);
+    Relaxation relaxation = limit_relax(interp);
     limit_rearm(interp, interp->command_count);
     Entry entry;
     eval_enter(interp, &entry, TCL_EVAL_GLOBAL);
     result_reset(interp);
-    rollback_handlers_run(journal);
     delete_new(journal);
     if (checkpoint->children.count > 0) {
         roll_back_children(checkpoint);
@@ -171,8 +170,10 @@ static void work(Checkpoint *checkpoint)
         journal_fail(journal, "cleanup", NULL, "was stopped by a limit or a cancellation");
     if (!journal->failure && !interp->is_deleted)
         undo_changes(journal);
+    if (has_made(journal)) /* by a method's delete procedure in C */
+        journal_fail(journal, "cleanup", NULL, "goes on making new things");
     eval_leave(interp, &entry, TCL_OK);
-    limit_tighten(interp, allowance);
+    limit_tighten(interp, &relaxation);
 }
 
 /* The caller holds the interpreter. Any failure stays in the journal. */
@@ -184,9 +185,10 @@ static void roll_back(Checkpoint *checkpoint)
     cancel_discard(interp);
     if (!interp->outcome.is_set)
         result_reset(interp);
-    if (has_work(journal) || interp->outcome.is_set || checkpoint->children.count > 0)
+    if (journal->newest || has_round_to_do(journal) || interp->outcome.is_set ||
+        checkpoint->children.count > 0)
         work(checkpoint);
-    rollback_handlers_drop_new(interp);
+    rollback_handlers_reset(interp);
     if (!journal->failure && !interp->is_deleted) {
         for (size_t i = 0; i < checkpoint->undeclared.count; i++)
             checkpoint->undeclared.items[i]->flags &= ~(uint32_t)VAR_DECLARED;
@@ -234,7 +236,7 @@ static int report(Tcl_Interp *interp)
 
 int checkpoint_roll_back(Tcl_Interp *interp)
 {
-    if (checkpoint_check_idle(interp, "HEDDLE ROLLBACK BUSY", "roll back") != TCL_OK)
+    if (checkpoint_check_idle(interp) != TCL_OK)
         return TCL_ERROR;
     if (!interp->journal)
         return error_set(interp, "HEDDLE ROLLBACK NONE",

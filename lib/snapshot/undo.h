@@ -30,6 +30,7 @@ bool undo_grow(void **items, size_t *capacity, size_t size);
 /* What belongs to the interpreter as a whole, and is as quickly compared as guarded. */
 typedef struct Settings {
     uint64_t command_count, last_object_number;
+    ptrdiff_t memory_held;
     InlineSet tainted;
     int depth_limit;
     bool is_safe, debugs_frames, prefers_latest;

@@ -10,6 +10,7 @@ void undo_save_settings(Tcl_Interp *interp, Settings *settings)
     *settings = (Settings){
         .command_count = interp->command_count,
         .last_object_number = world_of(interp) ? world_of(interp)->last_number : 0,
+        .memory_held = interp->memory_held,
         .tainted = interp->tainted,
         .depth_limit = interp->depth_limit,
         .is_safe = interp->is_safe,
@@ -35,6 +36,8 @@ void undo_restore_settings(Tcl_Interp *interp, const Settings *settings)
     if (interp->tainted != settings->tainted)
         interp->inline_stamp = registry_stamp();
     interp->tainted = settings->tainted;
+    /* Or it would be charged for ever for each answer that was freed elsewhere. */
+    interp->memory_held = settings->memory_held;
     interp->depth_limit = settings->depth_limit;
     interp->is_safe = settings->is_safe;
     relatives_if_any(interp)->debugs_frames = settings->debugs_frames;

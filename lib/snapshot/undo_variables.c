@@ -1,9 +1,9 @@
 /* Undoing changes to variables. An array gets its elements back in the order that it had. */
 #include "interp/api/link.h"
 #include "interp/var_trace.h"
-#include "io/file/environment.h"
 #include "oo/fields.h"
 #include "snapshot/undo.h"
+#include "startup/variables.h"
 #include "thread/callouts.h"
 
 static void guard(Journal *journal, Var *var)
@@ -60,29 +60,53 @@ static Array *array_of(const Tcl_HashTable *elements)
     return CONTAINER_OF(elements, Array, elements);
 }
 
-/* The names that a variable's traces are given. `full_name` is to be freed. */
-static Place place_for(const Var *var, const Tcl_HashTable *table, Buffer *full_name)
+/* Where a variable is, which it forgets when it leaves its table. */
+typedef struct Home {
+    const Var *whole; /* itself, or its array */
+    Namespace *ns;    /* NULL if that had left already */
+} Home;
+
+static Home home_of(const Var *var)
 {
-    const Var *whole = var->flags & VAR_ELEMENT ? array_of(table)->owner : var;
-    Text name = text_of(hash_key(&whole->entry));
-    if (whole->flags & VAR_IN_TABLE)
-        namespace_qualify(full_name, var_namespace(whole), name);
+    const Var *whole = var->flags & VAR_ELEMENT ? array_of(var->entry.tablePtr)->owner : var;
+    return (Home){whole, whole->flags & VAR_IN_TABLE ? var_namespace(whole) : NULL};
+}
+
+/* The names that a variable's traces are given. `full_name` is to be freed. */
+static Place place_for(const Var *var, Home home, Buffer *full_name)
+{
+    Text name = text_of(hash_key(&home.whole->entry));
+    if (home.ns)
+        namespace_qualify(full_name, home.ns, name);
     else
         buffer_add(full_name, name);
     return (Place){.name = buffer_text(full_name),
                    .index = text_of(hash_key(&var->entry)),
-                   .has_index = whole != var,
+                   .has_index = home.whole != var,
                    .flags = TCL_GLOBAL_ONLY};
 }
 
 /* Traces */
 
-static bool is_linked(const Var *var)
+static VarTrace *find_link(const Var *var)
 {
-    const VarTrace *trace = var->traces;
+    VarTrace *trace = var->traces;
     while (trace && !link_is_trace(trace->proc))
         trace = trace->next;
-    return trace != NULL;
+    return trace;
+}
+
+/* For an array that is new. A link would answer its end by making it again. */
+static void unlink_elements(Array *array)
+{
+    if (!array->is_watched)
+        return;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &array->elements, &search) {
+        Var *element = var_of_entry(entry);
+        if (find_link(element))
+            link_end(element, find_link(element));
+    }
 }
 
 static bool is_same_trace(const VarTrace *a, const VarTrace *b)
@@ -122,8 +146,8 @@ static void free_traces(VarTrace *copies)
 static void end_foreign_trace(Tcl_Interp *interp, const Place *place, VarTrace *trace)
 {
     VarTrace ended = *trace;
-    if (link_is_trace(trace->proc) && !place->has_index) {
-        Tcl_UnlinkVar(interp, place->name.bytes);
+    if (link_is_trace(trace->proc)) {
+        link_end(place->var, trace);
         return;
     }
     var_trace_remove(place->var, trace);
@@ -157,7 +181,7 @@ static void end_new_foreign_traces(Tcl_Interp *interp, const Place *place, const
 typedef struct SavedVariable {
     Change change;
     Var *var;
-    const Tcl_HashTable *table;
+    Home home;
     Cell cell; /* with a reference; an array is the very one */
     bool is_declared;
     VarTrace *traces;
@@ -173,7 +197,8 @@ static bool has_old_array(const SavedVariable *saved)
 static void check_foreign_traces(Journal *journal, const SavedVariable *saved, Text name)
 {
     for (const VarTrace *old = saved->traces; old; old = old->next)
-        if (!old->script && !environment_is_trace(old->proc) && !has_trace(saved->var->traces, old))
+        if (!old->script && !variables_is_own_trace(old->proc) &&
+            !has_trace(saved->var->traces, old))
             journal_fail(journal, "variable", obj_new_text(name), "has lost a trace that is in C");
 }
 
@@ -185,10 +210,11 @@ static void clean_variable(Journal *journal, Change *change)
     if (likely(!has_new_array && !var->traces && !saved->traces))
         return;
     Buffer name = {0};
-    Place place = place_for(var, saved->table, &name);
+    Place place = place_for(var, saved->home, &name);
     place.var = var;
     if (has_new_array) {
         Cell content = var->cell;
+        unlink_elements(content.array);
         var->cell.tag = CELL_EMPTY;
         var_discard_content(journal->interp, content, &place);
     }
@@ -215,7 +241,7 @@ static void restore_variable(Journal *journal, Change *change)
     restore_traces(var, saved->traces);
     if (has_old_array(saved)) {
         other.tag = CELL_EMPTY;
-    } else if (!is_linked(var) || !cell_has_value(&var->cell)) {
+    } else if (!find_link(var) || !cell_has_value(&var->cell)) {
         other = var->cell;
         var->cell = saved->cell;
     }
@@ -250,7 +276,7 @@ void undo_save_variable(Journal *journal, Var *var)
         note_array(array_of(var->entry.tablePtr));
     SavedVariable *saved = JOURNAL_ADD(journal, SavedVariable, &kind);
     saved->var = var;
-    saved->table = var->entry.tablePtr;
+    saved->home = home_of(var);
     saved->cell = var->cell; /* with the reference that was to spare */
     if (var->cell.tag == CELL_LINK)
         var->cell.var->holders++;
@@ -386,12 +412,14 @@ void undo_delete_variable(Tcl_Interp *interp, Var *var)
                          : NULL;
     Buffer name = {0};
     bool needs_name = var->traces || var->cell.tag == CELL_ARRAY;
-    Place place = needs_name ? place_for(var, var->entry.tablePtr, &name) : (Place){0};
+    Place place = needs_name ? place_for(var, home_of(var), &name) : (Place){0};
     var->holders++;
     if (object)
         fields_release(object); /* or its methods would go on using this one */
-    if (is_linked(var) && !place.has_index)
-        Tcl_UnlinkVar(interp, place.name.bytes);
+    if (find_link(var))
+        link_end(var, find_link(var));
+    if (var->cell.tag == CELL_ARRAY)
+        unlink_elements(var->cell.array);
     var_bury(interp, &place, var);
     var_release(interp, var);
     buffer_free(&name);

@@ -103,6 +103,11 @@ static void make_precision(Tcl_Interp *interp)
                   watch_precision, NULL);
 }
 
+bool variables_is_own_trace(Tcl_VarTraceProc *proc)
+{
+    return proc == watch_precision || environment_is_trace(proc);
+}
+
 static void make_environment(Tcl_Interp *interp)
 {
     environment_install(interp);

@@ -24,4 +24,7 @@ void variables_make_safe(Tcl_Interp *interp);
 char *variables_mirror_precision(Tcl_Interp *interp, const char *name, const char *index,
                                  int flags);
 
+/* Whether this is a trace that one of them comes with, whose data outlasts it. */
+bool variables_is_own_trace(Tcl_VarTraceProc *proc);
+
 #endif

@@ -234,6 +234,13 @@ bool link_is_trace(Tcl_VarTraceProc *proc)
     return proc == link_traced;
 }
 
+void link_end(Var *var, VarTrace *trace)
+{
+    Link *link = trace->data;
+    var_trace_remove(var, trace);
+    free_link(link);
+}
+
 static Link *find_link(Tcl_Interp *interp, const char *name)
 {
     return Tcl_VarTraceInfo(interp, name, TCL_GLOBAL_ONLY, link_traced, NULL);

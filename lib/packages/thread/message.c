@@ -297,6 +297,8 @@ void message_report_error(Tcl_Interp *interp)
 
 int thread_errorproc_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    if (objc > 1 && journal_refuse(interp, "set the handler of threads' errors") != TCL_OK)
+        return TCL_ERROR;
     Text name = objc > 1 ? obj_text(objv[1]) : TEXT("");
     Address *home = peer_address(interp);
     ErrorHandler *handler =
