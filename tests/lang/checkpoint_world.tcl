@@ -60,6 +60,7 @@ set classes {Base Mix Leaf Twig Fresh}
 set objects {one two three Leaf fresh}
 
 # %v is a variable's name as the context has it. Any other capital stands for one of its kind.
+# No loop counts with `incr`, which a request may have replaced.
 set variableChanges {
     {set %v new} {set %v [list 1 2]} {append %v x} {append %v x y} {lappend %v x} {lappend %v x y}
     {incr %v} {incr %v 3} {lset %v 0 z} {lset %v 1 0 z} {unset %v} {dict set %v k 9}
@@ -68,7 +69,7 @@ set variableChanges {
     {catch {error e} %v} {regexp {(.)} q %v} {regsub a aa b %v} {scan 12 %d %v} {binary scan A c %v}
     {string is integer -failindex %v 1x} {set %v [expr {[set %v] + 1}]} {set %v [lrange [set %v] 1 end]}
     {array set %v {p 1 q 2 4 x}} {array unset %v} {array unset %v *1*} {array startsearch %v}
-    {for {set j 0} {$j < 60} {incr j} {set %v(more$j) $j}} {unset %v; set %v again}
+    {for {set j 0} {$j < 60} {set j [expr {$j + 1}]} {set %v(more$j) $j}} {unset %v; set %v again}
     {trace add variable %v {write unset} note} {trace remove variable %v {write unset} note}
     {trace remove variable %v write note} {set %v} {info exists %v} {array names %v}
 }
@@ -107,7 +108,7 @@ set otherChanges {
 }
 set contexts {
     {%S} {apply {{} {upvar #0 %V v; %L}}} {apply {{} {%Q}}} {apply {{} {uplevel #0 {%S}}}}
-    {apply {{} {namespace upvar :: %V v; %L}}} {apply {{} {for {set r 0} {$r < 2} {incr r} {%Q}}}}
+    {apply {{} {namespace upvar :: %V v; %L}}} {apply {{} {for {set r 0} {$r < 2} {set r [expr {$r + 1}]} {%Q}}}}
     {coroutine step apply {{} {%Q}}} {three eval {%Q}} {apply {{} {global %V; %T}}}
     {apply {{} {variable %V; %T} ::}}
 }
