@@ -52,10 +52,10 @@ tools_examples_wrong_thread_LDADD = libheddle.la
 
 # The manual. Its pages are installed side by side, and the README with them as their index.
 
-dist_doc_DATA = docs/architecture.md docs/blueprints.md docs/compatibility.md docs/contributing.md \
-	docs/diagnostics.md docs/embedding.md docs/httpd.md docs/installing.md docs/limits.md \
-	docs/migrating.md docs/performance.md docs/performance.svg docs/redis.md docs/servers.md \
-	docs/shared-variables.md docs/shell.md docs/threads.md docs/values.md
+dist_doc_DATA = docs/architecture.md docs/blueprints.md docs/checkpoints.md docs/compatibility.md \
+	docs/contributing.md docs/diagnostics.md docs/embedding.md docs/httpd.md docs/installing.md \
+	docs/limits.md docs/migrating.md docs/performance.md docs/performance.svg docs/redis.md \
+	docs/servers.md docs/shared-variables.md docs/shell.md docs/threads.md docs/values.md
 doc_DATA = generated/README.md
 examplesdir = $(docdir)/examples
 dist_examples_DATA = tools/examples/pool.c tools/httpd/shortener.tcl
