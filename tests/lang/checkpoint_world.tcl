@@ -54,7 +54,7 @@ set variables {text count real items table small large none traced absent alias 
     small(3) small(4) small(new) large(key7) large(key8) large(new) none(x) a::map(x) fresh(x)
     tcl_platform(os) env(HEDDLE_PRIVATE)}
 set commands {greet bump watched hello a a::get a::put a::b::deep c::get one two Base Mix Leaf fresh
-    d::fresh e::fresh lindex incr dict tcl::dict::get tcl::mathfunc::abs string unknown}
+    d::fresh e::fresh lindex incr dict tcl::dict::get tcl::mathfunc::abs binary unknown}
 set namespaces {a a::b c d e e::f a::new tcl::dict}
 set classes {Base Mix Leaf Twig Fresh}
 set objects {one two three Leaf fresh}
@@ -129,6 +129,25 @@ proc someChange {} {
     set spellings [list %S $name %L v %Q ::$name %T [namespace tail $name]]
     string map [list %V $name {*}[dict map {mark spelling} $spellings {string map [list %v $spelling] $change}]] \
         [pick $::contexts]
+}
+
+# Ways to have a script, %L, run during the rollback. What they make has a name of its own, %U.
+set lastWords {
+    {heddle::onrollback {catch %L}}
+    {[oo::class create %U {destructor {catch {uplevel #0 %L}}}] new}
+    {proc %U {} {}; trace add command %U delete {apply {args {catch {uplevel #0 %L}}}}}
+    {set %U 1; trace add variable %U unset {apply {args {catch {uplevel #0 %L}}}}}
+    {set ::small(%U) 1; trace add variable ::small(%U) unset {apply {args {catch {uplevel #0 %L}}}}}
+    {namespace eval ::%U {variable v 1; trace add variable v unset {apply {args {catch {uplevel #0 %L}}}}}}
+    {chan create read {apply {{method args} {
+        if {$method eq "finalize"} {catch {uplevel #0 %L}}
+        list initialize finalize watch read
+    }}}}
+    {interp create %U; interp alias %U up {} catch %L; %U eval {proc p {} {}; trace add command p delete {up;#}}}
+}
+
+proc someLastWords {} {
+    string map [list %L [list [someChange]] %U last[random 1000000]] [pick $::lastWords]
 }
 
 # A lambda that gives a list of facts. It runs some of what it finds, to show that it still works.
