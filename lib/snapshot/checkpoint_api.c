@@ -96,10 +96,11 @@ static int keep_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
     return obstacle ? TCL_ERROR : TCL_OK;
 }
 
+/* No limit interrupts taking a checkpoint, or restoring it. */
 const Builtin checkpoint_commands[] = {
-    BUILTIN("checkpoint", checkpoint_command, 1, 1, "l", "path"),
+    UNSAFE_BUILTIN("checkpoint", checkpoint_command, 1, 1, "l", "path"),
     BUILTIN("keep", keep_command, 1, 1, TEXTS, "varName"),
     BUILTIN("onrollback", onrollback_command, 1, 1, TEXTS, "script"),
-    BUILTIN("rollback", rollback_command, 1, 1, "l", "path"),
+    UNSAFE_BUILTIN("rollback", rollback_command, 1, 1, "l", "path"),
     {0},
 };
