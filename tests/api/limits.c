@@ -73,6 +73,26 @@ static void memory_limit(void **state)
     assert_eval(interp, "string length [string repeat x 2000000]", TCL_OK, "2000000");
 }
 
+static void memory_limit_for_each_request(void **state)
+{
+    Tcl_Interp *interp = *state;
+    const char *storing = "tsv::set stored [incr n] [string repeat x 300000]; list";
+    assert_eval(interp,
+                "package require Thread; set n 0; heddle::keep n\n"
+                "string length [set table [string repeat x 2000000]]",
+                TCL_OK, "2000000");
+    assert_int_equal(Heddle_Checkpoint(interp), TCL_OK);
+    for (int i = 0; i < 10; i++) {
+        Heddle_SetMemoryLimit(interp, 1 << 20);
+        assert_eval(interp, storing, TCL_OK, "");
+        assert_int_equal(Heddle_Rollback(interp), TCL_OK);
+    }
+    assert_eval(interp, "string repeat x 1000000", TCL_ERROR, "memory limit exceeded");
+    Heddle_SetMemoryLimit(interp, 1 << 20);
+    assert_eval(interp, "tsv::unset stored", TCL_OK, "");
+    assert_eval(interp, "string repeat x 1500000", TCL_ERROR, "memory limit exceeded");
+}
+
 static void string_of_the_result(void **state)
 {
     Tcl_Interp *interp = *state;
@@ -201,12 +221,17 @@ static void async_order(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        INTERP_TEST(command_limit),       INTERP_TEST(time_limit),
+        INTERP_TEST(command_limit),
+        INTERP_TEST(time_limit),
 #ifdef HEDDLE
-        INTERP_TEST(memory_limit),        INTERP_TEST(string_of_the_result),
+        INTERP_TEST(memory_limit),
+        INTERP_TEST(string_of_the_result),
+        INTERP_TEST(memory_limit_for_each_request),
 #endif
-        INTERP_TEST(cancelled_by_thread), INTERP_TEST(cancelled_command),
-        INTERP_TEST(marked_by_signal),    INTERP_TEST(async_order),
+        INTERP_TEST(cancelled_by_thread),
+        INTERP_TEST(cancelled_command),
+        INTERP_TEST(marked_by_signal),
+        INTERP_TEST(async_order),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -152,7 +152,16 @@ void Heddle_SetMemoryLimit(Tcl_Interp *interp, size_t bytes)
     if (REFUSED(interp))
         return;
     Limits *limits = limits_of(interp);
+    /* Between requests, the count starts anew, or what earlier ones stored would starve the next.
+     */
+    Account *settled = NULL;
+    if (interp->journal && interp_is_idle(interp)) {
+        interp->memory_held = 0;
+        settled = limits->account;
+        limits->account = NULL;
+    }
     limits->memory = size_min(bytes, PTRDIFF_MAX / 2);
     limits->enabled = bytes ? limits->enabled | LIMIT_MEMORY : limits->enabled & ~LIMIT_MEMORY;
     limit_changed(interp, LIMIT_MEMORY);
+    account_release(settled);
 }
