@@ -5,6 +5,7 @@
 #include "interp/poll.h"
 #include "io/channel/channel.h"
 #include "shared/rcu.h"
+#include "thread/callouts.h"
 #include "thread/exit.h"
 #include "thread/registry.h"
 
@@ -13,7 +14,7 @@ void Tcl_Exit(int status)
 {
     Tcl_ExitProc *proc = exit_host_proc();
     if (proc) {
-        proc((ClientData)(intptr_t)status); // NOLINT(performance-no-int-to-ptr)
+        callout_plain(proc, (ClientData)(intptr_t)status); // NOLINT(performance-no-int-to-ptr)
         Tcl_Panic("AppExitProc returned unexpectedly");
     }
     poll_switch_to(NULL);
