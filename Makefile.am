@@ -42,7 +42,7 @@ dist_man_MANS = docs/heddle-check.1
 if HAVE_MICROHTTPD
 bin_PROGRAMS += heddle-httpd
 endif
-heddle_httpd_SOURCES = $(httpd_sources)
+include tools/httpd/sources.am
 heddle_httpd_CPPFLAGS = $(common_cppflags) $(MICROHTTPD_CFLAGS)
 heddle_httpd_LDADD = libheddle.la $(MICROHTTPD_LIBS)
 

@@ -34,12 +34,12 @@ measure() {
 }
 
 for _ in 1 2 3; do
-    measure heddle-fresh "$httpd"
+    measure heddle-undone "$httpd"
     measure stock-reused env REUSE=1 "$scratch/stock"
     measure stock-fresh "$scratch/stock"
 done
 
-for name in heddle-fresh stock-reused stock-fresh; do
+for name in heddle-undone stock-reused stock-fresh; do
     echo "$name" "$(sort -n "$scratch/$name" | tr '\n' ' ')"
 done | awk '
     NR == 1 {heddle = $3}

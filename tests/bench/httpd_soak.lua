@@ -1,7 +1,7 @@
 -- For wrk, on one thread: sends so many requests, checks each response, and ends with the verdict.
 
-local runaways = {"/loop", "/wait", "/grow", "/recurse", "/exit"}
-local total, good_request
+local runaways = {"/close", "/loop", "/wait", "/query", "/grow", "/recurse", "/exit"}
+local total, period, delay_ms
 local allowed, sent, answered, good, stopped = 0, 0, 0, 0, 0
 local versions, version_count = {}, 0
 
@@ -11,21 +11,20 @@ for step = 0, 4999, 250 do
 end
 
 function init(args)
-    total = tonumber(args[1])
-    good_request = wrk.format("GET", "/")
+    total, period, delay_ms = tonumber(args[1]), tonumber(args[2]), tonumber(args[3])
 end
 
 -- Asked before each request, but for one that wrk sends in place of a lost one.
 function delay()
     allowed = allowed + 1
-    return allowed <= total and 0 or 1e9
+    return allowed <= total and delay_ms or 1e9
 end
 
 function request()
-    if allowed == 0 then return good_request end -- wrk's trial, which it does not send
+    if allowed == 0 then return wrk.format("GET", "/") end -- wrk's trial, which it does not send
     sent = sent + 1
-    if sent % 1000 ~= 0 then return good_request end
-    return wrk.format("GET", runaways[sent / 1000 % #runaways + 1])
+    local path = sent % period == 0 and runaways[sent / period % #runaways + 1] or "/"
+    return wrk.format("GET", path .. "?" .. sent)
 end
 
 function response(status, headers, body)
@@ -38,7 +37,7 @@ function response(status, headers, body)
         stopped = stopped + 1
     end
     if answered < total then return end
-    local due = sent - math.floor(sent / 1000)
+    local due = sent - math.floor(sent / period)
     print(("%d requests sent: %d runaways, %d answers of 5xx, %d good pages from %d versions, %d lost")
         :format(sent, sent - due, stopped, good, version_count, due - good))
     os.exit(sent == total and good == due and stopped == sent - due and 0 or 1)

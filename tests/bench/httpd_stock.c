@@ -1,32 +1,35 @@
 /*
- * Takes the place of tools/httpd/interpreters.c, to build the same server on stock Tcl. Each
- * request loads the application into a new interpreter or, if REUSE is set in the environment, each
- * thread loads it once.
+ * Takes the place of tools/httpd/interpreters.c, to build the same server on stock Tcl. A worker
+ * loads the application into a new interpreter after each request or, if REUSE is set in the
+ * environment, only once. Stock Tcl has no memory limit.
  */
 #include <stdlib.h>
 
 #include "../../tools/httpd/application.h"
 #include "../../tools/httpd/interpreters.h"
 
-static const char *path;
-static bool reuses;
-static _Thread_local Tcl_Interp *kept;
+struct Version {
+    const char *path;
+    bool reuses;
+};
 
-bool interpreters_load(const char *application)
+static Version only;
+
+Version *interpreters_load(const Settings *settings)
 {
-    if (!path) {
-        path = application;
-        reuses = getenv("REUSE") != NULL;
-    }
-    Tcl_Interp *trial = application_load(application);
-    if (trial)
-        Tcl_DeleteInterp(trial);
-    return trial != NULL;
+    if (!only.path)
+        only = (Version){settings->application, getenv("REUSE") != NULL};
+    return &only;
 }
 
-void interpreters_unload(void)
+Version *interpreters_hold(Version *version)
 {
-    path = NULL;
+    return version;
+}
+
+void interpreters_release(Version *version)
+{
+    (void)version;
 }
 
 int interpreters_share(Tcl_Interp *interp, Tcl_Command command)
@@ -35,19 +38,23 @@ int interpreters_share(Tcl_Interp *interp, Tcl_Command command)
     return TCL_OK;
 }
 
-/* Stock Tcl has no memory limit. */
-Tcl_Interp *interpreters_take(size_t memory_limit)
+Tcl_Interp *interpreters_start(const Version *version)
 {
-    (void)memory_limit;
-    if (!kept)
-        kept = application_load(path);
-    return kept;
+    return application_load(version->path, NULL);
 }
 
-void interpreters_give_back(Tcl_Interp *interp)
+void interpreters_limit_memory(Tcl_Interp *interp, long mebibytes)
 {
-    if (reuses)
-        return;
+    (void)interp, (void)mebibytes;
+}
+
+bool interpreters_roll_back(Tcl_Interp *interp, const Request *request)
+{
+    (void)interp, (void)request;
+    return only.reuses;
+}
+
+void interpreters_stop(Tcl_Interp *interp)
+{
     Tcl_DeleteInterp(interp);
-    kept = NULL;
 }

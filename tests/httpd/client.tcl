@@ -25,6 +25,17 @@ proc start {args} {
 proc signal {name} {exec sh -c "kill -$name [pid $::server]"}
 proc stop {} {signal TERM; read $::server; close $::server}
 
+proc rewrite {script} {exec cat $::here/app.tcl - << $script > app.tcl}
+
+# For what happens a moment after a response or a line of the log.
+proc eventually {condition} {
+    for {set tries 0} {$tries < 12000} {incr tries} {
+        if {[uplevel 1 [list expr $condition]]} {return 1}
+        after 5
+    }
+    return 0
+}
+
 proc connect {} {
     set socket [socket 127.0.0.1 $::port]
     fconfigure $socket -translation binary
@@ -50,3 +61,9 @@ proc receive {socket} {
 proc fetch {args} {receive [send {*}$args]}
 proc body {args} {lindex [fetch {*}$args] 1}
 proc header {name} {lmap {- value} [regexp -all -inline -nocase "\n$name: (\[^\r]*)" $::head] {set value}}
+
+# With app.tcl.
+proc run {script} {fetch POST /run $script}
+proc value {script} {body POST /run "list body \[eval [list $script]\]"}
+proc failure {script pattern} {list [lindex [run $script] 0] [expr {[logged $pattern] ne ""}]}
+proc metric {name} {lindex [lsearch -inline [split [body GET /metrics] \n] "heddle_$name *"] end}

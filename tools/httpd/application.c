@@ -1,11 +1,13 @@
 #include "application.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "commands.h"
 #include "log.h"
-
-enum { LOAD_LIMIT_MS = 60000 };
+#include "text.h"
 
 /* The return options of the error at hand, held. */
 static Tcl_Obj *error_options(Tcl_Interp *interp)
@@ -17,12 +19,25 @@ static Tcl_Obj *error_options(Tcl_Interp *interp)
 
 static const char *option_text(Tcl_Obj *options, const char *name)
 {
-    Tcl_Obj *value = message_field(options, name);
+    Tcl_Obj *value = text_lookup(options, name);
     return value ? Tcl_GetString(value) : "";
 }
 
-void application_log_error(Tcl_Interp *interp, const char *summary)
+void application_spell_error(Tcl_Interp *interp)
 {
+    Tcl_Obj *options = error_options(interp);
+    option_text(options, "-errorinfo");
+    option_text(options, "-errorcode");
+    Tcl_DecrRefCount(options);
+}
+
+void application_log_error(Tcl_Interp *interp, const char *format, ...)
+{
+    char summary[LOG_SUMMARY_LIMIT];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(summary, sizeof summary, format, arguments);
+    va_end(arguments);
     Tcl_Obj *options = error_options(interp);
     log_event(option_text(options, "-errorinfo"), "%s", summary);
     Tcl_DecrRefCount(options);
@@ -36,7 +51,7 @@ bool application_failed_with(Tcl_Interp *interp, const char *error_code)
     return is_same;
 }
 
-static void limit_time(Tcl_Interp *interp, long milliseconds)
+void application_limit_time(Tcl_Interp *interp, long milliseconds)
 {
     Tcl_Time deadline;
     Tcl_GetTime(&deadline);
@@ -47,12 +62,52 @@ static void limit_time(Tcl_Interp *interp, long milliseconds)
     Tcl_LimitTypeSet(interp, TCL_LIMIT_TIME);
 }
 
-static int evaluate(Tcl_Interp *interp, const char *path)
+char *application_read(const char *path)
+{
+    static const char byte_order_mark[] = "\xef\xbb\xbf";
+    Tcl_Channel file = Tcl_OpenFileChannel(NULL, path, "r", 0);
+    if (!file)
+        return NULL;
+    Tcl_SetChannelOption(NULL, file, "-eofchar", "\x1a");
+    Tcl_Obj *content = Tcl_NewObj();
+    Tcl_IncrRefCount(content);
+    char *text = NULL;
+    if (Tcl_ReadChars(file, content, -1, 0) >= 0) {
+        const char *start = Tcl_GetString(content);
+        size_t length = strlen(byte_order_mark);
+        text = strdup(strncmp(start, byte_order_mark, length) == 0 ? start + length : start);
+    }
+    Tcl_DecrRefCount(content);
+    Tcl_Close(NULL, file);
+    return text;
+}
+
+static bool has_changed(const char *path, const char *text)
+{
+    char *current = application_read(path);
+    bool is_same = current && strcmp(current, text) == 0;
+    free(current);
+    return !is_same;
+}
+
+/* The file itself is preferred, since only then do stack traces and `info frame` name it. */
+static int source(Tcl_Interp *interp, const char *path, const char *text)
+{
+    if (!text || !has_changed(path, text))
+        return Tcl_EvalFile(interp, path);
+    Tcl_Obj *naming = Tcl_NewStringObj("info script", -1);
+    Tcl_ListObjAppendElement(NULL, naming, Tcl_NewStringObj(path, -1));
+    if (Tcl_EvalObjEx(interp, naming, 0) != TCL_OK)
+        return TCL_ERROR;
+    return Tcl_EvalEx(interp, text, -1, 0);
+}
+
+static int evaluate(Tcl_Interp *interp, const char *path, const char *text)
 {
     if (Tcl_Init(interp) != TCL_OK || commands_install(interp) != TCL_OK)
         return TCL_ERROR;
-    limit_time(interp, LOAD_LIMIT_MS);
-    if (Tcl_EvalFile(interp, path) != TCL_OK)
+    application_limit_time(interp, APPLICATION_LIMIT_MS);
+    if (source(interp, path, text) != TCL_OK)
         return TCL_ERROR;
     Tcl_LimitTypeReset(interp, TCL_LIMIT_TIME);
     Tcl_ResetResult(interp);
@@ -62,49 +117,46 @@ static int evaluate(Tcl_Interp *interp, const char *path)
     return TCL_ERROR;
 }
 
-Tcl_Interp *application_load(const char *path)
+Tcl_Interp *application_load(const char *path, const char *text)
 {
     Tcl_Interp *interp = Tcl_CreateInterp();
-    if (evaluate(interp, path) == TCL_OK)
+    if (evaluate(interp, path, text) == TCL_OK)
         return interp;
-    Tcl_DString summary;
-    Tcl_DStringInit(&summary);
-    Tcl_DStringAppend(&summary, "cannot load ", -1);
-    application_log_error(interp, Tcl_DStringAppend(&summary, path, -1));
-    Tcl_DStringFree(&summary);
+    application_log_error(interp, "cannot load %s", path);
     Tcl_DeleteInterp(interp);
     return NULL;
 }
 
-/*
- * A small value can stand for a huge string. So every string that the server needs is made in here,
- * as part of a command, where the limits hold.
- */
-static int serve(ClientData response, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+static bool run_script(Tcl_Interp *interp, Tcl_Obj *script, const char *event)
 {
-    if (Tcl_EvalObjv(interp, objc, objv, TCL_EVAL_GLOBAL | TCL_EVAL_INVOKE) == TCL_OK &&
-        message_make_response(interp, response) == TCL_OK)
-        return TCL_OK;
-    Tcl_Obj *options = error_options(interp);
-    option_text(options, "-errorinfo");
-    option_text(options, "-errorcode");
-    Tcl_DecrRefCount(options);
-    return TCL_ERROR;
+    bool is_done = Tcl_EvalObjEx(interp, script, TCL_EVAL_GLOBAL) == TCL_OK;
+    if (!is_done)
+        application_log_error(interp, "error in a script of httpd::on %s", event);
+    Tcl_ResetResult(interp);
+    return is_done;
 }
 
-/* The request is passed as a value, and is no part of any script or stack trace. */
-int application_call(Tcl_Interp *interp, const Request *request, long time_limit_ms,
-                     Response *response)
+bool application_start(Tcl_Interp *interp)
 {
-    Tcl_Obj *words[] = {Tcl_NewStringObj("::handle", -1), message_read_request(request)};
-    Tcl_IncrRefCount(words[0]);
-    Tcl_IncrRefCount(words[1]);
-    limit_time(interp, time_limit_ms);
-    *response = (Response){0};
-    int code = Tcl_NRCallObjProc(interp, serve, response, 2, words);
-    if (code != TCL_OK && response->content)
-        MHD_destroy_response(response->content);
-    Tcl_DecrRefCount(words[0]);
-    Tcl_DecrRefCount(words[1]);
-    return code;
+    Tcl_Obj *list = commands_scripts(interp, EVENT_START), **scripts = NULL;
+    int count = 0, done = 0;
+    Tcl_ListObjGetElements(NULL, list, &count, &scripts);
+    application_limit_time(interp, APPLICATION_LIMIT_MS);
+    while (done < count && run_script(interp, scripts[done], "start"))
+        done++;
+    Tcl_DecrRefCount(list);
+    commands_close_scripts(interp);
+    return done == count;
+}
+
+/* The last first, since what was opened later may depend on what was opened before. */
+void application_stop(Tcl_Interp *interp)
+{
+    application_limit_time(interp, APPLICATION_LIMIT_MS);
+    Tcl_Obj *list = commands_scripts(interp, EVENT_STOP), **scripts = NULL;
+    int count = 0;
+    Tcl_ListObjGetElements(NULL, list, &count, &scripts);
+    while (count > 0)
+        run_script(interp, scripts[--count], "stop");
+    Tcl_DecrRefCount(list);
 }

@@ -5,6 +5,10 @@
 #include "interpreters.h"
 #include "log.h"
 
+#define SCRIPTS "::httpd::Scripts"
+
+static const char *const events[] = {[EVENT_START] = "start", [EVENT_STOP] = "stop", NULL};
+
 static int escape_command(ClientData unused, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
     static const char specials[] = "&<>\"'";
@@ -35,6 +39,39 @@ static int log_command(ClientData unused, Tcl_Interp *interp, int objc, Tcl_Obj 
     }
     log_event(NULL, "application: %s", Tcl_GetString(objv[1]));
     return TCL_OK;
+}
+
+/* The scripts are kept in a variable, so that they are frozen with the rest of the application. */
+static int on_command(ClientData unused, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+{
+    (void)unused;
+    int event;
+    if (objc != 3) {
+        Tcl_WrongNumArgs(interp, 1, objv, "start|stop script");
+        return TCL_ERROR;
+    }
+    if (Tcl_GetIndexFromObj(interp, objv[1], events, "event", TCL_EXACT, &event) != TCL_OK)
+        return TCL_ERROR;
+    if (Tcl_GetMaster(interp) || Tcl_GetVar2Ex(interp, SCRIPTS, "closed", TCL_GLOBAL_ONLY)) {
+        Tcl_AppendResult(interp, "httpd::on cannot be used in a request or a child interpreter",
+                         NULL);
+        return TCL_ERROR;
+    }
+    int flags = TCL_GLOBAL_ONLY | TCL_APPEND_VALUE | TCL_LIST_ELEMENT | TCL_LEAVE_ERR_MSG;
+    return Tcl_SetVar2Ex(interp, SCRIPTS, events[event], objv[2], flags) ? TCL_OK : TCL_ERROR;
+}
+
+Tcl_Obj *commands_scripts(Tcl_Interp *interp, Event event)
+{
+    Tcl_Obj *scripts = Tcl_GetVar2Ex(interp, SCRIPTS, events[event], TCL_GLOBAL_ONLY);
+    scripts = scripts ? Tcl_DuplicateObj(scripts) : Tcl_NewObj();
+    Tcl_IncrRefCount(scripts);
+    return scripts;
+}
+
+void commands_close_scripts(Tcl_Interp *interp)
+{
+    Tcl_SetVar2(interp, SCRIPTS, "closed", "", TCL_GLOBAL_ONLY);
 }
 
 /* Tcl would write the trace to the log as it is, where its lines could pass for entries. */
@@ -81,11 +118,9 @@ int commands_install(Tcl_Interp *interp)
         const char *name;
         Tcl_ObjCmdProc *proc;
     } commands[] = {
-        {"::httpd::escape", escape_command},
-        {"::httpd::log", log_command},
-        {"::httpd::Adopt", adopt_command},
-        {"::bgerror", bgerror_command},
-        {"::exit", exit_command},
+        {"::httpd::escape", escape_command}, {"::httpd::log", log_command},
+        {"::httpd::on", on_command},         {"::httpd::Adopt", adopt_command},
+        {"::bgerror", bgerror_command},      {"::exit", exit_command},
         {"::thread::exit", exit_command},
     };
     for (size_t i = 0; i < sizeof commands / sizeof commands[0]; i++) {

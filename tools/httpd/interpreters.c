@@ -1,13 +1,19 @@
 #include "interpreters.h"
 
 #include <heddle.h>
+#include <stdatomic.h>
+#include <stdlib.h>
 
 #include "application.h"
 #include "log.h"
 #include "metrics.h"
 
-/* Set before the server's threads start. A reload changes what is in it, and they never wait. */
-static Heddle_Blueprint *blueprint;
+struct Version {
+    atomic_long references;
+    const Settings *settings;
+    Heddle_Blueprint *blueprint; /* or NULL */
+    char *text;                  /* of the application's file, which may change at any time */
+};
 
 static void on_violation(void *unused, const Heddle_Violation *violation)
 {
@@ -16,32 +22,36 @@ static void on_violation(void *unused, const Heddle_Violation *violation)
     log_event(NULL, "%s", violation->message);
 }
 
-static int freeze(Tcl_Interp *model)
-{
-    if (blueprint)
-        return Heddle_UpdateBlueprint(blueprint, model);
-    blueprint = Heddle_NewBlueprint(model);
-    return blueprint ? TCL_OK : TCL_ERROR;
-}
-
-bool interpreters_load(const char *application)
+Version *interpreters_load(const Settings *settings)
 {
     Heddle_SetViolationHandler(on_violation, NULL);
-    Tcl_Interp *model = application_load(application);
+    const char *path = settings->application;
+    Tcl_Interp *model = application_load(path, NULL);
     if (!model)
-        return false;
-    int code = freeze(model);
-    if (code != TCL_OK)
-        log_event(Tcl_GetStringResult(model), "cannot share %s between requests", application);
+        return NULL;
+    Version *version = (Version *)Tcl_Alloc(sizeof *version);
+    *version = (Version){1, settings, Heddle_NewBlueprint(model), application_read(path)};
+    if (!version->blueprint)
+        log_event(NULL, "each worker loads %s itself, since it cannot be frozen: %s", path,
+                  Tcl_GetStringResult(model));
     Tcl_DeleteInterp(model);
-    return code == TCL_OK;
+    return version;
 }
 
-void interpreters_unload(void)
+Version *interpreters_hold(Version *version)
 {
-    if (blueprint)
-        Heddle_ReleaseBlueprint(blueprint);
-    blueprint = NULL;
+    version->references++;
+    return version;
+}
+
+void interpreters_release(Version *version)
+{
+    if (--version->references > 0)
+        return;
+    if (version->blueprint)
+        Heddle_ReleaseBlueprint(version->blueprint);
+    free(version->text);
+    Tcl_Free((char *)version);
 }
 
 int interpreters_share(Tcl_Interp *interp, Tcl_Command command)
@@ -49,15 +59,59 @@ int interpreters_share(Tcl_Interp *interp, Tcl_Command command)
     return Heddle_ShareCommand(interp, command);
 }
 
-Tcl_Interp *interpreters_take(size_t memory_limit)
+static Tcl_Interp *copy(const Version *version)
 {
-    Tcl_Interp *interp = Heddle_CreateInterpFrom(blueprint);
-    if (interp)
-        Heddle_SetMemoryLimit(interp, memory_limit);
+    Tcl_Obj *error = NULL;
+    Tcl_Interp *interp = Heddle_CreateInterpFromEx(version->blueprint, &error);
+    if (!interp)
+        log_event(error ? Tcl_GetString(error) : NULL,
+                  "a worker loads %s itself, since it cannot be copied",
+                  version->settings->application);
+    if (error)
+        Tcl_DecrRefCount(error);
     return interp;
 }
 
-void interpreters_give_back(Tcl_Interp *interp)
+static bool take_checkpoint(Tcl_Interp *interp)
 {
+    if (Heddle_Checkpoint(interp) == TCL_OK)
+        return true;
+    log_event(Tcl_GetStringResult(interp), "cannot take a checkpoint");
+    return false;
+}
+
+Tcl_Interp *interpreters_start(const Version *version)
+{
+    Tcl_Interp *interp = version->blueprint ? copy(version) : NULL;
+    if (!interp)
+        interp = application_load(version->settings->application, version->text);
+    if (!interp)
+        return NULL;
+    metrics_count(COUNT_INTERPRETERS_MADE);
+    if (application_start(interp) && take_checkpoint(interp))
+        return interp;
+    interpreters_stop(interp);
+    return NULL;
+}
+
+void interpreters_limit_memory(Tcl_Interp *interp, long mebibytes)
+{
+    Heddle_SetMemoryLimit(interp, (size_t)mebibytes << 20);
+}
+
+bool interpreters_roll_back(Tcl_Interp *interp, const Request *request)
+{
+    if (Heddle_Rollback(interp) == TCL_OK)
+        return true;
+    metrics_count(COUNT_FAILED_ROLLBACKS);
+    log_event(Tcl_GetStringResult(interp), "cannot undo %.20s %.200s, so its worker starts anew",
+              request->method, request->path);
+    return false;
+}
+
+void interpreters_stop(Tcl_Interp *interp)
+{
+    Heddle_SetMemoryLimit(interp, 0);
+    application_stop(interp);
     Tcl_DeleteInterp(interp);
 }

@@ -38,7 +38,8 @@ static bool start_reading(int socket)
 
 void linger_on(int socket)
 {
-    int duplicate = ++lingering <= MOST_AT_ONCE ? fcntl(socket, F_DUPFD_CLOEXEC, 0) : -1;
+    bool has_room = ++lingering <= MOST_AT_ONCE;
+    int duplicate = has_room ? fcntl(socket, F_DUPFD_CLOEXEC, STDERR_FILENO + 1) : -1;
     if (duplicate >= 0 && start_reading(duplicate))
         return;
     if (duplicate >= 0)

@@ -1,12 +1,16 @@
 #include "log.h"
 
+#include <errno.h>
+#include <pthread.h>
 #include <stdarg.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
-enum { SUMMARY_LIMIT = 1024, DETAIL_LIMIT = 16384 };
+#include "process.h"
+
+enum { DETAIL_LIMIT = 16384 };
 
 /* The size of a character that moves a cursor or ends a line, in ASCII or beyond; otherwise 0. */
 static size_t control_size(const unsigned char *at)
@@ -36,9 +40,32 @@ static void write_line(FILE *entry, const char *text, bool is_detail)
     (void)fputs(*at ? "...\n" : "\n", entry);
 }
 
+bool log_write(int descriptor, const char *text, size_t length)
+{
+    while (length > 0) {
+        ssize_t written = write(descriptor, text, length);
+        if (written < 0 && errno == EINTR)
+            continue;
+        if (written <= 0)
+            return false;
+        text += written;
+        length -= (size_t)written;
+    }
+    return true;
+}
+
+/* A pipe keeps only short writes whole. */
+static void write_entry(const char *text, size_t length)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
+    log_write(process_standard(STDERR_FILENO), text, length);
+    pthread_mutex_unlock(&lock);
+}
+
 void log_event(const char *detail, const char *format, ...)
 {
-    char summary[SUMMARY_LIMIT], now[sizeof "2000-01-01T00:00:00Z "] = "";
+    char summary[LOG_SUMMARY_LIMIT], now[sizeof "2000-01-01T00:00:00Z "] = "";
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(summary, sizeof summary, format, arguments);
@@ -60,6 +87,6 @@ void log_event(const char *detail, const char *format, ...)
         write_line(entry, detail, true);
     }
     if (fclose(entry) == 0)
-        (void)fwrite(text, 1, length, stderr);
+        write_entry(text, length);
     free(text);
 }

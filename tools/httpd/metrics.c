@@ -23,6 +23,11 @@ void metrics_count(Count count)
     counts[count]++;
 }
 
+void metrics_uncount(Count count)
+{
+    counts[count]--;
+}
+
 void metrics_count_request(unsigned status, int64_t microseconds)
 {
     size_t bucket = 0;
@@ -86,10 +91,16 @@ void metrics_write(FILE *out)
     sample(out, "limits_hit_total{limit=\"time\"}", counts[COUNT_TIME_LIMITS]);
     sample(out, "limits_hit_total{limit=\"memory\"}", counts[COUNT_MEMORY_LIMITS]);
     sample(out, "limits_hit_total{limit=\"body\"}", counts[COUNT_BODY_LIMITS]);
-    long long deleted = counts[COUNT_INTERPRETERS_DELETED], made = counts[COUNT_INTERPRETERS_MADE];
-    single(out, "interpreters_total", "counter", "Interpreters made for requests.", made);
+    single(out, "interpreters_total", "counter", "Interpreters made for requests.",
+           counts[COUNT_INTERPRETERS_MADE]);
     single(out, "interpreters", "gauge", "Interpreters that are running a request.",
-           made - deleted);
+           counts[COUNT_RUNNING]);
+    single(out, "requests_waiting", "gauge", "Requests that wait for a free worker.",
+           counts[COUNT_WAITING]);
+    single(out, "workers_stuck", "gauge", "Workers that are still in a request after its deadline.",
+           counts[COUNT_STUCK]);
+    single(out, "rollbacks_failed_total", "counter", "Requests that could not be undone.",
+           counts[COUNT_FAILED_ROLLBACKS]);
     introduce(out, "reloads_total", "counter", "Reloads of the application.");
     sample(out, "reloads_total{outcome=\"loaded\"}", counts[COUNT_RELOADS]);
     sample(out, "reloads_total{outcome=\"failed\"}", counts[COUNT_FAILED_RELOADS]);

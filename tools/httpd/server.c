@@ -1,262 +1,144 @@
 #include "server.h"
 
 #include <errno.h>
-#include <netdb.h>
 #include <poll.h>
 #include <stdatomic.h>
-#include <stdlib.h>
 #include <string.h>
-#include <time.h>
+#include <tcl.h>
 #include <unistd.h>
 
-#include "application.h"
-#include "interpreters.h"
-#include "linger.h"
+#include "connections.h"
+#include "listener.h"
 #include "log.h"
-#include "message.h"
-#include "metrics.h"
+#include "moment.h"
 
-enum { CONNECTION_LIMIT = 10000, DISCARD_LIMIT = 16 << 20, STOP_POLL_MS = 10 };
+enum { CONNECTION_LIMIT = 10000, MOST_THREADS = 16, PAUSE_MS = 100, LONGEST_SLEEP_MS = 60000 };
+
+typedef struct NetworkThread {
+    Server *server;
+    pthread_t thread;
+    Connections connections;
+    Moment paused_until; /* after it could not accept a connection */
+} NetworkThread;
 
 struct Server {
     const Settings *settings;
-    struct MHD_Daemon *daemon;
     int listener;
-    atomic_long exchanges; /* that have begun and not ended */
-    atomic_bool is_stopping;
+    unsigned connection_limit; /* for each thread */
+    _Atomic Moment end;        /* once it is stopping: when it gives up on the last requests */
+    size_t thread_count;
+    NetworkThread threads[MOST_THREADS];
 };
 
-/* One request, from its first line to the end of its response. */
-typedef struct Exchange {
-    int64_t start;
-    bool has_nul_in_path, has_headers, has_unread_body;
-    size_t received;
-    Tcl_DString body;
-} Exchange;
-
-static int64_t microseconds_now(void)
+/* Sleeps until there may be something to do, and does it. A listener of -1 is not looked at. */
+static void take_turn(NetworkThread *self, int listener, unsigned longest_ms)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * INT64_C(1000000) + now.tv_nsec / 1000;
+    struct MHD_Daemon *daemon = self->connections.daemon;
+    enum { LISTENER, WAKEUPS, SOCKETS, WATCHED };
+    struct pollfd watched[WATCHED] = {
+        [LISTENER] = {listener, POLLIN, 0},
+        [WAKEUPS] = {self->connections.wakeups.descriptor, POLLIN, 0},
+        [SOCKETS] = {MHD_get_daemon_info(daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, POLLIN, 0},
+    };
+    MHD_UNSIGNED_LONG_LONG due_ms;
+    if (MHD_get_timeout(daemon, &due_ms) != MHD_YES || due_ms > longest_ms)
+        due_ms = longest_ms;
+    poll(watched, WATCHED, (int)due_ms);
+    if (watched[LISTENER].revents && !listener_accept(listener, daemon))
+        self->paused_until = moment_after(PAUSE_MS);
+    if (watched[WAKEUPS].revents)
+        wakeups_deliver(&self->connections.wakeups);
+    MHD_run(daemon);
 }
 
-static void *begin_exchange(void *context, const char *target, struct MHD_Connection *connection)
+static bool can_accept(const NetworkThread *self)
 {
-    (void)connection;
-    Server *server = context;
-    Exchange *exchange = malloc(sizeof *exchange);
-    if (!exchange)
-        return NULL;
-    /* Decoding would cut the path short there. */
-    const char *nul = strstr(target, "%00");
-    *exchange = (Exchange){.start = microseconds_now(),
-                           .has_nul_in_path = nul && nul < target + strcspn(target, "?")};
-    Tcl_DStringInit(&exchange->body);
-    server->exchanges++;
-    return exchange;
+    unsigned count =
+        MHD_get_daemon_info(self->connections.daemon, MHD_DAEMON_INFO_CURRENT_CONNECTIONS)
+            ->num_connections;
+    if (count < self->server->connection_limit)
+        return moment_now() >= self->paused_until;
+    listener_complain("too many are open");
+    return false;
 }
 
-static void end_exchange(void *context, struct MHD_Connection *connection, void **state,
-                         enum MHD_RequestTerminationCode reason)
+static void *run(void *argument)
 {
-    (void)reason;
-    Server *server = context;
-    Exchange *exchange = *state;
-    if (!exchange)
-        return;
-    if (exchange->has_unread_body)
-        linger_on(
-            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd);
-    Tcl_DStringFree(&exchange->body);
-    free(exchange);
-    *state = NULL;
-    server->exchanges--;
-}
-
-static Response report_failure(Tcl_Interp *interp, const Request *request)
-{
-    bool is_late = Tcl_LimitTypeExceeded(interp, TCL_LIMIT_TIME);
-    bool is_limited = is_late || application_failed_with(interp, "TCL LIMIT MEMORY");
-    if (is_limited)
-        metrics_count(is_late ? COUNT_TIME_LIMITS : COUNT_MEMORY_LIMITS);
-    unsigned status = is_limited ? MHD_HTTP_SERVICE_UNAVAILABLE : MHD_HTTP_INTERNAL_SERVER_ERROR;
-    char summary[256];
-    (void)snprintf(summary, sizeof summary, "%u for %.20s %.200s", status, request->method,
-                   request->path);
-    application_log_error(interp, summary);
-    return message_refusal(status);
-}
-
-static Response run_application(const Settings *settings, const Request *request)
-{
-    Tcl_Interp *interp = interpreters_take((size_t)settings->memory_limit_mib << 20);
-    if (!interp) {
-        log_event(NULL, "there is no memory for an interpreter");
-        return message_refusal(MHD_HTTP_SERVICE_UNAVAILABLE);
+    NetworkThread *self = argument;
+    Server *server = self->server;
+    while (server->end == NEVER) {
+        if (can_accept(self))
+            take_turn(self, server->listener, LONGEST_SLEEP_MS);
+        else
+            take_turn(self, -1, PAUSE_MS);
     }
-    metrics_count(COUNT_INTERPRETERS_MADE);
-    Response response;
-    if (application_call(interp, request, settings->time_limit_ms, &response) != TCL_OK)
-        response = report_failure(interp, request);
-    interpreters_give_back(interp);
-    metrics_count(COUNT_INTERPRETERS_DELETED);
-    return response;
+    self->connections.is_stopping = true;
+    take_turn(self, -1, 0); /* for the requests that have arrived and not been read */
+    while (self->connections.begun && moment_now() < server->end)
+        take_turn(self, -1, PAUSE_MS);
+    return NULL;
 }
 
-static Response report_metrics(void)
+/* False, with the cause in errno. */
+static bool add_thread(Server *server)
 {
-    char *text = NULL;
-    size_t length;
-    FILE *out = open_memstream(&text, &length);
-    if (out)
-        metrics_write(out);
-    Response response = out && fclose(out) == 0
-                            ? message_text(MHD_HTTP_OK, "text/plain; version=0.0.4", text)
-                            : message_refusal(MHD_HTTP_SERVICE_UNAVAILABLE);
-    free(text);
-    return response;
-}
-
-static Response refuse_body(void)
-{
-    metrics_count(COUNT_BODY_LIMITS);
-    return message_refusal(MHD_HTTP_CONTENT_TOO_LARGE);
-}
-
-static Response answer(const Settings *settings, const Exchange *exchange, const Request *request)
-{
-    if (exchange->received > (size_t)settings->max_body)
-        return refuse_body();
-    if (exchange->has_nul_in_path)
-        return message_refusal(MHD_HTTP_BAD_REQUEST);
-    if (request->body_length != exchange->received)
-        return message_refusal(MHD_HTTP_SERVICE_UNAVAILABLE);
-    if (settings->metrics_path && strcmp(request->path, settings->metrics_path) == 0)
-        return report_metrics();
-    return run_application(settings, request);
-}
-
-static enum MHD_Result send_response(Server *server, struct MHD_Connection *connection,
-                                     const Exchange *exchange, Response response)
-{
-    if (!response.content)
-        return MHD_NO;
-    if (server->is_stopping)
-        MHD_add_response_header(response.content, MHD_HTTP_HEADER_CONNECTION, "close");
-    metrics_count_request(response.status, microseconds_now() - exchange->start);
-    enum MHD_Result outcome = MHD_queue_response(connection, response.status, response.content);
-    MHD_destroy_response(response.content);
-    return outcome;
-}
-
-/* Called when the headers are in, then for each piece of the body, and then once more. */
-static enum MHD_Result advance(void *context, struct MHD_Connection *connection, const char *path,
-                               const char *method, const char *version, const char *piece,
-                               size_t *piece_length, void **state)
-{
-    (void)version;
-    Server *server = context;
-    Exchange *exchange = *state;
-    size_t max_body = (size_t)server->settings->max_body;
-    if (!exchange)
-        return MHD_NO;
-    if (!exchange->has_headers) {
-        exchange->has_headers = true;
-        const char *announced = MHD_lookup_connection_value(connection, MHD_HEADER_KIND,
-                                                            MHD_HTTP_HEADER_CONTENT_LENGTH);
-        exchange->has_unread_body = announced && strtoull(announced, NULL, 10) > max_body;
-        return exchange->has_unread_body
-                   ? send_response(server, connection, exchange, refuse_body())
-                   : MHD_YES;
+    NetworkThread *added = &server->threads[server->thread_count];
+    added->server = server;
+    if (!connections_open(&added->connections, server->settings, server->connection_limit))
+        return false;
+    int error = pthread_create(&added->thread, NULL, run, added);
+    if (error) {
+        connections_close(&added->connections);
+        errno = error;
+        return false;
     }
-    if (*piece_length > 0) {
-        /* No response can be sent in the middle of a body, so one that is too long is read away. */
-        exchange->received += *piece_length;
-        if (exchange->received <= max_body)
-            Tcl_DStringAppend(&exchange->body, piece, (int)*piece_length);
-        *piece_length = 0;
-        return exchange->received <= max_body + DISCARD_LIMIT ? MHD_YES : MHD_NO;
-    }
-    Request request = {connection, method, path, Tcl_DStringValue(&exchange->body),
-                       (size_t)Tcl_DStringLength(&exchange->body)};
-    return send_response(server, connection, exchange,
-                         answer(server->settings, exchange, &request));
+    server->thread_count++;
+    return true;
 }
 
-/* Returns the socket; or -1, the cause being logged. */
-static int open_listener(const Settings *settings)
+/* One for every two processors that the workers can use. */
+static size_t threads_wanted(const Settings *settings)
 {
-    char port[sizeof "65535"];
-    (void)snprintf(port, sizeof port, "%hu", (unsigned short)settings->port);
-    struct addrinfo *found;
-    if (getaddrinfo(settings->address, port,
-                    &(struct addrinfo){.ai_flags = AI_NUMERICHOST, .ai_socktype = SOCK_STREAM},
-                    &found) != 0) {
-        log_event(NULL, "cannot listen on \"%s\": it is not an IPv4 or IPv6 address",
-                  settings->address);
-        return -1;
-    }
-    int listener = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (listener < 0 ||
-        setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) != 0 ||
-        bind(listener, found->ai_addr, found->ai_addrlen) != 0 ||
-        listen(listener, SOMAXCONN) != 0) {
-        log_event(NULL, "cannot listen on %s port %s: %s", settings->address, port,
-                  strerror(errno));
-        if (listener >= 0)
-            close(listener);
-        listener = -1;
-    }
-    freeaddrinfo(found);
-    return listener;
+    long processors = sysconf(_SC_NPROCESSORS_ONLN);
+    long wanted = (settings->threads < processors ? settings->threads : processors) / 2;
+    return wanted < 1 ? 1 : wanted > MOST_THREADS ? MOST_THREADS : (size_t)wanted;
 }
 
 Server *server_start(const Settings *settings)
 {
-    int listener = open_listener(settings);
+    int listener = listener_open(settings);
     if (listener < 0)
         return NULL;
+    size_t wanted = threads_wanted(settings);
     Server *server = (Server *)Tcl_Alloc(sizeof *server);
-    *server = (Server){.settings = settings, .listener = listener};
-    /* clang-format off */
-    server->daemon = MHD_start_daemon(
-        MHD_USE_AUTO_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL, advance, server,
-        MHD_OPTION_LISTEN_SOCKET, listener,
-        MHD_OPTION_THREAD_POOL_SIZE, (unsigned)settings->threads,
-        MHD_OPTION_CONNECTION_LIMIT, (unsigned)CONNECTION_LIMIT,
-        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)settings->idle_timeout_s,
-        MHD_OPTION_URI_LOG_CALLBACK, begin_exchange, server,
-        MHD_OPTION_NOTIFY_COMPLETED, end_exchange, server,
-        MHD_OPTION_END);
-    /* clang-format on */
-    if (!server->daemon) {
-        log_event(NULL, "cannot start %ld threads: %s", settings->threads, strerror(errno));
-        Tcl_Free((char *)server);
-        return NULL;
+    *server = (Server){.settings = settings,
+                       .listener = listener,
+                       .connection_limit = CONNECTION_LIMIT / wanted,
+                       .end = NEVER};
+    while (server->thread_count < wanted) {
+        if (!add_thread(server)) {
+            log_event(NULL, "cannot start a network thread: %s", strerror(errno));
+            server_stop(server);
+            return NULL;
+        }
     }
-    bool is_ipv6 = strchr(settings->address, ':');
-    log_event(NULL, "listening on http://%s%s%s:%u/", is_ipv6 ? "[" : "", settings->address,
-              is_ipv6 ? "]" : "",
-              MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_BIND_PORT)->port);
+    listener_announce(listener, settings);
     return server;
 }
 
 void server_stop(Server *server)
 {
+    /* A client that trickles its request in, or a stream without end, cannot keep the server. */
     const Settings *settings = server->settings;
-    server->is_stopping = true;
-    bool owns_listener = MHD_quiesce_daemon(server->daemon) != MHD_INVALID_SOCKET;
-    if (owns_listener)
-        shutdown(server->listener, SHUT_RDWR);
+    server->end = moment_after(settings->time_limit_ms + settings->idle_timeout_s * INT64_C(1000));
+    for (size_t i = 0; i < server->thread_count; i++)
+        wakeups_alert(&server->threads[i].connections.wakeups);
+    shutdown(server->listener, SHUT_RDWR);
     log_event(NULL, "stopping");
-    /* A client that trickles its request in cannot keep the server for ever. */
-    int64_t deadline = microseconds_now() +
-                       (settings->time_limit_ms + settings->idle_timeout_s * 1000) * INT64_C(1000);
-    while (server->exchanges > 0 && microseconds_now() < deadline)
-        poll(NULL, 0, STOP_POLL_MS);
-    MHD_stop_daemon(server->daemon);
-    if (owns_listener)
-        close(server->listener);
+    for (size_t i = 0; i < server->thread_count; i++) {
+        pthread_join(server->threads[i].thread, NULL);
+        connections_close(&server->threads[i].connections);
+    }
+    close(server->listener);
     Tcl_Free((char *)server);
 }

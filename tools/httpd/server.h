@@ -1,4 +1,4 @@
-/* Connections and requests, on libmicrohttpd's pool of threads. */
+/* The network threads. Each accepts connections from the one listener, and keeps them. */
 #ifndef HTTPD_SERVER_H
 #define HTTPD_SERVER_H
 

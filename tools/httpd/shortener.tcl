@@ -4,7 +4,7 @@
 #   POST /            the page's form       POST /api/links   url=...; gives the new link as JSON
 #   GET  /CODE        follows a link
 #
-# Each request has an interpreter of its own, so all that must last is in shared variables. To
+# Each request is undone when it ends, so all that must last is in shared variables. To
 # run several servers on the same links, set SHORTENER_REDIS to a URL such as redis://127.0.0.1/0.
 
 package require Thread
@@ -160,6 +160,6 @@ set template {<!doctype html>
   @PROBLEM@
 </form>
 @LINKS@
-<footer>Made by a fresh Tcl interpreter in heddle-httpd. The same list <a href="/api/links">as JSON</a>.</footer>
+<footer>Made by Tcl in heddle-httpd. The same list <a href="/api/links">as JSON</a>.</footer>
 </html>
 }
