@@ -46,19 +46,21 @@ include tools/httpd/sources.am
 heddle_httpd_CPPFLAGS = $(common_cppflags) $(MICROHTTPD_CFLAGS)
 heddle_httpd_LDADD = libheddle.la $(MICROHTTPD_LIBS)
 
-noinst_PROGRAMS = tools/examples/pool tools/examples/wrong_thread
+noinst_PROGRAMS = tools/examples/pool tools/examples/service tools/examples/wrong_thread
 tools_examples_pool_LDADD = libheddle.la
+tools_examples_service_LDADD = libheddle.la
 tools_examples_wrong_thread_LDADD = libheddle.la
 
 # The manual. Its pages are installed side by side, and the README with them as their index.
 
 dist_doc_DATA = docs/architecture.md docs/blueprints.md docs/checkpoints.md docs/compatibility.md \
-	docs/contributing.md docs/diagnostics.md docs/embedding.md docs/httpd.md docs/installing.md \
-	docs/limits.md docs/migrating.md docs/performance.md docs/performance.svg docs/redis.md \
-	docs/servers.md docs/shared-variables.md docs/shell.md docs/threads.md docs/values.md
+	docs/contributing.md docs/databases.md docs/diagnostics.md docs/embedding.md docs/httpd.md \
+	docs/installing.md docs/limits.md docs/migrating.md docs/performance.md docs/performance.svg \
+	docs/redis.md docs/servers.md docs/shared-variables.md docs/shell.md docs/threads.md docs/values.md
 doc_DATA = generated/README.md
 examplesdir = $(docdir)/examples
-dist_examples_DATA = tools/examples/pool.c tools/httpd/shortener.tcl
+dist_examples_DATA = tools/examples/bank.tcl tools/examples/pool.c tools/examples/service.c \
+	tools/httpd/shortener.tcl
 
 generated/README.md: README
 	$(AM_V_GEN)$(MKDIR_P) generated && sed 's|](docs/|](|g' $(srcdir)/README >$@.new && mv $@.new $@

@@ -4,6 +4,7 @@ set -eu
 srcdir=$(cd "${srcdir:?}" && pwd)
 skip() { echo "skipped: $1 is missing"; exit 77; }
 for tool in tclsh8.6 curl addr2line groff; do command -v $tool >/dev/null || skip $tool; done
+echo 'exit [catch {package require sqlite3}]' | tclsh8.6 || skip libsqlite3-tcl
 pkg-config --exists tcl8.6 || skip "tcl8.6-dev"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -95,7 +96,7 @@ echo "$page" | grep -q '<form'
 heddle "$srcdir/tests/project/examples.tcl" "$man"/man1/*.1 "$man/man3/heddle.3" "$docs/README.md" \
     "$docs/embedding.md" "$docs/migrating.md" "$docs/diagnostics.md" "$docs/blueprints.md" \
     "$docs/checkpoints.md" "$docs/limits.md" "$docs/threads.md" "$docs/shared-variables.md" \
-    "$docs/httpd.md"
+    "$docs/httpd.md" "$docs/databases.md"
 
 if [ -n "$stage" ]; then
     ${MAKE:-make} -s -C "$build" uninstall DESTDIR="$stage" >/dev/null
