@@ -29,9 +29,6 @@ typedef struct Hooks {
     Tcl_Interp *(*create_bare)(void); /* the same, but for reading the environment under its lock */
     int (*initialise)(Tcl_Interp *interp); /* Tcl_Init */
     int (*make_safe)(Tcl_Interp *interp);  /* Tcl_MakeSafe */
-
-    /* Heddle_AddInitializer: a copy loads again what its model has loaded. */
-    int (*add_initializer)(Tcl_Interp *interp, Heddle_InitializerProc *proc, void *data);
 } Hooks;
 
 extern Hooks hooks;

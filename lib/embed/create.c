@@ -59,7 +59,6 @@ __attribute__((constructor(101))) static void fill_hooks(void)
         .create_bare = create_bare,
         .initialise = Tcl_Init,
         .make_safe = Tcl_MakeSafe,
-        .add_initializer = Heddle_AddInitializer,
     };
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/keyed_hash.h"
 #include "interp/alias.h"
+#include "interp/api/manifest.h"
 #include "interp/command_trace.h"
 #include "interp/poll.h"
 #include "thread/callouts.h"
@@ -82,8 +83,11 @@ static void give_name(Command *command, Namespace *ns, Tcl_HashTable *table, Tex
         namespace_release(old);
     command->entry = hash_add(table, name);
     command->entry->clientData = command;
-    if (is_in_namespace(command))
-        review_name(ns, name, command);
+    if (!is_in_namespace(command))
+        return;
+    review_name(ns, name, command);
+    if (manifest_open(ns->interp))
+        manifest_note_name(ns->interp->manifest, NAME_COMMAND, ns, name, true);
 }
 
 static void take_name(Command *command)
@@ -92,8 +96,12 @@ static void take_name(Command *command)
         return;
     if (is_subcommand(command))
         taint(command->interp, command->inlined);
-    if (is_in_namespace(command))
-        review_name(command->ns, text_of(command_name(command)), NULL);
+    if (is_in_namespace(command)) {
+        Text name = text_of(command_name(command));
+        review_name(command->ns, name, NULL);
+        if (manifest_open(command->interp))
+            manifest_note_name(command->interp->manifest, NAME_COMMAND, command->ns, name, false);
+    }
     forget_lookups_of(command);
     Tcl_DeleteHashEntry(command->entry);
     command->entry = NULL;
@@ -154,6 +162,16 @@ static void pass_importers(Command *from, Command *to)
     }
 }
 
+void command_supplant(Command *old, Command *successor)
+{
+    Tcl_HashTable *table = old->entry->tablePtr;
+    char *name = memory_copy_text(text_of(command_name(old)));
+    take_name(old);
+    command_move(successor, old->ns, table, text_of(name));
+    pass_importers(old, successor);
+    memory_free(name);
+}
+
 static void delete_for(Command *command, Command *successor);
 
 /* Passes a hold from a namespace that has been deleted to one that is made anew under its name. */
@@ -203,6 +221,13 @@ static int call_absent(ClientData data UNUSED, Tcl_Interp *interp, int objc UNUS
                        "invalid command name \"%s\"", obj_string(objv[0]));
 }
 
+void command_disarm(Command *command)
+{
+    command_reimplement(command, call_absent, NULL);
+    command->string_proc = NULL;
+    command->delete_proc = NULL;
+}
+
 /* What wakes was there all along. */
 static void enter_in_journal(Command *command)
 {
@@ -236,6 +261,8 @@ Command *command_new(Namespace *ns, Text name, Tcl_ObjCmdProc *proc, ClientData 
     give_name(command, ns, &ns->members[MEMBER_COMMAND], name);
     if (unlikely(ns->interp->journal))
         enter_in_journal(command);
+    if (manifest_open(ns->interp))
+        manifest_add_command(ns->interp->manifest, ITEM_COMMAND, command);
     memory_free(copy);
     namespace_release(ns);
     return command;

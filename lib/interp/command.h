@@ -38,6 +38,7 @@ typedef struct Tcl_Command_ {
     bool is_tracing;
     Standing standing;
     uint32_t holders;
+    uint32_t maker;    /* the number of the manifest of the extension that it is of, or zero */
     InlineSet inlined; /* code that has this in line relies on the command staying as it is */
 
     Tcl_CmdProc *string_proc; /* NULL unless a host gave one */
@@ -84,6 +85,12 @@ int command_rename(Tcl_Interp *interp, Tcl_Obj *old_name, Tcl_Obj *new_name);
 
 /* Gives a command a name that is free, in a namespace's table or another. Fires no trace. */
 void command_move(Command *command, Namespace *ns, Tcl_HashTable *table, Text name);
+
+/* Gives one command the name and the imports of another, which is left with neither. */
+void command_supplant(Command *old, Command *successor);
+
+/* For one that has been deleted, and whose token foreign code may still have: makes it harmless. */
+void command_disarm(Command *command);
 
 /* Holding keeps only the memory. */
 static inline Command *command_hold(Command *command)

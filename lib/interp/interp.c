@@ -78,7 +78,7 @@ InterpPart *interp_add_part(Tcl_Interp *interp, InterpPartKind kind, size_t size
     return part;
 }
 
-static bool close_part(Tcl_Interp *interp, size_t kind)
+bool interp_close_part(Tcl_Interp *interp, InterpPartKind kind)
 {
     InterpPart *part = interp->parts[kind];
     if (!part)
@@ -97,12 +97,12 @@ static void destroy(char *block)
     if (!ownership_holds(interp))
         return; /* its thread ended while the host still preserved it */
     interp->is_closing = true;
-    close_part(interp, INTERP_PART_RELATIVES);
+    interp_close_part(interp, INTERP_PART_RELATIVES);
     for (bool has_closed = true; has_closed;) {
         namespace_clear(interp->global);
         has_closed = false;
-        for (size_t kind = 0; kind < INTERP_PART_COUNT; kind++)
-            has_closed |= close_part(interp, kind);
+        for (InterpPartKind kind = 0; kind < INTERP_PART_COUNT; kind++)
+            has_closed |= interp_close_part(interp, kind);
     }
     if (poll_latest == interp) {
         poll_latest = NULL; /* the next may have this address */

@@ -62,7 +62,7 @@ typedef enum InterpPartKind {
     INTERP_PART_CLAIMS,
     INTERP_PART_LOCKS,
     INTERP_PART_ROLLBACK_HANDLERS,
-    INTERP_PART_INITIALIZERS,
+    INTERP_PART_MANIFESTS,
     INTERP_PART_BLUEPRINT,
     INTERP_PART_COUNT
 } InterpPartKind;
@@ -126,7 +126,9 @@ struct Tcl_Interp {
     ptrdiff_t memory_held;         /* with its descendants, as of the last switch */
     ptrdiff_t memory_floor;        /* the least that the thread has used since it was made */
 
-    struct Journal *journal; /* NULL unless it has a checkpoint */
+    struct Journal *journal;   /* NULL unless it has a checkpoint */
+    struct Manifest *manifest; /* that is being written (interp/api/manifest.h), or NULL */
+    uint32_t maker;            /* the number of the manifest whose extension is running, or zero */
     InterpPart *parts[INTERP_PART_COUNT];
 
     const char *lent_result; /* head.string_result, when that is merely the result's own string */
@@ -139,6 +141,9 @@ Tcl_Interp *interp_new(void);
 __attribute__((returns_nonnull)) InterpPart *
 interp_add_part(Tcl_Interp *interp, InterpPartKind kind, size_t size,
                 void (*close)(Tcl_Interp *, InterpPart *));
+
+/* Closes and frees a part. False if there was none. */
+bool interp_close_part(Tcl_Interp *interp, InterpPartKind kind);
 
 /* The interpreter's part, zeroed on first use. */
 #define INTERP_PART(interp, kind, Type, close)              \

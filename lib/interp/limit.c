@@ -332,10 +332,15 @@ void limit_changed(Tcl_Interp *interp, int types)
     impose(poll_running);
 }
 
-void limit_rearm(Tcl_Interp *interp, uint64_t command_count)
+void limit_refund(Tcl_Interp *interp, uint64_t command_count)
 {
     report_commands(interp);
     interp->command_count = interp->commands_reported = command_count;
+}
+
+void limit_rearm(Tcl_Interp *interp, uint64_t command_count)
+{
+    limit_refund(interp, command_count);
     Limits *limits = limits_if_any(interp);
     if (!limits)
         return;

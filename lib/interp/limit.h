@@ -83,6 +83,9 @@ typedef struct Relaxation {
 Relaxation limit_relax(Tcl_Interp *interp);
 void limit_tighten(Tcl_Interp *interp, const Relaxation *relaxation);
 
+/* Takes the count of commands back to an earlier one. What ancestors were charged stays. */
+void limit_refund(Tcl_Interp *interp, uint64_t command_count);
+
 /* For a new child: a copy of its parent's time limit, and of what is left of the command limit. */
 void limit_inherit(Tcl_Interp *child);
 

@@ -419,6 +419,15 @@ Namespace *namespace_get(Tcl_Interp *interp, Tcl_Obj *name)
     return NULL;
 }
 
+Namespace *namespace_from_host(Tcl_Namespace *ns)
+{
+    Namespace *given = (Namespace *)ns;
+    Namespace *namesake = given->is_superseded
+                              ? namespace_walk(given->interp->global, text_of(ns->fullName), false)
+                              : NULL;
+    return namesake ? namesake : given;
+}
+
 Namespace *namespace_create(Tcl_Interp *interp, Text name)
 {
     Namespace *ns = NULL;

@@ -44,6 +44,7 @@ struct Namespace {
     NamespaceState state;
     bool is_in_name_cache; /* it, or one below it */
     bool is_cleared;       /* it is dead, and its deletion is over */
+    bool is_superseded;    /* it was of a scratch scope (snapshot/scratch.h) */
     bool is_awake[MEMBER_KINDS];
     Standing standing;
 
@@ -85,10 +86,12 @@ static inline bool namespace_is_global(const Namespace *ns)
     return ns == ns->interp->global;
 }
 
-/* For the argument of a public function. */
+/* For the argument of a public function. One that is superseded stands for that of its name. */
+Namespace *namespace_from_host(Tcl_Namespace *ns);
+
 static inline Namespace *namespace_or_current(const Tcl_Interp *interp, Tcl_Namespace *ns)
 {
-    return ns ? (Namespace *)ns : interp->frame->ns;
+    return ns ? namespace_from_host(ns) : interp->frame->ns;
 }
 
 /* To be called before changing its path, its exports or its handler for unknown commands. */

@@ -36,6 +36,8 @@ typedef enum VarFlag {
     VAR_SAVED = 1 << 10,  /* it may leave its table, but is not freed */
     VAR_MADE = 1 << 11,   /* its entry's value is the Made */
     VAR_KEPT = 1 << 12,   /* rollbacks leave it alone */
+
+    VAR_TOLD = 1 << 13, /* its traces have been told of a write that was no extension's own */
 } VarFlag;
 
 /* What is to be done with a variable's cell, as the flags that stand in the way of just doing it.

@@ -1,6 +1,7 @@
 /* From a variable's name to its place, and linking one name to another's. */
 #include "interp/var.h"
 
+#include "interp/api/manifest.h"
 #include "syntax/script.h"
 #include "text/element.h"
 #include "text/spelling.h"
@@ -91,6 +92,8 @@ Var *var_in_namespace(Namespace *ns, Text name, bool creates)
         ns->interp->has_fallback_cache = false;
         ns->interp->variable_stamp = registry_stamp();
     }
+    if (manifest_open(ns->interp))
+        manifest_note_name(ns->interp->manifest, NAME_VARIABLE, ns, name, true);
     Var *var = add_var(&ns->members[MEMBER_VARIABLE], name, VAR_IN_NAMESPACE);
     return likely(ns->standing == STANDING_NEW) ? var : enter_in_journal(ns->interp->journal, var);
 }

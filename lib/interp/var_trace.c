@@ -1,5 +1,6 @@
 #include "interp/var_trace.h"
 
+#include "interp/api/manifest.h"
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "text/spelling.h"
@@ -42,6 +43,8 @@ VarTrace *var_trace_by_name(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, i
                     "trace", &place))
         return NULL;
     var_trace_add(place.var, flags & ~VAR_SCOPE_FLAGS, proc, data);
+    if (manifest_open(interp))
+        manifest_add_variable(interp->manifest, place.array ? place.array : place.var);
     return place.var->traces;
 }
 
@@ -71,11 +74,42 @@ void var_trace_discard(Var *var)
         var_trace_remove(var, var->traces);
 }
 
+static bool has_procedure(const Var *var, Tcl_VarTraceProc *proc)
+{
+    const VarTrace *trace = var->traces;
+    while (trace && trace->proc != proc)
+        trace = trace->next;
+    return trace != NULL;
+}
+
+void var_trace_pass_hosts(Var *from, Var *to)
+{
+    VarTrace *moved = NULL, **last = &moved;
+    for (VarTrace *trace = from->traces, *next; trace; trace = next) {
+        next = trace->next;
+        if (trace->script || has_procedure(to, trace->proc))
+            continue;
+        *last = memory_alloc(sizeof **last);
+        **last = (VarTrace){NULL, trace->proc, trace->data, trace->flags, 1, NULL};
+        last = &(*last)->next;
+        var_trace_remove(from, trace);
+    }
+    if (!moved)
+        return;
+    last = &to->traces;
+    while (*last)
+        last = &(*last)->next;
+    *last = moved;
+    to->flags |= VAR_TRACED;
+    var_watch(to);
+}
+
 /* One event on its way through the traces. */
 typedef struct Firing {
     Tcl_Interp *interp;
     char *name, *index;
     Tcl_Obj *failure;
+    bool skips_scripts;
     SavedOutcome saved;
 } Firing;
 
@@ -115,7 +149,7 @@ static void call_chain(Firing *firing, VarTrace *first, int event, int flags)
 {
     VarTrace *trace = hold(first);
     while (trace && !firing->failure) {
-        if (trace->proc && trace->flags & event) {
+        if (trace->proc && trace->flags & event && !(trace->script && firing->skips_scripts)) {
             int state = firing->interp->is_deleted ? TCL_INTERP_DESTROYED : 0;
             char *message =
                 callout_variable_trace(trace->proc, trace->data, firing->interp, firing->name,
@@ -179,6 +213,8 @@ int var_trace_fire(Tcl_Interp *interp, const Place *place, int event)
     Firing firing;
     begin(&firing, interp, place);
     var->flags |= VAR_TRACING;
+    if (event == TCL_TRACE_WRITES && !interp->maker)
+        var->flags |= VAR_TOLD;
     call_array_traces(&firing, place, event, scope_flags(place));
     call_chain(&firing, var->traces, event, scope_flags(place));
     var->flags &= ~(uint32_t)VAR_TRACING;
@@ -189,6 +225,18 @@ int var_trace_fire(Tcl_Interp *interp, const Place *place, int event)
         report(&firing, place, event);
     end(&firing, is_reported);
     return code;
+}
+
+void var_trace_tell_hosts(Tcl_Interp *interp, const Place *place)
+{
+    Firing firing;
+    begin(&firing, interp, place);
+    firing.skips_scripts = true;
+    place->var->flags |= VAR_TRACING;
+    call_array_traces(&firing, place, TCL_TRACE_WRITES, scope_flags(place));
+    call_chain(&firing, place->var->traces, TCL_TRACE_WRITES, scope_flags(place));
+    place->var->flags &= ~(uint32_t)VAR_TRACING;
+    end(&firing, false);
 }
 
 void var_trace_fire_unset(Tcl_Interp *interp, const Place *place)

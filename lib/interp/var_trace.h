@@ -36,6 +36,12 @@ void var_trace_discard(Var *var);
  */
 int var_trace_fire(Tcl_Interp *interp, const Place *place, int event);
 
+/* For a write, but only those that are in C. Their errors are ignored. */
+void var_trace_tell_hosts(Tcl_Interp *interp, const Place *place);
+
+/* Moves the traces that are in C to another variable, as its oldest; but for kinds that it has. */
+void var_trace_pass_hosts(Var *from, Var *to);
+
 /* Takes the variable's traces away, and calls those for unsetting. */
 void var_trace_fire_unset(Tcl_Interp *interp, const Place *place);
 

@@ -1,42 +1,81 @@
 /* The functions of tclOO.h. */
+#include "interp/api/manifest.h"
 #include "interp/outcome.h"
 #include "oo/call.h"
 #include "oo/commands.h"
 #include "vm/eval.h"
 
+/* What an extension kept from its start-up in a copy stands for the copy's own. */
+static Object *current(Object *object)
+{
+    return unlikely(object->successor) ? object->successor : object;
+}
+
+static Class *current_class(Class *class)
+{
+    const Object *object = current(class_object(class));
+    return object->as_class ? object->as_class : class;
+}
+
+static void release_object(Tcl_Interp *interp UNUSED, const ManifestItem *item)
+{
+    object_release(item->object);
+}
+
+static void release_method(Tcl_Interp *interp UNUSED, const ManifestItem *item)
+{
+    method_release(item->method);
+}
+
+/* For an object that an extension may keep, or is changing. It may be NULL. */
+static Object *noted(Object *object)
+{
+    Manifest *manifest = object ? manifest_open_for_extension(object->world->interp) : NULL;
+    if (!manifest)
+        return object;
+    for (const ManifestItem *item = manifest->first; item; item = item->next)
+        if (item->kind == ITEM_OBJECT && item->object == object)
+            return object;
+    manifest_add(manifest, (ManifestItem){.kind = ITEM_OBJECT,
+                                          .name = object_name(object),
+                                          .release = release_object,
+                                          .object = object_hold(object)});
+    return object;
+}
+
 Tcl_Object Tcl_GetObjectFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr)
 {
-    return REFUSED(interp) ? NULL : object_find(interp, objPtr, true);
+    return REFUSED(interp) ? NULL : noted(object_find(interp, objPtr, true));
 }
 
 Tcl_Obj *Tcl_GetObjectName(Tcl_Interp *interp, Tcl_Object object)
 {
-    return REFUSED(interp) ? NULL : object_name(object);
+    return REFUSED(interp) ? NULL : object_name(current(object));
 }
 
 Tcl_Object Tcl_GetClassAsObject(Tcl_Class clazz)
 {
-    return class_object(clazz);
+    return current(class_object(clazz));
 }
 
 Tcl_Class Tcl_GetObjectAsClass(Tcl_Object object)
 {
-    return object->is_class ? object->as_class : NULL;
+    return current(object)->is_class ? current(object)->as_class : NULL;
 }
 
 Tcl_Command Tcl_GetObjectCommand(Tcl_Object object)
 {
-    return object->command;
+    return current(object)->command;
 }
 
 Tcl_Namespace *Tcl_GetObjectNamespace(Tcl_Object object)
 {
-    return &object->ns->public;
+    return &current(object)->ns->public;
 }
 
 int Tcl_ObjectDeleted(Tcl_Object object)
 {
-    return !object->command;
+    return !current(object)->command;
 }
 
 /* The making of an object for a host, which gives the names as strings and gets no hold. */
@@ -60,7 +99,8 @@ static Object *end_making(Tcl_Interp *interp, Making *making, Object *object, in
         code = error_set(interp, "TCL OO STILLBORN", "object deleted in constructor");
     if (object)
         object_release(object);
-    return eval_leave(interp, &making->entry, object ? code : TCL_ERROR) == TCL_OK ? object : NULL;
+    return eval_leave(interp, &making->entry, object ? code : TCL_ERROR) == TCL_OK ? noted(object)
+                                                                                   : NULL;
 }
 
 /* A negative `objc` skips the constructor. */
@@ -71,7 +111,7 @@ Tcl_Object Tcl_NewObjectInstance(Tcl_Interp *interp, Tcl_Class cls, const char *
         return NULL;
     Making making;
     begin_making(interp, &making, nameStr, nsNameStr);
-    Object *object = object_new(cls, making.name, making.ns_name);
+    Object *object = object_new(current_class(cls), making.name, making.ns_name);
     int code = TCL_OK;
     if (object && objc >= 0) {
         SavedOutcome saved;
@@ -94,18 +134,26 @@ Tcl_Object Tcl_CopyObjectInstance(Tcl_Interp *interp, Tcl_Object sourceObject,
         return NULL;
     Making making;
     begin_making(interp, &making, targetName, targetNamespaceName);
-    return end_making(interp, &making, copy_object(sourceObject, making.name, making.ns_name),
-                      TCL_OK);
+    return end_making(interp, &making,
+                      copy_object(current(sourceObject), making.name, making.ns_name), TCL_OK);
 }
 
 static Method *new_method(Definitions *declarer, Tcl_Obj *name, bool is_exported,
                           const Tcl_MethodType *type, void *data)
 {
-    object_will_change(declarer->owner);
+    object_will_change(noted(declarer->owner));
+    const Tcl_Interp *interp = declarer->owner->world->interp;
     Method *method = method_new(declarer, name, is_exported);
     if (type) {
         method->kind = METHOD_HOST;
-        method->host = (HostMethod){type, data, 1};
+        method->host = (HostMethod){type, data, 1, interp->maker};
+    }
+    if (type && manifest_open_for_extension(interp)) {
+        method->holders++;
+        manifest_add(interp->manifest, (ManifestItem){.kind = ITEM_METHOD,
+                                                      .name = name,
+                                                      .release = release_method,
+                                                      .method = method});
     }
     if (name)
         definitions_add_method(declarer, method);
@@ -116,7 +164,8 @@ Tcl_Method Tcl_NewMethod(Tcl_Interp *interp, Tcl_Class cls, Tcl_Obj *nameObj, in
                          const Tcl_MethodType *typePtr, void *clientData)
 {
     if (!REFUSED(interp))
-        return new_method(&cls->definitions, nameObj, isPublic & 1, typePtr, clientData);
+        return new_method(&current_class(cls)->definitions, nameObj, isPublic & 1, typePtr,
+                          clientData);
     obj_discard(nameObj);
     return NULL;
 }
@@ -125,21 +174,22 @@ Tcl_Method Tcl_NewInstanceMethod(Tcl_Interp *interp, Tcl_Object object, Tcl_Obj 
                                  int isPublic, const Tcl_MethodType *typePtr, void *clientData)
 {
     if (!REFUSED(interp))
-        return new_method(object_definitions(object), nameObj, isPublic & 1, typePtr, clientData);
+        return new_method(object_definitions(current(object)), nameObj, isPublic & 1, typePtr,
+                          clientData);
     obj_discard(nameObj);
     return NULL;
 }
 
 void Tcl_ClassSetConstructor(Tcl_Interp *interp, Tcl_Class clazz, Tcl_Method method)
 {
-    if (!REFUSED(interp) && clazz->specials[SPECIAL_CONSTRUCTOR] != method)
-        class_set_special(clazz, SPECIAL_CONSTRUCTOR, method);
+    if (!REFUSED(interp) && current_class(clazz)->specials[SPECIAL_CONSTRUCTOR] != method)
+        class_set_special(current_class(clazz), SPECIAL_CONSTRUCTOR, method);
 }
 
 void Tcl_ClassSetDestructor(Tcl_Interp *interp, Tcl_Class clazz, Tcl_Method method)
 {
-    if (!REFUSED(interp) && clazz->specials[SPECIAL_DESTRUCTOR] != method)
-        class_set_special(clazz, SPECIAL_DESTRUCTOR, method);
+    if (!REFUSED(interp) && current_class(clazz)->specials[SPECIAL_DESTRUCTOR] != method)
+        class_set_special(current_class(clazz), SPECIAL_DESTRUCTOR, method);
 }
 
 Tcl_Class Tcl_MethodDeclarerClass(Tcl_Method method)
@@ -159,6 +209,8 @@ int Tcl_MethodIsPublic(Tcl_Method method)
 
 int Tcl_MethodIsType(Tcl_Method method, const Tcl_MethodType *typePtr, void **clientDataPtr)
 {
+    if (method->is_pending)
+        manifest_demand(method->declarer->owner->world->interp, method->host.maker);
     if (method->kind != METHOD_HOST || method->host.type != typePtr)
         return 0;
     if (clientDataPtr)
@@ -207,31 +259,33 @@ int Tcl_ObjectContextInvokeNext(Tcl_Interp *interp, Tcl_ObjectContext context, i
 
 void *Tcl_ClassGetMetadata(Tcl_Class clazz, const Tcl_ObjectMetadataType *typePtr)
 {
-    return definitions_metadata(&clazz->definitions, typePtr);
+    return definitions_metadata(&current_class(clazz)->definitions, typePtr);
 }
 
 void Tcl_ClassSetMetadata(Tcl_Class clazz, const Tcl_ObjectMetadataType *typePtr, void *metadata)
 {
-    definitions_set_metadata(&clazz->definitions, typePtr, metadata);
+    noted(class_object(current_class(clazz)));
+    definitions_set_metadata(&current_class(clazz)->definitions, typePtr, metadata);
 }
 
 void *Tcl_ObjectGetMetadata(Tcl_Object object, const Tcl_ObjectMetadataType *typePtr)
 {
-    return object->own ? definitions_metadata(object->own, typePtr) : NULL;
+    const Definitions *own = current(object)->own;
+    return own ? definitions_metadata(own, typePtr) : NULL;
 }
 
 void Tcl_ObjectSetMetadata(Tcl_Object object, const Tcl_ObjectMetadataType *typePtr, void *metadata)
 {
-    definitions_set_metadata(object_definitions(object), typePtr, metadata);
+    definitions_set_metadata(object_definitions(noted(current(object))), typePtr, metadata);
 }
 
 Tcl_ObjectMapMethodNameProc *Tcl_ObjectGetMethodNameMapper(Tcl_Object object)
 {
-    return object->mapper;
+    return current(object)->mapper;
 }
 
 void Tcl_ObjectSetMethodNameMapper(Tcl_Object object,
                                    Tcl_ObjectMapMethodNameProc *mapMethodNameProc)
 {
-    object->mapper = mapMethodNameProc;
+    noted(current(object))->mapper = mapMethodNameProc;
 }

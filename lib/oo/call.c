@@ -85,8 +85,12 @@ static NOINLINE int run_other(Tcl_Interp *interp, MethodCall *call, const Method
     if (method->kind == METHOD_HOST) {
         if (!boundary_admits_words(interp, objc, objv))
             return error_shortage(interp);
-        return callout_method(method->host.type->callProc, method->host.data, interp, call,
-                              (int)objc, objv);
+        uint32_t outer = interp->maker;
+        interp->maker = method->host.maker;
+        int code = callout_method(method->host.type->callProc, method->host.data, interp, call,
+                                  (int)objc, objv);
+        interp->maker = outer;
+        return code;
     }
     const CoreMethod *row = method->core;
     size_t given = objc - call->skipped;

@@ -1,4 +1,5 @@
 /* Definitions, and the links between objects and classes. */
+#include "interp/api/manifest.h"
 #include "oo/chain.h"
 #include "thread/callouts.h"
 #include "value/dict.h"
@@ -164,7 +165,8 @@ void definitions_set_metadata(Definitions *definitions, const Tcl_ObjectMetadata
     *link = old ? old->next : NULL;
     if (data) {
         Metadata *item = NEW(Metadata);
-        *item = (Metadata){*link, type, data};
+        *item = (Metadata){*link, type, data,
+                           manifest_open_for_extension(definitions->owner->world->interp) != NULL};
         *link = item;
     }
     if (old)

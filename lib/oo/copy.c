@@ -1,4 +1,5 @@
 /* oo::copy, and the `<cloned>` method of oo::object. */
+#include "interp/api/manifest.h"
 #include "interp/backtrace.h"
 #include "oo/call.h"
 #include "oo/commands.h"
@@ -27,7 +28,7 @@ static Method *copy_method(Method *method, Definitions *declarer)
     } else if (method->kind == METHOD_FORWARD) {
         copy->prefix = obj_hold(method->prefix);
     } else if (method->kind == METHOD_HOST) {
-        copy->host = (HostMethod){method->host.type, method->host.data, 1};
+        copy->host = (HostMethod){method->host.type, method->host.data, 1, method->host.maker};
     } else {
         copy->core = method->core;
     }
@@ -138,6 +139,29 @@ static int announce(Tcl_Interp *interp, Object *copy, Object *source)
     return code;
 }
 
+/* The number of a pending extension that one of the methods is of, or zero. */
+static uint32_t find_pending(Definitions *definitions)
+{
+    const Class *class = definitions->is_of_class ? definitions->owner->as_class : NULL;
+    for (Special special = 0; class && special < SPECIAL_COUNT; special++)
+        if (class->specials[special] && class->specials[special]->is_pending)
+            return class->specials[special]->host.maker;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &definitions->methods, &search)
+        if (((const Method *)entry->clientData)->is_pending)
+            return ((const Method *)entry->clientData)->host.maker;
+    return 0;
+}
+
+/* A method in C is copied by its extension, which has to be running for that. */
+static bool start_extensions(Tcl_Interp *interp, Definitions *definitions)
+{
+    for (uint32_t maker, last = 0; definitions && (maker = find_pending(definitions)); last = maker)
+        if (maker == last || manifest_demand(interp, maker) != TCL_OK)
+            return maker == last;
+    return true;
+}
+
 Object *copy_object(Object *source, Tcl_Obj *name, Tcl_Obj *ns_name)
 {
     World *world = source->world;
@@ -154,6 +178,8 @@ Object *copy_object(Object *source, Tcl_Obj *name, Tcl_Obj *ns_name)
         class_inherit(class_new(copy), world->root);
     object_hold(source);
     bool is_copied =
+        start_extensions(interp, source->own) &&
+        start_extensions(interp, source->is_class ? &source->as_class->definitions : NULL) &&
         (!source->own || copy_definitions(source->own, object_definitions(copy))) &&
         (!source->is_class || !copy->is_class || copy_class(source->as_class, copy->as_class));
     is_copied =

@@ -69,6 +69,7 @@ typedef struct Metadata {
     struct Metadata *next;
     const Tcl_ObjectMetadataType *type;
     void *data;
+    bool is_made_again; /* in a copy, by an extension's start-up */
 } Metadata;
 
 /* What a class says about its instances, or an object about itself. It lasts as long as `owner`. */
@@ -135,6 +136,7 @@ struct Tcl_Object_ {
     Tcl_ObjectMapMethodNameProc *mapper;
     NamespaceHook hook;
     Object *doomed_by;
+    Object *successor; /* of one in a scratch scope (snapshot/scratch.h); or NULL */
 };
 
 typedef int CoreProc(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[]);
@@ -161,12 +163,14 @@ typedef struct HostMethod {
     const Tcl_MethodType *type;
     void *data;
     uint32_t users; /* its declarer, and calls under way */
+    uint32_t maker; /* as a command's */
 } HostMethod;
 
 struct Tcl_Method_ {
     uint32_t holders;
     MethodKind kind;
     bool is_exported;
+    bool is_pending;       /* it stands in for one of an extension that has not started */
     Tcl_Obj *name;         /* NULL for a constructor or a destructor */
     Definitions *declarer; /* whose owner is held */
     union {

@@ -1,6 +1,7 @@
 /* Bringing an interpreter's object system into being. */
 #include "oo/oo.h"
 
+#include "interp/api/manifest.h"
 #include "oo/call.h"
 #include "oo/commands.h"
 #include "value/dict.h"
@@ -143,7 +144,9 @@ static void wake(Namespace *home, MemberKind kind UNUSED, const Text *name UNUSE
     /* Unlike other seeds, this one has commands that shadow built-ins, such as `variable`. */
     unsigned waking = interp->waking;
     interp->waking = 0;
+    Recording outer = manifest_begin(interp, NULL);
     add_classes(add_namespaces(home));
+    manifest_end(interp, outer);
     interp->waking = waking;
 }
 

@@ -4,6 +4,7 @@
 #include "interp/package/package.h"
 #include "interp/relatives.h"
 #include "snapshot/handlers.h"
+#include "snapshot/restart.h"
 #include "snapshot/survey.h"
 #include "snapshot/thaw.h"
 #include "snapshot/undo.h"
@@ -262,6 +263,8 @@ int checkpoint_take(Tcl_Interp *interp)
                          "can't take a checkpoint of the interpreter: %s", obstacle);
     Entry entry;
     eval_enter(interp, &entry, TCL_EVAL_GLOBAL);
+    if (restart_all(interp) != TCL_OK)
+        return eval_leave(interp, &entry, TCL_ERROR);
     Respite respite = poll_begin_respite();
     bool is_taken = take(interp);
     poll_end_respite(respite);

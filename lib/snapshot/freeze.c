@@ -8,7 +8,7 @@
 #include "interp/relatives.h"
 #include "io/channel/background_error.h"
 #include "snapshot/handlers.h"
-#include "snapshot/initializers.h"
+#include "snapshot/restart.h"
 #include "snapshot/survey.h"
 #include "snapshot/thaw.h"
 #include "startup/library.h"
@@ -76,6 +76,9 @@ static bool add_member(Freezer *freezer, Namespace *ns, MemberKind kind, const T
         if (!freeze_command(freezer, entry->clientData))
             return false;
     } else if (is_made_afresh(ns, var_of_entry(entry))) {
+        const FrozenItem *item = freeze_item(freezer, var_of_entry(entry));
+        if (item)
+            freeze_eagerly(item);
         return true;
     } else {
         FrozenVariable *variable = FROZEN(freezer, FrozenVariable, var_of_entry(entry));
@@ -220,31 +223,6 @@ static bool freeze_packages(Freezer *freezer)
     return true;
 }
 
-/* A copy's initializers make their commands where they first did, so those must still be there. */
-static bool freeze_initializers(Freezer *freezer)
-{
-    Image *image = freezer->image;
-    Initializers *initializers = initializers_if_any(freezer->model);
-    if (!initializers || !IMAGE_RESERVE(image, image->initializers, initializers->row.count))
-        return true;
-    image->initializers.count = initializers->row.count;
-    memcpy(image->initializers.items, initializers->row.items,
-           initializers->row.count * sizeof(Initializer));
-    if (!IMAGE_RESERVE(image, image->initialized, (size_t)initializers->commands.numEntries))
-        return true;
-    Tcl_HashSearch search;
-    HASH_FOR_EACH(entry, &initializers->commands, &search) {
-        const Command *command = Tcl_GetHashKey(&initializers->commands, entry);
-        if (command_find(freezer->model->global, obj_text(entry->clientData)) != command)
-            return freeze_refuse(
-                freezer, "command", entry->clientData,
-                "an initializer made it, and it has since been renamed, hidden or deleted");
-        image->initialized.items[image->initialized.count++] =
-            (FrozenMember){.command = FROZEN(freezer, FrozenCommand, command)};
-    }
-    return true;
-}
-
 static bool freeze_handlers(Freezer *freezer)
 {
     Image *image = freezer->image;
@@ -296,19 +274,9 @@ static bool check_events(const Freezer *freezer)
 
 static bool check_associated_data(const Freezer *freezer)
 {
-    Tcl_HashTable *names = associated_names(freezer->model);
-    const Initializers *initializers = initializers_if_any(freezer->model);
-    if (!names)
-        return true;
-    Tcl_HashSearch search;
-    HASH_FOR_EACH(entry, names, &search) {
-        Text name = text_of(hash_key(entry));
-        bool is_own = strncmp(name.bytes, ASSOCIATED_OWN, strlen(ASSOCIATED_OWN)) == 0;
-        if (!is_own && !(initializers && hash_find(&initializers->data, name)))
-            return freeze_refuse(freezer, "associated data", obj_new_text(name),
-                                 "no initializer made it");
-    }
-    return true;
+    const char *name = associated_find_unique(freezer->model);
+    return !name || freeze_refuse(freezer, "associated data", obj_new_string(name),
+                                  "no initializer made it");
 }
 
 static Image *freeze_at(Tcl_Interp *model, size_t depth)
@@ -316,20 +284,22 @@ static Image *freeze_at(Tcl_Interp *model, size_t depth)
     Freezer freezer = {.model = model, .depth = depth, .image = image_new()};
     Image *image = freezer.image;
     address_map_init(&freezer.records);
+    address_map_init(&freezer.items);
     result_reset(model);
     image->global = FROZEN(&freezer, FrozenNamespace, model->global);
     /* Waking one namespace's members may add to one that has been visited, but only built-ins. */
-    bool is_frozen =
-        check_events(&freezer) && check_associated_data(&freezer) &&
-        survey_namespaces(model, wake_namespace, NULL) && freeze_initializers(&freezer) &&
-        survey_namespaces(model, freeze_namespace, &freezer) && freeze_relatives(&freezer) &&
-        freeze_world(&freezer) && freeze_packages(&freezer) && freeze_handlers(&freezer);
+    bool is_frozen = check_events(&freezer) && check_associated_data(&freezer) &&
+                     survey_namespaces(model, wake_namespace, NULL) && freeze_manifests(&freezer) &&
+                     survey_namespaces(model, freeze_namespace, &freezer) &&
+                     freeze_relatives(&freezer) && freeze_world(&freezer) &&
+                     freeze_packages(&freezer) && freeze_handlers(&freezer);
     if (model->parts[INTERP_PART_BACKGROUND_ERRORS])
         image->background_handler = image_string(image, background_error_handler(model));
     image->tainted = model->tainted;
     image->depth_limit = model->depth_limit;
     image->is_safe = model->is_safe;
     Tcl_DeleteHashTable(&freezer.records);
+    Tcl_DeleteHashTable(&freezer.items);
     if (error_if_spoiled(model) == TCL_OK && is_frozen)
         return image;
     revision_withdraw(&image->revision);
@@ -338,5 +308,5 @@ static Image *freeze_at(Tcl_Interp *model, size_t depth)
 
 Image *freeze(Tcl_Interp *model)
 {
-    return freeze_at(model, 0);
+    return restart_all(model) == TCL_OK ? freeze_at(model, 0) : NULL;
 }

@@ -6,7 +6,6 @@
 #include "interp/var_trace.h"
 #include "oo/call.h"
 #include "snapshot/freeze.h"
-#include "snapshot/initializers.h"
 #include "snapshot/survey.h"
 #include "value/bignum.h"
 #include "value/bytes.h"
@@ -80,9 +79,11 @@ static void freeze_native(const Command *command, FrozenCommand *frozen)
 
 static bool freeze_behaviour(Freezer *freezer, Command *command, FrozenCommand *frozen)
 {
-    Initializers *initializers = initializers_if_any(freezer->model);
-    if (initializers && address_map_get(&initializers->commands, command)) {
-        frozen->kind = FROZEN_INITIALIZED;
+    FrozenItem *item = freeze_item(freezer, command);
+    if (item) {
+        frozen->kind = item->manifest->extension ? FROZEN_PENDING : FROZEN_INITIALIZED;
+        frozen->item = item;
+        item->command = frozen;
     } else if (command->kind == COMMAND_PROC) {
         frozen->kind = FROZEN_PROC;
         frozen->proc = freeze_proc(freezer, command->obj_data);
@@ -118,7 +119,7 @@ static bool freeze_command_traces(Freezer *freezer, const Command *command, Froz
 {
     size_t count = 0;
     for (const CommandTrace *trace = command->traces; trace; trace = trace->next) {
-        if (!trace->script && frozen->kind != FROZEN_INITIALIZED)
+        if (!trace->script && frozen->kind != FROZEN_INITIALIZED && frozen->kind != FROZEN_PENDING)
             return refuse_command(freezer, command, "it has a trace that is written in C");
         count += trace->script != NULL;
     }
@@ -227,11 +228,14 @@ static void freeze_value(Image *image, Tcl_Obj *value, FrozenVariable *frozen)
 static bool freeze_scalar(Freezer *freezer, const Var *whole, const Var *var,
                           FrozenVariable *frozen)
 {
-    Initializers *initializers = initializers_if_any(freezer->model);
-    if (survey_has_host_trace(var) &&
-        !(initializers && address_map_get(&initializers->variables, whole)))
-        return refuse_variable(freezer, whole,
-                               "it is linked to C, or has a trace that is written in C");
+    if (survey_has_host_trace(var)) {
+        const FrozenItem *item = freeze_item(freezer, whole);
+        if (!item)
+            return refuse_variable(freezer, whole,
+                                   "it is linked to C, or has a trace that is written in C");
+        freeze_eagerly(item);
+    }
+    frozen->is_told = var->flags & VAR_TOLD;
     frozen->tag = var->cell.tag;
     frozen->is_declared = var->flags & VAR_DECLARED;
     frozen->is_kept = var->flags & VAR_KEPT;

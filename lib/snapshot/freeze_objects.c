@@ -1,5 +1,6 @@
 /* Freezing TclOO's objects and classes. */
 #include "snapshot/freeze.h"
+#include "snapshot/restart.h"
 #include "snapshot/survey.h"
 
 static const FrozenObject *frozen_class(Freezer *freezer, const Class *class)
@@ -36,9 +37,29 @@ static bool freeze_ring(Freezer *freezer, const Link *ring, FrozenObjects *row)
     return true;
 }
 
+static FrozenItem *describe_method(Freezer *freezer, const Method *method, FrozenItem *item)
+{
+    item->object = FROZEN(freezer, FrozenObject, method->declarer->owner);
+    item->stand_in =
+        (Tcl_MethodType){.version = TCL_OO_METHOD_VERSION_CURRENT,
+                         .name = image_text(freezer->image, text_of(method->host.type->name)).bytes,
+                         .callProc = restart_call_method};
+    return item;
+}
+
+/* For what an extension has given an object, and reads without a call to any of its methods. */
+static bool is_left_to_extension(Freezer *freezer, const Object *object)
+{
+    const FrozenItem *item = freeze_item(freezer, object);
+    if (item)
+        freeze_eagerly(item);
+    return item != NULL;
+}
+
 static bool freeze_method(Freezer *freezer, const Method *method, FrozenMethod *frozen)
 {
-    if (method->kind == METHOD_HOST)
+    FrozenItem *item = method->kind == METHOD_HOST ? freeze_item(freezer, method) : NULL;
+    if (method->kind == METHOD_HOST && !item)
         return refuse_object(freezer, method->declarer->owner,
                              "it has a method that is written in C");
     *frozen = (FrozenMethod){.kind = method->kind,
@@ -50,14 +71,17 @@ static bool freeze_method(Freezer *freezer, const Method *method, FrozenMethod *
         frozen->prefix = image_string(freezer->image, method->prefix);
     else if (method->kind == METHOD_CORE)
         frozen->core = method->core;
+    else if (item)
+        frozen->item = describe_method(freezer, method, item);
     return !interrupt_is_due();
 }
 
 static bool freeze_definitions(Freezer *freezer, Definitions *definitions,
                                FrozenDefinitions *frozen)
 {
-    if (definitions->metadata)
-        return refuse_object(freezer, definitions->owner, "it has metadata");
+    for (const Metadata *item = definitions->metadata; item; item = item->next)
+        if (!item->is_made_again || !is_left_to_extension(freezer, definitions->owner))
+            return refuse_object(freezer, definitions->owner, "it has metadata");
     freeze_links(freezer, &definitions->mixins, &frozen->mixins);
     frozen->filters = image_string(freezer->image, definitions->filters);
     frozen->variables = image_string(freezer->image, definitions->variables);
@@ -88,12 +112,15 @@ bool freeze_object(Freezer *freezer, Object *object)
 {
     if (object->state != OBJECT_LIVE)
         return refuse_object(freezer, object, "it is being deleted");
-    if (object->mapper)
+    if (object->mapper && !is_left_to_extension(freezer, object))
         return refuse_object(freezer, object, "it has a method name mapper");
     FrozenObject *frozen = FROZEN(freezer, FrozenObject, object);
     FrozenNamespace *ns = FROZEN(freezer, FrozenNamespace, object->ns);
     FrozenDefinitions *own = object->own ? image_alloc(freezer->image, sizeof *own) : NULL;
     FrozenClass *as_class = object->is_class ? image_alloc(freezer->image, sizeof *as_class) : NULL;
+    FrozenItem *item = freeze_item(freezer, object);
+    if (item)
+        item->object = frozen;
     ns->object = frozen;
     *frozen = (FrozenObject){ns,
                              FROZEN(freezer, FrozenCommand, object->command),

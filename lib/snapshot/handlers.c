@@ -1,7 +1,6 @@
 #include "snapshot/handlers.h"
 
 #include "interp/result.h"
-#include "snapshot/initializers.h"
 #include "thread/callouts.h"
 
 static void drop_if(RollbackHandlers *all, bool drops_old)
@@ -36,7 +35,7 @@ void rollback_handlers_add(Tcl_Interp *interp, RollbackHandler model)
     *handler = model;
     if (handler->script)
         obj_hold(handler->script);
-    handler->is_initialized = initializers_if_any(interp) && initializers_if_any(interp)->running;
+    handler->is_initialized = interp->manifest != NULL;
     *(all->last ? &all->last->next : &all->first) = handler;
     all->last = handler;
 }

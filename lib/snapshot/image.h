@@ -9,6 +9,7 @@
 #ifndef HEDDLE_SNAPSHOT_IMAGE_H
 #define HEDDLE_SNAPSHOT_IMAGE_H
 
+#include "interp/api/manifest.h"
 #include "oo/model.h"
 #include "shared/revision.h"
 #include "vm/ensemble.h"
@@ -17,6 +18,8 @@ typedef struct FrozenNamespace FrozenNamespace;
 typedef struct FrozenCommand FrozenCommand;
 typedef struct FrozenVariable FrozenVariable;
 typedef struct FrozenObject FrozenObject;
+typedef struct FrozenManifest FrozenManifest;
+typedef struct FrozenItem FrozenItem;
 
 /* Rows are in the order that the model had them in, unless they are sorted by name. */
 #define ROW(Type)     \
@@ -81,7 +84,8 @@ typedef struct FrozenLink {
 struct FrozenVariable {
     CellTag tag;
     FrozenType type;
-    bool is_declared, is_kept;
+    bool is_declared, is_kept, is_told;
+    uint32_t namer; /* the number of the manifest whose extension first used the name, or zero */
     union {
         int64_t bits; /* of an unboxed number */
         Shared *string;
@@ -108,6 +112,7 @@ typedef enum FrozenKind {
     FROZEN_OF_OBJECT,   /* an object's command, or its `my` */
     FROZEN_CHILD,       /* a child interpreter's */
     FROZEN_INITIALIZED, /* an initializer makes it anew */
+    FROZEN_PENDING,     /* an extension does, when it starts */
 } FrozenKind;
 
 typedef enum AliasTarget { TARGET_SELF, TARGET_PARENT, TARGET_CHILD } AliasTarget;
@@ -115,6 +120,7 @@ typedef enum AliasTarget { TARGET_SELF, TARGET_PARENT, TARGET_CHILD } AliasTarge
 struct FrozenCommand {
     FrozenKind kind;
     bool is_hidden;
+    uint32_t namer; /* as a variable's */
     const FrozenNamespace *home;
     Text name;
     InlineSet inlined;
@@ -145,6 +151,7 @@ struct FrozenCommand {
             Tcl_CmdDeleteProc *delete_proc;
         } alias;
         const FrozenObject *object;
+        const FrozenItem *item;
     };
 };
 
@@ -156,6 +163,7 @@ typedef struct FrozenMethod {
         FrozenProc proc;
         Shared *prefix;
         const CoreMethod *core;
+        const FrozenItem *item;
     };
 } FrozenMethod;
 
@@ -198,10 +206,29 @@ typedef struct FrozenPackage {
     ROW(FrozenOffer) offers;
 } FrozenPackage;
 
-typedef struct Initializer {
-    Heddle_InitializerProc *proc;
-    ClientData data;
-} Initializer;
+/* What became of an item of a manifest. */
+struct FrozenItem {
+    ManifestItemKind kind;
+    Text name;
+    const FrozenManifest *manifest;
+    bool is_present; /* in the model; if not, there is no more to it */
+    bool is_older;   /* an object that was there before the extension started */
+    const FrozenCommand *command;
+    const FrozenObject *object; /* itself, or the declarer of a method */
+    Tcl_MethodType stand_in;    /* for a method */
+};
+
+struct FrozenManifest {
+    Pending pending;
+    uint32_t number;
+    Initializer initializer;
+    Extension *extension;
+    bool is_safe;
+    bool is_eager; /* nothing would tell a copy when it is needed */
+    Shared *namespace_name, *script_file;
+    ROW(FrozenItem) contents;
+    FrozenMembers packages, data; /* their names alone, sorted */
+};
 
 typedef struct FrozenChild {
     Text name;
@@ -212,11 +239,11 @@ typedef struct FrozenChild {
 typedef struct Image {
     Revision revision;
     const FrozenNamespace *global;
-    FrozenMembers hidden, initialized; /* commands */
-    FrozenMembers aliases, packages;   /* sorted; the first by token */
-    FrozenWorld world;                 /* its root is NULL if the model had not used TclOO */
+    FrozenMembers hidden;            /* commands */
+    FrozenMembers aliases, packages; /* sorted; the first by token */
+    FrozenWorld world;               /* its root is NULL if the model had not used TclOO */
     ROW(FrozenChild) children;
-    ROW(Initializer) initializers;
+    ROW(FrozenManifest) manifests;
     ROW(Shared *) rollback_scripts;
     Shared *package_unknown, *background_handler;
     InlineSet tainted;

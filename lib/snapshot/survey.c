@@ -4,9 +4,13 @@
 
 bool survey_namespaces(Tcl_Interp *interp, bool (*visit)(Namespace *ns, void *data), void *data)
 {
+    return survey_below(interp->global, visit, data);
+}
+
+bool survey_below(Namespace *ns, bool (*visit)(Namespace *ns, void *data), void *data)
+{
     Namespace **pending = NULL;
     size_t count = 0;
-    Namespace *ns = interp->global;
     for (; ns && !interrupt_is_due() && visit(ns, data); ns = count > 0 ? pending[--count] : NULL) {
         Tcl_HashTable *children = &ns->members[MEMBER_CHILD];
         Namespace **grown = memory_try_grow(pending, (count + (size_t)children->numEntries + 1) *

@@ -11,6 +11,9 @@
  */
 bool survey_namespaces(Tcl_Interp *interp, bool (*visit)(Namespace *ns, void *data), void *data);
 
+/* The same from any namespace. */
+bool survey_below(Namespace *ns, bool (*visit)(Namespace *ns, void *data), void *data);
+
 /* Whether a namespace can be reached by name. */
 bool survey_is_named(const Namespace *ns);
 

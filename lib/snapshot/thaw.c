@@ -9,7 +9,7 @@
 #include "interp/relatives.h"
 #include "io/channel/background_error.h"
 #include "snapshot/handlers.h"
-#include "snapshot/initializers.h"
+#include "snapshot/scratch.h"
 #include "snapshot/survey.h"
 #include "thread/fiber.h"
 #include "value/view.h"
@@ -168,6 +168,9 @@ void thaw_members(Namespace *ns)
 void thaw_wake(Namespace *ns, MemberKind kind, const Text *name)
 {
     const FrozenNamespace *frozen = (const FrozenNamespace *)ns->seed;
+    if (kind == MEMBER_COMMAND && namespace_is_global(ns) && frozen->base &&
+        scratch_has_stock_commands(copy_of(ns->interp)))
+        frozen->base->wake(ns, kind, name);
     const FrozenMember *member = name ? members_find(&frozen->members[kind], *name) : NULL;
     if (member)
         thaw_run(copy_of(ns->interp), wake_members, &(Waking){ns, kind, member, member + 1});
@@ -223,10 +226,16 @@ static void close_copy(Tcl_Interp *interp UNUSED, InterpPart *part)
 {
     Copy *copy = (Copy *)part;
     Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &copy->commands, &search)
+        command_release(entry->clientData);
+    HASH_FOR_EACH(entry, &copy->methods, &search)
+        method_release(entry->clientData);
     HASH_FOR_EACH(entry, &copy->objects, &search)
         object_release(entry->clientData);
     HASH_FOR_EACH(entry, &copy->namespaces, &search)
         namespace_release(entry->clientData);
+    Tcl_DeleteHashTable(&copy->commands);
+    Tcl_DeleteHashTable(&copy->methods);
     Tcl_DeleteHashTable(&copy->objects);
     Tcl_DeleteHashTable(&copy->namespaces);
     Tcl_DeleteHashTable(&copy->claims);
@@ -249,10 +258,27 @@ static void start(Copy *copy, const void *record)
         background_error_set_handler(interp, thaw_value(image->background_handler));
     if (image->aliases.count > 0)
         relatives_of(interp)->wake_aliases = wake_aliases;
-    for (size_t i = 0; i < image->rollback_scripts.count; i++)
+    for (size_t i = 0; !copy->scratch && i < image->rollback_scripts.count; i++)
         rollback_handlers_add(
             interp, (RollbackHandler){.script = thaw_value(image->rollback_scripts.items[i])});
     plant(copy, image->global, interp->global);
+}
+
+Copy *thaw_begin(Tcl_Interp *interp, Tcl_Interp *parent, Lease *lease, Scratch *scratch)
+{
+    Copy *copy = INTERP_PART(interp, INTERP_PART_BLUEPRINT, Copy, close_copy);
+    copy->interp = interp;
+    copy->parent = parent;
+    copy->lease = lease;
+    copy->image = (Image *)lease->revision;
+    copy->scratch = scratch;
+    address_map_init(&copy->namespaces);
+    address_map_init(&copy->objects);
+    address_map_init(&copy->claims);
+    address_map_init(&copy->commands);
+    address_map_init(&copy->methods);
+    thaw_run(copy, start, copy->image);
+    return copy;
 }
 
 /* What scripts can reach other than by a command's name. The children are there. */
@@ -300,29 +326,48 @@ static int thaw_child(Copy *copy, const FrozenChild *frozen)
     return TCL_OK;
 }
 
+static void add_manifest(Copy *copy, const void *record)
+{
+    const FrozenManifest *frozen = record;
+    Manifest *manifest = manifest_new(copy->interp, frozen->number);
+    manifest->pending = &frozen->pending;
+    manifest->initializer = frozen->initializer;
+    manifest->extension = frozen->extension;
+    manifest->is_safe = frozen->is_safe;
+    manifest_keep(copy->interp, manifest);
+}
+
+static int start_eager_manifests(Copy *copy)
+{
+    const FrozenManifest *first = copy->image->manifests.items;
+    size_t count = copy->image->manifests.count;
+    for (size_t i = 0; i < count; i++)
+        thaw_run(copy, add_manifest, &first[i]);
+    for (size_t i = 0; i < count; i++) {
+        int code = first[i].is_eager ? manifest_demand(copy->interp, first[i].number) : TCL_OK;
+        if (code != TCL_OK)
+            return code;
+    }
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; !first[i].extension && j < first[i].contents.count; j++)
+            if (first[i].contents.items[j].command)
+                thaw_run(copy, finish_command, first[i].contents.items[j].command);
+    return TCL_OK;
+}
+
 static Tcl_Interp *thaw_below(Tcl_Interp *parent, Lease *lease, int *code)
 {
-    const Image *image = (Image *)lease->revision;
     Tcl_Interp *interp = hooks.create_bare();
-    Copy *copy = INTERP_PART(interp, INTERP_PART_BLUEPRINT, Copy, close_copy);
-    copy->interp = interp;
-    copy->parent = parent;
-    copy->lease = lease;
-    copy->image = image;
-    address_map_init(&copy->namespaces);
-    address_map_init(&copy->objects);
-    address_map_init(&copy->claims);
-    thaw_run(copy, start, image);
+    Copy *copy = thaw_begin(interp, parent, lease, NULL);
+    const Image *image = copy->image;
     *code = TCL_OK;
     interp_hold(interp);
     for (size_t i = 0; i < image->children.count && *code == TCL_OK; i++)
         *code = thaw_child(copy, &image->children.items[i]);
     if (*code == TCL_OK)
         thaw_run(copy, thaw_eager_commands, image);
-    for (size_t i = 0; i < image->initializers.count && *code == TCL_OK; i++)
-        *code = initializers_add(interp, image->initializers.items[i]);
-    for (size_t i = 0; i < image->initialized.count && *code == TCL_OK; i++)
-        thaw_run(copy, finish_command, image->initialized.items[i].command);
+    if (*code == TCL_OK)
+        *code = start_eager_manifests(copy);
     if (*code == TCL_OK)
         result_reset(interp);
     bool is_lost = interp->is_deleted;

@@ -40,7 +40,14 @@ typedef struct Copy {
     Tcl_HashTable namespaces; /* those that have thawed, held, by their records */
     Tcl_HashTable objects;    /* the same */
     Tcl_HashTable claims;     /* packages and hidden commands that have thawed */
+
+    /* What pending extensions have in C, or what stands in for that: held, by their items. */
+    Tcl_HashTable commands, methods;
+    struct Scratch *scratch; /* if this is the state of a scratch scope; else NULL */
 } Copy;
+
+/* Gives an interpreter whose global namespace is empty the state of an image. Takes the lease. */
+Copy *thaw_begin(Tcl_Interp *interp, Tcl_Interp *parent, Lease *lease, struct Scratch *scratch);
 
 static inline Copy *copy_of(const Tcl_Interp *interp)
 {
@@ -76,7 +83,10 @@ Text thaw_command_name(const FrozenCommand *frozen);
 /* Adds its traces and its imports. The command may be NULL. */
 void thaw_finish_command(Copy *copy, const FrozenCommand *frozen, Command *command);
 
-/* thaw_objects.c: makes the object of a thawed namespace, unless that is done or under way. */
+/* thaw_objects.c. It may have been destroyed since; or be NULL, as a namespace may. */
+Object *thaw_object(Copy *copy, const FrozenObject *frozen);
+
+/* Makes the object of a thawed namespace, unless that is done or under way. */
 void thaw_object_in(Copy *copy, const FrozenObject *frozen, Namespace *ns);
 
 #endif

@@ -3,6 +3,8 @@
 #include "interp/alias.h"
 #include "interp/command_trace.h"
 #include "interp/var_trace.h"
+#include "snapshot/restart.h"
+#include "snapshot/scratch.h"
 #include "snapshot/survey.h"
 #include "snapshot/thaw.h"
 #include "value/bytes.h"
@@ -20,8 +22,17 @@ Proc *thaw_proc(Tcl_Interp *interp, const FrozenProc *frozen)
     return proc;
 }
 
+/* An extension that restarts does not meet what it is about to make. */
+static bool is_withheld(const Copy *copy, const FrozenCommand *frozen)
+{
+    return scratch_is_for(copy, frozen->namer) ||
+           (frozen->kind == FROZEN_PENDING && scratch_is_for(copy, frozen->item->manifest->number));
+}
+
 Namespace *thaw_claim_command(Copy *copy, const FrozenCommand *frozen)
 {
+    if (is_withheld(copy, frozen))
+        return NULL;
     Namespace *home = thaw_namespace(copy, frozen->home);
     /* An object's namespace gives up the seed early. Any other loses it only with its members. */
     bool is_intact = home && (frozen->home->object ? home->state == NAMESPACE_LIVE
@@ -112,9 +123,29 @@ static Command *make_alias(const Copy *copy, const FrozenCommand *frozen, Namesp
                command_new(home, name, interp_call_alias, alias, frozen->alias.delete_proc);
 }
 
+/* If its extension has just started, the command itself is waiting for its name. */
+static Command *make_pending(Copy *copy, const FrozenItem *item, Namespace *home, Text name)
+{
+    Command *command = address_map_get(&copy->commands, item);
+    if (command) {
+        command_move(command, home, &home->members[MEMBER_COMMAND], name);
+        return command;
+    }
+    command = command_new(home, name, restart_call_command, (ClientData)item, NULL);
+    command->maker = item->manifest->number;
+    address_map_put(&copy->commands, item, command_hold(command));
+    return command;
+}
+
 static Command *make_command(Copy *copy, const FrozenCommand *frozen, Namespace *home)
 {
     Text name = thaw_command_name(frozen);
+    if (frozen->kind == FROZEN_PENDING)
+        return make_pending(copy, frozen->item, home, name);
+    if (frozen->kind == FROZEN_INITIALIZED)
+        return copy->scratch
+                   ? command_new(home, name, scratch_call_outside, (ClientData)frozen, NULL)
+                   : NULL;
     if (frozen->kind == FROZEN_NATIVE)
         return make_native(frozen, home, name);
     if (frozen->kind == FROZEN_ENSEMBLE)
@@ -129,6 +160,8 @@ static Command *make_command(Copy *copy, const FrozenCommand *frozen, Namespace 
 void thaw_command(Copy *copy, const void *record)
 {
     const FrozenCommand *frozen = record;
+    if (is_withheld(copy, frozen))
+        return;
     while (frozen->kind == FROZEN_IMPORT)
         frozen = frozen->source;
     if (frozen->kind == FROZEN_OF_OBJECT) {
@@ -139,7 +172,7 @@ void thaw_command(Copy *copy, const void *record)
     if (frozen->kind == FROZEN_ENSEMBLE)
         thaw_namespace(copy, frozen->ensemble.ns);
     Namespace *home = thaw_claim_command(copy, frozen);
-    if (home && frozen->kind != FROZEN_INITIALIZED && frozen->kind != FROZEN_CHILD)
+    if (home && frozen->kind != FROZEN_CHILD)
         thaw_finish_command(copy, frozen, make_command(copy, frozen, home));
 }
 
@@ -176,6 +209,8 @@ static void fill_scalar(const FrozenVariable *frozen, Var *var)
         var->flags |= VAR_DECLARED;
     if (frozen->is_kept)
         var->flags |= VAR_KEPT;
+    if (frozen->is_told)
+        var->flags |= VAR_TOLD;
     for (size_t i = 0; i < frozen->traces.count; i++) {
         const FrozenTrace *trace = &frozen->traces.items[i];
         Tcl_Obj *script = obj_hold(thaw_value(trace->script));
@@ -231,7 +266,8 @@ static void make_variable(Copy *copy, Namespace *ns, Text name, const FrozenVari
 /* A link keeps its target in being even without a value, and loses it if that is deleted. */
 void thaw_variable(Copy *copy, Namespace *ns, const FrozenMember *member)
 {
-    if (!namespace_claim(ns, MEMBER_VARIABLE, member->name))
+    if (!namespace_claim(ns, MEMBER_VARIABLE, member->name) ||
+        scratch_is_for(copy, member->variable->namer))
         return;
     make_variable(copy, ns, member->name, member->variable);
     for (const FrozenLink *link = member->variable->links; link; link = link->next) {

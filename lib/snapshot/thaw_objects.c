@@ -2,11 +2,12 @@
  * Thawing TclOO's objects. An object thaws with its namespace and all that is in that, with its
  * commands, and with the classes that it depends on.
  */
+#include "snapshot/scratch.h"
 #include "snapshot/survey.h"
 #include "snapshot/thaw.h"
 
 /* Records refer to each other in circles, so this may be one that is still being filled in. */
-static Object *thaw_object(Copy *copy, const FrozenObject *frozen)
+Object *thaw_object(Copy *copy, const FrozenObject *frozen)
 {
     Namespace *ns = thaw_namespace(copy, frozen->ns);
     if (ns)
@@ -53,12 +54,26 @@ static void thaw_links(Copy *copy, const FrozenObjects *row, Definitions *defini
     memory_free(classes);
 }
 
+static void stand_in(Copy *copy, const FrozenItem *item, Method *method)
+{
+    if (scratch_is_for(copy, item->manifest->number)) {
+        method->kind = METHOD_ABSENT;
+        return;
+    }
+    method->host = (HostMethod){&item->stand_in, NULL, 1, item->manifest->number};
+    method->is_pending = true;
+    method->holders++;
+    address_map_put(&copy->methods, item, method);
+}
+
 static Method *thaw_method(Copy *copy, const FrozenMethod *frozen, Definitions *declarer)
 {
     Method *method = method_new(declarer, thaw_value(frozen->name), frozen->is_exported);
     method->kind = frozen->kind;
     if (frozen->kind == METHOD_CORE) {
         method->core = frozen->core;
+    } else if (frozen->kind == METHOD_HOST) {
+        stand_in(copy, frozen->item, method);
     } else if (frozen->kind == METHOD_PROC) {
         method->proc = thaw_proc(copy->interp, &frozen->proc);
         if (!method->proc)
@@ -120,11 +135,15 @@ static void fill_class(Copy *copy, const FrozenObject *frozen, Class *class)
     class->dormant = (Dormant){wake_dependents, frozen};
     thaw_links(copy, &frozen->as_class->superclasses, &class->definitions, true);
     thaw_definitions(copy, &frozen->as_class->definitions, &class->definitions);
-    for (Special special = 0; special < SPECIAL_COUNT; special++)
-        if (frozen->as_class->specials[special].kind != METHOD_ABSENT)
-            class_set_special(
-                class, special,
-                thaw_method(copy, &frozen->as_class->specials[special], &class->definitions));
+    for (Special special = 0; special < SPECIAL_COUNT; special++) {
+        const FrozenMethod *record = &frozen->as_class->specials[special];
+        Method *method =
+            record->kind != METHOD_ABSENT ? thaw_method(copy, record, &class->definitions) : NULL;
+        if (method && method->kind == METHOD_ABSENT)
+            method_release(method);
+        else if (method)
+            class_set_special(class, special, method);
+    }
 }
 
 static void add_command(Copy *copy, const FrozenCommand *frozen, Object *object,

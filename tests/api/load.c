@@ -62,13 +62,13 @@ static void assert_full(Tcl_Interp *interp, const char *package, size_t slots)
         assert_non_null(table->slots[i]);
 }
 
-static void a_blueprint_loads_its_extensions_again(void **state)
+static void a_copy_has_loaded_what_its_model_had(void **state)
 {
     Tcl_StaticPackage(NULL, "Counter", count_loads, NULL);
     assert_eval(*state, "load {} Counter; set loads", TCL_OK, "1");
     Heddle_Blueprint *blueprint = Heddle_NewBlueprint(*state);
     Tcl_Interp *copy = Heddle_CreateInterpFrom(blueprint);
-    assert_eval(copy, "list $loads [info loaded {}]", TCL_OK, "2 {{{} Counter}}");
+    assert_eval(copy, "list $loads [info loaded {}]", TCL_OK, "1 {{{} Counter}}");
     Tcl_DeleteInterp(copy);
     Heddle_ReleaseBlueprint(blueprint);
 }
@@ -163,7 +163,7 @@ int main(void)
         INTERP_TEST(a_static_extension_is_loaded_once_in_each_interpreter),
         INTERP_TEST(a_host_opens_a_shared_object),
 #ifdef HEDDLE
-        INTERP_TEST(a_blueprint_loads_its_extensions_again),
+        INTERP_TEST(a_copy_has_loaded_what_its_model_had),
         INTERP_TEST(a_copy_has_loaded_thread_if_its_model_had),
         INTERP_TEST(no_stub_slot_is_empty),
         INTERP_TEST(an_unsupported_call_fails_the_load),

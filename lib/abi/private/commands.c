@@ -119,14 +119,15 @@ int TclGetNamespaceFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, Tcl_Namespace **
 /* An entry's value is a Tcl_Namespace here, and a Tcl_Command in the next. */
 Tcl_HashTable *TclGetNamespaceChildTable(Tcl_Namespace *nsPtr)
 {
-    Namespace *ns = (Namespace *)nsPtr;
-    return REFUSED(ns->interp) ? NULL : namespace_members(ns, MEMBER_CHILD);
+    const Namespace *ns = (Namespace *)nsPtr;
+    return REFUSED(ns->interp) ? NULL : namespace_members(namespace_from_host(nsPtr), MEMBER_CHILD);
 }
 
 Tcl_HashTable *TclGetNamespaceCommandTable(Tcl_Namespace *nsPtr)
 {
-    Namespace *ns = (Namespace *)nsPtr;
-    return REFUSED(ns->interp) ? NULL : namespace_members(ns, MEMBER_COMMAND);
+    const Namespace *ns = (Namespace *)nsPtr;
+    return REFUSED(ns->interp) ? NULL
+                               : namespace_members(namespace_from_host(nsPtr), MEMBER_COMMAND);
 }
 
 /* Interpreters */

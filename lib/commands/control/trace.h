@@ -10,4 +10,7 @@ int trace_run_script(Tcl_Interp *interp, Tcl_Obj *script, size_t count, Tcl_Obj 
 /* trace_execution.c: the interpreter's `watch`. */
 int trace_watch(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *const objv[]);
 
+/* Says whether traces of steps and of all commands see nothing, and returns what was so before. */
+bool trace_blind_watchers(Tcl_Interp *interp, bool are_blind);
+
 #endif

@@ -4,6 +4,7 @@
  */
 #include "commands/control/trace.h"
 
+#include "interp/api/manifest.h"
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "value/list.h"
@@ -66,11 +67,21 @@ static Watcher *add_watcher(Tcl_Interp *interp, Watcher model)
     watcher->serial = ++traces->last_serial;
     traces->newest = watcher;
     interp->watch = trace_watch;
+    if (!model.steps && manifest_open(interp))
+        interp->manifest->is_watching = true;
     if (interp->watchers++ == 0) {
         interp->inline_stamp = registry_stamp();
         command_forget_lookups(interp);
     }
     return watcher;
+}
+
+bool trace_blind_watchers(Tcl_Interp *interp, bool are_blind)
+{
+    Traces *traces = traces_of(interp);
+    bool were_blind = traces->is_in_callback;
+    traces->is_in_callback = are_blind;
+    return were_blind;
 }
 
 /* One call on its way through the traces. */

@@ -1,4 +1,5 @@
 /* The public functions for packages. */
+#include "interp/api/manifest.h"
 #include "interp/package/package.h"
 #include "interp/package/version.h"
 #include "interp/result.h"
@@ -19,8 +20,9 @@ static const char *search_with(Search *search, Tcl_Interp *interp, const char *n
     request.name = obj_text(copy);
     request.evaluate = evaluate;
     interp_hold(interp);
-    const Package *package =
-        package_check_request(interp, &request) == TCL_OK ? search(interp, &request) : NULL;
+    bool is_ready = package_check_request(interp, &request) == TCL_OK &&
+                    manifest_demand_name(interp, NAME_PACKAGE, request.name) == TCL_OK;
+    const Package *package = is_ready ? search(interp, &request) : NULL;
     if (package && data_out)
         memcpy(data_out, (const void *)&package->data, sizeof package->data);
     const char *version = package && !interp->is_deleted ? obj_string(package->provided) : NULL;
@@ -83,17 +85,23 @@ int Tcl_PkgRequireProc(Tcl_Interp *interp, const char *name, int objc, Tcl_Obj *
     return search_with(package_require, interp, name, request, clientDataPtr) ? TCL_OK : TCL_ERROR;
 }
 
+static int provide(Tcl_Interp *interp, Text name, Text version, const void *data)
+{
+    if (manifest_open(interp))
+        manifest_note_name(interp->manifest, NAME_PACKAGE, NULL, name, true);
+    return package_provide(interp, name, version, data);
+}
+
 int Tcl_PkgProvideEx(Tcl_Interp *interp, const char *name, const char *version,
                      const void *clientData)
 {
     return REFUSED(interp) ? TCL_ERROR
-                           : package_provide(interp, text_of(name), text_of(version), clientData);
+                           : provide(interp, text_of(name), text_of(version), clientData);
 }
 
 int Tcl_PkgProvide(Tcl_Interp *interp, const char *name, const char *version)
 {
-    return REFUSED(interp) ? TCL_ERROR
-                           : package_provide(interp, text_of(name), text_of(version), NULL);
+    return REFUSED(interp) ? TCL_ERROR : provide(interp, text_of(name), text_of(version), NULL);
 }
 
 /* Here, "exactly 8.6" is any 8.6.x, since that is what extensions mean by it. */

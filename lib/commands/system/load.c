@@ -5,9 +5,7 @@
 
 #include <heddle.h>
 
-#include "base/hooks.h"
 #include "commands/families.h"
-#include "interp/api/associated.h"
 #include "interp/api/unsupported.h"
 #include "interp/package/package.h"
 #include "io/file/shared_object.h"
@@ -20,56 +18,12 @@
 #define LOAD_CODE(kind) "TCL OPERATION LOAD " kind
 #define UNLOAD_CODE(kind) "TCL OPERATION UNLOAD " kind
 
-typedef struct Loaded {
-    struct Loaded *next; /* an older one */
-    Extension *extension;
-    Tcl_LoadHandle handle; /* NULL for a static one */
-} Loaded;
-
-/* An interpreter's extensions. Their code stays when it goes, as other callbacks may use it. */
-typedef struct Loads {
-    Loaded *newest;
-} Loads;
-
-static const char loads_key[] = ASSOCIATED_OWN "tclLoad";
-
-static void free_loads(ClientData data, Tcl_Interp *interp UNUSED)
+static Manifest *find_loaded(const Tcl_Interp *interp, const Extension *extension)
 {
-    Loads *loads = data;
-    while (loads->newest) {
-        Loaded *loaded = loads->newest;
-        loads->newest = loaded->next;
-        memory_free(loaded);
-    }
-    memory_free(loads);
-}
-
-static const Loaded *newest_in(Tcl_Interp *interp)
-{
-    const Loads *loads = Tcl_GetAssocData(interp, loads_key, NULL);
-    return loads ? loads->newest : NULL;
-}
-
-/* Where an extension is among the interpreter's, or else the end of them. */
-static Loaded **link_of(Tcl_Interp *interp, const Extension *extension)
-{
-    Loads *loads = Tcl_GetAssocData(interp, loads_key, NULL);
-    if (!loads)
-        Tcl_SetAssocData(interp, loads_key, free_loads, loads = NEW(Loads));
-    Loaded **link = &loads->newest;
-    while (extension && *link && (*link)->extension != extension)
-        link = &(*link)->next;
-    return link;
-}
-
-static void record(Tcl_Interp *interp, Extension *extension, Tcl_LoadHandle handle)
-{
-    if (*link_of(interp, extension))
-        return;
-    Loaded **first = link_of(interp, NULL), *loaded = memory_alloc(sizeof *loaded);
-    *loaded = (Loaded){*first, extension, handle};
-    *first = loaded;
-    extension->users++;
+    Manifest *manifest = manifest_first(interp);
+    while (manifest && manifest->extension != extension)
+        manifest = manifest->next;
+    return manifest;
 }
 
 static int refuse_unsafe(Tcl_Interp *interp, const Extension *extension)
@@ -104,22 +58,23 @@ int load_thread(Tcl_Interp *interp)
     return package_provide(interp, TEXT("Thread"), TEXT(PACKAGE_THREAD_VERSION), &built_in_thread);
 }
 
-static void add_description(Tcl_Obj *list, const Extension *extension)
+static Tcl_Obj *describe(const Extension *extension)
 {
-    list_append(list, list_new(2, (Tcl_Obj *[]){obj_new_string(extension->file),
-                                                obj_new_string(extension->prefix)}));
+    return list_new(
+        2, (Tcl_Obj *[]){obj_new_string(extension->file), obj_new_string(extension->prefix)});
 }
 
 Tcl_Obj *load_list(Tcl_Interp *interp)
 {
     Tcl_Obj *list = list_new(0, NULL);
-    for (const Loaded *loaded = interp ? newest_in(interp) : NULL; loaded; loaded = loaded->next)
-        add_description(list, loaded->extension);
+    for (const Manifest *each = interp ? manifest_first(interp) : NULL; each; each = each->next)
+        if (each->extension)
+            list_splice(list, 0, 0, 1, (Tcl_Obj *[]){describe(each->extension)});
     if (interp && has_loaded_thread(interp))
-        add_description(list, &built_in_thread);
+        list_append(list, describe(&built_in_thread));
     for (const Extension *known = interp ? NULL : extensions_newest(); known; known = known->next)
         if (extension_is_present(known))
-            add_description(list, known);
+            list_append(list, describe(known));
     return list;
 }
 
@@ -132,8 +87,13 @@ void Tcl_StaticPackage(Tcl_Interp *interp, const char *prefix, Tcl_PackageInitPr
         .file = "", .prefix = prefix, .native = "", .init = initProc, .safe_init = safeInitProc});
     if (!extension)
         Tcl_Panic("Tcl_StaticPackage: not enough memory");
-    if (interp)
-        record(interp, extension, NULL);
+    if (!interp || find_loaded(interp, extension))
+        return;
+    Manifest *manifest = manifest_new(interp, 0);
+    manifest->extension = extension;
+    manifest->is_hosts = true;
+    manifest_keep(interp, manifest);
+    extension->users++;
 }
 
 /* Loading */
@@ -147,45 +107,81 @@ static void *find_entry(Tcl_Interp *interp, Tcl_LoadHandle handle, const char *p
     return address;
 }
 
-/* Takes over the handle. Once an extension's code has run it stays open, even after an error. */
-static int initialise(Tcl_Interp *interp, Extension *extension, Tcl_LoadHandle handle)
+/* Or NULL, with an error. */
+static Tcl_PackageInitProc *find_start(Tcl_Interp *interp, const Manifest *manifest,
+                                       Tcl_LoadHandle handle)
 {
-    Tcl_PackageInitProc *init = interp->is_safe ? extension->safe_init : extension->init;
+    const Extension *extension = manifest->extension;
+    Tcl_PackageInitProc *init = manifest->is_safe ? extension->safe_init : extension->init;
     if (handle)
         init = (Tcl_PackageInitProc *)find_entry(NULL, handle, extension->prefix,
-                                                 interp->is_safe ? "SafeInit" : "Init");
-    if (!init && handle)
+                                                 manifest->is_safe ? "SafeInit" : "Init");
+    if (!init && manifest->is_safe)
+        refuse_unsafe(interp, extension);
+    else if (!init)
+        error_set(interp, LOAD_CODE("ENTRYPOINT"),
+                  "can't attach package to interpreter: no %s_Init procedure", extension->prefix);
+    return init;
+}
+
+static bool is_of_scripts(const ManifestItem *item)
+{
+    return item->kind == ITEM_COMMAND &&
+           (item->command->is_deleted || item->command->kind == COMMAND_PROC ||
+            item->command->kind == COMMAND_IMPORT);
+}
+
+/* Once an extension's code has run it stays open, even after an error. */
+int load_start(Tcl_Interp *interp, Manifest *manifest)
+{
+    Extension *extension = manifest->extension;
+    Tcl_LoadHandle handle = manifest->handle;
+    if (!handle && !extension_is_static(extension)) {
+        handle = shared_object_open(interp, extension->file, extension->native, TCL_LOAD_LAZY);
+        if (!handle)
+            return TCL_ERROR;
+    }
+    Tcl_PackageInitProc *init = find_start(interp, manifest, handle);
+    if (!init && handle && !manifest->handle)
         Tcl_FSUnloadFile(NULL, handle);
-    if (!init && interp->is_safe)
-        return refuse_unsafe(interp, extension);
     if (!init)
-        return error_set(interp, LOAD_CODE("ENTRYPOINT"),
-                         "can't attach package to interpreter: no %s_Init procedure",
-                         extension->prefix);
+        return TCL_ERROR;
+    manifest->handle = handle;
     if (interp->journal)
         journal_fail(interp->journal, "extension", obj_new_string(extension->prefix),
                      "has been loaded");
     Entry entry;
     eval_enter(interp, &entry, 0);
+    Recording outer = manifest_begin(interp, manifest->is_hosts ? interp->manifest : manifest);
     int code = unsupported_guard(interp, init);
-    if (code == TCL_OK)
-        record(interp, extension, handle);
+    manifest_end(interp, outer);
+    manifest_drop_if(interp, manifest, is_of_scripts);
+    extension->users += code == TCL_OK;
     return eval_leave(interp, &entry, code);
 }
 
-/* As an initializer, this runs again in each interpreter that is made from a blueprint. */
-static int attach(void *data, Tcl_Interp *interp)
+/* What a host's initializer loads is on that one's manifest. */
+static int attach(Tcl_Interp *interp, Extension *extension)
 {
-    Extension *extension = data;
-    if (*link_of(interp, extension))
-        return TCL_OK;
-    if (extension_is_static(extension))
-        return initialise(interp, extension, NULL);
-    Tcl_LoadHandle handle =
-        shared_object_open(interp, extension->file, extension->native, TCL_LOAD_LAZY);
-    if (!handle)
-        return TCL_ERROR;
-    return initialise(interp, extension, handle);
+    Manifest *manifest = find_loaded(interp, extension);
+    if (manifest)
+        return manifest_demand(interp, manifest->number);
+    manifest = manifest_new(interp, 0);
+    manifest->extension = extension;
+    manifest->is_hosts = interp->manifest && !interp->manifest->extension;
+    manifest->is_safe = interp->is_safe;
+    obj_assign(&manifest->namespace_name, namespace_name(interp->frame->ns));
+    obj_assign(&manifest->script_file, interp->script_file);
+    int code = load_start(interp, manifest);
+    /* It may have declared itself with Tcl_StaticPackage. */
+    Manifest *declared = code == TCL_OK ? find_loaded(interp, extension) : NULL;
+    if (declared)
+        manifest_free(interp, declared);
+    if (code == TCL_OK)
+        manifest_keep(interp, manifest);
+    else
+        manifest_free(interp, manifest);
+    return code;
 }
 
 /* The arguments that `load` and `unload` end with. */
@@ -313,8 +309,7 @@ static int load_requested(Tcl_Interp *interp, const LoadRequest *request, int fl
         return TCL_ERROR;
     Tcl_Interp *target = request->target;
     interp_hold(target);
-    int code =
-        *link_of(target, extension) ? TCL_OK : hooks.add_initializer(target, attach, extension);
+    int code = attach(target, extension);
     if (handle)
         Tcl_FSUnloadFile(NULL, handle);
     if (code != TCL_OK)
@@ -353,8 +348,11 @@ static int load_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static int detach(Tcl_Interp *interp, Extension *extension, bool keeps_code)
 {
-    const Loaded *loaded = *link_of(interp, extension);
-    if (!loaded)
+    Manifest *loaded = find_loaded(interp, extension);
+    if (loaded && manifest_demand(interp, loaded->number) != TCL_OK)
+        return TCL_ERROR;
+    loaded = find_loaded(interp, extension);
+    if (!loaded || loaded->is_restarting)
         return error_set(interp, UNLOAD_CODE("NEVERLOADED"),
                          "file \"%s\" has never been loaded in this interpreter", extension->file);
     Tcl_PackageUnloadProc *unload = (Tcl_PackageUnloadProc *)find_entry(
@@ -370,15 +368,13 @@ static int detach(Tcl_Interp *interp, Extension *extension, bool keeps_code)
         callout_unload(unload, interp,
                        keeps_code || extension->users > 1 ? TCL_UNLOAD_DETACH_FROM_INTERPRETER
                                                           : TCL_UNLOAD_DETACH_FROM_PROCESS);
-    Loaded **link = link_of(interp, extension), *leaving = *link;
-    if (code != TCL_OK || !leaving)
+    loaded = find_loaded(interp, extension);
+    if (code != TCL_OK || !loaded)
         return code;
-    *link = leaving->next;
+    Tcl_LoadHandle handle = loaded->handle;
+    manifest_free(interp, loaded);
     extension->users--;
-    if (!keeps_code)
-        code = Tcl_FSUnloadFile(interp, leaving->handle);
-    memory_free(leaving);
-    return code;
+    return keeps_code ? TCL_OK : Tcl_FSUnloadFile(interp, handle);
 }
 
 static int unload_requested(Tcl_Interp *interp, const LoadRequest *request, bool keeps_code)

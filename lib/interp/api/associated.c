@@ -1,5 +1,6 @@
 #include "interp/api/associated.h"
 
+#include "interp/api/manifest.h"
 #include "thread/callouts.h"
 
 typedef struct Association {
@@ -7,6 +8,7 @@ typedef struct Association {
     struct Association *twin;         /* an older one of them with the same data */
     Tcl_InterpDeleteProc *proc;
     ClientData data;
+    bool is_made_again; /* in a copy, by an initializer or an extension */
 } Association;
 
 typedef struct Associations {
@@ -76,9 +78,15 @@ static Associations *associations_if_any(const Tcl_Interp *interp)
     return (Associations *)interp->parts[INTERP_PART_ASSOCIATED];
 }
 
-Tcl_HashTable *associated_names(const Tcl_Interp *interp)
+const char *associated_find_unique(const Tcl_Interp *interp)
 {
-    return associations_if_any(interp) ? &associations_if_any(interp)->named : NULL;
+    if (!associations_if_any(interp))
+        return NULL;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &associations_if_any(interp)->named, &search)
+        if (!((const Association *)entry->clientData)->is_made_again)
+            return hash_key(entry);
+    return NULL;
 }
 
 static Associations *associations_of(Tcl_Interp *interp)
@@ -92,10 +100,19 @@ static Associations *associations_of(Tcl_Interp *interp)
     return associations;
 }
 
-static Tcl_HashEntry *find_named(const Tcl_Interp *interp, const char *name)
+static Tcl_HashEntry *find_present(const Tcl_Interp *interp, const char *name)
 {
     const Associations *associations = associations_if_any(interp);
     return associations ? hash_find(&associations->named, text_of(name)) : NULL;
+}
+
+static Tcl_HashEntry *find_named(Tcl_Interp *interp, const char *name)
+{
+    Tcl_HashEntry *entry = find_present(interp, name);
+    if (entry || !manifest_first(interp))
+        return entry;
+    manifest_demand_name(interp, NAME_DATA, text_of(name));
+    return find_present(interp, name);
 }
 
 void Tcl_SetAssocData(Tcl_Interp *interp, const char *name, Tcl_InterpDeleteProc *proc,
@@ -103,9 +120,14 @@ void Tcl_SetAssocData(Tcl_Interp *interp, const char *name, Tcl_InterpDeleteProc
 {
     if (REFUSED(interp))
         return;
+    bool is_own = strncmp(name, ASSOCIATED_OWN, strlen(ASSOCIATED_OWN)) == 0;
+    if (!find_named(interp, name) && !is_own && manifest_open(interp))
+        manifest_note_name(interp->manifest, NAME_DATA, NULL, text_of(name), true);
     Tcl_HashEntry *entry = hash_add(&associations_of(interp)->named, text_of(name));
     Association *association = entry->clientData ? entry->clientData : NEW(Association);
-    *association = (Association){.proc = proc, .data = clientData};
+    association->proc = proc;
+    association->data = clientData;
+    association->is_made_again |= is_own || interp->manifest || interp->maker;
     entry->clientData = association;
 }
 
@@ -135,8 +157,12 @@ void Tcl_CallWhenDeleted(Tcl_Interp *interp, Tcl_InterpDeleteProc *proc, ClientD
     Association *association = NEW(Association);
     int is_new;
     Tcl_HashEntry *entry = Tcl_CreateHashEntry(&associations->by_data, clientData, &is_new);
-    *association = (Association){associations->nameless, &associations->nameless, entry->clientData,
-                                 proc, clientData};
+    *association = (Association){associations->nameless,
+                                 &associations->nameless,
+                                 entry->clientData,
+                                 proc,
+                                 clientData,
+                                 false};
     if (association->next)
         association->next->link = &association->next;
     entry->clientData = associations->nameless = association;

@@ -8,7 +8,7 @@
 /* Starts the names of the library's own data, all of which it can make again. */
 #define ASSOCIATED_OWN "heddle."
 
-/* The table whose keys are the names; or NULL. */
-Tcl_HashTable *associated_names(const Tcl_Interp *interp);
+/* The name of some data that neither the library, an initializer nor an extension made; or NULL. */
+const char *associated_find_unique(const Tcl_Interp *interp);
 
 #endif

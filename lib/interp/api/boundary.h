@@ -43,8 +43,12 @@ ALWAYS_INLINE int boundary_call(Tcl_Interp *interp, const Command *command, size
 {
     if (boundary_is_guarded(interp) && !boundary_admits_call(interp, objc, objv))
         return error_shortage(interp);
-    return callout_command(command->nr_proc ? command->nr_proc : command->obj_proc,
-                           command->obj_data, interp, (int)objc, objv);
+    uint32_t outer = interp->maker;
+    interp->maker = command->maker;
+    int code = callout_command(command->nr_proc ? command->nr_proc : command->obj_proc,
+                               command->obj_data, interp, (int)objc, objv);
+    interp->maker = outer;
+    return code;
 }
 
 #endif

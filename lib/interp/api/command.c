@@ -1,4 +1,5 @@
 /* The public functions for commands, and bridges between procedures of strings and of values. */
+#include "interp/api/manifest.h"
 #include "interp/command_trace.h"
 #include "value/chars.h"
 #include "value/list.h"
@@ -32,9 +33,38 @@ static int call_with_values(ClientData data, Tcl_Interp *interp, int argc, const
 
 static Command *as_foreign(Command *command)
 {
-    if (command)
+    if (command) {
         command->kind = COMMAND_FOREIGN;
+        command->maker = command->interp->maker;
+    }
     return command;
+}
+
+static bool is_listed(const Manifest *manifest, const Command *command)
+{
+    const ManifestItem *item = manifest->first;
+    while (item && !(item->kind == ITEM_COMMAND && item->command == command))
+        item = item->next;
+    return item != NULL;
+}
+
+/*
+ * Foreign code gets no token of a command that only stands in for a pending extension's. This says
+ * whether the command that it has looked up was one, so that it has to look again.
+ */
+static bool was_stand_in(Command *command)
+{
+    if (!command)
+        return false;
+    Tcl_Interp *interp = command->interp;
+    const Command *origin = command_origin(command);
+    if (unlikely(origin->maker && origin->kind != COMMAND_FOREIGN)) {
+        manifest_demand(interp, origin->maker);
+        return true;
+    }
+    if (manifest_open_for_extension(interp))
+        manifest_add_command(interp->manifest, ITEM_TOKEN, command);
+    return false;
 }
 
 static void set_foreign_procedure(Command *command, Tcl_ObjCmdProc *proc, ClientData data)
@@ -43,6 +73,9 @@ static void set_foreign_procedure(Command *command, Tcl_ObjCmdProc *proc, Client
         return;
     command_set_procedure(command, proc, data);
     as_foreign(command);
+    Manifest *manifest = manifest_open(command->interp);
+    if (manifest && !is_listed(manifest, command))
+        manifest_add_command(manifest, ITEM_COMMAND, command);
 }
 
 /* tDOM makes a node's command anew whenever it names the node, which must not fail a rollback. */
@@ -91,7 +124,8 @@ Tcl_Command Tcl_CreateCommand(Tcl_Interp *interp, const char *cmdName, Tcl_CmdPr
 
 static Command *named(Tcl_Interp *interp, const char *name)
 {
-    return command_find(interp->frame->ns, text_of(name));
+    Command *command = command_find(interp->frame->ns, text_of(name));
+    return was_stand_in(command) ? command_find(interp->frame->ns, text_of(name)) : command;
 }
 
 int Tcl_DeleteCommandFromToken(Tcl_Interp *interp, Tcl_Command command)
@@ -107,7 +141,9 @@ int Tcl_DeleteCommandFromToken(Tcl_Interp *interp, Tcl_Command command)
 
 int Tcl_DeleteCommand(Tcl_Interp *interp, const char *cmdName)
 {
-    return REFUSED(interp) ? -1 : Tcl_DeleteCommandFromToken(interp, named(interp, cmdName));
+    return REFUSED(interp) ? -1
+                           : Tcl_DeleteCommandFromToken(
+                                 interp, command_find(interp->frame->ns, text_of(cmdName)));
 }
 
 int Tcl_GetCommandInfoFromToken(Tcl_Command token, Tcl_CmdInfo *infoPtr)
@@ -169,7 +205,16 @@ void Tcl_GetCommandFullName(Tcl_Interp *interp, Tcl_Command command, Tcl_Obj *ob
 
 Tcl_Command Tcl_GetCommandFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr)
 {
-    return REFUSED(interp) ? NULL : command_find_by_obj(interp->frame->ns, objPtr);
+    Command *command = REFUSED(interp) ? NULL : command_find_by_obj(interp->frame->ns, objPtr);
+    return was_stand_in(command) ? command_find_by_obj(interp->frame->ns, objPtr) : command;
+}
+
+static Command *find_in(Namespace *ns, Text name, int flags)
+{
+    if (!(flags & TCL_NAMESPACE_ONLY))
+        return command_find(ns, name);
+    QualifiedName parts = namespace_split(name);
+    return command_in(namespace_walk(ns, parts.qualifiers, false), parts.tail);
 }
 
 Tcl_Command Tcl_FindCommand(Tcl_Interp *interp, const char *name, Tcl_Namespace *contextNsPtr,
@@ -179,10 +224,10 @@ Tcl_Command Tcl_FindCommand(Tcl_Interp *interp, const char *name, Tcl_Namespace 
         return NULL;
     Namespace *ns =
         flags & TCL_GLOBAL_ONLY ? interp->global : namespace_or_current(interp, contextNsPtr);
-    QualifiedName parts = namespace_split(text_of(name));
-    Command *command = flags & TCL_NAMESPACE_ONLY
-                           ? command_in(namespace_walk(ns, parts.qualifiers, false), parts.tail)
-                           : command_find(ns, text_of(name));
+    Command *command = find_in(namespace_hold(ns), text_of(name), flags);
+    if (was_stand_in(command))
+        command = find_in(ns, text_of(name), flags);
+    namespace_release(ns);
     if (!command && flags & TCL_LEAVE_ERR_MSG)
         command_unknown(interp, text_of(name));
     return command;

@@ -152,8 +152,7 @@ void Heddle_SetMemoryLimit(Tcl_Interp *interp, size_t bytes)
     if (REFUSED(interp))
         return;
     Limits *limits = limits_of(interp);
-    /* Between requests, the count starts anew, or what earlier ones stored would starve the next.
-     */
+    /* Between requests the count starts anew, or what earlier ones stored starves the next. */
     Account *settled = NULL;
     if (interp->journal && interp_is_idle(interp)) {
         interp->memory_held = 0;

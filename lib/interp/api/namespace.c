@@ -1,4 +1,5 @@
 /* The public functions for namespaces. */
+#include "interp/api/manifest.h"
 #include "interp/import.h"
 
 static Tcl_Namespace *public_part(Namespace *ns)
@@ -6,10 +7,18 @@ static Tcl_Namespace *public_part(Namespace *ns)
     return ns ? &ns->public : NULL;
 }
 
+/* An extension that starts again in a copy finds its namespaces there already. */
+static Namespace *create(Tcl_Interp *interp, Text name)
+{
+    bool is_again = interp->manifest && interp->manifest->is_restarting && name.length > 0;
+    Namespace *ns = is_again ? namespace_find(interp, name) : NULL;
+    return ns ? ns : namespace_create(interp, name);
+}
+
 Tcl_Namespace *Tcl_CreateNamespace(Tcl_Interp *interp, const char *name, ClientData clientData,
                                    Tcl_NamespaceDeleteProc *deleteProc)
 {
-    Namespace *ns = REFUSED(interp) ? NULL : namespace_create(interp, text_of(name));
+    Namespace *ns = REFUSED(interp) ? NULL : create(interp, text_of(name));
     if (ns) {
         ns->public.clientData = clientData;
         ns->public.deleteProc = deleteProc;
@@ -23,7 +32,7 @@ void Tcl_DeleteNamespace(Tcl_Namespace *nsPtr)
     if (!interp || REFUSED(interp))
         return;
     interp_hold(interp);
-    namespace_delete((Namespace *)nsPtr);
+    namespace_delete(namespace_from_host(nsPtr));
     interp_release(interp);
 }
 

@@ -1,5 +1,6 @@
 #include "interp/package/package.h"
 
+#include "interp/api/manifest.h"
 #include "interp/backtrace.h"
 #include "interp/journal.h"
 #include "interp/package/stubs.h"
@@ -297,6 +298,14 @@ static int check_delivery(Tcl_Interp *interp, int code, const char *name, Tcl_Ob
 #undef FAILED
 }
 
+static int evaluate(Tcl_Interp *interp, const Request *request, Tcl_Obj *script)
+{
+    Recording outer = manifest_begin(interp, NULL);
+    int code = request->evaluate(interp, script);
+    manifest_end(interp, outer);
+    return code;
+}
+
 /* Runs the script of the best offer, if there is one. */
 static int load(Tcl_Interp *interp, const Request *request)
 {
@@ -317,7 +326,7 @@ static int load(Tcl_Interp *interp, const Request *request)
 
     Tcl_Obj *version = obj_hold(offer->version);
     obj_assign(&package->loading, version);
-    int code = request->evaluate(interp, obj_new_text(obj_text(offer->script)));
+    int code = evaluate(interp, request, obj_new_text(obj_text(offer->script)));
     package = find_or_add(table_with(interp, &request->name), request->name);
     obj_assign(&package->loading, NULL);
     code = check_delivery(interp, code, name, version, package->provided);
@@ -339,7 +348,7 @@ static int ask_unknown_handler(Tcl_Interp *interp, Tcl_Obj *handler, const Reque
         element_add(&script, obj_text(request->requirements[i]));
     if (request->count == 0)
         element_add(&script, TEXT("0-"));
-    int code = request->evaluate(interp, obj_from_buffer(&script));
+    int code = evaluate(interp, request, obj_from_buffer(&script));
     if (code == TCL_OK)
         return code;
     if (code != TCL_ERROR) {
