@@ -20,26 +20,37 @@ int Tcl_EvalObjv(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], int flags)
     if (REFUSED(interp))
         return TCL_ERROR;
     size_t count = objc > 0 ? (size_t)objc : 0;
-    /* Hosts pass words that they do not hold, and go on to use them. */
-    for (size_t i = 0; i < count; i++) {
-        STRICT_LEND(objv[i]);
-        objv[i]->refCount++;
-    }
     Entry entry;
     eval_enter(interp, &entry, flags);
+    /*
+     * Hosts pass words that they do not hold, and go on to use them. They also fill the same array
+     * again for a nested call, as tDOM's schemas do.
+     */
+    Tcl_Obj *few[8];
+    Tcl_Obj **words =
+        count <= COUNT_OF(few) ? few : memory_try_alloc_array(count, sizeof(Tcl_Obj *));
+    if (!words)
+        return eval_leave(interp, &entry, TCL_ERROR);
+    for (size_t i = 0; i < count; i++) {
+        STRICT_LEND(objv[i]);
+        words[i] = objv[i];
+        words[i]->refCount++;
+    }
     Namespace *lookup = flags & TCL_EVAL_INVOKE ? interp->global : interp->frame->ns;
-    Command *command = count > 0 ? command_find_by_obj(lookup, objv[0]) : NULL;
+    Command *command = count > 0 ? command_find_by_obj(lookup, words[0]) : NULL;
     bool is_procedure = command && command->kind == COMMAND_PROC; /* which changes no word */
-    int code = is_procedure ? eval_held_words(interp, command, count, objv)
-                            : eval_forward(interp, lookup, count, objv);
+    int code = is_procedure ? eval_held_words(interp, command, count, words)
+                            : eval_forward(interp, lookup, count, words);
     code = finish_code(interp, poll_interp(interp, eval_settle(interp, code)));
     if (code == TCL_ERROR && !(flags & (TCL_EVAL_INVOKE | TCL_EVAL_NOERR))) {
-        Tcl_Obj *words = list_new(count, objv);
-        backtrace_add_command(interp, obj_new_text(obj_text(words)), 1);
-        obj_free(words);
+        Tcl_Obj *call = list_new(count, words);
+        backtrace_add_command(interp, obj_new_text(obj_text(call)), 1);
+        obj_free(call);
     }
     for (size_t i = 0; i < count; i++)
-        objv[i]->refCount--;
+        words[i]->refCount--;
+    if (words != few)
+        memory_free(words);
     return eval_leave(interp, &entry, code);
 }
 

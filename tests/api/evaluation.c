@@ -139,9 +139,35 @@ static void a_host_wraps_commands(void **state)
     assert_eval(*state, "define f {a {b 2}} {list $a $b}; f 1", TCL_OK, "1 2");
 }
 
+static Tcl_Obj *shared_words[3];
+
+/* As tDOM does for the nested parts of a schema. */
+static int nest(ClientData data UNUSED, Tcl_Interp *interp, int objc UNUSED, Tcl_Obj *const objv[])
+{
+    shared_words[2] = objv[1];
+    return Tcl_EvalObjv(interp, 3, shared_words, 0);
+}
+
+static void an_array_of_words_may_be_filled_again_for_a_nested_call(void **state)
+{
+    Tcl_CreateObjCommand(*state, "nest", nest, NULL, NULL);
+    Tcl_IncrRefCount(shared_words[0] = Tcl_NewStringObj("if", -1));
+    Tcl_IncrRefCount(shared_words[1] = Tcl_NewIntObj(1));
+    Tcl_Obj *inner = Tcl_NewStringObj("list done", -1);
+    Tcl_IncrRefCount(inner);
+    Tcl_SetVar2Ex(*state, "inner", NULL, inner, 0);
+    assert_eval(*state, "nest {nest $inner}", TCL_OK, "done");
+    assert_eval(*state, "unset inner", TCL_OK, "");
+    assert_int_equal(inner->refCount, 1);
+    Tcl_DecrRefCount(inner);
+    Tcl_DecrRefCount(shared_words[0]);
+    Tcl_DecrRefCount(shared_words[1]);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        INTERP_TEST(an_array_of_words_may_be_filled_again_for_a_nested_call),
         INTERP_TEST(evaluation_is_global_or_not),
         INTERP_TEST(recursion_has_a_limit),
         INTERP_TEST(errors_are_logged_and_sent_to_the_background),
