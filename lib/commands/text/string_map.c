@@ -45,11 +45,8 @@ static void note_start(Map *map, Text key)
         map->may_start[c] = map->may_start[spelling_lead(c)] = true;
 }
 
-static void add_rule(Map *map, Tcl_Obj *key, Tcl_Obj *value)
+static NOINLINE void add_rule(Map *map, Text text, Tcl_Obj *value)
 {
-    Text text = obj_text(key);
-    if (text.length == 0)
-        return;
     Rule *rule = &map->rules[map->count++];
     *rule = (Rule){text, value, spelling_is_unique(text), rule};
     note_start(map, text);
@@ -60,6 +57,38 @@ static void add_rule(Map *map, Tcl_Obj *key, Tcl_Obj *value)
     }
     map->has_chain[chain] = true;
     map->last[chain] = rule;
+}
+
+/* The bytes that a key must start with, if it is to match anywhere. */
+typedef struct Openers {
+    bool has[UCHAR_MAX + 1];
+} Openers;
+
+/* A table of entities is often longer than the string, and few of its rules are worth adding. */
+static void find_openers(Openers *openers, Text text, size_t rule_count, bool ignores_case)
+{
+    enum { BYTES_PER_RULE = 16 };
+    bool is_worth_it = !ignores_case && rule_count > 2 && text.length / BYTES_PER_RULE < rule_count;
+    memset(openers->has, !is_worth_it, sizeof openers->has);
+    if (!is_worth_it)
+        return;
+    bool is_plain = true;
+    for (size_t i = 0; i < text.length && !interrupt_is_due_at(i); i++) {
+        openers->has[(unsigned char)text.bytes[i]] = true;
+        is_plain &= spelling_is_plain(text.bytes[i]);
+    }
+    if (is_plain)
+        return;
+    /* The key may have another spelling. */
+    openers->has[0] = true;
+    memset(&openers->has[0x80], true, 0x80);
+}
+
+ALWAYS_INLINE void offer_rule(Map *map, const Openers *openers, Tcl_Obj *key, Tcl_Obj *value)
+{
+    Text text = obj_text(key);
+    if (openers->has[(unsigned char)*text.bytes] && text.length > 0)
+        add_rule(map, text, value);
 }
 
 /* These two give the end of the key's match at `at`, or NULL. */
@@ -152,6 +181,8 @@ static const char *apply_one_rule(const Rule *rule, Text text, Buffer *out)
 static Tcl_Obj *apply(const Map *map, Tcl_Obj *string)
 {
     Text text = obj_text(string);
+    if (map->count == 0)
+        return chars_as_text(string);
     Buffer out = {0};
     const char *copied = map->ignores_case ? apply_rules(map, text, true, &out)
                          : map->count == 1 ? apply_one_rule(map->rules, text, &out)
@@ -185,12 +216,14 @@ int string_map_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     map.ignores_case = objc == 4;
     if (!map.rules)
         return error_shortage(interp);
+    Openers openers;
+    find_openers(&openers, obj_text(objv[objc - 1]), count, map.ignores_case);
     if (list) {
         for (size_t i = 0; i < list->count && !interrupt_is_due_at(i / 2); i += 2)
-            add_rule(&map, list->items[i], list->items[i + 1]);
+            offer_rule(&map, &openers, list->items[i], list->items[i + 1]);
     } else {
         DICT_FOR_EACH(entry, dict_of(pairs))
-            add_rule(&map, entry->key, entry->value);
+            offer_rule(&map, &openers, entry->key, entry->value);
     }
     result_set(interp, apply(&map, objv[objc - 1]));
     if (map.rules != few)
