@@ -2,8 +2,8 @@
 
 #include "base/keyed_hash.h"
 #include "interp/alias.h"
-#include "interp/api/manifest.h"
 #include "interp/command_trace.h"
+#include "interp/manifest.h"
 #include "interp/poll.h"
 #include "thread/callouts.h"
 

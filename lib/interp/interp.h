@@ -127,7 +127,7 @@ struct Tcl_Interp {
     ptrdiff_t memory_floor;        /* the least that the thread has used since it was made */
 
     struct Journal *journal;   /* NULL unless it has a checkpoint */
-    struct Manifest *manifest; /* that is being written (interp/api/manifest.h), or NULL */
+    struct Manifest *manifest; /* that is being written (interp/manifest.h), or NULL */
     uint32_t maker;            /* the number of the manifest whose extension is running, or zero */
     InterpPart *parts[INTERP_PART_COUNT];
 

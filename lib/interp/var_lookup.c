@@ -1,7 +1,7 @@
 /* From a variable's name to its place, and linking one name to another's. */
 #include "interp/var.h"
 
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 #include "syntax/script.h"
 #include "text/element.h"
 #include "text/spelling.h"

@@ -1,7 +1,7 @@
 #include "interp/var_trace.h"
 
-#include "interp/api/manifest.h"
 #include "interp/backtrace.h"
+#include "interp/manifest.h"
 #include "interp/outcome.h"
 #include "text/spelling.h"
 #include "thread/callouts.h"

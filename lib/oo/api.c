@@ -1,5 +1,5 @@
 /* The functions of tclOO.h. */
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 #include "interp/outcome.h"
 #include "oo/call.h"
 #include "oo/commands.h"

@@ -1,5 +1,5 @@
 /* Definitions, and the links between objects and classes. */
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 #include "oo/chain.h"
 #include "thread/callouts.h"
 #include "value/dict.h"

@@ -1,6 +1,6 @@
 /* oo::copy, and the `<cloned>` method of oo::object. */
-#include "interp/api/manifest.h"
 #include "interp/backtrace.h"
+#include "interp/manifest.h"
 #include "oo/call.h"
 #include "oo/commands.h"
 #include "value/view.h"

@@ -1,7 +1,7 @@
 /* Bringing an interpreter's object system into being. */
 #include "oo/oo.h"
 
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 #include "oo/call.h"
 #include "oo/commands.h"
 #include "value/dict.h"

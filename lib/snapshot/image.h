@@ -9,7 +9,7 @@
 #ifndef HEDDLE_SNAPSHOT_IMAGE_H
 #define HEDDLE_SNAPSHOT_IMAGE_H
 
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 #include "oo/model.h"
 #include "shared/revision.h"
 #include "vm/ensemble.h"

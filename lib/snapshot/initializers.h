@@ -2,7 +2,7 @@
 #ifndef HEDDLE_SNAPSHOT_INITIALIZERS_H
 #define HEDDLE_SNAPSHOT_INITIALIZERS_H
 
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 
 /* Runs one, and keeps it if it succeeds. */
 int initializers_add(Tcl_Interp *interp, Initializer initializer);

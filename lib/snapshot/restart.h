@@ -8,7 +8,7 @@
 
 #include <tclOO.h>
 
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 
 /* Leaves the result alone, unless it fails. The extension is then still pending. */
 int restart_extension(Tcl_Interp *interp, Manifest *manifest);

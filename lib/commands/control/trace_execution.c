@@ -4,8 +4,8 @@
  */
 #include "commands/control/trace.h"
 
-#include "interp/api/manifest.h"
 #include "interp/backtrace.h"
+#include "interp/manifest.h"
 #include "interp/outcome.h"
 #include "value/list.h"
 #include "value/view.h"

@@ -1,5 +1,5 @@
 /* The public functions for packages. */
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 #include "interp/package/package.h"
 #include "interp/package/version.h"
 #include "interp/result.h"

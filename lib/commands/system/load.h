@@ -2,8 +2,8 @@
 #ifndef HEDDLE_COMMANDS_SYSTEM_LOAD_H
 #define HEDDLE_COMMANDS_SYSTEM_LOAD_H
 
-#include "interp/api/manifest.h"
 #include "interp/builtin.h"
+#include "interp/manifest.h"
 
 /* `info loaded`, as a new list: for the whole process if `interp` is NULL. */
 Tcl_Obj *load_list(Tcl_Interp *interp);

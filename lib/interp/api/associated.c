@@ -1,6 +1,6 @@
 #include "interp/api/associated.h"
 
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 #include "thread/callouts.h"
 
 typedef struct Association {

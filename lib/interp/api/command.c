@@ -1,6 +1,6 @@
 /* The public functions for commands, and bridges between procedures of strings and of values. */
-#include "interp/api/manifest.h"
 #include "interp/command_trace.h"
+#include "interp/manifest.h"
 #include "value/chars.h"
 #include "value/list.h"
 

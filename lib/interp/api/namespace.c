@@ -1,6 +1,6 @@
 /* The public functions for namespaces. */
-#include "interp/api/manifest.h"
 #include "interp/import.h"
+#include "interp/manifest.h"
 
 static Tcl_Namespace *public_part(Namespace *ns)
 {

@@ -1,8 +1,8 @@
 #include "interp/package/package.h"
 
-#include "interp/api/manifest.h"
 #include "interp/backtrace.h"
 #include "interp/journal.h"
+#include "interp/manifest.h"
 #include "interp/package/stubs.h"
 #include "interp/package/version.h"
 #include "interp/poll.h"

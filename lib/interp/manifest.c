@@ -1,4 +1,4 @@
-#include "interp/api/manifest.h"
+#include "interp/manifest.h"
 
 #include "interp/command.h"
 #include "interp/var.h"

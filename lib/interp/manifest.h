@@ -6,8 +6,8 @@
  * In a copy, an extension's manifest is *pending* until something needs what it made in C. Whatever
  * hands such a thing to foreign code asks for it first, with manifest_demand.
  */
-#ifndef HEDDLE_INTERP_API_MANIFEST_H
-#define HEDDLE_INTERP_API_MANIFEST_H
+#ifndef HEDDLE_INTERP_MANIFEST_H
+#define HEDDLE_INTERP_MANIFEST_H
 
 #include <heddle.h>
 
