@@ -7,12 +7,14 @@
 #include "application.h"
 #include "log.h"
 #include "metrics.h"
+#include "thread_settings.h"
 
 struct Version {
     atomic_long references;
     const Settings *settings;
-    Heddle_Blueprint *blueprint; /* or NULL */
-    char *text;                  /* of the application's file, which may change at any time */
+    Heddle_Blueprint *blueprint;     /* or NULL */
+    char *text;                      /* of the application's file, which may change at any time */
+    ThreadSettings *thread_settings; /* that the file changed */
 };
 
 static void on_violation(void *unused, const Heddle_Violation *violation)
@@ -26,11 +28,16 @@ Version *interpreters_load(const Settings *settings)
 {
     Heddle_SetViolationHandler(on_violation, NULL);
     const char *path = settings->application;
+    ThreadSettings *thread_settings = thread_settings_read();
     Tcl_Interp *model = application_load(path, NULL);
-    if (!model)
+    thread_settings_take_changes(thread_settings);
+    if (!model) {
+        thread_settings_free(thread_settings);
         return NULL;
+    }
     Version *version = (Version *)Tcl_Alloc(sizeof *version);
-    *version = (Version){1, settings, Heddle_NewBlueprint(model), application_read(path)};
+    *version =
+        (Version){1, settings, Heddle_NewBlueprint(model), application_read(path), thread_settings};
     if (!version->blueprint)
         log_event(NULL, "each worker loads %s itself, since it cannot be frozen: %s", path,
                   Tcl_GetStringResult(model));
@@ -51,6 +58,7 @@ void interpreters_release(Version *version)
     if (version->blueprint)
         Heddle_ReleaseBlueprint(version->blueprint);
     free(version->text);
+    thread_settings_free(version->thread_settings);
     Tcl_Free((char *)version);
 }
 
@@ -83,7 +91,9 @@ static bool take_checkpoint(Tcl_Interp *interp)
 Tcl_Interp *interpreters_start(const Version *version)
 {
     Tcl_Interp *interp = version->blueprint ? copy(version) : NULL;
-    if (!interp)
+    if (interp)
+        thread_settings_apply(version->thread_settings);
+    else
         interp = application_load(version->settings->application, version->text);
     if (!interp)
         return NULL;
