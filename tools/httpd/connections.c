@@ -215,6 +215,19 @@ bool connections_open(Connections *connections, const Settings *settings, unsign
     return connections->daemon;
 }
 
+/* The queue first, so that no worker begins a request that has been refused. */
+void connections_give_up(Connections *connections)
+{
+    log_event(NULL, "giving up on the requests that have not finished");
+    queue_end();
+    for (Progress *progress = connections->begun; progress; progress = progress->next) {
+        if (progress->phase != PHASE_QUEUED || progress->status)
+            continue;
+        exchange_fail(progress->exchange, MHD_HTTP_SERVICE_UNAVAILABLE);
+        exchange_finish(progress->exchange);
+    }
+}
+
 /* A daemon must not be stopped while a connection is suspended. */
 void connections_close(Connections *connections)
 {

@@ -21,6 +21,10 @@ typedef struct Connections {
 /* False, with the cause in errno. */
 bool connections_open(Connections *connections, const Settings *settings, unsigned limit);
 
+/* When the server can wait no longer: gives 503 to every request that waits for a worker or has
+ * one, on the next turn. */
+void connections_give_up(Connections *connections);
+
 /* Closes them all, whatever they are in the middle of. */
 void connections_close(Connections *connections);
 

@@ -7,10 +7,14 @@
  *   service, argument, reply         one request in that interpreter
  *   interpreters, application        where it comes from, and how a request is undone
  *
- * The main thread loads the application, and otherwise only waits for signals.
+ * The main thread loads the application, and otherwise only waits for SIGHUP. Another waits for the
+ * signals that stop the server, so that no reload delays them.
  */
+#include <pthread.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <tcl.h>
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -44,20 +48,61 @@ static void reload(const Settings *settings)
               settings->application);
 }
 
+typedef struct Stopper {
+    Server *server;
+    pthread_t main_thread;
+    atomic_bool is_stopping;
+} Stopper;
+
+static void await_either(int first, int second)
+{
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, first);
+    sigaddset(&signals, second);
+    sigwait(&signals, &(int){0});
+}
+
+static void *stop_on_signal(void *argument)
+{
+    Stopper *stopper = argument;
+    await_either(SIGINT, SIGTERM);
+    stopper->is_stopping = true;
+    workers_cancel_load();
+    server_stop(stopper->server);
+    pthread_kill(stopper->main_thread, SIGHUP);
+    return NULL;
+}
+
+/* Until the server has stopped. False if that was for lack of a thread. */
+static bool obey_signals(Server *server, const Settings *settings)
+{
+    Stopper stopper = {.server = server, .main_thread = pthread_self()};
+    pthread_t thread;
+    int error = pthread_create(&thread, NULL, stop_on_signal, &stopper);
+    if (error) {
+        log_event(NULL, "cannot start a thread: %s", strerror(error));
+        server_stop(server);
+        return false;
+    }
+    while (!stopper.is_stopping) {
+        await_either(SIGHUP, SIGHUP);
+        if (!stopper.is_stopping)
+            reload(settings);
+    }
+    pthread_join(thread, NULL);
+    return true;
+}
+
 /* Returns whether the server could start. */
-static bool serve(const Settings *settings, const sigset_t *signals)
+static bool serve(const Settings *settings)
 {
     if (settings->access_log && !access_log_open(settings->access_log))
         return false;
     if (!workers_begin(settings))
         return false;
     Server *server = workers_load() ? server_start(settings) : NULL;
-    bool has_started = server;
-    if (has_started) {
-        for (int received; sigwait(signals, &received) == 0 && received == SIGHUP;)
-            reload(settings);
-        server_stop(server);
-    }
+    bool has_started = server && obey_signals(server, settings);
     workers_end();
     return has_started;
 }
@@ -77,5 +122,5 @@ int main(int argc, char **argv)
 
     process_guard();
     Tcl_FindExecutable(argv[0]);
-    Tcl_Exit(serve(&settings, &signals) ? EXIT_SUCCESS : EXIT_FAILURE);
+    Tcl_Exit(serve(&settings) ? EXIT_SUCCESS : EXIT_FAILURE);
 }

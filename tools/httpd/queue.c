@@ -6,7 +6,7 @@ static struct {
     pthread_mutex_t lock;
     Exchange *first, **end;
     Taker *idle;
-    bool is_open;
+    bool is_open, has_ended;
 } queue = {.lock = PTHREAD_MUTEX_INITIALIZER, .end = &queue.first};
 
 /* Locked. */
@@ -46,7 +46,7 @@ void queue_put(Exchange *exchange)
     *queue.end = exchange_hold(exchange);
     queue.end = &exchange->next;
     metrics_count(COUNT_WAITING);
-    if (!queue.is_open)
+    if (!queue.is_open || queue.has_ended)
         refuse_all();
     else if (queue.idle)
         wake(&queue.idle);
@@ -89,5 +89,13 @@ void queue_set_open(bool is_open)
     queue.is_open = is_open;
     if (!is_open)
         refuse_all();
+    pthread_mutex_unlock(&queue.lock);
+}
+
+void queue_end(void)
+{
+    pthread_mutex_lock(&queue.lock);
+    queue.has_ended = true;
+    refuse_all();
     pthread_mutex_unlock(&queue.lock);
 }

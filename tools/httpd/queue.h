@@ -24,4 +24,7 @@ void queue_dismiss(Taker *taker);
 /* While it is closed, since no worker can serve, all that is or comes in it gets 503. */
 void queue_set_open(bool is_open);
 
+/* Closes it for good. */
+void queue_end(void);
+
 #endif

@@ -76,6 +76,11 @@ static void *run(void *argument)
     take_turn(self, -1, 0); /* for the requests that have arrived and not been read */
     while (self->connections.begun && moment_now() < server->end)
         take_turn(self, -1, PAUSE_MS);
+    if (self->connections.begun) {
+        connections_give_up(&self->connections);
+        for (Moment end = moment_after(PAUSE_MS); self->connections.begun && moment_now() < end;)
+            take_turn(self, -1, PAUSE_MS);
+    }
     return NULL;
 }
 

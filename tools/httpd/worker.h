@@ -37,6 +37,7 @@ typedef struct Pool {
     pthread_cond_t has_decided; /* for the others: the main thread has changed roles, or ended */
     Worker *workers;
     Version *version; /* in use; NULL before the first is, and at the end */
+    bool is_stopping; /* no new version is wanted */
     bool has_ended;
 } Pool;
 

@@ -44,13 +44,18 @@ static long count_candidates(Start start)
 /* Brings the candidates up to this number. Returns what went wrong, or NULL. */
 static const char *gather(Version *version, long wanted)
 {
+    static const char cancelled[] = "the server is stopping";
+    if (pool.is_stopping)
+        return cancelled;
     for (long count = worker_count(&pool, ROLE_CANDIDATE); count < wanted; count++)
         if (!worker_hire(&pool, version, ROLE_CANDIDATE))
             return strerror(errno);
     Moment end = moment_after(START_LIMIT_MS);
-    while (count_candidates(START_PENDING) > 0)
+    while (count_candidates(START_PENDING) > 0 && !pool.is_stopping)
         if (!moment_wait(&pool.has_changed, &pool.lock, end))
             return "one is stuck";
+    if (pool.is_stopping)
+        return cancelled;
     return count_candidates(START_SUCCEEDED) == wanted ? NULL : "the application failed to start";
 }
 
@@ -99,6 +104,14 @@ bool workers_load(void)
     if (problem)
         log_event(NULL, "cannot start %ld workers: %s", pool.settings->threads, problem);
     return !problem;
+}
+
+void workers_cancel_load(void)
+{
+    pthread_mutex_lock(&pool.lock);
+    pool.is_stopping = true;
+    pthread_cond_broadcast(&pool.has_changed);
+    pthread_mutex_unlock(&pool.lock);
 }
 
 void workers_end(void)

@@ -7,7 +7,7 @@
  * answers for a worker that is not back at its deadline, and starts another in its place. The stuck
  * one ends when it returns.
  *
- * These functions are for the main thread. Where they fail, the cause is logged.
+ * These functions are for the main thread, but for one. Where they fail, the cause is logged.
  */
 #ifndef HTTPD_WORKERS_H
 #define HTTPD_WORKERS_H
@@ -21,6 +21,10 @@ bool workers_begin(const Settings *settings);
 
 /* Loads the application, and puts new workers in place of any that there are. */
 bool workers_load(void);
+
+/* For any thread. Makes a load fail that is under way or comes later, once its file is evaluated.
+ */
+void workers_cancel_load(void);
 
 /* Stops them all, without waiting for those that are stuck. */
 void workers_end(void);
