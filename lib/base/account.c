@@ -2,8 +2,6 @@
 
 #include "base/memory.h"
 
-THREAD_LOCAL Account *account_payer;
-
 Account *account_open(Account *outer)
 {
     Account *account = memory_alloc(sizeof *account);
@@ -45,9 +43,9 @@ bool account_is_within(const Account *account, const Account *outer)
 
 Account *account_charge(size_t size)
 {
-    for (Account *account = account_payer; account; account = account->outer)
+    for (Account *account = thread_state()->payer; account; account = account->outer)
         atomic_fetch_add(&account->balance, size);
-    return account_payer;
+    return thread_state()->payer;
 }
 
 void account_refund(Account *account, size_t size)

@@ -9,17 +9,12 @@
 #ifndef HEDDLE_BASE_ACCOUNT_H
 #define HEDDLE_BASE_ACCOUNT_H
 
-#include <stdatomic.h>
-
-#include "platform/common.h"
+#include "base/state.h"
 
 typedef struct Account {
     atomic_size_t balance; /* in bytes, and one for each holder */
     struct Account *outer; /* held */
 } Account;
-
-/* interp/limit.c keeps this to the account of the script that is running. */
-extern THREAD_LOCAL Account *account_payer;
 
 /* Held once. */
 Account *account_open(Account *outer);

@@ -18,28 +18,43 @@
 #define CALLER __builtin_return_address(0)
 
 /* The same for a public function, but past its door if it has one. */
-#define HOST_CALLER (thread_interrupts.door == DOOR_NONE ? CALLER : thread_interrupts.door_caller)
+#define HOST_CALLER \
+    (thread_state()->interrupts.door == DOOR_NONE ? CALLER : thread_state()->interrupts.door_caller)
 
 /* What a door has to put back. */
 typedef struct Door {
+    Interrupts *interrupts;
     DoorKind outer;
     bool was_spoiled;
     Shortage shortage;
     const void *outer_caller;
 } Door;
 
-/* A door within a door that cannot fail cannot fail either, for nobody would hear of it. */
-ALWAYS_INLINE Door door_enter(DoorKind kind)
+ALWAYS_INLINE bool door_is_spoiled(Interrupts *interrupts)
 {
-    Door door = {thread_interrupts.door, interrupt_spoiled(), 0, thread_interrupts.door_caller};
+    return unlikely(atomic_load_explicit(&interrupts->word, memory_order_relaxed) &
+                    INTERRUPT_SPOILED);
+}
+
+/* A door within a door that cannot fail cannot fail either, for nobody would hear of it. */
+ALWAYS_INLINE Door door_enter_from(DoorKind kind, const void *caller)
+{
+    Interrupts *interrupts = &thread_state()->interrupts;
+    Door door = {interrupts, interrupts->door, door_is_spoiled(interrupts), 0,
+                 interrupts->door_caller};
     if (kind == DOOR_WHOLE || door.outer == DOOR_NONE)
-        thread_interrupts.door = kind;
-    thread_interrupts.door_caller = __builtin_return_address(0);
+        interrupts->door = kind;
+    interrupts->door_caller = caller;
     if (unlikely(door.was_spoiled)) {
-        door.shortage = thread_interrupts.shortage;
+        door.shortage = interrupts->shortage;
         interrupt_lower(INTERRUPT_SPOILED);
     }
     return door;
+}
+
+ALWAYS_INLINE Door door_enter(DoorKind kind)
+{
+    return door_enter_from(kind, CALLER);
 }
 
 /* Panics if the command was spoiled for want of memory, as stock Tcl does. */
@@ -47,8 +62,8 @@ COLD void door_insist(const char *function);
 
 ALWAYS_INLINE void door_leave(Door door)
 {
-    thread_interrupts.door = door.outer;
-    thread_interrupts.door_caller = door.outer_caller;
+    door.interrupts->door = door.outer;
+    door.interrupts->door_caller = door.outer_caller;
     if (unlikely(door.was_spoiled))
         interrupt_spoil(door.shortage);
 }
@@ -56,7 +71,7 @@ ALWAYS_INLINE void door_leave(Door door)
 /* For a function that has no way to say that it failed. */
 ALWAYS_INLINE void door_leave_whole(Door door, const char *function)
 {
-    if (interrupt_spoiled())
+    if (door_is_spoiled(door.interrupts))
         door_insist(function);
     door_leave(door);
 }
@@ -64,14 +79,15 @@ ALWAYS_INLINE void door_leave_whole(Door door, const char *function)
 /* For evaluation. Returns what to give door_step_back. */
 ALWAYS_INLINE DoorKind door_step_outside(void)
 {
-    DoorKind kind = thread_interrupts.door;
-    thread_interrupts.door = DOOR_NONE;
+    Interrupts *interrupts = &thread_state()->interrupts;
+    DoorKind kind = interrupts->door;
+    interrupts->door = DOOR_NONE;
     return kind;
 }
 
 ALWAYS_INLINE void door_step_back(DoorKind kind)
 {
-    thread_interrupts.door = kind;
+    thread_state()->interrupts.door = kind;
 }
 
 #endif

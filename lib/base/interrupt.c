@@ -1,11 +1,9 @@
 #include "base/interrupt.h"
 
-THREAD_LOCAL Interrupts thread_interrupts;
-
 bool interrupt_spoil(Shortage shortage)
 {
     if (!interrupt_spoiled()) {
-        thread_interrupts.shortage = shortage;
+        thread_state()->interrupts.shortage = shortage;
         interrupt_raise(INTERRUPT_SPOILED);
     }
     return false;
@@ -14,13 +12,13 @@ bool interrupt_spoil(Shortage shortage)
 static bool is_out_of_time(void)
 {
     return interrupt_pending() & (INTERRUPT_LIMITED | INTERRUPT_CANCEL) &&
-           thread_interrupts.must_stop && thread_interrupts.must_stop();
+           thread_state()->interrupts.must_stop && thread_state()->interrupts.must_stop();
 }
 
 bool interrupt_check(void)
 {
-    thread_interrupts.work = 0;
-    if (thread_interrupts.door != DOOR_NONE)
+    thread_state()->interrupts.work = 0;
+    if (thread_state()->interrupts.door != DOOR_NONE)
         return interrupt_spoiled();
     if (interrupt_pending() & INTERRUPT_MEMORY)
         interrupt_spoil(SHORTAGE_MEMORY);
@@ -31,7 +29,7 @@ bool interrupt_check(void)
 
 bool interrupt_end_wait(void)
 {
-    if (thread_interrupts.door != DOOR_NONE && is_out_of_time())
+    if (thread_state()->interrupts.door != DOOR_NONE && is_out_of_time())
         interrupt_spoil(SHORTAGE_TIME);
     return interrupt_is_due();
 }

@@ -15,9 +15,7 @@
 #ifndef HEDDLE_BASE_INTERRUPT_H
 #define HEDDLE_BASE_INTERRUPT_H
 
-#include <stdatomic.h>
-
-#include "platform/common.h"
+#include "base/state.h"
 
 typedef enum Interrupt {
     INTERRUPT_SPOILED = 1 << 0,  /* the running command met a shortage */
@@ -28,46 +26,19 @@ typedef enum Interrupt {
     INTERRUPT_DEFERRED = 1 << 5, /* freeing was put off (value/deferred.h) */
 } Interrupt;
 
-typedef enum Shortage {
-    SHORTAGE_MEMORY,
-    SHORTAGE_LENGTH, /* a value would pass LENGTH_LIMIT */
-    SHORTAGE_NAME,   /* a name would pass NAME_LIMIT */
-    SHORTAGE_KEY,    /* an array's key would pass KEY_LIMIT */
-    SHORTAGE_STACK,
-    SHORTAGE_TIME, /* cancelled, or past a limit */
-} Shortage;
-
-/* Where foreign code is, as far as limits go (base/door.h). */
-typedef enum __attribute__((packed)) DoorKind {
-    DOOR_NONE,     /* not in a public function: the library is doing a script's work */
-    DOOR_FALLIBLE, /* in one that can fail, and does so when far past a memory limit */
-    DOOR_WHOLE,    /* in one that cannot */
-} DoorKind;
-
-typedef struct Interrupts {
-    atomic_uint word;        /* other threads and signal handlers may raise bits */
-    Shortage shortage;       /* the first one, while INTERRUPT_SPOILED is up */
-    size_t work;             /* that interrupt_is_due_after has counted since the last look */
-    bool (*must_stop)(void); /* whether the running interpreter is out of time; runs no script */
-    const void *door_caller; /* where the innermost door returns to */
-    DoorKind door;
-} Interrupts;
-
-extern THREAD_LOCAL Interrupts thread_interrupts;
-
 ALWAYS_INLINE unsigned interrupt_pending(void)
 {
-    return atomic_load_explicit(&thread_interrupts.word, memory_order_relaxed);
+    return atomic_load_explicit(&thread_state()->interrupts.word, memory_order_relaxed);
 }
 
 static inline void interrupt_raise(Interrupt interrupt)
 {
-    atomic_fetch_or(&thread_interrupts.word, interrupt);
+    atomic_fetch_or(&thread_state()->interrupts.word, interrupt);
 }
 
 static inline void interrupt_lower(Interrupt interrupt)
 {
-    atomic_fetch_and(&thread_interrupts.word, ~(unsigned)interrupt);
+    atomic_fetch_and(&thread_state()->interrupts.word, ~(unsigned)interrupt);
 }
 
 static inline bool interrupt_spoiled(void)
@@ -106,8 +77,9 @@ static inline bool interrupt_is_due_after(size_t bytes)
 {
     if (likely(!interrupt_pending()))
         return false;
-    thread_interrupts.work += WORK_OF_A_STEP + bytes;
-    return thread_interrupts.work < WORK_BETWEEN_LOOKS ? interrupt_spoiled() : interrupt_check();
+    thread_state()->interrupts.work += WORK_OF_A_STEP + bytes;
+    return thread_state()->interrupts.work < WORK_BETWEEN_LOOKS ? interrupt_spoiled()
+                                                                : interrupt_check();
 }
 
 /* For a pass that cannot give up: if it is long, lets those who can know when they must. */

@@ -25,8 +25,6 @@
 /* What a block of malloc's is taken to cost beyond its capacity. */
 enum { OVERHEAD = 16 };
 
-THREAD_LOCAL Heap thread_heap;
-
 /* A memory checker has to see every block, so there are then no slabs and no cache. */
 static bool is_checked;
 
@@ -129,13 +127,13 @@ READS_ANY_MEMORY bool memory_is_block(const void *pointer)
 /* By how much this many more bytes would pass the ceiling. */
 static ptrdiff_t excess_of(size_t size)
 {
-    return memory_used() + (ptrdiff_t)(size + account_balance(thread_heap.account)) -
-           thread_heap.ceiling;
+    return memory_used() + (ptrdiff_t)(size + account_balance(thread_state()->heap.account)) -
+           thread_state()->heap.ceiling;
 }
 
 static bool fits_under_ceiling(size_t size)
 {
-    if (!thread_heap.has_ceiling || excess_of(size) <= 0)
+    if (!thread_state()->heap.has_ceiling || excess_of(size) <= 0)
         return true;
     interrupt_raise(INTERRUPT_MEMORY);
     return false;
@@ -144,14 +142,15 @@ static bool fits_under_ceiling(size_t size)
 /* Foreign code may pass the ceiling. The script that called it is stopped when it returns. */
 static bool is_allowed(size_t size)
 {
-    if (!thread_heap.has_ceiling || thread_interrupts.door == DOOR_WHOLE)
+    if (!thread_state()->heap.has_ceiling || thread_state()->interrupts.door == DOOR_WHOLE)
         return true;
-    return excess_of(size) <= (thread_interrupts.door == DOOR_FALLIBLE ? thread_heap.allowance : 0);
+    return excess_of(size) <=
+           (thread_state()->interrupts.door == DOOR_FALLIBLE ? thread_state()->heap.allowance : 0);
 }
 
 bool memory_admits(size_t size)
 {
-    if (size > CAPACITY_LIMIT && !thread_heap.has_ceiling)
+    if (size > CAPACITY_LIMIT && !thread_state()->heap.has_ceiling)
         return interrupt_spoil(SHORTAGE_LENGTH);
     size_t counted = size_min(size, CAPACITY_LIMIT);
     if (!fits_under_ceiling(counted) && !is_allowed(counted))
@@ -161,7 +160,7 @@ bool memory_admits(size_t size)
 
 size_t memory_room(void)
 {
-    if (!thread_heap.has_ceiling)
+    if (!thread_state()->heap.has_ceiling)
         return SIZE_MAX;
     ptrdiff_t excess = excess_of(0);
     return excess < 0 ? (size_t)-excess : 0;
@@ -174,7 +173,7 @@ void memory_check_ceiling(void)
 
 void memory_charge(ptrdiff_t size)
 {
-    thread_heap.taken += size;
+    thread_state()->heap.taken += size;
     if (size > 0)
         memory_check_ceiling();
 }
@@ -182,31 +181,31 @@ void memory_charge(ptrdiff_t size)
 size_t memory_disown(const void *block)
 {
     ptrdiff_t cost = cost_of(block);
-    thread_heap.taken -= cost;
+    thread_state()->heap.taken -= cost;
     return (size_t)cost;
 }
 
 size_t memory_adopt(const void *block)
 {
     ptrdiff_t cost = cost_of(block);
-    thread_heap.taken += cost;
+    thread_state()->heap.taken += cost;
     return (size_t)cost;
 }
 
 void memory_note_surplus(ptrdiff_t size)
 {
-    ptrdiff_t surplus = (ptrdiff_t)thread_heap.surplus + size;
-    thread_heap.surplus = surplus > 0 && surplus < SURPLUS_LIMIT ? (size_t)surplus : 0;
+    ptrdiff_t surplus = (ptrdiff_t)thread_state()->supply.surplus + size;
+    thread_state()->supply.surplus = surplus > 0 && surplus < SURPLUS_LIMIT ? (size_t)surplus : 0;
     if (surplus >= SURPLUS_LIMIT)
         system_return_free_memory();
 }
 
 void memory_set_ceiling(ptrdiff_t ceiling, ptrdiff_t allowance, const Account *account)
 {
-    thread_heap.account = account;
-    thread_heap.allowance = allowance;
-    thread_heap.ceiling = ceiling;
-    thread_heap.has_ceiling = ceiling != PTRDIFF_MAX;
+    thread_state()->heap.account = account;
+    thread_state()->heap.allowance = allowance;
+    thread_state()->heap.ceiling = ceiling;
+    thread_state()->heap.has_ceiling = ceiling != PTRDIFF_MAX;
 }
 
 /* `block` may be NULL. Nothing is counted. */
@@ -234,11 +233,11 @@ static void to_malloc(void *block)
     memory_note_surplus(header.capacity);
 }
 
-static void give_back(FreeBlock *block, size_t class)
+ALWAYS_INLINE void give_back(ThreadState *state, FreeBlock *block, size_t class)
 {
-    thread_heap.taken -= (ptrdiff_t)memory_class_capacity(class);
+    state->heap.taken -= (ptrdiff_t)memory_class_capacity(class);
     if (likely(!is_checked))
-        slab_give(thread_heap.pool, block);
+        slab_give(state->supply.pool, block);
     else if (class == MEMORY_VALUE_CLASS)
         free(block);
     else
@@ -247,33 +246,40 @@ static void give_back(FreeBlock *block, size_t class)
 
 static void empty_cache(void)
 {
+    ThreadState *state = thread_state();
     for (size_t class = 0; class < MEMORY_CLASSES; class ++)
-        for (FreeBlock *block; (block = memory_from_class(class));)
-            give_back(block, class);
+        for (FreeBlock *block; (block = memory_pop(&state->supply, class));)
+            give_back(state, block, class);
 }
 
 void memory_free_past_cache(FreeBlock *block, size_t class)
 {
-    if (thread_heap.cache_size)
+    ThreadState *state = thread_state();
+    if (memory_push(&state->supply, block, class))
+        return;
+    if (state->supply.cache_size)
         empty_cache();
-    give_back(block, class);
+    give_back(state, block, class);
 }
 
-/* For a class of which the cache has none. Takes some more blocks for it while there. */
-static FreeBlock *refill(size_t class)
+/* If the cache has no block of the class, this takes some more for it while there. */
+static FreeBlock *take_small(size_t class)
 {
+    Supply *supply = &thread_state()->supply;
+    FreeBlock *block = memory_pop(supply, class);
+    if (block)
+        return block;
     size_t capacity = memory_class_capacity(class), count = 1;
-    FreeBlock *block = NULL;
     if (unlikely(is_checked)) {
         block = class == MEMORY_VALUE_CLASS ? malloc(capacity) : from_malloc(NULL, capacity, 0);
-    } else if (thread_heap.pool || slab_pool_claim()) {
-        count += size_min(thread_heap.cache_room, REFILL_SIZE) / capacity;
-        block = slab_take(thread_heap.pool, class, &count);
+    } else if (supply->pool || slab_pool_claim()) {
+        count += size_min(supply->cache_room, REFILL_SIZE) / capacity;
+        block = slab_take(supply->pool, class, &count);
     }
     if (!block)
         return NULL;
-    thread_heap.cache[class] = count > 1 ? block->next : NULL;
-    thread_heap.cache_room -= (count - 1) * capacity;
+    supply->cache[class] = count > 1 ? block->next : NULL;
+    supply->cache_room -= (count - 1) * capacity;
     memory_charge((ptrdiff_t)(count * capacity));
     return block;
 }
@@ -281,9 +287,9 @@ static FreeBlock *refill(size_t class)
 /* These go by no cache, which would mix them with the thread's own. */
 static FreeBlock *take_common(size_t class)
 {
-    if (!thread_heap.pool && !slab_pool_claim())
+    if (!thread_state()->supply.pool && !slab_pool_claim())
         return NULL;
-    FreeBlock *block = slab_take(thread_heap.pool, SLAB_COMMON + class, &(size_t){1});
+    FreeBlock *block = slab_take(thread_state()->supply.pool, SLAB_COMMON + class, &(size_t){1});
     if (block)
         memory_charge(cost_of(block));
     return block;
@@ -308,9 +314,7 @@ static void *reallocate(void *block, size_t size, uint32_t kind)
     }
     if (is_small(capacity, kind) && !ADDRESS_SANITIZER) {
         size_t class = capacity / MEMORY_GRAIN - 1;
-        if (kind == BLOCK_COMMON)
-            return take_common(class);
-        return thread_heap.cache[class] ? memory_from_class(class) : refill(class);
+        return kind == BLOCK_COMMON ? take_common(class) : take_small(class);
     }
     ptrdiff_t old_cost = block ? cost_of(block) : 0;
     void *result = from_malloc(block, capacity, kind);
@@ -322,15 +326,15 @@ static void *reallocate(void *block, size_t size, uint32_t kind)
 /* For callers that cannot fail: they live on the reserve until the spoiled command has unwound. */
 COLD static void spend_reserve(void)
 {
-    if (thread_heap.is_in_respite)
-        thread_heap.has_run_short = true;
+    if (thread_state()->heap.is_in_respite)
+        thread_state()->heap.has_run_short = true;
     else
         interrupt_spoil(SHORTAGE_MEMORY);
     empty_cache();
-    if (thread_heap.pool)
-        slab_trim(thread_heap.pool);
-    free(thread_heap.reserve);
-    thread_heap.reserve = NULL;
+    if (thread_state()->supply.pool)
+        slab_trim(thread_state()->supply.pool);
+    free(thread_state()->supply.reserve);
+    thread_state()->supply.reserve = NULL;
 }
 
 static void *or_panic(void *block, size_t size)
@@ -351,29 +355,38 @@ static void *reallocate_or_panic(void *block, size_t size, uint32_t kind)
 
 void *memory_alloc_value_uncached(void)
 {
-    void *value = refill(MEMORY_VALUE_CLASS);
+    void *value = take_small(MEMORY_VALUE_CLASS);
     if (likely(value))
         return value;
     spend_reserve();
-    return or_panic(refill(MEMORY_VALUE_CLASS), MEMORY_VALUE_SIZE);
+    return or_panic(take_small(MEMORY_VALUE_CLASS), MEMORY_VALUE_SIZE);
+}
+
+/* For a thread whose cache memory_from_cache could not reach. */
+ALWAYS_INLINE void *take_cached(size_t size)
+{
+    size_t class = (size - 1) / MEMORY_GRAIN;
+    return class < MEMORY_VALUE_CLASS ? memory_pop(&thread_state()->supply, class) : NULL;
 }
 
 void *memory_alloc_uncached(size_t size)
 {
-    return reallocate_or_panic(NULL, size, 0);
+    void *block = take_cached(size);
+    return block ? block : reallocate_or_panic(NULL, size, 0);
 }
 
 void *memory_try_alloc_uncached(size_t size)
 {
-    return memory_try_resize(NULL, size);
+    void *block = take_cached(size);
+    return block ? block : memory_try_resize(NULL, size);
 }
 
 void *memory_try_alloc_disowned(size_t size)
 {
-    bool had_ceiling = thread_heap.has_ceiling;
-    thread_heap.has_ceiling = false;
+    bool had_ceiling = thread_state()->heap.has_ceiling;
+    thread_state()->heap.has_ceiling = false;
     void *block = memory_try_alloc(size);
-    thread_heap.has_ceiling = had_ceiling;
+    thread_state()->heap.has_ceiling = had_ceiling;
     if (block)
         memory_disown(block);
     return block;
@@ -437,10 +450,12 @@ static void *try_reallocate(void *block, size_t size, uint32_t kind)
     size_t old_size = block ? memory_capacity(block) : 0;
     if (size > old_size && !memory_admits(size - old_size))
         return NULL;
-    if (unlikely(!thread_heap.reserve) && thread_heap.cache_size && !thread_heap.has_run_short)
-        thread_heap.reserve = malloc(RESERVE_SIZE);
+    if (unlikely(!thread_state()->supply.reserve) && thread_state()->supply.cache_size &&
+        !thread_state()->heap.has_run_short)
+        thread_state()->supply.reserve = malloc(RESERVE_SIZE);
     void *result = reallocate_in_steps(block, size, kind);
-    if (!result && thread_heap.is_in_respite && size < RESERVE_SIZE && !interrupt_spoiled()) {
+    if (!result && thread_state()->heap.is_in_respite && size < RESERVE_SIZE &&
+        !interrupt_spoiled()) {
         spend_reserve();
         result = reallocate(block, size, kind);
     }
@@ -521,7 +536,7 @@ void memory_free_uncached(void *block)
         return; /* an extension freeing a value's bytes by hand */
     memory_disown(block);
     if (is_small(header->capacity, header->tag) && !is_checked)
-        slab_give(thread_heap.pool, block);
+        slab_give(thread_state()->supply.pool, block);
     else
         to_malloc(block);
 }
@@ -536,16 +551,17 @@ char *memory_copy_text(Text text)
 
 void memory_open_cache(void)
 {
-    thread_heap.cache_size = thread_heap.cache_room = is_checked ? 0 : CACHE_SIZE;
-    thread_heap.reserve = malloc(RESERVE_SIZE);
+    thread_state()->supply.cache_size = thread_state()->supply.cache_room =
+        is_checked ? 0 : CACHE_SIZE;
+    thread_state()->supply.reserve = malloc(RESERVE_SIZE);
 }
 
 void memory_close_cache(void)
 {
     empty_cache();
-    thread_heap.cache_size = thread_heap.cache_room = 0;
-    free(thread_heap.reserve);
-    thread_heap.reserve = NULL;
+    thread_state()->supply.cache_size = thread_state()->supply.cache_room = 0;
+    free(thread_state()->supply.reserve);
+    thread_state()->supply.reserve = NULL;
 }
 
 char *Tcl_Alloc(unsigned int size)

@@ -34,34 +34,12 @@ typedef enum BlockTag {
     BLOCK_COMMON = BLOCK_KIND, /* from memory_alloc_common, and so never a value's bytes */
 } BlockTag;
 
-enum { BLOCK_HASH_SHIFT = 5, MEMORY_GRAIN = 16, MEMORY_SMALL = 512 };
-
-/* Small blocks have a class for each capacity. One more is for Tcl_Objs, which have no header. */
-enum { MEMORY_VALUE_CLASS = MEMORY_SMALL / MEMORY_GRAIN, MEMORY_CLASSES, MEMORY_VALUE_SIZE = 48 };
+enum { BLOCK_HASH_SHIFT = 5 };
 
 ALWAYS_INLINE size_t memory_class_capacity(size_t class)
 {
     return class == MEMORY_VALUE_CLASS ? MEMORY_VALUE_SIZE : (class + 1) * MEMORY_GRAIN;
 }
-
-typedef struct FreeBlock {
-    struct FreeBlock *next;
-} FreeBlock;
-
-typedef struct Heap {
-    FreeBlock *cache[MEMORY_CLASSES];
-    size_t cache_room, cache_size; /* in bytes; zero while the cache is closed */
-    ptrdiff_t taken;               /* by this thread, for use or for its cache, less returned */
-    ptrdiff_t ceiling, allowance;
-    bool has_ceiling;
-    bool is_in_respite, has_run_short; /* a shortage is then noted, and spoils nothing as yet */
-    const Account *account;            /* whose balance counts towards the ceiling */
-    size_t surplus; /* given back to malloc, and not taken again, since it was last trimmed */
-    char *reserve;  /* given up to get a small block when malloc has none left */
-    struct SlabPool *pool;
-} Heap;
-
-extern THREAD_LOCAL Heap thread_heap;
 
 static inline BlockHeader *memory_header(const void *block)
 {
@@ -80,14 +58,31 @@ __attribute__((returns_nonnull)) void *memory_alloc_value_uncached(void);
 void memory_free_uncached(void *block);
 void memory_free_past_cache(FreeBlock *block, size_t class);
 
-ALWAYS_INLINE void *memory_from_class(size_t class)
+ALWAYS_INLINE void *memory_pop(Supply *supply, size_t class)
 {
-    FreeBlock *block = thread_heap.cache[class];
+    FreeBlock *block = supply->cache[class];
     if (likely(block)) {
-        thread_heap.cache[class] = block->next;
-        thread_heap.cache_room += memory_class_capacity(class);
+        supply->cache[class] = block->next;
+        supply->cache_room += memory_class_capacity(class);
     }
     return block;
+}
+
+ALWAYS_INLINE bool memory_push(Supply *supply, FreeBlock *block, size_t class)
+{
+    if (unlikely(supply->cache_room < memory_class_capacity(class)))
+        return false;
+    block->next = supply->cache[class];
+    supply->cache[class] = block;
+    supply->cache_room -= memory_class_capacity(class);
+    return true;
+}
+
+/* May be NULL although the cache has such a block. */
+ALWAYS_INLINE void *memory_from_class(size_t class)
+{
+    SlotMark *mark = slot_peek();
+    return state_is_mark(mark) ? memory_pop(&state_of_mark(mark)->supply, class) : NULL;
 }
 
 ALWAYS_INLINE void *memory_from_cache(size_t size)
@@ -117,13 +112,9 @@ static inline void *memory_alloc_zeroed(size_t size)
 
 ALWAYS_INLINE void memory_to_class(FreeBlock *block, size_t class)
 {
-    if (unlikely(thread_heap.cache_room < memory_class_capacity(class))) {
+    SlotMark *mark = slot_peek();
+    if (!state_is_mark(mark) || !memory_push(&state_of_mark(mark)->supply, block, class))
         memory_free_past_cache(block, class);
-        return;
-    }
-    block->next = thread_heap.cache[class];
-    thread_heap.cache[class] = block;
-    thread_heap.cache_room -= memory_class_capacity(class);
 }
 
 ALWAYS_INLINE void *memory_alloc_value(void)
@@ -197,10 +188,15 @@ size_t memory_disown(const void *block);
 size_t memory_adopt(const void *block);
 
 /* Bytes that this thread has allocated, less those it has freed. Only differences mean much. */
+ALWAYS_INLINE ptrdiff_t memory_used_by(const ThreadState *state)
+{
+    size_t cached = state->supply.cache_size - state->supply.cache_room;
+    return state->heap.taken - (ptrdiff_t)cached;
+}
+
 static inline ptrdiff_t memory_used(void)
 {
-    size_t cached = thread_heap.cache_size - thread_heap.cache_room;
-    return thread_heap.taken - (ptrdiff_t)cached;
+    return memory_used_by(thread_state());
 }
 
 /*

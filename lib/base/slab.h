@@ -34,7 +34,7 @@ void slab_give(SlabPool *own, FreeBlock *block);
 /* Gives malloc back all that the pool does not need. */
 void slab_trim(SlabPool *pool);
 
-/* base/slab_pools.c: finds the calling thread a pool, and puts it in thread_heap; or NULL. */
+/* base/slab_pools.c: finds the calling thread a pool, and puts it in its supply; or NULL. */
 SlabPool *slab_pool_claim(void);
 
 /* Lets go of the calling thread's pool, and trims all that have no thread. */

@@ -2,7 +2,6 @@
  * Which thread uses which pool (base/slab.h). There are as many as there have been threads at
  * once. The list only grows, so it needs no lock, and a fork finds it whole.
  */
-#include <pthread.h>
 #include <stdlib.h>
 
 #include "base/slab.h"
@@ -14,20 +13,6 @@ typedef struct Claim {
 } Claim;
 
 static Claim *_Atomic claims;
-static pthread_key_t exit_key;
-static bool has_exit_key;
-
-/* An open cache is closed in a later round of destructors, and needs the pool until then. */
-static void abandon_at_exit(void *claim)
-{
-    if (!thread_heap.cache_size || pthread_setspecific(exit_key, claim) != 0)
-        slab_pool_abandon();
-}
-
-static void create_exit_key(void)
-{
-    has_exit_key = pthread_key_create(&exit_key, abandon_at_exit) == 0;
-}
 
 static bool take(Claim *claim)
 {
@@ -48,8 +33,6 @@ static Claim *add_claim(void)
 
 SlabPool *slab_pool_claim(void)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, create_exit_key);
     Claim *claim = atomic_load(&claims);
     while (claim && !take(claim))
         claim = claim->next;
@@ -57,20 +40,16 @@ SlabPool *slab_pool_claim(void)
         claim = add_claim();
     if (!claim)
         return NULL;
-    if (has_exit_key)
-        pthread_setspecific(exit_key, claim);
-    thread_heap.pool = &claim->pool;
+    thread_state()->supply.pool = &claim->pool;
     return &claim->pool;
 }
 
 void slab_pool_abandon(void)
 {
-    if (thread_heap.pool) {
-        atomic_store(&CONTAINER_OF(thread_heap.pool, Claim, pool)->is_taken, false);
-        if (has_exit_key)
-            pthread_setspecific(exit_key, NULL);
-    }
-    thread_heap.pool = NULL;
+    Supply *supply = &thread_state()->supply;
+    if (supply->pool)
+        atomic_store(&CONTAINER_OF(supply->pool, Claim, pool)->is_taken, false);
+    supply->pool = NULL;
     for (Claim *claim = atomic_load(&claims); claim; claim = claim->next) {
         if (!take(claim))
             continue;

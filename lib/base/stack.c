@@ -4,9 +4,6 @@
 
 #include "platform/thread.h"
 
-THREAD_LOCAL uintptr_t stack_floor;
-THREAD_LOCAL size_t stack_spared = STACK_FOR_EVALUATION + STACK_MARGIN;
-
 /* Assumed to lie below the caller when the system will not say. */
 enum { ASSUMED_SIZE = 128 << 10 };
 
@@ -26,17 +23,18 @@ static void claim_address_space(void)
         !system_thread_is_first() || stack_left() <= CLAIMED_SIZE + SLACK)
         return;
     touch_below(CLAIMED_SIZE);
-    stack_floor = (uintptr_t)__builtin_frame_address(0) - CLAIMED_SIZE;
-    stack_spared = CLAIMED_SIZE - CLAIMED_SIZE / 4;
+    thread_state()->stack_floor = (uintptr_t)__builtin_frame_address(0) - CLAIMED_SIZE;
+    thread_state()->stack_spared = CLAIMED_SIZE - CLAIMED_SIZE / 4;
 }
 
 void stack_measure(void)
 {
-    stack_floor = (uintptr_t)__builtin_frame_address(0) - ASSUMED_SIZE;
+    thread_state()->stack_floor = (uintptr_t)__builtin_frame_address(0) - ASSUMED_SIZE;
     StackBounds bounds;
     if (!system_thread_stack(&bounds))
         return;
-    stack_floor = bounds.lowest;
-    stack_spared = size_max(bounds.size - bounds.size / 4, STACK_FOR_EVALUATION + STACK_MARGIN);
+    thread_state()->stack_floor = bounds.lowest;
+    thread_state()->stack_spared =
+        size_max(bounds.size - bounds.size / 4, STACK_FOR_EVALUATION + STACK_MARGIN);
     claim_address_space();
 }

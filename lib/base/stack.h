@@ -16,19 +16,13 @@ enum {
     STACK_FOR_EVALUATION = STACK_SCALE * (72 << 10),
 };
 
-/* The lowest usable address. Zero, which allows everything, until stack_measure has run. */
-extern THREAD_LOCAL uintptr_t stack_floor;
-
-/* What evaluation leaves of the thread's own stack for foreign code: usually three quarters. */
-extern THREAD_LOCAL size_t stack_spared;
-
-/* Finds both for the calling thread. */
+/* Finds the floor of the calling thread's stack, and spares three quarters of it if it can. */
 void stack_measure(void);
 
 /* On a stack that the host made, which lies anywhere, the difference wraps or is huge. */
 ALWAYS_INLINE size_t stack_left(void)
 {
-    return (uintptr_t)__builtin_frame_address(0) - stack_floor;
+    return (uintptr_t)__builtin_frame_address(0) - thread_state()->stack_floor;
 }
 
 /* Whether one more level is safe. If not, the command is spoiled. */

@@ -52,7 +52,7 @@ static Code *compile_on_enough_stack(Compilation *job)
     if (interrupt_spoiled())
         return NULL;
     run_compilation(&job->task);
-    if (!job->code && thread_interrupts.shortage == SHORTAGE_STACK) {
+    if (!job->code && thread_state()->interrupts.shortage == SHORTAGE_STACK) {
         interrupt_lower(INTERRUPT_SPOILED);
         fiber_call(&job->task, FIBER_LARGE_SIZE);
     }

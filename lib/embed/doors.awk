@@ -53,7 +53,7 @@ function write_door(kind,    call, is_void) {
     print "    Door door = door_enter(" (kind == "whole" ? "DOOR_WHOLE" : "DOOR_FALLIBLE") ");"
     print "    " (is_void ? "" : type " answer = ") call ";"
     if (kind == "reporting" && type in failure)
-        print "    if (interrupt_spoiled())\n        answer = " failure[type] "(" interp ", answer);"
+        print "    if (door_is_spoiled(door.interrupts))\n        answer = " failure[type] "(" interp ", answer);"
     print kind == "whole" ? "    door_leave_whole(door, \"" name "\");" : "    leave_fallible(door);"
     print (is_void ? "" : "    return answer;\n") "}\n"
     if (!(name in shortcut)) return

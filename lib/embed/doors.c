@@ -11,7 +11,7 @@
 /* The caller has had its answer. A command fails too, lest it have gone on with less. */
 ALWAYS_INLINE void leave_fallible(Door door)
 {
-    if (interrupt_spoiled() && !poll_running && door.outer == DOOR_NONE)
+    if (door_is_spoiled(door.interrupts) && !thread_state()->running && door.outer == DOOR_NONE)
         interrupt_lower(INTERRUPT_SPOILED);
     door_leave(door);
 }

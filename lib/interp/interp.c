@@ -21,7 +21,7 @@ static void delist(Tcl_Interp *interp)
     if (interp->next)
         interp->next->link = interp->link;
     interp->link = NULL;
-    thread_registry->interp_count--;
+    thread_state()->registry->interp_count--;
 }
 
 static void close_interps(Part *part)
@@ -43,13 +43,14 @@ Tcl_Interp *interp_new(void)
 {
     Interps *interps = current_interps();
     interp_collect_handed_over(NULL);
-    if (interrupt_spoiled() && !poll_running)
+    if (interrupt_spoiled() && !thread_state()->running)
         interrupt_lower(INTERRUPT_SPOILED); /* a shortage of the host's, which is not this one's */
 
     Tcl_Interp *interp = NEW(Tcl_Interp);
     interp->head.string_result = interp->result_space;
     interp->head.error_line = 1;
-    interp->head.owner = thread_registry_id;
+    interp->head.owner = thread_state()->registry_id;
+    interp->state = thread_state();
     interp->memory_floor = memory_used();
     interp->depth_limit = DEFAULT_DEPTH_LIMIT;
     /* A site holds a command or a variable, and only its stamp tells which. */
@@ -63,8 +64,8 @@ Tcl_Interp *interp_new(void)
     if (interp->next)
         interp->next->link = &interp->next;
     interps->first = interp;
-    thread_registry->interp_count++;
-    registry_publish_memory(memory_used());
+    thread_state()->registry->interp_count++;
+    registry_publish_memory(thread_state());
     STRICT_CREATED(interp);
     return interp;
 }
@@ -104,8 +105,8 @@ static void destroy(char *block)
         for (InterpPartKind kind = 0; kind < INTERP_PART_COUNT; kind++)
             has_closed |= interp_close_part(interp, kind);
     }
-    if (poll_latest == interp) {
-        poll_latest = NULL; /* the next may have this address */
+    if (thread_state()->latest == interp) {
+        thread_state()->latest = NULL; /* the next may have this address */
         cached_forget_types();
     }
     result_reset(interp);
@@ -119,7 +120,7 @@ static void destroy(char *block)
         strict_bury(interp);
     else
         memory_free(interp);
-    registry_publish_memory(memory_used());
+    registry_publish_memory(thread_state());
 }
 
 void interp_dismantle(Tcl_Interp *interp)

@@ -81,7 +81,8 @@ typedef enum Unwinding {
 
 struct Tcl_Interp {
     InterpHead head;
-    Tcl_Obj *result; /* NULL stands for the empty string */
+    ThreadState *state; /* its owner's */
+    Tcl_Obj *result;    /* NULL stands for the empty string */
     Outcome outcome;
     Frame *frame; /* where variables are looked up */
     Machine machine;

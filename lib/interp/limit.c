@@ -18,15 +18,6 @@ enum {
     UNWINDING_ROOM = 256 << 10,
 };
 
-THREAD_LOCAL ptrdiff_t memory_mark;
-
-/* Held: the account of the source of the innermost alias that is running. */
-static THREAD_LOCAL Account *guarantor;
-
-/* Whether the coarse clock had moved when it was last read, and to which nanosecond. */
-static THREAD_LOCAL bool has_ticked;
-static THREAD_LOCAL int last_tick;
-
 void limit_sweep_handlers(Limits *limits)
 {
     for (LimitHandler **link = &limits->handlers; *link && limits->handling == 0;) {
@@ -51,7 +42,7 @@ static void close_account(Limits *limits)
     Account *account = limits->account;
     limits->account = NULL;
     limits->enabled &= ~LIMIT_MEMORY;
-    if (account && poll_running)
+    if (account && thread_state()->running)
         impose_again();
     account_release(account);
 }
@@ -99,8 +90,8 @@ static void report_memory(Tcl_Interp *interp)
 {
     ptrdiff_t used = memory_used();
     for (; interp; interp = interp->parent)
-        interp->memory_held += used - memory_mark;
-    memory_mark = used;
+        interp->memory_held += used - thread_state()->memory_mark;
+    thread_state()->memory_mark = used;
 }
 
 static const Tcl_Interp *nearest_with_memory_limit(const Tcl_Interp *interp)
@@ -142,10 +133,10 @@ static Account *open_accounts(const Tcl_Interp *interp)
 /* For one with a memory limit, just after report_memory. `balance` is that of its account. */
 static ptrdiff_t memory_left(Tcl_Interp *interp, ptrdiff_t balance)
 {
-    if (interp->memory_floor > memory_mark)
-        interp->memory_floor = memory_mark;
-    if (interp->memory_held > memory_mark - interp->memory_floor)
-        interp->memory_held = memory_mark - interp->memory_floor;
+    if (interp->memory_floor > thread_state()->memory_mark)
+        interp->memory_floor = thread_state()->memory_mark;
+    if (interp->memory_held > thread_state()->memory_mark - interp->memory_floor)
+        interp->memory_held = thread_state()->memory_mark - interp->memory_floor;
     if (interp->memory_held < 0)
         interp->memory_held = 0;
     const Limits *limits = limits_if_any(interp);
@@ -219,7 +210,7 @@ static void impose_on_thread(const Terms *terms)
     if (is_limited != !!(interrupt_pending() & INTERRUPT_LIMITED))
         (is_limited ? interrupt_raise : interrupt_lower)(INTERRUPT_LIMITED);
     if (terms->tightest)
-        memory_set_ceiling(memory_mark + terms->memory_left + terms->balance,
+        memory_set_ceiling(thread_state()->memory_mark + terms->memory_left + terms->balance,
                            allowance_for(terms->tightest), limits_if_any(terms->tightest)->account);
     else
         memory_set_ceiling(PTRDIFF_MAX, 0, NULL);
@@ -295,7 +286,8 @@ static void start_clocks(const Tcl_Interp *interp)
 static void impose(Tcl_Interp *interp)
 {
     Account *account = open_accounts(interp);
-    account_payer = account_is_within(guarantor, account) ? guarantor : account;
+    thread_state()->payer =
+        account_is_within(thread_state()->guarantor, account) ? thread_state()->guarantor : account;
     Terms terms = terms_of(interp);
     if (interp)
         impose_on_interp(interp, &terms);
@@ -304,8 +296,8 @@ static void impose(Tcl_Interp *interp)
 
 static void impose_again(void)
 {
-    report_memory(poll_running);
-    impose(poll_running);
+    report_memory(thread_state()->running);
+    impose(thread_state()->running);
 }
 
 void limit_switch(Tcl_Interp *from, Tcl_Interp *to)
@@ -325,11 +317,11 @@ void limit_changed(Tcl_Interp *interp, int types)
     Limits *limits = limits_of(interp);
     limits->exceeded &= ~types;
     limits->ran_short &= !(types & LIMIT_MEMORY);
-    report_memory(poll_running);
+    report_memory(thread_state()->running);
     Terms terms = terms_of(interp);
     interp->polls_left = terms.granularity;
     impose_on_interp(interp, &terms);
-    impose(poll_running);
+    impose(thread_state()->running);
 }
 
 void limit_refund(Tcl_Interp *interp, uint64_t command_count)
@@ -401,8 +393,8 @@ void limit_inherit(Tcl_Interp *child)
 
 Guarantee limit_begin_alias(void)
 {
-    Guarantee guarantee = {memory_used(), guarantor};
-    guarantor = account_hold(account_payer);
+    Guarantee guarantee = {memory_used(), thread_state()->guarantor};
+    thread_state()->guarantor = account_hold(thread_state()->payer);
     return guarantee;
 }
 
@@ -411,9 +403,9 @@ void limit_end_alias(Tcl_Interp *source, const Tcl_Interp *target, Guarantee gua
     ptrdiff_t growth = memory_used() - guarantee.used;
     for (; source && !interp_descends_from(target, source); source = source->parent)
         source->memory_held += growth;
-    Account *account = guarantor;
-    guarantor = guarantee.previous;
-    if (thread_heap.has_ceiling || account) {
+    Account *account = thread_state()->guarantor;
+    thread_state()->guarantor = guarantee.previous;
+    if (thread_state()->heap.has_ceiling || account) {
         impose_again();
         memory_check_ceiling();
     }
@@ -425,8 +417,8 @@ static bool is_late(const Limits *limits, long grace)
 {
     struct timespec now;
     clock_gettime(CLOCK_REALTIME_COARSE, &now);
-    has_ticked = now.tv_nsec != last_tick;
-    last_tick = (int)now.tv_nsec;
+    thread_state()->has_ticked = now.tv_nsec != thread_state()->last_tick;
+    thread_state()->last_tick = (int)now.tv_nsec;
     const Tcl_Time *deadline = &limits->deadline;
     if (deadline->sec > now.tv_sec || deadline->sec < now.tv_sec - 1)
         return deadline->sec < now.tv_sec;
@@ -542,10 +534,11 @@ int limit_check(Tcl_Interp *interp, int code, bool replaces_error)
     bool has_news = interp->unwinding & UNWINDING_LIMIT || is_any_passed(interp);
     if (has_news)
         judge_all(interp);
-    report_memory(poll_running);
+    report_memory(thread_state()->running);
     Terms terms = terms_of(interp);
     /* While polls are far apart, the granularity would multiply the delay. */
-    interp->polls_left = terms.enabled & TCL_LIMIT_TIME && has_ticked ? 1 : terms.granularity;
+    interp->polls_left =
+        terms.enabled & TCL_LIMIT_TIME && thread_state()->has_ticked ? 1 : terms.granularity;
     if (!has_news)
         return code;
     impose_on_interp(interp, &terms);
@@ -554,9 +547,9 @@ int limit_check(Tcl_Interp *interp, int code, bool replaces_error)
 
 int limit_attend_to_memory(Tcl_Interp *interp, int code)
 {
-    report_memory(poll_running);
-    if (!note_shortage(poll_running))
+    report_memory(thread_state()->running);
+    if (!note_shortage(thread_state()->running))
         return code;
-    impose(poll_running);
+    impose(thread_state()->running);
     return report(interp, LIMIT_MEMORY);
 }

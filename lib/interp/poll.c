@@ -6,12 +6,9 @@
 #include "value/deferred.h"
 #include "value/error.h"
 
-THREAD_LOCAL Tcl_Interp *poll_running;
-THREAD_LOCAL const Tcl_Interp *poll_latest;
-
 static bool must_stop(void)
 {
-    Tcl_Interp *interp = poll_running;
+    Tcl_Interp *interp = thread_state()->running;
     if (!interp)
         return false;
     if (interrupt_pending() & INTERRUPT_CANCEL && (interp->is_deleted || cancel_is_pending(interp)))
@@ -29,9 +26,9 @@ static bool has_cancel_error(const Tcl_Interp *interp)
 /* Foreign code goes on however late it is, so what it frees must not pile up. */
 static bool is_in_hurry(void)
 {
-    const Tcl_Interp *interp = poll_running;
-    if (!interp || interp->is_deleted || !thread_interrupts.must_stop ||
-        thread_interrupts.door != DOOR_NONE)
+    const Tcl_Interp *interp = thread_state()->running;
+    if (!interp || interp->is_deleted || !thread_state()->interrupts.must_stop ||
+        thread_state()->interrupts.door != DOOR_NONE)
         return false;
     return interp->unwinding & UNWINDING_CANCEL || has_cancel_error(interp) || must_stop() ||
            (interp->unwinding & UNWINDING_LIMIT && limit_is_out_of_time(interp));
@@ -40,7 +37,7 @@ static bool is_in_hurry(void)
 /* An interpreter that is not running keeps its deferred frees with its limits. */
 static void switch_deferred(Tcl_Interp *from, const Tcl_Interp *to)
 {
-    if (unlikely(thread_freeing.deferred))
+    if (unlikely(thread_state()->freeing.deferred))
         limits_of(from)->deferred = deferred_exchange(NULL);
     Limits *limits = to ? limits_if_any(to) : NULL;
     if (limits && limits->deferred) {
@@ -73,21 +70,22 @@ static void announce_idleness(Tcl_Interp *interp)
 
 Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
 {
-    Tcl_Interp *previous = poll_running;
+    ThreadState *state = thread_state();
+    Tcl_Interp *previous = state->running;
     if (previous)
         announce_idleness(previous);
     if (previous && unlikely(previous->unwinding & UNWINDING_CANCEL) && interp_is_idle(previous))
         cancel_finish(previous);
     /* The function that refused has given its answer, and no command was there to fail. */
-    if (!previous && interrupt_spoiled() && is_refusal(thread_interrupts.shortage))
+    if (!previous && interrupt_spoiled() && is_refusal(state->interrupts.shortage))
         interrupt_lower(INTERRUPT_SPOILED);
     switch_deferred(previous, interp);
     limit_switch(previous, interp);
-    if (thread_registry)
-        registry_publish_memory(memory_used());
-    poll_set_running(interp);
-    thread_interrupts.must_stop = must_stop;
-    thread_freeing.is_in_hurry = is_in_hurry;
+    if (state->registry)
+        registry_publish_memory(state);
+    poll_set_running(state, interp);
+    state->interrupts.must_stop = must_stop;
+    state->freeing.is_in_hurry = is_in_hurry;
     announce_cancellation(interp);
     return previous;
 }
@@ -103,8 +101,8 @@ static int attend_to_cancellation(Tcl_Interp *interp, int code, bool was_interru
 {
     if (!interp->is_deleted) {
         interrupt_lower(INTERRUPT_CANCEL); /* before looking, so that no request can be missed */
-        if (poll_running != interp)
-            announce_cancellation(poll_running);
+        if (thread_state()->running != interp)
+            announce_cancellation(thread_state()->running);
         return cancel_deliver(interp, code, was_interrupted);
     }
     bool has_gone_on = code != TCL_ERROR && interp->command_count != interp->last_command;
@@ -116,9 +114,9 @@ int poll_attend(Tcl_Interp *interp, int code)
     if (!poll_is_due(interp))
         return code;
     unsigned pending = interrupt_pending();
-    thread_interrupts.work = 0;
+    thread_state()->interrupts.work = 0;
     bool was_interrupted =
-        pending & INTERRUPT_SPOILED && thread_interrupts.shortage == SHORTAGE_TIME;
+        pending & INTERRUPT_SPOILED && thread_state()->interrupts.shortage == SHORTAGE_TIME;
     if (pending & INTERRUPT_SPOILED) {
         result_reset(interp);
         code = error_shortage(interp);
@@ -141,7 +139,7 @@ int poll_attend(Tcl_Interp *interp, int code)
 
 int poll_after_wait(Tcl_Interp *interp)
 {
-    registry_publish_memory(memory_used());
+    registry_publish_memory(thread_state());
     interp->polls_left = 0;
     int code = poll_attend(interp, TCL_OK);
     return code == TCL_OK && interp->is_deleted ? report_deletion(interp) : code;
@@ -150,13 +148,13 @@ int poll_after_wait(Tcl_Interp *interp)
 Respite poll_begin_respite(void)
 {
     Respite respite = {interrupt_pending() & (INTERRUPT_SPOILED | INTERRUPT_MEMORY),
-                       thread_heap.has_ceiling, thread_heap.is_in_respite,
-                       thread_interrupts.must_stop};
+                       thread_state()->heap.has_ceiling, thread_state()->heap.is_in_respite,
+                       thread_state()->interrupts.must_stop};
     if (respite.interrupts)
         interrupt_lower((Interrupt)respite.interrupts);
-    thread_heap.has_ceiling = false;
-    thread_heap.is_in_respite = true;
-    thread_interrupts.must_stop = NULL;
+    thread_state()->heap.has_ceiling = false;
+    thread_state()->heap.is_in_respite = true;
+    thread_state()->interrupts.must_stop = NULL;
     return respite;
 }
 
@@ -164,11 +162,11 @@ void poll_end_respite(Respite respite)
 {
     if (respite.interrupts)
         interrupt_raise((Interrupt)respite.interrupts);
-    thread_heap.has_ceiling = respite.had_ceiling;
-    thread_heap.is_in_respite = respite.is_nested;
-    thread_interrupts.must_stop = respite.must_stop;
-    if (unlikely(thread_heap.has_run_short) && !respite.is_nested) {
-        thread_heap.has_run_short = false;
+    thread_state()->heap.has_ceiling = respite.had_ceiling;
+    thread_state()->heap.is_in_respite = respite.is_nested;
+    thread_state()->interrupts.must_stop = respite.must_stop;
+    if (unlikely(thread_state()->heap.has_run_short) && !respite.is_nested) {
+        thread_state()->heap.has_run_short = false;
         interrupt_spoil(SHORTAGE_MEMORY);
     }
 }

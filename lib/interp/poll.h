@@ -8,20 +8,22 @@
 #include "interp/interp.h"
 #include "value/cached.h"
 
-/* The innermost interpreter that this thread is evaluating in, or NULL. */
-extern THREAD_LOCAL Tcl_Interp *poll_running;
-
-/* memory_used, as of the last switch. interp/limit.c keeps the accounts. */
-extern THREAD_LOCAL ptrdiff_t memory_mark;
-
-/* The last that was running. It is only compared, for it may be gone. */
-extern THREAD_LOCAL const Tcl_Interp *poll_latest;
-
-ALWAYS_INLINE void poll_set_running(Tcl_Interp *interp)
+/* interrupt_pending and interrupt_spoiled, by a shorter way. */
+ALWAYS_INLINE unsigned poll_word(const Tcl_Interp *interp)
 {
-    poll_running = interp;
-    if (unlikely(interp != poll_latest) && interp) {
-        poll_latest = interp;
+    return atomic_load_explicit(&interp->state->interrupts.word, memory_order_relaxed);
+}
+
+ALWAYS_INLINE bool poll_is_spoiled(const Tcl_Interp *interp)
+{
+    return unlikely(poll_word(interp) & INTERRUPT_SPOILED);
+}
+
+ALWAYS_INLINE void poll_set_running(ThreadState *state, Tcl_Interp *interp)
+{
+    state->running = interp;
+    if (unlikely(interp != state->latest) && interp) {
+        state->latest = interp;
         cached_forget_types();
     }
 }
@@ -34,31 +36,34 @@ ALWAYS_INLINE bool poll_is_carefree(const Tcl_Interp *interp)
 {
     return !((uintptr_t)interp->parent | (uintptr_t)interp->parts[INTERP_PART_LIMITS] |
              (uintptr_t)atomic_load(&interp->cancel) | (uintptr_t)interp->cancelling |
-             interp->unwinding | interp->is_deleted | thread_heap.has_ceiling |
-             interrupt_pending());
+             interp->unwinding | interp->is_deleted | interp->state->heap.has_ceiling |
+             poll_word(interp));
 }
 
 /* poll_switch_to, for a call from a host. The thread has a registry. */
 ALWAYS_INLINE Tcl_Interp *poll_enter(Tcl_Interp *interp)
 {
-    if (poll_running || !thread_interrupts.must_stop || !poll_is_carefree(interp))
-        return poll_running == interp ? interp : poll_switch_to(interp);
-    memory_mark = memory_used();
-    poll_set_running(interp);
+    ThreadState *state = interp->state;
+    if (state->running || !state->interrupts.must_stop || !poll_is_carefree(interp))
+        return state->running == interp ? interp : poll_switch_to(interp);
+    state->memory_mark = memory_used_by(state);
+    poll_set_running(state, interp);
     return NULL;
 }
 
 ALWAYS_INLINE void poll_leave(Tcl_Interp *interp, Tcl_Interp *previous)
 {
-    if (previous || poll_running != interp || !poll_is_carefree(interp) || !thread_registry) {
+    ThreadState *state = interp->state;
+    if (previous || state->running != interp || !poll_is_carefree(interp) || !state->registry) {
         if (previous != interp)
             poll_switch_to(previous);
         return;
     }
-    ptrdiff_t used = memory_used();
-    interp->memory_held += used - memory_mark;
-    registry_publish_memory(memory_mark = used);
-    poll_running = NULL;
+    ptrdiff_t used = memory_used_by(state);
+    interp->memory_held += used - state->memory_mark;
+    state->memory_mark = used;
+    registry_publish_memory(state);
+    state->running = NULL;
 }
 
 int poll_attend(Tcl_Interp *interp, int code);
@@ -66,7 +71,7 @@ int poll_attend(Tcl_Interp *interp, int code);
 /* Whether a poll has work to do. Under a time limit, most have only this counting. */
 ALWAYS_INLINE bool poll_is_due(Tcl_Interp *interp)
 {
-    unsigned pending = interrupt_pending();
+    unsigned pending = poll_word(interp);
     if (likely(!pending))
         return false;
     if (pending != INTERRUPT_LIMITED || interp->polls_left <= 1)

@@ -229,7 +229,7 @@ static void destruct_aside(Object *object)
         return;
     }
     bool was_spoiled = interrupt_spoiled();
-    Shortage shortage = thread_interrupts.shortage;
+    Shortage shortage = thread_state()->interrupts.shortage;
     Entry entry;
     SavedOutcome saved;
     eval_enter(interp, &entry, 0);

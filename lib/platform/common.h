@@ -2,6 +2,7 @@
 #ifndef HEDDLE_PLATFORM_COMMON_H
 #define HEDDLE_PLATFORM_COMMON_H
 
+#include <errno.h>
 #include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -17,18 +18,12 @@
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
 /*
- * With glibc these are static TLS, reached without a call even from the shared library. All that
- * dlopen loads must share a little of that, so what is not on a hot path belongs in the registry.
- * musl has none for dlopen.
- *
- * TLS descriptors (-mtls-dialect=gnu2) would need no such space. But on x86-64, glibc 2.36 lets a
- * thread's first access through one overwrite the vector registers, and so a double argument.
+ * The C library lets the address of errno be kept across calls, and so across a yield after which a
+ * coroutine goes on in another thread. This one is looked up each time.
  */
-#ifdef __GLIBC__
-#define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
-#else
-#define THREAD_LOCAL __thread
-#endif
+int *system_errno(void);
+#undef errno
+#define errno (*system_errno())
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define CONTAINER_OF(pointer, Type, member) ((Type *)((char *)(pointer)-offsetof(Type, member)))

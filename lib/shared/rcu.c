@@ -318,8 +318,8 @@ static void list_survivors(RcuTable *table)
 
 void rcu_drain(void)
 {
-    if (thread_registry && thread_registry->parts[PART_RETIRED])
-        send_batch(thread_registry->parts[PART_RETIRED]);
+    if (thread_state()->registry && thread_state()->registry->parts[PART_RETIRED])
+        send_batch(thread_state()->registry->parts[PART_RETIRED]);
     pthread_mutex_lock(&reclaimer.lock);
     if (reclaimer.exists && !reclaimer.must_end) {
         reclaimer.must_end = true;

@@ -19,10 +19,6 @@ SharedEmpty shared_empty = {
 
 static RcuTable table;
 
-/* Unpinning a script may unpin its literals, and theirs, to any depth; so they queue here. */
-static THREAD_LOCAL Shared *dead;
-static THREAD_LOCAL bool is_burying;
-
 __attribute__((constructor(102))) static void hash_empty(void)
 {
     shared_empty.string.header.tag |= keyed_hash(TEXT("")) << BLOCK_HASH_SHIFT;
@@ -134,16 +130,16 @@ void shared_unpin(Shared *string)
     if (shared_is_permanent(string) ||
         atomic_fetch_sub_explicit(&string->pins, 1, memory_order_acq_rel) != 1)
         return;
-    string->next_dead = dead;
-    dead = string;
-    if (is_burying)
+    string->next_dead = thread_state()->dead_strings;
+    thread_state()->dead_strings = string;
+    if (thread_state()->is_burying)
         return;
-    is_burying = true;
-    while ((string = dead)) {
-        dead = string->next_dead;
+    thread_state()->is_burying = true;
+    while ((string = thread_state()->dead_strings)) {
+        thread_state()->dead_strings = string->next_dead;
         bury(string);
     }
-    is_burying = false;
+    thread_state()->is_burying = false;
 }
 
 void shared_attach(Shared *string, Attachment *attachment)

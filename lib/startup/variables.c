@@ -68,7 +68,7 @@ char *variables_mirror_precision(Tcl_Interp *interp, const char *name, const cha
 {
     int scope = flags & TCL_GLOBAL_ONLY;
     if (flags & TCL_TRACE_READS) {
-        Tcl_SetVar2Ex(interp, name, index, number_new_int(number_precision), scope);
+        Tcl_SetVar2Ex(interp, name, index, number_new_int(thread_state()->precision), scope);
         return NULL;
     }
     if (interp->is_safe)
@@ -78,9 +78,9 @@ char *variables_mirror_precision(Tcl_Interp *interp, const char *name, const cha
     if (!value || number_get_int(NULL, value, &digits) != TCL_OK || digits < 0 ||
         digits > MAX_PRECISION)
         return (char *)"improper value for precision";
-    if (digits != number_precision && journal_over(interp))
+    if (digits != thread_state()->precision && journal_over(interp))
         return (char *)"can't modify precision under a checkpoint";
-    number_precision = digits;
+    thread_state()->precision = digits;
     return NULL;
 }
 

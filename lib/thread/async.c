@@ -71,8 +71,8 @@ Tcl_AsyncHandler Tcl_AsyncCreate(Tcl_AsyncProc *proc, ClientData clientData)
     Async *async = *link = NEW(Async);
     async->proc = proc;
     async->data = clientData;
-    async->owner = thread_registry;
-    async->creator = thread_registry_id;
+    async->owner = thread_state()->registry;
+    async->creator = thread_state()->registry_id;
     STRICT_CREATED(async);
     return async;
 }
@@ -80,7 +80,7 @@ Tcl_AsyncHandler Tcl_AsyncCreate(Tcl_AsyncProc *proc, ClientData clientData)
 /* Another thread's handler is only silenced; that thread frees it when it ends. */
 void Tcl_AsyncDelete(Tcl_AsyncHandler async)
 {
-    if (thread_registry && async->owner == thread_registry) {
+    if (thread_state()->registry && async->owner == thread_state()->registry) {
         unlink_and_free(&current_asyncs()->first, async);
         return;
     }

@@ -21,7 +21,6 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static ExitHandler *process_handlers;
 static Tcl_ExitProc *_Atomic exit_proc;
 static atomic_bool is_under_way, have_process_handlers_run;
-static THREAD_LOCAL bool is_own_exit;
 
 HOLD_ACROSS_FORK(lock)
 
@@ -64,7 +63,7 @@ void Tcl_DeleteExitHandler(Tcl_ExitProc *proc, ClientData clientData)
 
 void exit_run_process_handlers(void)
 {
-    is_under_way = is_own_exit = true;
+    is_under_way = thread_state()->is_exiting = true;
     for (;;) {
         pthread_mutex_lock(&lock);
         ExitHandler handler = take_handler(&process_handlers);
@@ -122,18 +121,19 @@ bool exit_is_under_way(void)
 
 bool exit_has_left_thread_behind(void)
 {
-    return have_process_handlers_run && !is_own_exit;
+    return have_process_handlers_run && !thread_state()->is_exiting;
 }
 
 void exit_conclude(void)
 {
-    is_under_way = have_process_handlers_run = is_own_exit = false;
+    is_under_way = have_process_handlers_run = thread_state()->is_exiting = false;
 }
 
 bool exit_thread_is_ending(void)
 {
-    if (!thread_registry)
+    if (!thread_state()->registry)
         return false;
-    const ThreadHandlers *handlers = (ThreadHandlers *)thread_registry->parts[PART_EXIT_HANDLERS];
-    return thread_registry->is_closing || (handlers && handlers->have_started);
+    const ThreadHandlers *handlers =
+        (ThreadHandlers *)thread_state()->registry->parts[PART_EXIT_HANDLERS];
+    return thread_state()->registry->is_closing || (handlers && handlers->have_started);
 }

@@ -32,8 +32,6 @@ enum {
     NOMINAL_SIZE = 16 << 10,
 };
 
-THREAD_LOCAL FiberState thread_fibers;
-
 typedef struct Fibers {
     Part part;
     Fiber *idle;
@@ -51,7 +49,7 @@ static void unmap(Fibers *fibers, Fiber *fiber)
 static void close_fibers(Part *part)
 {
     Fibers *fibers = (Fibers *)part;
-    thread_fibers.home = NULL; /* a thread may end on a fiber */
+    thread_state()->fibers.home = NULL; /* a thread may end on a fiber */
     for (Fiber *fiber = fibers->idle, *next; fiber; fiber = next) {
         next = fiber->next_idle;
         unmap(fibers, fiber);
@@ -74,8 +72,8 @@ static void arrive(FiberContext *left UNUSED, void *fake_stack UNUSED)
 void fiber_switch_slowly(FiberContext *from, FiberContext *to, bool is_final UNUSED)
 {
     void *fake_stack = NULL;
-    from->floor = stack_floor;
-    stack_floor = to->floor;
+    from->floor = thread_state()->stack_floor;
+    thread_state()->stack_floor = to->floor;
 #if ADDRESS_SANITIZER
     __sanitizer_start_switch_fiber(is_final ? NULL : &fake_stack, to->asan_bottom, to->asan_size);
 #endif
@@ -182,12 +180,12 @@ bool fiber_call(FiberTask *task, size_t size)
         return false;
     memory_charge(FIBER_SIZE);
     /* A coroutine may be suspended in here, and be resumed with its home left elsewhere. */
-    bool leaves_home = !thread_fibers.home;
+    bool leaves_home = !thread_state()->fibers.home;
     if (leaves_home)
-        thread_fibers.home = &fiber->outside;
+        thread_state()->fibers.home = &fiber->outside;
     fiber_switch(&fiber->outside, &fiber->inside);
     if (leaves_home)
-        thread_fibers.home = NULL;
+        thread_state()->fibers.home = NULL;
     memory_charge(-FIBER_SIZE);
     retire(fiber, CALL_POOL_LIMIT);
     return true;
@@ -207,7 +205,7 @@ static void visit(const FiberContext *home, FiberTask *task)
     fiber.inside.asan_size = home->asan_size;
     (void)VALGRIND_MAKE_MEM_UNDEFINED(top - CONTEXT_GAP, CONTEXT_GAP);
     aim(&fiber);
-    thread_fibers.home = NULL;
+    thread_state()->fibers.home = NULL;
     fiber_switch(&fiber.outside, &fiber.inside);
 #if THREAD_SANITIZER
     __tsan_destroy_fiber(fiber.inside.tsan_fiber);
@@ -220,11 +218,11 @@ static void visit(const FiberContext *home, FiberTask *task)
 
 void fiber_call_home(FiberTask *task)
 {
-    FiberState outer = thread_fibers;
-    thread_fibers.is_pinned = true;
+    FiberState outer = thread_state()->fibers;
+    thread_state()->fibers.is_pinned = true;
     if ((uintptr_t)outer.home->context.stack_pointer - outer.home->floor > STACK_FOR_EVALUATION)
         visit(outer.home, task);
     else
         task->run(task);
-    thread_fibers = outer;
+    thread_state()->fibers = outer;
 }

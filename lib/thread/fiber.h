@@ -1,7 +1,7 @@
 /*
  * Fibers: C stacks of our own, for coroutines and for going on when a thread's stack runs low.
- * A fiber stays on the thread that made it, which pools the stacks. The stack guard follows along.
- * The thread's own stack is its *home*, to which a fiber goes back to call foreign code.
+ * A fiber stays in the registry that made it, which pools the stacks. The stack guard follows
+ * along. The thread's own stack is its *home*, to which a fiber goes back to call foreign code.
  */
 #ifndef HEDDLE_THREAD_FIBER_H
 #define HEDDLE_THREAD_FIBER_H
@@ -39,22 +39,16 @@ enum {
     FIBER_LARGE_SIZE = (THREAD_SANITIZER ? 2 : 16) << 20,
 };
 
-typedef struct FiberState {
-    const FiberContext *home; /* NULL while the thread is there */
-    bool is_pinned;           /* by foreign code, across which a coroutine cannot be suspended */
-} FiberState;
-
-extern THREAD_LOCAL FiberState thread_fibers;
-
 ALWAYS_INLINE bool fiber_is_away(void)
 {
-    return unlikely(thread_fibers.home != NULL);
+    return unlikely(thread_state()->fibers.home != NULL);
 }
 
 /* Whether an evaluation that is about to start has to go on with fiber_call. */
 ALWAYS_INLINE bool fiber_is_needed(void)
 {
-    return unlikely(stack_left() <= (thread_fibers.home ? STACK_FOR_EVALUATION : stack_spared));
+    return unlikely(stack_left() <= (thread_state()->fibers.home ? STACK_FOR_EVALUATION
+                                                                 : thread_state()->stack_spared));
 }
 
 /* A fiber that has not started; or NULL, with the command spoiled. */
@@ -66,8 +60,9 @@ void fiber_switch_slowly(FiberContext *from, FiberContext *to, bool is_final);
 ALWAYS_INLINE void fiber_switch(FiberContext *from, FiberContext *to)
 {
 #if !ADDRESS_SANITIZER && !THREAD_SANITIZER
-    from->floor = stack_floor;
-    stack_floor = to->floor;
+    ThreadState *state = thread_state();
+    from->floor = state->stack_floor;
+    state->stack_floor = to->floor;
     context_jump(&from->context, &to->context);
 #else
     fiber_switch_slowly(from, to, false);
@@ -77,13 +72,14 @@ ALWAYS_INLINE void fiber_switch(FiberContext *from, FiberContext *to)
 /* Runs the fiber until it suspends itself or its task returns. */
 ALWAYS_INLINE void fiber_resume(Fiber *fiber)
 {
-    const FiberContext *home = thread_fibers.home;
-    bool was_pinned = thread_fibers.is_pinned;
-    thread_fibers.home = home ? home : &fiber->outside;
-    thread_fibers.is_pinned = false;
+    FiberState *fibers = &thread_state()->fibers;
+    const FiberContext *home = fibers->home;
+    bool was_pinned = fibers->is_pinned;
+    fibers->home = home ? home : &fiber->outside;
+    fibers->is_pinned = false;
     fiber_switch(&fiber->outside, &fiber->inside);
-    thread_fibers.home = home;
-    thread_fibers.is_pinned = was_pinned;
+    fibers->home = home;
+    fibers->is_pinned = was_pinned;
 }
 
 /* From within the fiber, or within a fiber_call made there: goes back to its resumer. */

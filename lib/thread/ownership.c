@@ -17,16 +17,14 @@ typedef struct Handler {
 static pthread_mutex_t handler_lock = PTHREAD_MUTEX_INITIALIZER;
 static Handler handler;
 
-/* So that a handler which itself makes a refused call does not recurse. */
-static THREAD_LOCAL bool is_reporting;
-
 ThreadName ownership_name_thread(uint64_t id)
 {
     ThreadName thread = {id, THREAD_ENDED};
-    const Registry *registry = id == thread_registry_id ? thread_registry : registry_visit(id);
+    const Registry *registry =
+        id == thread_state()->registry_id ? thread_state()->registry : registry_visit(id);
     if (registry)
         system_thread_name(registry->thread, thread.name);
-    if (id != thread_registry_id)
+    if (id != thread_state()->registry_id)
         registry_end_visit();
     return thread;
 }
@@ -60,10 +58,10 @@ static void report(const Finding *finding)
 void ownership_raise(Finding *finding, const void *caller, const char *kind, const void *thing,
                      const char *trouble)
 {
-    if (is_reporting)
-        return;
-    is_reporting = true;
     Registry *registry = registry_current();
+    if (registry->is_reporting)
+        return;
+    registry->is_reporting = true;
     registry->violations++;
     ownership_witness(&finding->call, caller);
     char owner[64] = "";
@@ -76,7 +74,7 @@ void ownership_raise(Finding *finding, const void *caller, const char *kind, con
                    finding->call.thread.name, kind, thing, trouble, owner);
     finding->message = registry->violation;
     report(finding);
-    is_reporting = false;
+    registry->is_reporting = false;
 }
 
 static Fault foreign_fault(const char *function, const char *kind)

@@ -31,7 +31,7 @@ typedef struct InterpHead {
 
 static inline bool ownership_holds(const Tcl_Interp *interp)
 {
-    return ((const InterpHead *)interp)->owner == thread_registry_id;
+    return ((const InterpHead *)interp)->owner == thread_state()->registry_id;
 }
 
 /* Raises a violation, about `interp` and, in a call that takes two, `other`. Returns true. */

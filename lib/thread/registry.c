@@ -9,17 +9,12 @@
 #include "thread/fiber.h"
 #include "thread/strict.h"
 
-THREAD_LOCAL Registry *thread_registry;
-THREAD_LOCAL uint64_t thread_registry_id;
-THREAD_LOCAL uint64_t thread_last_stamp;
-
 /* The lock is taken when a thread starts or ends and to report a violation; never to evaluate. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static Registry *live;
 static uint64_t last_id;
 
 static pthread_once_t once = PTHREAD_ONCE_INIT;
-static pthread_key_t exit_key;
 
 static void lock_registries(void)
 {
@@ -44,33 +39,15 @@ static void enlist(Registry *registry)
 static void forget_other_threads(void)
 {
     live = NULL;
-    if (thread_registry) {
-        enlist(thread_registry);
-        mailbox_close(&thread_registry->mailbox);
+    if (thread_state()->registry) {
+        enlist(thread_state()->registry);
+        mailbox_close(&thread_state()->registry->mailbox);
     }
     unlock_registries();
 }
 
-/*
- * A host's destructors may still want their interpreters, and keys have no order. But a key that is
- * set again gets another round, so this waits out the others. The last round is left for the
- * destructors of what closing uses, liburcu's and a sanitizer's among them.
- */
-static void close_at_exit(void *registry)
-{
-    static THREAD_LOCAL unsigned char rounds;
-    thread_fibers.home = NULL; /* it may have been cancelled on a fiber */
-    if (++rounds < PTHREAD_DESTRUCTOR_ITERATIONS - 1 &&
-        pthread_setspecific(exit_key, registry) == 0)
-        return;
-    registry_close();
-    slab_pool_abandon();
-}
-
 static void prepare_process(void)
 {
-    if (pthread_key_create(&exit_key, close_at_exit) != 0)
-        Tcl_Panic("no thread-specific key is left for Heddle");
     pthread_atfork(lock_registries, unlock_registries, forget_other_threads);
     strict_start();
 }
@@ -79,22 +56,22 @@ Registry *registry_open(void)
 {
     pthread_once(&once, prepare_process);
     memory_open_cache();
-    if (!stack_floor)
+    if (!thread_state()->stack_floor)
         stack_measure();
 
     Registry *registry = NEW(Registry);
     registry->thread = pthread_self();
-    registry->interrupts = &thread_interrupts.word;
+    registry->interrupts = &thread_state()->interrupts.word;
     lock_registries();
     registry->id = ++last_id;
     enlist(registry);
     unlock_registries();
 
     /* Apart from other threads' stamps, since a value may change threads with a cache in it. */
-    thread_last_stamp = registry->id << 40;
-    thread_registry = registry;
-    thread_registry_id = registry->id;
-    pthread_setspecific(exit_key, registry);
+    thread_state()->last_stamp = registry->id << 40;
+    thread_state()->registry = registry;
+    thread_state()->registry_id = registry->id;
+    thread_state()->at_end = registry_close;
     return registry;
 }
 
@@ -102,7 +79,7 @@ Part *registry_add_part(PartKind kind, size_t size, void (*close)(Part *))
 {
     Part *part = memory_alloc_zeroed(size);
     part->close = close;
-    thread_registry->parts[kind] = part;
+    thread_state()->registry->parts[kind] = part;
     return part;
 }
 
@@ -136,7 +113,7 @@ static bool close_first_part(Registry *registry)
 
 void registry_close(void)
 {
-    Registry *registry = thread_registry;
+    Registry *registry = thread_state()->registry;
     if (!registry || registry->is_closing)
         return;
     registry->is_closing = true;
@@ -150,9 +127,9 @@ void registry_close(void)
     unlock_registries();
 
     mailbox_close(&registry->mailbox);
-    pthread_setspecific(exit_key, NULL);
-    thread_registry = NULL;
-    thread_registry_id = 0;
+    thread_state()->at_end = NULL;
+    thread_state()->registry = NULL;
+    thread_state()->registry_id = 0;
     memory_free(registry);
     memory_close_cache();
 }
@@ -188,7 +165,7 @@ typedef struct Snapshot {
 static void take_snapshot(const Registry *registry, Snapshot *snapshot)
 {
     system_thread_name(registry->thread, snapshot->name);
-    ptrdiff_t memory = registry == thread_registry ? memory_used() : registry->memory;
+    ptrdiff_t memory = registry == thread_state()->registry ? memory_used() : registry->memory;
     snapshot->info = (Heddle_ThreadInfo){
         .id = (Tcl_WideInt)registry->id,
         .thread = (Tcl_ThreadId)registry->thread, // NOLINT(performance-no-int-to-ptr)

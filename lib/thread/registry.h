@@ -9,6 +9,7 @@
 #include <pthread.h>
 
 #include "base/interrupt.h"
+#include "base/memory.h"
 #include "platform/thread.h"
 #include "thread/mailbox.h"
 
@@ -33,6 +34,7 @@ typedef enum PartKind {
     PART_VIEWS,
     PART_RETIRED,
     PART_FIBERS,
+    PART_IDENTITY,
     PART_COUNT
 } PartKind;
 
@@ -60,23 +62,21 @@ typedef struct Registry {
     /* The last call that was refused on this thread. */
     const struct Tcl_Interp *refused_interps[2];
     char violation[VIOLATION_SIZE];
+    bool is_reporting; /* so that a handler which itself makes a refused call does not recurse */
 } Registry;
-
-extern THREAD_LOCAL Registry *thread_registry;
-extern THREAD_LOCAL uint64_t thread_registry_id; /* zero while there is none */
-extern THREAD_LOCAL uint64_t thread_last_stamp;
 
 __attribute__((returns_nonnull)) Registry *registry_open(void);
 
 static inline Registry *registry_current(void)
 {
-    return likely(thread_registry) ? thread_registry : registry_open();
+    Registry *registry = thread_state()->registry;
+    return likely(registry) ? registry : registry_open();
 }
 
 /* For a thread that has a registry. */
-static inline void registry_publish_memory(ptrdiff_t used)
+static inline void registry_publish_memory(const ThreadState *state)
 {
-    atomic_store_explicit(&thread_registry->memory, used, memory_order_relaxed);
+    atomic_store_explicit(&state->registry->memory, memory_used_by(state), memory_order_relaxed);
 }
 
 /* Closes the calling thread's registry, if it has one. Using the library again opens a new one. */
@@ -113,7 +113,7 @@ static inline PartKind registry_kind_of(PartKey *key)
  */
 static inline uint64_t registry_stamp(void)
 {
-    return ++thread_last_stamp;
+    return ++thread_state()->last_stamp;
 }
 
 /*

@@ -72,21 +72,25 @@ static Past **link_to(const void *thing)
 }
 
 /* The calling thread, as the system described it at most a tick ago. */
+typedef struct Identity {
+    Part part;
+    ThreadName thread;
+    int system_id;
+    struct timespec asked;
+} Identity;
+
 static void identify(Deed *deed)
 {
-    static THREAD_LOCAL ThreadName thread;
-    static THREAD_LOCAL int system_id;
-    static THREAD_LOCAL struct timespec asked;
+    Identity *identity = REGISTRY_PART(PART_IDENTITY, Identity, NULL);
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-    if (thread.id != registry_current()->id || now.tv_sec != asked.tv_sec ||
-        now.tv_nsec != asked.tv_nsec) {
-        thread = ownership_name_thread(thread_registry_id);
-        system_id = system_thread_id();
-        asked = now;
+    if (now.tv_sec != identity->asked.tv_sec || now.tv_nsec != identity->asked.tv_nsec) {
+        identity->thread = ownership_name_thread(thread_state()->registry_id);
+        identity->system_id = system_thread_id();
+        identity->asked = now;
     }
-    deed->thread = thread;
-    deed->system_id = system_id;
+    deed->thread = identity->thread;
+    deed->system_id = identity->system_id;
 }
 
 /* ownership_witness for what happens all the time. It returns with the ledger locked. */
@@ -124,7 +128,7 @@ void strict_record_deletion(const Tcl_Interp *interp)
     Past *past = *link_to(interp);
     if (past) {
         past->deletion = deed;
-        past->ended_with_thread = thread_registry->is_closing;
+        past->ended_with_thread = thread_state()->registry->is_closing;
     }
     unlock_ledger();
 }
@@ -165,7 +169,7 @@ void strict_note_left_alive(const Tcl_Interp *interp)
     char message[VIOLATION_SIZE];
     Finding finding = {
         .fault = FAULT_LEFT_ALIVE, .function = "Tcl_FinalizeThread", .message = message};
-    finding.owner = ownership_name_thread(thread_registry_id);
+    finding.owner = ownership_name_thread(thread_state()->registry_id);
     (void)snprintf(message, sizeof message,
                    "interpreter %p was still alive when " THREAD_FORMAT " ended",
                    (const void *)interp, finding.owner.id, finding.owner.name);
@@ -219,24 +223,21 @@ ALWAYS_INLINE uint32_t number_site(const void *caller)
 }
 
 /* The calling thread's number, for a Use or a Birth. Its name is kept for reports after its end. */
-static THREAD_LOCAL uint64_t numbered_id;
-static THREAD_LOCAL uint32_t thread_number;
-
-static COLD void give_number(void)
+static COLD uint32_t give_number(void)
 {
-    numbered_id = registry_current()->id;
-    thread_number = (uint32_t)((numbered_id - 1) % USE_THREADS) + 1;
-    ThreadName thread = ownership_name_thread(numbered_id);
+    uint64_t id = registry_current()->id;
+    uint32_t number = (uint32_t)((id - 1) % USE_THREADS) + 1;
+    ThreadName thread = ownership_name_thread(id);
     lock_ledger();
-    ledger->names[thread_number % NAMES] = thread;
+    ledger->names[number % NAMES] = thread;
     unlock_ledger();
+    thread_state()->number = number;
+    return number;
 }
 
 ALWAYS_INLINE uint32_t number_thread(void)
 {
-    if (!numbered_id || numbered_id != thread_registry_id)
-        give_number();
-    return thread_number;
+    return likely(thread_state()->number) ? thread_state()->number : give_number();
 }
 
 static Deed recall_deed(uint32_t thread, uint32_t site)
@@ -317,8 +318,7 @@ bool strict_check_value(const char *function, const void *caller, Tcl_Obj *value
     if (!value)
         return false;
     Use last = {.bits = __atomic_load_n(use_of(value), __ATOMIC_RELAXED)};
-    bool is_known = last.thread && last.thread == thread_number &&
-                    numbered_id == thread_registry_id &&
+    bool is_known = last.thread && last.thread == thread_state()->number &&
                     (wanted ? last.is_settled || !would_change(value, wanted) : last.was_lent);
     if (!last.thread && !wanted && value->refCount == 0) {
         /* A new value on its way into an interpreter, which no other thread can be using. */

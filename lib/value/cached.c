@@ -76,7 +76,8 @@ void cached_note_slowly(Tcl_Obj *obj)
 
 void cached_forget_types(void)
 {
-    Notes *notes = thread_registry ? (Notes *)thread_registry->parts[PART_CACHED] : NULL;
+    Notes *notes =
+        thread_state()->registry ? (Notes *)thread_state()->registry->parts[PART_CACHED] : NULL;
     if (notes)
         forget(notes);
 }

@@ -1,19 +1,17 @@
 #include "value/deferred.h"
 
-THREAD_LOCAL Freeing thread_freeing;
-
 bool deferred_ask(void)
 {
-    if (thread_freeing.is_in_hurry && thread_freeing.is_in_hurry())
+    if (thread_state()->freeing.is_in_hurry && thread_state()->freeing.is_in_hurry())
         return true;
-    thread_freeing.items = 0;
+    thread_state()->freeing.items = 0;
     return false;
 }
 
 Tcl_Obj *deferred_exchange(Tcl_Obj *deferred)
 {
-    Tcl_Obj *old = thread_freeing.deferred;
-    thread_freeing.deferred = deferred;
+    Tcl_Obj *old = thread_state()->freeing.deferred;
+    thread_state()->freeing.deferred = deferred;
     if (deferred && !old)
         interrupt_raise(INTERRUPT_DEFERRED);
     else if (old && !deferred)

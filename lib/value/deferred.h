@@ -11,22 +11,13 @@
 /* How many items may be freed without asking. */
 enum { DEFERRED_BATCH = 4096 };
 
-typedef struct Freeing {
-    size_t items;              /* since the last time that there was no hurry */
-    bool (*is_in_hurry)(void); /* about the running interpreter; runs no script */
-    Tcl_Obj *deferred;         /* the running interpreter's, linked through `bytes` */
-} Freeing;
-
-/* INTERRUPT_DEFERRED is up while `deferred` is not NULL. */
-extern THREAD_LOCAL Freeing thread_freeing;
-
 bool deferred_ask(void);
 
 /* Before freeing some items: whether to defer them, with all that follow. */
 ALWAYS_INLINE bool deferred_is_due(size_t items)
 {
-    thread_freeing.items += items;
-    return unlikely(thread_freeing.items >= DEFERRED_BATCH) && deferred_ask();
+    thread_state()->freeing.items += items;
+    return unlikely(thread_state()->freeing.items >= DEFERRED_BATCH) && deferred_ask();
 }
 
 /* Takes a value that nobody holds, and that has no string. */

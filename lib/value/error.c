@@ -53,7 +53,7 @@ void error_set_code(Tcl_Interp *interp, ...)
 
 int error_violation(Tcl_Interp *interp)
 {
-    return error_set(interp, NULL, "%s", thread_registry->violation);
+    return error_set(interp, NULL, "%s", thread_state()->registry->violation);
 }
 
 /* Unlike obj_new_string, this works on a heap that is over its ceiling. */
@@ -78,8 +78,9 @@ int error_shortage(Tcl_Interp *interp)
         [SHORTAGE_TIME] = {"TCL LIMIT TIME", "time limit exceeded"},
     };
     if (interp) {
-        hooks.set_error_code(interp, fixed_string(errors[thread_interrupts.shortage].code));
-        hooks.set_result(interp, fixed_string(errors[thread_interrupts.shortage].message));
+        hooks.set_error_code(interp,
+                             fixed_string(errors[thread_state()->interrupts.shortage].code));
+        hooks.set_result(interp, fixed_string(errors[thread_state()->interrupts.shortage].message));
     }
     return TCL_ERROR;
 }

@@ -156,7 +156,7 @@ void nested_print(Tcl_Obj *obj)
     Printer printer;
     printer.buffer = (Buffer){0};
     printer.kept = 0;
-    printer.is_for_host = thread_interrupts.door != DOOR_NONE;
+    printer.is_for_host = thread_state()->interrupts.door != DOOR_NONE;
     walk_start(&printer.walk, obj);
     while (!printer.buffer.failed) {
         Level *level = &printer.walk.levels[printer.walk.depth - 1];

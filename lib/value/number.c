@@ -13,8 +13,6 @@ _Static_assert(sizeof(long) == sizeof(int64_t), "an int's longValue and wideValu
 
 enum { SHOWN_LIMIT = 50 };
 
-THREAD_LOCAL int number_precision;
-
 /* This cannot fail, so foreign code may call the procedures that use it. */
 static void put_numeral(Tcl_Obj *obj, Text numeral)
 {
@@ -33,7 +31,8 @@ static void update_int_string(Tcl_Obj *obj)
 static void update_double_string(Tcl_Obj *obj)
 {
     char digits[NUMERAL_SIZE];
-    size_t length = numeral_format_double(obj->internalRep.doubleValue, number_precision, digits);
+    size_t length =
+        numeral_format_double(obj->internalRep.doubleValue, thread_state()->precision, digits);
     put_numeral(obj, (Text){digits, length});
 }
 

@@ -10,9 +10,6 @@
 
 extern const Tcl_ObjType int_type, double_type, boolean_type;
 
-/* tcl_precision, which all of a thread's interpreters share. */
-extern THREAD_LOCAL int number_precision;
-
 ALWAYS_INLINE Tcl_Obj *number_new_int(int64_t integer)
 {
     Tcl_Obj *obj = obj_new_typed(&int_type);

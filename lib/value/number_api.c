@@ -253,7 +253,8 @@ int Tcl_GetBoolean(Tcl_Interp *interp, const char *src, int *intPtr)
 void Tcl_PrintDouble(Tcl_Interp *interp, double value, char *dst)
 {
     char digits[NUMERAL_SIZE] = "";
-    size_t length = REFUSED(interp) ? 0 : numeral_format_double(value, number_precision, digits);
+    size_t length =
+        REFUSED(interp) ? 0 : numeral_format_double(value, thread_state()->precision, digits);
     if (dst)
         memcpy(dst, digits, length + 1);
 }

@@ -14,8 +14,6 @@
 
 /* Values nest to any depth. Past this one they wait, linked by `bytes`, for the outermost free. */
 enum { FREE_DEPTH_LIMIT = 24 };
-static THREAD_LOCAL unsigned free_depth;
-static THREAD_LOCAL Tcl_Obj *waiting;
 
 ALWAYS_INLINE char *try_alloc_bytes(size_t length)
 {
@@ -167,23 +165,24 @@ void obj_free_bytes(char *bytes)
 
 NOINLINE static void free_with_representation(Tcl_Obj *obj)
 {
-    if (free_depth >= FREE_DEPTH_LIMIT) {
-        obj->bytes = (char *)waiting;
-        waiting = obj;
+    Freeing *freeing = &thread_state()->freeing;
+    if (freeing->depth >= FREE_DEPTH_LIMIT) {
+        obj->bytes = (char *)freeing->waiting;
+        freeing->waiting = obj;
         return;
     }
-    free_depth++;
+    freeing->depth++;
     for (;;) {
         obj->length = -1; /* by which a type tells a value's end from a change of type */
         obj->typePtr->freeIntRepProc(obj);
         memory_free_value(obj);
-        if (free_depth > 1 || !waiting)
+        if (freeing->depth > 1 || !freeing->waiting)
             break;
-        obj = waiting;
-        waiting = (Tcl_Obj *)obj->bytes;
+        obj = freeing->waiting;
+        freeing->waiting = (Tcl_Obj *)obj->bytes;
         obj->bytes = NULL;
     }
-    free_depth--;
+    freeing->depth--;
 }
 
 void obj_free(Tcl_Obj *obj)
@@ -210,7 +209,7 @@ static void print(Tcl_Obj *obj)
         bignum_print(obj);
     else if (obj->typePtr == &chars_type)
         chars_print(obj);
-    else if (thread_interrupts.door == DOOR_WHOLE || stack_has_room())
+    else if (thread_state()->interrupts.door == DOOR_WHOLE || stack_has_room())
         callout_print(obj->typePtr->updateStringProc, obj);
 }
 

@@ -136,7 +136,7 @@ static bool resize(Views *views, size_t capacity)
 
 static bool is_out_of_time(void)
 {
-    return interrupt_is_due() && thread_interrupts.shortage == SHORTAGE_TIME;
+    return interrupt_is_due() && thread_state()->interrupts.shortage == SHORTAGE_TIME;
 }
 
 /* Goes round once, in place: memory may be short. Freeing a representation may change the table. */

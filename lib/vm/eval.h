@@ -79,7 +79,7 @@ int callbacks_run(Tcl_Interp *interp, int code);
 ALWAYS_INLINE bool eval_is_routine(const Tcl_Interp *interp, const Command *command)
 {
     return !(command->is_watched | interp->watchers | interp->outcome.is_set |
-             (interrupt_pending() & ~(unsigned)INTERRUPT_LIMITED)) &&
+             (poll_word(interp) & ~(unsigned)INTERRUPT_LIMITED)) &&
            interp->machine.depth < interp->depth_limit;
 }
 
@@ -124,8 +124,9 @@ typedef struct Entry {
  * TCL_EVAL_GLOBAL. */
 static inline void eval_enter(Tcl_Interp *interp, Entry *entry, int flags)
 {
-    if (unlikely(atomic_load_explicit(&thread_registry->has_handed_over, memory_order_relaxed)) &&
-        !poll_running)
+    if (unlikely(atomic_load_explicit(&interp->state->registry->has_handed_over,
+                                      memory_order_relaxed)) &&
+        !interp->state->running)
         interp_collect_handed_over(interp);
     interp_hold(interp);
     entry->door = door_step_outside();
@@ -141,7 +142,7 @@ static inline int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
 {
     if (boundary_is_guarded(interp))
         boundary_admits_outcome(interp);
-    if (interrupt_spoiled())
+    if (poll_is_spoiled(interp))
         code = eval_give_up(interp);
     interp->frame = entry->frame;
     interp->machine.barriers--;

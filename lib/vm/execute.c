@@ -132,12 +132,12 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
 #define DISPATCH() goto *table[pc->op]
 #define NEXT() goto *table[(++pc)->op]
 
-#define JUMP()                                                                  \
-    do {                                                                        \
-        if (unlikely(interrupt_pending()) && pc->a <= 0 && poll_is_due(interp)) \
-            goto poll_and_jump;                                                 \
-        pc += pc->a;                                                            \
-        DISPATCH();                                                             \
+#define JUMP()                                                                \
+    do {                                                                      \
+        if (unlikely(poll_word(interp)) && pc->a <= 0 && poll_is_due(interp)) \
+            goto poll_and_jump;                                               \
+        pc += pc->a;                                                          \
+        DISPATCH();                                                           \
     } while (0)
 
 /* The instruction's `x` is the outcome on which it jumps. */
@@ -220,7 +220,7 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
     value = handler(interp, vm.act, pc);           \
     if (unlikely(value.tag == CELL_EMPTY))         \
         goto call;                                 \
-    if (unlikely(interrupt_spoiled()))             \
+    if (poll_is_spoiled(interp))                   \
         goto computed;                             \
     if (pc->a == NOWHERE && value.tag != CELL_OBJ) \
         NEXT();                                    \
@@ -458,7 +458,7 @@ op_CALL : {
         goto call;
     vm = vm_for(interp, callee);
     pc = callee->pc;
-    if (likely(!interrupt_pending()))
+    if (likely(!poll_word(interp)))
         DISPATCH();
     goto entered;
 }
@@ -509,7 +509,7 @@ op_RETURN : {
     /* The unusual */
 
 computed:
-    if (unlikely(value.tag == CELL_EMPTY || interrupt_spoiled())) {
+    if (unlikely(value.tag == CELL_EMPTY || poll_is_spoiled(interp))) {
         cell_clear(&value);
         goto failed;
     }
@@ -599,7 +599,7 @@ COLD static int run_outside_door(Tcl_Interp *interp, Activation *entry)
 
 int vm_execute(Tcl_Interp *interp, Activation *entry)
 {
-    if (unlikely(thread_interrupts.door != DOOR_NONE))
+    if (unlikely(thread_state()->interrupts.door != DOOR_NONE))
         return run_outside_door(interp, entry);
     return fiber_is_needed() ? run_on_fresh_stack(interp, entry) : run(interp, entry);
 }

@@ -147,7 +147,7 @@ static int end_parse(Tcl_Interp *interp, Tcl_Parse *parse, const Parser *parser)
         return error_set(interp, NULL, "%s", parse_error_message(parser));
     }
     error_shortage(interp);
-    if (!poll_running)
+    if (!thread_state()->running)
         interrupt_lower(INTERRUPT_SPOILED); /* no command is there to be abandoned */
     return TCL_ERROR;
 }

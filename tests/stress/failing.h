@@ -21,8 +21,8 @@ static bool must_fail(void)
     static __thread bool is_failing;
     if (countdown > 0 && --countdown == 0)
         return is_failing = true;
-    return is_failing =
-               is_failing && is_armed && !interrupt_spoiled() && !thread_heap.has_run_short;
+    return is_failing = is_failing && is_armed && !interrupt_spoiled() &&
+                        !thread_state()->heap.has_run_short;
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp): the linker's names */

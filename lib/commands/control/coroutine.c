@@ -90,7 +90,7 @@ static void unwind(Coroutine *coroutine)
 {
     Tcl_Interp *interp = coroutine->interp;
     bool was_spoiled = interrupt_spoiled();
-    Shortage shortage = thread_interrupts.shortage;
+    Shortage shortage = thread_state()->interrupts.shortage;
     Tcl_Interp *previous = poll_switch_to(interp);
     unsigned was_unwinding = interp->unwinding & UNWINDING_COROUTINE;
     SavedOutcome saved;
@@ -338,7 +338,7 @@ COLD static int refuse_yield(Tcl_Interp *interp, const char *command)
 
 ALWAYS_INLINE bool can_yield(const Machine *machine)
 {
-    return machine->coroutine && machine->barriers == 0 && !thread_fibers.is_pinned &&
+    return machine->coroutine && machine->barriers == 0 && !thread_state()->fibers.is_pinned &&
            !machine->coroutine->is_doomed;
 }
 

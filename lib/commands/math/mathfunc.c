@@ -249,8 +249,8 @@ static int rand_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (generator->state == 0) {
         struct timespec now;
         clock_gettime(CLOCK_REALTIME, &now);
-        uint64_t moment[] = {(uint64_t)now.tv_sec, (uint64_t)now.tv_nsec, thread_registry_id,
-                             registry_stamp()};
+        uint64_t moment[] = {(uint64_t)now.tv_sec, (uint64_t)now.tv_nsec,
+                             thread_state()->registry_id, registry_stamp()};
         seed(generator, keyed_hash((Text){(const char *)moment, sizeof moment}));
     }
     return draw(interp, generator);

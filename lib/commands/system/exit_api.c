@@ -30,7 +30,7 @@ void Tcl_Exit(int status)
  */
 void Tcl_ExitThread(int status)
 {
-    if (poll_running)
+    if (thread_state()->running)
         Tcl_FinalizeThread();
     else
         exit_run_thread_handlers();

@@ -30,7 +30,7 @@ static void lose_interp(ClientData data, Tcl_Interp *interp UNUSED)
 
 static Tcl_Interp *reachable_interp(const Acceptor *acceptor)
 {
-    Tcl_Interp *interp = acceptor->owner == thread_registry_id ? acceptor->interp : NULL;
+    Tcl_Interp *interp = acceptor->owner == thread_state()->registry_id ? acceptor->interp : NULL;
     return interp && !interp->is_deleted ? interp : NULL;
 }
 
@@ -63,7 +63,7 @@ static void on_accept(ClientData data, Tcl_Channel layer, char *address, int por
 static Tcl_Channel open_server(Tcl_Interp *interp, int port, const char *host, Tcl_Obj *script)
 {
     Acceptor *acceptor = NEW(Acceptor);
-    *acceptor = (Acceptor){2, thread_registry_id, interp, obj_hold(script)};
+    *acceptor = (Acceptor){2, thread_state()->registry_id, interp, obj_hold(script)};
     Tcl_CallWhenDeleted(interp, lose_interp, acceptor);
     Tcl_Channel layer = Tcl_OpenTcpServer(interp, port, host, on_accept, acceptor);
     if (layer)

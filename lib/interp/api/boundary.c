@@ -20,7 +20,7 @@ static bool refuse(Tcl_Interp *interp)
 {
     if (memory_limit(interp) > LENGTH_LIMIT)
         return interrupt_spoil(SHORTAGE_LENGTH);
-    if (poll_running == interp && !interrupt_spoiled())
+    if (thread_state()->running == interp && !interrupt_spoiled())
         interrupt_raise(INTERRUPT_MEMORY);
     return interrupt_spoil(SHORTAGE_MEMORY);
 }

@@ -16,7 +16,7 @@
 /* Whether the running interpreter's values have to be looked at. */
 ALWAYS_INLINE bool boundary_is_guarded(const Tcl_Interp *running)
 {
-    return unlikely(thread_heap.has_ceiling | running->is_safe);
+    return unlikely(thread_state()->heap.has_ceiling | running->is_safe);
 }
 
 /* For values that leave together, and so count together. */

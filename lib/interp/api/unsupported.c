@@ -9,6 +9,7 @@
 
 #define MESSAGE "an extension called %s, which Heddle does not support"
 
+/* No coroutine can yield out of an initialisation, so these nest. */
 typedef struct Guard {
     Tcl_Interp *interp;
     Tcl_PackageInitProc *init;
@@ -16,9 +17,6 @@ typedef struct Guard {
     jmp_buf way_out;
     char function[UNSUPPORTED_NAME_SIZE]; /* empty until one is called */
 } Guard;
-
-/* The innermost. No coroutine can yield out of an initialisation, so these nest. */
-static THREAD_LOCAL Guard *guard;
 
 static int report(Tcl_Interp *interp, const char *function)
 {
@@ -28,8 +26,9 @@ static int report(Tcl_Interp *interp, const char *function)
 /* Returns whether the caller is the initialisation itself. */
 static bool tell_guard(const char *function)
 {
-    if (!guard || guard->interp != poll_running ||
-        guard->barriers != poll_running->machine.barriers)
+    Guard *guard = thread_state()->guard;
+    if (!guard || guard->interp != thread_state()->running ||
+        guard->barriers != thread_state()->running->machine.barriers)
         return false;
     (void)snprintf(guard->function, sizeof guard->function, "%s", function);
     return true;
@@ -37,32 +36,33 @@ static bool tell_guard(const char *function)
 
 static __attribute__((noinline)) int run_guarded(Tcl_Interp *interp)
 {
-    if (setjmp(guard->way_out))
+    if (setjmp(thread_state()->guard->way_out))
         return TCL_ERROR;
-    return guard->init(interp);
+    return thread_state()->guard->init(interp);
 }
 
 int unsupported_guard(Tcl_Interp *interp, Tcl_PackageInitProc *init)
 {
-    Guard own = {.interp = interp, .init = init, .barriers = interp->machine.barriers},
-          *outer = guard;
-    guard = &own;
+    Guard own = {.interp = interp, .init = init, .barriers = interp->machine.barriers};
+    ThreadState *state = thread_state();
+    Guard *outer = state->guard;
+    state->guard = &own;
     DoorKind door = door_step_outside(); /* the way out may leap over some */
     int code = callout_package(run_guarded, interp);
     door_step_back(door);
-    guard = outer;
+    state->guard = outer;
     return own.function[0] ? report(interp, own.function) : code;
 }
 
 void unsupported_fail(const char *function)
 {
     if (!tell_guard(function))
-        report(poll_running, function);
+        report(thread_state()->running, function);
 }
 
 void unsupported_abandon(const char *function)
 {
     if (tell_guard(function))
-        longjmp(guard->way_out, 1);
+        longjmp(thread_state()->guard->way_out, 1);
     Tcl_Panic(MESSAGE, function);
 }

@@ -52,8 +52,8 @@ void channel_release(Channel *channel)
     queue_clear(&channel->out.queue);
     memory_free(channel->parked_encoding);
     memory_free(channel->name);
-    if (strict_is_on() && thread_registry && thread_registry->is_closing) {
-        channel->owner = thread_registry_id; /* the host may not know that it has gone */
+    if (strict_is_on() && thread_state()->registry && thread_state()->registry->is_closing) {
+        channel->owner = thread_state()->registry_id; /* the host may not know that it has gone */
         strict_keep_husk(channel);
     } else {
         memory_free(channel);
@@ -408,7 +408,7 @@ int Tcl_CloseEx(Tcl_Interp *interp, Tcl_Channel layer, int flags)
 
 bool channel_wait(Tcl_Channel channel, int fd, short events)
 {
-    Tcl_Interp *interp = poll_running;
+    Tcl_Interp *interp = thread_state()->running;
     if (!interp)
         return wait_for(NULL, fd, events, WAIT_FOREVER) == TCL_OK;
     if (interrupt_spoiled())

@@ -102,7 +102,7 @@ typedef struct Channel {
 static inline bool channel_is_foreign(const Layer *layer, const char *function)
 {
     uint64_t owner = atomic_load_explicit(&layer->channel->owner, memory_order_relaxed);
-    return unlikely(owner != thread_registry_id) && owner != 0 &&
+    return unlikely(owner != thread_state()->registry_id) && owner != 0 &&
            ownership_refuse_thing(function, "channel", layer, owner);
 }
 

@@ -47,7 +47,7 @@ static void tell_layers(Channel *channel, int action)
 void channel_enlist(Channel *channel)
 {
     ThreadChannels *all = thread_channels();
-    channel->owner = thread_registry_id;
+    channel->owner = thread_state()->registry_id;
     channel->link = &all->first;
     channel->next = all->first;
     if (all->first)

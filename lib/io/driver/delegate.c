@@ -28,7 +28,7 @@ static void lose_owner(ClientData data, Tcl_Interp *interp UNUSED)
 
 static Tcl_Interp *reachable_interp(const Delegate *delegate)
 {
-    Tcl_Interp *interp = delegate->owner == thread_registry_id ? delegate->interp : NULL;
+    Tcl_Interp *interp = delegate->owner == thread_state()->registry_id ? delegate->interp : NULL;
     return interp && !interp->is_deleted ? interp : NULL;
 }
 
@@ -87,7 +87,7 @@ Reply delegate_call(Delegate *delegate, unsigned method, Tcl_Obj *first, Tcl_Obj
     SavedOutcome saved;
     outcome_save(interp, TCL_OK, &saved);
     bool was_spoiled = interrupt_spoiled(); /* which an evaluation takes for its own */
-    Shortage shortage = thread_interrupts.shortage;
+    Shortage shortage = thread_state()->interrupts.shortage;
     int code = invoke(delegate, delegate->method_names[method], first, second);
     if (was_spoiled)
         interrupt_spoil(shortage);
@@ -176,7 +176,7 @@ Delegate *delegate_start(Tcl_Interp *interp, Tcl_Obj *prefix, const char *kind, 
     Delegate *delegate = NEW(Delegate);
     *delegate =
         (Delegate){.holders = 2,
-                   .owner = thread_registry_id,
+                   .owner = thread_state()->registry_id,
                    .interp = interp,
                    .prefix = obj_hold(obj_copy(prefix)),
                    .handle = obj_hold(obj_format("%s%" PRIu64, kind, hooks_unique_number())),

@@ -107,7 +107,7 @@ int pipeline_finish(Tcl_Interp *interp, Pipeline *pipeline, Buffer *report)
 {
     close_end(&pipeline->input);
     close_end(&pipeline->output);
-    Tcl_Interp *waiter = interp ? interp : poll_running;
+    Tcl_Interp *waiter = interp ? interp : thread_state()->running;
     bool has_failed = false, has_bad_status = false;
     int error = 0;
     for (size_t i = 0; i < pipeline->count; i++) {

@@ -258,7 +258,7 @@ static Reflected *find_own(Tcl_Interp *interp, Text handle)
     Reflected *reflected = channel && channel->bottom.type->closeProc == reflected_close
                                ? channel->bottom.instance
                                : NULL;
-    return reflected && reflected->delegate->owner == thread_registry_id &&
+    return reflected && reflected->delegate->owner == thread_state()->registry_id &&
                    reflected->delegate->interp == interp
                ? reflected
                : NULL;

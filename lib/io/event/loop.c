@@ -41,7 +41,7 @@ static void close_loop(Part *part)
     }
     if (!loop->has_host_notifier)
         return;
-    Registry *registry = registry_visit(thread_registry_id); /* keeps other visitors out */
+    Registry *registry = registry_visit(thread_state()->registry_id); /* keeps other visitors out */
     registry->mailbox.alert_host = NULL;
     registry_end_visit();
     Tcl_FinalizeNotifier(registry->mailbox.host_notifier);
@@ -84,7 +84,7 @@ static void enqueue(EventLoop *loop, Tcl_Event *event, Tcl_QueuePosition positio
 static EventLoop *loop_with_mail(void)
 {
     EventLoop *loop = current_loop();
-    for (Letter *letter = mailbox_collect(&thread_registry->mailbox), *next; letter;
+    for (Letter *letter = mailbox_collect(&thread_state()->registry->mailbox), *next; letter;
          letter = next) {
         next = letter->next;
         enqueue(loop, letter->event, letter->position);
@@ -288,7 +288,7 @@ static bool step(EventLoop *loop, int flags, bool is_for_command)
     if ((flags & TCL_ALL_EVENTS) == TCL_IDLE_EVENTS)
         return run_async_handlers() || timer_run_idle_calls();
     for (;;) {
-        if (!poll_running)
+        if (!thread_state()->running)
             interp_collect_handed_over(NULL);
         if (Tcl_ServiceEvent(flags))
             return true;

@@ -12,9 +12,6 @@
 #include "interp/poll.h"
 #include "thread/event_hooks.h"
 
-/* When waits that have no deadline of their own give up. */
-static THREAD_LOCAL int64_t patience = WAIT_FOREVER;
-
 static void get_system_time(Tcl_Time *time, ClientData data UNUSED)
 {
     struct timespec now;
@@ -84,11 +81,16 @@ int wait_milliseconds(int64_t span)
                                           : (int)(time.sec * 1000 + (time.usec + 999) / 1000);
 }
 
+static int64_t patience(void)
+{
+    return thread_state()->patience ? thread_state()->patience : WAIT_FOREVER;
+}
+
 int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline)
 {
     Mailbox *mailbox = &registry_current()->mailbox;
     for (;;) {
-        int64_t end = deadline == WAIT_FOREVER ? patience : deadline,
+        int64_t end = deadline == WAIT_FOREVER ? patience() : deadline,
                 span = end == WAIT_FOREVER ? WAIT_FOREVER : end - wait_now();
         struct pollfd watched[] = {{fd, events, 0},
                                    {interp && span > 0 ? mailbox_bell(mailbox) : -1, POLLIN, 0}};
@@ -109,16 +111,16 @@ int wait_for(Tcl_Interp *interp, int fd, short events, int64_t deadline)
 void wait_within_limit(Tcl_Interp *interp, void (*work)(Tcl_Interp *interp))
 {
     const Limits *limits = limits_if_any(interp);
-    int64_t outer = patience;
+    int64_t outer = patience();
     if (limits && limits->enabled & TCL_LIMIT_TIME) {
         Tcl_Time now;
         get_system_time(&now, NULL);
         int64_t left = wait_span(&limits->deadline) - wait_span(&now);
         if (left < outer - wait_now())
-            patience = wait_now() + left;
+            thread_state()->patience = wait_now() + left;
     }
     work(interp);
-    patience = outer;
+    thread_state()->patience = outer;
 }
 
 /* `tee` takes nothing out, and reports the end of the file only while there is no writer. */
@@ -136,7 +138,7 @@ static bool has_had_writer(int fifo)
 int wait_open(const char *path, int flags, int permissions)
 {
     struct stat status;
-    if (!poll_running || flags & O_NONBLOCK || (flags & O_ACCMODE) == O_RDWR ||
+    if (!thread_state()->running || flags & O_NONBLOCK || (flags & O_ACCMODE) == O_RDWR ||
         stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))
         return open(path, flags, permissions);
     int fd = -1;

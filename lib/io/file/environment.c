@@ -53,7 +53,7 @@ static Tcl_Obj *get_for(const Tcl_Interp *interp, const char *name)
 
 Tcl_Obj *environment_get(const char *name)
 {
-    return get_for(poll_running, name);
+    return get_for(thread_state()->running, name);
 }
 
 bool environment_is_private(const Tcl_Interp *interp)

@@ -75,7 +75,7 @@ static Condition *find_condition(Tcl_Interp *interp, Tcl_Obj *name)
 
 static bool is_mine(const Mutex *mutex)
 {
-    return mutex->owner == thread_registry_id;
+    return mutex->owner == thread_state()->registry_id;
 }
 
 static void release_once(Mutex *mutex)
@@ -159,7 +159,7 @@ static void forget_taking(Tcl_Interp *interp, const Mutex *mutex)
 
 static void take(Tcl_Interp *interp, Mutex *mutex)
 {
-    mutex->owner = thread_registry_id;
+    mutex->owner = thread_state()->registry_id;
     mutex->depth++;
     note_taking(interp, mutex);
 }

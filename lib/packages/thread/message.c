@@ -129,7 +129,7 @@ static Message *begin_first(Peer *peer)
 static bool is_at_rest(const Peer *peer)
 {
     const Tcl_Interp *interp = peer->rest.interp;
-    return interp && interp == poll_running && interp->machine.depth == peer->rest.depth;
+    return interp && interp == thread_state()->running && interp->machine.depth == peer->rest.depth;
 }
 
 /* Locked. It need not be the innermost, if a coroutine left it. */

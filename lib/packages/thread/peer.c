@@ -10,8 +10,6 @@
 #include "io/event/wait.h"
 #include "platform/thread.h"
 
-static THREAD_LOCAL Peer *self;
-
 static void destroy_peer(Handle *handle)
 {
     handle_release(((Peer *)handle)->argument);
@@ -51,6 +49,7 @@ static void forget_address(ClientData data, Tcl_Interp *interp UNUSED)
 
 static Address *address_of(Tcl_Interp *interp)
 {
+    Peer *self = peer_self();
     for (Address *address = self->addresses; address; address = address->next)
         if (address->interp == interp)
             return address;
@@ -97,7 +96,7 @@ static void end(void *data)
         handle_unlist(&peer->handle);
     handle_release(&peer->handle);
     handles_unlock();
-    self = NULL;
+    thread_state()->peer = NULL;
 }
 
 static bool enrol_guest(void)
@@ -110,15 +109,16 @@ static bool enrol_guest(void)
     handles_lock();
     handle_list(&peer->handle, peer->handle.text.bytes);
     handles_unlock();
-    self = peer;
+    thread_state()->peer = peer;
     Tcl_CreateThreadExitHandler(end, peer);
     return true;
 }
 
 Address *peer_address(Tcl_Interp *interp)
 {
-    if (!self && !enrol_guest())
+    if (!peer_self() && !enrol_guest())
         return NULL;
+    Peer *self = peer_self();
     if (!self->main) {
         Tcl_Interp *root = interp;
         while (root->parent)
@@ -140,7 +140,8 @@ static void close_mailbox(ClientData peer)
 
 static void *run_peer(void *data)
 {
-    Peer *peer = self = data;
+    Peer *peer = data;
+    thread_state()->peer = peer;
     /* Both for an extension that calls Tcl_ExitThread. */
     pthread_cleanup_push(end, peer);
     Tcl_CreateThreadExitHandler(close_mailbox, peer);
@@ -237,7 +238,7 @@ void peer_stop(Peer *peer)
 
 Peer *peer_self(void)
 {
-    return self;
+    return thread_state()->peer;
 }
 
 int peer_wait(Tcl_Interp *interp, Handle *handle, int64_t deadline)

@@ -219,18 +219,18 @@ static int send_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static int broadcast_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     Text script = obj_text(objv[1]);
-    Account *payer = account_payer;
+    Account *payer = thread_state()->payer;
     Tcl_HashSearch search;
     handles_lock();
     for (Peer *peer = NULL; (peer = next_peer(peer, &search));) {
         /* The sender would never be refunded for what a pool's worker does not take. */
-        account_payer = peer->is_pool_worker ? NULL : payer;
+        thread_state()->payer = peer->is_pool_worker ? NULL : payer;
         Message *message = peer == peer_self() ? NULL : message_new(perform_script, script);
         if (message)
             message_post(peer, message, TCL_QUEUE_HEAD);
         handle_release((Handle *)message);
     }
-    account_payer = payer;
+    thread_state()->payer = payer;
     handles_unlock();
     return error_if_spoiled(interp);
 }

@@ -103,7 +103,7 @@ NOINLINE static void trim(Replicas *replicas, const Replica *wanted)
 ALWAYS_INLINE bool is_due_for_trim(const Replicas *replicas)
 {
     return replicas->intake > TRIM_INTERVAL ||
-           (thread_heap.has_ceiling && replicas->intake > memory_room() / 8);
+           (thread_state()->heap.has_ceiling && replicas->intake > memory_room() / 8);
 }
 
 NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)

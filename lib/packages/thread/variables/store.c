@@ -254,7 +254,7 @@ void store_destroy(StoreArray *array)
 Log *store_new_log(size_t size, size_t room, const Log *replaced)
 {
     size_t charge = sizeof(Log) + size;
-    size_t refund = replaced && replaced->account == account_payer ? replaced->charge : 0;
+    size_t refund = replaced && replaced->account == thread_state()->payer ? replaced->charge : 0;
     if (!memory_admits(charge - size_min(charge, refund)))
         return NULL;
     Log *log = memory_try_alloc_disowned(charge + room);
@@ -299,7 +299,7 @@ void store_install(StoreElement *element, Log *log)
 void store_extend(StoreElement *element, size_t size)
 {
     Log *log = element->log;
-    if (log->account && log->account == account_payer) {
+    if (log->account && log->account == thread_state()->payer) {
         account_charge(size);
         log->charge += size;
     }
