@@ -28,12 +28,17 @@ typedef struct Heddle_ThreadInfo {
     Tcl_WideInt id; /* as in reports; never reused */
     Tcl_ThreadId thread;
     const char *name;
-    size_t interps;    /* how many it owns, children included */
-    size_t memory;     /* bytes, as of the last time that an evaluation began, ended or waited */
-    size_t violations; /* how many it has raised */
+    size_t interps;     /* how many it owns, children included */
+    size_t memory;      /* bytes, as of the last time that an evaluation began, ended or waited */
+    size_t violations;  /* how many it has raised */
+    int isMovable;      /* it is a Heddle_Registry, and `name` is that of the thread inside */
+    Tcl_WideInt inside; /* the id of that thread, or 0 if there is none; for a thread, its own */
 } Heddle_ThreadInfo;
 
 typedef void Heddle_ThreadProc(void *clientData, const Heddle_ThreadInfo *info);
+
+/* What a thread has of Tcl, but apart from any thread. One at a time may be inside it. */
+typedef struct Heddle_Registry Heddle_Registry;
 
 /* An immutable string that exists once in the process. Any thread may use it. */
 typedef struct Heddle_Shared Heddle_Shared;

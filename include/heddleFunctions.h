@@ -64,5 +64,20 @@ TCL_FUNCTION(-1, int, Heddle_SetSharedVar, (Tcl_Interp *interp, const char *arra
 TCL_FUNCTION(-1, int, Heddle_UnsetSharedVar, (Tcl_Interp *interp, const char *array, const char *key), )
 TCL_FUNCTION(-1, int, Heddle_IncrSharedVar, (Tcl_Interp *interp, const char *array, const char *key, Tcl_WideInt amount, Tcl_WideInt *sum), )
 
-/* Describes each live thread, the oldest first, without stopping any. TCL_ERROR: out of memory. */
+/* Describes each live thread and registry, the oldest first, without stopping any. TCL_ERROR: out of memory. */
 TCL_FUNCTION(-1, int, Heddle_VisitThreads, (Heddle_ThreadProc *proc, void *clientData), )
+
+/* An empty registry that no thread is inside. NULL: out of memory. */
+TCL_FUNCTION(-1, Heddle_Registry *, Heddle_NewRegistry, (void), )
+
+/* Makes it the calling thread's, in place of the current one. Never waits: refused if it has been entered. */
+TCL_FUNCTION(-1, int, Heddle_EnterRegistry, (Heddle_Registry *registry), )
+
+/* Goes back to the one before. Refused while one of its evaluations or callbacks is under way. */
+TCL_FUNCTION(-1, int, Heddle_LeaveRegistry, (Heddle_Registry *registry), )
+
+/* From outside. Ends all that is in it, as the end of a thread would. Refused if it has been entered. */
+TCL_FUNCTION(-1, int, Heddle_DeleteRegistry, (Heddle_Registry *registry), )
+
+/* A file descriptor that is readable when Tcl_DoOneEvent has work in the registry; or -1, with errno. */
+TCL_FUNCTION(-1, int, Heddle_GetRegistryDescriptor, (Heddle_Registry *registry), )

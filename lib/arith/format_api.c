@@ -5,6 +5,7 @@
 #include "value/chars.h"
 #include "value/list.h"
 #include "value/number.h"
+#include "value/use.h"
 
 Tcl_Obj *Tcl_Format(Tcl_Interp *interp, const char *format, int objc, Tcl_Obj *const objv[])
 {
@@ -101,11 +102,13 @@ Tcl_Obj *Tcl_ObjPrintf(const char *format, ...)
     Tcl_Obj *formatted = format_arguments(format, &arguments);
     door_leave_whole(door, __func__);
     va_end(arguments);
-    return STRICT_NEW(formatted);
+    return strict_may_be_on ? use_receive(USE_HERE, formatted) : formatted;
 }
 
 void Tcl_AppendPrintfToObj(Tcl_Obj *objPtr, const char *format, ...)
 {
+    if (strict_may_be_on)
+        use_check(USE_HERE, objPtr, USE_CHANGE, false);
     va_list arguments;
     va_start(arguments, format);
     Door door = door_enter(DOOR_WHOLE);

@@ -10,9 +10,23 @@
 
 #include "platform/common.h"
 
+enum { PROCEDURES_SHOWN = 12, PROCEDURE_NAME_SIZE = 80 };
+
+/* The calls of procedures that are under way, the innermost first. */
+typedef struct Procedures {
+    size_t count;
+    char names[PROCEDURES_SHOWN][PROCEDURE_NAME_SIZE];
+} Procedures;
+
 typedef struct Hooks {
     /* foreign_block_report: memory came to be freed that is no block. */
     void (*report_foreign_block)(const char *function, const void *caller, const void *pointer);
+
+    /* frame_list_procedures: a report shows those of the running interpreter. */
+    void (*list_procedures)(Procedures *procedures);
+
+    /* checkpoint_type_notes: those of the running interpreter's checkpoint, or NULL. */
+    struct TypeNotes *(*find_type_notes)(void);
 
     /* Tcl_SetObjResult and Tcl_SetObjErrorCode: values raise errors, below interpreters. */
     void (*set_result)(Tcl_Interp *interp, Tcl_Obj *message);

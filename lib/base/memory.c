@@ -124,6 +124,11 @@ READS_ANY_MEMORY bool memory_is_block(const void *pointer)
     return prefix->seal == seal_for(pointer);
 }
 
+bool memory_may_be_value(const void *pointer)
+{
+    return is_checked || slab_map_has(pointer);
+}
+
 /* By how much this many more bytes would pass the ceiling. */
 static ptrdiff_t excess_of(size_t size)
 {

@@ -30,11 +30,12 @@ typedef enum BlockTag {
     BLOCK_ASCII = 1 << 2,   /* a string known to have only one-byte characters */
     BLOCK_CACHED = 1 << 3,  /* of a value that all the thread's interpreters see (value/cached.h) */
     BLOCK_LASTING = 1 << 4, /* of a value that compiled code or the thread holds (value/view.h) */
+    BLOCK_OLD = 1 << 5,     /* of a value that may outlast a rollback (value/cached.h) */
     BLOCK_KIND = BLOCK_SHARED | BLOCK_ALIGNED,
     BLOCK_COMMON = BLOCK_KIND, /* from memory_alloc_common, and so never a value's bytes */
 } BlockTag;
 
-enum { BLOCK_HASH_SHIFT = 5 };
+enum { BLOCK_HASH_SHIFT = 6 };
 
 ALWAYS_INLINE size_t memory_class_capacity(size_t class)
 {
@@ -128,14 +129,20 @@ ALWAYS_INLINE void memory_free_value(void *value)
     memory_to_class(value, MEMORY_VALUE_CLASS);
 }
 
+/* MEMORY_VALUE_CLASS or more for a capacity of no class. */
+ALWAYS_INLINE size_t memory_class_of(const BlockHeader *header)
+{
+    /* Rotated, so that a capacity of no class, as malloc's own header would give, is too large. */
+    uint32_t excess = header->capacity - MEMORY_GRAIN;
+    return excess / MEMORY_GRAIN | excess << (32 - __builtin_ctz(MEMORY_GRAIN));
+}
+
 static inline void memory_free(void *block)
 {
     if (!block)
         return;
     BlockHeader *header = memory_header(block);
-    /* Rotated, so that a capacity of no class, as malloc's own header would give, is too large. */
-    uint32_t excess = header->capacity - MEMORY_GRAIN;
-    size_t class = excess / MEMORY_GRAIN | excess << (32 - __builtin_ctz(MEMORY_GRAIN));
+    size_t class = memory_class_of(header);
     if (class >= MEMORY_VALUE_CLASS || header->tag & BLOCK_KIND) {
         memory_free_uncached(block);
         return;
@@ -144,8 +151,23 @@ static inline void memory_free(void *block)
     memory_to_class(block, class);
 }
 
+/* memory_free, if that takes no call. */
+ALWAYS_INLINE bool memory_try_cache(Supply *supply, void *block)
+{
+    BlockHeader *header = memory_header(block);
+    size_t class = memory_class_of(header);
+    if (class >= MEMORY_VALUE_CLASS || header->tag & BLOCK_KIND ||
+        !memory_push(supply, block, class))
+        return false;
+    header->tag = 0;
+    return true;
+}
+
 /* Whether this is the start of a block. May read the 16 bytes before it, whoever's they are. */
 bool memory_is_block(const void *pointer);
+
+/* False for a Tcl_Obj that memory_alloc_value cannot have made. */
+bool memory_may_be_value(const void *pointer);
 
 /*
  * For what is written once and then read by many threads. Such a block is on no cache line with a

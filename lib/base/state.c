@@ -75,5 +75,6 @@ void state_change_to(ThreadState *state)
     state->stack_floor = old->stack_floor;
     state->stack_spared = old->stack_spared;
     state->fibers = old->fibers;
+    state->is_exiting = old->is_exiting;
     slot_set(state_mark(state));
 }

@@ -6,6 +6,7 @@
 #include "io/file/environment.h"
 #include "packages/thread/redis/url.h"
 #include "shared/settings.h"
+#include "snapshot/checkpoint.h"
 #include "startup/variables.h"
 #include "thread/foreign_block.h"
 
@@ -51,6 +52,8 @@ __attribute__((constructor(101))) static void fill_hooks(void)
 {
     hooks = (Hooks){
         .report_foreign_block = foreign_block_report,
+        .list_procedures = frame_list_procedures,
+        .find_type_notes = checkpoint_type_notes,
         .set_result = Tcl_SetObjResult,
         .set_error_code = Tcl_SetObjErrorCode,
         .find_secret = redis_url_find_credentials,

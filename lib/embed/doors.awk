@@ -1,4 +1,4 @@
-# From doors.list and then the lists of functions, writes one of two parts:
+# With checks.awk: from the two .list files and then the lists of functions, writes one of two parts:
 #
 #   names   gives each function that has a door another symbol, inside the library
 #   doors   the doors themselves, which take the public symbols, for doors.c
@@ -24,17 +24,20 @@ FILENAME ~ /\.list$/ {
 }
 
 # Sets `arguments` to the parameters' names, and `interp` to that of the first interpreter.
-function read_parameters(    count, parameter, i, word) {
+function read_parameters(    parameter, i, word, kind) {
     arguments = interp = ""
-    count = parameters == "void" ? 0 : split(parameters, parameter, ", ")
-    for (i = 1; i <= count; i++) {
+    parameter_count = parameters == "void" ? 0 : split(parameters, parameter, ", ")
+    for (i = 1; i <= parameter_count; i++) {
         word = parameter[i]
-        if (word == "...") fail(name " takes any number of arguments: see doors.list")
-        if (word ~ /\(/) fail(name " needs a typedef for its parameter " word)
         sub(/\[[^]]*\]$/, "", word)
+        kind = word
         sub(/.*[ *]/, "", word)
+        kind = substr(kind, 1, length(kind) - length(word))
+        sub(/ $/, "", kind)
+        parameter_name[i] = word
+        parameter_type[i] = kind
         arguments = arguments (i > 1 ? ", " : "") word
-        if (!interp && parameter[i] ~ /^Tcl_Interp \*[a-zA-Z]/) interp = word
+        if (!interp && kind == "Tcl_Interp *") interp = word
     }
 }
 
@@ -44,21 +47,47 @@ function kind_of_door() {
     return parameters ~ /Tcl_(Channel|ZlibStream) / ? "fallible" : "whole"
 }
 
-function write_door(kind,    call, is_void) {
-    call = name "(" arguments ")"
-    is_void = type == "void"
-    print "HIDE(" name ");"
-    if (name in shortcut) print "NOINLINE static " type " through_" name "(" parameters ")\n{"
-    else print type " door_" name "(" parameters ")\n{"
-    print "    Door door = door_enter(" (kind == "whole" ? "DOOR_WHOLE" : "DOOR_FALLIBLE") ");"
-    print "    " (is_void ? "" : type " answer = ") call ";"
+# The statements that call the function, and leave what it returns in `answer`.
+function write_passage(kind, caller) {
+    if (kind != "open")
+        print "    Door door = door_enter_from(" (kind == "whole" ? "DOOR_WHOLE" : "DOOR_FALLIBLE") ", " caller ");"
+    print "    " (type == "void" ? "" : type " answer = ") name "(" arguments ");"
     if (kind == "reporting" && type in failure)
         print "    if (door_is_spoiled(door.interrupts))\n        answer = " failure[type] "(" interp ", answer);"
-    print kind == "whole" ? "    door_leave_whole(door, \"" name "\");" : "    leave_fallible(door);"
-    print (is_void ? "" : "    return answer;\n") "}\n"
-    if (!(name in shortcut)) return
-    print type " door_" name "(" parameters ")\n{"
-    print "    return likely(" shortcut[name] ") ? " call " : through_" call ";\n}\n"
+    if (kind != "open")
+        print kind == "whole" ? "    door_leave_whole(door, \"" name "\");" : "    leave_fallible(door);"
+}
+
+function write_end() { print (type == "void" ? "" : "    return answer;\n") "}\n" }
+
+function write_strict_door(kind) {
+    print "NOINLINE static " type " strict_" name "(" (parameter_count ? parameters ", " : "") "const void *caller)\n{"
+    printf "    UseSite site = {\"%s\", caller};\n%s", name, value_checks
+    write_passage(kind, "caller")
+    printf "%s", answer_checks
+    write_end()
+}
+
+function write_door(kind,    has_strict) {
+    if (parameters ~ /\.\.\./) fail(name " takes any number of arguments: see doors.list")
+    if (parameters ~ /\(/) fail(name " needs a typedef for a parameter")
+    print "HIDE(" name ");"
+    has_strict = value_checks answer_checks != ""
+    if (has_strict) write_strict_door(kind)
+    if (name in shortcut) {
+        print "NOINLINE static " type " through_" name "(" parameters ")\n{"
+        write_passage(kind, "CALLER")
+        write_end()
+    }
+    printf "%s door_%s(%s)\n{\n%s", type, name, parameters, handle_checks
+    if (has_strict)
+        print "    if (may_be_strict())\n        return strict_" name "(" arguments (parameter_count ? ", " : "") "CALLER);"
+    if (name in shortcut) {
+        print "    return likely(" shortcut[name] ") ? " name "(" arguments ") : through_" name "(" arguments ");\n}\n"
+    } else {
+        write_passage(kind, "CALLER")
+        write_end()
+    }
 }
 
 BEGIN {
@@ -75,8 +104,9 @@ BEGIN {
     rest = substr($0, index($0, ", (") + 3)
     parameters = substr(rest, 1, index(rest, "), ") - 1)
     delete unseen[name]
-    if (name in listed && listed[name] == "open") next
     read_parameters()
+    find_checks()
+    if (kind_of_door() == "open" && handle_checks value_checks answer_checks == "") next
     if (part == "names") print "#pragma redefine_extname " name " inner_" name
     else write_door(kind_of_door())
 }

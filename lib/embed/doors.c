@@ -3,10 +3,16 @@
  * sources a function's name means what is behind the door, whose symbol starts with "inner_".
  */
 #include "base/door.h"
+#include "embed/handles.h"
 #include "embed/stubs.h"
 #include "interp/poll.h"
 #include "interp/result.h"
+#include "value/bytes.h"
+#include "value/dict.h"
 #include "value/error.h"
+#include "value/list.h"
+#include "value/number.h"
+#include "value/use.h"
 
 /* The caller has had its answer. A command fails too, lest it have gone on with less. */
 ALWAYS_INLINE void leave_fallible(Door door)
@@ -41,6 +47,18 @@ ALWAYS_INLINE bool is_plain(const Tcl_Interp *interp)
     return interp && ownership_holds(interp) && !interp->outcome.is_set &&
            !result_uses_string_fields(interp);
 }
+
+ALWAYS_INLINE bool may_be_strict(void)
+{
+    return unlikely(atomic_load_explicit(&strict_may_be_on, memory_order_relaxed));
+}
+
+ALWAYS_INLINE bool is_own(const Tcl_Interp *interp)
+{
+    return !interp || ownership_holds(interp);
+}
+
+static Tcl_RegExpIndices no_match[] = {{-1, -1}};
 
 #define HIDE(name) __asm__(".hidden inner_" #name)
 

@@ -23,8 +23,7 @@ int Tcl_CancelEval(Tcl_Interp *interp, Tcl_Obj *resultObjPtr, ClientData clientD
     Registry *owner = registry_visit(interp ? interp->head.owner : 0);
     if (owner) {
         request = atomic_exchange(&interp->cancel, request);
-        atomic_fetch_or(owner->interrupts, INTERRUPT_CANCEL);
-        mailbox_alert(&owner->mailbox);
+        registry_interrupt(owner, INTERRUPT_CANCEL);
     }
     registry_end_visit();
     memory_free(request);

@@ -2,6 +2,7 @@
 #ifndef HEDDLE_INTERP_FRAME_H
 #define HEDDLE_INTERP_FRAME_H
 
+#include "base/hooks.h"
 #include "interp/cell.h"
 
 /* The names of a procedure's compiled locals, parameters first. */
@@ -57,6 +58,9 @@ void frame_pop(Tcl_Interp *interp, Frame *frame);
 
 /* The call, as a new list. */
 Tcl_Obj *frame_words(const Frame *frame);
+
+/* Names the procedures that the thread is in. It changes nothing, and needs no memory. */
+void frame_list_procedures(Procedures *procedures);
 
 /* The frame at an absolute level, among the current one and its callers; or NULL. */
 Frame *frame_at_level(const Tcl_Interp *interp, int64_t level);

@@ -292,7 +292,8 @@ void outcome_save(Tcl_Interp *interp, int code, SavedOutcome *saved)
 {
     if (result_uses_string_fields(interp))
         result_absorb_string(interp);
-    *saved = (SavedOutcome){interp->result, interp->outcome, code, interp->head.error_line};
+    *saved =
+        (SavedOutcome){interp->result, interp->outcome, code, interp->head.error_line, .owner = 0};
     Tcl_Obj *held[] = {saved->result, saved->outcome.options, saved->outcome.error_code,
                        saved->outcome.error_info, saved->outcome.error_stack};
     for (size_t i = 0; i < COUNT_OF(held); i++)
@@ -335,6 +336,7 @@ Tcl_InterpState Tcl_SaveInterpState(Tcl_Interp *interp, int status)
     SavedOutcome *saved = memory_alloc(sizeof *saved);
     result_get(interp); /* a host can tell that it is shared from here on */
     outcome_save(interp, status, saved);
+    saved->owner = interp->head.owner;
     return saved;
 }
 

@@ -36,6 +36,7 @@ typedef struct Tcl_InterpState_ {
     Tcl_Obj *result;
     Outcome outcome;
     int code, error_line;
+    uint64_t owner; /* only in one that foreign code is given */
 } SavedOutcome;
 
 /* Saving leaves the interpreter as it is. Each save is followed by one restore or one discard. */

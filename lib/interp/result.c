@@ -131,7 +131,7 @@ const char *Tcl_GetStringResult(Tcl_Interp *interp)
 
 void Tcl_SetObjResult(Tcl_Interp *interp, Tcl_Obj *resultObjPtr)
 {
-    STRICT_LEND(resultObjPtr);
+    CHECK_BYTES_IF_NEW(resultObjPtr);
     if (REFUSED(interp))
         obj_discard(resultObjPtr);
     else
@@ -348,6 +348,7 @@ void Tcl_SaveResult(Tcl_Interp *interp, Tcl_SavedResult *statePtr)
     statePtr->objResultPtr = NULL;
     statePtr->result = NULL;
     statePtr->freeProc = TCL_STATIC;
+    statePtr->appendAvl = (int)(uint32_t)thread_state()->registry_id; /* for embed/handles.h */
     if (is_refused)
         return;
     /* A string that is to be freed is saved as it is, since the host may still point to it. */

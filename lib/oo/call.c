@@ -171,7 +171,7 @@ ALWAYS_INLINE int prepare(Tcl_Interp *interp, MethodCall *call, Object *object, 
 {
     if (unlikely(object->is_filtering))
         flags |= CHAIN_UNFILTERED;
-    Chain *chain = chain_find(object->world, subject_of(object), name, flags);
+    Chain *chain = chain_find(object->world, receiver_of(object), name, flags);
     if (unlikely(!chain || chain->count == chain->filter_count)) {
         if (!chain)
             error_shortage(interp);

@@ -47,10 +47,10 @@ static void add_specials(Chain **chain, const Lineage *lineage, Special special)
             add_step(chain, lineage->items[i]->owner->as_class->specials[special], NULL);
 }
 
-static void add_filters(Chain **chain, Subject subject, const Lineage *lineage)
+static void add_filters(Chain **chain, Receiver receiver, const Lineage *lineage)
 {
     Lineage filterers = {0};
-    lineage_for_filters(&filterers, subject);
+    lineage_for_filters(&filterers, receiver);
     Tcl_Obj *seen = dict_new();
     for (size_t i = 0; i < filterers.count; i++) {
         Definitions *filterer = filterers.items[i];
@@ -66,16 +66,16 @@ static void add_filters(Chain **chain, Subject subject, const Lineage *lineage)
     (*chain)->filter_count = (*chain)->count;
 }
 
-static void add_ordinary(Chain **chain, Subject subject, const Lineage *lineage)
+static void add_ordinary(Chain **chain, Receiver receiver, const Lineage *lineage)
 {
     unsigned flags = (*chain)->flags;
     Text name = obj_text((*chain)->name);
     if (!(flags & CHAIN_UNFILTERED))
-        add_filters(chain, subject, lineage);
+        add_filters(chain, receiver, lineage);
     if (!(flags & CHAIN_NAMELESS)) {
         Lineage exported = {0};
         if (flags & CHAIN_PUBLIC)
-            lineage_for_call(&exported, subject, &name);
+            lineage_for_call(&exported, receiver, &name);
         add_methods(chain, flags & CHAIN_PUBLIC ? &exported : lineage, name, NULL);
         lineage_free(&exported);
     }
@@ -85,17 +85,17 @@ static void add_ordinary(Chain **chain, Subject subject, const Lineage *lineage)
     }
 }
 
-static Chain *build(Subject subject, Tcl_Obj *name, unsigned flags)
+static Chain *build(Receiver receiver, Tcl_Obj *name, unsigned flags)
 {
     Chain *chain = memory_alloc(sizeof *chain + sizeof(Step));
     *chain = (Chain){.name = obj_hold(name), .hash = obj_hash(name), .flags = flags, .holders = 1};
     Lineage lineage = {0};
-    lineage_for_call(&lineage, subject, NULL);
+    lineage_for_call(&lineage, receiver, NULL);
     if (flags & (CHAIN_CONSTRUCTOR | CHAIN_DESTRUCTOR))
         add_specials(&chain, &lineage,
                      flags & CHAIN_CONSTRUCTOR ? SPECIAL_CONSTRUCTOR : SPECIAL_DESTRUCTOR);
     else
-        add_ordinary(&chain, subject, &lineage);
+        add_ordinary(&chain, receiver, &lineage);
     lineage_free(&lineage);
     if (!interrupt_spoiled())
         return chain;
@@ -139,10 +139,10 @@ static void resize(ChainCache *cache, uint32_t size)
     memory_free(old.buckets);
 }
 
-Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags)
+Chain *chain_find_slowly(Receiver receiver, Tcl_Obj *name, unsigned flags)
 {
-    ChainCache *cache = subject_cache(subject);
-    uint64_t epoch = class_object(subject.class)->world->epoch;
+    ChainCache *cache = subject_cache(receiver);
+    uint64_t epoch = class_object(receiver.class)->world->epoch;
     if (cache->epoch != epoch || cache->count == CACHE_LIMIT) {
         chain_clear_cache(cache);
         resize(cache, FIRST_BUCKETS);
@@ -150,7 +150,7 @@ Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags)
     }
     /* A copy: the name may be a host's that nobody holds, or a literal that is to be renewed. */
     Tcl_Obj *copy = obj_hold(obj_new_text(obj_text(name)));
-    Chain *chain = interrupt_spoiled() ? NULL : build(subject, copy, flags);
+    Chain *chain = interrupt_spoiled() ? NULL : build(receiver, copy, flags);
     obj_release(copy);
     if (!chain)
         return NULL;
@@ -222,10 +222,10 @@ static void collect_names(const Definitions *definitions, Tcl_HashTable *first_m
     }
 }
 
-Tcl_Obj *chain_method_names(Subject subject, bool includes_private)
+Tcl_Obj *chain_method_names(Receiver receiver, bool includes_private)
 {
     Lineage lineage = {0};
-    lineage_for_listing(&lineage, subject);
+    lineage_for_listing(&lineage, receiver);
     Tcl_HashTable first_mentions;
     hash_init(&first_mentions);
     Tcl_Obj *listed = dict_new();

@@ -35,33 +35,34 @@ struct Chain {
 };
 
 /* What a call is resolved against: `own` is NULL for a typical instance of the class. */
-typedef struct Subject {
+typedef struct Receiver {
     Definitions *own;
     Class *class;
-} Subject;
+} Receiver;
 
-static inline Subject subject_of(const Object *object)
+static inline Receiver receiver_of(const Object *object)
 {
-    return (Subject){object->own, object->class.target};
+    return (Receiver){object->own, object->class.target};
 }
 
-static inline ChainCache *subject_cache(Subject subject)
+static inline ChainCache *subject_cache(Receiver receiver)
 {
-    return subject.own ? &subject.own->chains : &subject.class->definitions.chains;
+    return receiver.own ? &receiver.own->chains : &receiver.class->definitions.chains;
 }
 
-Chain *chain_find_slowly(Subject subject, Tcl_Obj *name, unsigned flags);
+Chain *chain_find_slowly(Receiver receiver, Tcl_Obj *name, unsigned flags);
 
 /* A borrowed chain, which may be empty; or NULL, with the command spoiled. */
-ALWAYS_INLINE Chain *chain_find(const World *world, Subject subject, Tcl_Obj *name, unsigned flags)
+ALWAYS_INLINE Chain *chain_find(const World *world, Receiver receiver, Tcl_Obj *name,
+                                unsigned flags)
 {
-    const ChainCache *cache = subject_cache(subject);
+    const ChainCache *cache = subject_cache(receiver);
     uint32_t hash = obj_hash(name);
     if (likely(cache->epoch == world->epoch))
         for (Chain *chain = cache->buckets[hash & cache->mask]; chain; chain = chain->next)
             if (chain->hash == hash && chain->flags == flags && obj_equal(chain->name, name))
                 return chain;
-    return chain_find_slowly(subject, name, flags);
+    return chain_find_slowly(receiver, name, flags);
 }
 
 void chain_free(Chain *chain);
@@ -85,6 +86,6 @@ static inline Tcl_Obj *chain_step_name(const Chain *chain, size_t position)
 Tcl_Obj *chain_describe(const Chain *chain);
 
 /* The names of the methods that can be called, as a new sorted list. */
-Tcl_Obj *chain_method_names(Subject subject, bool includes_private);
+Tcl_Obj *chain_method_names(Receiver receiver, bool includes_private);
 
 #endif

@@ -30,9 +30,9 @@ static int ask_class(Question *question, Tcl_Interp *interp, size_t objc, Tcl_Ob
                  : TCL_ERROR;
 }
 
-static Subject topic_subject(const Topic *topic)
+static Receiver topic_subject(const Topic *topic)
 {
-    return topic->class ? (Subject){NULL, topic->class} : subject_of(topic->object);
+    return topic->class ? (Receiver){NULL, topic->class} : receiver_of(topic->object);
 }
 
 static int tell_call(Tcl_Interp *interp, const Topic *topic)

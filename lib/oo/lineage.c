@@ -111,9 +111,9 @@ static void run(Walk walk, const Links *mixins, Class *class, unsigned state)
     memory_free(walk.tasks);
 }
 
-static const Links *own_mixins(Subject subject)
+static const Links *own_mixins(Receiver receiver)
 {
-    return subject.own ? &subject.own->mixins : NULL;
+    return receiver.own ? &receiver.own->mixins : NULL;
 }
 
 /* Adds what a backward walk found, in forward order and with only the last mention of each. */
@@ -135,41 +135,41 @@ static void add_reversed(Lineage *lineage, Lineage *backwards)
         add(lineage, backwards->items[--kept]);
 }
 
-void lineage_for_call(Lineage *lineage, Subject subject, const Text *exported)
+void lineage_for_call(Lineage *lineage, Receiver receiver, const Text *exported)
 {
     unsigned state = 0;
-    if (!lets_through(subject.own, exported, &state))
+    if (!lets_through(receiver.own, exported, &state))
         return;
     Lineage backwards = {0};
     Walk walk = {.lineage = &backwards,
                  .selection = SELECT_INHERITED,
                  .is_backwards = true,
                  .exported = exported};
-    run(walk, NULL, subject.class, state);
-    if (subject.own)
-        add(&backwards, subject.own);
+    run(walk, NULL, receiver.class, state);
+    if (receiver.own)
+        add(&backwards, receiver.own);
     walk.selection = SELECT_MIXED_IN;
-    run(walk, own_mixins(subject), subject.class, state);
+    run(walk, own_mixins(receiver), receiver.class, state);
     add_reversed(lineage, &backwards);
     lineage_free(&backwards);
 }
 
-void lineage_for_filters(Lineage *lineage, Subject subject)
+void lineage_for_filters(Lineage *lineage, Receiver receiver)
 {
-    if (subject.own) {
-        run((Walk){.lineage = lineage}, own_mixins(subject), NULL, 0);
-        add(lineage, subject.own);
+    if (receiver.own) {
+        run((Walk){.lineage = lineage}, own_mixins(receiver), NULL, 0);
+        add(lineage, receiver.own);
     }
-    run((Walk){.lineage = lineage, .selection = SELECT_MIXED_IN}, NULL, subject.class, 0);
-    run((Walk){.lineage = lineage, .selection = SELECT_INHERITED}, NULL, subject.class, 0);
+    run((Walk){.lineage = lineage, .selection = SELECT_MIXED_IN}, NULL, receiver.class, 0);
+    run((Walk){.lineage = lineage, .selection = SELECT_INHERITED}, NULL, receiver.class, 0);
 }
 
-void lineage_for_listing(Lineage *lineage, Subject subject)
+void lineage_for_listing(Lineage *lineage, Receiver receiver)
 {
-    if (subject.own)
-        add(lineage, subject.own);
-    run((Walk){.lineage = lineage}, NULL, subject.class, 0);
-    run((Walk){.lineage = lineage}, own_mixins(subject), NULL, 0);
+    if (receiver.own)
+        add(lineage, receiver.own);
+    run((Walk){.lineage = lineage}, NULL, receiver.class, 0);
+    run((Walk){.lineage = lineage}, own_mixins(receiver), NULL, 0);
 }
 
 bool lineage_reaches(Class *class, const Class *ancestor)

@@ -18,13 +18,13 @@ typedef struct Lineage {
  * superclasses, each as late as it can come. If `exported` is not NULL, a path is followed only if
  * the first definition of that method along it is exported.
  */
-void lineage_for_call(Lineage *lineage, Subject subject, const Text *exported);
+void lineage_for_call(Lineage *lineage, Receiver receiver, const Text *exported);
 
 /* Adds the definitions whose filters apply, in order. */
-void lineage_for_filters(Lineage *lineage, Subject subject);
+void lineage_for_filters(Lineage *lineage, Receiver receiver);
 
 /* Adds them in the order in which they have their say about what is listed as exported. */
-void lineage_for_listing(Lineage *lineage, Subject subject);
+void lineage_for_listing(Lineage *lineage, Receiver receiver);
 
 static inline void lineage_free(Lineage *lineage)
 {

@@ -176,7 +176,7 @@ Object *object_new(Class *class, Tcl_Obj *name, Tcl_Obj *ns_name)
 static Chain *special_chain(const Object *object, Special special)
 {
     const World *world = object->world;
-    return chain_find(world, subject_of(object), world->special_names[special],
+    return chain_find(world, receiver_of(object), world->special_names[special],
                       special == SPECIAL_CONSTRUCTOR ? CHAIN_CONSTRUCTOR : CHAIN_DESTRUCTOR);
 }
 

@@ -33,7 +33,7 @@ static int unknown_method(Tcl_Interp *interp, MethodCall *call, size_t objc UNUS
 {
     Text name = obj_text(objv[call->skipped]);
     bool is_public = call->chain->flags & CHAIN_PUBLIC;
-    Tcl_Obj *list = chain_method_names(subject_of(call->object), !is_public);
+    Tcl_Obj *list = chain_method_names(receiver_of(call->object), !is_public);
     const List *names = list_of(list);
     Buffer choices = {0};
     for (size_t i = 0; i < names->count; i++)

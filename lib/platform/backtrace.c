@@ -65,6 +65,20 @@ void calls_capture(Calls *calls, const void *innermost)
     }
 }
 
+void calls_capture_interrupted(Calls *calls, const ucontext_t *context UNUSED)
+{
+#if defined(__linux__) && defined(__x86_64__)
+    uintptr_t address = (uintptr_t)context->uc_mcontext.gregs[REG_RIP];
+#elif defined(__linux__) && defined(__aarch64__)
+    uintptr_t address = context->uc_mcontext.pc;
+#else
+    uintptr_t address = (uintptr_t)__builtin_return_address(0);
+#endif
+    const char *struck = (const char *)address; // NOLINT(performance-no-int-to-ptr)
+    calls_capture(calls, struck);
+    calls->returns[0] = struck + 1; /* as if that instruction had been a call */
+}
+
 static void set_text(char target[PLACE_TEXT_SIZE], const char *text)
 {
     (void)snprintf(target, PLACE_TEXT_SIZE, "%.*s", PLACE_TEXT_SIZE - 1, text);
@@ -88,12 +102,13 @@ static int place_in_module(struct dl_phdr_info *module, size_t size UNUSED, void
     return false;
 }
 
-/* What the dynamic linker knows. The address is of the call, and not of what follows it. */
-static void locate_roughly(const void *returned_to, CodePlace *place)
+/* The address is of the call, and not of what follows it. */
+void calls_locate_roughly(const void *returned_to, CodePlace *place)
 {
     const char *call = (const char *)returned_to - 1;
     *place = (CodePlace){.offset = (uintptr_t)call};
     dl_iterate_phdr(place_in_module, place);
+    memcpy(place->module, place->file, sizeof place->module);
     Dl_info info;
     if (dladdr(call, &info) && info.dli_sname)
         set_text(place->function, info.dli_sname);
@@ -155,7 +170,7 @@ static void locate_exactly(CodePlace places[], size_t count)
 void calls_locate(const Calls *calls, CodePlace places[])
 {
     for (size_t i = 0; i < calls->count; i++)
-        locate_roughly(calls->returns[i], &places[i]);
+        calls_locate_roughly(calls->returns[i], &places[i]);
     for (size_t first = 0, end = 0; first < calls->count; first = end) {
         while (end < calls->count && strcmp(places[end].file, places[first].file) == 0)
             end++;

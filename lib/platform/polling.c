@@ -6,6 +6,7 @@
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <sys/syscall.h>
+#include <sys/timerfd.h>
 #endif
 
 /* Keeps clear of the standard descriptors, which a script may have closed in order to reopen. */
@@ -61,7 +62,7 @@ _Static_assert(POLLIN == EPOLLIN && POLLOUT == EPOLLOUT && POLLPRI == EPOLLPRI &
 
 int poll_set_open(void)
 {
-    return epoll_create1(EPOLL_CLOEXEC);
+    return move_up(epoll_create1(EPOLL_CLOEXEC));
 }
 
 bool poll_set_watch(int set, int fd, short events, bool is_new)
@@ -84,7 +85,31 @@ size_t poll_set_collect(int set, struct pollfd ready[POLL_SET_BATCH])
     return count > 0 ? (size_t)count : 0;
 }
 
+int alarm_open(void)
+{
+    return move_up(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK));
+}
+
+/* For "at once" it is given a time that has long passed. */
+void alarm_set(int alarm, int milliseconds)
+{
+    struct itimerspec setting = {.it_value.tv_nsec = milliseconds == 0};
+    if (milliseconds > 0)
+        setting.it_value = (struct timespec){milliseconds / 1000, milliseconds % 1000 * 1000000L};
+    timerfd_settime(alarm, milliseconds == 0 ? TFD_TIMER_ABSTIME : 0, &setting, NULL);
+}
+
 #else
+
+int alarm_open(void)
+{
+    errno = ENOSYS;
+    return -1;
+}
+
+void alarm_set(int alarm UNUSED, int milliseconds UNUSED)
+{
+}
 
 int poll_set_open(void)
 {

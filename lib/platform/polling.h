@@ -1,7 +1,8 @@
 /*
  * Descriptors to wait on, beyond what POSIX has: a bell that any thread can ring, a set of many
- * descriptors behind one, and the end of a child. Linux has eventfd, epoll and pidfd for these.
- * Elsewhere the bell is a pipe, and the other two cannot be had, which their callers allow for.
+ * descriptors behind one, an alarm, and the end of a child. Linux has eventfd, epoll, timerfd and
+ * pidfd for these. Elsewhere the bell is a pipe, and the others cannot be had, which their callers
+ * allow for.
  */
 #ifndef HEDDLE_PLATFORM_POLLING_H
 #define HEDDLE_PLATFORM_POLLING_H
@@ -36,6 +37,13 @@ void poll_set_remove(int set, int fd);
 
 /* Fills in `fd` and `revents` for some that are ready now, and returns their number. */
 size_t poll_set_collect(int set, struct pollfd ready[POLL_SET_BATCH]);
+
+/* An alarm is readable from when it goes off until it is set again. -1 if there is none to be had.
+ */
+int alarm_open(void);
+
+/* Zero is at once, and less is never. */
+void alarm_set(int alarm, int milliseconds);
 
 /* A descriptor that becomes readable when the child ends; -1 where the system has none. */
 int polling_watch_child(pid_t child);

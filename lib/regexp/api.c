@@ -21,18 +21,28 @@ static void free_regexp(Tcl_Obj *obj)
 
 static const Tcl_ObjType regexp_type = {"regexp", free_regexp, copying_keep_text, NULL, NULL};
 
+static Regexp *hand_out(Regexp *regexp, uint64_t looseness)
+{
+    uint64_t owner = registry_current()->id | looseness;
+    if (regexp && regexp->owner != owner) {
+        regexp->owner = owner;
+        STRICT_CREATED(regexp);
+    }
+    return regexp;
+}
+
 Tcl_RegExp Tcl_GetRegExpFromObj(Tcl_Interp *interp, Tcl_Obj *patObj, int flags)
 {
     if (REFUSED(interp))
         return NULL;
     if (patObj->typePtr == &regexp_type && regexp_of(patObj)->flags == flags)
-        return regexp_of(patObj);
+        return hand_out(regexp_of(patObj), OWNER_LOOSE);
     Regexp *regexp = regexp_compile(interp, obj_text(patObj), flags);
     if (regexp) {
         obj_set_type(patObj, &regexp_type);
         patObj->internalRep.twoPtrValue.ptr1 = regexp;
     }
-    return regexp;
+    return hand_out(regexp, OWNER_LOOSE);
 }
 
 static Regexp *acquire_string(Tcl_Interp *interp, const char *pattern)
@@ -50,7 +60,7 @@ Tcl_RegExp Tcl_RegExpCompile(Tcl_Interp *interp, const char *pattern)
     Regexp *regexp = acquire_string(interp, pattern);
     if (regexp)
         regexp_keep_until_next(regexp);
-    return regexp;
+    return hand_out(regexp, 0);
 }
 
 static int outcome_of(Tcl_Interp *interp, bool matches)

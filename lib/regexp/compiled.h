@@ -13,6 +13,7 @@ typedef struct LastSearch {
 } LastSearch;
 
 struct Tcl_RegExp_ {
+    uint64_t owner; /* the registry whose foreign code was last given it (thread/ownership.h) */
     size_t holders;
     size_t cached_weight; /* what the cache counts it as; zero if it is not there */
     Text source;

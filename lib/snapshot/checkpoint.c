@@ -40,6 +40,12 @@ bool undo_grow(void **items, size_t *capacity, size_t size)
     return true;
 }
 
+TypeNotes *checkpoint_type_notes(void)
+{
+    Journal *journal = journal_over(thread_state()->running);
+    return journal ? &checkpoint_of(journal)->types : NULL;
+}
+
 /* Giving up */
 
 static void forget_made(Journal *journal)
@@ -104,6 +110,7 @@ void checkpoint_give_up(Journal *journal)
     obj_assign(&journal->failure_code, NULL);
     obj_assign(&journal->environment, NULL);
     obj_assign(&checkpoint->environment, NULL);
+    cached_free_notes(&checkpoint->types);
     Tcl_DeleteHashTable(&checkpoint->aside);
     memory_free((void *)checkpoint->namespaces.items);
     memory_free((void *)checkpoint->undeclared.items);

@@ -21,4 +21,7 @@ void checkpoint_give_up(Journal *journal);
 /* ::heddle::checkpoint and its kin. */
 extern const Builtin checkpoint_commands[];
 
+/* Where to note the old values that the running interpreter makes numbers of; or NULL. */
+struct TypeNotes *checkpoint_type_notes(void);
+
 #endif

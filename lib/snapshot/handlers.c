@@ -6,6 +6,7 @@
 static void drop_if(RollbackHandlers *all, bool drops_old)
 {
     all->last_run = all->last = NULL;
+    all->is_repeating = false;
     for (RollbackHandler **link = &all->first, *handler; (handler = *link);) {
         if (handler->is_new || drops_old) {
             *link = handler->next;
@@ -65,6 +66,15 @@ void rollback_handlers_run(Journal *journal)
             report(journal, handler);
         result_reset(interp);
     }
+}
+
+void rollback_handlers_repeat(Tcl_Interp *interp)
+{
+    if (!rollback_handlers(interp) || rollback_handlers_are_due(interp) ||
+        handlers_of(interp)->is_repeating)
+        return;
+    rollback_handlers_reset(interp);
+    handlers_of(interp)->is_repeating = rollback_handlers(interp) != NULL;
 }
 
 void rollback_handlers_reset(Tcl_Interp *interp)

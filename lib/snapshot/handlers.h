@@ -17,6 +17,7 @@ typedef struct RollbackHandlers {
     InterpPart part;
     RollbackHandler *first, *last;
     const RollbackHandler *last_run; /* in this rollback; or NULL */
+    bool is_repeating;
 } RollbackHandlers;
 
 static inline RollbackHandler *rollback_handlers(const Tcl_Interp *interp)
@@ -37,6 +38,10 @@ static inline bool rollback_handlers_are_due(const Tcl_Interp *interp)
 
 /* Runs those, the oldest first. One that fails makes the rollback fail, but the rest still run. */
 void rollback_handlers_run(Journal *journal);
+
+/* Makes the old ones due once more, since a destructor may have failed in a transaction of its own.
+ */
+void rollback_handlers_repeat(Tcl_Interp *interp);
 
 /* At the end of a rollback: the new ones go, and the rest are due again. */
 void rollback_handlers_reset(Tcl_Interp *interp);

@@ -70,8 +70,9 @@ static void move_after(Made *made, Made *place)
     place->next = made;
 }
 
-/* They wait on a ring of their own, since deleting one may delete others, or make more. */
-static void delete_made(Journal *journal, bool (*is_due)(const Made *), bool starts_with_oldest)
+/* They wait on a ring of their own, since deleting one may delete others, or make more.
+ * Returns whether there were any. */
+static bool delete_made(Journal *journal, bool (*is_due)(const Made *), bool starts_with_oldest)
 {
     Made due = {.next = &due, .previous = &due};
     for (Made *made = journal->made.next, *next; made != &journal->made; made = next) {
@@ -79,8 +80,10 @@ static void delete_made(Journal *journal, bool (*is_due)(const Made *), bool sta
         if (is_due(made))
             move_after(made, starts_with_oldest ? due.previous : &due);
     }
+    bool has_any = due.next != &due;
     while (due.next != &due)
         delete_one(journal->interp, due.next); /* NOLINT(clang-analyzer-unix.Malloc): it leaves */
+    return has_any;
 }
 
 static void protect_old(Journal *journal)
@@ -101,7 +104,9 @@ static void clean_old(Journal *journal)
 static void delete_round(Journal *journal)
 {
     protect_old(journal);
-    delete_made(journal, has_last_words, true);
+    bool has_run_scripts = delete_made(journal, has_last_words, true);
+    if (has_run_scripts && background_error_is_pending(journal->interp))
+        rollback_handlers_repeat(journal->interp);
     background_error_deliver(journal->interp);
     clean_old(journal);
     delete_made(journal, is_variable, false);
@@ -189,6 +194,7 @@ static void roll_back(Checkpoint *checkpoint)
         checkpoint->children.count > 0)
         work(checkpoint);
     rollback_handlers_reset(interp);
+    cached_forget_old_types(&checkpoint->types);
     if (!journal->failure && !interp->is_deleted) {
         for (size_t i = 0; i < checkpoint->undeclared.count; i++)
             checkpoint->undeclared.items[i]->flags &= ~(uint32_t)VAR_DECLARED;

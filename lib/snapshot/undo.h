@@ -12,6 +12,7 @@
 #include "interp/limit.h"
 #include "io/channel/channel.h"
 #include "oo/model.h"
+#include "value/cached.h"
 
 /* A table of addresses that only grows. It starts zeroed, and ends with memory_free of `items`. */
 #define LIST_OF(Type)           \
@@ -59,9 +60,10 @@ typedef struct Checkpoint {
     LIST_OF(Var *) undeclared;       /* old, and without a value */
     LIST_OF(OldChannel) channels;
     LIST_OF(OldChild) children;
-    Var *error_variables[2];   /* held, or NULL */
-    Tcl_Obj *environment;      /* what was private already (io/file/environment.h); held, or NULL */
-    Tcl_HashTable aside;       /* old commands that are on their way back to their names */
+    Var *error_variables[2]; /* held, or NULL */
+    Tcl_Obj *environment;    /* what was private already (io/file/environment.h); held, or NULL */
+    Tcl_HashTable aside;     /* old commands that are on their way back to their names */
+    TypeNotes types;
     uint64_t channels_used_in; /* an era */
     bool is_of_parent;         /* it was taken with the parent's */
     bool is_busy;              /* it is being rolled back or given up */

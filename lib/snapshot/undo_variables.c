@@ -5,6 +5,7 @@
 #include "snapshot/undo.h"
 #include "startup/variables.h"
 #include "thread/callouts.h"
+#include "value/cached.h"
 
 static void guard(Journal *journal, Var *var)
 {
@@ -14,11 +15,18 @@ static void guard(Journal *journal, Var *var)
     var->entry.clientData = journal;
 }
 
+static void guard_at_first(Journal *journal, Var *var)
+{
+    guard(journal, var);
+    if (var->cell.tag == CELL_OBJ)
+        cached_mark_old(var->cell.obj);
+}
+
 void undo_guard_variable(Checkpoint *checkpoint, Var *var)
 {
     if (var->flags & VAR_KEPT)
         return;
-    guard(&checkpoint->journal, var);
+    guard_at_first(&checkpoint->journal, var);
     /* `variable` is too quick to tell the journal, and shows only on one that has no value. */
     if (var->cell.tag == CELL_EMPTY && !(var->flags & VAR_DECLARED))
         (void)LIST_ADD(checkpoint->undeclared, var);
@@ -31,7 +39,7 @@ void undo_guard_variable(Checkpoint *checkpoint, Var *var)
     var_end_searches(array);
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, &array->elements, &search)
-        guard(array->journal, var_of_entry(entry));
+        guard_at_first(array->journal, var_of_entry(entry));
 }
 
 static void unguard_array(Array *array)

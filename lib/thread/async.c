@@ -84,7 +84,7 @@ void Tcl_AsyncDelete(Tcl_AsyncHandler async)
         unlink_and_free(&current_asyncs()->first, async);
         return;
     }
-    ownership_refuse_thing(__func__, "async handler", async, async->creator);
+    ownership_refuse_thing(__func__, HOST_CALLER, FAULT_FOREIGN_ASYNC, async, async->creator);
     pthread_mutex_lock(&lock);
     async->is_deleted = true;
     if (!async->owner)
@@ -98,8 +98,7 @@ void Tcl_AsyncMark(Tcl_AsyncHandler async)
     Registry *owner = async->owner;
     if (owner) {
         async->is_marked = true;
-        atomic_fetch_or(owner->interrupts, INTERRUPT_ASYNC);
-        mailbox_alert(&owner->mailbox);
+        registry_interrupt(owner, INTERRUPT_ASYNC);
     }
     async->markers--;
 }

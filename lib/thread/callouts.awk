@@ -17,7 +17,6 @@ BEGIN {
         saved = saved (i > 1 ? ", " : "") "call->" word
     }
     procedure = $2 " (*proc)(" $3 ")"
-    give = is_void ? "" : "return "
 
     print "struct " name " { FiberTask task; " procedure ";" members (is_void ? "" : " " $2 " result;") " };"
     print "static inline void " name "_run(FiberTask *task)\n{"
@@ -27,6 +26,8 @@ BEGIN {
     print "    struct " name " call = {{" name "_run}, proc, " arguments (is_void ? "" : ", 0") "};"
     print "    fiber_call_home(&call.task);" (is_void ? "" : "\n    return call.result;") "\n}"
     print "static inline " $2 " " name "(" procedure ", " $3 ")\n{"
-    print "    if (fiber_is_away())\n        " give name "_from_fiber(" arguments ", proc);"
-    print "    else\n        " give "proc(" arguments ");\n}\n"
+    print "    ThreadState *state = thread_state();\n    state->callouts++;"
+    print "    " (is_void ? "" : $2 " result = ") "unlikely(state->fibers.home)"
+    print "        ? " name "_from_fiber(" arguments ", proc) : proc(" arguments ");"
+    print "    state->callouts--;" (is_void ? "" : "\n    return result;") "\n}\n"
 }

@@ -28,14 +28,18 @@ enum {
     CALL_POOL_LIMIT = 16,
     /* A guard page splits a mapping in two, and Linux allows a process 65,530 by default. */
     GUARDED_LIMIT = 1024,
+    GUARDED_LIMIT_OF_PROCESS = 16384,
     /* What a fiber counts for against a memory limit, if it is only a coroutine. */
     NOMINAL_SIZE = 16 << 10,
 };
+
+static atomic_size_t mapped_in_process;
 
 typedef struct Fibers {
     Part part;
     Fiber *idle;
     size_t idle_count, mapped_count;
+    bool is_short; /* the last stack could not be mapped */
 } Fibers;
 
 static void unmap(Fibers *fibers, Fiber *fiber)
@@ -44,6 +48,7 @@ static void unmap(Fibers *fibers, Fiber *fiber)
     munmap(fiber->stack, fiber->size);
     memory_free(fiber);
     fibers->mapped_count--;
+    mapped_in_process--;
 }
 
 static void close_fibers(Part *part)
@@ -118,12 +123,14 @@ static Fiber *map_fiber(Fibers *fibers, size_t size)
 {
     char *stack = mmap(NULL, size, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
-    if (stack == MAP_FAILED)
+    fibers->is_short = stack == MAP_FAILED;
+    if (fibers->is_short)
         return NULL;
 #ifdef MADV_NOHUGEPAGE
     madvise(stack, size, MADV_NOHUGEPAGE);
 #endif
-    if (fibers->mapped_count++ < GUARDED_LIMIT)
+    size_t in_thread = fibers->mapped_count++, in_process = mapped_in_process++;
+    if (in_thread < GUARDED_LIMIT && in_process < GUARDED_LIMIT_OF_PROCESS)
         mprotect(stack, (size_t)getpagesize(), PROT_NONE);
     Fiber *fiber = NEW(Fiber);
     fiber->stack = stack;
@@ -158,7 +165,9 @@ static void retire(Fiber *fiber, size_t pool_limit)
     __tsan_destroy_fiber(fiber->inside.tsan_fiber);
 #endif
     memory_charge(-NOMINAL_SIZE);
-    if (fiber->size != FIBER_SIZE || fibers->idle_count >= pool_limit) {
+    /* Idle stacks must not be what has used up the address space. */
+    bool is_short = fibers->is_short || !thread_state()->supply.reserve;
+    if (is_short || fiber->size != FIBER_SIZE || fibers->idle_count >= pool_limit) {
         unmap(fibers, fiber);
         return;
     }

@@ -8,8 +8,10 @@ void mailbox_alert(Mailbox *mailbox)
 {
     int saved = errno;
     mailbox->is_alerted = true;
-    if (mailbox->has_bell)
+    if (mailbox->has_bell) {
         bell_ring(&mailbox->bell);
+        mailbox->has_rung = true;
+    }
     Tcl_AlertNotifierProc *alert_host = mailbox->alert_host;
     if (alert_host)
         alert_host(mailbox->host_notifier);
@@ -52,6 +54,7 @@ int mailbox_bell(Mailbox *mailbox)
 
 void mailbox_silence(Mailbox *mailbox)
 {
+    mailbox->has_rung = false;
     bell_silence(&mailbox->bell);
 }
 

@@ -25,6 +25,7 @@ typedef struct Mailbox {
     Letter *_Atomic letters; /* the newest first */
     atomic_bool is_alerted;  /* stays up until the event loop has seen it */
     atomic_bool has_bell;    /* publishes `bell` */
+    atomic_bool has_rung; /* raised just after the bell, and lowered just before it is silenced */
     Bell bell;
 
     /* The thread's instance of a notifier that the host installed. */

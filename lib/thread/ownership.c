@@ -6,9 +6,6 @@
 
 #include "thread/strict.h"
 
-/* In place of the name of a thread that is gone. */
-#define THREAD_ENDED "ended"
-
 typedef struct Handler {
     Heddle_ViolationProc *proc;
     ClientData data;
@@ -17,21 +14,9 @@ typedef struct Handler {
 static pthread_mutex_t handler_lock = PTHREAD_MUTEX_INITIALIZER;
 static Handler handler;
 
-ThreadName ownership_name_thread(uint64_t id)
-{
-    ThreadName thread = {id, THREAD_ENDED};
-    const Registry *registry =
-        id == thread_state()->registry_id ? thread_state()->registry : registry_visit(id);
-    if (registry)
-        system_thread_name(registry->thread, thread.name);
-    if (id != thread_state()->registry_id)
-        registry_end_visit();
-    return thread;
-}
-
 void ownership_witness(Deed *deed, const void *caller)
 {
-    deed->thread = ownership_name_thread(registry_current()->id);
+    deed->thread = registry_name(registry_current()->id);
     deed->system_id = system_thread_id();
     if (strict_is_on())
         calls_capture(&deed->calls, caller);
@@ -64,52 +49,46 @@ void ownership_raise(Finding *finding, const void *caller, const char *kind, con
     registry->is_reporting = true;
     registry->violations++;
     ownership_witness(&finding->call, caller);
-    char owner[64] = "";
+    if (strict_is_on() && hooks.list_procedures)
+        hooks.list_procedures(&finding->procedures);
+    char calling[DESCRIPTION_SIZE], owner[DESCRIPTION_SIZE] = "";
     if (finding->owner.id)
-        (void)snprintf(owner, sizeof owner, " " THREAD_FORMAT, finding->owner.id,
-                       finding->owner.name);
+        report_describe(&finding->owner, owner);
     (void)snprintf(registry->violation, sizeof registry->violation,
-                   "%s %s: called from " THREAD_FORMAT " on %s %p, which %s%s", finding->function,
-                   finding->goes_ahead ? "misused" : "refused", finding->call.thread.id,
-                   finding->call.thread.name, kind, thing, trouble, owner);
+                   "%s %s: called from %s on %s %p, which %s%s%s", finding->function,
+                   finding->goes_ahead ? "misused" : "refused",
+                   report_describe(&finding->call.thread, calling), kind, thing, trouble,
+                   owner[0] ? " " : "", owner);
     finding->message = registry->violation;
     report(finding);
     registry->is_reporting = false;
 }
 
-static Fault foreign_fault(const char *function, const char *kind)
+/* Returns how the message goes on, before the owner's name. */
+static const char *explain_burial(Finding *finding, bool ended_with_thread)
 {
-    if (strcmp(kind, "interpreter") != 0)
-        return strcmp(kind, "channel") == 0         ? FAULT_FOREIGN_CHANNEL
-               : strcmp(kind, "async handler") == 0 ? FAULT_FOREIGN_ASYNC
-                                                    : FAULT_FOREIGN_THING;
-    if (strcmp(function, "Tcl_DeleteInterp") == 0)
-        return FAULT_FOREIGN_DELETION;
-    return strstr(function, "_TransferResult") ? FAULT_FOREIGN_TRANSFER : FAULT_FOREIGN_INTERP;
-}
-
-static bool refuse(const char *function, const void *caller, const char *kind, const void *thing,
-                   uint64_t owner)
-{
-    Finding finding = {.fault = foreign_fault(function, kind), .function = function};
-    finding.owner = ownership_name_thread(owner & ~OWNER_BURIED);
-    bool ended_with_thread = strict_is_on() && strict_recall(thing, &finding);
-    if (finding.creation.thread.id == finding.owner.id &&
-        strcmp(finding.owner.name, THREAD_ENDED) == 0)
-        finding.owner = finding.creation.thread;
-    const char *trouble = "is owned by";
-    if (owner & OWNER_BURIED) {
-        finding.fault = ended_with_thread ? FAULT_ORPHANED_INTERP : FAULT_DELETED_INTERP;
-        trouble = ended_with_thread ? "was deleted at the end of" : "was deleted by";
+    if (finding->fault == FAULT_FOREIGN_CHANNEL) {
+        finding->fault = FAULT_CLOSED_CHANNEL;
+        return ended_with_thread ? "was closed at the end of" : "was closed by";
     }
-    ownership_raise(&finding, caller, kind, thing, trouble);
-    return true;
+    finding->fault = ended_with_thread ? FAULT_ORPHANED_INTERP : FAULT_DELETED_INTERP;
+    return ended_with_thread ? "was deleted at the end of" : "was deleted by";
 }
 
-bool ownership_refuse_thing(const char *function, const char *kind, const void *thing,
-                            uint64_t owner)
+bool ownership_refuse_thing(const char *function, const void *caller, Fault fault,
+                            const void *thing, uint64_t owner)
 {
-    return refuse(function, CALLER, kind, thing, owner);
+    Finding finding = {.fault = fault, .function = function, .goes_ahead = owner & OWNER_LOOSE};
+    if (finding.goes_ahead && !strict_is_on())
+        return false;
+    finding.owner = registry_name(owner & ~(OWNER_BURIED | OWNER_LOOSE));
+    bool ended_with_thread = strict_is_on() && strict_recall(thing, &finding);
+    if (finding.creation.thread.id == finding.owner.id && finding.owner.has_ended)
+        finding.owner = finding.creation.thread;
+    const char *trouble =
+        owner & OWNER_BURIED ? explain_burial(&finding, ended_with_thread) : "is owned by";
+    ownership_raise(&finding, caller, fault_texts[fault].thing, thing, trouble);
+    return !finding.goes_ahead;
 }
 
 bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_Interp *other)
@@ -117,7 +96,11 @@ bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_
     Registry *registry = registry_current();
     registry->refused_interps[0] = interp;
     registry->refused_interps[1] = other;
-    return refuse(function, CALLER, "interpreter", interp, ((const InterpHead *)interp)->owner);
+    Fault fault = strcmp(function, "Tcl_DeleteInterp") == 0 ? FAULT_FOREIGN_DELETION
+                  : strstr(function, "_TransferResult")     ? FAULT_FOREIGN_TRANSFER
+                                                            : FAULT_FOREIGN_INTERP;
+    return ownership_refuse_thing(function, CALLER, fault, interp,
+                                  ((const InterpHead *)interp)->owner);
 }
 
 const char *ownership_last_violation(const Tcl_Interp *interp)

@@ -37,9 +37,23 @@ static inline bool ownership_holds(const Tcl_Interp *interp)
 /* Raises a violation, about `interp` and, in a call that takes two, `other`. Returns true. */
 COLD bool ownership_refuse(const char *function, const Tcl_Interp *interp, const Tcl_Interp *other);
 
-/* The same for anything else that a thread owns, such as a "channel". */
-COLD bool ownership_refuse_thing(const char *function, const char *kind, const void *thing,
-                                 uint64_t owner);
+/* Set in the owner of what has been deleted or closed, and is kept only to be recognised. */
+#define OWNER_BURIED ((uint64_t)1 << 63)
+
+/* Set in the owner of what works on any one thread at a time. Only strict mode minds, and allows
+ * it. */
+#define OWNER_LOOSE ((uint64_t)1 << 62)
+
+/* The same for anything else that a thread owns, which the fault names. Returns whether to refuse.
+ */
+COLD bool ownership_refuse_thing(const char *function, const void *caller, Fault fault,
+                                 const void *thing, uint64_t owner);
+
+/* An owner of zero is nobody, or unknown. */
+ALWAYS_INLINE bool ownership_is_foreign(uint64_t owner)
+{
+    return unlikely((owner & ~OWNER_LOOSE) != thread_state()->registry_id) && owner != 0;
+}
 
 /* NULL passes: many functions take it to mean "leave no message". */
 #define REFUSED(interp) \
@@ -51,11 +65,7 @@ const char *ownership_last_violation(const Tcl_Interp *interp);
 /* Asks the owner to delete an interpreter. Any thread may call this. */
 void ownership_hand_over(Tcl_Interp *interp);
 
-/* The rest is for thread/strict.c. */
-
-#define THREAD_FORMAT "thread %" PRIu64 " (%s)"
-
-ThreadName ownership_name_thread(uint64_t id);
+/* The rest is for those who make findings of their own. */
 
 /* Records the calling thread and, in strict mode, its stack from `caller` outwards. */
 void ownership_witness(Deed *deed, const void *caller);

@@ -2,6 +2,9 @@
  * Each thread has a registry, made on first use and closed when the thread ends, whether or not
  * the host calls Tcl_FinalizeThread. Only its own thread uses a registry, but for the visits
  * described below. Higher layers keep their per-thread state in it as parts.
+ *
+ * A host may make further ones, which threads enter and leave (thread/movable.h). To all other code
+ * such a registry is simply a thread.
  */
 #ifndef HEDDLE_THREAD_REGISTRY_H
 #define HEDDLE_THREAD_REGISTRY_H
@@ -34,7 +37,9 @@ typedef enum PartKind {
     PART_VIEWS,
     PART_RETIRED,
     PART_FIBERS,
+    PART_HUSKS,
     PART_IDENTITY,
+    PART_SIGNAL_STACK,
     PART_COUNT
 } PartKind;
 
@@ -43,17 +48,29 @@ typedef struct Part {
     void (*close)(struct Part *part); /* releases what the part holds; the registry frees it */
 } Part;
 
-enum { VIOLATION_SIZE = 256 };
+enum { VIOLATION_SIZE = 320 };
+
+/* The first member of what keeps a movable registry's descriptor (io/event/readiness.h). */
+typedef struct Readiness {
+    int descriptor;
+    void (*update)(struct Readiness *readiness); /* just before a thread leaves */
+    void (*free)(struct Readiness *readiness);
+} Readiness;
 
 typedef struct Registry {
-    uint64_t id; /* counts from 1, and is never reused */
-    pthread_t thread;
-    atomic_uint *interrupts;
+    uint64_t id;      /* counts from 1, and is never reused */
+    pthread_t thread; /* unless it is movable */
+    ThreadState *state;
     atomic_bool has_handed_over; /* another thread asked for an interpreter to be deleted */
     Mailbox mailbox;
     /* For Heddle_VisitThreads. The memory is as of the last start, end or wait of a script. */
     atomic_size_t interp_count, violations;
     atomic_ptrdiff_t memory;
+
+    bool is_movable;
+    _Atomic uint64_t guest; /* the id of the thread that is inside, which owns the rest; or zero */
+    struct Registry *outer; /* where that came from */
+    Readiness *_Atomic readiness; /* or NULL */
 
     bool is_closing;
     Part *parts[PART_COUNT];
@@ -79,8 +96,37 @@ static inline void registry_publish_memory(const ThreadState *state)
     atomic_store_explicit(&state->registry->memory, memory_used_by(state), memory_order_relaxed);
 }
 
-/* Closes the calling thread's registry, if it has one. Using the library again opens a new one. */
+/*
+ * Closes the calling thread's registry, if it has one. Using the library again opens a new one. A
+ * movable one is only emptied.
+ */
 void registry_close(void);
+
+/* These two start and end the life of a registry, whose parts must then have been closed. */
+void registry_enlist(Registry *registry, ThreadState *state);
+void registry_delist(Registry *registry);
+
+/* Reads the environment and registers the hooks for a fork, once. */
+void registry_prepare_process(void);
+
+/* A thread's is its pthread_t. A movable registry's is odd, and so is no thread's. */
+Tcl_ThreadId registry_thread_id(const Registry *registry);
+
+static inline bool registry_id_is_movable(Tcl_ThreadId thread)
+{
+    return (uintptr_t)thread & 1;
+}
+
+/* A thread or a movable registry, as reports and listings show it. */
+typedef struct ThreadName {
+    uint64_t id; /* zero if there is no such thread in the story */
+    bool is_movable, has_ended;
+    uint64_t guest;              /* of a movable one: the thread inside, or zero */
+    char name[THREAD_NAME_SIZE]; /* of the thread, or of the guest */
+} ThreadName;
+
+/* Any thread may ask. */
+ThreadName registry_name(uint64_t id);
 
 __attribute__((returns_nonnull)) Part *registry_add_part(PartKind kind, size_t size,
                                                          void (*close)(Part *));
@@ -107,22 +153,32 @@ static inline PartKind registry_kind_of(PartKey *key)
     return likely(kind) ? kind : registry_assign_kind(key);
 }
 
+/* A thread takes its stamps in runs of this many. */
+enum { STAMP_RUN = 1 << 24 };
+
+COLD uint64_t registry_start_stamps(void);
+
 /*
- * A number that this thread has not been given before, and never zero. Caches are validated by
- * such stamps, so that one interpreter's entry can never pass for another's.
+ * A number that no thread has been given before, and never zero. Caches are validated by such
+ * stamps, so that one interpreter's entry can never pass for another's, even in a value that
+ * changes threads.
  */
 static inline uint64_t registry_stamp(void)
 {
-    return ++thread_state()->last_stamp;
+    ThreadState *state = thread_state();
+    return likely(state->last_stamp % STAMP_RUN) ? ++state->last_stamp : registry_start_stamps();
 }
 
 /*
  * Any thread may visit a live registry, which cannot finish closing until the visit ends. A
- * visitor uses only `id`, `thread`, `mailbox` and the atomic members, and calls nothing that may
- * block. Returns NULL if the thread has ended; registry_end_visit is due in either case.
+ * visitor uses only what never changes, `mailbox` and the atomic members, and calls nothing that
+ * may block. Returns NULL if the thread has ended; registry_end_visit is due in either case.
  */
 Registry *registry_visit(uint64_t id);
-Registry *registry_visit_thread(pthread_t thread);
+Registry *registry_visit_thread(Tcl_ThreadId thread);
 void registry_end_visit(void);
+
+/* For a visitor: has the registry's running interpreter look up from its work, or from its wait. */
+void registry_interrupt(Registry *registry, Interrupt interrupt);
 
 #endif

@@ -6,49 +6,19 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-typedef struct FaultText {
-    const char *kind, *advice;
-} FaultText;
+#include "thread/suppressions.h"
 
-static const FaultText fault_texts[] = {
-    [FAULT_FOREIGN_INTERP] = {"interp-wrong-thread",
-                              "give each thread its own interpreter, or send the work to the owner "
-                              "with Tcl_ThreadQueueEvent"},
-    [FAULT_FOREIGN_DELETION] =
-        {"interp-deleted-by-wrong-thread",
-         "have the owner call Tcl_DeleteInterp; ask it to with Tcl_ThreadQueueEvent"},
-    [FAULT_FOREIGN_TRANSFER] =
-        {"result-transferred-across-threads",
-         "call Heddle_PackResult on the source's thread and Heddle_UnpackResult on the target's"},
-    [FAULT_FOREIGN_CHANNEL] =
-        {"channel-wrong-thread",
-         "move a channel with Tcl_CutChannel on its owner and Tcl_SpliceChannel on the new thread"},
-    [FAULT_FOREIGN_ASYNC] = {"async-wrong-thread", "other threads may only call Tcl_AsyncMark; the "
-                                                   "creator calls Tcl_AsyncDelete before it ends"},
-    [FAULT_FOREIGN_THING] = {"wrong-thread", "use it only on the thread that made it"},
-    [FAULT_SHARED_VALUE] = {"value-shared-between-threads",
-                            "even reading changes a Tcl_Obj: keep one for each thread, or use "
-                            "Heddle_StaticString and Heddle_SharedObj"},
-    [FAULT_DELETED_INTERP] = {"interp-used-after-deletion",
-                              "keep it with Tcl_Preserve and ask Tcl_InterpDeleted, or forget it "
-                              "in a Tcl_CallWhenDeleted callback"},
-    [FAULT_ORPHANED_INTERP] =
-        {"interp-used-after-thread-ended",
-         "an interpreter ends with its thread: create it on the thread that is going to use it"},
-    [FAULT_FOREIGN_BLOCK] = {"dynamic-block-not-from-tcl",
-                             "allocate it with Tcl_Alloc and give it up once; or pass the function "
-                             "that frees it in place of TCL_DYNAMIC"},
-    [FAULT_LEFT_ALIVE] = {"interp-left-at-thread-exit",
-                          "call Tcl_DeleteInterp before the thread ends; stock Tcl would leak it"},
-};
-
-/* Findings are the same if they have one fault and come by the same innermost calls. */
+/*
+ * Findings are the same if they have one fault and come by the same innermost calls. One that is
+ * suppressed must agree in all its calls, since an outer one may be the reason.
+ */
 enum { TELLING_CALLS = 3 };
 
 typedef struct Known {
     struct Known *next;
     Fault fault;
-    const void *returns[TELLING_CALLS];
+    Calls calls;
+    bool is_suppressed;
     unsigned long number, times;
     char message[VIOLATION_SIZE];
 } Known;
@@ -83,7 +53,7 @@ static void summarise(void)
     for (const Known *entry = known; entry; entry = entry->next) {
         if (entry->times > 1 && log_name)
             log_count(entry);
-        else if (entry->times > 1)
+        else if (entry->times > 1 && !entry->is_suppressed)
             (void)fprintf(stderr, "heddle: %lu times: %s\n", entry->times, entry->message);
     }
     pthread_mutex_unlock(&lock);
@@ -96,7 +66,30 @@ static void start_afresh_in_child(void)
         known = entry->next;
 }
 
-void report_start(void)
+static void log_line(const char *tag, unsigned long number, const char *message)
+{
+    char line[2 * PLACE_TEXT_SIZE + 100];
+    int start = snprintf(line, sizeof line, "%s\t%d.%lu\t", tag, getpid(), number);
+    char *at = line + start;
+    for (; *message && at < line + sizeof line - sizeof "\t\n"; message++)
+        *at++ = (char)((unsigned char)*message < ' ' ? ' ' : *message);
+    strcpy(at, "\t\n");
+    write_log(line);
+}
+
+static void read_suppressions(void)
+{
+    const char *path = secure_getenv("HEDDLE_SUPPRESSIONS");
+    char trouble[VIOLATION_SIZE];
+    if (!path || !*path || suppressions_read(path, trouble, sizeof trouble))
+        return;
+    if (log_name)
+        log_line("trouble", 0, trouble);
+    else
+        (void)fprintf(stderr, "heddle: %s\n", trouble);
+}
+
+bool report_start(void)
 {
     const char *name = secure_getenv("HEDDLE_CHECK_LOG");
     log_name = name ? strdup(name) : NULL;
@@ -105,6 +98,23 @@ void report_start(void)
     write_log(line);
     pthread_atfork(NULL, NULL, start_afresh_in_child);
     (void)atexit(summarise);
+    read_suppressions();
+    return log_name != NULL;
+}
+
+const char *report_describe(const ThreadName *thread, char description[DESCRIPTION_SIZE])
+{
+    if (!thread->is_movable)
+        (void)snprintf(description, DESCRIPTION_SIZE, "thread %" PRIu64 " (%s)", thread->id,
+                       thread->name);
+    else if (!thread->guest)
+        (void)snprintf(description, DESCRIPTION_SIZE, "registry %" PRIu64 " (not entered)",
+                       thread->id);
+    else
+        (void)snprintf(description, DESCRIPTION_SIZE,
+                       "registry %" PRIu64 " (entered by thread %" PRIu64 ", %s)", thread->id,
+                       thread->guest, thread->name);
+    return description;
 }
 
 /* A report is made for people and for programs at once. */
@@ -112,19 +122,30 @@ typedef struct Writer {
     FILE *text, *json;
 } Writer;
 
+/* `name` is NULL in an array. */
 static void write_string(FILE *json, const char *name, const char *string)
 {
-    (void)fprintf(json, "\"%s\": \"", name);
+    if (name)
+        (void)fprintf(json, "\"%s\": ", name);
+    (void)fputc('"', json);
     for (const unsigned char *at = (const unsigned char *)string; *at; at++)
         (void)fprintf(json, *at < ' ' || *at > '~' || *at == '"' || *at == '\\' ? "\\u%04x" : "%c",
                       *at);
     (void)fputc('"', json);
 }
 
+static void write_on_one_line(FILE *file, const char *string)
+{
+    for (; *string; string++)
+        (void)fputc((unsigned char)*string < ' ' ? ' ' : *string, file);
+}
+
 static void write_thread(FILE *json, const char *name, const ThreadName *thread)
 {
     (void)fprintf(json, "\"%s\": {\"id\": %" PRIu64 ", ", name, thread->id);
     write_string(json, "name", thread->name);
+    if (thread->is_movable)
+        (void)fprintf(json, ", \"inside\": %" PRIu64, thread->guest);
     (void)fputc('}', json);
 }
 
@@ -149,8 +170,8 @@ static void write_deed(Writer out, const char *name, const char *heading, const 
     if (!places)
         return;
     calls_locate(&deed->calls, places);
-    (void)fprintf(out.text, "\n  %s thread %" PRIu64 " (%s)", heading, deed->thread.id,
-                  deed->thread.name);
+    char description[DESCRIPTION_SIZE];
+    (void)fprintf(out.text, "\n  %s %s", heading, report_describe(&deed->thread, description));
     (void)fprintf(out.json, ", \"%s\": {", name);
     write_thread(out.json, "thread", &deed->thread);
     if (deed->system_id) {
@@ -168,6 +189,22 @@ static void write_deed(Writer out, const char *name, const char *heading, const 
     free(places);
 }
 
+static void write_procedures(Writer out, const Procedures *procedures)
+{
+    if (procedures->count == 0)
+        return;
+    (void)fputs("\n  In the Tcl procedures:\n", out.text);
+    (void)fputs(", \"procedures\": [", out.json);
+    for (size_t i = 0; i < procedures->count; i++) {
+        (void)fprintf(out.text, "    #%zu ", i);
+        write_on_one_line(out.text, procedures->names[i]);
+        (void)fputc('\n', out.text);
+        (void)fputs(i ? ", " : "", out.json);
+        write_string(out.json, NULL, procedures->names[i]);
+    }
+    (void)fputc(']', out.json);
+}
+
 static void write_finding(Writer out, const Finding *finding, unsigned long number)
 {
     static const char rule[] = "==================\n";
@@ -176,8 +213,7 @@ static void write_finding(Writer out, const Finding *finding, unsigned long numb
     (void)fprintf(out.text, "%s%s: Heddle: %s (pid=%d)\n  %s\n", rule, is_note ? "NOTE" : "WARNING",
                   texts->kind, getpid(), finding->message);
     (void)fprintf(out.json, "%s\t%d.%lu\t", is_note ? "note" : "violation", getpid(), number);
-    for (const char *at = finding->message; *at; at++)
-        (void)fputc((unsigned char)*at < ' ' ? ' ' : *at, out.json);
+    write_on_one_line(out.json, finding->message);
     (void)fprintf(out.json, "\t\"kind\": \"%s\", \"pid\": %d, \"function\": \"%s\", ", texts->kind,
                   getpid(), finding->function);
     write_string(out.json, "message", finding->message);
@@ -187,9 +223,11 @@ static void write_finding(Writer out, const Finding *finding, unsigned long numb
         write_thread(out.json, "owner", &finding->owner);
     }
     write_deed(out, "call", "Called by", &finding->call);
+    write_procedures(out, &finding->procedures);
     write_deed(out, "earlier_use", "Used before by", &finding->earlier_use);
     write_deed(out, "creation", "Created by", &finding->creation);
-    write_deed(out, "deletion", "Deleted by", &finding->deletion);
+    write_deed(out, "deletion", finding->fault == FAULT_CLOSED_CHANNEL ? "Closed by" : "Deleted by",
+               &finding->deletion);
     (void)fprintf(out.text, "\n  Instead: %s.\n%s", texts->advice, rule);
     (void)fputc('\n', out.json);
 }
@@ -211,22 +249,27 @@ static void publish(const Finding *finding, unsigned long number)
     free(json);
 }
 
+static bool is_same(const Known *entry, Fault fault, const Calls *calls)
+{
+    size_t depth = entry->is_suppressed ? CALLS_DEPTH : TELLING_CALLS;
+    return entry->fault == fault &&
+           memcmp((const void *)entry->calls.returns, (const void *)calls->returns,
+                  depth * sizeof *calls->returns) == 0;
+}
+
 static Known *find_or_add(const Finding *finding)
 {
     const Calls *calls = finding->call.thread.id ? &finding->call.calls : &finding->creation.calls;
     Known *entry = known;
-    while (entry && (entry->fault != finding->fault ||
-                     memcmp((const void *)entry->returns, (const void *)calls->returns,
-                            sizeof entry->returns) != 0))
+    while (entry && !is_same(entry, finding->fault, calls))
         entry = entry->next;
     if (entry)
         return entry;
     entry = malloc(sizeof *entry);
     if (!entry)
         return NULL;
-    *entry =
-        (Known){.next = known, .fault = finding->fault, .number = known ? known->number + 1 : 1};
-    memcpy((void *)entry->returns, (const void *)calls->returns, sizeof entry->returns);
+    *entry = (Known){known, finding->fault, *calls, suppressions_match(finding->fault, calls),
+                     .number = known ? known->number + 1 : 1};
     (void)snprintf(entry->message, sizeof entry->message, "%s", finding->message);
     known = entry;
     return entry;
@@ -238,9 +281,49 @@ void report_finding(const Finding *finding, bool is_handled)
         return;
     pthread_mutex_lock(&lock);
     Known *entry = find_or_add(finding);
-    if (!entry || ++entry->times == 1)
+    unsigned long times = entry ? ++entry->times : 1;
+    if (times == 1 && entry && entry->is_suppressed)
+        log_line("suppressed", entry->number, entry->message);
+    else if (times == 1)
         publish(finding, entry ? entry->number : 0);
-    else if ((entry->times & (entry->times - 1)) == 0)
+    else if ((times & (times - 1)) == 0)
         log_count(entry); /* in case the process never gets to exit */
     pthread_mutex_unlock(&lock);
+}
+
+void report_crash_briefly(const Finding *finding)
+{
+    log_line("crash", 0, finding->message);
+    for (size_t i = 0; i < finding->call.calls.count; i++) {
+        CodePlace place;
+        calls_locate_roughly(finding->call.calls.returns[i], &place);
+        char line[2 * PLACE_TEXT_SIZE + 60];
+        (void)snprintf(line, sizeof line, "    #%zu %s (%s+0x%" PRIxPTR ")", i,
+                       place.function[0] ? place.function : "<unknown>", place.file, place.offset);
+        log_line("frame", 0, line);
+    }
+}
+
+void report_crash(const Finding *finding)
+{
+    char *text = NULL, *json = NULL;
+    size_t text_size, json_size;
+    Writer out = {open_memstream(&text, &text_size), open_memstream(&json, &json_size)};
+    if (!out.text || !out.json)
+        return;
+    (void)fprintf(out.json, "crash\t%d.0\t", getpid());
+    write_on_one_line(out.json, finding->message);
+    (void)fprintf(out.json, "\t\"pid\": %d, ", getpid());
+    write_string(out.json, "message", finding->message);
+    write_deed(out, "call", "In", &finding->call);
+    write_procedures(out, &finding->procedures);
+    (void)fputc('\n', out.json);
+    if (fclose(out.json) != 0 || fclose(out.text) != 0)
+        return;
+    write_log(json);
+    for (char *rest = text, *line; (line = strsep(&rest, "\n"));)
+        if (*line)
+            log_line("frame", 0, line);
+    free(text);
+    free(json);
 }

@@ -7,31 +7,18 @@
  *     started  PID
  *     violation (or note)  PID.NUMBER  MESSAGE  the members of a JSON object
  *     count  PID.NUMBER  TIMES                  now and then, and exactly when the process exits
+ *     suppressed  PID.NUMBER  MESSAGE  (nothing)
+ *     trouble  PID.0  MESSAGE  (nothing)        the suppressions are unusable
+ *     crash  PID.0  MESSAGE  members            a later one, with more detail, replaces it
+ *     frame  PID.0  TEXT                        a line of the stack of the crash before it
  */
 #ifndef HEDDLE_THREAD_REPORT_H
 #define HEDDLE_THREAD_REPORT_H
 
+#include "base/hooks.h"
 #include "platform/backtrace.h"
+#include "thread/faults.h"
 #include "thread/registry.h"
-
-typedef enum Fault {
-    FAULT_FOREIGN_INTERP,
-    FAULT_FOREIGN_DELETION,
-    FAULT_FOREIGN_TRANSFER,
-    FAULT_FOREIGN_CHANNEL,
-    FAULT_FOREIGN_ASYNC,
-    FAULT_FOREIGN_THING,
-    FAULT_SHARED_VALUE,
-    FAULT_DELETED_INTERP,
-    FAULT_ORPHANED_INTERP,
-    FAULT_FOREIGN_BLOCK,
-    FAULT_LEFT_ALIVE, /* only a note */
-} Fault;
-
-typedef struct ThreadName {
-    uint64_t id; /* of its registry; zero if there is no such thread in the story */
-    char name[THREAD_NAME_SIZE];
-} ThreadName;
 
 /* Something that a thread did. */
 typedef struct Deed {
@@ -46,10 +33,20 @@ typedef struct Finding {
     bool goes_ahead; /* the call is reported, but not refused */
     ThreadName owner;
     Deed call, earlier_use, creation, deletion;
+    Procedures procedures; /* under way at the call */
 } Finding;
 
-/* Called once, when strict mode starts. */
-void report_start(void);
+enum { DESCRIPTION_SIZE = 100 };
+
+/* As "thread 2 (worker)", or as "registry 3 (entered by thread 2, worker)". */
+const char *report_describe(const ThreadName *thread, char description[DESCRIPTION_SIZE]);
+
+/* Called once, when strict mode starts. Returns whether heddle-check is listening. */
+bool report_start(void);
+
+/* Tells heddle-check of a crash: first in a way that needs no memory, and then in full. */
+void report_crash_briefly(const Finding *finding);
+void report_crash(const Finding *finding);
 
 /* With `is_handled`, nothing is printed unless heddle-check is listening. */
 void report_finding(const Finding *finding, bool is_handled);

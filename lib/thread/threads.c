@@ -192,7 +192,7 @@ int Tcl_CreateThread(Tcl_ThreadId *idPtr, Tcl_ThreadCreateProc *proc, ClientData
 int Tcl_JoinThread(Tcl_ThreadId threadId, int *result)
 {
     void *status;
-    if (pthread_join((pthread_t)threadId, &status) != 0)
+    if (registry_id_is_movable(threadId) || pthread_join((pthread_t)threadId, &status) != 0)
         return TCL_ERROR;
     if (result)
         *result = (int)(intptr_t)status;
@@ -201,5 +201,8 @@ int Tcl_JoinThread(Tcl_ThreadId threadId, int *result)
 
 Tcl_ThreadId Tcl_GetCurrentThread(void)
 {
+    const ThreadState *state = thread_state_if_any();
+    if (state && state->registry)
+        return registry_thread_id(state->registry);
     return (Tcl_ThreadId)pthread_self(); // NOLINT(performance-no-int-to-ptr)
 }

@@ -8,7 +8,7 @@
 
 Tcl_Obj *Tcl_NewDictObj(void)
 {
-    return STRICT_NEW(dict_new());
+    return dict_new();
 }
 
 Tcl_Obj *Tcl_DbNewDictObj(const char *file UNUSED, int line UNUSED)
@@ -18,7 +18,7 @@ Tcl_Obj *Tcl_DbNewDictObj(const char *file UNUSED, int line UNUSED)
 
 int Tcl_DictObjGet(Tcl_Interp *interp, Tcl_Obj *dictPtr, Tcl_Obj *keyPtr, Tcl_Obj **valuePtrPtr)
 {
-    if (READ_REFUSED(interp, dictPtr, &dict_type))
+    if (REFUSED(interp))
         return TCL_ERROR;
     const Dict *dict = dict_get(interp, dictPtr);
     *valuePtrPtr = dict ? dict_find(dict, keyPtr) : NULL;
@@ -27,7 +27,7 @@ int Tcl_DictObjGet(Tcl_Interp *interp, Tcl_Obj *dictPtr, Tcl_Obj *keyPtr, Tcl_Ob
 
 int Tcl_DictObjSize(Tcl_Interp *interp, Tcl_Obj *dictPtr, int *sizePtr)
 {
-    const Dict *dict = READ_REFUSED(interp, dictPtr, &dict_type) ? NULL : dict_get(interp, dictPtr);
+    const Dict *dict = REFUSED(interp) ? NULL : dict_get(interp, dictPtr);
     if (!dict)
         return TCL_ERROR;
     *sizePtr = (int)dict->count;
@@ -104,10 +104,13 @@ int Tcl_DictObjRemoveKeyList(Tcl_Interp *interp, Tcl_Obj *dictPtr, int keyc, Tcl
 int Tcl_DictObjFirst(Tcl_Interp *interp, Tcl_Obj *dictPtr, Tcl_DictSearch *searchPtr,
                      Tcl_Obj **keyPtrPtr, Tcl_Obj **valuePtrPtr, int *donePtr)
 {
-    Dict *dict = READ_REFUSED(interp, dictPtr, &dict_type) ? NULL : dict_get(interp, dictPtr);
+    Dict *dict = REFUSED(interp) ? NULL : dict_get(interp, dictPtr);
     if (!dict)
         return TCL_ERROR;
-    *searchPtr = (Tcl_DictSearch){.next = dict->entries, .dictionaryPtr = dict_hold(dict)};
+    *searchPtr =
+        (Tcl_DictSearch){.next = dict->entries,
+                         .epoch = (int)(uint32_t)registry_current()->id, /* for embed/handles.h */
+                         .dictionaryPtr = dict_hold(dict)};
     Tcl_DictObjNext(searchPtr, keyPtrPtr, valuePtrPtr, donePtr);
     return TCL_OK;
 }

@@ -29,12 +29,6 @@ static inline int error_if_spoiled(Tcl_Interp *interp)
 /* Reports the thread's last violation of ownership. */
 COLD int error_violation(Tcl_Interp *interp);
 
-/* In place of REFUSED, in a public function that reads a value as a type. */
-#define READ_REFUSED(interp, value, type)                                             \
-    (REFUSED(interp) ||                                                               \
-     (strict_is_on() && strict_check_value(__func__, HOST_CALLER, (value), (type)) && \
-      error_violation(interp) == TCL_ERROR))
-
 /* Only the code, from words that end with NULL. */
 __attribute__((sentinel)) void error_set_code(Tcl_Interp *interp, ...);
 

@@ -14,7 +14,7 @@ static size_t count_of(int objc, Tcl_Obj *const objv[])
 
 Tcl_Obj *Tcl_NewListObj(int objc, Tcl_Obj *const objv[])
 {
-    return STRICT_NEW(objc > 0 ? list_new(count_of(objc, objv), objv) : obj_new_empty());
+    return objc > 0 ? list_new(count_of(objc, objv), objv) : obj_new_empty();
 }
 
 Tcl_Obj *Tcl_DbNewListObj(int objc, Tcl_Obj *const *objv, const char *file UNUSED, int line UNUSED)
@@ -51,7 +51,7 @@ static List *read_list(Tcl_Interp *interp, Tcl_Obj *obj)
 
 int Tcl_ListObjGetElements(Tcl_Interp *interp, Tcl_Obj *listPtr, int *objcPtr, Tcl_Obj ***objvPtr)
 {
-    List *list = READ_REFUSED(interp, listPtr, &list_type) ? NULL : read_list(interp, listPtr);
+    List *list = REFUSED(interp) ? NULL : read_list(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *objcPtr = (int)list->count;
@@ -61,8 +61,7 @@ int Tcl_ListObjGetElements(Tcl_Interp *interp, Tcl_Obj *listPtr, int *objcPtr, T
 
 int Tcl_ListObjLength(Tcl_Interp *interp, Tcl_Obj *listPtr, int *lengthPtr)
 {
-    const List *list =
-        READ_REFUSED(interp, listPtr, &list_type) ? NULL : read_list(interp, listPtr);
+    const List *list = REFUSED(interp) ? NULL : read_list(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *lengthPtr = (int)list->count;
@@ -71,8 +70,7 @@ int Tcl_ListObjLength(Tcl_Interp *interp, Tcl_Obj *listPtr, int *lengthPtr)
 
 int Tcl_ListObjIndex(Tcl_Interp *interp, Tcl_Obj *listPtr, int index, Tcl_Obj **objPtrPtr)
 {
-    const List *list =
-        READ_REFUSED(interp, listPtr, &list_type) ? NULL : read_list(interp, listPtr);
+    const List *list = REFUSED(interp) ? NULL : read_list(interp, listPtr);
     if (!list)
         return TCL_ERROR;
     *objPtrPtr = (size_t)index < list->count ? list->items[index] : NULL;

@@ -185,7 +185,7 @@ NOINLINE static void free_with_representation(Tcl_Obj *obj)
     freeing->depth--;
 }
 
-void obj_free(Tcl_Obj *obj)
+NOINLINE static void free_slowly(Tcl_Obj *obj)
 {
     if (obj->bytes)
         free_bytes(obj->bytes);
@@ -194,6 +194,26 @@ void obj_free(Tcl_Obj *obj)
         free_with_representation(obj);
     else
         memory_free_value(obj);
+}
+
+/* The common cases make no call that returns here, and so save no register. */
+void obj_free(Tcl_Obj *obj)
+{
+    SlotMark *mark = slot_peek();
+    if (!state_is_mark(mark)) {
+        free_slowly(obj);
+        return;
+    }
+    Supply *supply = &state_of_mark(mark)->supply;
+    if (obj->bytes && !memory_try_cache(supply, obj->bytes)) {
+        free_slowly(obj);
+        return;
+    }
+    obj->bytes = NULL;
+    if (obj->typePtr && obj->typePtr->freeIntRepProc)
+        free_with_representation(obj);
+    else if (!memory_push(supply, (FreeBlock *)obj, MEMORY_VALUE_CLASS))
+        memory_free_past_cache((FreeBlock *)obj, MEMORY_VALUE_CLASS);
 }
 
 /* The types whose strings may be long are printed past obj_update_string, within the limits. */
@@ -253,17 +273,17 @@ uint32_t obj_make_hash(Tcl_Obj *obj)
 
 Tcl_Obj *Tcl_NewObj(void)
 {
-    return STRICT_NEW(obj_new_empty());
+    return obj_new_empty();
 }
 
 Tcl_Obj *Tcl_NewStringObj(const char *bytes, int length)
 {
-    return STRICT_NEW(obj_new_text(text_from_api(bytes, length)));
+    return obj_new_text(text_from_api(bytes, length));
 }
 
 Tcl_Obj *Tcl_DuplicateObj(Tcl_Obj *objPtr)
 {
-    return STRICT_NEW(copy_representation_into(copy_text(objPtr), objPtr));
+    return copy_representation_into(copy_text(objPtr), objPtr);
 }
 
 void TclFreeObj(Tcl_Obj *objPtr)
@@ -285,7 +305,7 @@ static char *hand_out(const Tcl_Obj *obj, Text text)
         WORTH_KNOWING = 256
     }; /* finding a longer string to be ASCII again would cost too much */
     BlockHeader *header = memory_header(text.bytes);
-    uint32_t kept = header->tag & (BLOCK_KIND | BLOCK_CACHED | BLOCK_LASTING |
+    uint32_t kept = header->tag & (BLOCK_KIND | BLOCK_CACHED | BLOCK_LASTING | BLOCK_OLD |
                                    (text.length > WORTH_KNOWING ? BLOCK_ASCII : 0));
     if (header->tag != kept && !obj_is_shared(obj) && !(kept & BLOCK_SHARED))
         header->tag = kept;

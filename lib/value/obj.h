@@ -30,7 +30,7 @@ _Static_assert(sizeof(Tcl_Obj) == MEMORY_VALUE_SIZE, "values have a class of the
 ALWAYS_INLINE Tcl_Obj *obj_new_typed(const Tcl_ObjType *type)
 {
     Tcl_Obj *obj = memory_alloc_value();
-    memset(obj, 0, offsetof(Tcl_Obj, length)); /* with the padding, which thread/strict.h uses */
+    memset(obj, 0, offsetof(Tcl_Obj, length)); /* with the padding, which value/use.h uses */
     obj->length = 0;
     obj->typePtr = type;
     return obj;

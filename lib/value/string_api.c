@@ -12,6 +12,7 @@
 #include "value/chars.h"
 #include "value/list.h"
 #include "value/setter.h"
+#include "value/use.h"
 
 static size_t count_from_api(int count)
 {
@@ -106,6 +107,8 @@ void Tcl_AppendStringsToObjVA(Tcl_Obj *objPtr, va_list argList)
 
 void Tcl_AppendStringsToObj(Tcl_Obj *objPtr, ...)
 {
+    if (strict_may_be_on)
+        use_check(USE_HERE, objPtr, USE_CHANGE, false);
     va_list arguments;
     va_start(arguments, objPtr);
     Door door = door_enter(DOOR_WHOLE);

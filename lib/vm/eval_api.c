@@ -32,7 +32,7 @@ int Tcl_EvalObjv(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], int flags)
     if (!words)
         return eval_leave(interp, &entry, TCL_ERROR);
     for (size_t i = 0; i < count; i++) {
-        STRICT_LEND(objv[i]);
+        CHECK_BYTES_IF_NEW(objv[i]);
         words[i] = objv[i];
         words[i]->refCount++;
     }
@@ -101,7 +101,7 @@ static Tcl_Obj *script_from(const char *script, int length)
 
 int Tcl_EvalObjEx(Tcl_Interp *interp, Tcl_Obj *objPtr, int flags)
 {
-    STRICT_LEND(objPtr);
+    CHECK_BYTES_IF_NEW(objPtr);
     if (!REFUSED(interp))
         return evaluate(interp, objPtr, flags, false);
     obj_discard(objPtr);

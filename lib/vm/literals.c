@@ -1,5 +1,6 @@
 #include "vm/literals.h"
 
+#include "value/cached.h"
 #include "value/view.h"
 
 typedef struct Claims {
@@ -40,9 +41,11 @@ Tcl_Obj *literals_new_word(const Constant *constant)
 /* Only a text in the table is sure to be shorter than its script, whose view it must not hold. */
 Tcl_Obj *literals_new(const Constant *constant)
 {
-    return obj_hold(constant->storage == TEXT_IN_TABLE
-                        ? view_new_lasting(shared_of_bytes(constant->bytes))
-                        : obj_new_text(code_constant_text(constant)));
+    Tcl_Obj *literal = constant->storage == TEXT_IN_TABLE
+                           ? view_new_lasting(shared_of_bytes(constant->bytes))
+                           : obj_new_text(code_constant_text(constant));
+    cached_tag(literal, BLOCK_OLD);
+    return obj_hold(literal);
 }
 
 /* One that somebody else still holds is left to them. */

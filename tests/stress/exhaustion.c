@@ -84,6 +84,9 @@ static void running_out_is_an_error(void **state UNUSED)
     /* With some room or other, it is a shared table that has to grow at the end. */
     for (rlim_t room = ROOM / 4; room < ROOM; room += ROOM / 128)
         losses += is_lost("while 1 {proc p[incr i] {} \"list $i\"; p$i}", room);
+    /* Or what is left after the last stack is too little for anything. */
+    for (rlim_t room = ROOM / 4; room < ROOM / 4 + (256 << 10); room += 16 << 10)
+        losses += is_lost("while 1 {coroutine c[incr i] yield}", room);
     assert_int_equal(losses, 0);
 }
 

@@ -35,11 +35,13 @@ static void return_free_memory(void)
 #endif
 }
 
-static void reload(const Settings *settings)
+static void reload(const Settings *settings, const atomic_bool *is_stopping)
 {
     if (settings->access_log)
         access_log_open(settings->access_log);
     bool is_loaded = workers_load();
+    if (!is_loaded && *is_stopping)
+        return; /* it was cancelled */
     return_free_memory();
     metrics_count(is_loaded ? COUNT_RELOADS : COUNT_FAILED_RELOADS);
     log_event(NULL,
@@ -88,7 +90,7 @@ static bool obey_signals(Server *server, const Settings *settings)
     while (!stopper.is_stopping) {
         await_either(SIGHUP, SIGHUP);
         if (!stopper.is_stopping)
-            reload(settings);
+            reload(settings, &stopper.is_stopping);
     }
     pthread_join(thread, NULL);
     return true;

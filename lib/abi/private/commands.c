@@ -25,8 +25,6 @@ int TclRenameCommand(Tcl_Interp *interp, const char *oldName, const char *newNam
 
 Tcl_Command TclGetOriginalCommand(Tcl_Command command)
 {
-    if (REFUSED(command->interp))
-        return NULL;
     return command->kind == COMMAND_IMPORT ? command_origin(command) : NULL;
 }
 
@@ -119,15 +117,12 @@ int TclGetNamespaceFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, Tcl_Namespace **
 /* An entry's value is a Tcl_Namespace here, and a Tcl_Command in the next. */
 Tcl_HashTable *TclGetNamespaceChildTable(Tcl_Namespace *nsPtr)
 {
-    const Namespace *ns = (Namespace *)nsPtr;
-    return REFUSED(ns->interp) ? NULL : namespace_members(namespace_from_host(nsPtr), MEMBER_CHILD);
+    return namespace_members(namespace_from_host(nsPtr), MEMBER_CHILD);
 }
 
 Tcl_HashTable *TclGetNamespaceCommandTable(Tcl_Namespace *nsPtr)
 {
-    const Namespace *ns = (Namespace *)nsPtr;
-    return REFUSED(ns->interp) ? NULL
-                               : namespace_members(namespace_from_host(nsPtr), MEMBER_COMMAND);
+    return namespace_members(namespace_from_host(nsPtr), MEMBER_COMMAND);
 }
 
 /* Interpreters */

@@ -67,6 +67,8 @@ static Watcher *add_watcher(Tcl_Interp *interp, Watcher model)
     watcher->serial = ++traces->last_serial;
     traces->newest = watcher;
     interp->watch = trace_watch;
+    if (!model.steps)
+        STRICT_CREATED(watcher);
     if (!model.steps && manifest_open(interp))
         interp->manifest->is_watching = true;
     if (interp->watchers++ == 0) {
@@ -395,6 +397,8 @@ void Tcl_DeleteTrace(Tcl_Interp *interp, Tcl_Trace trace)
     Watcher **link = &traces_of(interp)->newest;
     while (*link && *link != trace)
         link = &(*link)->next;
+    if (*link && strict_is_on())
+        strict_record_deletion(trace);
     if (*link)
         remove_watcher(interp, link);
 }

@@ -256,7 +256,7 @@ Tcl_Command Tcl_FindEnsemble(Tcl_Interp *interp, Tcl_Obj *cmdNameObj, int flags)
 
 int Tcl_IsEnsemble(Tcl_Command token)
 {
-    return token && !REFUSED(token->interp) && is_ensemble(token);
+    return token && is_ensemble(token);
 }
 
 static Ensemble *from_token(Tcl_Interp *interp, Command *token)

@@ -7,7 +7,7 @@
 #include "shared/rcu.h"
 #include "thread/callouts.h"
 #include "thread/exit.h"
-#include "thread/registry.h"
+#include "thread/movable.h"
 
 /* Interpreters are left as they are: taking them apart would only cost time. */
 void Tcl_Exit(int status)
@@ -19,8 +19,11 @@ void Tcl_Exit(int status)
     }
     poll_switch_to(NULL);
     exit_run_process_handlers();
-    exit_run_thread_handlers();
-    channel_close_all();
+    do {
+        poll_switch_to(NULL);
+        exit_run_thread_handlers();
+        channel_close_all();
+    } while (movable_step_out());
     exit(status);
 }
 
@@ -30,9 +33,11 @@ void Tcl_Exit(int status)
  */
 void Tcl_ExitThread(int status)
 {
-    if (thread_state()->running)
-        Tcl_FinalizeThread();
-    else
+    do {
+        if (thread_state()->running)
+            Tcl_FinalizeThread();
+    } while (movable_abandon());
+    if (thread_state()->registry)
         exit_run_thread_handlers();
     pthread_exit((void *)(intptr_t)status); // NOLINT(performance-no-int-to-ptr)
 }

@@ -16,6 +16,10 @@ static void add_thread(void *list, const Heddle_ThreadInfo *info)
     };
     Tcl_Obj *description = list_new(0, NULL);
     list_splice(description, 0, 0, COUNT_OF(fields), fields);
+    if (info->isMovable) {
+        list_append(description, obj_new_string("inside"));
+        list_append(description, number_new_int(info->inside));
+    }
     list_append(list, description);
 }
 

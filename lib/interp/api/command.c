@@ -148,7 +148,7 @@ int Tcl_DeleteCommand(Tcl_Interp *interp, const char *cmdName)
 
 int Tcl_GetCommandInfoFromToken(Tcl_Command token, Tcl_CmdInfo *infoPtr)
 {
-    if (!token || REFUSED(token->interp))
+    if (!token)
         return 0;
     *infoPtr = (Tcl_CmdInfo){
         .isNativeObjectProc = token->obj_proc != call_with_strings,
@@ -170,7 +170,7 @@ int Tcl_GetCommandInfo(Tcl_Interp *interp, const char *cmdName, Tcl_CmdInfo *inf
 
 int Tcl_SetCommandInfoFromToken(Tcl_Command token, const Tcl_CmdInfo *infoPtr)
 {
-    if (!token || REFUSED(token->interp))
+    if (!token)
         return 0;
     command_will_change(token);
     token->string_proc = infoPtr->proc;

@@ -29,7 +29,7 @@ Tcl_Namespace *Tcl_CreateNamespace(Tcl_Interp *interp, const char *name, ClientD
 void Tcl_DeleteNamespace(Tcl_Namespace *nsPtr)
 {
     Tcl_Interp *interp = nsPtr ? ((Namespace *)nsPtr)->interp : NULL;
-    if (!interp || REFUSED(interp))
+    if (!interp)
         return;
     interp_hold(interp);
     namespace_delete(namespace_from_host(nsPtr));

@@ -48,7 +48,9 @@ int unsupported_guard(Tcl_Interp *interp, Tcl_PackageInitProc *init)
     Guard *outer = state->guard;
     state->guard = &own;
     DoorKind door = door_step_outside(); /* the way out may leap over some */
+    unsigned callouts = state->callouts;
     int code = callout_package(run_guarded, interp);
+    state->callouts = callouts;
     door_step_back(door);
     state->guard = outer;
     return own.function[0] ? report(interp, own.function) : code;

@@ -105,7 +105,7 @@ const char *Tcl_GetVar(Tcl_Interp *interp, const char *varName, int flags)
 Tcl_Obj *Tcl_ObjSetVar2(Tcl_Interp *interp, Tcl_Obj *part1Ptr, Tcl_Obj *part2Ptr,
                         Tcl_Obj *newValuePtr, int flags)
 {
-    STRICT_LEND(newValuePtr);
+    CHECK_BYTES_IF_NEW(newValuePtr);
     if (!REFUSED(interp))
         return set(by_values(interp, part1Ptr, part2Ptr), newValuePtr, flags);
     obj_discard(newValuePtr);
@@ -115,7 +115,7 @@ Tcl_Obj *Tcl_ObjSetVar2(Tcl_Interp *interp, Tcl_Obj *part1Ptr, Tcl_Obj *part2Ptr
 Tcl_Obj *Tcl_SetVar2Ex(Tcl_Interp *interp, const char *part1, const char *part2,
                        Tcl_Obj *newValuePtr, int flags)
 {
-    STRICT_LEND(newValuePtr);
+    CHECK_BYTES_IF_NEW(newValuePtr);
     if (!REFUSED(interp))
         return set(by_strings(interp, part1, part2), newValuePtr, flags);
     obj_discard(newValuePtr);

@@ -230,8 +230,7 @@ int Tcl_IsChannelShared(Tcl_Channel layer)
 Tcl_ThreadId Tcl_GetChannelThread(Tcl_Channel layer)
 {
     const Registry *owner = registry_visit(layer->channel->owner);
-    Tcl_ThreadId thread =
-        owner ? (Tcl_ThreadId)owner->thread : NULL; // NOLINT(performance-no-int-to-ptr)
+    Tcl_ThreadId thread = owner ? registry_thread_id(owner) : NULL;
     registry_end_visit();
     return thread;
 }

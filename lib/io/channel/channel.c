@@ -17,6 +17,32 @@ typedef struct CloseHandler {
     ClientData data;
 } CloseHandler;
 
+/* What a layer belongs to once it has gone. Its owner is no thread, so every use is refused. */
+static char no_name[] = "";
+static Channel closed_channel = {.owner = OWNER_BURIED, .name = no_name};
+
+NOINLINE bool channel_refuse(const Layer *layer, const char *function)
+{
+    uint64_t owner =
+        layer->channel->owner | (layer->channel == &closed_channel ? layer->closer : 0);
+    return ownership_refuse_thing(function, CALLER, FAULT_FOREIGN_CHANNEL, layer, owner);
+}
+
+/* In place of freeing the block that holds a layer: hosts do use channels that they have closed. */
+static void bury(Layer *layer, void *block)
+{
+    if (!thread_state()->registry) {
+        memory_free(block);
+        return;
+    }
+    layer->channel = &closed_channel;
+    layer->above = layer->below = NULL;
+    layer->closer = thread_state()->registry_id;
+    if (strict_is_on())
+        strict_record_deletion(layer);
+    strict_keep_husk(block);
+}
+
 bool channel_note_refusal(void)
 {
     errno = EPERM;
@@ -52,12 +78,7 @@ void channel_release(Channel *channel)
     queue_clear(&channel->out.queue);
     memory_free(channel->parked_encoding);
     memory_free(channel->name);
-    if (strict_is_on() && thread_state()->registry && thread_state()->registry->is_closing) {
-        channel->owner = thread_state()->registry_id; /* the host may not know that it has gone */
-        strict_keep_husk(channel);
-    } else {
-        memory_free(channel);
-    }
+    bury(&channel->bottom, channel);
     errno = saved;
 }
 
@@ -248,7 +269,7 @@ int channel_close_layer(Tcl_Interp *interp, Layer *layer)
     queue_clear(&layer->unread);
     queue_clear(&layer->unsent);
     if (layer != &channel->bottom)
-        memory_free(layer);
+        bury(layer, layer);
     return error;
 }
 

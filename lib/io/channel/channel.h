@@ -33,6 +33,7 @@ typedef struct Tcl_Channel_ {
     int mode;
     bool is_retired; /* popped from inside a driver, and to be closed when that returns */
     bool is_guarded; /* it was there at a checkpoint */
+    uint64_t closer; /* once only its husk is left: the registry that closed it */
 } Layer;
 
 typedef struct ChannelInput {
@@ -99,11 +100,12 @@ typedef struct Channel {
     struct Channel *next, **link; /* in the owner's list */
 } Channel;
 
-static inline bool channel_is_foreign(const Layer *layer, const char *function)
+COLD bool channel_refuse(const Layer *layer, const char *function);
+
+ALWAYS_INLINE bool channel_is_foreign(const Layer *layer, const char *function)
 {
     uint64_t owner = atomic_load_explicit(&layer->channel->owner, memory_order_relaxed);
-    return unlikely(owner != thread_state()->registry_id) && owner != 0 &&
-           ownership_refuse_thing(function, "channel", layer, owner);
+    return ownership_is_foreign(owner) && channel_refuse(layer, function);
 }
 
 bool channel_note_refusal(void);

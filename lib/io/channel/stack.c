@@ -31,6 +31,7 @@ static Layer *push(Channel *channel, const Tcl_ChannelType *type, ClientData ins
         return NULL;
     channel_discard_input(channel);
     Layer *layer = NEW(Layer);
+    STRICT_CREATED(layer);
     *layer = (Layer){.channel = channel,
                      .type = type,
                      .instance = instance,

@@ -24,6 +24,8 @@ typedef struct EventLoop {
     EventSource *sources;
     unsigned walks;
     int64_t longest_wait;
+    int64_t *forecast; /* during event_loop_forecast: the earliest deadline so far */
+    bool has_news;     /* the queue may have an event that has not declined to be serviced */
     bool is_started, is_servicing_off, is_setting_up;
     bool has_host_notifier;
 } EventLoop;
@@ -74,6 +76,7 @@ static void enqueue(EventLoop *loop, Tcl_Event *event, Tcl_QueuePosition positio
     Tcl_Event **link = before ? &before->nextPtr : &loop->first;
     event->nextPtr = *link;
     *link = event;
+    loop->has_news = true;
     if (!event->nextPtr)
         loop->last = event;
     if (position == TCL_QUEUE_MARK)
@@ -112,11 +115,11 @@ void Tcl_QueueEvent(Tcl_Event *event, Tcl_QueuePosition position)
 void Tcl_ThreadQueueEvent(Tcl_ThreadId thread, Tcl_Event *event, Tcl_QueuePosition position)
 {
     foreign_block_check(__func__, HOST_CALLER, "event", event);
-    if (pthread_equal((pthread_t)thread, pthread_self())) {
+    if (thread == Tcl_GetCurrentThread()) {
         enqueue(loop_with_mail(), event, position);
         return;
     }
-    Registry *registry = registry_visit_thread((pthread_t)thread);
+    Registry *registry = registry_visit_thread(thread);
     if (registry)
         mailbox_post(&registry->mailbox, event, position);
     registry_end_visit();
@@ -126,7 +129,7 @@ void Tcl_ThreadQueueEvent(Tcl_ThreadId thread, Tcl_Event *event, Tcl_QueuePositi
 
 void Tcl_ThreadAlert(Tcl_ThreadId thread)
 {
-    Registry *registry = registry_visit_thread((pthread_t)thread);
+    Registry *registry = registry_visit_thread(thread);
     if (registry)
         mailbox_alert(&registry->mailbox);
     registry_end_visit();
@@ -164,6 +167,7 @@ int Tcl_ServiceEvent(int flags)
     if (run_async_handlers())
         return true;
     EventLoop *loop = loop_with_mail();
+    loop->has_news &= (with_default_kinds(flags) & TCL_ALL_EVENTS) != TCL_ALL_EVENTS;
     for (Tcl_Event *event = loop->first; event; event = event->nextPtr) {
         Tcl_EventProc *proc = event->proc;
         if (!proc)
@@ -177,6 +181,7 @@ int Tcl_ServiceEvent(int flags)
         for (Tcl_Event *other = loop->first; other != event; other = other->nextPtr)
             before = other;
         dequeue(loop, before, event);
+        loop->has_news = true;
         return true;
     }
     return false;
@@ -246,6 +251,34 @@ void Tcl_SetMaxBlockTime(const Tcl_Time *limit)
     Tcl_Time time;
     if (!loop->is_setting_up)
         Tcl_SetTimer(wait_limit(loop, &time));
+}
+
+void event_loop_wake_at(int64_t deadline)
+{
+    EventLoop *loop = current_loop();
+    if (loop->forecast) {
+        if (deadline < *loop->forecast)
+            *loop->forecast = deadline;
+        return;
+    }
+    Tcl_Time limit = wait_time(deadline == WAIT_NOT_AT_ALL ? 0 : deadline - wait_now());
+    Tcl_SetMaxBlockTime(&limit);
+}
+
+int64_t event_loop_forecast(void)
+{
+    EventLoop *loop = loop_with_mail();
+    int64_t deadline = loop->longest_wait = WAIT_FOREVER;
+    loop->forecast = &deadline;
+    walk_sources(loop, true, TCL_ALL_EVENTS);
+    loop->forecast = NULL;
+    if ((loop->first && loop->has_news) || loop->longest_wait <= 0 ||
+        thread_state()->registry->mailbox.is_alerted || interrupt_pending() & INTERRUPT_ASYNC)
+        return WAIT_NOT_AT_ALL;
+    if (loop->longest_wait == WAIT_FOREVER)
+        return deadline;
+    int64_t now = wait_now();
+    return loop->longest_wait < deadline - now ? now + loop->longest_wait : deadline;
 }
 
 /* Running */

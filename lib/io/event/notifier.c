@@ -3,11 +3,16 @@
  * and the handlers. Where it can be had, all but the first few are gathered in one poll set, so
  * that the cost follows the number that are ready. Regular files, which a set refuses, stay in the
  * poll, where they are always ready. A host may replace any of this with Tcl_SetNotifier.
+ *
+ * A registry that has a descriptor (io/event/readiness.h) lends that as the set, for all handlers.
  */
+#include "io/event/notifier.h"
+
 #include <poll.h>
 #include <unistd.h>
 
 #include "base/hash.h"
+#include "io/event/readiness.h"
 #include "io/event/wait.h"
 #include "platform/polling.h"
 #include "thread/callouts.h"
@@ -31,6 +36,7 @@ typedef struct Notifier {
     size_t polled_count;
     int set;
     pid_t set_owner; /* zero while there is none */
+    bool borrows_set;
 } Notifier;
 
 typedef struct FileEvent {
@@ -38,23 +44,28 @@ typedef struct FileEvent {
     int fd;
 } FileEvent;
 
+static void give_up_set(Notifier *notifier);
+
 static void close_notifier(Part *part)
 {
     Notifier *notifier = (Notifier *)part;
+    give_up_set(notifier);
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, &notifier->handlers, &search)
         memory_free(entry->clientData);
     Tcl_DeleteHashTable(&notifier->handlers);
-    if (notifier->set_owner)
-        close(notifier->set);
 }
 
 static Notifier *current_notifier(void)
 {
     Notifier *notifier = REGISTRY_PART(PART_NOTIFIER, Notifier, close_notifier);
-    if (!notifier->is_ready)
-        Tcl_InitHashTable(&notifier->handlers, TCL_ONE_WORD_KEYS);
+    if (likely(notifier->is_ready))
+        return notifier;
     notifier->is_ready = true;
+    Tcl_InitHashTable(&notifier->handlers, TCL_ONE_WORD_KEYS);
+    const Readiness *readiness = thread_state()->registry->readiness;
+    if (readiness)
+        notifier_borrow_set(readiness->descriptor);
     return notifier;
 }
 
@@ -127,20 +138,32 @@ static void stop_polling(Notifier *notifier, const FileHandler *handler)
     notifier->polled_count--;
 }
 
-/* The child of a fork must leave its parent's set alone, and polls what was in that. */
-static bool has_set(Notifier *notifier)
+/* What was in the set is polled from here on. The child of a fork must not change its parent's. */
+static void give_up_set(Notifier *notifier)
 {
-    if (!notifier->set_owner || notifier->set_owner == getpid())
-        return notifier->set_owner != 0;
-    close(notifier->set);
-    notifier->set_owner = 0;
+    if (!notifier->set_owner)
+        return;
+    bool empties = notifier->borrows_set && notifier->set_owner == getpid();
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, &notifier->handlers, &search) {
         FileHandler *handler = entry->clientData;
-        if (handler && !handler->link)
-            start_polling(notifier, handler);
+        if (!handler || handler->link)
+            continue;
+        if (empties)
+            poll_set_remove(notifier->set, handler->fd);
+        start_polling(notifier, handler);
     }
-    return false;
+    if (!notifier->borrows_set)
+        close(notifier->set);
+    notifier->set_owner = 0;
+    notifier->borrows_set = false;
+}
+
+static bool has_set(Notifier *notifier)
+{
+    if (notifier->set_owner && notifier->set_owner != getpid())
+        give_up_set(notifier);
+    return notifier->set_owner != 0;
 }
 
 static bool gather(Notifier *notifier, const FileHandler *handler, bool is_new)
@@ -152,6 +175,31 @@ static bool gather(Notifier *notifier, const FileHandler *handler, bool is_new)
         notifier->set_owner = getpid();
     }
     return poll_set_watch(notifier->set, handler->fd, events_of(handler->mask), is_new);
+}
+
+void notifier_borrow_set(int set)
+{
+    Notifier *notifier = current_notifier();
+    give_up_set(notifier);
+    notifier->set = set;
+    notifier->set_owner = getpid();
+    notifier->borrows_set = true;
+    for (FileHandler *handler = notifier->polled, *next; handler; handler = next) {
+        next = handler->next;
+        if (gather(notifier, handler, true)) {
+            stop_polling(notifier, handler);
+            handler->link = NULL;
+        }
+    }
+}
+
+bool notifier_must_poll(void)
+{
+    const Notifier *notifier = (Notifier *)thread_state()->registry->parts[PART_NOTIFIER];
+    const FileHandler *handler = notifier ? notifier->polled : NULL;
+    while (handler && !(handler->mask & (TCL_READABLE | TCL_WRITABLE)))
+        handler = handler->next;
+    return handler != NULL;
 }
 
 static NOINLINE void note_gathered(Notifier *notifier)
@@ -180,8 +228,8 @@ void Tcl_CreateFileHandler(int fd, int mask, Tcl_FileProc *proc, ClientData data
     handler->mask = mask;
     handler->proc = proc;
     handler->data = data;
-    if (!handler->link &&
-        ((is_new && notifier->polled_count < FEW_HANDLERS) || !gather(notifier, handler, is_new)))
+    bool is_one_of_few = is_new && !notifier->borrows_set && notifier->polled_count < FEW_HANDLERS;
+    if (!handler->link && (is_one_of_few || !gather(notifier, handler, is_new)))
         start_polling(notifier, handler);
 }
 
@@ -219,6 +267,8 @@ int Tcl_WaitForEvent(const Tcl_Time *timeout)
         span = WAIT_SLICE;
     if (span <= 0 && notifier->handlers.numEntries == 0)
         return 0;
+    if (span > 0 && notifier->borrows_set)
+        readiness_stop_alarm();
 
     struct pollfd *watched = memory_alloc((2 + notifier->polled_count) * sizeof *watched);
     size_t count = 0;

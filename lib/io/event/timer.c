@@ -1,12 +1,13 @@
 #include "io/event/timer.h"
 
 #include "base/hash.h"
+#include "io/event/loop.h"
 #include "io/event/wait.h"
 #include "thread/callouts.h"
 
 typedef struct Timer {
     int64_t deadline;
-    uintptr_t serial; /* is the token too, so that a stale one does no harm */
+    uintptr_t serial; /* is in the token too, so that a stale one does no harm */
     size_t place;     /* in the heap */
     Tcl_TimerProc *proc;
     ClientData data;
@@ -120,7 +121,8 @@ Tcl_TimerToken timer_start(int64_t deadline, Tcl_TimerProc *proc, ClientData dat
     Timer *timer = NEW(Timer);
     *timer =
         (Timer){.deadline = deadline, .serial = ++timers->last_serial, .proc = proc, .data = data};
-    Tcl_TimerToken token = (Tcl_TimerToken)timer->serial; // NOLINT(performance-no-int-to-ptr)
+    uintptr_t number = thread_state()->registry_id << TIMER_OWNER_SHIFT | timer->serial;
+    Tcl_TimerToken token = (Tcl_TimerToken)number; // NOLINT(performance-no-int-to-ptr)
     int is_new;
     timer->entry = Tcl_CreateHashEntry(&timers->by_token, (const char *)token, &is_new);
     timer->entry->clientData = timer;
@@ -165,11 +167,10 @@ static int run_due_timers(Tcl_Event *event UNUSED, int flags)
 static void set_up(ClientData data, int flags)
 {
     const Timers *timers = data;
-    bool has_idle_work = flags & TCL_IDLE_EVENTS && timers->idle;
-    if (!has_idle_work && !(flags & TCL_TIMER_EVENTS && timers->count > 0))
-        return;
-    Tcl_Time limit = wait_time(has_idle_work ? 0 : timers->heap[0]->deadline - wait_now());
-    Tcl_SetMaxBlockTime(&limit);
+    if (flags & TCL_IDLE_EVENTS && timers->idle)
+        event_loop_wake_at(WAIT_NOT_AT_ALL);
+    else if (flags & TCL_TIMER_EVENTS && timers->count > 0)
+        event_loop_wake_at(timers->heap[0]->deadline);
 }
 
 static void check(ClientData data, int flags)

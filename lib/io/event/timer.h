@@ -20,4 +20,7 @@ bool timer_run_idle_calls(void);
 /* Numbers the thread's `after` events, from zero. */
 uint64_t timer_next_event_number(void);
 
+/* A token has its registry's id from this bit up, as far as that fits. */
+enum { TIMER_OWNER_SHIFT = 40 };
+
 #endif

@@ -31,19 +31,19 @@ void Tcl_SetTimeProc(Tcl_GetTimeProc *get, Tcl_ScaleTimeProc *scale, ClientData 
 
 void Tcl_QueryTimeProc(Tcl_GetTimeProc **get, Tcl_ScaleTimeProc **scale, ClientData *data)
 {
-    const TimeHooks *hooks = hooks_time();
+    const TimeHooks *host = hooks_time();
     if (get)
-        *get = hooks->get ? hooks->get : get_system_time;
+        *get = host->get ? host->get : get_system_time;
     if (scale)
-        *scale = hooks->scale ? hooks->scale : keep_scale;
+        *scale = host->scale ? host->scale : keep_scale;
     if (data)
-        *data = hooks->data;
+        *data = host->data;
 }
 
 void Tcl_GetTime(Tcl_Time *time)
 {
-    const TimeHooks *hooks = hooks_time();
-    (hooks->get ? hooks->get : get_system_time)(time, hooks->data);
+    const TimeHooks *host = hooks_time();
+    (host->get ? host->get : get_system_time)(time, host->data);
 }
 
 int64_t wait_now(void)
@@ -74,9 +74,9 @@ int wait_milliseconds(int64_t span)
     if (span <= 0)
         return 0;
     Tcl_Time time = wait_time(span);
-    const TimeHooks *hooks = hooks_time();
-    if (hooks->scale)
-        hooks->scale(&time, hooks->data);
+    const TimeHooks *host = hooks_time();
+    if (host->scale)
+        host->scale(&time, host->data);
     return time.sec >= INT_MAX / 1000 - 1 ? INT_MAX
                                           : (int)(time.sec * 1000 + (time.usec + 999) / 1000);
 }

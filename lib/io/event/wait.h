@@ -10,6 +10,7 @@
 
 /* Spans of time are in microseconds. */
 #define WAIT_FOREVER INT64_MAX
+#define WAIT_NOT_AT_ALL INT64_MIN /* as a deadline */
 enum { MILLISECOND = 1000, SECOND = 1000 * MILLISECOND, WAIT_SLICE = 10 * MILLISECOND };
 
 /* Conversions, in which a negative span is none and one too long to count is the longest. */

@@ -85,6 +85,7 @@ int Tcl_ZlibStreamInit(Tcl_Interp *interp, int mode, int format, int level, Tcl_
         return TCL_ERROR;
     if (flate_reads_header(stream->flate))
         obj_assign(&stream->header, dictObj);
+    STRICT_CREATED(stream);
     if (zshandle)
         *zshandle = stream;
     return TCL_OK;
@@ -92,7 +93,7 @@ int Tcl_ZlibStreamInit(Tcl_Interp *interp, int mode, int format, int level, Tcl_
 
 Tcl_Obj *Tcl_ZlibStreamGetCommandName(Tcl_ZlibStream zshandle)
 {
-    if (REFUSED(zshandle->interp) || !zshandle->command)
+    if (!zshandle->command)
         return NULL;
     Tcl_Obj *name = obj_new_empty();
     Tcl_GetCommandFullName(zshandle->interp, zshandle->command, name);
@@ -101,39 +102,34 @@ Tcl_Obj *Tcl_ZlibStreamGetCommandName(Tcl_ZlibStream zshandle)
 
 int Tcl_ZlibStreamEof(Tcl_ZlibStream zshandle)
 {
-    return REFUSED(zshandle->interp) || zlib_stream_is_at_end(zshandle);
+    return zlib_stream_is_at_end(zshandle);
 }
 
 int Tcl_ZlibStreamChecksum(Tcl_ZlibStream zshandle)
 {
-    return REFUSED(zshandle->interp) ? 0 : (int)zshandle->flate->z.adler;
+    return (int)zshandle->flate->z.adler;
 }
 
 int Tcl_ZlibStreamPut(Tcl_ZlibStream zshandle, Tcl_Obj *data, int flush)
 {
-    return REFUSED(zshandle->interp) ? TCL_ERROR
-                                     : zlib_stream_put(zshandle, flate_bytes_of(data), flush);
+    return zlib_stream_put(zshandle, flate_bytes_of(data), flush);
 }
 
 int Tcl_ZlibStreamGet(Tcl_ZlibStream zshandle, Tcl_Obj *data, int count)
 {
-    if (REFUSED(zshandle->interp) || check_unshared(zshandle->interp, data, "output") != TCL_OK)
+    if (check_unshared(zshandle->interp, data, "output") != TCL_OK)
         return TCL_ERROR;
     return zlib_stream_get(zshandle, data, count < 0 ? SIZE_MAX : (size_t)count);
 }
 
 int Tcl_ZlibStreamClose(Tcl_ZlibStream zshandle)
 {
-    if (REFUSED(zshandle->interp))
-        return TCL_ERROR;
     zlib_stream_close(zshandle);
     return TCL_OK;
 }
 
 int Tcl_ZlibStreamReset(Tcl_ZlibStream zshandle)
 {
-    if (REFUSED(zshandle->interp))
-        return TCL_ERROR;
     zlib_stream_reset(zshandle);
     return TCL_OK;
 }
@@ -142,7 +138,6 @@ void Tcl_ZlibStreamSetCompressionDictionary(Tcl_ZlibStream zhandle,
                                             Tcl_Obj *compressionDictionaryObj)
 {
     Tcl_Obj *dictionary = compressionDictionaryObj ? compressionDictionaryObj : obj_new_empty();
-    if (!REFUSED(zhandle->interp))
-        flate_set_dictionary(zhandle->flate, dictionary);
+    flate_set_dictionary(zhandle->flate, dictionary);
     obj_discard(dictionary);
 }

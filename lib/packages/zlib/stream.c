@@ -253,7 +253,9 @@ ZlibStream *zlib_stream_new(Tcl_Interp *interp, const FlateSetup *setup)
     if (setup->format == TCL_ZLIB_FORMAT_RAW)
         flate->z.adler = adler32(0, NULL, 0); /* raw data has no checksum, so it stays at this */
     ZlibStream *stream = NEW(ZlibStream);
-    *stream = (ZlibStream){.flate = flate, .interp = interp};
+    *stream = (ZlibStream){.owner = registry_current()->id | (interp ? 0 : OWNER_LOOSE),
+                           .flate = flate,
+                           .interp = interp};
     if (!interp)
         return stream;
     char name[64];

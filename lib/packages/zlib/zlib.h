@@ -10,6 +10,7 @@ int zlib_convert(Tcl_Interp *interp, const FlateSetup *setup, Tcl_Obj *data, Tcl
 
 /* Data waits in its compressed form: after compression or before decompression. */
 typedef struct Tcl_ZLibStream_ {
+    uint64_t owner; /* thread/ownership.h */
     Flate *flate;
     Buffer waiting;
     size_t taken; /* from the front of `waiting` */

@@ -1,0 +1,263 @@
+#include "value/use.h"
+
+#include <stdlib.h>
+
+#include "thread/process.h"
+#include "value/dict.h"
+#include "value/list.h"
+
+enum {
+    THREAD_BITS = 13,
+    SITE_BITS = 13,
+    THREADS = (1 << THREAD_BITS) - 1,
+    NO_SITE = (1 << SITE_BITS) - 1,
+    BIRTHS = 1 << 18,
+    MOST_HANDOVERS = 3,
+    DEEPEST_ITEM = 32,
+};
+
+/* A value's last use. */
+typedef union Use {
+    struct {
+        uint32_t thread : THREAD_BITS; /* its number; zero if nothing is known */
+        uint32_t site : SITE_BITS;
+        uint32_t handovers : 2; /* MOST_HANDOVERS once there are to be no more */
+        uint32_t has_birth : 1;
+        uint32_t was_used : 1;    /* and not only made */
+        uint32_t was_lent : 1;    /* by this thread */
+        uint32_t was_changed : 1; /* since it first changed hands */
+    };
+    uint32_t bits;
+} Use;
+
+/* Where a value was first seen. A later one may take its place in the ledger. */
+typedef union Birth {
+    struct {
+        uint64_t thread : THREAD_BITS, site : SITE_BITS;
+        uint64_t address : 64 - THREAD_BITS - SITE_BITS; /* what its place does not tell of it */
+    };
+    uint64_t bits;
+} Birth;
+
+typedef struct Ledger {
+    const void *_Atomic sites[NO_SITE + 1]; /* by hash */
+    _Atomic uint64_t births[BIRTHS];        /* Birth, by its value's address */
+    ThreadName names[THREADS + 1];          /* by number, and under the lock */
+} Ledger;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static Ledger *ledger;
+
+HOLD_ACROSS_FORK(lock)
+
+_Static_assert(offsetof(Tcl_Obj, bytes) >= sizeof(int) + sizeof(Use), "a Tcl_Obj has padding");
+
+static uint32_t *record_of(Tcl_Obj *value)
+{
+    return (uint32_t *)((char *)value + sizeof(int));
+}
+
+static Use last_use(Tcl_Obj *value)
+{
+    return (Use){.bits = __atomic_load_n(record_of(value), __ATOMIC_RELAXED)};
+}
+
+static void set_use(Tcl_Obj *value, Use use)
+{
+    __atomic_store_n(record_of(value), use.bits, __ATOMIC_RELAXED);
+}
+
+/* NO_SITE stands for one that there is no room for, and so its place is not used. */
+ALWAYS_INLINE uint32_t number_site(const void *caller)
+{
+    for (size_t tries = 0; tries < 64; tries++) {
+        size_t at = ((uintptr_t)caller + tries) & NO_SITE;
+        const void *found = atomic_load_explicit(&ledger->sites[at], memory_order_relaxed);
+        if (found == caller || (!found && at != NO_SITE &&
+                                atomic_compare_exchange_strong(&ledger->sites[at], &found, caller)))
+            return (uint32_t)at;
+    }
+    return NO_SITE;
+}
+
+/* The thread's name is kept for reports after its end. */
+static COLD uint32_t give_number(void)
+{
+    registry_prepare_process();
+    if (!strict_is_on())
+        return 0;
+    ThreadName thread = registry_name(registry_current()->id);
+    uint32_t number = (uint32_t)((thread.id - 1) % THREADS) + 1;
+    pthread_mutex_lock(&lock);
+    if (!ledger)
+        ledger = calloc(1, sizeof *ledger);
+    if (ledger)
+        ledger->names[number] = thread;
+    thread_state()->number = ledger ? number : 0;
+    pthread_mutex_unlock(&lock);
+    return thread_state()->number;
+}
+
+/* Zero if nothing is to be checked. */
+ALWAYS_INLINE uint32_t number_thread(void)
+{
+    uint32_t number = thread_state()->number;
+    return likely(number) ? number : give_number();
+}
+
+ALWAYS_INLINE void record_birth(const Tcl_Obj *value, uint32_t thread, uint32_t site)
+{
+    uintptr_t address = (uintptr_t)value / MEMORY_GRAIN;
+    Birth birth = {.thread = thread, .site = site, .address = address / BIRTHS};
+    atomic_store_explicit(&ledger->births[address % BIRTHS], birth.bits, memory_order_relaxed);
+}
+
+/* Its thread is zero if it has been forgotten. */
+static Birth birth_of(const Tcl_Obj *value, Use last)
+{
+    uintptr_t address = (uintptr_t)value / MEMORY_GRAIN;
+    Birth birth = {.bits = ledger->births[address % BIRTHS]};
+    return last.has_birth && birth.address == address / BIRTHS ? birth : (Birth){.bits = 0};
+}
+
+static Deed recall_deed(uint32_t thread, uint32_t site)
+{
+    pthread_mutex_lock(&lock);
+    Deed deed = {.thread = ledger->names[thread]};
+    pthread_mutex_unlock(&lock);
+    deed.thread.guest = 0; /* who was inside a registry at that moment is not kept */
+    if (site != NO_SITE)
+        deed.calls = (Calls){1, {ledger->sites[site]}};
+    return deed;
+}
+
+static COLD void report(UseSite site, const Tcl_Obj *value, Use last, bool refuses)
+{
+    Finding finding = {
+        .fault = FAULT_SHARED_VALUE, .function = site.function, .goes_ahead = !refuses};
+    finding.earlier_use = recall_deed(last.thread, last.site);
+    finding.owner = finding.earlier_use.thread;
+    if (finding.owner.is_movable)
+        finding.owner = finding.earlier_use.thread = registry_name(finding.owner.id);
+    Birth birth = birth_of(value, last);
+    if (birth.thread && birth.site != NO_SITE)
+        finding.creation = recall_deed(birth.thread, birth.site);
+    ownership_raise(&finding, site.caller, "value", value, "is in use by");
+}
+
+static bool may_take_over(const Tcl_Obj *value, Use last, UseKind kind, uint32_t thread)
+{
+    if (!last.was_used)
+        return true;
+    if (value->refCount > 1 || last.handovers == MOST_HANDOVERS)
+        return false;
+    if (kind == USE_LEND)
+        return !last.was_lent;
+    uint32_t maker = birth_of(value, last).thread;
+    return kind == USE_READ || !last.was_changed || maker == thread || maker == 0;
+}
+
+static void take_items(Tcl_Obj *value, Use whole, unsigned depth);
+
+/* One that an interpreter of the other thread may still hold is left to that. */
+static void take_item(Tcl_Obj *item, Use whole, unsigned depth)
+{
+    Use last = last_use(item);
+    if (last.thread == whole.thread || (last.was_lent && obj_is_shared(item)))
+        return;
+    set_use(item, (Use){.thread = whole.thread,
+                        .site = whole.site,
+                        .was_used = true,
+                        .has_birth = last.has_birth});
+    take_items(item, whole, depth + 1);
+}
+
+static void take_items(Tcl_Obj *value, Use whole, unsigned depth)
+{
+    if (depth < DEEPEST_ITEM && value->typePtr == &list_type) {
+        for (size_t i = 0; i < list_of(value)->count; i++)
+            take_item(list_of(value)->items[i], whole, depth);
+    } else if (depth < DEEPEST_ITEM && value->typePtr == &dict_type) {
+        DICT_FOR_EACH(entry, dict_of(value)) {
+            take_item(entry->key, whole, depth);
+            take_item(entry->value, whole, depth);
+        }
+    }
+}
+
+/* After a violation the value stays with the other thread, which may be in the middle of using it.
+ */
+static NOINLINE bool change_hands(UseSite site, Tcl_Obj *value, UseKind kind, bool refuses)
+{
+    uint32_t thread = number_thread();
+    Use last = last_use(value), use;
+    if (!memory_may_be_value(value))
+        return false; /* the host made it up, and its padding holds anything */
+    do {
+        if (!may_take_over(value, last, kind, thread)) {
+            report(site, value, last, refuses);
+            return true;
+        }
+        use = (Use){.thread = thread,
+                    .site = number_site(site.caller),
+                    .handovers = kind == USE_RETYPE ? MOST_HANDOVERS : last.handovers + 1,
+                    .has_birth = true,
+                    .was_used = true,
+                    .was_lent = kind == USE_LEND,
+                    .was_changed = last.was_changed || kind != USE_READ};
+        if (!last.has_birth)
+            record_birth(value, last.thread, NO_SITE);
+    } while (!__atomic_compare_exchange_n(record_of(value), &last.bits, use.bits, false,
+                                          __ATOMIC_RELAXED, __ATOMIC_RELAXED));
+    take_items(value, use, 0);
+    return false;
+}
+
+/* Of a thread's uses in a row, only the first is recorded, and the first that says something new.
+ */
+ALWAYS_INLINE bool check(UseSite site, Tcl_Obj *value, UseKind kind, bool refuses, uint32_t thread)
+{
+    Use last = last_use(value), use = last;
+    if (unlikely(last.thread != thread) && last.thread != 0)
+        return change_hands(site, value, kind, refuses);
+    use.thread = thread;
+    use.was_used = true;
+    use.was_lent |= kind == USE_LEND;
+    use.was_changed |= kind != USE_READ && last.handovers > 0;
+    if (kind == USE_RETYPE && last.handovers > 0)
+        use.handovers = MOST_HANDOVERS;
+    if (use.bits != last.bits) {
+        use.site = number_site(site.caller);
+        set_use(value, use);
+    }
+    return false;
+}
+
+bool use_check(UseSite site, Tcl_Obj *value, UseKind kind, bool refuses)
+{
+    uint32_t thread = number_thread();
+    return thread && value && check(site, value, kind, refuses, thread);
+}
+
+void use_check_all(UseSite site, ptrdiff_t count, Tcl_Obj *const values[], UseKind kind)
+{
+    uint32_t thread = number_thread();
+    for (ptrdiff_t i = 0; thread && values && i < count; i++)
+        if (values[i])
+            check(site, values[i], kind, false, thread);
+}
+
+Tcl_Obj *use_receive(UseSite site, Tcl_Obj *value)
+{
+    uint32_t thread = number_thread();
+    if (!thread || !value)
+        return value;
+    if (value->refCount > 0 || last_use(value).thread) {
+        check(site, value, USE_READ, false, thread);
+        return value;
+    }
+    uint32_t place = number_site(site.caller);
+    record_birth(value, thread, place);
+    set_use(value, (Use){.thread = thread, .site = place, .has_birth = true});
+    return value;
+}
