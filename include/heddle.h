@@ -37,6 +37,32 @@ typedef struct Heddle_ThreadInfo {
 
 typedef void Heddle_ThreadProc(void *clientData, const Heddle_ThreadInfo *info);
 
+/* A procedure, a method, a file that is being sourced, or a command in C. It will not grow. */
+typedef struct Heddle_StackFrame {
+    const char *name;
+    const char *file; /* NULL if it is not known */
+    int line;         /* in the file or, without one, in the body; 0 for a command in C */
+} Heddle_StackFrame;
+
+/* What a thread's scripts are doing. Valid during the callback; may grow at its end. */
+typedef struct Heddle_Stack {
+    Tcl_WideInt id; /* these three as in Heddle_ThreadInfo */
+    Tcl_ThreadId thread;
+    const char *name;
+    Tcl_WideInt milliseconds;        /* for which its outermost evaluation has run */
+    size_t depth;                    /* 0 if it is evaluating nothing */
+    const Heddle_StackFrame *frames; /* the innermost first */
+} Heddle_Stack;
+
+typedef void Heddle_StackProc(void *clientData, const Heddle_Stack *stack);
+
+/* For Heddle_StartProfile: count waiting as well as working; tell lines apart. */
+#define HEDDLE_PROFILE_WALL 1
+#define HEDDLE_PROFILE_LINES 2
+
+/* For Heddle_StopProfile: a flame graph, in place of folded stacks. */
+#define HEDDLE_PROFILE_SVG 4
+
 /* What a thread has of Tcl, but apart from any thread. One at a time may be inside it. */
 typedef struct Heddle_Registry Heddle_Registry;
 

@@ -81,3 +81,12 @@ TCL_FUNCTION(-1, int, Heddle_DeleteRegistry, (Heddle_Registry *registry), )
 
 /* A file descriptor that is readable when Tcl_DoOneEvent has work in the registry; or -1, with errno. */
 TCL_FUNCTION(-1, int, Heddle_GetRegistryDescriptor, (Heddle_Registry *registry), )
+
+/* Gives the Tcl stack of one thread or, for NULL, of each, without stopping any. TCL_ERROR: out of memory. */
+TCL_FUNCTION(-1, int, Heddle_VisitStacks, (Tcl_ThreadId thread, Heddle_StackProc *proc, void *clientData), )
+
+/* Starts sampling all threads. TCL_ERROR, with errno; which is EBUSY if a profile is being taken. */
+TCL_FUNCTION(-1, int, Heddle_StartProfile, (int flags), )
+
+/* On any thread. A new value with the profile; or NULL if none was started, or memory is short. */
+TCL_FUNCTION(-1, Tcl_Obj *, Heddle_StopProfile, (int flags), )

@@ -1,5 +1,8 @@
 /* The shell. It is Tcl_Main, with a few more options and a better time at a terminal. */
+#include <errno.h>
+#include <libgen.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +17,8 @@ static const char usage[] =
     "       heddle                                   read commands from standard input\n"
     "       heddle --help | --version\n"
     "\n"
+    "Before the rest, --profile FILE writes a profile at exit, as a flame graph if FILE\n"
+    "ends in .svg, and --coverage FILE writes the count of each line, in lcov's format.\n"
     "The ARGs are in $argv. Unless -encoding says otherwise, FILE is UTF-8, UTF-16 with\n"
     "a byte-order mark, or Windows-1252. An error that is not caught gives exit status 1.\n"
     "At a terminal, Tab completes, Ctrl-C cancels a command, and Ctrl-D leaves.\n";
@@ -63,9 +68,68 @@ static int say(const char *text)
     return fputs(text, stdout) < 0 || fflush(stdout) != 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
+enum { EXIT_USAGE = 2 };
+
+typedef struct Measurement {
+    const char *option, *variable;
+} Measurement;
+
+static const Measurement measurements[] = {
+    {"--profile", "HEDDLE_PROFILE"}, {"--coverage", "HEDDLE_COVERAGE"}, {0}};
+static bool is_given[2];
+
+/* Asked beforehand, since the run may be long. */
+static bool can_write(const char *name)
+{
+    if (access(name, F_OK) == 0)
+        return access(name, W_OK) == 0;
+    char *copy = strdup(name);
+    bool can = copy && access(dirname(copy), W_OK | X_OK) == 0;
+    free(copy);
+    return can;
+}
+
+/* Takes --profile and --coverage off the front of the arguments. False after a complaint. */
+static bool take_measurements(int *argc, char ***argv)
+{
+    for (char **words = *argv; *argc > 1; *argv = words += 2, *argc -= 2) {
+        const Measurement *asked = measurements;
+        while (asked->option && strcmp(words[1], asked->option) != 0)
+            asked++;
+        if (!asked->option)
+            break;
+        if (*argc < 3 || !words[2][0]) {
+            (void)fprintf(stderr, "heddle: %s needs a file\n%s", asked->option, usage);
+            return false;
+        }
+        if (!can_write(words[2]) || setenv(asked->variable, words[2], 1) != 0) {
+            (void)fprintf(stderr, "heddle: can't write \"%s\": %s\n", words[2], strerror(errno));
+            return false;
+        }
+        is_given[asked - measurements] = true;
+        words[2] = words[0];
+    }
+    return true;
+}
+
+/* The library reads the variables for its first interpreter. Programs that a script runs get none.
+ */
+static void start_measurements(const char *program)
+{
+    if (!is_given[0] && !is_given[1])
+        return;
+    Tcl_FindExecutable(program);
+    Tcl_DeleteInterp(Tcl_CreateInterp());
+    for (size_t i = 0; measurements[i].option; i++)
+        if (is_given[i])
+            unsetenv(measurements[i].variable);
+}
+
 int main(int argc, char **argv)
 {
-    enum { EXIT_USAGE = 2 };
+    if (!take_measurements(&argc, &argv))
+        return EXIT_USAGE;
+    start_measurements(argv[0]);
     const char *option = argc > 1 ? argv[1] : "";
     if (strcmp(option, "--help") == 0)
         return say(usage);

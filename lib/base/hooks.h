@@ -18,6 +18,16 @@ typedef struct Procedures {
     char names[PROCEDURES_SHOWN][PROCEDURE_NAME_SIZE];
 } Procedures;
 
+/* What a thread was doing when it found that it is observed. */
+typedef enum Moment {
+    MOMENT_INSTRUCTION, /* running its innermost code */
+    MOMENT_COMMAND,     /* running the command that its innermost code calls */
+    MOMENT_ENTRY,       /* about to start its innermost code, for a command of the code before */
+    MOMENT_UNKNOWN,     /* another thread is looking */
+} Moment;
+
+struct Activation;
+
 typedef struct Hooks {
     /* foreign_block_report: memory came to be freed that is no block. */
     void (*report_foreign_block)(const char *function, const void *caller, const void *pointer);
@@ -37,6 +47,14 @@ typedef struct Hooks {
 
     /* Tcl_MakeFileChannel: the standard channels need a driver. */
     Tcl_Channel (*make_file_channel)(ClientData handle, int mode);
+
+    /* observer_attend. `command` is the name of one that was called from C, or NULL. */
+    void (*observe)(Moment moment, Tcl_Obj *command);
+
+    /* coverage_add_file, coverage_enter and coverage_count, while coverage is being measured. */
+    void (*cover_file)(Tcl_Obj *path, Text script);
+    void (*cover_code)(Tcl_Interp *interp, struct Activation *act);
+    void (*cover_command)(const struct Activation *act, size_t number);
 
     /* Commands make interpreters, which have all the commands. */
     Tcl_Interp *(*create_interp)(void); /* Tcl_CreateInterp */

@@ -24,11 +24,14 @@ typedef enum Interrupt {
     INTERRUPT_CANCEL = 1 << 3,   /* some interpreter of this thread was cancelled or deleted */
     INTERRUPT_ASYNC = 1 << 4,    /* an async handler of this thread is marked */
     INTERRUPT_DEFERRED = 1 << 5, /* freeing was put off (value/deferred.h) */
+    INTERRUPT_OBSERVED = 1 << 6, /* another thread wants its Tcl stack; this stops no work */
 } Interrupt;
 
+/* Without INTERRUPT_OBSERVED, which waits until the running command has ended. */
 ALWAYS_INLINE unsigned interrupt_pending(void)
 {
-    return atomic_load_explicit(&thread_state()->interrupts.word, memory_order_relaxed);
+    return atomic_load_explicit(&thread_state()->interrupts.word, memory_order_relaxed) &
+           ~(unsigned)INTERRUPT_OBSERVED;
 }
 
 static inline void interrupt_raise(Interrupt interrupt)

@@ -178,8 +178,13 @@ void memory_check_ceiling(void)
 
 void memory_charge(ptrdiff_t size)
 {
-    thread_state()->heap.taken += size;
-    if (size > 0)
+    ThreadState *state = thread_state();
+    state->heap.taken += size;
+    if (size <= 0)
+        return;
+    if (memory_used_by(state) > state->heap.peak)
+        state->heap.peak = memory_used_by(state);
+    if (state->heap.has_ceiling)
         memory_check_ceiling();
 }
 

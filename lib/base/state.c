@@ -29,6 +29,7 @@ static void end_thread(void *own)
     if (state->at_end)
         state->at_end();
     slab_pool_abandon();
+    free(state->traps);
     slot_set(NULL);
     if (state == &first)
         is_first_taken = false;

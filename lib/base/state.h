@@ -62,6 +62,7 @@ typedef struct Supply {
 
 typedef struct Heap {
     ptrdiff_t taken; /* by this thread, for use or for its cache, less returned */
+    ptrdiff_t peak;  /* of memory_used, since the last switch between interpreters */
     ptrdiff_t ceiling, allowance;
     bool has_ceiling;
     bool is_in_respite, has_run_short; /* a shortage is then noted, and spoils nothing as yet */
@@ -120,6 +121,14 @@ typedef struct ThreadState {
     bool has_ticked;                 /* whether the coarse clock had moved when it was last read */
     int last_tick;                   /* and to which nanosecond */
     struct Guard *guard;             /* the innermost, in interp/api/unsupported.c */
+
+    const struct Crossing *crossing; /* the innermost call from one interpreter into another */
+
+    /* For other threads, while they visit the registry (diagnose/observer.h). */
+    _Atomic int64_t busy_since;  /* by system_coarse_time; zero while nothing is running */
+    atomic_uint ticks;           /* of the profiler, that have yet to be given to a stack */
+    atomic_bool is_asked;        /* for its stack */
+    struct Traps *_Atomic traps; /* from malloc, once it has been profiled (vm/traps.h) */
 
     int64_t patience;  /* when waits without a deadline give up (io/event/wait.c); zero for never */
     struct Peer *peer; /* packages/thread/peer.h */

@@ -161,6 +161,9 @@ typedef struct Code {
         register_count;
 } Code;
 
+/* Whether code counts its commands, for coverage. It is settled before anything is compiled. */
+extern bool code_is_covered;
+
 static inline bool code_suits(const Code *code, InlineSet shadows)
 {
     return (shadows & code->consulted) == code->shadowed;

@@ -37,6 +37,7 @@ typedef struct Compiler {
     bool adds_traces; /* an earlier command is `trace` */
     size_t temporaries, most_temporaries;
     size_t last_look; /* the position of the last instruction that is known to poll */
+    int32_t covered;  /* how many commands count themselves */
     int32_t span;     /* the innermost that is open */
     Span spare_span;  /* handed out after a failure */
     unsigned depth;   /* of bodies in line */

@@ -436,6 +436,8 @@ static Code *pack(const Code *draft, bool is_private)
     return code;
 }
 
+bool code_is_covered;
+
 Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is_private)
 {
     Arena arena = {0};
@@ -453,6 +455,9 @@ Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is
     hash_init(&c->variables);
     if (key->kind == CODE_PROCEDURE)
         declare_parameters(c, key->parameters);
+
+    if (code_is_covered)
+        emit(c, OP_ENTER_COVERED, 0, 0, 0);
 
     Operand result = operand_temporary(c);
     if (key->kind == CODE_EXPRESSION)

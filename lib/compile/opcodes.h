@@ -32,6 +32,8 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(EVALUATE, "oo-") /* a = the script b */ \
     X(RETURN, "-oo") /* ends the code with b; no temporary from c on is in use */ \
     X(RAISE, "ooo") /* a syntax error: message a, code b, note c */ \
+    X(ENTER_COVERED, "---") /* these two only for coverage: finds where the code stands in a file */ \
+    X(COVER, "nn-") /* counts the command with the number a, which starts at the offset b */ \
     X(LOOK, "---") /* in long code with no call: fails if the command must give up */ \
     X(SETTLE, "oo-") /* after a catch: a = the options for code b, which is kept */ \
     X(SAVE, "oo-") /* a = the outcome that came with code b */ \

@@ -182,6 +182,9 @@ static void compile_call(Compiler *c, const Statement *command, Operand to)
 
 static void open_command(Compiler *c, Text source, Operand to)
 {
+    size_t offset = (uintptr_t)source.bytes - (uintptr_t)c->source.bytes;
+    if (unlikely(code_is_covered) && offset < c->source.length)
+        emit(c, OP_COVER, c->covered++, (int32_t)offset, 0);
     Span *span = span_open(c, SPAN_COMMAND, source);
     span->result = to;
     span->is_direct = c->is_direct;

@@ -1,5 +1,8 @@
 /* Creating and initialising interpreters. */
 #include "base/hooks.h"
+#include "diagnose/coverage.h"
+#include "diagnose/environment.h"
+#include "diagnose/observer.h"
 #include "embed/builtins.h"
 #include "embed/stubs.h"
 #include "interp/package/package.h"
@@ -20,6 +23,7 @@ static Tcl_Interp *create_bare(void)
 
 Tcl_Interp *Tcl_CreateInterp(void)
 {
+    diagnose_read_environment();
     Tcl_Interp *interp = create_bare();
     Tcl_Obj *preference = environment_get("TCL_PKG_PREFER_LATEST");
     if (preference)
@@ -58,6 +62,10 @@ __attribute__((constructor(101))) static void fill_hooks(void)
         .set_error_code = Tcl_SetObjErrorCode,
         .find_secret = redis_url_find_credentials,
         .make_file_channel = Tcl_MakeFileChannel,
+        .observe = observer_attend,
+        .cover_file = coverage_add_file,
+        .cover_code = coverage_enter,
+        .cover_command = coverage_count,
         .create_interp = Tcl_CreateInterp,
         .create_bare = create_bare,
         .initialise = Tcl_Init,

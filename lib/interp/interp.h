@@ -125,6 +125,7 @@ struct Tcl_Interp {
     int polls_left;                /* until the limits are checked */
     uint64_t commands_reported;    /* to the limits of its ancestors */
     ptrdiff_t memory_held;         /* with its descendants, as of the last switch */
+    ptrdiff_t memory_peak;         /* the most that this has been */
     ptrdiff_t memory_floor;        /* the least that the thread has used since it was made */
 
     struct Journal *journal;   /* NULL unless it has a checkpoint */

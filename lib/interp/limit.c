@@ -88,10 +88,21 @@ static void report_commands(Tcl_Interp *interp)
 
 static void report_memory(Tcl_Interp *interp)
 {
-    ptrdiff_t used = memory_used();
+    ThreadState *state = thread_state();
+    ptrdiff_t used = memory_used_by(state);
     for (; interp; interp = interp->parent)
-        interp->memory_held += used - thread_state()->memory_mark;
-    thread_state()->memory_mark = used;
+        poll_charge(interp, state, used);
+    state->memory_mark = state->heap.peak = used;
+}
+
+MemoryUse limit_memory_use(Tcl_Interp *interp)
+{
+    if (thread_state()->running)
+        report_memory(thread_state()->running);
+    ptrdiff_t held = interp->memory_held, most = memory_used() - interp->memory_floor;
+    held = held < most ? held : most;
+    ptrdiff_t peak = interp->memory_peak > held ? interp->memory_peak : held;
+    return (MemoryUse){held > 0 ? (size_t)held : 0, peak > 0 ? (size_t)peak : 0};
 }
 
 static const Tcl_Interp *nearest_with_memory_limit(const Tcl_Interp *interp)

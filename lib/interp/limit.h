@@ -114,4 +114,12 @@ bool limit_is_out_of_time(const Tcl_Interp *interp);
 int limit_check(Tcl_Interp *interp, int code, bool replaces_error);
 int limit_attend_to_memory(Tcl_Interp *interp, int code);
 
+/* In bytes, with its descendants, and as a memory limit counts, but for what has left the thread.
+ */
+typedef struct MemoryUse {
+    size_t usage, peak;
+} MemoryUse;
+
+MemoryUse limit_memory_use(Tcl_Interp *interp);
+
 #endif

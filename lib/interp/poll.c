@@ -72,6 +72,13 @@ Tcl_Interp *poll_switch_to(Tcl_Interp *interp)
 {
     ThreadState *state = thread_state();
     Tcl_Interp *previous = state->running;
+    if (previous && !interp) {
+        state->crossing = NULL; /* the thread may be ending in the middle of a call */
+        poll_observe(previous, MOMENT_COMMAND, NULL);
+    }
+    if (!previous || !interp)
+        atomic_store_explicit(&state->busy_since, interp ? system_coarse_time() : 0,
+                              memory_order_relaxed);
     if (previous)
         announce_idleness(previous);
     if (previous && unlikely(previous->unwinding & UNWINDING_CANCEL) && interp_is_idle(previous))
@@ -113,6 +120,7 @@ int poll_attend(Tcl_Interp *interp, int code)
 {
     if (!poll_is_due(interp))
         return code;
+    poll_observe(interp, MOMENT_COMMAND, NULL);
     unsigned pending = interrupt_pending();
     thread_state()->interrupts.work = 0;
     bool was_interrupted =

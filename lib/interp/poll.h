@@ -5,10 +5,12 @@
 #ifndef HEDDLE_INTERP_POLL_H
 #define HEDDLE_INTERP_POLL_H
 
+#include "base/hooks.h"
 #include "interp/interp.h"
+#include "platform/system.h"
 #include "value/cached.h"
 
-/* interrupt_pending and interrupt_spoiled, by a shorter way. */
+/* The whole word, and interrupt_spoiled, by a shorter way. */
 ALWAYS_INLINE unsigned poll_word(const Tcl_Interp *interp)
 {
     return atomic_load_explicit(&interp->state->interrupts.word, memory_order_relaxed);
@@ -17,6 +19,22 @@ ALWAYS_INLINE unsigned poll_word(const Tcl_Interp *interp)
 ALWAYS_INLINE bool poll_is_spoiled(const Tcl_Interp *interp)
 {
     return unlikely(poll_word(interp) & INTERRUPT_SPOILED);
+}
+
+/* Lets whoever observes the thread have its stack. No script runs, and nothing can fail. */
+ALWAYS_INLINE void poll_observe(const Tcl_Interp *interp, Moment moment, Tcl_Obj *command)
+{
+    if (unlikely(poll_word(interp) & INTERRUPT_OBSERVED))
+        hooks.observe(moment, command);
+}
+
+/* Charges an interpreter with what the thread has taken since the last switch. */
+ALWAYS_INLINE void poll_charge(Tcl_Interp *interp, const ThreadState *state, ptrdiff_t used)
+{
+    ptrdiff_t most = state->heap.peak > used ? state->heap.peak : used;
+    if (interp->memory_held + most - state->memory_mark > interp->memory_peak)
+        interp->memory_peak = interp->memory_held + most - state->memory_mark;
+    interp->memory_held += used - state->memory_mark;
 }
 
 ALWAYS_INLINE void poll_set_running(ThreadState *state, Tcl_Interp *interp)
@@ -46,7 +64,8 @@ ALWAYS_INLINE Tcl_Interp *poll_enter(Tcl_Interp *interp)
     ThreadState *state = interp->state;
     if (state->running || !state->interrupts.must_stop || !poll_is_carefree(interp))
         return state->running == interp ? interp : poll_switch_to(interp);
-    state->memory_mark = memory_used_by(state);
+    state->memory_mark = state->heap.peak = memory_used_by(state);
+    atomic_store_explicit(&state->busy_since, system_coarse_time(), memory_order_relaxed);
     poll_set_running(state, interp);
     return NULL;
 }
@@ -60,9 +79,10 @@ ALWAYS_INLINE void poll_leave(Tcl_Interp *interp, Tcl_Interp *previous)
         return;
     }
     ptrdiff_t used = memory_used_by(state);
-    interp->memory_held += used - state->memory_mark;
+    poll_charge(interp, state, used);
     state->memory_mark = used;
     registry_publish_memory(state);
+    atomic_store_explicit(&state->busy_since, 0, memory_order_relaxed);
     state->running = NULL;
 }
 

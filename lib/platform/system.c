@@ -1,8 +1,11 @@
 #include "platform/system.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
+#include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
@@ -44,4 +47,33 @@ bool system_cpuid(unsigned leaf UNUSED, unsigned registers[4] UNUSED)
 #else
     return false;
 #endif
+}
+
+/* These are bare system calls, because a sanitizer's wrappers would check what is read. */
+static bool read_through_pipe(char *copy, const char *address, size_t size)
+{
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC | O_NONBLOCK) != 0)
+        return false;
+    size_t done = 0;
+    while (done < size) {
+        long count = syscall(SYS_write, ends[1], address + done, size_min(size - done, PIPE_BUF));
+        if (count <= 0 || read(ends[0], copy + done, (size_t)count) != count)
+            break;
+        done += (size_t)count;
+    }
+    close(ends[0]);
+    close(ends[1]);
+    return done == size;
+}
+
+bool system_read_memory(void *copy, const void *address, size_t size)
+{
+#ifdef SYS_process_vm_readv
+    struct iovec to = {copy, size}, from = {(void *)address, size};
+    long count = syscall(SYS_process_vm_readv, (long)gettid(), &to, 1UL, &from, 1UL, 0UL);
+    if (count >= 0 || errno == EFAULT)
+        return (size_t)count == size;
+#endif
+    return read_through_pipe(copy, address, size);
 }

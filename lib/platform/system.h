@@ -37,6 +37,21 @@ int system_memory_file(const char *label);
  */
 ssize_t system_write_without_waiting(int fd, const char *bytes, size_t count);
 
+/* In microseconds, and never zero, on a clock that never jumps. It is very cheap, and up to 10 ms
+ * behind. */
+static inline int64_t system_coarse_time(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return (int64_t)now.tv_sec * 1000000 + (int64_t)((uint32_t)now.tv_nsec / 1000) + 1;
+}
+
+/*
+ * Copies memory of this process that another thread may be changing, or may have freed or unmapped.
+ * The system does the reading, so that cannot fault. False if some of it is not there.
+ */
+bool system_read_memory(void *copy, const void *address, size_t size);
+
 /* The four registers of x86's CPUID instruction. False on other processors. */
 bool system_cpuid(unsigned leaf, unsigned registers[4]);
 

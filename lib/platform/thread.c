@@ -1,5 +1,8 @@
 #include "platform/thread.h"
 
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
 #include <sys/auxv.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -22,6 +25,41 @@ void system_thread_name(pthread_t thread, char name[THREAD_NAME_SIZE])
 int system_thread_id(void)
 {
     return gettid();
+}
+
+int64_t system_thread_time(pthread_t thread)
+{
+    clockid_t clock;
+    struct timespec used;
+    if (pthread_getcpuclockid(thread, &clock) != 0 || clock_gettime(clock, &used) != 0)
+        return -1;
+    return (int64_t)used.tv_sec * 1000000000 + used.tv_nsec;
+}
+
+/* The file starts "NUMBER (NAME) STATE", and the name may have any characters. */
+bool system_thread_is_runnable(int id)
+{
+    char text[64];
+    (void)snprintf(text, sizeof text, "/proc/self/task/%d/stat", id);
+    int fd = open(text, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return true;
+    ssize_t length = read(fd, text, sizeof text);
+    close(fd);
+    const char *close_of_name = length > 2 ? memrchr(text, ')', (size_t)length - 2) : NULL;
+    return !close_of_name || close_of_name[2] == 'R';
+}
+
+int system_thread_start_quietly(pthread_t *thread, void *(*work)(void *), const char *name)
+{
+    sigset_t all, previous;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &previous);
+    int error = pthread_create(thread, NULL, work, NULL);
+    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    if (!error)
+        pthread_setname_np(*thread, name);
+    return error;
 }
 
 bool system_thread_is_first(void)

@@ -15,6 +15,15 @@ void system_thread_name(pthread_t thread, char name[THREAD_NAME_SIZE]);
 /* The number that debuggers and `top` show for the calling thread. */
 int system_thread_id(void);
 
+/* The processor time that a live thread has used, in nanoseconds; or -1. */
+int64_t system_thread_time(pthread_t thread);
+
+/* Whether the thread of this number is running, or only waits for a processor. True if unknown. */
+bool system_thread_is_runnable(int id);
+
+/* pthread_create, for a thread of the library's own, which must not take the host's signals. */
+int system_thread_start_quietly(pthread_t *thread, void *(*work)(void *), const char *name);
+
 /* Whether the calling thread is the one that the process started with, whose stack grows. */
 bool system_thread_is_first(void);
 

@@ -95,6 +95,7 @@ int Heddle_DeleteRegistry(Heddle_Registry *registry)
     registry_close();
     registry_delist(&registry->registry);
     state_change_to(registry->registry.outer->state);
+    free(registry->state.traps);
     free(registry);
     return TCL_OK;
 }
@@ -114,6 +115,8 @@ static void start_afresh(ThreadState *state)
     state->registry->is_closing = state->registry->is_reporting = false;
     registry_close();
     state->running = NULL;
+    state->crossing = NULL;
+    state->busy_since = 0;
     state->callouts = 0;
     state->guard = NULL;
     state->payer = state->guarantor = NULL;

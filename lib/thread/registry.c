@@ -56,6 +56,8 @@ static void forget_other_threads(void)
     for (size_t i = 0; i < COUNT_OF(chains); i++) {
         for (Registry *registry = chains[i]; registry; registry = registry->next) {
             uint64_t user = registry->is_movable ? registry->guest : registry->id;
+            if (registry->id == own)
+                registry->system_id = system_thread_id();
             if (user == own || user == 0)
                 close_descriptors(registry);
             else
@@ -111,6 +113,7 @@ Registry *registry_open(void)
         stack_measure();
     Registry *registry = NEW(Registry);
     registry->thread = pthread_self();
+    registry->system_id = system_thread_id();
     registry_enlist(registry, state);
     state->at_end = registry_close;
     if (strict_is_on())
@@ -215,6 +218,20 @@ Registry *registry_visit_thread(Tcl_ThreadId thread)
 void registry_end_visit(void)
 {
     unlock_registries();
+}
+
+void registry_visit_all(void (*visit)(Registry *registry, void *data), void *data)
+{
+    lock_registries();
+    for (size_t i = 0; i < COUNT_OF(chains); i++)
+        for (Registry *registry = chains[i]; registry; registry = registry->next)
+            visit(registry, data);
+    unlock_registries();
+}
+
+Registry *registry_carrier(Registry *registry)
+{
+    return registry->is_movable ? find_in(chains[0], registry->guest) : registry;
 }
 
 void registry_interrupt(Registry *registry, Interrupt interrupt)

@@ -59,7 +59,9 @@ typedef struct Readiness {
 
 typedef struct Registry {
     uint64_t id;      /* counts from 1, and is never reused */
-    pthread_t thread; /* unless it is movable */
+    pthread_t thread; /* unless it is movable; as is the next */
+    int system_id;
+    int64_t processor_time; /* as the profiler last saw it, during a visit */
     ThreadState *state;
     atomic_bool has_handed_over; /* another thread asked for an interpreter to be deleted */
     Mailbox mailbox;
@@ -177,6 +179,12 @@ static inline uint64_t registry_stamp(void)
 Registry *registry_visit(uint64_t id);
 Registry *registry_visit_thread(Tcl_ThreadId thread);
 void registry_end_visit(void);
+
+/* Visits all, in no order. */
+void registry_visit_all(void (*visit)(Registry *registry, void *data), void *data);
+
+/* For a visitor: the registry itself or, if it is movable, that of the thread inside; or NULL. */
+Registry *registry_carrier(Registry *registry);
 
 /* For a visitor: has the registry's running interpreter look up from its work, or from its wait. */
 void registry_interrupt(Registry *registry, Interrupt interrupt);

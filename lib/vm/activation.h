@@ -23,8 +23,9 @@ typedef struct Activation {
     Cell *constants;       /* these two are the unit's, kept at hand */
     Operand first_temporary;
     HeldWords words;
-    bool is_outermost; /* it must end with TCL_OK or TCL_ERROR */
-    Frame frame;       /* a procedure's; of other code, only `layout` is set, to NULL */
+    bool is_outermost;                 /* it must end with TCL_OK or TCL_ERROR */
+    const struct CoveredCode *covered; /* only if coverage is measured (diagnose/coverage.h) */
+    Frame frame; /* a procedure's; of other code, only `layout` is set, to NULL */
     Cell registers[];
 } Activation;
 

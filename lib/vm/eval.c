@@ -49,6 +49,7 @@ int eval_list(Tcl_Interp *interp, Tcl_Obj *script, bool is_always_logged)
     ListCall call = {machine->list_call, machine->activation, machine->called, script};
     machine->list_call = &call;
     int code = eval_forward(interp, interp->frame->ns, words->count, words->items);
+    poll_observe(interp, MOMENT_COMMAND, words->count > 0 ? words->items[0] : NULL);
     bool is_replaced = interp->tailcall && code == TCL_OK; /* in errorInfo too */
     code = poll_interp(interp, eval_settle(interp, code));
     machine->list_call = call.outer;

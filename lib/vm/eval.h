@@ -113,11 +113,20 @@ typedef struct ListCall {
     Tcl_Obj *script;
 } ListCall;
 
+/* A call from one interpreter into another, so that a stack can be followed back through it. */
+typedef struct Crossing {
+    const struct Crossing *outer;
+    const Tcl_Interp *source;
+    const struct Activation *from, *floor; /* the innermost code that each was running */
+    const struct Coroutine *from_coroutine, *floor_coroutine;
+} Crossing;
+
 /* An evaluation that enters the library from outside, or another interpreter. */
 typedef struct Entry {
     Tcl_Interp *previous;
     Frame *frame;
     DoorKind door;
+    Crossing crossing; /* only if `previous` is another interpreter */
 } Entry;
 
 /* Holds the interpreter and makes it the running one; in the global frame if `flags` has
@@ -131,6 +140,12 @@ static inline void eval_enter(Tcl_Interp *interp, Entry *entry, int flags)
     interp_hold(interp);
     entry->door = door_step_outside();
     entry->previous = poll_enter(interp);
+    if (unlikely(entry->previous && entry->previous != interp)) {
+        const Machine *from = &entry->previous->machine, *to = &interp->machine;
+        entry->crossing = (Crossing){interp->state->crossing, entry->previous, from->activation,
+                                     to->activation,          from->coroutine, to->coroutine};
+        interp->state->crossing = &entry->crossing;
+    }
     entry->frame = interp->frame;
     interp->machine.barriers++;
     if (flags & TCL_EVAL_GLOBAL)
@@ -148,6 +163,8 @@ static inline int eval_leave(Tcl_Interp *interp, const Entry *entry, int code)
     interp->machine.barriers--;
     if (interp->machine.depth == 0 && !interp->machine.activation)
         interp->allows_exceptions = false;
+    if (unlikely(entry->previous && entry->previous != interp))
+        interp->state->crossing = entry->crossing.outer;
     poll_leave(interp, entry->previous);
     interp_release(interp);
     door_step_back(entry->door);

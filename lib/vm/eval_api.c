@@ -41,6 +41,7 @@ int Tcl_EvalObjv(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], int flags)
     bool is_procedure = command && command->kind == COMMAND_PROC; /* which changes no word */
     int code = is_procedure ? eval_held_words(interp, command, count, words)
                             : eval_forward(interp, lookup, count, words);
+    poll_observe(interp, MOMENT_COMMAND, count > 0 ? words[0] : NULL);
     code = finish_code(interp, poll_interp(interp, eval_settle(interp, code)));
     if (code == TCL_ERROR && !(flags & (TCL_EVAL_INVOKE | TCL_EVAL_NOERR))) {
         Tcl_Obj *call = list_new(count, words);

@@ -12,6 +12,8 @@
                      "no-tree-vectorize")
 #endif
 
+#include <stdlib.h>
+
 #include "platform/sanitizers.h"
 #include "text/glob.h"
 
@@ -32,6 +34,7 @@
 #include "vm/handlers.h"
 #include "vm/operators.h"
 #include "vm/shortcuts.h"
+#include "vm/traps.h"
 
 NOINLINE static Truth matches_pattern(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
@@ -105,6 +108,30 @@ static bool collect(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     return is_added;
 }
 
+/* The table for code that need not step. */
+ALWAYS_INLINE const void *const *usual_table(const Tcl_Interp *interp, const void *const opcodes[])
+{
+    const Traps *traps = atomic_load_explicit(&interp->state->traps, memory_order_relaxed);
+    return unlikely(traps) ? traps->table : opcodes;
+}
+
+/* Attends to an observer, and returns usual_table. */
+static COLD const void *const *observe(Tcl_Interp *interp, Moment moment,
+                                       const void *const opcodes[], const void *trap)
+{
+    ThreadState *state = interp->state;
+    Traps *traps = state->traps, *made = !traps && state->ticks > 0 ? malloc(sizeof *made) : NULL;
+    if (traps)
+        traps_disarm(traps, opcodes);
+    if (made) {
+        made->trap = trap;
+        traps_disarm(made, opcodes);
+        state->traps = made;
+    }
+    poll_observe(interp, moment, NULL);
+    return usual_table(interp, opcodes);
+}
+
 /* A back edge counts as a command, so that a command limit stops even an empty loop. */
 static int poll_in_code(Tcl_Interp *interp, bool is_back_edge)
 {
@@ -129,8 +156,8 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
     return value;
 }
 
-#define DISPATCH() goto *table[pc->op]
-#define NEXT() goto *table[(++pc)->op]
+#define DISPATCH() goto *TRAPS_READ(table[pc->op])
+#define NEXT() goto *TRAPS_READ(table[(++pc)->op])
 
 #define JUMP()                                                                \
     do {                                                                      \
@@ -212,6 +239,15 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
 
 /* clang-format on */
 
+#define OBSERVE(moment)                                                        \
+    if (unlikely(poll_word(interp) & INTERRUPT_OBSERVED)) {                    \
+        vm.act->pc = pc;                                                       \
+        const void *const *usual = observe(interp, (moment), opcodes, &&trap); \
+        table = table == stepping ? stepping : usual;                          \
+    }
+
+#define IS_NOTED(interp) unlikely(poll_word(interp) & (INTERRUPT_SPOILED | INTERRUPT_OBSERVED))
+
 #define COMPUTE(handler)                 \
     value = handler(interp, vm.act, pc); \
     goto computed
@@ -220,8 +256,8 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
     value = handler(interp, vm.act, pc);           \
     if (unlikely(value.tag == CELL_EMPTY))         \
         goto call;                                 \
-    if (poll_is_spoiled(interp))                   \
-        goto computed;                             \
+    if (IS_NOTED(interp))                          \
+        goto noted_in_command;                     \
     if (pc->a == NOWHERE && value.tag != CELL_OBJ) \
         NEXT();                                    \
     DELIVER(value)
@@ -233,7 +269,7 @@ static int run(Tcl_Interp *interp, Activation *const entry)
     static const void *const opcodes[] = { OPCODES(X) };
 #undef X
     static const void *const stepping[] = {[0 ... OPCODE_COUNT - 1] = &&step};
-    const void *const *table = opcodes;
+    const void *const *table = usual_table(interp, opcodes);
     Vm vm = vm_for(interp, entry);
     const Instruction *pc = entry->pc;
     Operand failed_variable = NOWHERE;
@@ -243,11 +279,16 @@ static int run(Tcl_Interp *interp, Activation *const entry)
     int code;
 
 entered:
-    if (poll_is_due(interp) && (code = poll_in_code(interp, false)) != TCL_OK)
-        goto thrown;
+    if (poll_is_due(interp)) {
+        OBSERVE(vm.act == entry && pc == vm.act->unit->instructions ? MOMENT_ENTRY
+                                                                    : MOMENT_INSTRUCTION)
+        code = poll_in_code(interp, false);
+        if (code != TCL_OK)
+            goto thrown;
+    }
 resumed:
     if (unlikely(vm.act->checked != interp->inline_stamp))
-        table = vm_must_step(interp, vm.act) ? stepping : opcodes;
+        table = vm_must_step(interp, vm.act) ? stepping : usual_table(interp, opcodes);
     DISPATCH();
 
 op_MOVE : {
@@ -471,7 +512,11 @@ call:
         goto entered;
     }
 returned:
-    code = poll_interp(interp, eval_settle(interp, code));
+    code = eval_settle(interp, code);
+    if (poll_is_due(interp)) {
+        OBSERVE(MOMENT_COMMAND)
+        code = poll_attend(interp, code);
+    }
     if (unlikely(code != TCL_OK))
         goto thrown;
     if (unlikely(!operand_store(vm, pc->a, take_result(interp, pc->a))))
@@ -508,14 +553,32 @@ op_RETURN : {
 
     /* The unusual */
 
+noted_in_command:
+    OBSERVE(MOMENT_COMMAND)
 computed:
-    if (unlikely(value.tag == CELL_EMPTY || poll_is_spoiled(interp))) {
-        cell_clear(&value);
-        goto failed;
+    if (unlikely(value.tag == CELL_EMPTY) || IS_NOTED(interp)) {
+        OBSERVE(MOMENT_INSTRUCTION)
+        if (value.tag == CELL_EMPTY || poll_is_spoiled(interp)) {
+            cell_clear(&value);
+            goto failed;
+        }
     }
     DELIVER(value);
 
+trap:
+    vm.act->pc = pc;
+    table = observe(interp, MOMENT_INSTRUCTION, opcodes, &&trap);
+    goto *opcodes[pc->op];
+
+op_ENTER_COVERED:
+    hooks.cover_code(interp, vm.act);
+    NEXT();
+op_COVER:
+    hooks.cover_command(vm.act, (size_t)pc->a);
+    NEXT();
+
 poll_and_jump:
+    OBSERVE(MOMENT_INSTRUCTION)
     vm.act->pc = pc;
     if ((code = poll_in_code(interp, true)) != TCL_OK)
         goto thrown;
@@ -524,9 +587,10 @@ poll_and_jump:
 
 step : {
     if (vm.act->checked == interp->inline_stamp) {
-        table = opcodes;
+        table = usual_table(interp, opcodes);
         DISPATCH();
     }
+    OBSERVE(MOMENT_INSTRUCTION)
     vm.act->pc = pc;
     int step_code = TCL_OK;
     const Span *replaced = vm_step(interp, vm.act, &step_code);

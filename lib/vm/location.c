@@ -12,6 +12,9 @@
 /* How many scripts may lie one in another, and how many callers may pass one along. */
 enum { NESTING_LIMIT = 32, CALLER_LIMIT = 32 };
 
+/* How many files or items are worth peeking at. */
+enum { PEEKED_LIMIT = 1 << 16 };
+
 enum { FILE_ITEM, LINE_ITEM, FIRST_BREAK };
 
 typedef struct SourcedFile {
@@ -52,6 +55,8 @@ int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path, Norma
     sources->files = &file;
     if (obj_string(path)[0] != '/')
         start_of(&file); /* before the script can change directory */
+    if (unlikely(code_is_covered))
+        hooks.cover_file(list_of(start_of(&file))->items[FILE_ITEM], obj_text(script));
     int code = eval_directly(interp, script);
     SourcedFile **link = &sources->files; /* coroutines finish in any order */
     while (*link != &file)
@@ -167,7 +172,7 @@ typedef struct Way {
     Text source; /* of a pinned string, if the Way is a value's */
     uint32_t offset, length;
     int line;
-    bool is_element;
+    unsigned is_element;
     Tcl_Obj *script;
 } Way;
 
@@ -319,4 +324,69 @@ Tcl_Obj *location_of_word(Tcl_Interp *interp, Tcl_Obj *word)
     if (!act || !location_call_has_script(interp, act, obj_text(word), false))
         return NULL;
     return way_through(interp, act, obj_hold(word), false, 0);
+}
+
+/* Peeking */
+
+Text location_peek_file(Peeker *peeker, const Tcl_Interp *seen, const Activation *caller,
+                        const struct Coroutine *coroutine)
+{
+    const Sources *sources = PEEK(peeker, (const Sources *)seen->parts[INTERP_PART_SOURCES]);
+    const SourcedFile *file = sources->files;
+    for (size_t i = 0; file && i < PEEKED_LIMIT; i++, file = file->next) {
+        file = PEEK(peeker, file);
+        if (file->caller != caller || (!caller && file->coroutine != coroutine))
+            continue;
+        const Tcl_Obj *location = PEEK(peeker, file->location);
+        if (location->typePtr != &list_type)
+            return peek_value(peeker, file->path);
+        return peek_value(peeker, *PEEK(peeker, &list_of(location)->items[FILE_ITEM]));
+    }
+    return TEXT("");
+}
+
+static Tcl_Obj *copy_list(Peeker *peeker, const List *list)
+{
+    Tcl_Obj *copy = list_new(0, NULL);
+    size_t count = size_min(PEEK(peeker, list)->count, PEEKED_LIMIT);
+    for (size_t i = 0; i < count && !peeker->has_failed; i++) {
+        const Tcl_Obj *address = *PEEK(peeker, &list->items[i]), *item = PEEK(peeker, address);
+        list_append(copy, item->typePtr == &int_type
+                              ? number_new_int((int32_t)item->internalRep.wideValue)
+                              : obj_new_text(peek_value(peeker, address)));
+    }
+    return copy;
+}
+
+static Tcl_Obj *copy_location(Peeker *peeker, const Tcl_Obj *location, size_t depth);
+
+static Tcl_Obj *follow_copy(Peeker *peeker, Way way, size_t depth)
+{
+    way.outer = obj_hold(copy_location(peeker, way.outer, depth + 1));
+    way.source = peek_text(peeker, way.source);
+    way.script = obj_hold(obj_new_text(peek_value(peeker, way.script)));
+    bool is_sound = (size_t)way.offset + way.length <= way.source.length && way.line >= 0 &&
+                    (size_t)way.line <= way.source.length + 1;
+    Tcl_Obj *location = is_sound ? follow(&way) : NULL;
+    obj_release(way.outer);
+    obj_release(way.script);
+    return location ? location : obj_new_empty();
+}
+
+static Tcl_Obj *copy_location(Peeker *peeker, const Tcl_Obj *location, size_t depth)
+{
+    const Tcl_Obj *seen = PEEK(peeker, location);
+    const void *inside = seen->internalRep.twoPtrValue.ptr1;
+    if (seen->bytes)
+        return obj_new_text(peek_value(peeker, location));
+    if (seen->typePtr == &list_type)
+        return copy_list(peeker, list_of(seen));
+    if (seen->typePtr == &way_type && depth < NESTING_LIMIT)
+        return follow_copy(peeker, *PEEK(peeker, (const Way *)inside), depth);
+    return obj_new_empty();
+}
+
+Tcl_Obj *location_peek(Peeker *peeker, Tcl_Obj *location)
+{
+    return obj_hold(location && !peeker->is_remote ? location : copy_location(peeker, location, 0));
 }

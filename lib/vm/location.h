@@ -9,6 +9,7 @@
 #ifndef HEDDLE_VM_LOCATION_H
 #define HEDDLE_VM_LOCATION_H
 
+#include "base/peek.h"
 #include "vm/activation.h"
 
 /* As Tcl_FSGetNormalizedPath. */
@@ -34,5 +35,12 @@ Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act);
 /* Turns the script's own line for an offset into the file's. Returns the file, or NULL if the
  * location is empty. */
 Tcl_Obj *location_resolve(Tcl_Obj *location, size_t offset, int64_t *line);
+
+/* The file that an activation with this caller is sourcing, or nothing. `seen` has been peeked. */
+Text location_peek_file(Peeker *peeker, const Tcl_Interp *seen, const Activation *caller,
+                        const struct Coroutine *coroutine);
+
+/* A Proc.location, which may be NULL, as a held value of the calling thread's. */
+Tcl_Obj *location_peek(Peeker *peeker, Tcl_Obj *location);
 
 #endif

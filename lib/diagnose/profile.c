@@ -1,0 +1,281 @@
+#include "diagnose/profile.h"
+
+#include <stdlib.h>
+
+#include "base/hash.h"
+#include "diagnose/observer.h"
+#include "vm/traps.h"
+
+enum {
+    PERIOD = 4000000, /* nanoseconds, on average */
+    MOST_BYTES = 64 << 20,
+};
+
+/* `control` is held to start or stop, and before `lock`, which is held to use the samples. */
+static pthread_mutex_t control = PTHREAD_MUTEX_INITIALIZER, lock = PTHREAD_MUTEX_INITIALIZER;
+
+static struct {
+    ProfileOwner owner;
+    pthread_t sampler;
+    atomic_bool is_sampling;
+    atomic_bool needs_sampler; /* in the child of a fork, which has none */
+    atomic_int flags;
+    bool has_samples;
+    Tcl_HashTable samples; /* from a folded stack to its ticks; charged to no thread */
+    size_t bytes;
+} profile;
+
+/* The sampler */
+
+/* One that has not used the processor since the last tick need not be asked about. */
+static bool is_working(Registry *registry)
+{
+    const Registry *carrier = registry_carrier(registry);
+    if (!carrier)
+        return false;
+    int64_t used = system_thread_time(carrier->thread), before = registry->processor_time;
+    registry->processor_time = used;
+    return (used < 0 || used != before) && system_thread_is_runnable(carrier->system_id);
+}
+
+static void tick(Registry *registry, void *data UNUSED)
+{
+    ThreadState *state = registry->state;
+    if (!state->busy_since || !(profile.flags & HEDDLE_PROFILE_WALL || is_working(registry)))
+        return;
+    state->ticks++;
+    Traps *traps = state->traps;
+    if (!(atomic_fetch_or(&state->interrupts.word, INTERRUPT_OBSERVED) & INTERRUPT_OBSERVED) &&
+        traps)
+        traps_arm(traps);
+}
+
+/* The pauses vary, lest they fall in step with the work. */
+static void *sample(void *data UNUSED)
+{
+    unsigned short seed[3] = {1, 2, 3};
+    while (profile.is_sampling) {
+        nanosleep(&(struct timespec){.tv_nsec = PERIOD / 2 + nrand48(seed) % PERIOD}, NULL);
+        registry_visit_all(tick, NULL);
+    }
+    return NULL;
+}
+
+static int start_sampler(void)
+{
+    profile.is_sampling = true;
+    int error = system_thread_start_quietly(&profile.sampler, sample, "heddle-profile");
+    profile.is_sampling = error == 0;
+    return error;
+}
+
+/* Samples */
+
+static void add_name(Buffer *line, const char *name)
+{
+    for (; *name; name++)
+        buffer_add_byte(line, (char)(*name == ';'                 ? ':'
+                                     : (unsigned char)*name < ' ' ? ' '
+                                                                  : *name));
+}
+
+static void fold(Buffer *line, size_t depth, const Heddle_StackFrame frames[])
+{
+    if (depth == 0)
+        buffer_add_string(line, "(script)");
+    for (size_t i = depth; i-- > 0;) {
+        add_name(line, frames[i].name[0] ? frames[i].name : "{}");
+        if (profile.flags & HEDDLE_PROFILE_LINES && frames[i].line > 0) {
+            buffer_add_string(line, " (");
+            add_name(line, frames[i].file ? frames[i].file : "line");
+            buffer_format(line, "%c%d)", frames[i].file ? ':' : ' ', frames[i].line);
+        }
+        if (i > 0)
+            buffer_add_byte(line, ';');
+    }
+}
+
+static void add_sample(size_t depth, const Heddle_StackFrame frames[], uintptr_t ticks)
+{
+    Buffer line = {0};
+    fold(&line, depth, frames);
+    const char *key = buffer_text(&line).bytes;
+    pthread_mutex_lock(&lock);
+    if (profile.has_samples) {
+        if (!*key || (profile.bytes > MOST_BYTES && !Tcl_FindHashEntry(&profile.samples, key)))
+            key = "(not kept)";
+        int is_new;
+        Tcl_HashEntry *entry = Tcl_CreateHashEntry(&profile.samples, key, &is_new);
+        profile.bytes += is_new ? sizeof *entry + line.length : 0;
+        ticks += is_new ? 0 : (uintptr_t)entry->clientData;
+        entry->clientData = (ClientData)ticks; // NOLINT(performance-no-int-to-ptr)
+    }
+    pthread_mutex_unlock(&lock);
+    buffer_free(&line);
+}
+
+static void resume_in_child(void)
+{
+    pthread_mutex_lock(&control);
+    if (atomic_exchange(&profile.needs_sampler, false)) {
+        pthread_mutex_lock(&lock);
+        Tcl_DeleteHashTable(&profile.samples);
+        Tcl_InitHashTable(&profile.samples, TCL_STRING_KEYS);
+        profile.bytes = 0;
+        pthread_mutex_unlock(&lock);
+        start_sampler();
+    }
+    pthread_mutex_unlock(&control);
+}
+
+void profile_attend(Moment moment, Tcl_Obj *command)
+{
+    if (profile.needs_sampler)
+        resume_in_child();
+    unsigned ticks = atomic_exchange(&thread_state()->ticks, 0);
+    if (ticks == 0)
+        return;
+    Stack *stack = memory_alloc(sizeof *stack);
+    stack->strings = (Arena){0};
+    stack->depth = 0;
+    stack_take(stack, moment, command, profile.flags & HEDDLE_PROFILE_LINES);
+    add_sample(stack->depth, stack->frames, ticks);
+    stack_clear(stack);
+    memory_free(stack);
+}
+
+/* Forks */
+
+static void before_fork(void)
+{
+    pthread_mutex_lock(&control);
+    pthread_mutex_lock(&lock);
+}
+
+static void after_fork(void)
+{
+    pthread_mutex_unlock(&lock);
+    pthread_mutex_unlock(&control);
+}
+
+/* The child starts a profile of its own when it next runs a script. */
+static void after_fork_in_child(void)
+{
+    ThreadState *state = thread_state_if_any();
+    profile.needs_sampler = profile.owner != PROFILE_NONE;
+    profile.is_sampling = false;
+    if (state && profile.needs_sampler) {
+        state->ticks = 0;
+        atomic_fetch_or(&state->interrupts.word, INTERRUPT_OBSERVED);
+    }
+    after_fork();
+}
+
+/* After the registries' own hooks, so that their lock is taken last. */
+static void watch_forks(void)
+{
+    registry_prepare_process();
+    pthread_atfork(before_fork, after_fork, after_fork_in_child);
+}
+
+/* Starting and stopping */
+
+static void forget_ticks(Registry *registry, void *data UNUSED)
+{
+    registry->state->ticks = 0;
+}
+
+static void set_has_samples(bool has_samples)
+{
+    pthread_mutex_lock(&lock);
+    profile.has_samples = has_samples;
+    pthread_mutex_unlock(&lock);
+}
+
+static int start(int flags, ProfileOwner owner)
+{
+    if (profile.owner != PROFILE_NONE)
+        return EBUSY;
+    registry_visit_all(forget_ticks, NULL);
+    Tcl_InitHashTable(&profile.samples, TCL_STRING_KEYS);
+    profile.bytes = 0;
+    profile.flags = flags;
+    set_has_samples(true);
+    int error = start_sampler();
+    if (error)
+        set_has_samples(false);
+    else
+        profile.owner = owner;
+    return error;
+}
+
+int profile_start(int flags, ProfileOwner owner)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, watch_forks);
+    pthread_mutex_lock(&control);
+    int error = start(flags, owner);
+    pthread_mutex_unlock(&control);
+    return error;
+}
+
+static void settle_ticks(void *data UNUSED, const Heddle_Stack *stack)
+{
+    Registry *registry = registry_visit((uint64_t)stack->id);
+    unsigned ticks = registry ? atomic_exchange(&registry->state->ticks, 0) : 0;
+    registry_end_visit();
+    if (ticks > 0)
+        add_sample(stack->depth, stack->frames, ticks);
+}
+
+static int compare_stacks(const void *first, const void *second)
+{
+    return strcmp(hash_key(*(Tcl_HashEntry *const *)first),
+                  hash_key(*(Tcl_HashEntry *const *)second));
+}
+
+static void write_samples(Buffer *folded)
+{
+    size_t count = 0;
+    Tcl_HashEntry **entries =
+        memory_try_alloc_array((size_t)profile.samples.numEntries + 1, sizeof(Tcl_HashEntry *));
+    if (!entries) {
+        buffer_fail(folded);
+        return;
+    }
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &profile.samples, &search)
+        entries[count++] = entry;
+    qsort((void *)entries, count, sizeof(Tcl_HashEntry *), compare_stacks);
+    for (size_t i = 0; i < count; i++)
+        buffer_format(folded, "%s %zu\n", hash_key(entries[i]), (size_t)entries[i]->clientData);
+    memory_free((void *)entries);
+}
+
+static bool stop(ProfileOwner owner, Buffer *folded)
+{
+    if (profile.owner != owner)
+        return false;
+    if (atomic_exchange(&profile.is_sampling, false))
+        pthread_join(profile.sampler, NULL);
+    bool is_parents = atomic_exchange(&profile.needs_sampler, false);
+    Aside aside = observer_step_aside();
+    Heddle_VisitStacks(NULL, settle_ticks, NULL);
+    set_has_samples(false);
+    observer_step_back(aside);
+    if (!is_parents)
+        write_samples(folded);
+    aside = observer_step_aside();
+    Tcl_DeleteHashTable(&profile.samples);
+    observer_step_back(aside);
+    profile.owner = PROFILE_NONE;
+    return !is_parents || owner != PROFILE_OF_PROCESS;
+}
+
+bool profile_stop(ProfileOwner owner, Buffer *folded)
+{
+    pthread_mutex_lock(&control);
+    bool has_stopped = stop(owner, folded);
+    pthread_mutex_unlock(&control);
+    return has_stopped;
+}
