@@ -16,11 +16,15 @@ typedef struct Descriptor {
     int64_t deadline; /* that the alarm is set for */
 } Descriptor;
 
-/* A host's clock need not keep pace with the alarm's, so under one it is always set again. */
+/*
+ * A host's clock need not keep pace with the alarm's, so under one it is always set again. So it is
+ * for work that is due now, which may be new work: an edge-triggered poll hears of it no other way.
+ */
 static void set_alarm(Descriptor *descriptor, int64_t deadline)
 {
     bool is_timed = deadline != WAIT_FOREVER && deadline != WAIT_NOT_AT_ALL;
-    if (deadline == descriptor->deadline && !(is_timed && hooks_time()->get))
+    bool keeps = is_timed ? !hooks_time()->get : deadline == WAIT_FOREVER;
+    if (keeps && deadline == descriptor->deadline)
         return;
     descriptor->deadline = deadline;
     int64_t span = is_timed ? deadline - wait_now() : deadline;
