@@ -62,6 +62,6 @@ musl-gcc -std=gnu11 -D_GNU_SOURCE -include config.h -I"$srcdir/include" -isystem
 ./heddle "$srcdir/tests/lang/encoding.test" \
     -skip 'tables-[1456] escapes-[12] names text-round-trips any-bytes-decode-to-valid-text'
 
-programs=(tests/api/{ownership,stack,threads})
+programs=(tests/api/{ownership,registries,registry_descriptor,stack,threads})
 scripts=$(cd "$srcdir" && printf '%s\n' tests/lang/*.test | grep -vE '/(channel|encoding)\.test' | xargs)
 make -s -j"$jobs" check VERBOSE=1 check_PROGRAMS="${programs[*]}" TESTS="${programs[*]} $scripts"
