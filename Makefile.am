@@ -46,7 +46,9 @@ include tools/httpd/sources.am
 heddle_httpd_CPPFLAGS = $(common_cppflags) $(MICROHTTPD_CFLAGS)
 heddle_httpd_LDADD = libheddle.la $(MICROHTTPD_LIBS)
 
-noinst_PROGRAMS = tools/examples/pool tools/examples/service tools/examples/wrong_thread
+noinst_PROGRAMS = tools/examples/event_server tools/examples/pool tools/examples/service \
+	tools/examples/wrong_thread
+tools_examples_event_server_LDADD = libheddle.la
 tools_examples_pool_LDADD = libheddle.la
 tools_examples_service_LDADD = libheddle.la
 tools_examples_wrong_thread_LDADD = libheddle.la
@@ -56,11 +58,12 @@ tools_examples_wrong_thread_LDADD = libheddle.la
 dist_doc_DATA = docs/architecture.md docs/blueprints.md docs/checkpoints.md docs/compatibility.md \
 	docs/contributing.md docs/databases.md docs/diagnostics.md docs/embedding.md docs/httpd.md \
 	docs/installing.md docs/limits.md docs/migrating.md docs/performance.md docs/performance.svg \
-	docs/redis.md docs/servers.md docs/shared-variables.md docs/shell.md docs/threads.md docs/values.md
+	docs/redis.md docs/registries.md docs/servers.md docs/shared-variables.md docs/shell.md \
+	docs/threads.md docs/values.md
 doc_DATA = generated/README.md
 examplesdir = $(docdir)/examples
 dist_examples_DATA = tools/examples/bank.tcl tools/examples/pool.c tools/examples/service.c \
-	tools/httpd/shortener.tcl
+	tools/examples/event_server.c tools/examples/event_clients.tcl tools/httpd/shortener.tcl
 
 generated/README.md: README
 	$(AM_V_GEN)$(MKDIR_P) generated && sed 's|](docs/|](|g' $(srcdir)/README >$@.new && mv $@.new $@
@@ -141,7 +144,7 @@ endif
 
 own_tests = $(c_tests) $(test_scripts) tests/differential/run.sh tests/fuzz/replay.sh
 TESTS = tests/project/stock.sh $(own_tests) tests/project/exports.sh tests/project/layers.sh \
-	tests/project/finalize.sh
+	tests/project/finalize.sh tests/project/static_tls.sh
 
 # Without the tests that look at stock Tcl or at the project, which a sanitizer cannot change.
 check-own:
@@ -162,6 +165,13 @@ bench-limits: all
 	tests/bench/latency $(srcdir)/tests/bench/latency.txt
 	./heddle $(srcdir)/tests/bench/growth.tcl
 .PHONY: bench-limits
+
+EXTRA_PROGRAMS += tests/bench/registries
+tests_bench_registries_LDADD = libheddle.la
+bench-registries: all
+	@$(MAKE) $(AM_MAKEFLAGS) tests/bench/registries$(EXEEXT)
+	tests/bench/registries
+.PHONY: bench-registries
 
 clean-local:
 	rm -rf staged performance.svg
