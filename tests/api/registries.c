@@ -704,7 +704,8 @@ static int find_taken(void)
 
 static void a_fork_keeps_those_that_no_other_thread_is_in(void **state UNUSED)
 {
-    assert_elsewhere("coroutine c yield", "");
+    /* In the child, ThreadSanitizer takes a switch of fibers for a race. */
+    assert_elsewhere(THREAD_SANITIZER ? "proc c x {set x}" : "coroutine c yield", "");
     assert_true(in_child(resume));
     enter(registry);
     assert_true(in_child(leave_and_resume));
