@@ -4,6 +4,10 @@
 #include "../../lib/platform/sanitizers.h"
 #include "registry_support.h"
 
+#if ADDRESS_SANITIZER
+#include <sanitizer/lsan_interface.h>
+#endif
+
 static Heddle_ThreadInfo found;
 
 static void match_thread(void *thread, const Heddle_ThreadInfo *info)
@@ -618,8 +622,20 @@ static void a_thread_that_ends_inside_leaves(void **state UNUSED)
 
 COMMAND(exit_thread)
 {
+#if ADDRESS_SANITIZER
+    __lsan_enable();
+#endif
     Tcl_ExitThread(0);
     return TCL_ERROR;
+}
+
+/* The values that the abandoned C frames held are lost. */
+static void *eval_to_thread_end(void *script)
+{
+#if ADDRESS_SANITIZER
+    __lsan_disable();
+#endif
+    return eval_inside(script);
 }
 
 static void assert_empty_and_usable(void)
@@ -638,7 +654,7 @@ static void a_thread_that_ends_in_a_script_empties_it(void **state UNUSED)
     /* ThreadSanitizer does not allow pthread_exit on a fiber. */
     for (size_t i = 0; i < (THREAD_SANITIZER ? 2 : 3); i++) {
         define("end", exit_thread);
-        assert_null(on_another_thread(eval_inside, scripts[i]));
+        assert_null(on_another_thread(eval_to_thread_end, scripts[i]));
         assert_empty_and_usable();
     }
 }
@@ -664,8 +680,19 @@ static void write_report(void *text)
         _exit(1);
 }
 
+static bool is_child;
+
+#if ADDRESS_SANITIZER
+/* The child of a fork has lost what the other threads held. */
+int __lsan_is_turned_off(void)
+{
+    return is_child;
+}
+#endif
+
 static int exit_inside(void)
 {
+    is_child = true;
     Tcl_CreateThreadExitHandler(write_report, " thread");
     Heddle_EnterRegistry(registry);
     Tcl_CreateThreadExitHandler(write_report, "registry");
