@@ -63,6 +63,12 @@ extern Tcl_AppInitProc Tcl_AppInit;
 #define attemptckrealloc(block, size) \
     ((void *)Tcl_AttemptRealloc((char *)(block), (unsigned)(size)))
 
+/* With TCL_MEM_DEBUG these are calls, which heddle-check can see. */
+#if defined TCL_MEM_DEBUG && !defined BUILD_heddle
+#define Tcl_IncrRefCount(value) Tcl_DbIncrRefCount(value, __FILE__, __LINE__)
+#define Tcl_IsShared(value) Tcl_DbIsShared(value, __FILE__, __LINE__)
+#define Tcl_DecrRefCount(value) Tcl_DbDecrRefCount(value, __FILE__, __LINE__)
+#else
 #define Tcl_IncrRefCount(value) (++(value)->refCount)
 #define Tcl_IsShared(value) ((value)->refCount > 1)
 #define Tcl_DecrRefCount(value)            \
@@ -71,6 +77,7 @@ extern Tcl_AppInitProc Tcl_AppInit;
         if (tclReleased_->refCount-- <= 1) \
             TclFreeObj(tclReleased_);      \
     } while (0)
+#endif
 
 #define Tcl_DStringLength(ds) ((ds)->length)
 #define Tcl_DStringValue(ds) ((ds)->string)
