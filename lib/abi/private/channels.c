@@ -30,7 +30,10 @@ int TclCopyChannel(Tcl_Interp *interp, Tcl_Channel inChan, Tcl_Channel outChan, 
 int TclCopyChannelOld(Tcl_Interp *interp, Tcl_Channel inChan, Tcl_Channel outChan, int toRead,
                       Tcl_Obj *cmdPtr)
 {
-    return REFUSED(interp) ? TCL_ERROR : TclCopyChannel(interp, inChan, outChan, toRead, cmdPtr);
+    if (REFUSED(interp) || channel_is_foreign(inChan, __func__) ||
+        channel_is_foreign(outChan, __func__))
+        return TCL_ERROR;
+    return TclCopyChannel(interp, inChan, outChan, toRead, cmdPtr);
 }
 
 /* A handler for `chan push`, over a command that knows the older names of the operations. */
@@ -166,7 +169,7 @@ static int take_descriptor(Tcl_Channel channel)
 /* `errorChan`, if there is one, is the file that collected the children's standard error. */
 int TclCleanupChildren(Tcl_Interp *interp, int numPids, Tcl_Pid *pidPtr, Tcl_Channel errorChan)
 {
-    if (REFUSED(interp))
+    if (REFUSED(interp) || (errorChan && channel_is_foreign(errorChan, __func__)))
         return TCL_ERROR;
     size_t count = numPids > 0 ? (size_t)numPids : 0;
     Pipeline pipeline = {.pids = memory_alloc((count + 1) * sizeof(pid_t)),
