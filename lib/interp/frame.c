@@ -39,12 +39,11 @@ static const char *word_if_known(const Tcl_Obj *word)
     return word && word->bytes ? word->bytes : "?";
 }
 
-/* As it was called. A method shows its object too. */
+/* As it was called. A method shows its object too, and `apply` the start of its lambda. */
 static void name_call(const Frame *frame, char name[PROCEDURE_NAME_SIZE])
 {
     bool has_words = frame->objv && frame->word_count > 0;
-    bool is_method =
-        has_words && frame->word_count > 1 && frame->context && frame->context->resolve;
+    bool is_method = has_words && frame->word_count > 1 && frame->context;
     (void)snprintf(name, PROCEDURE_NAME_SIZE, "%.48s%s%.30s",
                    word_if_known(has_words ? frame->objv[0] : frame->name), is_method ? " " : "",
                    is_method ? word_if_known(frame->objv[1]) : "");
@@ -53,9 +52,9 @@ static void name_call(const Frame *frame, char name[PROCEDURE_NAME_SIZE])
 void frame_list_procedures(Procedures *procedures)
 {
     const ThreadState *state = thread_state_if_any();
-    const Frame *frame = state && state->running ? state->running->frame : NULL;
+    const Frame *frame = state && state->running ? state->running->machine.called : NULL;
     procedures->count = 0;
-    for (; frame && procedures->count < PROCEDURES_SHOWN; frame = frame->caller)
+    for (; frame && procedures->count < PROCEDURES_SHOWN; frame = frame->previous)
         if (frame->layout)
             name_call(frame, procedures->names[procedures->count++]);
 }
