@@ -40,7 +40,7 @@ static void make_glob(Text pattern, char *glob)
 static const char *add(Text line)
 {
     const char *colon = memchr(line.bytes, ':', line.length);
-    if (!colon || memchr(line.bytes, '\0', line.length))
+    if (!colon)
         return "expected KIND:PATTERN";
     Text kind = trim(text_between(line.bytes, colon));
     Text pattern = trim(text_between(colon + 1, text_end(line)));
@@ -51,6 +51,9 @@ static const char *add(Text line)
         return "no report is of that kind";
     if (pattern.length == 0)
         return "the pattern is empty";
+    for (const char *at = pattern.bytes; at < text_end(pattern); at++)
+        if (*at == '#' && ascii_is_space(at[-1]))
+            return "a comment needs a line of its own";
     Suppression *suppression = malloc(sizeof *suppression + 2 * pattern.length + 3);
     if (!suppression)
         return "out of memory";
@@ -60,19 +63,32 @@ static const char *add(Text line)
     return NULL;
 }
 
-static bool read_lines(FILE *file, const char *path, char *trouble, size_t size)
+/* Lines may end as on any system. Returns what is wrong with line *number, or NULL. */
+static const char *add_all(Text text, size_t *number)
 {
     static const char byte_order_mark[] = "\xef\xbb\xbf";
+    const char *at = text.bytes;
+    if (strncmp(at, byte_order_mark, strlen(byte_order_mark)) == 0)
+        at += strlen(byte_order_mark);
+    for (*number = 1; at < text_end(text); ++*number) {
+        const char *end = at + strcspn(at, "\r\n");
+        if (end < text_end(text) && *end == '\0')
+            return "the file is not UTF-8 text";
+        Text line = trim(text_between(at, end));
+        const char *fault = line.length > 0 && line.bytes[0] != '#' ? add(line) : NULL;
+        if (fault)
+            return fault;
+        at = end + (end[0] == '\r' && end[1] == '\n' ? 2 : 1);
+    }
+    return NULL;
+}
+
+static bool read_lines(FILE *file, const char *path, char *trouble, size_t size)
+{
     char *buffer = NULL;
     size_t room = 0, number = 0;
-    const char *fault = NULL;
-    for (ssize_t length; !fault && (length = getline(&buffer, &room, file)) >= 0;) {
-        size_t mark = strlen(byte_order_mark);
-        size_t skipped = number++ == 0 && strncmp(buffer, byte_order_mark, mark) == 0 ? mark : 0;
-        Text line = trim(text_between(buffer + skipped, buffer + length));
-        if (line.length > 0 && line.bytes[0] != '#')
-            fault = add(line);
-    }
+    ssize_t length = getdelim(&buffer, &room, '\0', file);
+    const char *fault = length > 0 ? add_all((Text){buffer, (size_t)length}, &number) : NULL;
     if (fault)
         (void)snprintf(trouble, size, "can't use the suppressions in \"%s\": line %zu: %s", path,
                        number, fault);
