@@ -1,36 +1,66 @@
 #include "thread/crash.h"
 
 #include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "thread/report.h"
 
-enum { SIGNAL_STACK_SIZE = 128 << 10, SECONDS_TO_REPORT = 10 };
+enum { SIGNAL_STACK_SIZE = 128 << 10, SECONDS_TO_ALLOCATE = 1, SECONDS_TO_REPORT = 10 };
 
 static bool is_watching;
 
-/* The full report needs malloc and locks, which the crash may have left in any state. */
-static void set_deadline(int number)
+static const struct FatalSignal {
+    int number;
+    const char *name; /* strsignal may need memory, to translate it */
+} fatal_signals[] = {
+    {SIGSEGV, "Segmentation fault"},      {SIGBUS, "Bus error"}, {SIGILL, "Illegal instruction"},
+    {SIGFPE, "Floating point exception"}, {SIGABRT, "Aborted"},
+};
+
+static const char *name_of(int number)
 {
-    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = number};
-    timer_t timer;
-    if (timer_create(CLOCK_MONOTONIC, &event, &timer) == 0)
-        timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_sec = SECONDS_TO_REPORT}, NULL);
+    const struct FatalSignal *fatal = fatal_signals;
+    while (fatal->number != number)
+        fatal++;
+    return fatal->name;
 }
 
-static const int fatal_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
+/* The signal comes again after this long, in place of any earlier deadline. */
+static void set_deadline(int number, time_t seconds)
+{
+    static timer_t timer;
+    static bool has_timer;
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = number};
+    if (!has_timer)
+        has_timer = timer_create(CLOCK_MONOTONIC, &event, &timer) == 0;
+    if (has_timer)
+        timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_sec = seconds}, NULL);
+}
 
+/* A crash inside malloc leaves its lock held for good, which need not take long to find out. */
+static void try_malloc(int number)
+{
+    set_deadline(number, SECONDS_TO_ALLOCATE);
+    void *volatile block = malloc(BUFSIZ);
+    free(block);
+    set_deadline(number, SECONDS_TO_REPORT);
+}
+
+/* The full report needs malloc and locks, which the crash may have left in any state. */
 static void describe(int number, const ucontext_t *context)
 {
     char message[VIOLATION_SIZE];
     (void)snprintf(message, sizeof message, "process %d crashed with signal %d (%s)", getpid(),
-                   number, strsignal(number));
+                   number, name_of(number));
     Finding finding = {.fault = FAULT_CRASH, .message = message};
     calls_capture_interrupted(&finding.call.calls, context);
     report_crash_briefly(&finding);
 
+    try_malloc(number);
     finding.call.thread = registry_name(registry_current()->id);
     finding.call.system_id = system_thread_id();
     if (hooks.list_procedures)
@@ -48,7 +78,7 @@ static void handle(int number, siginfo_t *info, void *context)
     int thread = system_thread_id(), other = 0;
     if (atomic_compare_exchange_strong(&reporter, &other, thread)) {
         first_signal = number;
-        set_deadline(number);
+        set_deadline(number, SECONDS_TO_REPORT);
         describe(number, context);
     } else if (other != thread && info->si_code != SI_TIMER) {
         sleep(SECONDS_TO_REPORT);
@@ -66,8 +96,8 @@ void crash_watch(void)
         struct sigaction action = {.sa_sigaction = handle,
                                    .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER},
                          old;
-        if (sigaction(fatal_signals[i], NULL, &old) == 0 && old.sa_handler == SIG_DFL)
-            sigaction(fatal_signals[i], &action, NULL);
+        if (sigaction(fatal_signals[i].number, NULL, &old) == 0 && old.sa_handler == SIG_DFL)
+            sigaction(fatal_signals[i].number, &action, NULL);
     }
     is_watching = true;
 }
