@@ -63,6 +63,8 @@ function write_end() { print (type == "void" ? "" : "    return answer;\n") "}\n
 function write_strict_door(kind) {
     print "NOINLINE static " type " strict_" name "(" (parameter_count ? parameters ", " : "") "const void *caller)\n{"
     printf "    UseSite site = {\"%s\", caller};\n%s", name, value_checks
+    if (name in shortcut && answer_checks == "")
+        print "    if (likely(" shortcut[name] "))\n        return " name "(" arguments ");"
     write_passage(kind, "caller")
     printf "%s", answer_checks
     write_end()

@@ -10,6 +10,7 @@
 #include "thread/crash.h"
 
 enum { PAST_BUCKETS = 65521, CACHE_SIZE = 1021, GRAVES = 16384, FEW_GRAVES = 32 };
+enum { HUSK_SIZE = 1024 }; /* about that of an interpreter */
 
 atomic_bool strict_mode, strict_may_be_on = true;
 
@@ -102,6 +103,14 @@ static void witness_routine(Deed *deed, const void *frame, const void *caller)
     backtrace_cache_fill(cached, frame, &deed->calls);
 }
 
+static void begin_past(Past *past, const void *thing, const Deed *creation)
+{
+    past->thing = thing;
+    past->creation = *creation;
+    past->deletion.thread.id = 0;
+    past->ended_with_thread = false;
+}
+
 void strict_record_creation(const void *thing)
 {
     Deed deed;
@@ -110,7 +119,7 @@ void strict_record_creation(const void *thing)
     if (!*link)
         *link = calloc(1, sizeof **link);
     if (*link)
-        **link = (Past){.next = (*link)->next, .thing = thing, .creation = deed};
+        begin_past(*link, thing, &deed);
     unlock_ledger();
 }
 
@@ -153,6 +162,23 @@ static void *exchange_grave(void **grave, void *block)
     return oldest;
 }
 
+/* These are inline, since gcc drops a call to a function that only prefetches. */
+ALWAYS_INLINE void prefetch(const void *block, size_t size)
+{
+    for (size_t at = 0; block && at < size; at += CACHE_LINE)
+        __builtin_prefetch((const char *)block + at, 1);
+}
+
+/* A husk that is freed is used again at once, and by then it and its past have left the caches. */
+ALWAYS_INLINE void prefetch_next_graves(void)
+{
+    void *next = ledger->graves[(ledger->burials + 4) % GRAVES];
+    void *after_next = ledger->graves[(ledger->burials + 8) % GRAVES];
+    prefetch(next, HUSK_SIZE);
+    prefetch(ledger->pasts[(uintptr_t)next % PAST_BUCKETS], sizeof(Past));
+    __builtin_prefetch((const void *)&ledger->pasts[(uintptr_t)after_next % PAST_BUCKETS]);
+}
+
 void strict_keep_husk(void *block)
 {
     memory_disown(block);
@@ -163,6 +189,7 @@ void strict_keep_husk(void *block)
     }
     lock_ledger();
     void *oldest = exchange_grave(&ledger->graves[ledger->burials++ % GRAVES], block);
+    prefetch_next_graves();
     unlock_ledger();
     free_husk(oldest);
 }

@@ -23,16 +23,16 @@ ALWAYS_INLINE bool strict_is_on(void)
 /* Reads the environment, when the process's first registry opens. */
 void strict_start(void);
 
-COLD void strict_record_creation(const void *thing);
+void strict_record_creation(const void *thing);
 
 /* For a new interpreter, channel or other handle. */
 #define STRICT_CREATED(thing) (strict_is_on() ? strict_record_creation(thing) : (void)0)
 
 /* These are for when the mode is on. */
-COLD void strict_record_deletion(const void *thing);
+void strict_record_deletion(const void *thing);
 COLD void strict_note_left_alive(const Tcl_Interp *interp);
 /* In place of freeing an interpreter: it stays for a good while, owned by no thread. */
-COLD void strict_bury(Tcl_Interp *interp);
+void strict_bury(Tcl_Interp *interp);
 
 /* The registry that made a thing which has not been deleted; or zero. */
 COLD uint64_t strict_creator(const void *thing);

@@ -7,34 +7,19 @@
 #include "value/list.h"
 
 enum {
-    THREAD_BITS = 13,
-    SITE_BITS = 13,
-    THREADS = (1 << THREAD_BITS) - 1,
-    NO_SITE = (1 << SITE_BITS) - 1,
+    THREADS = (1 << USE_THREAD_BITS) - 1,
+    NO_SITE = (1 << USE_SITE_BITS) - 1,
     BIRTHS = 1 << 18,
     MOST_HANDOVERS = 3,
     DEEPEST_ITEM = 32,
 };
 
-/* A value's last use. */
-typedef union Use {
-    struct {
-        uint32_t thread : THREAD_BITS; /* its number; zero if nothing is known */
-        uint32_t site : SITE_BITS;
-        uint32_t handovers : 2; /* MOST_HANDOVERS once there are to be no more */
-        uint32_t has_birth : 1;
-        uint32_t was_used : 1;    /* and not only made */
-        uint32_t was_lent : 1;    /* by this thread */
-        uint32_t was_changed : 1; /* since it first changed hands */
-    };
-    uint32_t bits;
-} Use;
-
 /* Where a value was first seen. A later one may take its place in the ledger. */
 typedef union Birth {
     struct {
-        uint64_t thread : THREAD_BITS, site : SITE_BITS;
-        uint64_t address : 64 - THREAD_BITS - SITE_BITS; /* what its place does not tell of it */
+        uint64_t thread : USE_THREAD_BITS, site : USE_SITE_BITS;
+        uint64_t address : 64 - USE_THREAD_BITS -
+            USE_SITE_BITS; /* what its place does not tell of it */
     };
     uint64_t bits;
 } Birth;
@@ -43,6 +28,7 @@ typedef struct Ledger {
     const void *_Atomic sites[NO_SITE + 1]; /* by hash */
     _Atomic uint64_t births[BIRTHS];        /* Birth, by its value's address */
     ThreadName names[THREADS + 1];          /* by number, and under the lock */
+    atomic_bool is_numbered[THREADS + 1];
 } Ledger;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -50,21 +36,9 @@ static Ledger *ledger;
 
 HOLD_ACROSS_FORK(lock)
 
-_Static_assert(offsetof(Tcl_Obj, bytes) >= sizeof(int) + sizeof(Use), "a Tcl_Obj has padding");
-
-static uint32_t *record_of(Tcl_Obj *value)
-{
-    return (uint32_t *)((char *)value + sizeof(int));
-}
-
-static Use last_use(Tcl_Obj *value)
-{
-    return (Use){.bits = __atomic_load_n(record_of(value), __ATOMIC_RELAXED)};
-}
-
 static void set_use(Tcl_Obj *value, Use use)
 {
-    __atomic_store_n(record_of(value), use.bits, __ATOMIC_RELAXED);
+    __atomic_store_n(use_record(value), use.bits, __ATOMIC_RELAXED);
 }
 
 /* NO_SITE stands for one that there is no room for, and so its place is not used. */
@@ -91,8 +65,10 @@ static COLD uint32_t give_number(void)
     pthread_mutex_lock(&lock);
     if (!ledger)
         ledger = calloc(1, sizeof *ledger);
-    if (ledger)
+    if (ledger) {
         ledger->names[number] = thread;
+        ledger->is_numbered[number] = true;
+    }
     thread_state()->number = ledger ? number : 0;
     pthread_mutex_unlock(&lock);
     return thread_state()->number;
@@ -162,7 +138,7 @@ static void take_items(Tcl_Obj *value, Use whole, unsigned depth);
 /* One that an interpreter of the other thread may still hold is left to that. */
 static void take_item(Tcl_Obj *item, Use whole, unsigned depth)
 {
-    Use last = last_use(item);
+    Use last = use_last(item);
     if (last.thread == whole.thread || (last.was_lent && obj_is_shared(item)))
         return;
     set_use(item, (Use){.thread = whole.thread,
@@ -185,14 +161,20 @@ static void take_items(Tcl_Obj *value, Use whole, unsigned depth)
     }
 }
 
-/* After a violation the value stays with the other thread, which may be in the middle of using it.
- */
+/* The padding of a Tcl_Obj that the host made up holds anything. */
+static bool is_genuine(const Tcl_Obj *value, Use last)
+{
+    return memory_may_be_value(value) && ledger->is_numbered[last.thread] &&
+           (last.site == NO_SITE || ledger->sites[last.site]);
+}
+
+/* After a violation the value stays with the other thread, which may still be using it. */
 static NOINLINE bool change_hands(UseSite site, Tcl_Obj *value, UseKind kind, bool refuses)
 {
     uint32_t thread = number_thread();
-    Use last = last_use(value), use;
-    if (!memory_may_be_value(value))
-        return false; /* the host made it up, and its padding holds anything */
+    Use last = use_last(value), use;
+    if (!is_genuine(value, last))
+        return false;
     do {
         if (!may_take_over(value, last, kind, thread)) {
             report(site, value, last, refuses);
@@ -207,17 +189,16 @@ static NOINLINE bool change_hands(UseSite site, Tcl_Obj *value, UseKind kind, bo
                     .was_changed = last.was_changed || kind != USE_READ};
         if (!last.has_birth)
             record_birth(value, last.thread, NO_SITE);
-    } while (!__atomic_compare_exchange_n(record_of(value), &last.bits, use.bits, false,
+    } while (!__atomic_compare_exchange_n(use_record(value), &last.bits, use.bits, false,
                                           __ATOMIC_RELAXED, __ATOMIC_RELAXED));
     take_items(value, use, 0);
     return false;
 }
 
-/* Of a thread's uses in a row, only the first is recorded, and the first that says something new.
- */
+/* Of a thread's uses in a row, only the first is recorded, and any that says something new. */
 ALWAYS_INLINE bool check(UseSite site, Tcl_Obj *value, UseKind kind, bool refuses, uint32_t thread)
 {
-    Use last = last_use(value), use = last;
+    Use last = use_last(value), use = last;
     if (unlikely(last.thread != thread) && last.thread != 0)
         return change_hands(site, value, kind, refuses);
     use.thread = thread;
@@ -233,26 +214,26 @@ ALWAYS_INLINE bool check(UseSite site, Tcl_Obj *value, UseKind kind, bool refuse
     return false;
 }
 
-bool use_check(UseSite site, Tcl_Obj *value, UseKind kind, bool refuses)
+bool use_check_slowly(UseSite site, Tcl_Obj *value, UseKind kind, bool refuses)
 {
     uint32_t thread = number_thread();
-    return thread && value && check(site, value, kind, refuses, thread);
+    return thread && check(site, value, kind, refuses, thread);
 }
 
 void use_check_all(UseSite site, ptrdiff_t count, Tcl_Obj *const values[], UseKind kind)
 {
     uint32_t thread = number_thread();
     for (ptrdiff_t i = 0; thread && values && i < count; i++)
-        if (values[i])
+        if (values[i] && !use_is_recorded(values[i], kind))
             check(site, values[i], kind, false, thread);
 }
 
-Tcl_Obj *use_receive(UseSite site, Tcl_Obj *value)
+Tcl_Obj *use_receive_slowly(UseSite site, Tcl_Obj *value)
 {
     uint32_t thread = number_thread();
-    if (!thread || !value)
+    if (!thread)
         return value;
-    if (value->refCount > 0 || last_use(value).thread) {
+    if (value->refCount > 0 || use_last(value).thread) {
         check(site, value, USE_READ, false, thread);
         return value;
     }

@@ -45,6 +45,38 @@ static void result(void)
     Tcl_SetObjResult(interp, Tcl_NewStringObj("value", -1));
 }
 
+/* A table of rows, made, read and freed. */
+static void values(void)
+{
+    enum { ROWS = 1000 };
+    Tcl_Obj *table = Tcl_NewListObj(0, NULL), *key = Tcl_NewStringObj("name", -1);
+    Tcl_IncrRefCount(table);
+    for (int i = 0; i < ROWS; i++) {
+        Tcl_Obj *details = Tcl_NewDictObj();
+        Tcl_DictObjPut(NULL, details, key, Tcl_NewStringObj("value", -1));
+        Tcl_Obj *row[] = {Tcl_NewIntObj(i), details};
+        Tcl_ListObjAppendElement(NULL, table, Tcl_NewListObj(2, row));
+    }
+    for (int i = 0, number; i < ROWS; i++) {
+        Tcl_Obj *row, *name, **cells;
+        Tcl_ListObjIndex(NULL, table, i, &row);
+        Tcl_ListObjGetElements(NULL, row, &number, &cells);
+        Tcl_GetIntFromObj(NULL, cells[0], &number);
+        Tcl_DictObjGet(NULL, cells[1], key, &name);
+        Tcl_GetString(name);
+    }
+    Tcl_DecrRefCount(table);
+}
+
+static void integer(void)
+{
+    Tcl_Obj *value = Tcl_NewIntObj(7);
+    int number;
+    Tcl_IncrRefCount(value);
+    Tcl_GetIntFromObj(NULL, value, &number);
+    Tcl_DecrRefCount(value);
+}
+
 static void channel(void)
 {
     Tcl_Close(interp, Tcl_OpenFileChannel(interp, "/dev/null", "r", 0));
@@ -79,6 +111,8 @@ static struct Host {
     {"command", command, 2000, 0},
     {"list_index", list_index, 100000, 0},
     {"result", result, 40000, 0},
+    {"values", values, 4, 0},
+    {"integer", integer, 40000, 0},
     {"channel", channel, 100, 0},
     {"request", request, 100, 0},
     {"bare_interp", bare_interp, 2000, 0},
