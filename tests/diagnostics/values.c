@@ -1,0 +1,84 @@
+/* Mistakes with one value, which two workers make in turn. Tcl's API only. */
+#include "host.h"
+
+static Tcl_Obj *global;
+
+static void dict_key(void)
+{
+    Tcl_Obj *request = Tcl_NewDictObj();
+    Tcl_DictObjPut(NULL, request, global, Tcl_NewObj());
+    Tcl_SetVar2Ex(interp, "request", NULL, request, 0);
+}
+
+static void list_item(void)
+{
+    Tcl_SetObjResult(interp, Tcl_NewListObj(1, &global));
+}
+
+static void converted(void)
+{
+    Tcl_GetIntFromObj(NULL, global, &(int){0});
+    Tcl_GetByteArrayFromObj(global, NULL);
+}
+
+static void appended(void)
+{
+    Tcl_AppendToObj(global, "a line", -1);
+}
+
+static void pattern(void)
+{
+    Tcl_GetRegExpFromObj(interp, global, TCL_REG_ADVANCED);
+}
+
+static void name(void)
+{
+    Tcl_ObjSetVar2(interp, global, NULL, Tcl_NewObj(), 0);
+}
+
+static void path(void)
+{
+    Tcl_FSAccess(global, 0);
+}
+
+static void table_index(void)
+{
+    static const char *const table[] = {"12", NULL};
+    Tcl_GetIndexFromObj(NULL, global, table, "size", 0, &(int){0});
+}
+
+static void lazy_static(void)
+{
+    static Tcl_Obj *answer;
+    if (!answer)
+        answer = hold(text("ok"));
+    Tcl_SetObjResult(interp, answer);
+}
+
+/* This is seen only if it is compiled with TCL_MEM_DEBUG. */
+static void counted(void)
+{
+    Tcl_IncrRefCount(global);
+    EXPECT(Tcl_IsShared(global));
+    Tcl_DecrRefCount(global);
+}
+
+int main(int argc, char **argv)
+{
+    /* clang-format off */
+    static const Host mistakes[] = {
+        HOST(dict_key), HOST(list_item), HOST(converted), HOST(appended), HOST(pattern),
+        HOST(name), HOST(path), HOST(table_index), HOST(lazy_static), HOST(counted),
+    };
+    /* clang-format on */
+    Tcl_FindExecutable(NULL);
+    global = hold(text("12"));
+    for (size_t i = 0; argc == 2 && i < sizeof mistakes / sizeof *mistakes; i++) {
+        if (strcmp(argv[1], mistakes[i].name) == 0) {
+            on_worker(mistakes[i].run);
+            on_worker(mistakes[i].run);
+            puts("survived");
+        }
+    }
+    return 0;
+}
