@@ -10,11 +10,15 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 export LD_LIBRARY_PATH="$PWD/stand-in" HOME="$scratch" LC_ALL=C.UTF-8
+checker=$PWD/heddle-check
 cd "$scratch"
-$python -I -B - <<'PYTHON'
+cat >run.py <<'PYTHON'
 import sys, tkinter, unittest
 
 print("Heddle", tkinter.Tcl().eval("package present heddle"))
 outcome = unittest.main("test.test_tcl", argv=["test_tcl", "-v"], exit=False).result
 sys.exit(not outcome.wasSuccessful() or outcome.testsRun - len(outcome.skipped) < 30)
 PYTHON
+$python -I -B run.py
+"$checker" --json $python -I -B run.py | tee findings
+grep -q '^{"violations": 0, "notes": 0, "processes": [1-9][0-9]*, "status": 0,' findings

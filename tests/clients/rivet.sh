@@ -85,11 +85,13 @@ get() { curl -q -sSf --noproxy '*' --max-time 60 "$@"; }
 many() { get --no-progress-meter --parallel --parallel-immediate --parallel-max 8 "$@"; }
 expect() { [ "$1" = "$2" ] || { echo "got \"$1\", not \"$2\""; exit 1; }; }
 
-for bridge in worker lazy; do
-    echo "The $bridge bridge"
-    configure $bridge
+for run in worker:report lazy:report worker:strict lazy:strict; do
+    bridge=${run%:*} mode=${run#*:}
+    echo "The $bridge bridge, with HEDDLE_OWNERSHIP=$mode"
+    configure "$bridge"
     # Apache signals its whole process group when it stops.
-    $as_owner setsid env LD_LIBRARY_PATH="$scratch/lib" LC_ALL=C.UTF-8 $apache -d "$scratch" -f apache.conf -DFOREGROUND &
+    $as_owner setsid env LD_LIBRARY_PATH="$scratch/lib" LC_ALL=C.UTF-8 HEDDLE_OWNERSHIP="$mode" \
+        $apache -d "$scratch" -f apache.conf -DFOREGROUND &
     server=$!
     get --retry 20 --retry-connrefused --retry-delay 1 "$site/square.rvt?n=0" >/dev/null 2>&1
 

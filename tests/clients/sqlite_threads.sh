@@ -29,6 +29,10 @@ close $blob
 db close
 set result
 TCL
-# shellcheck disable=SC2046 # the names of the jobs
-tools/examples/pool -j 4 "$scratch/job.tcl" $(seq 16) >"$scratch/actual" 2>&1
-seq 16 | sed 's/$/: 00000064 338350/' | diff - "$scratch/actual"
+# A report of strict mode would be a difference too.
+for mode in report strict; do
+    rm -f "$scratch/shared.db"
+    # shellcheck disable=SC2046 # the names of the jobs
+    HEDDLE_OWNERSHIP=$mode tools/examples/pool -j 4 "$scratch/job.tcl" $(seq 16) >"$scratch/actual" 2>&1
+    seq 16 | sed 's/$/: 00000064 338350/' | diff - "$scratch/actual"
+done
