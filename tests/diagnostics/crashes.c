@@ -9,7 +9,7 @@
 static int *volatile nowhere;
 static volatile bool goes_on = true;
 
-SHOWN static void segfault(void)
+SHOWN __attribute__((no_sanitize("undefined"))) static void segfault(void)
 {
     *nowhere = 1;
 }

@@ -272,11 +272,12 @@ static void read_own_struct(void)
         Tcl_Obj value;
         memset(&value, filling, sizeof value);
         value.refCount = 2;
-        value.bytes = (char *)"12";
+        value.bytes = memcpy(Tcl_Alloc(sizeof "12"), "12", sizeof "12");
         value.length = 2;
         value.typePtr = NULL;
         int number = 0;
         EXPECT(Tcl_GetIntFromObj(NULL, &value, &number) == TCL_OK && number == 12);
+        Tcl_InvalidateStringRep(&value);
     }
 }
 
