@@ -8,10 +8,10 @@ FILENAME ~ /checks\.list$/ {
         sub(/_$/, " *", $2)
         handle_owner[$2] = $3
         handle_fault[$2] = $4
-    } else if ($1 ~ /^(fail|read|gives)$/) {
+    } else if ($1 ~ /^(fail|read|refuse|gives)$/) {
         rule[$1, $2] = rest_of_line()
         unseen[$2]
-    } else if ($1 ~ /^(answer|fills|lend|refuse|unchecked)$/) {
+    } else if ($1 ~ /^(answer|fills|lend|unchecked)$/) {
         for (i = $1 == "answer" ? 3 : 2; i <= NF; i++) {
             if ($1 == "answer") rule["fail", $i] = "return " $2 ";"
             else rule[$1, $i]
@@ -49,7 +49,7 @@ function kind_of_use(word) {
 function check_value(word,    refuses, check) {
     refuses = value_checks == "" && ("refuse", name) in rule
     check = "use_check(site, " word ", " kind_of_use(word) ", " (refuses ? "true" : "false") ")"
-    if (refuses) check = "if (is_own(" interp ") && " check ")\n        return error_violation(" interp ")"
+    if (refuses) check = "if (is_own(" interp ") && " check ")\n        return " rule["refuse", name] ", error_violation(" interp ")"
     value_checks = value_checks "    " check ";\n"
 }
 

@@ -28,7 +28,8 @@ static void close_interps(Part *part)
 {
     const Interps *interps = (Interps *)part;
     for (const Tcl_Interp *interp = interps->first; interp && strict_is_on(); interp = interp->next)
-        if (!interp->parent && !interp->head.is_handed_over)
+        if (!interp->parent && !interp->head.is_handed_over &&
+            !thread_state()->registry->is_movable)
             strict_note_left_alive(interp);
     while (interps->first)
         Tcl_DeleteInterp(interps->first);

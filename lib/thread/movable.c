@@ -74,8 +74,9 @@ void movable_leave(void)
 /* Whether the library has frames on the thread's stack that belong to this state. */
 static bool is_busy(const ThreadState *state)
 {
-    return state->running || state->callouts > 0 || state->interrupts.door != DOOR_NONE ||
-           state->registry->is_closing || state->registry->is_reporting;
+    return state->running || state->callouts > 0 || state->freeing.depth > 0 ||
+           state->interrupts.door != DOOR_NONE || state->registry->is_closing ||
+           state->registry->is_reporting;
 }
 
 int Heddle_LeaveRegistry(Heddle_Registry *registry)

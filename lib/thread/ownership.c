@@ -22,7 +22,7 @@ void ownership_witness(Deed *deed, const void *caller)
         calls_capture(&deed->calls, caller);
 }
 
-static void report(const Finding *finding)
+static void report(Finding *finding)
 {
     pthread_mutex_lock(&handler_lock);
     Handler current = handler;

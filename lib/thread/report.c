@@ -275,12 +275,13 @@ static Known *find_or_add(const Finding *finding)
     return entry;
 }
 
-void report_finding(const Finding *finding, bool is_handled)
+void report_finding(Finding *finding, bool is_handled)
 {
     if (is_handled && !log_name)
         return;
     pthread_mutex_lock(&lock);
     Known *entry = find_or_add(finding);
+    finding->is_suppressed = entry && entry->is_suppressed;
     unsigned long times = entry ? ++entry->times : 1;
     if (times == 1 && entry && entry->is_suppressed)
         log_line("suppressed", entry->number, entry->message);

@@ -30,7 +30,8 @@ typedef struct Deed {
 typedef struct Finding {
     Fault fault;
     const char *function, *message;
-    bool goes_ahead; /* the call is reported, but not refused */
+    bool goes_ahead;    /* the call is reported, but not refused */
+    bool is_suppressed; /* report_finding sets this */
     ThreadName owner;
     Deed call, earlier_use, creation, deletion;
     Procedures procedures; /* under way at the call */
@@ -49,6 +50,6 @@ void report_crash_briefly(const Finding *finding);
 void report_crash(const Finding *finding);
 
 /* With `is_handled`, nothing is printed unless heddle-check is listening. */
-void report_finding(const Finding *finding, bool is_handled);
+void report_finding(Finding *finding, bool is_handled);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/utf8.h"
 #include "thread/process.h"
 #include "value/dict.h"
 #include "value/list.h"
@@ -107,7 +108,9 @@ static Deed recall_deed(uint32_t thread, uint32_t site)
     return deed;
 }
 
-static COLD void report(UseSite site, const Tcl_Obj *value, Use last, bool refuses)
+/* Returns whether to refuse the call. One that is suppressed is taken to be sound. */
+static COLD bool report(UseSite site, const Tcl_Obj *value, Use last, bool refuses,
+                        const char *trouble)
 {
     Finding finding = {
         .fault = FAULT_SHARED_VALUE, .function = site.function, .goes_ahead = !refuses};
@@ -118,7 +121,8 @@ static COLD void report(UseSite site, const Tcl_Obj *value, Use last, bool refus
     Birth birth = birth_of(value, last);
     if (birth.thread && birth.site != NO_SITE)
         finding.creation = recall_deed(birth.thread, birth.site);
-    ownership_raise(&finding, site.caller, "value", value, "is in use by");
+    ownership_raise(&finding, site.caller, "value", value, trouble);
+    return refuses && !finding.is_suppressed;
 }
 
 static bool may_take_over(const Tcl_Obj *value, Use last, UseKind kind, uint32_t thread)
@@ -131,6 +135,62 @@ static bool may_take_over(const Tcl_Obj *value, Use last, UseKind kind, uint32_t
         return !last.was_lent;
     uint32_t maker = birth_of(value, last).thread;
     return kind == USE_READ || !last.was_changed || maker == thread || maker == 0;
+}
+
+/* The references to a container's shared items that it does not account for itself. */
+typedef struct Tally {
+    Tcl_HashTable seen; /* the shared items that have been counted */
+    ptrdiff_t outside;
+} Tally;
+
+/* The library keeps literals and short strings longer than stock Tcl does, which no host can know.
+ */
+static bool is_librarys(Tcl_Obj *item)
+{
+    return !use_last(item).was_used && item->bytes &&
+           (item->length <= UTF8_MAX ||
+            obj_has_tag(item, BLOCK_SHARED | BLOCK_CACHED | BLOCK_LASTING | BLOCK_OLD));
+}
+
+static void tally_items(Tally *tally, Tcl_Obj *value, unsigned depth);
+
+static void tally_item(Tally *tally, Tcl_Obj *item, unsigned depth)
+{
+    int is_new = true;
+    if (obj_is_shared(item) && is_librarys(item))
+        return;
+    if (obj_is_shared(item)) {
+        Tcl_CreateHashEntry(&tally->seen, (const char *)item, &is_new);
+        tally->outside += is_new ? item->refCount - 1 : -1;
+    }
+    if (is_new && depth < DEEPEST_ITEM)
+        tally_items(tally, item, depth + 1);
+}
+
+static void tally_items(Tally *tally, Tcl_Obj *value, unsigned depth)
+{
+    if (value->typePtr == &list_type) {
+        tally->outside += depth == 0 && list_of(value)->holders > 1;
+        for (size_t i = 0; list_of(value)->holders == 1 && i < list_of(value)->count; i++)
+            tally_item(tally, list_of(value)->items[i], depth);
+    } else if (value->typePtr == &dict_type && dict_of(value)->holders == 1) {
+        DICT_FOR_EACH(entry, dict_of(value)) {
+            tally_item(tally, entry->key, depth);
+            tally_item(tally, entry->value, depth);
+        }
+    }
+}
+
+/* As a duplicate does with its original, or a list of a command's words with the interpreter. */
+static bool shares_items(Tcl_Obj *value)
+{
+    if (value->typePtr != &list_type && value->typePtr != &dict_type)
+        return false;
+    Tally tally = {0};
+    Tcl_InitHashTable(&tally.seen, TCL_ONE_WORD_KEYS);
+    tally_items(&tally, value, 0);
+    Tcl_DeleteHashTable(&tally.seen);
+    return tally.outside > 0;
 }
 
 static void take_items(Tcl_Obj *value, Use whole, unsigned depth);
@@ -176,10 +236,10 @@ static NOINLINE bool change_hands(UseSite site, Tcl_Obj *value, UseKind kind, bo
     if (!is_genuine(value, last))
         return false;
     do {
-        if (!may_take_over(value, last, kind, thread)) {
-            report(site, value, last, refuses);
-            return true;
-        }
+        if (!may_take_over(value, last, kind, thread))
+            return report(site, value, last, refuses, "is in use by");
+        if (shares_items(value))
+            return report(site, value, last, false, "shares its items with a value of");
         use = (Use){.thread = thread,
                     .site = number_site(site.caller),
                     .handovers = kind == USE_RETYPE ? MOST_HANDOVERS : last.handovers + 1,

@@ -6,7 +6,7 @@
  * ordered the two uses cannot be seen. So another thread may take a value over, with its items,
  * unless that looks like sharing:
  *
- *   - it has more than one reference;
+ *   - it has more than one reference, or has items that something else refers to;
  *   - both threads give it to their interpreters;
  *   - two threads change it, of which neither made it;
  *   - the thread that was handed it has read it as another type; or
@@ -78,7 +78,7 @@ Tcl_Obj *use_receive_slowly(UseSite site, Tcl_Obj *value);
 
 /* These allow NULL, and do nothing unless the mode is on. */
 
-/* Whether that was a violation. It is reported as one that goes ahead, unless `refuses`. */
+/* Whether to refuse the call for a violation, which is never so unless `refuses`. */
 ALWAYS_INLINE bool use_check(UseSite site, Tcl_Obj *value, UseKind kind, bool refuses)
 {
     return value && !use_is_recorded(value, kind) && use_check_slowly(site, value, kind, refuses);

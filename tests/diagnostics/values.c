@@ -55,6 +55,51 @@ static void lazy_static(void)
     Tcl_SetObjResult(interp, answer);
 }
 
+static int keep(ClientData data UNUSED, Tcl_Interp *own UNUSED, int objc UNUSED,
+                Tcl_Obj *const objv[])
+{
+    global = hold(objv[1]);
+    return TCL_OK;
+}
+
+static void run_global(void)
+{
+    Tcl_EvalObjEx(interp, global, 0);
+}
+
+/* In these, the first worker's interpreter still has what a third thread is given. */
+static void kept_word(void)
+{
+    Tcl_CreateObjCommand(interp, "keep", keep, NULL, NULL);
+    Tcl_Eval(interp, "keep [set callback [string cat list { done}]]");
+    on_worker(run_global);
+}
+
+static void shallow_copy(void)
+{
+    Tcl_Eval(interp, "set words [split {list some words}]");
+    global = hold(Tcl_DuplicateObj(Tcl_GetVar2Ex(interp, "words", NULL, 0)));
+    on_worker(run_global);
+}
+
+static void shared_item(void)
+{
+    Tcl_Eval(interp, "set word [string repeat word 2]");
+    global = hold(
+        Tcl_NewListObj(2, (Tcl_Obj *[]){text("list"), Tcl_GetVar2Ex(interp, "word", NULL, 0)}));
+    on_worker(run_global);
+}
+
+/* The workers take turns, so this is sound; but it cannot be told from a mistake. */
+static void in_turn(void)
+{
+    if (!Tcl_IsShared(global))
+        hold(global);
+    int length = -1;
+    int code = Tcl_ListObjLength(NULL, global, &length);
+    printf("%d %d\n", code, length);
+}
+
 /* This is seen only if it is compiled with TCL_MEM_DEBUG. */
 static void counted(void)
 {
@@ -69,6 +114,7 @@ int main(int argc, char **argv)
     static const Host mistakes[] = {
         HOST(dict_key), HOST(list_item), HOST(converted), HOST(appended), HOST(pattern),
         HOST(name), HOST(path), HOST(table_index), HOST(lazy_static), HOST(counted),
+        HOST(kept_word), HOST(shallow_copy), HOST(shared_item), HOST(in_turn),
     };
     /* clang-format on */
     Tcl_FindExecutable(NULL);

@@ -3,6 +3,7 @@
 #include "interp/limit.h"
 #include "interp/poll.h"
 #include "interp/var.h"
+#include "value/use.h"
 
 /* The lowest of the memory limits that bind an interpreter; or SIZE_MAX. */
 static size_t memory_limit(const Tcl_Interp *interp)
@@ -155,4 +156,9 @@ bool boundary_admits_call(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
             return false;
     }
     return boundary_admits_each(interp, objc, objv);
+}
+
+NOINLINE void boundary_record_words(size_t objc, Tcl_Obj *const objv[])
+{
+    use_check_all((UseSite){"Tcl_ObjCmdProc", CALLER}, (ptrdiff_t)objc - 1, objv + 1, USE_READ);
 }

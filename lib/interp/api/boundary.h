@@ -37,12 +37,17 @@ bool boundary_admits_variable(Tcl_Interp *interp, Tcl_Obj *value, int flags);
 /* boundary_admits_each, and the same for the variables that the words mention. */
 bool boundary_admits_call(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
 
+/* For strict mode: foreign code may keep a word, and take it to another thread. */
+void boundary_record_words(size_t objc, Tcl_Obj *const objv[]);
+
 /* Runs a command of the kind COMMAND_FOREIGN. */
 ALWAYS_INLINE int boundary_call(Tcl_Interp *interp, const Command *command, size_t objc,
                                 Tcl_Obj *const objv[])
 {
     if (boundary_is_guarded(interp) && !boundary_admits_call(interp, objc, objv))
         return error_shortage(interp);
+    if (strict_is_on())
+        boundary_record_words(objc, objv);
     uint32_t outer = interp->maker;
     interp->maker = command->maker;
     int code = callout_command(command->nr_proc ? command->nr_proc : command->obj_proc,
