@@ -63,6 +63,17 @@ typedef void Heddle_StackProc(void *clientData, const Heddle_Stack *stack);
 /* For Heddle_StopProfile: a flame graph, in place of folded stacks. */
 #define HEDDLE_PROFILE_SVG 4
 
+/* Something that belongs to no thread. Valid during the callback; may grow at its end. */
+typedef struct Heddle_SharedMemory {
+    const char *kind;    /* "strings", "array" or "blueprint" */
+    const char *name;    /* an array's; a blueprint's handle, or its address as %p prints it */
+    Tcl_WideInt version; /* of a blueprint, from 1; otherwise 0 */
+    size_t count;        /* of strings, of elements, or of live interpreters made from it */
+    size_t bytes;
+} Heddle_SharedMemory;
+
+typedef void Heddle_SharedMemoryProc(void *clientData, const Heddle_SharedMemory *info);
+
 /* What a thread has of Tcl, but apart from any thread. One at a time may be inside it. */
 typedef struct Heddle_Registry Heddle_Registry;
 

@@ -90,3 +90,9 @@ TCL_FUNCTION(-1, int, Heddle_StartProfile, (int flags), )
 
 /* On any thread. A new value with the profile; or NULL if none was started, or memory is short. */
 TCL_FUNCTION(-1, Tcl_Obj *, Heddle_StopProfile, (int flags), )
+
+/* The bytes that an interpreter and its children hold, and the most that they have. Either pointer may be NULL. */
+TCL_FUNCTION(-1, int, Heddle_GetMemoryUsage, (Tcl_Interp *interp, size_t *usagePtr, size_t *peakPtr), )
+
+/* Describes the string table, each shared array and each live blueprint version. TCL_ERROR: out of memory. */
+TCL_FUNCTION(-1, int, Heddle_VisitSharedMemory, (Heddle_SharedMemoryProc *proc, void *clientData), )

@@ -3,6 +3,7 @@
 #include "base/stack.h"
 #include "commands/families.h"
 #include "diagnose/commands.h"
+#include "diagnose/memory.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "oo/oo.h"
@@ -79,6 +80,7 @@ static void fill_catalog(void)
     add_commands(TEXT("::heddle"), blueprint_commands, NULL);
     add_commands(TEXT("::heddle"), checkpoint_commands, NULL);
     add_commands(TEXT("::heddle"), diagnose_commands, NULL);
+    add_commands(TEXT("::heddle"), memory_commands, NULL);
     add_commands(TEXT("::tcl"), library_commands, NULL);
     for (const LibraryProc *row = library_startup; row->name; row++)
         catalog_add((CatalogEntry){TEXT("::"), text_of(row->name), FROM_LIBRARY, row, NULL});

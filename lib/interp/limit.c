@@ -99,10 +99,9 @@ MemoryUse limit_memory_use(Tcl_Interp *interp)
 {
     if (thread_state()->running)
         report_memory(thread_state()->running);
-    ptrdiff_t held = interp->memory_held, most = memory_used() - interp->memory_floor;
-    held = held < most ? held : most;
-    ptrdiff_t peak = interp->memory_peak > held ? interp->memory_peak : held;
-    return (MemoryUse){held > 0 ? (size_t)held : 0, peak > 0 ? (size_t)peak : 0};
+    poll_settle_memory(interp, memory_used());
+    size_t usage = (size_t)interp->memory_held;
+    return (MemoryUse){usage, size_max(usage, (size_t)interp->memory_peak)};
 }
 
 static const Tcl_Interp *nearest_with_memory_limit(const Tcl_Interp *interp)
@@ -144,12 +143,7 @@ static Account *open_accounts(const Tcl_Interp *interp)
 /* For one with a memory limit, just after report_memory. `balance` is that of its account. */
 static ptrdiff_t memory_left(Tcl_Interp *interp, ptrdiff_t balance)
 {
-    if (interp->memory_floor > thread_state()->memory_mark)
-        interp->memory_floor = thread_state()->memory_mark;
-    if (interp->memory_held > thread_state()->memory_mark - interp->memory_floor)
-        interp->memory_held = thread_state()->memory_mark - interp->memory_floor;
-    if (interp->memory_held < 0)
-        interp->memory_held = 0;
+    poll_settle_memory(interp, thread_state()->memory_mark);
     const Limits *limits = limits_if_any(interp);
     ptrdiff_t left = (ptrdiff_t)limits->memory - interp->memory_held - balance;
     if (limits->exceeded & LIMIT_MEMORY)

@@ -28,9 +28,21 @@ ALWAYS_INLINE void poll_observe(const Tcl_Interp *interp, Moment moment, Tcl_Obj
         hooks.observe(moment, command);
 }
 
+/* Forgets what an interpreter cannot hold, if the thread uses this much: others have freed it. */
+ALWAYS_INLINE void poll_settle_memory(Tcl_Interp *interp, ptrdiff_t used)
+{
+    if (interp->memory_floor > used)
+        interp->memory_floor = used;
+    if (interp->memory_held > used - interp->memory_floor)
+        interp->memory_held = used - interp->memory_floor;
+    if (interp->memory_held < 0)
+        interp->memory_held = 0;
+}
+
 /* Charges an interpreter with what the thread has taken since the last switch. */
 ALWAYS_INLINE void poll_charge(Tcl_Interp *interp, const ThreadState *state, ptrdiff_t used)
 {
+    poll_settle_memory(interp, state->memory_mark);
     ptrdiff_t most = state->heap.peak > used ? state->heap.peak : used;
     if (interp->memory_held + most - state->memory_mark > interp->memory_peak)
         interp->memory_peak = interp->memory_held + most - state->memory_mark;

@@ -154,6 +154,20 @@ void rcu_table_remove(RcuTable *table, RcuNode *node)
     atomic_fetch_sub_explicit(&table->count, 1, memory_order_relaxed);
 }
 
+bool rcu_table_walk(RcuTable *table, bool (*visit)(void *data, RcuNode *node), void *data)
+{
+    struct cds_lfht_iter walk;
+    bool goes_on = true;
+    rcu_enter();
+    for (cds_lfht_first(table->buckets, &walk); goes_on && cds_lfht_iter_get_node(&walk);
+         cds_lfht_next(table->buckets, &walk)) {
+        HAPPENS_AFTER(cds_lfht_iter_get_node(&walk));
+        goes_on = visit(data, (RcuNode *)cds_lfht_iter_get_node(&walk));
+    }
+    rcu_leave();
+    return goes_on;
+}
+
 /* liburcu aborts if it cannot allocate buckets, so that is tried first, with room to spare. */
 static bool has_room_for(size_t buckets)
 {

@@ -42,6 +42,10 @@ RcuNode *rcu_table_add(RcuTable *table, Text key, uint32_t hash, RcuNode *node);
  */
 void rcu_table_remove(RcuTable *table, RcuNode *node);
 
+/* Visits the nodes until `visit` returns false, and tells whether it never did. It makes a section.
+ */
+bool rcu_table_walk(RcuTable *table, bool (*visit)(void *data, RcuNode *node), void *data);
+
 /* Grows the table if it is crowded. Called after adding, outside any section. */
 void rcu_table_balance(RcuTable *table);
 

@@ -10,13 +10,17 @@ void revision_init(Revision *revision, void (*destroy)(Revision *revision))
 {
     revision->destroy = destroy;
     atomic_init(&revision->open_leases, REVISION_LEASES);
+    atomic_init(&revision->is_withdrawn, false);
     for (size_t i = 0; i < REVISION_LEASES; i++)
         revision->leases[i] = (Lease){.users = 1, .revision = revision};
 }
 
 void revision_withdraw(Revision *revision)
 {
-    for (size_t i = 0; revision && i < REVISION_LEASES; i++)
+    if (!revision)
+        return;
+    revision->is_withdrawn = true;
+    for (size_t i = 0; i < REVISION_LEASES; i++)
         lease_end(&revision->leases[i]);
 }
 
@@ -37,6 +41,14 @@ void lease_end(Lease *lease)
         return;
     revision->destroy(revision);
     rcu_retire(revision); /* a reader may be looking at its counts */
+}
+
+size_t revision_count_leases(const Revision *revision)
+{
+    size_t users = 0;
+    for (size_t i = 0; i < REVISION_LEASES; i++)
+        users += atomic_load(&revision->leases[i].users);
+    return revision->is_withdrawn ? users : users - REVISION_LEASES;
 }
 
 /* Inside a section. A revision that has been withdrawn has already been replaced. */

@@ -28,6 +28,7 @@ enum { REVISION_LEASES = 32 };
 struct Revision {
     void (*destroy)(Revision *revision);
     atomic_size_t open_leases; /* those that have users */
+    atomic_bool is_withdrawn;
     Lease leases[REVISION_LEASES];
     char gap[CACHE_LINE];
 };
@@ -45,6 +46,9 @@ void revision_withdraw(Revision *revision);
 /* NULL only if the revision has been withdrawn. */
 Lease *revision_lease(Revision *revision);
 void lease_end(Lease *lease);
+
+/* How many leases have not ended. While it is being withdrawn, this may be too many. */
+size_t revision_count_leases(const Revision *revision);
 
 /* A lease on the current revision; or NULL if the slot has been emptied. */
 Lease *revision_take(RevisionSlot *slot);

@@ -18,6 +18,7 @@ SharedEmpty shared_empty = {
     .string = {.pins = PERMANENT, .header = {1, BLOCK_SHARED | BLOCK_ASCII}}};
 
 static RcuTable table;
+static pthread_once_t table_once = PTHREAD_ONCE_INIT;
 
 __attribute__((constructor(102))) static void hash_empty(void)
 {
@@ -68,12 +69,11 @@ static bool try_pin(Shared *string)
 
 Shared *shared_intern(Text text, uint32_t hash)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
     if (text.length == 0)
         return &shared_empty.string;
     if (hash == 0)
         return NULL;
-    pthread_once(&once, create_table);
+    pthread_once(&table_once, create_table);
 
     rcu_enter();
     Shared *string = (Shared *)rcu_table_find(&table, text, hash);
@@ -148,6 +148,35 @@ void shared_attach(Shared *string, Attachment *attachment)
     do
         attachment->next = first;
     while (!atomic_compare_exchange_weak(&string->attachments, &first, attachment));
+}
+
+typedef struct Total {
+    size_t count, bytes;
+} Total;
+
+/* Attachments go with the last pin, and wait for no grace period. */
+static bool measure_string(void *data, RcuNode *node)
+{
+    Total *total = data;
+    Shared *string = (Shared *)node;
+    total->count++;
+    total->bytes += memory_capacity(string);
+    if (shared_attachments(string) && try_pin(string)) {
+        for (const Attachment *each = shared_attachments(string); each; each = each->next)
+            total->bytes += memory_capacity(each);
+        shared_unpin(string);
+    }
+    return !interrupt_is_due();
+}
+
+bool shared_measure(size_t *count, size_t *bytes)
+{
+    pthread_once(&table_once, create_table);
+    Total total = {0};
+    bool is_whole = rcu_table_walk(&table, measure_string, &total);
+    *count = total.count;
+    *bytes = total.bytes;
+    return is_whole;
 }
 
 const Heddle_Shared *Heddle_StaticString(const char *bytes, int length)

@@ -13,7 +13,10 @@
 #include "base/memory.h"
 #include "shared/rcu.h"
 
-/* Something immutable that was derived from a string, such as its compiled code. */
+/*
+ * Something immutable that was derived from a string, such as its compiled code. It is the first
+ * member of a block of base/memory.h.
+ */
 typedef struct Attachment {
     struct Attachment *next;
     void (*destroy)(struct Attachment *attachment); /* on the thread that drops the last pin */
@@ -64,6 +67,9 @@ bool shared_is_permanent(const Shared *string);
 
 /* Publishes an attachment, which then lives as long as the string and must not pin it. */
 void shared_attach(Shared *string, Attachment *attachment);
+
+/* Adds up the table, attachments included, by walking it. False if the command is spoiled. */
+bool shared_measure(size_t *count, size_t *bytes);
 
 static inline const Attachment *shared_attachments(const Shared *string)
 {

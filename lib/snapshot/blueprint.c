@@ -23,12 +23,20 @@ static Revision *freeze_for_host(Tcl_Interp *model)
     return (Revision *)image;
 }
 
+static void name_by_address(Revision *revision, const Heddle_Blueprint *blueprint)
+{
+    char name[VERSION_NAME_SIZE];
+    (void)snprintf(name, sizeof name, "%p", (const void *)blueprint);
+    image_name((Image *)revision, text_of(name));
+}
+
 Heddle_Blueprint *Heddle_NewBlueprint(Tcl_Interp *model)
 {
     Revision *revision = REFUSED(model) ? NULL : freeze_for_host(model);
     if (!revision)
         return NULL;
     Heddle_Blueprint *blueprint = memory_alloc_common(sizeof *blueprint);
+    name_by_address(revision, blueprint);
     atomic_init(&blueprint->slot.current, revision);
     return blueprint;
 }
@@ -36,7 +44,10 @@ Heddle_Blueprint *Heddle_NewBlueprint(Tcl_Interp *model)
 int Heddle_UpdateBlueprint(Heddle_Blueprint *blueprint, Tcl_Interp *model)
 {
     Revision *revision = REFUSED(model) ? NULL : freeze_for_host(model);
-    return revision && revision_replace(&blueprint->slot, revision) ? TCL_OK : TCL_ERROR;
+    if (!revision)
+        return TCL_ERROR;
+    name_by_address(revision, blueprint);
+    return revision_replace(&blueprint->slot, revision) ? TCL_OK : TCL_ERROR;
 }
 
 void Heddle_ReleaseBlueprint(Heddle_Blueprint *blueprint)
@@ -128,10 +139,12 @@ static int create_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     if (!revision)
         return TCL_ERROR;
     result_set(interp, obj_format("blueprint%llu", (unsigned long long)revision_slot_number()));
-    if (interrupt_spoiled())
+    if (interrupt_spoiled()) {
         revision_withdraw(revision);
-    else
-        revision_add_named(obj_text(result_get(interp)), revision);
+        return TCL_OK;
+    }
+    image_name((Image *)revision, obj_text(result_get(interp)));
+    revision_add_named(obj_text(result_get(interp)), revision);
     return TCL_OK;
 }
 
@@ -140,6 +153,7 @@ static int update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     Revision *revision = freeze_for_script(interp, objc > 2 ? objv[2] : NULL);
     if (!revision)
         return TCL_ERROR;
+    image_name((Image *)revision, obj_text(objv[1]));
     return revision_replace_named(obj_text(objv[1]), revision) ? TCL_OK
                                                                : report_unknown(interp, objv[1]);
 }

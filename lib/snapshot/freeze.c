@@ -300,6 +300,8 @@ static Image *freeze_at(Tcl_Interp *model, size_t depth)
     image->is_safe = model->is_safe;
     Tcl_DeleteHashTable(&freezer.records);
     Tcl_DeleteHashTable(&freezer.items);
+    if (is_frozen)
+        image_measure(image);
     if (error_if_spoiled(model) == TCL_OK && is_frozen)
         return image;
     revision_withdraw(&image->revision);

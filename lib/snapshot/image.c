@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/keyed_hash.h"
+#include "base/sort.h"
 
 typedef struct Block {
     struct Block *next;
@@ -12,6 +13,7 @@ typedef struct Block {
 static void destroy(Revision *revision)
 {
     Image *image = (Image *)revision;
+    versions_remove(&image->version);
     for (size_t i = 0; i < image->children.count; i++)
         revision_withdraw(&image->children.items[i].image->revision);
     for (size_t i = 0; i < image->pin_count; i++)
@@ -28,6 +30,37 @@ Image *image_new(void)
     Image *image = memset(memory_alloc_common(sizeof *image), 0, sizeof *image);
     revision_init(&image->revision, destroy);
     return image;
+}
+
+/* A string that is pinned many times counts once. Zero if the command is spoiled. */
+static size_t measure_strings(const Image *image)
+{
+    size_t count = image->pin_count, bytes = 0;
+    SortEntry *entries = memory_try_alloc_array(count + 1, sizeof *entries);
+    for (size_t i = 0; entries && i < count; i++)
+        entries[i] = (SortEntry){(uintptr_t)image->pins[i], i};
+    Sorter sorter = {0};
+    bool is_sorted = entries && sort_entries(&sorter, entries, count);
+    count = is_sorted ? sort_drop_repeats(&sorter, entries, count) : 0;
+    for (size_t i = 0; i < count; i++)
+        bytes += sizeof(Shared) + image->pins[entries[i].position]->length;
+    memory_free(entries);
+    return bytes;
+}
+
+void image_measure(Image *image)
+{
+    size_t bytes = memory_capacity(image) + (image->pins ? memory_capacity(image->pins) : 0);
+    for (const Block *block = image->blocks; block; block = block->next)
+        bytes += memory_capacity(block);
+    for (size_t i = 0; i < image->children.count; i++)
+        bytes += image->children.items[i].image->bytes;
+    image->bytes = bytes + measure_strings(image);
+}
+
+void image_name(Image *image, Text name)
+{
+    versions_add(&image->version, &image->revision, name, image->bytes);
 }
 
 static void *keep(Image *image, Block *block, size_t size)

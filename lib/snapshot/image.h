@@ -12,6 +12,7 @@
 #include "interp/manifest.h"
 #include "oo/model.h"
 #include "shared/revision.h"
+#include "snapshot/versions.h"
 #include "vm/ensemble.h"
 
 typedef struct FrozenNamespace FrozenNamespace;
@@ -253,11 +254,19 @@ typedef struct Image {
     struct Block *blocks;
     Shared **pins;
     size_t pin_count;
+    size_t bytes; /* with its strings and its children */
+    Version version;
 } Image;
 
 /* Building an image. A function that runs short spoils the command, and gives what is harmless. */
 
 Image *image_new(void);
+
+/* The last step: sets `bytes`. */
+void image_measure(Image *image);
+
+/* Lists a finished image as the next version of the blueprint with this name. */
+void image_name(Image *image, Text name);
 
 /* Zeroed memory that lasts as long as the image, for one record. */
 __attribute__((returns_nonnull)) void *image_alloc(Image *image, size_t size);

@@ -199,6 +199,28 @@ static size_t charge_for(const StoreRecord *record)
     return size + record->key.length;
 }
 
+/* For a figure that only the holder of a lock changes. */
+static void adjust(atomic_size_t *figure, size_t added, size_t removed)
+{
+    size_t old = atomic_load_explicit(figure, memory_order_relaxed);
+    atomic_store_explicit(figure, old + added - removed, memory_order_relaxed);
+}
+
+static size_t size_of_log(const Log *log)
+{
+    return log && log != &store_counting ? sizeof *log + log->capacity : 0;
+}
+
+void store_visit_arrays(StoreArrayProc *proc, void *data)
+{
+    lock_root();
+    for (const StoreRecord *record = store_root.first; record; record = record->next) {
+        const StoreArray *array = (const StoreArray *)record;
+        proc(data, record->name, array->count, charge_for(record) + array->bytes);
+    }
+    unlock_root();
+}
+
 /* These two need the parent's lock. */
 static void enlist(StoreRecord *record)
 {
@@ -208,7 +230,8 @@ static void enlist(StoreRecord *record)
     record->next = NULL;
     *(parent->last ? &parent->last->next : &parent->first) = record;
     parent->last = record;
-    parent->count++;
+    adjust(&parent->count, 1, 0);
+    adjust(&parent->bytes, charge_for(record), 0);
     record->is_present = true;
     record->account = account_charge(charge_for(record));
     if (record->account)
@@ -220,7 +243,8 @@ static void delist(StoreRecord *record)
     StoreArray *parent = record->parent;
     *(record->previous ? &record->previous->next : &parent->first) = record->next;
     *(record->next ? &record->next->previous : &parent->last) = record->previous;
-    parent->count--;
+    adjust(&parent->count, 0, 1);
+    adjust(&parent->bytes, 0, charge_for(record));
     record->is_present = false;
     account_refund(record->account, charge_for(record));
 }
@@ -288,6 +312,7 @@ void store_install(StoreElement *element, Log *log)
         log->serial = stamp;
     atomic_store_explicit(&element->log, log, memory_order_release);
     advance(element);
+    adjust(&element->record.parent->bytes, size_of_log(log), size_of_log(old));
     if (old && old != &store_counting)
         store_discard_log(old);
     if (old && !log) {

@@ -38,7 +38,7 @@ typedef struct StoreArray {
     unsigned lock_depth, transaction_depth;
     uint64_t token; /* under which the owner has the lock at `url` too, or zero */
     StoreRecord *first, *last;
-    size_t count;
+    atomic_size_t count, bytes; /* of the elements; written under the lock, and read without */
 } StoreArray;
 
 /* Bytes below `length` never change. */
@@ -65,6 +65,10 @@ StoreArray *store_array(Text name);
 StoreElement *store_element(StoreArray *array, Text name);
 
 void store_unpin(StoreRecord *record);
+
+/* Each array that is present, the oldest first. `proc` runs under the root's lock, and no other. */
+typedef void StoreArrayProc(void *data, Text name, size_t count, size_t bytes);
+void store_visit_arrays(StoreArrayProc *proc, void *data);
 
 /* A thread may lock an array that it has locked. False if the wait was interrupted. */
 bool store_lock(StoreArray *array);
