@@ -120,6 +120,11 @@ tests_api_clock_locale_LDFLAGS = -Wl,--wrap=access,--wrap=native_read_small_file
 tests_api_clock_locale_LDADD = $(tests_stress_allocation_LDADD)
 tests_api_clock_locale_DEPENDENCIES = libheddle.la
 
+# And this one, to call a function that is not exported.
+tests_diagnose_flame_graph_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
+tests_diagnose_flame_graph_LDADD = $(tests_stress_allocation_LDADD)
+tests_diagnose_flame_graph_DEPENDENCIES = libheddle.la
+
 # Programs from one grammar are run by this test, and mutated by the fuzzer.
 grammar_sources = tests/fuzz/grammar.h tests/fuzz/grammar.c
 tests_stress_reentry_SOURCES = tests/stress/reentry.c $(grammar_sources)
