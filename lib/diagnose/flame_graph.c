@@ -348,7 +348,7 @@ static void draw(Graph *graph)
 
 void flame_graph_draw(Buffer *svg, Text folded)
 {
-    Graph graph = {.sorter = {compare_samples}};
+    Graph graph = {.sorter.compare = compare_samples};
     if (read_profile(&graph, folded)) {
         choose_least(&graph);
         graph.svg = svg;

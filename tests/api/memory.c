@@ -105,10 +105,10 @@ static void arrays_have_sizes(void **state)
                 "set before [rows array two]\n"
                 "for {set i 0} {$i < 300} {incr i} {\n"
                 "  tsv::lappend two list $i; tsv::append two text $i; tsv::set two k$i $i\n"
-                "  tsv::incr two k$i; tsv::move two k$i moved\n"
+                "  tsv::incr two k$i; tsv::move two k$i m$i; tsv::pop two m$i\n"
                 "}\n"
                 "set during [rows array two]\n"
-                "tsv::unset two list text moved\n"
+                "tsv::unset two list text\n"
                 "list [expr {$during eq $before}] [expr {[rows array two] eq $before}]",
                 TCL_OK, "0 1");
     assert_eval(*state, "tsv::unset one; tsv::unset two; rows array", TCL_OK, "");
