@@ -1,7 +1,7 @@
 #include "diagnose/command_lines.h"
 
 #include "base/stack.h"
-#include "syntax/script.h"
+#include "syntax/expression.h"
 #include "text/element.h"
 #include "vm/unit.h"
 
@@ -44,9 +44,41 @@ static void scan_body(Scan *scan, const Word *word)
     scan_script(scan, braced(word), false);
 }
 
+static void scan_substitutions(Scan *scan, const Word *word);
+
+static void scan_operands(Scan *scan, const Expr *expr)
+{
+    for (; expr && stack_has_room(); expr = expr->next) {
+        if (expr->kind == EXPR_WORD)
+            scan_substitutions(scan, expr->word);
+        else if (expr->has_script)
+            scan_operands(scan, expr->operands);
+    }
+}
+
+static void scan_expression(Scan *scan, const Word *word)
+{
+    Arena arena = {0};
+    ExprError error = {0};
+    Text source = braced(word);
+    if (memchr(source.bytes, '[', source.length))
+        scan_operands(scan, parse_expression(&arena, source, &error));
+    buffer_free(&error.message);
+    arena_free(&arena);
+}
+
+static void scan_for(Scan *scan, const Statement *command)
+{
+    scan_body(scan, word_at(command, 1));
+    scan_expression(scan, word_at(command, 2));
+    scan_body(scan, word_at(command, 3));
+    scan_body(scan, word_at(command, 4));
+}
+
 static void scan_if(Scan *scan, const Word *word)
 {
     while (word && word->next) {
+        scan_expression(scan, word);
         word = is(word->next, "then") ? word->next->next : word->next;
         scan_body(scan, word);
         word = word ? word->next : NULL;
@@ -99,7 +131,6 @@ typedef struct Form {
 static const Form forms[] = {
     {"proc", .count = 4},
     {"while", .count = 3},
-    {"for", .count = 5},
     {.name = "foreach"},
     {.name = "lmap"},
     {"namespace", "eval", .count = 4},
@@ -132,11 +163,13 @@ static void scan_statement(Scan *scan, const Statement *command, bool is_definit
 
 static void scan_substitutions(Scan *scan, const Word *word)
 {
-    for (; word; word = word->next)
-        for (const Piece *piece = word->has_script ? word->pieces : NULL; piece;
-             piece = piece->next)
-            for (const Statement *inner = piece->script; inner; inner = inner->next)
-                scan_statement(scan, inner, false);
+    if (!word || !word->has_script || !stack_has_room())
+        return;
+    for (const Piece *piece = word->pieces; piece; piece = piece->next) {
+        scan_substitutions(scan, piece->index);
+        for (const Statement *inner = piece->script; inner; inner = inner->next)
+            scan_statement(scan, inner, false);
+    }
 }
 
 static void note_start(Scan *scan, const char *start)
@@ -155,9 +188,14 @@ static void scan_statement(Scan *scan, const Statement *command, bool is_definit
     if (!name || !stack_has_room())
         return;
     note_start(scan, command->source.bytes);
-    scan_substitutions(scan, name);
+    for (const Word *word = name; word; word = word->next)
+        scan_substitutions(scan, word);
+    if (is(name, "while") || (is(name, "expr") && command->count == 2))
+        scan_expression(scan, name->next);
     if (is(name, "if"))
         scan_if(scan, name->next);
+    else if (is(name, "for") && command->count == 5)
+        scan_for(scan, command);
     else if (is(name, "try"))
         scan_try(scan, command);
     else if (is(name, "switch"))

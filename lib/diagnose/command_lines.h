@@ -1,7 +1,7 @@
 /*
  * Which lines of a script start a command, found without running it. Only a command knows which of
- * its words are scripts, so this knows the built-in ones that take a body; any other's shows when
- * it runs.
+ * its words are scripts, so this knows the built-in ones that take a body or an expression; any
+ * other's shows when it runs.
  */
 #ifndef HEDDLE_DIAGNOSE_COMMAND_LINES_H
 #define HEDDLE_DIAGNOSE_COMMAND_LINES_H

@@ -8,15 +8,15 @@
 #include "vm/location.h"
 
 /*
- * The first command on the line where a script opens, as in `proc p {} {list}`, may not be the
- * first on that line of the file. So it is counted apart, and that count is used only if there is
- * no other.
+ * A line has the count of its first command. The first on the line where a script opens, as in
+ * `proc p {} {list}`, may not be the first on that line of the file, so it ranks lower. The line
+ * takes its count from the highest rank that ran.
  */
-typedef enum Rank { RANK_OPENING, RANK_OWN, RANKS } Rank;
+typedef enum Rank { RANK_FIRST, RANK_OPENING, RANK_LATER, RANKS } Rank;
 
 typedef struct Line {
-    uint64_t counts[RANKS];
-    bool starts_command, has_own;
+    uint64_t counts[RANKS]; /* gathered for the report */
+    bool starts_command;
 } Line;
 
 typedef struct File {
@@ -24,8 +24,9 @@ typedef struct File {
     size_t capacity;
 } File;
 
-/* What a command of some code counts for. `line` is zero if it is not the first on its line. */
+/* For one command of some code. */
 typedef struct Counter {
+    _Atomic uint64_t count;
     uint32_t line, offset;
     Rank rank;
 } Counter;
@@ -33,12 +34,13 @@ typedef struct Counter {
 /* Some code at one location. These last as long as the process, and are charged to no thread. */
 typedef struct CoveredCode {
     File *file;
+    size_t counter_count;
     Counter counters[];
 } CoveredCode;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static Tcl_HashTable files, covered; /* by path; and by location and source */
-static bool is_unused_child;
+static bool is_forked;
 
 static void lock_coverage(void)
 {
@@ -53,12 +55,12 @@ static void unlock_coverage(void)
 static void start_afresh_in_child(void)
 {
     Tcl_HashSearch search;
-    HASH_FOR_EACH(entry, &files, &search) {
-        const File *file = entry->clientData;
-        for (size_t i = 0; i < file->capacity; i++)
-            memset(file->lines[i].counts, 0, sizeof file->lines[i].counts);
+    HASH_FOR_EACH(entry, &covered, &search) {
+        CoveredCode *code = entry->clientData;
+        for (size_t i = 0; code && i < code->counter_count; i++)
+            code->counters[i].count = 0;
     }
-    is_unused_child = true;
+    is_forked = true;
     unlock_coverage();
 }
 
@@ -80,19 +82,19 @@ static File *file_named(const char *path)
     return entry->clientData;
 }
 
-/* NULL if memory is short. */
-static Line *mark_line(File *file, size_t number)
+/* False if memory is short. */
+static bool mark_line(File *file, size_t number)
 {
     if (number >= file->capacity) {
         size_t capacity = 2 * number;
         Line *lines = memory_try_resize(file->lines, capacity * sizeof *lines);
         if (!lines)
-            return NULL;
+            return false;
         memset(lines + file->capacity, 0, (capacity - file->capacity) * sizeof *lines);
         *file = (File){lines, capacity};
     }
     file->lines[number].starts_command = true;
-    return &file->lines[number];
+    return true;
 }
 
 static void note_line(void *file, size_t number)
@@ -107,30 +109,31 @@ static int64_t line_at(const Unit *unit, Tcl_Obj *location, size_t offset)
     return line;
 }
 
-/* Leaves only the first command on each line with a line. They are compiled in any order. */
-static void choose_counters(const Unit *unit, Tcl_Obj *location, CoveredCode *code, size_t count)
+/* Commands are compiled in any order. False if memory is short. */
+static bool rank_counters(const Unit *unit, Tcl_Obj *location, CoveredCode *code)
 {
     int64_t opening = line_at(unit, location, 0);
     size_t span = (size_t)(line_at(unit, location, unit->text.length) - opening) + 1;
     uint32_t *firsts = memory_try_alloc_array(span, sizeof *firsts);
-    if (firsts)
-        memset(firsts, 0xff, span * sizeof *firsts);
-    for (Counter *each = code->counters; firsts && each < code->counters + count; each++) {
+    if (!firsts)
+        return false;
+    memset(firsts, 0xff, span * sizeof *firsts);
+    Counter *end = code->counters + code->counter_count;
+    for (Counter *each = code->counters; each < end; each++) {
         each->line = (uint32_t)line_at(unit, location, each->offset);
         if (each->offset < firsts[each->line - opening])
             firsts[each->line - opening] = each->offset;
     }
-    bool is_file = unit->code->key.kind == CODE_DIRECT && opening == 1;
-    for (Counter *each = code->counters; firsts && each < code->counters + count; each++) {
-        bool is_first = each->offset == firsts[each->line - opening];
-        Line *line = is_first ? mark_line(code->file, each->line) : NULL;
-        each->rank = each->line > opening || is_file ? RANK_OWN : RANK_OPENING;
-        if (line)
-            line->has_own |= each->rank == RANK_OWN;
+    bool is_file = unit->code->key.kind == CODE_DIRECT && opening == 1, is_marked = true;
+    for (Counter *each = code->counters; each < end && is_marked; each++) {
+        if (each->offset != firsts[each->line - opening])
+            each->rank = RANK_LATER;
         else
-            each->line = 0;
+            each->rank = each->line > opening || is_file ? RANK_FIRST : RANK_OPENING;
+        is_marked = mark_line(code->file, each->line);
     }
     memory_free(firsts);
+    return is_marked;
 }
 
 static CoveredCode *cover(const Unit *unit, Tcl_Obj *location)
@@ -147,11 +150,14 @@ static CoveredCode *cover(const Unit *unit, Tcl_Obj *location)
         return NULL;
     memset(code, 0, size);
     code->file = file_named(obj_string(path));
+    code->counter_count = count;
     for (const Instruction *each = first; each < end; each++)
         if (each->op == OP_COVER)
             code->counters[each->a].offset = (uint32_t)each->b;
-    choose_counters(unit, location, code, count);
-    return code;
+    if (rank_counters(unit, location, code))
+        return code;
+    memory_free(code);
+    return NULL;
 }
 
 void coverage_add_file(Tcl_Obj *path, Text script)
@@ -164,7 +170,7 @@ void coverage_add_file(Tcl_Obj *path, Text script)
 }
 
 /* The same text is compiled in other ways where built-in commands have been replaced. */
-static const CoveredCode *find_covered(const Unit *unit, Tcl_Obj *location)
+static CoveredCode *find_covered(const Unit *unit, Tcl_Obj *location)
 {
     const Code *code = unit->code;
     Buffer key = {0};
@@ -179,7 +185,7 @@ static const CoveredCode *find_covered(const Unit *unit, Tcl_Obj *location)
     Tcl_HashEntry *entry = Tcl_CreateHashEntry(&covered, buffer_text(&key).bytes, &is_new);
     if (is_new || !entry->clientData)
         entry->clientData = cover(unit, location);
-    const CoveredCode *found = entry->clientData;
+    CoveredCode *found = entry->clientData;
     unlock_coverage();
     buffer_free(&key);
     return found;
@@ -196,25 +202,48 @@ void coverage_enter(Tcl_Interp *interp, Activation *act)
 
 void coverage_count(const Activation *act, size_t number)
 {
-    const Counter *counter = act->covered ? &act->covered->counters[number] : NULL;
-    if (!counter || counter->line == 0)
-        return;
-    lock_coverage();
-    act->covered->file->lines[counter->line].counts[counter->rank]++;
-    is_unused_child = false;
-    unlock_coverage();
+    CoveredCode *code = (CoveredCode *)act->covered;
+    if (code && number < code->counter_count)
+        atomic_fetch_add_explicit(&code->counters[number].count, 1, memory_order_relaxed);
+}
+
+/* Adds its counts to its lines, and tells whether it has run. */
+static bool gather(const CoveredCode *code)
+{
+    bool has_run = false;
+    for (size_t i = 0; code && i < code->counter_count; i++) {
+        const Counter *counter = &code->counters[i];
+        uint64_t count = counter->count;
+        uint64_t *total = &code->file->lines[counter->line].counts[counter->rank];
+        if (counter->rank != RANK_LATER)
+            *total += count;
+        else if (count > *total)
+            *total = count;
+        has_run |= count > 0;
+    }
+    return has_run;
+}
+
+/* Leaves the line ready for another report. */
+static uint64_t take_count(Line *line)
+{
+    uint64_t count = 0;
+    for (Rank rank = 0; rank < RANKS && count == 0; rank++)
+        count = line->counts[rank];
+    memset(line->counts, 0, sizeof line->counts);
+    return count;
 }
 
 static void write_file(Buffer *report, const char *path, const File *file)
 {
     size_t found = 0, hit = 0;
     for (size_t i = 0; i < file->capacity; i++) {
-        const Line *line = &file->lines[i];
+        Line *line = &file->lines[i];
         if (!line->starts_command)
             continue;
         if (found++ == 0)
             buffer_format(report, "TN:\nSF:%s\n", path);
-        uint64_t count = line->counts[line->has_own ? RANK_OWN : RANK_OPENING];
+        uint64_t count = take_count(line);
         hit += count > 0;
         buffer_format(report, "DA:%zu,%" PRIu64 "\n", i, count);
     }
@@ -225,8 +254,10 @@ static void write_file(Buffer *report, const char *path, const File *file)
 bool coverage_write(Buffer *report)
 {
     lock_coverage();
-    bool has_news = !is_unused_child;
+    bool has_news = !is_forked;
     Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &covered, &search)
+        has_news |= gather(entry->clientData);
     HASH_FOR_EACH(entry, &files, &search)
         write_file(report, hash_key(entry), entry->clientData);
     unlock_coverage();

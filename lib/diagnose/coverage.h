@@ -4,7 +4,7 @@
  *
  * While it is measured, the compiler has each command count itself (code_is_covered). Code knows
  * nothing of files, so each activation first finds its location (vm/location.h). A line's count is
- * that of its first command.
+ * that of its first command or, if that never ran, of another on the line that did.
  */
 #ifndef HEDDLE_DIAGNOSE_COVERAGE_H
 #define HEDDLE_DIAGNOSE_COVERAGE_H

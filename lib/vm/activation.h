@@ -24,6 +24,7 @@ typedef struct Activation {
     Operand first_temporary;
     HeldWords words;
     bool is_outermost;                 /* it must end with TCL_OK or TCL_ERROR */
+    uint32_t twins;                    /* see location_note_choice */
     const struct CoveredCode *covered; /* only if coverage is measured (diagnose/coverage.h) */
     Frame frame; /* a procedure's; of other code, only `layout` is set, to NULL */
     Cell registers[];

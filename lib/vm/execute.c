@@ -571,9 +571,11 @@ trap:
     goto *opcodes[pc->op];
 
 op_ENTER_COVERED:
+    vm.act->twins = 0;
     hooks.cover_code(interp, vm.act);
     NEXT();
 op_COVER:
+    vm.act->twins = 0;
     hooks.cover_command(vm.act, (size_t)pc->a);
     NEXT();
 

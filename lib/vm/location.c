@@ -151,14 +151,22 @@ static void add_breaks(Tcl_Obj *location, const Piece *piece)
     }
 }
 
-/* Where a script stands in a word: as the whole of it, or as one of a list's elements. */
-static const char *find_in_word(Text word, Text script, bool is_element)
+static bool is_wanted(Text candidate, Text script, uint32_t *twins)
+{
+    return text_equal(candidate, script) && (*twins)-- == 0;
+}
+
+/*
+ * Where a script stands in a word: as the whole of it, or as one of a list's elements. The first
+ * `twins` places are passed over, and counted off.
+ */
+static const char *find_in_word(Text word, Text script, bool is_element, uint32_t *twins)
 {
     if (!is_element)
-        return text_equal(word, script) ? word.bytes : NULL;
+        return is_wanted(word, script, twins) ? word.bytes : NULL;
     const char *found = NULL;
     for (Element element; !found && element_next(&word, &element) == ELEMENT_FOUND;)
-        if (text_equal(element.text, script))
+        if (is_wanted(element.text, script, twins))
             found = element.text.bytes;
     return found;
 }
@@ -174,6 +182,7 @@ typedef struct Way {
     int line;
     unsigned is_element;
     Tcl_Obj *script;
+    uint32_t twins;
 } Way;
 
 static Tcl_Obj *follow(const Way *way)
@@ -184,11 +193,12 @@ static Tcl_Obj *follow(const Way *way)
     Parser parser = parser_for(&arena, (Text){start, way->length});
     const Statement *command = parse_statement(&parser);
     Tcl_Obj *location = NULL;
+    uint32_t twins = way->twins;
     for (const Word *word = command ? command->words : NULL; word && !location; word = word->next) {
         if (!word->pieces || word->pieces->next || !piece_is_text(word->pieces))
             continue;
         Text text = word->pieces->text, value = piece_value(&arena, word->pieces);
-        const char *found = find_in_word(value, script, way->is_element || word->expands);
+        const char *found = find_in_word(value, script, way->is_element || word->expands, &twins);
         Tcl_Obj *of_word = found ? narrow(way->outer, way->source, text,
                                           way->line + unit_count_breaks(start, text.bytes))
                                  : NULL;
@@ -233,7 +243,8 @@ bool location_call_has_script(Tcl_Interp *interp, const Activation *act, Text sc
     for (size_t i = 0; i < site->count; i++) {
         Operand operand = site->words[i] & ~OPERAND_EXPANDS;
         Text word = operand_constant_text(vm, operand);
-        if (word.bytes && find_in_word(word, script, is_element || operand != site->words[i]))
+        bool is_list = is_element || operand != site->words[i];
+        if (word.bytes && find_in_word(word, script, is_list, &(uint32_t){0}))
             return true;
     }
     return false;
@@ -253,9 +264,14 @@ static Tcl_Obj *way_through(Tcl_Interp *interp, const Activation *act, Tcl_Obj *
         obj_release(script);
         return NULL;
     }
-    Way found = {
-        outer,      act->unit->text, span->offset, span->length, unit_span_line(act->unit, span),
-        is_element, script};
+    Way found = {outer,
+                 act->unit->text,
+                 span->offset,
+                 span->length,
+                 unit_span_line(act->unit, span),
+                 is_element,
+                 script,
+                 code_is_covered ? act->twins : 0};
     if (!act->unit->source) { /* a private text should go when it has run */
         Tcl_Obj *location = follow(&found);
         obj_release(outer);
@@ -311,6 +327,16 @@ static Tcl_Obj *locate_activation(Tcl_Interp *interp, const Activation *act, siz
     if (!unit->source)
         obj_assign(&unit->location, location);
     return location;
+}
+
+void location_note_choice(Tcl_Interp *interp, Tcl_Obj *const choices[], size_t chosen)
+{
+    Activation *act = interp->machine.activation;
+    if (likely(!code_is_covered) || !act)
+        return;
+    act->twins = 0;
+    for (size_t i = 0; i < chosen; i++)
+        act->twins += text_equal(obj_text(choices[i]), obj_text(choices[chosen]));
 }
 
 Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act)

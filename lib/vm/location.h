@@ -29,6 +29,12 @@ Tcl_Obj *location_of_word(Tcl_Interp *interp, Tcl_Obj *word);
 bool location_call_has_script(Tcl_Interp *interp, const Activation *act, Text script,
                               bool is_element);
 
+/*
+ * Says which of its words, or of a word's elements, the running command is about to evaluate, in
+ * case earlier ones have the same text. This is recorded only if coverage is measured.
+ */
+void location_note_choice(Tcl_Interp *interp, Tcl_Obj *const choices[], size_t chosen);
+
 /* That of an activation's source, held; or NULL. */
 Tcl_Obj *location_of_activation(Tcl_Interp *interp, const Activation *act);
 

@@ -10,6 +10,7 @@
 #include "value/choice.h"
 #include "value/list.h"
 #include "vm/eval.h"
+#include "vm/location.h"
 
 static int missing_after(Tcl_Interp *interp, const char *what, Tcl_Obj *word)
 {
@@ -20,12 +21,13 @@ static int missing_after(Tcl_Interp *interp, const char *what, Tcl_Obj *word)
 /* Clauses after the chosen one are still checked, before its body runs. */
 static int if_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    Tcl_Obj *chosen = NULL;
+    size_t chosen = 0;
     size_t at = 0;
     do {
         if (++at == objc)
             return missing_after(interp, "expression after", objv[at - 1]);
         bool truth = false;
+        location_note_choice(interp, objv, at);
         int code = chosen ? TCL_OK : eval_condition(interp, objv[at], &truth);
         if (code != TCL_OK)
             return code;
@@ -34,7 +36,7 @@ static int if_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         if (at == objc)
             return missing_after(interp, "script following", objv[at - 1]);
         if (truth)
-            chosen = objv[at];
+            chosen = at;
     } while (++at < objc && obj_is(objv[at], "elseif"));
 
     if (at < objc && obj_is(objv[at], "else") && ++at == objc)
@@ -43,8 +45,9 @@ static int if_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         return error_set(interp, "TCL WRONGARGS",
                          "wrong # args: extra words after \"else\" clause in \"if\" command");
     if (!chosen && at < objc)
-        chosen = objv[at];
-    return chosen ? eval_obj(interp, chosen) : TCL_OK;
+        chosen = at;
+    location_note_choice(interp, objv, chosen);
+    return chosen ? eval_obj(interp, objv[chosen]) : TCL_OK;
 }
 
 /* Returns TCL_OK, TCL_CONTINUE or TCL_BREAK if the loop may deal with the code. */

@@ -9,6 +9,7 @@
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/eval.h"
+#include "vm/location.h"
 #include "vm/merged.h"
 
 static int return_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -182,6 +183,7 @@ static int run_handler(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], s
         outcome_add_during(interp, &earlier);
         return TCL_ERROR;
     }
+    location_note_choice(interp, objv, first + 3);
     code = merged_eval(interp, handler[3], objc - first - 3);
     if (code == TCL_ERROR)
         log_clause(interp, objc, objv, first + 3);
@@ -196,6 +198,7 @@ static int run_finally(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], i
 {
     SavedOutcome earlier;
     outcome_save(interp, code, &earlier);
+    location_note_choice(interp, objv, objc - 1);
     code = merged_eval(interp, objv[objc - 1], 1);
     if (code == TCL_OK)
         return outcome_restore(interp, &earlier);

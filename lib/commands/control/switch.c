@@ -10,6 +10,7 @@
 #include "value/choice.h"
 #include "value/list.h"
 #include "vm/eval.h"
+#include "vm/location.h"
 
 enum { PATTERN_EXCERPT = 50 };
 
@@ -191,6 +192,7 @@ static int choose_arm(Tcl_Interp *interp, const Switch *options, const Arms *arm
         size_t body = i + 1;
         while (obj_is(arms->words[body], "-"))
             body += 2;
+        location_note_choice(interp, arms->words, body);
         return run_arm(interp, arms->words[i], arms->words[body]);
     }
     return TCL_OK;
