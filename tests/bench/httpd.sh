@@ -14,7 +14,7 @@ seconds=${2:-3}
 } >"$scratch/app.tcl"
 
 for file in "$bench"/../../tools/httpd/*.c; do
-    [ "${file##*/}" = interpreters.c ] || cp "$file" "$scratch"
+    case ${file##*/} in interpreters.c | stacks.c) ;; *) cp "$file" "$scratch" ;; esac
 done
 # shellcheck disable=SC2046 # lists of words
 ${CC:-cc} -O2 -D_GNU_SOURCE -DPACKAGE_VERSION='"stock"' -I"$bench/../../tools/httpd" -o "$scratch/stock" \

@@ -8,6 +8,7 @@
 #include "log.h"
 #include "metrics.h"
 #include "queue.h"
+#include "reports.h"
 #include "syntax.h"
 
 enum { DISCARD_LIMIT = 16 << 20 };
@@ -88,20 +89,6 @@ static enum MHD_Result respond(const Connections *connections, Progress *progres
     return outcome;
 }
 
-static Response report_metrics(void)
-{
-    char *text = NULL;
-    size_t length;
-    FILE *out = open_memstream(&text, &length);
-    if (out)
-        metrics_write(out);
-    Response response = out && fclose(out) == 0
-                            ? response_of_text(MHD_HTTP_OK, "text/plain; version=0.0.4", text)
-                            : response_refusal(MHD_HTTP_SERVICE_UNAVAILABLE);
-    free(text);
-    return response;
-}
-
 static Response refuse_body(void)
 {
     metrics_count(COUNT_BODY_LIMITS);
@@ -152,9 +139,12 @@ static enum MHD_Result dispatch(const Connections *connections, Progress *progre
         return respond(connections, progress, refuse_body());
     if (request->body_length != progress->received)
         return respond(connections, progress, response_refusal(MHD_HTTP_SERVICE_UNAVAILABLE));
-    if (settings->metrics_path && strcmp(request->path, settings->metrics_path) == 0)
-        return respond(connections, progress, report_metrics());
     progress->phase = PHASE_QUEUED;
+    bool has_reports = connections->is_for_operators || settings->operators.port == NO_PORT;
+    if (has_reports && reports_answer(progress->exchange, settings))
+        return await_worker(connections, progress);
+    if (connections->is_for_operators)
+        return respond(connections, progress, response_refusal(MHD_HTTP_NOT_FOUND));
     queue_put(progress->exchange);
     return await_worker(connections, progress);
 }
@@ -193,9 +183,10 @@ static void filter_report(void *unused, const char *format, va_list arguments)
                   "a connection was closed, since a response's headers were too large for it");
 }
 
-bool connections_open(Connections *connections, const Settings *settings, unsigned limit)
+bool connections_open(Connections *connections, const Settings *settings, unsigned limit,
+                      bool is_for_operators)
 {
-    *connections = (Connections){.settings = settings};
+    *connections = (Connections){.settings = settings, .is_for_operators = is_for_operators};
     if (!wakeups_init(&connections->wakeups))
         return false;
     /* clang-format off */

@@ -15,11 +15,13 @@ typedef struct Connections {
     struct MHD_Daemon *daemon;
     Wakeups wakeups;
     struct Progress *begun; /* the requests that have begun and not ended */
+    bool is_for_operators;  /* serves the reports, and not the application */
     bool is_stopping;       /* makes each response the last of its connection */
 } Connections;
 
 /* False, with the cause in errno. */
-bool connections_open(Connections *connections, const Settings *settings, unsigned limit);
+bool connections_open(Connections *connections, const Settings *settings, unsigned limit,
+                      bool is_for_operators);
 
 /* When the server can wait no longer: gives 503 to every request that waits for a worker or has
  * one, on the next turn. */

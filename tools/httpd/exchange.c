@@ -11,6 +11,7 @@ Exchange *exchange_new(struct MHD_Connection *connection, Wakeups *wakeups, cons
     if (!exchange)
         return NULL;
     *exchange = (Exchange){.deadline = NEVER,
+                           .slow_at = NEVER,
                            .references = 1,
                            .wakeups = wakeups,
                            .wakeup.connection = connection,

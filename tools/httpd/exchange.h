@@ -11,6 +11,7 @@
 #define HTTPD_EXCHANGE_H
 
 #include <stdatomic.h>
+#include <tcl.h>
 
 #include "moment.h"
 #include "request.h"
@@ -23,6 +24,9 @@ typedef struct Exchange {
     Request request;         /* does not change once the exchange is queued */
     struct Exchange *next;   /* in the queue */
     _Atomic Moment deadline; /* by when its worker must be back from the application, or NEVER */
+    _Atomic Moment
+        slow_at;         /* when it counts as slow; whoever makes this NEVER after that logs it */
+    Tcl_ThreadId thread; /* of its worker */
 
     /* The rest is for exchange.c. */
     atomic_int references;

@@ -13,16 +13,16 @@
 
 enum { COMPLAINT_INTERVAL_MS = 10000 };
 
-int listener_open(const Settings *settings)
+int listener_open(const Endpoint *endpoint)
 {
     char port[sizeof "65535"];
-    (void)snprintf(port, sizeof port, "%hu", (unsigned short)settings->port);
+    (void)snprintf(port, sizeof port, "%hu", (unsigned short)endpoint->port);
     struct addrinfo *found;
-    if (getaddrinfo(settings->address, port,
+    if (getaddrinfo(endpoint->address, port,
                     &(struct addrinfo){.ai_flags = AI_NUMERICHOST, .ai_socktype = SOCK_STREAM},
                     &found) != 0) {
         log_event(NULL, "cannot listen on \"%s\": it is not an IPv4 or IPv6 address",
-                  settings->address);
+                  endpoint->address);
         return -1;
     }
     int listener = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
@@ -30,7 +30,7 @@ int listener_open(const Settings *settings)
         setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) != 0 ||
         bind(listener, found->ai_addr, found->ai_addrlen) != 0 ||
         listen(listener, SOMAXCONN) != 0) {
-        log_event(NULL, "cannot listen on %s port %s: %s", settings->address, port,
+        log_event(NULL, "cannot listen on %s port %s: %s", endpoint->address, port,
                   strerror(errno));
         if (listener >= 0)
             close(listener);
@@ -40,7 +40,7 @@ int listener_open(const Settings *settings)
     return listener;
 }
 
-void listener_announce(int listener, const Settings *settings)
+void listener_announce(int listener, const Endpoint *endpoint, const char *doing)
 {
     struct sockaddr_storage address;
     socklen_t length = sizeof address;
@@ -48,8 +48,8 @@ void listener_announce(int listener, const Settings *settings)
     if (getsockname(listener, (struct sockaddr *)&address, &length) == 0)
         getnameinfo((struct sockaddr *)&address, length, NULL, 0, port, sizeof port,
                     NI_NUMERICSERV);
-    bool is_ipv6 = strchr(settings->address, ':');
-    log_event(NULL, "listening on http://%s%s%s:%s/", is_ipv6 ? "[" : "", settings->address,
+    bool is_ipv6 = strchr(endpoint->address, ':');
+    log_event(NULL, "%s on http://%s%s%s:%s/", doing, is_ipv6 ? "[" : "", endpoint->address,
               is_ipv6 ? "]" : "", port);
 }
 

@@ -6,6 +6,7 @@
  *   workers, worker, watchdog        threads that each have an interpreter
  *   service, argument, reply         one request in that interpreter
  *   interpreters, application        where it comes from, and how a request is undone
+ *   reports, profiler, stacks        what operators may ask about it all
  *
  * The main thread loads the application, and otherwise only waits for SIGHUP. Another waits for the
  * signals that stop the server, so that no reload delays them.

@@ -11,11 +11,15 @@
 #include "listener.h"
 #include "log.h"
 #include "moment.h"
+#include "profiler.h"
 
-enum { CONNECTION_LIMIT = 10000, MOST_THREADS = 16, PAUSE_MS = 100, LONGEST_SLEEP_MS = 60000 };
+enum { CONNECTION_LIMIT = 10000, OPERATOR_CONNECTION_LIMIT = 100, MOST_THREADS = 16 };
+enum { PAUSE_MS = 100, LONGEST_SLEEP_MS = 60000 };
 
 typedef struct NetworkThread {
     Server *server;
+    int listener;
+    unsigned connection_limit;
     pthread_t thread;
     Connections connections;
     Moment paused_until; /* after it could not accept a connection */
@@ -23,11 +27,10 @@ typedef struct NetworkThread {
 
 struct Server {
     const Settings *settings;
-    int listener;
-    unsigned connection_limit; /* for each thread */
-    _Atomic Moment end;        /* once it is stopping: when it gives up on the last requests */
+    int listener, operator_listener; /* the second may be -1 */
+    _Atomic Moment end; /* once it is stopping: when it gives up on the last requests */
     size_t thread_count;
-    NetworkThread threads[MOST_THREADS];
+    NetworkThread threads[MOST_THREADS + 1];
 };
 
 /* Sleeps until there may be something to do, and does it. A listener of -1 is not looked at. */
@@ -56,7 +59,7 @@ static bool can_accept(const NetworkThread *self)
     unsigned count =
         MHD_get_daemon_info(self->connections.daemon, MHD_DAEMON_INFO_CURRENT_CONNECTIONS)
             ->num_connections;
-    if (count < self->server->connection_limit)
+    if (count < self->connection_limit)
         return moment_now() >= self->paused_until;
     listener_complain("too many are open");
     return false;
@@ -68,7 +71,7 @@ static void *run(void *argument)
     Server *server = self->server;
     while (server->end == NEVER) {
         if (can_accept(self))
-            take_turn(self, server->listener, LONGEST_SLEEP_MS);
+            take_turn(self, self->listener, LONGEST_SLEEP_MS);
         else
             take_turn(self, -1, PAUSE_MS);
     }
@@ -85,11 +88,13 @@ static void *run(void *argument)
 }
 
 /* False, with the cause in errno. */
-static bool add_thread(Server *server)
+static bool add_thread(Server *server, int listener, unsigned connection_limit)
 {
     NetworkThread *added = &server->threads[server->thread_count];
-    added->server = server;
-    if (!connections_open(&added->connections, server->settings, server->connection_limit))
+    *added = (NetworkThread){
+        .server = server, .listener = listener, .connection_limit = connection_limit};
+    if (!connections_open(&added->connections, server->settings, connection_limit,
+                          listener == server->operator_listener))
         return false;
     int error = pthread_create(&added->thread, NULL, run, added);
     if (error) {
@@ -109,25 +114,40 @@ static size_t threads_wanted(const Settings *settings)
     return wanted < 1 ? 1 : wanted > MOST_THREADS ? MOST_THREADS : (size_t)wanted;
 }
 
+static bool add_threads(Server *server)
+{
+    size_t wanted = threads_wanted(server->settings);
+    while (server->thread_count < wanted)
+        if (!add_thread(server, server->listener, CONNECTION_LIMIT / wanted))
+            return false;
+    return server->operator_listener < 0 ||
+           add_thread(server, server->operator_listener, OPERATOR_CONNECTION_LIMIT);
+}
+
 Server *server_start(const Settings *settings)
 {
-    int listener = listener_open(settings);
+    int listener = listener_open(&settings->public);
     if (listener < 0)
         return NULL;
-    size_t wanted = threads_wanted(settings);
+    bool has_operators = settings->operators.port != NO_PORT;
+    int operator_listener = has_operators ? listener_open(&settings->operators) : -1;
+    if (has_operators && operator_listener < 0) {
+        close(listener);
+        return NULL;
+    }
     Server *server = (Server *)Tcl_Alloc(sizeof *server);
     *server = (Server){.settings = settings,
                        .listener = listener,
-                       .connection_limit = CONNECTION_LIMIT / wanted,
+                       .operator_listener = operator_listener,
                        .end = NEVER};
-    while (server->thread_count < wanted) {
-        if (!add_thread(server)) {
-            log_event(NULL, "cannot start a network thread: %s", strerror(errno));
-            server_stop(server);
-            return NULL;
-        }
+    if (!add_threads(server)) {
+        log_event(NULL, "cannot start a network thread: %s", strerror(errno));
+        server_stop(server);
+        return NULL;
     }
-    listener_announce(listener, settings);
+    listener_announce(listener, &settings->public, "listening");
+    if (has_operators)
+        listener_announce(operator_listener, &settings->operators, "serving operators");
     return server;
 }
 
@@ -139,11 +159,16 @@ void server_stop(Server *server)
     for (size_t i = 0; i < server->thread_count; i++)
         wakeups_alert(&server->threads[i].connections.wakeups);
     shutdown(server->listener, SHUT_RDWR);
+    if (server->operator_listener >= 0)
+        shutdown(server->operator_listener, SHUT_RDWR);
     log_event(NULL, "stopping");
+    profiler_end();
     for (size_t i = 0; i < server->thread_count; i++) {
         pthread_join(server->threads[i].thread, NULL);
         connections_close(&server->threads[i].connections);
     }
     close(server->listener);
+    if (server->operator_listener >= 0)
+        close(server->operator_listener);
     Tcl_Free((char *)server);
 }

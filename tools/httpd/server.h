@@ -1,4 +1,7 @@
-/* The network threads. Each accepts connections from the one listener, and keeps them. */
+/*
+ * The network threads. Each accepts connections from a listener, and keeps them. The operators'
+ * listener, if there is one, has a thread to itself.
+ */
 #ifndef HTTPD_SERVER_H
 #define HTTPD_SERVER_H
 

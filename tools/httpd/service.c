@@ -5,6 +5,7 @@
 #include "application.h"
 #include "argument.h"
 #include "interpreters.h"
+#include "log.h"
 #include "metrics.h"
 #include "reply.h"
 
@@ -15,6 +16,7 @@ typedef struct Service {
     Tcl_Interp *interp;
     Exchange *exchange;
     long time_limit_ms;
+    long slow_ms;      /* zero if it is not to be logged, or has been */
     Response response; /* unless it is streamed */
 } Service;
 
@@ -25,17 +27,40 @@ static void allow(const Service *service, long milliseconds)
     application_limit_time(service->interp, milliseconds);
 }
 
+static void begin_timing(const Service *service)
+{
+    if (service->slow_ms)
+        service->exchange->slow_at = moment_after(service->slow_ms);
+}
+
+/* The watchdog logs a slow request, unless that is over before it has had its turn. */
+static void end_timing(Service *service)
+{
+    if (!service->slow_ms)
+        return;
+    Moment slow_at = atomic_exchange(&service->exchange->slow_at, NEVER);
+    const Request *request = &service->exchange->request;
+    bool is_unlogged = slow_at <= moment_now();
+    if (is_unlogged)
+        log_event("it was over before its stack could be taken", "slow: %.20s %.200s passed %ld ms",
+                  request->method, request->path, service->slow_ms);
+    if (is_unlogged || slow_at == NEVER)
+        service->slow_ms = 0;
+}
+
 /* The time that a client takes is not the application's. The idle timeout bounds it. */
-static bool send_piece(const Service *service, const Tcl_DString *piece)
+static bool send_piece(Service *service, const Tcl_DString *piece)
 {
     service->exchange->deadline = NEVER;
+    end_timing(service);
     bool is_wanted = exchange_write(service->exchange, Tcl_DStringValue(piece),
                                     (size_t)Tcl_DStringLength(piece));
     allow(service, service->time_limit_ms);
+    begin_timing(service);
     return is_wanted;
 }
 
-static int send_stream(const Service *service, const Reply *reply)
+static int send_stream(Service *service, const Reply *reply)
 {
     exchange_begin_stream(service->exchange, reply->response);
     allow(service, service->time_limit_ms);
@@ -84,7 +109,9 @@ static int call_handle(Service *service)
     Tcl_IncrRefCount(words[0]);
     Tcl_IncrRefCount(words[1]);
     allow(service, service->time_limit_ms);
+    begin_timing(service);
     int code = Tcl_NRCallObjProc(service->interp, serve, service, 2, words);
+    end_timing(service);
     Tcl_DecrRefCount(words[0]);
     Tcl_DecrRefCount(words[1]);
     return code;
@@ -116,7 +143,10 @@ static void take_messages(Tcl_Interp *interp)
 bool service_answer(Tcl_Interp *interp, Exchange *exchange, const Settings *settings)
 {
     long limit_ms = settings->time_limit_ms;
-    Service service = {.interp = interp, .exchange = exchange, .time_limit_ms = limit_ms};
+    Service service = {.interp = interp,
+                       .exchange = exchange,
+                       .time_limit_ms = limit_ms,
+                       .slow_ms = settings->slow_ms};
     interpreters_limit_memory(interp, settings->memory_limit_mib);
     if (call_handle(&service) == TCL_OK) {
         exchange_succeed(exchange, service.response);

@@ -2,10 +2,19 @@
 #ifndef HTTPD_SETTINGS_H
 #define HTTPD_SETTINGS_H
 
+enum { NO_PORT = -1 };
+
+typedef struct Endpoint {
+    const char *address;
+    long port;
+} Endpoint;
+
 typedef struct Settings {
-    const char *application, *address;
-    const char *metrics_path, *access_log; /* or NULL */
-    long port, threads;
+    const char *application;
+    Endpoint public, operators; /* the second may have NO_PORT */
+    const char *metrics_path, *stacks_path, *flame_graph_path, *access_log; /* or NULL */
+    long threads;
+    long slow_ms; /* or zero */
     long time_limit_ms, memory_limit_mib, max_body, idle_timeout_s;
 } Settings;
 

@@ -45,6 +45,7 @@ static void set_exchange(Worker *self, Exchange *exchange)
 static void begin_request(Worker *self, Exchange *exchange)
 {
     metrics_count(COUNT_RUNNING);
+    exchange->thread = Tcl_GetCurrentThread();
     set_exchange(self, exchange);
 }
 

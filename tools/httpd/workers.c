@@ -114,6 +114,17 @@ void workers_cancel_load(void)
     pthread_mutex_unlock(&pool.lock);
 }
 
+Exchange *workers_find_exchange(Tcl_ThreadId thread)
+{
+    Exchange *found = NULL;
+    pthread_mutex_lock(&pool.lock);
+    for (const Worker *worker = pool.workers; worker && !found; worker = worker->next)
+        if (worker->exchange && worker->exchange->thread == thread)
+            found = exchange_hold(worker->exchange);
+    pthread_mutex_unlock(&pool.lock);
+    return found;
+}
+
 void workers_end(void)
 {
     pthread_mutex_lock(&pool.lock);

@@ -7,13 +7,14 @@
  * answers for a worker that is not back at its deadline, and starts another in its place. The stuck
  * one ends when it returns.
  *
- * These functions are for the main thread, but for one. Where they fail, the cause is logged.
+ * These functions are for the main thread, but for two. Where they fail, the cause is logged.
  */
 #ifndef HTTPD_WORKERS_H
 #define HTTPD_WORKERS_H
 
 #include <stdbool.h>
 
+#include "exchange.h"
 #include "settings.h"
 
 /* Starts the watchdog. The settings must stay until the process ends. */
@@ -25,6 +26,9 @@ bool workers_load(void);
 /* For any thread. Makes a load fail that is under way or comes later, once its file is evaluated.
  */
 void workers_cancel_load(void);
+
+/* For any thread. What a thread is serving, held; or NULL. */
+Exchange *workers_find_exchange(Tcl_ThreadId thread);
 
 /* Stops them all, without waiting for those that are stuck. */
 void workers_end(void);
