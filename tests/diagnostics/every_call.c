@@ -136,6 +136,8 @@ static void prepare_gifts(Tcl_Interp *interp)
     Tcl_SetChannelErrorInterp(interp, value);
     Tcl_SetStartupScript(value, NULL);
     Heddle_SetSharedVar(interp, "1", "1", value);
+    if (strcmp(current->name, "Heddle_StopProfile") == 0)
+        Heddle_StartProfile(0);
     *record_of(value) = 0;
     Tcl_Eval(interp, "incr 1");
     things.variable = Tcl_FindNamespaceVar(interp, "::1", NULL, 0);
