@@ -1,5 +1,6 @@
 #include "base/peek.h"
 
+#include "base/utf8.h"
 #include "platform/system.h"
 
 enum { LONGEST_TEXT = 64 << 20, LONGEST_STRING = 200, SMALLEST_PAGE = 4096 };
@@ -31,11 +32,11 @@ Text peek_text(Peeker *peeker, Text text)
 Text peek_string(Peeker *peeker, const char *string)
 {
     size_t in_page = SMALLEST_PAGE - (uintptr_t)string % SMALLEST_PAGE;
-    Text text = peek_text(peeker, (Text){string, size_min(in_page, LONGEST_STRING)});
-    if (text.length < LONGEST_STRING && text.length > 0 &&
-        strnlen(text.bytes, text.length) == text.length)
-        text = peek_text(peeker, (Text){string, LONGEST_STRING});
-    return (Text){text.bytes, strnlen(text.bytes, text.length)};
+    size_t wanted = LONGEST_STRING + 1; /* to see whether the cut falls in a character */
+    Text text = peek_text(peeker, (Text){string, size_min(in_page, wanted)});
+    if (text.length < wanted && text.length > 0 && strnlen(text.bytes, text.length) == text.length)
+        text = peek_text(peeker, (Text){string, wanted});
+    return utf8_truncate((Text){text.bytes, strnlen(text.bytes, text.length)}, LONGEST_STRING);
 }
 
 Text peek_value(Peeker *peeker, const Tcl_Obj *value)
