@@ -5,9 +5,14 @@
 #include "diagnose/profile.h"
 #include "thread/process.h"
 
-/* In microseconds: for a thread that is running to answer, and then for one that will not hold
- * still. */
-enum { FIRST_WAIT = 2000, FURTHER_WAIT = 10000, FURTHER_TRIES = 20 };
+/* Times are in microseconds. */
+enum {
+    TIME_TO_ANSWER = 1000, /* of its own processor time, for a thread that is running */
+    FIRST_WAIT = 200000,   /* for all such threads to get that much */
+    FURTHER_WAIT = 10000,  /* for one that will not hold still */
+    FURTHER_TRIES = 20,
+    PAUSE = 100,
+};
 
 /* One registry's stack, wanted by one observer. */
 typedef struct Question {
@@ -16,8 +21,8 @@ typedef struct Question {
     Tcl_ThreadId thread;
     const ThreadState *state;
     int64_t busy_since;
-    int system_id;
-    bool is_awaited, is_answered;
+    int64_t time_when_asked; /* the thread's processor time, or -1 if it was not running */
+    bool is_answered;
     Stack *answer, *peeked; /* NULL for a registry that is idle */
 } Question;
 
@@ -97,17 +102,25 @@ static void add_question(Registry *registry, void *data)
         survey->questions = grown;
         survey->capacity = capacity;
     }
-    const Registry *carrier = registry_carrier(registry);
     survey->questions[survey->count++] = (Question){.id = registry->id,
                                                     .thread = registry_thread_id(registry),
                                                     .state = registry->state,
-                                                    .busy_since = registry->state->busy_since,
-                                                    .system_id = carrier ? carrier->system_id : 0};
+                                                    .busy_since = registry->state->busy_since};
+}
+
+/* In microseconds; or -1 unless it is running, or waits only for a processor. */
+static int64_t processor_time(const Question *question)
+{
+    Registry *registry = registry_visit(question->id);
+    const Registry *carrier = registry ? registry_carrier(registry) : NULL;
+    int64_t used = carrier ? system_thread_time(carrier->thread) : -1;
+    int system_id = carrier ? carrier->system_id : 0;
+    registry_end_visit();
+    return used >= 0 && system_thread_is_runnable(system_id) ? used / 1000 : -1;
 }
 
 static void ask(Question *question)
 {
-    question->is_awaited = system_thread_is_runnable(question->system_id);
     pthread_mutex_lock(&lock);
     question->next = open_questions;
     open_questions = question;
@@ -118,6 +131,7 @@ static void ask(Question *question)
         atomic_fetch_or(&registry->state->interrupts.word, INTERRUPT_OBSERVED);
     }
     registry_end_visit();
+    question->time_when_asked = processor_time(question);
 }
 
 static bool is_answered(const Question *question)
@@ -128,13 +142,27 @@ static bool is_answered(const Question *question)
     return is_so;
 }
 
-/* Returns what is left of the time. */
-static int await(const Question *question, int microseconds)
+static void pause_briefly(void)
 {
-    enum { STEP = 100 };
-    for (; microseconds > 0 && !is_answered(question); microseconds -= STEP)
-        nanosleep(&(struct timespec){.tv_nsec = STEP * 1000L}, NULL);
-    return microseconds;
+    nanosleep(&(struct timespec){.tv_nsec = PAUSE * 1000L}, NULL);
+}
+
+/* Only the thread itself knows which line a loop has reached, so it gets its turn to say. */
+static void await_turn(const Question *question, int64_t deadline)
+{
+    while (question->time_when_asked >= 0 && !is_answered(question) &&
+           system_coarse_time() < deadline) {
+        int64_t used = processor_time(question);
+        if (used < 0 || used > question->time_when_asked + TIME_TO_ANSWER)
+            return;
+        pause_briefly();
+    }
+}
+
+static void await_answer(const Question *question, int64_t deadline)
+{
+    while (!is_answered(question) && system_coarse_time() < deadline)
+        pause_briefly();
 }
 
 static void withdraw(const Question *question)
@@ -154,7 +182,7 @@ static void settle(Question *question)
         if (stack_peek(question->peeked, question->state, question->id))
             break;
         stack_clear(question->peeked);
-        await(question, FURTHER_WAIT);
+        await_answer(question, system_coarse_time() + FURTHER_WAIT);
     }
     withdraw(question);
 }
@@ -178,10 +206,10 @@ static void conduct(const Survey *survey)
         else
             ask(question);
     }
-    int time_left = FIRST_WAIT;
+    int64_t deadline = system_coarse_time() + FIRST_WAIT;
     for (const Question *question = first; question < end; question++)
-        if (question->is_awaited)
-            time_left = await(question, time_left);
+        if (question->busy_since && !is_own(question))
+            await_turn(question, deadline);
     for (Question *question = first; question < end; question++)
         if (question->busy_since && !is_own(question))
             settle(question);
