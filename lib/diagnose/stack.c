@@ -2,6 +2,7 @@
 
 #include "base/utf8.h"
 #include "oo/call.h"
+#include "value/list.h"
 #include "vm/eval.h"
 #include "vm/location.h"
 #include "vm/proc.h"
@@ -141,6 +142,25 @@ static void add_command(Walk *walk, Text source)
     }
     add_frame(walk, buffer_text(&name), TEXT(""), 0);
     buffer_free(&name);
+}
+
+/* The innermost command, when it was called by C code and so has no text. */
+static void add_called(Walk *walk, Text name)
+{
+    if (name.length == 0)
+        return;
+    add_frame(walk, utf8_truncate(name, LONGEST_WORD), TEXT(""), 0);
+    walk->is_innermost = false;
+    walk->called_script = true;
+}
+
+static void add_list_call(Walk *walk, const Machine *machine)
+{
+    const ListCall *call = PEEK(walk->peeker, machine->list_call);
+    const Tcl_Obj *script = PEEK(walk->peeker, call->script);
+    if (call->caller == machine->activation && script->typePtr == &list_type &&
+        PEEK(walk->peeker, list_of(script))->count > 0)
+        add_called(walk, peek_value(walk->peeker, *PEEK(walk->peeker, &list_of(script)->items[0])));
 }
 
 /* Activations */
@@ -291,6 +311,8 @@ static void visit_thread(Walk *walk, const ThreadState *state)
     Peeker *peeker = walk->peeker;
     walk->interp = PEEK(peeker, state->running);
     walk->coroutine = walk->interp->machine.coroutine;
+    if (walk->is_innermost)
+        add_list_call(walk, &walk->interp->machine);
     const Crossing *address = state->crossing, *crossing = PEEK(peeker, address);
     if (walk->moment == MOMENT_ENTRY && !address && !walk->coroutine &&
         !PEEK(peeker, walk->interp->machine.activation)->caller)
@@ -317,11 +339,7 @@ void stack_take(Stack *stack, Moment moment, Tcl_Obj *command, bool wants_lines)
 {
     Peeker peeker = {0};
     Walk walk = {&peeker, stack, wants_lines, moment, .is_innermost = true};
-    if (command && command->bytes) {
-        add_frame(&walk, utf8_truncate(obj_text(command), LONGEST_WORD), TEXT(""), 0);
-        walk.is_innermost = false;
-        walk.called_script = true;
-    }
+    add_called(&walk, peek_value(&peeker, command));
     visit_thread(&walk, thread_state());
 }
 
