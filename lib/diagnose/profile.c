@@ -4,12 +4,9 @@
 
 #include "base/hash.h"
 #include "diagnose/observer.h"
-#include "vm/traps.h"
+#include "diagnose/ticker.h"
 
-enum {
-    PERIOD = 4000000, /* nanoseconds, on average */
-    MOST_BYTES = 64 << 20,
-};
+enum { MOST_BYTES = 64 << 20 };
 
 /* `control` is held to start or stop, and before `lock`, which is held to use the samples. */
 static pthread_mutex_t control = PTHREAD_MUTEX_INITIALIZER, lock = PTHREAD_MUTEX_INITIALIZER;
@@ -27,37 +24,11 @@ static struct {
 
 /* The sampler */
 
-/* One that has not used the processor since the last tick need not be asked about. */
-static bool is_working(Registry *registry)
-{
-    const Registry *carrier = registry_carrier(registry);
-    if (!carrier)
-        return false;
-    int64_t used = system_thread_time(carrier->thread), before = registry->processor_time;
-    registry->processor_time = used;
-    return (used < 0 || used != before) && system_thread_is_runnable(carrier->system_id);
-}
-
-static void tick(Registry *registry, void *data UNUSED)
-{
-    ThreadState *state = registry->state;
-    if (!state->busy_since || !(profile.flags & HEDDLE_PROFILE_WALL || is_working(registry)))
-        return;
-    state->ticks++;
-    Traps *traps = state->traps;
-    if (!(atomic_fetch_or(&state->interrupts.word, INTERRUPT_OBSERVED) & INTERRUPT_OBSERVED) &&
-        traps)
-        traps_arm(traps);
-}
-
-/* The pauses vary, lest they fall in step with the work. */
 static void *sample(void *data UNUSED)
 {
-    unsigned short seed[3] = {1, 2, 3};
-    while (profile.is_sampling) {
-        nanosleep(&(struct timespec){.tv_nsec = PERIOD / 2 + nrand48(seed) % PERIOD}, NULL);
-        registry_visit_all(tick, NULL);
-    }
+    Ticker ticker = ticker_for(profile.flags & HEDDLE_PROFILE_WALL);
+    while (profile.is_sampling)
+        ticker_do_round(&ticker);
     return NULL;
 }
 

@@ -1,5 +1,5 @@
 /*
- * The sampling profiler. A thread of its own wakes about 250 times a second, and gives a *tick* to
+ * The sampling profiler. A thread of its own wakes about 100 times a second, and gives a *tick* to
  * each thread that is working on a script. That thread notes its own stack, at the end of the
  * instruction or the command that it was in (vm/traps.h). So nothing is interrupted, and a long
  * command gets all its ticks at once. Those still owed when the profile stops go to the stack that

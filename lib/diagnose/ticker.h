@@ -1,0 +1,33 @@
+/*
+ * Which threads get the profiler's ticks, and when.
+ *
+ * For processor time, a thread must be on a processor, and not just ready for one. On a busy
+ * machine a thread loses its processor where it wakes another, as by writing to a socket, and that
+ * command would get most of the ticks.
+ */
+#ifndef HEDDLE_DIAGNOSE_TICKER_H
+#define HEDDLE_DIAGNOSE_TICKER_H
+
+#include "platform/common.h"
+
+enum { TICKER_DOUBTS = 64 };
+
+typedef struct Ticker {
+    bool counts_waiting;
+    unsigned short seed[3];
+    int64_t time, interval; /* in nanoseconds: of the latest look, and since the one before */
+
+    /* Registries whose threads are ready, one of which the ticker itself may have displaced. */
+    uint64_t doubts[TICKER_DOUBTS];
+    size_t doubt_count;
+} Ticker;
+
+static inline Ticker ticker_for(bool counts_waiting)
+{
+    return (Ticker){.counts_waiting = counts_waiting, .seed = {1, 2, 3}};
+}
+
+/* Pauses for some milliseconds, and then gives each thread that is due one a tick. */
+void ticker_do_round(Ticker *ticker);
+
+#endif
