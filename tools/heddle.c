@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <tcl.h>
 #include <unistd.h>
 
@@ -81,8 +82,11 @@ static bool is_given[2];
 /* Asked beforehand, since the run may be long. */
 static bool can_write(const char *name)
 {
-    if (access(name, F_OK) == 0)
-        return access(name, W_OK) == 0;
+    struct stat status;
+    if (stat(name, &status) == 0) {
+        errno = EISDIR;
+        return !S_ISDIR(status.st_mode) && access(name, W_OK) == 0;
+    }
     char *copy = strdup(name);
     bool can = copy && access(dirname(copy), W_OK | X_OK) == 0;
     free(copy);
