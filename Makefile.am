@@ -79,12 +79,12 @@ check_PROGRAMS = tests/clients/faulty
 tests_clients_faulty_LDADD = libheddle.la
 
 # Hosts for heddle-check. Two are also built with calls for their reference counts.
-check_PROGRAMS += tests/diagnostics/crashes tests/diagnostics/handles tests/diagnostics/sound \
-	tests/diagnostics/sound_debugged tests/diagnostics/values tests/diagnostics/values_debugged
-tests_diagnostics_sound_debugged_SOURCES = tests/diagnostics/sound.c
-tests_diagnostics_sound_debugged_CPPFLAGS = $(AM_CPPFLAGS) -DTCL_MEM_DEBUG
-tests_diagnostics_values_debugged_SOURCES = tests/diagnostics/values.c
-tests_diagnostics_values_debugged_CPPFLAGS = $(AM_CPPFLAGS) -DTCL_MEM_DEBUG
+check_PROGRAMS += tests/checker/crashes tests/checker/handles tests/checker/sound \
+	tests/checker/sound_debugged tests/checker/values tests/checker/values_debugged
+tests_checker_sound_debugged_SOURCES = tests/checker/sound.c
+tests_checker_sound_debugged_CPPFLAGS = $(AM_CPPFLAGS) -DTCL_MEM_DEBUG
+tests_checker_values_debugged_SOURCES = tests/checker/values.c
+tests_checker_values_debugged_CPPFLAGS = $(AM_CPPFLAGS) -DTCL_MEM_DEBUG
 
 # This one is linked with the library's objects, so that it can come between them and malloc.
 tests_stress_allocation_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/lib -Igenerated
@@ -194,9 +194,9 @@ generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers) lib/abi
 	$(AWK) -f $(srcdir)/tests/api/foreign_calls.awk $(srcdir)/include/*Functions.h \
 	    $(srcdir)/lib/abi/private/functions.h >$@.new && mv $@.new $@
 
-generated/every_call.h: tests/diagnostics/every_call.awk $(public_headers) lib/abi/private/functions.h
+generated/every_call.h: tests/checker/every_call.awk $(public_headers) lib/abi/private/functions.h
 	$(AM_V_GEN)$(MKDIR_P) generated && \
-	$(AWK) -f $(srcdir)/tests/diagnostics/every_call.awk $(srcdir)/include/*Functions.h \
+	$(AWK) -f $(srcdir)/tests/checker/every_call.awk $(srcdir)/include/*Functions.h \
 	    $(srcdir)/lib/abi/private/functions.h >$@.new && mv $@.new $@
 
 BUILT_SOURCES = library.inc generated/every_call.h generated/foreign_calls.h

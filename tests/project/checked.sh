@@ -17,7 +17,7 @@ FAULTY=$scratch/faulty ./heddle "$srcdir/tests/clients/check.test"
 
 # Stock's header, too, makes calls of reference counts under TCL_MEM_DEBUG.
 # shellcheck disable=SC2046 # a list of flags
-$CC -D_GNU_SOURCE -DTCL_MEM_DEBUG -pthread "$srcdir/tests/diagnostics/values.c" -o "$scratch/values" $(pkg-config --cflags --libs tcl8.6)
+$CC -D_GNU_SOURCE -DTCL_MEM_DEBUG -pthread "$srcdir/tests/checker/values.c" -o "$scratch/values" $(pkg-config --cflags --libs tcl8.6)
 ./heddle-check "$scratch/values" counted 2>&1 | grep 'x Tcl_DbIncrRefCount misused'
 
 cat >"$scratch/threads.tcl" <<'TCL'

@@ -2,7 +2,7 @@
 source [file join [file dirname [file dirname [info script]]] lang common.tcl]
 
 set checker [file normalize heddle-check]
-set hosts [file normalize tests/diagnostics]
+set hosts [file normalize tests/checker]
 
 testConstraint lines [expr {[auto_execok addr2line] ne ""}]
 testConstraint json [expr {![catch {package require json}]}]

@@ -1,6 +1,6 @@
 /* What the hosts here share. Each is a function, which the program's one argument names. */
-#ifndef TESTS_DIAGNOSTICS_HOST_H
-#define TESTS_DIAGNOSTICS_HOST_H
+#ifndef TESTS_CHECKER_HOST_H
+#define TESTS_CHECKER_HOST_H
 
 #include <pthread.h>
 #include <stdbool.h>
