@@ -118,9 +118,14 @@ static int attend_to_cancellation(Tcl_Interp *interp, int code, bool was_interru
 
 int poll_attend(Tcl_Interp *interp, int code)
 {
+    poll_observe(interp, MOMENT_COMMAND, NULL);
+    return poll_attend_unobserved(interp, code);
+}
+
+int poll_attend_unobserved(Tcl_Interp *interp, int code)
+{
     if (!poll_is_due(interp))
         return code;
-    poll_observe(interp, MOMENT_COMMAND, NULL);
     unsigned pending = interrupt_pending();
     thread_state()->interrupts.work = 0;
     bool was_interrupted =

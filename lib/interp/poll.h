@@ -100,6 +100,9 @@ ALWAYS_INLINE void poll_leave(Tcl_Interp *interp, Tcl_Interp *previous)
 
 int poll_attend(Tcl_Interp *interp, int code);
 
+/* The same where no command is running, which an observer would be told that one is. */
+int poll_attend_unobserved(Tcl_Interp *interp, int code);
+
 /* Whether a poll has work to do. Under a time limit, most have only this counting. */
 ALWAYS_INLINE bool poll_is_due(Tcl_Interp *interp)
 {

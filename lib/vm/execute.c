@@ -136,7 +136,7 @@ static COLD const void *const *observe(Tcl_Interp *interp, Moment moment,
 static int poll_in_code(Tcl_Interp *interp, bool is_back_edge)
 {
     interp->command_count += is_back_edge && interp->counts_commands;
-    int code = poll_attend(interp, TCL_OK);
+    int code = poll_attend_unobserved(interp, TCL_OK);
     if (code == TCL_OK)
         result_set(interp, NULL);
     return code;
