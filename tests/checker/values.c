@@ -85,8 +85,8 @@ static void shallow_copy(void)
 static void shared_item(void)
 {
     Tcl_Eval(interp, "set word [string repeat word 2]");
-    global = hold(
-        Tcl_NewListObj(2, (Tcl_Obj *[]){text("list"), Tcl_GetVar2Ex(interp, "word", NULL, 0)}));
+    Tcl_Obj *items[] = {text("list"), Tcl_GetVar2Ex(interp, "word", NULL, 0)};
+    global = hold(Tcl_NewListObj(2, items));
     on_worker(run_global);
 }
 
