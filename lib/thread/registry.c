@@ -1,5 +1,6 @@
 #include "thread/registry.h"
 
+#include <sched.h>
 #include <stdlib.h>
 
 #include <heddle.h>
@@ -106,6 +107,9 @@ void registry_delist(Registry *registry)
 
 Registry *registry_open(void)
 {
+    /* A host may still be filling in this thread's arguments, as Rivet's lazy bridge is. Stock's
+     * slow start always lets the creator go first; this makes it likely. */
+    sched_yield();
     registry_prepare_process();
     ThreadState *state = thread_state();
     memory_open_cache();

@@ -45,6 +45,9 @@ puts before
 puts after
 PAGE
 echo 'square many' >pages/error.tcl
+# The manual's remedy for a race in the lazy bridge.
+mkdir lazy worker
+echo 'after 200' >lazy/pkgIndex.tcl
 
 configure() {
     cat >apache.conf <<CONF
@@ -91,7 +94,7 @@ for run in worker:report lazy:report worker:strict lazy:strict; do
     configure "$bridge"
     # Apache signals its whole process group when it stops.
     $as_owner setsid env LD_LIBRARY_PATH="$scratch/lib" LC_ALL=C.UTF-8 HEDDLE_OWNERSHIP="$mode" \
-        $apache -d "$scratch" -f apache.conf -DFOREGROUND &
+        TCLLIBPATH="$scratch/$bridge" $apache -d "$scratch" -f apache.conf -DFOREGROUND &
     server=$!
     get --retry 20 --retry-connrefused --retry-delay 1 "$site/square.rvt?n=0" >/dev/null 2>&1
 
