@@ -12,6 +12,14 @@ close [file tempfile certificate]
 exec openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=loom -days 1 \
     -keyout $key -out $certificate 2>@1
 
+# tcl-tls fills in its channel type on first use, without a lock. So that use comes before the threads.
+apply {{} {
+    lassign [chan pipe] in out
+    tls::import $out
+    close $out
+    close $in
+}}
+
 # What a blueprint cannot hold.
 proc connect {} {
     sqlite3 db :memory:
@@ -38,7 +46,10 @@ proc accept {channel args} {
 # Goes on with the handshake until it is done, or for one round.
 proc shake {} {
     update
-    expr {![catch {tls::handshake $::client} done] && $done}
+    try {tls::handshake $::client} on error {message} {
+        if {![string match {*temporarily unavailable*} $message]} {error $message}
+        return 0
+    }
 }
 
 proc hear {} {
