@@ -77,5 +77,7 @@ void state_change_to(ThreadState *state)
     state->stack_spared = old->stack_spared;
     state->fibers = old->fibers;
     state->is_exiting = old->is_exiting;
+    atomic_store_explicit(&old->is_away, true, memory_order_relaxed);
+    atomic_store_explicit(&state->is_away, false, memory_order_relaxed);
     slot_set(state_mark(state));
 }

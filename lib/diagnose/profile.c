@@ -27,6 +27,7 @@ static struct {
 static void *sample(void *data UNUSED)
 {
     Ticker ticker = ticker_for(profile.flags & HEDDLE_PROFILE_WALL);
+    system_thread_wake_promptly(); /* or it would wait out every short request, and see none */
     while (profile.is_sampling)
         ticker_do_round(&ticker);
     return NULL;

@@ -54,24 +54,34 @@ static void look_at(Registry *registry, void *data)
         return;
     }
     int64_t used = take_time(registry, carrier);
-    if (used == 0)
+    if (used == 0 || registry->state->is_away)
         return;
     bool has_run_throughout = llabs(used - ticker->interval) < ticker->interval / 32;
-    if (has_run_throughout || take_time(registry, carrier) > 0)
-        tick(registry->state);
-    else if (ticker->doubt_count < TICKER_DOUBTS && system_thread_is_runnable(carrier->system_id))
+    if (!has_run_throughout && take_time(registry, carrier) <= 0) {
+        if (ticker->doubt_count == TICKER_DOUBTS || !system_thread_is_runnable(carrier->system_id))
+            return;
         ticker->doubts[ticker->doubt_count++] = registry->id;
+    }
+    tick(registry->state);
 }
 
-/* The thread that the ticker displaced is the one that ran while the ticker stood aside. */
-static void look_again(const Ticker *ticker, uint64_t id)
+static void take_back_tick(ThreadState *state)
+{
+    unsigned ticks = state->ticks;
+    while (ticks > 0 && !atomic_compare_exchange_weak(&state->ticks, &ticks, ticks - 1))
+        continue;
+}
+
+/*
+ * The thread that the ticker displaced is the one that ran while the ticker stood aside. Its tick
+ * came beforehand, because its script may be over by now.
+ */
+static void look_again(uint64_t id)
 {
     Registry *registry = registry_visit(id);
     const Registry *carrier = registry ? registry_carrier(registry) : NULL;
-    if (carrier && registry->state->busy_since &&
-        take_time(registry, carrier) > ticker->interval / 2 &&
-        system_thread_is_runnable(carrier->system_id))
-        tick(registry->state);
+    if (carrier && take_time(registry, carrier) == 0)
+        take_back_tick(registry->state);
     registry_end_visit();
 }
 
@@ -83,8 +93,7 @@ void ticker_do_round(Ticker *ticker)
     registry_visit_all(look_at, ticker);
     if (ticker->doubt_count == 0)
         return;
-    note_time(ticker);
     pause_for(ticker, SHORT_PAUSE);
     for (size_t i = 0; i < ticker->doubt_count; i++)
-        look_again(ticker, ticker->doubts[i]);
+        look_again(ticker->doubts[i]);
 }

@@ -1,14 +1,18 @@
 #include "platform/thread.h"
 
 #include <fcntl.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/auxv.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 /* glibc sizes every stack by the process's limit, which is usually this. */
 enum { USUAL_STACK_SIZE = 8 << 20 };
+
+enum { SHORTEST_SLICE = 100000 };
 
 #ifdef __GLIBC__
 static const bool stacks_follow_limit = true;
@@ -60,6 +64,22 @@ int system_thread_start_quietly(pthread_t *thread, void *(*work)(void *), const 
     if (!error)
         pthread_setname_np(*thread, name);
     return error;
+}
+
+/* From Linux 6.12 on, the thread with the shorter time slice goes first. Before, this does nothing. */
+void system_thread_wake_promptly(void)
+{
+    struct {
+        uint32_t size, policy;
+        uint64_t flags;
+        int32_t nice;
+        uint32_t priority;
+        uint64_t slice, deadline, period; /* in nanoseconds */
+    } terms = {0};
+    if (syscall(SYS_sched_getattr, 0, &terms, sizeof terms, 0) != 0 || terms.policy != SCHED_OTHER)
+        return;
+    terms.slice = SHORTEST_SLICE;
+    (void)syscall(SYS_sched_setattr, 0, &terms, 0);
 }
 
 bool system_thread_is_first(void)

@@ -24,6 +24,9 @@ bool system_thread_is_runnable(int id);
 /* pthread_create, for a thread of the library's own, which must not take the host's signals. */
 int system_thread_start_quietly(pthread_t *thread, void *(*work)(void *), const char *name);
 
+/* Asks that the calling thread, which works in short turns, may displace another when it wakes. */
+void system_thread_wake_promptly(void);
+
 /* Whether the calling thread is the one that the process started with, whose stack grows. */
 bool system_thread_is_first(void);
 
