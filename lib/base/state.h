@@ -127,6 +127,7 @@ typedef struct ThreadState {
     /* For other threads, while they visit the registry (diagnose/observer.h). */
     _Atomic int64_t busy_since;  /* by system_coarse_time; zero while nothing is running */
     atomic_uint ticks;           /* of the profiler, that have yet to be given to a stack */
+    _Atomic int64_t doubt;       /* about a further tick (diagnose/ticker.c); or zero */
     atomic_bool is_away;         /* its thread has gone into another registry */
     atomic_bool is_asked;        /* for its stack */
     struct Traps *_Atomic traps; /* from malloc, once it has been profiled (vm/traps.h) */

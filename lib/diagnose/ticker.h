@@ -30,4 +30,7 @@ static inline Ticker ticker_for(bool counts_waiting)
 /* Pauses for some milliseconds, and then gives each thread that is due one a tick. */
 void ticker_do_round(Ticker *ticker);
 
+/* For a thread that has been alerted: takes a tick, if the ticker had displaced it. */
+void ticker_settle_doubt(void);
+
 #endif

@@ -4,7 +4,9 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/auxv.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -40,18 +42,36 @@ int64_t system_thread_time(pthread_t thread)
     return (int64_t)used.tv_sec * 1000000000 + used.tv_nsec;
 }
 
+enum { REPORT_SIZE = 64 };
+
+/* The start of one of the kernel's files about a thread. False if it cannot be read. */
+static bool read_report(int id, const char *name, char text[REPORT_SIZE])
+{
+    (void)snprintf(text, REPORT_SIZE, "/proc/self/task/%d/%s", id, name);
+    int fd = open(text, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return false;
+    ssize_t length = read(fd, text, REPORT_SIZE - 1);
+    close(fd);
+    text[length > 0 ? length : 0] = '\0';
+    return length > 0;
+}
+
 /* The file starts "NUMBER (NAME) STATE", and the name may have any characters. */
 bool system_thread_is_runnable(int id)
 {
-    char text[64];
-    (void)snprintf(text, sizeof text, "/proc/self/task/%d/stat", id);
-    int fd = open(text, O_RDONLY | O_CLOEXEC);
-    if (fd < 0)
-        return true;
-    ssize_t length = read(fd, text, sizeof text);
-    close(fd);
-    const char *close_of_name = length > 2 ? memrchr(text, ')', (size_t)length - 2) : NULL;
-    return !close_of_name || close_of_name[2] == 'R';
+    char text[REPORT_SIZE];
+    const char *close_of_name = read_report(id, "stat", text) ? strrchr(text, ')') : NULL;
+    return !close_of_name || strncmp(close_of_name, ") R", strlen(") R")) == 0;
+}
+
+/* The file is "RUNNING WAITING TURNS", or all zeros if the kernel does not count. */
+int64_t system_thread_delay(int id)
+{
+    char text[REPORT_SIZE];
+    const char *space = read_report(id, "schedstat", text) ? strchr(text, ' ') : NULL;
+    int64_t delay = space ? strtoll(space, NULL, 10) : 0;
+    return delay > 0 ? delay : -1;
 }
 
 int system_thread_start_quietly(pthread_t *thread, void *(*work)(void *), const char *name)
@@ -66,7 +86,8 @@ int system_thread_start_quietly(pthread_t *thread, void *(*work)(void *), const 
     return error;
 }
 
-/* From Linux 6.12 on, the thread with the shorter time slice goes first. Before, this does nothing. */
+/* From Linux 6.12 on, the thread with the shorter time slice goes first. Before, it is ignored.
+ */
 void system_thread_wake_promptly(void)
 {
     struct {
@@ -76,6 +97,7 @@ void system_thread_wake_promptly(void)
         uint32_t priority;
         uint64_t slice, deadline, period; /* in nanoseconds */
     } terms = {0};
+    (void)prctl(PR_SET_TIMERSLACK, 1UL); /* or it wakes along with others, before they have run */
     if (syscall(SYS_sched_getattr, 0, &terms, sizeof terms, 0) != 0 || terms.policy != SCHED_OTHER)
         return;
     terms.slice = SHORTEST_SLICE;

@@ -21,6 +21,9 @@ int64_t system_thread_time(pthread_t thread);
 /* Whether the thread of this number is running, or only waits for a processor. True if unknown. */
 bool system_thread_is_runnable(int id);
 
+/* How long it has waited for a processor, in nanoseconds, but for a wait that goes on; or -1. */
+int64_t system_thread_delay(int id);
+
 /* pthread_create, for a thread of the library's own, which must not take the host's signals. */
 int system_thread_start_quietly(pthread_t *thread, void *(*work)(void *), const char *name);
 

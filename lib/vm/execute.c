@@ -120,7 +120,8 @@ static COLD const void *const *observe(Tcl_Interp *interp, Moment moment,
                                        const void *const opcodes[], const void *trap)
 {
     ThreadState *state = interp->state;
-    Traps *traps = state->traps, *made = !traps && state->ticks > 0 ? malloc(sizeof *made) : NULL;
+    bool is_profiled = state->ticks > 0 || state->doubt;
+    Traps *traps = state->traps, *made = !traps && is_profiled ? malloc(sizeof *made) : NULL;
     if (traps)
         traps_disarm(traps, opcodes);
     if (made) {
