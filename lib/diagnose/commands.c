@@ -1,6 +1,5 @@
 #include "diagnose/commands.h"
 
-#include "diagnose/flame_graph.h"
 #include "diagnose/observer.h"
 #include "diagnose/profile.h"
 #include "interp/result.h"
@@ -18,16 +17,10 @@ int Heddle_StartProfile(int flags)
 
 Tcl_Obj *Heddle_StopProfile(int flags)
 {
-    Buffer folded = {0}, graph = {0};
-    if (!profile_stop(PROFILE_OF_CALLER, &folded))
-        return NULL;
-    if (flags & HEDDLE_PROFILE_SVG)
-        flame_graph_draw(&graph, buffer_text(&folded));
-    Tcl_Obj *profile = obj_from_buffer(flags & HEDDLE_PROFILE_SVG ? &graph : &folded);
-    buffer_free(&folded);
-    if (!interrupt_spoiled())
-        return profile;
-    obj_free(profile);
+    Buffer profile = {0};
+    if (profile_stop(PROFILE_OF_CALLER, flags & HEDDLE_PROFILE_SVG, &profile))
+        return obj_from_buffer(&profile);
+    buffer_free(&profile);
     return NULL;
 }
 
@@ -60,9 +53,11 @@ static int stop_profile(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Tcl_Obj *profile = Heddle_StopProfile(objc == 3 ? HEDDLE_PROFILE_SVG : 0);
     if (profile)
         return result_set(interp, profile);
-    return interrupt_spoiled()
-               ? error_shortage(interp)
-               : error_set(interp, "HEDDLE PROFILE NONE", "no profile has been started");
+    if (interrupt_spoiled())
+        return error_shortage(interp);
+    return error_set(interp, "HEDDLE PROFILE NONE", "%s",
+                     profile_is_of_process() ? "the profile of the process stops only at its exit"
+                                             : "no profile has been started");
 }
 
 static int profile_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "diagnose/coverage.h"
-#include "diagnose/flame_graph.h"
 #include "diagnose/observer.h"
 #include "diagnose/profile.h"
 
@@ -55,16 +54,12 @@ static bool ends_in_svg(const char *name)
 static void write_files(void)
 {
     Aside aside = observer_step_aside();
-    Buffer folded = {0}, graph = {0}, report = {0};
-    if (profile_name && profile_stop(PROFILE_OF_PROCESS, &folded)) {
-        if (ends_in_svg(profile_name))
-            flame_graph_draw(&graph, buffer_text(&folded));
-        write_file(profile_name, ends_in_svg(profile_name) ? &graph : &folded);
-    }
+    Buffer profile = {0}, report = {0};
+    if (profile_name && profile_stop(PROFILE_OF_PROCESS, ends_in_svg(profile_name), &profile))
+        write_file(profile_name, &profile);
     if (coverage_name && coverage_write(&report))
         write_file(coverage_name, &report);
-    buffer_free(&folded);
-    buffer_free(&graph);
+    buffer_free(&profile);
     buffer_free(&report);
     observer_step_back(aside);
 }

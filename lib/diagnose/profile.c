@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/hash.h"
+#include "diagnose/flame_graph.h"
 #include "diagnose/observer.h"
 #include "diagnose/ticker.h"
 
@@ -104,6 +105,7 @@ void profile_attend(Moment moment, Tcl_Obj *command)
 {
     if (profile.needs_sampler)
         resume_in_child();
+    ticker_settle_doubt();
     unsigned ticks = atomic_exchange(&thread_state()->ticks, 0);
     if (ticks == 0)
         return;
@@ -184,6 +186,8 @@ static int start(int flags, ProfileOwner owner)
 int profile_start(int flags, ProfileOwner owner)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (flags & ~(HEDDLE_PROFILE_WALL | HEDDLE_PROFILE_LINES))
+        return EINVAL;
     pthread_once(&once, watch_forks);
     pthread_mutex_lock(&control);
     int error = start(flags, owner);
@@ -224,7 +228,16 @@ static void write_samples(Buffer *folded)
     memory_free((void *)entries);
 }
 
-static bool stop(ProfileOwner owner, Buffer *folded)
+static void write_profile(bool as_graph, Buffer *result)
+{
+    Buffer folded = {0};
+    write_samples(as_graph ? &folded : result);
+    if (as_graph)
+        flame_graph_draw(result, buffer_text(&folded));
+    buffer_free(&folded);
+}
+
+static bool stop(ProfileOwner owner, bool as_graph, Buffer *result)
 {
     if (profile.owner != owner)
         return false;
@@ -236,7 +249,12 @@ static bool stop(ProfileOwner owner, Buffer *folded)
     set_has_samples(false);
     observer_step_back(aside);
     if (!is_parents)
-        write_samples(folded);
+        write_profile(as_graph, result);
+    if (interrupt_spoiled() && !is_parents && owner == PROFILE_OF_CALLER) {
+        set_has_samples(true);
+        start_sampler(); /* without which the samples so far can still be had */
+        return false;
+    }
     aside = observer_step_aside();
     Tcl_DeleteHashTable(&profile.samples);
     observer_step_back(aside);
@@ -244,10 +262,18 @@ static bool stop(ProfileOwner owner, Buffer *folded)
     return !is_parents || owner != PROFILE_OF_PROCESS;
 }
 
-bool profile_stop(ProfileOwner owner, Buffer *folded)
+bool profile_stop(ProfileOwner owner, bool as_graph, Buffer *result)
 {
     pthread_mutex_lock(&control);
-    bool has_stopped = stop(owner, folded);
+    bool has_stopped = stop(owner, as_graph, result);
     pthread_mutex_unlock(&control);
     return has_stopped;
+}
+
+bool profile_is_of_process(void)
+{
+    pthread_mutex_lock(&control);
+    bool is_so = profile.owner == PROFILE_OF_PROCESS;
+    pthread_mutex_unlock(&control);
+    return is_so;
 }

@@ -17,8 +17,13 @@ typedef enum ProfileOwner { PROFILE_NONE, PROFILE_OF_CALLER, PROFILE_OF_PROCESS 
 /* With HEDDLE_PROFILE_* flags. Returns zero; or EBUSY if one is running, or why it cannot start. */
 int profile_start(int flags, ProfileOwner owner);
 
-/* Adds the folded stacks, in order, to `folded`. False if no such profile is running. */
-bool profile_stop(ProfileOwner owner, Buffer *folded);
+/*
+ * Adds a flame graph, or else the folded stacks in order, to `result`. False if no such profile is
+ * running; or if that spoils a caller's command, and then the profile goes on.
+ */
+bool profile_stop(ProfileOwner owner, bool as_graph, Buffer *result);
+
+bool profile_is_of_process(void);
 
 /* Gives the calling thread's ticks to its stack. The caller has stepped aside. */
 void profile_attend(Moment moment, Tcl_Obj *command);
