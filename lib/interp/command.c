@@ -289,10 +289,25 @@ static int call_builtin(ClientData row, Tcl_Interp *interp, int objc, Tcl_Obj *c
     return builtin_call(row, interp, (size_t)objc, objv);
 }
 
+int command_call_directly(Tcl_ObjCmdProc *proc, ClientData data, Tcl_Interp *interp, int objc,
+                          Tcl_Obj *const objv[])
+{
+    if (!ownership_holds(interp) && ownership_refuse("objProc", interp, NULL))
+        return TCL_ERROR;
+    interp_hold(interp);
+    Tcl_Interp *previous = poll_enter(interp);
+    int code = poll_interp(interp, proc(data, interp, objc, objv));
+    poll_leave(interp, previous);
+    interp_release(interp);
+    return code;
+}
+
 /* A host that calls this itself would take the result of a spoiled command for a value. */
 static int call_builtin_for_host(ClientData row, Tcl_Interp *interp, int objc,
                                  Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(call_builtin_for_host, row, interp, objc, objv);
     int code = call_builtin(row, interp, objc, objv);
     return interrupt_spoiled() ? error_shortage(interp) : code;
 }
@@ -318,6 +333,8 @@ Command *command_new_builtin(Namespace *ns, const Builtin *row)
 
 static int call_import(ClientData source, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(call_import, source, interp, objc, objv);
     const Command *origin = command_origin(source);
     return origin->obj_proc(origin->obj_data, interp, objc, objv);
 }

@@ -138,6 +138,18 @@ Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name);
 /* The same, for a call site that keeps it under interp->call_stamp. Sees through imports. */
 Command *command_find_for_site(Namespace *ns, Text name);
 
+/*
+ * A host may call a command's procedure itself. So each one that can run a script first asks this,
+ * and if so has itself called again, as an evaluation that limits bind and observers see.
+ */
+ALWAYS_INLINE bool command_is_called_directly(const Tcl_Interp *interp)
+{
+    return unlikely(thread_state()->running != interp);
+}
+
+COLD int command_call_directly(Tcl_ObjCmdProc *proc, ClientData data, Tcl_Interp *interp, int objc,
+                               Tcl_Obj *const objv[]);
+
 /* What Tcl_GetCommandInfo gives in place of obj_proc. */
 Tcl_ObjCmdProc *command_procedure_for_host(const Command *command);
 

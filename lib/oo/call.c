@@ -262,11 +262,15 @@ int call_from_class(Tcl_Interp *interp, Object *object, const Class *first, unsi
 
 int call_object_command(ClientData object, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(call_object_command, object, interp, objc, objv);
     return dispatch(object, interp, (size_t)objc, objv, CHAIN_PUBLIC);
 }
 
 int call_my_command(ClientData object, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(call_my_command, object, interp, objc, objv);
     return dispatch(object, interp, (size_t)objc, objv, CHAIN_PRIVATE);
 }
 

@@ -168,6 +168,8 @@ static int report_missing(Tcl_Interp *interp, const char *what, Text name)
 
 int restart_call_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(restart_call_command, data, interp, objc, objv);
     const FrozenItem *item = data;
     if (manifest_demand(interp, item->manifest->number) != TCL_OK)
         return TCL_ERROR;

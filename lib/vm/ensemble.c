@@ -338,6 +338,8 @@ static NOINLINE int call_unknown(Tcl_Interp *interp, Ensemble *ensemble, size_t 
 
 static int call_ensemble(ClientData data, Tcl_Interp *interp, int count, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(call_ensemble, data, interp, count, objv);
     Ensemble *ensemble = data;
     size_t objc = (size_t)count;
     if (unlikely(objc < 2 + ensemble->parameter_count))

@@ -93,6 +93,8 @@ void proc_free(Proc *proc)
 
 int proc_call_from_host(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(proc_call_from_host, data, interp, objc, objv);
     Proc *proc = data;
     ProcCall call = {.ns = proc->command ? proc->command->ns : interp->global,
                      .objc = (size_t)objc,

@@ -46,6 +46,8 @@ static void profile_until(Tcl_Interp *interp, int flags, const char *script, con
 
 static void one_profile_at_a_time(void **state UNUSED)
 {
+    assert_int_equal(Heddle_StartProfile(HEDDLE_PROFILE_SVG), TCL_ERROR);
+    assert_int_equal(errno, EINVAL);
     assert_null(Heddle_StopProfile(0));
     assert_int_equal(Heddle_StartProfile(0), TCL_OK);
     assert_int_equal(Heddle_StartProfile(HEDDLE_PROFILE_WALL), TCL_ERROR);
@@ -228,6 +230,64 @@ static void a_movable_registry_is_profiled_on_each_thread(void **state UNUSED)
     Heddle_DeleteRegistry(guest.registry);
 }
 
+static int work_inside(ClientData guest, Tcl_Interp *interp UNUSED, int objc UNUSED,
+                       Tcl_Obj *const objv[] UNUSED)
+{
+    run_guest(guest);
+    return TCL_OK;
+}
+
+static void a_registry_that_a_command_enters_has_the_processor_time(void **state)
+{
+    Guest guest = {.registry = Heddle_NewRegistry(), .script = "child; child"};
+    Tcl_CreateObjCommand(*state, "inside", work_inside, &guest, NULL);
+    int outside = 0; /* profiles with samples of the command; its own work is brief */
+    for (int tries = 0; tries < 5; tries++) {
+        assert_int_equal(Heddle_StartProfile(0), TCL_OK);
+        assert_eval(*state, "inside", TCL_OK, "");
+        outside += stop_and_find("inside ");
+    }
+    assert_in_range(outside, 0, 3);
+    Heddle_DeleteRegistry(guest.registry);
+}
+
+static int call_directly(Tcl_Interp *interp, const char *words)
+{
+    Tcl_Obj *call = Tcl_NewStringObj(words, -1), **objv;
+    int objc;
+    Tcl_CmdInfo info;
+    Tcl_IncrRefCount(call);
+    Tcl_ListObjGetElements(NULL, call, &objc, &objv);
+    assert_true(Tcl_GetCommandInfo(interp, Tcl_GetString(objv[0]), &info));
+    int code = info.objProc(info.objClientData, interp, objc, objv);
+    Tcl_DecrRefCount(call);
+    return code;
+}
+
+static void a_call_of_any_commands_procedure_is_seen_and_limited(void **state)
+{
+    static const char *const calls[] = {"look",        "eval look",      "both look",
+                                        "object look", "other_look",     "inner::look",
+                                        "task",        "child eval look"};
+    assert_eval(*state,
+                "proc look {} {\n"
+                "    set ::seen [dict get [lindex [heddle::stacks] 0] stack]\n"
+                "    catch {string repeat x 50000000}\n"
+                "}\n"
+                "namespace export look; namespace eval inner {namespace import ::look}\n"
+                "namespace ensemble create -command both -map {look ::look}\n"
+                "oo::object create object; oo::objdefine object forward look ::look\n"
+                "interp alias {} other_look {} look; interp create child; child alias look look\n"
+                "coroutine task while 1 {catch {yield}; look}; list",
+                TCL_OK, "");
+    Heddle_SetMemoryLimit(*state, 8 << 20);
+    for (size_t i = 0; i < sizeof calls / sizeof *calls; i++) {
+        assert_int_equal(call_directly(*state, calls[i]), TCL_ERROR);
+        assert_string_equal(Tcl_GetStringResult(*state), "memory limit exceeded");
+        assert_eval(*state, "try {lindex $seen 1 1} finally {unset seen}", TCL_OK, "::look");
+    }
+}
+
 static void a_command_that_the_host_calls_gets_its_time(void **state)
 {
     Tcl_Obj *call = Tcl_NewListObj(0, NULL);
@@ -301,6 +361,8 @@ int main(int argc, char **argv)
         INTERP_TEST(a_thread_is_seen_until_it_ends),
         INTERP_TEST(a_movable_registry_is_seen_busy_and_idle),
         INTERP_TEST(a_movable_registry_is_profiled_on_each_thread),
+        INTERP_TEST(a_registry_that_a_command_enters_has_the_processor_time),
+        INTERP_TEST(a_call_of_any_commands_procedure_is_seen_and_limited),
         INTERP_TEST(a_command_that_the_host_calls_gets_its_time),
         INTERP_TEST(the_child_of_a_fork_has_its_own_profile_if_it_runs_a_script),
     };

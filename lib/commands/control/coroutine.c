@@ -215,6 +215,8 @@ COLD static int resume_guarded(Coroutine *coroutine, int objc, Tcl_Obj *const ob
 
 static int resume_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(resume_command, data, interp, objc, objv);
     Coroutine *coroutine = data;
     if (likely(coroutine->state == COROUTINE_YIELDED)) {
         if (unlikely(objc > 2))

@@ -41,6 +41,8 @@ static int forward_across(Tcl_Interp *interp, Tcl_Interp *target, const Rewrite 
 
 int interp_call_alias(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(interp_call_alias, data, interp, objc, objv);
     const Alias *alias = data;
     if (!alias->token)
         return error_set(interp, "TCL IDELETE", "alias \"%s\" is being deleted",

@@ -381,6 +381,8 @@ static int cmd_interp(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 int interp_call_child(ClientData child, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
+    if (command_is_called_directly(interp))
+        return command_call_directly(interp_call_child, child, interp, objc, objv);
     return dispatch(child_options, interp, child, (size_t)objc, objv);
 }
 
