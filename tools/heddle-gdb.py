@@ -105,6 +105,16 @@ def excerpt(word: bytes) -> bytes:
     return truncate(word, LONGEST_WORD) + (b"..." if len(word) > LONGEST_WORD else b"")
 
 
+def take_word(text: bytes) -> tuple[bytes, bytes]:
+    text, brackets = text.lstrip(), 0
+    for at in range(len(text)):
+        byte = text[at : at + 1]
+        if byte == b"\n" or (brackets <= 0 and byte.isspace()):
+            return text[:at], text[at:]
+        brackets += (byte == b"[") - (byte == b"]")
+    return text, b""
+
+
 def chain(first: gdb.Value) -> Iterator[gdb.Value]:
     for _ in range(MOST_ITEMS):
         if not first:
@@ -184,6 +194,7 @@ class Walk:
         self.frames: list[StackFrame] = []
         self.is_innermost = True
         self.called_script = False
+        self.is_named = False  # the command at hand has its frame already
         self.inner = Position()
         self.activations = 0
         self.interp = self.coroutine = gdb.Value(0)
@@ -213,11 +224,12 @@ class Walk:
         return name + b" " + (read_string(word["bytes"]) if word else b"")
 
     def add_command(self, source: bytes) -> None:
-        first, second, *_ = source.split() + [b"", b""]
+        first, rest = take_word(source)
+        second, _ = take_word(rest)
         is_control = first in CONTROL or second in CONTROL_SUBCOMMANDS.get(first, ())
         if not first or (is_control and not self.is_innermost):
             return
-        has_subcommand = re.fullmatch(rb"[A-Za-z]\w*", second) and (first[:1] == b"$" or first in ENSEMBLES)
+        has_subcommand = re.fullmatch(rb"[A-Za-z]\w*", second) and (first[:1] in b"$[" or first in ENSEMBLES)
         self.frames.append(StackFrame(excerpt(first) + (b" " + excerpt(second) if has_subcommand else b"")))
 
     def add_list_call(self, machine: gdb.Value) -> None:
@@ -228,6 +240,13 @@ class Walk:
         if words["count"] > 0 and (name := read_value(words["items"][0])):
             self.frames.append(StackFrame(truncate(name, LONGEST_WORD)))
             self.is_innermost, self.called_script = False, True
+
+    def add_expanded_call(self, machine: gdb.Value) -> None:
+        call = self.names.pointer("ExpandedCall", machine["expanded_call"])
+        if call and int(call["caller"]) == int(machine["activation"]):
+            if name := read_value(call["words"][0]):
+                self.frames.append(StackFrame(truncate(name, LONGEST_WORD)))
+            self.is_innermost, self.is_named = False, True
 
     def find_command(self, code: gdb.Value, pc: gdb.Value) -> tuple[int, int]:
         """Its offset and length."""
@@ -252,7 +271,7 @@ class Walk:
         return int(self.interp["machine"]["top"]) != int(act) + size
 
     def is_in_command(self, act: gdb.Value) -> bool:
-        if self.is_innermost and not self.has_words_above(act):
+        if self.is_named or (self.is_innermost and not self.has_words_above(act)):
             return False
         pc, sites = act["pc"], act["unit"]["sites"]
         if int(pc["op"]) != int(self.names["OP_CALL"]) or not sites:
@@ -290,7 +309,7 @@ class Walk:
         if path:
             self.frames.append(StackFrame(path.rpartition(b"/")[2], path, position.line()))
         self.inner = position if self.called_script and not path else Position()
-        self.is_innermost = False
+        self.is_innermost = self.is_named = False
 
     def visit_interp(self, act: gdb.Value, crossing: gdb.Value) -> None:
         floor = (int(crossing["floor"]), int(crossing["floor_coroutine"])) if crossing else (0, 0)
@@ -311,6 +330,7 @@ class Walk:
             return
         self.coroutine = self.interp["machine"]["coroutine"]
         self.add_list_call(self.interp["machine"])
+        self.add_expanded_call(self.interp["machine"])
         crossing = self.names.pointer("Crossing", state["crossing"])
         self.visit_interp(self.interp["machine"]["activation"], crossing)
         while crossing and not self.is_full():

@@ -106,8 +106,8 @@ static Text take_word(Text *rest)
     while (start < end && ascii_is_space(*start))
         start++;
     const char *at = start;
-    while (at < end && !ascii_is_space(*at))
-        at++;
+    for (int brackets = 0; at < end && *at != '\n' && (brackets > 0 || !ascii_is_space(*at)); at++)
+        brackets += (*at == '[') - (*at == ']');
     *rest = text_between(at, end);
     return text_between(start, at);
 }
@@ -134,9 +134,10 @@ static void add_command(Walk *walk, Text source)
                       (text_is(first, "dict") && is_among(second, " for map update with "));
     if (first.length == 0 || (is_control && !walk->is_innermost))
         return;
+    bool is_computed = first.bytes[0] == '$' || first.bytes[0] == '[';
     Buffer name = {0};
     buffer_add_excerpt(&name, first, LONGEST_WORD);
-    if (is_plain(second) && (first.bytes[0] == '$' || is_among(first, ensembles))) {
+    if (is_plain(second) && (is_computed || is_among(first, ensembles))) {
         buffer_add_byte(&name, ' ');
         buffer_add_excerpt(&name, second, LONGEST_WORD);
     }
@@ -161,6 +162,15 @@ static void add_list_call(Walk *walk, const Machine *machine)
     if (call->caller == machine->activation && script->typePtr == &list_type &&
         PEEK(walk->peeker, list_of(script))->count > 0)
         add_called(walk, peek_value(walk->peeker, *PEEK(walk->peeker, &list_of(script)->items[0])));
+}
+
+static void add_expanded_call(Walk *walk, const Machine *machine)
+{
+    const ExpandedCall *call = PEEK(walk->peeker, machine->expanded_call);
+    if (!call->words || call->caller != machine->activation)
+        return;
+    add_called(walk, peek_value(walk->peeker, *PEEK(walk->peeker, call->words)));
+    walk->moment = MOMENT_INSTRUCTION; /* so its text is not shown as well */
 }
 
 /* Activations */
@@ -313,6 +323,7 @@ static void visit_thread(Walk *walk, const ThreadState *state)
     walk->coroutine = walk->interp->machine.coroutine;
     if (walk->is_innermost)
         add_list_call(walk, &walk->interp->machine);
+    add_expanded_call(walk, &walk->interp->machine);
     const Crossing *address = state->crossing, *crossing = PEEK(peeker, address);
     if (walk->moment == MOMENT_ENTRY && !address && !walk->coroutine &&
         !PEEK(peeker, walk->interp->machine.activation)->caller)

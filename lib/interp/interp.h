@@ -27,8 +27,9 @@ typedef struct Machine {
     char *top, *end; /* the free part of the VM's stack */
     struct StackChunk *chunk;
     const struct Rewrite *rewrite;
-    const struct ListCall *list_call; /* the innermost script that runs as a list */
-    struct BodyCall *body_call;       /* the innermost script that may be merged (vm/merged.h) */
+    const struct ListCall *list_call;         /* the innermost script that runs as a list */
+    const struct ExpandedCall *expanded_call; /* the innermost command that starts with {*} */
+    struct BodyCall *body_call; /* the innermost script that may be merged (vm/merged.h) */
     struct Coroutine *coroutine;
     struct Callback *callbacks; /* pushed by Tcl_NR*, and not yet run */
     int barriers;               /* calls under way that a coroutine cannot yield across */

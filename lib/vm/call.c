@@ -207,6 +207,8 @@ NOINLINE static int call_in_general(Tcl_Interp *interp, Command *command, size_t
         }
         code = TCL_ERROR;
     }
+    if (interp->machine.expanded_call)
+        poll_observe(interp, MOMENT_COMMAND, NULL);
     pop_words(interp, objc, objv);
     return code;
 }
@@ -217,9 +219,15 @@ NOINLINE static int call_expanded(Vm vm, CallSite *site)
     Tcl_Obj **objv = push_expanded(vm, site, &objc);
     if (!objv)
         return TCL_ERROR;
-    return call_in_general(vm.interp,
-                           objc > 0 ? command_find_by_obj(vm.interp->frame->ns, objv[0]) : NULL,
-                           objc, objv);
+    Machine *machine = &vm.interp->machine;
+    const ExpandedCall *outer = machine->expanded_call;
+    ExpandedCall call = {machine->activation, objv};
+    if (objc > 0 && site->words[0] & OPERAND_EXPANDS)
+        machine->expanded_call = &call;
+    Command *command = objc > 0 ? command_find_by_obj(vm.interp->frame->ns, objv[0]) : NULL;
+    int code = call_in_general(vm.interp, command, objc, objv);
+    machine->expanded_call = outer;
+    return code;
 }
 
 ALWAYS_INLINE int call_row(Tcl_Interp *interp, const CallSite *site, Tcl_Obj *const objv[])

@@ -113,6 +113,12 @@ typedef struct ListCall {
     Tcl_Obj *script;
 } ListCall;
 
+/* A command whose first word is expanded, so that its text does not say which it is. */
+typedef struct ExpandedCall {
+    const struct Activation *caller;
+    Tcl_Obj *const *words; /* at least one */
+} ExpandedCall;
+
 /* A call from one interpreter into another, so that a stack can be followed back through it. */
 typedef struct Crossing {
     const struct Crossing *outer;
