@@ -93,6 +93,47 @@ static bool can_write(const char *name)
     return can;
 }
 
+static bool ends_in_count(const char *line)
+{
+    const char *last = strrchr(line, ' ');
+    size_t digits = last ? strspn(last + 1, "0123456789") : 0;
+    return digits > 0 && strcmp(last + 1 + digits, "\n") == 0;
+}
+
+/* A user who forgets to name the report has named the script in its place. */
+static bool holds_something_else(const char *name)
+{
+    struct stat status;
+    FILE *file = stat(name, &status) == 0 && S_ISREG(status.st_mode) ? fopen(name, "re") : NULL;
+    if (!file)
+        return false;
+    char *line = NULL;
+    size_t capacity = 0;
+    bool has_line = getline(&line, &capacity, file) > 0;
+    if (has_line && (strncmp(line, "<?xml", strlen("<?xml")) == 0 || strcmp(line, "TN:\n") == 0))
+        has_line = false;
+    while (has_line && ends_in_count(line))
+        has_line = getline(&line, &capacity, file) > 0;
+    free(line);
+    (void)fclose(file);
+    return has_line;
+}
+
+/* Why the report cannot go there; or NULL. */
+static const char *find_obstacle(const Measurement *asked, const char *name)
+{
+    for (size_t i = 0; measurements[i].option; i++) {
+        const char *taken = is_given[i] ? getenv(measurements[i].variable) : NULL;
+        if (taken && &measurements[i] != asked && strcmp(taken, name) == 0)
+            return "the other report goes there";
+    }
+    if (!can_write(name))
+        return strerror(errno);
+    if (holds_something_else(name))
+        return "it exists, and is not an earlier report";
+    return setenv(asked->variable, name, 1) == 0 ? NULL : strerror(errno);
+}
+
 /* Takes --profile and --coverage off the front of the arguments. False after a complaint. */
 static bool take_measurements(int *argc, char ***argv)
 {
@@ -106,8 +147,9 @@ static bool take_measurements(int *argc, char ***argv)
             (void)fprintf(stderr, "heddle: %s needs a file\n%s", asked->option, usage);
             return false;
         }
-        if (!can_write(words[2]) || setenv(asked->variable, words[2], 1) != 0) {
-            (void)fprintf(stderr, "heddle: can't write \"%s\": %s\n", words[2], strerror(errno));
+        const char *obstacle = find_obstacle(asked, words[2]);
+        if (obstacle) {
+            (void)fprintf(stderr, "heddle: can't write \"%s\": %s\n", words[2], obstacle);
             return false;
         }
         is_given[asked - measurements] = true;
