@@ -25,6 +25,8 @@ static struct {
 
 static bool read_parameter(const Field *field, Order *order)
 {
+    if (strlen(field->name) != field->name_length || strlen(field->value) != field->value_length)
+        return false;
     if (strcmp(field->name, "clock") == 0) {
         order->counts_waiting = strcmp(field->value, "wall") == 0;
         return order->counts_waiting || strcmp(field->value, "cpu") == 0;
