@@ -1,6 +1,7 @@
 #include "diagnose/memory.h"
 
 #include "base/arena.h"
+#include "diagnose/variable_sizes.h"
 #include "interp/limit.h"
 #include "interp/relatives.h"
 #include "packages/thread/variables/store.h"
@@ -94,6 +95,12 @@ static int interp_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     return result_set(interp, list_of_fields(COUNT_OF(fields), fields));
 }
 
+static int variables_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Interp *target = objc > 1 ? relatives_find(interp, objv[1]) : interp;
+    return target ? result_set(interp, variable_sizes(target)) : TCL_ERROR;
+}
+
 static void describe(void *list, const Heddle_SharedMemory *info)
 {
     Tcl_Obj *fields[] = {
@@ -118,6 +125,7 @@ static int memory_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     static const Builtin subcommands[] = {
         BUILTIN("interp", interp_command, 0, 1, "l", "?path?"),
         BUILTIN("shared", shared_command, 0, 0, PURE, NULL),
+        BUILTIN("variables", variables_command, 0, 1, "l", "?path?"),
         {0},
     };
     return builtin_dispatch(subcommands, "subcommand", interp, objc, objv);

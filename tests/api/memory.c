@@ -43,6 +43,21 @@ static void usage_follows_allocations_and_the_peak_stays(void **state)
     assert_int_equal(Heddle_GetMemoryUsage(*state, NULL, NULL), TCL_OK);
 }
 
+static void variables_are_measured_whoever_made_their_values(void **state)
+{
+    assert_eval(*state,
+                "c eval {proc handle {body} {lappend ::leak $body; return}}\n"
+                "foreach - {1 2 3} {c eval [list handle [string repeat x 1000000]]}\n"
+                "c eval {namespace eval a::b {set ::a::b::t(k) [string repeat y 2000000]}\n"
+                "  upvar #0 leak link; trace add variable leak read error\n"
+                "  fill s 1}\n"
+                "dict map {name bytes} [lrange [heddle::memory variables c] 0 5] {mb $bytes}",
+                TCL_OK, "::leak 3 ::a::b::t 2 ::s 1");
+    assert_eval(*state, "set l [lrepeat 3 [list a b]]; dict exists [heddle::memory variables] ::l",
+                TCL_OK, "1");
+    assert_null(Tcl_GetVar2Ex(*state, "l", NULL, 0)->bytes);
+}
+
 static void small_values_count(void **state)
 {
     assert_eval(*state,
@@ -198,7 +213,7 @@ static void mistakes_and_safe_interpreters_are_refused(void **state)
     assert_eval(*state, "heddle::memory interp none", TCL_ERROR,
                 "could not find interpreter \"none\"");
     assert_eval(*state, "heddle::memory all", TCL_ERROR,
-                "bad subcommand \"all\": must be interp or shared");
+                "bad subcommand \"all\": must be interp, shared, or variables");
     assert_eval(*state, "interp create -safe s; s eval {heddle::memory shared}", TCL_ERROR,
                 "invalid command name \"heddle::memory\"");
 }
@@ -207,6 +222,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         MEMORY_TEST(usage_follows_allocations_and_the_peak_stays),
+        MEMORY_TEST(variables_are_measured_whoever_made_their_values),
         MEMORY_TEST(small_values_count),
         MEMORY_TEST(children_count_for_their_parents_only),
         MEMORY_TEST(results_that_others_free_do_not_add_up),
