@@ -354,6 +354,7 @@ int main(int argc, char **argv)
     program = argv[0];
     if (argc > 1)
         return fork_and_work();
+    cmocka_set_skip_filter(getenv("HEDDLE_LEAVE_OUT"));
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_signal_that_the_host_blocks_stays_pending),
         INTERP_TEST(one_profile_at_a_time),

@@ -92,5 +92,7 @@ done
 # shellcheck disable=SC2016 # for the script to expand
 echo 'exec "emulated/${1##*/}"' >emulated/run.sh
 export HEDDLE_SHELL="$PWD/emulated/heddle"
+# qemu aborts when the child of a program with threads starts one, so that case is left out too.
+export HEDDLE_LEAVE_OUT='the_child_of_a_fork_has_its_own_profile*'
 make -s -j"$jobs" check VERBOSE=1 check_PROGRAMS="$programs" TESTS="$programs $scripts" \
     LOG_COMPILER="sh emulated/run.sh" TEST_LOG_COMPILER="$HEDDLE_SHELL"
