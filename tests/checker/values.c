@@ -55,10 +55,18 @@ static void lazy_static(void)
     Tcl_SetObjResult(interp, answer);
 }
 
+/* The value that this replaces may be another thread's, so it is only kept within reach. */
+static void replace_global(Tcl_Obj *value)
+{
+    static Tcl_Obj *volatile replaced[2];
+    replaced[replaced[0] != NULL] = global;
+    global = hold(value);
+}
+
 static int keep(ClientData data UNUSED, Tcl_Interp *own UNUSED, int objc UNUSED,
                 Tcl_Obj *const objv[])
 {
-    global = hold(objv[1]);
+    replace_global(objv[1]);
     return TCL_OK;
 }
 
@@ -78,7 +86,7 @@ static void kept_word(void)
 static void shallow_copy(void)
 {
     Tcl_Eval(interp, "set words [split {list some words}]");
-    global = hold(Tcl_DuplicateObj(Tcl_GetVar2Ex(interp, "words", NULL, 0)));
+    replace_global(Tcl_DuplicateObj(Tcl_GetVar2Ex(interp, "words", NULL, 0)));
     on_worker(run_global);
 }
 
@@ -86,7 +94,7 @@ static void shared_item(void)
 {
     Tcl_Eval(interp, "set word [string repeat word 2]");
     Tcl_Obj *items[] = {text("list"), Tcl_GetVar2Ex(interp, "word", NULL, 0)};
-    global = hold(Tcl_NewListObj(2, items));
+    replace_global(Tcl_NewListObj(2, items));
     on_worker(run_global);
 }
 
