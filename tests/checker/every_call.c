@@ -189,6 +189,12 @@ static void make_things(Tcl_Interp *interp)
         Tcl_Close(NULL, things.channel);
 }
 
+/* ThreadSanitizer would wait for a second at the exit of each child. */
+const char *__tsan_default_options(void)
+{
+    return "atexit_sleep_ms=0";
+}
+
 /* Returns the exit status, or minus the signal. */
 static int attempt_in_child(void)
 {
