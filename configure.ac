@@ -97,6 +97,8 @@ AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[#if !(__CET__ & 2)
 #endif]])], [AC_MSG_RESULT([yes]); HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fcf-protection=branch])], [AC_MSG_RESULT([no])])
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-semantic-interposition])
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-plt])
+dnl On x86, gcc would clear a few hundred bytes with `rep stos', which is slower to start than memset.
+HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-mstringop-strategy=libcall])
 HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-Bsymbolic-functions])
 dnl Fewer pages to read at start-up. Only for glibc: musl 1.2.3 ignores such relocations, and crashes.
 AC_CHECK_DECL([__GLIBC__], [HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,pack-relative-relocs])])

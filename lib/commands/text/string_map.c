@@ -67,8 +67,9 @@ typedef struct Openers {
 /* A table of entities is often longer than the string, and few of its rules are worth adding. */
 static void find_openers(Openers *openers, Text text, size_t rule_count, bool ignores_case)
 {
-    enum { BYTES_PER_RULE = 16 };
-    bool is_worth_it = !ignores_case && rule_count > 2 && text.length / BYTES_PER_RULE < rule_count;
+    enum { BYTES_PER_RULE = 16, MANY_RULES = 8 };
+    bool is_worth_it =
+        !ignores_case && rule_count >= MANY_RULES && text.length / BYTES_PER_RULE < rule_count;
     memset(openers->has, !is_worth_it, sizeof openers->has);
     if (!is_worth_it)
         return;
