@@ -62,7 +62,8 @@ static void *run_trial(void *argument)
     Tcl_Interp *interp = trial->interp = Tcl_CreateInterp();
     Heddle_SetMemoryLimit(interp, MEMORY_LIMIT);
     Tcl_SetVar(interp, "script", trial->script, 0);
-    if (Tcl_EvalEx(interp, trial->setup, -1, 0) != TCL_OK)
+    /* Some values are too vast to leave the interpreter as its result. */
+    if (Tcl_VarEval(interp, trial->setup, "\nlist", (char *)NULL) != TCL_OK)
         give_up(trial, trial->setup);
     pthread_t canceller;
     bool has_canceller = trial->cancels && !pthread_create(&canceller, NULL, cancel_later, trial);
