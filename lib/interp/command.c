@@ -343,7 +343,8 @@ Command *command_new_import(Namespace *ns, Text name, Command *source)
 {
     Command *command = command_new(ns, name, call_import, command_hold(source), NULL);
     /* Callbacks may have deleted the source, or made it an import of what was here. */
-    bool is_source_gone = source->is_deleted || command_origin(source) == command;
+    bool is_circular = command && command->importers && command_origin(source) == command;
+    bool is_source_gone = source->is_deleted || is_circular;
     if (command && !is_source_gone) {
         join_source(command, source);
     } else if (command) {
