@@ -23,11 +23,14 @@ static void end_thread(void *own)
 {
     ThreadState *state = own;
     thread_state()->fibers.home = NULL; /* it may have been cancelled on a fiber */
-    if (state->at_end && ++state->rounds < PTHREAD_DESTRUCTOR_ITERATIONS - 1 &&
+    bool has_work = state->at_end || state->after_end;
+    if (has_work && ++state->rounds < PTHREAD_DESTRUCTOR_ITERATIONS - 1 &&
         pthread_setspecific(end_key, state) == 0)
         return;
     if (state->at_end)
         state->at_end();
+    if (state->after_end)
+        state->after_end();
     slab_pool_abandon();
     free(state->traps);
     slot_set(NULL);

@@ -99,11 +99,12 @@ typedef struct ThreadState {
     uint64_t registry_id;      /* zero while there is none */
     uint64_t last_stamp;
     FiberState fibers;
-    unsigned callouts;    /* calls of foreign code that have not returned */
-    uint32_t number;      /* in the records of strict mode; zero until it is given one */
-    bool is_exiting;      /* it is the one that runs the process's exit handlers */
-    void (*at_end)(void); /* closes the registry when the thread ends; or NULL */
-    unsigned char rounds; /* of the system's destructors that it has waited out */
+    unsigned callouts;       /* calls of foreign code that have not returned */
+    uint32_t number;         /* in the records of strict mode; zero until it is given one */
+    bool is_exiting;         /* it is the one that runs the process's exit handlers */
+    void (*at_end)(void);    /* closes the registry when the thread ends; or NULL */
+    void (*after_end)(void); /* tells those who wait for that end; or NULL */
+    unsigned char rounds;    /* of the system's destructors that it has waited out */
 
     /* shared/strings.c. Unpinning a script may unpin its literals, to any depth; so they queue. */
     bool is_burying;

@@ -3,6 +3,7 @@
 
 #include <pthread.h>
 #include <stdbool.h>
+#include <unistd.h>
 
 typedef struct Life {
     pthread_key_t key;
@@ -104,6 +105,34 @@ static void what_the_destructor_leaves_is_deleted(void **state UNUSED)
 }
 #endif
 
+#ifdef HEDDLE /* stock's Thread package is not built in */
+static pthread_key_t library_key;
+static _Atomic int cleaned_up;
+
+static void clean_up_slowly(void *data UNUSED)
+{
+    usleep(30000);
+    cleaned_up++;
+}
+
+static int start_library(Tcl_Interp *interp UNUSED)
+{
+    return pthread_setspecific(library_key, &library_key) == 0 ? TCL_OK : TCL_ERROR;
+}
+
+/* A program that exits next would otherwise have OpenSSL, say, clean up twice at once. */
+static void a_joined_thread_has_run_the_destructors_of_libraries(void **state)
+{
+    assert_int_equal(pthread_key_create(&library_key, clean_up_slowly), 0);
+    Tcl_StaticPackage(NULL, "Library", start_library, NULL);
+    assert_int_equal(Tcl_Init(*state), TCL_OK);
+    assert_eval(*state,
+                "package require Thread; thread::join [thread::create -joinable {load {} Library}]",
+                TCL_OK, "0");
+    assert_int_equal(cleaned_up, 1);
+}
+#endif
+
 int main(void)
 {
     pthread_key_create(&early_key, destroy);
@@ -119,6 +148,7 @@ int main(void)
         cmocka_unit_test(when_the_destructor_is_the_first_to_use_tcl),
 #ifdef HEDDLE
         cmocka_unit_test(what_the_destructor_leaves_is_deleted),
+        INTERP_TEST(a_joined_thread_has_run_the_destructors_of_libraries),
 #endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -138,13 +138,18 @@ static void close_mailbox(ClientData peer)
     handles_unlock();
 }
 
+static void end_own(void)
+{
+    end(peer_self());
+}
+
 static void *run_peer(void *data)
 {
     Peer *peer = data;
     thread_state()->peer = peer;
-    /* Both for an extension that calls Tcl_ExitThread. */
-    pthread_cleanup_push(end, peer);
-    Tcl_CreateThreadExitHandler(close_mailbox, peer);
+    /* After the destructors of libraries, since whoever joins this thread may exit at once. */
+    thread_state()->after_end = end_own;
+    Tcl_CreateThreadExitHandler(close_mailbox, peer); /* for an extension's Tcl_ExitThread */
 
     Tcl_Interp *interp = hooks.create_interp();
     peer_address(interp);
@@ -166,7 +171,6 @@ static void *run_peer(void *data)
     Tcl_DeleteInterp(interp);
     Tcl_Release(interp);
     Tcl_FinalizeThread();
-    pthread_cleanup_pop(true);
     return NULL;
 }
 
