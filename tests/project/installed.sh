@@ -85,9 +85,9 @@ for page in "$srcdir"/docs/*.md; do cmp "$page" "$docs/${page##*/}"; done
 heddle "$srcdir/tests/project/links.tcl" "$docs" "$docs"/*.md "$man"/man1/*.1 "$man/man3/heddle.3"
 
 # The sample application serves its page from where the manual says that it is.
-heddle-httpd --port 0 "$docs/examples/shortener.tcl" 2>log &
+heddle-httpd --port 0 "$docs/examples/shortener.tcl" 2>server.log &
 server=$!
-until url=$(grep -so 'http://[0-9.:]*' log); do kill -0 $server; sleep 0.1; done
+until url=$(grep -so 'http://[0-9.:]*' server.log); do kill -0 $server; sleep 0.1; done
 page=$(curl -sf "$url/") || true
 kill $server
 wait $server
