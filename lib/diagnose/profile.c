@@ -157,6 +157,7 @@ static void watch_forks(void)
 static void forget_ticks(Registry *registry, void *data UNUSED)
 {
     registry->state->ticks = 0;
+    registry->state->doubt = 0;
 }
 
 static void set_has_samples(bool has_samples)

@@ -10,16 +10,10 @@
 
 #include "platform/common.h"
 
-enum { TICKER_DOUBTS = 64 };
-
 typedef struct Ticker {
     bool counts_waiting;
     unsigned short seed[3];
     int64_t time, interval; /* in nanoseconds: of the latest look, and since the one before */
-
-    /* Registries whose threads are ready, one of which the ticker itself may have displaced. */
-    uint64_t doubts[TICKER_DOUBTS];
-    size_t doubt_count;
 } Ticker;
 
 static inline Ticker ticker_for(bool counts_waiting)

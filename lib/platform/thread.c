@@ -70,8 +70,7 @@ int64_t system_thread_delay(int id)
 {
     char text[REPORT_SIZE];
     const char *space = read_report(id, "schedstat", text) ? strchr(text, ' ') : NULL;
-    int64_t delay = space ? strtoll(space, NULL, 10) : 0;
-    return delay > 0 ? delay : -1;
+    return space ? strtoll(space, NULL, 10) : 0;
 }
 
 int system_thread_start_quietly(pthread_t *thread, void *(*work)(void *), const char *name)

@@ -21,7 +21,7 @@ int64_t system_thread_time(pthread_t thread);
 /* Whether the thread of this number is running, or only waits for a processor. True if unknown. */
 bool system_thread_is_runnable(int id);
 
-/* How long it has waited for a processor, in nanoseconds, but for a wait that goes on; or -1. */
+/* How long it has waited for a processor, in nanoseconds, but for a wait that goes on; or 0. */
 int64_t system_thread_delay(int id);
 
 /* pthread_create, for a thread of the library's own, which must not take the host's signals. */
