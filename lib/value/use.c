@@ -11,6 +11,7 @@ enum {
     THREADS = (1 << USE_THREAD_BITS) - 1,
     NO_SITE = (1 << USE_SITE_BITS) - 1,
     BIRTHS = 1 << 18,
+    BIRTH_STRIDE = 162013, /* odd, and near the golden section of that */
     MOST_HANDOVERS = 3,
     DEEPEST_ITEM = 32,
 };
@@ -82,18 +83,25 @@ ALWAYS_INLINE uint32_t number_thread(void)
     return likely(number) ? number : give_number();
 }
 
+/* Slabs are aligned, so each thread's first values would often fall on one place unless scattered.
+ */
+ALWAYS_INLINE _Atomic uint64_t *place_of_birth(uintptr_t address)
+{
+    return &ledger->births[(address + address / BIRTHS * BIRTH_STRIDE) % BIRTHS];
+}
+
 ALWAYS_INLINE void record_birth(const Tcl_Obj *value, uint32_t thread, uint32_t site)
 {
     uintptr_t address = (uintptr_t)value / MEMORY_GRAIN;
     Birth birth = {.thread = thread, .site = site, .address = address / BIRTHS};
-    atomic_store_explicit(&ledger->births[address % BIRTHS], birth.bits, memory_order_relaxed);
+    atomic_store_explicit(place_of_birth(address), birth.bits, memory_order_relaxed);
 }
 
 /* Its thread is zero if it has been forgotten. */
 static Birth birth_of(const Tcl_Obj *value, Use last)
 {
     uintptr_t address = (uintptr_t)value / MEMORY_GRAIN;
-    Birth birth = {.bits = ledger->births[address % BIRTHS]};
+    Birth birth = {.bits = *place_of_birth(address)};
     return last.has_birth && birth.address == address / BIRTHS ? birth : (Birth){.bits = 0};
 }
 
