@@ -265,6 +265,8 @@ void var_bury(Tcl_Interp *interp, Place *place, Var *var)
     unset_held(interp, place);
     leave_table(interp, var);
     var->flags |= VAR_DEAD;
+    if (var->cell.tag != CELL_EMPTY) /* its elements' traces have made it again */
+        unset_held(interp, place);
     var_release(interp, var);
 }
 
