@@ -277,7 +277,7 @@ class Walk:
         if int(pc["op"]) != int(self.names["OP_CALL"]) or not sites:
             return self.is_innermost
         target = int(sites[int(pc["x"])]["target"])
-        if target == int(self.names["TARGET_OTHER"]):
+        if target <= int(self.names["TARGET_STARTER"]):
             return self.is_innermost or self.called_script
         return target != int(self.names["TARGET_PROCEDURE"])
 

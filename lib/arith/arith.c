@@ -172,9 +172,9 @@ static bool are_same(Tcl_Obj *a, Tcl_Obj *b)
         bytes_is_pure(b)) /* which foreign code would take for text, given one */
         return bytes_of(a)->length == bytes_of(b)->length &&
                memcmp(bytes_of(a)->data, bytes_of(b)->data, bytes_of(a)->length) == 0;
-    if (a->bytes && a->length == 0)
+    if (obj_is_plainly_empty(a))
         return obj_is_empty(b);
-    return b->bytes && b->length == 0 ? obj_is_empty(a) : chars_equal(a, b);
+    return obj_is_plainly_empty(b) ? obj_is_empty(a) : chars_equal(a, b);
 }
 
 static int contains(Tcl_Interp *interp, Tcl_Obj *list_obj, Tcl_Obj *item, bool *is_found)
@@ -192,6 +192,8 @@ static Order order_of_values(Tcl_Obj *a, Tcl_Obj *b)
 {
     if (number_kind(a) != NUMBER_NONE && number_kind(b) != NUMBER_NONE)
         return arith_order(a, b);
+    if (obj_is_plainly_empty(a) || obj_is_plainly_empty(b))
+        return ORDER_OF(!obj_is_empty(a), !obj_is_empty(b));
     int difference = utf8_compare(obj_text(a), obj_text(b));
     return ORDER_OF(difference, 0);
 }

@@ -24,12 +24,22 @@ bool interrupt_check(void)
         interrupt_spoil(SHORTAGE_MEMORY);
     else if (is_out_of_time())
         interrupt_spoil(SHORTAGE_TIME);
+    interrupt_restart_work();
     return interrupt_spoiled();
+}
+
+bool interrupt_check_soon(void)
+{
+    enum { STEPS_BETWEEN_LOOKS = 16 };
+    Interrupts *interrupts = &thread_state()->interrupts;
+    interrupts->work += WORK_BETWEEN_LOOKS / STEPS_BETWEEN_LOOKS;
+    return (interrupts->work >= WORK_BETWEEN_LOOKS || interrupt_pending() != INTERRUPT_LIMITED) &&
+           interrupt_check();
 }
 
 bool interrupt_end_wait(void)
 {
     if (thread_state()->interrupts.door != DOOR_NONE && is_out_of_time())
         interrupt_spoil(SHORTAGE_TIME);
-    return interrupt_is_due();
+    return interrupt_is_due_now();
 }

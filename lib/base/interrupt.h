@@ -53,12 +53,30 @@ static inline bool interrupt_spoiled(void)
 COLD bool interrupt_spoil(Shortage shortage);
 
 bool interrupt_check(void);
+bool interrupt_check_soon(void);
+
+/* In bytes: what is worth a look, and the least that a step counts for. */
+enum { WORK_BETWEEN_LOOKS = 1 << 16, WORK_OF_A_STEP = 64 };
+
+/* After a look. While looks are far apart, the next step makes another. */
+static inline void interrupt_restart_work(void)
+{
+    Interrupts *interrupts = &thread_state()->interrupts;
+    interrupts->work = interrupts->has_ticked ? WORK_BETWEEN_LOOKS : 0;
+}
 
 /*
  * For every C loop whose length a script controls: true when the loop must give up, the command
- * being spoiled. No script runs meanwhile, so borrowed values stay valid.
+ * being spoiled. No script runs meanwhile, so borrowed values stay valid. Only every few steps read
+ * the clock.
  */
 static inline bool interrupt_is_due(void)
+{
+    return unlikely(interrupt_pending()) && interrupt_check_soon();
+}
+
+/* The same after a step that may have been long. */
+static inline bool interrupt_is_due_now(void)
 {
     return unlikely(interrupt_pending()) && interrupt_check();
 }
@@ -69,11 +87,8 @@ bool interrupt_end_wait(void);
 /* The same for loops with very cheap steps, which need to look only now and then. */
 static inline bool interrupt_is_due_at(size_t step)
 {
-    return unlikely((step & 0xfff) == 0xfff) && interrupt_is_due();
+    return unlikely((step & 0xfff) == 0xfff) && interrupt_is_due_now();
 }
-
-/* In bytes: what is worth a look, and the least that a step counts for. */
-enum { WORK_BETWEEN_LOOKS = 1 << 16, WORK_OF_A_STEP = 64 };
 
 /* The same for a step that goes over this many bytes, which may be few or very many. */
 static inline bool interrupt_is_due_after(size_t bytes)

@@ -38,6 +38,7 @@ typedef struct Interrupts {
     bool (*must_stop)(void); /* whether the running interpreter is out of time; runs no script */
     const void *door_caller; /* where the innermost door returns to */
     DoorKind door;
+    bool has_ticked; /* the coarse clock moved between the last two looks at it */
 } Interrupts;
 
 /* base/memory.h */
@@ -119,8 +120,7 @@ typedef struct ThreadState {
     const struct Tcl_Interp *latest; /* the last that was; only compared, for it may be gone */
     ptrdiff_t memory_mark;           /* memory_used, as of the last switch between interpreters */
     struct Account *guarantor;       /* held: that of the source of the innermost running alias */
-    bool has_ticked;                 /* whether the coarse clock had moved when it was last read */
-    int last_tick;                   /* and to which nanosecond */
+    int last_tick;                   /* the coarse clock's nanosecond, when it was last read */
     struct Guard *guard;             /* the innermost, in interp/api/unsupported.c */
 
     const struct Crossing *crossing; /* the innermost call from one interpreter into another */

@@ -38,11 +38,20 @@ typedef struct Compiler {
     size_t temporaries, most_temporaries;
     size_t last_look; /* the position of the last instruction that is known to poll */
     int32_t covered;  /* how many commands count themselves */
+    int32_t counter;  /* the COUNT from which every path leads straight here, or NO_TARGET */
     int32_t span;     /* the innermost that is open */
     Span spare_span;  /* handed out after a failure */
     unsigned depth;   /* of bodies in line */
     bool is_direct;
 } Compiler;
+
+static inline const Word *statement_word(const Statement *command, size_t position)
+{
+    const Word *word = command->words;
+    while (word && position-- > 0)
+        word = word->next;
+    return word;
+}
 
 /* compile/emit.c: instructions, operands and spans */
 
@@ -65,6 +74,9 @@ void emit_clear(Compiler *c, Operand first);
 
 /* Sees to it that code with no call and no loop, however long, still notices a limit. */
 void emit_look_if_due(Compiler *c);
+
+/* If commands are counted, counts one here. Returns the COUNT that does so, or NO_TARGET. */
+int32_t emit_count(Compiler *c);
 
 Label emit_new_label(Compiler *c);
 void emit_label(Compiler *c, Label label);
@@ -155,8 +167,7 @@ void compile_parsed_expression(Compiler *c, const Expr *expr, Operand to);
 void compile_condition(Compiler *c, Text source, bool sense, Label target);
 
 /*
- * compile/control.c, compile/switch.c, compile/try.c, compile/unbraced.c and
- * compile/shortcuts.c: commands in line.
+ * compile/control.c, links.c, shortcuts.c, switch.c, try.c and unbraced.c: commands in line.
  * Each either compiles the command, or emits nothing and returns false. No word of the command has
  * {*}.
  */
@@ -165,12 +176,18 @@ typedef bool Inliner(Compiler *c, const Statement *command, Operand to);
 Inliner inline_break, inline_catch, inline_continue, inline_dict_for, inline_expr, inline_for,
     inline_foreach, inline_if, inline_lmap, inline_return, inline_subst, inline_switch, inline_try,
     inline_unbraced_expr, inline_while;
-Inliner inline_append, inline_dict, inline_global, inline_incr, inline_info, inline_lappend,
-    inline_lassign, inline_lindex, inline_list, inline_llength, inline_lset, inline_set,
-    inline_string, inline_upvar, inline_variable;
+Inliner inline_append, inline_dict, inline_incr, inline_info, inline_lappend, inline_lassign,
+    inline_lindex, inline_list, inline_llength, inline_lset, inline_set, inline_string,
+    inline_unset;
+Inliner inline_dict_update, inline_dict_with, inline_global, inline_namespace, inline_upvar,
+    inline_variable;
 
-/* compile/shortcuts.c: makes locals for the links that a command will make when it is called. */
+/* compile/links.c: makes locals for the links that a command will make when it is called. */
 void compile_declare_links(Compiler *c, const Statement *command);
+
+/* compile/shortcuts.c: the short way of giving these locals the first items of a list. */
+void compile_unpacking(Compiler *c, Operand list, size_t count, const Operand variables[],
+                       Label done);
 
 /* compile/merging.c */
 typedef Merging MergingRule(Compiler *c, const Statement *command);

@@ -4,6 +4,7 @@
  */
 #include "compile/compiler.h"
 
+#include "base/pass.h"
 #include "text/element.h"
 
 static bool is_procedure(const Compiler *c)
@@ -25,6 +26,13 @@ static void compile_body(Compiler *c, Text source, BodyKind kind, Operand to)
     compile_script(c, source, to);
     if (is_mentioned)
         span_close(c);
+}
+
+/* A round counts as a command, so that a command limit stops even an empty loop. */
+static int32_t begin_round(Compiler *c, Label top)
+{
+    emit_label(c, top);
+    return emit_count(c);
 }
 
 static void open_loop(Compiler *c, Text body, Label on_break, Label on_continue)
@@ -108,11 +116,14 @@ static void compile_loop(Compiler *c, Text condition, Text body, const Text *nex
     Label top = emit_new_label(c), advance = emit_new_label(c), test = emit_new_label(c),
           done = emit_new_label(c);
     jump(c, test);
-    emit_label(c, top);
+    int32_t counter = begin_round(c, top);
     open_loop(c, body, done, advance);
     compile_body(c, body, next ? BODY_FOR : BODY_WHILE, NOWHERE);
     span_close(c);
+    bool is_straight = c->counter == counter; /* so nothing in it can `continue` */
     emit_label(c, advance);
+    if (is_straight)
+        c->counter = counter;
     if (next) {
         open_loop(c, *next, done, NO_TARGET);
         compile_body(c, *next, BODY_FOR_NEXT, NOWHERE);
@@ -200,6 +211,22 @@ static void compile_round(Compiler *c, Text body, BodyKind kind, Operand collect
     emit_label(c, test);
 }
 
+/* Older code has `foreach names $list break` for `lassign`. */
+static void compile_unpacking_loop(Compiler *c, Text names, Operand list, Text body, Label done)
+{
+    Operand variables[16];
+    size_t count = 0;
+    if (code_is_covered || body.length > WORK_OF_A_STEP || !text_is(pass_trim(body), "break") ||
+        !span_may_inline(c, inlined_command(TEXT("break"))))
+        return;
+    for (Operand variable; (variable = next_variable(c, &names)) != NOWHERE; count++) {
+        if (count == COUNT_OF(variables))
+            return;
+        variables[count] = variable;
+    }
+    compile_unpacking(c, list, count, variables, done);
+}
+
 static bool compile_each(Compiler *c, const Statement *command, BodyKind kind, Operand to)
 {
     if (command->count < 4 || command->count % 2 != 0)
@@ -220,6 +247,9 @@ static bool compile_each(Compiler *c, const Statement *command, BodyKind kind, O
     for (const Word *word = first; word != last; word = word->next->next)
         evaluate_for_walk(c, word->next);
     Operand past_walks = operand_next_temporary(c);
+    Label unpacked = emit_new_label(c);
+    if (kind == BODY_FOREACH && command->count == 4)
+        compile_unpacking_loop(c, compile_literal(c, first), walks, body, unpacked);
     for (Operand walk = walks; walk < past_walks; walk += 2 * OPERAND_STEP)
         emit(c, OP_EACH_START, walk, walk, 0);
     if (kind == BODY_LMAP)
@@ -227,7 +257,7 @@ static bool compile_each(Compiler *c, const Statement *command, BodyKind kind, O
 
     Label top = emit_new_label(c), test = emit_new_label(c), done = emit_new_label(c);
     jump(c, test);
-    emit_label(c, top);
+    begin_round(c, top);
     Operand walk = walks, only = NOWHERE;
     uint32_t mentioned = is_procedure(c) ? 0 : kind;
     for (const Word *word = first; word != last;
@@ -242,6 +272,7 @@ static bool compile_each(Compiler *c, const Statement *command, BodyKind kind, O
         emit_extended(c, names > 1 ? OP_EACH_MORE : OP_EACH_NEXT, mentioned, top, walk, only);
     emit_label(c, done);
     emit_clear(c, walks);
+    emit_label(c, unpacked);
     if (kind == BODY_LMAP)
         emit_move(c, to, collected);
     else
@@ -271,7 +302,7 @@ bool inline_dict_for(Compiler *c, const Statement *command, Operand to)
     emit(c, OP_PAIRS_START, walk, walk, 0);
     Label top = emit_new_label(c), test = emit_new_label(c), done = emit_new_label(c);
     jump(c, test);
-    emit_label(c, top);
+    begin_round(c, top);
     Text names = compile_literal(c, variables);
     emit_move(c, next_variable(c, &names), key);
     emit_move(c, next_variable(c, &names), value);

@@ -10,6 +10,11 @@ enum {
     ITEM_LIMIT = 1 << 24,
 };
 
+#define X(name, format) format,
+/* NOLINTNEXTLINE(bugprone-suspicious-missing-comma): SHAPED joins two literals */
+const char opcode_formats[OPCODE_COUNT][5] = {OPCODES(X)};
+#undef X
+
 NOINLINE static void *grow(void *items, size_t count, size_t item_size)
 {
     if (count >= ITEM_LIMIT && !interrupt_spoil(SHORTAGE_LENGTH))
@@ -39,6 +44,23 @@ ALWAYS_INLINE void *with_room(void *items, size_t count, size_t item_size)
 void emit_extended(Compiler *c, Opcode op, uint32_t x, int32_t a, int32_t b, int32_t d)
 {
     PUSH(c->code->instructions, c->code->instruction_count, (Instruction){op, x, a, b, d});
+    if (unlikely(c->counter != NO_TARGET) &&
+        (opcode_formats[op][0] == 'j' || op == OP_CALL || op == OP_EVALUATE || op == OP_RETHROW))
+        c->counter = NO_TARGET;
+}
+
+int32_t emit_count(Compiler *c)
+{
+    if (!(c->shadows & INLINE_UNCOUNTED) || interrupt_spoiled())
+        return NO_TARGET;
+    if (c->counter == NO_TARGET || c->code->instructions[c->counter].a == MOST_COUNTED) {
+        emit(c, OP_COUNT, 0, 0, 0);
+        if (interrupt_spoiled())
+            return NO_TARGET;
+        c->counter = (int32_t)c->code->instruction_count - 1;
+    }
+    c->code->instructions[c->counter].a++;
+    return c->counter;
 }
 
 void emit_look_if_due(Compiler *c)
@@ -90,6 +112,7 @@ Label emit_new_label(Compiler *c)
 
 void emit_label(Compiler *c, Label label)
 {
+    c->counter = NO_TARGET;
     if (!interrupt_spoiled())
         c->labels[label] = (int32_t)c->code->instruction_count;
 }
@@ -361,22 +384,18 @@ static Shape shape_of(const Instruction *instruction, const char *format)
 
 static void finish(const Compiler *c)
 {
-#define X(name, format) format,
-    /* NOLINTNEXTLINE(bugprone-suspicious-missing-comma): SHAPED joins two literals */
-    static const char formats[][5] = { OPCODES(X) };
-#undef X
     Code *code = c->code;
     for (size_t i = 0; i < code->instruction_count; i++) {
         Instruction *instruction = &code->instructions[i];
         int32_t *fields[] = {&instruction->a, &instruction->b, &instruction->c};
         for (size_t field = 0; field < COUNT_OF(fields); field++) {
-            char format = formats[instruction->op][field];
+            char format = opcode_formats[instruction->op][field];
             if (format == 'o')
                 relocate(c, fields[field]);
             else if (format == 'j')
                 *fields[field] = c->labels[*fields[field]] - (int32_t)i;
         }
-        instruction->op += shape_of(instruction, formats[instruction->op]);
+        instruction->op += shape_of(instruction, opcode_formats[instruction->op]);
     }
     for (size_t i = 0; i < code->word_count; i++)
         relocate(c, &code->words[i]);
@@ -441,12 +460,13 @@ bool code_is_covered;
 Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is_private)
 {
     Arena arena = {0};
-    Code draft = {.key = *key}, *code = NULL;
+    Code draft = {.key = *key, .consulted = INLINE_UNCOUNTED}, *code = NULL;
     Compiler compiler = {.code = &draft,
                          .source = source,
                          .is_private = is_private,
                          .shadows = shadows,
                          .arena = &arena,
+                         .counter = NO_TARGET,
                          .span = NO_SPAN,
                          .is_direct = key->kind == CODE_DIRECT};
     Compiler *c = &compiler;

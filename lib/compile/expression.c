@@ -157,14 +157,17 @@ static void compile_function(Compiler *c, const Expr *call, Operand to, bool is_
     for (const Expr *argument = call->operands; argument; argument = argument->next)
         words[count++] = compile_operand(c, argument, NEED_EITHER);
 
-    MathFunction function = count == 2 ? inlined_function(call->text) : MATH_NONE;
-    bool is_in_line = function != MATH_NONE && span_may_inline(c, INLINE_MATH);
-    Operand value = is_whole && (!is_in_line || function == MATH_SQRT || function == MATH_ABS ||
-                                 function == MATH_ROUND || function == MATH_ENTIER)
-                        ? operand_temporary(c)
-                        : to;
-    emit_extended(c, is_in_line ? OP_MATH : OP_CALL, emit_site(c, count, words), value,
-                  words[count - 1], (int32_t)function);
+    MathFunction function = inlined_function(call->text);
+    bool is_in_line = function != MATH_NONE && count == (function < MATH_POW ? 2 : 3) &&
+                      span_may_inline(c, INLINE_MATH);
+    Operand value =
+        is_whole && (!is_in_line || function == MATH_SQRT || function == MATH_ABS ||
+                     function == MATH_ROUND || function == MATH_ENTIER || function >= MATH_MIN)
+            ? operand_temporary(c)
+            : to;
+    Opcode op = function < MATH_POW ? OP_MATH : OP_MATH_OF_TWO;
+    emit_extended(c, is_in_line ? op : OP_CALL, emit_site(c, count, words), value, words[count - 1],
+                  (int32_t)function);
     if (value != to)
         emit(c, OP_NORMALISE, to, value, 0);
 }

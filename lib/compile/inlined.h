@@ -11,7 +11,12 @@
 typedef uint64_t InlineSet;
 
 #define INLINE_MATH ((InlineSet)1 << 63)
-#define INLINE_EVERYTHING (~(InlineSet)0)
+
+/* All code asks for this one. Where it is shadowed, code counts the commands that it has in line.
+ */
+#define INLINE_UNCOUNTED ((InlineSet)1 << 62)
+
+#define INLINE_EVERYTHING (~INLINE_UNCOUNTED)
 
 /* The bit of the global command with this name, or zero. */
 InlineSet inlined_command(Text name);
@@ -30,6 +35,12 @@ typedef enum MathFunction {
     MATH_COS,
     MATH_EXP,
     MATH_LOG,
+    MATH_POW, /* from here on, of two arguments */
+    MATH_HYPOT,
+    MATH_ATAN2,
+    MATH_FMOD,
+    MATH_MIN,
+    MATH_MAX,
     MATH_NONE
 } MathFunction;
 

@@ -34,6 +34,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(RAISE, "ooo") /* a syntax error: message a, code b, note c */ \
     X(ENTER_COVERED, "---") /* these two only for coverage: finds where the code stands in a file */ \
     X(COVER, "nn-") /* counts the command with the number a, which starts at the offset b */ \
+    X(COUNT, "n--") /* only under a command limit: counts a commands, from here to the next call or jump */ \
     X(LOOK, "---") /* in long code with no call: fails if the command must give up */ \
     X(SETTLE, "oo-") /* after a catch: a = the options for code b, which is kept */ \
     X(SAVE, "oo-") /* a = the outcome that came with code b */ \
@@ -73,6 +74,9 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(EACH_TAKE, "oo-") /* a = the next item of walk b, or ""; x: the BodyKind that errorInfo is to name */ \
     X(PAIRS_START, "oo-") /* a and the next temporary start a walk over the dictionary b */ \
     X(PAIRS_NEXT, "joo") /* if walk b has more: c and the next = key and value, and jumps */ \
+    X(UNPACK, "jo-") /* if all is plain: the locals of site x = the first items of b, and jumps */ \
+    X(OPEN_DICT, "on-") /* a = the keys that `dict with`, or if b `dict update`, opens for the words of site x */ \
+    X(CLOSE_DICT, "ooo") /* writes them back from b, after a script that gave the code c, which is kept */ \
     X(COLLECT, "oo-") /* appends b to the list in a; with b NOWHERE, starts one */ \
     \
     X(SET, "ooo") /* shortcuts: a = `set` of variable b, with argument c; and so on */ \
@@ -85,7 +89,11 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(EXISTS, "oo-") \
     X(GLOBAL, "ooo") /* b is the local, c its name */ \
     X(VARIABLE, "ooo") \
-    X(UPVAR, "ooo") /* b is the local, c the other name; a level is a number, or else #0 */ \
+    X(UPVAR, "on-") /* site b has the locals */ \
+    X(NAMESPACE_UPVAR, "on-") \
+    X(UNSET, "oo-") \
+    X(DICT_APPEND, "ooo") \
+    X(DICT_LAPPEND, "ooo") \
     X(LIST, "o--") /* a = `list`; from here on, b and c are the arguments */ \
     X(LLENGTH, "oo-") \
     SHAPED(X, LINDEX, "ooo") \
@@ -96,7 +104,8 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(STRING_INDEX, "ooo") \
     X(STRING_RANGE, "ooo") \
     X(STRING_EQUAL, "ooo") \
-    X(MATH, "oon") /* c is the MathFunction */
+    X(MATH, "oon") /* c is the MathFunction */ \
+    X(MATH_OF_TWO, "oon") /* b is the second argument */
 /* clang-format on */
 
 /* In the `x` of IF_MATCH, besides the truth on which it jumps. */
@@ -108,5 +117,13 @@ typedef enum Opcode {
 #undef X
         OPCODE_COUNT
 } Opcode;
+
+/* The most that one COUNT stands for. */
+enum { MOST_COUNTED = 32 };
+
+enum { MOST_OPENING_WORDS = 33 };
+
+/* The three letters. A star follows them in the first of several shapes. */
+extern const char opcode_formats[OPCODE_COUNT][5];
 
 #endif

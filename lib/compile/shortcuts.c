@@ -3,14 +3,6 @@
 
 enum { WORD_LIMIT = 32 };
 
-static const Word *word_at(const Statement *command, size_t position)
-{
-    const Word *word = command->words;
-    while (word && position-- > 0)
-        word = word->next;
-    return word;
-}
-
 /* A variable's name as the compiler can see it: literal, or an element of an array whose name is.
  */
 typedef struct Target {
@@ -78,7 +70,7 @@ typedef struct Uses {
 static void compile_words(Compiler *c, const Statement *command, size_t first, size_t past,
                           Uses uses, Operand words[])
 {
-    const Word *word = word_at(command, first);
+    const Word *word = statement_word(command, first);
     for (size_t i = first; i < past; i++, word = word->next) {
         unsigned use = uses.numbers >> i & 1 ? USE_NUMBER : uses.kept >> i & 1 ? USE_KEPT : 0;
         words[i] = compile_word(c, word, compile_use_before(word->next) | use);
@@ -113,7 +105,7 @@ static bool on_variable(Compiler *c, const Statement *command, Opcode op, size_t
 {
     Target target;
     Operand words[WORD_LIMIT];
-    const Word *name = word_at(command, position);
+    const Word *name = statement_word(command, position);
     if (command->count > WORD_LIMIT || !read_target(c, name, &target))
         return false;
     compile_names(c, command, position, words);
@@ -193,23 +185,38 @@ bool inline_lindex(Compiler *c, const Statement *command, Operand to)
                      NUMBERS(FROM(2)), to);
 }
 
+void compile_unpacking(Compiler *c, Operand list, size_t count, const Operand variables[],
+                       Label done)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!operand_is_local(variables[i]))
+            return;
+    emit_extended(c, OP_UNPACK, emit_site(c, count, variables), done, list, 0);
+}
+
 bool inline_lassign(Compiler *c, const Statement *command, Operand to)
 {
     if (command->count < 3 || to != NOWHERE)
         return false;
-    const Word *list = command->words->next;
-    for (const Word *name = list->next; name; name = name->next)
+    const Word *word = command->words->next;
+    for (const Word *name = word->next; name; name = name->next)
         if (!compile_is_plain_name(c, name))
             return false;
-    Operand walk = operand_temporary(c);
+    Operand walk = operand_temporary(c), *variables = emit_word_space(c, command->count);
     operand_temporary(c);
-    emit(c, OP_EACH_START, walk, compile_word(c, list, USE_KEPT), 0);
-    for (const Word *name = list->next; name; name = name->next) {
-        Operand variable = operand_variable(c, compile_literal(c, name));
-        emit(c, OP_EACH_TAKE, variable, walk, 0);
-        operand_note_assigned(c, variable);
+    Operand list = compile_word(c, word, USE_KEPT);
+    size_t count = 0;
+    for (const Word *name = word->next; name && variables; name = name->next)
+        variables[count++] = operand_variable(c, compile_literal(c, name));
+    Label done = emit_new_label(c);
+    compile_unpacking(c, list, count, variables, done);
+    emit(c, OP_EACH_START, walk, list, 0);
+    for (size_t i = 0; i < count; i++) {
+        emit(c, OP_EACH_TAKE, variables[i], walk, 0);
+        operand_note_assigned(c, variables[i]);
     }
     emit(c, OP_CLEAR, walk, 1, 0);
+    emit_label(c, done);
     return true;
 }
 
@@ -222,6 +229,14 @@ bool inline_dict(Compiler *c, const Statement *command, Operand to)
 {
     if (is_subcommand(c, command, "for", 3))
         return inline_dict_for(c, command, to);
+    if (command->count >= 4 && compile_word_is(c, command->words->next, "with"))
+        return inline_dict_with(c, command, to);
+    if (command->count >= 6 && compile_word_is(c, command->words->next, "update"))
+        return inline_dict_update(c, command, to);
+    if (is_subcommand(c, command, "append", 3))
+        return on_variable(c, command, OP_DICT_APPEND, 2, KEPT(1 << 3), to);
+    if (is_subcommand(c, command, "lappend", 3))
+        return on_variable(c, command, OP_DICT_LAPPEND, 2, KEPT(FROM(3)), to);
     if (command->count >= 4 && compile_word_is(c, command->words->next, "get"))
         return on_values(c, command, OP_DICT_GET, 2, ONLY_READ, to);
     if (is_subcommand(c, command, "exists", 2))
@@ -250,75 +265,33 @@ bool inline_info(Compiler *c, const Statement *command, Operand to)
            on_variable(c, command, OP_EXISTS, 2, ONLY_READ, to);
 }
 
-/* The local that a word names outright, and that is to be a link; or NOWHERE. */
-static Operand local_named(Compiler *c, const Word *word)
+/* For a name that cannot be taken for an option. */
+static bool is_unsettable(Compiler *c, const Word *name)
 {
-    if (c->code->key.kind != CODE_PROCEDURE || !compile_is_plain_name(c, word))
-        return NOWHERE;
-    Operand variable = operand_variable(c, compile_literal(c, word));
-    operand_note_linked(c, variable);
-    return operand_is_local(variable) ? variable : NOWHERE;
-}
-
-void compile_declare_links(Compiler *c, const Statement *command)
-{
-    const Word *name = command->words;
-    size_t first;
-    if (compile_word_is(c, name, "upvar") || compile_word_is(c, name, "::upvar"))
-        first = 3 - command->count % 2;
-    else if ((compile_word_is(c, name, "namespace") || compile_word_is(c, name, "::namespace")) &&
-             compile_word_is(c, name->next, "upvar"))
-        first = 4;
-    else if (compile_word_is(c, name, "variable"))
-        first = 1;
-    else
-        return;
-    for (const Word *word = word_at(command, first); word;
-         word = word->next ? word->next->next : NULL)
-        local_named(c, word);
+    Target target;
+    return read_target(c, name, &target) && target.name.length > 0 && target.name.bytes[0] != '-';
 }
 
 /* One instruction for each name, as if each had a command of its own. */
-static bool link_each(Compiler *c, const Statement *command, Opcode op, Operand to)
+bool inline_unset(Compiler *c, const Statement *command, Operand to)
 {
-    for (const Word *name = command->words->next; name; name = name->next)
-        if (local_named(c, name) == NOWHERE)
+    size_t first = compile_word_is(c, command->words->next, "-nocomplain") ? 2 : 1;
+    const Word *names = statement_word(command, first);
+    for (const Word *name = names; name; name = name->next)
+        if (!is_unsettable(c, name) || (name != names && !word_is_literal(name)))
             return false;
-    for (const Word *name = command->words->next; name; name = name->next) {
-        Operand words[] = {compile_word(c, command->words, USE_TEXT),
-                           compile_word(c, name, USE_TEXT)};
-        emit_extended(c, op, emit_site(c, COUNT_OF(words), words), NOWHERE, local_named(c, name),
-                      words[1]);
+    if (!names || command->count > WORD_LIMIT || c->code->key.kind != CODE_PROCEDURE)
+        return false;
+    for (const Word *name = names; name; name = name->next) {
+        Word words[] = {*command->words, *command->words->next, *name};
+        words[0].next = &words[first == 2 ? 1 : 2];
+        words[1].next = &words[2];
+        words[2].next = NULL;
+        size_t mark = c->temporaries;
+        on_variable(c, &(Statement){.words = words, .count = first + 1}, OP_UNSET, first, ONLY_READ,
+                    NOWHERE);
+        c->temporaries = mark;
     }
-    emit_empty(c, to);
-    return true;
-}
-
-bool inline_global(Compiler *c, const Statement *command, Operand to)
-{
-    return command->count >= 2 && link_each(c, command, OP_GLOBAL, to);
-}
-
-bool inline_variable(Compiler *c, const Statement *command, Operand to)
-{
-    return command->count == 2 && link_each(c, command, OP_VARIABLE, to);
-}
-
-bool inline_upvar(Compiler *c, const Statement *command, Operand to)
-{
-    static const char *const levels[] = {"1", "#0", "0", "2"};
-    bool has_level = false;
-    for (size_t i = 0; i < COUNT_OF(levels); i++)
-        has_level |= is_subcommand(c, command, levels[i], 2);
-    if (command->count != 3 && !has_level)
-        return false;
-    Operand local = local_named(c, word_at(command, command->count - 1)), words[4];
-    if (local == NOWHERE)
-        return false;
-    compile_names(c, command, 1, words);
-    compile_words(c, command, 1, command->count, NUMBERS((uint32_t)has_level << 1), words);
-    emit_extended(c, OP_UPVAR, emit_site(c, command->count, words), NOWHERE, local,
-                  words[command->count - 2]);
     emit_empty(c, to);
     return true;
 }

@@ -1,6 +1,7 @@
 /*
  * `try` in line. It keeps three temporaries in a row: the code, the value, and the outcome, which
- * is put aside while a handler or the finally clause runs.
+ * is put aside while a handler or the finally clause runs. `dict with` and `dict update` are here
+ * too, for they write back as a finally clause would.
  */
 #include "compile/compiler.h"
 
@@ -164,4 +165,45 @@ bool inline_try(Compiler *c, const Statement *command, Operand to)
     }
     emit_move(c, to, value_of(code));
     return true;
+}
+
+/* Only where Tcl merges the command with its procedure. */
+static bool compile_opened(Compiler *c, const Statement *command, bool is_update, Operand to)
+{
+    Text body;
+    Operand words[MOST_OPENING_WORDS];
+    size_t count = 0;
+    if (c->code->key.kind != CODE_PROCEDURE || command->count - 3 > COUNT_OF(words) ||
+        merging_of_dict(c, command) == MERGED_NEVER ||
+        !compile_can_nest(c, statement_word(command, command->count - 1), &body))
+        return false;
+    Operand opening = operand_temporary(c);
+    size_t mark = c->temporaries;
+    for (const Word *word = statement_word(command, 2); word->next; word = word->next) {
+        if (is_update && count % 2 == 0)
+            operand_variable(c, compile_literal(c, word));
+        words[count++] = compile_word(c, word, compile_use_before(word->next) | USE_KEPT);
+    }
+    emit_extended(c, OP_OPEN_DICT, emit_site(c, count, words), opening, is_update, 0);
+    c->temporaries = mark;
+
+    Operand code = operand_temporary(c);
+    operand_temporary(c);
+    Label caught = open_catch(c, body, code);
+    compile_script(c, body, value_of(code));
+    close_catch(c, code, caught);
+    emit(c, OP_CLOSE_DICT, NOWHERE, opening, code);
+    emit(c, OP_RETHROW, 0, code, NOWHERE);
+    emit_move(c, to, value_of(code));
+    return true;
+}
+
+bool inline_dict_update(Compiler *c, const Statement *command, Operand to)
+{
+    return command->count % 2 == 0 && compile_opened(c, command, true, to);
+}
+
+bool inline_dict_with(Compiler *c, const Statement *command, Operand to)
+{
+    return compile_opened(c, command, false, to);
 }

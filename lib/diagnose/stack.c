@@ -161,7 +161,9 @@ static void add_list_call(Walk *walk, const Machine *machine)
     const Tcl_Obj *script = PEEK(walk->peeker, call->script);
     if (call->caller == machine->activation && script->typePtr == &list_type &&
         PEEK(walk->peeker, list_of(script))->count > 0)
-        add_called(walk, peek_value(walk->peeker, *PEEK(walk->peeker, &list_of(script)->items[0])));
+        add_called(walk,
+                   peek_value(walk->peeker,
+                              *PEEK(walk->peeker, PEEK(walk->peeker, list_of(script))->items)));
 }
 
 static void add_expanded_call(Walk *walk, const Machine *machine)
@@ -216,7 +218,7 @@ static bool is_in_command(const Walk *walk, const Activation *address, const Act
     if (pc->op != OP_CALL || !unit->sites)
         return walk->is_innermost;
     Target target = PEEK(walk->peeker, &unit->sites[pc->x])->target;
-    if (target == TARGET_OTHER)
+    if (target <= TARGET_STARTER)
         return walk->is_innermost || walk->called_script;
     return target != TARGET_PROCEDURE;
 }

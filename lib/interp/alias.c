@@ -92,12 +92,17 @@ static int attach(Tcl_Interp *interp, Alias *alias, Tcl_Interp *source, Text nam
     return alias_check_loop(interp, alias->command);
 }
 
-static bool relay_alias(ClientData data, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED,
-                        Relay *relay)
+static bool relay_alias(ClientData data, Tcl_Obj *second UNUSED, Relay *relay)
 {
     const Alias *alias = data;
     *relay = (Relay){1, alias->words->count, alias->words->items, alias->target->global};
     return alias->token != NULL;
+}
+
+void alias_finish(const Alias *alias)
+{
+    if (alias->command && alias->command->interp == alias->target)
+        alias->command->relay = relay_alias;
 }
 
 int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *target, Tcl_Obj *words,
@@ -121,8 +126,8 @@ int alias_new(Tcl_Interp *interp, Tcl_Interp *source, Text name, Tcl_Interp *tar
         on_command_deleted(alias);
     else if (code != TCL_OK)
         alias_delete(alias);
-    else if (source == target)
-        alias->command->relay = relay_alias;
+    else
+        alias_finish(alias);
     interp_release(target);
     interp_release(source);
     return code;

@@ -31,4 +31,7 @@ void alias_delete(Alias *alias);
 /* For a command that has just got a name: an error if it is an alias that leads back to itself. */
 int alias_check_loop(Tcl_Interp *interp, const Command *command);
 
+/* To be called once it has its command. */
+void alias_finish(const Alias *alias);
+
 #endif

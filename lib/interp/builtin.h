@@ -13,16 +13,23 @@
 /* objv[0] is the command's name, or the subcommand's. The caller holds every word. */
 typedef int BuiltinProc(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
 
+struct Call;
+
+/* Makes a call into an activation, or declines with NULL (vm/start.h). `data` is the command's. */
+typedef struct Activation *Starter(ClientData data, Tcl_Interp *interp, struct Call *call);
+
 enum { MANY = -1 };
 
 /* A table ends with {0}. Subcommands are sorted by name. */
 typedef struct Builtin {
     const char *name;
     BuiltinProc *proc;
-    int8_t least, most;                /* arguments */
-    bool is_unsafe;                    /* hidden in a safe interpreter */
-    bool is_exact;                     /* an ensemble whose subcommands cannot be abbreviated */
-    bool suspends;                     /* it is how a coroutine usually yields */
+    Starter *start;     /* or NULL */
+    int8_t least, most; /* arguments */
+    bool is_unsafe;     /* hidden in a safe interpreter */
+    bool is_exact;      /* an ensemble whose subcommands cannot be abbreviated */
+    bool suspends;      /* it is how a coroutine usually yields */
+    bool edits; /* may change an unshared first argument into its result: wholly, or not at all */
     const char *needs;                 /* of the arguments (interp/needs.h) */
     const char *usage;                 /* the arguments, or NULL if there are none */
     const struct Builtin *subcommands; /* in place of all that: an ensemble, over ::tcl::NAME */
@@ -38,6 +45,14 @@ typedef struct Builtin {
 #define UNSAFE_BUILTIN(...)                            \
     {                                                  \
         BUILTIN_FIELDS(__VA_ARGS__), .is_unsafe = true \
+    }
+#define EDITING_BUILTIN(...)                       \
+    {                                              \
+        BUILTIN_FIELDS(__VA_ARGS__), .edits = true \
+    }
+#define STARTING_BUILTIN(start_, ...)                  \
+    {                                                  \
+        BUILTIN_FIELDS(__VA_ARGS__), .start = (start_) \
     }
 #define ENSEMBLE(name_, subcommands_)                  \
     {                                                  \

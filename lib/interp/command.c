@@ -7,10 +7,13 @@
 #include "interp/poll.h"
 #include "thread/callouts.h"
 
+enum { FILTER_WORDS = 64 };
+
 void command_forget_lookups(Tcl_Interp *interp)
 {
     interp->call_stamp = interp->name_stamp = registry_stamp();
-    memset(interp->cached_names, 0, sizeof interp->cached_names);
+    memory_free(interp->cached_names);
+    interp->cached_names = NULL;
 }
 
 static void forget_lookups_of(Command *command)
@@ -22,12 +25,18 @@ static void forget_lookups_of(Command *command)
     command->is_in_call_cache = command->is_in_name_cache = false;
 }
 
-/* The word of the interpreter's Bloom filter for a simple name, and the bit in it. */
-static uint64_t *filter_word(Tcl_Interp *interp, Text name, uint64_t *bit)
+/* The word of the interpreter's Bloom filter for a simple name, and the bits in it. */
+static uint64_t *filter_word(Tcl_Interp *interp, Text name, uint64_t *bits)
 {
     uint32_t hash = keyed_hash(name);
-    *bit = (uint64_t)1 << hash % 64;
-    return &interp->cached_names[hash / 64 % COUNT_OF(interp->cached_names)];
+    *bits = (uint64_t)1 << hash % 64 | (uint64_t)1 << hash / 64 % 64;
+    return &interp->cached_names[hash / (64 * 64) % FILTER_WORDS];
+}
+
+static bool may_be_cached(Tcl_Interp *interp, Text name)
+{
+    uint64_t bits = 0, word = interp->cached_names ? *filter_word(interp, name, &bits) : 0;
+    return word && (word & bits) == bits;
 }
 
 static void taint(Tcl_Interp *interp, InlineSet set)
@@ -47,8 +56,7 @@ static void review_name(Namespace *ns, Text name, const Command *command)
         namespace_diverge(ns);
     if (interp->waking || interp->is_closing)
         return;
-    uint64_t bit;
-    if (command && *filter_word(interp, name, &bit) & bit)
+    if (command && may_be_cached(interp, name))
         command_forget_lookups(interp);
     if (strcmp(ns->public.name, "mathfunc") == 0 && inlined_function(name) != MATH_NONE)
         taint(interp, INLINE_MATH);
@@ -323,6 +331,7 @@ Command *command_new_builtin(Namespace *ns, const Builtin *row)
     if (!command)
         return NULL;
     command->kind = COMMAND_BUILTIN;
+    command->start = row->start;
     const Namespace *parent = namespace_parent(ns);
     if (!parent)
         command->inlined = inlined_command(text_of(row->name));
@@ -370,6 +379,7 @@ void command_reimplement(Command *command, Tcl_ObjCmdProc *proc, ClientData data
     command->obj_data = data;
     command->nr_proc = NULL;
     command->relay = NULL;
+    command->start = NULL;
     forget_lookups_of(command);
 }
 
@@ -563,9 +573,12 @@ Command *command_find(Namespace *ns, Text text)
 /* From now on, a new command of this name may hide the one that was found. */
 static void note_cached(const Command *command)
 {
-    uint64_t bit;
-    uint64_t *word = filter_word(command->interp, text_of(command_name(command)), &bit);
-    *word |= bit;
+    Tcl_Interp *interp = command->interp;
+    if (!interp->cached_names)
+        interp->cached_names = memory_alloc_zeroed(FILTER_WORDS * sizeof(uint64_t));
+    uint64_t bits;
+    uint64_t *word = filter_word(interp, text_of(command_name(command)), &bits);
+    *word |= bits;
 }
 
 Command *command_find_for_site(Namespace *ns, Text name)
@@ -573,7 +586,8 @@ Command *command_find_for_site(Namespace *ns, Text name)
     Command *command = command_find(ns->model ? ns->model : ns, name);
     if (!command)
         return NULL;
-    note_cached(command);
+    if (!namespace_is_absolute(name))
+        note_cached(command);
     command->is_in_call_cache = true;
     while (command->kind == COMMAND_IMPORT && !command->is_watched) {
         command = command->obj_data;
@@ -582,8 +596,7 @@ Command *command_find_for_site(Namespace *ns, Text name)
     return command;
 }
 
-/* The representation owns nothing: it is a Command, and the key under which that can be trusted. */
-static const Tcl_ObjType command_name_type = {"cmdName", NULL, NULL, NULL, NULL};
+const Tcl_ObjType command_name_type = {"cmdName", NULL, NULL, NULL, NULL};
 
 static uint64_t name_key(Namespace *ns)
 {
@@ -594,14 +607,10 @@ static uint64_t name_key(Namespace *ns)
     return ns->name_key;
 }
 
-Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name)
+Command *command_find_and_remember(Namespace *ns, Tcl_Obj *name)
 {
     Text text = obj_text(name);
-    bool is_absolute = text.bytes[0] == ':' && text.bytes[1] == ':';
-    uint64_t key = name_key(is_absolute ? ns->interp->global : ns);
-    if (name->typePtr == &command_name_type && name->internalRep.ptrAndLongRep.value == key)
-        return name->internalRep.ptrAndLongRep.ptr;
-
+    bool is_absolute = namespace_is_absolute(text);
     Command *command = command_find(ns, text);
     if (command && name->bytes && (!name->typePtr || !name->typePtr->freeIntRepProc)) {
         if (!is_absolute)
@@ -609,7 +618,7 @@ Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name)
         command->is_in_name_cache = true;
         name->typePtr = &command_name_type;
         name->internalRep.ptrAndLongRep.ptr = command;
-        name->internalRep.ptrAndLongRep.value = key;
+        name->internalRep.ptrAndLongRep.value = is_absolute ? ns->interp->name_stamp : name_key(ns);
     }
     return command;
 }

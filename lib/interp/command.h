@@ -21,8 +21,9 @@ typedef struct Relay {
     Namespace *lookup;
 } Relay;
 
-/* Whether obj_proc would do no more than pass this call on. Runs no script. */
-typedef bool RelayProc(ClientData data, size_t objc, Tcl_Obj *const objv[], Relay *relay);
+/* Whether obj_proc would do no more than pass this call on. Runs no script. `second` is the word
+ * after the name, or NULL. */
+typedef bool RelayProc(ClientData data, Tcl_Obj *second, Relay *relay);
 
 /* Any command can be run through obj_proc. The kind lets the VM take a shorter way. */
 typedef struct Tcl_Command_ {
@@ -30,6 +31,7 @@ typedef struct Tcl_Command_ {
     ClientData obj_data;
     Tcl_ObjCmdProc *nr_proc; /* what a foreign command would have run in its place; or NULL */
     RelayProc *relay;        /* or NULL */
+    Starter *start;          /* or NULL */
     CommandKind kind;
     bool is_watched; /* it has execution traces */
     bool is_deleted;
@@ -54,6 +56,13 @@ typedef struct Tcl_Command_ {
     struct CommandTrace *traces;
     Made *made; /* or NULL */
 } Command;
+
+/* Whether a call of it might become an activation (vm/start.h). */
+ALWAYS_INLINE bool command_may_start(const Command *command)
+{
+    return command->kind == COMMAND_PROC || command->kind == COMMAND_IMPORT || command->start ||
+           command->relay;
+}
 
 /* To be called before changing its name, its traces, or what it does. */
 static inline void command_will_change(Command *command)
@@ -132,8 +141,21 @@ Command *command_in(Namespace *ns, Text name);
 /* The command that a name means in a namespace, or NULL. */
 Command *command_find(Namespace *ns, Text name);
 
-/* The same, remembered in the value. */
-Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name);
+/* The representation owns nothing: it is a Command, and the key under which that can be trusted. */
+extern const Tcl_ObjType command_name_type;
+
+Command *command_find_and_remember(Namespace *ns, Tcl_Obj *name);
+
+/* command_find, remembered in the value. The key of an absolute name is the name_stamp itself. */
+ALWAYS_INLINE Command *command_find_by_obj(Namespace *ns, Tcl_Obj *name)
+{
+    if (name->typePtr == &command_name_type) {
+        uint64_t key = name->internalRep.ptrAndLongRep.value, stamp = ns->interp->name_stamp;
+        if (key == stamp || (key == ns->name_key && ns->name_key_stamp == stamp))
+            return name->internalRep.ptrAndLongRep.ptr;
+    }
+    return command_find_and_remember(ns, name);
+}
 
 /* The same, for a call site that keeps it under interp->call_stamp. Sees through imports. */
 Command *command_find_for_site(Namespace *ns, Text name);

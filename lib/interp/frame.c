@@ -24,6 +24,18 @@ void frame_pop(Tcl_Interp *interp, Frame *frame)
     namespace_leave(frame->ns);
 }
 
+Tcl_Obj *frame_word(const Frame *frame, size_t position)
+{
+    if (position >= frame->word_count)
+        return NULL;
+    if (frame->objv)
+        return frame->objv[position];
+    if (position == 0)
+        return frame->name;
+    return frame->arguments[position - 1].tag == CELL_OBJ ? frame->arguments[position - 1].obj
+                                                          : NULL;
+}
+
 Tcl_Obj *frame_words(const Frame *frame)
 {
     if (frame->objv || frame->word_count == 0)
@@ -42,11 +54,9 @@ static const char *word_if_known(const Tcl_Obj *word)
 /* As it was called. A method shows its object too, and `apply` the start of its lambda. */
 static void name_call(const Frame *frame, char name[PROCEDURE_NAME_SIZE])
 {
-    bool has_words = frame->objv && frame->word_count > 0;
-    bool is_method = has_words && frame->word_count > 1 && frame->context;
-    (void)snprintf(name, PROCEDURE_NAME_SIZE, "%.48s%s%.30s",
-                   word_if_known(has_words ? frame->objv[0] : frame->name), is_method ? " " : "",
-                   is_method ? word_if_known(frame->objv[1]) : "");
+    bool is_method = frame->word_count > 1 && frame->context;
+    (void)snprintf(name, PROCEDURE_NAME_SIZE, "%.48s%s%.30s", word_if_known(frame_word(frame, 0)),
+                   is_method ? " " : "", is_method ? word_if_known(frame_word(frame, 1)) : "");
 }
 
 void frame_list_procedures(Procedures *procedures)
@@ -85,7 +95,9 @@ static bool parse_level(const Frame *current, Tcl_Obj *word, int64_t *level)
         Text text = obj_text(word);
         *level = -1;
         if (text.bytes[0] == '#') {
-            if (numeral_parse((Text){text.bytes + 1, text.length - 1}, &numeral) == NUMBER_INT)
+            if (text.length == 2 && ascii_is_digit(text.bytes[1]))
+                *level = text.bytes[1] - '0';
+            else if (numeral_parse((Text){text.bytes + 1, text.length - 1}, &numeral) == NUMBER_INT)
                 *level = wrapped(numeral.integer);
             return true;
         }
@@ -100,11 +112,16 @@ static bool parse_level(const Frame *current, Tcl_Obj *word, int64_t *level)
     return true;
 }
 
-Frame *frame_from_level(Tcl_Interp *interp, Tcl_Obj *word, bool *is_level)
+Frame *frame_named(const Tcl_Interp *interp, Tcl_Obj *word, bool *is_level)
 {
     int64_t level;
     *is_level = word && parse_level(interp->frame, word, &level);
-    Frame *frame = frame_at_level(interp, *is_level ? level : interp->frame->level - 1);
+    return frame_at_level(interp, *is_level ? level : interp->frame->level - 1);
+}
+
+Frame *frame_from_level(Tcl_Interp *interp, Tcl_Obj *word, bool *is_level)
+{
+    Frame *frame = frame_named(interp, word, is_level);
     if (!frame) {
         Text shown = *is_level ? obj_text(word) : TEXT("1");
         error_about(interp, "TCL LOOKUP LEVEL", shown, "bad level \"%s\"", shown.bytes);

@@ -56,6 +56,9 @@ void frame_push(Tcl_Interp *interp, Frame *frame, struct Namespace *ns, size_t o
                 Tcl_Obj *const objv[]);
 void frame_pop(Tcl_Interp *interp, Frame *frame);
 
+/* One of the words of a procedure's call, if it is there and is boxed; otherwise NULL. */
+Tcl_Obj *frame_word(const Frame *frame, size_t position);
+
 /* The call, as a new list. */
 Tcl_Obj *frame_words(const Frame *frame);
 
@@ -70,5 +73,8 @@ Frame *frame_at_level(const Tcl_Interp *interp, int64_t level);
  * level, that is 1 and *is_level is false. Returns the frame, or NULL with an error.
  */
 Frame *frame_from_level(Tcl_Interp *interp, Tcl_Obj *word, bool *is_level);
+
+/* The same without the error. */
+Frame *frame_named(const Tcl_Interp *interp, Tcl_Obj *word, bool *is_level);
 
 #endif

@@ -56,6 +56,7 @@ Tcl_Interp *interp_new(void)
     interp->depth_limit = DEFAULT_DEPTH_LIMIT;
     /* A site holds a command or a variable, and only its stamp tells which. */
     interp->variable_stamp = registry_stamp();
+    interp->command_ceiling = UINT64_MAX;
     interp->call_stamp = interp->name_stamp = interp->inline_stamp = registry_stamp();
     interp->global = interp->global_frame.ns = namespace_new(interp, NULL, TEXT(""));
     interp->frame = &interp->global_frame;
@@ -115,6 +116,7 @@ static void destroy(char *block)
     obj_assign(&interp->tailcall, NULL);
     obj_assign(&interp->last_error_stack, NULL);
     obj_assign(&interp->script_file, NULL);
+    memory_free(interp->cached_names);
     memory_free(interp->cancel);
     memory_free(interp->cancelling);
     if (strict_is_on())

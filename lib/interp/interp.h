@@ -60,6 +60,7 @@ typedef enum InterpPartKind {
     INTERP_PART_SOURCES,
     INTERP_PART_LIMITS,
     INTERP_PART_STACK,
+    INTERP_PART_WALKS,
     INTERP_PART_CLAIMS,
     INTERP_PART_LOCKS,
     INTERP_PART_ROLLBACK_HANDLERS,
@@ -90,19 +91,23 @@ struct Tcl_Interp {
     int depth_limit;
     unsigned unwinding;
     uint64_t command_count;
+    uint64_t command_ceiling; /* the count past which the limits on commands are to be checked */
+    int polls_left;           /* until the time limits are, in POLL_COSTs */
     Tcl_Obj *tailcall; /* left by a procedure, for eval_settle: a namespace's name, then words */
 
     /* A cache is valid while the stamp that it was made under is current. */
-    uint64_t call_stamp;      /* call sites */
-    uint64_t name_stamp;      /* values that name commands */
-    uint64_t variable_stamp;  /* namespace variables */
-    uint64_t inline_stamp;    /* what is shadowed */
-    uint64_t cached_names[8]; /* a Bloom filter of the commands in caches */
-    bool has_fallback_cache;  /* some variable was cached that a new one could hide */
-    InlineSet tainted;        /* shadowed everywhere and for good */
-    unsigned watchers;        /* traces that must see every command; all is shadowed meanwhile */
-    unsigned waking;          /* members are being made from a seed, which changes no meaning */
-    bool counts_commands;     /* even those in line, as a command limit needs */
+    uint64_t call_stamp;     /* call sites */
+    uint64_t name_stamp;     /* values that name commands */
+    uint64_t variable_stamp; /* namespace variables */
+    uint64_t named_stamp;    /* values that name those, together with variable_stamp */
+    uint64_t inline_stamp;   /* what is shadowed */
+    uint64_t *cached_names;  /* a Bloom filter of the commands in caches, or NULL */
+    bool has_fallback_cache; /* some variable was cached that a new one could hide */
+    InlineSet tainted;       /* shadowed everywhere and for good */
+    unsigned watchers;       /* traces that must see every command; all is shadowed meanwhile */
+    unsigned walks;          /* of absolute names of namespaces, until there is a cache of them */
+    unsigned waking;         /* members are being made from a seed, which changes no meaning */
+    bool counts_commands;    /* even those in line, as a command limit needs */
 
     /* Runs a command in place of eval_unwatched while it is watched, or there are watchers. */
     int (*watch)(Tcl_Interp *interp, Tcl_Command command, size_t objc, Tcl_Obj *const objv[]);
@@ -123,7 +128,6 @@ struct Tcl_Interp {
     /* For interp/poll.h and the modules behind it. */
     struct Cancel *_Atomic cancel; /* asked for, by any thread */
     struct Cancel *cancelling;     /* seen by the owner */
-    int polls_left;                /* until the limits are checked */
     uint64_t commands_reported;    /* to the limits of its ancestors */
     ptrdiff_t memory_held;         /* with its descendants, as of the last switch */
     ptrdiff_t memory_peak;         /* the most that this has been */

@@ -154,25 +154,44 @@ static ptrdiff_t memory_left(Tcl_Interp *interp, ptrdiff_t balance)
 /* What an interpreter's own limits and its ancestors' come to. */
 typedef struct Terms {
     int enabled, exceeded;
-    int granularity;
+    int polls; /* between looks at the clock */
+    uint64_t command_ceiling;
     ptrdiff_t memory_left;
     Tcl_Interp *tightest; /* whose memory limit leaves that; or NULL */
     ptrdiff_t balance;    /* of its account */
 } Terms;
 
+static uint64_t commands_spent(const Tcl_Interp *interp)
+{
+    return interp->command_count + limits_if_any(interp)->commands_below;
+}
+
+/* The count of commands that an interpreter may reach before a check of its own or an ancestor's
+ * limit fails. */
+static uint64_t ceiling_under(const Tcl_Interp *limited, const Tcl_Interp *interp)
+{
+    const Limits *limits = limits_if_any(limited);
+    int64_t step = limits->command_granularity;
+    int64_t left = (limits->commands + step) / step * step - 1 - (int64_t)commands_spent(limited);
+    uint64_t counted = limited == interp ? interp->command_count : interp->commands_reported;
+    return left < 0 ? 0 : counted + (uint64_t)left;
+}
+
 static Terms terms_of(Tcl_Interp *interp)
 {
-    Terms terms = {.granularity = INT_MAX};
+    const Tcl_Interp *own = interp;
+    Terms terms = {.polls = INT_MAX, .command_ceiling = UINT64_MAX};
     for (; interp; interp = interp->parent) {
         const Limits *limits = limits_if_any(interp);
         if (!limits)
             continue;
         terms.enabled |= limits->enabled;
         terms.exceeded |= limits->exceeded;
-        if (limits->enabled & TCL_LIMIT_COMMANDS && limits->command_granularity < terms.granularity)
-            terms.granularity = limits->command_granularity;
-        if (limits->enabled & TCL_LIMIT_TIME && limits->time_granularity < terms.granularity)
-            terms.granularity = limits->time_granularity;
+        if (limits->enabled & TCL_LIMIT_COMMANDS &&
+            ceiling_under(interp, own) < terms.command_ceiling)
+            terms.command_ceiling = ceiling_under(interp, own);
+        if (limits->enabled & TCL_LIMIT_TIME && limits->time_granularity < terms.polls / POLL_COST)
+            terms.polls = limits->time_granularity * POLL_COST;
         if (!(limits->enabled & LIMIT_MEMORY))
             continue;
         ptrdiff_t balance = (ptrdiff_t)account_balance(limits->account);
@@ -193,12 +212,13 @@ static void impose_on_interp(Tcl_Interp *interp, const Terms *terms)
         interp->counts_commands = counts;
         interp->inline_stamp = registry_stamp();
     }
+    interp->command_ceiling = terms->command_ceiling;
     interp->unwinding &= ~(unsigned)UNWINDING_LIMIT;
     if (terms->exceeded) {
         interp->unwinding |= UNWINDING_LIMIT;
         interp->polls_left = 0;
-    } else if (interp->polls_left > terms->granularity) {
-        interp->polls_left = terms->granularity;
+    } else if (interp->polls_left > terms->polls) {
+        interp->polls_left = terms->polls;
     }
 }
 
@@ -324,7 +344,7 @@ void limit_changed(Tcl_Interp *interp, int types)
     limits->ran_short &= !(types & LIMIT_MEMORY);
     report_memory(thread_state()->running);
     Terms terms = terms_of(interp);
-    interp->polls_left = terms.granularity;
+    interp->polls_left = terms.polls;
     impose_on_interp(interp, &terms);
     impose(thread_state()->running);
 }
@@ -376,11 +396,6 @@ void limit_tighten(Tcl_Interp *interp, const Relaxation *relaxation)
         limits->memory = relaxation->given.memory;
 }
 
-static uint64_t commands_spent(const Tcl_Interp *interp)
-{
-    return interp->command_count + limits_if_any(interp)->commands_below;
-}
-
 void limit_inherit(Tcl_Interp *child)
 {
     const Limits *given = limits_with(child->parent, TCL_LIMIT_COMMANDS | TCL_LIMIT_TIME);
@@ -422,7 +437,7 @@ static bool is_late(const Limits *limits, long grace)
 {
     struct timespec now;
     clock_gettime(CLOCK_REALTIME_COARSE, &now);
-    thread_state()->has_ticked = now.tv_nsec != thread_state()->last_tick;
+    thread_state()->interrupts.has_ticked = now.tv_nsec != thread_state()->last_tick;
     thread_state()->last_tick = (int)now.tv_nsec;
     const Tcl_Time *deadline = &limits->deadline;
     if (deadline->sec > now.tv_sec || deadline->sec < now.tv_sec - 1)
@@ -543,7 +558,8 @@ int limit_check(Tcl_Interp *interp, int code, bool replaces_error)
     Terms terms = terms_of(interp);
     /* While polls are far apart, the granularity would multiply the delay. */
     interp->polls_left =
-        terms.enabled & TCL_LIMIT_TIME && thread_state()->has_ticked ? 1 : terms.granularity;
+        terms.enabled & TCL_LIMIT_TIME && thread_state()->interrupts.has_ticked ? 1 : terms.polls;
+    interp->command_ceiling = terms.command_ceiling;
     if (!has_news)
         return code;
     impose_on_interp(interp, &terms);

@@ -45,6 +45,7 @@ typedef struct Limits {
     Tcl_Obj *deferred; /* while the interpreter is not running (value/deferred.h) */
     /* Called once, when the outermost evaluation has ended; or NULL. It must run no script. */
     void (*on_idle)(Tcl_Interp *interp, bool was_stopped);
+    unsigned times_asked; /* by Tcl_LimitReady */
 } Limits;
 
 static inline Limits *limits_if_any(const Tcl_Interp *interp)

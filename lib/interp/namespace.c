@@ -110,7 +110,7 @@ bool namespace_set_path(Namespace *ns, size_t length, Namespace *const path[])
         copy[i] = namespace_hold(path[i]);
     drop_path(ns);
     ns->path = copy;
-    ns->path_length = length;
+    ns->path_length = (uint32_t)length;
     if (ns->shadows_stamp || (ns->model && ns->frames))
         ns->interp->inline_stamp = registry_stamp(); /* code has run here */
     ns->model = NULL;
@@ -119,10 +119,73 @@ bool namespace_set_path(Namespace *ns, size_t length, Namespace *const path[])
     return true;
 }
 
+/*
+ * Names such as `${ns}::v` are new values each time, so the namespaces that absolute names have led
+ * to are also remembered by their text. An interpreter that walks little has no such cache.
+ */
+enum { WALK_CACHE_BITS = 7, WALKS_BEFORE_CACHING = 200 };
+
+typedef struct Walked {
+    Namespace *ns;
+    size_t length; /* of its full name; zero in a free slot */
+} Walked;
+
+typedef struct WalkCache {
+    InterpPart part;
+    uint64_t root; /* the stamp of the global namespace, which a scratch scope exchanges; zero while
+                      it is empty */
+    Walked slots[1 << WALK_CACHE_BITS];
+} WalkCache;
+
+static WalkCache *walk_cache_of(const Tcl_Interp *interp)
+{
+    return (WalkCache *)interp->parts[INTERP_PART_WALKS];
+}
+
+static bool is_worth_caching(Text name)
+{
+    return name.length >= 4 && name.length <= MEMORY_SMALL;
+}
+
+/* Names differ most at their ends. */
+static Walked *slot_for(WalkCache *cache, Text name)
+{
+    uint64_t end =
+        name.length >= 8 ? bytes_load(text_end(name) - 8, 8) : bytes_load(text_end(name) - 4, 4);
+    return &cache->slots[(end + name.length) * 0x9e3779b97f4a7c15 >> (64 - WALK_CACHE_BITS)];
+}
+
+static void note_walk(Namespace *ns, Text name)
+{
+    Tcl_Interp *interp = ns->interp;
+    if (!walk_cache_of(interp) && ++interp->walks < WALKS_BEFORE_CACHING)
+        return;
+    WalkCache *cache = INTERP_PART(interp, INTERP_PART_WALKS, WalkCache, NULL);
+    if (cache->root != interp->global->stamp)
+        memset(cache->slots, 0, sizeof cache->slots);
+    cache->root = interp->global->stamp;
+    *slot_for(cache, name) = (Walked){ns, name.length};
+    for (; ns; ns = namespace_parent(ns))
+        ns->is_in_walk_cache = true;
+}
+
+static void forget_walks_through(Namespace *ns)
+{
+    WalkCache *cache = walk_cache_of(ns->interp);
+    Text name = text_of(ns->public.fullName);
+    ns->is_in_walk_cache = false;
+    if (cache && ns->members[MEMBER_CHILD].numEntries > 0)
+        cache->root = 0;
+    else if (cache && is_worth_caching(name))
+        slot_for(cache, name)->length = 0;
+}
+
 static void take_name(Namespace *ns)
 {
     if (!ns->entry)
         return;
+    if (ns->is_in_walk_cache)
+        forget_walks_through(ns);
     if (ns->is_in_name_cache)
         ns->interp->name_stamp = registry_stamp();
     if (ns->made)
@@ -348,7 +411,7 @@ ALWAYS_INLINE const char *end_of_name(const char *at, const char *end)
     }
 }
 
-Namespace *namespace_walk(Namespace *start, Text path, bool creates)
+static Namespace *walk(Namespace *start, Text path, bool creates)
 {
     const char *at = path.bytes, *end = text_end(path);
     Namespace *ns = is_separator(at, end) ? start->interp->global : start;
@@ -369,6 +432,25 @@ Namespace *namespace_walk(Namespace *start, Text path, bool creates)
         else
             ns = namespace_new(ns->interp, ns, text_between(name, at));
     }
+    return ns;
+}
+
+Namespace *namespace_walk(Namespace *start, Text path, bool creates)
+{
+    Text name = path;
+    if (name.length > 2 && is_separator(text_end(name) - 2, text_end(name)))
+        name.length -= 2;
+    Tcl_Interp *interp = start->interp;
+    if (!is_worth_caching(name) || !namespace_is_absolute(name))
+        return walk(start, path, creates);
+    WalkCache *cache = walk_cache_of(interp);
+    Walked *slot = cache ? slot_for(cache, name) : NULL;
+    if (slot && slot->length == name.length && cache->root == interp->global->stamp &&
+        bytes_equal(slot->ns->public.fullName, name.bytes, name.length))
+        return slot->ns;
+    Namespace *ns = walk(start, path, creates);
+    if (ns && !interp->is_closing && text_is(name, ns->public.fullName))
+        note_walk(ns, name);
     return ns;
 }
 
@@ -396,7 +478,7 @@ static void remember_namespace(Tcl_Obj *name, Namespace *ns)
         ns->is_in_name_cache = true;
 }
 
-Namespace *namespace_get(Tcl_Interp *interp, Tcl_Obj *name)
+Namespace *namespace_find_live(Tcl_Interp *interp, Tcl_Obj *name)
 {
     Namespace *known = name->typePtr == &namespace_name_type &&
                                name->internalRep.ptrAndLongRep.value == interp->name_stamp
@@ -404,14 +486,19 @@ Namespace *namespace_get(Tcl_Interp *interp, Tcl_Obj *name)
                            : NULL;
     if (known && known->state == NAMESPACE_LIVE)
         return known;
-    Text text = obj_text(name);
-    Namespace *ns = namespace_find(interp, text);
-    bool is_absolute = is_separator(text.bytes, text_end(text));
-    if (ns && is_absolute)
+    Namespace *ns = namespace_find(interp, obj_text(name));
+    if (ns && namespace_is_absolute(obj_text(name)))
         remember_namespace(name, ns);
-    if (ns && ns->state != NAMESPACE_DEAD)
+    return ns && ns->state != NAMESPACE_DEAD ? ns : NULL;
+}
+
+Namespace *namespace_get(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Namespace *ns = namespace_find_live(interp, name);
+    if (ns)
         return ns;
-    if (is_absolute)
+    Text text = obj_text(name);
+    if (namespace_is_absolute(text))
         error_about(interp, "TCL LOOKUP NAMESPACE", text, "namespace \"%s\" not found", text.bytes);
     else
         error_about(interp, "TCL LOOKUP NAMESPACE", text, "namespace \"%s\" not found in \"%s\"",
@@ -483,6 +570,8 @@ InlineSet namespace_find_shadows(Namespace *ns)
     ns->shadows = interp->watchers
                       ? INLINE_EVERYTHING
                       : interp->tainted | interp->global->own_shadows | ns->own_shadows;
+    if (interp->counts_commands)
+        ns->shadows |= INLINE_UNCOUNTED;
     for (size_t i = 0; i < ns->path_length; i++)
         ns->shadows |= ns->path[i]->own_shadows;
     ns->shadows_stamp = interp->inline_stamp;

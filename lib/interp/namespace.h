@@ -42,19 +42,20 @@ struct Namespace {
     Namespace *model; /* if not NULL, lends its scope, and call sites look there; not held */
     uint32_t frames, holders;
     NamespaceState state;
-    bool is_in_name_cache; /* it, or one below it */
-    bool is_cleared;       /* it is dead, and its deletion is over */
-    bool is_superseded;    /* it was of a scratch scope (snapshot/scratch.h) */
+    bool is_in_name_cache : 1, is_in_walk_cache : 1; /* it, or one below it */
+    bool is_cleared;                                 /* it is dead, and its deletion is over */
+    bool is_superseded; /* it was of a scratch scope (snapshot/scratch.h) */
     bool is_awake[MEMBER_KINDS];
     Standing standing;
 
     InlineSet own_shadows, shadows;
     uint64_t shadows_stamp;
     uint64_t name_key, name_key_stamp; /* for interp/command.c */
-    uint64_t version;                  /* goes up when commands or exports change */
+    uint32_t version;                  /* goes up when commands or exports change */
 
-    Namespace **path; /* held, and skipped once they are no longer live */
-    size_t path_length;
+    uint32_t path_length;
+    Namespace **path;        /* held, and skipped once they are no longer live */
+    struct Pending *pending; /* procedures that have no record yet (interp/pending.h); or NULL */
     const Seed *seed;
     Tcl_HashTable members[MEMBER_KINDS];
 
@@ -176,11 +177,19 @@ typedef struct QualifiedName {
 
 QualifiedName namespace_split(Text name);
 
+static inline bool namespace_is_absolute(Text name)
+{
+    return name.length >= 2 && name.bytes[0] == ':' && name.bytes[1] == ':';
+}
+
 /* Follows a path such as "a::b" from `start`, or from the global namespace if it is absolute. */
 Namespace *namespace_walk(Namespace *start, Text path, bool creates);
 
 /* The namespace of this name, relative to the current one; or NULL. */
 Namespace *namespace_find(Tcl_Interp *interp, Text name);
+
+/* The same, remembered in the value; NULL for one that is being deleted, too. */
+Namespace *namespace_find_live(Tcl_Interp *interp, Tcl_Obj *name);
 
 /* The same, with an error if there is none. */
 Namespace *namespace_get(Tcl_Interp *interp, Tcl_Obj *name);

@@ -116,6 +116,12 @@ static int attend_to_cancellation(Tcl_Interp *interp, int code, bool was_interru
     return has_gone_on || was_interrupted ? report_deletion(interp) : code;
 }
 
+static bool is_time_to_check(Tcl_Interp *interp)
+{
+    interp->polls_left -= interp->polls_left > POLL_COST ? POLL_COST : interp->polls_left;
+    return interp->polls_left == 0 || interp->command_count > interp->command_ceiling;
+}
+
 int poll_attend(Tcl_Interp *interp, int code)
 {
     poll_observe(interp, MOMENT_COMMAND, NULL);
@@ -127,7 +133,7 @@ int poll_attend_unobserved(Tcl_Interp *interp, int code)
     if (!poll_is_due(interp))
         return code;
     unsigned pending = interrupt_pending();
-    thread_state()->interrupts.work = 0;
+    interrupt_restart_work();
     bool was_interrupted =
         pending & INTERRUPT_SPOILED && thread_state()->interrupts.shortage == SHORTAGE_TIME;
     if (pending & INTERRUPT_SPOILED) {
@@ -143,7 +149,7 @@ int poll_attend_unobserved(Tcl_Interp *interp, int code)
         code = limit_attend_to_memory(interp, code);
     if (pending & INTERRUPT_ASYNC)
         code = Tcl_AsyncInvoke(interp, code);
-    if (interrupt_pending() & INTERRUPT_LIMITED && (was_interrupted || --interp->polls_left <= 0))
+    if (interrupt_pending() & INTERRUPT_LIMITED && (was_interrupted || is_time_to_check(interp)))
         code = limit_check(interp, code, was_interrupted);
     if (interrupt_pending() & INTERRUPT_CANCEL)
         code = attend_to_cancellation(interp, code, was_interrupted);

@@ -103,16 +103,32 @@ int poll_attend(Tcl_Interp *interp, int code);
 /* The same where no command is running, which an observer would be told that one is. */
 int poll_attend_unobserved(Tcl_Interp *interp, int code);
 
-/* Whether a poll has work to do. Under a time limit, most have only this counting. */
-ALWAYS_INLINE bool poll_is_due(Tcl_Interp *interp)
+/* What a poll takes off `polls_left`. One at the end of a loop's round, being cheap, takes 1. */
+enum { POLL_COST = 4 };
+
+/* Under a limit, most polls have only this counting to do. */
+ALWAYS_INLINE bool poll_spend(Tcl_Interp *interp, int cost)
 {
     unsigned pending = poll_word(interp);
     if (likely(!pending))
         return false;
-    if (pending != INTERRUPT_LIMITED || interp->polls_left <= 1)
+    if (unlikely(pending != INTERRUPT_LIMITED || interp->polls_left <= cost))
         return true;
-    interp->polls_left--;
+    interp->polls_left -= cost;
     return false;
+}
+
+/* Whether a poll has work to do. */
+ALWAYS_INLINE bool poll_is_due(Tcl_Interp *interp)
+{
+    return unlikely(poll_word(interp)) &&
+           (interp->command_count > interp->command_ceiling || poll_spend(interp, POLL_COST));
+}
+
+/* The same on a back edge, where the code itself sees to the limits on commands. */
+ALWAYS_INLINE bool poll_is_due_in_loop(Tcl_Interp *interp)
+{
+    return poll_spend(interp, 1);
 }
 
 /*

@@ -41,6 +41,14 @@ COLD static void tell_journal_of_leaving(Journal *journal, Var *var)
     }
 }
 
+static void leave_array(Array *array, const Var *element)
+{
+    var_end_searches(array);
+    array->stamp = 0;
+    if (array->newest == element)
+        array->newest = NULL;
+}
+
 static void leave_table(Tcl_Interp *interp, Var *var)
 {
     if (!(var->flags & VAR_IN_TABLE))
@@ -51,8 +59,10 @@ static void leave_table(Tcl_Interp *interp, Var *var)
         CONTAINER_OF(var->entry.tablePtr, ExtraLocals, table)->stamp = registry_stamp();
     else if (var->flags & VAR_CACHED)
         interp->variable_stamp = registry_stamp();
+    if (var->flags & VAR_NAMED)
+        interp->named_stamp = registry_stamp();
     if (var->flags & VAR_ELEMENT)
-        var_end_searches(CONTAINER_OF(var->entry.tablePtr, Array, elements));
+        leave_array(CONTAINER_OF(var->entry.tablePtr, Array, elements), var);
     hash_unlink(&var->entry);
     var->flags &= ~(uint32_t)VAR_IN_TABLE;
 }
@@ -119,6 +129,10 @@ Tcl_Obj *var_get_at(Tcl_Interp *interp, const Place *place)
 
 Tcl_Obj *var_get(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags)
 {
+    Cell *cell =
+        index || flags & VAR_SCOPE_FLAGS ? NULL : var_known_cell(interp, name, FOR_READING);
+    if (cell && cell->tag != CELL_EMPTY)
+        return cell_box(cell);
     Place place;
     /* A read trace on the array may supply the element. */
     if (!var_locate(interp, name, index, flags | LOCATE_CREATE_ELEMENT, "read", &place))
@@ -228,6 +242,12 @@ Tcl_Obj *var_set_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
 
 Tcl_Obj *var_set(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, Tcl_Obj *value, int flags)
 {
+    Cell *cell =
+        index || flags & ~TCL_LEAVE_ERR_MSG ? NULL : var_known_cell(interp, name, FOR_WRITING);
+    if (cell && likely(!interrupt_spoiled())) {
+        cell_set(cell, value);
+        return value;
+    }
     Place place;
     obj_hold(value);
     Tcl_Obj *result = var_locate(interp, name, index, flags | LOCATE_CREATE, "set", &place)
@@ -345,8 +365,11 @@ static void unset_held(Tcl_Interp *interp, const Place *place)
         place->var->flags &= ~(uint32_t)VAR_DECLARED;
     if (place->array && place->array->cell.tag == CELL_ARRAY)
         var_end_searches(place->array->cell.array);
-    if (is_traced(place))
+    if (is_traced(place)) {
+        if (place->var)
+            var_watch(place->var);
         var_trace_fire_unset(interp, place);
+    }
     var_discard_content(interp, old, place);
 }
 
@@ -402,6 +425,11 @@ void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name)
     Var *var = local->var;
     bool is_own = local->tag == CELL_BOXED;
     local->tag = CELL_EMPTY;
+    if (is_own && var->holders == 1 && !var->traces && var->cell.tag <= CELL_OBJ) {
+        cell_clear(&var->cell);
+        memory_free(var);
+        return;
+    }
     if (is_own)
         var_bury(interp, &(Place){.name = obj_text(name)}, var);
     var_release(interp, var);

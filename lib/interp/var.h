@@ -26,6 +26,7 @@ typedef enum VarFlag {
     VAR_DECLARED = 1 << 6, /* by `variable` */
     VAR_CACHED = 1 << 7,
     VAR_ELEMENT = 1 << 8,
+    VAR_NAMED = 1 << 14,   /* some value that names it remembers it */
     VAR_OF_FRAME = 1 << 9, /* a local, or an element of one */
 
     /*
@@ -67,6 +68,9 @@ typedef struct ArraySearch {
 typedef struct Array {
     Tcl_HashTable elements;
     ArraySearch *searches;
+    uint64_t stamp; /* under which keys remember their elements; zero once one has left */
+    Var *newest;    /* the last that was added, while it is there... */
+    bool has_gaps;  /* ...and whether another may be without a value */
     bool is_of_frame;
     bool is_watched; /* an element has been traced or linked to, so its end must not be put off */
     bool is_changed, has_saved_order; /* as the journal knows */
@@ -184,8 +188,50 @@ Array *var_make_array(Var *var);
 /* An array's element, or NULL. */
 Var *var_element(Array *array, Text index, bool creates);
 
+/* The representation of a constant that has been a key: the element, and its array's stamp. */
+extern const Tcl_ObjType var_key_type;
+
+Var *var_element_and_remember(Array *array, Tcl_Obj *index, bool creates);
+
+ALWAYS_INLINE Var *var_element_by_obj(Array *array, Tcl_Obj *index, bool creates)
+{
+    if (index->typePtr == &var_key_type && index->internalRep.ptrAndLongRep.value == array->stamp)
+        return index->internalRep.ptrAndLongRep.ptr;
+    return var_element_and_remember(array, index, creates);
+}
+
+/* How many elements a script sees, if that is known without looking at each; otherwise -1. */
+int64_t var_count_elements(const Array *array);
+
 /* A namespace's variable by its simple name, before following any link; or NULL. */
 Var *var_in_namespace(Namespace *ns, Text name, bool creates);
+
+/* The same, made if need be, and remembered in the name. */
+Var *var_in_namespace_by_obj(Namespace *ns, Tcl_Obj *name);
+
+/* What `upvar` is to link to, made if need be; or NULL. Reports nothing, and runs no trace. */
+Var *var_for_link(Tcl_Interp *interp, Tcl_Obj *name);
+
+/* The representation of a value that has named a compiled local: its position, and the stamp of the
+ * Layout. */
+extern const Tcl_ObjType var_local_type;
+
+ALWAYS_INLINE Cell *var_known_local(const Frame *frame, const Tcl_Obj *name)
+{
+    return name->typePtr == &var_local_type && frame->layout &&
+                   name->internalRep.ptrAndLongRep.value == frame->layout->stamp
+               ? &frame->locals[(uintptr_t)name->internalRep.ptrAndLongRep.ptr]
+               : NULL;
+}
+
+/* The cell of a plain scalar that a name has led to before, with or without a value; or NULL. */
+ALWAYS_INLINE Cell *var_known_cell(const Tcl_Interp *interp, const Tcl_Obj *name, VarUse use)
+{
+    Cell *cell = var_known_local(interp->frame, name);
+    if (cell && (cell->tag == CELL_LINK || cell->tag == CELL_BOXED) && var_is_plain(cell->var, use))
+        cell = &cell->var->cell;
+    return cell && cell->tag <= CELL_OBJ ? cell : NULL;
+}
 
 /* The namespace variable that a name means here, before following any link; or NULL. */
 Var *var_find_in_namespaces(Tcl_Interp *interp, Text name, int flags);

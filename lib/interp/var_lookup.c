@@ -49,7 +49,9 @@ Array *var_make_array(Var *var)
     Array *array = memory_alloc(sizeof *array);
     hash_init(&array->elements);
     array->searches = NULL;
-    array->is_watched = false;
+    array->stamp = 0;
+    array->newest = NULL;
+    array->is_watched = array->has_gaps = false;
     array->journal = NULL;
     array->is_of_frame = var->flags & VAR_OF_FRAME;
     var->cell = (Cell){.array = array, .tag = CELL_ARRAY};
@@ -80,7 +82,40 @@ Var *var_element(Array *array, Text index, bool creates)
         array->journal->recorder->array_adding(array->journal, array, index);
         return enter_in_journal(array->journal, add_var(&array->elements, index, VAR_ELEMENT));
     }
-    return add_var(&array->elements, index, VAR_ELEMENT | (array->is_of_frame ? VAR_OF_FRAME : 0));
+    array->has_gaps |= array->newest && array->newest->cell.tag == CELL_EMPTY;
+    return array->newest = add_var(&array->elements, index,
+                                   VAR_ELEMENT | (array->is_of_frame ? VAR_OF_FRAME : 0));
+}
+
+/* An element is without a value only until its first, or because it is watched or in a journal. */
+int64_t var_count_elements(const Array *array)
+{
+    if (array->is_watched || array->has_gaps)
+        return -1;
+    return array->elements.numEntries - (array->newest && array->newest->cell.tag == CELL_EMPTY);
+}
+
+const Tcl_ObjType var_key_type = {"arrayKey", NULL, NULL, NULL, NULL};
+
+/* Whether it is the thread's copy of a constant (value/view.h), whose type says nothing to anyone.
+ */
+static bool is_constant(const Tcl_Obj *name)
+{
+    uint32_t tags = BLOCK_LASTING | BLOCK_CACHED;
+    return name->bytes && (memory_header(name->bytes)->tag & tags) == tags;
+}
+
+Var *var_element_and_remember(Array *array, Tcl_Obj *index, bool creates)
+{
+    Var *var = var_element(array, obj_text(index), creates);
+    if (var && (index->typePtr == &var_key_type || (!index->typePtr && is_constant(index)))) {
+        if (!array->stamp)
+            array->stamp = registry_stamp();
+        index->typePtr = &var_key_type;
+        index->internalRep.ptrAndLongRep.ptr = var;
+        index->internalRep.ptrAndLongRep.value = array->stamp;
+    }
+    return var;
 }
 
 Var *var_in_namespace(Namespace *ns, Text name, bool creates)
@@ -119,13 +154,55 @@ Var *var_find_in_namespaces(Tcl_Interp *interp, Text name, int flags)
     return find_qualified(interp, namespace_split(name), flags);
 }
 
-/* The representation of a value that has named a compiled local. */
-typedef struct LocalName {
-    uint64_t layout_stamp;
-    size_t position;
-} LocalName;
+/*
+ * The representation of a value that has named a namespace's variable, by its simple name or by an
+ * absolute one: the Var, which is in its table for as long as the stamp is current.
+ */
+static const Tcl_ObjType member_type = {"nsVarName", NULL, NULL, NULL, NULL};
 
-static const Tcl_ObjType local_name_type = {"localVarName", NULL, NULL, NULL, NULL};
+const Tcl_ObjType var_local_type = {"localVarName", NULL, NULL, NULL, NULL};
+
+/* Stamps only go up, so this changes with either. */
+static uint64_t member_stamp(const Tcl_Interp *interp)
+{
+    return interp->named_stamp > interp->variable_stamp ? interp->named_stamp
+                                                        : interp->variable_stamp;
+}
+
+static Var *remembered_member(const Tcl_Interp *interp, const Tcl_Obj *name)
+{
+    return name->typePtr == &member_type &&
+                   name->internalRep.ptrAndLongRep.value == member_stamp(interp)
+               ? name->internalRep.ptrAndLongRep.ptr
+               : NULL;
+}
+
+static bool may_remember(const Tcl_Obj *name)
+{
+    return name->bytes &&
+           (!name->typePtr || name->typePtr == &var_local_type || name->typePtr == &member_type);
+}
+
+static void remember_member(const Tcl_Interp *interp, Tcl_Obj *name, Var *var)
+{
+    if (!may_remember(name))
+        return;
+    var->flags |= VAR_NAMED;
+    name->typePtr = &member_type;
+    name->internalRep.ptrAndLongRep.ptr = var;
+    name->internalRep.ptrAndLongRep.value = member_stamp(interp);
+}
+
+Var *var_in_namespace_by_obj(Namespace *ns, Tcl_Obj *name)
+{
+    Var *var = remembered_member(ns->interp, name);
+    if (var && var_namespace(var) == ns)
+        return var;
+    var = var_in_namespace(ns, obj_text(name), true);
+    if (var)
+        remember_member(ns->interp, name, var);
+    return var;
+}
 
 NOINLINE static Cell *compiled_local(const Frame *frame, Text name)
 {
@@ -146,22 +223,14 @@ bool var_has_slot(const Frame *frame, Text name)
     return compiled_local(frame, name) != NULL;
 }
 
-static Cell *remembered_local(const Frame *frame, const Tcl_Obj *name)
-{
-    if (name->typePtr != &local_name_type || !frame->layout)
-        return NULL;
-    LocalName known;
-    memcpy(&known, &name->internalRep, sizeof known);
-    return known.layout_stamp == frame->layout->stamp ? &frame->locals[known.position] : NULL;
-}
-
 static void remember_local(const Frame *frame, Tcl_Obj *name, const Cell *local)
 {
-    if (!name->bytes || (name->typePtr && name->typePtr != &local_name_type))
+    if (!may_remember(name))
         return;
-    name->typePtr = &local_name_type;
-    memcpy(&name->internalRep, &(LocalName){frame->layout->stamp, (size_t)(local - frame->locals)},
-           sizeof(LocalName));
+    name->typePtr = &var_local_type;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the representation has only one integer */
+    name->internalRep.ptrAndLongRep.ptr = (void *)(uintptr_t)(local - frame->locals);
+    name->internalRep.ptrAndLongRep.value = frame->layout->stamp;
 }
 
 NOINLINE static Var *extra_local(Frame *frame, Text name, bool creates)
@@ -272,7 +341,10 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
     if (interrupt_is_due_after(place->name.length + place->index.length))
         return fail(interp, place, action, "not enough memory", false);
     if (!(flags & VAR_SCOPE_FLAGS))
-        place->cell = remembered_local(interp->frame, name);
+        place->cell = var_known_local(interp->frame, name);
+    if (!place->cell && namespace_is_absolute(place->name) &&
+        (place->var = remembered_member(interp, name)))
+        place->cell = &place->var->cell;
     if (!place->cell) {
         Text base, inner;
         bool is_element = parse_element_name(place->name, &base, &inner);
@@ -289,6 +361,8 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
                         false);
         if (!place->var && !is_element)
             remember_local(interp->frame, name, place->cell);
+        else if (!is_element && namespace_is_absolute(place->name))
+            remember_member(interp, name, place->var);
     }
     follow_links(place);
     if (place->has_index)
@@ -296,6 +370,20 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
     if (flags & LOCATE_BOX)
         box(place);
     return true;
+}
+
+Var *var_for_link(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Place place;
+    place.var = NULL;
+    place.cell = var_known_local(interp->frame, name);
+    if (!place.cell)
+        return var_locate(interp, name, NULL, LOCATE_CREATE | LOCATE_BOX, "access", &place)
+                   ? place.var
+                   : NULL;
+    follow_links(&place);
+    box(&place);
+    return place.var;
 }
 
 Cell *var_refill_cache(Tcl_Interp *interp, VarCache *cache, VarUse use)

@@ -5,6 +5,7 @@
 #include "oo/oo.h"
 #include "value/view.h"
 #include "vm/eval.h"
+#include "vm/start.h"
 
 static void add_place(Tcl_Interp *interp, const Frame *frame)
 {
@@ -38,6 +39,14 @@ static Var *resolve(FrameContext *context, Text name)
 }
 
 /* The resolver is set only once the frame stands, since fields_bind fills it faster. */
+ALWAYS_INLINE void bind_fields(MethodCall *call, Method *method, Activation *act)
+{
+    if (!method->declarer->variables)
+        return;
+    fields_bind(call->object, method, &act->frame);
+    call->context.resolve = resolve;
+}
+
 ALWAYS_INLINE int run_procedure(Tcl_Interp *interp, MethodCall *call, Method *method, size_t objc,
                                 Tcl_Obj *const objv[])
 {
@@ -50,10 +59,7 @@ ALWAYS_INLINE int run_procedure(Tcl_Interp *interp, MethodCall *call, Method *me
                                              .context = &call->context});
     if (unlikely(!act))
         return TCL_ERROR;
-    if (method->declarer->variables) {
-        fields_bind(call->object, method, &act->frame);
-        call->context.resolve = resolve;
-    }
+    bind_fields(call, method, act);
     return vm_execute(interp, act);
 }
 
@@ -102,13 +108,17 @@ static NOINLINE int run_other(Tcl_Interp *interp, MethodCall *call, const Method
 }
 
 /* Filters do not see the calls that they make themselves, however indirectly. */
+ALWAYS_INLINE bool is_filtering(const Chain *chain, size_t position)
+{
+    return position < chain->filter_count || chain->flags & CHAIN_UNFILTERED;
+}
+
 ALWAYS_INLINE int run(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
     Object *object = call->object;
     Method *method = call_method_of(call);
     bool was_filtering = object->is_filtering;
-    object->is_filtering =
-        call->position < call->chain->filter_count || call->chain->flags & CHAIN_UNFILTERED;
+    object->is_filtering = is_filtering(call->chain, call->position);
     int code = likely(method->kind == METHOD_PROC) ? run_procedure(interp, call, method, objc, objv)
                                                    : run_other(interp, call, method, objc, objv);
     object->is_filtering = was_filtering;
@@ -278,6 +288,94 @@ int call_any_my_command(ClientData data UNUSED, Tcl_Interp *interp, int objc, Tc
 {
     return dispatch(interp->frame->ns->public.clientData, interp, (size_t)objc, objv,
                     CHAIN_PRIVATE);
+}
+
+/* Calls that start inside the dispatch loop */
+
+typedef struct StartedCall {
+    Sequel sequel;
+    MethodCall call;
+    Frame *own; /* of the caller */
+    bool was_filtering;
+} StartedCall;
+
+static int finish_step(Tcl_Interp *interp, Sequel *sequel, int code)
+{
+    const StartedCall *started = (const StartedCall *)sequel;
+    interp->frame = started->own;
+    started->call.object->is_filtering = started->was_filtering;
+    chain_release(started->call.chain);
+    object_release(started->call.object);
+    return code;
+}
+
+/* As a call from `caller`. */
+ALWAYS_INLINE Activation *start_step(Tcl_Interp *interp, Call *words, MethodCall call,
+                                     Frame *caller)
+{
+    Object *object = call.object;
+    Method *method = call_method_of(&call);
+    if (method->kind != METHOD_PROC ||
+        !start_is_ready(interp, method->proc, object->ns, words->count - call.skipped))
+        return NULL;
+    StartedCall *started =
+        (StartedCall *)start_push_sequel(interp, words, sizeof *started, finish_step);
+    if (unlikely(!started))
+        return NULL;
+    started->own = interp->frame;
+    interp->frame = caller;
+    Activation *act = start_procedure(interp, words, method->proc, object->ns, call.skipped);
+    if (unlikely(!act)) {
+        interp->frame = started->own;
+        stack_pop(interp, started);
+        return NULL;
+    }
+    started->call = (MethodCall){
+        {.add_place = add_place}, object_hold(object), call.chain, call.position, call.skipped};
+    call.chain->holders++;
+    started->was_filtering = object->is_filtering;
+    object->is_filtering = is_filtering(call.chain, call.position);
+    act->frame.context = &started->call.context;
+    bind_fields(&started->call, method, act);
+    return act;
+}
+
+static Activation *start_method(Object *object, Tcl_Interp *interp, Call *words, unsigned flags)
+{
+    Tcl_Obj *name = call_word(words, 1);
+    if (unlikely(!object || object->state == OBJECT_DEAD || !name || object->mapper))
+        return NULL;
+    Chain *chain = chain_find(object->world, receiver_of(object), name,
+                              object->is_filtering ? flags | CHAIN_UNFILTERED : flags);
+    if (unlikely(!chain || chain->count == chain->filter_count || chain->has_host_method))
+        return NULL;
+    MethodCall call = {.object = object, .chain = chain, .skipped = chain->is_unknown ? 1 : 2};
+    return start_step(interp, words, call, interp->frame);
+}
+
+Activation *call_start_object(ClientData object, Tcl_Interp *interp, Call *words)
+{
+    return start_method(object, interp, words, CHAIN_PUBLIC);
+}
+
+Activation *call_start_my(ClientData object, Tcl_Interp *interp, Call *words)
+{
+    return start_method(object, interp, words, CHAIN_PRIVATE);
+}
+
+Activation *call_start_any_my(ClientData data UNUSED, Tcl_Interp *interp, Call *words)
+{
+    return start_method(interp->frame->ns->public.clientData, interp, words, CHAIN_PRIVATE);
+}
+
+Activation *call_start_next(ClientData row UNUSED, Tcl_Interp *interp, Call *words)
+{
+    const MethodCall *from = call_of_frame(interp->frame);
+    if (!from || from->position + 1 >= from->chain->count || from->object->state == OBJECT_DEAD)
+        return NULL;
+    MethodCall call = {
+        .object = from->object, .chain = from->chain, .position = from->position + 1, .skipped = 1};
+    return start_step(interp, words, call, interp->frame->caller);
 }
 
 Tcl_Obj *oo_frame_variables(const Frame *frame)

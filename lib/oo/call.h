@@ -1,6 +1,6 @@
 /*
  * Calling methods. A call allocates nothing: each step of its chain has a MethodCall on the C
- * stack. Like proc_call, these may leave a tail call for eval_settle.
+ * stack, or on the VM's. Like proc_call, these may leave a tail call for eval_settle.
  */
 #ifndef HEDDLE_OO_CALL_H
 #define HEDDLE_OO_CALL_H
@@ -43,5 +43,8 @@ Tcl_ObjCmdProc call_object_command, call_my_command;
 
 /* The `my` that call sites find in World.model. It goes by the current namespace. */
 Tcl_ObjCmdProc call_any_my_command;
+
+/* The Starters of those three, and of `next`. */
+Starter call_start_object, call_start_my, call_start_any_my, call_start_next;
 
 #endif

@@ -167,7 +167,7 @@ static int self_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin helper_commands[] = {
-    BUILTIN("next", next_command, 0, MANY, PURE, NULL),
+    STARTING_BUILTIN(call_start_next, "next", next_command, 0, MANY, PURE, NULL),
     BUILTIN("nextto", nextto_command, 0, MANY, PURE, NULL),
     BUILTIN("self", self_command, 0, MANY, PURE, NULL),
     {0},

@@ -18,7 +18,10 @@ static void my_deleted(ClientData data)
 
 Command *object_add_my(Object *object, Namespace *ns, Text name)
 {
-    return object->my = command_new(ns, name, call_my_command, object_hold(object), my_deleted);
+    object->my = command_new(ns, name, call_my_command, object_hold(object), my_deleted);
+    if (object->my)
+        object->my->start = call_start_my;
+    return object->my;
 }
 
 /* Compiled code makes do with the `my` of World.model, so most objects never need their own. */
@@ -96,8 +99,10 @@ static Object *object_new_bare(World *world, Namespace *ns)
 
 Command *object_add_command(Object *object, Namespace *ns, Text name)
 {
-    return object->command = command_hold(
-               command_new(ns, name, call_object_command, object_hold(object), command_deleted));
+    Command *command =
+        command_new(ns, name, call_object_command, object_hold(object), command_deleted);
+    command->start = call_start_object;
+    return object->command = command_hold(command);
 }
 
 static Namespace *numbered_namespace(World *world, Namespace *home)

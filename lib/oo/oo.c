@@ -90,7 +90,9 @@ World *world_new(Namespace *home, Namespace *helpers, Namespace *define, Namespa
     world->objdefine = namespace_hold(objdefine);
     world->model = namespace_new(world->interp, NULL, TEXT(""));
     namespace_set_path(world->model, 1, &world->helpers);
-    command_new(world->model, TEXT("my"), call_any_my_command, NULL, NULL);
+    Command *my = command_new(world->model, TEXT("my"), call_any_my_command, NULL, NULL);
+    if (my)
+        my->start = call_start_any_my;
     return world;
 }
 

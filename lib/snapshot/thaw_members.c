@@ -119,8 +119,9 @@ static Command *make_alias(const Copy *copy, const FrozenCommand *frozen, Namesp
     if (!words || (target != copy->interp && (target->is_deleted || copy->interp->is_deleted)))
         return NULL;
     Alias *alias = alias_restore(copy->interp, frozen->alias.token, target, words);
-    return alias->command =
-               command_new(home, name, interp_call_alias, alias, frozen->alias.delete_proc);
+    alias->command = command_new(home, name, interp_call_alias, alias, frozen->alias.delete_proc);
+    alias_finish(alias);
+    return alias->command;
 }
 
 /* If its extension has just started, the command itself is waiting for its name. */

@@ -186,6 +186,7 @@ static void restore_behaviour(const SavedCommand *saved)
     command->kind = was->kind;
     command->nr_proc = was->nr_proc;
     command->relay = was->relay;
+    command->start = was->start;
     command->string_proc = was->string_proc;
     command->string_data = was->string_data;
     command->delete_proc = was->delete_proc;

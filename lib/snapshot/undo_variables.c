@@ -34,6 +34,7 @@ void undo_guard_variable(Checkpoint *checkpoint, Var *var)
         return;
     Array *array = var->cell.array;
     array->journal = &checkpoint->journal;
+    array->has_gaps = true;
     array->owner = var;
     array->is_changed = array->has_saved_order = false;
     var_end_searches(array);

@@ -9,7 +9,8 @@ static Bytes *try_grow(Bytes *old, size_t length)
         interrupt_spoil(SHORTAGE_LENGTH);
         return NULL;
     }
-    Bytes *array = memory_try_grow(old, sizeof *array + length);
+    Bytes *array = old ? memory_try_grow(old, sizeof *array + length)
+                       : memory_try_alloc(sizeof *array + length);
     if (array)
         array->length = length;
     return array;
@@ -57,8 +58,12 @@ void bytes_print(Tcl_Obj *obj)
             buffer_free(&buffer);
             return;
         }
-        for (size_t i = start; i < end; i++)
-            buffer.length += utf8_encode(array->data[i], buffer.bytes + buffer.length);
+        char *out = buffer.bytes + buffer.length;
+        if (length == end - start)
+            memcpy(out, array->data + start, length);
+        for (size_t i = start; i < end && length != end - start; i++)
+            out += utf8_encode(array->data[i], out);
+        buffer.length += length;
     }
     obj_put_buffer(obj, &buffer);
 }

@@ -24,6 +24,11 @@ static inline bool bytes_is_pure(const Tcl_Obj *obj)
     return obj->typePtr == &bytes_type && !obj->bytes;
 }
 
+static inline Text bytes_text(const Tcl_Obj *obj)
+{
+    return (Text){(const char *)bytes_of(obj)->data, bytes_of(obj)->length};
+}
+
 Tcl_Obj *bytes_new(const unsigned char *data, size_t length);
 
 /* An array for the caller to fill in; or NULL. */

@@ -23,6 +23,12 @@ static CharIndex *index_of(const Tcl_Obj *obj)
     return obj->internalRep.twoPtrValue.ptr1;
 }
 
+/* The number of characters, if that was known before there was an index; otherwise zero. */
+static size_t known_count(const Tcl_Obj *obj)
+{
+    return obj->typePtr == &chars_type && obj->bytes ? obj->internalRep.ptrAndLongRep.value : 0;
+}
+
 static void free_index(Tcl_Obj *obj)
 {
     if (index_of(obj))
@@ -37,6 +43,7 @@ bool chars_convert(Tcl_Obj *obj)
     if (obj->typePtr != &chars_type) {
         obj_set_type(obj, &chars_type);
         obj->internalRep.twoPtrValue.ptr1 = NULL;
+        obj->internalRep.ptrAndLongRep.value = 0;
     }
     return true;
 }
@@ -55,6 +62,7 @@ void chars_print(Tcl_Obj *obj)
         chars_add_utf16(&buffer, index->utf16, index->utf16_count);
     if (index)
         index->count = index->covered = 0;
+    obj->internalRep.ptrAndLongRep.value = 0;
     obj_put_buffer(obj, &buffer);
 }
 
@@ -99,8 +107,8 @@ size_t chars_count_slowly(Tcl_Obj *obj)
     if (bytes_is_pure(obj))
         return bytes_of(obj)->length;
     const CharIndex *index = current_index(obj);
-    if (index)
-        return index->count;
+    if (index || known_count(obj))
+        return index ? index->count : known_count(obj);
     Text text = obj_text(obj);
     BlockHeader *header = memory_header(text.bytes);
     bool is_indexed = obj->typePtr == &chars_type && index_of(obj);
@@ -122,6 +130,8 @@ size_t chars_offset(Tcl_Obj *obj, size_t index)
     if (chars_known_ascii(obj))
         return index;
     const CharIndex *marks = current_index(obj);
+    if (!marks && known_count(obj) && index > SHORT_STRING)
+        marks = extend_index(obj, text);
     if (!marks)
         return utf8_offset(text, index);
     size_t offset = marks->offsets[index / STRIDE];
@@ -140,6 +150,8 @@ Tcl_Obj *chars_range(Tcl_Obj *obj, size_t first, size_t count)
         obj_new_text((Text){text.bytes + start, chars_offset(obj, first + count) - start});
     if (range->length > 0 && chars_known_ascii(obj))
         memory_header(range->bytes)->tag |= BLOCK_ASCII;
+    else if ((size_t)range->length > size_max(count, SHORT_STRING) && chars_convert(range))
+        range->internalRep.ptrAndLongRep.value = count;
     return range;
 }
 
@@ -174,6 +186,7 @@ static bool make_room(Tcl_Obj *obj, size_t length)
 static void forget_utf16(Tcl_Obj *obj)
 {
     CharIndex *index = index_of(obj);
+    obj->internalRep.ptrAndLongRep.value = 0;
     if (!index)
         return;
     memory_free(index->utf16);
@@ -247,10 +260,30 @@ void chars_cut_back(Tcl_Obj *obj, Extent extent)
         chars_resize(obj, length);
 }
 
+/* The values' bytes end to end; or NULL, unless each is a pure byte array or is empty. */
+static Tcl_Obj *join_bytes(size_t count, Tcl_Obj *const items[])
+{
+    size_t length = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (bytes_is_pure(items[i]))
+            length += bytes_of(items[i])->length;
+        else if (!obj_is_plainly_empty(items[i]))
+            return NULL;
+    }
+    Tcl_Obj *joined =
+        length > 0 && length <= WORK_BETWEEN_LOOKS ? bytes_try_new_sized(length) : NULL;
+    char *at = joined ? (char *)bytes_of(joined)->data : NULL;
+    for (size_t i = 0; joined && i < count; i++)
+        if (!items[i]->bytes)
+            at = text_copy(at, bytes_text(items[i]));
+    return joined;
+}
+
 Tcl_Obj *chars_join(size_t count, Tcl_Obj *const items[])
 {
-    if (count == 1)
-        return items[0];
+    Tcl_Obj *whole = count == 1 ? items[0] : join_bytes(count, items);
+    if (whole)
+        return whole;
     Tcl_Obj *joined = obj_new_empty();
     for (size_t i = 0; i < count && !interrupt_is_due(); i++)
         chars_append_obj(joined, items[i]);
@@ -305,7 +338,7 @@ void chars_add_utf16(Buffer *buffer, const Tcl_UniChar *units, size_t count)
 }
 
 /* Joining lists as lists gives the same string, unless that would unquote or quote a leading #. */
-static bool joins_as_lists(size_t count, Tcl_Obj *const items[])
+bool chars_concat_is_list(size_t count, Tcl_Obj *const items[])
 {
     bool has_elements = false, has_started = false;
     for (size_t i = 0; i < count; i++) {
@@ -324,6 +357,18 @@ static bool joins_as_lists(size_t count, Tcl_Obj *const items[])
     return has_elements;
 }
 
+static Tcl_Obj *join_lists(size_t count, Tcl_Obj *const items[])
+{
+    size_t total = 0;
+    for (size_t i = 0; i < count; i++)
+        total += items[i]->typePtr == &list_type ? list_of(items[i])->count : 0;
+    Tcl_Obj *joined = list_try_new_sized(total);
+    for (size_t i = 0; joined && i < count && !interrupt_is_due(); i++)
+        if (items[i]->typePtr == &list_type)
+            list_push_all(joined, list_of(items[i])->count, list_of(items[i])->items);
+    return joined ? joined : obj_new_empty();
+}
+
 static Text trim_for_concat(Text text)
 {
     Text kept = pass_trim(text);
@@ -333,14 +378,8 @@ static Text trim_for_concat(Text text)
 
 Tcl_Obj *chars_concat(size_t count, Tcl_Obj *const items[])
 {
-    if (joins_as_lists(count, items)) {
-        Tcl_Obj *joined = list_new(0, NULL);
-        for (size_t i = 0; i < count && !interrupt_is_due(); i++)
-            if (items[i]->typePtr == &list_type)
-                list_splice(joined, list_of(joined)->count, 0, list_of(items[i])->count,
-                            list_of(items[i])->items);
-        return joined;
-    }
+    if (chars_concat_is_list(count, items))
+        return join_lists(count, items);
     Buffer joined = {0};
     for (size_t i = 0; i < count && !interrupt_is_due(); i++) {
         Text text = trim_for_concat(obj_text(items[i]));

@@ -91,6 +91,9 @@ void chars_add_utf16(Buffer *buffer, const Tcl_UniChar *units, size_t count);
 /* The values trimmed and joined by spaces, as `concat` does it. */
 Tcl_Obj *chars_concat(size_t count, Tcl_Obj *const items[]);
 
+/* Whether that gives a list: of the items of those that are lists, the others being empty. */
+bool chars_concat_is_list(size_t count, Tcl_Obj *const items[]);
+
 /* For obj_make_text. */
 void chars_print(Tcl_Obj *obj);
 

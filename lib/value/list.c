@@ -9,39 +9,129 @@
 
 enum { JUNK_SHOWN = 20 };
 
-static List *try_grow(List *old, size_t capacity)
+/* Fewer items are as quickly copied as shared, and as quickly moved as given room in front. */
+enum { MANY_ITEMS = 48 };
+
+static Tcl_Obj **start_of(List *list)
+{
+    return &list->slots->item;
+}
+
+static size_t slot_count(const List *list)
+{
+    return size_min((memory_capacity(list) - sizeof *list) / sizeof(Tcl_Obj *), LIST_LIMIT);
+}
+
+static size_t room_in_front(List *list)
+{
+    return (size_t)(list->items - start_of(list));
+}
+
+/* Says that the items start at this slot. */
+static List *set_start(List *list, size_t position)
+{
+    list->items = start_of(list) + position;
+    list->capacity = (uint32_t)(slot_count(list) - position);
+    return list;
+}
+
+static List *move_items(List *list, size_t position)
+{
+    memmove(start_of(list) + position, list->items, list->count * sizeof(Tcl_Obj *));
+    return set_start(list, position);
+}
+
+static size_t size_for(size_t capacity)
+{
+    return sizeof(List) + capacity * sizeof(Tcl_Obj *);
+}
+
+ALWAYS_INLINE List *initialise(List *list)
+{
+    *list = (List){.holders = 1, .capacity = (uint32_t)slot_count(list), .items = start_of(list)};
+    return list;
+}
+
+ALWAYS_INLINE List *try_new(size_t capacity)
+{
+    if (unlikely(capacity > LIST_LIMIT)) {
+        interrupt_spoil(SHORTAGE_LENGTH);
+        return NULL;
+    }
+    List *list = memory_try_alloc(size_for(capacity));
+    return likely(list) ? initialise(list) : NULL;
+}
+
+/* Room in front is used up first, if that pays for moving the items. */
+static List *try_grow(List *list, size_t capacity)
 {
     if (capacity > LIST_LIMIT) {
         interrupt_spoil(SHORTAGE_LENGTH);
         return NULL;
     }
-    size_t size = sizeof(List) + capacity * sizeof(Tcl_Obj *);
-    List *list = old ? memory_try_grow(old, size) : memory_try_alloc(size);
-    if (list && !old)
-        *list = (List){.holders = 1};
-    return list;
+    size_t front = room_in_front(list);
+    if (front > list->count / 4 || front + capacity > LIST_LIMIT) {
+        move_items(list, 0);
+        front = 0;
+    }
+    List *grown = memory_try_grow(list, size_for(front + capacity));
+    return grown ? set_start(grown, front) : NULL;
 }
 
-static Tcl_Obj *wrap(List *list)
+ALWAYS_INLINE Tcl_Obj *wrap(List *list)
 {
     Tcl_Obj *obj = obj_new_typed(&list_type);
     obj->internalRep.twoPtrValue.ptr1 = list;
     return obj;
 }
 
-void list_release(List *list)
+ALWAYS_INLINE void hold_into(Tcl_Obj **to, size_t count, Tcl_Obj *const items[])
 {
-    if (--list->holders > 0)
+    for (size_t i = 0; i < count; i++)
+        to[i] = obj_hold(items[i]);
+}
+
+ALWAYS_INLINE void release_all(size_t count, Tcl_Obj *const items[])
+{
+    for (size_t i = 0; i < count; i++)
+        obj_release(items[i]);
+}
+
+/* For a whole that has no ranges any more. */
+static void end_sharing(List *list)
+{
+    if (list->sharing == LIST_WHOLE_DOUBLED)
+        release_all(list->count, list->items);
+    list->sharing = LIST_ALONE;
+    set_start(list, room_in_front(list));
+}
+
+void list_show_sharing(List *list)
+{
+    List *whole = list->sharing == LIST_RANGE ? list->slots->whole : list;
+    if (whole->sharing != LIST_WHOLE || whole->holders == 1)
         return;
+    for (size_t i = 0; i < whole->count; i++)
+        obj_hold(whole->items[i]);
+    whole->sharing = LIST_WHOLE_DOUBLED;
+}
+
+void list_free(List *list)
+{
+    if (unlikely(list->sharing == LIST_RANGE)) {
+        list_release(list->slots->whole);
+        list->count = 0;
+    } else if (unlikely(list->sharing != LIST_ALONE)) {
+        end_sharing(list);
+    }
     while (list->count > 0) {
         size_t end = list->count, start = end - size_min(end, DEFERRED_BATCH);
         if (deferred_is_due(end - start)) {
-            deferred_add(wrap(list_hold(list)));
+            deferred_add(list_new_sharing(list));
             return;
         }
-        for (size_t i = start; i < end; i++)
-            obj_release(list->items[i]);
-        list->count = start;
+        release_all(end - start, list->items + start);
+        list->count = (uint32_t)start;
     }
     memory_free(list);
 }
@@ -149,38 +239,80 @@ void list_discard_items(size_t count, Tcl_Obj *const items[])
 
 Tcl_Obj *list_new(size_t count, Tcl_Obj *const items[])
 {
-    List *list = count ? try_grow(NULL, count) : NULL;
+    List *list = count ? try_new(count) : NULL;
     if (!list) {
         list_discard_items(count, items);
-        list = memory_alloc(sizeof *list + 2 * sizeof(Tcl_Obj *));
-        *list = (List){.holders = 1};
-        return wrap(list);
+        return wrap(initialise(memory_alloc(size_for(3))));
     }
-    for (size_t i = 0; i < count; i++)
-        list->items[i] = obj_hold(items[i]);
-    list->count = count;
+    hold_into(list->items, count, items);
+    list->count = (uint32_t)count;
     return wrap(list);
 }
 
 Tcl_Obj *list_try_new_sized(size_t capacity)
 {
-    List *list = try_grow(NULL, capacity);
+    List *list = try_new(capacity);
     return list ? wrap(list) : NULL;
+}
+
+/* A range keeps all of the whole alive, so it is at least half of that. */
+Tcl_Obj *list_new_range(List *list, size_t first, size_t count)
+{
+    List *whole = list->sharing == LIST_RANGE ? list->slots->whole : list;
+    if (count < MANY_ITEMS || count < whole->count / 2)
+        return list_new(count, list->items + first);
+    List *range = memory_alloc(size_for(1));
+    *range = (List){.holders = 1,
+                    .count = (uint32_t)count,
+                    .sharing = LIST_RANGE,
+                    .items = list->items + first};
+    range->slots->whole = list_hold(whole);
+    whole->capacity = 0;
+    if (whole->sharing == LIST_ALONE)
+        whole->sharing = LIST_WHOLE;
+    return wrap(range);
+}
+
+static void keep_only(List *list, size_t first, size_t count)
+{
+    release_all(first, list->items);
+    release_all(list->count - first - count, list->items + first + count);
+    list->count = (uint32_t)count;
+    set_start(list, room_in_front(list) + first);
+}
+
+/* Turns a private List into one that is LIST_ALONE. */
+static List *stand_alone(List *list)
+{
+    if (list->sharing != LIST_RANGE) {
+        end_sharing(list);
+        return list;
+    }
+    List *whole = list->slots->whole;
+    end_sharing(whole);
+    keep_only(whole, (size_t)(list->items - whole->items), list->count);
+    whole->is_canonical = list->is_canonical;
+    whole->string_size = list->string_size;
+    memory_free(list);
+    return whole;
 }
 
 List *list_for_change(Tcl_Obj *obj, size_t extra)
 {
-    List *old = list_of(obj), *list = old;
-    size_t wanted = old->count + size_min(extra, LIST_LIMIT + 1);
-    if (old->holders > 1) {
-        list = try_grow(NULL, wanted);
+    List *list = list_of(obj);
+    size_t wanted = list->count + size_min(extra, LIST_LIMIT + 1);
+    if (!list_is_private(list)) {
+        List *old = list;
+        list = try_new(wanted);
         if (!list)
             return NULL;
-        for (; list->count < old->count; list->count++)
-            list->items[list->count] = obj_hold(old->items[list->count]);
-        old->holders--;
-    } else if (wanted > list_capacity(old)) {
-        list = try_grow(old, wanted);
+        hold_into(list->items, list->count = old->count, old->items);
+        list_release(old);
+    } else if (unlikely(list->sharing != LIST_ALONE)) {
+        obj->internalRep.twoPtrValue.ptr1 = list = stand_alone(list);
+    }
+    if (wanted > list->capacity) {
+        list = try_grow(list, wanted);
         if (!list)
             return NULL;
     }
@@ -207,9 +339,7 @@ static List *prepare_for(Tcl_Obj *obj, size_t extra, size_t count, Tcl_Obj *cons
 
 bool list_append(Tcl_Obj *obj, Tcl_Obj *item)
 {
-    const List *list = list_of(obj);
-    bool is_ready = list_is_ready_for_change(obj) && list->count < list_capacity(list);
-    if (!is_ready && !prepare_for(obj, 1, 1, (Tcl_Obj *[]){item}))
+    if (!list_has_room(obj) && !prepare_for(obj, 1, 1, (Tcl_Obj *[]){item}))
         return false;
     list_push(obj, item);
     return true;
@@ -223,11 +353,32 @@ bool list_store(Tcl_Obj *obj, size_t position, Tcl_Obj *item)
     return list != NULL;
 }
 
+/*
+ * Makes a gap of `count` items in place of `removed`, by moving the shorter side. There is room for
+ * that at the end. A list that grows at the front gets half of its free slots there.
+ */
+static void resize_gap(List *list, size_t first, size_t removed, size_t count)
+{
+    size_t after = list->count - first - removed, growth = count - size_min(count, removed);
+    bool moves_front = first < after && list->count >= MANY_ITEMS;
+    if (moves_front && room_in_front(list) < growth)
+        move_items(list, (slot_count(list) - list->count + growth + 1) / 2);
+    Tcl_Obj **items = list->items;
+    if (moves_front) {
+        set_start(list, room_in_front(list) + removed - count);
+        memmove(list->items, items, first * sizeof(Tcl_Obj *));
+    } else if (after > 0) {
+        memmove(items + first + count, items + first + removed, after * sizeof(Tcl_Obj *));
+    }
+    list->count = (uint32_t)(first + count + after);
+}
+
 bool list_splice(Tcl_Obj *obj, size_t first, size_t removed, size_t count, Tcl_Obj *const items[])
 {
-    List *old = list_of(obj);
+    List *old = list_of(obj), *block = old->sharing == LIST_RANGE ? old->slots->whole : old;
     /* An extra hold forces a copy, which keeps `items` where it is, even inside a removed item. */
-    bool is_own = (uintptr_t)items - (uintptr_t)old->items < old->count * sizeof(Tcl_Obj *);
+    bool is_own = (uintptr_t)items - (uintptr_t)block->items < block->count * sizeof(Tcl_Obj *) ||
+                  (count > 0 && block != old);
     for (size_t i = first; count > 0 && !is_own && i < first + removed; i++)
         is_own = old->items[i]->typePtr == &list_type && !obj_is_shared(old->items[i]);
     if (is_own)
@@ -235,17 +386,28 @@ bool list_splice(Tcl_Obj *obj, size_t first, size_t removed, size_t count, Tcl_O
 
     List *list = prepare_for(obj, count - size_min(count, removed), count, items);
     if (list) {
-        Tcl_Obj **gap = list->items + first;
         for (size_t i = 0; i < count; i++)
             obj_hold(items[i]);
-        for (size_t i = 0; i < removed; i++)
-            obj_release(gap[i]);
-        memmove(gap + count, gap + removed, (list->count - first - removed) * sizeof(Tcl_Obj *));
-        if (count > 0)
-            memcpy(gap, items, count * sizeof(Tcl_Obj *));
-        list->count = list->count - removed + count;
+        release_all(removed, list->items + first);
+        if (count != removed)
+            resize_gap(list, first, removed, count);
+        for (size_t i = 0; i < count; i++)
+            list->items[first + i] = items[i];
     }
     if (is_own)
         list_release(old);
     return list != NULL;
+}
+
+bool list_cut(Tcl_Obj *obj, size_t first, size_t count)
+{
+    List *list = prepare_for(obj, 0, 0, NULL);
+    if (list)
+        keep_only(list, first, count);
+    return list != NULL;
+}
+
+bool list_is_sparse(const List *list, size_t count)
+{
+    return count < slot_count(list->sharing == LIST_RANGE ? list->slots->whole : list) / 4;
 }

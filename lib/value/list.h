@@ -1,6 +1,9 @@
 /*
  * Lists. Copies of a value share one List, which changes in place only when both it and the value
  * are unshared. So holding a List keeps its items safe from whatever a script does meanwhile.
+ *
+ * The items need not start at the start of their block, so both ends of a list are cheap to change.
+ * Nor need the block be their own: a long *range* of another List holds that, and points into it.
  */
 #ifndef HEDDLE_VALUE_LIST_H
 #define HEDDLE_VALUE_LIST_H
@@ -8,12 +11,26 @@
 #include "text/element.h"
 #include "value/obj.h"
 
+typedef enum __attribute__((packed)) ListSharing {
+    LIST_ALONE,
+    LIST_RANGE,
+    LIST_WHOLE,         /* ranges of it have been made */
+    LIST_WHOLE_DOUBLED, /* the same, and each item has one more reference, which stands for theirs
+                         */
+} ListSharing;
+
 typedef struct List {
     uint32_t holders;
     uint32_t string_size : 31; /* value/nested.h */
     uint32_t is_canonical : 1; /* the value's string, if it has one, was made from these items */
-    size_t count;
-    Tcl_Obj *items[];
+    uint32_t count;
+    uint32_t capacity : 30; /* from `items` on; zero unless it is LIST_ALONE */
+    ListSharing sharing : 2;
+    Tcl_Obj **items;
+    union {
+        Tcl_Obj *item;
+        struct List *whole; /* the only slot of a range */
+    } slots[];
 } List;
 
 /* As many items as Tcl 8.6 allows. */
@@ -24,11 +41,6 @@ extern const Tcl_ObjType list_type;
 ALWAYS_INLINE List *list_of(const Tcl_Obj *obj)
 {
     return obj->internalRep.twoPtrValue.ptr1;
-}
-
-static inline size_t list_capacity(const List *list)
-{
-    return (memory_capacity(list) - sizeof *list) / sizeof(Tcl_Obj *);
 }
 
 /* Whether the value is a list that means the same as a command whose words are its items. */
@@ -51,13 +63,42 @@ static inline List *list_hold(List *list)
     return list;
 }
 
-void list_release(List *list);
+void list_free(List *list);
+
+static inline void list_release(List *list)
+{
+    if (--list->holders == 0)
+        list_free(list);
+}
+
+/* Whether no other value reaches the items through it. */
+static inline bool list_is_private(const List *list)
+{
+    return list->holders == 1 && (list->sharing != LIST_RANGE || list->slots->whole->holders == 1);
+}
+
+/* Whether so few items would leave most of its block unused. */
+bool list_is_sparse(const List *list, size_t count);
+
+/* Foreign code takes an item with one reference for its own, so it must not see a range's so. */
+void list_show_sharing(List *list);
 
 /* obj_discard for several values, some of which may be the same. */
 void list_discard_items(size_t count, Tcl_Obj *const items[]);
 
 /* Always a list; an empty one if the command is spoiled. */
 Tcl_Obj *list_new(size_t count, Tcl_Obj *const items[]);
+
+/* A new value with the same List. */
+ALWAYS_INLINE Tcl_Obj *list_new_sharing(List *list)
+{
+    Tcl_Obj *obj = obj_new_typed(&list_type);
+    obj->internalRep.twoPtrValue.ptr1 = list_hold(list);
+    return obj;
+}
+
+/* `count` of the items from `first` on, which all exist, as a new value. */
+Tcl_Obj *list_new_range(List *list, size_t first, size_t count);
 
 /* An empty list with room for this many calls of list_push; or NULL. */
 Tcl_Obj *list_try_new_sized(size_t capacity);
@@ -68,6 +109,15 @@ static inline void list_push(Tcl_Obj *obj, Tcl_Obj *item)
     list->items[list->count++] = obj_hold(item);
 }
 
+static inline void list_push_all(Tcl_Obj *obj, size_t count, Tcl_Obj *const items[])
+{
+    List *list = list_of(obj);
+    Tcl_Obj **end = list->items + list->count;
+    for (size_t i = 0; i < count; i++)
+        end[i] = obj_hold(items[i]);
+    list->count += (uint32_t)count;
+}
+
 /*
  * The rest change an unshared value that is already a list, and drop its string. One that fails
  * has spoiled the command, discarded the new items and left the list as it was.
@@ -76,7 +126,17 @@ static inline void list_push(Tcl_Obj *obj, Tcl_Obj *item)
 /* Whether the items may be changed as they are, with nothing to drop or to keep up. */
 ALWAYS_INLINE bool list_is_ready_for_change(const Tcl_Obj *obj)
 {
-    return !obj->bytes && list_of(obj)->holders == 1 && list_of(obj)->string_size == 0;
+    const List *list = list_of(obj);
+    return !obj->bytes && list->holders == 1 && list->string_size == 0 &&
+           list->sharing == LIST_ALONE;
+}
+
+/* Whether list_push will do for list_append. */
+ALWAYS_INLINE bool list_has_room(const Tcl_Obj *obj)
+{
+    const List *list = list_of(obj);
+    return !obj->bytes && list->holders == 1 && list->string_size == 0 &&
+           list->count < list->capacity;
 }
 
 /* The value's own List, with room for `extra` more items; or NULL. */
@@ -89,6 +149,9 @@ bool list_store(Tcl_Obj *obj, size_t position, Tcl_Obj *item);
 
 /* Replaces `removed` items from `first` on, which all exist. `items` may be the list's own. */
 bool list_splice(Tcl_Obj *obj, size_t first, size_t removed, size_t count, Tcl_Obj *const items[]);
+
+/* Keeps `count` items from `first` on, which all exist. */
+bool list_cut(Tcl_Obj *obj, size_t first, size_t count);
 
 /* For lists and dicts: a value for a parsed element, and a syntax error. */
 Tcl_Obj *list_parsed_item(Element element);

@@ -46,7 +46,10 @@ static List *convert(Tcl_Interp *interp, Tcl_Obj *obj)
 static List *read_list(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     static const List no_items;
-    return is_plainly_empty(obj) ? (List *)&no_items : convert(interp, obj);
+    List *list = is_plainly_empty(obj) ? (List *)&no_items : convert(interp, obj);
+    if (list && unlikely(list->sharing != LIST_ALONE))
+        list_show_sharing(list);
+    return list;
 }
 
 int Tcl_ListObjGetElements(Tcl_Interp *interp, Tcl_Obj *listPtr, int *objcPtr, Tcl_Obj ***objvPtr)

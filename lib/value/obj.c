@@ -70,11 +70,22 @@ static Tcl_Obj *empty_if_spoiled(Tcl_Obj *obj)
     return obj;
 }
 
-Tcl_Obj *obj_new_text(Text text)
+NOINLINE static Tcl_Obj *new_any_text(Text text)
 {
     Tcl_Obj *obj = obj_new_typed(NULL);
     obj_put_text(obj, text);
     return empty_if_spoiled(obj);
+}
+
+Tcl_Obj *obj_new_text(Text text)
+{
+    if (unlikely(text.length - 1 >= MEMORY_SMALL))
+        return new_any_text(text);
+    Tcl_Obj *obj = obj_try_new_short(text.length);
+    if (unlikely(!obj))
+        return obj_new_empty();
+    text_copy(obj->bytes, text);
+    return obj;
 }
 
 Tcl_Obj *obj_try_new_text(Text text)
@@ -95,13 +106,10 @@ Tcl_Obj *obj_from_buffer(Buffer *buffer)
 
 Tcl_Obj *obj_try_new_sized(size_t length)
 {
-    char *bytes = try_alloc_bytes(length);
-    if (!bytes)
-        return NULL;
-    Tcl_Obj *obj = obj_new_typed(NULL);
-    obj->bytes = bytes;
-    obj->length = (int)length;
-    return obj;
+    if (likely(length <= LENGTH_LIMIT))
+        return obj_try_new_short(length);
+    interrupt_spoil(SHORTAGE_LENGTH);
+    return NULL;
 }
 
 Tcl_Obj *obj_format(const char *format, ...)
@@ -205,11 +213,15 @@ void obj_free(Tcl_Obj *obj)
         return;
     }
     Supply *supply = &state_of_mark(mark)->supply;
-    if (obj->bytes && !memory_try_cache(supply, obj->bytes)) {
+    if (obj->bytes && obj->bytes != shared_empty.bytes && !memory_try_cache(supply, obj->bytes)) {
         free_slowly(obj);
         return;
     }
     obj->bytes = NULL;
+    if (obj->typePtr == &list_type && list_of(obj)->holders > 1) {
+        list_of(obj)->holders--;
+        obj->typePtr = NULL;
+    }
     if (obj->typePtr && obj->typePtr->freeIntRepProc)
         free_with_representation(obj);
     else if (!memory_push(supply, (FreeBlock *)obj, MEMORY_VALUE_CLASS))
@@ -258,7 +270,7 @@ bool obj_is_empty(Tcl_Obj *obj)
         return dict_of(obj)->count == 0;
     if (obj->typePtr == &bytes_type)
         return bytes_of(obj)->length == 0;
-    return obj->typePtr != &int_type && obj_text(obj).length == 0;
+    return obj->typePtr != &int_type && obj->typePtr != &bignum_type && obj_text(obj).length == 0;
 }
 
 uint32_t obj_make_hash(Tcl_Obj *obj)

@@ -56,6 +56,19 @@ static inline Tcl_Obj *obj_new_string(const char *string)
 /* A string of this length whose bytes the caller fills in; or NULL. */
 Tcl_Obj *obj_try_new_sized(size_t length);
 
+/* The same in line, for a length that is known to be within LENGTH_LIMIT. */
+ALWAYS_INLINE Tcl_Obj *obj_try_new_short(size_t length)
+{
+    char *bytes = memory_try_alloc(length + 1);
+    if (unlikely(!bytes))
+        return NULL;
+    bytes[length] = '\0';
+    Tcl_Obj *obj = obj_new_typed(NULL);
+    obj->bytes = bytes;
+    obj->length = (int)length;
+    return obj;
+}
+
 /* Takes the buffer's contents, and leaves it empty. */
 Tcl_Obj *obj_from_buffer(Buffer *buffer);
 
@@ -133,6 +146,11 @@ static inline bool obj_equal(Tcl_Obj *a, Tcl_Obj *b)
 
 /* Whether the string is empty, found without making it where the representation tells. */
 bool obj_is_empty(Tcl_Obj *obj);
+
+static inline bool obj_is_plainly_empty(const Tcl_Obj *obj)
+{
+    return obj->bytes && obj->length == 0;
+}
 
 uint32_t obj_make_hash(Tcl_Obj *obj);
 

@@ -178,8 +178,9 @@ static void tally_item(Tally *tally, Tcl_Obj *item, unsigned depth)
 static void tally_items(Tally *tally, Tcl_Obj *value, unsigned depth)
 {
     if (value->typePtr == &list_type) {
-        tally->outside += depth == 0 && list_of(value)->holders > 1;
-        for (size_t i = 0; list_of(value)->holders == 1 && i < list_of(value)->count; i++)
+        bool is_private = list_is_private(list_of(value));
+        tally->outside += depth == 0 && !is_private;
+        for (size_t i = 0; is_private && i < list_of(value)->count; i++)
             tally_item(tally, list_of(value)->items[i], depth);
     } else if (value->typePtr == &dict_type && dict_of(value)->holders == 1) {
         DICT_FOR_EACH(entry, dict_of(value)) {

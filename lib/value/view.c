@@ -273,6 +273,15 @@ Tcl_Obj *view_of(Tcl_Obj *obj)
     return view;
 }
 
+Tcl_Obj *view_if_any(Tcl_Obj *obj)
+{
+    if (obj->typePtr == &viewed_type)
+        return obj->internalRep.twoPtrValue.ptr1;
+    const Slot *slot =
+        obj->bytes ? find(current_views(), obj_text(obj), obj_hash(obj), false) : NULL;
+    return slot ? slot->view : NULL;
+}
+
 Tcl_Obj *view_of_shared(Shared *string)
 {
     Views *views = current_views();

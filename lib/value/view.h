@@ -30,6 +30,9 @@ ALWAYS_INLINE Tcl_Obj *view_if_known(Tcl_Obj *obj)
 /* NULL when the command is spoiled. */
 Tcl_Obj *view_of(Tcl_Obj *obj);
 
+/* The same if there is one already, and otherwise NULL. The value keeps its type. */
+Tcl_Obj *view_if_any(Tcl_Obj *obj);
+
 /* These four are for a string that the caller has pinned. */
 Tcl_Obj *view_of_shared(Shared *string);
 Tcl_Obj *view_copy_of_shared(Shared *string);

@@ -12,7 +12,19 @@ typedef enum __attribute__((packed)) HeldWords {
     WORDS_BORROWED,
     WORDS_IN_CELLS, /* frame.arguments, after the registers */
     WORDS_BELOW,    /* frame.objv, just below on the stack */
+    WORDS_STARTED,  /* those in cells and frame.name, if there is a frame; and it has a `sequel` */
 } HeldWords;
+
+typedef struct Sequel Sequel;
+
+/* Gets the code that an activation has ended with, and returns the command's. */
+typedef int SequelProc(Tcl_Interp *interp, Sequel *sequel, int code);
+
+/* What a command still has to do when the code that it started has ended (vm/start.h). */
+struct Sequel {
+    Sequel *outer; /* that of the command which passed the call on to this one, or NULL */
+    SequelProc *finish;
+};
 
 /* A temporary that is not in use holds no reference, so emptying one twice is harmless. */
 typedef struct Activation {
@@ -26,6 +38,7 @@ typedef struct Activation {
     bool is_outermost;                 /* it must end with TCL_OK or TCL_ERROR */
     uint32_t twins;                    /* see location_note_choice */
     const struct CoveredCode *covered; /* only if coverage is measured (diagnose/coverage.h) */
+    Sequel *sequel;                    /* only with WORDS_STARTED, and may be NULL */
     Frame frame; /* a procedure's; of other code, only `layout` is set, to NULL */
     Cell registers[];
 } Activation;

@@ -3,6 +3,7 @@
 #include "interp/backtrace.h"
 #include "value/list.h"
 #include "vm/eval.h"
+#include "vm/start.h"
 
 ALWAYS_INLINE void pop_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
@@ -111,6 +112,10 @@ static const Builtin *find_subcommand(const Builtin *ensemble, Text name)
 
 static void find_target(Vm vm, CallSite *site)
 {
+    if (site->expands) {
+        site->target = site->command->kind == COMMAND_FOREIGN ? TARGET_FOREIGN : TARGET_OTHER;
+        return;
+    }
     if (site->command->kind == COMMAND_PROC) {
         Proc *proc = site->proc = site->command->obj_data;
         site->target = proc_accepts(proc, site->count - 1) ? TARGET_PROCEDURE : TARGET_OTHER;
@@ -119,6 +124,10 @@ static void find_target(Vm vm, CallSite *site)
     }
     if (site->command->kind == COMMAND_FOREIGN) {
         site->target = TARGET_FOREIGN;
+        return;
+    }
+    if (command_may_start(site->command)) {
+        site->target = TARGET_STARTER;
         return;
     }
     const Builtin *row = site->command->kind == COMMAND_BUILTIN ? site->command->obj_data : NULL;
@@ -144,8 +153,8 @@ NOINLINE static Command *find_command(Vm vm, CallSite *site, Tcl_Obj *name)
     Tcl_Interp *interp = vm.interp;
     Namespace *ns = interp->frame->ns;
     /* `global` and `variable` keep a variable in their sites. */
-    bool is_fixed = !site->expands && is_constant(vm, site->words[0]) &&
-                    vm.act->pc->op != OP_GLOBAL && vm.act->pc->op != OP_VARIABLE;
+    bool is_fixed = is_constant(vm, site->words[0]) && vm.act->pc->op != OP_GLOBAL &&
+                    vm.act->pc->op != OP_VARIABLE;
     if (!is_fixed || interp->watchers)
         return command_find_by_obj(ns, name);
     Command *command = command_find_for_site(ns, obj_text(name));
@@ -158,41 +167,12 @@ NOINLINE static Command *find_command(Vm vm, CallSite *site, Tcl_Obj *name)
     return command;
 }
 
-/*
- * If an ensemble or an alias would only pass these words on to a procedure: replaces them, on the
- * VM's stack, with that procedure's, and returns it. Otherwise returns the command itself.
- */
-static Command *follow_relay(Tcl_Interp *interp, Command *command, size_t *objc, Tcl_Obj *words[])
-{
-    Relay relay;
-    if (!command->relay(command->obj_data, *objc, words, &relay))
-        return command;
-    size_t kept = *objc - relay.removed, count = relay.count + kept;
-    Command *target = command_find_by_obj(relay.lookup, relay.words[0]);
-    if (!target || target->kind != COMMAND_PROC || target->is_watched ||
-        !proc_accepts(target->obj_data, count - 1) ||
-        !stack_try_resize(interp, words, count * sizeof(Tcl_Obj *)))
-        return command;
-    for (size_t i = 0; i < relay.count; i++)
-        obj_hold(relay.words[i]);
-    for (size_t i = 0; i < relay.removed; i++)
-        obj_release(words[i]);
-    memmove(words + relay.count, words + relay.removed, kept * sizeof(Tcl_Obj *));
-    for (size_t i = 0; i < relay.count; i++)
-        words[i] = relay.words[i];
-    interp->command_count++;
-    *objc = count;
-    return target;
-}
-
 /* Takes over words that are on the VM's stack. */
 NOINLINE static int call_in_general(Tcl_Interp *interp, Command *command, size_t objc,
                                     Tcl_Obj *objv[])
 {
     int code;
     bool is_routine = command && eval_is_routine(interp, command);
-    if (is_routine && command->relay)
-        command = follow_relay(interp, command, &objc, objv);
     if (unlikely(!is_routine)) {
         code = command ? eval_command(interp, command, objc, objv) : eval_words(interp, objc, objv);
     } else if (command->kind != COMMAND_PROC) {
@@ -224,14 +204,46 @@ NOINLINE static int call_expanded(Vm vm, CallSite *site)
     ExpandedCall call = {machine->activation, objv};
     if (objc > 0 && site->words[0] & OPERAND_EXPANDS)
         machine->expanded_call = &call;
-    Command *command = objc > 0 ? command_find_by_obj(vm.interp->frame->ns, objv[0]) : NULL;
+    Command *command = call_site_is_current(vm.interp, site) ? site->command
+                       : objc > 0 ? command_find_by_obj(vm.interp->frame->ns, objv[0])
+                                  : NULL;
     int code = call_in_general(vm.interp, command, objc, objv);
     machine->expanded_call = outer;
     return code;
 }
 
-ALWAYS_INLINE int call_row(Tcl_Interp *interp, const CallSite *site, Tcl_Obj *const objv[])
+/*
+ * Whether the command's result is about to replace this value in the one variable that has it, as
+ * in `set l [lrange $l 1 end]`. The command may then be let to take it for its own.
+ */
+static bool is_last_use(Vm vm, const Tcl_Obj *value)
 {
+    const Instruction *pc = vm.act->pc;
+    Operand to = pc->a;
+    if (value->refCount != 2 || to == NOWHERE)
+        return false;
+    if (operand_is_spent(vm, to)) {
+        if (pc[1].op != OP_SET || pc[1].c != to)
+            return false;
+        to = pc[1].b;
+    }
+    const Cell *variable = operand_variable_cell(vm, to, FOR_WRITING, false);
+    return variable && variable->tag == CELL_OBJ && variable->obj == value;
+}
+
+ALWAYS_INLINE int run_row(Vm vm, const Builtin *row, size_t objc, Tcl_Obj *const objv[])
+{
+    if (likely(!row->edits) || objc < 2 || !is_last_use(vm, objv[1]))
+        return builtin_run(row, vm.interp, objc, objv);
+    objv[1]->refCount--;
+    int code = builtin_run(row, vm.interp, objc, objv);
+    objv[1]->refCount++;
+    return code;
+}
+
+ALWAYS_INLINE int call_row(Vm vm, const CallSite *site, Tcl_Obj *const objv[])
+{
+    Tcl_Interp *interp = vm.interp;
     const Builtin *row = site->row;
     int code;
     interp->command_count++;
@@ -240,10 +252,10 @@ ALWAYS_INLINE int call_row(Tcl_Interp *interp, const CallSite *site, Tcl_Obj *co
         Rewrite rewrite = {
             .original = objv, .removed = 2, .objv = objv + 1, .inserted = 1, .spelling = row->name};
         rewrite_begin(interp, &rewrite);
-        code = builtin_run(row, interp, site->count - 1, objv + 1);
+        code = run_row(vm, row, site->count - 1, objv + 1);
         rewrite_end(interp, &rewrite);
     } else {
-        code = builtin_run(row, interp, site->count, objv);
+        code = run_row(vm, row, site->count, objv);
     }
     interp->machine.depth--;
     return code;
@@ -262,40 +274,86 @@ static void box_variables(Vm vm, const CallSite *site)
     }
 }
 
-int call_site(Tcl_Interp *interp, Activation *act, CallSite *site)
+/* Takes over the words, which have been pushed. Reading them may have run any script. */
+NOINLINE static int call_with_words(Vm vm, CallSite *site, Tcl_Obj *objv[])
 {
-    Vm vm = vm_for(interp, act);
-    if (unlikely(site->expands))
-        return call_expanded(vm, site);
-    if (!call_site_is_current(interp, site) || site->target == TARGET_FOREIGN)
-        box_variables(vm, site);
-    Tcl_Obj **objv = push_words(vm, site);
-    if (unlikely(!objv))
-        return TCL_ERROR;
-
-    bool is_current = call_site_is_current(interp, site);
-    Command *command = likely(is_current) ? site->command : find_command(vm, site, objv[0]);
-    if (unlikely(!command || command->kind == COMMAND_PROC || command->relay ||
-                 !eval_is_routine(interp, command)))
+    Tcl_Interp *interp = vm.interp;
+    Command *command = likely(call_site_is_current(interp, site)) ? site->command
+                                                                  : find_command(vm, site, objv[0]);
+    if (unlikely(!command || command->kind == COMMAND_PROC || !eval_is_routine(interp, command)))
         return call_in_general(interp, command, site->count, objv);
-    int code = is_current && site->target >= TARGET_ROW
-                   ? call_row(interp, site, objv)
-                   : eval_routinely(interp, command, site->count, objv);
+    int code = eval_routinely(interp, command, site->count, objv);
     pop_words(interp, site->count, objv);
     return code;
 }
 
-static void bind_the_rest(const Proc *proc, Activation *callee, size_t given)
+/* The command of a site that is not current, if that can be told without reading any variable. */
+ALWAYS_INLINE Command *foresee_command(Vm vm, CallSite *site)
+{
+    Operand word = site->words[0];
+    const Cell *cell = operand_peek(vm, word & ~OPERAND_EXPANDS);
+    if (!cell || cell->tag != CELL_OBJ)
+        return NULL;
+    Tcl_Obj *name = cell->obj;
+    if (!(word & OPERAND_EXPANDS))
+        return word < 0 ? find_command(vm, site, name)
+                        : command_find_by_obj(vm.interp->frame->ns, name);
+    return name->typePtr == &list_type && list_of(name)->count > 0
+               ? command_find_by_obj(vm.interp->frame->ns, list_of(name)->items[0])
+               : NULL;
+}
+
+/* A site whose command keeps declining asks only now and then. */
+ALWAYS_INLINE bool try_to_start(Vm vm, CallSite *site, Command *command)
+{
+    enum { PATIENCE = 4, PAUSE = 64 };
+    if (!command_may_start(command) || vm.act->pc->op != OP_CALL || !eval_is_calm(vm.interp) ||
+        site->declined++ % PAUSE >= PATIENCE || !start_site(vm.interp, vm.act, site, command))
+        return false;
+    site->declined = 0;
+    return true;
+}
+
+NOINLINE static int call_any(Vm vm, CallSite *site)
+{
+    bool is_current = call_site_is_current(vm.interp, site);
+    Command *command = is_current ? site->command : foresee_command(vm, site);
+    if (command && try_to_start(vm, site, command))
+        return TCL_OK;
+    if (site->expands)
+        return call_expanded(vm, site);
+    if (is_current ? site->target == TARGET_FOREIGN : !command || command->kind > COMMAND_PROC)
+        box_variables(vm, site);
+    Tcl_Obj **objv = push_words(vm, site);
+    return objv ? call_with_words(vm, site, objv) : TCL_ERROR;
+}
+
+int call_site(Tcl_Interp *interp, Activation *act, CallSite *site)
+{
+    Vm vm = vm_for(interp, act);
+    if (site->target < TARGET_ROW || unlikely(!call_site_is_current(interp, site)))
+        return call_any(vm, site);
+    Tcl_Obj **objv = push_words(vm, site);
+    if (unlikely(!objv))
+        return TCL_ERROR;
+    if (unlikely(!call_site_is_current(interp, site) || !eval_is_calm(interp)))
+        return call_with_words(vm, site, objv);
+    int code = call_row(vm, site, objv);
+    pop_words(interp, site->count, objv);
+    return code;
+}
+
+void call_bind_the_rest(const Proc *proc, Activation *callee, const Cell arguments[], size_t given)
 {
     size_t fixed = proc->count - proc->is_variadic;
     for (size_t i = given; i < fixed; i++)
         callee->registers[i] = cell_of_held(obj_hold(proc->parameters[i].fallback));
     if (!proc->is_variadic)
         return;
-    Tcl_Obj *rest = list_new(0, NULL);
-    for (size_t i = fixed; i < given; i++)
-        list_append(rest, cell_to_obj(&callee->frame.arguments[i]));
-    callee->registers[fixed] = cell_of_held(obj_hold(rest));
+    Tcl_Obj *rest = given > fixed ? list_try_new_sized(given - fixed) : NULL;
+    for (size_t i = fixed; rest && i < given; i++)
+        list_push(rest, cell_to_obj(&arguments[i]));
+    callee->registers[fixed] = cell_of_held(obj_hold(rest ? rest : list_new(0, NULL)));
 }
 
 Activation *call_binding(Tcl_Interp *interp, Activation *act, const CallSite *site)
@@ -314,7 +372,7 @@ Activation *call_binding(Tcl_Interp *interp, Activation *act, const CallSite *si
     Cell *arguments = callee->registers + proc->unit->register_count;
     for (size_t i = 0; i < count; i++)
         arguments[i] = operand_take(vm, words[i], operand_peek(vm, words[i]));
-    call_open_frame(vm, site, callee);
+    call_open_site(vm, site, callee);
     callee->words = WORDS_IN_CELLS;
     for (size_t i = 0; i < size_min(count, fixed); i++) {
         callee->registers[i] = arguments[i];
@@ -322,7 +380,7 @@ Activation *call_binding(Tcl_Interp *interp, Activation *act, const CallSite *si
             obj_hold(arguments[i].obj);
     }
     if (!site->is_exact)
-        bind_the_rest(proc, callee, count);
+        call_bind_the_rest(proc, callee, arguments, count);
     return callee;
 }
 
@@ -347,21 +405,27 @@ void call_clear_registers(Tcl_Interp *interp, Activation *act, Cell *cell, const
     }
 }
 
-void call_pop_with_words(Tcl_Interp *interp, Activation *act)
+Sequel *call_pop_with_words(Tcl_Interp *interp, Activation *act)
 {
-    Tcl_Obj *const *objv = act->words == WORDS_BELOW ? act->frame.objv : NULL;
-    size_t objc = act->frame.word_count;
-    for (size_t i = 0; !objv && i + 1 < objc; i++)
-        if (act->frame.arguments[i].tag == CELL_OBJ)
-            obj_release(act->frame.arguments[i].obj);
-    stack_pop(interp, act);
-    if (objv)
+    if (act->words == WORDS_BELOW) {
+        Tcl_Obj *const *objv = act->frame.objv;
+        size_t objc = act->frame.word_count;
+        stack_pop(interp, act);
         pop_words(interp, objc, objv);
+        return NULL;
+    }
+    if (act->frame.layout) {
+        call_release_arguments(&act->frame);
+        obj_release(act->frame.name);
+    }
+    Sequel *sequel = act->sequel;
+    stack_pop(interp, act);
+    return sequel;
 }
 
-void call_abandon(Tcl_Interp *interp, Activation *act)
+Sequel *call_abandon(Tcl_Interp *interp, Activation *act)
 {
-    call_end(interp, act, (Operand)act->unit->register_count * OPERAND_STEP);
+    return call_end(interp, act, (Operand)act->unit->register_count * OPERAND_STEP);
 }
 
 void call_end_rare_parts(Tcl_Interp *interp, Activation *act)

@@ -13,28 +13,36 @@ ALWAYS_INLINE bool call_site_is_current(const Tcl_Interp *interp, const CallSite
 /* Whether the procedure of a site can start without being looked at again. */
 ALWAYS_INLINE bool call_is_ready(const Tcl_Interp *interp, const CallSite *site)
 {
-    return call_site_is_current(interp, site) && site->proc->checked == interp->inline_stamp &&
-           site->proc->checked_in == site->command->ns->scope &&
+    return call_site_is_current(interp, site) &&
+           proc_is_ready(interp, site->proc, site->command->ns) &&
            interp->machine.depth < interp->depth_limit;
 }
 
-/* The arguments are kept after the registers, for `info level`. */
-ALWAYS_INLINE Cell *call_open_frame(Vm vm, const CallSite *site, Activation *callee)
+/* Returns where the arguments are to be kept, after the registers, for `info level`. */
+ALWAYS_INLINE Cell *call_open_frame(Tcl_Interp *interp, Activation *callee, Proc *proc,
+                                    Namespace *ns, size_t word_count)
 {
-    Tcl_Interp *interp = vm.interp;
-    Proc *proc = site->proc;
     Cell *arguments = callee->registers + proc->unit->register_count;
     activation_start(interp, callee, proc->unit);
     interp->machine.depth++;
     interp->command_count++;
     callee->checked = proc->checked;
-    proc_open_frame(interp, callee, proc, site->command->ns);
+    proc_open_frame(interp, callee, proc, ns);
     callee->frame.objv = NULL;
-    callee->frame.name = ((const Cell *)((const char *)vm.act->constants + site->words[0]))->obj;
     callee->frame.arguments = arguments;
-    callee->frame.word_count = site->count;
+    callee->frame.word_count = (uint32_t)word_count;
     return arguments;
 }
+
+/* The same for the procedure of a site. */
+ALWAYS_INLINE Cell *call_open_site(Vm vm, const CallSite *site, Activation *callee)
+{
+    callee->frame.name = ((const Cell *)((const char *)vm.act->constants + site->words[0]))->obj;
+    return call_open_frame(vm.interp, callee, site->proc, site->command->ns, site->count);
+}
+
+/* Gives the parameters that have no argument their defaults, and `args` its list. */
+void call_bind_the_rest(const Proc *proc, Activation *callee, const Cell arguments[], size_t given);
 
 /* call_directly, with defaults, `args`, or arguments that are reached through links. */
 Activation *call_binding(Tcl_Interp *interp, Activation *act, const CallSite *site);
@@ -57,7 +65,7 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
         stack_push(vm.interp, activation_size(site->proc->unit) + (site->count - 1) * sizeof(Cell));
     if (unlikely(!callee))
         return NULL;
-    Cell *argument = call_open_frame(vm, site, callee);
+    Cell *argument = call_open_site(vm, site, callee);
     for (Cell *local = callee->registers; word < end; word++, argument++, local++) {
         Cell *cell = operand_cell(vm, *word);
         local->integer = argument->integer = cell->integer;
@@ -70,15 +78,15 @@ ALWAYS_INLINE Activation *call_directly(Vm vm, const CallSite *site)
 }
 
 /*
- * Calls the command of act->pc's site. For a procedure, this only makes its activation the
- * interpreter's innermost; any other command has run when it returns.
+ * Calls the command of act->pc's site. If that can be started (vm/start.h), this only makes its
+ * activation the interpreter's innermost; any other command has run when it returns.
  */
 int call_site(Tcl_Interp *interp, Activation *act, CallSite *site);
 
 /* Evaluates a script, one level deeper, and releases it. */
 int call_script(Tcl_Interp *interp, Tcl_Obj *script);
 
-void call_pop_with_words(Tcl_Interp *interp, Activation *act);
+Sequel *call_pop_with_words(Tcl_Interp *interp, Activation *act);
 void call_end_rare_parts(Tcl_Interp *interp, Activation *act);
 
 /* Empties registers that may be variables, and may be the last to hold their values. */
@@ -98,9 +106,17 @@ ALWAYS_INLINE bool call_try_clear(const Cell *cell)
     return true;
 }
 
+ALWAYS_INLINE void call_release_arguments(const Frame *frame)
+{
+    for (const Cell *cell = frame->arguments, *end = cell + frame->word_count - 1; cell < end;
+         cell++)
+        if (cell->tag == CELL_OBJ)
+            obj_release(cell->obj);
+}
+
 /* Ends an activation, with no temporary in use from `unused` on. The result and outcome stay as
- * they are. */
-ALWAYS_INLINE void call_end(Tcl_Interp *interp, Activation *act, Operand unused)
+ * they are. Returns its sequel, or NULL. */
+ALWAYS_INLINE Sequel *call_end(Tcl_Interp *interp, Activation *act, Operand unused)
 {
     Frame *frame = &act->frame;
     interp->machine.activation = act->caller;
@@ -120,13 +136,15 @@ ALWAYS_INLINE void call_end(Tcl_Interp *interp, Activation *act, Operand unused)
         namespace_leave(frame->ns);
     }
     unit_release(act->unit);
-    if (act->words == WORDS_BORROWED)
-        stack_pop(interp, act);
-    else
-        call_pop_with_words(interp, act);
+    if (act->words > WORDS_IN_CELLS)
+        return call_pop_with_words(interp, act);
+    if (act->words == WORDS_IN_CELLS)
+        call_release_arguments(frame);
+    stack_pop(interp, act);
+    return NULL;
 }
 
 /* The same, wherever the activation had got to. */
-void call_abandon(Tcl_Interp *interp, Activation *act);
+Sequel *call_abandon(Tcl_Interp *interp, Activation *act);
 
 #endif

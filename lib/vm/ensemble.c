@@ -377,12 +377,12 @@ static Ensemble *allocate(Namespace *ns, bool takes_prefixes)
     return ensemble;
 }
 
-static bool relay_ensemble(ClientData data, size_t objc, Tcl_Obj *const objv[], Relay *relay)
+static bool relay_ensemble(ClientData data, Tcl_Obj *second, Relay *relay)
 {
     Ensemble *ensemble = data;
-    bool is_usual = objc > 1 && ensemble->parameter_count == 0 &&
+    bool is_usual = second && ensemble->parameter_count == 0 &&
                     ensemble->ns->state == NAMESPACE_LIVE && has_table(ensemble);
-    const Subcommand *subcommand = is_usual ? find_subcommand(ensemble, objv[1]) : NULL;
+    const Subcommand *subcommand = is_usual ? find_subcommand(ensemble, second) : NULL;
     if (!subcommand)
         return false;
     const List *target = list_of(subcommand->target);

@@ -35,7 +35,7 @@ typedef struct Ensemble {
     Subcommand *table; /* sorted; made from the options when a call needs it */
     size_t count;
     uint64_t stamp;   /* of the table; zero while there is none */
-    uint64_t version; /* of the namespace, when the table was made */
+    uint32_t version; /* of the namespace, when the table was made */
 } Ensemble;
 
 /* Makes the command `name` in `home`, over `ns`. NULL if the interpreter is deleted. */

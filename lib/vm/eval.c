@@ -23,7 +23,7 @@ void eval_record_error(Tcl_Interp *interp)
     poll_end_respite(respite);
 }
 
-int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is_outermost)
+Activation *eval_begin(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key)
 {
     obj_hold(source);
     result_reset(interp);
@@ -33,12 +33,20 @@ int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is
     if (!act) {
         if (unit)
             unit_release(unit);
-        return poll_attend(interp, TCL_ERROR);
+        return NULL;
     }
     activation_start(interp, act, unit);
-    act->checked = interp->counts_commands ? 0 : interp->inline_stamp;
-    act->is_outermost = is_outermost;
+    act->checked = interp->is_deleted ? 0 : interp->inline_stamp;
     act->frame.layout = NULL;
+    return act;
+}
+
+int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is_outermost)
+{
+    Activation *act = eval_begin(interp, source, key);
+    if (!act)
+        return poll_attend(interp, TCL_ERROR);
+    act->is_outermost = is_outermost;
     return vm_execute(interp, act);
 }
 
@@ -267,6 +275,11 @@ int eval_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return eval_settle(interp, eval_forward(interp, interp->frame->ns, objc, objv));
 }
 
+void eval_log_tailcall(Tcl_Interp *interp, const List *call)
+{
+    backtrace_add_command(interp, list_new(call->count - 1, call->items + 1), 1);
+}
+
 int eval_tailcalls(Tcl_Interp *interp, int code)
 {
     for (Tcl_Obj *call; (call = interp->tailcall); obj_release(call)) {
@@ -282,7 +295,7 @@ int eval_tailcalls(Tcl_Interp *interp, int code)
             code = error_about(interp, "TCL LOOKUP NAMESPACE", name, "namespace \"%s\" not found",
                                name.bytes);
         if (code == TCL_ERROR && ns)
-            backtrace_add_command(interp, list_new(words->count - 1, words->items + 1), 1);
+            eval_log_tailcall(interp, words);
     }
     return code;
 }

@@ -13,6 +13,7 @@
 #include "compile/code.h"
 #include "interp/api/boundary.h"
 #include "interp/poll.h"
+#include "value/list.h"
 
 int eval_obj(Tcl_Interp *interp, Tcl_Obj *script);
 
@@ -42,6 +43,9 @@ int eval_template(Tcl_Interp *interp, Tcl_Obj *text, int substitutions);
 /* Any of those. `is_outermost` turns every code but TCL_OK into an error. */
 int eval_source(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key, bool is_outermost);
 
+/* Its first half: the activation, which is the innermost; or NULL, with the command spoiled. */
+struct Activation *eval_begin(Tcl_Interp *interp, Tcl_Obj *source, const CodeKey *key);
+
 /* Runs one command, or the handler for unknown ones. Adds nothing to errorInfo. */
 int eval_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
 
@@ -63,6 +67,9 @@ COLD int eval_too_deep(Tcl_Interp *interp);
 
 int eval_tailcalls(Tcl_Interp *interp, int code);
 
+/* Adds a tail call that has failed to errorInfo. */
+COLD void eval_log_tailcall(Tcl_Interp *interp, const List *call);
+
 /* Runs the tail call, if any, that a procedure has just left. */
 ALWAYS_INLINE int eval_settle(Tcl_Interp *interp, int code)
 {
@@ -75,12 +82,18 @@ int eval_unwatched(Tcl_Interp *interp, Command *command, size_t objc, Tcl_Obj *c
 /* vm/callbacks.c: runs what the command that has just returned left through Tcl_NR*. */
 int callbacks_run(Tcl_Interp *interp, int code);
 
+/* Whether no watcher, old error, interrupt or limit needs attention before the next command. */
+ALWAYS_INLINE bool eval_is_calm(const Tcl_Interp *interp)
+{
+    return !(interp->watchers | interp->outcome.is_set |
+             (poll_word(interp) & ~(unsigned)INTERRUPT_LIMITED)) &&
+           interp->machine.depth < interp->depth_limit;
+}
+
 /* Whether nothing stands in the way of eval_routinely. */
 ALWAYS_INLINE bool eval_is_routine(const Tcl_Interp *interp, const Command *command)
 {
-    return !(command->is_watched | interp->watchers | interp->outcome.is_set |
-             (poll_word(interp) & ~(unsigned)INTERRUPT_LIMITED)) &&
-           interp->machine.depth < interp->depth_limit;
+    return !command->is_watched && eval_is_calm(interp);
 }
 
 /* For the VM, whose result is empty and whose stack was checked on the way in. */

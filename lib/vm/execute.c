@@ -2,7 +2,7 @@
  * The dispatch loop. Between instructions the interpreter's result is empty: values pass in
  * registers. A call to a procedure only changes `vm` and `pc`.
  *
- * When a built-in that running code has in line gets shadowed, or commands must be counted, the
+ * When a built-in that running code has in line gets shadowed, or a command limit is near, the
  * loop changes to a table in which every opcode leads to `step` first. So the usual case pays
  * one comparison after each call, and nothing for each command.
  */
@@ -32,8 +32,10 @@
 #include "vm/call.h"
 #include "vm/eval.h"
 #include "vm/handlers.h"
+#include "vm/opening.h"
 #include "vm/operators.h"
 #include "vm/shortcuts.h"
+#include "vm/start.h"
 #include "vm/traps.h"
 
 NOINLINE static Truth matches_pattern(Tcl_Interp *interp, Activation *act, const Instruction *pc)
@@ -133,10 +135,8 @@ static COLD const void *const *observe(Tcl_Interp *interp, Moment moment,
     return usual_table(interp, opcodes);
 }
 
-/* A back edge counts as a command, so that a command limit stops even an empty loop. */
-static int poll_in_code(Tcl_Interp *interp, bool is_back_edge)
+static int poll_in_code(Tcl_Interp *interp)
 {
-    interp->command_count += is_back_edge && interp->counts_commands;
     int code = poll_attend_unobserved(interp, TCL_OK);
     if (code == TCL_OK)
         result_set(interp, NULL);
@@ -160,12 +160,12 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
 #define DISPATCH() goto *TRAPS_READ(table[pc->op])
 #define NEXT() goto *TRAPS_READ(table[(++pc)->op])
 
-#define JUMP()                                                                \
-    do {                                                                      \
-        if (unlikely(poll_word(interp)) && pc->a <= 0 && poll_is_due(interp)) \
-            goto poll_and_jump;                                               \
-        pc += pc->a;                                                          \
-        DISPATCH();                                                           \
+#define JUMP()                                                                        \
+    do {                                                                              \
+        if (unlikely(poll_word(interp)) && pc->a <= 0 && poll_is_due_in_loop(interp)) \
+            goto poll_and_jump;                                                       \
+        pc += pc->a;                                                                  \
+        DISPATCH();                                                                   \
     } while (0)
 
 /* The instruction's `x` is the outcome on which it jumps. */
@@ -283,7 +283,7 @@ entered:
     if (poll_is_due(interp)) {
         OBSERVE(vm.act == entry && pc == vm.act->unit->instructions ? MOMENT_ENTRY
                                                                     : MOMENT_INSTRUCTION)
-        code = poll_in_code(interp, false);
+        code = poll_in_code(interp);
         if (code != TCL_OK)
             goto thrown;
     }
@@ -318,6 +318,17 @@ op_CONCAT:
 op_RAISE:
     handler_raise(vm, pc);
     goto failed;
+op_COUNT:
+    if (likely(interp->command_count + MOST_COUNTED <= interp->command_ceiling &&
+               table != stepping)) {
+        interp->command_count += (uint64_t)pc->a;
+        NEXT();
+    }
+    if (table == stepping)
+        NEXT();
+    vm.act->checked = 0;
+    table = stepping;
+    DISPATCH();
 op_LOOK:
     if (interrupt_is_due_after(WORK_BETWEEN_LOOKS / 2))
         goto failed;
@@ -357,6 +368,8 @@ op_NORMALISE:
     COMPUTE(operator_normalise);
 op_MATH:
     SHORTCUT(operator_math);
+op_MATH_OF_TWO:
+    SHORTCUT(operator_math_of_two);
 
     /* Jumps */
 
@@ -427,6 +440,15 @@ op_PAIRS_NEXT:
     if (next_pair(operand_register(vm, pc->b), operand_register(vm, pc->c)))
         JUMP();
     NEXT();
+op_UNPACK:
+    if (!word_unpack(interp, vm.act, pc))
+        NEXT();
+    pc += pc->a;
+    DISPATCH();
+op_OPEN_DICT:
+    COMPUTE(opening_begin);
+op_CLOSE_DICT:
+    COMPUTE(opening_end);
 op_COLLECT:
     if (unlikely(!collect(interp, vm.act, pc)))
         goto failed;
@@ -465,6 +487,13 @@ op_VARIABLE:
     SHORTCUT(shortcut_variable);
 op_UPVAR:
     SHORTCUT(shortcut_upvar);
+op_NAMESPACE_UPVAR:
+    SHORTCUT(shortcut_namespace_upvar);
+op_UNSET:
+    SHORTCUT(shortcut_unset);
+op_DICT_APPEND:
+op_DICT_LAPPEND:
+    SHORTCUT(shortcut_dict_append);
 op_LIST:
     SHORTCUT(shortcut_list);
 op_LLENGTH:
@@ -500,20 +529,21 @@ op_CALL : {
         goto call;
     vm = vm_for(interp, callee);
     pc = callee->pc;
-    if (likely(!poll_word(interp)))
+    if (likely(!poll_is_due(interp)))
         DISPATCH();
     goto entered;
 }
 call:
     vm.act->pc = pc;
     code = call_site(interp, vm.act, &vm.act->unit->sites[pc->x]);
-    if (interp->machine.activation != vm.act) {
-        vm = vm_for(interp, interp->machine.activation);
-        pc = vm.act->pc;
-        goto entered;
-    }
+    if (interp->machine.activation != vm.act)
+        goto started;
 returned:
-    code = eval_settle(interp, code);
+    if (unlikely(interp->tailcall)) {
+        if (code == TCL_OK && start_tailcall(interp))
+            goto started;
+        code = eval_tailcalls(interp, code);
+    }
     if (poll_is_due(interp)) {
         OBSERVE(MOMENT_COMMAND)
         code = poll_attend(interp, code);
@@ -527,6 +557,13 @@ returned:
         DISPATCH();
     goto resumed;
 
+started:
+    vm = vm_for(interp, interp->machine.activation);
+    pc = vm.act->pc;
+    if (likely(vm.act->checked && !poll_is_due(interp)))
+        DISPATCH();
+    goto entered;
+
 op_RETURN : {
     Cell *from = operand_peek(vm, pc->b);
     if (likely(from))
@@ -534,21 +571,23 @@ op_RETURN : {
     else if (!(value = cell_of_held(operand_fetch_slowly(interp, vm.act, pc->b))).obj)
         goto failed;
     Activation *ended = vm.act;
-    call_end(interp, ended, pc->c);
+    Sequel *sequel = call_end(interp, ended, pc->c);
     if (ended != entry) {
         interp->machine.depth--;
         vm = vm_for(interp, interp->machine.activation);
         pc = vm.act->pc;
-        if (likely(!interp->tailcall && vm.act->checked == interp->inline_stamp))
+        if (likely(!interp->tailcall && vm.act->checked == interp->inline_stamp)) {
+            start_finish(interp, sequel, TCL_OK);
             DELIVER(value);
+        }
     }
     Tcl_Obj *former = interp->result;
     interp->result = cell_box(&value);
     if (unlikely(former))
         obj_release(former);
-    code = TCL_OK;
     if (ended == entry)
-        return code;
+        return TCL_OK;
+    code = start_finish(interp, sequel, TCL_OK);
     goto returned;
 }
 
@@ -583,7 +622,7 @@ op_COVER:
 poll_and_jump:
     OBSERVE(MOMENT_INSTRUCTION)
     vm.act->pc = pc;
-    if ((code = poll_in_code(interp, true)) != TCL_OK)
+    if ((code = poll_in_code(interp)) != TCL_OK)
         goto thrown;
     pc += pc->a;
     goto resumed;
@@ -623,12 +662,13 @@ thrown_from_origin : {
         goto resumed;
     Activation *ended = vm.act;
     code = ended->frame.layout ? proc_conclude(interp, &ended->frame, thrown_code) : thrown_code;
-    call_abandon(interp, ended);
+    Sequel *sequel = call_abandon(interp, ended);
     if (ended == entry)
         return code;
     interp->machine.depth--;
     vm = vm_for(interp, interp->machine.activation);
     pc = vm.act->pc;
+    code = start_finish(interp, sequel, code);
     goto returned;
 }
 }

@@ -316,8 +316,9 @@ static Tcl_Obj *locate_activation(Tcl_Interp *interp, const Activation *act, siz
     Text source = unit->text;
     const Activation *holder = frame ? NULL : caller_with_word(interp, caller, source);
     bool is_element = !holder;
-    if (frame && frame->objv && frame->word_count > 1)
-        holder = caller_with_word(interp, caller, obj_text(frame->objv[1]));
+    Tcl_Obj *lambda = frame ? frame_word(frame, 1) : NULL;
+    if (lambda)
+        holder = caller_with_word(interp, caller, obj_text(lambda));
     else if (!holder && location_call_has_script(interp, caller, source, true))
         holder = caller;
     if (!holder)
@@ -366,7 +367,8 @@ Text location_peek_file(Peeker *peeker, const Tcl_Interp *seen, const Activation
         const Tcl_Obj *location = PEEK(peeker, file->location);
         if (location->typePtr != &list_type)
             return peek_value(peeker, file->path);
-        return peek_value(peeker, *PEEK(peeker, &list_of(location)->items[FILE_ITEM]));
+        return peek_value(peeker,
+                          *PEEK(peeker, &PEEK(peeker, list_of(location))->items[FILE_ITEM]));
     }
     return TEXT("");
 }
@@ -374,7 +376,8 @@ Text location_peek_file(Peeker *peeker, const Tcl_Interp *seen, const Activation
 static Tcl_Obj *copy_list(Peeker *peeker, const List *list)
 {
     Tcl_Obj *copy = list_new(0, NULL);
-    size_t count = size_min(PEEK(peeker, list)->count, PEEKED_LIMIT);
+    list = PEEK(peeker, list);
+    size_t count = size_min(list->count, PEEKED_LIMIT);
     for (size_t i = 0; i < count && !peeker->has_failed; i++) {
         const Tcl_Obj *address = *PEEK(peeker, &list->items[i]), *item = PEEK(peeker, address);
         list_append(copy, item->typePtr == &int_type

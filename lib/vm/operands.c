@@ -9,7 +9,7 @@ Cell *operand_element(Tcl_Interp *interp, Activation *act, const Cell *element, 
         operand_variable_cell(vm_for(interp, act), element->array_operand, FOR_READING, false);
     if (!array || array->tag != CELL_ARRAY || !obj_keep_text(element->obj))
         return NULL;
-    Var *var = var_element(array->array, obj_text(element->obj), creates);
+    Var *var = var_element_by_obj(array->array, element->obj, creates);
     return var && var_is_plain(var, use) ? &var->cell : NULL;
 }
 

@@ -99,6 +99,13 @@ ALWAYS_INLINE Cell *operand_peek(Vm vm, Operand operand)
     return operand_peek_slowly(vm.interp, vm.act, operand);
 }
 
+/* The value of an operand that has one already boxed, or NULL. */
+ALWAYS_INLINE Tcl_Obj *operand_peek_obj(Vm vm, Operand operand)
+{
+    const Cell *cell = operand_peek(vm, operand);
+    return cell && cell->tag == CELL_OBJ ? cell->obj : NULL;
+}
+
 /* After peeking: empties the operand if it is a temporary. */
 ALWAYS_INLINE void operand_spend(Vm vm, Operand operand)
 {

@@ -219,10 +219,55 @@ static Cell apply_function(MathFunction function, Cell x)
     }
 }
 
+/* operator_peek_number, but a string is read as a number if it is one. */
+ALWAYS_INLINE Cell peek_argument(Vm vm, Operand operand)
+{
+    const Cell *cell = operand_peek(vm, operand);
+    return cell ? numeral_in(cell) : (Cell){0};
+}
+
+static double apply_to_doubles(MathFunction function, double x, double y)
+{
+    switch (function) {
+    case MATH_POW:
+        return pow(x, y);
+    case MATH_HYPOT:
+        return hypot(x, y);
+    case MATH_ATAN2:
+        return atan2(x, y);
+    default:
+        return fmod(x, y);
+    }
+}
+
+Cell operator_math_of_two(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Operand first = act->unit->sites[pc->x].words[1];
+    Cell x = peek_argument(vm, first), y = is_number(x) ? peek_argument(vm, pc->b) : x, result;
+    if (!is_number(y))
+        return (Cell){0};
+    if (pc->c < MATH_MIN) {
+        result = cell_of_double(apply_to_doubles((MathFunction)pc->c, to_double(x), to_double(y)));
+        if (!isfinite(result.real))
+            return (Cell){0};
+    } else if (x.tag == y.tag) {
+        Operator op = pc->c == MATH_MIN ? OPERATOR_LESS : OPERATOR_GREATER;
+        bool is_second = x.tag == CELL_INT ? OPERATOR_HOLDS(op, y.integer, x.integer)
+                                           : OPERATOR_HOLDS(op, y.real, x.real);
+        result = operand_take(vm, NOWHERE, operand_peek(vm, is_second ? pc->b : first));
+    } else {
+        return (Cell){0};
+    }
+    operand_spend(vm, first);
+    operand_spend(vm, pc->b);
+    return result;
+}
+
 Cell operator_math(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Cell x = operator_peek_number(vm, pc->b),
+    Cell x = peek_argument(vm, pc->b),
          result = is_number(x) ? apply_function((MathFunction)pc->c, x) : (Cell){0};
     if (result.tag != CELL_EMPTY)
         operand_spend(vm, pc->b);

@@ -181,7 +181,8 @@ Cell operator_binary(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 Cell operator_unary(Tcl_Interp *interp, Activation *act, const Instruction *pc);
 Cell operator_normalise(Tcl_Interp *interp, Activation *act, const Instruction *pc);
 
-/* A shortcut: the value, or an empty cell if the function must be called. */
+/* Shortcuts: the value, or an empty cell if the function must be called. */
 Cell operator_math(Tcl_Interp *interp, Activation *act, const Instruction *pc);
+Cell operator_math_of_two(Tcl_Interp *interp, Activation *act, const Instruction *pc);
 
 #endif

@@ -145,7 +145,7 @@ NOINLINE static bool prepare_unit(Tcl_Interp *interp, Proc *proc, Namespace *ns)
     }
     if (!literals_claim(interp, proc->unit))
         return false;
-    proc->checked = interp->counts_commands ? 0 : interp->inline_stamp;
+    proc->checked = interp->is_deleted ? 0 : interp->inline_stamp;
     proc->checked_in = ns->scope;
     return true;
 }
@@ -199,10 +199,10 @@ ALWAYS_INLINE Activation *enter(Tcl_Interp *interp, Proc *proc, const ProcCall *
         report_usage(interp, proc, *call);
         return NULL;
     }
-    bool is_ready = proc->checked == interp->inline_stamp && proc->checked_in == call->ns->scope;
-    Activation *act = likely(is_ready) || prepare_unit(interp, proc, call->ns)
-                          ? stack_push(interp, activation_size(proc->unit))
-                          : NULL;
+    Activation *act =
+        likely(proc_is_ready(interp, proc, call->ns)) || prepare_unit(interp, proc, call->ns)
+            ? stack_push(interp, activation_size(proc->unit))
+            : NULL;
     if (!act) {
         error_shortage(interp);
         return NULL;
@@ -249,7 +249,7 @@ int proc_conclude(Tcl_Interp *interp, const Frame *frame, int code)
     if (frame->context)
         frame->context->add_place(interp, frame);
     else
-        backtrace_add_place(interp, "procedure \"", frame->objv ? frame->objv[0] : frame->name,
-                            BACKTRACE_NAME_LIMIT, "\"");
+        backtrace_add_place(interp, "procedure \"", frame_word(frame, 0), BACKTRACE_NAME_LIMIT,
+                            "\"");
     return code;
 }

@@ -72,6 +72,12 @@ static inline bool proc_accepts(const Proc *proc, size_t given)
     return given >= proc->required && (given <= proc->count || proc->is_variadic);
 }
 
+/* Whether its unit can run in a namespace without being looked at again. */
+ALWAYS_INLINE bool proc_is_ready(const Tcl_Interp *interp, const Proc *proc, const Namespace *ns)
+{
+    return proc->checked == interp->inline_stamp && proc->checked_in == ns->scope;
+}
+
 /* These push and start the activation; or return NULL with an error. */
 Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call);
 Activation *proc_enter_command(Tcl_Interp *interp, const Command *command, size_t objc,

@@ -41,14 +41,7 @@ ALWAYS_INLINE Cell *scalar(Vm vm, Operand operand)
     return cell && cell->tag != CELL_ARRAY ? cell : NULL;
 }
 
-/* The value of an operand that has one already boxed, or NULL. */
-ALWAYS_INLINE Tcl_Obj *peek_obj(Vm vm, Operand operand)
-{
-    const Cell *cell = operand_peek(vm, operand);
-    return cell && cell->tag == CELL_OBJ ? cell->obj : NULL;
-}
-
-static bool can_peek_from(Vm vm, const CallSite *site, size_t first)
+ALWAYS_INLINE bool can_peek_from(Vm vm, const CallSite *site, size_t first)
 {
     for (size_t i = first; i < site->count; i++)
         if (!operand_peek(vm, site->words[i]))
@@ -77,7 +70,7 @@ Cell shortcut_set(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     return changed(vm, pc, variable);
 }
 
-static bool peek_int(Vm vm, Operand operand, int64_t *integer)
+ALWAYS_INLINE bool peek_int(Vm vm, Operand operand, int64_t *integer)
 {
     const Cell *cell = operand_peek(vm, operand);
     if (cell && cell->tag == CELL_OBJ && !cell->obj->typePtr)
@@ -101,7 +94,7 @@ Cell shortcut_incr(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 }
 
 /* Whether one of several values is the variable's own, which would be changed before it is read. */
-static bool rereads(Vm vm, const CallSite *site, const Cell *variable)
+ALWAYS_INLINE bool rereads(Vm vm, const CallSite *site, const Cell *variable)
 {
     for (size_t i = 2; site->count > 3 && i < site->count; i++)
         if (operand_peek(vm, site->words[i]) == variable)
@@ -140,18 +133,13 @@ Cell shortcut_append(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     return SHORTCUT_DONE;
 }
 
-static bool list_has_room(const Tcl_Obj *obj)
-{
-    return obj->typePtr == &list_type && !obj_is_shared(obj) && list_is_ready_for_change(obj) &&
-           list_of(obj)->count < list_capacity(list_of(obj));
-}
-
 Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     const CallSite *site = site_of(vm, pc);
     const Cell *own = cell_followed(operand_cell(vm, pc->b), FOR_WRITING);
-    if (likely(site->count == 3 && own->tag == CELL_OBJ && list_has_room(own->obj) &&
+    if (likely(site->count == 3 && own->tag == CELL_OBJ && own->obj->typePtr == &list_type &&
+               !obj_is_shared(own->obj) && list_has_room(own->obj) &&
                cell_has_value(operand_cell(vm, pc->c)) && operand_cell(vm, pc->c) != own)) {
         List *list = list_of(own->obj);
         list->items[list->count++] = operand_fetch(vm, pc->c);
@@ -175,7 +163,7 @@ Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc
 }
 
 /* The position in a list or string that an operand's value means, if it is within it. */
-static bool peek_position(Vm vm, Operand operand, size_t count, int64_t *position)
+ALWAYS_INLINE bool peek_position(Vm vm, Operand operand, size_t count, int64_t *position)
 {
     const Cell *index = operand_peek(vm, operand);
     if (!index ||
@@ -230,7 +218,7 @@ Cell shortcut_dict_incr(Tcl_Interp *interp, Activation *act, const Instruction *
     int64_t sum = 1;
     if (site->count > 4 && !peek_int(vm, site->words[4], &sum))
         return MISS;
-    Tcl_Obj *key = peek_obj(vm, pc->c);
+    Tcl_Obj *key = operand_peek_obj(vm, pc->c);
     Cell *variable = key ? scalar(vm, pc->b) : NULL;
     if (!holds_dict(variable) || variable->obj == key)
         return MISS;
@@ -254,6 +242,31 @@ Cell shortcut_dict_incr(Tcl_Interp *interp, Activation *act, const Instruction *
     return changed(vm, pc, variable);
 }
 
+/* Of one value, to an entry that is there and that nothing else holds. */
+Cell shortcut_dict_append(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Operand operand = site_of(vm, pc)->words[4];
+    const Cell *variable = operand_variable_cell(vm, pc->b, FOR_WRITING, false),
+               *value = operand_peek(vm, operand);
+    Tcl_Obj *key = operand_peek_obj(vm, pc->c);
+    if (!variable || variable->tag != CELL_OBJ || !key || !value || value == variable)
+        return MISS;
+    Tcl_Obj *dict = variable->obj;
+    bool is_own =
+        dict->typePtr == &dict_type && !obj_is_shared(dict) && dict_of(dict)->holders == 1;
+    Tcl_Obj *old = is_own ? dict_find(dict_of(dict), key) : NULL;
+    if (!old || obj_is_shared(old) || (pc->op == OP_DICT_LAPPEND && old->typePtr != &list_type) ||
+        interrupt_spoiled())
+        return MISS;
+    Tcl_Obj *addition = operand_fetch(vm, operand);
+    if (pc->op == OP_DICT_LAPPEND ? list_append(old, addition) : chars_append_obj(old, addition))
+        dict_note_growth(dict, 1, &addition);
+    obj_release(addition);
+    operand_spend(vm, pc->c);
+    return changed(vm, pc, variable);
+}
+
 Cell shortcut_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
@@ -266,71 +279,35 @@ Cell shortcut_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     if (!is_element)
         return cell_of_int(cell->tag != CELL_EMPTY);
     const Var *var =
-        cell->tag == CELL_ARRAY ? var_element(cell->array, obj_text(element->obj), false) : NULL;
+        cell->tag == CELL_ARRAY ? var_element_by_obj(cell->array, element->obj, false) : NULL;
     return var && !var_is_plain(var, FOR_READING)
                ? MISS
                : answered(vm, pc, 1, cell_of_int(var && var->cell.tag != CELL_EMPTY));
 }
 
-static Cell link_local(Cell *local, Var *var)
-{
-    var_watch(var);
-    shortcut_link(local, var);
-    return SHORTCUT_DONE;
-}
-
-ALWAYS_INLINE Cell link_to_namespace(Vm vm, const Instruction *pc, Namespace *ns, uint32_t flags)
-{
-    CallSite *site = &vm.act->unit->sites[pc->x];
-    Cell *local = operand_register(vm, pc->b);
-    if (local->tag != CELL_EMPTY)
-        return MISS;
-    if (site->stamp != vm.interp->variable_stamp || site->scope != ns->stamp) {
-        Var *var = var_in_namespace(ns, obj_text(operand_cell(vm, pc->c)->obj), true);
-        if (!var)
-            return MISS;
-        var->flags |= VAR_CACHED;
-        site->stamp = vm.interp->variable_stamp;
-        site->scope = ns->stamp;
-        site->var = var;
-    }
-    if (site->var->cell.tag == CELL_LINK)
-        return MISS;
-    site->var->flags |= flags;
-    return link_local(local, site->var);
-}
-
-Cell shortcut_global(Tcl_Interp *interp, Activation *act, const Instruction *pc)
-{
-    return link_to_namespace(vm_for(interp, act), pc, interp->global, 0);
-}
-
-Cell shortcut_variable(Tcl_Interp *interp, Activation *act, const Instruction *pc)
-{
-    return link_to_namespace(vm_for(interp, act), pc, act->frame.ns, VAR_DECLARED);
-}
-
-Cell shortcut_upvar(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+Cell shortcut_unset(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *other = peek_obj(vm, pc->c);
-    Cell *local = operand_register(vm, pc->b);
-    const CallSite *site = site_of(vm, pc);
-    const Cell *level = site->count == 4 ? operand_cell(vm, site->words[1]) : NULL;
-    Frame *frame = !level ? act->frame.caller
-                   : level->tag == CELL_INT
-                       ? frame_at_level(interp, act->frame.level - level->integer)
-                       : &interp->global_frame;
-    if (!other || local->tag != CELL_EMPTY || !frame)
+    bool complains = site_of(vm, pc)->count == 2;
+    Cell *cell = operand_cell(vm, pc->b);
+    Var *element = NULL;
+    if (cell->tag == CELL_ELEMENT) {
+        const Cell *array = operand_variable_cell(vm, cell->array_operand, FOR_READING, false);
+        if (!array || array->tag != CELL_ARRAY || !obj_keep_text(cell->obj))
+            return MISS;
+        element = var_element_by_obj(array->array, cell->obj, false);
+        if (!element)
+            return complains ? MISS : answered(vm, pc, 1, SHORTCUT_DONE);
+        if (!var_is_plain(element, FOR_WRITING) || element->holders > 0 ||
+            element->flags & VAR_KEPT)
+            return MISS;
+        cell = &element->cell;
+    }
+    if (cell->tag > CELL_OBJ || (cell->tag == CELL_EMPTY && complains))
         return MISS;
-    Place place;
-    interp->frame = frame;
-    bool is_found = var_locate(interp, other, NULL, LOCATE_CREATE | LOCATE_BOX, "access", &place);
-    interp->frame = &act->frame;
-    if (!is_found || local->tag != CELL_EMPTY) /* it may have named itself */
-        return MISS;
-    operand_spend(vm, pc->c);
-    return link_local(local, place.var);
+    cell_clear(cell);
+    var_tidy(interp, element);
+    return answered(vm, pc, 1, SHORTCUT_DONE);
 }
 
 Cell shortcut_list(Tcl_Interp *interp, Activation *act, const Instruction *pc)
@@ -349,7 +326,7 @@ Cell shortcut_list(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 Cell shortcut_llength(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
     const List *list = obj ? list_get(NULL, obj) : NULL;
     return list ? answered(vm, pc, 1, cell_of_int((int64_t)list->count)) : MISS;
 }
@@ -358,7 +335,7 @@ Cell shortcut_lindex(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     const CallSite *site = site_of(vm, pc);
-    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
     for (size_t i = 2; i < site->count; i++) {
         const List *list = obj ? list_get(NULL, obj) : NULL;
         int64_t position;
@@ -390,7 +367,7 @@ Cell shortcut_dict_get(Tcl_Interp *interp, Activation *act, const Instruction *p
 {
     Vm vm = vm_for(interp, act);
     const CallSite *site = site_of(vm, pc);
-    Tcl_Obj *value = peek_obj(vm, pc->b);
+    Tcl_Obj *value = operand_peek_obj(vm, pc->b);
     if (!look_up(vm, pc->c, &value))
         return MISS;
     for (size_t i = 4; i < site->count; i++)
@@ -407,21 +384,21 @@ Cell shortcut_dict_get(Tcl_Interp *interp, Activation *act, const Instruction *p
 Cell shortcut_dict_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *value = peek_obj(vm, pc->b);
+    Tcl_Obj *value = operand_peek_obj(vm, pc->b);
     return look_up(vm, pc->c, &value) ? answered(vm, pc, 2, cell_of_int(value != NULL)) : MISS;
 }
 
 Cell shortcut_string_length(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
     return obj ? answered(vm, pc, 1, cell_of_int((int64_t)chars_count(obj))) : MISS;
 }
 
 Cell shortcut_string_index(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
     int64_t position;
     if (!obj || !peek_position(vm, pc->c, chars_count(obj), &position))
         return MISS;
@@ -429,7 +406,7 @@ Cell shortcut_string_index(Tcl_Interp *interp, Activation *act, const Instructio
 }
 
 /* An index as a position from zero up to `count`, after adding `shift`. */
-static bool peek_clamped(Vm vm, Operand operand, size_t count, int shift, size_t *clamped)
+ALWAYS_INLINE bool peek_clamped(Vm vm, Operand operand, size_t count, int shift, size_t *clamped)
 {
     const Cell *index = operand_peek(vm, operand);
     int64_t position;
@@ -446,7 +423,7 @@ Cell shortcut_string_range(Tcl_Interp *interp, Activation *act, const Instructio
 {
     Vm vm = vm_for(interp, act);
     Operand last = site_of(vm, pc)->words[4];
-    Tcl_Obj *obj = peek_obj(vm, pc->b);
+    Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
     size_t count = obj ? chars_count(obj) : 0, start, end;
     if (!obj || !peek_clamped(vm, pc->c, count, 0, &start) ||
         !peek_clamped(vm, last, count, 1, &end))

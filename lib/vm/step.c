@@ -1,4 +1,4 @@
-/* Running code one command at a time: to count commands, or because it can no longer be trusted. */
+/* Running code one command at a time: near a command limit, or when it can no longer be trusted. */
 #include "interp/poll.h"
 #include "vm/activation.h"
 #include "vm/eval.h"
@@ -12,7 +12,8 @@ static InlineSet broken_assumptions(Tcl_Interp *interp, const Code *code)
 
 bool vm_must_step(Tcl_Interp *interp, Activation *act)
 {
-    bool must = !literals_claim(interp, act->unit) || interp->counts_commands ||
+    bool must = !literals_claim(interp, act->unit) || interp->is_deleted ||
+                interp->command_count + MOST_COUNTED > interp->command_ceiling ||
                 broken_assumptions(interp, act->unit->code);
     act->checked = must ? 0 : interp->inline_stamp;
     return must;
@@ -34,7 +35,7 @@ const Span *vm_step(Tcl_Interp *interp, Activation *act, int *code)
     const Code *compiled = act->unit->code;
     InlineSet broken = broken_assumptions(interp, compiled);
     const Span *replaced = NULL;
-    size_t commands = 0;
+    size_t commands = opcode_formats[act->pc->op][0] == 'j' && act->pc->a <= 0; /* a round */
     for (const Span *span = code_span_at(compiled, act->pc);
          span && compiled->instructions + span->start == act->pc;
          span = code_outer_span(compiled, span)) {

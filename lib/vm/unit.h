@@ -14,6 +14,7 @@
 /* What is known of a site's command, while its stamp is current. */
 typedef enum __attribute__((packed)) Target {
     TARGET_OTHER,
+    TARGET_STARTER, /* it may become an activation in some other way (vm/start.h) */
     TARGET_FOREIGN,
     TARGET_PROCEDURE,      /* it takes this many arguments */
     TARGET_ROW,            /* it is built in, and takes these words */
@@ -30,7 +31,8 @@ typedef struct CallSite {
     uint32_t count;
     bool expands;
     Target target;
-    bool is_exact; /* the procedure has just that many parameters, and no `args` */
+    bool is_exact;    /* the procedure has just that many parameters, and no `args` */
+    uint8_t declined; /* how often in a row its command could not be started */
     union {
         const Builtin *row;
         struct Proc *proc;

@@ -256,7 +256,7 @@ static void every_builtin_has_a_sample(void **state UNUSED)
     Tcl_CreateObjCommand(interp, "sweep::usage", usage, NULL, NULL);
     Tcl_Obj *all = ask(interp, "sweep::builtins", 0, NULL);
     Tcl_Obj *missing = ask(interp, "sweep::unsampled", 2, (Tcl_Obj *[]){all, sampled});
-    printf("%zu built-ins and subcommands\n", list_get(NULL, all)->count);
+    printf("%u built-ins and subcommands\n", list_get(NULL, all)->count);
     assert_true(list_of(all)->count > 500);
     assert_string_equal(obj_string(missing), "");
     obj_release(all);

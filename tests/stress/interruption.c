@@ -25,7 +25,8 @@ int __wrap_clock_gettime(clockid_t clock, struct timespec *now)
     if (clock != CLOCK_REALTIME_COARSE)
         return __real_clock_gettime(clock, now);
     countdown -= countdown > 0;
-    *now = (struct timespec){.tv_sec = countdown == 0 ? 2 * DAY : 0};
+    static __thread long ticks; /* a clock that moves is looked at as often as can be */
+    *now = (struct timespec){.tv_sec = countdown == 0 ? 2 * DAY : 0, .tv_nsec = ++ticks % 1000};
     return 0;
 }
 /* NOLINTEND(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp) */

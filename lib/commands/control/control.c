@@ -11,6 +11,7 @@
 #include "value/list.h"
 #include "vm/eval.h"
 #include "vm/location.h"
+#include "vm/start.h"
 
 static int missing_after(Tcl_Interp *interp, const char *what, Tcl_Obj *word)
 {
@@ -201,6 +202,25 @@ static int eval_command_words(Tcl_Interp *interp, size_t objc, Tcl_Obj *const ob
     return code;
 }
 
+static Activation *start_eval(ClientData row UNUSED, Tcl_Interp *interp, Call *call)
+{
+    return start_script(interp, call, 1, interp->frame, "eval");
+}
+
+static Activation *start_uplevel(ClientData row UNUSED, Tcl_Interp *interp, Call *call)
+{
+    if (call->count < 2)
+        return NULL;
+    const Cell *level = &call->words[1];
+    bool has_level = true;
+    Frame *frame = NULL;
+    if (level->tag == CELL_OBJ)
+        frame = frame_named(interp, level->obj, &has_level);
+    else if (level->tag == CELL_INT && level->integer >= 0)
+        frame = frame_at_level(interp, interp->frame->level - level->integer);
+    return frame ? start_script(interp, call, 1 + has_level, frame, "uplevel") : NULL;
+}
+
 #define UPLEVEL_USAGE "?level? command ?arg ...?"
 
 static int uplevel_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -242,7 +262,7 @@ static int subst_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 const Builtin control_commands[] = {
     BUILTIN("break", break_command, 0, 0, PURE, NULL),
     BUILTIN("continue", continue_command, 0, 0, PURE, NULL),
-    BUILTIN("eval", eval_command_words, 1, MANY, PURE, "arg ?arg ...?"),
+    STARTING_BUILTIN(start_eval, "eval", eval_command_words, 1, MANY, PURE, "arg ?arg ...?"),
     BUILTIN("expr", expr_command, 1, MANY, PURE, "arg ?arg ...?"),
     BUILTIN("for", for_command, 4, 4, PURE, "start test next command"),
     BUILTIN("foreach", foreach_command, 3, MANY, PURE, EACH_USAGE),
@@ -250,7 +270,7 @@ const Builtin control_commands[] = {
     BUILTIN("lmap", lmap_command, 3, MANY, PURE, EACH_USAGE),
     BUILTIN("subst", subst_command, 1, MANY, PURE,
             "?-nobackslashes? ?-nocommands? ?-novariables? string"),
-    BUILTIN("uplevel", uplevel_command, 1, MANY, PURE, UPLEVEL_USAGE),
+    STARTING_BUILTIN(start_uplevel, "uplevel", uplevel_command, 1, MANY, PURE, UPLEVEL_USAGE),
     BUILTIN("while", while_command, 2, 2, PURE, "test command"),
     {0},
 };

@@ -6,7 +6,7 @@
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/location.h"
-#include "vm/proc.h"
+#include "vm/start.h"
 
 static int proc_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
@@ -56,7 +56,31 @@ static int convert_to_lambda(Tcl_Interp *interp, Tcl_Obj *view)
 
 static void add_lambda_place(Tcl_Interp *interp, const Frame *frame)
 {
-    backtrace_add_place(interp, "lambda term \"", frame->objv[1], BACKTRACE_NAME_LIMIT, "\"");
+    backtrace_add_place(interp, "lambda term \"", frame_word(frame, 1), BACKTRACE_NAME_LIMIT, "\"");
+}
+
+static const FrameContext lambda_context = {.add_place = add_lambda_place};
+
+static Namespace *home_of_lambda(Tcl_Interp *interp, const Tcl_Obj *lambda)
+{
+    Text name = obj_text(lambda->internalRep.twoPtrValue.ptr2);
+    Namespace *ns = name.length == 2 ? interp->global : namespace_walk(interp->global, name, false);
+    return ns && ns->state != NAMESPACE_DEAD ? ns : NULL;
+}
+
+static Activation *start_apply(ClientData row UNUSED, Tcl_Interp *interp, Call *call)
+{
+    Tcl_Obj *word = call_word(call, 1), *lambda = word ? view_if_any(word) : NULL;
+    if (!lambda || lambda->typePtr != &lambda_type)
+        return NULL;
+    Proc *proc = lambda->internalRep.twoPtrValue.ptr1;
+    Namespace *ns = home_of_lambda(interp, lambda);
+    Activation *act = ns && start_is_ready(interp, proc, ns, call->count - 2)
+                          ? start_procedure(interp, call, proc, ns, 2)
+                          : NULL;
+    if (act)
+        act->frame.context = (FrameContext *)&lambda_context;
+    return act;
 }
 
 static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -71,13 +95,12 @@ static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
             return TCL_ERROR;
     }
     Text name = obj_text(lambda->internalRep.twoPtrValue.ptr2);
-    Namespace *ns = namespace_walk(interp->global, name, false);
-    if (!ns || ns->state == NAMESPACE_DEAD)
+    Namespace *ns = home_of_lambda(interp, lambda);
+    if (!ns)
         return error_about(interp, "TCL LOOKUP NAMESPACE", name, "namespace \"%s\" not found",
                            name.bytes);
 
     Proc *proc = lambda->internalRep.twoPtrValue.ptr1;
-    FrameContext context = {.add_place = add_lambda_place};
     proc->holders++;
     int code = proc_call(interp, proc,
                          &(ProcCall){.ns = ns,
@@ -85,7 +108,7 @@ static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
                                      .objv = objv,
                                      .skipped = 2,
                                      .shown = "lambdaExpr",
-                                     .context = &context});
+                                     .context = (FrameContext *)&lambda_context});
     proc_release(proc);
     return code;
 }
@@ -117,7 +140,7 @@ static int rename_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 #define PROC_ROW BUILTIN("proc", proc_command, 3, 3, "tlt", "name args body")
 
 const Builtin proc_commands[] = {
-    BUILTIN("apply", apply_command, 1, MANY, PURE, "lambdaExpr ?arg ...?"),
+    STARTING_BUILTIN(start_apply, "apply", apply_command, 1, MANY, PURE, "lambdaExpr ?arg ...?"),
     PROC_ROW,
     BUILTIN("rename", rename_command, 2, 2, TEXTS, "oldName newName"),
     BUILTIN("tailcall", tailcall_command, 0, MANY, PURE, NULL),

@@ -293,12 +293,13 @@ static int size_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
     Var *var;
     if (find_array(interp, objv[1], &var) != TCL_OK)
         return TCL_ERROR;
-    Selection selection = {0};
-    if (var)
+    int64_t size = var ? var_count_elements(var->cell.array) : 0;
+    if (size < 0) {
+        Selection selection;
         select_elements(&selection, var->cell.array, NULL, MODE_GLOB);
-    int64_t size = 0;
-    while (next_element(&selection))
-        size++;
+        for (size = 0; next_element(&selection);)
+            size++;
+    }
     return result_set_int(interp, size);
 }
 

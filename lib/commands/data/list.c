@@ -13,16 +13,7 @@
 
 static bool is_disposable(const Tcl_Obj *obj)
 {
-    return !obj_is_shared(obj) && list_of(obj)->holders == 1;
-}
-
-static void push_all(Tcl_Obj *obj, size_t count, Tcl_Obj *const items[])
-{
-    List *list = list_of(obj);
-    Tcl_Obj **end = list->items + list->count;
-    for (size_t i = 0; i < count; i++)
-        end[i] = obj_hold(items[i]);
-    list->count += count;
+    return !obj_is_shared(obj) && list_is_private(list_of(obj));
 }
 
 static int list_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -34,11 +25,6 @@ static int llength_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
 {
     const List *list = list_get(interp, objv[1]);
     return list ? result_set_int(interp, (int64_t)list->count) : TCL_ERROR;
-}
-
-static int concat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
-{
-    return result_set(interp, chars_concat(objc - 1, objv + 1));
 }
 
 /* The indices of `lindex` or `lset`: the words themselves, or the items of the only word. */
@@ -166,14 +152,14 @@ static List *get_range(Tcl_Interp *interp, Tcl_Obj *const words[], size_t *first
 static int lrange_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     size_t first, count;
-    const List *list = get_range(interp, objv + 1, &first, &count);
+    List *list = get_range(interp, objv + 1, &first, &count);
     if (!list)
         return TCL_ERROR;
-    if (!is_disposable(objv[1]) || count < list_capacity(list) / 4)
+    if (!is_disposable(objv[1]))
+        return result_set(interp, list_new_range(list, first, count));
+    if (list_is_sparse(list, count))
         return result_set(interp, list_new(count, list->items + first));
-    list_splice(objv[1], first + count, list->count - first - count, 0, NULL);
-    list_splice(objv[1], 0, first, 0, NULL);
-    return result_set(interp, objv[1]);
+    return list_cut(objv[1], first, count) ? result_set(interp, objv[1]) : error_shortage(interp);
 }
 
 static int splice(Tcl_Interp *interp, Tcl_Obj *obj, size_t first, size_t removed, size_t count,
@@ -182,13 +168,15 @@ static int splice(Tcl_Interp *interp, Tcl_Obj *obj, size_t first, size_t removed
     if (is_disposable(obj))
         return list_splice(obj, first, removed, count, items) ? result_set(interp, obj)
                                                               : error_shortage(interp);
-    const List *list = list_of(obj);
+    List *list = list_of(obj);
+    if (count == 0 && (first == 0 || first + removed == list->count))
+        return result_set(interp, list_new_range(list, first ? 0 : removed, list->count - removed));
     Tcl_Obj *spliced = list_try_new_sized(list->count - removed + count);
     if (!spliced)
         return error_shortage(interp);
-    push_all(spliced, first, list->items);
-    push_all(spliced, count, items);
-    push_all(spliced, list->count - first - removed, list->items + first + removed);
+    list_push_all(spliced, first, list->items);
+    list_push_all(spliced, count, items);
+    list_push_all(spliced, list->count - first - removed, list->items + first + removed);
     return result_set(interp, spliced);
 }
 
@@ -207,6 +195,16 @@ static int lreplace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv
     if (!get_range(interp, objv + 1, &first, &removed))
         return TCL_ERROR;
     return splice(interp, objv[1], first, removed, objc - 4, objv + 4);
+}
+
+static int concat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    bool extends = objc == 3 && objv[1]->typePtr == &list_type && objv[2]->typePtr == &list_type &&
+                   is_disposable(objv[1]) && chars_concat_is_list(2, objv + 1);
+    if (!extends)
+        return result_set(interp, chars_concat(objc - 1, objv + 1));
+    const List *more = list_of(objv[2]);
+    return splice(interp, objv[1], list_of(objv[1])->count, 0, more->count, more->items);
 }
 
 static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -235,7 +233,7 @@ static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     }
     for (size_t i = 0; i < width; i++)
         objv[i + 2]->refCount += (int)rounds;
-    list->count = rounds * width;
+    list->count = (uint32_t)(rounds * width);
     return result_set(interp, repeated);
 }
 
@@ -266,7 +264,7 @@ static int lassign_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
                      assigned < list->count ? list->items[assigned] : obj_new_empty()))
         assigned++;
     if (assigned == names && names < list->count)
-        result_set(interp, list_new(list->count - names, list->items + names));
+        result_set(interp, list_new_range(list, names, list->count - names));
     list_release(list);
     return assigned == names ? TCL_OK : TCL_ERROR;
 }
@@ -377,16 +375,16 @@ static int split_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 }
 
 const Builtin list_commands[] = {
-    BUILTIN("concat", concat_command, 0, MANY, PURE, NULL),
+    EDITING_BUILTIN("concat", concat_command, 0, MANY, PURE, NULL),
     BUILTIN("join", join_command, 1, 2, PURE, "list ?joinString?"),
     BUILTIN("lassign", lassign_command, 1, MANY, "v(t)", "list ?varName ...?"),
     BUILTIN("lindex", lindex_command, 1, MANY, PURE, "list ?index ...?"),
-    BUILTIN("linsert", linsert_command, 2, MANY, PURE, "list index ?element ...?"),
+    EDITING_BUILTIN("linsert", linsert_command, 2, MANY, PURE, "list index ?element ...?"),
     BUILTIN("list", list_command, 0, MANY, PURE, NULL),
     BUILTIN("llength", llength_command, 1, 1, PURE, "list"),
-    BUILTIN("lrange", lrange_command, 3, 3, PURE, "list first last"),
+    EDITING_BUILTIN("lrange", lrange_command, 3, 3, PURE, "list first last"),
     BUILTIN("lrepeat", lrepeat_command, 1, MANY, PURE, "count ?value ...?"),
-    BUILTIN("lreplace", lreplace_command, 3, MANY, PURE, "list first last ?element ...?"),
+    EDITING_BUILTIN("lreplace", lreplace_command, 3, MANY, PURE, "list first last ?element ...?"),
     BUILTIN("lreverse", lreverse_command, 1, 1, PURE, "list"),
     BUILTIN("lset", lset_command, 2, MANY, "t", "listVar ?index? ?index ...? value"),
     BUILTIN("split", split_command, 1, 2, PURE, "string ?splitChars?"),

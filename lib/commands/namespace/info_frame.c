@@ -126,7 +126,7 @@ static void add_frame(Tcl_Interp *interp, const Frame *frame, Tcl_Obj *pairs)
     if (command && command->entry)
         add_pair(pairs, "proc", command_full_name(command));
     else if (frame->layout && frame->context && !oo_describe_frame(frame, pairs))
-        add_pair(pairs, "lambda", frame->objv[1]);
+        add_pair(pairs, "lambda", frame_word(frame, 1));
     if (frame_at_level(interp, frame->level) == frame)
         add_pair(pairs, "level", number_new_int(interp->frame->level - frame->level));
 }

@@ -61,6 +61,7 @@ static int current_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
     return result_set(interp, namespace_name(interp->frame->ns));
 }
 
+/* Without remembering, so that deleting it invalidates no other name. */
 static Namespace *find_live(Tcl_Interp *interp, Tcl_Obj *name)
 {
     Namespace *ns = namespace_find(interp, obj_text(name));

@@ -22,8 +22,7 @@ int string_bad_option(Tcl_Interp *interp, Tcl_Obj *word, const char *choices)
 /* The bytes of a pure byte array, or else those of the string. */
 static Text contents(Tcl_Obj *obj)
 {
-    return bytes_is_pure(obj) ? (Text){(const char *)bytes_of(obj)->data, bytes_of(obj)->length}
-                              : obj_text(obj);
+    return bytes_is_pure(obj) ? bytes_text(obj) : obj_text(obj);
 }
 
 /* A value of the same kind, with `*space` to be filled in; or NULL. */
@@ -84,6 +83,12 @@ ALWAYS_INLINE int read_comparison(Tcl_Interp *interp, size_t objc, Tcl_Obj *cons
             return TCL_ERROR;
     }
     Tcl_Obj *a = objv[objc - 2], *b = objv[objc - 1];
+    if (obj_is_plainly_empty(a) || obj_is_plainly_empty(b)) {
+        /* Any other text will do for one that is not empty. */
+        comparison->a = (Text){"x", limit != 0 && !obj_is_empty(a)};
+        comparison->b = (Text){"x", limit != 0 && !obj_is_empty(b)};
+        return TCL_OK;
+    }
     comparison->is_binary = bytes_is_pure(a) && bytes_is_pure(b) && !comparison->ignores_case;
     comparison->a = comparand(a, limit, comparison->is_binary);
     comparison->b = comparand(b, limit, comparison->is_binary);
@@ -195,6 +200,21 @@ static int range_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
                                                    : chars_range(objv[1], start, end - start));
 }
 
+/* For an unshared value. Only where no character can move, so that nothing need be found again. */
+static bool try_overwrite(Tcl_Obj *string, size_t start, Text text)
+{
+    if (bytes_is_pure(string)) {
+        memcpy(bytes_of(string)->data + start, text.bytes, text.length);
+        return true;
+    }
+    if (!chars_known_ascii(string) || obj_has_tag(string, BLOCK_SHARED) || !utf8_is_ascii(text))
+        return false;
+    obj_set_type(string, NULL);
+    memory_header(string->bytes)->tag &= BLOCK_KIND | BLOCK_ASCII;
+    text_copy(string->bytes + start, text);
+    return true;
+}
+
 static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Tcl_Obj *string = objv[1];
@@ -213,6 +233,9 @@ static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
         end = chars_offset(string, end);
     }
     Text middle = objc == 4 ? TEXT("") : is_binary ? contents(objv[4]) : obj_text(objv[4]);
+    if (!obj_is_shared(string) && middle.length == end - start && !interrupt_spoiled() &&
+        try_overwrite(string, start, middle))
+        return result_set(interp, string);
     Text old = contents(string);
     char *out;
     Tcl_Obj *replaced = interrupt_spoiled()
@@ -454,7 +477,7 @@ static const Builtin subcommands[] = {
     BUILTIN("match", match_command, 2, 3, PURE, "?-nocase? pattern string"),
     BUILTIN("range", range_command, 3, 3, PURE, "string first last"),
     BUILTIN("repeat", repeat_command, 2, 2, PURE, "string count"),
-    BUILTIN("replace", replace_command, 3, 4, PURE, "string first last ?string?"),
+    EDITING_BUILTIN("replace", replace_command, 3, 4, PURE, "string first last ?string?"),
     BUILTIN("reverse", reverse_command, 1, 1, PURE, "string"),
     BUILTIN("tolower", tolower_command, 1, 3, PURE, "string ?first? ?last?"),
     BUILTIN("totitle", totitle_command, 1, 3, PURE, "string ?first? ?last?"),

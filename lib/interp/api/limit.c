@@ -11,7 +11,13 @@ int Tcl_LimitReady(Tcl_Interp *interp)
     if (REFUSED(interp) || !limits_if_any(interp) ||
         !(limits_if_any(interp)->enabled & PUBLIC_TYPES))
         return 0;
-    return interp->polls_left <= 1 || --interp->polls_left == 0;
+    Limits *limits = limits_if_any(interp);
+    limits->times_asked++;
+    return limits->exceeded & PUBLIC_TYPES ||
+           (limits->enabled & TCL_LIMIT_COMMANDS &&
+            limits->times_asked % (unsigned)limits->command_granularity == 0) ||
+           (limits->enabled & TCL_LIMIT_TIME &&
+            limits->times_asked % (unsigned)limits->time_granularity == 0);
 }
 
 int Tcl_LimitCheck(Tcl_Interp *interp)

@@ -178,7 +178,7 @@ static bool is_bar(Tcl_Obj *word)
 static int read_words(Plan *plan, size_t count, Tcl_Obj *const words[])
 {
     bool needs_command = true;
-    for (size_t at = 0; at < count && !interrupt_is_due(); at++) {
+    for (size_t at = 0; at < count && !interrupt_is_due_now(); at++) {
         Text word = obj_text(words[at]);
         const Redirection *row = find_redirection(word.bytes);
         if (!row) {
@@ -243,7 +243,7 @@ static int choose_streams(Plan *plan, int wanted, Pipeline *pipeline)
 /* The words as native strings, each followed by a NUL. */
 static int encode_arguments(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[], Buffer *bytes)
 {
-    for (size_t i = 0; i < count && !interrupt_is_due(); i++) {
+    for (size_t i = 0; i < count && !interrupt_is_due_now(); i++) {
         Text word = obj_text(words[i]);
         Buffer program = {0};
         if (native_has_nul(word))

@@ -163,7 +163,7 @@ static int add_options(Tcl_Interp *interp, Tcl_Obj *options, Tcl_DString *value)
         return TCL_ERROR;
     if (list->count % 2)
         return error_set(interp, NULL,
-                         "Expected list with even number of elements, got %zu element%s instead",
+                         "Expected list with even number of elements, got %u element%s instead",
                          list->count, list->count == 1 ? "" : "s");
     for (size_t i = 0; i < list->count; i++)
         Tcl_DStringAppendElement(value, obj_string(list->items[i]));

@@ -406,7 +406,7 @@ static bool prepare(Connection *connection)
     for (redisReply *reply;
          is_usable(connection) && connection->owed > 0 && (reply = receive(connection));)
         connection->hiredis->freeReplyObject(reply);
-    if (interrupt_is_due())
+    if (interrupt_is_due_now())
         return false;
     if (is_usable(connection) && poll(&(struct pollfd){connection->fd, POLLIN, 0}, 1, 0) == 0)
         return true;

@@ -89,7 +89,7 @@ static int open_at_any(const struct addrinfo *addresses, int64_t deadline, const
                 continue;
             int64_t now = wait_now(), share = (deadline - now) / untried--;
             int fd = open_at(at->ai_addr, at->ai_addrlen, now + share, cause);
-            if (fd >= 0 || interrupt_is_due())
+            if (fd >= 0 || interrupt_is_due_now())
                 return fd;
         }
     }

@@ -194,7 +194,8 @@ int binding_unlock(const Binding *binding, int code)
     if (!binding->array->token)
         return code;
     Binding quiet = {NULL, binding->array, binding->url};
-    bool must_hurry = (binding->interp && poll_is_unwinding(binding->interp)) || interrupt_is_due();
+    bool must_hurry =
+        (binding->interp && poll_is_unwinding(binding->interp)) || interrupt_is_due_now();
     Verdict verdict =
         must_hurry ? VERDICT_FAILED : ask(&quiet, &binding_scripts.unlock, 0, NULL, NULL);
     if (verdict == VERDICT_FAILED)
