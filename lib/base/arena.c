@@ -2,7 +2,6 @@
 
 #include "base/fill.h"
 #include "base/memory.h"
-#include "platform/sanitizers.h"
 
 /* AddressSanitizer is shown the pieces, with a gap after each. */
 #if ADDRESS_SANITIZER
@@ -20,7 +19,7 @@ typedef struct ArenaChunk {
     char space[];
 } ArenaChunk;
 
-void *arena_try_alloc(Arena *arena, size_t wanted)
+void *arena_try_alloc_slowly(Arena *arena, size_t wanted)
 {
     size_t size = (wanted + GAP + 7) & ~(size_t)7;
     if (size >= arena->left) {

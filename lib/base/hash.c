@@ -110,6 +110,14 @@ void hash_abandon(Tcl_HashTable *table)
         memory_free(table->buckets);
 }
 
+void hash_restart(Tcl_HashTable *table)
+{
+    Tcl_HashEntry *(*find)(Tcl_HashTable *, const char *) = table->findProc;
+    hash_abandon(table);
+    hash_init(table);
+    table->findProc = find;
+}
+
 /* Until they are spread, the old chains stay where they were, at the start of the new buckets. */
 static Tcl_HashEntry **old_bucket_of(const Tcl_HashTable *table, uint32_t hash)
 {

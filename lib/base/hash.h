@@ -74,6 +74,9 @@ bool hash_chain_is_suspicious(const Tcl_HashEntry *chain);
 /* Hashes the keys of a table of TCL_CUSTOM_PTR_KEYS anew, by another type's hashKeyProc. */
 void hash_change_type(Tcl_HashTable *table, const Tcl_HashKeyType *type);
 
+/* Makes a table of strings as it was when new, so that its entries can be linked again. */
+void hash_restart(Tcl_HashTable *table);
+
 /* Ends a table whose entries their owner frees all at once. */
 void hash_abandon(Tcl_HashTable *table);
 

@@ -11,6 +11,8 @@ void code_release_constants(const Code *code)
 {
     for (size_t i = 0; i < code->constant_count; i++) {
         const Constant *constant = &code->constants[i];
+        if (constant->kind == CONSTANT_PREAMBLE)
+            memory_free(constant->preamble);
         if (constant->kind < CONSTANT_STRING)
             continue;
         if (constant->storage == TEXT_IN_TABLE)

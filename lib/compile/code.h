@@ -13,6 +13,7 @@
 
 #include "compile/inlined.h"
 #include "compile/opcodes.h"
+#include "compile/preamble.h"
 #include "shared/strings.h"
 
 /* An offset in bytes: upwards from the first register, or downwards through the constants. */
@@ -43,8 +44,9 @@ typedef struct Instruction {
 typedef enum __attribute__((packed)) ConstantKind {
     CONSTANT_INT,
     CONSTANT_DOUBLE,
-    CONSTANT_STRING,  /* a name, a pattern or a part of a word, which no script gets as a value */
-    CONSTANT_LITERAL, /* a value (vm/literals.h) */
+    CONSTANT_PREAMBLE, /* which the code owns */
+    CONSTANT_STRING,   /* a name, a pattern or a part of a word, which no script gets as a value */
+    CONSTANT_LITERAL,  /* a value (vm/literals.h) */
     CONSTANT_WORD, /* the same in a command that Tcl would not compile: new each time it is read */
     CONSTANT_VARIABLE
 } ConstantKind;
@@ -63,6 +65,7 @@ typedef struct Constant {
         int64_t integer;
         double real;
         const char *bytes;
+        Preamble *preamble;
     };
 } Constant;
 

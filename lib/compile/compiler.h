@@ -21,6 +21,17 @@ typedef enum __attribute__((packed)) LocalState {
     LOCAL_LINKED
 } LocalState;
 
+typedef struct PreambleDraft {
+    bool is_open;
+    uint32_t instruction;
+    Label end;
+    Definition *definitions;
+    DefinitionHome *homes;
+    uint32_t count, home_count, command_count;
+    size_t counted; /* the offset up to which the source has this many line breaks */
+    int breaks;
+} PreambleDraft;
+
 typedef struct Compiler {
     Code *code; /* a draft, with each array in a block of its own */
     Text source;
@@ -43,6 +54,7 @@ typedef struct Compiler {
     Span spare_span;  /* handed out after a failure */
     unsigned depth;   /* of bodies in line */
     bool is_direct;
+    PreambleDraft preamble;
 } Compiler;
 
 static inline const Word *statement_word(const Statement *command, size_t position)
@@ -100,6 +112,9 @@ Operand operand_string(Compiler *c, Text text);
 Operand operand_literal(Compiler *c, Text text);
 Operand operand_word(Compiler *c, Text text);
 
+/* Takes it over. */
+Operand operand_preamble(Compiler *c, Preamble *preamble);
+
 Operand operand_int(Compiler *c, int64_t integer);
 
 /* Unboxed if the text is a number in its usual form; or in any form, if only its value matters. */
@@ -147,6 +162,9 @@ void compile_template(Compiler *c, Text source, int substitutions, Operand to);
 Text compile_literal(Compiler *c, const Word *word);
 bool compile_word_is(Compiler *c, const Word *word, const char *string);
 
+/* For a command whose first word is literal: that, without a leading "::". */
+Text compile_command_name(Compiler *c, const Statement *command);
+
 /* Whether a word's value can be compiled from where it stands in the source, and its text there. */
 bool compile_can_nest(const Compiler *c, const Word *word, Text *source);
 
@@ -182,12 +200,17 @@ Inliner inline_append, inline_dict, inline_incr, inline_info, inline_lappend, in
 Inliner inline_dict_update, inline_dict_with, inline_global, inline_namespace, inline_upvar,
     inline_variable;
 
-/* compile/links.c: makes locals for the links that a command will make when it is called. */
+/* compile/links.c: makes locals for the links or the array that a command will make when it is
+ * called. */
 void compile_declare_links(Compiler *c, const Statement *command);
 
 /* compile/shortcuts.c: the short way of giving these locals the first items of a list. */
 void compile_unpacking(Compiler *c, Operand list, size_t count, const Operand variables[],
                        Label done);
+
+/* compile/preamble.c: for each outermost command, before it is compiled; and after the last. */
+bool compile_extends_preamble(Compiler *c, const Statement *command);
+void compile_end_preamble(Compiler *c);
 
 /* compile/merging.c */
 typedef Merging MergingRule(Compiler *c, const Statement *command);

@@ -243,6 +243,15 @@ Operand operand_word(Compiler *c, Text text)
     return add_text(c, CONSTANT_WORD, text);
 }
 
+Operand operand_preamble(Compiler *c, Preamble *preamble)
+{
+    size_t count = c->code->constant_count;
+    Operand operand = add_constant(c, (Constant){.kind = CONSTANT_PREAMBLE, .preamble = preamble});
+    if (c->code->constant_count == count)
+        memory_free(preamble);
+    return operand;
+}
+
 Operand operand_int(Compiler *c, int64_t integer)
 {
     return add_constant(c, (Constant){.kind = CONSTANT_INT, .integer = integer});

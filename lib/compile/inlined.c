@@ -29,6 +29,7 @@ static const struct {
     {"lmap", inline_lmap, NULL},
     {"lset", inline_lset, NULL},
     {"namespace", inline_namespace, NULL},
+    {"proc", NULL, NULL},
     {"return", inline_return, NULL},
     {"set", inline_set, NULL},
     {"string", inline_string, NULL},
@@ -89,11 +90,7 @@ bool compile_in_line(Compiler *c, const Statement *command, Operand to)
             return false;
     if (!word_is_literal(command->words))
         return false;
-    Text name = compile_literal(c, command->words);
-    if (name.length > 2 && memcmp(name.bytes, "::", 2) == 0)
-        name = (Text){name.bytes + 2, name.length - 2};
-
-    InlineSet bit = inlined_command(name);
+    InlineSet bit = inlined_command(compile_command_name(c, command));
     if (!bit || !span_may_inline(c, bit))
         return false;
     int row = __builtin_ctzll(bit);

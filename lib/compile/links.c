@@ -34,6 +34,9 @@ void compile_declare_links(Compiler *c, const Statement *command)
 {
     const Word *name = command->words;
     size_t first;
+    if (command->count == 4 && compile_word_is(c, name, "array") &&
+        compile_word_is(c, name->next, "set") && compile_is_plain_name(c, name->next->next))
+        operand_variable(c, compile_literal(c, name->next->next));
     if (compile_word_is(c, name, "upvar") || compile_word_is(c, name, "::upvar"))
         first = 3 - command->count % 2;
     else if ((compile_word_is(c, name, "namespace") || compile_word_is(c, name, "::namespace")) &&

@@ -34,6 +34,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(RAISE, "ooo") /* a syntax error: message a, code b, note c */ \
     X(ENTER_COVERED, "---") /* these two only for coverage: finds where the code stands in a file */ \
     X(COVER, "nn-") /* counts the command with the number a, which starts at the offset b */ \
+    X(PREAMBLE, "jo-") /* attaches the preamble b, unless that is NOWHERE, and jumps past its commands */ \
     X(COUNT, "n--") /* only under a command limit: counts a commands, from here to the next call or jump */ \
     X(LOOK, "---") /* in long code with no call: fails if the command must give up */ \
     X(SETTLE, "oo-") /* after a catch: a = the options for code b, which is kept */ \

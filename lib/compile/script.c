@@ -16,6 +16,14 @@ Text compile_literal(Compiler *c, const Word *word)
     return piece_value(c->arena, word->pieces);
 }
 
+Text compile_command_name(Compiler *c, const Statement *command)
+{
+    Text name = compile_literal(c, command->words);
+    return name.length > 2 && memcmp(name.bytes, "::", 2) == 0
+               ? (Text){name.bytes + 2, name.length - 2}
+               : name;
+}
+
 bool compile_word_is(Compiler *c, const Word *word, const char *string)
 {
     return word && word_is_literal(word) &&
@@ -96,7 +104,8 @@ static Operand text_operand(Compiler *c, const Piece *piece, unsigned use)
         return operand_number(c, text, true);
     if (use & USE_TEXT)
         return operand_string(c, text);
-    return use & USE_KEPT && c->is_direct ? operand_word(c, text) : operand_literal(c, text);
+    return use & USE_KEPT && (c->is_direct || c->preamble.is_open) ? operand_word(c, text)
+                                                                   : operand_literal(c, text);
 }
 
 void compile_piece_to(Compiler *c, const Piece *piece, Operand to)
@@ -162,15 +171,33 @@ Operand compile_word(Compiler *c, const Word *word, unsigned use)
     return temporary;
 }
 
+/* Whether its second word will be taken for the name of a subcommand, and never for a value. */
+static bool calls_builtin_ensemble(Compiler *c, const Statement *command)
+{
+    static const Text names[] = {{"string", 6},    {"dict", 4},    {"info", 4}, {"array", 5},
+                                 {"namespace", 9}, {"binary", 6},  {"file", 4}, {"chan", 4},
+                                 {"clock", 5},     {"encoding", 8}};
+    const Word *second = command->words->next;
+    if (!second || !word_is_literal(command->words) || !word_is_literal(second) ||
+        second->expands || !second->pieces || second->pieces->text.length == 0 ||
+        !ascii_is_letter(second->pieces->text.bytes[0]))
+        return false;
+    Text name = compile_command_name(c, command);
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (text_equal(name, names[i]))
+            return true;
+    return false;
+}
+
 static void compile_call(Compiler *c, const Statement *command, Operand to)
 {
     Operand *words = emit_word_space(c, command->count);
     if (!words)
         return;
-    size_t count = 0;
+    size_t count = 0, names = calls_builtin_ensemble(c, command) ? 2 : 1;
     for (const Word *word = command->words; word && !interrupt_is_due_after(0); word = word->next) {
         unsigned use = count < LOOKAHEAD_LIMIT ? compile_use_before(word->next) : USE_AFTER_SCRIPTS;
-        use |= count > 0 || word->expands ? USE_KEPT : USE_TEXT;
+        use |= count >= names || word->expands ? USE_KEPT : USE_TEXT;
         words[count++] = compile_word(c, word, use) | (word->expands ? OPERAND_EXPANDS : 0);
     }
     emit_extended(c, OP_CALL, emit_site(c, count, words), to, 0, 0);
@@ -221,6 +248,9 @@ void compile_script(Compiler *c, Text source, Operand to)
 {
     Arena *outer = c->arena, arenas[2] = {{0}};
     bool was_direct = c->is_direct;
+    bool has_preambles = c->depth == 0 && !c->is_private && !code_is_covered &&
+                         c->source.length >> 30 == 0 &&
+                         (c->is_direct || c->code->key.kind == CODE_SCRIPT);
     c->is_direct &= c->depth++ == 0;
     Parser parser = parser_for(&arenas[0], source);
     const Statement *command = parse_statement(&parser);
@@ -230,9 +260,15 @@ void compile_script(Compiler *c, Text source, Operand to)
         c->arena = &arenas[turn];
         parser.arena = &arenas[turn ^ 1];
         const Statement *next = parse_statement(&parser);
-        compile_statement(c, command, next || parser.error ? NOWHERE : to);
+        bool defines = has_preambles && compile_extends_preamble(c, command);
+        compile_statement(c, command, next || parser.error || defines ? NOWHERE : to);
         arena_free(c->arena);
         command = next;
+    }
+    if (has_preambles) {
+        bool ends_in_one = c->preamble.is_open;
+        compile_end_preamble(c);
+        emit_empty(c, ends_in_one ? to : NOWHERE);
     }
     arena_free(parser.arena);
     c->arena = outer;

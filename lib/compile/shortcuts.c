@@ -239,7 +239,7 @@ bool inline_dict(Compiler *c, const Statement *command, Operand to)
         return on_variable(c, command, OP_DICT_LAPPEND, 2, KEPT(FROM(3)), to);
     if (command->count >= 4 && compile_word_is(c, command->words->next, "get"))
         return on_values(c, command, OP_DICT_GET, 2, ONLY_READ, to);
-    if (is_subcommand(c, command, "exists", 2))
+    if (command->count >= 4 && compile_word_is(c, command->words->next, "exists"))
         return on_values(c, command, OP_DICT_EXISTS, 2, ONLY_READ, to);
     if (is_subcommand(c, command, "set", 3))
         return on_variable(c, command, OP_DICT_SET, 2, KEPT(FROM(3)), to);

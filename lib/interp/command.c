@@ -6,6 +6,7 @@
 #include "interp/manifest.h"
 #include "interp/poll.h"
 #include "thread/callouts.h"
+#include "value/list.h"
 
 enum { FILTER_WORDS = 64 };
 
@@ -89,6 +90,7 @@ static void give_name(Command *command, Namespace *ns, Tcl_HashTable *table, Tex
     command->ns = namespace_hold(ns);
     if (old)
         namespace_release(old);
+    command->ordinal = ++ns->interp->last_ordinal;
     command->entry = hash_add(table, name);
     command->entry->clientData = command;
     if (!is_in_namespace(command))
@@ -610,6 +612,10 @@ static uint64_t name_key(Namespace *ns)
 Command *command_find_and_remember(Namespace *ns, Tcl_Obj *name)
 {
     Text text = obj_text(name);
+    Tcl_Obj *only =
+        name->typePtr == &list_type && list_of(name)->count == 1 ? list_of(name)->items[0] : NULL;
+    if (only && only->bytes && only->typePtr != &list_type && text_equal(obj_text(only), text))
+        return command_find_by_obj(ns, only); /* which can remember it */
     bool is_absolute = namespace_is_absolute(text);
     Command *command = command_find(ns, text);
     if (command && name->bytes && (!name->typePtr || !name->typePtr->freeIntRepProc)) {

@@ -40,6 +40,7 @@ typedef struct Tcl_Command_ {
     bool is_tracing;
     Standing standing;
     uint32_t holders;
+    uint32_t ordinal;  /* goes up with each command that gets a name */
     uint32_t maker;    /* the number of the manifest of the extension that it is of, or zero */
     InlineSet inlined; /* code that has this in line relies on the command staying as it is */
 

@@ -10,8 +10,16 @@ typedef struct Layout {
     uint64_t stamp;
     size_t count;
     Tcl_Obj **names;
-    Tcl_Obj *positions; /* if there are many: a dictionary from each name to an int */
+    const uint8_t *marks; /* layout_mark of each, to find one quickly */
+    Tcl_Obj *positions;   /* if there are many: a dictionary from each name to an int */
 } Layout;
+
+static inline uint8_t layout_mark(Text name)
+{
+    return name.length ? (uint8_t)(name.length * 37 + (size_t)name.bytes[0] * 11 +
+                                   (size_t)text_end(name)[-1])
+                       : 0;
+}
 
 /* A procedure's locals that the compiler did not see. */
 typedef struct ExtraLocals {

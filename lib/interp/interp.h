@@ -106,6 +106,7 @@ struct Tcl_Interp {
     InlineSet tainted;       /* shadowed everywhere and for good */
     unsigned watchers;       /* traces that must see every command; all is shadowed meanwhile */
     unsigned walks;          /* of absolute names of namespaces, until there is a cache of them */
+    uint32_t last_ordinal;   /* of commands */
     unsigned waking;         /* members are being made from a seed, which changes no meaning */
     bool counts_commands;    /* even those in line, as a command limit needs */
 

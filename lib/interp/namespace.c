@@ -204,6 +204,8 @@ static void clear_own_members(Namespace *ns)
     size_t cursor = 0;
     for (const Tcl_HashEntry *entry; (entry = hash_any(&ns->members[MEMBER_COMMAND], &cursor));)
         command_delete(entry->clientData);
+    if (ns->pending)
+        ns->pending->discard(ns);
     if (ns->state == NAMESPACE_DEAD)
         take_name(ns); /* its children's callbacks no longer find it */
     drop_path(ns);
@@ -213,7 +215,7 @@ static void clear_own_members(Namespace *ns)
 
 static bool has_members(const Namespace *ns)
 {
-    return ns->hooks || ns->members[MEMBER_COMMAND].numEntries ||
+    return ns->hooks || ns->pending || ns->members[MEMBER_COMMAND].numEntries ||
            ns->members[MEMBER_VARIABLE].numEntries || ns->members[MEMBER_CHILD].numEntries;
 }
 
@@ -336,9 +338,26 @@ static void wake(Namespace *ns, MemberKind kind, const Text *name)
     ns->interp->waking--;
 }
 
+static void wake_pending(Namespace *ns, const Text *name)
+{
+    ns->interp->waking++;
+    ns->pending->wake(ns, name);
+    ns->interp->waking--;
+}
+
+void namespace_wake_pending(Namespace *ns)
+{
+    if (ns->pending)
+        wake_pending(ns, NULL);
+}
+
 Tcl_HashEntry *namespace_member(Namespace *ns, MemberKind kind, Text name)
 {
     Tcl_HashEntry *entry = hash_find(&ns->members[kind], name);
+    if (!entry && unlikely(ns->pending) && kind == MEMBER_COMMAND) {
+        wake_pending(ns, &name);
+        entry = hash_find(&ns->members[kind], name);
+    }
     if (entry || !ns->seed || ns->is_awake[kind])
         return entry;
     wake(ns, kind, &name);
@@ -347,6 +366,8 @@ Tcl_HashEntry *namespace_member(Namespace *ns, MemberKind kind, Text name)
 
 Tcl_HashTable *namespace_members(Namespace *ns, MemberKind kind)
 {
+    if (kind == MEMBER_COMMAND)
+        namespace_wake_pending(ns);
     if (ns->seed && !ns->is_awake[kind])
         wake(ns, kind, NULL);
     ns->is_awake[kind] = true;

@@ -22,6 +22,13 @@ typedef struct Seed {
     bool is_catalog; /* of the built-ins, and no blueprint's */
 } Seed;
 
+/* Procedures that a script has defined, and that have no record yet either (vm/preamble.h). */
+typedef struct PendingProcedures {
+    void (*wake)(Namespace *ns,
+                 const Text *name); /* all of them if `name` is NULL, which ends it */
+    void (*discard)(Namespace *ns);
+} PendingProcedures;
+
 /* Something that must go when the namespace does, before its members: an ensemble, an object. */
 typedef struct NamespaceHook {
     struct NamespaceHook *next, **link;            /* `link` is NULL while it is not hooked */
@@ -54,8 +61,8 @@ struct Namespace {
     uint32_t version;                  /* goes up when commands or exports change */
 
     uint32_t path_length;
-    Namespace **path;        /* held, and skipped once they are no longer live */
-    struct Pending *pending; /* procedures that have no record yet (interp/pending.h); or NULL */
+    Namespace **path;           /* held, and skipped once they are no longer live */
+    PendingProcedures *pending; /* or NULL */
     const Seed *seed;
     Tcl_HashTable members[MEMBER_KINDS];
 
@@ -164,6 +171,9 @@ Tcl_HashEntry *namespace_member(Namespace *ns, MemberKind kind, Text name);
 
 /* All members of a kind, for listing them. */
 Tcl_HashTable *namespace_members(Namespace *ns, MemberKind kind);
+
+/* Makes the procedures that are pending, if any. */
+void namespace_wake_pending(Namespace *ns);
 
 /* For a seed: true the first time only, so that a member which was deleted stays so. */
 bool namespace_claim(Namespace *ns, MemberKind kind, Text name);

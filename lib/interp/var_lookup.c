@@ -210,11 +210,11 @@ NOINLINE static Cell *compiled_local(const Frame *frame, Text name)
         Tcl_Obj *position = dict_find_text(dict_of(frame->layout->positions), name);
         return position ? &frame->locals[position->internalRep.wideValue] : NULL;
     }
-    for (size_t i = 0; i < frame->layout->count; i++) {
-        Tcl_Obj *own = frame->layout->names[i];
-        if ((size_t)own->length == name.length && text_equal(obj_text(own), name))
-            return &frame->locals[i];
-    }
+    const Layout *layout = frame->layout;
+    const uint8_t *at = layout->marks, *end = at + layout->count;
+    for (uint8_t mark = layout_mark(name); (at = memchr(at, mark, (size_t)(end - at))); at++)
+        if (text_equal(obj_text(layout->names[at - layout->marks]), name))
+            return &frame->locals[at - layout->marks];
     return NULL;
 }
 

@@ -131,6 +131,7 @@ static bool wake_namespace(Namespace *ns, void *data UNUSED)
     thaw_members(ns);
     if (namespace_is_global(ns) || !thaw_base_seed(ns) || !thaw_base_seed(ns)->is_catalog)
         namespace_members(ns, MEMBER_COMMAND);
+    namespace_wake_pending(ns);
     namespace_members(ns, MEMBER_VARIABLE);
     namespace_members(ns, MEMBER_CHILD);
     const Object *object = object_of_namespace(ns);

@@ -47,6 +47,7 @@ static void wake_library(Namespace *global)
 /* The first built-in to wake in an ensemble's namespace promotes that, so none is put off. */
 static bool wake_namespace(Namespace *ns, void *data UNUSED)
 {
+    namespace_wake_pending(ns);
     thaw_members(ns);
     if (namespace_is_global(ns))
         wake_library(ns);

@@ -40,7 +40,7 @@ static bool fail(Parser *parser, SyntaxError error, const char *where)
     return false;
 }
 
-static void *new_node(Parser *parser, size_t size)
+ALWAYS_INLINE void *new_node(Parser *parser, size_t size)
 {
     void *node =
         stack_has_room() && !interrupt_is_due() ? arena_try_alloc(parser->arena, size) : NULL;
@@ -63,7 +63,11 @@ static bool is_stop(const Parser *parser, const char *at, unsigned stops)
 
 static void skip_space(Parser *parser)
 {
-    const char *at = parser->at;
+    const char *at = parser->at + (parser->at < parser->end && *parser->at == ' ');
+    if (at < parser->end && !is_of(*at, CLASS_SPACE) && *at != '\\') {
+        parser->at = at;
+        return;
+    }
     for (Pass pass = pass_between(at, parser->end); pass_goes_on(&pass, &at); at++) {
         if (is_of(*at, CLASS_SPACE))
             continue;

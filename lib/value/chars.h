@@ -51,7 +51,7 @@ static inline Tcl_Obj *chars_whole_range(Tcl_Obj *obj)
     return bytes_is_pure(obj) ? obj : chars_as_text(obj);
 }
 
-static inline bool chars_equal(Tcl_Obj *a, Tcl_Obj *b)
+ALWAYS_INLINE bool chars_equal(Tcl_Obj *a, Tcl_Obj *b)
 {
     return a == b || spelling_equal(obj_text(a), obj_text(b));
 }

@@ -69,13 +69,12 @@ static Dict *rebuild(Tcl_Obj *obj, size_t wanted)
 }
 
 /* The link that leads to the key's entry, or the zero at the end of its chain. */
-static uint32_t *find_link(const Dict *dict, Text key, uint32_t hash)
+ALWAYS_INLINE uint32_t *find_link(const Dict *dict, Text key, uint32_t hash)
 {
     uint32_t *link = chain_of(dict, hash);
     while (*link) {
         DictEntry *entry = (DictEntry *)&dict->entries[*link - 1];
-        if (entry->hash == hash &&
-            (entry->key->bytes == key.bytes || text_equal(obj_text(entry->key), key)))
+        if (entry->hash == hash && text_equal(obj_text(entry->key), key))
             break;
         link = &entry->next;
     }

@@ -9,7 +9,7 @@ static void update_string(Tcl_Obj *obj)
     obj_put_buffer(obj, &buffer);
 }
 
-static const Tcl_ObjType end_offset_type = {"end-offset", NULL, NULL, update_string, NULL};
+const Tcl_ObjType index_end_type = {"end-offset", NULL, NULL, update_string, NULL};
 
 /* Tcl 8.6 takes an index for a C int, and lets an unsigned one wrap. */
 static bool narrow(int64_t wide, int64_t *offset)
@@ -66,12 +66,8 @@ static int bad_index(Tcl_Interp *interp, Tcl_Obj *obj)
                                                            : "");
 }
 
-int index_parse(Tcl_Interp *interp, Tcl_Obj *obj, Index *index)
+int index_parse_slowly(Tcl_Interp *interp, Tcl_Obj *obj, Index *index)
 {
-    if (obj->typePtr == &end_offset_type) {
-        *index = (Index){obj->internalRep.wideValue, true};
-        return TCL_OK;
-    }
     if (obj->typePtr == &int_type || (!obj->typePtr && number_kind(obj) == NUMBER_INT)) {
         index->is_from_end = false;
         return narrow(obj->internalRep.wideValue, &index->offset) ? TCL_OK : bad_index(interp, obj);
@@ -81,7 +77,7 @@ int index_parse(Tcl_Interp *interp, Tcl_Obj *obj, Index *index)
     if (!parse_text(obj_text(obj), index))
         return bad_index(interp, obj);
     if (index->is_from_end && !obj->typePtr) {
-        obj->typePtr = &end_offset_type;
+        obj->typePtr = &index_end_type;
         obj->internalRep.wideValue = index->offset;
     }
     return TCL_OK;

@@ -9,8 +9,21 @@ typedef struct Index {
     bool is_from_end;
 } Index;
 
+/* Its representation is the offset. */
+extern const Tcl_ObjType index_end_type;
+
+int index_parse_slowly(Tcl_Interp *interp, Tcl_Obj *obj, Index *index);
+
 /* Never converts a list or a dictionary, so the value being indexed may be the index too. */
-int index_parse(Tcl_Interp *interp, Tcl_Obj *obj, Index *index);
+ALWAYS_INLINE int index_parse(Tcl_Interp *interp, Tcl_Obj *obj, Index *index)
+{
+    bool is_from_end = obj->typePtr == &index_end_type;
+    if (!is_from_end && (obj->typePtr != &int_type ||
+                         obj->internalRep.wideValue != (int)obj->internalRep.wideValue))
+        return index_parse_slowly(interp, obj, index);
+    *index = (Index){obj->internalRep.wideValue, is_from_end};
+    return TCL_OK;
+}
 
 /* The position among `count` items, which may lie outside them on either side. */
 static inline int64_t index_position(Index index, size_t count)

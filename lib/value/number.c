@@ -83,6 +83,8 @@ NumberKind number_convert(Tcl_Obj *obj)
     if (!obj->bytes &&
         (obj->typePtr == &dict_type || (obj->typePtr == &list_type && list_of(obj)->count != 1)))
         return NUMBER_NONE;
+    if (number_is_plainly_text(obj))
+        return NUMBER_NONE;
     Numeral numeral;
     switch (numeral_parse(obj_text(obj), &numeral)) {
     case NUMBER_INT:

@@ -24,6 +24,15 @@ ALWAYS_INLINE Tcl_Obj *number_new_double(double real)
     return obj;
 }
 
+/* Whether its first character shows that it is no number. Inf and NaN are numbers. */
+ALWAYS_INLINE bool number_is_plainly_text(const Tcl_Obj *obj)
+{
+    if (!obj->bytes)
+        return false;
+    unsigned char first = (unsigned char)obj->bytes[0];
+    return obj->length == 0 || (first > '9' && (first | 0x20) != 'i' && (first | 0x20) != 'n');
+}
+
 NumberKind number_convert(Tcl_Obj *obj);
 
 /* What kind of number a value is. If it is one, it now has that representation. */

@@ -246,7 +246,7 @@ static Tcl_Obj *add(Views *views, Shared *string, Tcl_Obj *obj, bool is_copy)
     return obj;
 }
 
-static Tcl_Obj *view_of_text(Text text, uint32_t hash)
+static Tcl_Obj *find_or_add(Text text, uint32_t hash)
 {
     Views *views = current_views();
     const Slot *slot = find(views, text, hash, false);
@@ -264,13 +264,18 @@ Tcl_Obj *view_of(Tcl_Obj *obj)
 {
     if (obj->typePtr == &viewed_type)
         return obj->internalRep.twoPtrValue.ptr1;
-    Tcl_Obj *view = obj_keep_text(obj) ? view_of_text(obj_text(obj), obj_hash(obj)) : NULL;
+    Tcl_Obj *view = obj_keep_text(obj) ? find_or_add(obj_text(obj), obj_hash(obj)) : NULL;
     if (view && obj_has_tag(obj, BLOCK_LASTING)) {
         obj_hold(view);
         obj_set_type(obj, &viewed_type);
         obj->internalRep.twoPtrValue.ptr1 = view;
     }
     return view;
+}
+
+Tcl_Obj *view_of_text(Text text)
+{
+    return find_or_add(text, keyed_try_hash(text));
 }
 
 Tcl_Obj *view_if_any(Tcl_Obj *obj)

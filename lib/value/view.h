@@ -29,6 +29,7 @@ ALWAYS_INLINE Tcl_Obj *view_if_known(Tcl_Obj *obj)
 
 /* NULL when the command is spoiled. */
 Tcl_Obj *view_of(Tcl_Obj *obj);
+Tcl_Obj *view_of_text(Text text);
 
 /* The same if there is one already, and otherwise NULL. The value keeps its type. */
 Tcl_Obj *view_if_any(Tcl_Obj *obj);

@@ -102,6 +102,12 @@ static bool is_constant(Vm vm, Operand word)
     return word < 0 && operand_cell(vm, word)->tag == CELL_OBJ;
 }
 
+static bool is_name(Vm vm, Operand word)
+{
+    return word < 0 &&
+           vm.act->unit->code->constants[constant_of_operand(word)].kind == CONSTANT_STRING;
+}
+
 static const Builtin *find_subcommand(const Builtin *ensemble, Text name)
 {
     for (const Builtin *row = ensemble->subcommands; name.length > 0 && row->name; row++)
@@ -113,12 +119,12 @@ static const Builtin *find_subcommand(const Builtin *ensemble, Text name)
 static void find_target(Vm vm, CallSite *site)
 {
     if (site->expands) {
-        site->target = site->command->kind == COMMAND_FOREIGN ? TARGET_FOREIGN : TARGET_OTHER;
+        site->target = site->command->kind == COMMAND_FOREIGN ? TARGET_FOREIGN : TARGET_STARTER;
         return;
     }
     if (site->command->kind == COMMAND_PROC) {
         Proc *proc = site->proc = site->command->obj_data;
-        site->target = proc_accepts(proc, site->count - 1) ? TARGET_PROCEDURE : TARGET_OTHER;
+        site->target = proc_accepts(proc, site->count - 1) ? TARGET_PROCEDURE : TARGET_STARTER;
         site->is_exact = proc->count == site->count - 1 && !proc->is_variadic;
         return;
     }
@@ -139,8 +145,9 @@ static void find_target(Vm vm, CallSite *site)
         row = NULL;
     bool names_subcommand = row && row->subcommands;
     if (names_subcommand)
-        row = site->count > 1 ? find_subcommand(row, operand_constant_text(vm, site->words[1]))
-                              : NULL;
+        row = site->count > 1 && is_name(vm, site->words[1])
+                  ? find_subcommand(row, operand_constant_text(vm, site->words[1]))
+                  : NULL;
     site->row = row;
     if (row && row->proc && builtin_accepts(row, site->count - names_subcommand))
         site->target = names_subcommand ? TARGET_SUBCOMMAND_ROW : TARGET_ROW;
@@ -241,26 +248,6 @@ ALWAYS_INLINE int run_row(Vm vm, const Builtin *row, size_t objc, Tcl_Obj *const
     return code;
 }
 
-ALWAYS_INLINE int call_row(Vm vm, const CallSite *site, Tcl_Obj *const objv[])
-{
-    Tcl_Interp *interp = vm.interp;
-    const Builtin *row = site->row;
-    int code;
-    interp->command_count++;
-    interp->machine.depth++;
-    if (site->target == TARGET_SUBCOMMAND_ROW) {
-        Rewrite rewrite = {
-            .original = objv, .removed = 2, .objv = objv + 1, .inserted = 1, .spelling = row->name};
-        rewrite_begin(interp, &rewrite);
-        code = run_row(vm, row, site->count - 1, objv + 1);
-        rewrite_end(interp, &rewrite);
-    } else {
-        code = run_row(vm, row, site->count, objv);
-    }
-    interp->machine.depth--;
-    return code;
-}
-
 /* Foreign code counts on a variable to hold the very value that was read from it. */
 static void box_variables(Vm vm, const CallSite *site)
 {
@@ -328,19 +315,91 @@ NOINLINE static int call_any(Vm vm, CallSite *site)
     return objv ? call_with_words(vm, site, objv) : TCL_ERROR;
 }
 
-int call_site(Tcl_Interp *interp, Activation *act, CallSite *site)
+/* For call_row, when it has come to a word that takes more than a look. */
+NOINLINE static int call_with_more_words(Vm vm, CallSite *site, Tcl_Obj *objv[], size_t names,
+                                         size_t at)
 {
-    Vm vm = vm_for(interp, act);
-    if (site->target < TARGET_ROW || unlikely(!call_site_is_current(interp, site)))
-        return call_any(vm, site);
+    for (size_t i = 0; i < names; i++)
+        obj_hold(objv[i]);
+    for (; at < site->count; at++) {
+        if (!(objv[at] = operand_fetch(vm, site->words[at]))) {
+            pop_words(vm.interp, at, objv);
+            return TCL_ERROR;
+        }
+    }
+    return call_with_words(vm, site, objv);
+}
+
+/* The first words, which name the command, are the unit's own and need not be held. */
+ALWAYS_INLINE int call_row(Vm vm, CallSite *site, size_t names)
+{
+    Tcl_Interp *interp = vm.interp;
+    const Operand *words = site->words;
+    size_t count = site->count, at = 0;
+    Tcl_Obj **objv = stack_push(interp, count * sizeof(Tcl_Obj *));
+    if (unlikely(!objv))
+        return TCL_ERROR;
+    for (; at < names; at++)
+        objv[at] = operand_constant(vm, words[at])->obj;
+    for (; at < count; at++) {
+        Cell *cell = operand_peek(vm, words[at]);
+        if (unlikely(!cell))
+            return call_with_more_words(vm, site, objv, names, at);
+        objv[at] = operand_take_obj(vm, words[at], cell);
+    }
+    const Builtin *row = site->row;
+    int code;
+    interp->command_count++;
+    interp->machine.depth++;
+    if (names == 2) {
+        Rewrite rewrite = {
+            .original = objv, .removed = 2, .objv = objv + 1, .inserted = 1, .spelling = row->name};
+        rewrite_begin(interp, &rewrite);
+        code = run_row(vm, row, count - 1, objv + 1);
+        rewrite_end(interp, &rewrite);
+    } else {
+        code = run_row(vm, row, count, objv);
+    }
+    interp->machine.depth--;
+    while (at > names)
+        obj_release(objv[--at]);
+    stack_pop(interp, objv);
+    return code;
+}
+
+NOINLINE static int call_builtin(Vm vm, CallSite *site)
+{
+    return call_row(vm, site, 1);
+}
+
+NOINLINE static int call_subcommand(Vm vm, CallSite *site)
+{
+    return call_row(vm, site, 2);
+}
+
+/* One instruction calls both a coroutine's command and `yield` (see find_target). */
+NOINLINE static int call_other(Vm vm, CallSite *site)
+{
     Tcl_Obj **objv = push_words(vm, site);
     if (unlikely(!objv))
         return TCL_ERROR;
-    if (unlikely(!call_site_is_current(interp, site) || !eval_is_calm(interp)))
+    if (unlikely(!call_site_is_current(vm.interp, site) || !eval_is_calm(vm.interp)))
         return call_with_words(vm, site, objv);
-    int code = call_row(vm, site, objv);
-    pop_words(interp, site->count, objv);
+    int code = eval_routinely(vm.interp, site->command, site->count, objv);
+    pop_words(vm.interp, site->count, objv);
     return code;
+}
+
+int call_site(Tcl_Interp *interp, Activation *act, CallSite *site)
+{
+    Vm vm = vm_for(interp, act);
+    if (unlikely(!call_site_is_current(interp, site) || !eval_is_calm(interp)))
+        return call_any(vm, site);
+    if (site->target == TARGET_ROW)
+        return call_builtin(vm, site);
+    if (site->target == TARGET_SUBCOMMAND_ROW)
+        return call_subcommand(vm, site);
+    return site->target == TARGET_OTHER ? call_other(vm, site) : call_any(vm, site);
 }
 
 void call_bind_the_rest(const Proc *proc, Activation *callee, const Cell arguments[], size_t given)

@@ -37,7 +37,7 @@ ALWAYS_INLINE Cell *call_open_frame(Tcl_Interp *interp, Activation *callee, Proc
 /* The same for the procedure of a site. */
 ALWAYS_INLINE Cell *call_open_site(Vm vm, const CallSite *site, Activation *callee)
 {
-    callee->frame.name = ((const Cell *)((const char *)vm.act->constants + site->words[0]))->obj;
+    callee->frame.name = operand_constant(vm, site->words[0])->obj;
     return call_open_frame(vm.interp, callee, site->proc, site->command->ns, site->count);
 }
 
@@ -99,7 +99,8 @@ ALWAYS_INLINE bool call_try_clear(const Cell *cell)
         return true;
     if (cell->tag == CELL_OBJ && obj_is_shared(cell->obj))
         cell->obj->refCount--;
-    else if (cell->tag == CELL_LINK && cell->var->cell.tag != CELL_EMPTY)
+    else if (cell->tag == CELL_LINK &&
+             (cell->var->cell.tag != CELL_EMPTY || cell->var->holders > 1))
         cell->var->holders--;
     else
         return false;

@@ -95,9 +95,9 @@ static Tcl_Obj *script_from(const char *script, int length)
     size_t skipped = text.length >= 3 && memcmp(text.bytes, byte_order_mark, 3) == 0 ? 3 : 0;
     /* The interpreter that is running, with its limits, need not be the one that is to evaluate. */
     Door door = door_enter(DOOR_FALLIBLE);
-    Tcl_Obj *copy = obj_new_text((Text){text.bytes + skipped, text.length - skipped});
+    Tcl_Obj *view = view_of_text((Text){text.bytes + skipped, text.length - skipped});
     door_leave(door);
-    return copy;
+    return view ? view : obj_new_empty();
 }
 
 int Tcl_EvalObjEx(Tcl_Interp *interp, Tcl_Obj *objPtr, int flags)

@@ -34,6 +34,7 @@
 #include "vm/handlers.h"
 #include "vm/opening.h"
 #include "vm/operators.h"
+#include "vm/preamble.h"
 #include "vm/shortcuts.h"
 #include "vm/start.h"
 #include "vm/traps.h"
@@ -318,6 +319,14 @@ op_CONCAT:
 op_RAISE:
     handler_raise(vm, pc);
     goto failed;
+op_PREAMBLE:
+    vm.act->pc = pc;
+    if (pc->b == NOWHERE ||
+        !preamble_attach(interp, vm.act, operand_cell(vm, pc->b)->word->preamble))
+        NEXT();
+    if (poll_is_spoiled(interp))
+        goto failed;
+    JUMP();
 op_COUNT:
     if (likely(interp->command_count + MOST_COUNTED <= interp->command_ceiling &&
                table != stepping)) {

@@ -231,6 +231,28 @@ static void update_string(Tcl_Obj *obj)
 
 static const Tcl_ObjType way_type = {"location", free_way, copying_make_text, update_string, NULL};
 
+/* Takes over its holds, and pins its source. */
+static Tcl_Obj *keep_way(const Way *found)
+{
+    Way *way = memory_alloc(sizeof *way);
+    *way = *found;
+    shared_pin(shared_of_bytes(way->source.bytes));
+    Tcl_Obj *location = obj_new_typed(&way_type);
+    location->internalRep.twoPtrValue.ptr1 = way;
+    return obj_hold(location);
+}
+
+Tcl_Obj *location_in_command(Tcl_Obj *outer, const Shared *source, Text command, int line,
+                             Tcl_Obj *word)
+{
+    return keep_way(&(Way){.outer = obj_hold(outer),
+                           .source = shared_text(source),
+                           .offset = (uint32_t)(command.bytes - shared_text(source).bytes),
+                           .length = (uint32_t)command.length,
+                           .line = line,
+                           .script = obj_hold(word)});
+}
+
 /* Finding the way */
 
 bool location_call_has_script(Tcl_Interp *interp, const Activation *act, Text script,
@@ -278,12 +300,7 @@ static Tcl_Obj *way_through(Tcl_Interp *interp, const Activation *act, Tcl_Obj *
         obj_release(script);
         return location ? obj_hold(location) : NULL;
     }
-    Way *way = memory_alloc(sizeof *way);
-    *way = found;
-    shared_pin(act->unit->source);
-    Tcl_Obj *location = obj_new_typed(&way_type);
-    location->internalRep.twoPtrValue.ptr1 = way;
-    return obj_hold(location);
+    return keep_way(&found);
 }
 
 static const Activation *caller_with_word(Tcl_Interp *interp, const Activation *act, Text word)

@@ -24,6 +24,10 @@ int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path, Norma
  */
 Tcl_Obj *location_of_word(Tcl_Interp *interp, Tcl_Obj *word);
 
+/* The same for a command on some line of a source whose own location is `outer`. */
+Tcl_Obj *location_in_command(Tcl_Obj *outer, const Shared *source, Text command, int line,
+                             Tcl_Obj *word);
+
 /* Whether the call that an activation is making has the script as a literal word, or as an element
  * of one. */
 bool location_call_has_script(Tcl_Interp *interp, const Activation *act, Text script,

@@ -31,6 +31,11 @@ ALWAYS_INLINE Cell *operand_register(Vm vm, Operand operand)
     return (Cell *)((char *)vm.act->registers + operand);
 }
 
+ALWAYS_INLINE Cell *operand_constant(Vm vm, Operand operand)
+{
+    return (Cell *)((char *)vm.act->constants + operand);
+}
+
 /* The operands of an instruction that comes in shapes. */
 
 ALWAYS_INLINE Cell *operand_a(Vm vm, const Instruction *pc, Shape shape)
@@ -47,8 +52,7 @@ ALWAYS_INLINE Cell *operand_c(Vm vm, const Instruction *pc, Shape shape)
 {
     if (shape == SHAPE_ANY)
         return operand_cell(vm, pc->c);
-    return shape == SHAPE_REGISTERS ? operand_register(vm, pc->c)
-                                    : (Cell *)((char *)vm.act->constants + pc->c);
+    return shape == SHAPE_REGISTERS ? operand_register(vm, pc->c) : operand_constant(vm, pc->c);
 }
 
 ALWAYS_INLINE bool operand_is_spent(Vm vm, Operand operand)
@@ -126,6 +130,13 @@ ALWAYS_INLINE Cell operand_take(Vm vm, Operand operand, Cell *cell)
     return value;
 }
 
+/* The same, boxed. */
+ALWAYS_INLINE Tcl_Obj *operand_take_obj(Vm vm, Operand operand, Cell *cell)
+{
+    return cell->tag == CELL_OBJ ? operand_take(vm, operand, cell).obj
+                                 : obj_hold(cell_to_obj(cell));
+}
+
 /* The name of a variable operand. */
 Tcl_Obj *operand_name(Activation *act, Operand operand);
 
@@ -137,8 +148,7 @@ ALWAYS_INLINE Tcl_Obj *operand_fetch(Vm vm, Operand operand)
     Cell *cell = operand_cell(vm, operand);
     if (unlikely(!cell_has_value(cell)))
         return operand_fetch_slowly(vm.interp, vm.act, operand);
-    return cell->tag == CELL_OBJ ? operand_take(vm, operand, cell).obj
-                                 : obj_hold(cell_to_obj(cell));
+    return operand_take_obj(vm, operand, cell);
 }
 
 /* Puts a value, whose reference it takes over, into a cell that is empty or has a value. */

@@ -74,6 +74,12 @@ Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruc
                               Operator op)
 {
     Vm vm = vm_for(interp, act);
+    Tcl_Obj *a = operand_peek_obj(vm, pc->b), *b = operand_peek_obj(vm, pc->c);
+    if (op == OPERATOR_EQUAL && a && b && b->bytes && number_is_plainly_text(a)) {
+        bool is_equal = spelling_equal(obj_text(a), obj_text(b));
+        operator_spend_both(vm, pc);
+        return is_equal;
+    }
     Cell x = operator_peek_number(vm, pc->b), y = operator_peek_number(vm, pc->c);
     bool are_ints = x.tag == CELL_INT && y.tag == CELL_INT;
     if (op == OPERATOR_IN || (!are_ints && (!fits_double(x) || !fits_double(y))))
@@ -87,6 +93,8 @@ Truth operator_same(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     const Cell *x = operand_peek(vm, pc->b), *y = operand_peek(vm, pc->c);
+    if (x && y && x->tag == CELL_INT && y->tag == CELL_INT)
+        return x->integer == y->integer;
     if (!x || !y || (x->tag == CELL_OBJ && !x->obj->bytes) ||
         (y->tag == CELL_OBJ && !y->obj->bytes))
         return compare_values(vm, pc, OPERATOR_SAME);

@@ -162,15 +162,27 @@ Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc
     return changed(vm, pc, variable);
 }
 
-/* The position in a list or string that an operand's value means, if it is within it. */
-ALWAYS_INLINE bool peek_position(Vm vm, Operand operand, size_t count, int64_t *position)
+/* The position in a list or string that an operand's value means, which may lie outside it. */
+ALWAYS_INLINE bool peek_index(Vm vm, Operand operand, size_t count, int64_t *position)
 {
     const Cell *index = operand_peek(vm, operand);
-    if (!index ||
-        (!cell_to_int(index, position) &&
-         (index->tag != CELL_OBJ || index_get(NULL, index->obj, count, position) != TCL_OK)))
-        return false;
-    return (uint64_t)*position < count;
+    if (index && index->tag == CELL_INT)
+        return (*position = index->integer) == (int32_t)index->integer;
+    return index && index->tag == CELL_OBJ &&
+           index_get(NULL, index->obj, count, position) == TCL_OK;
+}
+
+/* The same, if it is within it. */
+ALWAYS_INLINE bool peek_position(Vm vm, Operand operand, size_t count, int64_t *position)
+{
+    return peek_index(vm, operand, count, position) && (uint64_t)*position < count;
+}
+
+/* For an operand that is about to be read as a string, which a number may as well keep. */
+ALWAYS_INLINE Tcl_Obj *peek_string(Vm vm, Operand operand)
+{
+    Cell *cell = operand_peek(vm, operand);
+    return cell && (cell->tag == CELL_OBJ || operand >= 0) ? cell_box(cell) : NULL;
 }
 
 Cell shortcut_lset(Tcl_Interp *interp, Activation *act, const Instruction *pc)
@@ -339,11 +351,11 @@ Cell shortcut_lindex(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     for (size_t i = 2; i < site->count; i++) {
         const List *list = obj ? list_get(NULL, obj) : NULL;
         int64_t position;
-        if (!list || !peek_position(vm, site->words[i], list->count, &position))
+        if (!list || !peek_index(vm, site->words[i], list->count, &position))
             return MISS;
-        obj = list->items[position];
+        obj = (uint64_t)position < list->count ? list->items[position] : NULL;
     }
-    Cell item = lent(obj);
+    Cell item = lent(obj ? obj : obj_new_empty());
     for (size_t i = 1; i < site->count; i++)
         operand_spend(vm, site->words[i]);
     return item;
@@ -384,36 +396,43 @@ Cell shortcut_dict_get(Tcl_Interp *interp, Activation *act, const Instruction *p
 Cell shortcut_dict_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
+    const CallSite *site = site_of(vm, pc);
     Tcl_Obj *value = operand_peek_obj(vm, pc->b);
-    return look_up(vm, pc->c, &value) ? answered(vm, pc, 2, cell_of_int(value != NULL)) : MISS;
+    if (!value || !can_peek_from(vm, site, 4))
+        return MISS;
+    for (size_t i = 3; i < site->count && value; i++)
+        if (!look_up(vm, site->words[i], &value))
+            return MISS;
+    for (size_t i = 4; i < site->count; i++)
+        operand_spend(vm, site->words[i]);
+    return answered(vm, pc, 2, cell_of_int(value != NULL));
 }
 
 Cell shortcut_string_length(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
+    Tcl_Obj *obj = peek_string(vm, pc->b);
     return obj ? answered(vm, pc, 1, cell_of_int((int64_t)chars_count(obj))) : MISS;
 }
 
 Cell shortcut_string_index(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
-    Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
+    Tcl_Obj *obj = peek_string(vm, pc->b);
     int64_t position;
-    if (!obj || !peek_position(vm, pc->c, chars_count(obj), &position))
+    size_t count = obj ? chars_count(obj) : 0;
+    if (!obj || !peek_index(vm, pc->c, count, &position))
         return MISS;
-    return answered(vm, pc, 2, lent(chars_range(obj, (size_t)position, 1)));
+    return answered(
+        vm, pc, 2,
+        lent((uint64_t)position < count ? chars_range(obj, (size_t)position, 1) : obj_new_empty()));
 }
 
 /* An index as a position from zero up to `count`, after adding `shift`. */
 ALWAYS_INLINE bool peek_clamped(Vm vm, Operand operand, size_t count, int shift, size_t *clamped)
 {
-    const Cell *index = operand_peek(vm, operand);
     int64_t position;
-    if (!index ||
-        (cell_to_int(index, &position)
-             ? position != (int32_t)position
-             : index->tag != CELL_OBJ || index_get(NULL, index->obj, count, &position) != TCL_OK))
+    if (!peek_index(vm, operand, count, &position))
         return false;
     *clamped = position + shift < 0 ? 0 : size_min((size_t)(position + shift), count);
     return true;
@@ -423,7 +442,7 @@ Cell shortcut_string_range(Tcl_Interp *interp, Activation *act, const Instructio
 {
     Vm vm = vm_for(interp, act);
     Operand last = site_of(vm, pc)->words[4];
-    Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
+    Tcl_Obj *obj = peek_string(vm, pc->b);
     size_t count = obj ? chars_count(obj) : 0, start, end;
     if (!obj || !peek_clamped(vm, pc->c, count, 0, &start) ||
         !peek_clamped(vm, last, count, 1, &end))

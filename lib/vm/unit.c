@@ -35,6 +35,7 @@ static void fill_constants(Unit *unit, VarCache *caches)
         case CONSTANT_LITERAL:
             *cell = (Cell){.obj = literals_new(constant), .tag = CELL_OBJ};
             break;
+        case CONSTANT_PREAMBLE:
         case CONSTANT_WORD:
             *cell = (Cell){.word = constant, .tag = CELL_WORD};
             break;
@@ -66,7 +67,7 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
         cache_count += code->constants[i].kind == CONSTANT_VARIABLE;
     Unit *unit = memory_try_alloc(
         sizeof *unit + cell_count * sizeof(Cell) + code->site_count * sizeof(CallSite) +
-        code->local_count * sizeof(Tcl_Obj *) + cache_count * sizeof(VarCache));
+        code->local_count * (sizeof(Tcl_Obj *) + 1) + cache_count * sizeof(VarCache));
     if (!unit) {
         code_release(code);
         return NULL;
@@ -74,6 +75,8 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
     Cell *constants = (Cell *)(unit + 1) + cell_count;
     CallSite *sites = (CallSite *)constants;
     Tcl_Obj **names = (Tcl_Obj **)(sites + code->site_count);
+    VarCache *caches = (VarCache *)(names + code->local_count);
+    uint8_t *marks = (uint8_t *)(caches + cache_count);
     *unit = (Unit){
         .holders = 1,
         .register_count =
@@ -82,7 +85,7 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
         .instructions = code->instructions,
         .constants = constants,
         .sites = sites,
-        .layout = {registry_stamp(), code->local_count, names, NULL},
+        .layout = {registry_stamp(), code->local_count, names, marks, NULL},
         .code = code,
         .text = source ? shared_text(source) : obj_text(script),
         .source = source,
@@ -90,15 +93,17 @@ static Unit *unit_new(const Code *code, Shared *source, Tcl_Obj *script)
     if (source)
         shared_pin(source);
     obj_assign(&unit->script, script);
-    fill_constants(unit, (VarCache *)(names + code->local_count));
+    fill_constants(unit, caches);
     for (size_t i = 0; i < code->site_count; i++) {
         const Site *site = &code->sites[i];
         sites[i] = (CallSite){.words = site->count ? &code->words[site->first] : NULL,
                               .count = site->count,
                               .expands = site->expands};
     }
-    for (size_t i = 0; i < code->local_count; i++)
+    for (size_t i = 0; i < code->local_count; i++) {
         names[i] = unit_constant(unit, constant_of_operand(code->local_names[i]))->obj;
+        marks[i] = layout_mark(obj_text(names[i]));
+    }
     if (unlikely(code->local_count > MANY_LOCALS))
         index_locals(&unit->layout);
     if (!interrupt_spoiled())
@@ -176,6 +181,15 @@ typedef struct Sightings {
     uint16_t marks[1024];
 } Sightings;
 
+/* Whether any thread has run this long script lately. A host's threads all run the same ones. */
+static bool was_run_anywhere(uint32_t hash)
+{
+    static _Atomic uint32_t hashes[4096];
+    _Atomic uint32_t *place = &hashes[hash % COUNT_OF(hashes)];
+    return atomic_load_explicit(place, memory_order_relaxed) == hash ||
+           atomic_exchange_explicit(place, hash, memory_order_relaxed) == hash;
+}
+
 static bool is_worth_sharing(Tcl_Obj *source, const CodeKey *key)
 {
     if (key->kind == CODE_PROCEDURE || obj_has_tag(source, BLOCK_SHARED | BLOCK_LASTING))
@@ -189,7 +203,8 @@ static bool is_worth_sharing(Tcl_Obj *source, const CodeKey *key)
         return true;
     pair[1] = pair[0];
     pair[0] = mark;
-    return false;
+    enum { LONG_SCRIPT = 512 };
+    return source->length >= LONG_SCRIPT && was_run_anywhere(hash);
 }
 
 NOINLINE static Unit *find_or_make(Tcl_Obj *source, const CodeKey *key, InlineSet shadows)
