@@ -26,13 +26,9 @@ static int convertto_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const obj
     Tcl_Encoding token = encoding_get(interp, objc == 3 ? obj_string(objv[1]) : NULL);
     if (!token)
         return TCL_ERROR;
-    const Encoding *encoding = encoding_of(token);
-    Buffer out = {0};
-    encoding_convert(encoding, encoding->encode, obj_text(objv[objc - 1]), &out);
+    Tcl_Obj *encoded = encoding_encode(encoding_of(token), obj_text(objv[objc - 1]));
     encodings_release(token);
-    result_set(interp, bytes_new((const unsigned char *)out.bytes, out.length));
-    buffer_free(&out);
-    return TCL_OK;
+    return result_set(interp, encoded);
 }
 
 static int dirs_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])

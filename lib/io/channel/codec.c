@@ -1,7 +1,7 @@
 #include "io/channel/codec.h"
 
 #include "base/interrupt.h"
-#include "base/utf8.h"
+#include "shared/encodings.h"
 
 /* How much is converted in one call, and the room that one character may need with its escapes. */
 enum { STEP = 16 << 10, SLACK = 32 };
@@ -42,6 +42,7 @@ void codec_set(Codec *codec, Tcl_Encoding encoding)
         Tcl_FreeEncoding(codec->encoding);
     *codec = (Codec){.encoding = encoding, .unit_size = 1};
     codec->extends_ascii = extends_ascii(codec_name(codec));
+    codec->is_utf8 = encoding && !encoding->destroy && strcmp(encoding->name, "utf-8") == 0;
     if (!codec->extends_ascii) {
         /* The difference leaves out whatever the encoding starts with. */
         char sample[SLACK];
@@ -59,26 +60,21 @@ const char *codec_name(const Codec *codec)
     return codec->encoding ? Tcl_GetEncodingName(codec->encoding) : "binary";
 }
 
+/* It looks for a byte other than zero, since wide text is full of those. */
 size_t codec_find_wide(const Codec *codec, Text raw, CodeUnit unit)
 {
-    for (size_t at = 0; at < raw.length; at += codec->unit_size)
-        if (raw.bytes[at] == unit.bytes[0] && codec_has_at(codec, raw, at, unit))
-            return at;
-    return raw.length;
-}
-
-size_t codec_plain_prefix(Text text)
-{
-    const uint64_t ones = UINT64_MAX / 0xff;
-    size_t at = 0;
-    for (uint64_t word; at + sizeof word <= text.length; at += sizeof word) {
-        memcpy(&word, text.bytes + at, sizeof word);
-        if ((word | (word - ones)) & ones << 7)
+    size_t telling = 0;
+    while (telling + 1 < codec->unit_size && unit.bytes[telling] == 0)
+        telling++;
+    for (size_t at = telling; at < raw.length; at++) {
+        const char *found = memchr(raw.bytes + at, unit.bytes[telling], raw.length - at);
+        if (!found)
             break;
+        at = (size_t)(found - raw.bytes);
+        if (at % codec->unit_size == telling && codec_has_at(codec, raw, at - telling, unit))
+            return at - telling;
     }
-    while (at < text.length && (signed char)text.bytes[at] > 0)
-        at++;
-    return at;
+    return raw.length;
 }
 
 static int start_flag(Conversion *conversion)
@@ -93,11 +89,12 @@ size_t codec_decode(Codec *codec, Text raw, bool is_whole, size_t *wanted, Buffe
     size_t used = 0;
     if (codec->extends_ascii) {
         Text most = {raw.bytes, size_min(raw.length, *wanted)};
-        used = codec->encoding ? codec_plain_prefix(most) : most.length;
+        size_t chars = most.length;
+        used = codec->encoding ? codec_same_prefix(codec, most, &chars) : most.length;
         buffer_add(out, (Text){raw.bytes, used});
         if (out->failed)
             return 0;
-        *wanted -= used;
+        *wanted -= chars;
     }
     while (used<raw.length && * wanted> 0 && !interrupt_is_due()) {
         size_t size = size_min(raw.length - used, STEP);
@@ -127,11 +124,12 @@ static bool narrow(Text text, ByteQueue *out)
     char *next = queue_reserve(out, text.length);
     if (!next)
         return false;
-    for (const char *at = text.bytes, *end = text_end(text); at < end; out->end++) {
+    for (const char *at = text.bytes, *end = text_end(text); at < end;) {
         uint32_t code_point;
-        at += utf8_decode(at, end, &code_point);
+        at += run_decode_any(at, end, &code_point);
         *next++ = (char)code_point;
     }
+    out->end = (size_t)(next - out->block);
     return true;
 }
 
@@ -160,8 +158,8 @@ static bool convert(Codec *codec, Text text, int flags, ByteQueue *out)
 
 bool codec_encode(Codec *codec, Text text, ByteQueue *out)
 {
-    size_t plain = codec->extends_ascii ? utf8_ascii_prefix(text) : 0;
-    if (!queue_add(out, (Text){text.bytes, plain}))
+    size_t chars, plain = codec_same_prefix(codec, text, &chars);
+    if (plain > 0 && !queue_add(out, (Text){text.bytes, plain}))
         return false;
     if (plain == text.length)
         return true;

@@ -10,6 +10,7 @@
 
 #include "base/buffer.h"
 #include "io/channel/byte_queue.h"
+#include "text/runs.h"
 
 typedef struct CodeUnit {
     char bytes[4];
@@ -23,6 +24,7 @@ typedef struct Conversion {
 typedef struct Codec {
     Tcl_Encoding encoding; /* NULL for binary */
     bool extends_ascii;    /* ASCII stands for itself, whatever is around it */
+    bool is_utf8;          /* and so does every regular character (text/runs.h) */
     size_t unit_size;
     CodeUnit carriage_return, line_feed;
     Conversion input, output;
@@ -51,8 +53,13 @@ static inline bool codec_has_at(const Codec *codec, Text raw, size_t offset, Cod
            memcmp(raw.bytes + offset, unit.bytes, codec->unit_size) == 0;
 }
 
-/* The number of bytes at the start that mean the same encoded and in a string. */
-size_t codec_plain_prefix(Text text);
+/* The size of the text's start that is the same encoded and in a string, and its characters. */
+static inline size_t codec_same_prefix(const Codec *codec, Text text, size_t *chars)
+{
+    if (codec->is_utf8)
+        return run_of_regular(text, chars);
+    return *chars = codec->extends_ascii ? run_of_plain(text) : 0;
+}
 
 /*
  * Decodes at most `*wanted` characters, counts that down, and returns how many bytes it used. A

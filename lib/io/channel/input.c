@@ -26,15 +26,15 @@ int channel_read_layer(Layer *layer, char *bytes, int room)
     return count;
 }
 
-static size_t fill_size(const Channel *channel)
+static size_t fill_size(const Channel *channel, size_t wanted)
 {
-    bool is_bulk = channel->in.streak >= STREAK_FOR_BULK && channel->is_native &&
-                   channel->top == &channel->bottom &&
+    bool is_long = channel->in.streak >= (wanted >= CHANNEL_BULK_SIZE ? 1 : STREAK_FOR_BULK);
+    bool is_bulk = is_long && channel->is_native && channel->top == &channel->bottom &&
                    channel->buffer_size == CHANNEL_BUFFER_SIZE && channel_can_seek(channel->top);
     return is_bulk ? CHANNEL_BULK_SIZE : channel->buffer_size;
 }
 
-static Fill fill(Channel *channel)
+static Fill fill(Channel *channel, size_t wanted)
 {
     ChannelInput *in = &channel->in;
     if (queue_length(&channel->out.queue) > 0 && channel_can_seek(channel->top) &&
@@ -44,7 +44,7 @@ static Fill fill(Channel *channel)
         errno = EBADF;
         return FILL_FAILED;
     }
-    size_t size = fill_size(channel);
+    size_t size = fill_size(channel, wanted);
     ByteQueue fresh = {0};
     if (interrupt_is_due() || !queue_reserve(&fresh, size)) {
         errno = ENOMEM;
@@ -67,7 +67,7 @@ static Fill fill(Channel *channel)
 }
 
 /* A short read has emptied a non-blocking driver, so the same operation does not ask it again. */
-static Fill refill(Channel *channel, bool *has_filled)
+static Fill refill(Channel *channel, size_t wanted, bool *has_filled)
 {
     if (*has_filled && channel->is_nonblocking && channel->in.streak == 0 &&
         queue_length(&channel->top->unread) == 0) {
@@ -76,7 +76,7 @@ static Fill refill(Channel *channel, bool *has_filled)
         return FILL_BLOCKED;
     }
     *has_filled = true;
-    return fill(channel);
+    return fill(channel, wanted);
 }
 
 static void consume(ChannelInput *in, size_t count)
@@ -180,29 +180,52 @@ static bool take_some(ChannelInput *in, Codec *codec, size_t *wanted, Buffer *ou
     return used > 0;
 }
 
-ptrdiff_t channel_read(Channel *channel, Codec *codec, size_t wanted, bool waits_for_all,
-                       Buffer *out)
+/* The same for bytes that need no translation, into a byte array. */
+static bool take_bytes(ChannelInput *in, size_t *wanted, Tcl_Obj *array)
+{
+    size_t length = bytes_of(array)->length, size = size_min(queue_length(&in->queue), *wanted);
+    size = size_min(size, CHANNEL_BULK_SIZE);
+    Bytes *bytes = size > 0 ? bytes_resize(array, length + size) : NULL;
+    if (!bytes)
+        return false;
+    memcpy(bytes->data + length, queue_text(&in->queue).bytes, size);
+    consume(in, size);
+    *wanted -= size;
+    return true;
+}
+
+/* Into `array`, or else into `out`. */
+ALWAYS_INLINE ptrdiff_t read_into(Channel *channel, Codec *codec, size_t wanted, bool waits_for_all,
+                                  Buffer *out, Tcl_Obj *array)
 {
     ChannelInput *in = &channel->in;
     begin_reading(in);
     size_t left = wanted;
     Fill outcome = FILL_DATA;
-    bool has_filled = false;
-    while (left > 0 && !in->met_eof_char && !out->failed) {
-        if (take_some(in, codec, &left, out))
+    bool has_filled = false, has_failed = out && out->failed;
+    while (left > 0 && !in->met_eof_char && !has_failed) {
+        bool has_taken = out ? take_some(in, codec, &left, out) : take_bytes(in, &left, array);
+        has_failed = out ? out->failed : !has_taken && queue_length(&in->queue) > 0;
+        if (has_taken || has_failed)
             continue;
         if (in->met_eof_char || outcome != FILL_DATA || (!waits_for_all && left < wanted))
             break;
-        outcome = refill(channel, &has_filled);
+        outcome = refill(channel, left, &has_filled);
     }
     if (left == 0)
         in->is_blocked = false;
     if (queue_length(&in->queue) > 0 && !in->met_eof_char)
         in->is_at_eof = false;
     end_reading(channel);
-    if (out->failed)
+    if (has_failed)
         errno = ENOMEM;
-    return outcome == FILL_FAILED || out->failed ? -1 : (ptrdiff_t)(wanted - left);
+    return outcome == FILL_FAILED || has_failed ? -1 : (ptrdiff_t)(wanted - left);
+}
+
+ptrdiff_t channel_read(Channel *channel, Codec *codec, size_t wanted, bool waits_for_all,
+                       Buffer *out)
+{
+    return read_into(channel, codec, wanted, waits_for_all, out, NULL);
 }
 
 static Tcl_Obj *new_bytes(Text bytes)
@@ -222,8 +245,38 @@ static void put_back(Channel *channel, Text taken)
     errno = EINTR;
 }
 
+/* Whether it is binary, and will stay so since its driver runs no scripts. */
+static bool passes_bytes_on(const Channel *channel)
+{
+    const ChannelInput *in = &channel->in;
+    return !channel->codec.encoding && in->translation == TRANSLATE_LF && !in->eof_char &&
+           !in->skips_newline && channel->is_native && channel->top == &channel->bottom;
+}
+
+static Tcl_Obj *read_array(Channel *channel, size_t wanted, size_t *count)
+{
+    Tcl_Obj *array = bytes_try_new_sized(0);
+    if (!array) {
+        errno = ENOMEM;
+        return NULL;
+    }
+    ptrdiff_t got = read_into(channel, &channel->codec, wanted, true, NULL, array);
+    if (got >= 0) {
+        *count = (size_t)got;
+        return array;
+    }
+    if (errno == EINTR)
+        put_back(channel, (Text){(const char *)bytes_of(array)->data, bytes_of(array)->length});
+    int saved = errno;
+    obj_free(array);
+    errno = saved;
+    return NULL;
+}
+
 Tcl_Obj *channel_read_obj(Channel *channel, size_t wanted, bool drops_newline, size_t *count)
 {
+    if (!drops_newline && passes_bytes_on(channel))
+        return read_array(channel, wanted, count);
     Buffer buffer = {0};
     bool is_binary = !channel->codec.encoding;
     ptrdiff_t got = channel_read(channel, &channel->codec, wanted, true, &buffer);
@@ -307,7 +360,8 @@ static Tcl_Obj *take_line(Channel *channel, Line line, size_t *count)
     *count = raw.length;
     if (!codec->encoding) {
         obj = new_bytes(raw);
-    } else if (codec->extends_ascii && codec_plain_prefix(raw) == raw.length) {
+    } else if (raw.length <= CHANNEL_BULK_SIZE &&
+               codec_same_prefix(codec, raw, count) == raw.length) {
         obj = obj_new_text(raw);
     } else {
         Buffer buffer = {0};
@@ -337,7 +391,7 @@ Tcl_Obj *channel_read_line(Channel *channel, size_t *count)
             obj = take_line(channel, line, count);
             break;
         }
-        may_go_on = !in->is_at_eof && refill(channel, &has_filled) <= FILL_END;
+        may_go_on = !in->is_at_eof && refill(channel, 1, &has_filled) <= FILL_END;
     }
     end_reading(channel);
     return obj;

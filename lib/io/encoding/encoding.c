@@ -8,6 +8,7 @@
 #include "io/encoding/catalog.h"
 #include "io/encoding/escape.h"
 #include "io/encoding/file.h"
+#include "value/bytes.h"
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -144,18 +145,49 @@ Tcl_Obj *encoding_names(void)
     return list;
 }
 
+enum { SLACK = 64, LARGEST_STEP = 1 << 20 };
+
+static Conversion whole_conversion(Text text)
+{
+    return (Conversion){text.bytes, text_end(text), .char_limit = SIZE_MAX,
+                        .flags = TCL_ENCODING_START | TCL_ENCODING_END};
+}
+
+/* Adds to the `*length` bytes at `out`. Returns whether there is more to do. */
+static bool convert_step(const Encoding *encoding, Converter *converter, Conversion *c, char *out,
+                         size_t *length, size_t capacity)
+{
+    const char *from = c->from, *start = c->to = out + *length;
+    c->to_end = c->to + size_min(capacity - *length, LARGEST_STEP);
+    int status = converter(encoding, c);
+    *length += (size_t)(c->to - start);
+    c->flags &= ~TCL_ENCODING_START;
+    return status == TCL_CONVERT_NOSPACE && (c->from > from || c->to > start);
+}
+
 void encoding_convert(const Encoding *encoding, Converter *converter, Text text, Buffer *out)
 {
-    enum { SLACK = 64, LARGEST_STEP = 1 << 20 };
-    Conversion c = {text.bytes, text_end(text), .char_limit = SIZE_MAX,
-                    .flags = TCL_ENCODING_START | TCL_ENCODING_END};
-    while (buffer_reserve(out, conversion_left(&c) + SLACK) && !interrupt_is_due()) {
-        const char *from = c.from, *start = c.to = out->bytes + out->length;
-        c.to_end = c.to + size_min(out->capacity - out->length, LARGEST_STEP);
-        int status = converter(encoding, &c);
-        out->length += (size_t)(c.to - start);
-        if (status != TCL_CONVERT_NOSPACE || (c.from == from && c.to == start))
+    Conversion c = whole_conversion(text);
+    while (buffer_reserve(out, conversion_left(&c) + SLACK) && !interrupt_is_due())
+        if (!convert_step(encoding, converter, &c, out->bytes, &out->length, out->capacity))
             return;
-        c.flags &= ~TCL_ENCODING_START;
+}
+
+/* A short text goes by way of the stack, so that its array has no room to spare. */
+Tcl_Obj *encoding_encode(const Encoding *encoding, Text text)
+{
+    Conversion c = whole_conversion(text);
+    char start[8 * SLACK];
+    size_t length = 0;
+    bool has_more = convert_step(encoding, encoding->encode, &c, start, &length, sizeof start);
+    Tcl_Obj *obj = bytes_new((const unsigned char *)start, length);
+    while (has_more && !interrupt_is_due()) {
+        Bytes *bytes = bytes_resize(obj, length + conversion_left(&c) + SLACK);
+        if (!bytes)
+            break;
+        has_more = convert_step(encoding, encoding->encode, &c, (char *)bytes->data, &length,
+                                bytes->length);
+        bytes->length = length;
     }
+    return obj;
 }

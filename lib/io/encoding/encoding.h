@@ -9,8 +9,8 @@
 #ifndef HEDDLE_IO_ENCODING_ENCODING_H
 #define HEDDLE_IO_ENCODING_ENCODING_H
 
-#include "base/utf8.h"
 #include "shared/encodings.h"
+#include "text/runs.h"
 #include "value/obj.h"
 
 /* A converter advances `from`, `to` and `chars` by whole characters. */
@@ -50,6 +50,9 @@ Tcl_Obj *encoding_names(void);
 /* Adds a whole text, converted. Stops if interrupted. */
 void encoding_convert(const Encoding *encoding, Converter *converter, Text text, Buffer *out);
 
+/* The same as a new byte array, in an encoding. */
+Tcl_Obj *encoding_encode(const Encoding *encoding, Text text);
+
 /* Ends with a NULL name. */
 extern const Encoding encoding_natives[];
 
@@ -65,8 +68,10 @@ ALWAYS_INLINE bool conversion_put(Conversion *c, size_t consumed, const char *by
 {
     if (size > (size_t)(c->to_end - c->to) || c->chars == c->char_limit)
         return false;
+    char *to = c->to;
     for (size_t i = 0; i < size; i++)
-        *c->to++ = bytes[i];
+        to[i] = bytes[i];
+    c->to = to + size;
     c->from += consumed;
     c->chars++;
     return true;
@@ -75,16 +80,22 @@ ALWAYS_INLINE bool conversion_put(Conversion *c, size_t consumed, const char *by
 ALWAYS_INLINE bool conversion_put_char(Conversion *c, size_t consumed, uint32_t code_point)
 {
     char bytes[UTF8_MAX];
-    return conversion_put(c, consumed, bytes, utf8_encode(code_point, bytes));
+    size_t size =
+        code_point <= 0xffff ? run_encode(code_point, bytes) : utf8_encode(code_point, bytes);
+    return conversion_put(c, consumed, bytes, size);
 }
+
+size_t conversion_peek_slowly(const Conversion *c, uint32_t *code_point);
 
 /*
  * Reads the next character of UTF-8, joining a pair of surrogates, and returns its size; or zero if
  * it is cut short and more may come.
  */
-size_t conversion_peek(const Conversion *c, uint32_t *code_point);
-
-/* Copies ASCII other than NUL, as far as it goes and fits. Returns whether any input is left. */
-bool conversion_copy_ascii(Conversion *c);
+ALWAYS_INLINE size_t conversion_peek(const Conversion *c, uint32_t *code_point)
+{
+    size_t size =
+        conversion_left(c) >= 3 || !(*c->from & 0x80) ? run_decode(c->from, code_point) : 0;
+    return likely(size) ? size : conversion_peek_slowly(c, code_point);
+}
 
 #endif

@@ -32,7 +32,7 @@ typedef struct Escapes {
 static bool skip_sequence(Conversion *c, const Sequence *sequence, bool *is_cut_short)
 {
     size_t size = size_min(sequence->length, conversion_left(c));
-    if (size == 0 || memcmp(c->from, sequence->bytes, size) != 0)
+    if (size == 0 || !bytes_equal(c->from, sequence->bytes, size))
         return false;
     if (size < sequence->length) {
         *is_cut_short = true;
@@ -68,12 +68,27 @@ static void start(const Escapes *escapes, Conversion *c)
         c->state = 0;
 }
 
+ALWAYS_INLINE bool step_from_shift(const Encoding *encoding, Bulk *bulk)
+{
+    const Escapes *escapes = (const Escapes *)encoding;
+    unsigned char byte = (unsigned char)*bulk->from;
+    if (escapes->starts_sequence[byte])
+        return false;
+    return byte > ' ' ? table_step_from(escapes->shifts[bulk->state].table, bulk)
+                      : bulk_advance(bulk, 1, run_encode(byte, bulk->to), 1);
+}
+
+ALWAYS_INLINE bool step_to_shift(const Encoding *encoding, Bulk *bulk)
+{
+    return table_step_to(((const Escapes *)encoding)->shifts[bulk->state].table, bulk);
+}
+
 static int decode(const Encoding *encoding, Conversion *c)
 {
     const Escapes *escapes = (const Escapes *)encoding;
     start(escapes, c);
     int status = TCL_OK;
-    while (status == TCL_OK && c->from < c->from_end) {
+    while (status == TCL_OK && bulk_convert(encoding, c, 3, step_from_shift)) {
         unsigned char byte = (unsigned char)*c->from;
         if (escapes->starts_sequence[byte])
             status = follow_sequence(escapes, c);
@@ -113,7 +128,7 @@ static bool shift_to(const Escapes *escapes, Conversion *c, size_t shift, size_t
     size_t size = shift == c->state ? 0 : sequence->length;
     if (size + extra > (size_t)(c->to_end - c->to))
         return false;
-    c->to = mempcpy(c->to, sequence->bytes, size);
+    c->to = text_copy(c->to, (Text){sequence->bytes, size});
     c->state = shift;
     return true;
 }
@@ -132,7 +147,7 @@ static int encode(const Encoding *encoding, Conversion *c)
     start(escapes, c);
     if (c->flags & TCL_ENCODING_START && !put_at_rest(escapes, c, &escapes->init))
         return TCL_CONVERT_NOSPACE;
-    while (c->from < c->from_end) {
+    while (bulk_convert(encoding, c, 2, step_to_shift)) {
         uint32_t code_point;
         size_t consumed = conversion_peek(c, &code_point), shift = c->state;
         if (consumed == 0)

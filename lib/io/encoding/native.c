@@ -1,5 +1,5 @@
 /* The encodings that need no table. As in Tcl, a byte that means nothing stands for itself. */
-#include "io/encoding/encoding.h"
+#include "io/encoding/bulk.h"
 
 static bool is_cut_short(const Conversion *c)
 {
@@ -12,7 +12,7 @@ static bool is_cut_short(const Conversion *c)
     return true;
 }
 
-size_t conversion_peek(const Conversion *c, uint32_t *code_point)
+size_t conversion_peek_slowly(const Conversion *c, uint32_t *code_point)
 {
     size_t size = utf8_decode(c->from, c->from_end, code_point);
     if (size == 1)
@@ -27,45 +27,38 @@ size_t conversion_peek(const Conversion *c, uint32_t *code_point)
     return size + low_size;
 }
 
-bool conversion_copy_ascii(Conversion *c)
+/* Copies regular characters, as far as they go and fit. Returns whether any input is left. */
+static bool copy_regular(Conversion *c)
 {
-    const uint64_t ones = UINT64_C(0x0101010101010101);
+    enum { STRETCH = 8 << 10 }; /* which is still in the cache when it is copied */
     size_t most = size_min(size_min(conversion_left(c), (size_t)(c->to_end - c->to)),
-                           c->char_limit - c->chars),
-           count = 0;
-    const char *from = c->from;
-    char *to = c->to;
-    for (uint64_t word; count + sizeof word <= most; count += sizeof word) {
-        memcpy(&word, from + count, sizeof word);
-        if ((word | (word - ones)) & ones << 7)
-            break;
-        memcpy(to + count, &word, sizeof word);
-    }
-    for (; count < most && (unsigned char)from[count] - 1U < 0x7f; count++)
-        to[count] = from[count];
-    c->from += count;
-    c->to += count;
-    c->chars += count;
+                           size_min(c->char_limit - c->chars, STRETCH));
+    size_t chars, size = run_of_regular((Text){c->from, most}, &chars);
+    c->to = text_copy(c->to, (Text){c->from, size});
+    c->from += size;
+    c->chars += chars;
     return c->from < c->from_end;
 }
 
 /* Tcl's form differs from the standard one in its NUL. */
 ALWAYS_INLINE int convert_utf8(Conversion *c, bool has_plain_nul)
 {
-    while (conversion_copy_ascii(c)) {
+    while (copy_regular(c)) {
+        bool is_odd; /* such characters come in numbers, as in binary data */
         do {
             uint32_t code_point;
             size_t size = conversion_peek(c, &code_point);
             if (size == 0)
                 return TCL_CONVERT_MULTIBYTE;
-            if (size == 1 && code_point >= 0x80 && c->flags & TCL_ENCODING_STOPONERROR)
+            bool is_stray = size == 1 && code_point >= 0x80;
+            if (is_stray && c->flags & TCL_ENCODING_STOPONERROR)
                 return TCL_CONVERT_SYNTAX;
             bool fits = code_point == 0 && has_plain_nul ? conversion_put(c, size, "", 1)
-                        : size > 1 && size <= UTF8_MAX   ? conversion_put(c, size, c->from, size)
                                                          : conversion_put_char(c, size, code_point);
             if (!fits)
                 return TCL_CONVERT_NOSPACE;
-        } while (c->from < c->from_end && *c->from & 0x80);
+            is_odd = is_stray || code_point == 0;
+        } while (is_odd && c->from < c->from_end);
     }
     return TCL_OK;
 }
@@ -80,9 +73,31 @@ static int encode_utf8(const Encoding *encoding UNUSED, Conversion *c)
     return convert_utf8(c, true);
 }
 
-static int decode_narrow(Conversion *c, uint32_t highest)
+ALWAYS_INLINE bool step_ascii(const Encoding *encoding UNUSED, Bulk *bulk)
 {
-    while (conversion_copy_ascii(c)) {
+    return bulk_is_at_plain(bulk) && bulk_copy_plain(bulk);
+}
+
+ALWAYS_INLINE bool step_from_latin1(const Encoding *encoding UNUSED, Bulk *bulk)
+{
+    if (bulk_is_at_plain(bulk))
+        return bulk_copy_plain(bulk);
+    return bulk_advance(bulk, 1, run_encode((unsigned char)*bulk->from, bulk->to), 1);
+}
+
+ALWAYS_INLINE bool step_to_latin1(const Encoding *encoding UNUSED, Bulk *bulk)
+{
+    if (bulk_is_at_plain(bulk))
+        return bulk_copy_plain(bulk);
+    uint32_t code_point;
+    size_t size = run_decode(bulk->from, &code_point);
+    *bulk->to = (char)code_point;
+    return size > 0 && code_point <= 0xff && bulk_advance(bulk, size, 1, 1);
+}
+
+ALWAYS_INLINE int decode_narrow(Conversion *c, uint32_t highest, BulkStep *step)
+{
+    while (bulk_convert(NULL, c, 2, step)) {
         uint32_t byte = (unsigned char)*c->from;
         if (byte > highest && c->flags & TCL_ENCODING_STOPONERROR)
             return TCL_CONVERT_SYNTAX;
@@ -92,9 +107,9 @@ static int decode_narrow(Conversion *c, uint32_t highest)
     return TCL_OK;
 }
 
-static int encode_narrow(Conversion *c, uint32_t highest)
+ALWAYS_INLINE int encode_narrow(Conversion *c, uint32_t highest, BulkStep *step)
 {
-    while (conversion_copy_ascii(c)) {
+    while (bulk_convert(NULL, c, 1, step)) {
         uint32_t code_point;
         size_t size = conversion_peek(c, &code_point);
         if (size == 0)
@@ -110,27 +125,27 @@ static int encode_narrow(Conversion *c, uint32_t highest)
 
 static int decode_latin1(const Encoding *encoding UNUSED, Conversion *c)
 {
-    return decode_narrow(c, 0xff);
+    return decode_narrow(c, 0xff, step_from_latin1);
 }
 
 static int encode_latin1(const Encoding *encoding UNUSED, Conversion *c)
 {
-    return encode_narrow(c, 0xff);
+    return encode_narrow(c, 0xff, step_to_latin1);
 }
 
 static int decode_ascii(const Encoding *encoding UNUSED, Conversion *c)
 {
-    return decode_narrow(c, 0x7f);
+    return decode_narrow(c, 0x7f, step_ascii);
 }
 
 static int encode_ascii(const Encoding *encoding UNUSED, Conversion *c)
 {
-    return encode_narrow(c, 0x7f);
+    return encode_narrow(c, 0x7f, step_ascii);
 }
 
 static int copy_unchanged(const Encoding *encoding UNUSED, Conversion *c)
 {
-    while (conversion_copy_ascii(c)) {
+    while (copy_regular(c)) {
         size_t size = utf8_size(c->from, c->from_end);
         if (!conversion_put(c, size, c->from, size))
             return TCL_CONVERT_NOSPACE;
@@ -138,11 +153,42 @@ static int copy_unchanged(const Encoding *encoding UNUSED, Conversion *c)
     return TCL_OK;
 }
 
+ALWAYS_INLINE bool step_from_utf16(const Encoding *encoding UNUSED, Bulk *bulk)
+{
+    const uint64_t ones = UINT64_MAX / 0xffff, word = bytes_load(bulk->from, RUN_WORD);
+    if (!((word | (word - ones)) & ones * 0xff80)) {
+        uint64_t pairs = word | word >> 8;
+        uint32_t narrow = (uint32_t)((pairs & 0xffff) | (pairs >> 16 & 0xffff0000));
+        memcpy(bulk->to, &narrow, sizeof narrow);
+        return bulk_advance(bulk, RUN_WORD, sizeof narrow, sizeof narrow);
+    }
+    uint16_t unit;
+    memcpy(&unit, bulk->from, sizeof unit);
+    return !utf16_is_high(unit) && bulk_advance(bulk, sizeof unit, run_encode(unit, bulk->to), 1);
+}
+
+ALWAYS_INLINE bool step_to_utf16(const Encoding *encoding UNUSED, Bulk *bulk)
+{
+    uint16_t units[RUN_WORD];
+    if (bulk_is_at_plain(bulk)) {
+        size_t count = run_plain_in_word(bulk->from);
+        for (size_t i = 0; i < RUN_WORD; i++)
+            units[i] = (unsigned char)bulk->from[i];
+        memcpy(bulk->to, units, sizeof units);
+        return bulk_advance(bulk, count, count * sizeof *units, count);
+    }
+    uint32_t code_point;
+    size_t size = run_decode(bulk->from, &code_point);
+    uint16_t unit = (uint16_t)code_point;
+    memcpy(bulk->to, &unit, sizeof unit);
+    return size > 0 && bulk_advance(bulk, size, sizeof unit, 1);
+}
+
 /* "unicode" is UTF-16 in the machine's byte order. */
 static int decode_utf16(const Encoding *encoding UNUSED, Conversion *c)
 {
     uint16_t units[2];
-    while (conversion_left(c) >= sizeof units[0]) {
+    while (bulk_convert(NULL, c, 2, step_from_utf16) && conversion_left(c) >= sizeof units[0]) {
         bool has_two = conversion_left(c) >= sizeof units;
         units[1] = 0;
         memcpy(units, c->from, has_two ? sizeof units : sizeof units[0]);
@@ -158,7 +204,7 @@ static int decode_utf16(const Encoding *encoding UNUSED, Conversion *c)
 
 static int encode_utf16(const Encoding *encoding UNUSED, Conversion *c)
 {
-    while (c->from < c->from_end) {
+    while (bulk_convert(NULL, c, 2, step_to_utf16)) {
         uint32_t code_point;
         size_t size = conversion_peek(c, &code_point);
         if (size == 0)

@@ -20,25 +20,27 @@ int table_decode_one(const Table *table, Conversion *c)
                : TCL_CONVERT_NOSPACE;
 }
 
-size_t table_write_code(const Table *table, uint32_t code, char out[2])
+ALWAYS_INLINE bool step_from_table(const Encoding *encoding, Bulk *bulk)
 {
-    size_t size = table->width == WIDTH_DOUBLE || code > 0xff ? 2 : 1;
-    out[0] = (char)(code >> 8);
-    out[size - 1] = (char)code;
-    return size;
+    const Table *table = (const Table *)encoding;
+    if (bulk_is_at_plain(bulk) && table->extends_ascii)
+        return bulk_copy_plain(bulk);
+    return table_step_from(table, bulk);
 }
 
-static bool has_more(const Table *table, Conversion *c)
+ALWAYS_INLINE bool step_to_table(const Encoding *encoding, Bulk *bulk)
 {
-    return c->from < c->from_end &&
-           (!table->extends_ascii || *c->from & 0x80 || conversion_copy_ascii(c));
+    const Table *table = (const Table *)encoding;
+    if (bulk_is_at_plain(bulk) && table->extends_ascii)
+        return bulk_copy_plain(bulk);
+    return table_step_to(table, bulk);
 }
 
 static int decode(const Encoding *encoding, Conversion *c)
 {
     const Table *table = (const Table *)encoding;
     int status = TCL_OK;
-    while (status == TCL_OK && has_more(table, c))
+    while (status == TCL_OK && bulk_convert(encoding, c, 3, step_from_table))
         status = table_decode_one(table, c);
     return status;
 }
@@ -46,7 +48,7 @@ static int decode(const Encoding *encoding, Conversion *c)
 static int encode(const Encoding *encoding, Conversion *c)
 {
     const Table *table = (const Table *)encoding;
-    while (has_more(table, c)) {
+    while (bulk_convert(encoding, c, 2, step_to_table)) {
         uint32_t code_point;
         size_t size = conversion_peek(c, &code_point);
         if (size == 0)

@@ -6,7 +6,7 @@
 #ifndef HEDDLE_IO_ENCODING_TABLE_H
 #define HEDDLE_IO_ENCODING_TABLE_H
 
-#include "io/encoding/encoding.h"
+#include "io/encoding/bulk.h"
 
 typedef enum TableWidth { WIDTH_SINGLE, WIDTH_DOUBLE, WIDTH_MIXED } TableWidth;
 
@@ -54,6 +54,36 @@ const Table *table_of(Tcl_Encoding encoding);
 int table_decode_one(const Table *table, Conversion *c);
 
 /* Writes a code, and returns its size. */
-size_t table_write_code(const Table *table, uint32_t code, char out[2]);
+static inline size_t table_write_code(const Table *table, uint32_t code, char out[2])
+{
+    if (code <= 0xff && table->width != WIDTH_DOUBLE) {
+        out[0] = (char)code;
+        return 1;
+    }
+    out[0] = (char)(code >> 8);
+    out[1] = (char)code;
+    return 2;
+}
+
+/* These two are BulkSteps, for a character that is in the table. */
+ALWAYS_INLINE bool table_step_from(const Table *table, Bulk *bulk)
+{
+    uint32_t lead = (unsigned char)bulk->from[0], code_point;
+    const uint16_t *page = table->chars.pages[lead];
+    if (table->width == WIDTH_DOUBLE || (page && lead > 0)) {
+        code_point = page ? page[(unsigned char)bulk->from[1]] : 0;
+        return code_point != 0 && bulk_advance(bulk, 2, run_encode(code_point, bulk->to), 1);
+    }
+    code_point = mapping_get(&table->chars, lead);
+    return code_point != 0 && bulk_advance(bulk, 1, run_encode(code_point, bulk->to), 1);
+}
+
+ALWAYS_INLINE bool table_step_to(const Table *table, Bulk *bulk)
+{
+    uint32_t code_point;
+    size_t size = run_decode(bulk->from, &code_point);
+    uint32_t code = size > 0 ? mapping_get(&table->codes, code_point) : 0;
+    return code != 0 && bulk_advance(bulk, size, table_write_code(table, code, bulk->to), 1);
+}
 
 #endif
