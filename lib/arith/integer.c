@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "arith/limbs.h"
 #include "value/bigmath.h"
 #include "value/bignum.h"
 #include "value/error.h"
@@ -214,18 +215,16 @@ static bool load_doubled(const Tcl_Obj *integer, Doubled *value)
     return true;
 }
 
-static Tcl_Obj *new_doubled(Tcl_Interp *interp, Doubled value)
+static Tcl_Obj *new_doubled(Doubled value)
 {
     if (value == (int64_t)value)
         return number_new_int((int64_t)value);
-    mp_int big;
-    if (mp_init_size(&big, 128 / MP_DIGIT_BIT + 1) != MP_OKAY)
-        return shortage(interp);
-    big.sign = value < 0 ? MP_NEG : MP_ZPOS;
+    mp_digit limbs[128 / MP_DIGIT_BIT + 1];
+    mp_int big = {.sign = value < 0 ? MP_NEG : MP_ZPOS, .dp = limbs};
     for (unsigned __int128 rest = value < 0 ? -(unsigned __int128)value : (unsigned __int128)value;
          rest > 0; rest >>= MP_DIGIT_BIT)
         big.dp[big.used++] = (mp_digit)rest & MP_MASK;
-    return bignum_new(&big);
+    return bignum_new_short(&big);
 }
 
 static bool try_doubled(Operator op, Doubled x, Doubled y, Doubled *result)
@@ -269,7 +268,10 @@ Tcl_Obj *integer_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
         return number_new_int(result);
     Doubled x, y, doubled = 0;
     if (load_doubled(a, &x) && load_doubled(b, &y) && try_doubled(op, x, y, &doubled))
-        return new_doubled(interp, doubled);
+        return new_doubled(doubled);
+    Tcl_Obj *answer = limbs_try(op, a, b);
+    if (answer)
+        return answer;
     if (op == OPERATOR_POWER)
         return power(interp, a, b);
     if (op == OPERATOR_SHIFT_LEFT || op == OPERATOR_SHIFT_RIGHT)

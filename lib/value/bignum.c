@@ -21,11 +21,18 @@ static void install(Tcl_Obj *obj, mp_int *big)
     obj->internalRep.twoPtrValue.ptr1 = own;
 }
 
+static mp_digit *own_limbs(mp_int *big)
+{
+    return (mp_digit *)(big + 1);
+}
+
 static void free_bignum(Tcl_Obj *obj)
 {
     mp_int *big = obj->internalRep.twoPtrValue.ptr1;
-    memory_charge(-size_of(big));
-    mp_clear(big);
+    if (big->dp != own_limbs(big)) {
+        memory_charge(-size_of(big));
+        mp_clear(big);
+    }
     memory_free(big);
 }
 
@@ -57,6 +64,22 @@ Tcl_Obj *bignum_new(mp_int *big)
     }
     Tcl_Obj *obj = obj_new_typed(NULL);
     install(obj, big);
+    return obj;
+}
+
+Tcl_Obj *bignum_new_short(const mp_int *big)
+{
+    uint64_t low = big->used > 0 ? big->dp[0] : 0, high = big->used > 1 ? big->dp[1] : 0;
+    uint64_t magnitude = high << MP_DIGIT_BIT | low;
+    if (big->used <= 2 && high >> (64 - MP_DIGIT_BIT) == 0 &&
+        magnitude <= (uint64_t)INT64_MAX + (big->sign == MP_NEG))
+        return number_new_int((int64_t)(big->sign == MP_NEG ? -magnitude : magnitude));
+    size_t size = (size_t)big->used * sizeof(mp_digit);
+    mp_int *own = memory_alloc(sizeof *own + size);
+    *own = (mp_int){.used = big->used, .alloc = big->used, .sign = big->sign, .dp = own_limbs(own)};
+    text_copy((char *)own->dp, (Text){(const char *)big->dp, size});
+    Tcl_Obj *obj = obj_new_typed(&bignum_type);
+    obj->internalRep.twoPtrValue.ptr1 = own;
     return obj;
 }
 

@@ -9,6 +9,7 @@
 
 extern const Tcl_ObjType bignum_type;
 
+/* Only to be read: the limbs of a short one lie in its own block, and are not libtommath's. */
 static inline const mp_int *bignum_of(const Tcl_Obj *obj)
 {
     return obj->internalRep.twoPtrValue.ptr1;
@@ -16,6 +17,9 @@ static inline const mp_int *bignum_of(const Tcl_Obj *obj)
 
 /* Takes over the digits, leaving `big` cleared. The value is an "int" if it fits. */
 Tcl_Obj *bignum_new(mp_int *big);
+
+/* The same from a few limbs, which are copied. */
+Tcl_Obj *bignum_new_short(const mp_int *big);
 
 /* Initialises `big` from an "int" or a "bignum" value. False if the command is spoiled. */
 bool bignum_load(Tcl_Obj *obj, mp_int *big);
