@@ -15,14 +15,27 @@ enum {
     FIRST_ROOM = 256,
 };
 
-static voidpf allocate(voidpf context UNUSED, uInt count, uInt size)
+/*
+ * A compressor's tables share one block. Were they several, glibc would give their pages back to
+ * the system after each use, and getting them again costs far more than compressing a short text.
+ */
+enum { TABLES_SIZE = (1 << (MAX_WBITS + 2)) + (1 << (MAX_MEM_LEVEL + 9)) + (8 << 10) };
+
+static voidpf allocate(voidpf context, uInt count, uInt size)
 {
-    return memory_try_alloc_array(count, size);
+    Flate *flate = context;
+    size_t rounded = ((size_t)count * size + MEMORY_GRAIN - 1) / MEMORY_GRAIN * MEMORY_GRAIN;
+    if (!flate->tables || rounded > TABLES_SIZE - flate->tables_used)
+        return memory_try_alloc_array(count, size);
+    flate->tables_used += rounded;
+    return flate->tables + flate->tables_used - rounded;
 }
 
-static void deallocate(voidpf context UNUSED, voidpf block)
+static void deallocate(voidpf context, voidpf block)
 {
-    memory_free(block);
+    const Flate *flate = context;
+    if ((uintptr_t)block - (uintptr_t)flate->tables >= flate->tables_used)
+        memory_free(block);
 }
 
 Text flate_bytes_of(Tcl_Obj *obj)
@@ -117,9 +130,12 @@ static int start(Flate *flate, int level)
                  : flate->format == TCL_ZLIB_FORMAT_GZIP ? MAX_WBITS + 16
                  : flate->format == TCL_ZLIB_FORMAT_AUTO ? MAX_WBITS + 32
                                                          : MAX_WBITS;
-    if (flate->compresses)
-        return deflateInit2(&flate->z, level, Z_DEFLATED, window, MAX_MEM_LEVEL,
-                            Z_DEFAULT_STRATEGY);
+    if (flate->compresses) {
+        flate->tables = memory_try_alloc(TABLES_SIZE);
+        return flate->tables ? deflateInit2(&flate->z, level, Z_DEFLATED, window, MAX_MEM_LEVEL,
+                                            Z_DEFAULT_STRATEGY)
+                             : Z_MEM_ERROR;
+    }
     int status = inflateInit2(&flate->z, window);
     if (status != Z_OK || !flate_reads_header(flate))
         return status;
@@ -133,7 +149,7 @@ static int start(Flate *flate, int level)
 Flate *flate_open(Tcl_Interp *interp, const FlateSetup *setup)
 {
     Flate *flate = NEW(Flate);
-    flate->z = (z_stream){.zalloc = allocate, .zfree = deallocate};
+    flate->z = (z_stream){.zalloc = allocate, .zfree = deallocate, .opaque = flate};
     flate->compresses = setup->compresses;
     flate->format = setup->format;
     flate->slice =
@@ -154,6 +170,7 @@ void flate_close(Flate *flate)
     buffer_free(&flate->dictionary);
     buffer_free(&flate->name);
     buffer_free(&flate->comment);
+    memory_free(flate->tables);
     memory_free(flate);
 }
 

@@ -23,6 +23,8 @@ typedef struct FlateSetup {
 
 typedef struct Flate {
     z_stream z;
+    char *tables; /* where a compressor's memory comes from */
+    size_t tables_used;
     bool compresses;
     int format;
     size_t slice; /* of input */
