@@ -116,9 +116,39 @@ static unsigned digit_shift(Type type, size_t index)
     return type.high_first ? 8 - type.bits - shift : shift;
 }
 
-static unsigned byte_shift(Type type, unsigned index)
+ALWAYS_INLINE uint64_t load_number(Type type, const unsigned char *in)
 {
-    return type.high_first ? type.bits - 8 - 8 * index : 8 * index;
+    uint16_t bits16;
+    uint32_t bits32;
+    uint64_t bits64;
+    bool is_swapped = type.high_first != NATIVE;
+    switch (type.bits) {
+    case 8:
+        return *in;
+    case 16:
+        memcpy(&bits16, in, sizeof bits16);
+        return is_swapped ? __builtin_bswap16(bits16) : bits16;
+    case 32:
+        memcpy(&bits32, in, sizeof bits32);
+        return is_swapped ? __builtin_bswap32(bits32) : bits32;
+    default:
+        memcpy(&bits64, in, sizeof bits64);
+        return is_swapped ? __builtin_bswap64(bits64) : bits64;
+    }
+}
+
+ALWAYS_INLINE void store_number(Type type, uint64_t bits, unsigned char *out)
+{
+    if (type.high_first != NATIVE)
+        bits = __builtin_bswap64(bits) >> (64 - type.bits);
+    if (type.bits == 8)
+        *out = (unsigned char)bits;
+    else if (type.bits == 16)
+        memcpy(out, &(uint16_t){(uint16_t)bits}, sizeof(uint16_t));
+    else if (type.bits == 32)
+        memcpy(out, &(uint32_t){(uint32_t)bits}, sizeof(uint32_t));
+    else
+        memcpy(out, &bits, sizeof bits);
 }
 
 /* Settles a count of "all", and leaves the argument in the form that writing needs. */
@@ -145,11 +175,42 @@ static int count_items(Tcl_Interp *interp, Field *field, Tcl_Obj *argument)
     return TCL_OK;
 }
 
+/* Eight bits from as many digits, as far as `most` bytes have only those. Returns how many did. */
+static size_t pack_bits(const char *in, size_t most, bool high_first, unsigned char *out)
+{
+    const uint64_t ones = UINT64_MAX / 0xff;
+    /* The product gathers the lowest bit of each byte in its own highest byte. */
+    const uint64_t gather =
+        high_first == NATIVE ? UINT64_C(0x0102040810204080) : UINT64_C(0x8040201008040201);
+    size_t at = 0;
+    for (; at < most && !interrupt_is_due_at(at); at++) {
+        uint64_t bits = bytes_load(in + 8 * at, 8) ^ ones * '0';
+        if (bits & ~ones)
+            break;
+        out[at] = (unsigned char)(bits * gather >> 56);
+    }
+    return at;
+}
+
+static void unpack_bits(const unsigned char *in, size_t size, bool high_first, char *out)
+{
+    const uint64_t ones = UINT64_MAX / 0xff;
+    const uint64_t masks =
+        high_first == NATIVE ? UINT64_C(0x8040201008040201) : UINT64_C(0x0102040810204080);
+    for (size_t at = 0; at < size && !interrupt_is_due_at(at); at++) {
+        uint64_t digits = (((in[at] * ones & masks) + 0x7f * ones) >> 7 & ones) | ones * '0';
+        memcpy(out + 8 * at, &digits, sizeof digits);
+    }
+}
+
 static int write_digits(Tcl_Interp *interp, const Field *field, Text digits, unsigned char *out)
 {
     Type type = field->type;
-    fill_bytes(out, 0, size_of(field));
-    for (size_t i = 0; i < size_min(field->count, digits.length) && !interrupt_is_due_at(i); i++) {
+    size_t count = size_min(field->count, digits.length);
+    size_t done = (type.bits == 1 ? pack_bits : binary_read_hex)(
+        digits.bytes, count * type.bits / 8, type.high_first, out);
+    fill_bytes(out + done, 0, size_of(field) - done);
+    for (size_t i = done * 8 / type.bits; i < count && !interrupt_is_due_at(i); i++) {
         unsigned digit = ascii_digit_value(digits.bytes[i]);
         if (digit >> type.bits)
             return error_set(interp, NULL, "expected %s string but got \"%s\" instead",
@@ -190,8 +251,7 @@ static int write_numbers(Tcl_Interp *interp, Type type, size_t count, Tcl_Obj *c
                       ? real_bits(interp, type, values[i], &bits)
                       : number_get_wide(interp, values[i], (int64_t *)&bits)) != TCL_OK)
             return TCL_ERROR;
-        for (unsigned byte = 0; byte < type.bits / 8U; byte++)
-            *out++ = (unsigned char)(bits >> byte_shift(type, byte));
+        store_number(type, bits, out + i * (type.bits / 8));
     }
     return TCL_OK;
 }
@@ -256,19 +316,13 @@ static Tcl_Obj *new_unsigned(uint64_t bits)
 {
     if (bits <= INT64_MAX)
         return number_new_int((int64_t)bits);
-    mp_int big;
-    if (mp_init_u64(&big, bits) == MP_OKAY)
-        return bignum_new(&big);
-    interrupt_spoil(SHORTAGE_MEMORY);
-    return obj_new_empty();
+    mp_digit limbs[] = {bits & MP_MASK, bits >> MP_DIGIT_BIT};
+    return bignum_new_short(&(mp_int){.used = 2, .sign = MP_ZPOS, .dp = limbs});
 }
 
-ALWAYS_INLINE Tcl_Obj *read_number(const Field *field, const unsigned char *in)
+ALWAYS_INLINE Tcl_Obj *new_number(const Field *field, uint64_t bits)
 {
     Type type = field->type;
-    uint64_t bits = 0;
-    for (unsigned byte = 0; byte < type.bits / 8U; byte++)
-        bits |= (uint64_t)in[byte] << byte_shift(type, byte);
     if (type.kind == KIND_INTEGER) {
         unsigned spare = 64U - type.bits;
         return field->is_unsigned ? new_unsigned(bits)
@@ -285,26 +339,36 @@ ALWAYS_INLINE Tcl_Obj *read_number(const Field *field, const unsigned char *in)
     return number_new_double(type.bits == 64 ? wide.real : narrow.real);
 }
 
-/* A long list of bytes has one value for each distinct byte. */
-static void read_many_bytes(const Field *field, const unsigned char *in, Tcl_Obj *list)
+enum { RECENT_NUMBERS = 256 };
+
+/* In a long list, a number that has been seen lately is the same value again. Every byte is. */
+static void read_many_numbers(const Field *field, const unsigned char *in, Tcl_Obj *list)
 {
-    Tcl_Obj **values = memory_alloc_zeroed(256 * sizeof *values);
-    for (size_t i = 0; i < field->count && !interrupt_is_due_at(i); i++) {
-        if (!values[in[i]])
-            values[in[i]] = read_number(field, in + i);
-        list_push(list, values[in[i]]);
+    struct {
+        uint64_t bits;
+        Tcl_Obj *value;
+    } *recent = memory_alloc_zeroed(RECENT_NUMBERS * sizeof *recent);
+    const Field own = *field;
+    for (size_t i = 0; i < own.count && !interrupt_is_due(); i++, in += own.type.bits / 8) {
+        uint64_t bits = load_number(own.type, in);
+        size_t slot = bits < RECENT_NUMBERS ? bits : bits * UINT64_C(0x9e3779b97f4a7c15) >> 56;
+        if (!recent[slot].value || recent[slot].bits != bits) {
+            recent[slot].bits = bits;
+            recent[slot].value = new_number(&own, bits);
+        }
+        list_push(list, recent[slot].value);
     }
-    memory_free(values);
+    memory_free(recent);
 }
 
 static Tcl_Obj *read_numbers(const Field *field, const unsigned char *in)
 {
     Tcl_Obj *list = list_try_new_sized(field->count);
-    if (list && field->type.bits == 8 && field->count > 256)
-        read_many_bytes(field, in, list);
+    if (list && field->count > RECENT_NUMBERS)
+        read_many_numbers(field, in, list);
     else if (list)
-        for (size_t i = 0; i < field->count && !interrupt_is_due(); i++)
-            list_push(list, read_number(field, in + i * (field->type.bits / 8)));
+        for (size_t i = 0; i < field->count; i++, in += field->type.bits / 8)
+            list_push(list, new_number(field, load_number(field->type, in)));
     return list;
 }
 
@@ -312,9 +376,13 @@ static Tcl_Obj *read_digits(const Field *field, const unsigned char *in)
 {
     Type type = field->type;
     Tcl_Obj *digits = obj_try_new_sized(field->count);
-    for (size_t i = 0; digits && i < field->count && !interrupt_is_due_at(i); i++)
-        digits->bytes[i] = "0123456789abcdef"[in[i * type.bits / 8] >> digit_shift(type, i) &
-                                              ((1U << type.bits) - 1)];
+    if (!digits)
+        return NULL;
+    size_t whole = field->count * type.bits / 8;
+    (type.bits == 1 ? unpack_bits : binary_write_hex)(in, whole, type.high_first, digits->bytes);
+    for (size_t i = whole * 8 / type.bits; i < field->count; i++)
+        digits->bytes[i] =
+            "0123456789abcdef"[in[whole] >> digit_shift(type, i) & ((1U << type.bits) - 1)];
     return digits;
 }
 
@@ -324,7 +392,8 @@ static Tcl_Obj *read_field(const Field *field, const unsigned char *in)
     if (field->type.kind == KIND_DIGITS)
         return read_digits(field, in);
     if (field->type.kind != KIND_BYTES)
-        return field->has_count ? read_numbers(field, in) : read_number(field, in);
+        return field->has_count ? read_numbers(field, in)
+                                : new_number(field, load_number(field->type, in));
     size_t size = field->count;
     while (field->letter == 'A' && size > 0 && (in[size - 1] == ' ' || in[size - 1] == '\0') &&
            !interrupt_is_due_at(size))

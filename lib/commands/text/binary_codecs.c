@@ -49,21 +49,95 @@ static size_t sextet_count(size_t bytes)
     return (bytes * 4 + 2) / 3;
 }
 
-/* Writes four characters for three bytes, and as few as will do for the rest. Returns the end. */
-static char *write_sextets(const unsigned char *in, size_t size, const char *alphabet, char *out)
+/* Writes four characters for three bytes, and as few as will do for the rest. */
+static void write_sextets(const unsigned char *in, size_t size, const char *alphabet, char *out)
 {
-    for (size_t i = 0; i < size && !interrupt_is_due_at(i); i += 3) {
-        size_t left = size - i;
-        uint32_t group =
-            (uint32_t)in[i] << 16 | (left > 1 ? in[i + 1] << 8 : 0) | (left > 2 ? in[i + 2] : 0);
-        *out++ = alphabet[group >> 18];
-        *out++ = alphabet[group >> 12 & 63];
-        if (left > 1)
-            *out++ = alphabet[group >> 6 & 63];
-        if (left > 2)
-            *out++ = alphabet[group & 63];
+    size_t i = 0;
+    for (; size - i >= 3; i += 3, out += 4) {
+        if (interrupt_is_due_at(i))
+            return;
+        uint32_t group = (uint32_t)(in[i] << 16 | in[i + 1] << 8 | in[i + 2]);
+        out[0] = alphabet[group >> 18];
+        out[1] = alphabet[group >> 12 & 63];
+        out[2] = alphabet[group >> 6 & 63];
+        out[3] = alphabet[group & 63];
     }
-    return out;
+    if (i == size)
+        return;
+    uint32_t group = (uint32_t)(in[i] << 16 | (size - i > 1 ? in[i + 1] << 8 : 0));
+    out[0] = alphabet[group >> 18];
+    out[1] = alphabet[group >> 12 & 63];
+    if (size - i > 1)
+        out[2] = alphabet[group >> 6 & 63];
+}
+
+/* A loop over a block has a fixed length and no branches, so that compilers vectorise it. */
+enum { HEX_BLOCK = 16 };
+
+ALWAYS_INLINE char hex_digit(unsigned char value)
+{
+    return (char)(value + (value > 9 ? 'a' - 10 : '0'));
+}
+
+ALWAYS_INLINE void write_hex_block(const unsigned char *in, size_t size, bool high_first, char *out)
+{
+    char digits[2 * HEX_BLOCK];
+    for (size_t i = 0; i < size; i++) {
+        digits[2 * i] = hex_digit(high_first ? in[i] >> 4 : in[i] & 0xf);
+        digits[2 * i + 1] = hex_digit(high_first ? in[i] & 0xf : in[i] >> 4);
+    }
+    memcpy(out, digits, 2 * size);
+}
+
+void binary_write_hex(const unsigned char *in, size_t size, bool high_first, char *out)
+{
+    size_t at = 0;
+    for (; size - at >= HEX_BLOCK; at += HEX_BLOCK) {
+        if (interrupt_is_due_at(at / HEX_BLOCK))
+            return;
+        if (high_first)
+            write_hex_block(in + at, HEX_BLOCK, true, out + 2 * at);
+        else
+            write_hex_block(in + at, HEX_BLOCK, false, out + 2 * at);
+    }
+    write_hex_block(in + at, size - at, high_first, out + 2 * at);
+}
+
+/* More than 15 for what is no digit. */
+ALWAYS_INLINE unsigned char hex_value(unsigned char c)
+{
+    unsigned char digit = c - '0', letter = (c | 0x20) - 'a';
+    unsigned char if_letter = letter < 6 ? letter + 10 : 0xff, if_digit = digit < 10 ? digit : 0xff;
+    return if_letter & if_digit;
+}
+
+/* Writes nothing, and returns false, unless all are digits. */
+ALWAYS_INLINE bool read_hex_block(const char *in, size_t size, bool high_first, unsigned char *out)
+{
+    unsigned char bytes[HEX_BLOCK], all = 0;
+    for (size_t i = 0; i < size; i++) {
+        unsigned char first = hex_value(in[2 * i]), second = hex_value(in[2 * i + 1]);
+        all |= first | second;
+        bytes[i] = (unsigned char)(high_first ? first << 4 | second : second << 4 | first);
+    }
+    if (all <= 0xf)
+        memcpy(out, bytes, size);
+    return all <= 0xf;
+}
+
+size_t binary_read_hex(const char *in, size_t most, bool high_first, unsigned char *out)
+{
+    size_t at = 0;
+    while (most - at >= HEX_BLOCK &&
+           (high_first ? read_hex_block(in + 2 * at, HEX_BLOCK, true, out + at)
+                       : read_hex_block(in + 2 * at, HEX_BLOCK, false, out + at))) {
+        at += HEX_BLOCK;
+        if (interrupt_is_due_at(at / HEX_BLOCK))
+            return at;
+    }
+    while (at < most && read_hex_block(in + 2 * at, 1, high_first, out + at))
+        at++;
+    return at;
 }
 
 static int encode_hex(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -72,11 +146,7 @@ static int encode_hex(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const obj
     Tcl_Obj *encoded = bytes ? bytes_try_new_sized(2 * bytes->length) : NULL;
     if (!encoded)
         return error_shortage(interp);
-    unsigned char *out = bytes_of(encoded)->data;
-    for (size_t i = 0; i < bytes->length && !interrupt_is_due_at(i); i++) {
-        *out++ = "0123456789abcdef"[bytes->data[i] >> 4];
-        *out++ = "0123456789abcdef"[bytes->data[i] & 0xf];
-    }
+    binary_write_hex(bytes->data, bytes->length, true, (char *)bytes_of(encoded)->data);
     return result_set(interp, encoded);
 }
 
@@ -173,6 +243,13 @@ static int invalid(const Decoder *d, const char *at, const char *what)
 static int read_hex(Decoder *d)
 {
     for (; has_more(d); d->at++) {
+        if (d->bit_count == 0 && hex_value(*d->at) <= 0xf) {
+            size_t size = binary_read_hex(d->at, (size_t)(d->end - d->at) / 2, true, d->out);
+            d->out += size;
+            d->at += 2 * size;
+            if (d->at == d->end)
+                break;
+        }
         unsigned digit = ascii_digit_value(*d->at);
         if (digit < 16)
             put_bits(d, digit, 4);
@@ -182,14 +259,43 @@ static int read_hex(Decoder *d)
     return TCL_OK;
 }
 
-static unsigned base64_value(char c)
+ALWAYS_INLINE unsigned base64_value(char c)
 {
-    if (ascii_is_letter(c))
-        return (unsigned)(c >= 'a' ? c - 'a' + 26 : c - 'A');
-    return ascii_is_digit(c) ? (unsigned)(c - '0' + 52)
-           : c == '+'        ? 62
-           : c == '/'        ? 63
-                             : SEXTET_NONE;
+    enum { NO = SEXTET_NONE };
+    /* clang-format off */
+    static const unsigned char values[256] = {
+        [0 ... '*'] = NO, 62, NO, NO, NO, 63,
+        ['0'] = 52, 53, 54, 55, 56, 57, 58, 59, 60, 61,
+        [':' ... '@'] = NO,
+        ['A'] = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22,
+                23, 24, 25,
+        ['[' ... '`'] = NO,
+        ['a'] = 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46,
+                47, 48, 49, 50, 51,
+        ['{' ... 0xff] = NO,
+    };
+    /* clang-format on */
+    return values[(unsigned char)c];
+}
+
+/* Reads whole groups of four characters, up to `most` of them, while they have only data. */
+ALWAYS_INLINE void read_groups(Decoder *d, size_t most, unsigned (*value_of)(char))
+{
+    const char *at = d->at;
+    unsigned char *out = d->out;
+    /* The last character is left, so that the caller always has one to go on with. */
+    most = d->bit_count > 0 ? 0 : size_min(most, (size_t)(d->end - at - 1) / 4);
+    for (; most > 0; most--, at += 4, out += 3) {
+        unsigned a = value_of(at[0]), b = value_of(at[1]), c = value_of(at[2]), e = value_of(at[3]);
+        if ((a | b | c | e) & SEXTET_NONE)
+            break;
+        uint32_t group = a << 18 | b << 12 | c << 6 | e;
+        out[0] = (unsigned char)(group >> 16);
+        out[1] = (unsigned char)(group >> 8);
+        out[2] = (unsigned char)group;
+    }
+    d->at = at;
+    d->out = out;
 }
 
 /* Strictly, padding may only fill out the last group, of which two characters must be data. */
@@ -207,6 +313,7 @@ static int check_padding(const Decoder *d)
 static int read_base64(Decoder *d)
 {
     for (; has_more(d); d->at++) {
+        read_groups(d, WORK_BETWEEN_LOOKS / 4, base64_value);
         unsigned value = base64_value(*d->at);
         if (value != SEXTET_NONE)
             put_bits(d, value, 6);
@@ -218,7 +325,7 @@ static int read_base64(Decoder *d)
     return d->is_strict && d->bit_count == 6 ? invalid(d, d->at - 1, "base64 character") : TCL_OK;
 }
 
-static unsigned uu_value(char c)
+ALWAYS_INLINE unsigned uu_value(char c)
 {
     return c >= ' ' && c <= '`' ? (unsigned)(c - ' ') & 63 : SEXTET_NONE;
 }
@@ -228,6 +335,8 @@ static int read_uu_line(Decoder *d, size_t size)
 {
     const unsigned char *full = d->out + size;
     d->bit_count = 0;
+    if (d->at < d->end)
+        read_groups(d, size / 3, uu_value);
     for (; d->out < full && has_more(d) && !(d->is_strict && *d->at == '\n'); d->at++) {
         if (uu_value(*d->at) != SEXTET_NONE)
             put_bits(d, uu_value(*d->at), 6);
