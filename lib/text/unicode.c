@@ -3,6 +3,7 @@
 #include <utf8proc.h>
 
 #include "base/interrupt.h"
+#include "text/runs.h"
 
 enum {
     VISIBLE = CHAR_GRAPH | CHAR_PRINT,
@@ -59,22 +60,35 @@ static const uint16_t category_classes[UTF8PROC_CATEGORY_CO + 1] = {
     [UTF8PROC_CATEGORY_CO] = CHAR_CONTROL,
 };
 
-CharClass unicode_classes_beyond_ascii(uint32_t c)
+UnicodeMemo unicode_class_memo, unicode_lower_memo, unicode_upper_memo;
+
+static uint32_t remember(UnicodeMemo memo, uint32_t c, uint32_t answer)
 {
-    /* The next-line control, and the spaces and joiners that have no width. */
-    bool is_space = c == 0x85 || c == 0x180e || c == 0x200b || c == 0x2060 || c == 0xfeff;
-    return category_classes[utf8proc_category((int32_t)c)] | (is_space ? CHAR_SPACE : 0);
+    if (c <= 0xffff && answer <= 0xffff)
+        atomic_store_explicit(&memo[c], (uint16_t)answer, memory_order_relaxed);
+    return answer;
 }
 
-uint32_t unicode_lower_beyond_ascii(uint32_t c)
+uint32_t unicode_look_up_classes(uint32_t c)
 {
-    return (uint32_t)utf8proc_tolower((int32_t)c);
+    enum { LOOKED_UP = 1 << 15 }; /* for a character that is in no class */
+    /* The next-line control, and the spaces and joiners that have no width. */
+    bool is_space = c == 0x85 || c == 0x180e || c == 0x200b || c == 0x2060 || c == 0xfeff;
+    uint32_t classes =
+        category_classes[utf8proc_category((int32_t)c)] | (is_space ? CHAR_SPACE : 0);
+    return remember(unicode_class_memo, c, classes | LOOKED_UP);
+}
+
+uint32_t unicode_look_up_lower(uint32_t c)
+{
+    return remember(unicode_lower_memo, c, (uint32_t)utf8proc_tolower((int32_t)c));
 }
 
 /* utf8proc gives the sharp s a capital, which Unicode's own mapping does not. */
-uint32_t unicode_upper_beyond_ascii(uint32_t c)
+uint32_t unicode_look_up_upper(uint32_t c)
 {
-    return c == SHARP_S ? c : (uint32_t)utf8proc_toupper((int32_t)c);
+    return remember(unicode_upper_memo, c,
+                    c == SHARP_S ? c : (uint32_t)utf8proc_toupper((int32_t)c));
 }
 
 uint32_t unicode_title(uint32_t c)
@@ -100,8 +114,15 @@ ALWAYS_INLINE char *map_chars(Text text, uint32_t (*map)(uint32_t), char *out, b
         }
         uint32_t c;
         char mapped[UTF8_MAX];
-        size_t size = utf8_decode(at, end, &c), mapped_size = utf8_encode(map(c), mapped);
-        if (unlikely(size == 1) && map(c) != c)
+        size_t size = run_decode_any(at, end, &c);
+        uint32_t other = map(c);
+        if (likely((size == 2 && other < 0x800) || (size == 3 && other <= 0xffff))) {
+            out += run_encode(other, out);
+            at += size;
+            continue;
+        }
+        size_t mapped_size = utf8_encode(other, mapped);
+        if (unlikely(size == 1) && other != c)
             *is_cramped = true;
         memmove(out, mapped_size <= size ? mapped : at, size_min(size, mapped_size));
         out += size_min(size, mapped_size);
@@ -129,8 +150,8 @@ int unicode_compare_ignoring_case(Text a, Text b)
         if (interrupt_is_due_at(step))
             return 0;
         uint32_t x, y;
-        left += utf8_decode(left, text_end(a), &x);
-        right += utf8_decode(right, text_end(b), &y);
+        left += run_decode_any(left, text_end(a), &x);
+        right += run_decode_any(right, text_end(b), &y);
         if (x != y && unicode_lower(x) != unicode_lower(y))
             return (int)unicode_lower(x) - (int)unicode_lower(y);
     }

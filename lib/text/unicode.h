@@ -1,9 +1,12 @@
 /*
  * Tcl's classes of characters and its case mapping, for whole code points. utf8proc has the
- * data; ASCII never reaches it. Case maps one character to one, and ignores the host's locale.
+ * data; ASCII never reaches it, and the rest of the BMP once. Case maps one character to one, and
+ * ignores the host's locale.
  */
 #ifndef HEDDLE_TEXT_UNICODE_H
 #define HEDDLE_TEXT_UNICODE_H
+
+#include <stdatomic.h>
 
 #include "base/utf8.h"
 
@@ -26,23 +29,40 @@ typedef enum CharClass {
 
 extern const uint16_t unicode_ascii_classes[0x80];
 
-CharClass unicode_classes_beyond_ascii(uint32_t c);
-uint32_t unicode_lower_beyond_ascii(uint32_t c);
-uint32_t unicode_upper_beyond_ascii(uint32_t c);
+/*
+ * What has been looked up about each character of the BMP; zero until then. Any thread may fill in
+ * an entry, and all give it the same value. Only the pages of the scripts in use take memory.
+ */
+typedef _Atomic uint16_t UnicodeMemo[0x10000];
+extern UnicodeMemo unicode_class_memo, unicode_lower_memo, unicode_upper_memo;
+
+uint32_t unicode_look_up_classes(uint32_t c);
+uint32_t unicode_look_up_lower(uint32_t c);
+uint32_t unicode_look_up_upper(uint32_t c);
+
+ALWAYS_INLINE uint32_t unicode_recall(UnicodeMemo memo, uint32_t (*look_up)(uint32_t), uint32_t c)
+{
+    uint32_t known = c <= 0xffff ? atomic_load_explicit(&memo[c], memory_order_relaxed) : 0;
+    return likely(known) ? known : look_up(c);
+}
 
 static inline bool unicode_is(CharClass class, uint32_t c)
 {
-    return (likely(c < 0x80) ? unicode_ascii_classes[c] : unicode_classes_beyond_ascii(c)) & class;
+    return (likely(c < 0x80) ? unicode_ascii_classes[c]
+                             : unicode_recall(unicode_class_memo, unicode_look_up_classes, c)) &
+           class;
 }
 
 static inline uint32_t unicode_lower(uint32_t c)
 {
-    return likely(c < 0x80) ? c + (c - 'A' < 26) * ('a' - 'A') : unicode_lower_beyond_ascii(c);
+    return likely(c < 0x80) ? c + (c - 'A' < 26) * ('a' - 'A')
+                            : unicode_recall(unicode_lower_memo, unicode_look_up_lower, c);
 }
 
 static inline uint32_t unicode_upper(uint32_t c)
 {
-    return likely(c < 0x80) ? c - (c - 'a' < 26) * ('a' - 'A') : unicode_upper_beyond_ascii(c);
+    return likely(c < 0x80) ? c - (c - 'a' < 26) * ('a' - 'A')
+                            : unicode_recall(unicode_upper_memo, unicode_look_up_upper, c);
 }
 
 uint32_t unicode_title(uint32_t c);

@@ -3,12 +3,11 @@
 #include <inttypes.h>
 
 #include "base/pass.h"
-#include "base/sort.h"
 #include "interp/backtrace.h"
+#include "text/runs.h"
 #include "text/spelling.h"
 #include "text/unicode.h"
 #include "value/error.h"
-#include "value/list.h"
 
 static int parse_index(Tcl_Interp *interp, Tcl_Obj *word, Index *index)
 {
@@ -43,7 +42,7 @@ int key_path_parse(Tcl_Interp *interp, Tcl_Obj *word, KeyPath *path)
     return TCL_OK;
 }
 
-Tcl_Obj *key_select(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path)
+Tcl_Obj *key_select_slowly(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path)
 {
     for (size_t i = 0; i < path.count; i++) {
         const List *list = list_get(interp, item);
@@ -61,7 +60,7 @@ Tcl_Obj *key_select(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path)
     return item;
 }
 
-int key_rank(Tcl_Interp *interp, KeyKind kind, Tcl_Obj *key, uint64_t *rank)
+int key_rank_slowly(Tcl_Interp *interp, KeyKind kind, Tcl_Obj *key, uint64_t *rank)
 {
     int64_t integer = 0;
     double real = 0;
@@ -82,7 +81,7 @@ static bool is_zero(char c)
     return c == '0';
 }
 
-static Digits take_digits(const char **at, const char *end)
+ALWAYS_INLINE Digits take_digits(const char **at, const char *end)
 {
     const char *start = *at;
     *at = pass_over(start, end, ascii_is_digit);
@@ -109,13 +108,12 @@ static int compare_as_dictionary(Text a, Text b)
         if (ascii_is_digit(*left) && ascii_is_digit(*right)) {
             Digits x = take_digits(&left, left_end), y = take_digits(&right, right_end);
             order = compare_sizes(x.significant.length, y.significant.length);
-            order = order ? order
-                          : memcmp(x.significant.bytes, y.significant.bytes, x.significant.length);
+            order = order ? order : key_compare_proper(x.significant, y.significant);
             minor = compare_sizes(x.zeros, y.zeros);
         } else {
             uint32_t x, y;
-            left += utf8_decode(left, left_end, &x);
-            right += utf8_decode(right, right_end, &y);
+            left += run_decode_any(left, left_end, &x);
+            right += run_decode_any(right, right_end, &y);
             if (x == y)
                 continue;
             order = compare_sizes(unicode_lower(x), unicode_lower(y));
@@ -130,9 +128,50 @@ static int compare_as_dictionary(Text a, Text b)
     return longer ? longer : tie_break;
 }
 
+/*
+ * A byte for each of the first characters, until one that is beyond ASCII. A number gives a digit
+ * that stands for its length, and then its own.
+ */
+uint64_t key_rank_folded(KeyKind kind, Text text)
+{
+    enum { LONG_NUMBER = 10 };
+    char bytes[sizeof(uint64_t) + LONG_NUMBER] = "", *out = bytes;
+    for (const char *at = text.bytes, *end = text_end(text);
+         at < end && out < bytes + sizeof(uint64_t);) {
+        if (kind == KEY_DICTIONARY && ascii_is_digit(*at)) {
+            Text digits = take_digits(&at, end).significant;
+            *out++ = (char)('0' + size_min(digits.length - 1, LONG_NUMBER - 1));
+            if (digits.length >= LONG_NUMBER)
+                break;
+            out = text_copy(out, digits);
+            continue;
+        }
+        uint32_t c;
+        at += run_decode_any(at, end, &c);
+        c = unicode_lower(c);
+        *out++ = (char)size_min(c, 0x80);
+        if (c >= 0x80)
+            break;
+    }
+    return sort_rank_of_text((Text){bytes, sizeof(uint64_t)});
+}
+
+/* How far two texts agree, if that is not far: most keys differ too soon to be worth a call. */
+ALWAYS_INLINE size_t short_agreement(Text a, Text b)
+{
+    size_t most = size_min(size_min(a.length, b.length), 16), at = 0;
+    while (at < most && a.bytes[at] == b.bytes[at])
+        at++;
+    return at;
+}
+
 int key_compare_proper(Text a, Text b)
 {
-    int order = memcmp(a.bytes, b.bytes, size_min(a.length, b.length));
+    size_t at = short_agreement(a, b), common = size_min(a.length, b.length);
+    int order = at == common ? 0
+                : a.bytes[at] != b.bytes[at]
+                    ? (unsigned char)a.bytes[at] - (unsigned char)b.bytes[at]
+                    : memcmp(a.bytes + at, b.bytes + at, common - at);
     return order ? order : compare_sizes(a.length, b.length);
 }
 
@@ -153,6 +192,11 @@ int key_compare(KeyKind kind, Text a, Text b)
         return compare_as_dictionary(a, b);
     if (kind == KEY_NOCASE)
         return unicode_compare_ignoring_case(a, b);
+    /* Where the first difference is in plain bytes, the spelling of the rest does not matter. */
+    size_t at = short_agreement(a, b);
+    if (at < a.length && at < b.length && a.bytes[at] != b.bytes[at] &&
+        spelling_is_plain(a.bytes[at]) && spelling_is_plain(b.bytes[at]))
+        return a.bytes[at] - b.bytes[at];
     return spelling_is_proper(a) && spelling_is_proper(b) ? key_compare_proper(a, b)
                                                           : compare_respelled(a, b);
 }

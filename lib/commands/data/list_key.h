@@ -2,7 +2,10 @@
 #ifndef HEDDLE_COMMANDS_DATA_LIST_KEY_H
 #define HEDDLE_COMMANDS_DATA_LIST_KEY_H
 
+#include "base/sort.h"
 #include "value/index.h"
+#include "value/list.h"
+#include "value/number.h"
 
 /* The value of -index. Start from {0}, and free `indices` at the end. */
 typedef struct KeyPath {
@@ -13,8 +16,21 @@ typedef struct KeyPath {
 /* Replaces the path with the one that a word gives; with no word, reports that it is missing. */
 int key_path_parse(Tcl_Interp *interp, Tcl_Obj *word, KeyPath *path);
 
+Tcl_Obj *key_select_slowly(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path);
+
 /* Lends the key within an item; or returns NULL with an error. */
-Tcl_Obj *key_select(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path);
+ALWAYS_INLINE Tcl_Obj *key_select(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path)
+{
+    if (path.count == 0)
+        return item;
+    if (path.count == 1 && item->typePtr == &list_type) {
+        const List *list = list_of(item);
+        uint64_t position = (uint64_t)index_position(*path.indices, list->count);
+        if (likely(position < list->count))
+            return list->items[position];
+    }
+    return key_select_slowly(interp, item, path);
+}
 
 typedef enum KeyKind {
     KEY_ASCII,
@@ -30,8 +46,19 @@ static inline bool key_is_numeric(KeyKind kind)
     return kind == KEY_INTEGER || kind == KEY_REAL;
 }
 
+int key_rank_slowly(Tcl_Interp *interp, KeyKind kind, Tcl_Obj *key, uint64_t *rank);
+
 /* Reads a key of a numeric kind, as a rank of base/sort.h. */
-int key_rank(Tcl_Interp *interp, KeyKind kind, Tcl_Obj *key, uint64_t *rank);
+ALWAYS_INLINE int key_rank(Tcl_Interp *interp, KeyKind kind, Tcl_Obj *key, uint64_t *rank)
+{
+    if (kind != KEY_INTEGER || key->typePtr != &int_type)
+        return key_rank_slowly(interp, kind, key, rank);
+    *rank = sort_rank_of_integer(key->internalRep.wideValue);
+    return TCL_OK;
+}
+
+/* A rank for KEY_NOCASE or KEY_DICTIONARY: the text with the lower one comes first. */
+uint64_t key_rank_folded(KeyKind kind, Text text);
 
 /* Orders keys of a textual kind: negative, zero or positive. */
 int key_compare(KeyKind kind, Text a, Text b);

@@ -5,6 +5,7 @@
 #include "regexp/regexp.h"
 #include "text/glob.h"
 #include "text/spelling.h"
+#include "text/unicode.h"
 #include "value/choice.h"
 #include "value/list.h"
 
@@ -19,6 +20,7 @@ typedef struct Search {
     Tcl_Obj *start;
     /* The pattern, in the form that the mode and the kind need. */
     Text text;
+    bool is_unique; /* only those bytes spell it */
     uint64_t rank;
     Regexp *regexp;
 } Search;
@@ -156,81 +158,155 @@ static int read_pattern(Search *search, Tcl_Obj *pattern)
     search->text = obj_text(pattern);
     if (search->mode == MODE_GLOB && glob_is_literal(search->text))
         search->mode = MODE_EXACT;
+    search->is_unique = search->mode == MODE_EXACT && spelling_is_unique(search->text);
     return TCL_OK;
 }
 
-/* Orders an item's key against the pattern; in a mode without order, a match is zero. */
-static int compare_item(const Search *search, Tcl_Obj *item, int *order)
+/* Most texts that differ do so in their lengths or at one end. */
+ALWAYS_INLINE bool equals_pattern(const Search *search, Text text)
+{
+    Text wanted = search->text;
+    if (!search->is_unique)
+        return spelling_equal(text, wanted);
+    return text.length == wanted.length && text.bytes[0] == wanted.bytes[0] &&
+           text_equal(text, wanted);
+}
+
+ALWAYS_INLINE bool equals_in_any_case(Text text, Text wanted)
+{
+    enum { FIRST_LOOK = 16 };
+    /* Both end in a NUL, which is not plain. */
+    for (size_t i = 0; i < FIRST_LOOK && spelling_is_plain(wanted.bytes[i]); i++) {
+        if (text.bytes[i] == wanted.bytes[i])
+            continue;
+        if (text.bytes[i] & 0x80)
+            break;
+        if ((text.bytes[i] ^ wanted.bytes[i]) != 'a' - 'A' || !ascii_is_letter(wanted.bytes[i]))
+            return false;
+    }
+    return unicode_compare_ignoring_case(text, wanted) == 0;
+}
+
+/*
+ * Orders an item's key against the pattern; in a mode without order, a match is zero. The mode and
+ * the kind are the search's, and where they are constants the loop has only what they need.
+ */
+ALWAYS_INLINE int compare_item(const Search *search, Mode mode, KeyKind kind, Tcl_Obj *item,
+                               int *order)
 {
     Tcl_Obj *key = key_select(search->interp, item, search->path);
     if (!key)
         return TCL_ERROR;
-    if (key_is_numeric(search->kind)) {
+    if (key_is_numeric(kind)) {
         uint64_t rank;
-        int code = key_rank(search->interp, search->kind, key, &rank);
-        *order = (rank > search->rank) - (rank < search->rank);
+        int code = key_rank(search->interp, kind, key, &rank);
+        *order = mode == MODE_EXACT ? rank != search->rank
+                                    : (rank > search->rank) - (rank < search->rank);
         return code;
     }
-    if (search->mode == MODE_REGEXP)
+    if (mode == MODE_REGEXP)
         *order = !regexp_matches(search->regexp, key);
-    else if (search->mode == MODE_GLOB)
+    else if (mode == MODE_GLOB)
         *order = !glob_match(search->text, obj_text(key), search->ignores_case);
-    else if (search->kind == KEY_ASCII && search->mode == MODE_EXACT)
-        *order = !spelling_equal(obj_text(key), search->text);
+    else if (mode == MODE_EXACT && kind == KEY_ASCII)
+        *order = !equals_pattern(search, obj_text(key));
+    else if (mode == MODE_EXACT && kind == KEY_NOCASE)
+        *order = !equals_in_any_case(obj_text(key), search->text);
     else
-        *order = key_compare(search->kind, obj_text(key), search->text);
+        *order = key_compare(kind, obj_text(key), search->text);
     return TCL_OK;
 }
 
-/* The commonest search, in a loop of its own. */
-static int64_t find_text(const List *list, size_t from, Text wanted)
+/* Moves `*at` on to the next match, or to `end`. */
+ALWAYS_INLINE int scan_items(const Search *search, Mode mode, KeyKind kind, Tcl_Obj *const **at,
+                             Tcl_Obj *const *end)
 {
-    bool is_unique = spelling_is_unique(wanted);
-    for (size_t i = from; i < list->count && !interrupt_is_due(); i++) {
-        Text text = obj_text(list->items[i]);
-        if (is_unique ? text.bytes[0] == wanted.bytes[0] && text_equal(text, wanted)
-                      : spelling_equal(text, wanted))
-            return (int64_t)i;
+    for (Tcl_Obj *const *item = *at; item < end && !interrupt_is_due(); item++) {
+        int order;
+        if (compare_item(search, mode, kind, *item, &order) != TCL_OK)
+            return TCL_ERROR;
+        if (unlikely((order == 0) != search->is_negated)) {
+            *at = item;
+            return TCL_OK;
+        }
     }
-    return -1;
+    *at = end;
+    return TCL_OK;
+}
+
+/* These two pass over the items that plainly do not match, in the commonest searches. */
+ALWAYS_INLINE bool is_other_integer(const Search *search, const Tcl_Obj *item)
+{
+    return item->typePtr == &int_type &&
+           sort_rank_of_integer(item->internalRep.wideValue) != search->rank;
+}
+
+ALWAYS_INLINE bool is_other_text(const Search *search, const Tcl_Obj *item)
+{
+    return item->bytes && !equals_pattern(search, (Text){item->bytes, (size_t)item->length});
+}
+
+ALWAYS_INLINE size_t skip_items(const Search *search, const List *list, size_t from,
+                                bool (*is_other)(const Search *, const Tcl_Obj *))
+{
+    enum { STRETCH = 1024 };
+    for (;;) {
+        size_t stop = size_min(from + STRETCH, list->count);
+        while (from < stop && is_other(search, list->items[from]))
+            from++;
+        if (from < stop || stop == list->count || interrupt_is_due())
+            return from;
+    }
 }
 
 /* The next match from `from` on, or -1. */
-static int find_next(const Search *search, const List *list, size_t from, int64_t *found)
+ALWAYS_INLINE int find_next(const Search *search, const List *list, size_t from, int64_t *found)
 {
-    bool is_plain = search->mode == MODE_EXACT && search->kind == KEY_ASCII &&
-                    search->path.count == 0 && !search->is_negated;
-    *found = is_plain ? find_text(list, from, search->text) : -1;
-    for (size_t i = from; !is_plain && *found < 0 && i < list->count && !interrupt_is_due(); i++) {
-        int order;
-        if (compare_item(search, list->items[i], &order) != TCL_OK)
-            return TCL_ERROR;
-        if ((order == 0) != search->is_negated)
-            *found = (int64_t)i;
+    enum { SHORT_PATTERN = 256 }; /* so that a stretch of comparisons is soon over */
+    bool is_exact = search->mode == MODE_EXACT;
+    if (is_exact && search->path.count == 0 && !search->is_negated) {
+        if (search->kind == KEY_INTEGER)
+            from = skip_items(search, list, from, is_other_integer);
+        else if (search->kind == KEY_ASCII && search->text.length <= SHORT_PATTERN)
+            from = skip_items(search, list, from, is_other_text);
     }
-    return TCL_OK;
+    Tcl_Obj *const *at = list->items + from, *const *end = list->items + list->count;
+    int code = is_exact && search->kind == KEY_ASCII
+                   ? scan_items(search, MODE_EXACT, KEY_ASCII, &at, end)
+               : is_exact && search->kind == KEY_NOCASE
+                   ? scan_items(search, MODE_EXACT, KEY_NOCASE, &at, end)
+               : is_exact && search->kind == KEY_INTEGER
+                   ? scan_items(search, MODE_EXACT, KEY_INTEGER, &at, end)
+                   : scan_items(search, search->mode, search->kind, &at, end);
+    *found = at < end ? at - list->items : -1;
+    return code;
 }
 
 /* The first of the equal items; or when bisecting, the last that is not after the pattern. */
-static int find_sorted(const Search *search, const List *list, size_t from, int64_t *found)
+ALWAYS_INLINE int halve(const Search *search, KeyKind kind, const List *list, size_t from,
+                        int64_t *found)
 {
-    int64_t below = (int64_t)from - 1, above = (int64_t)list->count;
-    *found = -1;
+    int64_t below = (int64_t)from - 1, above = (int64_t)list->count, equal = -1;
     while (below + 1 < above) {
-        int64_t middle = (below + above) / 2;
+        int64_t middle = (below + above) >> 1;
         int order;
-        if (compare_item(search, list->items[middle], &order) != TCL_OK)
+        if (compare_item(search, MODE_SORTED, kind, list->items[middle], &order) != TCL_OK)
             return TCL_ERROR;
         if (order == 0)
-            *found = middle;
+            equal = middle;
         if (order == 0 ? search->bisects : (order < 0) != search->is_decreasing)
             below = middle;
         else
             above = middle;
     }
-    if (search->bisects && *found < 0)
-        *found = below;
+    *found = search->bisects && equal < 0 ? below : equal;
     return TCL_OK;
+}
+
+static int find_sorted(const Search *search, const List *list, size_t from, int64_t *found)
+{
+    return search->kind == KEY_INTEGER ? halve(search, KEY_INTEGER, list, from, found)
+                                       : halve(search, search->kind, list, from, found);
 }
 
 /* The index of a match, or of none; with -subindices, the whole way to its key. */
@@ -253,8 +329,8 @@ static Tcl_Obj *describe_position(const Search *search, const List *list, int64_
 static int search_one(const Search *search, const List *list, size_t from)
 {
     int64_t found;
-    if ((search->mode == MODE_SORTED ? find_sorted : find_next)(search, list, from, &found) !=
-        TCL_OK)
+    if ((search->mode == MODE_SORTED ? find_sorted(search, list, from, &found)
+                                     : find_next(search, list, from, &found)) != TCL_OK)
         return TCL_ERROR;
     if (search->wants_items)
         return result_set(search->interp, found < 0 ? NULL : list->items[found]);

@@ -187,7 +187,9 @@ static int rank_key(const Sort *sort, Tcl_Obj *key, uint64_t *rank)
     if (sort->kind == KEY_ASCII)
         key = chars_spell_properly(key);
     list_push(sort->keys, key);
-    *rank = sort->kind == KEY_ASCII ? sort_rank_of_text(obj_text(key)) : 0;
+    *rank = sort->kind == KEY_ASCII     ? sort_rank_of_text(obj_text(key))
+            : sort->kind == KEY_COMMAND ? 0
+                                        : key_rank_folded(sort->kind, obj_text(key));
     return TCL_OK;
 }
 

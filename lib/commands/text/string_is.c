@@ -1,7 +1,9 @@
 /* `string is`. Where a string fails is worked out only when a script asks. */
 #include "commands/text/string_parts.h"
 
+#include "base/pass.h"
 #include "interp/var.h"
+#include "text/runs.h"
 #include "text/unicode.h"
 #include "value/bignum.h"
 #include "value/choice.h"
@@ -52,17 +54,18 @@ static const Class classes[] = {
     {0},
 };
 
-/* The index of the first character outside the class, or -1. */
-static int64_t first_outsider(Text text, CharClass class)
+/* The first character outside the class, or the end of the text. */
+static const char *first_outsider(Text text, CharClass class)
 {
     const char *at = text.bytes, *end = text_end(text);
-    for (size_t index = 0; at < end; index++) {
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at);) {
         uint32_t c;
-        at += utf8_decode(at, end, &c);
-        if (!unicode_is(class, c) || interrupt_is_due_at(index))
-            return (int64_t)index;
+        size_t size = run_decode_any(at, end, &c);
+        if (!unicode_is(class, c))
+            break;
+        at += size;
     }
-    return -1;
+    return at;
 }
 
 static bool is_boolean(Text text, Form form)
@@ -137,9 +140,18 @@ static bool is_member(Tcl_Obj *obj, const Class *class, bool is_strict)
     if (obj->typePtr != &double_type && obj->typePtr != &bignum_type && obj_is_empty(obj))
         return !is_strict;
     if (class->form == FORM_CHARS)
-        return first_outsider(obj_text(obj), class->chars) < 0;
+        return first_outsider(obj_text(obj), class->chars) == text_end(obj_text(obj));
     return class->form <= FORM_FALSE ? is_boolean(obj_text(obj), class->form)
                                      : is_number(obj, class->form);
+}
+
+static int64_t count_before(Text text, const char *end)
+{
+    int64_t count = 0;
+    const char *at = text.bytes;
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at); count++)
+        at += utf8_size(at, end);
+    return count;
 }
 
 static int64_t failure_index(Text text, const Class *class)
@@ -147,7 +159,7 @@ static int64_t failure_index(Text text, const Class *class)
     if (text.length == 0)
         return 0;
     if (class->form == FORM_CHARS)
-        return first_outsider(text, class->chars);
+        return count_before(text, first_outsider(text, class->chars));
     if (class->form == FORM_LIST)
         return list_failure(text);
     return class->form <= FORM_FALSE ? 0 : number_failure(text, class->form == FORM_DOUBLE);
