@@ -91,6 +91,12 @@ ALWAYS_INLINE void fiber_suspend(Fiber *fiber)
 /* For one whose task has returned, or never started. */
 void fiber_free(Fiber *fiber);
 
+/*
+ * For a thread that is about to wait: gives back the idle stacks that it has stopped needing.
+ * Returns the microseconds after which to call this again, or zero if there is no need.
+ */
+int64_t fiber_review_pool(void);
+
 /* Runs a task to its end on another stack. False, with the command spoiled, if there is none. */
 bool fiber_call(FiberTask *task, size_t size);
 

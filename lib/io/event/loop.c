@@ -7,6 +7,7 @@
 #include "io/event/wait.h"
 #include "thread/callouts.h"
 #include "thread/event_hooks.h"
+#include "thread/fiber.h"
 #include "thread/foreign_block.h"
 
 typedef struct EventSource {
@@ -328,6 +329,9 @@ static bool step(EventLoop *loop, int flags, bool is_for_command)
         loop->longest_wait = flags & TCL_DONT_WAIT                   ? 0
                              : is_for_command && interrupt_pending() ? WAIT_SLICE
                                                                      : WAIT_FOREVER;
+        int64_t until_review = fiber_review_pool();
+        if (until_review > 0 && until_review < loop->longest_wait && !loop->has_host_notifier)
+            loop->longest_wait = until_review;
         int outcome = consult_sources(loop, flags);
         if (outcome < 0)
             return false;
