@@ -8,10 +8,13 @@
 #include "value/list.h"
 #include "value/number.h"
 
-enum { SETS = 256, WAYS = 4, NEVER = 1, SPARE_ROOM = 256 };
+enum { FIRST_SETS = 256, MOST_SETS = 16384, WAYS = 4, NEVER = 1, SPARE_ROOM = 256 };
+
+/* A value whose log is shorter is read again about as quickly as it is found. */
+enum { WORTH_KEEPING = 48 };
 
 /* In bytes of names and values: what a thread keeps, and how much it takes in between looks. */
-enum { MOST_KEPT = 16 << 20, TRIM_INTERVAL = MOST_KEPT / 4 };
+enum { MOST_KEPT = 16 << 20, TRIM_INTERVAL = MOST_KEPT / 4, REPLICA_SIZE = 128 };
 
 typedef enum EntryKind { ENTRY_SET, ENTRY_SET_BYTES, ENTRY_APPEND, ENTRY_SPLICE } EntryKind;
 
@@ -22,8 +25,15 @@ typedef struct LogEntry {
     uint32_t first, removed;
 } LogEntry;
 
+static void forget_keys(Replica *replica)
+{
+    memory_free(replica->keys);
+    replica->keys = NULL;
+}
+
 static void forget(Replica *replica)
 {
+    forget_keys(replica);
     obj_assign(&replica->value, NULL);
     replica->stamp = NEVER;
     replica->serial = 0;
@@ -38,26 +48,70 @@ static void free_replica(Replica *replica)
     memory_free(replica);
 }
 
-/* Each set has its most recently used first. */
+/*
+ * Each set has its most recently used first. The sets are doubled when values that are worth
+ * keeping go on being read afresh; whatever their number, `trim` bounds what they hold.
+ */
 typedef struct Replicas {
     Part part;
     size_t hand;   /* goes round, a step for each new replica, looking for values to let go of */
     size_t intake; /* since the last trim */
-    const Replica *latest; /* that was asked for; it is only compared */
-    Replica *slots[SETS * WAYS];
+    size_t losses; /* of such values from full sets, since the last doubling */
+    size_t loads;  /* of such values by new replicas, since then */
+    const Replica *latest; /* that was asked for; it stays until another has been */
+    size_t set_count;      /* a power of two */
+    Replica **slots;
 } Replicas;
 
 static void close_replicas(Part *part)
 {
     Replicas *replicas = (Replicas *)part;
-    for (size_t i = 0; i < COUNT_OF(replicas->slots); i++)
+    for (size_t i = 0; i < replicas->set_count * WAYS; i++)
         free_replica(replicas->slots[i]);
+    memory_free(replicas->slots);
 }
 
 static Replicas *own_replicas(void)
 {
     static PartKey key;
-    return REGISTRY_PART(registry_kind_of(&key), Replicas, close_replicas);
+    Replicas *replicas = REGISTRY_PART(registry_kind_of(&key), Replicas, close_replicas);
+    if (unlikely(!replicas->slots)) {
+        replicas->set_count = FIRST_SETS;
+        replicas->slots = memory_alloc_zeroed(sizeof(Replica *) * FIRST_SETS * WAYS);
+    }
+    return replicas;
+}
+
+static Replica **set_for(const Replicas *replicas, uint32_t hash)
+{
+    return replicas->slots + (hash & (replicas->set_count - 1)) * WAYS;
+}
+
+/* What replicas hold counts against a memory limit, so this is not done near one. */
+NOINLINE static void double_sets(Replicas *replicas)
+{
+    size_t count = replicas->set_count * WAYS, size = 2 * count * sizeof(Replica *);
+    Replica **old = replicas->slots;
+    Replica **slots = memory_room() / 4 > MOST_KEPT ? memory_resize_if_possible(NULL, size) : NULL;
+    replicas->losses = replicas->loads = 0;
+    if (!slots)
+        return;
+    replicas->slots = memset(slots, 0, size);
+    replicas->set_count *= 2;
+    for (size_t i = 0; i < count; i++) {
+        Replica **slot = old[i] ? set_for(replicas, old[i]->hash) : NULL;
+        while (slot && *slot)
+            slot++;
+        if (slot)
+            *slot = old[i];
+    }
+    memory_free(old);
+}
+
+static bool is_crowded(const Replicas *replicas)
+{
+    return size_min(replicas->losses, replicas->loads) > replicas->set_count / 4 &&
+           replicas->set_count < MOST_SETS;
 }
 
 static void forget_if_unset(Replica *replica)
@@ -66,16 +120,25 @@ static void forget_if_unset(Replica *replica)
         forget(replica);
 }
 
-void replica_sweep(void)
+static void move_hand(Replicas *replicas)
 {
-    Replicas *replicas = own_replicas();
-    for (size_t i = 0; i < COUNT_OF(replicas->slots); i++)
-        forget_if_unset(replicas->slots[i]);
+    forget_if_unset(replicas->slots[replicas->hand++ & (replicas->set_count * WAYS - 1)]);
 }
 
-static size_t size_of_names(const Replica *replica)
+/* It looks at all of a table that has not grown, but does not let one that has slow small unsets.
+ */
+void replica_sweep(size_t count)
 {
-    return replica->element->record.name.length + replica_array(replica)->record.name.length;
+    Replicas *replicas = own_replicas();
+    size_t steps = size_min(size_max(FIRST_SETS, 16 * count), replicas->set_count) * WAYS;
+    while (steps-- > 0)
+        move_hand(replicas);
+}
+
+static size_t size_without_value(const Replica *replica)
+{
+    return REPLICA_SIZE + replica->element->record.name.length +
+           replica_array(replica)->record.name.length;
 }
 
 /* The least recently used of each set go first. The latest may be in use, and stays. */
@@ -83,12 +146,12 @@ NOINLINE static void trim(Replicas *replicas, const Replica *wanted)
 {
     size_t kept = replicas->intake = 0;
     for (size_t way = 0; way < WAYS; way++) {
-        for (size_t set = 0; set < SETS; set++) {
+        for (size_t set = 0; set < replicas->set_count; set++) {
             Replica **slot = &replicas->slots[set * WAYS + way], *replica = *slot;
             if (!replica || replica == wanted || replica == replicas->latest)
                 continue;
             forget_if_unset(replica);
-            size_t size = size_of_names(replica) + (replica->value ? replica->replayed : 0);
+            size_t size = size_without_value(replica) + (replica->value ? replica->replayed : 0);
             if (kept + size <= MOST_KEPT) {
                 kept += size;
             } else {
@@ -106,39 +169,54 @@ ALWAYS_INLINE bool is_due_for_trim(const Replicas *replicas)
            (thread_state()->heap.has_ceiling && replicas->intake > memory_room() / 8);
 }
 
-NOINLINE static Replica *new_replica(Text array_name, Text key, uint32_t hash)
+/* The latest replica is mostly of the same array, and then its pin saves looking for that. */
+static StoreElement *pin_element(const Replicas *replicas, Text array_name, Text key)
 {
-    StoreArray *array = store_array(array_name);
+    StoreArray *array = replicas->latest ? replica_array(replicas->latest) : NULL;
+    if (array && text_equal(array->record.name, array_name))
+        return store_element(array, key);
+    array = store_array(array_name);
     if (!array)
         return NULL;
     StoreElement *element = store_element(array, key);
     store_unpin(&array->record);
+    return element;
+}
+
+/* Puts a new replica last in its set, which it returns; or NULL. */
+NOINLINE static Replica **add_replica(Replicas *replicas, Text array_name, Text key, uint32_t hash)
+{
+    StoreElement *element = pin_element(replicas, array_name, key);
     if (!element)
         return NULL;
-    Replicas *replicas = own_replicas();
-    forget_if_unset(replicas->slots[replicas->hand++ % COUNT_OF(replicas->slots)]);
-    Replica *replica = memory_alloc(sizeof *replica);
+    move_hand(replicas);
+    if (is_crowded(replicas))
+        double_sets(replicas);
+    Replica **set = set_for(replicas, hash), *oldest = set[WAYS - 1];
+    replicas->losses += oldest && oldest->value && oldest->replayed >= WORTH_KEEPING;
+    free_replica(oldest);
+    Replica *replica = set[WAYS - 1] = memory_alloc(sizeof *replica);
     *replica = (Replica){.element = element, .stamp = NEVER, .hash = hash};
-    replicas->intake += size_of_names(replica);
-    return replica;
+    replicas->intake += size_without_value(replica);
+    return set;
 }
 
 Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
 {
     uint32_t hash = obj_hash(array) * 31 + obj_hash(key);
     Replicas *replicas = own_replicas();
-    Replica **set = replicas->slots + (size_t)(hash % SETS) * WAYS, *replica = NULL;
+    Replica **set = set_for(replicas, hash), *replica = NULL;
     size_t way = 0;
     for (; way < WAYS && (replica = set[way]); way++)
         if (replica->hash == hash && text_equal(replica->element->record.name, obj_text(key)) &&
             text_equal(replica_array(replica)->record.name, obj_text(array)))
             break;
     if (way == WAYS || !replica) {
-        replica = new_replica(obj_text(array), obj_text(key), hash);
-        if (!replica)
+        set = add_replica(replicas, obj_text(array), obj_text(key), hash);
+        if (!set)
             return NULL;
         way = WAYS - 1;
-        free_replica(set[way]);
+        replica = set[way];
     }
     for (; way > 0; way--)
         set[way] = set[way - 1];
@@ -152,11 +230,13 @@ Replica *replica_of(Tcl_Obj *array, Tcl_Obj *key)
 static void set_value(Replica *replica, Tcl_Obj *value)
 {
     cached_mark(value);
+    forget_keys(replica);
     obj_assign(&replica->value, value);
 }
 
 static Tcl_Obj *value_for_change(Replica *replica, Tcl_Obj *(*copy)(Tcl_Obj *))
 {
+    forget_keys(replica);
     if (obj_is_shared(replica->value))
         obj_assign(&replica->value, copy(replica->value));
     return replica->value;
@@ -175,6 +255,7 @@ static void apply(Replica *replica, LogEntry entry, Text text)
     if (entry.kind == ENTRY_SET) {
         set_value(replica, obj_new_text(text));
     } else if (entry.kind == ENTRY_SET_BYTES) {
+        forget_keys(replica);
         obj_assign(&replica->value, bytes_new((const unsigned char *)text.bytes, text.length));
     } else if (entry.kind == ENTRY_APPEND) {
         chars_append(value_for_change(replica, obj_copy), text);
@@ -189,6 +270,8 @@ static void apply(Replica *replica, LogEntry entry, Text text)
 
 static void replay(Replica *replica, Log *log)
 {
+    if (replica->serial == 0 && log->length >= WORTH_KEEPING)
+        own_replicas()->loads++;
     if (replica->serial != log->serial)
         replica->replayed = 0;
     replica->serial = log->serial;
@@ -198,7 +281,7 @@ static void replay(Replica *replica, Log *log)
         const char *at = log->bytes + replica->replayed;
         memcpy(&entry, at, sizeof entry);
         apply(replica, entry, (Text){at + sizeof entry, entry.size});
-        replica->replayed += sizeof entry + entry.size;
+        replica->replayed += (uint32_t)sizeof entry + entry.size;
         own_replicas()->intake += entry.size;
     }
 }
@@ -284,7 +367,7 @@ static void catch_up(Replica *replica)
     Log *log = replica->element->log;
     replica->stamp = replica->element->stamp;
     replica->serial = log->serial;
-    replica->replayed = log->length;
+    replica->replayed = (uint32_t)log->length;
 }
 
 Log *replica_new_log(Tcl_Obj *value, bool is_edited, const Log *replaced)

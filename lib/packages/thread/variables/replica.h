@@ -17,7 +17,9 @@ typedef struct Replica {
     Tcl_Obj *value;        /* held; NULL if the element is unset */
     uint64_t stamp;        /* the element's, when `value` was current; odd if it never was */
     uint64_t serial;       /* of the log that `value` follows, or zero */
-    size_t replayed;       /* bytes of that log */
+    struct KeyIndex
+        *keys;         /* a block about `value`, for tsv_keyed.c, which goes when that changes */
+    uint32_t replayed; /* bytes of that log */
     uint32_t hash;
 } Replica;
 
@@ -36,8 +38,8 @@ COLD int replica_missing(Tcl_Interp *interp, const Replica *replica);
 COLD int replica_no_array(Tcl_Interp *interp, Text array);
 COLD int replica_no_key(Tcl_Interp *interp, Text array, Text key);
 
-/* Lets go of this thread's values for elements that have been unset. */
-void replica_sweep(void);
+/* Lets go of this thread's values for elements that are unset, after `count` more have been. */
+void replica_sweep(size_t count);
 
 /* Whether a value is stored as a counter, and so needs no log. */
 static inline bool replica_is_counter(const Tcl_Obj *value)

@@ -284,11 +284,12 @@ static int unset(const Job *job)
     if (job->count == 1)
         return unset_one(job);
     int code = TCL_OK;
+    size_t count = job->count > 0 ? job->count : job->array->count;
     if (job->count > 0)
         code = batch_unset(job->interp, job->array, job->count, job->words);
     else
         store_destroy(job->array);
-    replica_sweep();
+    replica_sweep(count);
     return code;
 }
 
