@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-enum { MICROSECONDS = 1000000, NANOSECONDS = 1000000000 };
+enum { TRIES_BEFORE_SLEEP = 100, MICROSECONDS = 1000000, NANOSECONDS = 1000000000 };
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static Tcl_HashTable listed;
@@ -30,6 +30,10 @@ void handles_lock(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, prepare);
+    /* It is mostly free again sooner than a thread could go to sleep. */
+    for (int i = 0; i < TRIES_BEFORE_SLEEP; i++)
+        if (pthread_mutex_trylock(&mutex) == 0)
+            return;
     pthread_mutex_lock(&mutex);
 }
 

@@ -14,6 +14,7 @@
 #include "io/event/wait.h"
 #include "value/dict.h"
 #include "value/list.h"
+#include "vm/eval.h"
 
 /* The handle's text is the procedure's name. */
 typedef struct ErrorHandler {
@@ -45,6 +46,38 @@ Message *message_new(int (*perform)(Tcl_Interp *, Message *), Text text)
     if (message)
         message->perform = perform;
     return message;
+}
+
+/* Whether a script is words that need no quoting, one space apart: a list as that is printed. */
+static bool is_plain_command(Text script)
+{
+    char previous = ' ';
+    for (size_t i = 0; i < script.length; previous = script.bytes[i++]) {
+        char c = script.bytes[i];
+        bool is_plain = ascii_is_letter(c) || (c >= '+' && c <= ':') || c == '_';
+        if (!is_plain && (c != ' ' || previous == ' '))
+            return false;
+    }
+    return previous != ' ';
+}
+
+int message_evaluate(Tcl_Interp *interp, Text script, bool is_list)
+{
+    /* Tcl_EvalEx knows about a byte order mark, and about a text that there may be no room for. */
+    if (script.length > WORK_BETWEEN_LOOKS || (script.length > 0 && script.bytes[0] & 0x80) ||
+        interrupt_pending())
+        return Tcl_EvalEx(interp, script.bytes, (int)script.length, TCL_EVAL_GLOBAL);
+    Entry entry;
+    eval_enter(interp, &entry, TCL_EVAL_GLOBAL);
+    Tcl_Obj *obj = obj_hold(obj_new_text(script));
+    if ((is_list || is_plain_command(script)) && list_get(NULL, obj))
+        obj_drop_text(obj);
+    int code =
+        obj->bytes ? eval_directly(interp, obj) : Tcl_EvalObjEx(interp, obj, TCL_EVAL_DIRECT);
+    if (code == TCL_ERROR && !interp->outcome.error_info)
+        eval_record_error(interp);
+    obj_release(obj);
+    return eval_leave(interp, &entry, code);
 }
 
 int message_unpack(Tcl_Interp *interp, Heddle_Parcel *outcome)
@@ -185,20 +218,21 @@ static int perform_first(Tcl_Event *event UNUSED, int flags)
     bool is_awaited = message->reply == REPLY_AWAITED;
     bool is_conversing =
         is_awaited && wait_now() - peer->last_answered < 2 * (int64_t)LINGER_MICROSECONDS;
-    Tcl_Preserve(interp);
+    interp_hold(interp);
     int code = message->perform(interp, message);
     if (code == TCL_ERROR && message->reply != REPLY_AWAITED)
         message_report_error(interp);
     bool has_outcome = message->reply != REPLY_NONE && !peer->is_exiting;
     Heddle_Parcel *outcome = has_outcome ? Heddle_PackResult(interp, code) : NULL;
     Tcl_ResetResult(interp);
-    Tcl_Release(interp);
+    interp_release(interp);
     handles_lock();
     peer->has_news = peer->first || peer->is_exiting;
 
     finish(peer, message, code, outcome);
     handles_unlock();
-    peer->last_answered = wait_now();
+    if (is_awaited)
+        peer->last_answered = wait_now();
     if (is_awaited && ++peer->answers % ANSWERS_BETWEEN_LOOKS == 0)
         event_loop_look(flags);
     if (is_conversing)
@@ -206,32 +240,37 @@ static int perform_first(Tcl_Event *event UNUSED, int flags)
     return true;
 }
 
-static void send_event(Peer *peer, Tcl_QueuePosition position)
+static void post_event(Peer *peer, Tcl_QueuePosition position)
 {
-    Tcl_Event *event = (Tcl_Event *)Tcl_Alloc(sizeof *event);
+    Tcl_Event *event = memory_alloc(sizeof *event);
     event->proc = perform_first;
     mailbox_post(peer->mailbox, event, position);
     peer->has_news = true;
-    mailbox_alert(peer->mailbox);
 }
 
 void message_wake(Peer *peer)
 {
-    if (peer->mailbox)
-        send_event(peer, TCL_QUEUE_TAIL);
+    if (!peer->mailbox)
+        return;
+    post_event(peer, TCL_QUEUE_TAIL);
+    mailbox_alert(peer->mailbox);
 }
 
 bool message_post(Peer *peer, Message *message, Tcl_QueuePosition position)
 {
     if (!peer->mailbox)
         return false;
+    /* One with a message still to begin has been alerted, and looks for mail after each event. */
+    bool is_alerted = peer->first != NULL;
     Message **link = position == TCL_QUEUE_TAIL && peer->first ? &peer->last->next : &peer->first;
     message->next = *link;
     *link = (Message *)handle_hold(&message->handle);
     if (!message->next)
         peer->last = message;
     peer->backlog += message->is_in_backlog;
-    send_event(peer, position);
+    post_event(peer, position);
+    if (!is_alerted)
+        mailbox_alert(peer->mailbox);
     return true;
 }
 

@@ -69,6 +69,7 @@ struct Message {
     Address *sender;                                      /* unless there is to be no reply */
     Reply reply;
     bool is_in_backlog;
+    bool is_list; /* its text is that of a list, and so one command with nothing to substitute */
     atomic_bool is_answered;
     Heddle_Parcel *outcome; /* NULL in an answer if the receiver died */
     Handle *variable;       /* whose text is its name */
@@ -111,6 +112,9 @@ int peer_serve_event(Tcl_Interp *interp);
 
 /* NULL when the command is spoiled. */
 Message *message_new(int (*perform)(Tcl_Interp *, Message *), Text text);
+
+/* Evaluates a script from another thread at the global level. It is shared only if it recurs. */
+int message_evaluate(Tcl_Interp *interp, Text script, bool is_list);
 
 /* Locked. The queue takes a hold of its own. False if the peer takes no more messages. */
 bool message_post(Peer *peer, Message *message, Tcl_QueuePosition position);

@@ -101,17 +101,12 @@ int pool_await(Tcl_Interp *interp, Pool *pool, Message **watch)
     return code;
 }
 
-static int evaluate(Tcl_Interp *interp, Text script)
-{
-    return Tcl_EvalEx(interp, script.bytes, (int)script.length, TCL_EVAL_GLOBAL);
-}
-
 /* The worker counts as busy until this returns. */
 static int run_job(Tcl_Interp *interp, Pool *pool, Job *job)
 {
     job->state = JOB_RUNNING;
     handles_unlock();
-    int code = evaluate(interp, job->handle.text);
+    int code = message_evaluate(interp, job->handle.text, false);
 
     Heddle_Parcel *outcome =
         job->is_detached || peer_self()->is_exiting ? NULL : Heddle_PackResult(interp, code);
@@ -157,7 +152,7 @@ static int work(Tcl_Interp *interp, Handle *first_job)
     pool_changed(pool);
     handles_unlock();
     if (code == TCL_OK && !peer->is_exiting)
-        evaluate(interp, pool->exit_script->text);
+        message_evaluate(interp, pool->exit_script->text, false);
     handles_lock();
     pool->threads--;
     wake_watchers(pool);

@@ -94,7 +94,7 @@ static int exists_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 
 static int perform_script(Tcl_Interp *interp, Message *message)
 {
-    return evaluate(interp, message->handle.text);
+    return message_evaluate(interp, message->handle.text, message->is_list);
 }
 
 /* Locked. */
@@ -146,6 +146,7 @@ static int send_away(Address *sender, const Sending *sending, Heddle_Parcel **ou
     Message *message = message_new(perform_script, obj_text(sending->script));
     if (!message)
         return error_shortage(sender->interp);
+    message->is_list = list_is_canonical(sending->script);
     if (sending->is_async && sending->variable)
         message->variable = handle_new(&text_kind, sizeof(Handle), obj_text(sending->variable));
     if (sender->interp->journal)
