@@ -29,6 +29,16 @@ int system_memory_file(const char *label UNUSED)
 #endif
 }
 
+mode_t system_mode_of(int fd)
+{
+    struct stat status = {0};
+#if defined(SYS_fstat) && (defined(__x86_64__) || defined(__aarch64__))
+    return syscall(SYS_fstat, fd, &status) == 0 ? status.st_mode : 0;
+#else
+    return fstat(fd, &status) == 0 ? status.st_mode : 0;
+#endif
+}
+
 ssize_t system_write_without_waiting(int fd UNUSED, const char *bytes UNUSED, size_t count UNUSED)
 {
 #ifdef RWF_NOWAIT

@@ -33,6 +33,9 @@ void system_return_free_memory(void);
 /* A new file in memory, which has no name and is closed on exec; or -1. */
 int system_memory_file(const char *label);
 
+/* The st_mode of an open file, or zero. glibc's fstat takes a slower way, as if for a name. */
+mode_t system_mode_of(int fd);
+
 /* Writes what fits now, even to a blocking descriptor. Fails with ENOTSUP if that cannot be done.
  */
 ssize_t system_write_without_waiting(int fd, const char *bytes, size_t count);

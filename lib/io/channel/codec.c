@@ -158,6 +158,9 @@ static bool convert(Codec *codec, Text text, int flags, ByteQueue *out)
 
 bool codec_encode(Codec *codec, Text text, ByteQueue *out)
 {
+    /* In a wide encoding of ours, a line's end does not depend on what came before. */
+    if (codec->unit_size > 1 && !codec->encoding->destroy && text_equal(text, TEXT("\n")))
+        return queue_add(out, (Text){codec->line_feed.bytes, codec->unit_size});
     size_t chars, plain = codec_same_prefix(codec, text, &chars);
     if (plain > 0 && !queue_add(out, (Text){text.bytes, plain}))
         return false;

@@ -11,17 +11,16 @@
 #include "io/channel/channel.h"
 #include "io/event/wait.h"
 #include "platform/system.h"
+#include "text/numeral.h"
 
 static DescriptorKind kind_of(int fd)
 {
-    struct stat status;
-    if (fd < 0 || fstat(fd, &status) != 0)
-        return DESCRIPTOR_FILE;
-    if (S_ISFIFO(status.st_mode))
+    mode_t mode = fd < 0 ? 0 : system_mode_of(fd);
+    if (S_ISFIFO(mode))
         return DESCRIPTOR_PIPE;
-    if (S_ISSOCK(status.st_mode))
+    if (S_ISSOCK(mode))
         return DESCRIPTOR_SOCKET;
-    return S_ISCHR(status.st_mode) ? DESCRIPTOR_DEVICE : DESCRIPTOR_FILE;
+    return S_ISCHR(mode) ? DESCRIPTOR_DEVICE : DESCRIPTOR_FILE;
 }
 
 void descriptor_init(Descriptor *descriptor, int fd)
@@ -171,8 +170,8 @@ int descriptor_get_handle(const Descriptor *descriptor, ClientData *handle)
 Tcl_Channel descriptor_new_channel(const Tcl_ChannelType *type, const char *prefix, int fd,
                                    ClientData instance, int mode)
 {
-    char name[32];
-    (void)snprintf(name, sizeof name, "%s%d", prefix, fd);
+    char name[2 * NUMERAL_SIZE];
+    numeral_format_int(fd, text_copy(name, (Text){prefix, strnlen(prefix, NUMERAL_SIZE)}));
     Tcl_Channel layer = Tcl_CreateChannel(type, name, instance, mode);
     layer->channel->is_native = true;
     return layer;

@@ -12,6 +12,8 @@
 #include "io/driver/serial.h"
 #include "io/driver/tcp.h"
 #include "io/event/wait.h"
+#include "io/file/native.h"
+#include "io/file/path.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -121,10 +123,13 @@ static const Tcl_ChannelType terminal_type = {
     .blockModeProc = file_set_mode,
 };
 
-static Tcl_Channel new_file_channel(int fd, int mode)
+static Tcl_Channel new_file_channel(int fd, int mode, bool is_regular)
 {
     File *file = NEW(File);
-    descriptor_init(&file->descriptor, fd);
+    if (is_regular)
+        file->descriptor = (Descriptor){.fd = fd, .kind = DESCRIPTOR_FILE};
+    else
+        descriptor_init(&file->descriptor, fd);
     file->mode = mode;
     bool is_terminal = file->descriptor.kind == DESCRIPTOR_DEVICE && isatty(fd);
     Tcl_Channel layer =
@@ -141,7 +146,7 @@ Tcl_Channel Tcl_MakeFileChannel(ClientData handle, int mode)
         return NULL;
     bool is_tcp = getsockname(fd, &address, &(socklen_t){sizeof address}) == 0 &&
                   (address.sa_family == AF_INET || address.sa_family == AF_INET6);
-    return is_tcp ? tcp_adopt(fd, mode) : new_file_channel(fd, mode);
+    return is_tcp ? tcp_adopt(fd, mode) : new_file_channel(fd, mode, false);
 }
 
 /* A safe interpreter leaves the upper half of the process's descriptors to the host. */
@@ -169,8 +174,8 @@ int Tcl_CreatePipe(Tcl_Interp *interp, Tcl_Channel *reader, Tcl_Channel *writer,
             result_set(interp, obj_format("pipe creation failed: %s", Tcl_PosixError(interp)));
         return TCL_ERROR;
     }
-    Tcl_RegisterChannel(interp, *reader = new_file_channel(ends[0], TCL_READABLE));
-    Tcl_RegisterChannel(interp, *writer = new_file_channel(ends[1], TCL_WRITABLE));
+    Tcl_RegisterChannel(interp, *reader = new_file_channel(ends[0], TCL_READABLE, false));
+    Tcl_RegisterChannel(interp, *writer = new_file_channel(ends[1], TCL_WRITABLE, false));
     return TCL_OK;
 }
 
@@ -259,22 +264,24 @@ static bool is_users_terminal(const char *path)
     return strcmp(path, "/dev/tty") == 0 || strncmp(path, "/dev/std", strlen("/dev/std")) == 0;
 }
 
-static Tcl_Channel open_native(Tcl_Interp *interp, Tcl_Obj *path, Access access, int permissions)
+static Tcl_Channel open_native(Tcl_Interp *interp, Tcl_Obj *path, const char *native, Access access,
+                               int permissions)
 {
-    const char *native = Tcl_FSGetNativePath(path);
-    if (!native) {
+    if (native_has_nul(obj_text(path))) {
+        errno = ENOENT;
         error_set(interp, NULL, "couldn't open \"%s\": filename is invalid on this platform",
                   obj_string(path));
         return NULL;
     }
     if (error_if_spoiled(interp) != TCL_OK)
         return NULL;
-    int fd = wait_open(native, access.flags | O_CLOEXEC, permissions);
+    bool is_regular;
+    int fd = wait_open(native, access.flags | O_CLOEXEC, permissions, &is_regular);
     if (fd < 0)
         return cannot_open(interp, path);
     if (access.starts_at_end)
         lseek(fd, 0, SEEK_END); /* a pipe or a device is always at its end */
-    Tcl_Channel layer = new_file_channel(fd, file_channel_directions(access));
+    Tcl_Channel layer = new_file_channel(fd, file_channel_directions(access), is_regular);
     if (layer->type == &terminal_type && !is_users_terminal(native)) {
         serial_prepare(fd);
         layer->channel->out.translation = TRANSLATE_CRLF;
@@ -284,11 +291,13 @@ static Tcl_Channel open_native(Tcl_Interp *interp, Tcl_Obj *path, Access access,
 
 Tcl_Channel file_channel_open(Tcl_Interp *interp, Tcl_Obj *path, Access access, int permissions)
 {
-    Tcl_Obj *translated = Tcl_FSGetTranslatedPath(interp, path);
-    if (!translated)
+    char *native = path_native(interp, obj_text(path));
+    if (!native)
         return NULL;
-    Tcl_Channel layer = open_native(interp, path, access, permissions);
-    obj_release(translated);
+    Tcl_Channel layer = open_native(interp, path, native, access, permissions);
+    int saved = errno;
+    memory_free(native);
+    errno = saved;
     if (layer && access.is_binary)
         Tcl_SetChannelOption(NULL, layer, "-translation", "binary");
     return layer;

@@ -91,7 +91,7 @@ static int open_file(Tcl_Interp *interp, Text name, int flags)
     char *native = path_native(interp, name);
     if (!native)
         return -1;
-    int fd = lift(wait_open(native, flags | O_CLOEXEC, DEFFILEMODE));
+    int fd = lift(wait_open(native, flags | O_CLOEXEC, DEFFILEMODE, &(bool){false}));
     if (fd < 0)
         native_fail(interp, "couldn't %s file \"%s\"", flags == O_RDONLY ? "read" : "write",
                     name.bytes);

@@ -29,10 +29,11 @@ typedef struct Escapes {
 } Escapes;
 
 /* Whether the input starts with the sequence. Notes if it could, were there more. */
-static bool skip_sequence(Conversion *c, const Sequence *sequence, bool *is_cut_short)
+ALWAYS_INLINE bool skip_sequence(Conversion *c, const Sequence *sequence, bool *is_cut_short)
 {
     size_t size = size_min(sequence->length, conversion_left(c));
-    if (size == 0 || !bytes_equal(c->from, sequence->bytes, size))
+    if (size == 0 || c->from[size - 1] != sequence->bytes[size - 1] ||
+        !bytes_equal(c->from, sequence->bytes, size))
         return false;
     if (size < sequence->length) {
         *is_cut_short = true;
@@ -122,7 +123,7 @@ static size_t write_in_any_table(const Escapes *escapes, uint32_t code_point, si
 }
 
 /* Switches tables, if there is room for that and for `extra` more bytes. */
-static bool shift_to(const Escapes *escapes, Conversion *c, size_t shift, size_t extra)
+ALWAYS_INLINE bool shift_to(const Escapes *escapes, Conversion *c, size_t shift, size_t extra)
 {
     const Sequence *sequence = &escapes->shifts[shift].sequence;
     size_t size = shift == c->state ? 0 : sequence->length;

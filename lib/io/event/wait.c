@@ -10,6 +10,7 @@
 #include "interp/limit.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
+#include "platform/system.h"
 #include "thread/event_hooks.h"
 
 static void get_system_time(Tcl_Time *time, ClientData data UNUSED)
@@ -135,13 +136,9 @@ static bool has_had_writer(int fifo)
     return has_writer;
 }
 
-int wait_open(const char *path, int flags, int permissions)
+/* `fd` has been opened without waiting, or is -1 if that has to be tried again. */
+static int wait_for_peer(int fd, const char *path, int flags, int permissions)
 {
-    struct stat status;
-    if (!thread_state()->running || flags & O_NONBLOCK || (flags & O_ACCMODE) == O_RDWR ||
-        stat(path, &status) != 0 || !S_ISFIFO(status.st_mode))
-        return open(path, flags, permissions);
-    int fd = -1;
     for (; !interrupt_end_wait(); Tcl_Sleep(1)) {
         if (fd < 0)
             fd = open(path, flags | O_NONBLOCK, permissions);
@@ -156,6 +153,33 @@ int wait_open(const char *path, int flags, int permissions)
         close(fd);
     errno = EINTR;
     return -1;
+}
+
+/* Asks what the name is first, since a device may take O_NONBLOCK to mean more than it should. */
+static int open_carefully(const char *path, int flags, int permissions)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISFIFO(status.st_mode)
+               ? wait_for_peer(-1, path, flags, permissions)
+               : open(path, flags, permissions);
+}
+
+int wait_open(const char *path, int flags, int permissions, bool *is_regular)
+{
+    *is_regular = false;
+    if (!thread_state()->running || flags & O_NONBLOCK || (flags & O_ACCMODE) == O_RDWR)
+        return open(path, flags, permissions);
+    if (strncmp(path, "/dev/", strlen("/dev/")) == 0)
+        return open_carefully(path, flags, permissions);
+    int fd = open(path, flags | O_NONBLOCK, permissions);
+    if (fd < 0)
+        return errno == ENXIO || errno == EAGAIN ? open_carefully(path, flags, permissions) : -1;
+    mode_t mode = system_mode_of(fd);
+    if (S_ISFIFO(mode))
+        return wait_for_peer(fd, path, flags, permissions);
+    *is_regular = S_ISREG(mode);
+    fcntl(fd, F_SETFL, flags);
+    return fd;
 }
 
 void Tcl_Sleep(int milliseconds)

@@ -49,8 +49,9 @@ void wait_within_limit(Tcl_Interp *interp, void (*work)(Tcl_Interp *interp));
 
 /*
  * open(2), for which a FIFO's wait for its peer can be interrupted. If the running interpreter must
- * stop, this spoils the command and fails with EINTR.
+ * stop, this spoils the command and fails with EINTR. `is_regular` is set if it has seen that this
+ * is a regular file.
  */
-int wait_open(const char *path, int flags, int permissions);
+int wait_open(const char *path, int flags, int permissions, bool *is_regular);
 
 #endif

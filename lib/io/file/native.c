@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "io/event/wait.h"
+#include "text/runs.h"
 #include "thread/process.h"
 #include "value/error.h"
 
@@ -27,6 +28,8 @@ void native_unify_line_ends(Buffer *text)
 
 bool native_has_nul(Text text)
 {
+    if (text.length < PATH_MAX && run_of_plain(text) == text.length)
+        return false;
     return memmem(text.bytes, text.length, "\xc0\x80", 2) || memchr(text.bytes, 0, text.length);
 }
 

@@ -2,12 +2,12 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "io/file/environment.h"
 #include "io/file/native.h"
 #include "io/file/users.h"
+#include "text/runs.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -134,8 +134,22 @@ bool path_translate(Tcl_Interp *interp, Text path, Buffer *translated)
     return false;
 }
 
+/* Whether translating and encoding the name would leave it as it is. */
+static bool is_native_already(Text path)
+{
+    if (path.length == 0 || path.length >= PATH_MAX || path.bytes[0] == '~' ||
+        run_of_plain(path) < path.length || text_end(path)[-1] == '/')
+        return false;
+    bool has_gap = false;
+    for (size_t i = 1; i < path.length; i++)
+        has_gap |= (path.bytes[i] == '/') & (path.bytes[i - 1] == '/');
+    return !has_gap;
+}
+
 char *path_native(Tcl_Interp *interp, Text path)
 {
+    if (is_native_already(path) && !interrupt_spoiled())
+        return memory_copy_text(path);
     Buffer translated = {0}, native = {0};
     if (!path_translate(interp, path, &translated))
         return NULL;
@@ -201,9 +215,7 @@ Tcl_Obj *path_current_directory(Tcl_Interp *interp)
 static bool resolve(Buffer *path, size_t length, bool only_if_link)
 {
     char *native = length < PATH_MAX ? path_native(NULL, (Text){path->bytes, length}) : NULL;
-    struct stat status;
-    bool is_due =
-        native && (!only_if_link || (lstat(native, &status) == 0 && S_ISLNK(status.st_mode)));
+    bool is_due = native && (!only_if_link || readlink(native, (char[1]){0}, 1) > 0);
     char *real = is_due ? realpath(native, NULL) : NULL;
     memory_free(native);
     if (!real)
