@@ -32,7 +32,7 @@ size_t run_of_regular(Text text, size_t *chars);
 
 /*
  * Reads a character of the BMP that is spelled properly and is no surrogate, and returns its size;
- * or zero for anything else. It may look at three bytes, but at none after a zero.
+ * or zero for anything else. Unless the first is ASCII, there must be three bytes to look at.
  */
 ALWAYS_INLINE size_t run_decode(const char *at, uint32_t *code_point)
 {
@@ -40,17 +40,14 @@ ALWAYS_INLINE size_t run_decode(const char *at, uint32_t *code_point)
     *code_point = lead;
     if (lead < 0x80)
         return 1;
-    uint32_t second = (unsigned char)at[1] ^ 0x80U;
-    if (second > 0x3f)
-        return 0;
-    if (lead - 0xc0 < 0x20) {
-        *code_point = (lead - 0xc0) << 6 | second;
-        return *code_point - 1 >= 0x7f ? 2 : 0;
+    uint32_t both = (unsigned char)at[1] | (uint32_t)(unsigned char)at[2] << 8;
+    if (lead < 0xe0) {
+        *code_point = (lead & 0x1f) << 6 | (both & 0x3f);
+        return lead >= 0xc0 && (both & 0xc0) == 0x80 && *code_point - 1 >= 0x7f ? 2 : 0;
     }
-    uint32_t third = (unsigned char)at[2] ^ 0x80U;
-    *code_point = (lead - 0xe0) << 12 | second << 6 | third;
-    bool is_in_range = *code_point - 0x800 < 0xf800 && *code_point >> 11 != 0xd800 >> 11;
-    return third <= 0x3f && is_in_range ? 3 : 0;
+    *code_point = (lead - 0xe0) << 12 | (both & 0x3f) << 6 | (both >> 8 & 0x3f);
+    bool is_in_range = *code_point - 0x800 < 0xd000 || *code_point - 0xe000 < 0x2000;
+    return (both & 0xc0c0) == 0x8080 && is_in_range ? 3 : 0;
 }
 
 /* utf8_decode, for a text that is likely to go beyond ASCII. */

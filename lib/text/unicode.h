@@ -53,6 +53,14 @@ static inline bool unicode_is(CharClass class, uint32_t c)
            class;
 }
 
+/* For a character of the BMP. It is also false for one that has not been looked up yet. */
+ALWAYS_INLINE bool unicode_is_known(CharClass class, uint32_t c)
+{
+    return (c < 0x80 ? unicode_ascii_classes[c]
+                     : atomic_load_explicit(&unicode_class_memo[c], memory_order_relaxed)) &
+           class;
+}
+
 static inline uint32_t unicode_lower(uint32_t c)
 {
     return likely(c < 0x80) ? c + (c - 'A' < 26) * ('a' - 'A')

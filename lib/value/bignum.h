@@ -1,4 +1,4 @@
-/* Integers that need more than 64 bits, as values. libtommath does the arithmetic. */
+/* Integers that need more than 64 bits, as values. libtommath does the arithmetic of long ones. */
 #ifndef HEDDLE_VALUE_BIGNUM_H
 #define HEDDLE_VALUE_BIGNUM_H
 

@@ -178,6 +178,25 @@ static void a_spike_goes_back_to_the_system(void **state)
     assert_true(SANITIZED || grown < 36 << 10);
 }
 
+static void the_stacks_of_coroutines_go_back_to_the_system(void **state)
+{
+    Tcl_Interp *interp = *state;
+    enum { KEPT_KIB = 8 << 10 }; /* a page of each stack would be three times that */
+    Tcl_SetVar(interp, "count", SANITIZED ? "400" : "6000", 0);
+    assert_eval(interp,
+                "proc spike {} {\n"
+                "    for {set i 0} {$i < $::count} {incr i} {coroutine c$i yield}\n"
+                "    for {set i 0} {$i < $::count} {incr i} {c$i}\n"
+                "}",
+                TCL_OK, "");
+    long before = resident_kib();
+    assert_eval(interp, "spike", TCL_OK, "");
+    long after_one = resident_kib() - before;
+    assert_eval(interp, "spike; spike; after 3200 {set rested 1}; vwait rested", TCL_OK, "");
+    long after_rest = resident_kib() - before;
+    assert_true(SANITIZED || (after_one < KEPT_KIB && after_rest < KEPT_KIB));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -185,6 +204,7 @@ int main(void)
         cmocka_unit_test(short_lived_threads_leave_memory_flat),
         cmocka_unit_test_prestate(a_spike_goes_back_to_the_system, "1000000 2"),
         cmocka_unit_test_prestate(a_spike_goes_back_to_the_system, "40000 600"),
+        INTERP_TEST(the_stacks_of_coroutines_go_back_to_the_system),
         INTERP_TEST(the_child_of_a_busy_parent_works),
     };
     /* The sanitizers' own locks and threads do not survive the last. */

@@ -5,7 +5,6 @@
 #include "base/pass.h"
 #include "interp/backtrace.h"
 #include "text/runs.h"
-#include "text/spelling.h"
 #include "text/unicode.h"
 #include "value/error.h"
 
@@ -156,18 +155,9 @@ uint64_t key_rank_folded(KeyKind kind, Text text)
     return sort_rank_of_text((Text){bytes, sizeof(uint64_t)});
 }
 
-/* How far two texts agree, if that is not far: most keys differ too soon to be worth a call. */
-ALWAYS_INLINE size_t short_agreement(Text a, Text b)
-{
-    size_t most = size_min(size_min(a.length, b.length), 16), at = 0;
-    while (at < most && a.bytes[at] == b.bytes[at])
-        at++;
-    return at;
-}
-
 int key_compare_proper(Text a, Text b)
 {
-    size_t at = short_agreement(a, b), common = size_min(a.length, b.length);
+    size_t at = key_agreement(a, b), common = size_min(a.length, b.length);
     int order = at == common ? 0
                 : a.bytes[at] != b.bytes[at]
                     ? (unsigned char)a.bytes[at] - (unsigned char)b.bytes[at]
@@ -186,17 +176,12 @@ COLD static int compare_respelled(Text a, Text b)
     return order;
 }
 
-int key_compare(KeyKind kind, Text a, Text b)
+int key_compare_slowly(KeyKind kind, Text a, Text b)
 {
     if (kind == KEY_DICTIONARY)
         return compare_as_dictionary(a, b);
     if (kind == KEY_NOCASE)
         return unicode_compare_ignoring_case(a, b);
-    /* Where the first difference is in plain bytes, the spelling of the rest does not matter. */
-    size_t at = short_agreement(a, b);
-    if (at < a.length && at < b.length && a.bytes[at] != b.bytes[at] &&
-        spelling_is_plain(a.bytes[at]) && spelling_is_plain(b.bytes[at]))
-        return a.bytes[at] - b.bytes[at];
     return spelling_is_proper(a) && spelling_is_proper(b) ? key_compare_proper(a, b)
                                                           : compare_respelled(a, b);
 }

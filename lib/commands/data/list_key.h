@@ -3,6 +3,7 @@
 #define HEDDLE_COMMANDS_DATA_LIST_KEY_H
 
 #include "base/sort.h"
+#include "text/spelling.h"
 #include "value/index.h"
 #include "value/list.h"
 #include "value/number.h"
@@ -60,8 +61,34 @@ ALWAYS_INLINE int key_rank(Tcl_Interp *interp, KeyKind kind, Tcl_Obj *key, uint6
 /* A rank for KEY_NOCASE or KEY_DICTIONARY: the text with the lower one comes first. */
 uint64_t key_rank_folded(KeyKind kind, Text text);
 
-/* Orders keys of a textual kind: negative, zero or positive. */
-int key_compare(KeyKind kind, Text a, Text b);
+/* How far two texts agree, if that is not far: most keys differ too soon to be worth a call. */
+ALWAYS_INLINE size_t key_agreement(Text a, Text b)
+{
+    size_t most = size_min(size_min(a.length, b.length), 64), at = 0;
+    while (most - at >= 4 && bytes_load(a.bytes + at, 4) == bytes_load(b.bytes + at, 4))
+        at += 4;
+    while (at < most && a.bytes[at] == b.bytes[at])
+        at++;
+    return at;
+}
+
+int key_compare_slowly(KeyKind kind, Text a, Text b);
+
+/* Orders the strings of values as keys of a textual kind: negative, zero or positive. */
+ALWAYS_INLINE int key_compare(KeyKind kind, Text a, Text b)
+{
+    if (kind == KEY_ASCII) {
+        /* Where the first difference is in plain bytes, the spelling of the rest does not matter.
+         */
+        size_t at = key_agreement(a, b);
+        char x = a.bytes[at], y = b.bytes[at];
+        if (x != y && spelling_is_plain(x) && spelling_is_plain(y))
+            return x - y;
+        if (at == a.length && at == b.length)
+            return 0;
+    }
+    return key_compare_slowly(kind, a, b);
+}
 
 /*
  * KEY_ASCII for texts without stray bytes. It goes by bytes, which is by code point but for NUL:

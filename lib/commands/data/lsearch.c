@@ -1,15 +1,20 @@
 /* `lsearch`. */
 #include "commands/families.h"
 
+#include <math.h>
+
 #include "commands/data/list_key.h"
 #include "regexp/regexp.h"
 #include "text/glob.h"
+#include "text/runs.h"
 #include "text/spelling.h"
 #include "text/unicode.h"
 #include "value/choice.h"
 #include "value/list.h"
 
 typedef enum Mode { MODE_GLOB, MODE_EXACT, MODE_REGEXP, MODE_SORTED } Mode;
+
+enum { SHORT_PATTERN = 256 }; /* with which a stretch of comparisons is soon over */
 
 typedef struct Search {
     Tcl_Interp *interp;
@@ -20,8 +25,10 @@ typedef struct Search {
     Tcl_Obj *start;
     /* The pattern, in the form that the mode and the kind need. */
     Text text;
-    bool is_unique; /* only those bytes spell it */
+    bool is_unique;    /* only those bytes spell it */
+    bool fixes_length; /* it is ASCII, and so is all that equals it in any case */
     uint64_t rank;
+    double real;
     Regexp *regexp;
 } Search;
 
@@ -153,12 +160,18 @@ static int parse_options(Search *search, size_t count, Tcl_Obj *const words[])
 
 static int read_pattern(Search *search, Tcl_Obj *pattern)
 {
-    if (key_is_numeric(search->kind))
+    if (search->kind == KEY_INTEGER)
         return key_rank(search->interp, search->kind, pattern, &search->rank);
+    if (search->kind == KEY_REAL)
+        return number_get_double(search->interp, pattern, &search->real);
     search->text = obj_text(pattern);
     if (search->mode == MODE_GLOB && glob_is_literal(search->text))
         search->mode = MODE_EXACT;
     search->is_unique = search->mode == MODE_EXACT && spelling_is_unique(search->text);
+    /* The Kelvin sign and the capital I with a dot have ASCII letters as their lower case. */
+    search->fixes_length = search->kind == KEY_NOCASE && search->text.length <= SHORT_PATTERN &&
+                           run_of_plain(search->text) == search->text.length &&
+                           !strpbrk(search->text.bytes, "iIkK");
     return TCL_OK;
 }
 
@@ -172,9 +185,12 @@ ALWAYS_INLINE bool equals_pattern(const Search *search, Text text)
            text_equal(text, wanted);
 }
 
-ALWAYS_INLINE bool equals_in_any_case(Text text, Text wanted)
+ALWAYS_INLINE bool equals_in_any_case(const Search *search, Text text)
 {
     enum { FIRST_LOOK = 16 };
+    Text wanted = search->text;
+    if (search->fixes_length && text.length != wanted.length)
+        return false;
     /* Both end in a NUL, which is not plain. */
     for (size_t i = 0; i < FIRST_LOOK && spelling_is_plain(wanted.bytes[i]); i++) {
         if (text.bytes[i] == wanted.bytes[i])
@@ -187,6 +203,17 @@ ALWAYS_INLINE bool equals_in_any_case(Text text, Text wanted)
     return unicode_compare_ignoring_case(text, wanted) == 0;
 }
 
+ALWAYS_INLINE int get_real(Tcl_Interp *interp, Tcl_Obj *key, double *real)
+{
+    if (key->typePtr == &int_type)
+        *real = (double)key->internalRep.wideValue;
+    else if (key->typePtr == &double_type && !isnan(key->internalRep.doubleValue))
+        *real = key->internalRep.doubleValue;
+    else
+        return number_get_double(interp, key, real);
+    return TCL_OK;
+}
+
 /*
  * Orders an item's key against the pattern; in a mode without order, a match is zero. The mode and
  * the kind are the search's, and where they are constants the loop has only what they need.
@@ -197,7 +224,13 @@ ALWAYS_INLINE int compare_item(const Search *search, Mode mode, KeyKind kind, Tc
     Tcl_Obj *key = key_select(search->interp, item, search->path);
     if (!key)
         return TCL_ERROR;
-    if (key_is_numeric(kind)) {
+    if (kind == KEY_REAL) {
+        double real = 0;
+        int code = get_real(search->interp, key, &real);
+        *order = (real > search->real) - (real < search->real);
+        return code;
+    }
+    if (kind == KEY_INTEGER) {
         uint64_t rank;
         int code = key_rank(search->interp, kind, key, &rank);
         *order = mode == MODE_EXACT ? rank != search->rank
@@ -211,7 +244,7 @@ ALWAYS_INLINE int compare_item(const Search *search, Mode mode, KeyKind kind, Tc
     else if (mode == MODE_EXACT && kind == KEY_ASCII)
         *order = !equals_pattern(search, obj_text(key));
     else if (mode == MODE_EXACT && kind == KEY_NOCASE)
-        *order = !equals_in_any_case(obj_text(key), search->text);
+        *order = !equals_in_any_case(search, obj_text(key));
     else
         *order = key_compare(kind, obj_text(key), search->text);
     return TCL_OK;
@@ -234,7 +267,7 @@ ALWAYS_INLINE int scan_items(const Search *search, Mode mode, KeyKind kind, Tcl_
     return TCL_OK;
 }
 
-/* These two pass over the items that plainly do not match, in the commonest searches. */
+/* These pass over the items that plainly do not match, in the commonest searches. */
 ALWAYS_INLINE bool is_other_integer(const Search *search, const Tcl_Obj *item)
 {
     return item->typePtr == &int_type &&
@@ -244,6 +277,12 @@ ALWAYS_INLINE bool is_other_integer(const Search *search, const Tcl_Obj *item)
 ALWAYS_INLINE bool is_other_text(const Search *search, const Tcl_Obj *item)
 {
     return item->bytes && !equals_pattern(search, (Text){item->bytes, (size_t)item->length});
+}
+
+ALWAYS_INLINE bool is_other_in_any_case(const Search *search, const Tcl_Obj *item)
+{
+    return item->bytes && (size_t)item->length <= SHORT_PATTERN &&
+           !equals_in_any_case(search, (Text){item->bytes, (size_t)item->length});
 }
 
 ALWAYS_INLINE size_t skip_items(const Search *search, const List *list, size_t from,
@@ -262,13 +301,14 @@ ALWAYS_INLINE size_t skip_items(const Search *search, const List *list, size_t f
 /* The next match from `from` on, or -1. */
 ALWAYS_INLINE int find_next(const Search *search, const List *list, size_t from, int64_t *found)
 {
-    enum { SHORT_PATTERN = 256 }; /* so that a stretch of comparisons is soon over */
     bool is_exact = search->mode == MODE_EXACT;
     if (is_exact && search->path.count == 0 && !search->is_negated) {
         if (search->kind == KEY_INTEGER)
             from = skip_items(search, list, from, is_other_integer);
         else if (search->kind == KEY_ASCII && search->text.length <= SHORT_PATTERN)
             from = skip_items(search, list, from, is_other_text);
+        else if (search->kind == KEY_NOCASE)
+            from = skip_items(search, list, from, is_other_in_any_case);
     }
     Tcl_Obj *const *at = list->items + from, *const *end = list->items + list->count;
     int code = is_exact && search->kind == KEY_ASCII
@@ -305,8 +345,16 @@ ALWAYS_INLINE int halve(const Search *search, KeyKind kind, const List *list, si
 
 static int find_sorted(const Search *search, const List *list, size_t from, int64_t *found)
 {
-    return search->kind == KEY_INTEGER ? halve(search, KEY_INTEGER, list, from, found)
-                                       : halve(search, search->kind, list, from, found);
+    switch (search->kind) {
+    case KEY_INTEGER:
+        return halve(search, KEY_INTEGER, list, from, found);
+    case KEY_REAL:
+        return halve(search, KEY_REAL, list, from, found);
+    case KEY_ASCII:
+        return halve(search, KEY_ASCII, list, from, found);
+    default:
+        return halve(search, search->kind, list, from, found);
+    }
 }
 
 /* The index of a match, or of none; with -subindices, the whole way to its key. */
@@ -337,19 +385,31 @@ static int search_one(const Search *search, const List *list, size_t from)
     return result_set(search->interp, describe_position(search, list, found));
 }
 
+/* Makes room in the list of matches for more than it has, and returns for how many in all. */
+static size_t make_room(Tcl_Obj *matches, size_t most)
+{
+    size_t count = list_of(matches)->count, extra = size_min(count + 8, most);
+    return list_for_change(matches, extra) ? count + extra : 0;
+}
+
 static int search_all(const Search *search, const List *list, size_t from)
 {
     Tcl_Obj *matches = list_new(0, NULL);
+    size_t room = 0;
     for (int64_t found; find_next(search, list, from, &found) == TCL_OK; from = (size_t)found + 1) {
-        if (found < 0)
+        if (found < 0 || interrupt_spoiled())
             return result_set(search->interp, matches);
+        if (list_of(matches)->count == room)
+            room = make_room(matches, list->count - (size_t)found);
+        if (room == 0)
+            return result_set(search->interp, matches); /* the command is spoiled */
         Tcl_Obj *match =
             search->wants_items ? list->items[found] : describe_position(search, list, found);
         if (search->wants_items && search->wants_paths)
             match = key_select(search->interp, match, search->path);
         if (!match)
             break;
-        list_append(matches, match);
+        list_push(matches, match);
     }
     obj_free(matches);
     return TCL_ERROR;

@@ -189,19 +189,23 @@ static int encode_uu(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         return error_set(interp, "TCL BINARY ENCODE WRAPCHAR",
                          "invalid wrapchar; will defeat decoding");
     const Bytes *bytes = bytes_get(objv[objc - 1]);
-    size_t per_line = (wrapping.width - 1) / 4 * 3;
-    Buffer out = {0};
-    for (size_t at = 0; bytes && at < bytes->length && buffer_reserve(&out, UU_LONGEST_LINE) &&
-                        !interrupt_is_due();
-         at += per_line) {
+    if (!bytes)
+        return error_shortage(interp);
+    size_t per_line = (wrapping.width - 1) / 4 * 3,
+           lines = (bytes->length + per_line - 1) / per_line;
+    Tcl_Obj *encoded =
+        bytes_try_new_sized(sextet_count(bytes->length) + lines * (1 + wrapping.separator.length));
+    if (!encoded)
+        return error_shortage(interp);
+    char *out = (char *)bytes_of(encoded)->data;
+    for (size_t at = 0; at < bytes->length && !interrupt_is_due(); at += per_line) {
         size_t size = size_min(per_line, bytes->length - at);
-        out.bytes[out.length++] = uu_alphabet[size];
-        write_sextets(bytes->data + at, size, uu_alphabet, out.bytes + out.length);
-        out.length += sextet_count(size);
-        buffer_add(&out, wrapping.separator);
+        *out++ = uu_alphabet[size];
+        write_sextets(bytes->data + at, size, uu_alphabet, out);
+        out += sextet_count(size);
+        text_try_copy(out, wrapping.separator);
+        out += wrapping.separator.length;
     }
-    Tcl_Obj *encoded = bytes_new((const unsigned char *)out.bytes, out.length);
-    buffer_free(&out);
     return result_set(interp, encoded);
 }
 
@@ -327,7 +331,8 @@ static int read_base64(Decoder *d)
 
 ALWAYS_INLINE unsigned uu_value(char c)
 {
-    return c >= ' ' && c <= '`' ? (unsigned)(c - ' ') & 63 : SEXTET_NONE;
+    unsigned offset = (unsigned char)c - (unsigned)' ';
+    return likely(offset <= '`' - ' ') ? offset & 63 : SEXTET_NONE;
 }
 
 /* A line says how many bytes it has. Unless strict, a last group that is cut short gets zeros. */

@@ -60,7 +60,11 @@ static const char *first_outsider(Text text, CharClass class)
     const char *at = text.bytes, *end = text_end(text);
     for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at);) {
         uint32_t c;
-        size_t size = run_decode_any(at, end, &c);
+        size_t size;
+        while (pass.stop - at > UTF8_MAX && (size = run_decode(at, &c)) > 0 &&
+               unicode_is_known(class, c))
+            at += size;
+        size = run_decode_any(at, end, &c);
         if (!unicode_is(class, c))
             break;
         at += size;
