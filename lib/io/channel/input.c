@@ -245,7 +245,7 @@ static void put_back(Channel *channel, Text taken)
     errno = EINTR;
 }
 
-/* Whether its input needs no decoding and no translation, and no driver of a script's can alter that. */
+/* Whether its input needs no decoding or translation, and its driver is not a script. */
 static bool passes_bytes_on(const Channel *channel)
 {
     const ChannelInput *in = &channel->in;
