@@ -99,6 +99,8 @@ HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-semantic-interposition])
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-plt])
 dnl On x86, gcc would clear a few hundred bytes with `rep stos', which is slower to start than memset.
 HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-mstringop-strategy=libcall])
+dnl gcc would store a pair of words one by one and load them as a vector, which stalls the processor.
+HEDDLE_TRY_FLAG([LIBRARY_CFLAGS], [-fno-tree-slp-vectorize])
 HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-Bsymbolic-functions])
 dnl Fewer pages to read at start-up. Only for glibc: musl 1.2.3 ignores such relocations, and crashes.
 AC_CHECK_DECL([__GLIBC__], [HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,pack-relative-relocs])])
