@@ -196,7 +196,7 @@ Inliner inline_break, inline_catch, inline_continue, inline_dict_for, inline_exp
     inline_unbraced_expr, inline_while;
 Inliner inline_append, inline_dict, inline_incr, inline_info, inline_lappend, inline_lassign,
     inline_lindex, inline_list, inline_llength, inline_lset, inline_set, inline_string,
-    inline_unset;
+    inline_unset, inline_yield;
 Inliner inline_dict_update, inline_dict_with, inline_global, inline_namespace, inline_upvar,
     inline_variable;
 

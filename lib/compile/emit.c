@@ -45,7 +45,8 @@ void emit_extended(Compiler *c, Opcode op, uint32_t x, int32_t a, int32_t b, int
 {
     PUSH(c->code->instructions, c->code->instruction_count, (Instruction){op, x, a, b, d});
     if (unlikely(c->counter != NO_TARGET) &&
-        (opcode_formats[op][0] == 'j' || op == OP_CALL || op == OP_EVALUATE || op == OP_RETHROW))
+        (opcode_formats[op][0] == 'j' || op == OP_CALL || op == OP_YIELD || op == OP_EVALUATE ||
+         op == OP_RETHROW))
         c->counter = NO_TARGET;
 }
 

@@ -40,6 +40,7 @@ static const struct {
     {"upvar", inline_upvar, NULL},
     {"variable", inline_variable, merging_of_variable},
     {"while", inline_while, NULL},
+    {"yield", inline_yield, NULL},
 };
 
 _Static_assert(((InlineSet)1 << COUNT_OF(commands)) <= INLINE_UNCOUNTED, "each has a bit");

@@ -96,6 +96,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(DICT_APPEND, "ooo") \
     X(DICT_LAPPEND, "ooo") \
     X(LIST, "o--") /* a = `list`; from here on, b and c are the arguments */ \
+    X(YIELD, "oo-") \
     X(LLENGTH, "oo-") \
     SHAPED(X, LINDEX, "ooo") \
     X(LINDEX_DEEP, "ooo") \

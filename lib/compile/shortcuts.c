@@ -173,6 +173,11 @@ bool inline_list(Compiler *c, const Statement *command, Operand to)
     return on_values(c, command, OP_LIST, 1, KEPT(FROM(1)), to);
 }
 
+bool inline_yield(Compiler *c, const Statement *command, Operand to)
+{
+    return command->count <= 2 && on_values(c, command, OP_YIELD, 1, KEPT(FROM(1)), to);
+}
+
 bool inline_llength(Compiler *c, const Statement *command, Operand to)
 {
     return command->count == 2 && on_values(c, command, OP_LLENGTH, 1, ONLY_READ, to);

@@ -550,7 +550,7 @@ const char **command_strings(size_t objc, Tcl_Obj *const objv[])
     return argv;
 }
 
-static Command *find_from(Namespace *start, QualifiedName name)
+ALWAYS_INLINE Command *find_from(Namespace *start, QualifiedName name)
 {
     return command_in(
         name.qualifiers.length ? namespace_walk(start, name.qualifiers, false) : start, name.tail);

@@ -31,6 +31,8 @@ typedef struct Machine {
     const struct ExpandedCall *expanded_call; /* the innermost command that starts with {*} */
     struct BodyCall *body_call; /* the innermost script that may be merged (vm/merged.h) */
     struct Coroutine *coroutine;
+    const struct Activation
+        *floor; /* the coroutine's first code, if it may yield by leaving the loop that runs that */
     struct Callback *callbacks; /* pushed by Tcl_NR*, and not yet run */
     int barriers;               /* calls under way that a coroutine cannot yield across */
     int depth;                  /* of nested commands */

@@ -12,6 +12,8 @@ typedef enum Need {
     NEED_KEYS = 'k',
 } Need;
 
+enum { FEW = 16 };
+
 static bool is_data(const Tcl_Obj *word)
 {
     return word->typePtr == &int_type || word->typePtr == &double_type || bytes_is_pure(word);
@@ -46,6 +48,12 @@ ALWAYS_INLINE void meet(Need need, Tcl_Obj *word)
 bool needs_meet_each(const char *needs, size_t count, Tcl_Obj *const arguments[])
 {
     size_t at = 0;
+    while (at < count && at < FEW && arguments[at]->bytes && !nested_is_container(arguments[at]))
+        at++;
+    if (at == count)
+        return !interrupt_spoiled();
+
+    at = 0;
     while (at < count && *needs && *needs != '(')
         meet((Need)*needs++, arguments[at++]);
     if (at == count || !*needs)

@@ -55,6 +55,18 @@ ALWAYS_INLINE bool match_one(Reader *pattern, Reader *text)
     return pattern->at < pattern->end && read_char(pattern) == c;
 }
 
+/* A character of a pattern that matches its own byte, and nothing else does. */
+static bool is_ordinary(char c)
+{
+    return (signed char)c > 0 && c != '*' && c != '?' && c != '[' && c != '\\';
+}
+
+static const char *find_byte(const char *at, const char *end, char byte)
+{
+    const char *found = memchr(at, byte, (size_t)(end - at));
+    return found && !interrupt_is_due_after((size_t)(found - at)) ? found : NULL;
+}
+
 /* Only the last star ever needs to take more: whatever an earlier one could reach, it can too. */
 bool glob_match(Text pattern_text, Text subject, bool ignores_case)
 {
@@ -72,7 +84,11 @@ bool glob_match(Text pattern_text, Text subject, bool ignores_case)
         } else if (!match_one(&pattern, &text)) {
             if (!after_star || resume == text.end)
                 return false;
-            text.at = resume += utf8_size(resume, text.end);
+            resume += utf8_size(resume, text.end);
+            if (is_ordinary(*after_star) && !ignores_case &&
+                !(resume = find_byte(resume, text.end, *after_star)))
+                return false;
+            text.at = resume;
             pattern.at = after_star;
         }
     }

@@ -43,6 +43,19 @@ static const char *search_long(Text haystack, Text needle, bool is_utf8)
     return NULL;
 }
 
+/* memmem takes long to get ready, so the first few places that start right are tried without it. */
+static const char *find_bytes(const char *at, size_t size, Text needle)
+{
+    enum { TRIES = 6 };
+    const char *end = at + size, *past = end - needle.length + 1;
+    for (size_t tries = 0; tries < TRIES && needle.length <= WORK_OF_A_STEP; tries++, at++) {
+        at = memchr(at, needle.bytes[0], (size_t)(past - at));
+        if (!at || bytes_equal(at, needle.bytes, needle.length))
+            return at;
+    }
+    return memmem(at, (size_t)(end - at), needle.bytes, needle.length);
+}
+
 static const char *first_by_bytes(Text haystack, Text needle, bool is_utf8)
 {
     if (unlikely(needle.length > WINDOW) && needle.length <= haystack.length)
@@ -50,7 +63,7 @@ static const char *first_by_bytes(Text haystack, Text needle, bool is_utf8)
     const char *at = haystack.bytes, *end = text_end(haystack);
     while (needle.length > 0 && (size_t)(end - at) >= needle.length) {
         size_t size = size_min((size_t)(end - at), WINDOW + 2 * needle.length);
-        const char *found = memmem(at, size, needle.bytes, needle.length);
+        const char *found = find_bytes(at, size, needle);
         if (found && (!is_utf8 || is_whole(haystack, found, needle.length)))
             return found;
         at = found ? found + 1 : at + size - needle.length + 1;

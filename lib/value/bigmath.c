@@ -282,8 +282,13 @@ static bool write_by_chunks(const Radix *radix, mp_int *magnitude, char *out, si
         mp_digit chunk;
         if (!bigmath_ok(mp_div_d(magnitude, radix->chunk_scale, magnitude, &chunk)))
             return false;
-        for (size_t i = 0; i < radix->chunk_digits && width > 0; i++, chunk /= radix->base)
-            out[--width] = "0123456789abcdef"[chunk % radix->base];
+        for (size_t i = 0; i < radix->chunk_digits && width > 0; i++) {
+            mp_digit rest = radix->base == 10
+                                ? chunk / 10
+                                : chunk / radix->base; /* the first needs no division */
+            out[--width] = "0123456789abcdef"[chunk - rest * radix->base];
+            chunk = rest;
+        }
     }
     return true;
 }

@@ -1,6 +1,6 @@
 #include "value/bytes.h"
 
-#include "base/utf8.h"
+#include "text/runs.h"
 #include "value/error.h"
 
 static Bytes *try_grow(Bytes *old, size_t length)
@@ -62,7 +62,7 @@ void bytes_print(Tcl_Obj *obj)
         if (length == end - start)
             memcpy(out, array->data + start, length);
         for (size_t i = start; i < end && length != end - start; i++)
-            out += utf8_encode(array->data[i], out);
+            out += run_encode(array->data[i], out);
         buffer.length += length;
     }
     obj_put_buffer(obj, &buffer);
@@ -80,7 +80,7 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
             return error_shortage(interp);
         }
         uint32_t c;
-        at += utf8_decode(at, end, &c);
+        at += run_decode_any(at, end, &c);
         array->data[length++] = (unsigned char)c;
     }
     array->length = length;

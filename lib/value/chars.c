@@ -1,6 +1,7 @@
 #include "value/chars.h"
 
 #include "base/pass.h"
+#include "text/runs.h"
 #include "value/bytes.h"
 #include "value/copying.h"
 #include "value/error.h"
@@ -84,12 +85,18 @@ static CharIndex *extend_index(Tcl_Obj *obj, Text text)
     if (!old)
         index->utf16 = NULL;
     obj->internalRep.twoPtrValue.ptr1 = index;
-    for (; offset < text.length; count++) {
-        if (count % STRIDE == 0)
-            index->offsets[count / STRIDE] = (uint32_t)offset;
-        if (interrupt_is_due_at(count) && text.length - offset > WORK_BETWEEN_LOOKS)
+    while (offset < text.length) {
+        index->offsets[count / STRIDE] = (uint32_t)offset;
+        if (interrupt_is_due_at(count + STRIDE - 1) && text.length - offset > WORK_BETWEEN_LOOKS)
             break;
-        offset += utf8_size(text.bytes + offset, text_end(text));
+        if (text.length - offset >= RUN_WORD && run_plain_in_word(text.bytes + offset) == STRIDE) {
+            offset += STRIDE;
+            count += STRIDE;
+            continue;
+        }
+        uint32_t c;
+        for (size_t stop = count + STRIDE; count < stop && offset < text.length; count++)
+            offset += run_decode_any(text.bytes + offset, text_end(text), &c);
     }
     index->count = count;
     index->covered = offset;

@@ -76,6 +76,18 @@ const Tcl_ObjType double_type = {"double", NULL, NULL, update_double_string, con
 const Tcl_ObjType boolean_type = {"booleanString", NULL, NULL, update_int_string,
                                   convert_to_boolean};
 
+/* For a list of one integer, such as `scan` gives, if neither has a string. */
+static bool adopt_only_item(Tcl_Obj *list)
+{
+    const Tcl_Obj *item = list_of(list)->items[0];
+    if (item->bytes || item->typePtr != &int_type)
+        return false;
+    int64_t integer = item->internalRep.wideValue;
+    obj_set_type(list, &int_type);
+    list->internalRep.wideValue = integer;
+    return true;
+}
+
 NumberKind number_convert(Tcl_Obj *obj)
 {
     if (obj->typePtr == &bignum_type)
@@ -83,6 +95,8 @@ NumberKind number_convert(Tcl_Obj *obj)
     if (!obj->bytes &&
         (obj->typePtr == &dict_type || (obj->typePtr == &list_type && list_of(obj)->count != 1)))
         return NUMBER_NONE;
+    if (!obj->bytes && obj->typePtr == &list_type && adopt_only_item(obj))
+        return NUMBER_INT;
     if (number_is_plainly_text(obj))
         return NUMBER_NONE;
     Numeral numeral;

@@ -1,6 +1,6 @@
 #include "vm/activation.h"
 
-enum { FIRST_CHUNK = 8000, LARGEST_CHUNK = 256 << 10 };
+enum { FIRST_CHUNK = 8000, FIRST_CHUNK_OF_COROUTINE = MEMORY_SMALL, LARGEST_CHUNK = 256 << 10 };
 
 static void free_chunks(StackChunk *chunk)
 {
@@ -37,8 +37,8 @@ void *stack_push_chunk(Tcl_Interp *interp, size_t size)
     /* The first chunk's first bytes stay unused, so that it is never popped. */
     size_t skipped = current ? 0 : sizeof(Cell), needed = sizeof *chunk + skipped + size;
     if (!chunk || memory_capacity(chunk) < needed) {
-        size_t usual =
-            current ? size_min(4 * memory_capacity(current), LARGEST_CHUNK) : FIRST_CHUNK;
+        size_t first = machine->coroutine ? FIRST_CHUNK_OF_COROUTINE : FIRST_CHUNK;
+        size_t usual = current ? size_min(4 * memory_capacity(current), LARGEST_CHUNK) : first;
         StackChunk *fresh = memory_try_alloc(size_max(needed, usual));
         if (!fresh)
             return NULL;

@@ -113,8 +113,14 @@ ALWAYS_INLINE void activation_clear_temporary(Cell *cell)
     }
 }
 
-/* vm/execute.c: runs an activation that has been started, and ends it. */
+/*
+ * vm/execute.c: runs an activation that has been started, and ends it. But if that is the machine's
+ * `floor`, it may return at a `yield`, with all its activations in place.
+ */
 int vm_execute(Tcl_Interp *interp, Activation *entry);
+
+/* Goes on after that, as if the `yield` had returned this code and the interpreter's result. */
+int vm_resume(Tcl_Interp *interp, Activation *entry, int code);
 
 /*
  * vm/unwind.c: deals with a code other than TCL_OK at act->pc. Returns where to go on, or NULL if

@@ -264,21 +264,25 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
         NEXT();                                    \
     DELIVER(value)
 
+enum { FROM_THE_START = -1 };
+
 /* NOLINTNEXTLINE(readability-function-size, readability-function-cognitive-complexity) */
-static int run(Tcl_Interp *interp, Activation *const entry)
+static int run(Tcl_Interp *interp, Activation *const entry, int resumption)
 {
 #define X(name, format) &&op_##name,
     static const void *const opcodes[] = { OPCODES(X) };
 #undef X
     static const void *const stepping[] = {[0 ... OPCODE_COUNT - 1] = &&step};
     const void *const *table = usual_table(interp, opcodes);
-    Vm vm = vm_for(interp, entry);
-    const Instruction *pc = entry->pc;
+    Vm vm = vm_for(interp, interp->machine.activation);
+    const Instruction *pc = vm.act->pc;
     Operand failed_variable = NOWHERE;
     const Span *origin = NULL;
     Cell value;
     bool holds;
-    int code;
+    int code = resumption;
+    if (resumption != FROM_THE_START)
+        goto returned;
 
 entered:
     if (poll_is_due(interp)) {
@@ -524,6 +528,16 @@ op_STRING_EQUAL:
 
     /* Calls and returns */
 
+op_YIELD : {
+    bool has_value = vm.act->unit->sites[pc->x].count > 1;
+    Cell *from = has_value ? operand_peek(vm, pc->b) : NULL;
+    if (entry != interp->machine.floor || !eval_is_calm(interp) || (has_value && !from))
+        goto call;
+    result_set(interp, NULL);
+    interp->result = from ? operand_take_obj(vm, pc->b, from) : NULL;
+    vm.act->pc = pc;
+    return TCL_OK;
+}
 op_EVALUATE:
     vm.act->pc = pc;
     code = call_script(interp, operand_fetch(vm, pc->b));
@@ -692,30 +706,45 @@ typedef struct Execution {
 static void run_execution(FiberTask *task)
 {
     Execution *execution = (Execution *)task;
-    execution->code = run(execution->interp, execution->entry);
+    execution->code = run(execution->interp, execution->entry, execution->code);
 }
 
-COLD static int run_on_fresh_stack(Tcl_Interp *interp, Activation *entry)
+/* Code that has yielded is only ever unwound without a stack to go to, and that cannot be refused.
+ */
+COLD static int run_on_fresh_stack(Tcl_Interp *interp, Activation *entry, int resumption)
 {
-    Execution execution = {{run_execution}, interp, entry, TCL_OK};
+    Execution execution = {{run_execution}, interp, entry, resumption};
     if (fiber_call(&execution.task, FIBER_SIZE))
         return execution.code;
+    if (resumption != FROM_THE_START)
+        return run(interp, entry, TCL_ERROR);
     call_abandon(interp, entry);
     return error_shortage(interp);
 }
 
+ALWAYS_INLINE int run_anywhere(Tcl_Interp *interp, Activation *entry, int resumption)
+{
+    return fiber_is_needed() ? run_on_fresh_stack(interp, entry, resumption)
+                             : run(interp, entry, resumption);
+}
+
 /* For a script that a public function runs on the side, as a trace or a package's loader. */
-COLD static int run_outside_door(Tcl_Interp *interp, Activation *entry)
+COLD static int run_outside_door(Tcl_Interp *interp, Activation *entry, int resumption)
 {
     DoorKind door = door_step_outside();
-    int code = vm_execute(interp, entry);
+    int code = run_anywhere(interp, entry, resumption);
     door_step_back(door);
     return code;
 }
 
+int vm_resume(Tcl_Interp *interp, Activation *entry, int code)
+{
+    if (unlikely(interp->state->interrupts.door != DOOR_NONE))
+        return run_outside_door(interp, entry, code);
+    return run_anywhere(interp, entry, code);
+}
+
 int vm_execute(Tcl_Interp *interp, Activation *entry)
 {
-    if (unlikely(thread_state()->interrupts.door != DOOR_NONE))
-        return run_outside_door(interp, entry);
-    return fiber_is_needed() ? run_on_fresh_stack(interp, entry) : run(interp, entry);
+    return vm_resume(interp, entry, FROM_THE_START);
 }

@@ -131,7 +131,7 @@ Proc *proc_of_command(Command *command)
     return command->kind == COMMAND_PROC ? command->obj_data : NULL;
 }
 
-NOINLINE static bool prepare_unit(Tcl_Interp *interp, Proc *proc, Namespace *ns)
+NOINLINE bool proc_prepare(Tcl_Interp *interp, Proc *proc, Namespace *ns)
 {
     if (!proc->unit || !code_suits(proc->unit->code, namespace_shadows(ns))) {
         Unit *unit = unit_acquire(
@@ -200,7 +200,7 @@ ALWAYS_INLINE Activation *enter(Tcl_Interp *interp, Proc *proc, const ProcCall *
         return NULL;
     }
     Activation *act =
-        likely(proc_is_ready(interp, proc, call->ns)) || prepare_unit(interp, proc, call->ns)
+        likely(proc_is_ready(interp, proc, call->ns)) || proc_prepare(interp, proc, call->ns)
             ? stack_push(interp, activation_size(proc->unit))
             : NULL;
     if (!act) {

@@ -78,6 +78,9 @@ ALWAYS_INLINE bool proc_is_ready(const Tcl_Interp *interp, const Proc *proc, con
     return proc->checked == interp->inline_stamp && proc->checked_in == ns->scope;
 }
 
+/* Makes it so. False if the command is spoiled. */
+bool proc_prepare(Tcl_Interp *interp, Proc *proc, Namespace *ns);
+
 /* These push and start the activation; or return NULL with an error. */
 Activation *proc_enter(Tcl_Interp *interp, Proc *proc, const ProcCall *call);
 Activation *proc_enter_command(Tcl_Interp *interp, const Command *command, size_t objc,

@@ -136,6 +136,18 @@ Activation *start_site(Tcl_Interp *interp, Activation *act, CallSite *site, Comm
     return callee;
 }
 
+Activation *start_words(Tcl_Interp *interp, Namespace *lookup, const List *words)
+{
+    Command *command = eval_is_calm(interp) ? command_find_by_obj(lookup, words->items[0]) : NULL;
+    if (command && command->kind == COMMAND_PROC &&
+        !proc_is_ready(interp, command->obj_data, command->ns))
+        proc_prepare(interp, command->obj_data, command->ns);
+    Call call;
+    open_call(&call);
+    result_set(interp, NULL);
+    return add_words(&call, words->count, words->items) ? start(interp, &call, command) : NULL;
+}
+
 /* Scripts */
 
 typedef struct ScriptCall {

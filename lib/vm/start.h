@@ -12,6 +12,7 @@
 #ifndef HEDDLE_VM_START_H
 #define HEDDLE_VM_START_H
 
+#include "value/list.h"
 #include "vm/proc.h"
 
 enum { CALL_MOST_WORDS = 24, CALL_FRONT_ROOM = 16 };
@@ -47,6 +48,9 @@ ALWAYS_INLINE Sequel *start_push_sequel(Tcl_Interp *interp, Call *call, size_t s
 
 /* For the site of act->pc. Its temporaries are spent if this succeeds. */
 Activation *start_site(Tcl_Interp *interp, Activation *act, CallSite *site, Command *command);
+
+/* For a command that is a list of at least one word. */
+Activation *start_words(Tcl_Interp *interp, Namespace *lookup, const List *words);
 
 /* For the tail call that is pending. */
 Activation *start_tailcall(Tcl_Interp *interp);

@@ -1,7 +1,9 @@
 /*
- * A coroutine's C stack is a fiber, so whatever is under way on it simply waits. The exception is
- * code that keeps state outside the Machine, or in another interpreter: that raises a barrier.
- * Foreign code runs on the thread's own stack, and so pins the coroutine that called it.
+ * A running coroutine has a fiber for its C stack. If it yields from its first dispatch loop,
+ * nothing is left on that, and it waits without one. Otherwise whatever is under way there simply
+ * waits. The exception is code that keeps state outside the Machine, or in another interpreter:
+ * that raises a barrier. Foreign code runs on the thread's own stack, and so pins the coroutine
+ * that called it.
  *
  * A suspended coroutine is deleted by resuming it with an error that nothing can catch.
  */
@@ -13,8 +15,8 @@
 #include "interp/poll.h"
 #include "thread/fiber.h"
 #include "value/list.h"
-#include "vm/activation.h"
 #include "vm/eval.h"
+#include "vm/start.h"
 
 typedef enum CoroutineState {
     COROUTINE_YIELDED,    /* waits for one value */
@@ -33,9 +35,10 @@ typedef struct Side {
 
 typedef struct Coroutine {
     Side other; /* first, for machine_resumer */
-    FiberTask task;
     Tcl_Interp *interp;
-    Fiber *fiber;
+    struct Carrier *carrier; /* or NULL */
+    Activation *entry; /* its first code, if that was started (vm/start.h) and has not ended... */
+    Sequel *sequel;    /* ...and what is to follow it */
     CoroutineState state, unguarded_state;
     bool is_doomed;    /* it is being unwound */
     bool is_discarded; /* it was made while its name was being freed, so it goes without traces */
@@ -47,17 +50,23 @@ typedef struct Coroutine {
     struct Coroutine *next, **link;
 } Coroutine;
 
+/* A fiber that runs one coroutine after another. */
+typedef struct Carrier {
+    FiberTask task;
+    Fiber *fiber;
+    Coroutine *passenger; /* NULL while it is idle */
+} Carrier;
+
 typedef struct Coroutines {
     InterpPart part;
     Coroutine *first;
+    Carrier *idle[4];
+    size_t idle_count;
 } Coroutines;
 
-static void run(FiberTask *task)
+static void finish(Coroutine *coroutine, int code)
 {
-    Coroutine *coroutine = CONTAINER_OF(task, Coroutine, task);
     Tcl_Interp *interp = coroutine->interp;
-    const List *words = list_of(coroutine->words);
-    int code = eval_forward(interp, coroutine->lookup, words->count, words->items);
     coroutine->code = eval_settle(interp, code);
     if (code == TCL_ERROR && !coroutine->is_doomed)
         backtrace_add_command(interp, coroutine->words, 1);
@@ -65,25 +74,125 @@ static void run(FiberTask *task)
     coroutine->state = COROUTINE_FINISHED;
 }
 
-ALWAYS_INLINE void swap_sides(Tcl_Interp *interp, Side *other)
+static int report_doom(Tcl_Interp *interp)
 {
-    Side own = {interp->machine, interp->frame, interp->global_frame.ns};
-    interp->machine = other->machine;
-    interp->frame = other->frame;
-    interp->global_frame.ns = other->outermost;
-    *other = own;
+    return error_set(interp, "TCL COROUTINE DELETED", "coroutine deleted");
 }
 
-/* Runs it until it yields or finishes. While it waits, its depth is counted from its own floor. */
+/* For when its first dispatch loop has returned. */
+ALWAYS_INLINE void leave_loop(Coroutine *coroutine, int code)
+{
+    Machine *machine = &coroutine->interp->machine;
+    if (likely(machine->activation)) {
+        coroutine->state = COROUTINE_YIELDED;
+        return;
+    }
+    machine->floor = coroutine->entry = NULL;
+    machine->depth--;
+    finish(coroutine, start_finish(coroutine->interp, coroutine->sequel, code));
+}
+
+static NOINLINE void begin(Coroutine *coroutine)
+{
+    Tcl_Interp *interp = coroutine->interp;
+    const List *words = list_of(coroutine->words);
+    Activation *entry = start_words(interp, coroutine->lookup, words);
+    if (!entry) {
+        finish(coroutine, eval_forward(interp, coroutine->lookup, words->count, words->items));
+        return;
+    }
+    interp->machine.floor = coroutine->entry = entry;
+    coroutine->sequel = entry->sequel;
+    leave_loop(coroutine, vm_execute(interp, entry));
+}
+
+static void carry(FiberTask *task)
+{
+    Carrier *carrier = (Carrier *)task;
+    for (Coroutine *coroutine; (coroutine = carrier->passenger); fiber_suspend(carrier->fiber)) {
+        if (likely(coroutine->entry))
+            leave_loop(coroutine, vm_resume(coroutine->interp, coroutine->entry, TCL_OK));
+        else
+            begin(coroutine);
+        carrier->passenger = NULL;
+    }
+}
+
+static NOINLINE Carrier *carrier_new(void)
+{
+    Carrier *carrier = NEW(Carrier);
+    carrier->task.run = carry;
+    carrier->fiber = interrupt_spoiled() ? NULL : fiber_new(&carrier->task, FIBER_SIZE);
+    if (carrier->fiber)
+        return carrier;
+    memory_free(carrier);
+    return NULL;
+}
+
+/* For an idle one, whose task this lets return. */
+static NOINLINE void carrier_free(Carrier *carrier)
+{
+    fiber_resume(carrier->fiber);
+    fiber_free(carrier->fiber);
+    memory_free(carrier);
+}
+
+/* False if the command is spoiled. */
+ALWAYS_INLINE bool board(Tcl_Interp *interp, Coroutine *coroutine)
+{
+    Coroutines *all = (Coroutines *)interp->parts[INTERP_PART_COROUTINES];
+    coroutine->carrier =
+        likely(all && all->idle_count > 0) ? all->idle[--all->idle_count] : carrier_new();
+    if (coroutine->carrier)
+        coroutine->carrier->passenger = coroutine;
+    return coroutine->carrier != NULL;
+}
+
+ALWAYS_INLINE void alight(Tcl_Interp *interp, Coroutine *coroutine)
+{
+    Coroutines *all = (Coroutines *)interp->parts[INTERP_PART_COROUTINES];
+    if (likely(all && all->idle_count < COUNT_OF(all->idle)))
+        all->idle[all->idle_count++] = coroutine->carrier;
+    else
+        carrier_free(coroutine->carrier);
+    coroutine->carrier = NULL;
+}
+
+/* A word at a time: copying the struct would load in pairs what has just been stored singly. */
+ALWAYS_INLINE void swap_sides(Tcl_Interp *interp, Side *other)
+{
+    _Pragma("GCC unroll 16") for (size_t at = 0; at < sizeof(Machine); at += sizeof(uint64_t))
+    {
+        char *own = (char *)&interp->machine + at, *kept = (char *)&other->machine + at;
+        uint64_t word = bytes_load(own, sizeof word);
+        memcpy(own, kept, sizeof word);
+        memcpy(kept, &word, sizeof word);
+    }
+    Side own = {.frame = interp->frame, .outermost = interp->global_frame.ns};
+    interp->frame = other->frame;
+    interp->global_frame.ns = other->outermost;
+    other->frame = own.frame;
+    other->outermost = own.outermost;
+}
+
+/*
+ * Runs it until it yields or finishes. While it waits, its depth is counted from its own floor. One
+ * that is doomed needs no carrier, since it cannot yield.
+ */
 ALWAYS_INLINE void enter(Tcl_Interp *interp, Coroutine *coroutine)
 {
     int floor = interp->machine.depth;
     coroutine->state = COROUTINE_RUNNING;
     swap_sides(interp, &coroutine->other);
     interp->machine.depth += floor;
-    fiber_resume(coroutine->fiber);
+    if (likely(coroutine->carrier))
+        fiber_resume(coroutine->carrier->fiber);
+    else
+        leave_loop(coroutine, vm_resume(interp, coroutine->entry, report_doom(interp)));
     swap_sides(interp, &coroutine->other);
     coroutine->other.machine.depth -= floor;
+    if (coroutine->carrier && !coroutine->carrier->passenger)
+        alight(interp, coroutine);
 }
 
 static void unwind(Coroutine *coroutine)
@@ -97,6 +206,7 @@ static void unwind(Coroutine *coroutine)
     outcome_save(interp, TCL_OK, &saved);
     interp->unwinding |= UNWINDING_COROUTINE;
     coroutine->is_doomed = true;
+    coroutine->other.machine.floor = NULL;
     enter(interp, coroutine);
     interp->unwinding = (interp->unwinding & ~(unsigned)UNWINDING_COROUTINE) | was_unwinding;
     outcome_restore(interp, &saved);
@@ -113,7 +223,6 @@ static void dispose(Coroutine *coroutine)
         coroutine->next->link = coroutine->link;
     if (coroutine->state != COROUTINE_FINISHED)
         unwind(coroutine);
-    fiber_free(coroutine->fiber);
     obj_release(coroutine->words);
     namespace_release(coroutine->lookup);
     memory_free(coroutine);
@@ -176,6 +285,8 @@ static NOINLINE int conclude(Tcl_Interp *interp, Coroutine *coroutine)
 /* The value to resume it with is the result, and so is the value that it yields. */
 ALWAYS_INLINE int resume(Tcl_Interp *interp, Coroutine *coroutine)
 {
+    if (!coroutine->carrier && unlikely(!board(interp, coroutine)))
+        return error_shortage(interp);
     enter(interp, coroutine);
     return likely(coroutine->state == COROUTINE_YIELDED && coroutine->command)
                ? TCL_OK
@@ -239,9 +350,11 @@ static int resume_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj
 
 static void close_coroutines(Tcl_Interp *interp UNUSED, InterpPart *part)
 {
-    const Coroutines *coroutines = (Coroutines *)part;
+    Coroutines *coroutines = (Coroutines *)part;
     while (coroutines->first)
         abandon(coroutines->first);
+    while (coroutines->idle_count > 0)
+        carrier_free(coroutines->idle[--coroutines->idle_count]);
 }
 
 /* A namespace waits for its frames, which would wait for the commands in it: so these go first. */
@@ -287,11 +400,8 @@ static void watch_namespace(Namespace *ns)
 static Coroutine *coroutine_new(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Coroutine *coroutine = NEW(Coroutine);
-    coroutine->task.run = run;
     coroutine->words = obj_hold(list_new(objc, objv));
-    if (!interrupt_spoiled())
-        coroutine->fiber = fiber_new(&coroutine->task, FIBER_SIZE);
-    if (!coroutine->fiber) {
+    if (interrupt_spoiled() || !board(interp, coroutine)) {
         obj_release(coroutine->words);
         memory_free(coroutine);
         return NULL;
@@ -347,10 +457,8 @@ ALWAYS_INLINE bool can_yield(const Machine *machine)
 ALWAYS_INLINE int suspend(Tcl_Interp *interp, Coroutine *coroutine, CoroutineState state)
 {
     coroutine->state = state;
-    fiber_suspend(coroutine->fiber);
-    return unlikely(coroutine->is_doomed)
-               ? error_set(interp, "TCL COROUTINE DELETED", "coroutine deleted")
-               : TCL_OK;
+    fiber_suspend(coroutine->carrier->fiber);
+    return unlikely(coroutine->is_doomed) ? report_doom(interp) : TCL_OK;
 }
 
 static int yield_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -366,14 +474,14 @@ static int yieldto_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
 {
     if (!can_yield(&interp->machine))
         return refuse_yield(interp, "yieldto");
-    const Namespace *ns = interp->frame->ns;
+    Namespace *ns = interp->frame->ns;
     if (ns->state != NAMESPACE_LIVE)
         return error_set(interp, "TCL COROUTINE YIELDTO_IN_DELETED",
                          "yieldto called in deleted namespace");
     Tcl_Obj *call = list_try_new_sized(objc);
     if (!call)
         return error_shortage(interp);
-    list_push(call, obj_new_string(ns->public.fullName));
+    list_push(call, namespace_name(ns));
     for (size_t i = 1; i < objc; i++)
         list_push(call, objv[i]);
     interp->machine.coroutine->handover = obj_hold(call);

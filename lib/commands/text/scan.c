@@ -441,8 +441,18 @@ static int carry_out(Tcl_Interp *interp, const Plan *plan, Tcl_Obj *string, Tcl_
     return code;
 }
 
+/* Much of all use is to get the code of a character. */
+static int scan_one_character(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *code = number_new_int(obj_string(objv[1])[0]);
+    return objc == 4 ? set_variables(interp, 1, objv + 3, &code)
+                     : result_set(interp, list_new(1, &code));
+}
+
 static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    if (objc <= 4 && obj_is(objv[2], "%c") && (signed char)obj_string(objv[1])[0] > 0)
+        return scan_one_character(interp, objc, objv);
     Plan plan;
     memset(&plan, 0, offsetof(Plan, few));
     plan.fields = plan.few;
