@@ -16,12 +16,30 @@ libheddle_la_CPPFLAGS = $(common_cppflags) -DBUILD_heddle -I$(srcdir)/lib \
 	-DHEDDLE_LIBDIR='"$(libdir)"' -DHEDDLE_BINDIR='"$(bindir)"' \
 	-DHEDDLE_INCLUDEDIR='"$(pkgincludedir)"' -DHEDDLE_DOCDIR='"$(docdir)"' \
 	$(URCU_CFLAGS) $(TOMMATH_CFLAGS) $(PCRE2_CFLAGS) $(UTF8PROC_CFLAGS) $(ZLIB_CFLAGS) $(HIREDIS_CFLAGS)
-libheddle_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden $(LIBRARY_CFLAGS)
+libheddle_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden $(LIBRARY_CFLAGS) $(profile_cflags)
 libheddle_la_LDFLAGS = -version-info 0:0:0 $(LIBRARY_LDFLAGS)
+libheddle_la_LIBTOOLFLAGS = $(profile_libtoolflags)
 libheddle_la_LIBADD = $(URCU_LIBS) $(TOMMATH_LIBS) $(PCRE2_LIBS) $(UTF8PROC_LIBS) $(ZLIB_LIBS)
 
 library.inc: lib/startup/library.awk $(library_scripts)
 	$(AM_V_GEN)(cd $(srcdir) && $(AWK) -f lib/startup/library.awk $(library_scripts)) >$@.new && mv $@.new $@
+
+# Profile-guided optimisation: the library is first built to count its own branches, and trained.
+# A function that is edited afterwards goes without a profile until `make clean`.
+if TRAINED
+profile_cflags = -fprofile-use -fprofile-partial-training -Wno-missing-profile -Wno-coverage-mismatch
+training_stamp = trained
+remove_library = rm -f libheddle.la heddle$(EXEEXT) $(libheddle_la_OBJECTS)
+trained: $(generated_sources)
+	@echo "  TRAIN    libheddle.la"
+	$(AM_V_at)$(remove_library) && find lib -name '*.gcda' -exec rm {} +
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -s heddle$(EXEEXT) profile_cflags=-fprofile-generate \
+		profile_libtoolflags=--tag=disable-static || { $(remove_library); exit 1; }
+	$(AM_V_at)$(SHELL) $(srcdir)/tools/train.sh ./heddle$(EXEEXT) $(srcdir)/tests/bench; \
+		status=$$?; $(remove_library); exit $$status
+	$(AM_V_at)for counts in $$(find lib -name '*.gcda'); do cp "$$counts" "$${counts%/*}/.."; done
+	$(AM_V_at)touch $@
+endif
 
 pkginclude_HEADERS = $(public_headers)
 pkgconfigdir = $(libdir)/pkgconfig
@@ -171,6 +189,10 @@ bench: all
 		$(srcdir)/tests/bench/run.tcl 'staged$(bindir)/heddle' performance.svg
 .PHONY: bench
 
+bench-idioms: all
+	./heddle $(srcdir)/tests/bench/idioms.tcl tclsh8.6
+.PHONY: bench-idioms
+
 EXTRA_PROGRAMS += tests/bench/latency
 tests_bench_latency_LDADD = libheddle.la
 bench-limits: all
@@ -188,6 +210,7 @@ bench-registries: all
 
 clean-local:
 	rm -rf staged performance.svg
+	[ ! -d lib ] || find lib -name '*.gcda' -exec rm {} +
 
 generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers) lib/abi/private/functions.h
 	$(AM_V_GEN)$(MKDIR_P) generated && \
@@ -199,10 +222,11 @@ generated/every_call.h: tests/checker/every_call.awk $(public_headers) lib/abi/p
 	$(AWK) -f $(srcdir)/tests/checker/every_call.awk $(srcdir)/include/*Functions.h \
 	    $(srcdir)/lib/abi/private/functions.h >$@.new && mv $@.new $@
 
-BUILT_SOURCES = library.inc generated/every_call.h generated/foreign_calls.h
+generated_sources = library.inc generated/every_call.h generated/foreign_calls.h
+BUILT_SOURCES = $(generated_sources) $(training_stamp)
 CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS) $(doc_DATA)
 
-EXTRA_DIST = .ci/run .clang-format .clang-tidy tools/setup tools/examples/samples \
+EXTRA_DIST = .ci/run .clang-format .clang-tidy tools/setup tools/train.sh tools/examples/samples \
 	tools/examples/summarise.tcl lib/startup/library.awk $(library_scripts) \
 	$(test_scripts) $(test_support)
 

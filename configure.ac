@@ -7,6 +7,7 @@ AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Werror])
 AM_SILENT_RULES([yes])
 
+given_cflags=${CFLAGS+yes}
 AC_PROG_CC
 AC_PROG_AWK
 AM_PROG_AR
@@ -106,6 +107,17 @@ dnl Fewer pages to read at start-up. Only for glibc: musl 1.2.3 ignores such rel
 AC_CHECK_DECL([__GLIBC__], [HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,pack-relative-relocs])])
 dnl Thread destructors and liburcu's worker run our code after any dlclose.
 HEDDLE_TRY_FLAG([LIBRARY_LDFLAGS], [-Wl,-z,nodelete])
+
+dnl Whoever gives CFLAGS gets just those, unless they ask for this too.
+AC_ARG_ENABLE([pgo],
+    [AS_HELP_STRING([--disable-pgo], [build the library once, without profile-guided optimisation])])
+AS_IF([test "$enable_pgo" != no], [
+    AC_CHECK_DECL([__clang__], [], [HEDDLE_TRY_FLAG([training_flags], [-fprofile-generate -fprofile-partial-training])])
+    AS_IF([test "$cross_compiling" = yes || test "$enable_shared" = no], [training_flags=])
+    AS_IF([test "$enable_pgo" = yes && test -z "$training_flags"],
+        [AC_MSG_ERROR([--enable-pgo needs gcc 10 or later, and a shared library that can run here])])
+    AS_IF([test -z "$enable_pgo" && test -n "$given_cflags"], [training_flags=])])
+AM_CONDITIONAL([TRAINED], [test -n "$training_flags"])
 
 AC_CONFIG_FILES([Makefile heddle.pc])
 AC_OUTPUT

@@ -385,6 +385,8 @@ static void resolve(const Compiler *c, int32_t *label)
 
 static Shape shape_of(const Instruction *instruction, const char *format)
 {
+    if (instruction->op == OP_MOVE)
+        return instruction->a >= 0 && instruction->b >= 0 ? SHAPE_REGISTERS : SHAPE_ANY;
     /* A shortcut looks at its destination only when it has a value for it. */
     bool is_a_ready = format[0] == 'j' || instruction->a >= 0 || instruction->op >= OP_SET;
     if (format[3] != '*' || !is_a_ready || instruction->b < 0)

@@ -24,6 +24,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
 
 #define OPCODES(X) \
     X(MOVE, "oo-") /* a = b */ \
+    X(MOVE_R, "oo-") /* the same, of registers */ \
     X(CLEAR, "on-") /* empties b temporaries from a on */ \
     X(GET_ELEMENT, "ooo") /* a = b(c) */ \
     X(NAME_ELEMENT, "ooo") /* a stands for the variable b(c), in a shortcut */ \

@@ -139,7 +139,7 @@ static inline bool obj_is(Tcl_Obj *obj, const char *string)
 }
 
 /* By bytes, as names and keys are told apart. */
-static inline bool obj_equal(Tcl_Obj *a, Tcl_Obj *b)
+ALWAYS_INLINE bool obj_equal(Tcl_Obj *a, Tcl_Obj *b)
 {
     return a == b || text_equal(obj_text(a), obj_text(b));
 }

@@ -209,15 +209,23 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
     SHAPE(op_##name##_C, attempt, long_way, __VA_ARGS__ SHAPE_CONSTANT); \
     SHAPE(op_##name, attempt, long_way, __VA_ARGS__ SHAPE_ANY)
 
-#define ARITHMETIC(name) \
-    SHAPES(name, operator_try_arithmetic, boxed_##name, OPERATOR_##name,); \
-    boxed_##name: { \
+#define ARITHMETIC_SHAPE(label, operator, shape) \
+    label: { \
+        if (likely(operator_try_arithmetic(vm, pc, operator, shape))) \
+            NEXT(); \
         Cell number = {0}; \
-        if (!operator_try_boxed(vm, pc, OPERATOR_##name, &number)) \
+        if (!operator_try_boxed(vm, pc, operator, shape, &number)) \
             goto op_POWER; \
-        operator_spend_both(vm, pc); \
+        operand_spend(vm, pc->b); \
+        if ((shape) != SHAPE_CONSTANT) \
+            operand_spend(vm, pc->c); \
         DELIVER(number); \
     }
+
+#define ARITHMETIC(name) \
+    ARITHMETIC_SHAPE(op_##name##_R, OPERATOR_##name, SHAPE_REGISTERS) \
+    ARITHMETIC_SHAPE(op_##name##_C, OPERATOR_##name, SHAPE_CONSTANT) \
+    ARITHMETIC_SHAPE(op_##name, OPERATOR_##name, SHAPE_ANY)
 
 #define TRY_COMPARISON(name, shape) { \
     const Cell *x = operand_b(vm, pc, shape), *y = operand_c(vm, pc, shape); \
@@ -297,6 +305,13 @@ resumed:
         table = vm_must_step(interp, vm.act) ? stepping : usual_table(interp, opcodes);
     DISPATCH();
 
+op_MOVE_R : {
+    Cell *to = operand_register(vm, pc->a), *from = operand_register(vm, pc->b);
+    if (likely(to->tag <= CELL_OBJ && cell_has_value(from))) {
+        cell_replace(to, operand_take(vm, pc->b, from));
+        NEXT();
+    }
+}
 op_MOVE : {
     Cell *from = operand_peek(vm, pc->b);
     if (likely(from))

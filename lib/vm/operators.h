@@ -63,19 +63,19 @@ ALWAYS_INLINE bool operator_ready_int(Vm vm, Cell *cell, Operand operand, int64_
  * An operand's value as a number, if that takes no call; any other tag if not. A register gives
  * up its box if it loses nothing by that, so that the next instruction finds it ready.
  */
-ALWAYS_INLINE Cell operator_ready_number(Vm vm, Operand operand)
+ALWAYS_INLINE Cell operator_ready_number(Cell *own, bool is_register)
 {
-    Cell *own = operand_cell(vm, operand);
+    if (own->tag < CELL_OBJ)
+        return (Cell){.integer = own->integer, .tag = own->tag};
     const Cell *cell = cell_followed(own, FOR_READING);
     if (cell->tag != CELL_OBJ)
         return (Cell){.integer = cell->integer, .tag = cell->tag};
     Tcl_Obj *obj = cell->obj;
+    if (obj->typePtr != &int_type && obj->typePtr != &double_type)
+        return (Cell){0};
     Cell number = {.integer = obj->internalRep.wideValue,
-                   .tag = obj->typePtr == &int_type      ? CELL_INT
-                          : obj->typePtr == &double_type ? CELL_DOUBLE
-                                                         : CELL_EMPTY};
-    if (cell == own && operand >= 0 && number.tag != CELL_EMPTY && !obj->bytes &&
-        obj_is_shared(obj)) {
+                   .tag = obj->typePtr == &int_type ? CELL_INT : CELL_DOUBLE};
+    if (cell == own && is_register && !obj->bytes && obj_is_shared(obj)) {
         obj->refCount--;
         own->integer = number.integer;
         own->tag = number.tag;
@@ -113,9 +113,12 @@ ALWAYS_INLINE bool operator_try_arithmetic(Vm vm, const Instruction *pc, Operato
 }
 
 /* For any two numbers that take no call to get at. The caller spends them. */
-ALWAYS_INLINE bool operator_try_boxed(Vm vm, const Instruction *pc, Operator op, Cell *value)
+ALWAYS_INLINE bool operator_try_boxed(Vm vm, const Instruction *pc, Operator op, Shape shape,
+                                      Cell *value)
 {
-    Cell x = operator_ready_number(vm, pc->b), y = operator_ready_number(vm, pc->c);
+    Cell x = operator_ready_number(operand_b(vm, pc, shape), shape != SHAPE_ANY || pc->b >= 0);
+    Cell y = operator_ready_number(operand_c(vm, pc, shape),
+                                   shape == SHAPE_ANY ? pc->c >= 0 : shape == SHAPE_REGISTERS);
     if (x.tag == CELL_INT && y.tag == CELL_INT) {
         value->tag = CELL_INT;
         return integer_try(op, x.integer, y.integer, &value->integer);
@@ -142,11 +145,14 @@ Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruc
 /* For <, >, <=, >= and ==, of two numbers of one kind. */
 ALWAYS_INLINE bool operator_try_comparison(Vm vm, const Instruction *pc, Operator op, bool *holds)
 {
-    Cell x = operator_ready_number(vm, pc->b), y = operator_ready_number(vm, pc->c);
+    Cell x = operator_ready_number(operand_cell(vm, pc->b), pc->b >= 0);
+    Cell y = operator_ready_number(operand_cell(vm, pc->c), pc->c >= 0);
     if (x.tag == CELL_INT && y.tag == CELL_INT)
         *holds = OPERATOR_HOLDS(op, x.integer, y.integer);
     else if (x.tag == CELL_DOUBLE && y.tag == CELL_DOUBLE)
         *holds = OPERATOR_HOLDS(op, x.real, y.real);
+    else if (x.tag == CELL_DOUBLE && y.tag == CELL_INT && y.integer == (int32_t)y.integer)
+        *holds = OPERATOR_HOLDS(op, x.real, (double)y.integer);
     else
         return false;
     operator_spend_both(vm, pc);

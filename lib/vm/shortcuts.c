@@ -355,7 +355,7 @@ Cell shortcut_lindex(Tcl_Interp *interp, Activation *act, const Instruction *pc)
             return MISS;
         obj = (uint64_t)position < list->count ? list->items[position] : NULL;
     }
-    Cell item = lent(obj ? obj : obj_new_empty());
+    Cell item = shortcut_read_item(obj ? obj : obj_new_empty());
     for (size_t i = 1; i < site->count; i++)
         operand_spend(vm, site->words[i]);
     return item;

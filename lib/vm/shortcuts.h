@@ -98,6 +98,15 @@ ALWAYS_INLINE bool shortcut_try_set(Vm vm, const Instruction *pc)
     return true;
 }
 
+/* An item, with a reference. A number leaves its box if it would be spelled the same, as one of a
+ * single digit is. */
+ALWAYS_INLINE Cell shortcut_read_item(Tcl_Obj *item)
+{
+    if (item->typePtr == &int_type && (!item->bytes || item->length == 1))
+        return cell_of_int(item->internalRep.wideValue);
+    return cell_of_held(obj_hold(item));
+}
+
 ALWAYS_INLINE bool shortcut_try_lindex(Vm vm, const Instruction *pc, Shape shape)
 {
     Cell *list = operand_b(vm, pc, shape);
@@ -105,14 +114,15 @@ ALWAYS_INLINE bool shortcut_try_lindex(Vm vm, const Instruction *pc, Shape shape
         list = cell_followed(list, FOR_READING);
     Tcl_Obj *const *item = shortcut_item(vm, pc, shape, list);
     Cell *to = operand_cell(vm, pc->a);
-    if (unlikely(!item || to->tag > CELL_OBJ || operand_is_spent(vm, pc->b)))
+    if (unlikely(!item || to->tag > CELL_OBJ))
         return false;
-    /* An integer leaves its box if it would be spelled the same, as one of a single digit is. */
-    Tcl_Obj *obj = *item;
-    if (obj->typePtr == &int_type && (!obj->bytes || obj->length == 1))
-        cell_replace(to, cell_of_int(obj->internalRep.wideValue));
-    else
-        cell_replace(to, cell_of_held(obj_hold(obj)));
+    if (unlikely(operand_is_spent(vm, pc->b))) {
+        if (!obj_is_shared(list->obj))
+            return false;
+        list->obj->refCount--;
+        list->tag = CELL_EMPTY;
+    }
+    cell_replace(to, shortcut_read_item(*item));
     return true;
 }
 
