@@ -12,13 +12,12 @@ LDADD = libheddle.la $(CMOCKA_LIBS) $(TOMMATH_LIBS)
 
 lib_LTLIBRARIES = libheddle.la
 libheddle_la_SOURCES = $(library_sources)
-libheddle_la_CPPFLAGS = $(common_cppflags) -DBUILD_heddle -I$(srcdir)/lib \
+libheddle_la_CPPFLAGS = $(profile_cppflags) $(common_cppflags) -DBUILD_heddle -I$(srcdir)/lib \
 	-DHEDDLE_LIBDIR='"$(libdir)"' -DHEDDLE_BINDIR='"$(bindir)"' \
 	-DHEDDLE_INCLUDEDIR='"$(pkgincludedir)"' -DHEDDLE_DOCDIR='"$(docdir)"' \
 	$(URCU_CFLAGS) $(TOMMATH_CFLAGS) $(PCRE2_CFLAGS) $(UTF8PROC_CFLAGS) $(ZLIB_CFLAGS) $(HIREDIS_CFLAGS)
 libheddle_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden $(LIBRARY_CFLAGS) $(profile_cflags)
 libheddle_la_LDFLAGS = -version-info 0:0:0 $(LIBRARY_LDFLAGS)
-libheddle_la_LIBTOOLFLAGS = $(profile_libtoolflags)
 libheddle_la_LIBADD = $(URCU_LIBS) $(TOMMATH_LIBS) $(PCRE2_LIBS) $(UTF8PROC_LIBS) $(ZLIB_LIBS)
 
 library.inc: lib/startup/library.awk $(library_scripts)
@@ -26,18 +25,25 @@ library.inc: lib/startup/library.awk $(library_scripts)
 
 # Profile-guided optimisation: the library is first built to count its own branches, and trained.
 # A function that is edited afterwards goes without a profile until `make clean`.
+#
+# Link-time optimisation adds no speed. But it puts the functions in the order of their first use,
+# so that a process touches fewer pages. The dispatch loop's labels cannot cross partitions. Nothing
+# else is linked that way: the objects have machine code too, for the tests and the static library.
 if TRAINED
-profile_cflags = -fprofile-use -fprofile-partial-training -Wno-missing-profile -Wno-coverage-mismatch
+# This tells libtool to compile each file only once.
+profile_cppflags = -shared
+profile_cflags = -fprofile-use -fprofile-partial-training -flto -flto-partition=one -ffat-lto-objects \
+	-Wno-missing-profile -Wno-coverage-mismatch -Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow
+without_lto = -fno-lto
 training_stamp = trained
 remove_library = rm -f libheddle.la heddle$(EXEEXT) $(libheddle_la_OBJECTS)
 trained: $(generated_sources)
 	@echo "  TRAIN    libheddle.la"
 	$(AM_V_at)$(remove_library) && find lib -name '*.gcda' -exec rm {} +
-	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -s heddle$(EXEEXT) profile_cflags=-fprofile-generate \
-		profile_libtoolflags=--tag=disable-static || { $(remove_library); exit 1; }
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -s heddle$(EXEEXT) profile_cflags=-fprofile-generate || \
+		{ $(remove_library); exit 1; }
 	$(AM_V_at)$(SHELL) $(srcdir)/tools/train.sh ./heddle$(EXEEXT) $(srcdir)/tests/bench; \
 		status=$$?; $(remove_library); exit $$status
-	$(AM_V_at)for counts in $$(find lib -name '*.gcda'); do cp "$$counts" "$${counts%/*}/.."; done
 	$(AM_V_at)touch $@
 endif
 
@@ -106,7 +112,7 @@ tests_checker_values_debugged_CPPFLAGS = $(AM_CPPFLAGS) -DTCL_MEM_DEBUG
 
 # This one is linked with the library's objects, so that it can come between them and malloc.
 tests_stress_allocation_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/lib -Igenerated
-tests_stress_allocation_LDFLAGS = \
+tests_stress_allocation_LDFLAGS = $(without_lto) \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=slab_take,--wrap=memory_admits
 tests_stress_allocation_LDADD = $(libheddle_la_OBJECTS) $(libheddle_la_LIBADD) $(CMOCKA_LIBS)
 tests_stress_allocation_DEPENDENCIES = libheddle.la
@@ -118,7 +124,7 @@ tests_stress_builtins_DEPENDENCIES = libheddle.la
 
 # And this one, between them and the clock.
 tests_stress_interruption_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
-tests_stress_interruption_LDFLAGS = -Wl,--wrap=clock_gettime
+tests_stress_interruption_LDFLAGS = $(without_lto) -Wl,--wrap=clock_gettime
 tests_stress_interruption_LDADD = $(tests_stress_allocation_LDADD)
 tests_stress_interruption_DEPENDENCIES = libheddle.la
 
@@ -129,12 +135,12 @@ tests_differential_player_LDADD = libheddle.la
 
 # And this one, between them and liburcu.
 tests_stress_removal_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
-tests_stress_removal_LDFLAGS = -Wl,--wrap=cds_lfht_del
+tests_stress_removal_LDFLAGS = $(without_lto) -Wl,--wrap=cds_lfht_del
 tests_stress_removal_LDADD = $(tests_stress_allocation_LDADD)
 tests_stress_removal_DEPENDENCIES = libheddle.la
 
 # And this one, between them and the message catalogs of Tcl's script library.
-tests_api_clock_locale_LDFLAGS = -Wl,--wrap=access,--wrap=native_read_small_file
+tests_api_clock_locale_LDFLAGS = $(without_lto) -Wl,--wrap=access,--wrap=native_read_small_file
 tests_api_clock_locale_LDADD = $(tests_stress_allocation_LDADD)
 tests_api_clock_locale_DEPENDENCIES = libheddle.la
 
