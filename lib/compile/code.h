@@ -95,7 +95,8 @@ typedef enum BodyKind {
     BODY_WHILE,
     BODY_FOREACH,
     BODY_LMAP,
-    BODY_DICT_FOR
+    BODY_DICT_FOR,
+    BODY_DICT_MAP
 } BodyKind;
 
 /* Where Tcl would merge a command with the code around it (vm/merged.h). */

@@ -191,9 +191,9 @@ void compile_condition(Compiler *c, Text source, bool sense, Label target);
  */
 typedef bool Inliner(Compiler *c, const Statement *command, Operand to);
 
-Inliner inline_break, inline_catch, inline_continue, inline_dict_for, inline_expr, inline_for,
-    inline_foreach, inline_if, inline_lmap, inline_return, inline_subst, inline_switch, inline_try,
-    inline_unbraced_expr, inline_while;
+Inliner inline_break, inline_catch, inline_continue, inline_dict_for, inline_dict_map, inline_expr,
+    inline_for, inline_foreach, inline_if, inline_lmap, inline_return, inline_subst, inline_switch,
+    inline_try, inline_unbraced_expr, inline_while;
 Inliner inline_append, inline_dict, inline_incr, inline_info, inline_lappend, inline_lassign,
     inline_lindex, inline_list, inline_llength, inline_lset, inline_set, inline_string,
     inline_unset, inline_yield;

@@ -197,14 +197,18 @@ static Operand evaluate_for_walk(Compiler *c, const Word *word)
     return walk;
 }
 
-static void compile_round(Compiler *c, Text body, BodyKind kind, Operand collected, Label done,
-                          Label test)
+/* The body's value is added to `collected`, if there is that; under `key`, if there is that too. */
+static void compile_round(Compiler *c, Text body, BodyKind kind, Operand collected, Operand key,
+                          Label done, Label test)
 {
     open_loop(c, body, done, test);
     Operand value = collected == NOWHERE ? NOWHERE : operand_temporary(c);
     compile_body(c, body, kind, value);
     if (collected != NOWHERE) {
-        emit(c, OP_COLLECT, collected, value, 0);
+        if (key == NOWHERE)
+            emit(c, OP_COLLECT, collected, value, 0);
+        else
+            emit(c, OP_COLLECT_PAIR, collected, key, value);
         c->temporaries--;
     }
     span_close(c);
@@ -267,7 +271,7 @@ static bool compile_each(Compiler *c, const Statement *command, BodyKind kind, O
             if (names > 1)
                 emit_extended(c, OP_EACH_TAKE, mentioned, variable, walk, 0);
     }
-    compile_round(c, body, kind, collected, done, test);
+    compile_round(c, body, kind, collected, NOWHERE, done, test);
     for (walk = walks; walk < past_walks; walk += 2 * OPERAND_STEP)
         emit_extended(c, names > 1 ? OP_EACH_MORE : OP_EACH_NEXT, mentioned, top, walk, only);
     emit_label(c, done);
@@ -290,29 +294,46 @@ bool inline_lmap(Compiler *c, const Statement *command, Operand to)
     return compile_each(c, command, BODY_LMAP, to);
 }
 
-bool inline_dict_for(Compiler *c, const Statement *command, Operand to)
+static bool compile_pairs(Compiler *c, const Statement *command, BodyKind kind, Operand to)
 {
     Text body;
     const Word *variables = command->words->next->next;
     if (command->count != 5 || count_names(c, variables) != 2 ||
         !compile_can_nest(c, variables->next->next, &body))
         return false;
-    Operand walk = evaluate_for_walk(c, variables->next), key = operand_temporary(c),
+    Operand collected = kind == BODY_DICT_MAP ? operand_temporary(c) : NOWHERE,
+            walk = evaluate_for_walk(c, variables->next), key = operand_temporary(c),
             value = operand_temporary(c);
     emit(c, OP_PAIRS_START, walk, walk, 0);
+    if (kind == BODY_DICT_MAP)
+        emit(c, OP_COLLECT_PAIR, collected, NOWHERE, NOWHERE);
     Label top = emit_new_label(c), test = emit_new_label(c), done = emit_new_label(c);
     jump(c, test);
     begin_round(c, top);
     Text names = compile_literal(c, variables);
-    emit_move(c, next_variable(c, &names), key);
+    Operand key_variable = next_variable(c, &names);
+    emit_move(c, key_variable, key);
     emit_move(c, next_variable(c, &names), value);
     c->temporaries -= 2;
-    compile_round(c, body, BODY_DICT_FOR, NOWHERE, done, test);
+    compile_round(c, body, kind, collected, key_variable, done, test);
     emit(c, OP_PAIRS_NEXT, top, walk, key);
     emit_label(c, done);
     emit_clear(c, walk);
-    emit_empty(c, to);
+    if (kind == BODY_DICT_MAP)
+        emit_move(c, to, collected);
+    else
+        emit_empty(c, to);
     return true;
+}
+
+bool inline_dict_for(Compiler *c, const Statement *command, Operand to)
+{
+    return compile_pairs(c, command, BODY_DICT_FOR, to);
+}
+
+bool inline_dict_map(Compiler *c, const Statement *command, Operand to)
+{
+    return compile_pairs(c, command, BODY_DICT_MAP, to);
 }
 
 /* The innermost open span that would catch anything but a loop's codes or, if `stops_at_loop`,

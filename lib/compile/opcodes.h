@@ -80,6 +80,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     X(OPEN_DICT, "on-") /* a = the keys that `dict with`, or if b `dict update`, opens for the words of site x */ \
     X(CLOSE_DICT, "ooo") /* writes them back from b, after a script that gave the code c, which is kept */ \
     X(COLLECT, "oo-") /* appends b to the list in a; with b NOWHERE, starts one */ \
+    X(COLLECT_PAIR, "ooo") /* the same for a dictionary, with the key b and the value c */ \
     \
     X(SET, "ooo") /* shortcuts: a = `set` of variable b, with argument c; and so on */ \
     SHAPED(X, INCR, "ooo") \

@@ -234,6 +234,8 @@ bool inline_dict(Compiler *c, const Statement *command, Operand to)
 {
     if (is_subcommand(c, command, "for", 3))
         return inline_dict_for(c, command, to);
+    if (is_subcommand(c, command, "map", 3))
+        return inline_dict_map(c, command, to);
     if (command->count >= 4 && compile_word_is(c, command->words->next, "with"))
         return inline_dict_with(c, command, to);
     if (command->count >= 6 && compile_word_is(c, command->words->next, "update"))
@@ -246,7 +248,7 @@ bool inline_dict(Compiler *c, const Statement *command, Operand to)
         return on_values(c, command, OP_DICT_GET, 2, ONLY_READ, to);
     if (command->count >= 4 && compile_word_is(c, command->words->next, "exists"))
         return on_values(c, command, OP_DICT_EXISTS, 2, ONLY_READ, to);
-    if (is_subcommand(c, command, "set", 3))
+    if (command->count >= 5 && compile_word_is(c, command->words->next, "set"))
         return on_variable(c, command, OP_DICT_SET, 2, KEPT(FROM(3)), to);
     return (is_subcommand(c, command, "incr", 2) || is_subcommand(c, command, "incr", 3)) &&
            on_variable(c, command, OP_DICT_INCR, 2, NUMBERS(1 << 4), to);

@@ -18,22 +18,23 @@ static const Builtin oo_commands[] = {
 };
 
 /* Scripts extend these ensembles, so `info` goes through them. */
-static int pass_to(const char *ensemble, Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+static int pass_to(Keyword ensemble, Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    Command *command = command_find_by_obj(interp->global, view_of_constant(ensemble));
+    Tcl_Obj *name = view_of_keyword(ensemble);
+    Command *command = command_find_by_obj(interp->global, name);
     return command ? eval_command(interp, command, objc, objv)
-                   : error_about(interp, "TCL LOOKUP COMMAND", text_of(ensemble),
-                                 "invalid command name \"%s\"", ensemble);
+                   : error_about(interp, "TCL LOOKUP COMMAND", obj_text(name),
+                                 "invalid command name \"%s\"", obj_string(name));
 }
 
 int oo_info_object(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    return pass_to("::oo::InfoObject", interp, objc, objv);
+    return pass_to(KEYWORD_INFO_OBJECT, interp, objc, objv);
 }
 
 int oo_info_class(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    return pass_to("::oo::InfoClass", interp, objc, objv);
+    return pass_to(KEYWORD_INFO_CLASS, interp, objc, objv);
 }
 
 static void close_world(Tcl_Interp *interp UNUSED, InterpPart *part)

@@ -325,11 +325,13 @@ bool match_dissect(Matcher *matcher)
 static size_t next_opening(const Matcher *m, size_t at)
 {
     const Openings *openings = m->openings;
-    if (openings->is_anchored)
-        return at == m->subject->start ? at : NO_POSITION;
+    if (openings->is_anchored && at != m->subject->start)
+        return NO_POSITION;
     if (openings->can_be_empty)
         return at;
     const unsigned char *bytes = (const unsigned char *)m->subject->text.bytes;
+    if (openings->is_anchored)
+        return at < m->subject->text.length && openings->bytes[bytes[at]] ? at : NO_POSITION;
     for (size_t length = m->subject->text.length; at < length && !interrupt_is_due();) {
         size_t stop = size_min(length, at + SKIP_STRETCH);
         if (openings->only_byte >= 0) {

@@ -136,8 +136,7 @@ static bool check_path(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, Tcl_Obj *
     return false;
 }
 
-/* The dictionary under a key, made if there is none; NULL if the command is spoiled. */
-static Tcl_Obj *child_for_change(Tcl_Obj *obj, Tcl_Obj *key)
+Tcl_Obj *dict_child_for_change(Tcl_Obj *obj, Tcl_Obj *key)
 {
     Dict *dict = dict_for_change(obj);
     DictEntry *entry = dict ? dict_find_entry(dict, key) : NULL;
@@ -165,7 +164,7 @@ Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
     if (!check_path(interp, obj, count, keys, creates))
         return NULL;
     for (size_t i = 0; i < count && obj; i++)
-        obj = child_for_change(obj, keys[i]);
+        obj = dict_child_for_change(obj, keys[i]);
     if (!obj)
         error_shortage(interp);
     return obj;

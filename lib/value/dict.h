@@ -83,6 +83,10 @@ Tcl_Obj *dict_descend(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, Tcl_Obj *c
 Tcl_Obj *dict_descend_for_change(Tcl_Interp *interp, Tcl_Obj *obj, size_t count,
                                  Tcl_Obj *const keys[], bool creates);
 
+/* One step of that, to a dictionary that is made if there is none. NULL if the command is spoiled.
+ */
+Tcl_Obj *dict_child_for_change(Tcl_Obj *obj, Tcl_Obj *key);
+
 /*
  * The rest change an unshared value that is already a dictionary, and drop its string. One that
  * fails has spoiled the command, discarded its new arguments and left the dictionary as it was.

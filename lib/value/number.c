@@ -85,6 +85,7 @@ static bool adopt_only_item(Tcl_Obj *list)
     int64_t integer = item->internalRep.wideValue;
     obj_set_type(list, &int_type);
     list->internalRep.wideValue = integer;
+    obj_text(list); /* which C code would find there on stock Tcl */
     return true;
 }
 

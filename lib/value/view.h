@@ -50,13 +50,14 @@ void view_let_go(Tcl_Obj *obj);
 /* The copy of one of the library's own words, which becomes permanent. */
 Tcl_Obj *view_of_constant(const char *string);
 
-/* The same for the words that errors and return options use, which need no look-up. */
+/* The same for the words that errors, return options and `info` use, which need no look-up. */
 /* clang-format off */
 #define KEYWORDS(X) \
     X(EMPTY, "") X(CODE, "-code") X(LEVEL, "-level") X(OPTIONS, "-options") X(ERROR_CODE, "-errorcode") \
     X(ERROR_INFO, "-errorinfo") X(ERROR_LINE, "-errorline") X(ERROR_STACK, "-errorstack") X(DURING, "-during") \
     X(ERROR, "error") X(ZERO, "0") X(NONE, "NONE") X(INNER, "INNER") X(CALL, "CALL") X(UP, "UP") \
-    X(CODE_VARIABLE, "::errorCode") X(INFO_VARIABLE, "::errorInfo")
+    X(CODE_VARIABLE, "::errorCode") X(INFO_VARIABLE, "::errorInfo") \
+    X(INFO_OBJECT, "::oo::InfoObject") X(INFO_CLASS, "::oo::InfoClass")
 /* clang-format on */
 
 typedef enum Keyword {

@@ -111,6 +111,24 @@ static bool collect(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     return is_added;
 }
 
+static bool collect_pair(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    Cell *dict = operand_register(vm, pc->a);
+    if (pc->b == NOWHERE) {
+        cell_set(dict, dict_new());
+        return true;
+    }
+    Tcl_Obj *key = operand_fetch(vm, pc->b);
+    if (!key)
+        return false;
+    Tcl_Obj *value = operand_fetch(vm, pc->c);
+    bool is_added = dict_put(dict->obj, key, value);
+    obj_release(key);
+    obj_release(value);
+    return is_added;
+}
+
 /* The table for code that need not step. */
 ALWAYS_INLINE const void *const *usual_table(const Tcl_Interp *interp, const void *const opcodes[])
 {
@@ -479,6 +497,10 @@ op_CLOSE_DICT:
     COMPUTE(opening_end);
 op_COLLECT:
     if (unlikely(!collect(interp, vm.act, pc)))
+        goto failed;
+    NEXT();
+op_COLLECT_PAIR:
+    if (unlikely(!collect_pair(interp, vm.act, pc)))
         goto failed;
     NEXT();
 

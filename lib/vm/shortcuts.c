@@ -209,10 +209,40 @@ static bool holds_dict(Cell *variable)
     return variable && variable->tag == CELL_OBJ && dict_get(NULL, variable->obj);
 }
 
+/* Along a path of dictionaries that are there. */
+static Cell set_nested(Vm vm, const Instruction *pc, const CallSite *site)
+{
+    enum { MOST_WORDS = 8 };
+    Tcl_Obj *words[MOST_WORDS];
+    size_t count = site->count - 3, depth = count - 2;
+    Cell *variable = count <= MOST_WORDS && can_peek_from(vm, site, 3)
+                         ? operand_variable_cell(vm, pc->b, FOR_WRITING, false)
+                         : NULL;
+    Tcl_Obj *inner = variable && variable->tag == CELL_OBJ ? variable->obj : NULL;
+    for (size_t i = 0; i < depth && inner && inner->typePtr == &dict_type; i++) {
+        Tcl_Obj *key = peek_string(vm, site->words[3 + i]);
+        inner = key ? dict_find(dict_of(inner), key) : NULL;
+    }
+    if (!inner || inner->typePtr != &dict_type)
+        return MISS;
+    for (size_t i = 0; i < count; i++)
+        words[i] = operand_fetch(vm, site->words[3 + i]);
+    inner = unshared(variable);
+    for (size_t i = 0; i < depth && inner; i++)
+        inner = dict_child_for_change(inner, words[i]);
+    if (inner)
+        dict_put(inner, words[depth], words[depth + 1]);
+    while (count > 0)
+        obj_release(words[--count]);
+    return changed(vm, pc, variable);
+}
+
 Cell shortcut_dict_set(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     const CallSite *site = site_of(vm, pc);
+    if (unlikely(site->count > 5))
+        return set_nested(vm, pc, site);
     Cell *variable = can_peek_from(vm, site, 3) ? scalar(vm, pc->b) : NULL;
     if (!holds_dict(variable))
         return MISS;

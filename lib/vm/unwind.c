@@ -7,11 +7,9 @@
 
 static void log_body(Tcl_Interp *interp, const Span *span)
 {
-    static const char *const commands[] = {[BODY_FOR] = "for",
-                                           [BODY_WHILE] = "while",
-                                           [BODY_FOREACH] = "foreach",
-                                           [BODY_LMAP] = "lmap",
-                                           [BODY_DICT_FOR] = "dict for"};
+    static const char *const commands[] = {
+        [BODY_FOR] = "for",   [BODY_WHILE] = "while",       [BODY_FOREACH] = "foreach",
+        [BODY_LMAP] = "lmap", [BODY_DICT_FOR] = "dict for", [BODY_DICT_MAP] = "dict map"};
     if (span->body < BODY_FOR) {
         backtrace_add_note(interp, "(\"for\" %s command)",
                            span->body == BODY_FOR_START ? "initial" : "loop-end");
