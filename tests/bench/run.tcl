@@ -83,7 +83,7 @@ proc draw {path groups} {
     set file [open $path w]
     puts $file "<svg xmlns='http://www.w3.org/2000/svg' width='640' height='[expr {$y + 16}]' font-family='sans-serif' font-size='12'>"
     puts $file "<rect width='100%' height='100%' fill='white'/>"
-    puts $file "<text x='$left' y='20' font-weight='bold'>Times as fast as tclsh8.6: scripts (blue) and tcllib (green)</text>"
+    puts $file "<text x='$left' y='20' font-weight='bold'>Times as fast as tclsh8.6: never profiled (green) and tuned for (grey)</text>"
     for {set doublings 0} {$doublings <= 5} {incr doublings} {
         set x [expr {$left + $doublings * $perDoubling}]
         puts $file "<path d='M$x 30V[expr {$y - 8}]' stroke='#ddd'/><text x='$x' y='[expr {$y + 6}]' text-anchor='middle'>[expr {2 ** $doublings}]</text>"
@@ -92,7 +92,9 @@ proc draw {path groups} {
     close $file
 }
 
-draw $chart [dict create #3b6ea5 [compareAll scripts] #4f9a6a [compareAll tcllib]]
+set unprofiled [compareAll unprofiled]
+set tunedFor [dict merge [compareAll profiled] [compareAll tcllib] [compareAll scripts]]
+draw $chart [dict create #4f9a6a $unprofiled #8a96a3 $tunedFor]
 
 foreach shell [list tclsh8.6 $heddle] {
     set times [lmap _ [lrepeat 100 {}] {lindex [measure [list $shell /dev/null]] 0}]
