@@ -28,15 +28,6 @@ bool interrupt_check(void)
     return interrupt_spoiled();
 }
 
-bool interrupt_check_soon(void)
-{
-    enum { STEPS_BETWEEN_LOOKS = 16 };
-    Interrupts *interrupts = &thread_state()->interrupts;
-    interrupts->work += WORK_BETWEEN_LOOKS / STEPS_BETWEEN_LOOKS;
-    return (interrupts->work >= WORK_BETWEEN_LOOKS || interrupt_pending() != INTERRUPT_LIMITED) &&
-           interrupt_check();
-}
-
 bool interrupt_end_wait(void)
 {
     if (thread_state()->interrupts.door != DOOR_NONE && is_out_of_time())

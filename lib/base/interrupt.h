@@ -53,7 +53,6 @@ static inline bool interrupt_spoiled(void)
 COLD bool interrupt_spoil(Shortage shortage);
 
 bool interrupt_check(void);
-bool interrupt_check_soon(void);
 
 /* In bytes: what is worth a look, and the least that a step counts for. */
 enum { WORK_BETWEEN_LOOKS = 1 << 16, WORK_OF_A_STEP = 64 };
@@ -72,7 +71,14 @@ static inline void interrupt_restart_work(void)
  */
 static inline bool interrupt_is_due(void)
 {
-    return unlikely(interrupt_pending()) && interrupt_check_soon();
+    enum { STEPS_BETWEEN_LOOKS = 64 };
+    unsigned pending = interrupt_pending();
+    if (likely(!pending))
+        return false;
+    Interrupts *interrupts = &thread_state()->interrupts;
+    interrupts->work += WORK_BETWEEN_LOOKS / STEPS_BETWEEN_LOOKS;
+    return (interrupts->work >= WORK_BETWEEN_LOOKS || pending != INTERRUPT_LIMITED) &&
+           interrupt_check();
 }
 
 /* The same after a step that may have been long. */

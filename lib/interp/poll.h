@@ -103,8 +103,8 @@ int poll_attend(Tcl_Interp *interp, int code);
 /* The same where no command is running, which an observer would be told that one is. */
 int poll_attend_unobserved(Tcl_Interp *interp, int code);
 
-/* What a poll takes off `polls_left`. One at the end of a loop's round, being cheap, takes 1. */
-enum { POLL_COST = 4 };
+/* What a poll takes off `polls_left`. One that follows no command, and so little work, takes 1. */
+enum { POLL_COST = 16 };
 
 /* Under a limit, most polls have only this counting to do. */
 ALWAYS_INLINE bool poll_spend(Tcl_Interp *interp, int cost)
@@ -118,11 +118,22 @@ ALWAYS_INLINE bool poll_spend(Tcl_Interp *interp, int cost)
     return false;
 }
 
+ALWAYS_INLINE bool poll_is_due_for(Tcl_Interp *interp, int cost)
+{
+    return unlikely(poll_word(interp)) &&
+           (interp->command_count > interp->command_ceiling || poll_spend(interp, cost));
+}
+
 /* Whether a poll has work to do. */
 ALWAYS_INLINE bool poll_is_due(Tcl_Interp *interp)
 {
-    return unlikely(poll_word(interp)) &&
-           (interp->command_count > interp->command_ceiling || poll_spend(interp, POLL_COST));
+    return poll_is_due_for(interp, POLL_COST);
+}
+
+/* The same as a call enters its code. */
+ALWAYS_INLINE bool poll_is_due_on_entry(Tcl_Interp *interp)
+{
+    return poll_is_due_for(interp, 1);
 }
 
 /* The same on a back edge, where the code itself sees to the limits on commands. */

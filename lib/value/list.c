@@ -2,10 +2,12 @@
 
 #include "base/utf8.h"
 #include "value/cached.h"
+#include "value/chars.h"
 #include "value/deferred.h"
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/nested.h"
+#include "value/number.h"
 
 enum { JUNK_SHOWN = 20 };
 
@@ -255,11 +257,43 @@ Tcl_Obj *list_try_new_sized(size_t capacity)
     return list ? wrap(list) : NULL;
 }
 
-/* A range keeps all of the whole alive, so it is at least half of that. */
+static bool is_small_scalar(const Tcl_Obj *obj)
+{
+    enum { SHORT_TEXT = 256 };
+    const Tcl_ObjType *type = obj->typePtr;
+    if (obj->bytes && obj->length > SHORT_TEXT)
+        return false;
+    return !type || type == &int_type || type == &double_type ||
+           (type == &chars_type && obj->bytes);
+}
+
+/* Whether a value holds little memory: a small scalar, or a short row of them. */
+static bool is_light(const Tcl_Obj *obj)
+{
+    enum { SHORT_ROW = 16 };
+    if (obj->typePtr != &list_type)
+        return is_small_scalar(obj);
+    const List *row = list_of(obj);
+    bool is = row->sharing == LIST_ALONE && slot_count(row) <= SHORT_ROW;
+    for (size_t i = 0; is && i < row->count; i++)
+        is = is_small_scalar(row->items[i]);
+    return is;
+}
+
+static bool are_light(size_t count, Tcl_Obj *const items[])
+{
+    for (size_t i = 0; i < count; i++)
+        if (!is_light(items[i]) || interrupt_is_due_at(i))
+            return false;
+    return true;
+}
+
+/* A range keeps all of the whole alive. So it is at least half of that, and the rest is light. */
 Tcl_Obj *list_new_range(List *list, size_t first, size_t count)
 {
     List *whole = list->sharing == LIST_RANGE ? list->slots->whole : list;
-    if (count < MANY_ITEMS || count < whole->count / 2)
+    if (count < MANY_ITEMS || count < whole->count / 2 || !are_light(first, list->items) ||
+        !are_light(list->count - first - count, list->items + first + count))
         return list_new(count, list->items + first);
     List *range = memory_alloc(size_for(1));
     *range = (List){.holders = 1,

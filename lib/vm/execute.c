@@ -283,7 +283,7 @@ ALWAYS_INLINE Cell take_result(Tcl_Interp *interp, Operand destination)
 #define SHORTCUT(handler)                          \
     value = handler(interp, vm.act, pc);           \
     if (unlikely(value.tag == CELL_EMPTY))         \
-        goto call;                                 \
+        goto missed;                               \
     if (IS_NOTED(interp))                          \
         goto noted_in_command;                     \
     if (pc->a == NOWHERE && value.tag != CELL_OBJ) \
@@ -569,7 +569,7 @@ op_YIELD : {
     bool has_value = vm.act->unit->sites[pc->x].count > 1;
     Cell *from = has_value ? operand_peek(vm, pc->b) : NULL;
     if (entry != interp->machine.floor || !eval_is_calm(interp) || (has_value && !from))
-        goto call;
+        goto missed;
     result_set(interp, NULL);
     interp->result = from ? operand_take_obj(vm, pc->b, from) : NULL;
     vm.act->pc = pc;
@@ -589,10 +589,12 @@ op_CALL : {
         goto call;
     vm = vm_for(interp, callee);
     pc = callee->pc;
-    if (likely(!poll_is_due(interp)))
+    if (likely(!poll_is_due_on_entry(interp)))
         DISPATCH();
     goto entered;
 }
+missed:
+    interp->command_count -= interp->counts_commands; /* the call counts it again */
 call:
     vm.act->pc = pc;
     code = call_site(interp, vm.act, &vm.act->unit->sites[pc->x]);
@@ -620,7 +622,7 @@ returned:
 started:
     vm = vm_for(interp, interp->machine.activation);
     pc = vm.act->pc;
-    if (likely(vm.act->checked && !poll_is_due(interp)))
+    if (likely(vm.act->checked && !poll_is_due_on_entry(interp)))
         DISPATCH();
     goto entered;
 

@@ -165,7 +165,9 @@ static int lrange_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 static int splice(Tcl_Interp *interp, Tcl_Obj *obj, size_t first, size_t removed, size_t count,
                   Tcl_Obj *const items[])
 {
-    if (is_disposable(obj))
+    bool leaves_little =
+        removed > count && list_is_sparse(list_of(obj), list_of(obj)->count - removed + count);
+    if (is_disposable(obj) && !leaves_little)
         return list_splice(obj, first, removed, count, items) ? result_set(interp, obj)
                                                               : error_shortage(interp);
     List *list = list_of(obj);
