@@ -45,6 +45,81 @@ static void edits_in_place(void **state)
     Tcl_DecrRefCount(copy);
 }
 
+/* The result of a script, which nothing else holds. */
+static Tcl_Obj *result_of(Tcl_Interp *interp, const char *script)
+{
+    assert_int_equal(Tcl_EvalEx(interp, script, -1, 0), TCL_OK);
+    Tcl_Obj *result = held(Tcl_GetObjResult(interp));
+    Tcl_ResetResult(interp);
+    return result;
+}
+
+/* Items 10 to 89 of `whole`, which has the numbers below 100: enough to share its storage. */
+static Tcl_Obj *long_range(Tcl_Interp *interp)
+{
+    return result_of(interp, "set whole {}\n"
+                             "for {set i 0} {$i < 100} {incr i} {lappend whole [expr {$i + 0}]}\n"
+                             "lrange $whole 10 89");
+}
+
+static Tcl_Obj *item_at(Tcl_Obj *list, int position)
+{
+    Tcl_Obj *item;
+    assert_int_equal(Tcl_ListObjIndex(NULL, list, position, &item), TCL_OK);
+    assert_non_null(item);
+    return item;
+}
+
+static void shares_items_of_ranges(void **state)
+{
+    Tcl_Obj *range = long_range(*state), **items;
+    int count;
+    assert_int_equal(Tcl_ListObjGetElements(*state, range, &count, &items), TCL_OK);
+    assert_int_equal(count, 80);
+    for (int i = 0; i < count; i++)
+        assert_true(Tcl_IsShared(items[i]));
+    assert_eval(*state, "unset whole", TCL_OK, "");
+    assert_string_equal(Tcl_GetString(items[0]), "10");
+    assert_string_equal(Tcl_GetString(items[79]), "89");
+    Tcl_DecrRefCount(range);
+}
+
+static void shares_items_of_a_whole(void **state)
+{
+    Tcl_Obj *range = long_range(*state), *whole = Tcl_GetVar2Ex(*state, "whole", NULL, 0);
+    assert_true(Tcl_IsShared(item_at(whole, 10)));
+    assert_ptr_equal(item_at(whole, 10), item_at(range, 0));
+    Tcl_Obj *item = held(item_at(whole, 50));
+    Tcl_DecrRefCount(range);
+    assert_eval(*state, "unset whole", TCL_OK, "");
+    assert_int_equal(item->refCount, 1);
+    Tcl_DecrRefCount(item);
+}
+
+static void edits_ranges(void **state)
+{
+    Tcl_Obj *range = long_range(*state), *whole = Tcl_GetVar2Ex(*state, "whole", NULL, 0), **items;
+    int count;
+    assert_int_equal(Tcl_ListObjGetElements(*state, whole, &count, &items), TCL_OK);
+    assert_int_equal(Tcl_ListObjReplace(*state, range, 0, 78, 2, items), TCL_OK);
+    assert_int_equal(Tcl_ListObjAppendElement(*state, range, word("x")), TCL_OK);
+    assert_string_equal(Tcl_GetString(range), "0 1 88 89 x");
+    assert_eval(*state, "list [llength $whole] [lindex $whole 10] [lindex $whole 90]", TCL_OK,
+                "100 10 90");
+    Tcl_DecrRefCount(range);
+}
+
+static void edits_the_whole_of_a_range(void **state)
+{
+    Tcl_Obj *range = long_range(*state), *whole = Tcl_GetVar2Ex(*state, "whole", NULL, 0), **items;
+    int count;
+    assert_int_equal(Tcl_ListObjGetElements(*state, range, &count, &items), TCL_OK);
+    assert_int_equal(Tcl_ListObjReplace(*state, whole, 1, 98, 2, items), TCL_OK);
+    assert_string_equal(Tcl_GetString(whole), "0 10 11 99");
+    assert_string_equal(Tcl_GetString(items[79]), "89");
+    Tcl_DecrRefCount(range);
+}
+
 static void merges_and_splits(void **state)
 {
     const char *const words[] = {"#", "", "a b", "{", "\\"}, **parts;
@@ -90,8 +165,15 @@ static void converts_elements(void **state UNUSED)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        INTERP_TEST(reads_items),  INTERP_TEST(edits_in_place),    INTERP_TEST(merges_and_splits),
-        INTERP_TEST(concatenates), INTERP_TEST(converts_elements),
+        INTERP_TEST(reads_items),
+        INTERP_TEST(edits_in_place),
+        INTERP_TEST(merges_and_splits),
+        INTERP_TEST(concatenates),
+        INTERP_TEST(converts_elements),
+        INTERP_TEST(shares_items_of_ranges),
+        INTERP_TEST(shares_items_of_a_whole),
+        INTERP_TEST(edits_ranges),
+        INTERP_TEST(edits_the_whole_of_a_range),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -43,3 +43,20 @@ proc someBytes {most} {
     for {set n [random [incr most]]} {$n > 0} {incr n -1} {lappend codes [random 256]}
     binary format c* $codes
 }
+
+# The different outcomes of a procedure's body, whose quick paths start only once it has run. An
+# outcome is a result, or else "error:" and the message.
+proc repeatedly {body} {
+    foreach round {1 2 3 4 5 6} {
+        if {[catch {apply [list {} $body]} outcome]} {set outcome "error: $outcome"}
+        dict set outcomes $outcome {}
+    }
+    join [dict keys $outcomes] " | "
+}
+
+# Pairs of such a body and its only outcome.
+proc bodies {name table {constraints {}}} {
+    foreach {body expected} $table {
+        uplevel 1 [list test $name-[incr n] $body $constraints [list repeatedly $body] $expected]
+    }
+}
