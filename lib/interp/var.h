@@ -185,6 +185,9 @@ void var_end_searches(Array *array);
 /* Makes a Var that has no value into an empty array. */
 Array *var_make_array(Var *var);
 
+/* The same for a local that is empty, and not boxed. */
+void var_make_local_array(Cell *local);
+
 /* An array's element, or NULL. */
 Var *var_element(Array *array, Text index, bool creates);
 
@@ -253,7 +256,8 @@ bool var_try_link(Tcl_Interp *interp, Var *target, Text name);
 int var_upvar(Tcl_Interp *interp, Frame *frame, Tcl_Obj *other, Tcl_Obj *index, Tcl_Obj *name,
               int flags);
 
-/* Unsets a local that is boxed or a link, for good. The frame has been popped. */
+/* Unsets a local that is boxed or a link, for good. If a trace could run, the frame has been
+ * popped. */
 void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name);
 
 /* Unsets a variable as the end of its namespace or array would. Its traces get the place's names.

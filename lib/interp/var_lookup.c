@@ -310,6 +310,13 @@ COLD static bool fail(Tcl_Interp *interp, const Place *place, const char *action
     return false;
 }
 
+void var_make_local_array(Cell *local)
+{
+    Place place = {.cell = local};
+    box(&place);
+    var_make_array(place.var);
+}
+
 static bool find_element(Tcl_Interp *interp, Place *place, const char *action)
 {
     if (place->cell->tag == CELL_EMPTY && !(place->var && place->var->flags & VAR_ELEMENT)) {

@@ -292,7 +292,8 @@ static bool are_light(size_t count, Tcl_Obj *const items[])
 Tcl_Obj *list_new_range(List *list, size_t first, size_t count)
 {
     List *whole = list->sharing == LIST_RANGE ? list->slots->whole : list;
-    if (count < MANY_ITEMS || count < whole->count / 2 || !are_light(first, list->items) ||
+    if (count < MANY_ITEMS || count < whole->count / 2 || list->shuns_ranges ||
+        !are_light(first, list->items) ||
         !are_light(list->count - first - count, list->items + first + count))
         return list_new(count, list->items + first);
     List *range = memory_alloc(size_for(1));
@@ -341,6 +342,7 @@ List *list_for_change(Tcl_Obj *obj, size_t extra)
         if (!list)
             return NULL;
         hold_into(list->items, list->count = old->count, old->items);
+        list->shuns_ranges = old->shuns_ranges || old->sharing >= LIST_WHOLE;
         list_release(old);
     } else if (unlikely(list->sharing != LIST_ALONE)) {
         obj->internalRep.twoPtrValue.ptr1 = list = stand_alone(list);

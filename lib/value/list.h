@@ -24,7 +24,8 @@ typedef struct List {
     uint32_t string_size : 31; /* value/nested.h */
     uint32_t is_canonical : 1; /* the value's string, if it has one, was made from these items */
     uint32_t count;
-    uint32_t capacity : 30; /* from `items` on; zero unless it is LIST_ALONE */
+    uint32_t capacity : 29;    /* from `items` on; zero unless it is LIST_ALONE */
+    uint32_t shuns_ranges : 1; /* it has had to be copied for one, as it may be again */
     ListSharing sharing : 2;
     Tcl_Obj **items;
     union {

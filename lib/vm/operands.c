@@ -5,8 +5,12 @@
 Cell *operand_element(Tcl_Interp *interp, Activation *act, const Cell *element, VarUse use,
                       bool creates)
 {
-    const Cell *array =
-        operand_variable_cell(vm_for(interp, act), element->array_operand, FOR_READING, false);
+    Vm vm = vm_for(interp, act);
+    Operand name = element->array_operand;
+    if (creates && name >= 0 && operand_register(vm, name)->tag == CELL_EMPTY &&
+        obj_keep_text(element->obj))
+        var_make_local_array(operand_register(vm, name));
+    const Cell *array = operand_variable_cell(vm, name, FOR_READING, false);
     if (!array || array->tag != CELL_ARRAY || !obj_keep_text(element->obj))
         return NULL;
     Var *var = var_element_by_obj(array->array, element->obj, creates);

@@ -327,12 +327,24 @@ Cell shortcut_exists(Tcl_Interp *interp, Activation *act, const Instruction *pc)
                : answered(vm, pc, 1, cell_of_int(var && var->cell.tag != CELL_EMPTY));
 }
 
+/* Whether a local is an array that nothing else knows of. */
+static bool is_private_array(const Cell *local)
+{
+    const Var *var = local->tag == CELL_BOXED ? local->var : NULL;
+    return var && var->holders == 1 && !var->traces && var->cell.tag == CELL_ARRAY &&
+           !var->cell.array->is_watched;
+}
+
 Cell shortcut_unset(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 {
     Vm vm = vm_for(interp, act);
     bool complains = site_of(vm, pc)->count == 2;
     Cell *cell = operand_cell(vm, pc->b);
     Var *element = NULL;
+    if (is_private_array(cell)) {
+        var_clear_local(interp, cell, operand_name(act, pc->b));
+        return SHORTCUT_DONE;
+    }
     if (cell->tag == CELL_ELEMENT) {
         const Cell *array = operand_variable_cell(vm, cell->array_operand, FOR_READING, false);
         if (!array || array->tag != CELL_ARRAY || !obj_keep_text(cell->obj))

@@ -166,8 +166,9 @@ static int link_and_set(Tcl_Interp *interp, Var *target, Tcl_Obj *name, Tcl_Obj 
 static int declare(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *value)
 {
     Place place;
+    bool is_merged = interp->frame->layout && merged_is_running(interp);
     if (!var_locate(interp, name, NULL, TCL_NAMESPACE_ONLY | LOCATE_CREATE | TCL_LEAVE_ERR_MSG,
-                    "define", &place))
+                    is_merged ? "access" : "define", &place))
         return TCL_ERROR;
     place_hold(&place);
     int code = TCL_ERROR;
@@ -177,7 +178,7 @@ static int declare(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *value)
     } else {
         if (place.var->flags & VAR_IN_NAMESPACE)
             place.var->flags |= VAR_DECLARED;
-        if (value && interp->frame->layout && merged_is_running(interp))
+        if (value && is_merged)
             code = link_and_set(interp, place.var, name, value);
         else if (!value || var_set_at(interp, &place, value))
             code = interp->frame->layout ? link_tail(interp, place.var, name) : TCL_OK;
