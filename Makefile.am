@@ -32,17 +32,21 @@ library.inc: lib/startup/library.awk $(library_scripts)
 if TRAINED
 # This tells libtool to compile each file only once.
 profile_cppflags = -shared
-profile_cflags = -fprofile-use -fprofile-partial-training -flto -flto-partition=one -ffat-lto-objects \
-	-Wno-missing-profile -Wno-coverage-mismatch -Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow
+# Without these parameters, the paths that training seldom takes would call every small helper.
+both_passes = --param early-inlining-insns=30 --param inline-unit-growth=100 --param hot-bb-count-ws-permille=1000 \
+	-Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow
+profile_cflags = $(both_passes) -fprofile-use -fprofile-partial-training -flto -flto-partition=one -ffat-lto-objects \
+	-Wno-missing-profile -Wno-coverage-mismatch
 without_lto = -fno-lto
 training_stamp = trained
-remove_library = rm -f libheddle.la heddle$(EXEEXT) $(libheddle_la_OBJECTS)
+trainers = heddle$(EXEEXT) tests/bench/embed$(EXEEXT) tests/bench/strict$(EXEEXT)
+remove_library = rm -f libheddle.la $(trainers) $(libheddle_la_OBJECTS)
 trained: $(generated_sources)
 	@echo "  TRAIN    libheddle.la"
 	$(AM_V_at)$(remove_library) && find lib -name '*.gcda' -exec rm {} +
-	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -s heddle$(EXEEXT) profile_cflags=-fprofile-generate || \
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -s $(trainers) profile_cflags='$(both_passes) -fprofile-generate' || \
 		{ $(remove_library); exit 1; }
-	$(AM_V_at)$(SHELL) $(srcdir)/tools/train.sh ./heddle$(EXEEXT) $(srcdir)/tests/bench; \
+	$(AM_V_at)$(SHELL) $(srcdir)/tools/train.sh $(srcdir)/tests/bench $(trainers); \
 		status=$$?; $(remove_library); exit $$status
 	$(AM_V_at)touch $@
 endif
@@ -198,6 +202,11 @@ bench: all
 bench-idioms: all
 	./heddle $(srcdir)/tests/bench/idioms.tcl tclsh8.6
 .PHONY: bench-idioms
+
+EXTRA_PROGRAMS += tests/bench/embed tests/bench/strict
+tests_bench_embed_CPPFLAGS = $(AM_CPPFLAGS) -DHEDDLE
+tests_bench_embed_LDADD = libheddle.la
+tests_bench_strict_LDADD = libheddle.la
 
 EXTRA_PROGRAMS += tests/bench/latency
 tests_bench_latency_LDADD = libheddle.la
