@@ -150,6 +150,7 @@ tests_api_clock_locale_DEPENDENCIES = libheddle.la
 
 # And this one, to call a function that is not exported.
 tests_diagnose_flame_graph_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
+tests_diagnose_flame_graph_LDFLAGS = $(without_lto)
 tests_diagnose_flame_graph_LDADD = $(tests_stress_allocation_LDADD)
 tests_diagnose_flame_graph_DEPENDENCIES = libheddle.la
 
