@@ -25,19 +25,14 @@ library.inc: lib/startup/library.awk $(library_scripts)
 
 # Profile-guided optimisation: the library is first built to count its own branches, and trained.
 # A function that is edited afterwards goes without a profile until `make clean`.
-#
-# Link-time optimisation adds no speed. But it puts the functions in the order of their first use,
-# so that a process touches fewer pages. The dispatch loop's labels cannot cross partitions. Nothing
-# else is linked that way: the objects have machine code too, for the tests and the static library.
 if TRAINED
 # This tells libtool to compile each file only once.
 profile_cppflags = -shared
-# Without these parameters, the paths that training seldom takes would call every small helper.
-both_passes = --param early-inlining-insns=30 --param inline-unit-growth=100 --param hot-bb-count-ws-permille=1000 \
+# Without the parameters, paths that training seldom takes would call every small helper, and would be
+# scattered among those that it never takes. Link-time optimisation adds no speed, and confuses gdb.
+both_passes = --param early-inlining-insns=30 --param hot-bb-count-fraction=2000000000 \
 	-Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow
-profile_cflags = $(both_passes) -fprofile-use -fprofile-partial-training -flto -flto-partition=one -ffat-lto-objects \
-	-Wno-missing-profile -Wno-coverage-mismatch
-without_lto = -fno-lto
+profile_cflags = $(both_passes) -fprofile-use -fprofile-partial-training -Wno-missing-profile -Wno-coverage-mismatch
 training_stamp = trained
 trainers = heddle$(EXEEXT) tests/bench/embed$(EXEEXT) tests/bench/strict$(EXEEXT)
 remove_library = rm -f libheddle.la $(trainers) $(libheddle_la_OBJECTS)
@@ -116,7 +111,7 @@ tests_checker_values_debugged_CPPFLAGS = $(AM_CPPFLAGS) -DTCL_MEM_DEBUG
 
 # This one is linked with the library's objects, so that it can come between them and malloc.
 tests_stress_allocation_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/lib -Igenerated
-tests_stress_allocation_LDFLAGS = $(without_lto) \
+tests_stress_allocation_LDFLAGS = \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=slab_take,--wrap=memory_admits
 tests_stress_allocation_LDADD = $(libheddle_la_OBJECTS) $(libheddle_la_LIBADD) $(CMOCKA_LIBS)
 tests_stress_allocation_DEPENDENCIES = libheddle.la
@@ -128,7 +123,7 @@ tests_stress_builtins_DEPENDENCIES = libheddle.la
 
 # And this one, between them and the clock.
 tests_stress_interruption_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
-tests_stress_interruption_LDFLAGS = $(without_lto) -Wl,--wrap=clock_gettime
+tests_stress_interruption_LDFLAGS = -Wl,--wrap=clock_gettime
 tests_stress_interruption_LDADD = $(tests_stress_allocation_LDADD)
 tests_stress_interruption_DEPENDENCIES = libheddle.la
 
@@ -139,18 +134,17 @@ tests_differential_player_LDADD = libheddle.la
 
 # And this one, between them and liburcu.
 tests_stress_removal_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
-tests_stress_removal_LDFLAGS = $(without_lto) -Wl,--wrap=cds_lfht_del
+tests_stress_removal_LDFLAGS = -Wl,--wrap=cds_lfht_del
 tests_stress_removal_LDADD = $(tests_stress_allocation_LDADD)
 tests_stress_removal_DEPENDENCIES = libheddle.la
 
 # And this one, between them and the message catalogs of Tcl's script library.
-tests_api_clock_locale_LDFLAGS = $(without_lto) -Wl,--wrap=access,--wrap=native_read_small_file
+tests_api_clock_locale_LDFLAGS = -Wl,--wrap=access,--wrap=native_read_small_file
 tests_api_clock_locale_LDADD = $(tests_stress_allocation_LDADD)
 tests_api_clock_locale_DEPENDENCIES = libheddle.la
 
 # And this one, to call a function that is not exported.
 tests_diagnose_flame_graph_CPPFLAGS = $(tests_stress_allocation_CPPFLAGS)
-tests_diagnose_flame_graph_LDFLAGS = $(without_lto)
 tests_diagnose_flame_graph_LDADD = $(tests_stress_allocation_LDADD)
 tests_diagnose_flame_graph_DEPENDENCIES = libheddle.la
 

@@ -112,8 +112,7 @@ dnl Whoever gives CFLAGS gets just those, unless they ask for this too.
 AC_ARG_ENABLE([pgo],
     [AS_HELP_STRING([--disable-pgo], [build the library once, without profile-guided optimisation])])
 AS_IF([test "$enable_pgo" != no], [
-    AC_CHECK_DECL([__clang__], [],
-        [HEDDLE_TRY_FLAG([training_flags], [-fprofile-generate -fprofile-partial-training -flto -ffat-lto-objects])])
+    AC_CHECK_DECL([__clang__], [], [HEDDLE_TRY_FLAG([training_flags], [-fprofile-generate -fprofile-partial-training])])
     AS_IF([test "$cross_compiling" = yes || test "$enable_shared" = no], [training_flags=])
     AS_IF([test "$enable_pgo" = yes && test -z "$training_flags"],
         [AC_MSG_ERROR([--enable-pgo needs gcc 10 or later, and a shared library that can run here])])
