@@ -60,7 +60,8 @@ musl-gcc -std=gnu11 -D_GNU_SOURCE -include config.h -I"$srcdir/include" -isystem
 # musl's iconv lacks many encodings (docs/installing.md), so the cases that need those are left out.
 ./heddle "$srcdir/tests/lang/channel.test" -skip translation-2
 ./heddle "$srcdir/tests/lang/encoding.test" \
-    -skip 'tables-[1456] escapes-[12] names text-round-trips any-bytes-decode-to-valid-text'
+    -skip 'tables-[1456] escapes-[12] names text-round-trips any-bytes-decode-to-valid-text
+        a-text-is-encoded-as-its-characters-are long-texts-round-trip'
 
 programs=(tests/api/{ownership,registries,registry_descriptor,stack,threads})
 scripts=$(cd "$srcdir" && printf '%s\n' tests/lang/*.test | grep -vE '/(channel|encoding)\.test' | xargs)
