@@ -211,6 +211,8 @@ NOINLINE static Cell *compiled_local(const Frame *frame, Text name)
         return position ? &frame->locals[position->internalRep.wideValue] : NULL;
     }
     const Layout *layout = frame->layout;
+    if (layout->count == 0)
+        return NULL;
     const uint8_t *at = layout->marks, *end = at + layout->count;
     for (uint8_t mark = layout_mark(name); (at = memchr(at, mark, (size_t)(end - at))); at++)
         if (text_equal(obj_text(layout->names[at - layout->marks]), name))
