@@ -220,7 +220,6 @@ bench-registries: all
 
 clean-local:
 	rm -rf staged performance.svg
-	[ ! -d lib ] || find lib -name '*.gcda' -exec rm {} +
 
 generated/foreign_calls.h: tests/api/foreign_calls.awk $(public_headers) lib/abi/private/functions.h
 	$(AM_V_GEN)$(MKDIR_P) generated && \
