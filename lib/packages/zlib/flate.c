@@ -48,7 +48,7 @@ Text flate_bytes_of(Tcl_Obj *obj)
 static Bytef *header_text(Buffer *buffer, Tcl_Obj *value)
 {
     Text text = value ? obj_text(value) : TEXT("");
-    for (const char *at = text.bytes; at < text_end(text) && !interrupt_is_due();) {
+    for (const char *at = text.bytes; at < text_end(text) && !interrupt_is_due_now();) {
         uint32_t c;
         at += utf8_decode(at, text_end(text), &c);
         buffer_add_byte(buffer, (char)(c <= UCHAR_MAX ? c : '?'));
@@ -226,7 +226,7 @@ int flate_fill(Flate *flate, Text *input, Room *room, int flush)
         else if (flate->is_finished || room->size == 0 ||
                  (input->length == 0 && flate->z.avail_out > 0))
             break;
-        else if (interrupt_is_due())
+        else if (interrupt_is_due_now())
             return Z_MEM_ERROR;
     }
     return status;
@@ -239,7 +239,7 @@ int flate_append(Flate *flate, Text *input, Tcl_Obj *output, size_t most, int fl
         size_min(flate->compresses ? input->length / 4 : input->length, SLICE) + FIRST_ROOM;
     for (; most > 0; size = size_min(2 * size, SLICE)) {
         size = size_min(size, most);
-        Bytes *bytes = interrupt_is_due() ? NULL : bytes_resize(output, length + size);
+        Bytes *bytes = interrupt_is_due_now() ? NULL : bytes_resize(output, length + size);
         if (!bytes)
             return Z_MEM_ERROR;
         Room room = {bytes->data + length, size};
