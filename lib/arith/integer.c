@@ -134,7 +134,7 @@ static Tcl_Obj *compute(Tcl_Interp *interp, Operator op, const mp_int *x, const 
     size_t size =
         size_max((size_t)bits, (size_t)mp_count_bits(x->used > y->used ? x : y)) / CHAR_BIT;
     mp_int big = {0};
-    bool ok = memory_admits(size) && !interrupt_is_due() && bigmath_ok(mp_init(&big)) &&
+    bool ok = memory_admits(size) && !interrupt_is_due_after(size) && bigmath_ok(mp_init(&big)) &&
               apply(op, x, y, &big);
     Tcl_Obj *result = ok ? bignum_new(&big) : shortage(interp);
     mp_clear(&big);

@@ -34,7 +34,7 @@ bool buffer_grow(Buffer *buffer, size_t extra)
 bool text_try_copy(char *out, Text text)
 {
     for (; text.length > STRETCH; text.bytes += STRETCH, text.length -= STRETCH) {
-        if (interrupt_is_due())
+        if (interrupt_is_due_now())
             return false;
         out = mempcpy(out, text.bytes, STRETCH);
     }
@@ -61,7 +61,7 @@ void buffer_add_repeated(Buffer *buffer, char byte, size_t count)
     if (!buffer_reserve(buffer, count))
         return;
     for (; count > STRETCH; count -= STRETCH, buffer->length += STRETCH) {
-        if (interrupt_is_due()) {
+        if (interrupt_is_due_now()) {
             buffer_fail(buffer);
             return;
         }
@@ -98,7 +98,7 @@ static void add_up_to_nul(Buffer *buffer, const char *string, size_t most)
 {
     for (; most > STRETCH && strnlen(string, STRETCH) == STRETCH;
          most -= STRETCH, string += STRETCH) {
-        if (interrupt_is_due()) {
+        if (interrupt_is_due_now()) {
             buffer_fail(buffer);
             return;
         }

@@ -10,7 +10,7 @@ static inline bool fill_bytes(void *start, int byte, size_t count)
     enum { STEP = 1 << 20 };
     char *at = start;
     for (; unlikely(count > STEP); count -= STEP, at += STEP) {
-        if (interrupt_is_due())
+        if (interrupt_is_due_now())
             return false;
         memset(at, byte, STEP);
     }

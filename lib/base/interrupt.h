@@ -66,8 +66,9 @@ static inline void interrupt_restart_work(void)
 
 /*
  * For every C loop whose length a script controls: true when the loop must give up, the command
- * being spoiled. No script runs meanwhile, so borrowed values stay valid. Only every few steps read
- * the clock.
+ * being spoiled. No script runs meanwhile, so borrowed values stay valid. Only every 64th step
+ * reads the clock, so a step that may take more than some microseconds asks one of the functions
+ * below.
  */
 static inline bool interrupt_is_due(void)
 {

@@ -24,7 +24,7 @@ ALWAYS_INLINE bool pass_goes_on(Pass *pass, const char **at)
         return true;
     if (likely(*at >= pass->end))
         return false;
-    if (interrupt_is_due())
+    if (interrupt_is_due_now())
         *at = pass->end;
     *pass = pass_between(*at, pass->end);
     return *at < pass->end;
@@ -49,7 +49,7 @@ ALWAYS_INLINE Text pass_trim(Text text)
 {
     const char *end = text_end(text), *at = pass_over(text.bytes, end, ascii_is_space);
     for (size_t step = 1; at < end && ascii_is_space(end[-1]); step++)
-        end = step % (WORK_BETWEEN_LOOKS + 1) == 0 && interrupt_is_due() ? at : end - 1;
+        end = step % (WORK_BETWEEN_LOOKS + 1) == 0 && interrupt_is_due_now() ? at : end - 1;
     return text_between(at, end);
 }
 

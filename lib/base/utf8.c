@@ -63,7 +63,7 @@ bool utf8_is_ascii(Text text)
 {
     for (; unlikely(text.length > WORK_BETWEEN_LOOKS);
          text = text_between(text.bytes + WORK_BETWEEN_LOOKS, text_end(text)))
-        if (!utf8_is_ascii((Text){text.bytes, WORK_BETWEEN_LOOKS}) || interrupt_is_due())
+        if (!utf8_is_ascii((Text){text.bytes, WORK_BETWEEN_LOOKS}) || interrupt_is_due_now())
             return false;
     return utf8_ascii_prefix(text) == text.length;
 }

@@ -386,7 +386,7 @@ ALWAYS_INLINE size_t walk_towards(Automaton *a, Route *route, const Subject *sub
         if (unlikely(!next)) {
             if (left > 0 && left <= pause) {
                 pause = left > STRETCH ? left - STRETCH : 0;
-                if (interrupt_is_due())
+                if (interrupt_is_due_now())
                     return NO_POSITION;
             }
             Neighbour ahead = neighbour(subject, at, direction);

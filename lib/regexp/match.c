@@ -332,8 +332,10 @@ static size_t next_opening(const Matcher *m, size_t at)
     const unsigned char *bytes = (const unsigned char *)m->subject->text.bytes;
     if (openings->is_anchored)
         return at < m->subject->text.length && openings->bytes[bytes[at]] ? at : NO_POSITION;
-    for (size_t length = m->subject->text.length; at < length && !interrupt_is_due();) {
+    for (size_t length = m->subject->text.length; at < length;) {
         size_t stop = size_min(length, at + SKIP_STRETCH);
+        if (interrupt_is_due_after(stop - at))
+            break;
         if (openings->only_byte >= 0) {
             const unsigned char *found = memchr(bytes + at, openings->only_byte, stop - at);
             at = found ? (size_t)(found - bytes) : stop;
@@ -350,8 +352,10 @@ static bool has_required_text(const Matcher *m, size_t at)
 {
     const Required *required = &m->openings->required;
     Text text = m->subject->text;
-    for (; at < text.length && !interrupt_is_due(); at += SKIP_STRETCH) {
+    for (; at < text.length; at += SKIP_STRETCH) {
         size_t size = size_min(text.length - at, SKIP_STRETCH + required->length);
+        if (interrupt_is_due_after(size))
+            break;
         if (memmem(text.bytes + at, size, required->bytes, required->length))
             return true;
     }

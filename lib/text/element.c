@@ -91,7 +91,7 @@ NOINLINE static bool add_long(Buffer *list, Text element, Quoting quoting, bool 
     if (has_braces)
         list->bytes[list->length++] = '{';
     for (size_t at = 0; at < element.length; at += WORK_BETWEEN_LOOKS) {
-        if (interrupt_is_due())
+        if (interrupt_is_due_after(element.length - at))
             return false;
         Text stretch = {element.bytes + at, size_min(element.length - at, WORK_BETWEEN_LOOKS)};
         list->length += element_write(stretch, has_braces ? QUOTING_NONE : quoting,

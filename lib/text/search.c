@@ -34,7 +34,7 @@ static const char *search_long(Text haystack, Text needle, bool is_utf8)
     for (size_t i = 0; !interrupt_is_due_at(i); i++) {
         const char *at = haystack.bytes + i;
         if (hash == wanted && (!is_utf8 || is_whole(haystack, at, needle.length)) &&
-            !interrupt_is_due() && memcmp(at, needle.bytes, needle.length) == 0)
+            !interrupt_is_due_now() && memcmp(at, needle.bytes, needle.length) == 0)
             return at;
         if (i + needle.length == haystack.length || interrupt_spoiled())
             break;
@@ -66,9 +66,10 @@ static const char *first_by_bytes(Text haystack, Text needle, bool is_utf8)
         const char *found = find_bytes(at, size, needle);
         if (found && (!is_utf8 || is_whole(haystack, found, needle.length)))
             return found;
-        at = found ? found + 1 : at + size - needle.length + 1;
-        if (interrupt_is_due())
+        const char *next = found ? found + 1 : at + size - needle.length + 1;
+        if (interrupt_is_due_after((size_t)(next - at) + needle.length))
             break;
+        at = next;
     }
     return NULL;
 }
@@ -77,14 +78,17 @@ static const char *last_by_bytes(Text haystack, Text needle, bool is_utf8)
 {
     if (needle.length == 0 || needle.length > haystack.length)
         return NULL;
-    for (size_t starts = haystack.length - needle.length + 1; starts > 0 && !interrupt_is_due();) {
+    for (size_t starts = haystack.length - needle.length + 1; starts > 0;) {
         size_t size = size_min(starts, WINDOW);
         const char *window = haystack.bytes + starts - size,
                    *found = memrchr(window, needle.bytes[0], size);
         if (found && memcmp(found, needle.bytes, needle.length) == 0 &&
             (!is_utf8 || is_whole(haystack, found, needle.length)))
             return found;
-        starts = (size_t)((found ? found : window) - haystack.bytes);
+        size_t left = (size_t)((found ? found : window) - haystack.bytes);
+        if (interrupt_is_due_after(starts - left + needle.length))
+            break;
+        starts = left;
     }
     return NULL;
 }

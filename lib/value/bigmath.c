@@ -28,14 +28,14 @@ static mp_int limbs_from(const mp_int *big, int first)
 
 static bool has_room(int limbs)
 {
-    return memory_admits((size_t)limbs * sizeof(mp_digit)) && !interrupt_is_due();
+    return memory_admits((size_t)limbs * sizeof(mp_digit)) && !interrupt_is_due_now();
 }
 
 /* Makes `high` the number whose lowest `limbs` limbs are new, and adds `low`. */
 static bool shift_and_add(mp_int *high, int limbs, const mp_int *low)
 {
     return has_room(high->used + limbs) && bigmath_ok(mp_lshd(high, limbs)) &&
-           !interrupt_is_due() && bigmath_ok(mp_add(high, low, high));
+           !interrupt_is_due_now() && bigmath_ok(mp_add(high, low, high));
 }
 
 static bool multiply_halves(const mp_int *a, const mp_int *b, int half, mp_int *product)

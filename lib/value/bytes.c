@@ -54,7 +54,7 @@ void bytes_print(Tcl_Obj *obj)
         size_t end = size_min(start + WORK_BETWEEN_LOOKS, array->length), length = end - start;
         for (size_t i = start; i < end; i++)
             length += array->data[i] - 1U >= 0x7f;
-        if ((start > 0 && interrupt_is_due()) || !buffer_reserve(&buffer, length)) {
+        if ((start > 0 && interrupt_is_due_now()) || !buffer_reserve(&buffer, length)) {
             buffer_free(&buffer);
             return;
         }

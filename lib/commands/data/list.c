@@ -228,7 +228,7 @@ static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     List *list = list_of(repeated);
     size_t rounds = total > 0, round_size = width * sizeof(Tcl_Obj *);
     memcpy(list->items, objv + 2, rounds * round_size);
-    while (rounds * width < total && !interrupt_is_due()) {
+    while (rounds * width < total && !interrupt_is_due_after(rounds * round_size)) {
         size_t more = size_min(size_min(rounds, ROUNDS_AT_ONCE), (size_t)times - rounds);
         memcpy(list->items + rounds * width, list->items, more * round_size);
         rounds += more;

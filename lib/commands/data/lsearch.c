@@ -293,7 +293,7 @@ ALWAYS_INLINE size_t skip_items(const Search *search, const List *list, size_t f
         size_t stop = size_min(from + STRETCH, list->count);
         while (from < stop && is_other(search, list->items[from]))
             from++;
-        if (from < stop || stop == list->count || interrupt_is_due())
+        if (from < stop || stop == list->count || interrupt_is_due_now())
             return from;
     }
 }

@@ -263,7 +263,7 @@ static int match_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static void replicate(char *out, size_t filled, size_t length)
 {
     enum { LARGEST_STEP = 1 << 16 };
-    for (size_t step = filled; filled < length && !interrupt_is_due();) {
+    for (size_t step = filled; filled < length && !interrupt_is_due_after(step);) {
         step = size_min(filled < LARGEST_STEP ? filled : step, length - filled);
         memcpy(out + filled, out, step);
         filled += step;

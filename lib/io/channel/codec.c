@@ -96,7 +96,7 @@ size_t codec_decode(Codec *codec, Text raw, bool is_whole, size_t *wanted, Buffe
             return 0;
         *wanted -= chars;
     }
-    while (used<raw.length && * wanted> 0 && !interrupt_is_due()) {
+    while (*wanted > 0 && used < raw.length && !interrupt_is_due_after(raw.length - used)) {
         size_t size = size_min(raw.length - used, STEP);
         size_t room = size_min(size, *wanted) * UTF8_MAX + SLACK;
         if (!buffer_reserve(out, room))

@@ -46,7 +46,7 @@ static Fill fill(Channel *channel, size_t wanted)
     }
     size_t size = fill_size(channel, wanted);
     ByteQueue fresh = {0};
-    if (interrupt_is_due() || !queue_reserve(&fresh, size)) {
+    if (interrupt_is_due_now() || !queue_reserve(&fresh, size)) {
         errno = ENOMEM;
         return FILL_FAILED;
     }

@@ -99,7 +99,7 @@ static bool send_due(Channel *channel)
     while (!error && !out->is_stalled && !out->is_in_background &&
            queue_length(&out->queue) > out->withheld) {
         error = send_once(channel);
-        if (!error && queue_length(&out->queue) > out->withheld && interrupt_is_due())
+        if (!error && queue_length(&out->queue) > out->withheld && interrupt_is_due_now())
             error = EINTR;
     }
     if (!error && out->is_stalled)
@@ -200,7 +200,7 @@ static bool add(Channel *channel, Text text, bool is_raw, bool *is_interrupted)
         size_t before = queue_length(&out->queue);
         bool is_added = add_translated(channel, slice, is_raw);
         out->withheld += queue_length(&out->queue) - before;
-        if (!is_added || (text.length > 0 && interrupt_is_due())) {
+        if (!is_added || (text.length > 0 && interrupt_is_due_now())) {
             errno = ENOMEM;
             return false;
         }

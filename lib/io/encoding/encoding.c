@@ -168,7 +168,8 @@ static bool convert_step(const Encoding *encoding, Converter *converter, Convers
 void encoding_convert(const Encoding *encoding, Converter *converter, Text text, Buffer *out)
 {
     Conversion c = whole_conversion(text);
-    while (buffer_reserve(out, conversion_left(&c) + SLACK) && !interrupt_is_due())
+    while (buffer_reserve(out, conversion_left(&c) + SLACK) &&
+           !interrupt_is_due_after(conversion_left(&c)))
         if (!convert_step(encoding, converter, &c, out->bytes, &out->length, out->capacity))
             return;
 }
@@ -181,7 +182,7 @@ Tcl_Obj *encoding_encode(const Encoding *encoding, Text text)
     size_t length = 0;
     bool has_more = convert_step(encoding, encoding->encode, &c, start, &length, sizeof start);
     Tcl_Obj *obj = bytes_new((const unsigned char *)start, length);
-    while (has_more && !interrupt_is_due()) {
+    while (has_more && !interrupt_is_due_now()) {
         Bytes *bytes = bytes_resize(obj, length + conversion_left(&c) + SLACK);
         if (!bytes)
             break;

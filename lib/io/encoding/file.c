@@ -41,7 +41,7 @@ static bool find_file(const char *name, Buffer *contents)
     Tcl_Obj *search_path = encoding_search_path();
     const List *folders = list_get(NULL, search_path);
     bool is_found = false;
-    for (size_t i = 0; folders && i < folders->count && !is_found && !interrupt_is_due(); i++) {
+    for (size_t i = 0; folders && i < folders->count && !is_found && !interrupt_is_due_now(); i++) {
         Tcl_Obj *path = obj_format("%s/%s" SUFFIX, obj_string(folders->items[i]), name);
         is_found = read_file(obj_string(path), contents);
         obj_free(path);

@@ -85,7 +85,7 @@ static bool pump(int from, int to)
     enum { BLOCK_SIZE = 1 << 16 };
     char *block = memory_try_alloc(BLOCK_SIZE);
     int error = EINTR;
-    while (block && !interrupt_is_due()) {
+    while (block && !interrupt_is_due_now()) {
         ssize_t count = read(from, block, BLOCK_SIZE);
         if (count > 0 ? native_write_all(to, (Text){block, (size_t)count})
                       : count < 0 && errno == EINTR)

@@ -263,7 +263,7 @@ Tcl_Obj *path_normalize(Tcl_Interp *interp, Text path)
     size_t length = normal.length;
     do
         length = parent_length(&normal, length);
-    while (length > 1 && !interrupt_is_due() && !resolve(&normal, length, false));
+    while (length > 1 && !interrupt_is_due_now() && !resolve(&normal, length, false));
     buffer_free(&translated);
     return obj_from_buffer(&normal);
 }

@@ -53,7 +53,7 @@ static int transform_input(ClientData instance, char *bytes, int size, int *erro
         t->has_more = room.size == 0 || status != Z_OK || t->flate->is_finished;
         if (room.size < (size_t)size || t->flate->is_finished)
             return size - (int)room.size;
-        if (status != Z_OK || interrupt_is_due()) {
+        if (status != Z_OK || interrupt_is_due_now()) {
             t->has_more = false;
             return fail(t, status != Z_OK ? status : Z_MEM_ERROR, error);
         }

@@ -16,7 +16,7 @@ static int compress_into(ZlibStream *stream, Text data, int flush)
 {
     Buffer *waiting = &stream->waiting;
     for (;;) {
-        if (interrupt_is_due() || !buffer_reserve(waiting, OUTPUT_STEP))
+        if (interrupt_is_due_now() || !buffer_reserve(waiting, OUTPUT_STEP))
             return Z_MEM_ERROR;
         Room room = {(unsigned char *)waiting->bytes + waiting->length,
                      waiting->capacity - waiting->length};

@@ -69,7 +69,8 @@ static int checksum(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
         return TCL_ERROR;
     uLong sum = (uint32_t)start;
     Text data = flate_bytes_of(objv[1]);
-    for (size_t at = 0; at < data.length && !interrupt_is_due(); at += CHECKSUM_SLICE)
+    for (size_t at = 0; at < data.length && !interrupt_is_due_after(data.length - at);
+         at += CHECKSUM_SLICE)
         sum = update(sum, (const Bytef *)data.bytes + at,
                      (uInt)size_min(data.length - at, CHECKSUM_SLICE));
     return result_set_int(interp, (int64_t)sum);
