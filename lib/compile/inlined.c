@@ -84,12 +84,19 @@ MathFunction inlined_function(Text name)
     return (MathFunction)function;
 }
 
+/* With {*} only one form is in line: `lappend name {*}list`. */
+static bool has_known_form(Compiler *c, const Statement *command)
+{
+    size_t position = 0;
+    const Word *word = command->words;
+    for (; word && !word->expands; word = word->next)
+        position++;
+    return !word || (position == 2 && !word->next && compile_word_is(c, command->words, "lappend"));
+}
+
 bool compile_in_line(Compiler *c, const Statement *command, Operand to)
 {
-    for (const Word *word = command->words; word; word = word->next)
-        if (word->expands)
-            return false;
-    if (!word_is_literal(command->words))
+    if (!word_is_literal(command->words) || !has_known_form(c, command))
         return false;
     InlineSet bit = inlined_command(compile_command_name(c, command));
     if (!bit || !span_may_inline(c, bit))

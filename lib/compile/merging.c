@@ -82,7 +82,8 @@ Merging merging_of_dict(Compiler *c, const Statement *command)
 
 Merging merging_of_lappend(Compiler *c UNUSED, const Statement *command)
 {
-    return command->count == 3 ? MERGED_IN_PROCEDURE : MERGED_NEVER;
+    return command->count == 3 && !statement_word(command, 2)->expands ? MERGED_IN_PROCEDURE
+                                                                       : MERGED_NEVER;
 }
 
 /* Takes a handler's four words off the front. False if Tcl would not compile it. */

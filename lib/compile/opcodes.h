@@ -86,6 +86,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     SHAPED(X, INCR, "ooo") \
     X(APPEND, "ooo") /* c is the first of the site's values */ \
     X(LAPPEND, "ooo") \
+    X(LAPPEND_ALL, "ooo") /* `lappend b {*}c` */ \
     SHAPED(X, LSET, "ooo") \
     X(DICT_SET, "ooo") \
     X(DICT_INCR, "ooo") \

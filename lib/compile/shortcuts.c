@@ -121,6 +121,8 @@ static bool on_variable(Compiler *c, const Statement *command, Opcode op, size_t
     Operand argument = name->next      ? words[position + 1]
                        : op == OP_INCR ? operand_int(c, 1)
                                        : NOWHERE;
+    if (op == OP_LAPPEND_ALL)
+        words[position + 1] |= OPERAND_EXPANDS;
     emit_extended(c, op, emit_site(c, command->count, words), to, variable, argument);
     return true;
 }
@@ -159,7 +161,9 @@ bool inline_append(Compiler *c, const Statement *command, Operand to)
 
 bool inline_lappend(Compiler *c, const Statement *command, Operand to)
 {
-    return command->count >= 3 && on_variable(c, command, OP_LAPPEND, 1, KEPT(FROM(2)), to);
+    Opcode op =
+        command->count == 3 && statement_word(command, 2)->expands ? OP_LAPPEND_ALL : OP_LAPPEND;
+    return command->count >= 3 && on_variable(c, command, op, 1, KEPT(FROM(2)), to);
 }
 
 bool inline_lset(Compiler *c, const Statement *command, Operand to)

@@ -523,6 +523,8 @@ op_APPEND:
     SHORTCUT(shortcut_append);
 op_LAPPEND:
     SHORTCUT(shortcut_lappend);
+op_LAPPEND_ALL:
+    SHORTCUT(shortcut_lappend_all);
 op_DICT_SET:
     SHORTCUT(shortcut_dict_set);
 op_DICT_INCR:

@@ -46,8 +46,6 @@ static int add_parameter(Tcl_Interp *interp, Proc *proc, Tcl_Obj *specifier)
 
 static Proc *new_from_list(Tcl_Interp *interp, const List *list, Tcl_Obj *body)
 {
-    /* However many interpreters read it, the text then exists once. */
-    body = view_of(body);
     Proc *proc = body ? memory_try_alloc(sizeof *proc + list->count * sizeof(Parameter)) : NULL;
     if (!proc) {
         error_shortage(interp);
@@ -71,10 +69,17 @@ Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body)
     List *list = list_get(interp, parameters);
     if (!list)
         return NULL;
-    /* The body may be the same value, whose type is about to change. */
-    Proc *proc = new_from_list(interp, list_hold(list), body);
+    list_hold(list); /* the body may be the same value, whose type is about to change */
+    /* However many interpreters read it, the text then exists once. */
+    Proc *proc = new_from_list(interp, list, view_of(body));
     list_release(list);
     return proc;
+}
+
+Proc *proc_new_private(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body)
+{
+    const List *list = list_get(interp, parameters);
+    return list ? new_from_list(interp, list, body) : NULL;
 }
 
 void proc_free(Proc *proc)

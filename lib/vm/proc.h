@@ -29,6 +29,9 @@ typedef struct Proc {
 /* A held Proc; or NULL, with an error about the parameters. */
 Proc *proc_new(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body);
 
+/* The same for one that will probably run once, whose body stays out of the string table. */
+Proc *proc_new_private(Tcl_Interp *interp, Tcl_Obj *parameters, Tcl_Obj *body);
+
 /* The body, as a script may be given it. */
 static inline Tcl_Obj *proc_show_body(const Proc *proc)
 {

@@ -162,6 +162,23 @@ Cell shortcut_lappend(Tcl_Interp *interp, Activation *act, const Instruction *pc
     return changed(vm, pc, variable);
 }
 
+Cell shortcut_lappend_all(Tcl_Interp *interp, Activation *act, const Instruction *pc)
+{
+    Vm vm = vm_for(interp, act);
+    const Cell *source = operand_peek(vm, pc->c);
+    if (!source || source->tag != CELL_OBJ || source->obj->typePtr != &list_type ||
+        list_of(source->obj)->count == 0)
+        return MISS;
+    Cell *variable = scalar(vm, pc->b);
+    if (!variable || variable->tag != CELL_OBJ || !list_get(NULL, variable->obj))
+        return MISS;
+    Tcl_Obj *additions = operand_fetch(vm, pc->c), *list = unshared(variable);
+    list_splice(list, list_of(list)->count, 0, list_of(additions)->count,
+                list_of(additions)->items);
+    obj_release(additions);
+    return changed(vm, pc, variable);
+}
+
 /* The position in a list or string that an operand's value means, which may lie outside it. */
 ALWAYS_INLINE bool peek_index(Vm vm, Operand operand, size_t count, int64_t *position)
 {

@@ -14,10 +14,10 @@ typedef Cell Handler(Tcl_Interp *interp, Activation *act, const Instruction *pc)
 
 /* Shortcuts */
 Handler shortcut_append, shortcut_dict_exists, shortcut_dict_get, shortcut_dict_incr,
-    shortcut_dict_set, shortcut_exists, shortcut_incr, shortcut_lappend, shortcut_lindex,
-    shortcut_list, shortcut_llength, shortcut_lset, shortcut_set, shortcut_string_equal,
-    shortcut_string_index, shortcut_string_length, shortcut_string_range, shortcut_dict_append,
-    shortcut_unset;
+    shortcut_dict_set, shortcut_exists, shortcut_incr, shortcut_lappend, shortcut_lappend_all,
+    shortcut_lindex, shortcut_list, shortcut_llength, shortcut_lset, shortcut_set,
+    shortcut_string_equal, shortcut_string_index, shortcut_string_length, shortcut_string_range,
+    shortcut_dict_append, shortcut_unset;
 
 /* Those in vm/links.c */
 Handler shortcut_global, shortcut_namespace_upvar, shortcut_upvar, shortcut_variable;

@@ -190,9 +190,9 @@ static bool was_run_anywhere(uint32_t hash)
            atomic_exchange_explicit(place, hash, memory_order_relaxed) == hash;
 }
 
-static bool is_worth_sharing(Tcl_Obj *source, const CodeKey *key)
+bool unit_is_worth_sharing(Tcl_Obj *source)
 {
-    if (key->kind == CODE_PROCEDURE || obj_has_tag(source, BLOCK_SHARED | BLOCK_LASTING))
+    if (source->length == 0 || obj_has_tag(source, BLOCK_SHARED | BLOCK_LASTING))
         return true;
     Sightings *sightings = REGISTRY_PART(PART_SIGHTINGS, Sightings, NULL);
     uint32_t hash = obj_hash(source);
@@ -211,7 +211,7 @@ NOINLINE static Unit *find_or_make(Tcl_Obj *source, const CodeKey *key, InlineSe
 {
     if (!obj_keep_text(source))
         return NULL;
-    if (!is_worth_sharing(source, key))
+    if (!unit_is_worth_sharing(source))
         return unit_new(code_compile_privately(obj_text(source), key, shadows), NULL, source);
     Tcl_Obj *view = view_of(source);
     if (!view)

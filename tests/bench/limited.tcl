@@ -1,8 +1,9 @@
 # What limits that are never reached cost each script, as the best of several runs in turn.
 #
-# usage: limited.tcl SCRIPT...
+# usage: limited.tcl ?-rounds N? SCRIPT...
 
 set rounds 7
+if {[lindex $argv 0] eq "-rounds"} {set argv [lassign $argv - rounds]}
 set limits [dict create none {} \
     commands {commands -value 2000000000} \
     time [list time -seconds [expr {[clock seconds] + 86400}]]]
@@ -34,4 +35,4 @@ foreach script $argv {
     }]
     puts "| [file rootname [file tail $script]] | [join $row { | }] |"
 }
-puts "| **geometric mean** | [join [lmap log [dict values $logs] {percent [expr {exp($log / $argc)}]}] { | }] |"
+puts "| **geometric mean** | [join [lmap log [dict values $logs] {percent [expr {exp($log / [llength $argv])}]}] { | }] |"

@@ -26,7 +26,10 @@ static int proc_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
     return TCL_OK;
 }
 
-/* Like compiled code, a lambda is remembered only by a view: the Proc, and its namespace's name. */
+/*
+ * Like compiled code, a lambda is remembered only by a view: the Proc, and its namespace's name.
+ * One that the thread has not seen lately is read into a private copy, for a single call.
+ */
 static void free_lambda(Tcl_Obj *view)
 {
     proc_release(view->internalRep.twoPtrValue.ptr1);
@@ -41,7 +44,9 @@ static int convert_to_lambda(Tcl_Interp *interp, Tcl_Obj *view)
     if (!parts || parts->count < 2 || parts->count > 3)
         return error_set(interp, "TCL VALUE LAMBDA",
                          "can't interpret \"%s\" as a lambda expression", obj_string(view));
-    Proc *proc = proc_new(interp, parts->items[0], parts->items[1]);
+    Proc *proc = obj_has_tag(view, BLOCK_SHARED)
+                     ? proc_new(interp, parts->items[0], parts->items[1])
+                     : proc_new_private(interp, parts->items[0], parts->items[1]);
     if (!proc) {
         backtrace_add_note(interp, "(parsing lambda expression \"%s\")", obj_string(view));
         return TCL_ERROR;
@@ -83,17 +88,19 @@ static Activation *start_apply(ClientData row UNUSED, Tcl_Interp *interp, Call *
     return act;
 }
 
-static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+/* The value that holds a word's lambda, or is to. NULL if the command is spoiled. */
+static Tcl_Obj *holder_of_lambda(Tcl_Obj *word)
 {
-    Tcl_Obj *lambda = objv[1]->typePtr == &lambda_type ? objv[1] : view_of(objv[1]);
-    if (!lambda)
-        return error_shortage(interp);
-    if (lambda->typePtr != &lambda_type) {
-        int code = convert_to_lambda(interp, obj_hold(lambda));
-        obj_release(lambda);
-        if (code != TCL_OK)
-            return TCL_ERROR;
-    }
+    Tcl_Obj *known = word->typePtr == &lambda_type ? word : view_if_any(word);
+    if (known || !obj_keep_text(word))
+        return known;
+    return unit_is_worth_sharing(word) ? view_of(word) : obj_new_text(obj_text(word));
+}
+
+static int apply_lambda(Tcl_Interp *interp, Tcl_Obj *lambda, size_t objc, Tcl_Obj *const objv[])
+{
+    if (lambda->typePtr != &lambda_type && convert_to_lambda(interp, lambda) != TCL_OK)
+        return TCL_ERROR;
     Text name = obj_text(lambda->internalRep.twoPtrValue.ptr2);
     Namespace *ns = home_of_lambda(interp, lambda);
     if (!ns)
@@ -110,6 +117,18 @@ static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
                                      .shown = "lambdaExpr",
                                      .context = (FrameContext *)&lambda_context});
     proc_release(proc);
+    return code;
+}
+
+static int apply_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *lambda = holder_of_lambda(objv[1]);
+    if (!lambda)
+        return error_shortage(interp);
+    obj_hold(lambda);
+    int code =
+        interrupt_spoiled() ? error_shortage(interp) : apply_lambda(interp, lambda, objc, objv);
+    obj_release(lambda);
     return code;
 }
 
