@@ -41,7 +41,7 @@ trained: $(generated_sources)
 	$(AM_V_at)$(remove_library) && find lib -name '*.gcda' -exec rm {} +
 	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -s $(trainers) profile_cflags='$(both_passes) -fprofile-generate' || \
 		{ $(remove_library); exit 1; }
-	$(AM_V_at)GCOV_TOOL=$$($(CC) -print-prog-name=gcov-tool) $(SHELL) $(srcdir)/tools/train.sh $(srcdir)/tests/bench $(trainers); \
+	$(AM_V_at)$(SHELL) $(srcdir)/tools/train.sh $(srcdir)/tests/bench $(trainers); \
 		status=$$?; $(remove_library); exit $$status
 	$(AM_V_at)touch $@
 endif

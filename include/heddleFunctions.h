@@ -49,6 +49,9 @@ TCL_FUNCTION(-1, int, Heddle_ShareCommand, (Tcl_Interp *model, Tcl_Command comma
 /* Runs `proc` in the model now, and in each interpreter that is made from a blueprint of it. */
 TCL_FUNCTION(-1, int, Heddle_AddInitializer, (Tcl_Interp *model, Heddle_InitializerProc *proc, void *clientData), )
 
+/* Has a new interpreter speak Tcl 9, or with 8, Tcl 8.6. TCL_ERROR once it has been used. */
+TCL_FUNCTION(-1, int, Heddle_SetLanguage, (Tcl_Interp *interp, int major), )
+
 /* Notes the state of an idle interpreter and its children, in place of any earlier checkpoint. */
 TCL_FUNCTION(-1, int, Heddle_Checkpoint, (Tcl_Interp *interp), )
 

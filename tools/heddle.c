@@ -18,7 +18,8 @@ static const char usage[] =
     "       heddle                                   read commands from standard input\n"
     "       heddle --help | --version\n"
     "\n"
-    "Before the rest, --profile FILE writes a profile at exit, as a flame graph if FILE\n"
+    "Before the rest, --tcl 9 chooses Tcl 9 in place of Tcl 8.6. After that,\n"
+    "--profile FILE writes a profile at exit, as a flame graph if FILE\n"
     "ends in .svg, and --coverage FILE writes the count of each line, in lcov's format.\n"
     "The ARGs are in $argv. Unless -encoding says otherwise, FILE is UTF-8, UTF-16 with\n"
     "a byte-order mark, or Windows-1252. An error that is not caught gives exit status 1.\n"
@@ -158,14 +159,40 @@ static bool take_measurements(int *argc, char ***argv)
     return true;
 }
 
+static bool has_language;
+
+/* The same for --tcl. The variable is checked too, since a shell that cannot start goes on. */
+static bool take_language(int *argc, char ***argv)
+{
+    char **words = *argv;
+    has_language = *argc > 1 && strcmp(words[1], "--tcl") == 0;
+    const char *name = !has_language ? getenv("HEDDLE_TCL") : *argc > 2 ? words[2] : "";
+    if (!has_language && (!name || !*name))
+        return true;
+    if (strcmp(name, "8") != 0 && strcmp(name, "8.6") != 0 && strcmp(name, "9") != 0 &&
+        strcmp(name, "9.0") != 0) {
+        (void)fprintf(stderr, "heddle: %s must be 8 or 9, not \"%s\"\n",
+                      has_language ? "--tcl" : "HEDDLE_TCL", name);
+        return false;
+    }
+    if (!has_language)
+        return true;
+    words[2] = words[0];
+    *argv += 2;
+    *argc -= 2;
+    return setenv("HEDDLE_TCL", name, 1) == 0;
+}
+
 /* The library reads the variables for its first interpreter. Programs that a script runs get none.
  */
-static void start_measurements(const char *program)
+static void apply_options(const char *program)
 {
-    if (!is_given[0] && !is_given[1])
+    if (!is_given[0] && !is_given[1] && !has_language)
         return;
     Tcl_FindExecutable(program);
     Tcl_DeleteInterp(Tcl_CreateInterp());
+    if (has_language)
+        unsetenv("HEDDLE_TCL");
     for (size_t i = 0; measurements[i].option; i++)
         if (is_given[i])
             unsetenv(measurements[i].variable);
@@ -173,9 +200,9 @@ static void start_measurements(const char *program)
 
 int main(int argc, char **argv)
 {
-    if (!take_measurements(&argc, &argv))
+    if (!take_language(&argc, &argv) || !take_measurements(&argc, &argv))
         return EXIT_USAGE;
-    start_measurements(argv[0]);
+    apply_options(argv[0]);
     const char *option = argc > 1 ? argv[1] : "";
     if (strcmp(option, "--help") == 0)
         return say(usage);

@@ -18,9 +18,17 @@ for script in "$bench"/tcllib/*.tcl "$bench"/profiled/*.tcl; do
 done
 "$shell" "$bench"/service.tcl rollback >/dev/null 2>&1 || true
 
-# gcc leaves a function that ran once in each process among those that never ran, where starting up would
-# touch half a megabyte of pages. With the counts doubled, it goes with the busy ones.
-if "${GCOV_TOOL:-gcov-tool}" rewrite --scale 2 --output doubled lib >/dev/null 2>&1; then
-    cp -R doubled/. lib
-fi
-rm -rf doubled
+# gcc leaves a function that ran once in each process among those that never ran, and starting up would then touch
+# half a megabyte more. So each file's summary is made to say that all was one run. It follows a header of 3 or 4 words.
+# shellcheck disable=SC2016 # the dollars are Tcl's
+find lib -name '*.gcda' | GCOV_PREFIX=/dev/null GCOV_ERROR_FILE=/dev/null "$shell" -e '
+    foreach name [split [read -nonewline stdin] \n] {
+        set file [open $name r+b]
+        binary scan [read $file 20] nu* words
+        set summary [lsearch -integer -start 3 $words 0xa1000000]
+        if {$summary >= 0} {
+            seek $file [expr {4 * ($summary + 2)}]
+            puts -nonewline $file [binary format n 1]
+        }
+        close $file
+    }'

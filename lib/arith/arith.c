@@ -26,13 +26,13 @@ int arith_domain_error(Tcl_Interp *interp)
 
 static bool is_nan(const Tcl_Obj *obj)
 {
-    return obj->typePtr == &double_type && isnan(obj->internalRep.doubleValue);
+    return number_type(obj) == &double_type && isnan(obj->internalRep.doubleValue);
 }
 
 static Tcl_Obj *bad_operand(Tcl_Interp *interp, Operator op, Tcl_Obj *obj)
 {
     const char *what = "non-numeric string";
-    if (obj->typePtr == &double_type)
+    if (number_type(obj) == &double_type)
         what = is_nan(obj) ? "non-numeric floating-point value" : "floating-point value";
     else if (obj_is_empty(obj))
         what = "empty string";
@@ -93,7 +93,7 @@ Tcl_Obj *arith_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
         return bad_operand(interp, op, a);
     if (!suits(op, b))
         return bad_operand(interp, op, b);
-    if (a->typePtr == &double_type || b->typePtr == &double_type)
+    if (number_type(a) == &double_type || number_type(b) == &double_type)
         return combine_doubles(interp, op, a, b);
     return integer_binary(interp, op, a, b);
 }
@@ -107,7 +107,7 @@ Tcl_Obj *arith_unary(Tcl_Interp *interp, Operator op, Tcl_Obj *a)
     }
     if (!suits(op, a))
         return bad_operand(interp, op, a);
-    if (a->typePtr == &double_type)
+    if (number_type(a) == &double_type)
         return number_new_double(op == OPERATOR_NEGATE ? -a->internalRep.doubleValue
                                                        : a->internalRep.doubleValue);
     Tcl_Obj *start = number_new_int(op == OPERATOR_BIT_NOT ? -1 : 0);
@@ -150,18 +150,19 @@ Order arith_order(Tcl_Obj *a, Tcl_Obj *b)
 {
     if (is_nan(a) || is_nan(b))
         return ORDER_NONE;
-    if (b->typePtr == &double_type) {
+    if (number_type(b) == &double_type) {
         double real = b->internalRep.doubleValue;
-        return a->typePtr == &double_type ? ORDER_OF(a->internalRep.doubleValue, real)
-                                          : order_against_double(a, real);
+        return number_type(a) == &double_type ? ORDER_OF(a->internalRep.doubleValue, real)
+                                              : order_against_double(a, real);
     }
-    if (a->typePtr == &double_type || (a->typePtr == &int_type && b->typePtr == &bignum_type)) {
+    if (number_type(a) == &double_type ||
+        (number_type(a) == &int_type && number_type(b) == &bignum_type)) {
         Order reverse = arith_order(b, a);
         return reverse == ORDER_NONE ? reverse : (Order)-reverse;
     }
-    if (a->typePtr == &int_type)
+    if (number_type(a) == &int_type)
         return ORDER_OF(a->internalRep.wideValue, b->internalRep.wideValue);
-    if (b->typePtr == &int_type)
+    if (number_type(b) == &int_type)
         return mp_isneg(bignum_of(a)) ? ORDER_LESS : ORDER_GREATER;
     return (Order)mp_cmp(bignum_of(a), bignum_of(b));
 }

@@ -110,8 +110,8 @@ static void capitalize(Buffer *out, size_t start)
 /* The integer's low bits, extended as the field's size and conversion have it. */
 static uint64_t truncated(Tcl_Obj *value, Size size, bool is_signed)
 {
-    uint64_t bits = value->typePtr == &int_type ? (uint64_t)value->internalRep.wideValue
-                                                : mp_get_u64(bignum_of(value));
+    uint64_t bits = number_type(value) == &int_type ? (uint64_t)value->internalRep.wideValue
+                                                    : mp_get_u64(bignum_of(value));
     if (size != SIZE_SHORT)
         return bits;
     return is_signed ? (uint64_t)(int16_t)bits : (uint16_t)bits;
@@ -123,7 +123,7 @@ static int add_integer(Formatter *f, const Field *field, Tcl_Obj *value, unsigne
         return error_set(f->interp, "TCL FORMAT BADUNSIGNED", "unsigned bignum format is invalid");
     if (value->typePtr != &int_type && number_expect_integer(f->interp, value) != TCL_OK)
         return TCL_ERROR;
-    bool is_big = value->typePtr == &bignum_type && field->size == SIZE_UNLIMITED;
+    bool is_big = number_type(value) == &bignum_type && field->size == SIZE_UNLIMITED;
     bool is_signed = field->size == SIZE_UNLIMITED || (base == 10 && field->conversion != 'u');
     uint64_t bits = truncated(value, field->size, is_signed);
     bool is_negative = is_big ? mp_isneg(bignum_of(value)) : is_signed && (int64_t)bits < 0;

@@ -22,24 +22,24 @@ Tcl_Obj *integer_zero_to_negative_power(Tcl_Interp *interp)
 
 static bool is_int(const Tcl_Obj *obj, int64_t integer)
 {
-    return obj->typePtr == &int_type && obj->internalRep.wideValue == integer;
+    return number_type(obj) == &int_type && obj->internalRep.wideValue == integer;
 }
 
 bool integer_is_negative(const Tcl_Obj *integer)
 {
-    return integer->typePtr == &int_type ? integer->internalRep.wideValue < 0
-                                         : mp_isneg(bignum_of(integer));
+    return number_type(integer) == &int_type ? integer->internalRep.wideValue < 0
+                                             : mp_isneg(bignum_of(integer));
 }
 
 static bool exceeds(const Tcl_Obj *obj, int64_t limit)
 {
-    return obj->typePtr != &int_type || obj->internalRep.wideValue > limit;
+    return number_type(obj) != &int_type || obj->internalRep.wideValue > limit;
 }
 
 int64_t integer_low_bits(const Tcl_Obj *integer)
 {
-    return integer->typePtr == &int_type ? integer->internalRep.wideValue
-                                         : mp_get_i64(bignum_of(integer));
+    return number_type(integer) == &int_type ? integer->internalRep.wideValue
+                                             : mp_get_i64(bignum_of(integer));
 }
 
 static Tcl_Obj *too_large(Tcl_Interp *interp)
@@ -68,7 +68,7 @@ Tcl_Obj *integer_from_double(Tcl_Interp *interp, double real)
 
 Tcl_Obj *integer_part(Tcl_Interp *interp, Tcl_Obj *number)
 {
-    return number->typePtr == &double_type
+    return number_type(number) == &double_type
                ? integer_from_double(interp, number->internalRep.doubleValue)
                : number;
 }
@@ -121,7 +121,7 @@ static bool apply(Operator op, const mp_int *x, const mp_int *y, mp_int *result)
 /* An integer as libtommath wants it: its own digits, or `space` filled in. NULL on a shortage. */
 static const mp_int *widen(Tcl_Obj *integer, mp_int *space)
 {
-    if (integer->typePtr == &bignum_type)
+    if (number_type(integer) == &bignum_type)
         return bignum_of(integer);
     return bignum_load(integer, space) ? space : NULL;
 }
@@ -164,8 +164,8 @@ static Tcl_Obj *power(Tcl_Interp *interp, Tcl_Obj *base, Tcl_Obj *exponent)
     if (is_int(base, 1) || is_int(exponent, 0))
         return number_new_int(1);
     if (is_int(base, -1)) {
-        bool is_odd = exponent->typePtr == &int_type ? exponent->internalRep.wideValue & 1
-                                                     : mp_isodd(bignum_of(exponent));
+        bool is_odd = number_type(exponent) == &int_type ? exponent->internalRep.wideValue & 1
+                                                         : mp_isodd(bignum_of(exponent));
         return number_new_int(is_odd ? -1 : 1);
     }
     if (is_int(base, 0) && integer_is_negative(exponent))
@@ -177,7 +177,7 @@ static Tcl_Obj *power(Tcl_Interp *interp, Tcl_Obj *base, Tcl_Obj *exponent)
         return NULL;
     }
     int64_t result;
-    if (base->typePtr == &int_type &&
+    if (number_type(base) == &int_type &&
         try_power(base->internalRep.wideValue, exponent->internalRep.wideValue, &result))
         return number_new_int(result);
     return combine(interp, OPERATOR_POWER, base, exponent);
@@ -202,7 +202,7 @@ typedef __int128 Doubled;
 
 static bool load_doubled(const Tcl_Obj *integer, Doubled *value)
 {
-    if (integer->typePtr == &int_type) {
+    if (number_type(integer) == &int_type) {
         *value = integer->internalRep.wideValue;
         return true;
     }
@@ -263,7 +263,7 @@ static bool try_doubled(Operator op, Doubled x, Doubled y, Doubled *result)
 Tcl_Obj *integer_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
 {
     int64_t result;
-    if (a->typePtr == &int_type && b->typePtr == &int_type &&
+    if (number_type(a) == &int_type && number_type(b) == &int_type &&
         integer_try(op, a->internalRep.wideValue, b->internalRep.wideValue, &result))
         return number_new_int(result);
     Doubled x, y, doubled = 0;

@@ -12,7 +12,7 @@ _Static_assert(BITS > 32 && BITS < 63, "two limbs hold an int64_t, and a limb ha
 
 static const mp_int *view(const Tcl_Obj *integer, mp_int *space)
 {
-    if (integer->typePtr == &bignum_type)
+    if (number_type(integer) == &bignum_type)
         return bignum_of(integer);
     int64_t value = integer->internalRep.wideValue;
     uint64_t magnitude = value < 0 ? -(uint64_t)value : (uint64_t)value;

@@ -70,6 +70,14 @@ typedef struct Heap {
     const struct Account *account;     /* whose balance counts towards the ceiling */
 } Heap;
 
+/* language/language.h */
+typedef enum __attribute__((packed)) Language {
+    LANGUAGE_NONE,
+    LANGUAGE_8,
+    LANGUAGE_9,
+    LANGUAGE_COUNT
+} Language;
+
 /* thread/fiber.h */
 typedef struct FiberState {
     const struct FiberContext *home; /* NULL while the thread is there */
@@ -94,6 +102,8 @@ typedef struct ThreadState {
     /* base/stack.h */
     uintptr_t stack_floor; /* the lowest usable address; zero, which allows all, until measured */
     size_t stack_spared;   /* what evaluation leaves of the thread's own stack for foreign code */
+
+    Language language; /* that of the running interpreter, if there is one */
 
     /* thread/ */
     struct Registry *registry; /* or NULL */

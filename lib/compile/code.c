@@ -1,6 +1,7 @@
 #include "compile/code.h"
 
 #include "compile/compiler.h"
+#include "language/language.h"
 #include "thread/fiber.h"
 
 /* Many procedures may share a body such as {}. Past this many ways, each keeps its code to itself.
@@ -45,6 +46,7 @@ typedef struct Compilation {
 static void run_compilation(FiberTask *task)
 {
     Compilation *job = (Compilation *)task;
+    LANGUAGE_SCOPE(job->shadows & INLINE_TCL_8 ? LANGUAGE_9 : LANGUAGE_8);
     job->code = compile_source(job->source, job->key, job->shadows, job->is_private);
 }
 

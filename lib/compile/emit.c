@@ -472,7 +472,7 @@ bool code_is_covered;
 Code *compile_source(Text source, const CodeKey *key, InlineSet shadows, bool is_private)
 {
     Arena arena = {0};
-    Code draft = {.key = *key, .consulted = INLINE_UNCOUNTED}, *code = NULL;
+    Code draft = {.key = *key, .consulted = INLINE_UNCOUNTED | INLINE_TCL_8}, *code = NULL;
     Compiler compiler = {.code = &draft,
                          .source = source,
                          .is_private = is_private,

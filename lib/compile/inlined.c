@@ -43,7 +43,7 @@ static const struct {
     {"yield", inline_yield, NULL},
 };
 
-_Static_assert(((InlineSet)1 << COUNT_OF(commands)) <= INLINE_UNCOUNTED, "each has a bit");
+_Static_assert(((InlineSet)1 << COUNT_OF(commands)) <= INLINE_TCL_8, "each has a bit");
 
 /* For each first letter, and for each length, the commands that have it. */
 static InlineSet by_letter['z' - 'a' + 1], by_length[sizeof "namespace"];

@@ -16,7 +16,10 @@ typedef uint64_t InlineSet;
  */
 #define INLINE_UNCOUNTED ((InlineSet)1 << 62)
 
-#define INLINE_EVERYTHING (~INLINE_UNCOUNTED)
+/* And for this one, which is shadowed in Tcl 9. So each language has code of its own. */
+#define INLINE_TCL_8 ((InlineSet)1 << 61)
+
+#define INLINE_EVERYTHING (~(INLINE_UNCOUNTED | INLINE_TCL_8))
 
 /* The bit of the global command with this name, or zero. */
 InlineSet inlined_command(Text name);

@@ -4,6 +4,8 @@
 #include "commands/families.h"
 #include "diagnose/commands.h"
 #include "diagnose/memory.h"
+#include "embed/amendments.h"
+#include "embed/language.h"
 #include "interp/poll.h"
 #include "interp/relatives.h"
 #include "oo/oo.h"
@@ -26,16 +28,16 @@ static const MemberKind member_kinds[] = {[FROM_BUILTIN] = MEMBER_COMMAND,
 
 typedef struct Peculiarity {
     const char *name;
-    const Seed *seed;        /* if it has its own */
-    const char *exports;     /* a pattern, or... */
-    const Builtin *exported; /* ...commands by name */
+    const Seed *seed;    /* if it has its own */
+    const char *exports; /* a pattern, or... */
+    bool exports_each;   /* ...its commands by name */
     bool is_unsafe;
 } Peculiarity;
 
 static const Peculiarity peculiar_namespaces[] = {
     {.name = "::oo", .seed = &oo_seed, .exports = "[a-z]*"},
     {.name = "::tcl", .exports = "prefix"},
-    {.name = "::tcl::mathfunc", .exported = mathfunc_commands},
+    {.name = "::tcl::mathfunc", .exports_each = true},
     {.name = "::tcl::mathop", .exports = "*"},
     {.name = "::thread", .is_unsafe = true},
     {.name = "::tpool", .is_unsafe = true},
@@ -47,45 +49,71 @@ static bool is_global(Text home)
     return home.length == 2;
 }
 
-static void add_namespace(Text full_name, const Peculiarity *peculiarity)
+typedef struct Filler {
+    Catalog *catalog;
+    bool amends; /* it is Tcl 9's */
+} Filler;
+
+static void add_namespace(Filler filler, Text full_name, const Peculiarity *peculiarity)
 {
     if (is_global(full_name))
         return;
     QualifiedName name = namespace_split(full_name);
     Text home = {full_name.bytes, size_max(2, name.qualifiers.length - 2)};
-    catalog_add((CatalogEntry){home, name.tail, FROM_NAMESPACES, peculiarity, NULL});
+    catalog_add(filler.catalog,
+                (CatalogEntry){home, name.tail, FROM_NAMESPACES, peculiarity, NULL});
 }
 
-static void add_commands(Text home, const Builtin *rows, const CatalogEntry *owner)
+static void add_commands(Filler filler, Text home, const Builtin *rows, const CatalogEntry *owner)
 {
-    add_namespace(home, NULL);
-    for (const Builtin *row = rows; row->name; row++) {
-        Text name = text_of(row->name);
+    add_namespace(filler, home, NULL);
+    for (; rows->name; rows++) {
+        Text name = text_of(rows->name);
+        /* An ensemble's subcommands have been amended with it. */
+        const Builtin *row = filler.amends && !owner ? amendments_apply(home, rows) : rows;
+        if (!row)
+            continue;
         const CatalogEntry *entry =
-            catalog_add((CatalogEntry){home, name, FROM_BUILTIN, row, owner});
-        if (row->subcommands)
-            add_commands(catalog_join(is_global(home) ? TEXT("::tcl") : home, name),
+            catalog_add(filler.catalog, (CatalogEntry){home, name, FROM_BUILTIN, row, owner});
+        if (row->subcommands && entry->row == row)
+            add_commands(filler,
+                         catalog_join(filler.catalog, is_global(home) ? TEXT("::tcl") : home, name),
                          row->subcommands, entry);
     }
 }
 
-static void fill_catalog(void)
+static void add_global(Filler filler, const char *name, Origin origin, const void *row)
 {
+    if (!filler.amends || !amendments_remove(TEXT("::"), name))
+        catalog_add(filler.catalog, (CatalogEntry){TEXT("::"), text_of(name), origin, row, NULL});
+}
+
+static void fill_catalog(Catalog *catalog, Language language)
+{
+    Filler filler = {catalog, language == LANGUAGE_9};
     for (size_t i = 0; i < COUNT_OF(peculiar_namespaces); i++)
-        add_namespace(text_of(peculiar_namespaces[i].name), &peculiar_namespaces[i]);
-#define X(name, namespace) add_commands(TEXT(namespace), name##_commands, NULL);
+        add_namespace(filler, text_of(peculiar_namespaces[i].name), &peculiar_namespaces[i]);
+#define X(name, namespace) add_commands(filler, TEXT(namespace), name##_commands, NULL);
     COMMAND_FAMILIES(X)
     PACKAGE_FAMILIES(X)
+    X(blueprint, "::heddle")
+    X(checkpoint, "::heddle")
+    X(diagnose, "::heddle")
+    X(language, "::heddle")
+    X(memory, "::heddle")
+    X(library, "::tcl")
 #undef X
-    add_commands(TEXT("::heddle"), blueprint_commands, NULL);
-    add_commands(TEXT("::heddle"), checkpoint_commands, NULL);
-    add_commands(TEXT("::heddle"), diagnose_commands, NULL);
-    add_commands(TEXT("::heddle"), memory_commands, NULL);
-    add_commands(TEXT("::tcl"), library_commands, NULL);
+    for (const Amendment *each = amendments; filler.amends && each->rows; each++)
+        add_commands(filler, text_of(each->home), each->rows, NULL);
     for (const LibraryProc *row = library_startup; row->name; row++)
-        catalog_add((CatalogEntry){TEXT("::"), text_of(row->name), FROM_LIBRARY, row, NULL});
+        add_global(filler, row->name, FROM_LIBRARY, row);
     for (const Variable *row = variables; row->name; row++)
-        catalog_add((CatalogEntry){TEXT("::"), text_of(row->name), FROM_VARIABLES, row, NULL});
+        add_global(filler, row->name, FROM_VARIABLES, row);
+}
+
+static const Catalog *catalog_of(const Tcl_Interp *interp)
+{
+    return catalog_open(interp->head.language, fill_catalog);
 }
 
 static bool is_made_from(const Command *command, const Builtin *row)
@@ -150,8 +178,11 @@ static void wake_child(Namespace *ns, const CatalogEntry *entry)
     child->exports = obj_hold(list_new(0, NULL));
     if (peculiarity->exports)
         list_append(child->exports, obj_new_string(peculiarity->exports));
-    for (const Builtin *row = peculiarity->exported; row && row->name; row++)
-        list_append(child->exports, obj_new_string(row->name));
+    const Catalog *catalog = catalog_of(ns->interp);
+    for (const CatalogEntry *each = NULL;
+         peculiarity->exports_each && (each = catalog_next(catalog, each));)
+        if (text_is(each->home, peculiarity->name))
+            list_append(child->exports, obj_new_text(each->name));
 }
 
 /* What Tcl does not have is not even hidden in a safe interpreter, where scripts know the list. */
@@ -199,9 +230,9 @@ static void wake_entry(Namespace *ns, MemberKind kind, const CatalogEntry *entry
 
 static void wake(Namespace *ns, MemberKind kind, const Text *name)
 {
-    catalog_open(fill_catalog);
+    const Catalog *catalog = catalog_of(ns->interp);
     for (const CatalogEntry *entry = NULL;
-         (entry = name ? catalog_find(*name, entry) : catalog_next(entry));)
+         (entry = name ? catalog_find(catalog, *name, entry) : catalog_next(catalog, entry));)
         wake_entry(ns, kind, entry);
 }
 
@@ -209,7 +240,7 @@ const Seed builtins_seed = {wake, true}, initialised_seed = {wake, true};
 
 static void visit_unsafe(Tcl_Interp *interp, bool wants_subcommands, void (*visit)(Command *))
 {
-    for (const CatalogEntry *entry = NULL; (entry = catalog_next(entry));) {
+    for (const CatalogEntry *entry = NULL; (entry = catalog_next(catalog_of(interp), entry));) {
         if (entry->kind != FROM_BUILTIN || !((const Builtin *)entry->row)->is_unsafe ||
             is_global(entry->home) == wants_subcommands)
             continue;
@@ -222,7 +253,6 @@ static void visit_unsafe(Tcl_Interp *interp, bool wants_subcommands, void (*visi
 
 void builtins_visit_unsafe(Tcl_Interp *interp, void (*visit)(Command *command))
 {
-    catalog_open(fill_catalog);
     visit_unsafe(interp, true, visit);
     visit_unsafe(interp, false, visit);
 }

@@ -36,6 +36,9 @@ int Tcl_Init(Tcl_Interp *interp)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
+    if (language_bad_default())
+        return error_set(interp, "HEDDLE LANGUAGE UNKNOWN", "bad HEDDLE_TCL \"%s\": must be 8 or 9",
+                         language_bad_default());
     const char *first = interp->is_safe ? NULL : settings_get(SETTING_PRE_INIT_SCRIPT);
     if (first && Tcl_EvalEx(interp, first, -1, 0) == TCL_ERROR)
         return TCL_ERROR;

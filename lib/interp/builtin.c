@@ -63,8 +63,7 @@ int builtin_wrong_usage(Tcl_Interp *interp, Tcl_Obj *const objv[], Tcl_Obj *word
     return TCL_ERROR;
 }
 
-int builtin_wrong_arguments(Tcl_Interp *interp, size_t count, Tcl_Obj *const objv[],
-                            const char *usage)
+static int show_usage(Tcl_Interp *interp, size_t count, Tcl_Obj *const objv[], const char *usage)
 {
     Tcl_Obj *words = list_new(0, NULL);
     /* Copies, since a host's words may have a count of zero. */
@@ -73,10 +72,16 @@ int builtin_wrong_arguments(Tcl_Interp *interp, size_t count, Tcl_Obj *const obj
     return builtin_wrong_usage(interp, objv, words, usage, false);
 }
 
+int builtin_wrong_arguments(Tcl_Interp *interp, size_t count, Tcl_Obj *const objv[],
+                            const char *usage)
+{
+    return show_usage(interp, count, objv, language_reword(interp->head.language, usage));
+}
+
 void Tcl_WrongNumArgs(Tcl_Interp *interp, int objc, Tcl_Obj *const objv[], const char *message)
 {
     if (!REFUSED(interp))
-        builtin_wrong_arguments(interp, objc > 0 ? (size_t)objc : 0, objv, message);
+        show_usage(interp, objc > 0 ? (size_t)objc : 0, objv, message);
 }
 
 int builtin_call_subcommand(const Builtin *row, Tcl_Interp *interp, size_t objc,

@@ -51,6 +51,7 @@ Tcl_Interp *interp_new(void)
     interp->head.string_result = interp->result_space;
     interp->head.error_line = 1;
     interp->head.owner = thread_state()->registry_id;
+    interp->head.language = language_default();
     interp->state = thread_state();
     interp->memory_floor = memory_used();
     interp->depth_limit = DEFAULT_DEPTH_LIMIT;

@@ -593,6 +593,8 @@ InlineSet namespace_find_shadows(Namespace *ns)
                       : interp->tainted | interp->global->own_shadows | ns->own_shadows;
     if (interp->counts_commands)
         ns->shadows |= INLINE_UNCOUNTED;
+    if (interp->head.language == LANGUAGE_9)
+        ns->shadows |= INLINE_TCL_8;
     for (size_t i = 0; i < ns->path_length; i++)
         ns->shadows |= ns->path[i]->own_shadows;
     ns->shadows_stamp = interp->inline_stamp;

@@ -52,6 +52,7 @@ ALWAYS_INLINE void poll_charge(Tcl_Interp *interp, const ThreadState *state, ptr
 ALWAYS_INLINE void poll_set_running(ThreadState *state, Tcl_Interp *interp)
 {
     state->running = interp;
+    state->language = interp ? interp->head.language : LANGUAGE_NONE;
     if (unlikely(interp != state->latest) && interp) {
         state->latest = interp;
         cached_forget_types();
@@ -96,6 +97,7 @@ ALWAYS_INLINE void poll_leave(Tcl_Interp *interp, Tcl_Interp *previous)
     registry_publish_memory(state);
     atomic_store_explicit(&state->busy_since, 0, memory_order_relaxed);
     state->running = NULL;
+    state->language = LANGUAGE_NONE;
 }
 
 int poll_attend(Tcl_Interp *interp, int code);

@@ -297,6 +297,7 @@ static Image *freeze_at(Tcl_Interp *model, size_t depth)
     if (model->parts[INTERP_PART_BACKGROUND_ERRORS])
         image->background_handler = image_string(image, background_error_handler(model));
     image->tainted = model->tainted;
+    image->language = model->head.language;
     image->depth_limit = model->depth_limit;
     image->is_safe = model->is_safe;
     Tcl_DeleteHashTable(&freezer.records);

@@ -219,6 +219,7 @@ static void freeze_value(Image *image, Tcl_Obj *value, FrozenVariable *frozen)
         frozen->bits = value->internalRep.wideValue;
         return;
     }
+    type = number_type(value);
     bool is_number = type == &int_type || type == &double_type || type == &bignum_type;
     frozen->type = is_number ? FROZEN_NUMBER : type == &boolean_type ? FROZEN_BOOLEAN : FROZEN_TEXT;
     frozen->string = image_string(image, value);

@@ -249,6 +249,7 @@ typedef struct Image {
     Shared *package_unknown, *background_handler;
     InlineSet tainted;
     int depth_limit;
+    Language language;
     bool is_safe, prefers_latest;
 
     struct Block *blocks;

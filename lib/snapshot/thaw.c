@@ -29,6 +29,7 @@ static void take_step(FiberTask *task)
 
 void thaw_run(Copy *copy, ThawStep *step, const void *record)
 {
+    LANGUAGE_SCOPE(copy->image->language);
     Respite respite = poll_begin_respite();
     copy->interp->waking++;
     if (likely(stack_left() > (size_t)2 * STACK_MARGIN))
@@ -272,6 +273,7 @@ Copy *thaw_begin(Tcl_Interp *interp, Tcl_Interp *parent, Lease *lease, Scratch *
     copy->lease = lease;
     copy->image = (Image *)lease->revision;
     copy->scratch = scratch;
+    interp->head.language = copy->image->language;
     address_map_init(&copy->namespaces);
     address_map_init(&copy->objects);
     address_map_init(&copy->claims);

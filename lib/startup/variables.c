@@ -28,12 +28,13 @@ static bool is_awake(Tcl_Interp *interp, const char *name)
 
 static void make_version(Tcl_Interp *interp)
 {
-    set(interp, "tcl_version", NULL, obj_new_string(TCL_VERSION));
+    set(interp, "tcl_version", NULL, obj_new_string(language_version(interp->head.language)));
 }
 
 static void make_patch_level(Tcl_Interp *interp)
 {
-    set(interp, "tcl_patchLevel", NULL, obj_new_string(TCL_PATCH_LEVEL));
+    set(interp, "tcl_patchLevel", NULL,
+        obj_new_string(language_patch_level(interp->head.language)));
 }
 
 NOINLINE static Tcl_Obj *user_name(void)

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "base/pass.h"
+#include "language/language.h"
 
 /* These are exact, as integers of DBL_DIG digits are; so one operation on both rounds correctly. */
 static const double powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
@@ -181,6 +182,8 @@ static unsigned prefixed_base(const char *at, const char *end)
         return 0;
     int letter = at[1] | 0x20;
     unsigned base = letter == 'x' ? 16 : letter == 'o' ? 8 : letter == 'b' ? 2 : 0;
+    if (letter == 'd' && language_follows(RULE_DECIMAL_ZEROS))
+        base = 10;
     return ascii_digit_value(at[2]) < base ? base : 0;
 }
 
@@ -204,6 +207,8 @@ size_t numeral_scan(Text text, Numeral *numeral)
     const char *at = text.bytes + sign_size(text), *end = text_end(text);
     numeral->kind = NUMBER_NONE;
     numeral->base = prefixed_base(at, end);
+    numeral->is_disputed = numeral->base == 10;
+    bool has_zero = false;
     if (numeral->base) {
         at += 2;
     } else {
@@ -216,11 +221,15 @@ size_t numeral_scan(Text text, Numeral *numeral)
                 numeral->kind = NUMBER_DOUBLE;
             return size;
         }
-        numeral->base = *at == '0' ? 8 : 10;
+        has_zero = *at == '0' && after > at + 1;
+        numeral->base = has_zero && !language_follows(RULE_DECIMAL_ZEROS) ? 8 : 10;
     }
     numeral->is_negative = text.bytes[0] == '-';
     numeral->digits = text_between(at, skip_digits(at, end, numeral->base));
     evaluate_digits(numeral);
+    if (has_zero)
+        numeral->is_disputed =
+            numeral->kind == NUMBER_BIG || numeral->integer <= -8 || numeral->integer >= 8;
     if (!pass_is_void(text.length))
         return (size_t)(text_end(numeral->digits) - text.bytes);
     numeral->kind = NUMBER_NONE;
@@ -240,7 +249,7 @@ bool numeral_is_bad_octal(Text text)
 {
     text = pass_trim(text);
     const char *at = text.bytes + sign_size(text), *end = text_end(text);
-    if (at == end || *at++ != '0')
+    if (at == end || *at++ != '0' || language_follows(RULE_DECIMAL_ZEROS))
         return false;
     at += starts_with_word(at, end, "o");
     return skip_digits(at, end, 10) == end && skip_digits(at, end, 8) != end;
@@ -250,7 +259,7 @@ bool numeral_starts_with_bad_octal(Text text)
 {
     text = pass_trim(text);
     const char *at = text.bytes + sign_size(text), *end = text_end(text);
-    if (at == end || *at != '0')
+    if (at == end || *at != '0' || language_follows(RULE_DECIMAL_ZEROS))
         return false;
     const char *after = skip_digits(at, end, 10);
     bool goes_on_as_double = after < end && (*after == '.' || (*after | 0x20) == 'e');

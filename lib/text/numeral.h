@@ -1,4 +1,4 @@
-/* Numbers as text, in Tcl's syntax. Nothing here depends on the host's locale. */
+/* Numbers as text, in the current language's syntax. Nothing here depends on the host's locale. */
 #ifndef HEDDLE_TEXT_NUMERAL_H
 #define HEDDLE_TEXT_NUMERAL_H
 
@@ -14,6 +14,7 @@ typedef struct Numeral {
     Text digits;
     unsigned base;
     bool is_negative;
+    bool is_disputed; /* the other version of the language reads it otherwise, or not at all */
 } Numeral;
 
 /* Reads the longest number, with an optional sign, that starts the text. Returns its size; or 0,

@@ -15,6 +15,7 @@
 #include <tcl.h>
 
 #include "base/door.h"
+#include "language/language.h"
 #include "thread/registry.h"
 #include "thread/report.h"
 
@@ -27,7 +28,19 @@ typedef struct InterpHead {
 
     uint64_t owner;             /* a registry's id; never changes, so any thread may read it */
     atomic_bool is_handed_over; /* another thread tried to delete it */
+    Language language;
 } InterpHead;
+
+/* With no interpreter, the current language. */
+static inline Language interp_language(const Tcl_Interp *interp)
+{
+    return interp ? ((const InterpHead *)interp)->language : language_current();
+}
+
+static inline bool interp_follows(const Tcl_Interp *interp, LanguageRule rule)
+{
+    return language_has(interp_language(interp), rule);
+}
 
 static inline bool ownership_holds(const Tcl_Interp *interp)
 {

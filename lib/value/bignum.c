@@ -85,7 +85,7 @@ Tcl_Obj *bignum_new_short(const mp_int *big)
 
 bool bignum_load(Tcl_Obj *obj, mp_int *big)
 {
-    if (obj->typePtr != &bignum_type)
+    if (number_type(obj) != &bignum_type)
         return bigmath_ok(mp_init_i64(big, obj->internalRep.wideValue));
     return memory_admits((size_t)size_of(bignum_of(obj))) &&
            bigmath_ok(mp_init_copy(big, bignum_of(obj)));

@@ -17,8 +17,8 @@ typedef struct Notes {
 
 static bool is_number_or_boolean(const Tcl_Obj *obj)
 {
-    return obj->typePtr == &int_type || obj->typePtr == &double_type ||
-           obj->typePtr == &bignum_type || obj->typePtr == &boolean_type;
+    return number_type(obj) == &int_type || number_type(obj) == &double_type ||
+           number_type(obj) == &bignum_type || obj->typePtr == &boolean_type;
 }
 
 static void forget(TypeNotes *notes, BlockTag tag)

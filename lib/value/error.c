@@ -2,15 +2,17 @@
 
 #include "base/hooks.h"
 #include "text/element.h"
+#include "thread/ownership.h"
 
 PRINTF_LIKE(4, 0)
 static void raise_error(Tcl_Interp *interp, const char *code, const Text *subject,
                         const char *format, va_list arguments)
 {
     Buffer message = {0}, words = {0};
-    buffer_format_list(&message, format, arguments);
+    Language language = interp_language(interp);
+    buffer_format_list(&message, language_reword(language, format), arguments);
     if (code) {
-        buffer_add_string(&words, code);
+        buffer_add_string(&words, language_reword(language, code));
         if (subject)
             element_add(&words, *subject);
         hooks.set_error_code(interp, obj_from_buffer(&words));

@@ -76,7 +76,9 @@ int index_parse_slowly(Tcl_Interp *interp, Tcl_Obj *obj, Index *index)
         return error_shortage(interp);
     if (!parse_text(obj_text(obj), index))
         return bad_index(interp, obj);
-    if (index->is_from_end && !obj->typePtr) {
+    /* The languages may differ on an offset that is not plainly decimal. */
+    if (index->is_from_end && !obj->typePtr && !strchr(obj->bytes, '_') &&
+        !strstr(obj->bytes, "-0") && !strstr(obj->bytes, "+0")) {
         obj->typePtr = &index_end_type;
         obj->internalRep.wideValue = index->offset;
     }

@@ -5,6 +5,7 @@
 #include "base/utf8.h"
 #include "value/bignum.h"
 #include "value/cached.h"
+#include "value/copying.h"
 #include "value/dict.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -31,8 +32,7 @@ static void update_int_string(Tcl_Obj *obj)
 static void update_double_string(Tcl_Obj *obj)
 {
     char digits[NUMERAL_SIZE];
-    size_t length =
-        numeral_format_double(obj->internalRep.doubleValue, thread_state()->precision, digits);
+    size_t length = numeral_format_double(obj->internalRep.doubleValue, number_precision(), digits);
     put_numeral(obj, (Text){digits, length});
 }
 
@@ -76,6 +76,61 @@ const Tcl_ObjType double_type = {"double", NULL, NULL, update_double_string, con
 const Tcl_ObjType boolean_type = {"booleanString", NULL, NULL, update_int_string,
                                   convert_to_boolean};
 
+static void free_disputed_bignum(Tcl_Obj *obj)
+{
+    bignum_type.freeIntRepProc(obj);
+}
+
+#define TWINS                                                                                   \
+    {                                                                                           \
+        [NUMBER_INT] = {"int", NULL, NULL, update_int_string, NULL},                            \
+        [NUMBER_BIG] = {"bignum", free_disputed_bignum, copying_keep_text, bignum_print, NULL}, \
+        [NUMBER_DOUBLE] = {"double", NULL, NULL, update_double_string, NULL},                   \
+    }
+
+const Tcl_ObjType disputed_types[LANGUAGE_COUNT][NUMBER_DOUBLE + 1] = {
+    [LANGUAGE_8] = TWINS, [LANGUAGE_9] = TWINS};
+
+static NumberKind kind_of_twin(const Tcl_ObjType *twin)
+{
+    size_t position = ((uintptr_t)twin - (uintptr_t)disputed_types) / sizeof *twin;
+    return (NumberKind)(position % COUNT_OF(*disputed_types));
+}
+
+const Tcl_ObjType *number_plain_type(const Tcl_ObjType *twin)
+{
+    NumberKind kind = kind_of_twin(twin);
+    return kind == NUMBER_INT ? &int_type : kind == NUMBER_BIG ? &bignum_type : &double_type;
+}
+
+/* False, and the value is text again, if it holds the other language's reading. */
+static bool keep_own_reading(Tcl_Obj *obj)
+{
+    if (obj->typePtr == &disputed_types[language_current()][kind_of_twin(obj->typePtr)])
+        return true;
+    if (obj_keep_text(obj))
+        obj_set_type(obj, NULL);
+    return false;
+}
+
+/* Gives a value the representation of its numeral. False if there is none, or the command is
+ * spoiled. */
+static bool install(Tcl_Obj *obj, const Numeral *numeral)
+{
+    if (numeral->kind == NUMBER_INT) {
+        obj_set_type(obj, &int_type);
+        obj->internalRep.wideValue = numeral->integer;
+    } else if (numeral->kind == NUMBER_DOUBLE) {
+        obj_set_type(obj, &double_type);
+        obj->internalRep.doubleValue = numeral->real;
+    } else if (numeral->kind == NUMBER_NONE || !bignum_convert(obj, numeral)) {
+        return false;
+    }
+    if (unlikely(numeral->is_disputed))
+        obj->typePtr = &disputed_types[language_current()][numeral->kind];
+    return true;
+}
+
 /* For a list of one integer, such as `scan` gives, if neither has a string. */
 static bool adopt_only_item(Tcl_Obj *list)
 {
@@ -93,6 +148,8 @@ NumberKind number_convert(Tcl_Obj *obj)
 {
     if (obj->typePtr == &bignum_type)
         return NUMBER_BIG;
+    if (number_is_disputed(obj) && keep_own_reading(obj))
+        return kind_of_twin(obj->typePtr);
     if (!obj->bytes &&
         (obj->typePtr == &dict_type || (obj->typePtr == &list_type && list_of(obj)->count != 1)))
         return NUMBER_NONE;
@@ -101,22 +158,9 @@ NumberKind number_convert(Tcl_Obj *obj)
     if (number_is_plainly_text(obj))
         return NUMBER_NONE;
     Numeral numeral;
-    switch (numeral_parse(obj_text(obj), &numeral)) {
-    case NUMBER_INT:
-        obj_set_type(obj, &int_type);
-        obj->internalRep.wideValue = numeral.integer;
-        break;
-    case NUMBER_DOUBLE:
-        obj_set_type(obj, &double_type);
-        obj->internalRep.doubleValue = numeral.real;
-        break;
-    case NUMBER_BIG:
-        if (!bignum_convert(obj, &numeral))
-            return NUMBER_NONE;
-        break;
-    case NUMBER_NONE:
+    numeral_parse(obj_text(obj), &numeral);
+    if (!install(obj, &numeral))
         return NUMBER_NONE;
-    }
     cached_note(obj);
     return numeral.kind;
 }
@@ -174,15 +218,13 @@ int number_check_integer(Tcl_Interp *interp, Tcl_Obj *obj)
 
 int number_expect_integer(Tcl_Interp *interp, Tcl_Obj *obj)
 {
-    if (obj->typePtr == &int_type || obj->typePtr == &bignum_type || obj->typePtr == &double_type)
+    const Tcl_ObjType *type = number_type(obj);
+    if (type == &int_type || type == &bignum_type || type == &double_type)
         return number_check_integer(interp, obj);
     Numeral numeral;
     NumberKind kind = numeral_parse(obj_text(obj), &numeral);
-    if (kind == NUMBER_INT) {
-        obj_set_type(obj, &int_type);
-        obj->internalRep.wideValue = numeral.integer;
+    if (kind == NUMBER_INT && install(obj, &numeral))
         return TCL_OK;
-    }
     return kind == NUMBER_BIG ? number_check_integer(interp, obj) : number_not_integer(interp, obj);
 }
 
@@ -263,7 +305,7 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth)
         *truth = obj->internalRep.wideValue != 0;
         return TCL_OK;
     }
-    if (obj->typePtr == &double_type || obj->typePtr == &bignum_type) {
+    if (number_type(obj) == &double_type || number_type(obj) == &bignum_type) {
         double real = 0;
         int code = number_get_double(interp, obj, &real);
         *truth = real != 0;

@@ -1,10 +1,15 @@
 /*
  * Numbers and booleans as values. An integer is an "int" whenever it fits in 64 bits, and a
  * "bignum" (value/bignum.h) only when it does not.
+ *
+ * A numeral such as 010 is *disputed*: the versions of the language read it differently. It gets a
+ * twin of its type, which says whose reading it holds. So a test for one of the plain types finds
+ * only what is a number to everyone; and once number_kind has been asked, number_type finds all.
  */
 #ifndef HEDDLE_VALUE_NUMBER_H
 #define HEDDLE_VALUE_NUMBER_H
 
+#include "language/language.h"
 #include "text/numeral.h"
 #include "value/obj.h"
 
@@ -24,6 +29,13 @@ ALWAYS_INLINE Tcl_Obj *number_new_double(double real)
     return obj;
 }
 
+/* The digits with which a double is written; zero for as few as will do. */
+static inline int number_precision(void)
+{
+    int digits = thread_state()->precision;
+    return unlikely(digits) && !language_follows(RULE_SHORTEST_DOUBLES) ? digits : 0;
+}
+
 /* Whether its first character shows that it is no number. Inf and NaN are numbers. */
 ALWAYS_INLINE bool number_is_plainly_text(const Tcl_Obj *obj)
 {
@@ -34,6 +46,22 @@ ALWAYS_INLINE bool number_is_plainly_text(const Tcl_Obj *obj)
 }
 
 NumberKind number_convert(Tcl_Obj *obj);
+
+/* By language, and then by kind. */
+extern const Tcl_ObjType disputed_types[LANGUAGE_COUNT][NUMBER_DOUBLE + 1];
+
+static inline bool number_is_disputed(const Tcl_Obj *obj)
+{
+    return unlikely((uintptr_t)obj->typePtr - (uintptr_t)disputed_types < sizeof disputed_types);
+}
+
+COLD const Tcl_ObjType *number_plain_type(const Tcl_ObjType *twin);
+
+/* A value's type, or the plain one of which that is a twin. */
+static inline const Tcl_ObjType *number_type(const Tcl_Obj *obj)
+{
+    return number_is_disputed(obj) ? number_plain_type(obj->typePtr) : obj->typePtr;
+}
 
 /* What kind of number a value is. If it is one, it now has that representation. */
 static inline NumberKind number_kind(Tcl_Obj *obj)

@@ -120,6 +120,7 @@ int Tcl_GetIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
+    LANGUAGE_SCOPE(interp_language(interp));
     if (number_get_int(NULL, objPtr, intPtr) == TCL_OK)
         return TCL_OK;
     keep_string(objPtr);
@@ -128,6 +129,7 @@ int Tcl_GetIntFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
 
 static int get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *wide)
 {
+    LANGUAGE_SCOPE(interp_language(interp));
     if (obj->typePtr != &int_type && number_expect_integer(interp, obj) != TCL_OK)
         return TCL_ERROR;
     return number_get_wide(interp, obj, wide);
@@ -156,6 +158,7 @@ int Tcl_GetDoubleFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, double *doublePtr)
     double real;
     if (REFUSED(interp))
         return TCL_ERROR;
+    LANGUAGE_SCOPE(interp_language(interp));
     if (number_get_double(NULL, objPtr, &real) != TCL_OK) {
         keep_string(objPtr);
         return number_get_double(interp, objPtr, &real);
@@ -167,7 +170,10 @@ int Tcl_GetDoubleFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, double *doublePtr)
 int Tcl_GetBooleanFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, int *intPtr)
 {
     bool truth;
-    if (REFUSED(interp) || number_get_boolean(interp, objPtr, &truth) != TCL_OK)
+    if (REFUSED(interp))
+        return TCL_ERROR;
+    LANGUAGE_SCOPE(interp_language(interp));
+    if (number_get_boolean(interp, objPtr, &truth) != TCL_OK)
         return TCL_ERROR;
     *intPtr = truth;
     return TCL_OK;
@@ -184,6 +190,7 @@ static int give_public(Tcl_Interp *interp, bool is_made, mp_int *big, PublicInt 
 
 static int get_bignum(Tcl_Interp *interp, Tcl_Obj *obj, PublicInt *value)
 {
+    LANGUAGE_SCOPE(interp_language(interp));
     if (number_expect_integer(interp, obj) != TCL_OK)
         return TCL_ERROR;
     mp_int big = {0};
@@ -222,6 +229,7 @@ int Tcl_GetInt(Tcl_Interp *interp, const char *src, int *intPtr)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
+    LANGUAGE_SCOPE(interp_language(interp));
     Tcl_Obj *obj = obj_new_string(src);
     int code = number_get_int(interp, obj, intPtr);
     obj_free(obj);
@@ -253,8 +261,7 @@ int Tcl_GetBoolean(Tcl_Interp *interp, const char *src, int *intPtr)
 void Tcl_PrintDouble(Tcl_Interp *interp, double value, char *dst)
 {
     char digits[NUMERAL_SIZE] = "";
-    size_t length =
-        REFUSED(interp) ? 0 : numeral_format_double(value, thread_state()->precision, digits);
+    size_t length = REFUSED(interp) ? 0 : numeral_format_double(value, number_precision(), digits);
     if (dst)
         memcpy(dst, digits, length + 1);
 }

@@ -11,7 +11,7 @@ enum {
     TABLE_HOLDS = 2, /* so that a view is shared even when only the table has it */
     FIRST_CAPACITY = 256,
     VIEW_WEIGHT = 160, /* about what a view costs besides its text */
-    SWEEP_SLACK = 128 << 10,
+    SWEEP_SLACK = 256 << 10,
 };
 
 /* The slot has a pin of its own, since an extension may drop the view's bytes. */

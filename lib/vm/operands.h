@@ -232,7 +232,7 @@ ALWAYS_INLINE Text cell_text(const Cell *cell, char space[NUMERAL_SIZE])
         return obj_text(cell->obj);
     return (Text){space, cell->tag == CELL_INT
                              ? numeral_format_int(cell->integer, space)
-                             : numeral_format_double(cell->real, thread_state()->precision, space)};
+                             : numeral_format_double(cell->real, number_precision(), space)};
 }
 
 #endif

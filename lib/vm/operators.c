@@ -150,7 +150,7 @@ bool operator_unbox_numerals(Cell *cells, size_t count, bool needs_spelling)
     for (const Cell *cell = cells; cell < cells + count; cell++) {
         char space[NUMERAL_SIZE];
         Cell number = numeral_in(cell);
-        if (!is_number(number) || (number.tag == CELL_DOUBLE && thread_state()->precision != 0))
+        if (!is_number(number) || (number.tag == CELL_DOUBLE && number_precision() != 0))
             return false;
         if (needs_spelling && cell->tag == CELL_OBJ && cell->obj->bytes &&
             !text_equal(obj_text(cell->obj), cell_text(&number, space)))

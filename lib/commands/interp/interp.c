@@ -387,10 +387,11 @@ int interp_call_child(ClientData child, Tcl_Interp *interp, int objc, Tcl_Obj *c
 }
 
 /* This can fail by the script that a host has given Tcl_Init to run first. */
-static int new_child(bool is_safe, Tcl_Interp **made)
+static int new_child(Language language, bool is_safe, Tcl_Interp **made)
 {
     Respite respite = poll_begin_respite();
     Tcl_Interp *child = *made = hooks.create_interp();
+    child->head.language = language;
     Tcl_SetVar2Ex(child, "tcl_interactive", NULL, number_new_int(0), TCL_GLOBAL_ONLY);
     int code = (is_safe ? hooks.make_safe : hooks.initialise)(child);
     Tcl_Obj *debugging = environment_get("TCL_INTERP_DEBUG_FRAME");
@@ -410,7 +411,8 @@ static Tcl_Interp *create_in(Tcl_Interp *interp, Tcl_Interp *parent, Text name, 
     if (!memory_has_room_for_name(name.length) || error_if_spoiled(interp) != TCL_OK)
         return NULL;
     Tcl_Interp *child;
-    int code = new_child(is_safe || interp->is_safe || parent->is_safe, &child);
+    int code =
+        new_child(parent->head.language, is_safe || interp->is_safe || parent->is_safe, &child);
     if (code != TCL_OK || interrupt_spoiled()) {
         Tcl_TransferResult(child, code, interp);
         Tcl_DeleteInterp(child);

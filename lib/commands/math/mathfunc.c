@@ -48,7 +48,7 @@ static int get_doubles(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], s
 /* A whole double that is on the given side of an integer, or equal to it, and nearest to it. */
 static double on_side(Tcl_Obj *obj, double near, Order side)
 {
-    if (obj->typePtr == &double_type || fabs(near) < 0x1p53)
+    if (number_type(obj) == &double_type || fabs(near) < 0x1p53)
         return near;
     Tcl_Obj *rounded = number_new_double(near);
     bool is_wrong = arith_order(obj, rounded) == side;
@@ -86,8 +86,8 @@ static Tcl_Obj *get_number(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
 
 static bool is_below_zero(const Tcl_Obj *number)
 {
-    return number->typePtr == &double_type ? number->internalRep.doubleValue < 0
-                                           : integer_is_negative(number);
+    return number_type(number) == &double_type ? number->internalRep.doubleValue < 0
+                                               : integer_is_negative(number);
 }
 
 static int abs_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -95,10 +95,10 @@ static int abs_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Tcl_Obj *number = get_number(interp, objc, objv);
     if (!number)
         return TCL_ERROR;
-    if (number->typePtr == &double_type && signbit(number->internalRep.doubleValue))
+    if (number_type(number) == &double_type && signbit(number->internalRep.doubleValue))
         return result_set(interp, number_new_double(-number->internalRep.doubleValue));
     /* "-0" must lose its sign too. */
-    bool has_sign = number->typePtr == &int_type && number->bytes
+    bool has_sign = number_type(number) == &int_type && number->bytes
                         ? strchr(number->bytes, '-') != NULL
                         : is_below_zero(number);
     return result_set_or_fail(interp,
@@ -123,7 +123,7 @@ static int entier_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 static int round_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Tcl_Obj *number = get_number(interp, objc, objv);
-    if (number && number->typePtr == &double_type)
+    if (number && number_type(number) == &double_type)
         number = integer_from_double(interp, round(number->internalRep.doubleValue));
     return result_set_or_fail(interp, number);
 }
@@ -160,7 +160,7 @@ static int isqrt_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         arith_domain_error(interp);
         return error_set(interp, NULL, "square root of negative argument");
     }
-    if (number->typePtr == &int_type && number->internalRep.wideValue < INT64_C(1) << 52)
+    if (number_type(number) == &int_type && number->internalRep.wideValue < INT64_C(1) << 52)
         return result_set_int(interp, (int64_t)sqrt((double)number->internalRep.wideValue));
     return result_set_or_fail(interp, whole_root(interp, number));
 }
@@ -171,7 +171,7 @@ static int sqrt_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     double real = 0;
     if (get_doubles(interp, objc, objv, 1, &real) != TCL_OK)
         return TCL_ERROR;
-    if (real != INFINITY || objv[1]->typePtr == &double_type)
+    if (real != INFINITY || number_type(objv[1]) == &double_type)
         return result_set(interp, number_new_double(sqrt(real)));
     Tcl_Obj *root = whole_root(interp, objv[1]);
     if (!root)

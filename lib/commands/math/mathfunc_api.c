@@ -21,7 +21,7 @@ static int read_argument(Tcl_Interp *interp, Tcl_Obj *obj, Tcl_ValueType type, T
                          numeral_is_bad_octal(obj_text(obj)) ? " (looks like invalid octal number)"
                                                              : "");
     if (type == TCL_EITHER)
-        value->type = obj->typePtr == &int_type ? TCL_INT : TCL_DOUBLE;
+        value->type = number_type(obj) == &int_type ? TCL_INT : TCL_DOUBLE;
     if (value->type == TCL_DOUBLE)
         return TCL_OK;
     Tcl_Obj *whole = integer_part(interp, obj);

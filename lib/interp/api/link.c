@@ -160,7 +160,7 @@ static bool convert(const Link *link, Tcl_Obj *value, Datum *datum)
         return is_valid;
     default:
         is_valid = get_integer(value, &integer) && integer >= type->least && integer <= type->most;
-        is_valid &= type->size == sizeof integer || value->typePtr != &bignum_type;
+        is_valid &= type->size == sizeof integer || number_type(value) != &bignum_type;
         *datum = datum_of_integer(integer, type->size);
         return is_valid;
     }

@@ -72,8 +72,9 @@ static Tcl_HashTable *awake_table(Tcl_Interp *interp)
     packages->has_table = true;
     Respite respite = poll_begin_respite();
     hash_init(table);
-    add_built_in(table, TEXT("Tcl"), TCL_PATCH_LEVEL)->data = interp->head.stubs;
-    add_built_in(table, TEXT("tcl::tommath"), TCL_PATCH_LEVEL)->data = interp->head.stubs->tommath;
+    const char *patch_level = language_patch_level(interp->head.language);
+    add_built_in(table, TEXT("Tcl"), patch_level)->data = interp->head.stubs;
+    add_built_in(table, TEXT("tcl::tommath"), patch_level)->data = interp->head.stubs->tommath;
     add_built_in(table, TEXT("zlib"), "2.0.1");
     add_built_in(table, TEXT("heddle"), PACKAGE_VERSION);
     add_built_in(table, TEXT("TclOO"), "1.1.0")->data = interp->head.stubs->oo;

@@ -9,6 +9,7 @@
 
 #include "io/event/wait.h"
 #include "text/runs.h"
+#include "thread/ownership.h"
 #include "thread/process.h"
 #include "value/error.h"
 
@@ -41,7 +42,7 @@ int native_fail(Tcl_Interp *interp, const char *format, ...)
     Buffer message = {0};
     va_list arguments;
     va_start(arguments, format);
-    buffer_format_list(&message, format, arguments);
+    buffer_format_list(&message, language_reword(interp_language(interp), format), arguments);
     va_end(arguments);
     errno = error;
     buffer_format(&message, ": %s", Tcl_PosixError(interp));

@@ -152,6 +152,7 @@ static void *run_peer(void *data)
     Tcl_CreateThreadExitHandler(close_mailbox, peer); /* for an extension's Tcl_ExitThread */
 
     Tcl_Interp *interp = hooks.create_interp();
+    interp->head.language = peer->language;
     peer_address(interp);
     if (hooks.initialise(interp) != TCL_OK || !Tcl_PkgRequire(interp, "Thread", NULL, 0))
         message_report_error(interp);
@@ -195,6 +196,7 @@ Peer *peer_start(Tcl_Interp *interp, int (*body)(Tcl_Interp *, Handle *), Handle
         return NULL;
     }
     peer->body = body;
+    peer->language = interp->head.language;
     peer->is_joinable = is_joinable;
     peer->reservations = reservations;
     handles_lock();

@@ -55,6 +55,7 @@ struct Peer {
     bool is_exiting;  /* unwinding for `thread::exit`; only its own thread looks */
 
     int (*body)(Tcl_Interp *interp, Handle *argument); /* NULL unless the package started it */
+    Language language;                                 /* of its interpreter */
     Handle *argument;
 };
 
