@@ -12,10 +12,11 @@
 #include "language/area_files.h"
 #include "language/area_oo.h"
 #include "language/area_text.h"
+#include "language/area_zipfs.h"
 
 /* clang-format off */
 #define WORDING(X) \
-    WORDING_FILES(X) WORDING_DATA(X) WORDING_TEXT(X) WORDING_OO(X) WORDING_CHANNELS(X) WORDING_CONTROL(X)
+    WORDING_FILES(X) WORDING_DATA(X) WORDING_TEXT(X) WORDING_OO(X) WORDING_ZIPFS(X) WORDING_CHANNELS(X) WORDING_CONTROL(X)
 /* clang-format on */
 
 #endif

@@ -1,0 +1,10 @@
+/* clang-format off */
+#define RULES_ZIPFS(X) \
+
+#define WORDING_ZIPFS(X) \
+
+#define NEW_FAMILIES_ZIPFS(X) \
+
+#define LACKING_ZIPFS(X)
+
+/* clang-format on */
