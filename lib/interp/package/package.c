@@ -1,5 +1,7 @@
 #include "interp/package/package.h"
 
+#include <stdio.h>
+
 #include "interp/backtrace.h"
 #include "interp/journal.h"
 #include "interp/manifest.h"
@@ -63,6 +65,20 @@ static void offer_built_in(Tcl_HashTable *table, const char *name, const char *v
     offer->is_built_in = true;
 }
 
+static const char *oo_version(const Tcl_Interp *interp)
+{
+    return interp_follows(interp, RULE_OO_1_3) ? "1.3.1" : "1.1.0";
+}
+
+static void add_oo(Tcl_Interp *interp, Tcl_HashTable *table, const char *name)
+{
+    const char *version = oo_version(interp);
+    char script[sizeof "package provide tcl::oo 0.0.0"];
+    (void)snprintf(script, sizeof script, "package provide %s %s", name, version);
+    add_built_in(table, text_of(name), version)->data = interp->head.stubs->oo;
+    offer_built_in(table, name, version, script);
+}
+
 static Tcl_HashTable *awake_table(Tcl_Interp *interp)
 {
     Packages *packages = packages_of(interp);
@@ -75,10 +91,14 @@ static Tcl_HashTable *awake_table(Tcl_Interp *interp)
     const char *patch_level = language_patch_level(interp->head.language);
     add_built_in(table, TEXT("Tcl"), patch_level)->data = interp->head.stubs;
     add_built_in(table, TEXT("tcl::tommath"), patch_level)->data = interp->head.stubs->tommath;
-    add_built_in(table, TEXT("zlib"), "2.0.1");
+    bool is_renamed = interp_follows(interp, RULE_LOWER_CASE_PACKAGES);
+    add_built_in(table, text_of(is_renamed ? "tcl::zlib" : "zlib"), "2.0.1");
     add_built_in(table, TEXT("heddle"), PACKAGE_VERSION);
-    add_built_in(table, TEXT("TclOO"), "1.1.0")->data = interp->head.stubs->oo;
-    offer_built_in(table, "TclOO", "1.1.0", "package provide TclOO 1.1.0");
+    add_oo(interp, table, "TclOO");
+    if (is_renamed) {
+        add_built_in(table, TEXT("tcl"), patch_level)->data = interp->head.stubs;
+        add_oo(interp, table, "tcl::oo");
+    }
     if (!interp->is_safe)
         offer_built_in(table, "Thread", PACKAGE_THREAD_VERSION, "::tcl::LoadThread");
     poll_end_respite(respite);
