@@ -2,8 +2,8 @@
 #include <unistd.h>
 
 #include "interp/outcome.h"
-#include "io/driver/script_file.h"
 #include "io/file/native.h"
+#include "io/vfs/script_file.h"
 #include "value/bytes.h"
 #include "value/chars.h"
 #include "value/dict.h"

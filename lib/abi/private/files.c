@@ -13,47 +13,48 @@
 #include "io/file/files.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
+#include "io/vfs/vfs.h"
 #include "platform/system.h"
 #include "thread/ownership.h"
 
 int TclpObjRemoveDirectory(Tcl_Obj *pathPtr, int recursive, Tcl_Obj **errorPtr)
 {
-    return Tcl_FSRemoveDirectory(pathPtr, recursive, errorPtr);
+    return native_filesystem.removeDirectoryProc(pathPtr, recursive, errorPtr);
 }
 
 int TclpObjCopyDirectory(Tcl_Obj *srcPathPtr, Tcl_Obj *destPathPtr, Tcl_Obj **errorPtr)
 {
-    return Tcl_FSCopyDirectory(srcPathPtr, destPathPtr, errorPtr);
+    return native_filesystem.copyDirectoryProc(srcPathPtr, destPathPtr, errorPtr);
 }
 
 int TclpObjCreateDirectory(Tcl_Obj *pathPtr)
 {
-    return Tcl_FSCreateDirectory(pathPtr);
+    return native_filesystem.createDirectoryProc(pathPtr);
 }
 
 int TclpObjDeleteFile(Tcl_Obj *pathPtr)
 {
-    return Tcl_FSDeleteFile(pathPtr);
+    return native_filesystem.deleteFileProc(pathPtr);
 }
 
 int TclpObjCopyFile(Tcl_Obj *srcPathPtr, Tcl_Obj *destPathPtr)
 {
-    return Tcl_FSCopyFile(srcPathPtr, destPathPtr);
+    return native_filesystem.copyFileProc(srcPathPtr, destPathPtr);
 }
 
 int TclpObjRenameFile(Tcl_Obj *srcPathPtr, Tcl_Obj *destPathPtr)
 {
-    return Tcl_FSRenameFile(srcPathPtr, destPathPtr);
+    return native_filesystem.renameFileProc(srcPathPtr, destPathPtr);
 }
 
 int TclpObjStat(Tcl_Obj *pathPtr, Tcl_StatBuf *buf)
 {
-    return Tcl_FSStat(pathPtr, buf);
+    return native_filesystem.statProc(pathPtr, buf);
 }
 
 int TclpObjAccess(Tcl_Obj *pathPtr, int mode)
 {
-    return Tcl_FSAccess(pathPtr, mode);
+    return native_filesystem.accessProc(pathPtr, mode);
 }
 
 const char *TclpGetCwd(Tcl_Interp *interp, Tcl_DString *cwdPtr)

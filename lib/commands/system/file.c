@@ -4,13 +4,14 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <utime.h>
 
 #include "commands/system/file.h"
 #include "interp/var.h"
-#include "io/file/files.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
-#include "value/choice.h"
+#include "io/vfs/vfs.h"
+#include "value/dict.h"
 #include "value/list.h"
 
 static int dirname_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -53,7 +54,7 @@ static int nativename_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *c
 
 static int normalize_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    return result_set_or_fail(interp, path_normalize(interp, obj_text(objv[1])));
+    return result_set_or_fail(interp, vfs_normalize(interp, obj_text(objv[1])));
 }
 
 static int pathtype_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -129,12 +130,11 @@ static int owned_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
 
 static bool read_status(Tcl_Interp *interp, Tcl_Obj *path, int flags, struct stat *status)
 {
-    char *native = path_native(interp, obj_text(path));
-    bool is_read = native && fstatat(AT_FDCWD, native, status, flags) == 0;
-    if (native && !is_read)
+    if ((flags & AT_SYMLINK_NOFOLLOW ? Tcl_FSLstat : Tcl_FSStat)(path, status) == 0)
+        return true;
+    if (vfs_check_name(interp, path))
         native_fail(interp, "could not read \"%s\"", obj_string(path));
-    memory_free(native);
-    return is_read;
+    return false;
 }
 
 static const char *type_name(mode_t mode)
@@ -174,8 +174,12 @@ static int type_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
     return result_set_text(interp, text_of(type_name(status.st_mode)));
 }
 
-static bool store_field(Tcl_Interp *interp, Tcl_Obj *array, const char *name, Tcl_Obj *value)
+/* Into an array, or with none, into a dictionary. */
+static bool store_field(Tcl_Interp *interp, Tcl_Obj *array, Tcl_Obj *dict, const char *name,
+                        Tcl_Obj *value)
 {
+    if (!array)
+        return dict_put(dict, obj_new_string(name), value);
     Tcl_Obj *index = obj_hold(obj_new_string(name));
     bool is_stored = var_set(interp, array, index, value, TCL_LEAVE_ERR_MSG) != NULL;
     obj_release(index);
@@ -187,6 +191,9 @@ static int store_status(Tcl_Interp *interp, Tcl_Obj *path, int flags, Tcl_Obj *a
     struct stat status;
     if (!read_status(interp, path, flags, &status))
         return TCL_ERROR;
+    Tcl_Obj *dict = array ? NULL : dict_new();
+    if (dict)
+        result_set(interp, dict);
     const struct {
         const char *name;
         int64_t value;
@@ -205,40 +212,49 @@ static int store_status(Tcl_Interp *interp, Tcl_Obj *path, int flags, Tcl_Obj *a
         {"mode", status.st_mode},
     };
     for (size_t i = 0; i < COUNT_OF(fields); i++)
-        if (!store_field(interp, array, fields[i].name, number_new_int(fields[i].value)))
+        if (!store_field(interp, array, dict, fields[i].name, number_new_int(fields[i].value)))
             return TCL_ERROR;
-    return store_field(interp, array, "type", obj_new_string(type_name(status.st_mode)))
+    return store_field(interp, array, dict, "type", obj_new_string(type_name(status.st_mode)))
                ? TCL_OK
                : TCL_ERROR;
 }
 
-static int stat_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+static int stat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    return store_status(interp, objv[1], 0, objv[2]);
+    return store_status(interp, objv[1], 0, objc > 2 ? objv[2] : NULL);
 }
 
-static int lstat_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+static int lstat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    return store_status(interp, objv[1], AT_SYMLINK_NOFOLLOW, objv[2]);
+    return store_status(interp, objv[1], AT_SYMLINK_NOFOLLOW, objc > 2 ? objv[2] : NULL);
 }
 
-static int set_time(Tcl_Interp *interp, Tcl_Obj *path, Tcl_Obj *value, bool is_access)
+/* Unlike utime, this keeps the other time to the nanosecond. */
+static bool set_native_time(Tcl_Obj *path, int64_t seconds, bool is_access)
+{
+    char *native = path_native(NULL, obj_text(path));
+    struct timespec chosen = {.tv_sec = seconds}, kept = {.tv_nsec = UTIME_OMIT},
+                    both[] = {is_access ? chosen : kept, is_access ? kept : chosen};
+    int error = native && utimensat(AT_FDCWD, native, both, 0) == 0 ? 0 : errno;
+    memory_free(native);
+    errno = error;
+    return error == 0;
+}
+
+static int set_time(Tcl_Interp *interp, Tcl_Obj *path, Tcl_Obj *value, bool is_access,
+                    const struct stat *old)
 {
     int64_t seconds;
     if (number_get_wide(interp, value, &seconds) != TCL_OK)
         return TCL_ERROR;
-    char *native = path_native(interp, obj_text(path));
-    if (!native)
-        return TCL_ERROR;
-    struct timespec chosen = {.tv_sec = seconds}, kept = {.tv_nsec = UTIME_OMIT};
-    int code = TCL_OK;
-    if (utimensat(AT_FDCWD, native,
-                  (struct timespec[]){is_access ? chosen : kept, is_access ? kept : chosen},
-                  0) != 0)
-        code = native_fail(interp, "could not set %s time for file \"%s\"",
-                           is_access ? "access" : "modification", obj_string(path));
-    memory_free(native);
-    return code;
+    struct utimbuf times = {is_access ? seconds : old->st_atime,
+                            is_access ? old->st_mtime : seconds};
+    VFS_FILE(file, path);
+    if (vfs_is_native(file) ? set_native_time(path, seconds, is_access)
+                            : Tcl_FSUtime(path, &times) == 0)
+        return TCL_OK;
+    return native_fail(interp, "could not set %s time for file \"%s\"",
+                       is_access ? "access" : "modification", obj_string(path));
 }
 
 static int get_or_set_time(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], bool is_access)
@@ -246,7 +262,7 @@ static int get_or_set_time(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     struct stat status;
     if (!read_status(interp, objv[1], 0, &status))
         return TCL_ERROR;
-    if (objc > 2 && (set_time(interp, objv[1], objv[2], is_access) != TCL_OK ||
+    if (objc > 2 && (set_time(interp, objv[1], objv[2], is_access, &status) != TCL_OK ||
                      !read_status(interp, objv[1], 0, &status)))
         return TCL_ERROR;
     return result_set_int(interp, is_access ? status.st_atime : status.st_mtime);
@@ -262,43 +278,10 @@ static int mtime_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return get_or_set_time(interp, objc, objv, false);
 }
 
-static int all_attributes(Tcl_Interp *interp, Tcl_Obj *path)
-{
-    Tcl_Obj *all = list_new(0, NULL);
-    for (int i = 0; i < FILES_ATTRIBUTE_COUNT; i++) {
-        Tcl_Obj *value = files_get_attribute(interp, path, i);
-        if (!value) {
-            obj_free(all);
-            return TCL_ERROR;
-        }
-        list_append(all, obj_new_string(files_attribute_names[i]));
-        list_append(all, value);
-    }
-    return result_set(interp, all);
-}
-
-static int attributes_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
-{
-    if (objc == 2)
-        return all_attributes(interp, objv[1]);
-    for (size_t i = 2; i < objc; i += 2) {
-        int index = choice_find(interp, objv[i], files_attribute_names, "option");
-        if (index < 0)
-            return TCL_ERROR;
-        if (objc == 3)
-            return result_set_or_fail(interp, files_get_attribute(interp, objv[1], index));
-        if (i + 1 == objc)
-            return error_set(interp, "TCL OPERATION FATTR NOVALUE", "value for \"%s\" missing",
-                             obj_string(objv[i]));
-        if (files_set_attribute(interp, objv[1], index, objv[i + 1]) != TCL_OK)
-            return TCL_ERROR;
-    }
-    return TCL_OK;
-}
-
 static const Builtin subcommands[] = {
     UNSAFE_BUILTIN("atime", atime_command, 1, 2, TEXTS, "name ?time?"),
-    UNSAFE_BUILTIN("attributes", attributes_command, 1, MANY, TEXTS, "name ?-option value ...?"),
+    UNSAFE_BUILTIN("attributes", file_attributes_command, 1, MANY, TEXTS,
+                   "name ?-option value ...?"),
     BUILTIN("channels", channels_command, 0, 1, PURE, "?pattern?"),
     UNSAFE_BUILTIN("copy", file_copy_command, 0, MANY, TEXTS, FILE_TRANSFER_USAGE),
     UNSAFE_BUILTIN("delete", file_delete_command, 0, MANY, TEXTS, NULL),
@@ -336,5 +319,33 @@ static const Builtin subcommands[] = {
 
 const Builtin file_commands[] = {
     {.name = "file", .subcommands = subcommands, .is_unsafe = true},
+    {0},
+};
+
+static int home_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Buffer home = {0};
+    if (!path_add_home(interp, objc > 1 ? obj_text(objv[1]) : TEXT(""), &home))
+        return TCL_ERROR;
+    Tcl_Obj *name = obj_from_buffer(&home), *tidy = path_join_all(1, &name);
+    obj_free(name);
+    return result_set(interp, tidy);
+}
+
+static int tildeexpand_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    Buffer name = {0};
+    if (obj_string(objv[1])[0] != '~')
+        return result_set(interp, objv[1]);
+    return path_expand_home(interp, obj_text(objv[1]), &name) ? result_set_buffer(interp, &name)
+                                                              : TCL_ERROR;
+}
+
+const Builtin file9_commands[] = {
+    UNSAFE_BUILTIN("home", home_command, 0, 1, PURE, "?user?"),
+    UNSAFE_BUILTIN("lstat", lstat_command, 1, 2, TEXTS, "name ?varName?"),
+    UNSAFE_BUILTIN("stat", stat_command, 1, 2, TEXTS, "name ?varName?"),
+    UNSAFE_BUILTIN("tempdir", file_tempdir_command, 0, 1, TEXTS, "?template?"),
+    UNSAFE_BUILTIN("tildeexpand", tildeexpand_command, 1, 1, PURE, "path"),
     {0},
 };

@@ -6,7 +6,8 @@
 
 #define FILE_TRANSFER_USAGE "?-option value ...? source ?source ...? target"
 
-BuiltinProc file_copy_command, file_delete_command, file_link_command, file_mkdir_command,
-    file_readlink_command, file_rename_command, file_tempfile_command;
+BuiltinProc file_attributes_command, file_tempdir_command, file_copy_command, file_delete_command,
+    file_link_command, file_mkdir_command, file_readlink_command, file_rename_command,
+    file_tempfile_command;
 
 #endif

@@ -4,11 +4,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "interp/var.h"
-#include "io/file/files.h"
+#include "interp/poll.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
-#include "platform/system.h"
+#include "io/vfs/vfs.h"
 #include "value/choice.h"
 
 /* Returns the index of the first argument after the options, or 0 after an error. */
@@ -26,80 +25,101 @@ static size_t read_force(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
     return at;
 }
 
-static bool is_directory(const char *native)
+static bool is_directory(Tcl_Obj *path)
 {
-    struct stat status;
-    return stat(native, &status) == 0 && S_ISDIR(status.st_mode);
+    Tcl_StatBuf status;
+    return Tcl_FSStat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
 static int make_directory(Tcl_Interp *interp, Text name)
 {
-    char *native = path_native(interp, name);
-    if (!native)
-        return TCL_ERROR;
-    /* Another process may be making the same directory. */
-    int error = is_directory(native) || mkdir(native, ACCESSPERMS) == 0 ? 0 : errno;
-    if (error == EEXIST && is_directory(native))
+    Tcl_Obj *path = obj_hold(obj_new_text(name));
+    int error = is_directory(path) || Tcl_FSCreateDirectory(path) == TCL_OK ? 0
+                : errno                                                     ? errno
+                                                                            : EIO;
+    if (error == EEXIST && is_directory(path)) /* another process has just made it */
         error = 0;
-    memory_free(native);
     errno = error;
-    return error ? native_fail(interp, "can't create directory \"%.*s\"", (int)name.length,
-                               name.bytes)
-                 : TCL_OK;
+    if (error && vfs_check_name(interp, path))
+        native_fail(interp, "can't create directory \"%s\"", obj_string(path));
+    obj_release(path);
+    return error ? TCL_ERROR : TCL_OK;
+}
+
+/* A mount point need not lie in a directory that exists. So this looks from the end, and makes from
+ * there on. */
+static int make_directories(Tcl_Interp *interp, Text path)
+{
+    Text rest = text_between(path.bytes + path_root_length(path), text_end(path)), part;
+    for (Text parent = path; filesystems_exist() && parent.length > 0 && !interrupt_is_due_now();) {
+        if (vfs_is_of_types(parent, &(Tcl_GlobTypeData){.type = TCL_GLOB_TYPE_DIR})) {
+            rest = text_between(text_end(parent), text_end(path));
+            break;
+        }
+        Text last = path_last_part(parent);
+        parent = last.length > 0 ? text_between(path.bytes, last.bytes) : TEXT("");
+    }
+    while (path_next_part(&rest, &part))
+        if (make_directory(interp, text_between(path.bytes, rest.bytes)) != TCL_OK)
+            return TCL_ERROR;
+    return TCL_OK;
 }
 
 int file_mkdir_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     for (size_t i = 1; i < objc; i++) {
-        Text path = obj_text(objv[i]), rest = path, part;
-        if (path.length == 0)
-            return make_directory(interp, path);
-        while (path_next_part(&rest, &part))
-            if (make_directory(interp, text_between(path.bytes, rest.bytes)) != TCL_OK)
-                return TCL_ERROR;
+        Text path = obj_text(objv[i]);
+        bool is_root = path_root_length(path) == path.length;
+        if ((is_root ? make_directory : make_directories)(interp, path) != TCL_OK)
+            return TCL_ERROR;
     }
     return TCL_OK;
 }
 
-/* Removes a file or a directory. False with errno, and the culprit if that is another file. */
-static bool remove_any(const char *native, bool is_recursive, Buffer *culprit)
+/* Removes a file or a directory. False with errno, and perhaps with the held name of a culprit. */
+static bool remove_any(Tcl_Obj *path, bool is_recursive, Tcl_Obj **culprit)
 {
-    struct stat status;
-    if (lstat(native, &status) != 0)
+    Tcl_StatBuf status;
+    if (Tcl_FSLstat(path, &status) != 0)
         return errno == ENOENT;
-    bool is_done = S_ISDIR(status.st_mode) ? files_remove_directory(native, is_recursive, culprit)
-                                           : unlink(native) == 0;
-    return is_done || errno == ENOENT;
+    errno = EIO; /* for a file system that gives no reason */
+    int code = S_ISDIR(status.st_mode) ? Tcl_FSRemoveDirectory(path, is_recursive, culprit)
+                                       : Tcl_FSDeleteFile(path);
+    int error = errno;
+    bool is_gone = code == TCL_OK || (error == ENOENT && Tcl_FSLstat(path, &status) != 0);
+    errno = error;
+    return is_gone;
+}
+
+static bool is_same_name(Tcl_Obj *culprit, Tcl_Obj *name)
+{
+    int error = errno;
+    bool is_same = culprit && Tcl_FSEqualPaths(culprit, name);
+    errno = error;
+    return is_same;
 }
 
 /* The file that a walk stumbled over, by the script's own name for it if it is the one it named. */
-static Tcl_Obj *culprit_name(Buffer *culprit, const char *native, Tcl_Obj *name)
+static Tcl_Obj *culprit_name(Tcl_Obj *culprit, Tcl_Obj *name)
 {
-    int error = errno;
-    const char *found = buffer_text(culprit).bytes;
-    Tcl_Obj *shown = obj_hold(!*found || strcmp(found, native) == 0 ? name : native_to_obj(found));
-    errno = error;
-    return shown;
+    return !culprit || obj_is_empty(culprit) || is_same_name(culprit, name) ? name : culprit;
 }
 
 static int delete_one(Tcl_Interp *interp, Tcl_Obj *name, bool is_forced)
 {
-    char *native = path_native(interp, obj_text(name));
-    if (!native)
+    if (!vfs_check_name(interp, name))
         return TCL_ERROR;
-    Buffer culprit = {0};
+    Tcl_Obj *culprit = NULL;
     int code = TCL_OK;
-    if (!remove_any(native, is_forced, &culprit)) {
+    if (!remove_any(name, is_forced, &culprit)) {
         bool is_full = errno == EEXIST && !is_forced;
-        Tcl_Obj *shown = culprit_name(&culprit, native, name);
-        code = native_fail(interp, "error deleting \"%s\"", obj_string(shown));
+        code =
+            native_fail(interp, "error deleting \"%s\"", obj_string(culprit_name(culprit, name)));
         if (is_full)
             result_set(interp,
                        obj_format("error deleting \"%s\": directory not empty", obj_string(name)));
-        obj_release(shown);
     }
-    buffer_free(&culprit);
-    memory_free(native);
+    obj_assign(&culprit, NULL);
     return code;
 }
 
@@ -119,8 +139,7 @@ int file_delete_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 typedef struct Transfer {
     bool is_move, is_forced;
     Tcl_Obj *source, *target;
-    char *native_source, *native_target;
-    Buffer culprit;
+    Tcl_Obj *culprit; /* held, or NULL */
 } Transfer;
 
 static const char *verb_of(const Transfer *transfer)
@@ -137,53 +156,70 @@ static int blame_target(Tcl_Interp *interp, Transfer *transfer)
 {
     const char *verb = verb_of(transfer), *source = obj_string(transfer->source),
                *target = obj_string(transfer->target);
-    if (errno == EINVAL && transfer->culprit.length == 0)
+    if (errno == EINVAL && (!transfer->culprit || obj_is_empty(transfer->culprit)))
         return error_set(interp, NULL,
                          "error %s \"%s\" to \"%s\": trying to %s a directory into itself", verb,
                          source, target, transfer->is_move ? "rename a volume or move" : "copy");
-    if (strcmp(buffer_text(&transfer->culprit).bytes, transfer->native_source) == 0)
+    if (is_same_name(transfer->culprit, transfer->source))
         return blame_source(interp, transfer);
-    Tcl_Obj *culprit = culprit_name(&transfer->culprit, transfer->native_target, transfer->target);
+    Tcl_Obj *culprit = culprit_name(transfer->culprit, transfer->target);
     if (culprit == transfer->target)
         native_fail(interp, "error %s \"%s\" to \"%s\"", verb, source, target);
     else
         native_fail(interp, "error %s \"%s\" to \"%s\": \"%s\"", verb, source, target,
                     obj_string(culprit));
-    obj_release(culprit);
     return TCL_ERROR;
+}
+
+static bool copy(Transfer *transfer, bool is_tree)
+{
+    Tcl_Obj *source = transfer->source, *target = transfer->target;
+    int code = is_tree ? Tcl_FSCopyDirectory(source, target, &transfer->culprit)
+                       : Tcl_FSCopyFile(source, target);
+    return code == TCL_OK ||
+           (errno == EXDEV && vfs_copy_across(source, target, &transfer->culprit));
 }
 
 static int copy_or_move(Tcl_Interp *interp, Transfer *transfer, bool is_tree)
 {
-    const char *source = transfer->native_source, *target = transfer->native_target;
-    if (transfer->is_move && files_rename(source, target))
+    if (transfer->is_move && Tcl_FSRenameFile(transfer->source, transfer->target) == TCL_OK)
         return TCL_OK;
-    if (transfer->is_move && errno != EXDEV)
+    if ((transfer->is_move && errno != EXDEV) || !copy(transfer, is_tree))
         return blame_target(interp, transfer);
-    if (!(is_tree ? files_copy_tree(source, target, &transfer->culprit)
-                  : files_copy(source, target)))
-        return blame_target(interp, transfer);
-    if (!transfer->is_move || remove_any(source, true, &transfer->culprit))
+    obj_assign(&transfer->culprit, NULL);
+    /* A file system's scripts may have been stopped half way, and not have said so. */
+    if (transfer->is_move &&
+        (error_if_spoiled(interp) != TCL_OK || poll_after_wait(interp) != TCL_OK))
+        return TCL_ERROR;
+    if (!transfer->is_move || remove_any(transfer->source, true, &transfer->culprit))
         return TCL_OK;
-    Tcl_Obj *culprit = culprit_name(&transfer->culprit, source, transfer->source);
-    native_fail(interp, "can't unlink \"%s\"", obj_string(culprit));
-    obj_release(culprit);
-    return TCL_ERROR;
+    return native_fail(interp, "can't unlink \"%s\"",
+                       obj_string(culprit_name(transfer->culprit, transfer->source)));
+}
+
+/* Only native files are sure to have numbers of their own. */
+static bool is_one_file(const Transfer *transfer, const Tcl_StatBuf *a, const Tcl_StatBuf *b)
+{
+    VFS_FILE(source, transfer->source);
+    VFS_FILE(target, transfer->target);
+    return vfs_is_native(source) && vfs_is_native(target)
+               ? a->st_ino == b->st_ino && a->st_dev == b->st_dev
+               : Tcl_FSEqualPaths(transfer->source, transfer->target);
 }
 
 static int check_and_transfer(Tcl_Interp *interp, Transfer *transfer)
 {
-    struct stat source, target;
-    if (lstat(transfer->native_source, &source) != 0)
+    Tcl_StatBuf source, target;
+    if (Tcl_FSLstat(transfer->source, &source) != 0)
         return blame_source(interp, transfer);
     bool is_tree = S_ISDIR(source.st_mode);
-    if (lstat(transfer->native_target, &target) != 0)
+    if (Tcl_FSLstat(transfer->target, &target) != 0)
         return errno == ENOENT ? copy_or_move(interp, transfer, is_tree)
                                : blame_target(interp, transfer);
     errno = EEXIST;
     if (!transfer->is_forced)
         return blame_target(interp, transfer);
-    if (source.st_ino == target.st_ino && source.st_dev == target.st_dev)
+    if (is_one_file(transfer, &source, &target))
         return TCL_OK;
     if (is_tree != S_ISDIR(target.st_mode))
         return error_set(interp, NULL, "can't overwrite %s \"%s\" with %s \"%s\"",
@@ -196,12 +232,10 @@ static int transfer_one(Tcl_Interp *interp, Transfer transfer, Tcl_Obj *source, 
 {
     transfer.source = source;
     transfer.target = obj_hold(target);
-    transfer.native_source = path_native(interp, obj_text(source));
-    transfer.native_target = transfer.native_source ? path_native(interp, obj_text(target)) : NULL;
-    int code = transfer.native_target ? check_and_transfer(interp, &transfer) : TCL_ERROR;
-    memory_free(transfer.native_source);
-    memory_free(transfer.native_target);
-    buffer_free(&transfer.culprit);
+    int code = vfs_check_name(interp, source) && vfs_check_name(interp, target)
+                   ? check_and_transfer(interp, &transfer)
+                   : TCL_ERROR;
+    obj_assign(&transfer.culprit, NULL);
     obj_release(target);
     return code;
 }
@@ -214,11 +248,9 @@ static int transfer_all(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], 
     if (at + 2 > objc)
         return builtin_wrong_arguments(interp, 1, objv, FILE_TRANSFER_USAGE);
     Tcl_Obj *target = objv[objc - 1];
-    char *native = path_native(interp, obj_text(target));
-    if (!native)
+    if (!vfs_check_name(interp, target))
         return TCL_ERROR;
-    bool is_into = is_directory(native);
-    memory_free(native);
+    bool is_into = is_directory(target);
     if (!is_into && at + 2 == objc)
         return transfer_one(interp, transfer, objv[at], target);
     if (!is_into)
@@ -249,14 +281,14 @@ int file_rename_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 int file_readlink_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    char *native = path_native(interp, obj_text(objv[1]));
-    if (!native)
+    if (!vfs_check_name(interp, objv[1]))
         return TCL_ERROR;
-    Tcl_Obj *target = files_read_link(native);
-    int code = target ? result_set(interp, target)
-                      : native_fail(interp, "could not read link \"%s\"", obj_string(objv[1]));
-    memory_free(native);
-    return code;
+    Tcl_Obj *target = Tcl_FSLink(objv[1], NULL, 0);
+    if (!target)
+        return native_fail(interp, "could not read link \"%s\"", obj_string(objv[1]));
+    result_set(interp, target);
+    obj_release(target);
+    return TCL_OK;
 }
 
 static int explain_link_failure(Tcl_Interp *interp, Tcl_Obj *link, Tcl_Obj *target)
@@ -292,49 +324,4 @@ int file_link_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (Tcl_FSLink(link, target, kind == 0 ? TCL_CREATE_SYMBOLIC_LINK : TCL_CREATE_HARD_LINK))
         return result_set(interp, target);
     return explain_link_failure(interp, link, target);
-}
-
-/* A template gives any of a directory, a stem and an extension. Returns -1 after an error. */
-static int open_temporary(Tcl_Interp *interp, Text template, Buffer *name)
-{
-    const char *slash = memrchr(template.bytes, '/', template.length);
-    Text tail = slash ? text_between(slash + 1, text_end(template)) : template,
-         extension = path_extension(tail);
-    char *directory = slash ? path_native(interp, text_between(template.bytes, tail.bytes)) : NULL;
-    if (slash && !directory)
-        return -1;
-    Buffer stem = {0}, suffix = {0};
-    native_encode(&stem, tail.length > 0 ? text_between(tail.bytes, extension.bytes) : TEXT("tcl"));
-    native_encode(&suffix, extension);
-    errno = ENOENT;
-    int fd = interrupt_spoiled() || native_has_nul(template)
-                 ? -1
-                 : native_temporary_file(directory, buffer_text(&stem).bytes,
-                                         buffer_text(&suffix).bytes, name);
-    if (fd < 0)
-        native_fail(interp, "can't create temporary file");
-    memory_free(directory);
-    buffer_free(&stem);
-    buffer_free(&suffix);
-    return fd;
-}
-
-int file_tempfile_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
-{
-    Buffer name = {0};
-    int fd = open_temporary(interp, objc > 2 ? obj_text(objv[2]) : TEXT(""), &name);
-    bool is_named = fd >= 0 && objc > 1 && var_write(interp, objv[1], native_to_obj(name.bytes));
-    if (fd >= 0 && !is_named)
-        unlink(name.bytes);
-    buffer_free(&name);
-    if (fd < 0)
-        return TCL_ERROR;
-    if (objc > 1 && !is_named) {
-        close(fd);
-        return TCL_ERROR;
-    }
-    ClientData handle = (ClientData)(intptr_t)fd; // NOLINT(performance-no-int-to-ptr)
-    Tcl_Channel channel = Tcl_MakeFileChannel(handle, TCL_READABLE | TCL_WRITABLE);
-    Tcl_RegisterChannel(interp, channel);
-    return result_set_text(interp, text_of(Tcl_GetChannelName(channel)));
 }

@@ -2,8 +2,8 @@
 #include "commands/families.h"
 
 #include "base/stack.h"
-#include "io/file/files.h"
 #include "io/file/path.h"
+#include "io/vfs/vfs.h"
 #include "value/choice.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -62,13 +62,13 @@ static int follow_matches(Search *search, Text directory, Text part, Text rest)
 {
     static const Tcl_GlobTypeData directories = {.type = TCL_GLOB_TYPE_DIR};
     Tcl_Obj *matches = list_new(0, NULL);
-    int code = files_match(search->interp, directory, part,
-                           rest.length > 0 ? &directories : &search->types, matches);
+    int code = vfs_match(search->interp, directory, part,
+                         rest.length > 0 ? &directories : &search->types, matches);
     for (size_t i = 0; code == TCL_OK && i < list_of(matches)->count; i++) {
         Tcl_Obj *match = list_of(matches)->items[i];
         if (rest.length == 0) {
             add_found(search, obj_text(match));
-        } else if (directory.length == 0 && obj_string(match)[0] == '~') {
+        } else if (directory.length == 0 && path_starts_at_home(obj_text(match))) {
             Tcl_Obj *guarded = obj_format("./%s", obj_string(match));
             search->hidden_length += 2; /* it is no home directory, but Tcl shows it bare */
             code = follow(search, obj_text(guarded), rest);
@@ -88,6 +88,14 @@ static int follow(Search *search, Text start, Text pattern)
         return error_shortage(search->interp);
     Buffer path = {0};
     buffer_add(&path, start);
+    size_t root = start.length == 0 ? path_root_length(pattern) : 0;
+    /* A volume is taken as it is. So is the doubled slash before a host, which may be a pattern. */
+    size_t literal =
+        root > 1 && pattern.bytes[root - 1] != '/' && pattern.bytes[0] == '/' ? 2 : root;
+    if (root > 1) {
+        buffer_add(&path, (Text){pattern.bytes, literal});
+        pattern = after(pattern, literal);
+    }
     Text part = {0};
     bool is_wild = false;
     while (pattern.length > 0 && !is_wild && !interrupt_is_due()) {
@@ -96,7 +104,8 @@ static int follow(Search *search, Text start, Text pattern)
             buffer_add_byte(&path, '/');
         pattern = after(pattern, size);
         part = take_part(&pattern, &is_wild);
-        if (!is_wild && path.length == 0 && part.length > 1 && memcmp(part.bytes, "\\~", 2) == 0)
+        if (!is_wild && path.length == 0 && part.length > 1 && part.bytes[0] == '\\' &&
+            path_starts_at_home(after(part, 1)))
             buffer_add(&path, TEXT("./"));
         if (!is_wild)
             add_unescaped(&path, part);
@@ -105,7 +114,7 @@ static int follow(Search *search, Text start, Text pattern)
     int code = TCL_OK;
     if (is_wild)
         code = follow_matches(search, reached, part, pattern);
-    else if (files_is_of_types(reached.length > 0 ? reached : TEXT("."), &search->types))
+    else if (vfs_is_of_types(reached.length > 0 ? reached : TEXT("."), &search->types))
         add_found(search, reached);
     buffer_free(&path);
     return code;
@@ -194,7 +203,7 @@ static int search_for(Search *search, Text given)
     buffer_add(&whole, given);
     search->hidden_length = search->wants_tails ? start.length : 0;
     Text pattern = buffer_text(&whole);
-    int code = start.length == 0 && pattern.bytes[0] == '~' && !search->directory
+    int code = start.length == 0 && path_starts_at_home(pattern) && !search->directory
                    ? start_at_home(search->interp, &pattern, &start)
                    : TCL_OK;
     if (code == TCL_OK)
@@ -326,7 +335,7 @@ static size_t read_options(Search *search, size_t objc, Tcl_Obj *const objv[])
 
 static int glob_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    Search search = {.interp = interp};
+    Search search = {.interp = interp, .is_quiet = interp_follows(interp, RULE_QUIET_GLOB)};
     size_t first = read_options(&search, objc, objv);
     if (first == 0)
         return TCL_ERROR;

@@ -9,6 +9,7 @@
 #include "interp/api/unsupported.h"
 #include "interp/package/package.h"
 #include "io/file/shared_object.h"
+#include "io/vfs/vfs.h"
 #include "shared/extensions.h"
 #include "thread/callouts.h"
 #include "value/choice.h"
@@ -225,6 +226,7 @@ static Text guess_prefix(const char *file)
 {
     const char *slash = strrchr(file, '/'), *name = slash ? slash + 1 : file;
     name += strncmp(name, "lib", 3) == 0 ? 3 : 0;
+    name += strncmp(name, "tcl9", 4) == 0 && language_follows(RULE_EXACT_PREFIX) ? 4 : 0;
     const char *end = name;
     while (ascii_is_letter(*end) || *end == '_')
         end++;
@@ -255,8 +257,11 @@ static Extension *introduce(Tcl_Interp *interp, const LoadRequest *request, int 
         return NULL;
     }
     char *prefix = memory_copy_text(given);
-    char *native = shared_object_native_name(interp, text_of(request->file));
-    Tcl_UtfToTitle(prefix);
+    Tcl_Obj *path = obj_hold(obj_new_string(request->file));
+    char *native = vfs_name_for_loader(interp, path);
+    obj_release(path);
+    if (!*request->prefix || !interp_follows(interp, RULE_EXACT_PREFIX))
+        Tcl_UtfToTitle(prefix);
     *handle = NULL;
     if (native && check_known_intruder(interp, prefix) == TCL_OK)
         *handle = shared_object_open(interp, request->file, native, flags);

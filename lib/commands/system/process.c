@@ -7,19 +7,23 @@
 #include "io/driver/pipeline.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
+#include "io/vfs/vfs.h"
 
 static int cd_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     if (journal_refuse(interp, "change the working directory") != TCL_OK)
         return TCL_ERROR;
-    Text name = objc > 1 ? obj_text(objv[1]) : TEXT("~");
-    char *native = path_native(interp, name);
-    if (!native)
+    Buffer home = {0};
+    if (objc == 1 && !path_add_home(interp, TEXT(""), &home))
         return TCL_ERROR;
-    int code = chdir(native) == 0
-                   ? TCL_OK
-                   : native_fail(interp, "couldn't change working directory to \"%s\"", name.bytes);
-    memory_free(native);
+    Tcl_Obj *name = obj_hold(objc > 1 ? objv[1] : obj_from_buffer(&home));
+    int code = error_if_spoiled(interp);
+    if (code == TCL_OK && Tcl_FSChdir(name) != 0)
+        code = vfs_check_name(interp, name)
+                   ? native_fail(interp, "couldn't change working directory to \"%s\"",
+                                 obj_string(name))
+                   : TCL_ERROR;
+    obj_release(name);
     return code;
 }
 

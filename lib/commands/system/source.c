@@ -1,6 +1,6 @@
 #include "commands/families.h"
 
-#include "io/driver/script_file.h"
+#include "io/vfs/script_file.h"
 #include "value/choice.h"
 
 #define SOURCE_USAGE "?-encoding name? fileName"

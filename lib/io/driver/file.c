@@ -303,28 +303,6 @@ Tcl_Channel file_channel_open(Tcl_Interp *interp, Tcl_Obj *path, Access access, 
     return layer;
 }
 
-Tcl_Channel Tcl_FSOpenFileChannel(Tcl_Interp *interp, Tcl_Obj *path, const char *mode,
-                                  int permissions)
-{
-    Access access;
-    if (REFUSED(interp) || file_channel_parse_access(interp, mode, &access) != TCL_OK)
-        return NULL;
-    return file_channel_open(interp, path, access, permissions);
-}
-
-Tcl_Channel Tcl_OpenFileChannel(Tcl_Interp *interp, const char *name, const char *mode,
-                                int permissions)
-{
-    if (REFUSED(interp))
-        return NULL;
-    Tcl_Obj *path = obj_hold(obj_new_string(name));
-    Tcl_Channel layer = Tcl_FSOpenFileChannel(interp, path, mode, permissions);
-    int saved = errno;
-    obj_release(path);
-    errno = saved;
-    return layer;
-}
-
 int Tcl_GetOpenFile(Tcl_Interp *interp, const char *name, int is_for_writing, int checks_usage,
                     ClientData *stream)
 {

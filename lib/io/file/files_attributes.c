@@ -8,6 +8,7 @@
 #include "io/file/path.h"
 #include "io/file/users.h"
 #include "platform/system.h"
+#include "thread/ownership.h"
 #include "value/error.h"
 #include "value/number.h"
 
@@ -31,7 +32,8 @@ Tcl_Obj *files_get_attribute(Tcl_Interp *interp, Tcl_Obj *path, int index)
     if (!is_read)
         return NULL;
     if (index == ATTRIBUTE_PERMISSIONS)
-        return obj_format("%#05o", status.st_mode & 077777);
+        return obj_format(interp_follows(interp, RULE_OCTAL_PERMISSIONS) ? "0o%03o" : "%#05o",
+                          status.st_mode & 077777);
     return index == ATTRIBUTE_GROUP ? users_name(OWNER_GROUP, status.st_gid)
                                     : users_name(OWNER_USER, status.st_uid);
 }
@@ -107,11 +109,20 @@ static bool parse_changes(const char *at, mode_t *mode)
     return true;
 }
 
+/* A leading zero means octal here in Tcl 9 too. */
+static bool get_mode(Tcl_Obj *value, int64_t *mode)
+{
+    const char *string = obj_string(value);
+    string += strspn(string, " \t\n");
+    LANGUAGE_SCOPE(string[0] == '0' && ascii_is_digit(string[1]) ? LANGUAGE_8 : language_current());
+    return number_get_wide(NULL, value, mode) == TCL_OK;
+}
+
 static int set_permissions(Tcl_Interp *interp, Tcl_Obj *path, const char *native, Tcl_Obj *value)
 {
     int64_t number;
     struct stat status;
-    if (number_get_wide(NULL, value, &number) == TCL_OK)
+    if (get_mode(value, &number))
         status.st_mode = (mode_t)number;
     else if (read_status(interp, path, native, &status) != TCL_OK)
         return TCL_ERROR;

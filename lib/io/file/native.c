@@ -117,16 +117,25 @@ static void add_temporary_directory(Buffer *name)
     process_unlock_environment();
 }
 
-int native_temporary_file(const char *directory, const char *stem, const char *suffix, Buffer *name)
+static bool make_template(const char *directory, const char *stem, const char *suffix, Buffer *name)
 {
     if (directory)
         buffer_add_string(name, directory);
     else
         add_temporary_directory(name);
-    buffer_format(name, "/%s_XXXXXX%s", stem, suffix);
-    if (buffer_text(name).length == 0) {
-        errno = ENOMEM;
-        return -1;
-    }
-    return mkostemps(name->bytes, (int)strlen(suffix), O_CLOEXEC);
+    buffer_format(name, "%s%s_XXXXXX%s", text_is(buffer_text(name), "/") ? "" : "/", stem, suffix);
+    errno = ENOMEM;
+    return buffer_text(name).length > 0;
+}
+
+int native_temporary_file(const char *directory, const char *stem, const char *suffix, Buffer *name)
+{
+    return make_template(directory, stem, suffix, name)
+               ? mkostemps(name->bytes, (int)strlen(suffix), O_CLOEXEC)
+               : -1;
+}
+
+bool native_temporary_directory(const char *directory, const char *stem, Buffer *name)
+{
+    return make_template(directory, stem, "", name) && mkdtemp(name->bytes);
 }

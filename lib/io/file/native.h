@@ -44,4 +44,7 @@ bool native_write_all(int fd, Text bytes);
 int native_temporary_file(const char *directory, const char *stem, const char *suffix,
                           Buffer *name);
 
+/* The same for a directory. */
+bool native_temporary_directory(const char *directory, const char *stem, Buffer *name);
+
 #endif

@@ -1,19 +1,24 @@
 /*
- * File names. A name is a Tcl string whose parts are separated by slashes; one that starts with a
- * slash or a tilde is absolute. A later part that starts with a tilde is written ./~part when it
- * stands alone.
+ * File names. A name is a Tcl string whose parts are separated by slashes. It is absolute if it
+ * starts with a *root*: a slash, a volume (io/file/volumes.h), or in Tcl 9 //host.
+ *
+ * In Tcl 8.6 so is one that starts with a tilde, and a later part that does is written ./~part when
+ * it stands alone.
  */
 #ifndef HEDDLE_IO_FILE_PATH_H
 #define HEDDLE_IO_FILE_PATH_H
 
 #include "value/obj.h"
 
+/* These work on the text alone. */
+
+size_t path_root_length(Text path);
+bool path_starts_at_home(Text path);
+
 static inline bool path_is_absolute(Text path)
 {
-    return path.length > 0 && (path.bytes[0] == '/' || path.bytes[0] == '~');
+    return path_root_length(path) > 0 || path_starts_at_home(path);
 }
-
-/* These work on the text alone. */
 
 /* Takes the next part, without slashes, off the front of `rest`. False if there is none. */
 bool path_next_part(Text *rest, Text *part);
@@ -38,6 +43,9 @@ Text path_extension(Text path);
 /* Appends the home directory of a user, or of the process if the name is empty. */
 bool path_add_home(Tcl_Interp *interp, Text user, Buffer *home);
 
+/* Fills an empty buffer with a name that starts with a tilde, expanded, in either language. */
+bool path_expand_home(Tcl_Interp *interp, Text path, Buffer *expanded);
+
 /* Fills an empty buffer with the name, its tilde expanded and needless slashes left out. */
 bool path_translate(Tcl_Interp *interp, Text path, Buffer *translated);
 
@@ -46,6 +54,9 @@ bool path_translate(Tcl_Interp *interp, Text path, Buffer *translated);
  * is the empty string, which every call refuses.
  */
 char *path_native(Tcl_Interp *interp, Text path);
+
+/* The same, but a relative name stays so even while the working directory is a virtual one. */
+char *path_encode(Tcl_Interp *interp, Text path);
 
 Tcl_Obj *path_directory(Tcl_Interp *interp, Text path);
 Tcl_Obj *path_tail(Tcl_Interp *interp, Text path);

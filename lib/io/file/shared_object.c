@@ -10,9 +10,9 @@
 char *shared_object_native_name(Tcl_Interp *interp, Text file)
 {
     char *native = path_native(interp, file), *absolute = native ? realpath(native, NULL) : NULL;
-    if (!absolute)
-        return native;
     memory_free(native);
+    if (!absolute)
+        return path_encode(interp, file);
     native = memory_copy_text(text_of(absolute));
     free(absolute);
     return native;
@@ -54,45 +54,4 @@ int Tcl_FSUnloadFile(Tcl_Interp *interp, Tcl_LoadHandle handlePtr)
     return dlclose(handlePtr) == 0
                ? TCL_OK
                : error_set(interp, NULL, "cannot unload: %s", loader_complaint());
-}
-
-int Tcl_LoadFile(Tcl_Interp *interp, Tcl_Obj *pathPtr, const char *const symv[], int flags,
-                 void *procPtrs, Tcl_LoadHandle *handlePtr)
-{
-    if (REFUSED(interp))
-        return TCL_ERROR;
-    char *native = shared_object_native_name(interp, obj_text(pathPtr));
-    *handlePtr = native ? shared_object_open(interp, obj_string(pathPtr), native, flags) : NULL;
-    memory_free(native);
-    void **addresses = procPtrs;
-    for (size_t i = 0; *handlePtr && symv && symv[i]; i++) {
-        addresses[i] = Tcl_FindSymbol(interp, *handlePtr, symv[i]);
-        if (!addresses[i]) {
-            dlclose(*handlePtr);
-            *handlePtr = NULL;
-        }
-    }
-    return *handlePtr ? TCL_OK : TCL_ERROR;
-}
-
-static void close_handle(Tcl_LoadHandle handle)
-{
-    dlclose(handle);
-}
-
-int Tcl_FSLoadFile(Tcl_Interp *interp, Tcl_Obj *pathPtr, const char *sym1, const char *sym2,
-                   Tcl_PackageInitProc **proc1Ptr, Tcl_PackageInitProc **proc2Ptr,
-                   Tcl_LoadHandle *handlePtr, Tcl_FSUnloadFileProc **unloadProcPtr)
-{
-    void *addresses[2] = {0};
-    if (REFUSED(interp) || Tcl_LoadFile(interp, pathPtr, (const char *[]){sym1, sym2, NULL}, 0,
-                                        addresses, handlePtr) != TCL_OK)
-        return TCL_ERROR;
-    if (proc1Ptr)
-        *proc1Ptr = (Tcl_PackageInitProc *)addresses[0];
-    if (proc2Ptr)
-        *proc2Ptr = (Tcl_PackageInitProc *)addresses[1];
-    if (unloadProcPtr)
-        *unloadProcPtr = close_handle;
-    return TCL_OK;
 }

@@ -1,15 +1,11 @@
-#include "io/driver/script_file.h"
-
-#include <errno.h>
-#include <fcntl.h>
-#include <unistd.h>
+#include "io/vfs/script_file.h"
 
 #include "base/utf8.h"
 #include "interp/backtrace.h"
 #include "interp/outcome.h"
 #include "io/encoding/encoding.h"
 #include "io/file/native.h"
-#include "io/file/path.h"
+#include "io/vfs/vfs.h"
 #include "vm/eval.h"
 #include "vm/location.h"
 
@@ -147,22 +143,6 @@ static int decode_unaided(Tcl_Interp *interp, const char *name, Text file, Buffe
     return TCL_OK;
 }
 
-static int read_file(Tcl_Interp *interp, Tcl_Obj *path, Buffer *file)
-{
-    char *native = path_native(interp, obj_text(path));
-    if (!native)
-        return TCL_ERROR;
-    int fd = open(native, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    int error = fd < 0 ? errno : native_read_all(interp, fd, file);
-    if (fd >= 0)
-        close(fd);
-    memory_free(native);
-    if (error <= 0)
-        return error == 0 ? TCL_OK : TCL_ERROR;
-    errno = error;
-    return native_fail(interp, "couldn't read file \"%s\"", obj_string(path));
-}
-
 Tcl_Obj *script_file_decode(Tcl_Interp *interp, const char *name, Text file, const char *encoding)
 {
     Buffer script = {0};
@@ -180,7 +160,7 @@ static Tcl_Obj *script_file_read(Tcl_Interp *interp, Tcl_Obj *path, const char *
 {
     Buffer file = {0};
     Tcl_Obj *script =
-        read_file(interp, path, &file) == TCL_OK
+        vfs_read(interp, path, &file) == TCL_OK
             ? script_file_decode(interp, obj_string(path), buffer_text(&file), encoding)
             : NULL;
     buffer_free(&file);

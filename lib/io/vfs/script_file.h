@@ -3,8 +3,8 @@
  * tells UTF-8, UTF-16 or UTF-32; any other file is UTF-8 if it is mostly valid as that, and
  * Windows-1252 if not. Lines may end in LF, CRLF or CR, and a ^Z ends the script.
  */
-#ifndef HEDDLE_IO_DRIVER_SCRIPT_FILE_H
-#define HEDDLE_IO_DRIVER_SCRIPT_FILE_H
+#ifndef HEDDLE_IO_VFS_SCRIPT_FILE_H
+#define HEDDLE_IO_VFS_SCRIPT_FILE_H
 
 #include "value/obj.h"
 

@@ -1,73 +1,8 @@
 /* The public functions on file names. */
-#include <errno.h>
-
-#include "io/file/native.h"
 #include "io/file/path.h"
+#include "io/vfs/vfs.h"
 #include "thread/ownership.h"
 #include "value/list.h"
-
-/*
- * Some functions lend their answer for as long as the name lives, so the name keeps it. As the home
- * and working directories can change, it is worked out afresh each time.
- */
-typedef enum Form { FORM_NATIVE, FORM_NORMAL } Form;
-
-static void **slot_for(Tcl_Obj *obj, Form form)
-{
-    return form == FORM_NATIVE ? &obj->internalRep.twoPtrValue.ptr1
-                               : &obj->internalRep.twoPtrValue.ptr2;
-}
-
-static void free_forms(Tcl_Obj *obj)
-{
-    for (Form form = FORM_NATIVE; form <= FORM_NORMAL; form++)
-        if (*slot_for(obj, form))
-            obj_release(*slot_for(obj, form));
-}
-
-static void copy_without_forms(Tcl_Obj *source UNUSED, Tcl_Obj *copy)
-{
-    copy->typePtr = NULL;
-}
-
-static const Tcl_ObjType path_type = {"path", free_forms, copy_without_forms, NULL, NULL};
-
-static Tcl_Obj *lend(Tcl_Obj *path, Form form, Tcl_Obj *fresh)
-{
-    if (!fresh || !obj_keep_text(path)) {
-        obj_discard(fresh);
-        return NULL;
-    }
-    if (path->typePtr != &path_type) {
-        obj_set_type(path, &path_type);
-        *slot_for(path, FORM_NATIVE) = *slot_for(path, FORM_NORMAL) = NULL;
-    }
-    Tcl_Obj *kept = *slot_for(path, form);
-    if (kept && obj_equal(kept, fresh)) {
-        obj_free(fresh);
-        return kept;
-    }
-    obj_assign(&kept, fresh);
-    return *slot_for(path, form) = kept;
-}
-
-const void *Tcl_FSGetNativePath(Tcl_Obj *pathPtr)
-{
-    errno = ENOENT;
-    char *native = native_has_nul(obj_text(pathPtr)) ? NULL : path_native(NULL, obj_text(pathPtr));
-    if (!native)
-        return NULL;
-    Tcl_Obj *kept = lend(pathPtr, FORM_NATIVE, obj_new_string(native));
-    memory_free(native);
-    return kept ? kept->bytes : NULL;
-}
-
-Tcl_Obj *Tcl_FSGetNormalizedPath(Tcl_Interp *interp, Tcl_Obj *pathPtr)
-{
-    if (REFUSED(interp))
-        return NULL;
-    return lend(pathPtr, FORM_NORMAL, path_normalize(interp, obj_text(pathPtr)));
-}
 
 static Tcl_Obj *translate(Tcl_Interp *interp, Text path)
 {
@@ -146,8 +81,8 @@ int Tcl_FSEqualPaths(Tcl_Obj *firstPtr, Tcl_Obj *secondPtr)
         return firstPtr == secondPtr;
     if (obj_equal(firstPtr, secondPtr))
         return 1;
-    Tcl_Obj *first = path_normalize(NULL, obj_text(firstPtr)),
-            *second = path_normalize(NULL, obj_text(secondPtr));
+    Tcl_Obj *first = vfs_normalize(NULL, obj_text(firstPtr)),
+            *second = vfs_normalize(NULL, obj_text(secondPtr));
     bool is_equal = first && second && obj_equal(first, second);
     obj_discard(first);
     obj_discard(second);
@@ -207,17 +142,10 @@ void Tcl_SplitPath(const char *path, int *argcPtr, const char ***argvPtr)
     obj_free(parts);
 }
 
-Tcl_Obj *Tcl_FSPathSeparator(Tcl_Obj *pathPtr)
+bool vfs_check_name(Tcl_Interp *interp, Tcl_Obj *path)
 {
-    return obj_is_empty(pathPtr) ? NULL : obj_new_text(TEXT("/"));
-}
-
-Tcl_Obj *Tcl_FSFileSystemInfo(Tcl_Obj *pathPtr)
-{
-    return obj_is_empty(pathPtr) ? NULL : list_new(1, (Tcl_Obj *[]){obj_new_text(TEXT("native"))});
-}
-
-Tcl_Obj *Tcl_FSListVolumes(void)
-{
-    return list_new(1, (Tcl_Obj *[]){obj_new_text(TEXT("/"))});
+    int error = errno;
+    bool is_sound = Tcl_FSConvertToPathType(interp, path) == TCL_OK;
+    errno = error;
+    return is_sound;
 }
