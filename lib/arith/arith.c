@@ -4,6 +4,7 @@
 
 #include "arith/integer.h"
 #include "base/utf8.h"
+#include "thread/ownership.h"
 #include "value/bignum.h"
 #include "value/bytes.h"
 #include "value/chars.h"
@@ -29,17 +30,32 @@ static bool is_nan(const Tcl_Obj *obj)
     return number_type(obj) == &double_type && isnan(obj->internalRep.doubleValue);
 }
 
-static Tcl_Obj *bad_operand(Tcl_Interp *interp, Operator op, Tcl_Obj *obj)
+static const char *describe_operand(Tcl_Obj *obj, bool is_shown)
 {
-    const char *what = "non-numeric string";
     if (number_type(obj) == &double_type)
-        what = is_nan(obj) ? "non-numeric floating-point value" : "floating-point value";
-    else if (obj_is_empty(obj))
-        what = "empty string";
-    else if (numeral_is_bad_octal(obj_text(obj)))
-        what = "invalid octal number";
-    error_about(interp, "ARITH DOMAIN", text_of(what), "can't use %s as operand of \"%s\"", what,
-                arith_spelling(op));
+        return is_nan(obj) ? "non-numeric floating-point value" : "floating-point value";
+    if (!is_shown && obj_is_empty(obj))
+        return "empty string";
+    return numeral_is_bad_octal(obj_text(obj)) ? "invalid octal number" : "non-numeric string";
+}
+
+/* `side` is "left ", "right " or empty. */
+COLD static Tcl_Obj *bad_operand(Tcl_Interp *interp, Operator op, Tcl_Obj *obj, const char *side)
+{
+    bool is_shown = interp_follows(interp, RULE_NUMBER_ERRORS);
+    if (is_shown && number_is_taken_for_list(obj)) {
+        error_set(interp, "ARITH DOMAIN list", "cannot use a list as %soperand of \"%s\"", side,
+                  arith_spelling(op));
+        return NULL;
+    }
+    const char *what = describe_operand(obj, is_shown);
+    if (is_shown)
+        error_about(interp, "ARITH DOMAIN", text_of(what),
+                    "cannot use %s \"%s\" as %soperand of \"%s\"", what, obj_string(obj), side,
+                    arith_spelling(op));
+    else
+        error_about(interp, "ARITH DOMAIN", text_of(what), "can't use %s as operand of \"%s\"",
+                    what, arith_spelling(op));
     return NULL;
 }
 
@@ -90,9 +106,9 @@ Tcl_Obj *arith_binary(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b)
         return arith_compare(interp, op, a, b, &truth) == TCL_OK ? number_new_int(truth) : NULL;
     }
     if (!suits(op, a))
-        return bad_operand(interp, op, a);
+        return bad_operand(interp, op, a, "left ");
     if (!suits(op, b))
-        return bad_operand(interp, op, b);
+        return bad_operand(interp, op, b, "right ");
     if (number_type(a) == &double_type || number_type(b) == &double_type)
         return combine_doubles(interp, op, a, b);
     return integer_binary(interp, op, a, b);
@@ -103,10 +119,10 @@ Tcl_Obj *arith_unary(Tcl_Interp *interp, Operator op, Tcl_Obj *a)
     if (op == OPERATOR_NOT) {
         bool truth;
         return number_get_boolean(NULL, a, &truth) == TCL_OK ? number_new_int(!truth)
-                                                             : bad_operand(interp, op, a);
+                                                             : bad_operand(interp, op, a, "");
     }
     if (!suits(op, a))
-        return bad_operand(interp, op, a);
+        return bad_operand(interp, op, a, "");
     if (number_type(a) == &double_type)
         return number_new_double(op == OPERATOR_NEGATE ? -a->internalRep.doubleValue
                                                        : a->internalRep.doubleValue);
@@ -199,6 +215,14 @@ static Order order_of_values(Tcl_Obj *a, Tcl_Obj *b)
     return ORDER_OF(difference, 0);
 }
 
+static bool are_in_text_order(Operator op, Tcl_Obj *a, Tcl_Obj *b)
+{
+    int difference = utf8_compare(obj_text(a), obj_text(b));
+    if (op == OPERATOR_BEFORE || op == OPERATOR_NOT_BEFORE)
+        return (difference < 0) == (op == OPERATOR_BEFORE);
+    return (difference > 0) == (op == OPERATOR_AFTER);
+}
+
 int arith_compare(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b, bool *truth)
 {
     if (op == OPERATOR_SAME || op == OPERATOR_NOT_SAME) {
@@ -207,6 +231,8 @@ int arith_compare(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b, bool 
         if (contains(interp, b, a, truth) != TCL_OK)
             return TCL_ERROR;
         *truth = *truth == (op == OPERATOR_IN);
+    } else if (arith_is_text_order(op)) {
+        *truth = are_in_text_order(op, a, b);
     } else {
         Order order = order_of_values(a, b);
         if (order == ORDER_EQUAL)

@@ -14,7 +14,9 @@
     X(ADD, "+", 9) X(SUBTRACT, "-", 9) X(SHIFT_LEFT, "<<", 8) X(SHIFT_RIGHT, ">>", 8) \
     X(LESS, "<", 7) X(GREATER, ">", 7) X(LESS_EQUAL, "<=", 7) X(GREATER_EQUAL, ">=", 7) \
     X(EQUAL, "==", 6) X(NOT_EQUAL, "!=", 6) X(SAME, "eq", 6) X(NOT_SAME, "ne", 6) \
-    X(IN, "in", 6) X(NOT_IN, "ni", 6) X(BIT_AND, "&", 5) X(BIT_XOR, "^", 4) X(BIT_OR, "|", 3) \
+    X(IN, "in", 6) X(NOT_IN, "ni", 6) \
+    X(BEFORE, "lt", 7) X(AFTER, "gt", 7) X(NOT_AFTER, "le", 7) X(NOT_BEFORE, "ge", 7) \
+    X(BIT_AND, "&", 5) X(BIT_XOR, "^", 4) X(BIT_OR, "|", 3) \
     X(AND, "&&", 2) X(OR, "||", 1) X(NEGATE, "-", 0) X(PLUS, "+", 0) X(BIT_NOT, "~", 0) X(NOT, "!", 0)
 /* clang-format on */
 
@@ -26,7 +28,13 @@ typedef enum Operator {
 
 static inline bool arith_is_comparison(Operator op)
 {
-    return op >= OPERATOR_LESS && op <= OPERATOR_NOT_IN;
+    return op >= OPERATOR_LESS && op <= OPERATOR_NOT_BEFORE;
+}
+
+/* Whether it is one of the comparisons that order any values as strings. */
+static inline bool arith_is_text_order(Operator op)
+{
+    return op >= OPERATOR_BEFORE && op <= OPERATOR_NOT_BEFORE;
 }
 
 const char *arith_spelling(Operator op);

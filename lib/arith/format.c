@@ -9,7 +9,7 @@
 #include "value/error.h"
 #include "value/number.h"
 
-typedef enum Size { SIZE_WORD, SIZE_SHORT, SIZE_UNLIMITED } Size;
+typedef enum Size { SIZE_WORD, SIZE_SHORT, SIZE_INT, SIZE_UNLIMITED } Size;
 
 typedef struct Field {
     bool is_left, is_alternate, is_zero_padded, has_precision;
@@ -26,6 +26,7 @@ typedef struct Formatter {
     Tcl_Obj *const *values;
     size_t count, next;
     bool has_positions, has_sequence;
+    Language language;
 } Formatter;
 
 static int too_long(Tcl_Interp *interp)
@@ -112,37 +113,60 @@ static uint64_t truncated(Tcl_Obj *value, Size size, bool is_signed)
 {
     uint64_t bits = number_type(value) == &int_type ? (uint64_t)value->internalRep.wideValue
                                                     : mp_get_u64(bignum_of(value));
+    if (size == SIZE_INT)
+        return is_signed ? (uint64_t)(int32_t)bits : (uint32_t)bits;
     if (size != SIZE_SHORT)
         return bits;
     return is_signed ? (uint64_t)(int16_t)bits : (uint16_t)bits;
 }
 
+static int bad_unsigned(Tcl_Interp *interp)
+{
+    return error_set(interp, "TCL FORMAT BADUNSIGNED", "unsigned bignum format is invalid");
+}
+
+/* Adds what the flag # asks for. Returns where the digits start, as Tcl 8.6's octal zero does. */
+static size_t add_prefix(const Formatter *f, const Field *field, unsigned base, bool is_zero)
+{
+    size_t start = f->out->length;
+    if (!language_has(f->language, RULE_FIELD_FORMS)) {
+        if (base == 16 || base == 2)
+            buffer_add(f->out, (Text){(char[]){'0', field->conversion}, 2});
+        else if (base == 8 && !is_zero)
+            buffer_add_byte(f->out, '0');
+        return base == 8 ? start : f->out->length;
+    }
+    if (field->conversion == 'p' || (!is_zero && field->conversion != 'u'))
+        buffer_add_string(f->out, base == 16 ? "0x" : base == 10 ? "0d" : base == 8 ? "0o" : "0b");
+    return f->out->length;
+}
+
 static int add_integer(Formatter *f, const Field *field, Tcl_Obj *value, unsigned base)
 {
-    if (field->conversion == 'u' && field->size == SIZE_UNLIMITED)
-        return error_set(f->interp, "TCL FORMAT BADUNSIGNED", "unsigned bignum format is invalid");
+    bool is_natural = field->conversion == 'u' && field->size == SIZE_UNLIMITED;
+    if (is_natural && !language_has(f->language, RULE_FIELD_SIZES))
+        return bad_unsigned(f->interp);
     if (value->typePtr != &int_type && number_expect_integer(f->interp, value) != TCL_OK)
         return TCL_ERROR;
     bool is_big = number_type(value) == &bignum_type && field->size == SIZE_UNLIMITED;
     bool is_signed = field->size == SIZE_UNLIMITED || (base == 10 && field->conversion != 'u');
     uint64_t bits = truncated(value, field->size, is_signed);
     bool is_negative = is_big ? mp_isneg(bignum_of(value)) : is_signed && (int64_t)bits < 0;
+    if (is_natural && is_negative)
+        return bad_unsigned(f->interp);
 
     Buffer *out = f->out;
     size_t start = out->length;
     if (is_signed)
         add_sign(out, field, is_negative);
-    if (field->is_alternate && (base == 16 || base == 2))
-        buffer_add(out, base == 16 ? TEXT("0x") : TEXT("0b"));
-    size_t digits = out->length;
-    if (field->is_alternate && base == 8 && (is_big || bits != 0))
-        buffer_add_byte(out, '0');
+    size_t digits =
+        field->is_alternate ? add_prefix(f, field, base, !is_big && bits == 0) : out->length;
     if (is_big)
         bignum_format(out, bignum_of(value), base);
     else
         add_digits(out, is_negative ? -bits : bits, base);
     if (field->conversion == 'X')
-        capitalize(out, start);
+        capitalize(out, digits);
 
     if (field->has_precision)
         insert_repeated(out, digits, '0', shortfall(field->precision, out->length - digits));
@@ -209,6 +233,26 @@ static void add_with_printf(Buffer *out, const Field *field, double magnitude, c
                         shortfall(field->precision, EXACT_DIGITS));
 }
 
+/* %a, but for its prefix. A double has no more than 13 digits after the point. */
+static void add_hexadecimal(Buffer *out, const Field *field, double magnitude)
+{
+    enum { EXACT_DIGITS = 13 };
+    char printed[2 * NUMERAL_SIZE];
+    int precision = field->has_precision ? (int)size_min(field->precision, EXACT_DIGITS) : -1;
+    (void)snprintf(printed, sizeof printed, "%.*a", precision, magnitude);
+    const char *whole = printed + strlen("0x"), *exponent = strrchr(printed, 'p');
+    const char *fraction = whole + 1 + strcspn(whole + 1, "0123456789abcdefp");
+    size_t start = out->length;
+    buffer_add_byte(out, *whole);
+    if (fraction < exponent || field->is_alternate)
+        buffer_add_byte(out, '.');
+    buffer_add(out, text_between(fraction, exponent));
+    if (field->conversion == 'A')
+        capitalize(out, start);
+    insert_repeated(out, out->length, '0', shortfall(field->precision, EXACT_DIGITS));
+    buffer_add_string(out, exponent);
+}
+
 static int add_double(Formatter *f, Field *field, Tcl_Obj *value)
 {
     double real;
@@ -219,12 +263,17 @@ static int add_double(Formatter *f, Field *field, Tcl_Obj *value)
     Buffer *out = f->out;
     size_t start = out->length;
     add_sign(out, field, signbit(real));
-    size_t digits = out->length;
     char style = (char)(field->conversion | 0x20);
-    if (style != 'f' || field->is_alternate ||
-        !add_fixed_quickly(out, fabs(real), field->precision))
+    bool is_hexadecimal = style == 'a' && !isinf(real);
+    if (is_hexadecimal)
+        buffer_add(out, TEXT("0x"));
+    size_t digits = out->length;
+    if (is_hexadecimal)
+        add_hexadecimal(out, field, fabs(real));
+    else if (style != 'f' || field->is_alternate ||
+             !add_fixed_quickly(out, fabs(real), field->precision))
         add_with_printf(out, field, fabs(real), style);
-    if (style != field->conversion)
+    if (style != field->conversion && !is_hexadecimal)
         capitalize(out, start);
     if (field->is_zero_padded && !field->is_left && !isinf(real))
         insert_repeated(out, digits, '0', shortfall(field->width, out->length - start));
@@ -291,11 +340,30 @@ ALWAYS_INLINE int read_amount(Formatter *f, int64_t *amount)
         return TCL_OK;
     }
     f->at++;
-    int given = 0;
-    int code = f->next + 1 < f->count ? number_get_int(f->interp, f->values[f->next++], &given)
+    const int64_t most = (int64_t)LENGTH_LIMIT + 1;
+    int64_t given = 0;
+    int code = f->next + 1 < f->count ? number_get_count(f->interp, f->values[f->next++], &given)
                                       : missing_value(f);
-    *amount = given;
+    *amount = given > most ? most : given < -most ? -most : given;
     return code;
+}
+
+/* The sizes that only Tcl 9 has. Those that start with I come from Windows. */
+static Size read_further_size(Formatter *f)
+{
+    static const struct {
+        const char *spelling;
+        Size size;
+    } sizes[] = {{"L", SIZE_UNLIMITED}, {"j", SIZE_WORD},   {"q", SIZE_WORD},  {"t", SIZE_WORD},
+                 {"z", SIZE_WORD},      {"I64", SIZE_WORD}, {"I32", SIZE_INT}, {"I", SIZE_INT}};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        const char *spelling = sizes[i].spelling;
+        if (*f->at == *spelling && strncmp(f->at, spelling, strlen(spelling)) == 0) {
+            f->at += strlen(spelling);
+            return sizes[i].size;
+        }
+    }
+    return *f->at == 'p' ? SIZE_WORD : SIZE_INT;
 }
 
 static int read_field(Formatter *f, Field *field)
@@ -319,9 +387,11 @@ static int read_field(Formatter *f, Field *field)
     if (*f->at == 'h') {
         field->size = SIZE_SHORT;
         f->at++;
-    } else if (*f->at == 'l' && *++f->at == 'l') {
-        field->size = SIZE_UNLIMITED;
-        f->at++;
+    } else if (*f->at == 'l') {
+        field->size = f->at[1] == 'l' ? SIZE_UNLIMITED : SIZE_WORD;
+        f->at += 1 + (field->size == SIZE_UNLIMITED);
+    } else if (language_has(f->language, RULE_FIELD_SIZES)) {
+        field->size = read_further_size(f);
     }
     if (f->at == f->end)
         return error_set(f->interp, "TCL FORMAT INCOMPLETE",
@@ -335,6 +405,18 @@ static int bad_specifier(const Formatter *f, const char *at)
     Text shown = *at ? (Text){at, utf8_size(at, f->end)} : TEXT("\xc0\x80");
     return error_set(f->interp, "TCL FORMAT BADTYPE", "bad field specifier \"%.*s\"",
                      (int)shown.length, shown.bytes);
+}
+
+static int add_further_form(Formatter *f, Field *field, Tcl_Obj *value)
+{
+    bool is_known =
+        field->conversion == 'p' || field->conversion == 'a' || field->conversion == 'A';
+    if (!is_known || !language_has(f->language, RULE_FIELD_FORMS))
+        return bad_specifier(f, f->at - 1);
+    if (field->conversion != 'p')
+        return add_double(f, field, value);
+    field->is_alternate = true;
+    return add_integer(f, field, value, 16);
 }
 
 static int add_field(Formatter *f)
@@ -367,14 +449,15 @@ static int add_field(Formatter *f)
     case 'G':
         return add_double(f, &field, value);
     default:
-        return bad_specifier(f, f->at - 1);
+        return add_further_form(f, &field, value);
     }
 }
 
-int format_values(Tcl_Interp *interp, Buffer *out, Text format, size_t count,
+int format_values(Tcl_Interp *interp, Language language, Buffer *out, Text format, size_t count,
                   Tcl_Obj *const values[])
 {
-    Formatter f = {interp, out, format.bytes, text_end(format), values, count, 0, false, false};
+    Formatter f = {interp, out,   format.bytes, text_end(format), values, count,
+                   0,      false, false,        language};
     while (f.at < f.end && !interrupt_is_due()) {
         if (*f.at != '%') {
             const char *percent = memchr(f.at, '%', (size_t)(f.end - f.at));

@@ -1,4 +1,4 @@
-/* The public forms of `format`: with values, and with C arguments. */
+/* The public forms of `format`: with values, and with C arguments. Their fields are Tcl 8.6's. */
 #include "arith/format.h"
 #include "base/door.h"
 #include "thread/strict.h"
@@ -11,8 +11,10 @@ Tcl_Obj *Tcl_Format(Tcl_Interp *interp, const char *format, int objc, Tcl_Obj *c
 {
     if (REFUSED(interp))
         return NULL;
+    LANGUAGE_SCOPE(interp_language(interp));
     Buffer out = {0};
-    if (format_values(interp, &out, text_of(format), objc < 0 ? 0 : (size_t)objc, objv) != TCL_OK) {
+    if (format_values(interp, LANGUAGE_8, &out, text_of(format), objc < 0 ? 0 : (size_t)objc,
+                      objv) != TCL_OK) {
         buffer_free(&out);
         return NULL;
     }

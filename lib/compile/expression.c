@@ -73,12 +73,15 @@ static void compile_comparison(Compiler *c, const Expr *expr, bool sense, Label 
         [OPERATOR_NOT_SAME] = {OP_IF_SAME, false},
         [OPERATOR_IN] = {OP_IF_IN, true},
         [OPERATOR_NOT_IN] = {OP_IF_IN, false},
+        [OPERATOR_BEFORE... OPERATOR_NOT_BEFORE] = {OP_IF_IN, true},
     };
     emit_look_if_due(c);
     Need need = expr->op >= OPERATOR_SAME ? NEED_STRING : NEED_EITHER;
     Operand left = compile_operand(c, expr->operands, need),
             right = compile_operand(c, expr->operands->next, need);
-    emit_extended(c, tests[expr->op].opcode, sense == tests[expr->op].sense, target, left, right);
+    uint32_t order = arith_is_text_order(expr->op) ? (uint32_t)expr->op << 1 : 0;
+    emit_extended(c, tests[expr->op].opcode, order | (sense == tests[expr->op].sense), target, left,
+                  right);
 }
 
 static void compile_jump(Compiler *c, const Expr *expr, bool sense, Label target, bool is_negated)

@@ -107,7 +107,8 @@ static Token read_utf16(RegexpParser *p)
 {
     Token high = read_code(p, 16, 4, CODE_POINT_MAX);
     const char *after = p->at;
-    if (!utf16_is_high(high.value) || !pattern_takes(p, "\\u"))
+    if (!utf16_is_high(high.value) || p->tree->flags & FLAG_LONE_SURROGATES ||
+        !pattern_takes(p, "\\u"))
         return high;
     uint32_t low = read_code(p, 16, 4, CODE_POINT_MAX).value;
     if (utf16_is_low(low) && low != high.value + 1)

@@ -7,6 +7,7 @@
  */
 #include "regexp/compiled.h"
 
+#include "thread/ownership.h"
 #include "thread/registry.h"
 
 enum { ROW_COUNT = 64, ROW_SIZE = 4, SLOT_COUNT = ROW_COUNT * ROW_SIZE, WEIGHT_LIMIT = 8 << 20 };
@@ -109,6 +110,8 @@ static void admit(RegexpCache *cache, CacheSlot *row, Regexp *regexp, uint32_t h
 Regexp *regexp_acquire(Tcl_Interp *interp, Tcl_Obj *pattern, int flags)
 {
     RegexpCache *cache = current_cache();
+    if (interp_follows(interp, RULE_LONE_SURROGATES))
+        flags |= FLAG_LONE_SURROGATES;
     Text source = obj_text(pattern);
     uint32_t hash = obj_hash(pattern);
     CacheSlot *row = &cache->slots[(size_t)(hash % ROW_COUNT) * ROW_SIZE];

@@ -2,6 +2,7 @@
 #include "regexp/compiled.h"
 
 #include "text/element.h"
+#include "thread/ownership.h"
 #include "value/chars.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -58,7 +59,10 @@ static void report_flaw(Tcl_Interp *interp, Flaw flaw)
     if (interrupt_spoiled())
         error_shortage(interp);
     else
-        regexp_report_status(interp, "couldn't compile regular expression pattern: ", (int)flaw);
+        regexp_report_status(interp,
+                             language_reword(interp_language(interp),
+                                             "couldn't compile regular expression pattern: "),
+                             (int)flaw);
 }
 
 static bool compile(Regexp *regexp, Text source)

@@ -106,6 +106,9 @@ typedef enum Trait {
     TRAIT_SHORTEST = 1 << 13,
 } Trait;
 
+/* Beside the TCL_REG_* flags, so that each language has its own reading of a pattern cached. */
+enum { FLAG_LONE_SURROGATES = 1 << 30 };
+
 /* These have the numbers of stock Tcl's status codes. */
 typedef enum Flaw {
     FLAW_NONE,

@@ -32,6 +32,7 @@ typedef struct Reader {
     TokenKind previous;
     bool has_stray_colon; /* reported once the enclosing expression is complete */
     ExprError *error;
+    char *blanked; /* a copy of the source from which to wipe the comments, or NULL */
 } Reader;
 
 #define X(name, spelling, precedence) precedence,
@@ -135,6 +136,25 @@ static const char *skip_space(const char *at, const char *end)
     return at;
 }
 
+static bool is_in_line(char c)
+{
+    return c != '\n';
+}
+
+/* The start of the next token, past white space and comments. */
+static const char *find_token(const Reader *reader, const char *at)
+{
+    const char *end = text_end(reader->source);
+    at = skip_space(at, end);
+    while (at < end && *at == '#' && language_follows(RULE_EXPRESSION_COMMENTS)) {
+        Text comment = text_between(at, pass_over(at, end, is_in_line));
+        if (reader->blanked)
+            memset(reader->blanked + (at - reader->source.bytes), ' ', comment.length);
+        at = interrupt_is_due_after(comment.length) ? end : skip_space(text_end(comment), end);
+    }
+    return at;
+}
+
 static bool is_word_char(char c)
 {
     return ascii_is_letter(c) || ascii_is_digit(c) || c == '_';
@@ -159,6 +179,8 @@ static size_t match_operator(const char *at, const char *end, Operator *found)
             continue;
         if (ascii_is_letter(*at) && at + size < end && ascii_is_letter(at[size]))
             continue;
+        if (arith_is_text_order((Operator)op) && !language_follows(RULE_TEXT_ORDER))
+            continue;
         longest = size;
         *found = (Operator)op;
     }
@@ -180,7 +202,7 @@ static void read_bareword(Reader *reader)
     Token *token = &reader->token;
     const char *end = text_end(reader->source);
     token->text = text_between(token->text.bytes, skip_bareword(token->text.bytes, end));
-    const char *next = skip_space(text_end(token->text), end);
+    const char *next = find_token(reader, text_end(token->text));
     bool ignored;
     if (next < end && *next == '(')
         token->kind = TOKEN_FUNCTION;
@@ -198,7 +220,7 @@ static void advance(Reader *reader)
         token->kind = TOKEN_ERROR;
     if (token->kind == TOKEN_ERROR)
         return;
-    const char *end = text_end(reader->source), *at = skip_space(text_end(token->text), end);
+    const char *end = text_end(reader->source), *at = find_token(reader, text_end(token->text));
     reader->previous = token->kind;
     *token = (Token){.kind = TOKEN_END, .text = {at, at < end}};
     if (at == end)
@@ -396,10 +418,16 @@ static Expr *read_choice(Reader *reader)
 
 Expr *parse_expression(Arena *arena, Text source, ExprError *error)
 {
+    return parse_expression_blanking(arena, source, NULL, error);
+}
+
+Expr *parse_expression_blanking(Arena *arena, Text source, char *copy, ExprError *error)
+{
     Reader reader = {.arena = arena,
                      .source = source,
                      .token = {.kind = TOKEN_START, .text = {source.bytes, 0}},
                      .error = error};
+    reader.blanked = copy;
     *error = (ExprError){0};
     advance(&reader);
     return read_enclosed(&reader, TOKEN_START);

@@ -35,6 +35,9 @@ typedef struct ExprError {
 /* Returns NULL after an error, which is described unless the command is spoiled. */
 Expr *parse_expression(Arena *arena, Text source, ExprError *error);
 
+/* The same, and turns the comments into spaces in a copy of the source. */
+Expr *parse_expression_blanking(Arena *arena, Text source, char *copy, ExprError *error);
+
 /* Adds text, shortened as errors in expressions show it. */
 void expression_add_excerpt(Buffer *buffer, Text text);
 

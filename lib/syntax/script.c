@@ -7,6 +7,7 @@
 #include "base/pass.h"
 #include "base/stack.h"
 #include "base/utf8.h"
+#include "language/language.h"
 #include "text/element.h"
 
 typedef enum CharClass {
@@ -16,16 +17,26 @@ typedef enum CharClass {
     CLASS_QUOTE = 1 << 3,
     CLASS_CLOSE_PARENTHESIS = 1 << 4,
     CLASS_SUBSTITUTION = 1 << 5,
+    CLASS_NOT_IN_INDEX = 1 << 6,
 } CharClass;
 
 static const uint8_t classes[256] = {
-    [' '] = CLASS_SPACE,         ['\t'] = CLASS_SPACE,
-    ['\v'] = CLASS_SPACE,        ['\f'] = CLASS_SPACE,
-    ['\r'] = CLASS_SPACE,        ['\n'] = CLASS_TERMINATOR,
-    [';'] = CLASS_TERMINATOR,    [']'] = CLASS_CLOSE_BRACKET,
-    ['"'] = CLASS_QUOTE,         [')'] = CLASS_CLOSE_PARENTHESIS,
-    ['$'] = CLASS_SUBSTITUTION,  ['['] = CLASS_SUBSTITUTION,
+    [' '] = CLASS_SPACE,
+    ['\t'] = CLASS_SPACE,
+    ['\v'] = CLASS_SPACE,
+    ['\f'] = CLASS_SPACE,
+    ['\r'] = CLASS_SPACE,
+    ['\n'] = CLASS_TERMINATOR,
+    [';'] = CLASS_TERMINATOR,
+    [']'] = CLASS_CLOSE_BRACKET,
+    ['"'] = CLASS_QUOTE | CLASS_NOT_IN_INDEX,
+    [')'] = CLASS_CLOSE_PARENTHESIS,
+    ['$'] = CLASS_SUBSTITUTION,
+    ['['] = CLASS_SUBSTITUTION,
     ['\\'] = CLASS_SUBSTITUTION,
+    ['('] = CLASS_NOT_IN_INDEX,
+    ['{'] = CLASS_NOT_IN_INDEX,
+    ['}'] = CLASS_NOT_IN_INDEX,
 };
 
 static bool is_of(char c, unsigned class)
@@ -118,12 +129,29 @@ static bool starts_variable(const Parser *parser, const char *at)
 static bool parse_pieces(Parser *parser, Word *word, unsigned stops, int substitutions);
 static Statement *parse_command(Parser *parser, unsigned terminators);
 
+/* The brace that ends a variable's name, or NULL. */
+static const char *find_name_end(const char *at, const char *end)
+{
+    if (!language_follows(RULE_NESTED_NAME_BRACES))
+        return memchr(at, '}', (size_t)(end - at));
+    size_t depth = 0;
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at); at++) {
+        if (*at == '\\' && at + 1 < end)
+            at++;
+        else if (*at == '{')
+            depth++;
+        else if (*at == '}' && --depth == 0)
+            return at;
+    }
+    return NULL;
+}
+
 static bool parse_variable(Parser *parser, Piece *piece)
 {
     const char *start = parser->at + 1;
     piece->kind = PIECE_VARIABLE;
     if (*start == '{') {
-        const char *close = memchr(start, '}', (size_t)(parser->end - start));
+        const char *close = find_name_end(start, parser->end);
         if (!close)
             return fail(parser, SYNTAX_OPEN_VARIABLE_BRACE, start);
         piece->text = text_between(start + 1, close);
@@ -139,10 +167,13 @@ static bool parse_variable(Parser *parser, Piece *piece)
     piece->index = new_node(parser, sizeof(Word));
     if (!piece->index)
         return false;
-    if (!parse_pieces(parser, piece->index, CLASS_CLOSE_PARENTHESIS, TCL_SUBST_ALL))
+    unsigned refused = language_follows(RULE_PLAIN_INDICES) ? CLASS_NOT_IN_INDEX : 0;
+    if (!parse_pieces(parser, piece->index, CLASS_CLOSE_PARENTHESIS | refused, TCL_SUBST_ALL))
         return false;
     if (parser->at == parser->end)
         return fail(parser, SYNTAX_OPEN_PARENTHESIS, open);
+    if (*parser->at != ')')
+        return fail(parser, SYNTAX_IN_INDEX, open);
     piece->index->source = text_between(open + 1, parser->at++);
     return true;
 }
@@ -388,6 +419,7 @@ const char *parse_error_message(const Parser *parser)
     static const char *const messages[] = {
         [SYNTAX_AFTER_QUOTE] = "extra characters after close-quote",
         [SYNTAX_AFTER_BRACE] = "extra characters after close-brace",
+        [SYNTAX_IN_INDEX] = "invalid character in array index",
         [SYNTAX_OPEN_BRACE] = "missing close-brace",
         [SYNTAX_OPEN_BRACKET] = "missing close-bracket",
         [SYNTAX_OPEN_PARENTHESIS] = "missing )",
@@ -433,6 +465,34 @@ static size_t join_lines(Text text, char *out)
     return length;
 }
 
+size_t parse_escape(const char *at, const char *end, uint32_t *code_point)
+{
+    enum { UNIT_SIZE = sizeof "\\udc00" - 1 };
+    size_t size = utf8_decode_escape(at, end, code_point);
+    bool is_pair = *code_point > 0xffff && size > UNIT_SIZE && at[size - UNIT_SIZE] == '\\';
+    if (is_pair && language_follows(RULE_LONE_SURROGATES))
+        return utf8_decode_escape(at, at + size - UNIT_SIZE, code_point);
+    return size;
+}
+
+static size_t unescape(Text text, char *out)
+{
+    if (!language_follows(RULE_LONE_SURROGATES))
+        return element_unescape(text, out);
+    const char *at = text.bytes, *end = text_end(text);
+    size_t length = 0;
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at);) {
+        if (*at != '\\') {
+            out[length++] = *at++;
+            continue;
+        }
+        uint32_t code_point;
+        at += parse_escape(at, end, &code_point);
+        length += utf8_encode(code_point, out + length);
+    }
+    return length;
+}
+
 Text piece_value(Arena *arena, const Piece *piece)
 {
     if (!piece)
@@ -442,6 +502,6 @@ Text piece_value(Arena *arena, const Piece *piece)
     char *value = arena_try_alloc(arena, piece->text.length);
     if (!value)
         return TEXT("");
-    return (Text){value, piece->kind == PIECE_ESCAPED ? element_unescape(piece->text, value)
+    return (Text){value, piece->kind == PIECE_ESCAPED ? unescape(piece->text, value)
                                                       : join_lines(piece->text, value)};
 }

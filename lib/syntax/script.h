@@ -43,6 +43,7 @@ typedef enum SyntaxError {
     SYNTAX_OK,
     SYNTAX_AFTER_QUOTE,
     SYNTAX_AFTER_BRACE,
+    SYNTAX_IN_INDEX,
     SYNTAX_OPEN_BRACE, /* these five are mended by more input */
     SYNTAX_OPEN_BRACKET,
     SYNTAX_OPEN_PARENTHESIS,
@@ -103,6 +104,9 @@ static inline bool piece_is_text(const Piece *piece)
 {
     return piece->kind < PIECE_VARIABLE;
 }
+
+/* utf8_decode_escape, as the current language's scripts have it. */
+size_t parse_escape(const char *at, const char *end, uint32_t *code_point);
 
 /* What a text piece stands for; empty if the command is spoiled. */
 Text piece_value(Arena *arena, const Piece *piece);

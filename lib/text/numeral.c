@@ -28,6 +28,23 @@ static const char *skip_digits(const char *at, const char *end, unsigned base)
     return at;
 }
 
+/* The same, but if `is_separated`, also over underscores that have a digit on each side. */
+ALWAYS_INLINE const char *skip_groups(const char *start, const char *end, unsigned base,
+                                      bool is_separated)
+{
+    const char *after = skip_digits(start, end, base);
+    if (!is_separated || after == start)
+        return after;
+    const char *at = after;
+    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at); at++) {
+        if (ascii_digit_value(*at) < base)
+            after = at + 1;
+        else if (*at != '_')
+            break;
+    }
+    return after;
+}
+
 static bool starts_with_word(const char *at, const char *end, const char *lower)
 {
     for (; *lower; at++, lower++)
@@ -83,8 +100,8 @@ static double from_decimal(Text mantissa, int64_t exponent)
     const char *at = mantissa.bytes;
     for (Pass pass = pass_between(at, text_end(mantissa)); pass_goes_on(&pass, &at); at++) {
         char c = *at;
-        if (c == '.') {
-            is_fraction = true;
+        if (!ascii_is_digit(c)) {
+            is_fraction |= c == '.';
         } else if (count < DIGITS_KEPT) {
             if (count > 0 || c != '0')
                 digits[count++] = c;
@@ -99,7 +116,8 @@ static double from_decimal(Text mantissa, int64_t exponent)
     return count ? from_digits(digits, count, exponent - is_inexact) : 0;
 }
 
-static const char *scan_exponent(const char *start, const char *end, int64_t *exponent)
+static const char *scan_exponent(const char *start, const char *end, bool is_separated,
+                                 int64_t *exponent)
 {
     *exponent = 0;
     if (!starts_with_word(start, end, "e"))
@@ -109,8 +127,9 @@ static const char *scan_exponent(const char *start, const char *end, int64_t *ex
     at += at < end && (*at == '-' || *at == '+');
     if (at == end || !ascii_is_digit(*at))
         return start;
-    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at) && ascii_is_digit(*at); at++)
-        if (*exponent < EXPONENT_LIMIT)
+    for (Pass pass = pass_between(at, skip_groups(at, end, 10, is_separated));
+         pass_goes_on(&pass, &at); at++)
+        if (*exponent < EXPONENT_LIMIT && *at != '_')
             *exponent = *exponent * 10 + (*at - '0');
     if (is_negative)
         *exponent = -*exponent;
@@ -140,7 +159,8 @@ static const char *scan_nan(const char *start, const char *end, double *real)
     return has_payload ? at + 1 : start;
 }
 
-static const char *scan_unsigned_double(const char *start, const char *end, double *real)
+static const char *scan_unsigned_double(const char *start, const char *end, bool is_separated,
+                                        double *real)
 {
     if (starts_with_word(start, end, "inf")) {
         *real = INFINITY;
@@ -148,14 +168,14 @@ static const char *scan_unsigned_double(const char *start, const char *end, doub
     }
     if (starts_with_word(start, end, "nan"))
         return scan_nan(start + 3, end, real);
-    const char *at = skip_digits(start, end, 10);
+    const char *at = skip_groups(start, end, 10, is_separated);
     bool has_point = at < end && *at == '.';
     if (has_point)
-        at = skip_digits(at + 1, end, 10);
+        at = skip_groups(at + 1, end, 10, is_separated);
     if (at == start + has_point)
         return start;
     int64_t exponent;
-    const char *after = scan_exponent(at, end, &exponent);
+    const char *after = scan_exponent(at, end, is_separated, &exponent);
     *real = from_decimal(text_between(start, at), exponent);
     return after;
 }
@@ -165,15 +185,20 @@ static size_t sign_size(Text text)
     return text.length > 0 && (text.bytes[0] == '-' || text.bytes[0] == '+');
 }
 
-size_t numeral_scan_double(Text text, double *real)
+static size_t scan_double(Text text, bool is_separated, double *real)
 {
     const char *start = text.bytes + sign_size(text),
-               *after = scan_unsigned_double(start, text_end(text), real);
+               *after = scan_unsigned_double(start, text_end(text), is_separated, real);
     if (after == start || pass_is_void(text.length))
         return 0;
     if (text.bytes[0] == '-')
         *real = -*real;
     return (size_t)(after - text.bytes);
+}
+
+size_t numeral_scan_double(Text text, double *real)
+{
+    return scan_double(text, false, real);
 }
 
 static unsigned prefixed_base(const char *at, const char *end)
@@ -187,22 +212,25 @@ static unsigned prefixed_base(const char *at, const char *end)
     return ascii_digit_value(at[2]) < base ? base : 0;
 }
 
-static void evaluate_digits(Numeral *numeral)
+ALWAYS_INLINE void evaluate_digits(Numeral *numeral, bool is_separated)
 {
     uint64_t magnitude = 0;
     numeral->kind = NUMBER_BIG;
     const char *at = numeral->digits.bytes;
-    for (Pass pass = pass_between(at, text_end(numeral->digits)); pass_goes_on(&pass, &at); at++)
+    for (Pass pass = pass_between(at, text_end(numeral->digits)); pass_goes_on(&pass, &at); at++) {
+        if (is_separated && *at == '_')
+            continue;
         if (__builtin_mul_overflow(magnitude, numeral->base, &magnitude) ||
             __builtin_add_overflow(magnitude, ascii_digit_value(*at), &magnitude))
             return;
+    }
     if (magnitude > (uint64_t)INT64_MAX + numeral->is_negative)
         return;
     numeral->kind = NUMBER_INT;
     numeral->integer = (int64_t)(numeral->is_negative ? -magnitude : magnitude);
 }
 
-size_t numeral_scan(Text text, Numeral *numeral)
+ALWAYS_INLINE size_t scan(Text text, bool is_separated, Numeral *numeral)
 {
     const char *at = text.bytes + sign_size(text), *end = text_end(text);
     numeral->kind = NUMBER_NONE;
@@ -212,11 +240,11 @@ size_t numeral_scan(Text text, Numeral *numeral)
     if (numeral->base) {
         at += 2;
     } else {
-        const char *after = skip_digits(at, end, 10);
+        const char *after = skip_groups(at, end, 10, is_separated);
         int64_t exponent;
         if (after == at || (after < end && *after == '.') ||
-            scan_exponent(after, end, &exponent) > after) {
-            size_t size = numeral_scan_double(text, &numeral->real);
+            scan_exponent(after, end, is_separated, &exponent) > after) {
+            size_t size = scan_double(text, is_separated, &numeral->real);
             if (size)
                 numeral->kind = NUMBER_DOUBLE;
             return size;
@@ -225,8 +253,8 @@ size_t numeral_scan(Text text, Numeral *numeral)
         numeral->base = has_zero && !language_follows(RULE_DECIMAL_ZEROS) ? 8 : 10;
     }
     numeral->is_negative = text.bytes[0] == '-';
-    numeral->digits = text_between(at, skip_digits(at, end, numeral->base));
-    evaluate_digits(numeral);
+    numeral->digits = text_between(at, skip_groups(at, end, numeral->base, is_separated));
+    evaluate_digits(numeral, is_separated);
     if (has_zero)
         numeral->is_disputed =
             numeral->kind == NUMBER_BIG || numeral->integer <= -8 || numeral->integer >= 8;
@@ -234,6 +262,22 @@ size_t numeral_scan(Text text, Numeral *numeral)
         return (size_t)(text_end(numeral->digits) - text.bytes);
     numeral->kind = NUMBER_NONE;
     return 0;
+}
+
+NOINLINE static size_t scan_separated(Text text, size_t plain_size, Numeral *numeral)
+{
+    size_t size = scan(text, true, numeral);
+    numeral->is_disputed |= size > plain_size;
+    return size;
+}
+
+size_t numeral_scan(Text text, Numeral *numeral)
+{
+    size_t size = scan(text, false, numeral);
+    if (size < text.length && unlikely(text.bytes[size] == '_') &&
+        language_follows(RULE_DIGIT_SEPARATORS))
+        return scan_separated(text, size, numeral);
+    return size;
 }
 
 NumberKind numeral_parse(Text text, Numeral *numeral)

@@ -11,7 +11,7 @@ typedef struct Numeral {
     int64_t integer;
     double real;
     /* For any integer, and all there is for one that needs more than 64 bits. */
-    Text digits;
+    Text digits; /* with any underscores between them */
     unsigned base;
     bool is_negative;
     bool is_disputed; /* the other version of the language reads it otherwise, or not at all */
@@ -21,7 +21,7 @@ typedef struct Numeral {
  * as after an interruption. */
 size_t numeral_scan(Text text, Numeral *numeral);
 
-/* The same, but only decimal notation, and always as a double. */
+/* The same, but only decimal notation without underscores, and always as a double. */
 size_t numeral_scan_double(Text text, double *real);
 
 /* Reads a text that is one number, but for white space around it. */

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "base/pass.h"
 #include "value/bigmath.h"
 #include "value/number.h"
 
@@ -91,12 +92,26 @@ bool bignum_load(Tcl_Obj *obj, mp_int *big)
            bigmath_ok(mp_init_copy(big, bignum_of(obj)));
 }
 
+static bool read_magnitude(const Numeral *numeral, mp_int *big)
+{
+    const char *at = numeral->digits.bytes;
+    if (!memchr(at, '_', numeral->digits.length))
+        return bigmath_read(numeral->digits, numeral->base, big);
+    Buffer digits = {0};
+    for (Pass pass = pass_between(at, text_end(numeral->digits)); pass_goes_on(&pass, &at); at++)
+        if (*at != '_')
+            buffer_add_byte(&digits, *at);
+    bool ok = !interrupt_spoiled() && bigmath_read(buffer_text(&digits), numeral->base, big);
+    buffer_free(&digits);
+    return ok;
+}
+
 bool bignum_convert(Tcl_Obj *obj, const Numeral *numeral)
 {
     if ((double)numeral->digits.length * log2(numeral->base) > BIGMATH_BIT_LIMIT)
         return interrupt_spoil(SHORTAGE_LENGTH);
     mp_int big = {0};
-    bool ok = bigmath_ok(mp_init(&big)) && bigmath_read(numeral->digits, numeral->base, &big) &&
+    bool ok = bigmath_ok(mp_init(&big)) && read_magnitude(numeral, &big) &&
               (!numeral->is_negative || bigmath_ok(mp_neg(&big, &big)));
     if (ok)
         install(obj, &big);

@@ -1,6 +1,7 @@
 #include "value/bytes.h"
 
 #include "text/runs.h"
+#include "thread/ownership.h"
 #include "value/error.h"
 
 static Bytes *try_grow(Bytes *old, size_t length)
@@ -24,10 +25,17 @@ static bool try_fill(Bytes *array, size_t start, const unsigned char *data, size
     return is_filled;
 }
 
-static void install(Tcl_Obj *obj, Bytes *array)
+/* Whether the array was made from a string that had a character above U+00FF. */
+static bool was_narrowed(const Tcl_Obj *obj)
+{
+    return obj->internalRep.ptrAndLongRep.value;
+}
+
+static void install(Tcl_Obj *obj, Bytes *array, bool is_narrowed)
 {
     obj_set_type(obj, &bytes_type);
     obj->internalRep.twoPtrValue.ptr1 = array;
+    obj->internalRep.ptrAndLongRep.value = is_narrowed;
 }
 
 static void free_array(Tcl_Obj *obj)
@@ -41,7 +49,7 @@ static void copy_array(Tcl_Obj *obj, Tcl_Obj *copy)
     if (!array)
         return;
     if (try_fill(array, 0, bytes_of(obj)->data, array->length))
-        install(copy, array);
+        install(copy, array, was_narrowed(obj));
     else
         memory_free(array);
 }
@@ -74,6 +82,7 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
     if (!array)
         return error_shortage(interp);
     size_t length = 0;
+    uint32_t all = 0;
     for (const char *at = obj->bytes, *end = at + obj->length; at < end;) {
         if (interrupt_is_due_at(length)) {
             memory_free(array);
@@ -82,9 +91,10 @@ static int convert(Tcl_Interp *interp, Tcl_Obj *obj)
         uint32_t c;
         at += run_decode_any(at, end, &c);
         array->data[length++] = (unsigned char)c;
+        all |= c;
     }
     array->length = length;
-    install(obj, array);
+    install(obj, array, all > UCHAR_MAX);
     return TCL_OK;
 }
 
@@ -96,7 +106,7 @@ Tcl_Obj *bytes_try_new_sized(size_t length)
     if (!array)
         return NULL;
     Tcl_Obj *obj = obj_new_typed(NULL);
-    install(obj, array);
+    install(obj, array, false);
     return obj;
 }
 
@@ -112,6 +122,36 @@ Tcl_Obj *bytes_new(const unsigned char *data, size_t length)
 Bytes *bytes_get(Tcl_Obj *obj)
 {
     return obj->typePtr == &bytes_type || convert(NULL, obj) == TCL_OK ? bytes_of(obj) : NULL;
+}
+
+/* The string may have been replaced since it was narrowed. */
+COLD static int check_characters(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    Text text = obj->bytes ? obj_text(obj) : TEXT("");
+    const char *at = text.bytes;
+    for (size_t index = 0; at < text_end(text); index++) {
+        if (interrupt_is_due_at(index))
+            return error_shortage(interp);
+        uint32_t c;
+        at += run_decode_any(at, text_end(text), &c);
+        if (c > UCHAR_MAX)
+            return error_set(
+                interp, "TCL VALUE BYTES",
+                "expected code point values below 0xff but value at byte offset %zu was 0x%x",
+                index, c);
+    }
+    obj->internalRep.ptrAndLongRep.value = false;
+    return TCL_OK;
+}
+
+Bytes *bytes_expect(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    if (obj->typePtr != &bytes_type && convert(interp, obj) != TCL_OK)
+        return NULL;
+    if (unlikely(was_narrowed(obj)) && interp_follows(interp, RULE_STRICT_BYTES) &&
+        check_characters(interp, obj) != TCL_OK)
+        return NULL;
+    return bytes_of(obj);
 }
 
 Bytes *bytes_resize(Tcl_Obj *obj, size_t length)

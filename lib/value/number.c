@@ -2,7 +2,9 @@
 
 #include <math.h>
 
+#include "base/pass.h"
 #include "base/utf8.h"
+#include "thread/ownership.h"
 #include "value/bignum.h"
 #include "value/cached.h"
 #include "value/copying.h"
@@ -173,13 +175,43 @@ COLD static int number_expected_integer(Tcl_Interp *interp, Tcl_Obj *obj)
                      obj_string(obj));
 }
 
-COLD static int number_not_integer(Tcl_Interp *interp, Tcl_Obj *obj)
+static bool is_not_space(char c)
+{
+    return !ascii_is_space(c);
+}
+
+bool number_is_taken_for_list(Tcl_Obj *obj)
+{
+    if ((obj->typePtr == &list_type && list_of(obj)->count > 1) ||
+        (obj->typePtr == &dict_type && dict_of(obj)->count > 0))
+        return true;
+    Text rest = obj_text(obj), trimmed = pass_trim(rest);
+    if (pass_over(trimmed.bytes, text_end(trimmed), is_not_space) == text_end(trimmed))
+        return false;
+    Element element;
+    ElementStatus status = ELEMENT_FOUND;
+    while (status == ELEMENT_FOUND && !interrupt_is_due())
+        status = element_next(&rest, &element);
+    return status == ELEMENT_END;
+}
+
+COLD static int refuse(Tcl_Interp *interp, const char *what, Tcl_Obj *obj, bool has_octal_hint)
 {
     if (!interp)
         return TCL_ERROR;
-    Text shown = utf8_truncate(obj_text(obj), SHOWN_LIMIT);
-    return error_set(interp, "TCL VALUE NUMBER", "expected integer but got \"%.*s\"",
-                     (int)shown.length, shown.bytes);
+    if (interp_follows(interp, RULE_NUMBER_ERRORS) && number_is_taken_for_list(obj))
+        return error_set(interp, "TCL VALUE NUMBER", "expected %s but got a list", what);
+    Text text = obj_text(obj), shown = utf8_truncate(text, SHOWN_LIMIT);
+    return error_set(interp, "TCL VALUE NUMBER", "expected %s but got \"%.*s\"%s", what,
+                     (int)shown.length, shown.bytes,
+                     has_octal_hint && numeral_starts_with_bad_octal(text)
+                         ? " (looks like invalid octal number)"
+                         : "");
+}
+
+static int number_not_integer(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    return refuse(interp, "integer", obj, false);
 }
 
 int number_too_large(Tcl_Interp *interp)
@@ -190,13 +222,7 @@ int number_too_large(Tcl_Interp *interp)
 
 static int expected(Tcl_Interp *interp, const char *what, Tcl_Obj *obj)
 {
-    if (!interp)
-        return TCL_ERROR;
-    Text text = obj_text(obj), shown = utf8_truncate(text, SHOWN_LIMIT);
-    return error_set(interp, "TCL VALUE NUMBER", "expected %s but got \"%.*s\"%s", what,
-                     (int)shown.length, shown.bytes,
-                     numeral_starts_with_bad_octal(text) ? " (looks like invalid octal number)"
-                                                         : "");
+    return refuse(interp, what, obj, true);
 }
 
 int number_check(Tcl_Interp *interp, Tcl_Obj *obj)
@@ -228,7 +254,7 @@ int number_expect_integer(Tcl_Interp *interp, Tcl_Obj *obj)
     return kind == NUMBER_BIG ? number_check_integer(interp, obj) : number_not_integer(interp, obj);
 }
 
-int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
+ALWAYS_INLINE int get_wide(Tcl_Interp *interp, Tcl_Obj *obj, bool always_wraps, int64_t *integer)
 {
     NumberKind kind = number_kind(obj);
     *integer = 0;
@@ -236,16 +262,29 @@ int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
         *integer = obj->internalRep.wideValue;
     else if (kind != NUMBER_BIG)
         return number_check_integer(interp, obj);
-    else if (mp_count_bits(bignum_of(obj)) > 64)
+    else if (mp_count_bits(bignum_of(obj)) > 64 ||
+             (!always_wraps && interp_follows(interp, RULE_EXACT_INTEGERS)))
         return number_too_large(interp);
     else
         *integer = mp_get_i64(bignum_of(obj));
     return TCL_OK;
 }
 
-/* Tcl takes NaN for an integer that is too large. */
+int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
+{
+    return get_wide(interp, obj, false, integer);
+}
+
+int number_get_bits(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer)
+{
+    return get_wide(interp, obj, true, integer);
+}
+
+/* Tcl 8.6 takes NaN for an integer that is too large. */
 COLD static int not_an_int(Tcl_Interp *interp, Tcl_Obj *obj, NumberKind kind)
 {
+    if (kind != NUMBER_BIG && interp_follows(interp, RULE_NUMBER_ERRORS))
+        return number_check_integer(interp, obj);
     if (kind == NUMBER_BIG || (kind == NUMBER_DOUBLE && isnan(obj->internalRep.doubleValue)))
         return number_too_large(interp);
     return number_expected_integer(interp, obj);
@@ -257,10 +296,20 @@ int number_get_int(Tcl_Interp *interp, Tcl_Obj *obj, int *integer)
     if (kind != NUMBER_INT)
         return not_an_int(interp, obj, kind);
     int64_t wide = obj->internalRep.wideValue;
-    if (wide > UINT_MAX || wide < -(int64_t)UINT_MAX)
+    if (wide > UINT_MAX || (wide < INT_MIN && (wide < -(int64_t)UINT_MAX ||
+                                               interp_follows(interp, RULE_EXACT_INTEGERS))))
         return number_too_large(interp);
     *integer = (int)wide;
     return TCL_OK;
+}
+
+int number_get_count(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *count)
+{
+    if (interp_follows(interp, RULE_WIDE_COUNTS))
+        return number_get_wide(interp, obj, count);
+    int narrow = 0, code = number_get_int(interp, obj, &narrow);
+    *count = narrow;
+    return code;
 }
 
 int number_get_double(Tcl_Interp *interp, Tcl_Obj *obj, double *real)

@@ -87,7 +87,7 @@ static inline Text number_text(Tcl_Obj *obj, char space[NUMERAL_SIZE])
 
 /*
  * These return TCL_OK, or TCL_ERROR with Tcl's message. As in Tcl, an integer that fits only
- * when taken as unsigned is accepted and wraps.
+ * when taken as unsigned is accepted and wraps; in Tcl 9, only a positive one of 32 bits.
  */
 int number_check(Tcl_Interp *interp, Tcl_Obj *obj);         /* any number but NaN */
 int number_check_integer(Tcl_Interp *interp, Tcl_Obj *obj); /* of any size */
@@ -95,6 +95,15 @@ int number_get_int(Tcl_Interp *interp, Tcl_Obj *obj, int *integer);
 int number_get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer);
 int number_get_double(Tcl_Interp *interp, Tcl_Obj *obj, double *real); /* refuses NaN */
 int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth); /* a word or any number */
+
+/* number_get_wide, but it wraps in either language, as C code expects. */
+int number_get_bits(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *integer);
+
+/* A count or a length, which in Tcl 8.6 is an int. It may be negative. */
+int number_get_count(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *count);
+
+/* Whether Tcl 9's errors call a value that is no number a list, rather than show it. */
+COLD bool number_is_taken_for_list(Tcl_Obj *obj);
 
 /* Reads true, false, yes, no, on or off, in any case and abbreviated as far as is unique. */
 bool number_boolean_word(Text text, bool *truth);

@@ -132,7 +132,7 @@ static int get_wide(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *wide)
     LANGUAGE_SCOPE(interp_language(interp));
     if (obj->typePtr != &int_type && number_expect_integer(interp, obj) != TCL_OK)
         return TCL_ERROR;
-    return number_get_wide(interp, obj, wide);
+    return number_get_bits(interp, obj, wide);
 }
 
 int Tcl_GetLongFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, long *longPtr)

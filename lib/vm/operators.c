@@ -83,7 +83,7 @@ Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruc
     Cell x = operator_peek_number(vm, pc->b), y = operator_peek_number(vm, pc->c);
     bool are_ints = x.tag == CELL_INT && y.tag == CELL_INT;
     if (op == OPERATOR_IN || (!are_ints && (!fits_double(x) || !fits_double(y))))
-        return compare_values(vm, pc, op);
+        return compare_values(vm, pc, pc->x >> 1 ? (Operator)(pc->x >> 1) : op);
     operator_spend_both(vm, pc);
     return are_ints ? OPERATOR_HOLDS(op, x.integer, y.integer)
                     : OPERATOR_HOLDS(op, to_double(x), to_double(y));

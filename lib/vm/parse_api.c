@@ -67,7 +67,7 @@ static void add_text(Tcl_Parse *parse, const Piece *piece, bool is_braced)
         }
         if (at > start)
             add_token(parse, TCL_TOKEN_TEXT, text_between(start, at));
-        size_t size = is_escape ? utf8_decode_escape(at, end, &ignored) : 1;
+        size_t size = is_escape ? parse_escape(at, end, &ignored) : 1;
         add_token(parse, is_escape ? TCL_TOKEN_BS : TCL_TOKEN_TEXT, (Text){at, size});
         start = at += size;
     }
@@ -129,6 +129,7 @@ static int end_parse(Tcl_Interp *interp, Tcl_Parse *parse, const Parser *parser)
     static const int error_types[] = {
         [SYNTAX_AFTER_QUOTE] = TCL_PARSE_QUOTE_EXTRA,
         [SYNTAX_AFTER_BRACE] = TCL_PARSE_BRACE_EXTRA,
+        [SYNTAX_IN_INDEX] = TCL_PARSE_SYNTAX,
         [SYNTAX_OPEN_BRACE] = TCL_PARSE_MISSING_BRACE,
         [SYNTAX_OPEN_BRACKET] = TCL_PARSE_MISSING_BRACKET,
         [SYNTAX_OPEN_PARENTHESIS] = TCL_PARSE_MISSING_PAREN,
@@ -184,6 +185,7 @@ int Tcl_ParseCommand(Tcl_Interp *interp, const char *start, int numBytes, int ne
 {
     if (REFUSED(interp))
         return TCL_ERROR;
+    LANGUAGE_SCOPE(interp_language(interp));
     Arena arena = {0};
     Parser parser = parser_for(&arena, text_from_api(start, numBytes));
     begin_parse(interp, text_from_api(start, numBytes), parsePtr);
@@ -209,6 +211,7 @@ static int parse_opened(Tcl_Interp *interp, Text source, char opener, Tcl_Parse 
         begin_parse(interp, source, parse);
     if (source.length == 0 || source.bytes[0] != opener)
         return error_set(interp, NULL, "expected a text that starts with %c", opener);
+    LANGUAGE_SCOPE(interp_language(interp));
     Arena arena = {0};
     Parser parser = parser_for(&arena, source);
     const Word *word = parse_operand(&parser);
@@ -327,19 +330,49 @@ static Text add_expression(Tcl_Parse *parse, const Expr *expr)
     return text;
 }
 
+/* Comments would mislead the search for operators, so that is done in a copy without them. */
+static bool add_commented(Tcl_Parse *parse, Arena *arena, Text source, ExprError *error)
+{
+    *error = (ExprError){0};
+    char *copy = arena_try_alloc(arena, source.length);
+    if (!copy || !text_try_copy(copy, source) ||
+        !parse_expression_blanking(arena, source, copy, error))
+        return false;
+    const Expr *expr = parse_expression(arena, (Text){copy, source.length}, error);
+    if (!expr)
+        return false;
+    parse->string = copy;
+    parse->end = copy + source.length;
+    add_expression(parse, expr);
+    parse->string = source.bytes;
+    parse->end = text_end(source);
+    for (int i = 0; i < parse->numTokens && !interrupt_spoiled(); i++)
+        parse->tokenPtr[i].start = source.bytes + (parse->tokenPtr[i].start - copy);
+    return true;
+}
+
+static bool add_source(Tcl_Parse *parse, Arena *arena, Text source, ExprError *error)
+{
+    if (language_follows(RULE_EXPRESSION_COMMENTS) && memchr(source.bytes, '#', source.length))
+        return add_commented(parse, arena, source, error);
+    const Expr *expr = parse_expression(arena, source, error);
+    if (expr)
+        add_expression(parse, expr);
+    return expr != NULL;
+}
+
 int Tcl_ParseExpr(Tcl_Interp *interp, const char *start, int numBytes, Tcl_Parse *parsePtr)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
+    LANGUAGE_SCOPE(interp_language(interp));
     Arena arena = {0};
     Text source = text_from_api(start, numBytes);
     ExprError error;
     begin_parse(interp, source, parsePtr);
-    const Expr *expr = parse_expression(&arena, source, &error);
-    if (expr)
-        add_expression(parsePtr, expr);
+    bool is_parsed = add_source(parsePtr, &arena, source, &error);
     int code = end_parse(interp, parsePtr, &(Parser){.arena = &arena});
-    if (code == TCL_OK && !expr) {
+    if (code == TCL_OK && !is_parsed) {
         parsePtr->errorType = TCL_PARSE_SYNTAX;
         code = error_set(interp, error.code, "%s", buffer_text(&error.message).bytes);
     }

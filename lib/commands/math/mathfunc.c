@@ -128,7 +128,7 @@ static int round_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return result_set_or_fail(interp, number);
 }
 
-/* int() as well, a long having 64 bits. */
+/* Tcl 8.6's int() as well, a long having 64 bits. */
 static int wide_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Tcl_Obj *number = get_number(interp, objc, objv),
@@ -184,6 +184,8 @@ static int sqrt_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 /* The first of the arguments that none is beyond. */
 static int extreme(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], Order beyond)
 {
+    if (objc == 1 && interp_follows(interp, RULE_NUMBER_ERRORS))
+        return mathfunc_check_arity(interp, 1, objc, objv);
     if (objc == 1)
         return error_set(interp, NULL, "not enough arguments to math function \"%s\"",
                          beyond == ORDER_LESS ? "min" : "max");
@@ -191,6 +193,8 @@ static int extreme(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], Order
     for (size_t i = 1; i < objc && !interrupt_is_due(); i++) {
         double ignored;
         if (number_get_double(interp, objv[i], &ignored) != TCL_OK) {
+            if (interp_follows(interp, RULE_NUMBER_ERRORS))
+                return number_check(interp, objv[i]);
             Tcl_SetObjErrorCode(interp, obj_new_string("NONE"));
             return TCL_ERROR;
         }

@@ -1,7 +1,7 @@
 /* The operators of `expr` as commands, in ::tcl::mathop. */
-#include "commands/families.h"
+#include "commands/math/mathop.h"
 
-#include "arith/arith.h"
+#include "commands/families.h"
 
 /* One step of a fold: replaces the held `*total`, by NULL after an error. */
 static void combine(Tcl_Interp *interp, Operator op, Tcl_Obj *a, Tcl_Obj *b, Tcl_Obj **total)
@@ -39,8 +39,7 @@ static int fold_with_identity(Tcl_Interp *interp, Operator op, int identity, siz
     return code;
 }
 
-/* Whether the comparison holds between each operand and the next. */
-static int chain(Tcl_Interp *interp, Operator op, size_t objc, Tcl_Obj *const objv[])
+int mathop_chain(Tcl_Interp *interp, Operator op, size_t objc, Tcl_Obj *const objv[])
 {
     bool holds = true;
     for (size_t i = 2; i < objc && holds && !interrupt_is_due(); i++)
@@ -80,16 +79,16 @@ COMMAND(bit_xor, fold_with_identity(interp, OPERATOR_BIT_XOR, 0, objc, objv))
 COMMAND(remainder, fold(interp, OPERATOR_REMAINDER, 2, objv + 1))
 COMMAND(shift_left, fold(interp, OPERATOR_SHIFT_LEFT, 2, objv + 1))
 COMMAND(shift_right, fold(interp, OPERATOR_SHIFT_RIGHT, 2, objv + 1))
-COMMAND(less, chain(interp, OPERATOR_LESS, objc, objv))
-COMMAND(less_equal, chain(interp, OPERATOR_LESS_EQUAL, objc, objv))
-COMMAND(greater, chain(interp, OPERATOR_GREATER, objc, objv))
-COMMAND(greater_equal, chain(interp, OPERATOR_GREATER_EQUAL, objc, objv))
-COMMAND(equal, chain(interp, OPERATOR_EQUAL, objc, objv))
-COMMAND(not_equal, chain(interp, OPERATOR_NOT_EQUAL, objc, objv))
-COMMAND(same, chain(interp, OPERATOR_SAME, objc, objv))
-COMMAND(not_same, chain(interp, OPERATOR_NOT_SAME, objc, objv))
-COMMAND(in, chain(interp, OPERATOR_IN, objc, objv))
-COMMAND(not_in, chain(interp, OPERATOR_NOT_IN, objc, objv))
+COMMAND(less, mathop_chain(interp, OPERATOR_LESS, objc, objv))
+COMMAND(less_equal, mathop_chain(interp, OPERATOR_LESS_EQUAL, objc, objv))
+COMMAND(greater, mathop_chain(interp, OPERATOR_GREATER, objc, objv))
+COMMAND(greater_equal, mathop_chain(interp, OPERATOR_GREATER_EQUAL, objc, objv))
+COMMAND(equal, mathop_chain(interp, OPERATOR_EQUAL, objc, objv))
+COMMAND(not_equal, mathop_chain(interp, OPERATOR_NOT_EQUAL, objc, objv))
+COMMAND(same, mathop_chain(interp, OPERATOR_SAME, objc, objv))
+COMMAND(not_same, mathop_chain(interp, OPERATOR_NOT_SAME, objc, objv))
+COMMAND(in, mathop_chain(interp, OPERATOR_IN, objc, objv))
+COMMAND(not_in, mathop_chain(interp, OPERATOR_NOT_IN, objc, objv))
 COMMAND(negation, result_set_or_fail(interp, arith_unary(interp, OPERATOR_NOT, objv[1])))
 COMMAND(bit_not, result_set_or_fail(interp, arith_unary(interp, OPERATOR_BIT_NOT, objv[1])))
 

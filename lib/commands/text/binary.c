@@ -4,6 +4,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "arith/integer.h"
 #include "base/fill.h"
 #include "base/utf8.h"
 #include "commands/text/binary_codecs.h"
@@ -220,7 +221,24 @@ static int write_digits(Tcl_Interp *interp, const Field *field, Text digits, uns
     return TCL_OK;
 }
 
-/* Unlike arithmetic, this takes a NaN. What is too large for a float becomes the largest. */
+/* What is too large becomes the largest float; in Tcl 9, only if that is the nearest. */
+static float to_float(Tcl_Interp *interp, double real)
+{
+    const double halfway_to_next = FLT_MAX + 0x1p103;
+    if (fabs(real) > halfway_to_next && interp_follows(interp, RULE_INFINITE_FLOATS))
+        return (float)copysign(INFINITY, real);
+    return (float)(fabs(real) > FLT_MAX ? copysign(FLT_MAX, real) : real);
+}
+
+static int integer_bits(Tcl_Interp *interp, Tcl_Obj *value, uint64_t *bits)
+{
+    if (!interp_follows(interp, RULE_UNLIMITED_INTEGERS) || number_kind(value) != NUMBER_BIG)
+        return number_get_wide(interp, value, (int64_t *)bits);
+    *bits = (uint64_t)integer_low_bits(value);
+    return TCL_OK;
+}
+
+/* Unlike arithmetic, this takes a NaN. */
 static int real_bits(Tcl_Interp *interp, Type type, Tcl_Obj *value, uint64_t *bits)
 {
     double real;
@@ -235,7 +253,7 @@ static int real_bits(Tcl_Interp *interp, Type type, Tcl_Obj *value, uint64_t *bi
     union {
         float real;
         uint32_t bits;
-    } narrow = {(float)(fabs(real) > FLT_MAX ? copysign(FLT_MAX, real) : real)};
+    } narrow = {to_float(interp, real)};
     *bits = type.bits == 64 ? wide.bits : narrow.bits;
     return TCL_OK;
 }
@@ -247,9 +265,8 @@ static int write_numbers(Tcl_Interp *interp, Type type, size_t count, Tcl_Obj *c
         uint64_t bits;
         if (type.kind == KIND_INTEGER && values[i]->typePtr == &int_type)
             bits = (uint64_t)values[i]->internalRep.wideValue;
-        else if ((type.kind == KIND_REAL
-                      ? real_bits(interp, type, values[i], &bits)
-                      : number_get_wide(interp, values[i], (int64_t *)&bits)) != TCL_OK)
+        else if ((type.kind == KIND_REAL ? real_bits(interp, type, values[i], &bits)
+                                         : integer_bits(interp, values[i], &bits)) != TCL_OK)
             return TCL_ERROR;
         store_number(type, bits, out + i * (type.bits / 8));
     }
@@ -394,7 +411,7 @@ static Tcl_Obj *read_field(const Field *field, const unsigned char *in)
     if (field->type.kind != KIND_BYTES)
         return field->has_count ? read_numbers(field, in)
                                 : new_number(field, load_number(field->type, in));
-    size_t size = field->count;
+    size_t size = field->letter == 'C' ? strnlen((const char *)in, field->count) : field->count;
     while (field->letter == 'A' && size > 0 && (in[size - 1] == ' ' || in[size - 1] == '\0') &&
            !interrupt_is_due_at(size))
         size--;
@@ -405,7 +422,11 @@ static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     size_t cursor = 0, next = 3;
     Field field;
+    if (interp_follows(interp, RULE_STRICT_BYTES) && !bytes_expect(interp, objv[1]))
+        return TCL_ERROR;
     for (const char *format = obj_string(objv[2]); next_field(&format, &field);) {
+        if (unlikely(field.letter == 'C') && interp_follows(interp, RULE_TERMINATED_FIELDS))
+            field.type = types['a'];
         if (check_field(interp, &field, next < objc) != TCL_OK)
             return TCL_ERROR;
         /* Asked for each time, since a variable's trace may have converted the value. */

@@ -20,8 +20,8 @@ typedef struct Wrapping {
     Text separator;
 } Wrapping;
 
-static int read_wrapping(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], int least,
-                         int most, Wrapping *wrapping)
+static int read_wrapping(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], int64_t least,
+                         int64_t most, Wrapping *wrapping)
 {
     static const char *const options[] = {"-maxlen", "-wrapchar", NULL};
     enum { MAXLEN, WRAPCHAR };
@@ -30,11 +30,11 @@ static int read_wrapping(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
         return builtin_wrong_arguments(interp, 1, objv, wrapping_usage);
     for (size_t i = 1; i < objc - 1; i += 2) {
         int option =
-                choice_find_row(interp, objv[i], options, sizeof *options, "option", TCL_EXACT),
-            width;
+            choice_find_row(interp, objv[i], options, sizeof *options, "option", TCL_EXACT);
+        int64_t width;
         if (option == WRAPCHAR)
             wrapping->separator = obj_text(objv[i + 1]);
-        else if (option != MAXLEN || number_get_int(interp, objv[i + 1], &width) != TCL_OK)
+        else if (option != MAXLEN || number_get_count(interp, objv[i + 1], &width) != TCL_OK)
             return TCL_ERROR;
         else if (width < least || width > most)
             return error_set(interp, "TCL BINARY ENCODE LINE_LENGTH", "line length out of range");
@@ -142,8 +142,10 @@ size_t binary_read_hex(const char *in, size_t most, bool high_first, unsigned ch
 
 static int encode_hex(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    const Bytes *bytes = bytes_get(objv[1]);
-    Tcl_Obj *encoded = bytes ? bytes_try_new_sized(2 * bytes->length) : NULL;
+    const Bytes *bytes = bytes_expect(interp, objv[1]);
+    if (!bytes)
+        return TCL_ERROR;
+    Tcl_Obj *encoded = bytes_try_new_sized(2 * bytes->length);
     if (!encoded)
         return error_shortage(interp);
     binary_write_hex(bytes->data, bytes->length, true, (char *)bytes_of(encoded)->data);
@@ -153,11 +155,11 @@ static int encode_hex(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const obj
 static int encode_base64(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Wrapping wrapping = {0, TEXT("\n")};
-    if (read_wrapping(interp, objc, objv, 0, INT_MAX, &wrapping) != TCL_OK)
+    if (read_wrapping(interp, objc, objv, 0, INT64_MAX, &wrapping) != TCL_OK)
         return TCL_ERROR;
-    const Bytes *bytes = bytes_get(objv[objc - 1]);
+    const Bytes *bytes = bytes_expect(interp, objv[objc - 1]);
     if (!bytes)
-        return error_shortage(interp);
+        return TCL_ERROR;
     size_t length = (bytes->length + 2) / 3 * 4;
     size_t breaks = wrapping.width && length ? (length - 1) / wrapping.width : 0;
     size_t size = length + breaks * wrapping.separator.length;
@@ -188,9 +190,9 @@ static int encode_uu(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (*rest != '\0' && strcmp(rest, "\n") != 0)
         return error_set(interp, "TCL BINARY ENCODE WRAPCHAR",
                          "invalid wrapchar; will defeat decoding");
-    const Bytes *bytes = bytes_get(objv[objc - 1]);
+    const Bytes *bytes = bytes_expect(interp, objv[objc - 1]);
     if (!bytes)
-        return error_shortage(interp);
+        return TCL_ERROR;
     size_t per_line = (wrapping.width - 1) / 4 * 3,
            lines = (bytes->length + per_line - 1) / per_line;
     Tcl_Obj *encoded =
@@ -240,6 +242,10 @@ static int invalid(const Decoder *d, const char *at, const char *what)
         utf8_decode(at, d->end, &c);
     char shown[UTF8_MAX + 1] = "";
     utf8_encode(c, shown);
+    if (interp_follows(d->interp, RULE_DECODING_ERRORS))
+        return error_set(d->interp, "TCL BINARY DECODE INVALID",
+                         "invalid %s \"%s\" (U+%06X) at position %td", what, shown, c,
+                         at - d->start);
     return error_set(d->interp, "TCL BINARY DECODE INVALID", "invalid %s \"%s\" at position %td",
                      what, shown, at - d->start);
 }

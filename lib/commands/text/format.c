@@ -11,7 +11,8 @@ static int format_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         obj_is(objv[1], "%c"))
         return result_set(interp, view_of_char((uint32_t)only->internalRep.wideValue));
     Buffer out = {0};
-    if (format_values(interp, &out, obj_text(objv[1]), objc - 2, objv + 2) == TCL_OK)
+    if (format_values(interp, interp_language(interp), &out, obj_text(objv[1]), objc - 2,
+                      objv + 2) == TCL_OK)
         return result_set_buffer(interp, &out);
     buffer_free(&out);
     return TCL_ERROR;

@@ -3,12 +3,14 @@
 
 #include "base/pass.h"
 #include "base/utf8.h"
+#include "interp/backtrace.h"
 #include "interp/var.h"
 #include "regexp/regexp.h"
 #include "value/chars.h"
 #include "value/choice.h"
 #include "value/index.h"
 #include "value/list.h"
+#include "vm/eval.h"
 
 #define REGEXP_USAGE "?-option ...? exp string ?matchVar? ?subMatchVar ...?"
 #define REGSUB_USAGE "?-option ...? exp string subSpec ?varName?"
@@ -20,6 +22,7 @@ typedef enum Mode {
     MODE_INLINE = 1 << 3,
     MODE_START = 1 << 4,
     MODE_END = 1 << 5,
+    MODE_COMMAND = 1 << 6,
 } Mode;
 
 typedef struct Option {
@@ -50,6 +53,19 @@ static const Option regsub_options[] = {
     {"-line", 0, TCL_REG_NEWLINE},
     {"-linestop", 0, TCL_REG_NLSTOP},
     {"-lineanchor", 0, TCL_REG_NLANCH},
+    {"-start", MODE_START, 0},
+    {"--", MODE_END, 0},
+    {0},
+};
+
+static const Option regsub_options_with_command[] = {
+    {"-all", MODE_ALL, 0},
+    {"-command", MODE_COMMAND, 0},
+    {"-expanded", 0, TCL_REG_EXPANDED},
+    {"-line", 0, TCL_REG_NEWLINE},
+    {"-linestop", 0, TCL_REG_NLSTOP},
+    {"-lineanchor", 0, TCL_REG_NLANCH},
+    {"-nocase", 0, TCL_REG_NOCASE},
     {"-start", MODE_START, 0},
     {"--", MODE_END, 0},
     {0},
@@ -298,14 +314,96 @@ static int64_t substitute(Job *job, Buffer *out, Text replacement, size_t wanted
     return count;
 }
 
+/* Takes over the buffer, which is empty if nothing was replaced. */
+static int report_replacements(Tcl_Interp *interp, const Job *job, Buffer *out, int64_t count)
+{
+    Tcl_Obj *changed = count > 0 ? obj_from_buffer(out) : chars_as_text(job->words[1]);
+    if (job->word_count == 3)
+        return result_set(interp, changed);
+    return var_write(interp, job->words[3], changed) ? result_set_int(interp, count) : TCL_ERROR;
+}
+
+/* Adds what the command prefix gives for a match. The captures do not outlast the call. */
+static int add_computed(Tcl_Interp *interp, Job *job, const Capture *captures, Buffer *out)
+{
+    const List *prefix = list_get(interp, job->words[2]);
+    if (!prefix)
+        return TCL_ERROR;
+    size_t count = regexp_capture_count(job->regexp);
+    Tcl_Obj *call = list_try_new_sized(prefix->count + count);
+    if (!call)
+        return error_shortage(interp);
+    list_push_all(call, prefix->count, prefix->items);
+    for (size_t i = 0; i < count && !interrupt_is_due(); i++)
+        list_push(call, regexp_captured(&job->subject, captures[i]));
+    if (interrupt_spoiled()) {
+        obj_free(call);
+        return error_shortage(interp);
+    }
+    int code = eval_obj(interp, call);
+    if (code == TCL_ERROR)
+        backtrace_add_note(interp, "(-command substitution computation script)");
+    if (code != TCL_OK)
+        return code;
+    buffer_add(out, obj_text(result_get(interp)));
+    return error_if_spoiled(interp);
+}
+
+static int substitute_computed(Tcl_Interp *interp, Job *job, Buffer *out, int64_t *count)
+{
+    const List *prefix = list_get(interp, job->words[2]);
+    if (!prefix)
+        return TCL_ERROR;
+    if (prefix->count == 0)
+        return error_set(interp, "TCL OPERATION REGSUB CMDEMPTY",
+                         "command prefix must be a list of at least one element");
+    Subject *subject = &job->subject;
+    size_t wanted = regexp_capture_count(job->regexp), copied = 0;
+    for (bool goes_on = !job->starts_past_end; goes_on; ++*count) {
+        const Capture *captures = regexp_search(job->regexp, subject, wanted);
+        if (!captures)
+            break;
+        Capture match = captures[0];
+        add_between(out, subject, copied, match.start);
+        int code = add_computed(interp, job, captures, out);
+        if (code != TCL_OK)
+            return code;
+        copied = match.end;
+        goes_on = job->modes & MODE_ALL && move_past(subject, match);
+    }
+    if (*count > 0)
+        add_between(out, subject, copied, subject->text.length);
+    return error_if_spoiled(interp);
+}
+
+static int regsub_by_command(Tcl_Interp *interp, Job *job)
+{
+    job->regexp = regexp_acquire(interp, job->words[0], job->flags);
+    if (!job->regexp)
+        return TCL_ERROR;
+    Buffer out = {0};
+    int64_t count = 0;
+    int code = substitute_computed(interp, job, &out, &count);
+    regexp_release(job->regexp);
+    if (code == TCL_OK)
+        return report_replacements(interp, job, &out, count);
+    buffer_free(&out);
+    return code;
+}
+
 static int regsub_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Job job;
-    if (!read_options(interp, objc, objv, regsub_options, &job))
+    const Option *options = interp_follows(interp, RULE_COMPUTED_REPLACEMENTS)
+                                ? regsub_options_with_command
+                                : regsub_options;
+    if (!read_options(interp, objc, objv, options, &job))
         return TCL_ERROR;
     if (job.word_count < 3 || job.word_count > 4)
         return builtin_wrong_arguments(interp, 1, objv, REGSUB_USAGE);
     open_subject(&job, job.words[1]);
+    if (job.modes & MODE_COMMAND)
+        return regsub_by_command(interp, &job);
     Text pattern = obj_text(job.words[0]), replacement = obj_text(job.words[2]);
     bool is_plain;
     size_t wanted = captures_used(replacement, &is_plain);
@@ -320,10 +418,7 @@ static int regsub_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     Buffer out = {0};
     int64_t count = job.starts_past_end ? 0 : substitute(&job, &out, replacement, wanted, is_plain);
     regexp_release(job.regexp);
-    Tcl_Obj *changed = count > 0 ? obj_from_buffer(&out) : chars_as_text(job.words[1]);
-    if (job.word_count == 3)
-        return result_set(interp, changed);
-    return var_write(interp, job.words[3], changed) ? result_set_int(interp, count) : TCL_ERROR;
+    return report_replacements(interp, &job, &out, count);
 }
 
 const Builtin regexp_commands[] = {

@@ -12,6 +12,13 @@
 #include "value/bignum.h"
 #include "value/list.h"
 
+typedef enum __attribute__((packed)) Size {
+    SIZE_WRAPPING, /* Tcl 8.6's, of 64 bits */
+    SIZE_INT,
+    SIZE_WIDE,
+    SIZE_UNLIMITED
+} Size;
+
 /* A percent sign and what follows it, with the literal text before. */
 typedef struct Field {
     Text before;
@@ -19,7 +26,8 @@ typedef struct Field {
     size_t width; /* zero for any */
     size_t slot;  /* among the results */
     char conversion;
-    bool is_discarded, is_unlimited;
+    Size size;
+    bool is_discarded;
 } Field;
 
 enum { FEW = 8 };
@@ -37,6 +45,7 @@ typedef struct Input {
     const char *counted; /* how far `count` has got */
     size_t count;
     bool is_exhausted; /* a field needed more than there was */
+    bool is_refused;   /* an unsigned field of unlimited size met a negative number */
 } Input;
 
 static size_t read_number(const char **at)
@@ -93,13 +102,30 @@ static int parse_set(Tcl_Interp *interp, const char **at, const char *end, Field
     return TCL_OK;
 }
 
+static int bad_unsigned(Tcl_Interp *interp)
+{
+    return error_set(interp, "TCL FORMAT BADUNSIGNED", "unsigned bignum scans are invalid");
+}
+
+/* Returns whether the size is one that only a number can have. */
+static bool parse_size(Tcl_Interp *interp, const char **at, Field *field)
+{
+    char c = **at;
+    bool is_doubled = c == 'l' && (*at)[1] == 'l', is_long = c == 'l' || c == 'L';
+    field->size = is_doubled ? SIZE_UNLIMITED : SIZE_WRAPPING;
+    if (!is_doubled && interp_follows(interp, RULE_FIELD_SIZES)) {
+        is_long |= c == 'j' || c == 'q' || c == 't' || c == 'z';
+        field->size = c == 'L' ? SIZE_UNLIMITED : is_long ? SIZE_WIDE : SIZE_INT;
+    }
+    *at += is_doubled ? 2 : is_long || c == 'h';
+    return is_long;
+}
+
 static int parse_conversion(Tcl_Interp *interp, const char **at, const char *end, Field *field)
 {
     bool has_width = ascii_is_digit(**at);
     field->width = read_number(at);
-    bool is_long = **at == 'l' || **at == 'L';
-    field->is_unlimited = **at == 'l' && (*at)[1] == 'l';
-    *at += field->is_unlimited ? 2 : is_long || **at == 'h';
+    bool is_long = parse_size(interp, at, field);
     char c = field->conversion = **at;
     if (c == '\0' || !strchr("diuoxXbeEfgGscn[", c)) {
         Text shown = c ? (Text){*at, utf8_size(*at, end)} : TEXT("\xc0\x80");
@@ -112,8 +138,8 @@ static int parse_conversion(Tcl_Interp *interp, const char **at, const char *end
     if (is_long && strchr("scn[", c))
         return error_set(interp, "TCL FORMAT BADSIZE",
                          "field size modifier may not be specified in %%%c conversion", c);
-    if (c == 'u' && field->is_unlimited)
-        return error_set(interp, "TCL FORMAT BADUNSIGNED", "unsigned bignum scans are invalid");
+    if (c == 'u' && field->size == SIZE_UNLIMITED && !interp_follows(interp, RULE_FIELD_SIZES))
+        return bad_unsigned(interp);
     ++*at;
     return c == '[' ? parse_set(interp, at, end, field) : TCL_OK;
 }
@@ -294,7 +320,15 @@ static Tcl_Obj *new_integer(const Numeral *numeral)
     return obj;
 }
 
-/* As in Tcl, what fits in 64 bits without its sign wraps, and what does not saturates. */
+/* As in Tcl, what fits in 32 bits without its sign wraps, and what does not saturates. */
+static uint64_t narrowed(uint64_t bits, bool is_negative, bool is_unsigned)
+{
+    if ((int64_t)bits < INT32_MIN || (int64_t)bits > UINT32_MAX)
+        bits = (uint64_t)INT32_MAX + is_negative;
+    return is_unsigned ? (uint32_t)bits : (uint64_t)(int32_t)bits;
+}
+
+/* The same goes for 64 bits, but there Tcl 9 wraps only for an unsigned field. */
 static Tcl_Obj *read_integer(Input *input, const Field *field)
 {
     const char *end = field_end(input, field), *at = skip_sign(input->at);
@@ -312,13 +346,21 @@ static Tcl_Obj *read_integer(Input *input, const Field *field)
     }
     input->at = at;
     numeral.digits = text_between(digits, at);
-    if (field->is_unlimited && (overflows || bits > (uint64_t)INT64_MAX + numeral.is_negative))
-        return new_integer(&numeral);
+    bool is_unsigned = field->conversion == 'u',
+         is_big = overflows || bits > (uint64_t)INT64_MAX + numeral.is_negative;
+    if (field->size == SIZE_UNLIMITED) {
+        input->is_refused = is_unsigned && numeral.is_negative && (is_big || bits > 0);
+        if (input->is_refused || is_big)
+            return input->is_refused ? NULL : new_integer(&numeral);
+    }
+    overflows |= is_big && field->size == SIZE_WIDE && !is_unsigned;
     bits = overflows             ? (uint64_t)INT64_MAX + numeral.is_negative
            : numeral.is_negative ? -bits
                                  : bits;
-    return field->conversion == 'u' && bits > INT64_MAX ? obj_format("%ju", (uintmax_t)bits)
-                                                        : number_new_int((int64_t)bits);
+    if (field->size == SIZE_INT)
+        bits = narrowed(bits, numeral.is_negative, is_unsigned);
+    return is_unsigned && bits > INT64_MAX ? obj_format("%ju", (uintmax_t)bits)
+                                           : number_new_int((int64_t)bits);
 }
 
 static bool could_start_double(Text text)
@@ -370,8 +412,11 @@ static Tcl_Obj *read_field(Input *input, const Field *field)
     return is_real ? read_double(input, field) : read_integer(input, field);
 }
 
-/* Holds each result. Returns false if the input ended before the first conversion. */
-static bool read_input(Text text, const Plan *plan, Tcl_Obj *results[])
+/* The input is *short* if it ended before the first conversion. */
+typedef enum Reading { READING_DONE, READING_SHORT, READING_REFUSED } Reading;
+
+/* Holds each result. */
+static Reading read_input(Text text, const Plan *plan, Tcl_Obj *results[])
 {
     Input input = {.at = text.bytes, .end = text_end(text), .counted = text.bytes};
     bool has_converted = false;
@@ -389,7 +434,9 @@ static bool read_input(Text text, const Plan *plan, Tcl_Obj *results[])
         else
             results[field->slot] = obj_hold(value);
     }
-    return has_converted || !input.is_exhausted;
+    if (input.is_refused)
+        return READING_REFUSED;
+    return has_converted || !input.is_exhausted ? READING_DONE : READING_SHORT;
 }
 
 /* Sets every variable that it can, and reports the first that it cannot. */
@@ -419,6 +466,18 @@ static int return_list(Tcl_Interp *interp, size_t count, Tcl_Obj *const results[
     return result_set(interp, list);
 }
 
+static int read_and_report(Tcl_Interp *interp, const Plan *plan, Tcl_Obj *string,
+                           Tcl_Obj *const names[], Tcl_Obj *results[])
+{
+    Reading reading = read_input(obj_text(string), plan, results);
+    if (reading == READING_REFUSED)
+        return bad_unsigned(interp);
+    if (reading == READING_SHORT)
+        return plan->variables ? result_set_int(interp, -1) : TCL_OK;
+    return plan->variables ? set_variables(interp, plan->slots, names, results)
+                           : return_list(interp, plan->slots, results);
+}
+
 static int carry_out(Tcl_Interp *interp, const Plan *plan, Tcl_Obj *string, Tcl_Obj *const names[])
 {
     Tcl_Obj *few[FEW] = {0}, **results = few;
@@ -430,11 +489,8 @@ static int carry_out(Tcl_Interp *interp, const Plan *plan, Tcl_Obj *string, Tcl_
         }
     }
     int code = check_slots(interp, plan, results, string);
-    if (code == TCL_OK && read_input(obj_text(string), plan, results))
-        code = plan->variables ? set_variables(interp, plan->slots, names, results)
-                               : return_list(interp, plan->slots, results);
-    else if (code == TCL_OK && plan->variables)
-        result_set_int(interp, -1);
+    if (code == TCL_OK)
+        code = read_and_report(interp, plan, string, names, results);
     release_results(plan, results);
     if (results != few)
         memory_free(results);

@@ -60,7 +60,7 @@ typedef struct Comparison {
     bool ignores_case, is_binary;
 } Comparison;
 
-static Text comparand(Tcl_Obj *obj, int limit, bool is_binary)
+static Text comparand(Tcl_Obj *obj, int64_t limit, bool is_binary)
 {
     Text text = is_binary ? contents(obj) : obj_text(obj);
     if (limit >= 0 && (size_t)limit < text.length)
@@ -71,7 +71,7 @@ static Text comparand(Tcl_Obj *obj, int limit, bool is_binary)
 ALWAYS_INLINE int read_comparison(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
                                   Comparison *comparison)
 {
-    int limit = -1;
+    int64_t limit = -1;
     for (size_t i = 1; i < objc - 2; i++) {
         if (string_is_option(objv[i], "-nocase"))
             comparison->ignores_case = true;
@@ -79,7 +79,7 @@ ALWAYS_INLINE int read_comparison(Tcl_Interp *interp, size_t objc, Tcl_Obj *cons
             return string_bad_option(interp, objv[i], "-nocase or -length");
         else if (++i == objc - 2)
             return builtin_wrong_arguments(interp, 1, objv, comparison_usage);
-        else if (number_get_int(interp, objv[i], &limit) != TCL_OK)
+        else if (number_get_count(interp, objv[i], &limit) != TCL_OK)
             return TCL_ERROR;
     }
     Tcl_Obj *a = objv[objc - 2], *b = objv[objc - 1];
@@ -164,7 +164,7 @@ static int first_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
                           found ? (int64_t)(skipped + count_between(&search, start, found)) : -1);
 }
 
-static int last_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+int string_last_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Index index = {.is_from_end = true};
     if (objc == 4 && index_parse(interp, objv[3], &index) != TCL_OK)
@@ -215,24 +215,14 @@ static bool try_overwrite(Tcl_Obj *string, size_t start, Text text)
     return true;
 }
 
-static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+int string_splice(Tcl_Interp *interp, Tcl_Obj *string, size_t start, size_t end, Tcl_Obj *addition)
 {
-    Tcl_Obj *string = objv[1];
-    size_t count = chars_count(string);
-    int64_t first, last;
-    if (index_get(interp, objv[2], count, &first) != TCL_OK ||
-        index_get(interp, objv[3], count, &last) != TCL_OK)
-        return TCL_ERROR;
-    if (last < first || last < 0 || first >= (int64_t)count)
-        return result_set(interp, chars_whole_range(string));
-
-    size_t start = index_clamp(first, count), end = index_clamp(last + 1, count);
-    bool is_binary = bytes_is_pure(string) && (objc == 4 || bytes_is_pure(objv[4]));
+    bool is_binary = bytes_is_pure(string) && (!addition || bytes_is_pure(addition));
     if (!is_binary) {
         start = chars_offset(string, start);
         end = chars_offset(string, end);
     }
-    Text middle = objc == 4 ? TEXT("") : is_binary ? contents(objv[4]) : obj_text(objv[4]);
+    Text middle = !addition ? TEXT("") : is_binary ? contents(addition) : obj_text(addition);
     if (!obj_is_shared(string) && middle.length == end - start && !interrupt_spoiled() &&
         try_overwrite(string, start, middle))
         return result_set(interp, string);
@@ -249,6 +239,20 @@ static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
     if (!is_binary && !utf8_is_ascii(middle))
         memory_header(out)->tag &= BLOCK_KIND;
     return result_set(interp, replaced);
+}
+
+static int replace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *string = objv[1];
+    size_t count = chars_count(string);
+    int64_t first, last;
+    if (index_get(interp, objv[2], count, &first) != TCL_OK ||
+        index_get(interp, objv[3], count, &last) != TCL_OK)
+        return TCL_ERROR;
+    if (last < first || last < 0 || first >= (int64_t)count)
+        return result_set(interp, chars_whole_range(string));
+    return string_splice(interp, string, index_clamp(first, count), index_clamp(last + 1, count),
+                         objc > 4 ? objv[4] : NULL);
 }
 
 static int match_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -272,8 +276,8 @@ static void replicate(char *out, size_t filled, size_t length)
 
 static int repeat_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    int times;
-    if (number_get_int(interp, objv[2], &times) != TCL_OK)
+    int64_t times;
+    if (number_get_count(interp, objv[2], &times) != TCL_OK)
         return TCL_ERROR;
     if (times == 1)
         return result_set(interp, objv[1]);
@@ -471,7 +475,7 @@ static const Builtin subcommands[] = {
     BUILTIN("first", first_command, 2, 3, PURE, "needleString haystackString ?startIndex?"),
     BUILTIN("index", index_command, 2, 2, PURE, "string charIndex"),
     BUILTIN("is", string_is_command, 2, 5, PURE, "class ?-strict? ?-failindex var? str"),
-    BUILTIN("last", last_command, 2, 3, PURE, "needleString haystackString ?startIndex?"),
+    BUILTIN("last", string_last_command, 2, 3, PURE, "needleString haystackString ?startIndex?"),
     BUILTIN("length", length_command, 1, 1, PURE, "string"),
     BUILTIN("map", string_map_command, 2, 3, PURE, "?-nocase? charMap string"),
     BUILTIN("match", match_command, 2, 3, PURE, "?-nocase? pattern string"),

@@ -19,7 +19,8 @@ typedef enum Form {
     FORM_WIDE,
     FORM_ENTIER,
     FORM_DOUBLE,
-    FORM_LIST
+    FORM_LIST,
+    FORM_DICT
 } Form;
 
 typedef struct Class {
@@ -28,31 +29,23 @@ typedef struct Class {
     CharClass chars;
 } Class;
 
-/* In the order of Tcl's error message. */
-static const Class classes[] = {
-    {"alnum", FORM_CHARS, CHAR_ALNUM},
-    {"alpha", FORM_CHARS, CHAR_ALPHA},
-    {"ascii", FORM_CHARS, CHAR_ASCII},
-    {"control", FORM_CHARS, CHAR_CONTROL},
-    {"boolean", FORM_BOOLEAN, 0},
-    {"digit", FORM_CHARS, CHAR_DIGIT},
-    {"double", FORM_DOUBLE, 0},
-    {"entier", FORM_ENTIER, 0},
-    {"false", FORM_FALSE, 0},
-    {"graph", FORM_CHARS, CHAR_GRAPH},
-    {"integer", FORM_INTEGER, 0},
-    {"list", FORM_LIST, 0},
-    {"lower", FORM_CHARS, CHAR_LOWER},
-    {"print", FORM_CHARS, CHAR_PRINT},
-    {"punct", FORM_CHARS, CHAR_PUNCT},
-    {"space", FORM_CHARS, CHAR_SPACE},
-    {"true", FORM_TRUE, 0},
-    {"upper", FORM_CHARS, CHAR_UPPER},
-    {"wideinteger", FORM_WIDE, 0},
-    {"wordchar", FORM_CHARS, CHAR_WORD},
-    {"xdigit", FORM_CHARS, CHAR_XDIGIT},
-    {0},
-};
+/* In the order of Tcl's error message, which has `dict` between the two parts. */
+/* clang-format off */
+#define FIRST_CLASSES \
+    {"alnum", FORM_CHARS, CHAR_ALNUM}, {"alpha", FORM_CHARS, CHAR_ALPHA}, \
+    {"ascii", FORM_CHARS, CHAR_ASCII}, {"control", FORM_CHARS, CHAR_CONTROL}, \
+    {"boolean", FORM_BOOLEAN, 0}
+#define LAST_CLASSES \
+    {"digit", FORM_CHARS, CHAR_DIGIT}, {"double", FORM_DOUBLE, 0}, {"entier", FORM_ENTIER, 0}, \
+    {"false", FORM_FALSE, 0}, {"graph", FORM_CHARS, CHAR_GRAPH}, {"integer", FORM_INTEGER, 0}, \
+    {"list", FORM_LIST, 0}, {"lower", FORM_CHARS, CHAR_LOWER}, {"print", FORM_CHARS, CHAR_PRINT}, \
+    {"punct", FORM_CHARS, CHAR_PUNCT}, {"space", FORM_CHARS, CHAR_SPACE}, {"true", FORM_TRUE, 0}, \
+    {"upper", FORM_CHARS, CHAR_UPPER}, {"wideinteger", FORM_WIDE, 0}, \
+    {"wordchar", FORM_CHARS, CHAR_WORD}, {"xdigit", FORM_CHARS, CHAR_XDIGIT}
+/* clang-format on */
+
+static const Class classes_without_dict[] = {FIRST_CLASSES, LAST_CLASSES, {0}};
+static const Class classes_with_dict[] = {FIRST_CLASSES, {"dict", FORM_DICT, 0}, LAST_CLASSES, {0}};
 
 /* The first character outside the class, or the end of the text. */
 static const char *first_outsider(Text text, CharClass class)
@@ -99,7 +92,8 @@ static bool is_number(Tcl_Obj *obj, Form form)
     if (kind == NUMBER_NONE || kind == NUMBER_DOUBLE)
         return kind == NUMBER_DOUBLE && form == FORM_DOUBLE;
     if (form == FORM_INTEGER)
-        return kind == NUMBER_INT && number_get_int(NULL, obj, &narrow) == TCL_OK;
+        return (kind == NUMBER_INT && number_get_int(NULL, obj, &narrow) == TCL_OK) ||
+               language_follows(RULE_UNLIMITED_INTEGERS);
     return form != FORM_WIDE || number_get_wide(NULL, obj, &wide) == TCL_OK;
 }
 
@@ -117,7 +111,7 @@ static int64_t number_failure(Text text, bool allows_double)
     Numeral numeral;
     size_t size = numeral_scan(text_between(start, end), &numeral);
     if (numeral.kind == NUMBER_DOUBLE && !allows_double)
-        size = numeral_scan((Text){start, strspn(start, "+-0123456789")}, &numeral);
+        size = numeral_scan((Text){start, strspn(start, "+-0123456789_")}, &numeral);
     const char *after = skip_space(start + size, end);
     return size == 0 ? 0 : after == end ? -1 : after - text.bytes;
 }
@@ -141,6 +135,9 @@ static bool is_member(Tcl_Obj *obj, const Class *class, bool is_strict)
 {
     if (class->form == FORM_LIST)
         return obj->typePtr == &dict_type || list_get(NULL, obj);
+    if (class->form == FORM_DICT)
+        return obj->typePtr == &list_type ? list_of(obj)->count % 2 == 0
+                                          : dict_get(NULL, obj) != NULL;
     if (obj->typePtr != &double_type && obj->typePtr != &bignum_type && obj_is_empty(obj))
         return !is_strict;
     if (class->form == FORM_CHARS)
@@ -164,7 +161,7 @@ static int64_t failure_index(Text text, const Class *class)
         return 0;
     if (class->form == FORM_CHARS)
         return count_before(text, first_outsider(text, class->chars));
-    if (class->form == FORM_LIST)
+    if (class->form == FORM_LIST || class->form == FORM_DICT)
         return list_failure(text);
     return class->form <= FORM_FALSE ? 0 : number_failure(text, class->form == FORM_DOUBLE);
 }
@@ -174,6 +171,8 @@ int string_is_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     static const char *const options[] = {"-strict", "-failindex", NULL};
     enum { STRICT, FAILINDEX };
 
+    const Class *classes =
+        interp_follows(interp, RULE_DICT_CLASS) ? classes_with_dict : classes_without_dict;
     int found = choice_find_row(interp, objv[1], &classes->name, sizeof *classes, "class", 0);
     if (found < 0)
         return TCL_ERROR;
