@@ -111,12 +111,6 @@ static int call_lacking(Tcl_Interp *interp UNUSED)
     return TCL_OK;
 }
 
-static void register_file_system(void)
-{
-    static const Tcl_Filesystem other = {.typeName = "other"};
-    assert_int_equal(Tcl_FSRegister(NULL, &other), TCL_ERROR);
-}
-
 static void an_unsupported_call_fails_the_load(void **state)
 {
     Table *tcl = table_of(*state, "Tcl"), *oo = table_of(*state, "TclOO");
@@ -129,7 +123,6 @@ static void an_unsupported_call_fails_the_load(void **state)
         {tcl->hooks[2]->slots[4], "TclpCreateProcess (slot 4 of TclIntPlatStubs)"},
         {oo->hooks[0]->slots[8], "TclOONewForwardInstanceMethod (slot 8 of TclOOIntStubs)"},
         {tcl->slots[650], "a function of another Tcl than 8.6 (a reserved slot)"},
-        {register_file_system, "Tcl_FSRegister"},
     };
     Tcl_StaticPackage(NULL, "Lacking", call_lacking, NULL);
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
@@ -141,19 +134,6 @@ static void an_unsupported_call_fails_the_load(void **state)
         assert_eval(*state, "list $errorCode [info loaded {}]", TCL_OK, "{HEDDLE UNSUPPORTED} {}");
     }
     assert_ptr_equal(tcl->hooks[1]->slots[113], Tcl_CreateNamespace);
-}
-
-static void only_the_native_file_system_exists(void **state UNUSED)
-{
-    static const Tcl_Filesystem other = {.typeName = "other"};
-    Tcl_Obj *path = Tcl_NewStringObj("/", -1);
-    Tcl_IncrRefCount(path);
-    assert_int_equal(Tcl_FSRegister(NULL, &other), TCL_ERROR);
-    const Tcl_Filesystem *native = Tcl_FSGetFileSystemForPath(path);
-    assert_string_equal(native->typeName, "native");
-    assert_string_equal(Tcl_FSGetInternalRep(path, native), "/");
-    assert_null(Tcl_FSGetInternalRep(path, &other));
-    Tcl_DecrRefCount(path);
 }
 #endif
 
@@ -167,7 +147,6 @@ int main(void)
         INTERP_TEST(a_copy_has_loaded_thread_if_its_model_had),
         INTERP_TEST(no_stub_slot_is_empty),
         INTERP_TEST(an_unsupported_call_fails_the_load),
-        INTERP_TEST(only_the_native_file_system_exists),
 #endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -46,19 +46,24 @@ static int make_directory(Tcl_Interp *interp, Text name)
     return error ? TCL_ERROR : TCL_OK;
 }
 
-/* A mount point need not lie in a directory that exists. So this looks from the end, and makes from
- * there on. */
+/* The longest start of a name that is a directory. A mount point need not lie in one that exists. */
+static Text existing_part(Text path)
+{
+    for (Text last; (last = path_last_part(path)).length > 0 && !interrupt_is_due_now();) {
+        Tcl_Obj *name = obj_hold(obj_new_text(text_between(path.bytes, text_end(last))));
+        bool exists = is_directory(name);
+        obj_release(name);
+        if (exists)
+            break;
+        path = text_between(path.bytes, last.bytes);
+    }
+    return path;
+}
+
 static int make_directories(Tcl_Interp *interp, Text path)
 {
-    Text rest = text_between(path.bytes + path_root_length(path), text_end(path)), part;
-    for (Text parent = path; filesystems_exist() && parent.length > 0 && !interrupt_is_due_now();) {
-        if (vfs_is_of_types(parent, &(Tcl_GlobTypeData){.type = TCL_GLOB_TYPE_DIR})) {
-            rest = text_between(text_end(parent), text_end(path));
-            break;
-        }
-        Text last = path_last_part(parent);
-        parent = last.length > 0 ? text_between(path.bytes, last.bytes) : TEXT("");
-    }
+    size_t known = filesystems_exist() ? existing_part(path).length : path_root_length(path);
+    Text rest = text_between(path.bytes + known, text_end(path)), part;
     while (path_next_part(&rest, &part))
         if (make_directory(interp, text_between(path.bytes, rest.bytes)) != TCL_OK)
             return TCL_ERROR;

@@ -112,9 +112,12 @@ static int follow(Search *search, Text start, Text pattern)
     }
     Text reached = buffer_text(&path);
     int code = TCL_OK;
+    bool fits = false;
     if (is_wild)
         code = follow_matches(search, reached, part, pattern);
-    else if (vfs_is_of_types(reached.length > 0 ? reached : TEXT("."), &search->types))
+    else
+        code = vfs_test_types(search->interp, reached.length > 0 ? reached : TEXT("."), &search->types, &fits);
+    if (fits)
         add_found(search, reached);
     buffer_free(&path);
     return code;

@@ -56,12 +56,6 @@ int unsupported_guard(Tcl_Interp *interp, Tcl_PackageInitProc *init)
     return own.function[0] ? report(interp, own.function) : code;
 }
 
-void unsupported_fail(const char *function)
-{
-    if (!tell_guard(function))
-        report(thread_state()->running, function);
-}
-
 void unsupported_abandon(const char *function)
 {
     if (tell_guard(function))

@@ -12,11 +12,8 @@ enum { UNSUPPORTED_NAME_SIZE = 96 };
 /* Runs an extension's initialisation, in the interpreter that is running. */
 int unsupported_guard(Tcl_Interp *interp, Tcl_PackageInitProc *init);
 
-/* For a function about to return its failure value. The running interpreter gets an error. */
-void unsupported_fail(const char *function);
-
 /*
- * For one that has no way to fail. If the initialisation called it with no evaluation in between,
+ * For such a function, which has no way to fail. If the initialisation called it with no evaluation in between,
  * that is left where it stands, and what it had allocated is lost. Otherwise this panics.
  */
 _Noreturn void unsupported_abandon(const char *function);

@@ -166,7 +166,7 @@ const char *Tcl_ErrnoId(void)
 const char *Tcl_ErrnoMsg(int number)
 {
     const PosixError *error = find(number);
-    return error ? error->message : strerror(number);
+    return language_reword(language_current(), error ? error->message : strerror(number));
 }
 
 const char *Tcl_PosixError(Tcl_Interp *interp)
@@ -174,6 +174,7 @@ const char *Tcl_PosixError(Tcl_Interp *interp)
     int number = errno;
     bool is_refused = REFUSED(interp);
     errno = number;
+    LANGUAGE_SCOPE(interp_language(is_refused ? NULL : interp));
     const char *message = Tcl_ErrnoMsg(number);
     if (interp && !is_refused)
         error_set_code(interp, "POSIX", Tcl_ErrnoId(), message, (char *)NULL);

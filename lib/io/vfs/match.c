@@ -113,30 +113,28 @@ int vfs_match(Tcl_Interp *interp, Text directory, Text pattern, const Tcl_GlobTy
     return code;
 }
 
-static bool has_types(Tcl_Obj *path, const Tcl_GlobTypeData *types)
+static int test_virtual(Tcl_Interp *interp, File file, Tcl_GlobTypeData types, bool *fits)
 {
-    VFS_FILE(file, path);
-    if (vfs_is_native(file))
-        return files_is_of_types(obj_text(path), types);
-    Tcl_GlobTypeData wanted = types ? *types : (Tcl_GlobTypeData){0};
-    Tcl_Obj *found = obj_hold(list_new(0, NULL));
     Tcl_FSMatchInDirectoryProc *match = file.system->matchInDirectoryProc;
-    if (match)
-        callout_path_match(match, NULL, found, file.path, NULL,
-                           wanted.type || wanted.perm ? &wanted : NULL);
-    bool is_found = list_get(NULL, found) && list_of(found)->count > 0;
+    Tcl_Obj *found = obj_hold(list_new(0, NULL));
+    int code = match ? callout_path_match(match, interp, found, file.path, NULL, types.type || types.perm ? &types : NULL) : TCL_OK;
+    *fits = code == TCL_OK && list_get(NULL, found) && list_of(found)->count > 0;
     obj_release(found);
-    return is_found;
+    return code == TCL_ERROR ? TCL_ERROR : TCL_OK; /* any other says that it is not there */
 }
 
-bool vfs_is_of_types(Text path, const Tcl_GlobTypeData *types)
+int vfs_test_types(Tcl_Interp *interp, Text path, const Tcl_GlobTypeData *types, bool *fits)
 {
-    if (!filesystems_exist())
-        return files_is_of_types(path, types);
-    Tcl_Obj *name = obj_hold(obj_new_text(path));
-    bool fits = has_types(name, types);
-    obj_release(name);
-    return fits;
+    Tcl_Obj *name = filesystems_exist() ? obj_hold(obj_new_text(path)) : NULL;
+    File file = name ? vfs_find_slowly(name) : (File){&native_filesystem, NULL};
+    int code = TCL_OK;
+    if (vfs_is_native(file))
+        *fits = files_is_of_types(path, types);
+    else
+        code = test_virtual(interp, file, types ? *types : (Tcl_GlobTypeData){0}, fits);
+    vfs_release(&file);
+    obj_assign(&name, NULL);
+    return code;
 }
 
 int Tcl_FSMatchInDirectory(Tcl_Interp *interp, Tcl_Obj *result, Tcl_Obj *pathPtr,
@@ -149,7 +147,10 @@ int Tcl_FSMatchInDirectory(Tcl_Interp *interp, Tcl_Obj *result, Tcl_Obj *pathPtr
     Text path = pathPtr ? obj_text(pathPtr) : TEXT("");
     if (pattern && *pattern)
         return vfs_match(interp, path, text_of(pattern), types, result);
-    if (vfs_is_of_types(path, types))
+    bool fits;
+    if (vfs_test_types(interp, path, types, &fits) != TCL_OK)
+        return TCL_ERROR;
+    if (fits)
         list_append(result, pathPtr);
     return error_if_spoiled(interp);
 }

@@ -58,7 +58,7 @@ Tcl_Obj *vfs_normalize(Tcl_Interp *interp, Text path);
 /* Like files_match and files_is_of_types. Mount points count as directories. */
 int vfs_match(Tcl_Interp *interp, Text directory, Text pattern, const Tcl_GlobTypeData *types,
               Tcl_Obj *matches);
-bool vfs_is_of_types(Text path, const Tcl_GlobTypeData *types);
+int vfs_test_types(Tcl_Interp *interp, Text path, const Tcl_GlobTypeData *types, bool *fits);
 
 /* Appends all of a file's bytes; or fails with `couldn't read file`. */
 int vfs_read(Tcl_Interp *interp, Tcl_Obj *path, Buffer *bytes);
