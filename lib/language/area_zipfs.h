@@ -4,6 +4,7 @@
 #define WORDING_ZIPFS(X) \
 
 #define NEW_FAMILIES_ZIPFS(X) \
+    X(zipfs, "::") \
 
 #define LACKING_ZIPFS(X)
 

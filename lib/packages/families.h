@@ -7,6 +7,7 @@
 /* clang-format off */
 #define PACKAGE_FAMILIES(X) \
     X(clock, "::") \
+    X(heddle_zipfs, "::heddle") \
     X(thread, "::thread") \
     X(tpool, "::tpool") \
     X(tsv, "::tsv") \
