@@ -1,11 +1,13 @@
 /* The shell. It is Tcl_Main, with a few more options and a better time at a terminal. */
 #include <errno.h>
+#include <fcntl.h>
 #include <libgen.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <tcl.h>
 #include <unistd.h>
@@ -14,6 +16,7 @@
 
 static const char usage[] =
     "Usage: heddle [-encoding NAME] FILE [ARG ...]   run a Tcl script\n"
+    "       heddle FILE.zip [ARG ...]                run the main.tcl in a zip archive\n"
     "       heddle -e SCRIPT [ARG ...]               run SCRIPT, and print its result\n"
     "       heddle                                   read commands from standard input\n"
     "       heddle --help | --version\n"
@@ -49,9 +52,61 @@ static int run_given_script(Tcl_Interp *interp)
     return EXIT_FAILURE;
 }
 
+#define APPLICATION "//zipfs:/app"
+
+static bool is_archive_mounted;
+
+/* Mounts an archive, and tells whether it has a main.tcl. A failure ends the process. */
+static bool mount_application(Tcl_Interp *interp, Tcl_Obj *archive)
+{
+    Tcl_Obj *words[] = {Tcl_NewStringObj("heddle::zipfs", -1), Tcl_NewStringObj("mount", -1),
+                        archive, Tcl_NewStringObj(APPLICATION, -1)};
+    if (Tcl_EvalObjEx(interp, Tcl_NewListObj(4, words), TCL_EVAL_GLOBAL) != TCL_OK) {
+        console_print(TCL_STDERR, Tcl_ObjPrintf("heddle: can't run \"%s\": %s",
+                                                Tcl_GetString(archive), Tcl_GetStringResult(interp)));
+        Tcl_Exit(EXIT_FAILURE);
+    }
+    Tcl_ResetResult(interp);
+    is_archive_mounted = true;
+    if (Tcl_Access(APPLICATION "/main.tcl", R_OK) != 0)
+        return false;
+    const char *encoding = NULL;
+    Tcl_GetStartupScript(&encoding);
+    Tcl_DString kept;
+    Tcl_DStringInit(&kept);
+    Tcl_SetStartupScript(Tcl_NewStringObj(APPLICATION "/main.tcl", -1),
+                         encoding ? Tcl_DStringAppend(&kept, encoding, -1) : NULL);
+    Tcl_DStringFree(&kept);
+    return true;
+}
+
+static bool names_archive(Tcl_Obj *path)
+{
+    const char *extension = path ? strrchr(Tcl_GetString(path), '.') : NULL;
+    return extension && strcasecmp(extension, ".zip") == 0;
+}
+
+static void choose_archive(Tcl_Interp *interp, Tcl_Obj *archive)
+{
+    Tcl_IncrRefCount(archive);
+    if (!mount_application(interp, archive)) {
+        console_print(TCL_STDERR, Tcl_ObjPrintf("heddle: can't run \"%s\": the archive has no "
+                                                "main.tcl at its top level",
+                                                Tcl_GetString(archive)));
+        Tcl_Exit(EXIT_FAILURE);
+    }
+    Tcl_DecrRefCount(archive);
+    Tcl_SetVar2Ex(interp, "argv0", NULL, Tcl_GetStartupScript(NULL), TCL_GLOBAL_ONLY);
+}
+
 static int initialize(Tcl_Interp *interp)
 {
     if (Tcl_Init(interp) != TCL_OK)
+        return TCL_ERROR;
+    if (!given_script && !is_archive_mounted && names_archive(Tcl_GetStartupScript(NULL)))
+        choose_archive(interp, Tcl_GetStartupScript(NULL));
+    if (is_archive_mounted &&
+        Tcl_Eval(interp, "set auto_path [linsert $auto_path 0 " APPLICATION "/lib]") != TCL_OK)
         return TCL_ERROR;
     if (given_script)
         leave(interp, run_given_script(interp));
@@ -198,8 +253,60 @@ static void apply_options(const char *program)
             unsetenv(measurements[i].variable);
 }
 
+#define OWN_FILE "/proc/self/exe"
+
+/*
+ * Whether `zipfs mkimg` has put an archive after this program. That ends with a record of 22 bytes
+ * and perhaps a comment such as "Tcl 9.0", which is then copied.
+ */
+enum { END_RECORD_SIZE = 22, COMMENT_SIZE = sizeof "Tcl 9.0" - 1 };
+
+static bool is_image(char comment[COMMENT_SIZE + 1])
+{
+    static const char signature[] = {'P', 'K', 5, 6};
+    char tail[END_RECORD_SIZE + COMMENT_SIZE];
+    int file = open(OWN_FILE, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    bool has_tail = lseek(file, -(off_t)sizeof tail, SEEK_END) >= 0 &&
+                    read(file, tail, sizeof tail) == sizeof tail;
+    close(file);
+    if (!has_tail || memcmp(tail, signature, sizeof signature) != 0)
+        return has_tail && memcmp(tail + COMMENT_SIZE, signature, sizeof signature) == 0;
+    memcpy(comment, tail + END_RECORD_SIZE, COMMENT_SIZE);
+    return true;
+}
+
+/* All the arguments are the application's. An image that has no main.tcl is a plain Tcl_Main. */
+static int run_image(int argc, char **argv, const char *comment)
+{
+    if (!take_language(&(int){1}, &argv))
+        return EXIT_USAGE;
+    const char *chosen = getenv("HEDDLE_TCL");
+    if ((!chosen || !*chosen) && strcmp(comment, "Tcl 9.0") == 0)
+        has_language = setenv("HEDDLE_TCL", "9", 1) == 0;
+    apply_options(argv[0]);
+    Tcl_FindExecutable(argv[0]);
+    char *own = realpath(OWN_FILE, NULL);
+    Tcl_DString name;
+    Tcl_Obj *archive =
+        Tcl_NewStringObj(Tcl_ExternalToUtfDString(NULL, own ? own : OWN_FILE, -1, &name), -1);
+    Tcl_DStringFree(&name);
+    free(own);
+    Tcl_IncrRefCount(archive);
+    Tcl_Interp *interp = Tcl_CreateInterp();
+    mount_application(interp, archive);
+    Tcl_DecrRefCount(archive);
+    (void)signal(SIGPIPE, SIG_IGN);
+    Tcl_MainEx(argc, argv, initialize, interp);
+    return EXIT_SUCCESS;
+}
+
 int main(int argc, char **argv)
 {
+    char comment[COMMENT_SIZE + 1] = "";
+    if (is_image(comment))
+        return run_image(argc, argv, comment);
     if (!take_language(&argc, &argv) || !take_measurements(&argc, &argv))
         return EXIT_USAGE;
     apply_options(argv[0]);

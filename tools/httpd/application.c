@@ -102,9 +102,16 @@ static int source(Tcl_Interp *interp, const char *path, const char *text)
     return Tcl_EvalEx(interp, text, -1, 0);
 }
 
-static int evaluate(Tcl_Interp *interp, const char *path, const char *text)
+static int add_library(Tcl_Interp *interp, const char *library)
 {
-    if (Tcl_Init(interp) != TCL_OK || commands_install(interp) != TCL_OK)
+    Tcl_Obj *script = Tcl_ObjPrintf("set auto_path [linsert $auto_path 0 {%s}]", library);
+    return Tcl_EvalObjEx(interp, script, TCL_EVAL_GLOBAL);
+}
+
+static int evaluate(Tcl_Interp *interp, const char *path, const char *text, const char *library)
+{
+    if (Tcl_Init(interp) != TCL_OK || commands_install(interp) != TCL_OK ||
+        (library && add_library(interp, library) != TCL_OK))
         return TCL_ERROR;
     application_limit_time(interp, APPLICATION_LIMIT_MS);
     if (source(interp, path, text) != TCL_OK)
@@ -117,10 +124,10 @@ static int evaluate(Tcl_Interp *interp, const char *path, const char *text)
     return TCL_ERROR;
 }
 
-Tcl_Interp *application_load(const char *path, const char *text)
+Tcl_Interp *application_load(const char *path, const char *text, const char *library)
 {
     Tcl_Interp *interp = Tcl_CreateInterp();
-    if (evaluate(interp, path, text) == TCL_OK)
+    if (evaluate(interp, path, text, library) == TCL_OK)
         return interp;
     application_log_error(interp, "cannot load %s", path);
     Tcl_DeleteInterp(interp);

@@ -14,8 +14,9 @@ char *application_read(const char *path);
 /*
  * A new interpreter that has evaluated the file; or NULL, the cause being logged. If `text` is not
  * NULL, it is what the file held earlier, and is evaluated in its place should that have changed.
+ * `library`, unless it is NULL, is a directory to look in first for packages.
  */
-Tcl_Interp *application_load(const char *path, const char *text);
+Tcl_Interp *application_load(const char *path, const char *text, const char *library);
 
 /* These run the scripts of `httpd::on`, and log their errors. */
 bool application_start(Tcl_Interp *interp);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "application.h"
+#include "archive.h"
 #include "log.h"
 #include "metrics.h"
 #include "thread_settings.h"
@@ -14,6 +15,7 @@ struct Version {
     const Settings *settings;
     Heddle_Blueprint *blueprint;     /* or NULL */
     char *text;                      /* of the application's file, which may change at any time */
+    Archive *archive; /* or NULL; if there is one, there is no text */
     ThreadSettings *thread_settings; /* that the file changed */
 };
 
@@ -24,20 +26,34 @@ static void on_violation(void *unused, const Heddle_Violation *violation)
     log_event(NULL, "%s", violation->message);
 }
 
+static Tcl_Interp *load(const char *path, const char *text, const Archive *archive)
+{
+    return archive ? application_load(archive->script, NULL, archive->library)
+                   : application_load(path, text, NULL);
+}
+
 Version *interpreters_load(const Settings *settings)
 {
     Heddle_SetViolationHandler(on_violation, NULL);
     const char *path = settings->application;
+    Archive *archive = archive_is_named_by(path) ? archive_mount(path) : NULL;
+    if (!archive && archive_is_named_by(path))
+        return NULL;
     ThreadSettings *thread_settings = thread_settings_read();
-    Tcl_Interp *model = application_load(path, NULL);
+    Tcl_Interp *model = load(path, NULL, archive);
     thread_settings_take_changes(thread_settings);
     if (!model) {
         thread_settings_free(thread_settings);
+        archive_unmount(archive);
         return NULL;
     }
     Version *version = (Version *)Tcl_Alloc(sizeof *version);
-    *version =
-        (Version){1, settings, Heddle_NewBlueprint(model), application_read(path), thread_settings};
+    *version = (Version){.references = 1,
+                         .settings = settings,
+                         .blueprint = Heddle_NewBlueprint(model),
+                         .text = archive ? NULL : application_read(path),
+                         .archive = archive,
+                         .thread_settings = thread_settings};
     if (!version->blueprint)
         log_event(NULL, "each worker loads %s itself, since it cannot be frozen: %s", path,
                   Tcl_GetStringResult(model));
@@ -58,6 +74,7 @@ void interpreters_release(Version *version)
     if (version->blueprint)
         Heddle_ReleaseBlueprint(version->blueprint);
     free(version->text);
+    archive_unmount(version->archive);
     thread_settings_free(version->thread_settings);
     Tcl_Free((char *)version);
 }
@@ -94,7 +111,7 @@ Tcl_Interp *interpreters_start(const Version *version)
     if (interp)
         thread_settings_apply(version->thread_settings);
     else
-        interp = application_load(version->settings->application, version->text);
+        interp = load(version->settings->application, version->text, version->archive);
     if (!interp)
         return NULL;
     metrics_count(COUNT_INTERPRETERS_MADE);

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "application.h"
 #include "syntax.h"
 #include "text.h"
 
@@ -139,6 +140,45 @@ static int take_body(Reading *reading, Tcl_Obj *body)
     return TCL_OK;
 }
 
+static int refuse_file(Tcl_Interp *interp, const char *problem, Tcl_Obj *path, const char *cause)
+{
+    Tcl_Obj *addition = Tcl_ObjPrintf(": %s", cause);
+    Tcl_IncrRefCount(addition);
+    refuse(interp, problem, path);
+    Tcl_AppendResult(interp, Tcl_GetString(addition), NULL);
+    Tcl_DecrRefCount(addition);
+    return TCL_ERROR;
+}
+
+/* One in an archive, say. It is read now, since a channel belongs to its thread. */
+static int take_virtual_file(Reading *reading, Tcl_Obj *path)
+{
+    Tcl_Interp *interp = reading->interp;
+    Tcl_Channel file = Tcl_FSOpenFileChannel(interp, path, "rb", 0);
+    if (!file)
+        return application_failed_with(interp, "TCL LIMIT MEMORY")
+                   ? TCL_ERROR
+                   : refuse_file(interp, "cannot open the file", path, Tcl_GetStringResult(interp));
+    Tcl_Obj *content = Tcl_NewObj();
+    Tcl_IncrRefCount(content);
+    int code = TCL_OK, length = Tcl_ReadChars(file, content, -1, 0);
+    if (length < 0)
+        code = refuse_file(interp, "cannot read the file", path, Tcl_ErrnoMsg(Tcl_GetErrno()));
+    else
+        reading->reply->response = response_of_bytes(
+            reading->status, Tcl_GetByteArrayFromObj(content, NULL), (size_t)length);
+    reading->default_type = ANY_BYTES;
+    Tcl_DecrRefCount(content);
+    Tcl_Close(NULL, file);
+    return code;
+}
+
+static bool is_virtual(Tcl_Obj *path)
+{
+    const Tcl_Filesystem *system = Tcl_FSGetFileSystemForPath(path);
+    return system && strcmp(system->typeName, "native") != 0;
+}
+
 /* Without waiting, in case it is a FIFO. */
 static int open_file(Tcl_Obj *path)
 {
@@ -150,13 +190,11 @@ static int open_file(Tcl_Obj *path)
 
 static int take_file(Reading *reading, Tcl_Obj *path)
 {
+    if (is_virtual(path))
+        return take_virtual_file(reading, path);
     int descriptor = open_file(path);
-    if (descriptor < 0) {
-        const char *cause = Tcl_ErrnoMsg(errno);
-        refuse(reading->interp, "cannot open the file", path);
-        Tcl_AppendResult(reading->interp, ": ", cause, NULL);
-        return TCL_ERROR;
-    }
+    if (descriptor < 0)
+        return refuse_file(reading->interp, "cannot open the file", path, Tcl_ErrnoMsg(errno));
     struct stat facts;
     if (fstat(descriptor, &facts) != 0 || !S_ISREG(facts.st_mode)) {
         close(descriptor);

@@ -12,7 +12,7 @@
 enum { EXIT_USAGE = 2, JOINED_SIZE = 2 * PATH_MAX };
 
 static const char usage[] =
-    "Usage: heddle-httpd [OPTION ...] APP.tcl\n"
+    "Usage: heddle-httpd [OPTION ...] APP.tcl | APP.zip\n"
     "Serves the Tcl procedure `handle` of APP.tcl over HTTP.\n"
     "\n"
     "  --port N             8080; 0 takes a free one\n"

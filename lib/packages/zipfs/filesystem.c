@@ -10,6 +10,7 @@
 #include "packages/zipfs/mounts.h"
 #include "packages/zipfs/names.h"
 #include "packages/zipfs/zipfs.h"
+#include "shared/filesystems.h"
 #include "text/glob.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -41,7 +42,8 @@ static int claim_path(Tcl_Obj *path, ClientData *data UNUSED)
     Text text = obj_text(path), name;
     if (zip_name_is_rooted(text, &name))
         return TCL_OK;
-    return text.bytes[0] != '/' && name_of(path, &name) ? TCL_OK : -1;
+    bool may_be_inside = text.bytes[0] != '/' && filesystems_have_directory();
+    return may_be_inside && name_of(path, &name) ? TCL_OK : -1;
 }
 
 static Tcl_Obj *describe_type(Tcl_Obj *path UNUSED)
