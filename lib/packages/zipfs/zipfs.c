@@ -208,8 +208,8 @@ static void list_name(const Lister *lister, const ZipMount *owner, Text name)
 {
     Tcl_Obj *path = obj_hold(zip_name_in_full(owner->point, name));
     bool matches = lister->regexp ? regexp_matches(lister->regexp, path)
-                                  : !lister->pattern ||
-                                        glob_match(obj_text(lister->pattern), obj_text(path), false);
+                                  : !lister->pattern || glob_match(obj_text(lister->pattern),
+                                                                   obj_text(path), false);
     ZipNode node;
     if (matches && find_node(lister->view, path, &node) && node.mount == owner)
         list_append(lister->paths, path);
@@ -316,7 +316,8 @@ static Tcl_Obj *name_files(const List *paths, Tcl_Obj *target, Text prefix)
     Tcl_Obj *words = list_new(0, NULL);
     for (size_t i = 0; i < paths->count && !interrupt_is_due(); i++) {
         Text path = obj_text(paths->items[i]);
-        if (path.length <= prefix.length || !text_equal((Text){path.bytes, prefix.length}, prefix) ||
+        if (path.length <= prefix.length ||
+            !text_equal((Text){path.bytes, prefix.length}, prefix) ||
             is_target(paths->items[i], target))
             continue;
         list_append(words, paths->items[i]);
@@ -387,7 +388,7 @@ static const Builtin subcommands[] = {
     UNSAFE_BUILTIN("mkzip", mkzip_command, 2, 4, TEXTS, "outfile indir ?strip? ?password?"),
     UNSAFE_BUILTIN("mount", mount_command, 0, 3, TEXTS, "?zipfile? ?mountpoint? ?password?"),
     UNSAFE_BUILTIN("mountdata", mountdata_command, 2, 2, "dt", "data mountpoint"),
-    UNSAFE_BUILTIN("root", root_command, 0, 0, PURE, NULL),
+    UNSAFE_BUILTIN("root", root_command, 0, 0, PURE, ""),
     UNSAFE_BUILTIN("unmount", unmount_command, 1, 1, TEXTS, "mountpoint"),
     {0},
 };
