@@ -6,6 +6,7 @@
 
 #include "base/interrupt.h"
 #include "base/memory.h"
+#include "language/language.h"
 
 /* Guards every change, and every use of an encoding that is counted. */
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -37,9 +38,15 @@ static void lock(void)
     pthread_mutex_lock(&mutex);
 }
 
+bool encodings_offer(Availability availability)
+{
+    return availability == AVAILABLE_ALWAYS ||
+           (availability == AVAILABLE_LATELY) == language_follows(RULE_UNICODE_ENCODINGS);
+}
+
 static Tcl_Encoding find_in(Tcl_Encoding list, const char *name)
 {
-    while (list && strcmp(list->name, name) != 0)
+    while (list && (strcmp(list->name, name) != 0 || !encodings_offer(list->availability)))
         list = list->next;
     return list;
 }
@@ -101,7 +108,8 @@ void encodings_release(Tcl_Encoding encoding)
 static void add_names_in(Tcl_Encoding list, Buffer *names)
 {
     for (; list; list = list->next)
-        buffer_add(names, (Text){list->name, strlen(list->name) + 1});
+        if (encodings_offer(list->availability))
+            buffer_add(names, (Text){list->name, strlen(list->name) + 1});
 }
 
 void encodings_add_names(Buffer *names)

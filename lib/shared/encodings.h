@@ -12,15 +12,23 @@
 
 #include "base/buffer.h"
 
+/* Which versions of the language find an encoding by its name. */
+typedef enum Availability { AVAILABLE_ALWAYS, AVAILABLE_FORMERLY, AVAILABLE_LATELY } Availability;
+
+/* Whether the current one does. */
+bool encodings_offer(Availability availability);
+
 /* How every encoding starts. */
 struct Tcl_Encoding_ {
     const char *name;
     void (*destroy)(Tcl_Encoding encoding); /* NULL for a permanent one, which is not counted */
+    Availability availability;
     size_t holders;
     Tcl_Encoding next;
 };
 
-/* The newest encoding of this name, held; or NULL. Created ones come before loaded ones. */
+/* The newest that is offered under this name, held; or NULL. Created ones come before loaded ones.
+ */
 Tcl_Encoding encodings_find(const char *name);
 
 /* Publishes an encoding. If it is not permanent, the caller is its one holder. */
@@ -28,7 +36,7 @@ void encodings_add(Tcl_Encoding encoding);
 
 void encodings_release(Tcl_Encoding encoding);
 
-/* Adds the name of each published encoding, with a NUL after it. */
+/* Adds the name of each published encoding that is offered, with a NUL after it. */
 void encodings_add_names(Buffer *names);
 
 /* The system encoding, held; or NULL if none has been set. */

@@ -1,9 +1,11 @@
 /* The commands that open, read, write and close channels, alone and as subcommands of `chan`. */
-#include "commands/families.h"
+#include "commands/system/channel.h"
 
 #include <errno.h>
 #include <unistd.h>
 
+#include "commands/families.h"
+#include "interp/outcome.h"
 #include "interp/var.h"
 #include "io/driver/file.h"
 #include "io/driver/reflected.h"
@@ -24,13 +26,18 @@ static int finish(Tcl_Interp *interp, Channel *channel, bool is_done, const char
     return code;
 }
 
+static bool is_old_option(const Tcl_Interp *interp, Tcl_Obj *word)
+{
+    return obj_is(word, "nonewline") && !interp_follows(interp, RULE_NO_NONEWLINE_WORD);
+}
+
 static const char puts_usage[] = "?-nonewline? ?channelId? string";
 
 static int puts_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     bool has_option = objc > 2 && obj_is(objv[1], "-nonewline");
     bool has_old_option = objc == 4 && !has_option;
-    if (has_old_option && !obj_is(objv[3], "nonewline"))
+    if (has_old_option && !is_old_option(interp, objv[3]))
         return builtin_wrong_arguments(interp, 1, objv, puts_usage);
     size_t last = objc - 1 - has_old_option;
     Channel *channel = channel_find(
@@ -71,14 +78,43 @@ static int gets_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return result_set_int(interp, line ? (int64_t)count : -1);
 }
 
-static int wrong_read(Tcl_Interp *interp, Tcl_Obj *const objv[])
+int command_wrong_forms(Tcl_Interp *interp, Tcl_Obj *const objv[], const char *first,
+                        const char *second)
 {
-    builtin_wrong_arguments(interp, 1, objv, "?-nonewline? channelId");
-    Tcl_Obj *second = result_take(interp);
-    builtin_wrong_arguments(interp, 1, objv, "channelId ?numChars?");
-    const char *usage = strchr(obj_string(second), '"');
+    builtin_wrong_arguments(interp, 1, objv, second);
+    Tcl_Obj *message = result_take(interp);
+    builtin_wrong_arguments(interp, 1, objv, first);
+    const char *usage = strchr(obj_string(message), '"');
     result_set(interp, obj_format("%s or %s", obj_string(result_get(interp)), usage ? usage : ""));
-    obj_release(second);
+    obj_release(message);
+    return TCL_ERROR;
+}
+
+/* Negative if the word is no count. */
+static int64_t get_count(const Tcl_Interp *interp, Tcl_Obj *word)
+{
+    int narrow;
+    int64_t wide;
+    if (interp_follows(interp, RULE_WIDE_CHANNEL_SIZES))
+        return number_get_wide(NULL, word, &wide) == TCL_OK ? wide : -1;
+    return number_get_int(NULL, word, &narrow) == TCL_OK ? narrow : -1;
+}
+
+/* What a blocking read had taken before bytes that the profile refuses goes with the error. */
+COLD static int refuse_input(Tcl_Interp *interp, Channel *channel, Tcl_Obj *data)
+{
+    errno = EILSEQ;
+    channel_fail(interp, channel, "error reading");
+    obj_hold(data);
+    if (!channel->is_nonblocking) {
+        Tcl_Obj *words = obj_hold(obj_new_string("-code 1 -level 0 -errorcode"));
+        if (list_get(NULL, words) && list_append(words, interp->outcome.error_code) &&
+            list_append(words, obj_new_string("-data")) && list_append(words, data))
+            outcome_apply(interp, list_of(words)->count, list_of(words)->items);
+        obj_release(words);
+    }
+    obj_release(data);
+    channel_release(channel);
     return TCL_ERROR;
 }
 
@@ -86,23 +122,25 @@ static int read_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     bool drops_newline = objc > 1 && obj_is(objv[1], "-nonewline");
     if (objc < 2U + drops_newline || objc > 3)
-        return wrong_read(interp, objv);
+        return command_wrong_forms(interp, objv, "channelId ?numChars?", "?-nonewline? channelId");
     Channel *channel = find(interp, objv[1 + drops_newline], TCL_READABLE);
     if (!channel)
         return TCL_ERROR;
-    int wanted = -1;
-    if (objc == 3 && !drops_newline &&
-        (number_get_int(NULL, objv[2], &wanted) != TCL_OK || wanted < 0)) {
-        if (!obj_is(objv[2], "nonewline"))
+    bool has_count = objc == 3 && !drops_newline;
+    int64_t wanted = has_count ? get_count(interp, objv[2]) : -1;
+    if (has_count && wanted < 0) {
+        if (!is_old_option(interp, objv[2]))
             return error_set(interp, "TCL VALUE NUMBER",
                              "expected non-negative integer but got \"%s\"", obj_string(objv[2]));
         drops_newline = true;
     }
     if (!channel_admits(channel, TCL_READABLE))
         return channel_fail(interp, channel, "error reading");
-    size_t count;
+    ptrdiff_t count;
     Tcl_Obj *data = channel_read_obj(channel_hold(channel), wanted < 0 ? SIZE_MAX : (size_t)wanted,
                                      drops_newline, &count);
+    if (data && unlikely(count < 0))
+        return refuse_input(interp, channel, data);
     if (data)
         result_set(interp, data);
     return finish(interp, channel, data != NULL, "error reading");
@@ -213,15 +251,13 @@ static int configure_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const obj
     if (objc <= 3) {
         Tcl_DString value;
         Tcl_DStringInit(&value);
-        code = Tcl_GetChannelOption(interp, channel->top, objc == 3 ? obj_string(objv[2]) : NULL,
-                                    &value);
+        code = channel_get_option(interp, channel, objc == 3 ? obj_string(objv[2]) : NULL, &value);
         if (code == TCL_OK)
             Tcl_DStringResult(interp, &value);
         Tcl_DStringFree(&value);
     }
     for (size_t i = 2; i + 1 < objc && code == TCL_OK; i += 2)
-        code = Tcl_SetChannelOption(interp, channel->top, obj_string(objv[i]),
-                                    obj_string(objv[i + 1]));
+        code = channel_set_option(interp, channel, obj_string(objv[i]), obj_string(objv[i + 1]));
     channel_release(channel);
     return code;
 }

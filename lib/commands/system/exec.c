@@ -4,15 +4,24 @@
 #include <signal.h>
 
 #include "io/driver/pipeline.h"
+#include "io/encoding/encoding.h"
 #include "io/file/native.h"
 #include "value/choice.h"
 
 #define EXEC_USAGE "?-option ...? arg ?arg ...?"
 
-static int collect(Tcl_Interp *interp, Pipeline *pipeline, bool keeps_newline)
+typedef struct Options {
+    bool ignores_stderr, keeps_newline;
+    Tcl_Encoding encoding;
+    size_t first; /* the word that follows them */
+} Options;
+
+static int collect(Tcl_Interp *interp, Pipeline *pipeline, const Options *options)
 {
     Buffer output = {0};
-    int error = pipeline->output < 0 ? 0 : pipeline_read_text(interp, pipeline->output, &output);
+    int error = pipeline->output < 0
+                    ? 0
+                    : pipeline_read_text(interp, pipeline->output, options->encoding, &output);
     if (error) {
         pipeline_abandon(pipeline, SIGTERM);
         errno = error;
@@ -23,41 +32,64 @@ static int collect(Tcl_Interp *interp, Pipeline *pipeline, bool keeps_newline)
         buffer_free(&output);
         return code;
     }
-    if (!keeps_newline && output.length > 0 && output.bytes[output.length - 1] == '\n')
+    if (!options->keeps_newline && output.length > 0 && output.bytes[output.length - 1] == '\n')
         output.length--;
     result_set_buffer(interp, &output);
     return code;
 }
 
-static int exec_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+static int read_options(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], Options *options)
 {
-    enum { IGNORE_STDERR, KEEP_NEWLINE, END_OF_OPTIONS };
-    static const char *const options[] = {"-ignorestderr", "-keepnewline", "--", NULL};
-    bool is_given[END_OF_OPTIONS + 1] = {false};
-    size_t first = 1;
-    while (first < objc && !is_given[END_OF_OPTIONS] && obj_string(objv[first])[0] == '-') {
-        int option =
-            choice_find_row(interp, objv[first++], options, sizeof options[0], "option", TCL_EXACT);
-        if (option < 0)
+    static const char *const fewer[] = {"-ignorestderr", "-keepnewline", "--", NULL};
+    static const char *const all[] = {"-ignorestderr", "-keepnewline", "-encoding", "--", NULL};
+    const char *const *names = interp_follows(interp, RULE_EXEC_ENCODING) ? all : fewer;
+    Tcl_Obj *encoding = NULL;
+    size_t at = 1;
+    while (at < objc && obj_string(objv[at])[0] == '-') {
+        int row = choice_find_row(interp, objv[at++], names, sizeof names[0], "option", TCL_EXACT);
+        if (row < 0)
             return TCL_ERROR;
-        is_given[option] = true;
+        char initial = names[row][1];
+        if (initial == '-')
+            break;
+        if (initial == 'e' && at == objc)
+            return error_set(interp, NULL, "No value given for option -encoding.");
+        if (initial == 'e')
+            encoding = objv[at++];
+        options->ignores_stderr |= initial == 'i';
+        options->keeps_newline |= initial == 'k';
     }
-    if (first == objc)
+    options->first = at;
+    if (at == objc)
         return builtin_wrong_arguments(interp, 1, objv, EXEC_USAGE);
+    options->encoding = encoding ? encoding_get(interp, obj_string(encoding)) : NULL;
+    return encoding && !options->encoding ? TCL_ERROR : TCL_OK;
+}
 
-    bool is_background = obj_is(objv[objc - 1], "&");
+static int run(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[], const Options *options)
+{
+    bool is_background = obj_is(words[count - 1], "&");
     int streams = is_background             ? 0
-                  : is_given[IGNORE_STDERR] ? TCL_STDOUT
+                  : options->ignores_stderr ? TCL_STDOUT
                                             : TCL_STDOUT | TCL_STDERR;
     Pipeline pipeline;
-    if (pipeline_start(interp, objc - first - is_background, objv + first, streams, &pipeline) !=
-        TCL_OK)
+    if (pipeline_start(interp, count - is_background, words, streams, &pipeline) != TCL_OK)
         return TCL_ERROR;
     if (!is_background)
-        return collect(interp, &pipeline, is_given[KEEP_NEWLINE]);
+        return collect(interp, &pipeline, options);
     result_set(interp, pipeline_pids(&pipeline));
     pipeline_abandon(&pipeline, 0);
     return TCL_OK;
+}
+
+static int exec_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Options options = {0};
+    if (read_options(interp, objc, objv, &options) != TCL_OK)
+        return TCL_ERROR;
+    int code = run(interp, objc - options.first, objv + options.first, &options);
+    encodings_release(options.encoding);
+    return code;
 }
 
 const Builtin exec_commands[] = {

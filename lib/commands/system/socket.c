@@ -60,12 +60,13 @@ static void on_accept(ClientData data, Tcl_Channel layer, char *address, int por
     Tcl_UnregisterChannel(NULL, layer);
 }
 
-static Tcl_Channel open_server(Tcl_Interp *interp, int port, const char *host, Tcl_Obj *script)
+static Tcl_Channel open_server(Tcl_Interp *interp, int port, const char *host, Listening listening,
+                               Tcl_Obj *script)
 {
     Acceptor *acceptor = NEW(Acceptor);
     *acceptor = (Acceptor){2, thread_state()->registry_id, interp, obj_hold(script)};
     Tcl_CallWhenDeleted(interp, lose_interp, acceptor);
-    Tcl_Channel layer = Tcl_OpenTcpServer(interp, port, host, on_accept, acceptor);
+    Tcl_Channel layer = tcp_listen(interp, port, host, listening, on_accept, acceptor);
     if (layer)
         Tcl_CreateCloseHandler(layer, lose_server, acceptor);
     else
@@ -73,15 +74,49 @@ static Tcl_Channel open_server(Tcl_Interp *interp, int port, const char *host, T
     return layer;
 }
 
+enum { ASYNC, BACKLOG, MYADDR, MYPORT, REUSEADDR, REUSEPORT, SERVER, OPTION_COUNT };
+static const char *const names[] = {"-async",     "-backlog",   "-myaddr", "-myport",
+                                    "-reuseaddr", "-reuseport", "-server", NULL};
+
+/* Negative after an error. */
+static int find_option(Tcl_Interp *interp, Tcl_Obj *word)
+{
+    static const struct {
+        const char *name;
+        int option;
+    } fewer[] = {
+        {"-async", ASYNC}, {"-myaddr", MYADDR}, {"-myport", MYPORT}, {"-server", SERVER}, {0}};
+    if (interp_follows(interp, RULE_SERVER_OPTIONS))
+        return choice_find_row(interp, word, names, sizeof names[0], "option", TCL_EXACT);
+    int row = choice_find_row(interp, word, &fewer->name, sizeof fewer[0], "option", TCL_EXACT);
+    return row < 0 ? row : fewer[row].option;
+}
+
+static int read_value(Tcl_Interp *interp, int option, Tcl_Obj *value, Listening *listening,
+                      int *local_port)
+{
+    switch (option) {
+    case BACKLOG:
+        return number_get_int(interp, value, &listening->backlog);
+    case MYPORT:
+        return tcp_find_port(interp, value, SOCK_STREAM, local_port);
+    case REUSEADDR:
+        return number_get_boolean(interp, value, &listening->reuses_address);
+    case REUSEPORT:
+        return number_get_boolean(interp, value, &listening->reuses_port);
+    default:
+        return TCL_OK;
+    }
+}
+
 static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    enum { ASYNC, MYADDR, MYPORT, SERVER, OPTION_COUNT };
-    static const char *const names[] = {"-async", "-myaddr", "-myport", "-server", NULL};
     Tcl_Obj *given[OPTION_COUNT] = {0};
+    Listening listening = LISTENING_AS_USUAL;
     int port, local_port = 0;
     size_t at = 1;
     for (; at < objc && obj_string(objv[at])[0] == '-'; at++) {
-        int option = choice_find_row(interp, objv[at], names, sizeof names[0], "option", TCL_EXACT);
+        int option = find_option(interp, objv[at]);
         if (option < 0)
             return TCL_ERROR;
         given[option] = objv[at];
@@ -90,7 +125,7 @@ static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
         if (option != ASYNC && ++at == objc)
             return error_set(interp, NULL, "no argument given for %s option", names[option]);
         given[option] = objv[at];
-        if (option == MYPORT && tcp_find_port(interp, objv[at], SOCK_STREAM, &local_port) != TCL_OK)
+        if (read_value(interp, option, objv[at], &listening, &local_port) != TCL_OK)
             return TCL_ERROR;
     }
     if (given[SERVER] && local_port != 0)
@@ -100,14 +135,18 @@ static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
                          "wrong # args: should be \"%1$s ?-myaddr addr? ?-myport myport? ?-async? "
                          "host port\" or \"%1$s -server command ?-myaddr addr? port\"",
                          obj_string(objv[0]));
+    if (!given[SERVER] && (given[BACKLOG] || given[REUSEADDR] || given[REUSEPORT]))
+        return error_set(interp, NULL,
+                         "options -backlog, -reuseaddr, and -reuseport are only valid for servers");
     if (tcp_find_port(interp, objv[objc - 1], SOCK_STREAM, &port) != TCL_OK)
         return TCL_ERROR;
     const char *local_host = given[MYADDR] ? obj_string(given[MYADDR]) : NULL,
                *host = obj_string(objv[at]);
     channel_prepare_table(interp);
-    Tcl_Channel layer = given[SERVER] ? open_server(interp, port, local_host, given[SERVER])
-                                      : Tcl_OpenTcpClient(interp, port, host, local_host,
-                                                          local_port, given[ASYNC] != NULL);
+    Tcl_Channel layer =
+        given[SERVER]
+            ? open_server(interp, port, local_host, listening, given[SERVER])
+            : Tcl_OpenTcpClient(interp, port, host, local_host, local_port, given[ASYNC] != NULL);
     if (!layer)
         return TCL_ERROR;
     Tcl_RegisterChannel(interp, layer);

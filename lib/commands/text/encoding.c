@@ -1,6 +1,7 @@
 /* The `encoding` ensemble. */
-#include "commands/families.h"
+#include "commands/text/encoding.h"
 
+#include "commands/families.h"
 #include "interp/journal.h"
 #include "io/encoding/encoding.h"
 #include "io/encoding/file.h"
@@ -26,7 +27,8 @@ static int convertto_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const obj
     Tcl_Encoding token = encoding_get(interp, objc == 3 ? obj_string(objv[1]) : NULL);
     if (!token)
         return TCL_ERROR;
-    Tcl_Obj *encoded = encoding_encode(encoding_of(token), obj_text(objv[objc - 1]));
+    Tcl_Obj *encoded =
+        encoding_encode(encoding_of(token), PROFILE_NONE, obj_text(objv[objc - 1]), &(size_t){0});
     encodings_release(token);
     return result_set(interp, encoded);
 }
@@ -48,7 +50,7 @@ static int names_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     return result_set(interp, encoding_names());
 }
 
-static int system_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+int encoding_system_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     /* Tcl leaves this one within a safe interpreter's reach, but the setting is the process's. */
     if (objc == 2 && interp->is_safe)
@@ -70,7 +72,7 @@ static const Builtin subcommands[] = {
     BUILTIN("convertto", convertto_command, 1, 2, PURE, "?encoding? data"),
     UNSAFE_BUILTIN("dirs", dirs_command, 0, 1, "l", "?dirList?"),
     BUILTIN("names", names_command, 0, 0, PURE, NULL),
-    BUILTIN("system", system_command, 0, 1, "t", "?encoding?"),
+    BUILTIN("system", encoding_system_command, 0, 1, "t", "?encoding?"),
     {0},
 };
 

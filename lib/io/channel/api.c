@@ -75,12 +75,14 @@ int Tcl_ReadChars(Tcl_Channel layer, Tcl_Obj *target, int wanted, int appends)
         return -1;
     if (!appends)
         Tcl_SetStringObj(target, "", 0);
-    size_t count;
+    ptrdiff_t count;
     Tcl_Obj *obj = channel_read_obj(channel, wanted < 0 ? SIZE_MAX : (size_t)wanted, false, &count);
     if (!obj)
         return end(channel, -1);
     append_and_discard(target, obj);
-    return end(channel, (ptrdiff_t)count);
+    if (count < 0)
+        errno = EILSEQ;
+    return end(channel, count);
 }
 
 int Tcl_GetsObj(Tcl_Channel layer, Tcl_Obj *target)

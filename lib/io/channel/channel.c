@@ -61,6 +61,8 @@ Tcl_Channel Tcl_CreateChannel(const Tcl_ChannelType *type, const char *name, Cli
     STRICT_CREATED(channel->top);
     channel->buffer_size = CHANNEL_BUFFER_SIZE;
     channel->out.translation = TRANSLATE_LF;
+    channel->codec.profile =
+        language_follows(RULE_ENCODING_PROFILES) ? PROFILE_STRICT : PROFILE_NONE;
     codec_set(&channel->codec, Tcl_GetEncoding(NULL, NULL));
     channel_enlist(channel);
     channel_fill_standard_gap(channel);

@@ -85,7 +85,7 @@ typedef struct Channel {
     bool is_nonblocking;
     bool is_native; /* the bottom driver is ours, and takes transfers of any size */
     Codec codec;
-    char *parked_encoding; /* its name, while the channel is between threads */
+    char *parked_encoding; /* the name of a host's one, while the channel is between threads */
     ChannelInput in;
     ChannelOutput out;
 
@@ -213,13 +213,18 @@ void channel_withdraw_standard(Tcl_Interp *interp);
 
 /*
  * Adds up to `wanted` characters, and returns how many; or -1. With `codec` a binary one, those are
- * bytes. Unless `waits_for_all`, it asks the driver only while it has nothing.
+ * bytes. Unless `waits_for_all`, it asks the driver only while it has nothing. Bytes that the
+ * profile refuses stay in the channel. They cause EILSEQ, unless the read may be short and is not
+ * empty.
  */
 ptrdiff_t channel_read(Channel *channel, Codec *codec, size_t wanted, bool waits_for_all,
                        Buffer *out);
 
-/* The same as a new value, which is a byte array if the channel is binary; or NULL. */
-Tcl_Obj *channel_read_obj(Channel *channel, size_t wanted, bool drops_newline, size_t *count);
+/*
+ * The same as a new value, which is a byte array if the channel is binary; or NULL. After EILSEQ,
+ * the value has what came before the fault, and `*count` is -1.
+ */
+Tcl_Obj *channel_read_obj(Channel *channel, size_t wanted, bool drops_newline, ptrdiff_t *count);
 
 /* The next line as a new value. NULL at the end, when blocked, and after an error. */
 Tcl_Obj *channel_read_line(Channel *channel, size_t *count);
@@ -256,6 +261,10 @@ void channel_unread_ahead(Channel *channel);
 
 /* For drivers: whether `name`, which may be NULL, is the option or an abbreviation of it. */
 bool channel_is_option(const char *name, const char *option);
+
+/* Tcl_SetChannelOption and Tcl_GetChannelOption, in the interpreter's version of the language. */
+int channel_set_option(Tcl_Interp *interp, Channel *channel, const char *name, const char *value);
+int channel_get_option(Tcl_Interp *interp, Channel *channel, const char *name, Tcl_DString *value);
 
 /* Tells every layer, and returns a POSIX code. */
 int channel_set_blocking(Channel *channel, bool is_blocking);

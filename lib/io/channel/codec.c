@@ -1,7 +1,7 @@
 #include "io/channel/codec.h"
 
 #include "base/interrupt.h"
-#include "shared/encodings.h"
+#include "io/encoding/encoding.h"
 
 /* How much is converted in one call, and the room that one character may need with its escapes. */
 enum { STEP = 16 << 10, SLACK = 32 };
@@ -40,7 +40,7 @@ void codec_set(Codec *codec, Tcl_Encoding encoding)
 {
     if (codec->encoding)
         Tcl_FreeEncoding(codec->encoding);
-    *codec = (Codec){.encoding = encoding, .unit_size = 1};
+    *codec = (Codec){.encoding = encoding, .profile = codec->profile, .unit_size = 1};
     codec->extends_ascii = extends_ascii(codec_name(codec));
     codec->is_utf8 = encoding && !encoding->destroy && strcmp(encoding->name, "utf-8") == 0;
     if (!codec->extends_ascii) {
@@ -77,11 +77,19 @@ size_t codec_find_wide(const Codec *codec, Text raw, CodeUnit unit)
     return raw.length;
 }
 
-static int start_flag(Conversion *conversion)
+static Conversion resume(const Codec *codec, CodecStream *stream, Text text, int flags)
 {
-    int flag = conversion->has_started ? 0 : TCL_ENCODING_START;
-    conversion->has_started = true;
-    return flag;
+    Conversion c =
+        conversion_of(text, flags | (stream->has_started ? 0 : TCL_ENCODING_START), codec->profile);
+    c.state = stream->state;
+    stream->has_started = true;
+    return c;
+}
+
+static bool is_refusal(const Codec *codec, int status)
+{
+    return (status == TCL_CONVERT_SYNTAX || status == TCL_CONVERT_UNKNOWN) &&
+           codec->profile == PROFILE_STRICT;
 }
 
 size_t codec_decode(Codec *codec, Text raw, bool is_whole, size_t *wanted, Buffer *out)
@@ -101,57 +109,68 @@ size_t codec_decode(Codec *codec, Text raw, bool is_whole, size_t *wanted, Buffe
         size_t room = size_min(size, *wanted) * UTF8_MAX + SLACK;
         if (!buffer_reserve(out, room))
             break;
-        int flags = start_flag(&codec->input) | TCL_ENCODING_NO_TERMINATE;
-        if (*wanted < room)
-            flags |= TCL_ENCODING_CHAR_LIMIT;
-        if (is_whole && used + size == raw.length)
-            flags |= TCL_ENCODING_END;
-        int read = 0, written = 0, count = (int)size_min(*wanted, room);
-        Tcl_ExternalToUtf(NULL, codec->encoding, raw.bytes + used, (int)size, flags,
-                          &codec->input.state, out->bytes + out->length, (int)room, &read, &written,
-                          &count);
-        out->length += (size_t)written;
-        used += (size_t)read;
-        *wanted -= size_min(*wanted, (size_t)count);
-        if (read == 0)
+        int flags = is_whole && used + size == raw.length ? TCL_ENCODING_END : 0;
+        Conversion c = resume(codec, &codec->input, (Text){raw.bytes + used, size}, flags);
+        c.to = out->bytes + out->length;
+        c.to_end = c.to + room;
+        c.char_limit = *wanted;
+        int status = conversion_decode(encoding_of(codec->encoding), &c);
+        codec->input.state = c.state;
+        out->length = (size_t)(c.to - out->bytes);
+        size_t read = size - conversion_left(&c);
+        used += read;
+        *wanted -= size_min(*wanted, c.chars);
+        codec->input.is_at_fault = *wanted > 0 && is_refusal(codec, status);
+        if (read == 0 || codec->input.is_at_fault)
             break;
     }
     return used;
 }
 
-static bool narrow(Text text, ByteQueue *out)
+/* Without a profile, a character beyond Latin-1 is cut to its low byte. */
+static bool narrow(Codec *codec, Text text, ByteQueue *out)
 {
     char *next = queue_reserve(out, text.length);
     if (!next)
         return false;
+    uint32_t highest = codec->profile == PROFILE_NONE ? UINT32_MAX : UCHAR_MAX;
     for (const char *at = text.bytes, *end = text_end(text); at < end;) {
         uint32_t code_point;
         at += run_decode_any(at, end, &code_point);
+        if (unlikely(code_point > highest)) {
+            codec->output.is_at_fault = codec->profile == PROFILE_STRICT;
+            if (codec->output.is_at_fault)
+                break;
+            code_point = '?';
+        }
         *next++ = (char)code_point;
     }
     out->end = (size_t)(next - out->block);
-    return true;
+    return !codec->output.is_at_fault;
 }
 
 static bool convert(Codec *codec, Text text, int flags, ByteQueue *out)
 {
-    int read, status;
+    const Encoding *encoding = encoding_of(codec->encoding);
     do {
         size_t room = size_min(text.length, STEP) * 2 + SLACK;
         char *target = queue_reserve(out, room);
         if (!target)
             return false;
-        int written = 0;
-        read = 0;
-        status = Tcl_UtfToExternal(NULL, codec->encoding, text.bytes, (int)text.length,
-                                   flags | start_flag(&codec->output), &codec->output.state, target,
-                                   (int)room, &read, &written, NULL);
-        out->end += (size_t)written;
-        text = text_between(text.bytes + read, text_end(text));
+        Conversion c = resume(codec, &codec->output, text, flags);
+        c.to = target;
+        c.to_end = target + room;
+        int status = encoding->encode(encoding, &c);
+        codec->output.state = c.state;
+        out->end += (size_t)(c.to - target);
+        codec->output.is_at_fault = is_refusal(codec, status);
+        if (codec->output.is_at_fault)
+            return false;
         if (status == TCL_CONVERT_MULTIBYTE && !(flags & TCL_ENCODING_END))
             flags |= TCL_ENCODING_END; /* no more of this string will come */
-        else if (read == 0)
+        else if (c.from == text.bytes)
             break;
+        text = text_between(c.from, text_end(text));
     } while (text.length > 0);
     return true;
 }
@@ -167,7 +186,7 @@ bool codec_encode(Codec *codec, Text text, ByteQueue *out)
     if (plain == text.length)
         return true;
     text = text_between(text.bytes + plain, text_end(text));
-    return codec->encoding ? convert(codec, text, 0, out) : narrow(text, out);
+    return codec->encoding ? convert(codec, text, 0, out) : narrow(codec, text, out);
 }
 
 bool codec_end_output(Codec *codec, ByteQueue *out)
@@ -175,6 +194,6 @@ bool codec_end_output(Codec *codec, ByteQueue *out)
     if (codec->extends_ascii || !codec->output.has_started)
         return true;
     bool is_done = convert(codec, TEXT(""), TCL_ENCODING_END, out);
-    codec->output = (Conversion){0};
+    codec->output = (CodecStream){0};
     return is_done;
 }

@@ -10,27 +10,30 @@
 
 #include "base/buffer.h"
 #include "io/channel/byte_queue.h"
+#include "io/encoding/profile.h"
 #include "text/runs.h"
 
 typedef struct CodeUnit {
     char bytes[4];
 } CodeUnit;
 
-typedef struct Conversion {
-    Tcl_EncodingState state;
+typedef struct CodecStream {
+    uintptr_t state;
     bool has_started;
-} Conversion;
+    bool is_at_fault; /* the strict profile stopped it; whoever acts on that clears it */
+} CodecStream;
 
 typedef struct Codec {
     Tcl_Encoding encoding; /* NULL for binary */
     bool extends_ascii;    /* ASCII stands for itself, whatever is around it */
     bool is_utf8;          /* and so does every regular character (text/runs.h) */
+    Profile profile;
     size_t unit_size;
     CodeUnit carriage_return, line_feed;
-    Conversion input, output;
+    CodecStream input, output;
 } Codec;
 
-/* Takes over the reference to `encoding`, and releases the one before. */
+/* Takes over the reference to `encoding`, and releases the one before. The profile stays. */
 void codec_set(Codec *codec, Tcl_Encoding encoding);
 
 const char *codec_name(const Codec *codec);
@@ -67,7 +70,10 @@ static inline size_t codec_same_prefix(const Codec *codec, Text text, size_t *ch
  */
 size_t codec_decode(Codec *codec, Text raw, bool is_whole, size_t *wanted, Buffer *out);
 
-/* These return false if memory ran out. The second returns to the initial shift state. */
+/*
+ * These return false if memory ran out or the output is at fault, having added what came before.
+ * The second returns to the initial shift state.
+ */
 bool codec_encode(Codec *codec, Text text, ByteQueue *out);
 bool codec_end_output(Codec *codec, ByteQueue *out);
 

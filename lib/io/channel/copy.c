@@ -19,7 +19,8 @@ typedef struct Copy {
     bool source_was_blocking, target_was_blocking;
     bool is_stopped, is_moving;
     Tcl_TimerToken start;
-    Codec binary, utf8;
+    bool is_by_chars; /* a binary channel has Latin-1, and not UTF-8 */
+    Codec binary, assumed;
     ByteQueue undecoded; /* from a binary source: the start of a character */
 } Copy;
 
@@ -36,7 +37,7 @@ static void on_event(ClientData data, int mask);
 static void free_copy(Copy *copy)
 {
     obj_assign(&copy->callback, NULL);
-    codec_set(&copy->utf8, NULL);
+    codec_set(&copy->assumed, NULL);
     queue_clear(&copy->undecoded);
     channel_release(copy->source);
     channel_release(copy->target);
@@ -83,30 +84,41 @@ void channel_stop_copies_of(Channel *channel, const Tcl_Interp *interp)
         channel_stop_copy(channel->out.copy);
 }
 
+static bool is_lenient(const Channel *channel)
+{
+    return channel->codec.profile == PROFILE_NONE || channel->codec.profile == PROFILE_TCL8;
+}
+
 /* Bytes pass between such channels as they are. */
 static bool is_alike(const Copy *copy)
 {
-    return copy->source->codec.encoding == copy->target->codec.encoding &&
-           copy->source->codec.unit_size == 1;
+    const Channel *source = copy->source, *target = copy->target;
+    if (source->codec.encoding != target->codec.encoding || source->codec.unit_size > 1)
+        return false;
+    if (!source->codec.encoding)
+        return true;
+    if (!is_lenient(source) || !is_lenient(target))
+        return false;
+    return !copy->is_by_chars || (copy->left < 0 && source->in.translation == TRANSLATE_LF &&
+                                  target->out.translation == TRANSLATE_LF);
 }
 
-/* Where only one of the channels is binary, its bytes are UTF-8. */
 static bool write_piece(Copy *copy, Text piece, bool is_last)
 {
     Channel *target = copy->target;
-    if (is_alike(copy) || !target->codec.encoding)
+    if (is_alike(copy) || (!target->codec.encoding && !copy->is_by_chars))
         return channel_write_bytes(target, piece);
     if (copy->source->codec.encoding)
         return channel_write_text(target, piece);
-    if (!copy->utf8.encoding)
-        codec_set(&copy->utf8, Tcl_GetEncoding(NULL, "utf-8"));
+    if (!copy->assumed.encoding)
+        codec_set(&copy->assumed, Tcl_GetEncoding(NULL, copy->is_by_chars ? "iso8859-1" : "utf-8"));
     errno = ENOMEM;
     if (!queue_add(&copy->undecoded, piece))
         return false;
     Buffer text = {0};
     size_t wanted = SIZE_MAX;
     queue_drop(&copy->undecoded,
-               codec_decode(&copy->utf8, queue_text(&copy->undecoded), is_last, &wanted, &text));
+               codec_decode(&copy->assumed, queue_text(&copy->undecoded), is_last, &wanted, &text));
     int error = text.failed ? ENOMEM : channel_write_text(target, buffer_text(&text)) ? 0 : errno;
     buffer_free(&text);
     errno = error;
@@ -247,6 +259,7 @@ int channel_copy(Tcl_Interp *interp, Channel *source, Channel *target, int64_t s
                    .target = channel_hold(target),
                    .interp = interp,
                    .left = size,
+                   .is_by_chars = interp_follows(interp, RULE_BINARY_IS_LATIN1),
                    .source_was_blocking = !source->is_nonblocking,
                    .target_was_blocking = !target->is_nonblocking,
                    .is_moving = true};

@@ -10,7 +10,7 @@
 /* A file that has filled this many buffers in a row is being read through, and so in bulk. */
 enum { STREAK_FOR_BULK = 16 };
 
-typedef enum Fill { FILL_DATA, FILL_END, FILL_BLOCKED, FILL_FAILED } Fill;
+typedef enum Fill { FILL_DATA, FILL_END, FILL_BLOCKED, FILL_FAILED, FILL_REFUSED } Fill;
 
 int channel_read_layer(Layer *layer, char *bytes, int room)
 {
@@ -163,7 +163,8 @@ static bool take_some(ChannelInput *in, Codec *codec, size_t *wanted, Buffer *ou
                          : codec_find(codec, rest, codec->carriage_return);
         size_t size = codec_decode(codec, (Text){rest.bytes, run}, is_whole || run < rest.length,
                                    wanted, out);
-        if (size<run && * wanted> 0 && (is_whole || run < rest.length) && !interrupt_spoiled())
+        if (size != run && *wanted > 0 && (is_whole || run < rest.length) && !interrupt_spoiled() &&
+            !codec->input.is_at_fault)
             size = run; /* a fragment that the encoding makes nothing of */
         used += size;
         if (size < run || run == rest.length || *wanted == 0)
@@ -206,6 +207,12 @@ ALWAYS_INLINE ptrdiff_t read_into(Channel *channel, Codec *codec, size_t wanted,
     while (left > 0 && !in->met_eof_char && !has_failed) {
         bool has_taken = out ? take_some(in, codec, &left, out) : take_bytes(in, &left, array);
         has_failed = out ? out->failed : !has_taken && queue_length(&in->queue) > 0;
+        if (unlikely(codec->input.is_at_fault)) {
+            codec->input.is_at_fault = in->is_blocked = false;
+            if (left == wanted || (waits_for_all && !channel->is_nonblocking))
+                outcome = FILL_REFUSED;
+            break;
+        }
         if (has_taken || has_failed)
             continue;
         if (in->met_eof_char || outcome != FILL_DATA || (!waits_for_all && left < wanted))
@@ -217,9 +224,9 @@ ALWAYS_INLINE ptrdiff_t read_into(Channel *channel, Codec *codec, size_t wanted,
     if (queue_length(&in->queue) > 0 && !in->met_eof_char)
         in->is_at_eof = false;
     end_reading(channel);
-    if (has_failed)
-        errno = ENOMEM;
-    return outcome == FILL_FAILED || has_failed ? -1 : (ptrdiff_t)(wanted - left);
+    if (has_failed || outcome == FILL_REFUSED)
+        errno = has_failed ? ENOMEM : EILSEQ;
+    return outcome >= FILL_FAILED || has_failed ? -1 : (ptrdiff_t)(wanted - left);
 }
 
 ptrdiff_t channel_read(Channel *channel, Codec *codec, size_t wanted, bool waits_for_all,
@@ -253,7 +260,7 @@ static bool passes_bytes_on(const Channel *channel)
            !in->skips_newline && channel->is_native && channel->top == &channel->bottom;
 }
 
-static Tcl_Obj *read_array(Channel *channel, size_t wanted, size_t *count)
+static Tcl_Obj *read_array(Channel *channel, size_t wanted, ptrdiff_t *count)
 {
     Tcl_Obj *array = bytes_try_new_sized(0);
     if (!array) {
@@ -262,7 +269,7 @@ static Tcl_Obj *read_array(Channel *channel, size_t wanted, size_t *count)
     }
     ptrdiff_t got = read_into(channel, &channel->codec, wanted, true, NULL, array);
     if (got >= 0) {
-        *count = (size_t)got;
+        *count = got;
         return array;
     }
     if (errno == EINTR)
@@ -273,7 +280,7 @@ static Tcl_Obj *read_array(Channel *channel, size_t wanted, size_t *count)
     return NULL;
 }
 
-Tcl_Obj *channel_read_obj(Channel *channel, size_t wanted, bool drops_newline, size_t *count)
+Tcl_Obj *channel_read_obj(Channel *channel, size_t wanted, bool drops_newline, ptrdiff_t *count)
 {
     if (!drops_newline && passes_bytes_on(channel))
         return read_array(channel, wanted, count);
@@ -281,15 +288,16 @@ Tcl_Obj *channel_read_obj(Channel *channel, size_t wanted, bool drops_newline, s
     bool is_binary = !channel->codec.encoding;
     ptrdiff_t got = channel_read(channel, &channel->codec, wanted, true, &buffer);
     Tcl_Obj *obj = NULL;
-    if (got >= 0) {
-        *count = (size_t)got;
-        if (drops_newline && buffer.length > 0 && buffer.bytes[buffer.length - 1] == '\n')
+    int saved = errno;
+    if (got >= 0 || (saved == EILSEQ && channel->codec.profile == PROFILE_STRICT)) {
+        *count = got;
+        if (drops_newline && got >= 0 && buffer.length > 0 &&
+            buffer.bytes[buffer.length - 1] == '\n')
             buffer.length--;
         obj = is_binary ? new_bytes(buffer_text(&buffer)) : obj_from_buffer(&buffer);
-    } else if (errno == EINTR) {
+    } else if (saved == EINTR) {
         put_back(channel, buffer_text(&buffer));
     }
-    int saved = errno;
     buffer_free(&buffer);
     errno = saved;
     return obj;
@@ -352,6 +360,15 @@ static bool find_line(ChannelInput *in, const Codec *codec, Line *line)
     return true;
 }
 
+/* For a line that could not be had, and stays in the channel. */
+COLD static Tcl_Obj *leave_line(ChannelInput *in, Tcl_Obj *obj, int error)
+{
+    obj_discard(obj);
+    in->is_at_eof = in->met_eof_char = in->skips_newline = false;
+    errno = error;
+    return NULL;
+}
+
 static Tcl_Obj *take_line(Channel *channel, Line line, size_t *count)
 {
     Codec *codec = &channel->codec;
@@ -366,16 +383,17 @@ static Tcl_Obj *take_line(Channel *channel, Line line, size_t *count)
     } else {
         Buffer buffer = {0};
         size_t left = SIZE_MAX;
+        CodecStream before = codec->input;
         codec_decode(codec, raw, true, &left, &buffer);
         *count = SIZE_MAX - left;
         obj = obj_from_buffer(&buffer);
+        if (codec->input.is_at_fault) {
+            codec->input = before;
+            return leave_line(&channel->in, obj, EILSEQ);
+        }
     }
-    if (interrupt_spoiled()) {
-        obj_discard(obj);
-        channel->in.is_at_eof = channel->in.met_eof_char = channel->in.skips_newline = false;
-        errno = ENOMEM;
-        return NULL;
-    }
+    if (interrupt_spoiled())
+        return leave_line(&channel->in, obj, ENOMEM);
     consume(&channel->in, line.length + line.ending);
     return obj;
 }

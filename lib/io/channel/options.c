@@ -1,10 +1,14 @@
-/* The options that every channel has. Any other goes to the driver. */
+/*
+ * The options that every channel has. Any other goes to the driver. Scripts use them as their
+ * version of the language has them, and C code as Tcl 8.6 does.
+ */
 #include "io/channel/channel.h"
 
 #include <errno.h>
 
 #include "interp/journal.h"
 #include "interp/result.h"
+#include "io/encoding/encoding.h"
 #include "thread/callouts.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -79,6 +83,17 @@ static int set_buffer_size(Tcl_Interp *interp, Channel *channel, Tcl_Obj *value)
     return TCL_OK;
 }
 
+static int set_wide_buffer_size(Tcl_Interp *interp, Channel *channel, Tcl_Obj *value)
+{
+    int64_t size;
+    if (number_get_wide(interp, value, &size) != TCL_OK)
+        return TCL_ERROR;
+    channel->buffer_size = size < 1                   ? 1
+                           : size > BUFFER_SIZE_LIMIT ? BUFFER_SIZE_LIMIT
+                                                      : (size_t)size;
+    return TCL_OK;
+}
+
 /* What is buffered may read differently now. */
 static int reconsider_input(Channel *channel)
 {
@@ -98,16 +113,74 @@ static void use_encoding(Channel *channel, Tcl_Encoding encoding)
     codec_set(&channel->codec, encoding);
 }
 
+/* With no interpreter to say, a channel that has a profile is taken for one of Tcl 9's. */
+static Language language_for(const Tcl_Interp *interp, const Channel *channel)
+{
+    return !interp && channel->codec.profile != PROFILE_NONE ? LANGUAGE_9 : interp_language(interp);
+}
+
 static int set_encoding(Tcl_Interp *interp, Channel *channel, Tcl_Obj *value)
 {
     Tcl_Encoding encoding = NULL;
     if (!obj_is(value, "") && !obj_is(value, "binary")) {
+        LANGUAGE_SCOPE(language_for(interp, channel));
         encoding = Tcl_GetEncoding(interp, obj_string(value));
         if (!encoding)
             return TCL_ERROR;
     }
     use_encoding(channel, encoding);
     return reconsider_input(channel);
+}
+
+static int set_true_encoding(Tcl_Interp *interp, Channel *channel, Tcl_Obj *value)
+{
+    if (obj_is(value, "") || obj_is(value, "binary"))
+        return error_set(interp, NULL,
+                         "unknown encoding \"%s\": No longer supported.\n\tplease use either "
+                         "\"-translation binary\" or \"-encoding iso8859-1\"",
+                         obj_string(value));
+    /* Without a profile, a binary channel would cut the characters that Latin-1 lacks. */
+    bool is_binary = obj_is(value, "iso8859-1") && channel->codec.profile != PROFILE_NONE;
+    Tcl_Encoding encoding = is_binary ? NULL : encoding_get(interp, obj_string(value));
+    if (!is_binary && !encoding)
+        return TCL_ERROR;
+    use_encoding(channel, encoding);
+    return reconsider_input(channel);
+}
+
+static int set_profile(Tcl_Interp *interp, Channel *channel, Tcl_Obj *value)
+{
+    /* A channel that has none keeps it so, which makes it right to set what a query gave. */
+    if (obj_is(value, profile_name(channel->codec.profile)))
+        return TCL_OK;
+    if (profile_get(interp, value, &channel->codec.profile) != TCL_OK)
+        return TCL_ERROR;
+    return reconsider_input(channel);
+}
+
+static int refuse_eof_char(Tcl_Interp *interp)
+{
+    return error_set(interp, NULL, "bad value for -eofchar: must be non-NUL ASCII character");
+}
+
+static int use_eof_chars(Channel *channel, char in, char out)
+{
+    if (channel->mode & TCL_READABLE)
+        channel->in.eof_char = in;
+    if (channel->mode & TCL_WRITABLE)
+        channel->out.eof_char = out;
+    channel->in.is_at_eof = channel->in.met_eof_char = channel->in.is_blocked = false;
+    return reconsider_input(channel);
+}
+
+/* A pair is still taken, if it has nothing for output. */
+static int set_input_eof_char(Tcl_Interp *interp, Channel *channel, Tcl_Obj *value)
+{
+    Text text = obj_text(value);
+    bool is_valid = text.length <= 1 || text_is((Text){text.bytes + 1, text.length - 1}, " {}");
+    if (!is_valid || *text.bytes & 0x80)
+        return refuse_eof_char(interp);
+    return use_eof_chars(channel, *text.bytes, '\0');
 }
 
 static int set_eof_char(Tcl_Interp *interp, Channel *channel, Tcl_Obj *value)
@@ -120,14 +193,7 @@ static int set_eof_char(Tcl_Interp *interp, Channel *channel, Tcl_Obj *value)
                          "bad value for -eofchar: should be a list of zero, one, or two elements");
     const char *in = list->count ? obj_string(list->items[0]) : "";
     const char *out = list->count ? obj_string(list->items[list->count - 1]) : "";
-    if ((*in | *out) & 0x80)
-        return error_set(interp, NULL, "bad value for -eofchar: must be non-NUL ASCII character");
-    if (channel->mode & TCL_READABLE)
-        channel->in.eof_char = *in;
-    if (channel->mode & TCL_WRITABLE)
-        channel->out.eof_char = *out;
-    channel->in.is_at_eof = channel->in.met_eof_char = channel->in.is_blocked = false;
-    return reconsider_input(channel);
+    return (*in | *out) & 0x80 ? refuse_eof_char(interp) : use_eof_chars(channel, *in, *out);
 }
 
 /* An empty word changes nothing. */
@@ -199,6 +265,27 @@ static void get_encoding(const Channel *channel, Tcl_DString *value)
     Tcl_DStringAppendElement(value, codec_name(&channel->codec));
 }
 
+static void get_true_encoding(const Channel *channel, Tcl_DString *value)
+{
+    const Codec *codec = &channel->codec;
+    Tcl_DStringAppendElement(value, codec->encoding ? codec_name(codec) : "iso8859-1");
+}
+
+static void get_profile(const Channel *channel, Tcl_DString *value)
+{
+    Tcl_DStringAppendElement(value, profile_name(channel->codec.profile));
+}
+
+/* Alone it is the character itself, and so can be set again. */
+static void get_input_eof_char(const Channel *channel, Tcl_DString *value)
+{
+    const char text[] = {channel->in.eof_char, '\0'};
+    if (Tcl_DStringLength(value) > 0)
+        Tcl_DStringAppendElement(value, text);
+    else
+        Tcl_DStringAppend(value, text, -1);
+}
+
 /* A channel that is open in neither direction shows its setting for input. */
 static void add_sides(const Channel *channel, const char *in, const char *out, Tcl_DString *value)
 {
@@ -237,13 +324,44 @@ static const Option options[] = {
     {"-translation", 2, true, set_translation, get_translation},
 };
 
-static const Option *find_option(const char *name)
+static const Option profile_option = {"-profile", 2, false, set_profile, get_profile};
+
+/* What takes the place of each, under a rule. */
+static const struct {
+    LanguageRule rule;
+    Option option;
+} revisions[] = {
+    {RULE_WIDE_CHANNEL_SIZES, {"-buffersize", 8, false, set_wide_buffer_size, get_buffer_size}},
+    {RULE_BINARY_IS_LATIN1, {"-encoding", 3, false, set_true_encoding, get_true_encoding}},
+    {RULE_INPUT_EOFCHAR, {"-eofchar", 3, false, set_input_eof_char, get_input_eof_char}},
+};
+
+static const Option *revise(const Option *option, Language language)
+{
+    for (size_t i = 0; i < COUNT_OF(revisions); i++)
+        if (language_has(language, revisions[i].rule) &&
+            strcmp(revisions[i].option.name, option->name) == 0)
+            return &revisions[i].option;
+    return option;
+}
+
+static bool is_named(const Option *option, const char *name, size_t length)
+{
+    return length >= option->shortest && strncmp(name, option->name, length) == 0;
+}
+
+/* The C interface has `-profile` where scripts do. */
+static const Option *find_option(const Tcl_Interp *interp, const Channel *channel,
+                                 Language language, const char *name)
 {
     size_t length = strlen(name);
     for (const Option *option = options; option < options + COUNT_OF(options); option++)
-        if (length >= option->shortest && strncmp(name, option->name, length) == 0)
-            return option;
-    return NULL;
+        if (is_named(option, name, length))
+            return revise(option, language);
+    return is_named(&profile_option, name, length) &&
+                   language_has(language_for(interp, channel), RULE_ENCODING_PROFILES)
+               ? &profile_option
+               : NULL;
 }
 
 bool channel_is_option(const char *name, const char *option)
@@ -255,7 +373,8 @@ int Tcl_BadChannelOption(Tcl_Interp *interp, const char *name, const char *drive
 {
     if (REFUSED(interp))
         return TCL_ERROR;
-    Tcl_Obj *names = obj_format("blocking buffering buffersize encoding eofchar translation %s",
+    Tcl_Obj *names = obj_format("blocking buffering buffersize encoding eofchar %s translation %s",
+                                interp_follows(interp, RULE_ENCODING_PROFILES) ? "profile" : "",
                                 driver_options ? driver_options : "");
     const List *list = interp ? list_get(interp, names) : NULL;
     if (list) {
@@ -283,9 +402,9 @@ static bool has_setting(const Channel *channel, const Option *option, const char
     return has;
 }
 
-static int tell_journals(Tcl_Interp *interp, Channel *channel, const char *name, const char *value)
+static int tell_journals(Tcl_Interp *interp, Channel *channel, const Option *option,
+                         const char *name, const char *value)
 {
-    const Option *option = find_option(name);
     if (has_setting(channel, option, value))
         return TCL_OK;
     if (channel_refuse_if_shared(interp, channel, "configure a standard channel") != TCL_OK)
@@ -293,27 +412,27 @@ static int tell_journals(Tcl_Interp *interp, Channel *channel, const char *name,
     for (; interp; interp = interp->parent)
         if (interp->journal)
             interp->journal->recorder->channel_configuring(interp->journal, channel,
-                                                           option ? NULL : name);
+                                                           option == &profile_option ? option->name
+                                                           : option                  ? NULL
+                                                                                     : name);
     return TCL_OK;
 }
 
-int Tcl_SetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name, const char *value)
+static int set_option(Tcl_Interp *interp, Channel *channel, Language language, const char *name,
+                      const char *value)
 {
-    if (REFUSED(interp) || CHANNEL_REFUSED(layer))
-        return TCL_ERROR;
-    Channel *channel = layer->channel;
     if (channel->in.copy || channel->out.copy)
         return error_set(interp, NULL,
                          "unable to set channel options: background copy in progress");
     if (channel->state == CHANNEL_CLOSED)
         return error_set(interp, NULL, "unable to access channel: invalid channel");
-    const Option *option = find_option(name);
+    const Option *option = find_option(interp, channel, language, name);
     const Layer *top = channel->top;
     if (!option && !top->type->setOptionProc)
         return Tcl_BadChannelOption(interp, name, NULL);
     channel_enter_driver(channel);
     Tcl_Obj *word = obj_hold(obj_new_string(value));
-    int code = journal_over(interp) ? tell_journals(interp, channel, name, value) : TCL_OK;
+    int code = journal_over(interp) ? tell_journals(interp, channel, option, name, value) : TCL_OK;
     if (code == TCL_OK && option)
         code = option->set(interp, channel, word);
     else if (code == TCL_OK)
@@ -323,34 +442,52 @@ int Tcl_SetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name
     return code;
 }
 
-static void get_all(const Channel *channel, Tcl_DString *value)
+int channel_set_option(Tcl_Interp *interp, Channel *channel, const char *name, const char *value)
 {
-    for (const Option *option = options; option < options + COUNT_OF(options); option++) {
-        bool is_pair = option->has_sides && channel->mode == CHANNEL_BOTH;
-        Tcl_DStringAppendElement(value, option->name);
-        if (is_pair)
-            Tcl_DStringStartSublist(value);
-        option->get(channel, value);
-        if (is_pair)
-            Tcl_DStringEndSublist(value);
-    }
+    return CHANNEL_REFUSED(channel->top)
+               ? TCL_ERROR
+               : set_option(interp, channel, interp_language(interp), name, value);
 }
 
-int Tcl_GetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name,
-                         Tcl_DString *value)
+int Tcl_SetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name, const char *value)
 {
     if (REFUSED(interp) || CHANNEL_REFUSED(layer))
         return TCL_ERROR;
-    Channel *channel = layer->channel;
+    return set_option(interp, layer->channel, LANGUAGE_8, name, value);
+}
+
+static void add_option(const Channel *channel, const Option *option, Tcl_DString *value)
+{
+    bool is_pair = option->has_sides && channel->mode == CHANNEL_BOTH;
+    Tcl_DStringAppendElement(value, option->name);
+    if (is_pair)
+        Tcl_DStringStartSublist(value);
+    option->get(channel, value);
+    if (is_pair)
+        Tcl_DStringEndSublist(value);
+}
+
+static void get_all(const Channel *channel, Language language, Tcl_DString *value)
+{
+    for (const Option *option = options; option < options + COUNT_OF(options); option++) {
+        if (option->get == get_translation && language_has(language, RULE_ENCODING_PROFILES))
+            add_option(channel, &profile_option, value);
+        add_option(channel, revise(option, language), value);
+    }
+}
+
+static int get_option(Tcl_Interp *interp, Channel *channel, Language language, const char *name,
+                      Tcl_DString *value)
+{
     if (name && !*name)
         name = NULL;
-    const Option *option = name ? find_option(name) : NULL;
+    const Option *option = name ? find_option(interp, channel, language, name) : NULL;
     if (option) {
         option->get(channel, value);
         return TCL_OK;
     }
     if (!name)
-        get_all(channel, value);
+        get_all(channel, language, value);
     const Layer *top = channel->top;
     if (!top->type->getOptionProc || channel->state == CHANNEL_CLOSED)
         return name ? Tcl_BadChannelOption(interp, name, NULL) : TCL_OK;
@@ -358,4 +495,17 @@ int Tcl_GetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name
     int code = callout_get_option(top->type->getOptionProc, top->instance, interp, name, value);
     channel_leave_driver(channel);
     return code;
+}
+
+int channel_get_option(Tcl_Interp *interp, Channel *channel, const char *name, Tcl_DString *value)
+{
+    return get_option(interp, channel, interp_language(interp), name, value);
+}
+
+int Tcl_GetChannelOption(Tcl_Interp *interp, Tcl_Channel layer, const char *name,
+                         Tcl_DString *value)
+{
+    if (REFUSED(interp) || CHANNEL_REFUSED(layer))
+        return TCL_ERROR;
+    return get_option(interp, layer->channel, LANGUAGE_8, name, value);
 }

@@ -185,6 +185,17 @@ static Text first_slice(Text text, bool is_raw)
     return utf16_is_low(next) ? utf8_truncate(slice, slice.length - 1) : slice;
 }
 
+/* What came before a character that the profile refuses is written like any other text. */
+COLD static bool stop_adding(Channel *channel)
+{
+    bool is_refused = channel->codec.output.is_at_fault;
+    channel->codec.output.is_at_fault = false;
+    if (is_refused && channel->out.buffering != BUFFER_FULL && !channel_flush(channel))
+        return false;
+    errno = is_refused ? EILSEQ : ENOMEM;
+    return false;
+}
+
 /*
  * Queues text, and sends the buffers that it fills. Once sending has been interrupted the rest is
  * only queued, so that the peer never gets part of a write followed by the next.
@@ -200,10 +211,8 @@ static bool add(Channel *channel, Text text, bool is_raw, bool *is_interrupted)
         size_t before = queue_length(&out->queue);
         bool is_added = add_translated(channel, slice, is_raw);
         out->withheld += queue_length(&out->queue) - before;
-        if (!is_added || (text.length > 0 && interrupt_is_due_now())) {
-            errno = ENOMEM;
-            return false;
-        }
+        if (!is_added || (text.length > 0 && interrupt_is_due_now()))
+            return stop_adding(channel);
         if (out->withheld >= channel->buffer_size) {
             out->withheld %= channel->buffer_size;
             if (*is_interrupted || send_due(channel))
@@ -251,7 +260,9 @@ bool channel_write_text(Channel *channel, Text text)
 
 bool channel_write_obj(Channel *channel, Tcl_Obj *obj, bool adds_newline)
 {
-    bool is_raw = !channel->codec.encoding && obj->typePtr == &bytes_type;
+    /* An array that was made from a string may have lost the high bits of its characters. */
+    bool is_raw = !channel->codec.encoding && obj->typePtr == &bytes_type &&
+                  (!obj->bytes || channel->codec.profile == PROFILE_NONE);
     if (!is_raw) {
         Text text = obj_text(obj);
         errno = ENOMEM;

@@ -62,7 +62,7 @@ static int64_t seek(Channel *channel, int64_t offset, int whence)
     int64_t position = channel_seek_layer(channel->top, offset, whence, &error);
     if (position >= 0) {
         forget_input(channel);
-        channel->codec.input = (Conversion){0};
+        channel->codec.input = (CodecStream){0};
     }
     errno = error;
     return position;

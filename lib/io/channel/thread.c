@@ -3,6 +3,7 @@
  * process's descriptors 0 to 2. Being a standard channel counts as a registration.
  */
 #include "io/channel/channel.h"
+#include "shared/encodings.h"
 
 #include <fcntl.h>
 
@@ -93,7 +94,7 @@ void Tcl_CutChannel(Tcl_Channel layer)
     channel_update_interest(channel);
     tell_layers(channel, TCL_CHANNEL_THREAD_REMOVE);
     obj_assign(&channel->error, NULL);
-    if (channel->codec.encoding) {
+    if (channel->codec.encoding && channel->codec.encoding->destroy) {
         channel->parked_encoding = memory_copy_text(text_of(codec_name(&channel->codec)));
         Tcl_FreeEncoding(channel->codec.encoding);
         channel->codec.encoding = NULL;
@@ -188,6 +189,17 @@ static void rename_channel(Channel *channel, const char *name)
     channel->name = memory_copy_text(text_of(name));
 }
 
+/* The standard channels are for all, so a child that is the first to use one does not decide. */
+static Profile standard_profile(int fd)
+{
+    const Tcl_Interp *interp = thread_state()->running;
+    while (interp && interp->parent)
+        interp = interp->parent;
+    if (!interp_follows(interp, RULE_ENCODING_PROFILES))
+        return PROFILE_NONE;
+    return fd == 2 ? PROFILE_REPLACE : PROFILE_STRICT;
+}
+
 Channel *channel_open_standard(int fd)
 {
     if (fcntl(fd, F_GETFD) < 0)
@@ -197,6 +209,7 @@ Channel *channel_open_standard(int fd)
         hooks.make_file_channel(handle, fd == 0 ? TCL_READABLE : TCL_WRITABLE)->channel;
     channel->out.translation = TRANSLATE_LF;
     channel->out.buffering = fd == 2 ? BUFFER_NONE : BUFFER_LINE;
+    channel->codec.profile = standard_profile(fd);
     return channel;
 }
 

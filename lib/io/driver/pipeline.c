@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "interp/poll.h"
+#include "io/encoding/encoding.h"
 #include "io/event/wait.h"
 #include "io/file/native.h"
 #include "platform/polling.h"
@@ -32,7 +33,7 @@ void pipeline_abandon(Pipeline *pipeline, int signal)
             continue;
         if (signal)
             kill(pipeline->pids[i], signal);
-        process_detach(pipeline->pids[i]);
+        children_let_go(pipeline->pids[i], false);
     }
     memory_free(pipeline->pids);
     pipeline->pids = NULL;
@@ -48,43 +49,45 @@ Tcl_Obj *pipeline_pids(const Pipeline *pipeline)
     return pids;
 }
 
-int pipeline_read_text(Tcl_Interp *interp, int fd, Buffer *text)
+static void decode_output(const Tcl_Interp *interp, Tcl_Encoding given, Text bytes, Buffer *text)
+{
+    if (!interp_follows(interp, RULE_ENCODING_PROFILES)) {
+        native_decode_data(text, bytes);
+        return;
+    }
+    Tcl_Encoding encoding = given ? given : encoding_get(NULL, NULL);
+    encoding_decode(encoding_of(encoding), PROFILE_REPLACE, bytes, text);
+    if (!given)
+        encodings_release(encoding);
+}
+
+int pipeline_read_text(Tcl_Interp *interp, int fd, Tcl_Encoding encoding, Buffer *text)
 {
     Buffer bytes = {0};
     int error = native_read_all(interp, fd, &bytes);
     if (error == 0) {
-        native_decode_data(text, buffer_text(&bytes));
+        decode_output(interp, encoding, buffer_text(&bytes), text);
         native_unify_line_ends(text);
     }
     buffer_free(&bytes);
     return error;
 }
 
-/* Returns zero, an errno, or -1 if the interpreter must stop. */
-static int wait_for_child(Tcl_Interp *interp, pid_t pid, int *status)
+bool pipeline_await_child(Tcl_Interp *interp, pid_t pid, bool is_owned, Ending *ending)
 {
-    int watch = -1, error = 0;
-    while (!error) {
-        pid_t found = waitpid(pid, status, WNOHANG);
-        if (found == pid)
-            break;
-        if (found < 0) {
-            error = errno;
-            break;
-        }
+    int watch = -1, code = TCL_OK;
+    while (code == TCL_OK && !children_poll(pid, is_owned, ending)) {
         if (watch < 0)
             watch = polling_watch_child(pid);
-        if (wait_for(interp, watch, POLLIN, watch < 0 ? wait_deadline_after(1) : WAIT_FOREVER) !=
-            TCL_OK)
-            error = -1;
+        code = wait_for(interp, watch, POLLIN, watch < 0 ? wait_deadline_after(1) : WAIT_FOREVER);
     }
     close_end(&watch);
-    return error;
+    return code == TCL_OK;
 }
 
-/* Sets the error code for a child that failed, and explains it if its own messages cannot. */
-static void explain(Tcl_Interp *interp, pid_t pid, int error, int status, Buffer *report)
+void pipeline_explain(Tcl_Interp *interp, pid_t pid, Ending ending, Buffer *report)
 {
+    int error = ending.error, status = ending.status;
     char number[NUMERAL_SIZE], exit_status[NUMERAL_SIZE];
     numeral_format_int(pid, number);
     if (error) {
@@ -111,20 +114,22 @@ int pipeline_finish(Tcl_Interp *interp, Pipeline *pipeline, Buffer *report)
     bool has_failed = false, has_bad_status = false;
     int error = 0;
     for (size_t i = 0; i < pipeline->count; i++) {
-        int status = 0;
-        error = wait_for_child(waiter, pipeline->pids[i], &status);
-        if (error < 0)
+        Ending ending;
+        if (!pipeline_await_child(waiter, pipeline->pids[i], true, &ending)) {
+            error = -1;
             break;
-        if ((error || status) && interp)
-            explain(interp, pipeline->pids[i], error, status, report);
-        has_failed |= error || status;
-        has_bad_status |= WIFEXITED(status) && status;
+        }
+        if ((ending.error || ending.status) && interp)
+            pipeline_explain(interp, pipeline->pids[i], ending, report);
+        has_failed |= ending.error || ending.status;
+        has_bad_status |= WIFEXITED(ending.status) && ending.status;
+        children_let_go(pipeline->pids[i], true);
         pipeline->pids[i] = 0;
     }
     Buffer messages = {0};
     if (error >= 0 && pipeline->errors >= 0 && lseek(pipeline->errors, 0, SEEK_END) > 0) {
         lseek(pipeline->errors, 0, SEEK_SET);
-        error = pipeline_read_text(waiter, pipeline->errors, &messages);
+        error = pipeline_read_text(waiter, pipeline->errors, NULL, &messages);
         has_failed = true;
     }
     buffer_add(report, messages.length > 0 || !has_bad_status
@@ -140,12 +145,12 @@ int pipeline_finish(Tcl_Interp *interp, Pipeline *pipeline, Buffer *report)
 void Tcl_DetachPids(int numPids, Tcl_Pid *pidPtr)
 {
     for (int i = 0; i < numPids; i++)
-        process_detach((pid_t)(intptr_t)pidPtr[i]);
+        children_let_go((pid_t)(intptr_t)pidPtr[i], false);
 }
 
 void Tcl_ReapDetachedProcs(void)
 {
-    process_reap();
+    children_reap();
 }
 
 Tcl_Pid Tcl_WaitPid(Tcl_Pid pid, int *statPtr, int options)

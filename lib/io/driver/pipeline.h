@@ -8,7 +8,7 @@
 
 #include <sys/types.h>
 
-#include "value/obj.h"
+#include "io/driver/children.h"
 
 typedef struct Pipeline {
     pid_t *pids;
@@ -39,7 +39,16 @@ Tcl_Obj *pipeline_pids(const Pipeline *pipeline);
 /* The pipeline behind a channel, or NULL. */
 Pipeline *pipeline_of_channel(Tcl_Channel channel);
 
-/* Appends the rest of a descriptor's input as text. Fails as native_read_all does. */
-int pipeline_read_text(Tcl_Interp *interp, int fd, Buffer *text);
+/* As children_poll, but it waits. False, with an error, if the interpreter must stop. */
+bool pipeline_await_child(Tcl_Interp *interp, pid_t pid, bool is_owned, Ending *ending);
+
+/* Sets the error code for a child that failed, and explains it if its own messages cannot. */
+void pipeline_explain(Tcl_Interp *interp, pid_t pid, Ending ending, Buffer *report);
+
+/*
+ * Appends the rest of a descriptor's input as text, from an encoding or else the system's. Fails as
+ * native_read_all does.
+ */
+int pipeline_read_text(Tcl_Interp *interp, int fd, Tcl_Encoding encoding, Buffer *text);
 
 #endif

@@ -56,6 +56,7 @@ static int close_sides(ClientData instance, Tcl_Interp *interp, int sides)
     if (sides)
         return error;
 
+    children_reap();
     Buffer report = {0};
     if (self->is_nonblocking || registry_current()->is_closing) {
         pipeline_abandon(&self->pipeline, 0);

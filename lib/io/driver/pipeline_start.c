@@ -7,11 +7,13 @@
 #include <unistd.h>
 
 #include "io/driver/spawn.h"
+#include "io/encoding/encoding.h"
 #include "io/event/wait.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
 #include "platform/system.h"
 #include "thread/process.h"
+#include "value/bytes.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -75,14 +77,19 @@ static int nameless_file(void)
 
 static int open_literal(Tcl_Interp *interp, Text text)
 {
-    Buffer bytes = {0};
-    native_encode_data(&bytes, text);
-    int fd = nameless_file();
-    if (fd < 0 || !native_write_all(fd, buffer_text(&bytes)) || lseek(fd, 0, SEEK_SET) != 0) {
+    Tcl_Encoding system = encoding_get(NULL, NULL);
+    Profile profile =
+        interp_follows(interp, RULE_ENCODING_PROFILES) ? PROFILE_STRICT : PROFILE_NONE;
+    size_t fault;
+    Tcl_Obj *bytes = encoding_encode(encoding_of(system), profile, text, &fault);
+    encodings_release(system);
+    errno = interrupt_spoiled() ? ENOMEM : EILSEQ;
+    int fd = fault == NO_FAULT && !interrupt_spoiled() ? nameless_file() : -1;
+    if (fd < 0 || !native_write_all(fd, bytes_text(bytes)) || lseek(fd, 0, SEEK_SET) != 0) {
         native_fail(interp, "couldn't create input file for command");
         replace(&fd, -1);
     }
-    buffer_free(&bytes);
+    obj_discard(bytes);
     return fd;
 }
 
@@ -303,6 +310,8 @@ static int start_children(Plan *plan, Pipeline *pipeline)
         if (code == TCL_OK)
             code = start_child(plan->interp, end - first, words->items + first, streams,
                                &pipeline->pids[pipeline->count]);
+        if (code == TCL_OK && interp_follows(plan->interp, RULE_LISTED_CHILDREN))
+            children_add(pipeline->pids[pipeline->count]);
         pipeline->count += code == TCL_OK;
         replace(&plan->streams[STDIN_FILENO], reading);
         replace(&writing, -1);
@@ -313,7 +322,7 @@ static int start_children(Plan *plan, Pipeline *pipeline)
 int pipeline_start(Tcl_Interp *interp, size_t count, Tcl_Obj *const words[], int streams,
                    Pipeline *pipeline)
 {
-    process_reap();
+    children_reap();
     *pipeline = (Pipeline){.input = -1, .output = -1, .errors = -1};
     Plan plan = {.interp = interp, .streams = {-1, -1, -1}, .words = list_new(0, NULL)};
     int code = read_words(&plan, count, words);

@@ -3,9 +3,11 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <netinet/in.h>
+#include <netinet/tcp.h>
 
 #include "interp/result.h"
 #include "io/channel/channel.h"
+#include "io/file/native.h"
 #include "value/error.h"
 
 struct addrinfo *tcp_resolve(Tcl_Interp *interp, const char *host, int port, bool is_local)
@@ -96,13 +98,75 @@ static int get_one(Tcl_Interp *interp, bool is_peer, const int *fds, size_t coun
     return TCL_OK;
 }
 
-int tcp_get_option(Tcl_Interp *interp, const char *name, const int *fds, size_t count,
-                   Tcl_DString *value)
+typedef struct Switch {
+    const char *name;
+    int level, number;
+} Switch;
+
+static const Switch switches[] = {{"-keepalive", SOL_SOCKET, SO_KEEPALIVE},
+                                  {"-nodelay", IPPROTO_TCP, TCP_NODELAY}};
+
+/* A rollback sets them with no interpreter, and may be made from one of the other version. */
+static const Switch *find_switch(const Tcl_Interp *interp, const char *name)
 {
+    for (size_t i = 0; i < COUNT_OF(switches); i++)
+        if (channel_is_option(name, switches[i].name))
+            return !interp || interp_follows(interp, RULE_DRIVER_OPTIONS) ? &switches[i] : NULL;
+    return NULL;
+}
+
+static bool is_on(int fd, const Switch *option)
+{
+    int setting = 0;
+    getsockopt(fd, option->level, option->number, &setting, &(socklen_t){sizeof setting});
+    return setting != 0;
+}
+
+static bool turn(int fd, const Switch *option, int setting)
+{
+    return setsockopt(fd, option->level, option->number, &setting, sizeof setting) == 0;
+}
+
+void tcp_copy_options(int from, int to)
+{
+    for (size_t i = 0; i < COUNT_OF(switches); i++)
+        if (is_on(from, &switches[i]))
+            turn(to, &switches[i], true);
+}
+
+int tcp_set_option(Tcl_Interp *interp, const char *name, const int *fds, size_t count,
+                   const char *value)
+{
+    const Switch *option = find_switch(interp, name);
+    if (!option)
+        return Tcl_BadChannelOption(
+            interp, name, interp_follows(interp, RULE_DRIVER_OPTIONS) ? "keepalive nodelay" : NULL);
+    int setting;
+    if (Tcl_GetBoolean(interp, value, &setting) != TCL_OK)
+        return TCL_ERROR;
+    for (size_t i = 0; i < count; i++)
+        if (!turn(fds[i], option, setting))
+            return native_fail(interp, "couldn't set socket option");
+    return TCL_OK;
+}
+
+int tcp_get_option(Tcl_Interp *interp, const char *name, const int *fds, size_t count,
+                   bool is_connecting, Tcl_DString *value)
+{
+    bool has_switches = interp_follows(interp, RULE_DRIVER_OPTIONS);
+    const Switch *option = find_switch(interp, name);
+    if (option) {
+        Tcl_DStringAppend(value, is_on(fds[0], option) ? "1" : "0", 1);
+        return TCL_OK;
+    }
+    if (is_connecting)
+        count = 0;
     if (channel_is_option(name, "-peername") || channel_is_option(name, "-sockname"))
         return get_one(interp, name[1] == 'p', fds, count, value);
     if (name)
-        return Tcl_BadChannelOption(interp, name, "connecting peername sockname");
+        return Tcl_BadChannelOption(interp, name,
+                                    has_switches ? "connecting keepalive nodelay peername sockname"
+                                                 : "connecting peername sockname");
     for (int is_peer = 1; is_peer >= 0; is_peer--) {
         Tcl_DString addresses;
         Tcl_DStringInit(&addresses);
@@ -113,6 +177,10 @@ int tcp_get_option(Tcl_Interp *interp, const char *name, const int *fds, size_t 
             Tcl_DStringAppendElement(value, Tcl_DStringValue(&addresses));
         }
         Tcl_DStringFree(&addresses);
+    }
+    for (size_t i = 0; has_switches && i < COUNT_OF(switches); i++) {
+        Tcl_DStringAppendElement(value, switches[i].name);
+        Tcl_DStringAppendElement(value, is_on(fds[0], &switches[i]) ? "1" : "0");
     }
     return TCL_OK;
 }

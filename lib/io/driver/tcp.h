@@ -26,7 +26,23 @@ in_port_t *tcp_port(struct sockaddr *address);
 
 /* Answers a query of the options, given the sockets whose local addresses make -sockname. */
 int tcp_get_option(Tcl_Interp *interp, const char *name, const int *fds, size_t count,
-                   Tcl_DString *value);
+                   bool is_connecting, Tcl_DString *value);
+int tcp_set_option(Tcl_Interp *interp, const char *name, const int *fds, size_t count,
+                   const char *value);
+
+/* Gives a socket the options that scripts have set on the one that it replaces. */
+void tcp_copy_options(int from, int to);
+
+typedef struct Listening {
+    int backlog;
+    bool reuses_address, reuses_port;
+} Listening;
+
+#define LISTENING_AS_USUAL ((Listening){.backlog = SOMAXCONN, .reuses_address = true})
+
+/* Tcl_OpenTcpServer, with more to choose. */
+Tcl_Channel tcp_listen(Tcl_Interp *interp, int port, const char *host, Listening listening,
+                       Tcl_TcpAcceptProc *on_accept, ClientData data);
 
 void tcp_channel_name(const void *instance, char name[TCP_NAME_SIZE]);
 

@@ -48,8 +48,10 @@ static int attempt(Connection *connection, const struct addrinfo *remote)
     int fd = socket(remote->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     if (fd < 0)
         return errno;
-    if (connection->descriptor.fd >= 0)
+    if (connection->descriptor.fd >= 0) {
+        tcp_copy_options(connection->descriptor.fd, fd);
         close(connection->descriptor.fd);
+    }
     connection->descriptor.fd = fd;
     if (connection->local && !bind_locally(fd, remote->ai_family, connection->local))
         return errno;
@@ -170,9 +172,15 @@ static int connection_get_option(ClientData instance, Tcl_Interp *interp, const 
         connection->error = 0;
         Tcl_DStringAppend(value, error ? Tcl_ErrnoMsg(error) : "", -1);
     } else {
-        return tcp_get_option(interp, name, &fd, is_connecting ? 0 : 1, value);
+        return tcp_get_option(interp, name, &fd, 1, is_connecting, value);
     }
     return TCL_OK;
+}
+
+static int connection_set_option(ClientData instance, Tcl_Interp *interp, const char *name,
+                                 const char *value)
+{
+    return tcp_set_option(interp, name, &((Connection *)instance)->descriptor.fd, 1, value);
 }
 
 static void connection_watch(ClientData instance, int mask)
@@ -212,6 +220,7 @@ static const Tcl_ChannelType connection_type = {
     .closeProc = connection_close,
     .inputProc = connection_input,
     .outputProc = connection_output,
+    .setOptionProc = connection_set_option,
     .getOptionProc = connection_get_option,
     .watchProc = connection_watch,
     .getHandleProc = connection_get_handle,

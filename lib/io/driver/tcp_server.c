@@ -23,6 +23,7 @@ typedef struct Listener {
 typedef struct Server {
     Listener listeners[LISTENER_LIMIT];
     size_t count;
+    Listening listening;
     Tcl_TcpAcceptProc *accept;
     ClientData data;
     Tcl_TimerToken pause;
@@ -85,6 +86,21 @@ static int server_close(ClientData instance, Tcl_Interp *interp UNUSED)
     return 0;
 }
 
+static void gather_sockets(const Server *server, int fds[LISTENER_LIMIT])
+{
+    for (size_t i = 0; i < server->count; i++)
+        fds[i] = server->listeners[i].fd;
+}
+
+static int server_set_option(ClientData instance, Tcl_Interp *interp, const char *name,
+                             const char *value)
+{
+    const Server *server = instance;
+    int fds[LISTENER_LIMIT];
+    gather_sockets(server, fds);
+    return tcp_set_option(interp, name, fds, server->count, value);
+}
+
 static int server_get_option(ClientData instance, Tcl_Interp *interp, const char *name,
                              Tcl_DString *value)
 {
@@ -94,9 +110,8 @@ static int server_get_option(ClientData instance, Tcl_Interp *interp, const char
         return TCL_OK;
     }
     int fds[LISTENER_LIMIT];
-    for (size_t i = 0; i < server->count; i++)
-        fds[i] = server->listeners[i].fd;
-    return tcp_get_option(interp, name, fds, server->count, value);
+    gather_sockets(server, fds);
+    return tcp_get_option(interp, name, fds, server->count, false, value);
 }
 
 static int server_get_handle(ClientData instance, int direction UNUSED, ClientData *handle)
@@ -119,6 +134,7 @@ static const Tcl_ChannelType server_type = {
     .closeProc = server_close,
     .inputProc = channel_refuse_input,
     .outputProc = channel_refuse_output,
+    .setOptionProc = server_set_option,
     .getOptionProc = server_get_option,
     .watchProc = channel_ignore_watch,
     .getHandleProc = server_get_handle,
@@ -131,13 +147,16 @@ static int listen_at(Server *server, const struct addrinfo *local, in_port_t *po
     int fd = socket(local->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     if (fd < 0)
         return errno;
-    setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+    if (server->listening.reuses_address)
+        setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
     if (local->ai_family == AF_INET6)
         setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &(int){1}, sizeof(int));
     socklen_t size = local->ai_addrlen;
     *tcp_port(local->ai_addr) = *port;
-    if (bind(fd, local->ai_addr, size) != 0 || listen(fd, SOMAXCONN) != 0 ||
-        getsockname(fd, local->ai_addr, &size) != 0) {
+    bool is_ready = !server->listening.reuses_port ||
+                    setsockopt(fd, SOL_SOCKET, SO_REUSEPORT, &(int){1}, sizeof(int)) == 0;
+    if (!is_ready || bind(fd, local->ai_addr, size) != 0 ||
+        listen(fd, server->listening.backlog) != 0 || getsockname(fd, local->ai_addr, &size) != 0) {
         int error = errno;
         close(fd);
         return error;
@@ -160,13 +179,14 @@ static int listen_everywhere(Server *server, const struct addrinfo *locals, in_p
     return error;
 }
 
-Tcl_Channel Tcl_OpenTcpServer(Tcl_Interp *interp, int port, const char *host,
-                              Tcl_TcpAcceptProc *on_accept, ClientData data)
+Tcl_Channel tcp_listen(Tcl_Interp *interp, int port, const char *host, Listening listening,
+                       Tcl_TcpAcceptProc *on_accept, ClientData data)
 {
-    struct addrinfo *locals = REFUSED(interp) ? NULL : tcp_resolve(interp, host, port, true);
+    struct addrinfo *locals = tcp_resolve(interp, host, port, true);
     if (!locals)
         return NULL;
     Server *server = NEW(Server);
+    server->listening = listening;
     int error, attempts = 0;
     do {
         close_listeners(server);
@@ -183,4 +203,11 @@ Tcl_Channel Tcl_OpenTcpServer(Tcl_Interp *interp, int port, const char *host,
     char name[TCP_NAME_SIZE];
     tcp_channel_name(server, name);
     return Tcl_CreateChannel(&server_type, name, server, 0);
+}
+
+Tcl_Channel Tcl_OpenTcpServer(Tcl_Interp *interp, int port, const char *host,
+                              Tcl_TcpAcceptProc *on_accept, ClientData data)
+{
+    return REFUSED(interp) ? NULL
+                           : tcp_listen(interp, port, host, LISTENING_AS_USUAL, on_accept, data);
 }

@@ -71,21 +71,30 @@ Tcl_Encoding Tcl_CreateEncoding(const Tcl_EncodingType *typePtr)
     host->encoding = (Encoding){{.name = host->name, .destroy = destroy_host_encoding},
                                 decode_by_host,
                                 encode_by_host,
-                                typePtr->nullSize == 2 ? 2 : 1};
+                                .null_size = typePtr->nullSize == 2 ? 2 : 1};
     encodings_add(&host->encoding.head);
     return &host->encoding.head;
 }
 
+/* The C interface is Tcl 8.6's, so it has `identity` whatever the language. */
+static Tcl_Encoding get_for_host(Tcl_Interp *interp, const char *name)
+{
+    if (!name || strcmp(name, "identity") != 0)
+        return encoding_get(interp, name);
+    LANGUAGE_SCOPE(LANGUAGE_8);
+    return encoding_get(NULL, name);
+}
+
 Tcl_Encoding Tcl_GetEncoding(Tcl_Interp *interp, const char *name)
 {
-    return REFUSED(interp) ? NULL : encoding_get(interp, name);
+    return REFUSED(interp) ? NULL : get_for_host(interp, name);
 }
 
 int Tcl_GetEncodingFromObj(Tcl_Interp *interp, Tcl_Obj *objPtr, Tcl_Encoding *encodingPtr)
 {
     if (REFUSED(interp))
         return TCL_ERROR;
-    Tcl_Encoding encoding = encoding_get(interp, obj_string(objPtr));
+    Tcl_Encoding encoding = get_for_host(interp, obj_string(objPtr));
     if (!encoding)
         return TCL_ERROR;
     *encodingPtr = encoding;
@@ -142,12 +151,12 @@ const char *Tcl_GetEncodingNameFromEnvironment(Tcl_DString *bufPtr)
 
 static Conversion start_conversion(const char *source, int length, size_t null_size)
 {
-    Text text = text_from_api(source, length < 0 && null_size == 2 ? 0 : length);
-    if (source && length < 0 && null_size == 2)
-        while (source[text.length] || source[text.length + 1])
-            text.length += 2;
-    return (Conversion){text.bytes, text_end(text), .char_limit = SIZE_MAX,
-                        .flags = TCL_ENCODING_START | TCL_ENCODING_END};
+    static const char null[sizeof(uint32_t)];
+    Text text = text_from_api(source, length < 0 && null_size > 1 ? 0 : length);
+    if (source && length < 0 && null_size > 1)
+        while (memcmp(source + text.length, null, null_size) != 0)
+            text.length += null_size;
+    return conversion_of(text, TCL_ENCODING_START | TCL_ENCODING_END, PROFILE_NONE);
 }
 
 static void report(int *place, size_t size)
@@ -225,9 +234,11 @@ static char *convert_whole(Tcl_Encoding given, bool decodes, const char *source,
             c.to > piece;
         Tcl_DStringAppend(ds, piece, (int)(c.to - piece));
     }
-    if (!decodes && encoding->null_size == 2) {
-        Tcl_DStringSetLength(ds, ds->length + 1);
-        ds->string[--ds->length] = '\0';
+    if (!decodes && encoding->null_size > 1) {
+        int whole = ds->length;
+        Tcl_DStringSetLength(ds, whole + (int)encoding->null_size - 1);
+        memset(ds->string + whole, 0, (size_t)(ds->length - whole));
+        ds->length = whole;
     }
     finish(given, encoding);
     return ds->string;

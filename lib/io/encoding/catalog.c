@@ -2,6 +2,9 @@
 
 /* Mappings that iconv lacks, or has otherwise than Tcl. */
 /* clang-format off */
+static const Amendment cp165[] = {
+    {0x9b, "\ufef9\ufefa"}, {0x9f, "\ufe73"}, {0xa6, "\ufe87\ufe88"}, {0xff, "\u00a0"}, {0}};
+static const Amendment cp864[] = {{0x9f, "\ufe73"}, {0xa7, "€"}, {0}};
 static const Amendment dingbats[] = {
     {0x21, "✁✂✃✄☎✆✇✈✉☛☞✌✍✎✏✐✑✒✓✔✕✖✗✘✙✚✛✜✝✞✟✠"}, {0x41, "✡✢✣✤✥✦✧★✩✪✫✬✭✮✯✰✱✲✳✴✵✶✷✸✹✺✻✼✽✾✿❀"},
     {0x61, "❁❂❃❄❅❆❇❈❉❊❋●❍■❏❐❑❒▲▼◆❖◗❘❙❚❛❜❝❞"}, {0xa1, "❡❢❣❤❥❦❧♣♦♥♠①②③④⑤⑥⑦⑧⑨⑩❶❷❸❹❺❻❼❽❾❿➀"},
@@ -96,6 +99,7 @@ const Charset encoding_catalog[] = {
     {"iso8859-14", .source = "ISO-8859-14"},
     {"iso8859-15", .source = "ISO-8859-15"},
     {"iso8859-16", .source = "ISO-8859-16"},
+    {"cp165", .source = "CP864", .amendments = cp165, .availability = AVAILABLE_LATELY},
     {"cp437", .source = "CP437"},
     {"cp737", .source = "CP737"},
     {"cp775", .source = "CP775"},
@@ -107,7 +111,8 @@ const Charset encoding_catalog[] = {
     {"cp861", .source = "CP861"},
     {"cp862", .source = "CP862"},
     {"cp863", .source = "CP863"},
-    {"cp864", .source = "CP864"},
+    {"cp864", .source = "CP864", .availability = AVAILABLE_FORMERLY},
+    {"cp864", .source = "CP864", .amendments = cp864, .availability = AVAILABLE_LATELY},
     {"cp865", .source = "CP865"},
     {"cp866", .source = "CP866"},
     {"cp869", .source = "CP869"},
@@ -138,6 +143,8 @@ const Charset encoding_catalog[] = {
     {"dingbats", .source = "ASCII", .amendments = dingbats, .is_symbol_font = true},
     {"macDingbats", .source = "ASCII", .amendments = mac_dingbats, .is_symbol_font = true},
     {"koi8-r", .source = "KOI8-R"},
+    {"koi8-ru", .source = "KOI8-RU", .availability = AVAILABLE_LATELY},
+    {"koi8-t", .source = "KOI8-T", .availability = AVAILABLE_LATELY},
     {"koi8-u", .source = "KOI8-U"},
     {"tis-620", .source = "TIS-620"},
     {"big5", .source = "BIG5", .width = WIDTH_MIXED},
@@ -156,6 +163,8 @@ const Charset encoding_catalog[] = {
     {"jis0212", .source = "EUC-JP", .amendments = jis0212, .width = WIDTH_DOUBLE,
      .fallback = 0x2244, .prefix = "\x8f"},
     {"gb2312-raw", .source = "EUC-CN", .amendments = gb2312_raw, .width = WIDTH_DOUBLE,
+     .fallback = 0x233f},
+    {"gb12345", .source = "EUC-CN", .amendments = encoding_gb12345, .width = WIDTH_DOUBLE,
      .fallback = 0x233f},
     {"ksc5601", .source = "EUC-KR", .width = WIDTH_DOUBLE, .fallback = 0x233f},
     {"cns11643", .source = "EUC-TW", .width = WIDTH_DOUBLE, .fallback = 0x2134,

@@ -14,6 +14,7 @@ typedef struct Charset {
     const char *name;
     const char *source;          /* iconv's name for it, or for the nearest that iconv has */
     const Amendment *amendments; /* where Tcl's table is not iconv's */
+    Availability availability;
     TableWidth width;
     uint16_t fallback; /* zero for a question mark */
     /* A table of double width is one part of an EUC source: the codes after these bytes, if any,
@@ -26,6 +27,9 @@ typedef struct Charset {
 
 /* Ends with a NULL name. */
 extern const Charset encoding_catalog[];
+
+/* Where GB 12345, which iconv lacks, is not GB 2312. */
+extern const Amendment encoding_gb12345[];
 
 /* Publishes a table. NULL if this system's iconv lacks it, or the command is spoiled. */
 Tcl_Encoding encoding_from_iconv(const Charset *charset);

@@ -8,6 +8,7 @@
 #include "io/encoding/catalog.h"
 #include "io/encoding/escape.h"
 #include "io/encoding/file.h"
+#include "thread/ownership.h"
 #include "value/bytes.h"
 #include "value/dict.h"
 #include "value/error.h"
@@ -16,7 +17,7 @@
 static const Charset *find_charset(const char *name)
 {
     for (const Charset *charset = encoding_catalog; charset->name; charset++)
-        if (strcmp(charset->name, name) == 0)
+        if (strcmp(charset->name, name) == 0 && encodings_offer(charset->availability))
             return charset;
     return NULL;
 }
@@ -24,7 +25,7 @@ static const Charset *find_charset(const char *name)
 static Tcl_Encoding find_native(const char *name)
 {
     for (const Encoding *native = encoding_natives; native->head.name; native++)
-        if (strcmp(native->head.name, name) == 0)
+        if (strcmp(native->head.name, name) == 0 && encodings_offer(native->head.availability))
             return (Tcl_Encoding)&native->head;
     return NULL;
 }
@@ -59,6 +60,7 @@ COLD static Tcl_Encoding load(Tcl_Interp *interp, const char *name)
 
 static Tcl_Encoding get_named(Tcl_Interp *interp, const char *name)
 {
+    LANGUAGE_SCOPE(interp_language(interp));
     /* A host's encoding comes before a native one, and that before its own table. */
     Tcl_Encoding known = encodings_find(name);
     Tcl_Encoding native = known && known->destroy ? NULL : find_native(name);
@@ -99,7 +101,7 @@ static const char *name_for_codeset(Text codeset)
     if (is_spelling_of(codeset, "GBK"))
         return "cp936";
     for (const Charset *charset = encoding_catalog; charset->name; charset++)
-        if (is_spelling_of(codeset, charset->name))
+        if (is_spelling_of(codeset, charset->name) && encodings_offer(charset->availability))
             return charset->name;
     return "utf-8";
 }
@@ -126,9 +128,11 @@ Tcl_Obj *encoding_names(void)
 {
     Buffer names = {0};
     for (const Encoding *native = encoding_natives; native->head.name; native++)
-        buffer_format(&names, "%s%c", native->head.name, '\0');
+        if (encodings_offer(native->head.availability))
+            buffer_format(&names, "%s%c", native->head.name, '\0');
     for (const Charset *charset = encoding_catalog; charset->name; charset++)
-        buffer_format(&names, "%s%c", charset->name, '\0');
+        if (encodings_offer(charset->availability))
+            buffer_format(&names, "%s%c", charset->name, '\0');
     encodings_add_names(&names);
     encoding_add_file_names(&names);
 
@@ -145,50 +149,81 @@ Tcl_Obj *encoding_names(void)
     return list;
 }
 
-enum { SLACK = 64, LARGEST_STEP = 1 << 20 };
-
-static Conversion whole_conversion(Text text)
+int conversion_reject(Conversion *c, size_t size, uint32_t lenient)
 {
-    return (Conversion){text.bytes, text_end(text), .char_limit = SIZE_MAX,
-                        .flags = TCL_ENCODING_START | TCL_ENCODING_END};
+    if (c->flags & TCL_ENCODING_STOPONERROR)
+        return TCL_CONVERT_SYNTAX;
+    uint32_t code_point = c->profile == PROFILE_REPLACE ? REPLACEMENT_CHARACTER : lenient;
+    return conversion_put_char(c, size, code_point) ? TCL_OK : TCL_CONVERT_NOSPACE;
 }
 
-/* Adds to the `*length` bytes at `out`. Returns whether there is more to do. */
-static bool convert_step(const Encoding *encoding, Converter *converter, Conversion *c, char *out,
-                         size_t *length, size_t capacity)
+int conversion_decode(const Encoding *encoding, Conversion *c)
+{
+    int status = encoding->decode(encoding, c);
+    if (status == TCL_CONVERT_MULTIBYTE && c->flags & TCL_ENCODING_END &&
+        c->profile != PROFILE_NONE)
+        return conversion_reject(c, conversion_left(c), REPLACEMENT_CHARACTER);
+    return status;
+}
+
+enum { SLACK = 64, LARGEST_STEP = 1 << 20, WHOLE = TCL_ENCODING_START | TCL_ENCODING_END };
+
+/* Adds to the `*length` bytes at `out`. Returns TCL_CONVERT_NOSPACE if there is more to do. */
+static int convert_step(const Encoding *encoding, Converter *converter, Conversion *c, char *out,
+                        size_t *length, size_t capacity)
 {
     const char *from = c->from, *start = c->to = out + *length;
     c->to_end = c->to + size_min(capacity - *length, LARGEST_STEP);
     int status = converter(encoding, c);
     *length += (size_t)(c->to - start);
     c->flags &= ~TCL_ENCODING_START;
-    return status == TCL_CONVERT_NOSPACE && (c->from > from || c->to > start);
+    return status == TCL_CONVERT_NOSPACE && c->from == from && c->to == start ? TCL_OK : status;
+}
+
+static size_t find_fault(const Conversion *c, int status, Text text)
+{
+    bool has_stopped = status != TCL_OK && status != TCL_CONVERT_NOSPACE && conversion_left(c) > 0;
+    return has_stopped && c->profile == PROFILE_STRICT ? (size_t)(c->from - text.bytes) + c->blamed
+                                                       : NO_FAULT;
+}
+
+static size_t convert_all(const Encoding *encoding, Converter *converter, Profile profile,
+                          Text text, Buffer *out)
+{
+    Conversion c = conversion_of(text, WHOLE, profile);
+    int status = TCL_CONVERT_NOSPACE;
+    while (status == TCL_CONVERT_NOSPACE && buffer_reserve(out, conversion_left(&c) + SLACK) &&
+           !interrupt_is_due_after(conversion_left(&c)))
+        status = convert_step(encoding, converter, &c, out->bytes, &out->length, out->capacity);
+    return find_fault(&c, status, text);
 }
 
 void encoding_convert(const Encoding *encoding, Converter *converter, Text text, Buffer *out)
 {
-    Conversion c = whole_conversion(text);
-    while (buffer_reserve(out, conversion_left(&c) + SLACK) &&
-           !interrupt_is_due_after(conversion_left(&c)))
-        if (!convert_step(encoding, converter, &c, out->bytes, &out->length, out->capacity))
-            return;
+    convert_all(encoding, converter, PROFILE_NONE, text, out);
+}
+
+size_t encoding_decode(const Encoding *encoding, Profile profile, Text bytes, Buffer *out)
+{
+    return convert_all(encoding, conversion_decode, profile, bytes, out);
 }
 
 /* A short text goes by way of the stack, so that its array has no room to spare. */
-Tcl_Obj *encoding_encode(const Encoding *encoding, Text text)
+Tcl_Obj *encoding_encode(const Encoding *encoding, Profile profile, Text text, size_t *fault)
 {
-    Conversion c = whole_conversion(text);
+    Conversion c = conversion_of(text, WHOLE, profile);
     char start[8 * SLACK];
     size_t length = 0;
-    bool has_more = convert_step(encoding, encoding->encode, &c, start, &length, sizeof start);
+    int status = convert_step(encoding, encoding->encode, &c, start, &length, sizeof start);
     Tcl_Obj *obj = bytes_new((const unsigned char *)start, length);
-    while (has_more && !interrupt_is_due_now()) {
+    while (status == TCL_CONVERT_NOSPACE && !interrupt_is_due_now()) {
         Bytes *bytes = bytes_resize(obj, length + conversion_left(&c) + SLACK);
         if (!bytes)
             break;
-        has_more = convert_step(encoding, encoding->encode, &c, (char *)bytes->data, &length,
-                                bytes->length);
+        status = convert_step(encoding, encoding->encode, &c, (char *)bytes->data, &length,
+                              bytes->length);
         bytes->length = length;
     }
+    *fault = find_fault(&c, status, text);
     return obj;
 }

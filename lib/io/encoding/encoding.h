@@ -1,5 +1,5 @@
 /*
- * Encodings. There are four kinds: native ones, which need no data (native.c); tables,
+ * Encodings. There are four kinds: native ones, which need no data (native.c, wide.h); tables,
  * which are read out of iconv or a file once per process (table.h); those that switch
  * between tables by escape sequences (escape.h); and a host's own (api.c).
  *
@@ -9,6 +9,7 @@
 #ifndef HEDDLE_IO_ENCODING_ENCODING_H
 #define HEDDLE_IO_ENCODING_ENCODING_H
 
+#include "io/encoding/profile.h"
 #include "shared/encodings.h"
 #include "text/runs.h"
 #include "value/obj.h"
@@ -18,7 +19,9 @@ typedef struct Conversion {
     const char *from, *from_end;
     char *to, *to_end;
     size_t chars, char_limit;
-    int flags; /* TCL_ENCODING_START, _END and _STOPONERROR */
+    int flags; /* TCL_ENCODING_START, _END and _STOPONERROR, which the strict profile implies */
+    Profile profile;
+    size_t blamed; /* after TCL_CONVERT_SYNTAX: how far past `from` the wrong byte is */
     uintptr_t state;
 } Conversion;
 
@@ -31,6 +34,7 @@ struct Encoding {
     struct Tcl_Encoding_ head;
     Converter *decode, *encode; /* to Tcl's UTF-8, and from it */
     size_t null_size;
+    bool is_swapped; /* a wide one whose byte order is not the machine's */
 };
 
 static inline const Encoding *encoding_of(Tcl_Encoding token)
@@ -50,8 +54,24 @@ Tcl_Obj *encoding_names(void);
 /* Adds a whole text, converted. Stops if interrupted. */
 void encoding_convert(const Encoding *encoding, Converter *converter, Text text, Buffer *out);
 
-/* The same as a new byte array, in an encoding. */
-Tcl_Obj *encoding_encode(const Encoding *encoding, Text text);
+#define NO_FAULT SIZE_MAX
+
+/* The same from an encoding. Returns the offset at which the profile stopped it, or NO_FAULT. */
+size_t encoding_decode(const Encoding *encoding, Profile profile, Text bytes, Buffer *out);
+
+/* The same to an encoding, as a new byte array. */
+Tcl_Obj *encoding_encode(const Encoding *encoding, Profile profile, Text text, size_t *fault);
+
+/* With no room to write to yet. */
+static inline Conversion conversion_of(Text text, int flags, Profile profile)
+{
+    return (Conversion){text.bytes, text_end(text), .char_limit = SIZE_MAX,
+                        .flags = flags | (profile == PROFILE_STRICT ? TCL_ENCODING_STOPONERROR : 0),
+                        .profile = profile};
+}
+
+/* An encoding's `decode`, but under a profile it leaves no fragment at the end unaccounted for. */
+int conversion_decode(const Encoding *encoding, Conversion *c);
 
 /* Ends with a NULL name. */
 extern const Encoding encoding_natives[];
@@ -85,11 +105,27 @@ ALWAYS_INLINE bool conversion_put_char(Conversion *c, size_t consumed, uint32_t 
     return conversion_put(c, consumed, bytes, size);
 }
 
+/* Deals with `size` bytes that mean nothing, for which `lenient` may stand. Returns a status. */
+int conversion_reject(Conversion *c, size_t size, uint32_t lenient);
+
+/* The same for a character that no Unicode encoding has. False if it must stop. */
+static inline bool conversion_admit_surrogate(const Conversion *c, uint32_t *code_point)
+{
+    if (c->profile == PROFILE_REPLACE)
+        *code_point = REPLACEMENT_CHARACTER;
+    return c->profile != PROFILE_STRICT;
+}
+
+static inline bool is_surrogate(uint32_t code_point)
+{
+    return utf16_is_high(code_point) || utf16_is_low(code_point);
+}
+
 size_t conversion_peek_slowly(const Conversion *c, uint32_t *code_point);
 
 /*
- * Reads the next character of UTF-8, joining a pair of surrogates, and returns its size; or zero if
- * it is cut short and more may come.
+ * Reads the next character of UTF-8, and returns its size; or zero if it is cut short and more may
+ * come. Without a profile, a pair of surrogates is one character.
  */
 ALWAYS_INLINE size_t conversion_peek(const Conversion *c, uint32_t *code_point)
 {

@@ -22,7 +22,7 @@ typedef struct Shift {
 typedef struct Escapes {
     Encoding encoding;
     Sequence init, final;
-    size_t count;
+    size_t count, longest;
     Shift shifts[SHIFT_LIMIT];
     bool starts_sequence[256];
     char name[];
@@ -57,9 +57,13 @@ static int follow_sequence(const Escapes *escapes, Conversion *c)
     }
     if (is_cut_short && !(c->flags & TCL_ENCODING_END))
         return TCL_CONVERT_MULTIBYTE;
-    if (c->flags & TCL_ENCODING_STOPONERROR)
-        return TCL_CONVERT_SYNTAX;
-    return conversion_put_char(c, 1, (unsigned char)*c->from) ? TCL_OK : TCL_CONVERT_NOSPACE;
+    if (c->profile == PROFILE_NONE)
+        return conversion_reject(c, 1, (unsigned char)*c->from);
+    /* There is no telling where an unknown sequence ends, so it is as long as the longest. */
+    if (conversion_left(c) < escapes->longest && !(c->flags & TCL_ENCODING_END))
+        return TCL_CONVERT_MULTIBYTE;
+    return conversion_reject(c, size_min(escapes->longest, conversion_left(c)),
+                             REPLACEMENT_CHARACTER);
 }
 
 static void start(const Escapes *escapes, Conversion *c)
@@ -102,20 +106,20 @@ static int decode(const Encoding *encoding, Conversion *c)
 }
 
 /* These two return the size, which is zero if the table lacks the character. */
-static size_t write_char(const Table *table, uint32_t code_point, char out[2])
+static size_t write_char(const Table *table, const Conversion *c, uint32_t code_point, char out[2])
 {
-    uint32_t code = mapping_get(&table->codes, code_point);
+    uint32_t code = table_code(table, c, code_point);
     return code || (code_point == 0 && table->width != WIDTH_DOUBLE)
                ? table_write_code(table, code, out)
                : 0;
 }
 
-static size_t write_in_any_table(const Escapes *escapes, uint32_t code_point, size_t *shift,
-                                 char out[2])
+static size_t write_in_any_table(const Escapes *escapes, const Conversion *c, uint32_t code_point,
+                                 size_t *shift, char out[2])
 {
-    size_t size = write_char(escapes->shifts[*shift].table, code_point, out);
+    size_t size = write_char(escapes->shifts[*shift].table, c, code_point, out);
     for (size_t i = 0; size == 0 && i < escapes->count; i++) {
-        size = write_char(escapes->shifts[i].table, code_point, out);
+        size = write_char(escapes->shifts[i].table, c, code_point, out);
         if (size > 0)
             *shift = i;
     }
@@ -154,7 +158,7 @@ static int encode(const Encoding *encoding, Conversion *c)
         if (consumed == 0)
             return TCL_CONVERT_MULTIBYTE;
         char bytes[2];
-        size_t size = write_in_any_table(escapes, code_point, &shift, bytes);
+        size_t size = write_in_any_table(escapes, c, code_point, &shift, bytes);
         if (size == 0 && c->flags & TCL_ENCODING_STOPONERROR)
             return TCL_CONVERT_UNKNOWN;
         const Table *table = escapes->shifts[shift].table;
@@ -176,6 +180,7 @@ static bool add_pair(Escapes *escapes, const char *key, const Bytes *bytes,
         return false;
     Sequence sequence = {.length = bytes->length};
     memcpy(sequence.bytes, bytes->data, bytes->length);
+    escapes->longest = size_max(escapes->longest, bytes->length);
     if (bytes->length > 0)
         escapes->starts_sequence[bytes->data[0]] = true;
     if (strcmp(key, "init") == 0 || strcmp(key, "final") == 0) {
@@ -196,7 +201,7 @@ Tcl_Encoding escape_publish(const char *name, Text description,
         return NULL;
     }
     memcpy(escapes->name, name, strlen(name) + 1);
-    escapes->encoding = (Encoding){{.name = escapes->name}, decode, encode, 1};
+    escapes->encoding = (Encoding){{.name = escapes->name}, decode, encode, .null_size = 1};
     Tcl_Obj *pairs = obj_new_text(description);
     const List *list = list_get(NULL, pairs);
     bool is_good = list && list->count % 2 == 0;

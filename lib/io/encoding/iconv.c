@@ -56,10 +56,11 @@ static void read_chars(Table *table, const Charset *charset, iconv_t decoder)
         if (answer == ANSWER_INCOMPLETE && charset->width != WIDTH_SINGLE)
             for (unsigned trail = '!'; trail <= last; trail++)
                 read_code(table, charset, decoder, (uint16_t)(lead << 8 | trail));
-        /* Tcl fills the gaps among the controls with the controls. */
-        if (!is_double && lead >= 0x7f && lead < 0xa0 && !table->chars.pages[lead] &&
-            answer != ANSWER_FOUND)
+        bool is_unused = !is_double && !table->chars.pages[lead] && answer != ANSWER_FOUND;
+        if (is_unused && lead == 0x7f)
             table_set(table, &table->chars, (uint16_t)lead, (uint16_t)lead);
+        else if (is_unused && lead - FIRST_GAP < GAP_COUNT)
+            table->gaps |= 1U << (lead - FIRST_GAP);
     }
 }
 
@@ -71,6 +72,8 @@ static void amend(Table *table, const Amendment *amendment)
         uint32_t c;
         at += utf8_decode(at, text_end(chars), &c);
         table_set(table, &table->chars, code, c == REPLACEMENT_CHARACTER ? 0 : (uint16_t)c);
+        if (code >= FIRST_GAP && code < FIRST_GAP + GAP_COUNT)
+            table->gaps &= ~(1U << (code - FIRST_GAP));
     }
 }
 
@@ -117,6 +120,7 @@ Tcl_Encoding encoding_from_iconv(const Charset *charset)
     iconv_close(decoder);
     if (!table)
         return NULL;
+    table->encoding.head.availability = charset->availability;
     for (const Amendment *amendment = charset->amendments; amendment && amendment->chars;
          amendment++)
         amend(table, amendment);

@@ -1,5 +1,6 @@
-/* The encodings that need no table. As in Tcl, a byte that means nothing stands for itself. */
+/* The encodings that need no table. */
 #include "io/encoding/bulk.h"
+#include "io/encoding/wide.h"
 
 static bool is_cut_short(const Conversion *c)
 {
@@ -17,7 +18,7 @@ size_t conversion_peek_slowly(const Conversion *c, uint32_t *code_point)
     size_t size = utf8_decode(c->from, c->from_end, code_point);
     if (size == 1)
         return *code_point >= 0xc0 && is_cut_short(c) ? 0 : 1;
-    if (!utf16_is_high(*code_point) || size == conversion_left(c))
+    if (!utf16_is_high(*code_point) || size == conversion_left(c) || c->profile != PROFILE_NONE)
         return size;
     uint32_t low;
     size_t low_size = utf8_decode(c->from + size, c->from_end, &low);
@@ -63,19 +64,112 @@ ALWAYS_INLINE int convert_utf8(Conversion *c, bool has_plain_nul)
     return TCL_OK;
 }
 
+/* Under a profile: the next character, which copy_regular may have left for being irregular. */
+static int decode_one_utf8(Conversion *c)
+{
+    uint32_t code_point;
+    size_t size = conversion_peek(c, &code_point);
+    if (size == 0)
+        return TCL_CONVERT_MULTIBYTE;
+    if (size == 1 && code_point >= 0x80)
+        return conversion_reject(c, 1, profile_stray_char(c->profile, *c->from));
+    if ((code_point == 0 && size > 1) || is_surrogate(code_point))
+        return conversion_reject(c, size, code_point);
+    return conversion_put_char(c, size, code_point) ? TCL_OK : TCL_CONVERT_NOSPACE;
+}
+
+static int put_utf8(Conversion *c, size_t size, uint32_t code_point)
+{
+    bool fits =
+        code_point == 0 ? conversion_put(c, size, "", 1) : conversion_put_char(c, size, code_point);
+    return fits ? TCL_OK : TCL_CONVERT_NOSPACE;
+}
+
+static int encode_one_utf8(Conversion *c)
+{
+    uint32_t code_point;
+    size_t size = conversion_peek(c, &code_point);
+    if (size == 0)
+        return TCL_CONVERT_MULTIBYTE;
+    if (is_surrogate(code_point) && !conversion_admit_surrogate(c, &code_point))
+        return TCL_CONVERT_UNKNOWN;
+    return put_utf8(c, size, code_point);
+}
+
+ALWAYS_INLINE int convert_utf8_by_profile(Conversion *c, int (*convert_one)(Conversion *))
+{
+    int status = TCL_OK;
+    while (status == TCL_OK && copy_regular(c))
+        status = convert_one(c);
+    return status;
+}
+
 static int decode_utf8(const Encoding *encoding UNUSED, Conversion *c)
 {
-    return convert_utf8(c, false);
+    return c->profile == PROFILE_NONE ? convert_utf8(c, false)
+                                      : convert_utf8_by_profile(c, decode_one_utf8);
 }
 
 static int encode_utf8(const Encoding *encoding UNUSED, Conversion *c)
 {
-    return convert_utf8(c, true);
+    return c->profile == PROFILE_NONE ? convert_utf8(c, true)
+                                      : convert_utf8_by_profile(c, encode_one_utf8);
+}
+
+/* CESU-8 is UTF-8 in which a character beyond the BMP is written as two surrogates. */
+enum { SURROGATE_SIZE = 3, PAIR_SIZE = 2 * SURROGATE_SIZE };
+
+static int decode_one_cesu8(Conversion *c)
+{
+    uint32_t first, second = 0;
+    size_t size = utf8_decode(c->from, c->from_end, &first);
+    if (first > 0xffff)
+        return conversion_reject(c, size, first);
+    if (!utf16_is_high(first))
+        return decode_one_utf8(c);
+    if (conversion_left(c) >= PAIR_SIZE)
+        utf8_decode(c->from + size, c->from_end, &second);
+    else if (!(c->flags & TCL_ENCODING_END))
+        return TCL_CONVERT_MULTIBYTE;
+    if (!utf16_is_low(second))
+        return conversion_reject(c, size, first);
+    return conversion_put_char(c, PAIR_SIZE, utf16_combine(first, second)) ? TCL_OK
+                                                                           : TCL_CONVERT_NOSPACE;
+}
+
+static int encode_one_cesu8(Conversion *c)
+{
+    uint32_t code_point;
+    size_t size = conversion_peek(c, &code_point);
+    if (size == 0)
+        return TCL_CONVERT_MULTIBYTE;
+    if (code_point <= 0xffff)
+        return put_utf8(c, size, code_point);
+    char pair[PAIR_SIZE];
+    run_encode(wide_high_half(code_point), pair);
+    run_encode(wide_low_half(code_point), pair + SURROGATE_SIZE);
+    return conversion_put(c, size, pair, sizeof pair) ? TCL_OK : TCL_CONVERT_NOSPACE;
 }
 
 ALWAYS_INLINE bool step_ascii(const Encoding *encoding UNUSED, Bulk *bulk)
 {
     return bulk_is_at_plain(bulk) && bulk_copy_plain(bulk);
+}
+
+static int decode_cesu8(const Encoding *encoding, Conversion *c)
+{
+    int status = TCL_OK;
+    while (status == TCL_OK && bulk_convert(encoding, c, 1, step_ascii))
+        status = decode_one_cesu8(c);
+    return status;
+}
+
+static int encode_cesu8(const Encoding *encoding, Conversion *c)
+{
+    int status = TCL_OK;
+    while (status == TCL_OK && bulk_convert(encoding, c, 1, step_ascii))
+        status = encode_one_cesu8(c);
+    return status;
 }
 
 ALWAYS_INLINE bool step_from_latin1(const Encoding *encoding UNUSED, Bulk *bulk)
@@ -99,10 +193,13 @@ ALWAYS_INLINE int decode_narrow(Conversion *c, uint32_t highest, BulkStep *step)
 {
     while (bulk_convert(NULL, c, 2, step)) {
         uint32_t byte = (unsigned char)*c->from;
-        if (byte > highest && c->flags & TCL_ENCODING_STOPONERROR)
-            return TCL_CONVERT_SYNTAX;
-        if (!conversion_put_char(c, 1, byte))
+        if (byte > highest) {
+            int status = conversion_reject(c, 1, profile_stray_char(c->profile, *c->from));
+            if (status != TCL_OK)
+                return status;
+        } else if (!conversion_put_char(c, 1, byte)) {
             return TCL_CONVERT_NOSPACE;
+        }
     }
     return TCL_OK;
 }
@@ -153,77 +250,27 @@ static int copy_unchanged(const Encoding *encoding UNUSED, Conversion *c)
     return TCL_OK;
 }
 
-ALWAYS_INLINE bool step_from_utf16(const Encoding *encoding UNUSED, Bulk *bulk)
-{
-    const uint64_t ones = UINT64_MAX / 0xffff, word = bytes_load(bulk->from, RUN_WORD);
-    if (!((word | (word - ones)) & ones * 0xff80)) {
-        uint64_t pairs = word | word >> 8;
-        uint32_t narrow = (uint32_t)((pairs & 0xffff) | (pairs >> 16 & 0xffff0000));
-        memcpy(bulk->to, &narrow, sizeof narrow);
-        return bulk_advance(bulk, RUN_WORD, sizeof narrow, sizeof narrow);
-    }
-    uint16_t unit;
-    memcpy(&unit, bulk->from, sizeof unit);
-    return !utf16_is_high(unit) && bulk_advance(bulk, sizeof unit, run_encode(unit, bulk->to), 1);
-}
+#define IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
-ALWAYS_INLINE bool step_to_utf16(const Encoding *encoding UNUSED, Bulk *bulk)
-{
-    uint16_t units[RUN_WORD];
-    if (bulk_is_at_plain(bulk)) {
-        size_t count = run_plain_in_word(bulk->from);
-        for (size_t i = 0; i < RUN_WORD; i++)
-            units[i] = (unsigned char)bulk->from[i];
-        memcpy(bulk->to, units, sizeof units);
-        return bulk_advance(bulk, count, count * sizeof *units, count);
-    }
-    uint32_t code_point;
-    size_t size = run_decode(bulk->from, &code_point);
-    uint16_t unit = (uint16_t)code_point;
-    memcpy(bulk->to, &unit, sizeof unit);
-    return size > 0 && bulk_advance(bulk, size, sizeof unit, 1);
-}
-
-/* "unicode" is UTF-16 in the machine's byte order. */
-static int decode_utf16(const Encoding *encoding UNUSED, Conversion *c)
-{
-    uint16_t units[2];
-    while (bulk_convert(NULL, c, 2, step_from_utf16) && conversion_left(c) >= sizeof units[0]) {
-        bool has_two = conversion_left(c) >= sizeof units;
-        units[1] = 0;
-        memcpy(units, c->from, has_two ? sizeof units : sizeof units[0]);
-        if (utf16_is_high(units[0]) && !has_two && !(c->flags & TCL_ENCODING_END))
-            break;
-        bool is_pair = utf16_is_high(units[0]) && utf16_is_low(units[1]);
-        if (!conversion_put_char(c, is_pair ? sizeof units : sizeof units[0],
-                                 is_pair ? utf16_combine(units[0], units[1]) : units[0]))
-            return TCL_CONVERT_NOSPACE;
-    }
-    return c->from < c->from_end ? TCL_CONVERT_MULTIBYTE : TCL_OK;
-}
-
-static int encode_utf16(const Encoding *encoding UNUSED, Conversion *c)
-{
-    while (bulk_convert(NULL, c, 2, step_to_utf16)) {
-        uint32_t code_point;
-        size_t size = conversion_peek(c, &code_point);
-        if (size == 0)
-            return TCL_CONVERT_MULTIBYTE;
-        bool is_pair = code_point > 0xffff;
-        uint16_t units[] = {
-            (uint16_t)(is_pair ? 0xd800 + ((code_point - 0x10000) >> 10) : code_point),
-            (uint16_t)(0xdc00 | (code_point & 0x3ff))};
-        if (!conversion_put(c, size, (const char *)units, is_pair ? sizeof units : sizeof units[0]))
-            return TCL_CONVERT_NOSPACE;
-    }
-    return TCL_OK;
-}
+/* clang-format off */
+#define LATELY(name_) {.name = (name_), .availability = AVAILABLE_LATELY}
 
 const Encoding encoding_natives[] = {
-    {{.name = "utf-8"}, decode_utf8, encode_utf8, 1},
-    {{.name = "iso8859-1"}, decode_latin1, encode_latin1, 1},
-    {{.name = "ascii"}, decode_ascii, encode_ascii, 1},
-    {{.name = "identity"}, copy_unchanged, copy_unchanged, 1},
-    {{.name = "unicode"}, decode_utf16, encode_utf16, 2},
-    {{.name = NULL}, NULL, NULL, 0},
+    {{.name = "utf-8"}, decode_utf8, encode_utf8, 1, false},
+    {{.name = "iso8859-1"}, decode_latin1, encode_latin1, 1, false},
+    {{.name = "ascii"}, decode_ascii, encode_ascii, 1, false},
+    {{.name = "identity", .availability = AVAILABLE_FORMERLY}, copy_unchanged, copy_unchanged, 1, false},
+    {{.name = "unicode"}, wide_decode_utf16, wide_encode_utf16, 2, false},
+    {LATELY("cesu-8"), decode_cesu8, encode_cesu8, 1, false},
+    {LATELY("utf-16"), wide_decode_utf16, wide_encode_utf16, 2, false},
+    {LATELY("utf-16le"), wide_decode_utf16, wide_encode_utf16, 2, IS_BIG_ENDIAN},
+    {LATELY("utf-16be"), wide_decode_utf16, wide_encode_utf16, 2, !IS_BIG_ENDIAN},
+    {LATELY("ucs-2"), wide_decode_utf16, wide_encode_ucs2, 2, false},
+    {LATELY("ucs-2le"), wide_decode_utf16, wide_encode_ucs2, 2, IS_BIG_ENDIAN},
+    {LATELY("ucs-2be"), wide_decode_utf16, wide_encode_ucs2, 2, !IS_BIG_ENDIAN},
+    {LATELY("utf-32"), wide_decode_utf32, wide_encode_utf32, 4, false},
+    {LATELY("utf-32le"), wide_decode_utf32, wide_encode_utf32, 4, IS_BIG_ENDIAN},
+    {LATELY("utf-32be"), wide_decode_utf32, wide_encode_utf32, 4, !IS_BIG_ENDIAN},
+    {{.name = NULL}, NULL, NULL, 0, false},
 };
+/* clang-format on */

@@ -11,13 +11,13 @@ int table_decode_one(const Table *table, Conversion *c)
     if (is_lead)
         code = lead << 8 | (unsigned char)c->from[1];
     uint32_t code_point = mapping_get(&table->chars, code);
-    bool is_known = code_point != 0 || code == 0;
-    if (!is_known && c->flags & TCL_ENCODING_STOPONERROR)
-        return TCL_CONVERT_SYNTAX;
-    /* The first byte of an unknown code stands for itself, and the second starts afresh. */
-    return conversion_put_char(c, is_known && is_lead ? 2 : 1, is_known ? code_point : lead)
-               ? TCL_OK
-               : TCL_CONVERT_NOSPACE;
+    if (code_point == 0 && !is_lead && table_fills_gap(table, c, code))
+        code_point = code;
+    if (code_point != 0 || code == 0)
+        return conversion_put_char(c, is_lead ? 2 : 1, code_point) ? TCL_OK : TCL_CONVERT_NOSPACE;
+    /* Only the first byte of an unknown code is rejected, and the second starts afresh. */
+    c->blamed = is_lead;
+    return conversion_reject(c, 1, is_lead ? lead : profile_stray_char(c->profile, *c->from));
 }
 
 ALWAYS_INLINE bool step_from_table(const Encoding *encoding, Bulk *bulk)
@@ -42,6 +42,9 @@ static int decode(const Encoding *encoding, Conversion *c)
     int status = TCL_OK;
     while (status == TCL_OK && bulk_convert(encoding, c, 3, step_from_table))
         status = table_decode_one(table, c);
+    if (status == TCL_CONVERT_MULTIBYTE && c->flags & TCL_ENCODING_END &&
+        c->profile != PROFILE_NONE)
+        return conversion_reject(c, 1, (unsigned char)*c->from);
     return status;
 }
 
@@ -53,7 +56,7 @@ static int encode(const Encoding *encoding, Conversion *c)
         size_t size = conversion_peek(c, &code_point);
         if (size == 0)
             return TCL_CONVERT_MULTIBYTE;
-        uint32_t code = mapping_get(&table->codes, code_point);
+        uint32_t code = table_code(table, c, code_point);
         bool is_known = code != 0 || code_point == 0;
         if (!is_known && c->flags & TCL_ENCODING_STOPONERROR)
             return TCL_CONVERT_UNKNOWN;
@@ -78,8 +81,8 @@ Table *table_new(const char *name, TableWidth width, uint16_t fallback)
         return NULL;
     }
     memcpy(table->name, name, strlen(name) + 1);
-    table->encoding =
-        (Encoding){{.name = table->name}, decode, encode, width == WIDTH_DOUBLE ? 2 : 1};
+    table->encoding = (Encoding){
+        {.name = table->name}, decode, encode, .null_size = width == WIDTH_DOUBLE ? 2 : 1};
     table->width = width;
     table->fallback = fallback;
     return table;

@@ -10,7 +10,7 @@
 
 typedef enum TableWidth { WIDTH_SINGLE, WIDTH_DOUBLE, WIDTH_MIXED } TableWidth;
 
-enum { TABLE_PAGE = 256 };
+enum { TABLE_PAGE = 256, FIRST_GAP = 0x80, GAP_COUNT = 32 };
 
 /* From 16 bits to 16 bits. Zero stands for nothing, but for the key zero. */
 typedef struct Mapping {
@@ -22,6 +22,7 @@ typedef struct Table {
     TableWidth width;
     uint16_t fallback; /* the code for a character that has none */
     bool extends_ascii, has_failed;
+    uint32_t gaps; /* a bit for each unused code among the controls from FIRST_GAP on */
     Mapping chars, codes;
     char name[];
 } Table;
@@ -30,6 +31,20 @@ static inline uint32_t mapping_get(const Mapping *mapping, uint32_t key)
 {
     const uint16_t *page = key <= 0xffff ? mapping->pages[key / TABLE_PAGE] : NULL;
     return page ? page[key % TABLE_PAGE] : 0;
+}
+
+/* Without a profile, a gap and the control of that value stand for each other. */
+static inline bool table_fills_gap(const Table *table, const Conversion *c, uint32_t code)
+{
+    return code - FIRST_GAP < GAP_COUNT && table->gaps >> (code - FIRST_GAP) & 1 &&
+           c->profile == PROFILE_NONE;
+}
+
+/* The code for a character, or zero. */
+static inline uint32_t table_code(const Table *table, const Conversion *c, uint32_t code_point)
+{
+    uint32_t code = mapping_get(&table->codes, code_point);
+    return code == 0 && table_fills_gap(table, c, code_point) ? code_point : code;
 }
 
 /* NULL when the command is spoiled. */
