@@ -1,6 +1,7 @@
 #include "oo/call.h"
 
 #include "interp/backtrace.h"
+#include "oo/commands.h"
 #include "oo/fields.h"
 #include "oo/oo.h"
 #include "value/view.h"
@@ -32,6 +33,21 @@ const MethodCall *call_of_frame(const Frame *frame)
                : NULL;
 }
 
+const MethodCall *call_current(Tcl_Interp *interp, Tcl_Obj *command)
+{
+    const MethodCall *call = call_of_frame(interp->frame);
+    if (unlikely(!call))
+        error_set(interp, "TCL OO CONTEXT_REQUIRED", "%s may only be called from inside a method",
+                  obj_string(command));
+    return call;
+}
+
+void call_adopt_frame(MethodCall *call, Frame *frame)
+{
+    call->context = (FrameContext){.add_place = add_place};
+    frame->context = &call->context;
+}
+
 static Var *resolve(FrameContext *context, Text name)
 {
     const MethodCall *call = (const MethodCall *)context;
@@ -41,7 +57,7 @@ static Var *resolve(FrameContext *context, Text name)
 /* The resolver is set only once the frame stands, since fields_bind fills it faster. */
 ALWAYS_INLINE void bind_fields(MethodCall *call, Method *method, Activation *act)
 {
-    if (!method->declarer->variables)
+    if (!method->declarer->variable_set)
         return;
     fields_bind(call->object, method, &act->frame);
     call->context.resolve = resolve;
@@ -98,6 +114,8 @@ static NOINLINE int run_other(Tcl_Interp *interp, MethodCall *call, const Method
         interp->maker = outer;
         return code;
     }
+    if (unlikely(method->kind != METHOD_CORE))
+        return properties_access(interp, call, objc, objv);
     const CoreMethod *row = method->core;
     size_t given = objc - call->skipped;
     if (given < (size_t)row->least || given > (size_t)(ptrdiff_t)row->most)
@@ -175,6 +193,22 @@ COLD static int report_deleted(Tcl_Interp *interp, Tcl_Obj *name)
                        obj_string(name));
 }
 
+COLD static int report_impossible(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    return error_about(interp, "TCL LOOKUP METHOD", obj_text(name),
+                       "impossible to invoke method \"%s\": no defined method or unknown method",
+                       obj_string(name));
+}
+
+static NOINLINE Chain *choose_variant(const Tcl_Interp *interp, Chain *chain)
+{
+    const Definitions *caller = call_current_declarer(interp);
+    for (Chain *variant = chain->variants; caller && variant; variant = variant->next)
+        if (variant->steps[variant->filter_count].method->declarer == caller)
+            return variant;
+    return chain;
+}
+
 /* Finds the chain for a method's name. */
 ALWAYS_INLINE int prepare(Tcl_Interp *interp, MethodCall *call, Object *object, Tcl_Obj *name,
                           unsigned flags)
@@ -182,13 +216,13 @@ ALWAYS_INLINE int prepare(Tcl_Interp *interp, MethodCall *call, Object *object, 
     if (unlikely(object->is_filtering))
         flags |= CHAIN_UNFILTERED;
     Chain *chain = chain_find(object->world, receiver_of(object), name, flags);
+    if (unlikely(chain && chain->has_variants))
+        chain = choose_variant(interp, chain);
     if (unlikely(!chain || chain->count == chain->filter_count)) {
         if (!chain)
             error_shortage(interp);
         else
-            error_about(interp, "TCL LOOKUP METHOD", obj_text(name),
-                        "impossible to invoke method \"%s\": no defined method or unknown method",
-                        obj_string(name));
+            report_impossible(interp, name);
         return TCL_ERROR;
     }
     *call = (MethodCall){.object = object, .chain = chain, .skipped = chain->is_unknown ? 1 : 2};
@@ -227,11 +261,29 @@ static int prepare_mapped(Tcl_Interp *interp, MethodCall *call, Object *object,
     return code;
 }
 
+/* The object that `myclass` calls for another, which may be NULL or dead. */
+static Object *class_to_call(const Object *object)
+{
+    return object && object->class.target ? class_object(object->class.target) : NULL;
+}
+
+static int call_class_of(const Object *object, Tcl_Interp *interp, size_t objc,
+                         Tcl_Obj *const objv[])
+{
+    if (objc < 2)
+        return builtin_wrong_arguments(interp, 1, objv, "methodName ?arg ...?");
+    return call_privately(interp, class_to_call(object), objc, objv);
+}
+
 static NOINLINE int dispatch_unusually(Object *object, Tcl_Interp *interp, size_t objc,
                                        Tcl_Obj *const objv[], unsigned flags)
 {
+    if (object && object->is_proxy)
+        return call_class_of(object->partner, interp, objc, objv);
     if (!object || object->state == OBJECT_DEAD)
-        return report_deleted(interp, objv[0]);
+        return object && objc > 1 && interp_follows(interp, RULE_LINGERING_OBJECTS)
+                   ? report_impossible(interp, objv[1])
+                   : report_deleted(interp, objv[0]);
     MethodCall call = {.object = object_hold(object)};
     int code = objc < 2
                    ? prepare(interp, &call, object, view_of_constant(""), flags | CHAIN_NAMELESS)
@@ -288,6 +340,12 @@ int call_any_my_command(ClientData data UNUSED, Tcl_Interp *interp, int objc, Tc
 {
     return dispatch(interp->frame->ns->public.clientData, interp, (size_t)objc, objv,
                     CHAIN_PRIVATE);
+}
+
+int call_any_myclass_command(ClientData data UNUSED, Tcl_Interp *interp, int objc,
+                             Tcl_Obj *const objv[])
+{
+    return call_class_of(interp->frame->ns->public.clientData, interp, (size_t)objc, objv);
 }
 
 /* Calls that start inside the dispatch loop */
@@ -347,7 +405,14 @@ static Activation *start_method(Object *object, Tcl_Interp *interp, Call *words,
         return NULL;
     Chain *chain = chain_find(object->world, receiver_of(object), name,
                               object->is_filtering ? flags | CHAIN_UNFILTERED : flags);
-    if (unlikely(!chain || chain->count == chain->filter_count || chain->has_host_method))
+    if (unlikely(!chain))
+        return NULL;
+    if (unlikely(chain->has_host_method || chain->has_variants)) {
+        chain = choose_variant(interp, chain);
+        if (chain->has_host_method)
+            return NULL;
+    }
+    if (unlikely(chain->count == chain->filter_count))
         return NULL;
     MethodCall call = {.object = object, .chain = chain, .skipped = chain->is_unknown ? 1 : 2};
     return start_step(interp, words, call, interp->frame);
@@ -368,6 +433,17 @@ Activation *call_start_any_my(ClientData data UNUSED, Tcl_Interp *interp, Call *
     return start_method(interp->frame->ns->public.clientData, interp, words, CHAIN_PRIVATE);
 }
 
+Activation *call_start_myclass(ClientData proxy, Tcl_Interp *interp, Call *words)
+{
+    return start_method(class_to_call(((Object *)proxy)->partner), interp, words, CHAIN_PRIVATE);
+}
+
+Activation *call_start_any_myclass(ClientData data UNUSED, Tcl_Interp *interp, Call *words)
+{
+    return start_method(class_to_call(interp->frame->ns->public.clientData), interp, words,
+                        CHAIN_PRIVATE);
+}
+
 Activation *call_start_next(ClientData row UNUSED, Tcl_Interp *interp, Call *words)
 {
     const MethodCall *from = call_of_frame(interp->frame);
@@ -381,7 +457,7 @@ Activation *call_start_next(ClientData row UNUSED, Tcl_Interp *interp, Call *wor
 Tcl_Obj *oo_frame_variables(const Frame *frame)
 {
     const MethodCall *call = call_of_frame(frame);
-    return call ? call_method_of(call)->declarer->variables : NULL;
+    return call ? call_method_of(call)->declarer->variable_names : NULL;
 }
 
 bool oo_describe_frame(const Frame *frame, Tcl_Obj *list)
@@ -395,4 +471,11 @@ bool oo_describe_frame(const Frame *frame, Tcl_Obj *list)
     list_append(list, view_of_constant(definitions_kind(declarer)));
     list_append(list, definitions_name(declarer));
     return true;
+}
+
+const char *oo_command_type(const Command *command)
+{
+    if (command->obj_proc == call_my_command)
+        return ((const Object *)command->obj_data)->is_proxy ? "privateClass" : "privateObject";
+    return command->obj_proc == call_object_command ? "object" : NULL;
 }

@@ -24,6 +24,19 @@ static inline Method *call_method_of(const MethodCall *call)
 /* The call that a frame runs, or NULL if it is not a method's. */
 const MethodCall *call_of_frame(const Frame *frame);
 
+/* The same for the current frame, with an error that names `command`. */
+const MethodCall *call_current(Tcl_Interp *interp, Tcl_Obj *command);
+
+/* What declared the method that the current frame runs, or NULL. */
+static inline const Definitions *call_current_declarer(const Tcl_Interp *interp)
+{
+    const MethodCall *call = call_of_frame(interp->frame);
+    return call ? call_method_of(call)->declarer : NULL;
+}
+
+/* Makes a frame that a built-in method has pushed count as that method's. */
+void call_adopt_frame(MethodCall *call, Frame *frame);
+
 /* Starts a chain that is not empty. */
 int call_chain(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[]);
 
@@ -41,10 +54,11 @@ int call_from_class(Tcl_Interp *interp, Object *object, const Class *first, unsi
 /* The procedures of an object's command and of its `my`, whose data is the object. */
 Tcl_ObjCmdProc call_object_command, call_my_command;
 
-/* The `my` that call sites find in World.model. It goes by the current namespace. */
-Tcl_ObjCmdProc call_any_my_command;
+/* The `my` and `myclass` that call sites find in World.model. They go by the current namespace. */
+Tcl_ObjCmdProc call_any_my_command, call_any_myclass_command;
 
-/* The Starters of those three, and of `next`. */
-Starter call_start_object, call_start_my, call_start_any_my, call_start_next;
+/* The Starters of those, of a proxy's `my`, and of `next`. */
+Starter call_start_object, call_start_my, call_start_any_my, call_start_any_myclass,
+    call_start_myclass, call_start_next;
 
 #endif

@@ -10,6 +10,10 @@ enum { FIRST_BUCKETS = 8, CACHE_LIMIT = 4096 };
 
 void chain_free(Chain *chain)
 {
+    for (Chain *variant = chain->variants, *next; variant; variant = next) {
+        next = variant->next;
+        chain_release(variant);
+    }
     for (size_t i = 0; i < chain->count; i++) {
         method_release(chain->steps[i].method);
         if (chain->steps[i].filterer)
@@ -36,8 +40,11 @@ static void add_step(Chain **chain, Method *method, Definitions *filterer)
 
 static void add_methods(Chain **chain, const Lineage *lineage, Text name, Definitions *filterer)
 {
-    for (size_t i = 0; i < lineage->count && !interrupt_is_due_at(i); i++)
-        add_step(chain, definitions_method(lineage->items[i], name), filterer);
+    for (size_t i = 0; i < lineage->count && !interrupt_is_due_at(i); i++) {
+        Method *method = definitions_method(lineage->items[i], name);
+        if (method && !method->is_private)
+            add_step(chain, method, filterer);
+    }
 }
 
 static void add_specials(Chain **chain, const Lineage *lineage, Special special)
@@ -66,6 +73,37 @@ static void add_filters(Chain **chain, Receiver receiver, const Lineage *lineage
     (*chain)->filter_count = (*chain)->count;
 }
 
+static Chain *chain_new(Tcl_Obj *name, unsigned flags)
+{
+    Chain *chain = memory_alloc(sizeof *chain + sizeof(Step));
+    *chain = (Chain){.name = obj_hold(name), .hash = obj_hash(name), .flags = flags, .holders = 1};
+    return chain;
+}
+
+static void add_variant(Chain *chain, Method *private)
+{
+    Chain *variant = chain_new(chain->name, chain->flags);
+    for (size_t i = 0; i <= chain->count && !interrupt_is_due_at(i); i++) {
+        if (i == chain->filter_count)
+            add_step(&variant, private, NULL);
+        if (i < chain->count)
+            add_step(&variant, chain->steps[i].method, chain->steps[i].filterer);
+    }
+    variant->filter_count = chain->filter_count;
+    variant->next = chain->variants;
+    chain->variants = variant;
+    chain->has_variants = true;
+}
+
+static void add_variants(Chain *chain, const Lineage *lineage)
+{
+    for (size_t i = 0; i < lineage->count && !interrupt_is_due(); i++) {
+        Method *method = definitions_method(lineage->items[i], obj_text(chain->name));
+        if (method && method->is_private)
+            add_variant(chain, method);
+    }
+}
+
 static void add_ordinary(Chain **chain, Receiver receiver, const Lineage *lineage)
 {
     unsigned flags = (*chain)->flags;
@@ -78,6 +116,8 @@ static void add_ordinary(Chain **chain, Receiver receiver, const Lineage *lineag
             lineage_for_call(&exported, receiver, &name);
         add_methods(chain, flags & CHAIN_PUBLIC ? &exported : lineage, name, NULL);
         lineage_free(&exported);
+        if (interp_follows(class_object(receiver.class)->world->interp, RULE_OO_1_3))
+            add_variants(*chain, lineage);
     }
     if ((*chain)->count == (*chain)->filter_count) {
         (*chain)->is_unknown = true;
@@ -87,8 +127,7 @@ static void add_ordinary(Chain **chain, Receiver receiver, const Lineage *lineag
 
 static Chain *build(Receiver receiver, Tcl_Obj *name, unsigned flags)
 {
-    Chain *chain = memory_alloc(sizeof *chain + sizeof(Step));
-    *chain = (Chain){.name = obj_hold(name), .hash = obj_hash(name), .flags = flags, .holders = 1};
+    Chain *chain = chain_new(name, flags);
     Lineage lineage = {0};
     lineage_for_call(&lineage, receiver, NULL);
     if (flags & (CHAIN_CONSTRUCTOR | CHAIN_DESTRUCTOR))
@@ -107,6 +146,8 @@ void chain_clear_cache(ChainCache *cache)
 {
     ChainCache old = *cache;
     *cache = (ChainCache){0};
+    for (Access access = 0; access < ACCESS_COUNT; access++)
+        obj_assign(&old.properties[access], NULL);
     for (size_t i = 0; old.buckets && i <= old.mask; i++) {
         for (Chain *chain = old.buckets[i], *next; chain; chain = next) {
             next = chain->next;
@@ -139,7 +180,7 @@ static void resize(ChainCache *cache, uint32_t size)
     memory_free(old.buckets);
 }
 
-Chain *chain_find_slowly(Receiver receiver, Tcl_Obj *name, unsigned flags)
+ChainCache *chain_current_cache(Receiver receiver)
 {
     ChainCache *cache = subject_cache(receiver);
     uint64_t epoch = class_object(receiver.class)->world->epoch;
@@ -148,6 +189,12 @@ Chain *chain_find_slowly(Receiver receiver, Tcl_Obj *name, unsigned flags)
         resize(cache, FIRST_BUCKETS);
         cache->epoch = epoch;
     }
+    return cache;
+}
+
+Chain *chain_find_slowly(Receiver receiver, Tcl_Obj *name, unsigned flags)
+{
+    ChainCache *cache = chain_current_cache(receiver);
     /* A copy: the name may be a host's that nobody holds, or a literal that is to be renewed. */
     Tcl_Obj *copy = obj_hold(obj_new_text(obj_text(name)));
     Chain *chain = interrupt_spoiled() ? NULL : build(receiver, copy, flags);
@@ -167,6 +214,7 @@ Tcl_Obj *chain_describe(const Chain *chain)
         const Method *method = chain->steps[i].method;
         const char *role = i < chain->filter_count ? "filter"
                            : chain->is_unknown     ? "unknown"
+                           : method->is_private    ? "private"
                                                    : "method";
         Tcl_Obj *step = list_new(1, (Tcl_Obj *[]){view_of_constant(role)});
         list_append(step, chain_step_name(chain, i));
@@ -189,9 +237,9 @@ static int compare_keys(Sorter *sorter, size_t a, size_t b)
     return strcmp(entries[a].key->bytes, entries[b].key->bytes);
 }
 
-/* For a dictionary from which nothing has been removed. */
-static Tcl_Obj *sorted_keys(const Dict *dict)
+Tcl_Obj *chain_sorted_keys(const Tcl_Obj *dictionary)
 {
+    const Dict *dict = dict_of(dictionary);
     Tcl_Obj *keys = list_new(0, NULL);
     KeySorter sorter = {{.compare = compare_keys}, dict->entries};
     SortEntry *order = memory_try_alloc_array(dict->count + 1, sizeof *order);
@@ -206,23 +254,28 @@ static Tcl_Obj *sorted_keys(const Dict *dict)
 
 /* The first mention of a name says whether it is exported; any later one may implement it. */
 static void collect_names(const Definitions *definitions, Tcl_HashTable *first_mentions,
-                          Tcl_Obj *listed, bool includes_private)
+                          Tcl_Obj *listed, bool includes_unexported, bool is_caller)
 {
     Tcl_HashSearch search;
     HASH_FOR_EACH(entry, (Tcl_HashTable *)&definitions->methods, &search) {
         if (interrupt_is_due())
             return;
         Method *method = entry->clientData;
+        if (method->is_private) {
+            if (is_caller)
+                dict_put(listed, method->name, method->name);
+            continue;
+        }
         Tcl_HashEntry *mention = hash_add(first_mentions, obj_text(method->name));
         if (!mention->clientData)
             mention->clientData = method;
         const Method *first = mention->clientData;
-        if (method->kind != METHOD_ABSENT && (includes_private || first->is_exported))
+        if (method->kind != METHOD_ABSENT && (includes_unexported || first->is_exported))
             dict_put(listed, method->name, method->name);
     }
 }
 
-Tcl_Obj *chain_method_names(Receiver receiver, bool includes_private)
+Tcl_Obj *chain_method_names(Receiver receiver, bool includes_unexported, const Definitions *caller)
 {
     Lineage lineage = {0};
     lineage_for_listing(&lineage, receiver);
@@ -230,8 +283,9 @@ Tcl_Obj *chain_method_names(Receiver receiver, bool includes_private)
     hash_init(&first_mentions);
     Tcl_Obj *listed = dict_new();
     for (size_t i = 0; i < lineage.count; i++)
-        collect_names(lineage.items[i], &first_mentions, listed, includes_private);
-    Tcl_Obj *names = sorted_keys(dict_of(listed));
+        collect_names(lineage.items[i], &first_mentions, listed, includes_unexported,
+                      lineage.items[i] == caller);
+    Tcl_Obj *names = chain_sorted_keys(listed);
     obj_free(listed);
     Tcl_DeleteHashTable(&first_mentions);
     lineage_free(&lineage);

@@ -2,6 +2,9 @@
  * Chains: the methods that one call may run, in the order in which `next` finds them. A chain is
  * worked out once and never changes; it is cached by the class, or by the object if that has
  * definitions of its own. No script runs in any of these functions.
+ *
+ * A chain has no private methods. For each private method of its name it has a *variant* that
+ * starts with that method, and serves the calls that the same declarer's methods make.
  */
 #ifndef HEDDLE_OO_CHAIN_H
 #define HEDDLE_OO_CHAIN_H
@@ -23,13 +26,14 @@ typedef struct Step {
 } Step;
 
 struct Chain {
-    Chain *next; /* in its bucket */
+    Chain *next; /* in its bucket, or among the variants */
     Tcl_Obj *name;
     uint32_t hash;
     unsigned flags;
     uint32_t holders;
     bool is_unknown; /* its methods are those named `unknown` */
-    bool has_host_method;
+    bool has_host_method, has_variants;
+    Chain *variants;
     size_t filter_count, count;
     Step steps[];
 };
@@ -49,6 +53,9 @@ static inline ChainCache *subject_cache(Receiver receiver)
 {
     return receiver.own ? &receiver.own->chains : &receiver.class->definitions.chains;
 }
+
+/* The receiver's cache, emptied if it was out of date. */
+ChainCache *chain_current_cache(Receiver receiver);
 
 Chain *chain_find_slowly(Receiver receiver, Tcl_Obj *name, unsigned flags);
 
@@ -85,7 +92,13 @@ static inline Tcl_Obj *chain_step_name(const Chain *chain, size_t position)
 /* As `info object call` gives it. */
 Tcl_Obj *chain_describe(const Chain *chain);
 
-/* The names of the methods that can be called, as a new sorted list. */
-Tcl_Obj *chain_method_names(Receiver receiver, bool includes_private);
+/*
+ * The names of the methods that can be called, as a new sorted list. Of the private ones it has
+ * those of `caller`, which may be NULL.
+ */
+Tcl_Obj *chain_method_names(Receiver receiver, bool includes_unexported, const Definitions *caller);
+
+/* A new list, for a dictionary from which nothing has been removed. */
+Tcl_Obj *chain_sorted_keys(const Tcl_Obj *dictionary);
 
 #endif

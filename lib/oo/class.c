@@ -1,4 +1,6 @@
 /* Definitions, and the links between objects and classes. */
+#include <inttypes.h>
+
 #include "interp/manifest.h"
 #include "oo/chain.h"
 #include "thread/callouts.h"
@@ -73,6 +75,31 @@ Tcl_Obj *links_names(const Links *links)
     return names;
 }
 
+Class **links_targets(const Links *links)
+{
+    Class **classes = memory_try_alloc_array(links->count + 1, sizeof(Class *));
+    for (size_t i = 0; classes && i < links->count; i++)
+        classes[i] = links->items[i].target;
+    return classes;
+}
+
+const List *names_of(const Tcl_Obj *names)
+{
+    static const List none;
+    return names ? list_of(names) : &none;
+}
+
+Tcl_Obj *names_distinct(const List *names)
+{
+    Tcl_Obj *list = list_new(0, NULL), *seen = dict_new();
+    for (size_t i = 0; i < names->count && !interrupt_is_due(); i++)
+        if (!dict_find(dict_of(seen), names->items[i]) &&
+            dict_put(seen, names->items[i], names->items[i]))
+            list_append(list, names->items[i]);
+    obj_free(seen);
+    return list;
+}
+
 Tcl_Obj *names_copy(Tcl_Obj *names)
 {
     return names ? obj_copy_representation(names) : list_new(0, NULL);
@@ -117,34 +144,83 @@ bool definitions_set_mixins(Definitions *definitions, size_t count, Class *const
     return links_set(&definitions->mixins, definitions, count, classes);
 }
 
-bool definitions_set_filters(Definitions *definitions, const List *names)
+static bool replace_names(Definitions *definitions, Tcl_Obj **list, const List *names)
 {
-    Tcl_Obj *filters = list_new(names->count, names->items);
+    Tcl_Obj *fresh = list_new(names->count, names->items);
     if (interrupt_spoiled()) {
-        obj_free(filters);
+        obj_free(fresh);
         return false;
     }
-    obj_assign(&definitions->filters, filters);
+    obj_assign(list, fresh);
     definitions_changed(definitions);
     return true;
 }
 
+bool definitions_set_filters(Definitions *definitions, const List *names)
+{
+    return replace_names(definitions, &definitions->filters, names);
+}
+
+bool definitions_add_mixin(Definitions *definitions, Class *mixin)
+{
+    size_t count = definitions->mixins.count;
+    for (size_t i = 0; i < count; i++)
+        if (definitions->mixins.items[i].target == mixin)
+            return true;
+    Class **classes = links_targets(&definitions->mixins);
+    if (!classes)
+        return false;
+    classes[count] = mixin;
+    bool is_set = definitions_set_mixins(definitions, count + 1, classes);
+    memory_free(classes);
+    return is_set;
+}
+
+static void index_variables(Tcl_Obj *set, const List *names, const Object *private_to)
+{
+    for (size_t i = 0; i < names->count && !interrupt_is_due(); i++) {
+        Tcl_Obj *name = names->items[i];
+        dict_put(set, name,
+                 private_to ? obj_format("%" PRIu64 " : %s", private_to->id, obj_string(name))
+                            : name);
+    }
+}
+
+/* Gives one of the two lists of variables new contents. A name that is in both is private. */
+static bool replace_variables(Definitions *definitions, Tcl_Obj **list, const List *names)
+{
+    Tcl_Obj *old = *list, *set = obj_hold(dict_new());
+    *list = obj_hold(names_distinct(names));
+    const List *privates = names_of(definitions->extras[EXTRA_PRIVATE_VARIABLES]);
+    index_variables(set, names_of(definitions->variables), NULL);
+    index_variables(set, privates, definitions->owner);
+    Tcl_Obj *all = obj_hold(names_copy(definitions->variables));
+    if (privates->count > 0)
+        list_splice(all, list_of(all)->count, 0, privates->count, privates->items);
+    bool is_done = !interrupt_spoiled();
+    if (is_done) {
+        obj_assign(&definitions->variable_set, set);
+        obj_assign(&definitions->variable_names, all);
+        definitions->variables_stamp = registry_stamp();
+    } else {
+        obj_assign(list, old);
+    }
+    obj_assign(&old, NULL);
+    obj_release(all);
+    obj_release(set);
+    return is_done;
+}
+
 bool definitions_set_variables(Definitions *definitions, const List *names)
 {
-    Tcl_Obj *list = list_new(0, NULL), *set = dict_new();
-    for (size_t i = 0; i < names->count && !interrupt_is_due(); i++)
-        if (!dict_find(dict_of(set), names->items[i]) &&
-            dict_put(set, names->items[i], names->items[i]))
-            list_append(list, names->items[i]);
-    if (interrupt_spoiled()) {
-        obj_free(list);
-        obj_free(set);
-        return false;
-    }
-    obj_assign(&definitions->variables, list);
-    obj_assign(&definitions->variable_set, set);
-    definitions->variables_stamp = registry_stamp();
-    return true;
+    return replace_variables(definitions, &definitions->variables, names);
+}
+
+bool definitions_set_extra(Definitions *definitions, Extra extra, const List *names)
+{
+    if (extra == EXTRA_PRIVATE_VARIABLES)
+        return replace_variables(definitions, &definitions->extras[extra], names);
+    return replace_names(definitions, &definitions->extras[extra], names);
 }
 
 void *definitions_metadata(const Definitions *definitions, const Tcl_ObjectMetadataType *type)
@@ -174,7 +250,7 @@ void definitions_set_metadata(Definitions *definitions, const Tcl_ObjectMetadata
     memory_free(old);
 }
 
-/* The variables stay, for methods that are still running. */
+/* The variables stay, for methods that are still running, and so do the other lists of names. */
 void definitions_clear(Definitions *definitions)
 {
     size_t cursor = 0;

@@ -22,10 +22,11 @@ static Method *copy_method(Method *method, Definitions *declarer)
 {
     Method *copy = method_new(declarer, method->name, method->is_exported);
     copy->kind = method->kind;
+    copy->is_private = method->is_private;
     if (method->kind == METHOD_PROC) {
         copy->proc = method->proc;
         copy->proc->holders++;
-    } else if (method->kind == METHOD_FORWARD) {
+    } else if (method_has_prefix(method->kind)) {
         copy->prefix = obj_hold(method->prefix);
     } else if (method->kind == METHOD_HOST) {
         copy->host = (HostMethod){method->host.type, method->host.data, 1, method->host.maker};
@@ -86,20 +87,11 @@ static bool copy_metadata(const Definitions *from, Definitions *to)
     return code == TCL_OK;
 }
 
-/* A block; or NULL, with the command spoiled. */
-static Class **targets_of(const Links *links)
-{
-    Class **classes = memory_try_alloc_array(links->count + 1, sizeof(Class *));
-    for (size_t i = 0; classes && i < links->count; i++)
-        classes[i] = links->items[i].target;
-    return classes;
-}
-
 static bool copy_definitions(Definitions *from, Definitions *to)
 {
     if (!copy_methods(from, to))
         return false;
-    Class **mixins = targets_of(&from->mixins);
+    Class **mixins = links_targets(&from->mixins);
     if (mixins)
         definitions_set_mixins(to, from->mixins.count, mixins);
     memory_free(mixins);
@@ -107,12 +99,15 @@ static bool copy_definitions(Definitions *from, Definitions *to)
         definitions_set_filters(to, list_of(from->filters));
     if (from->variables)
         definitions_set_variables(to, list_of(from->variables));
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+        if (from->extras[extra] && extra != EXTRA_LINKS)
+            definitions_set_extra(to, extra, list_of(from->extras[extra]));
     return copy_metadata(from, to);
 }
 
 static bool copy_class(Class *from, Class *to)
 {
-    Class **superclasses = targets_of(&from->superclasses);
+    Class **superclasses = links_targets(&from->superclasses);
     if (superclasses && from->superclasses.count > 0)
         class_set_superclasses(to, from->superclasses.count, superclasses);
     memory_free(superclasses);

@@ -16,7 +16,15 @@ static Var *declare(Object *object, Text name)
 Var *fields_resolve(Object *object, const Method *method, Text name)
 {
     const Tcl_Obj *set = method->declarer->variable_set;
-    return set && dict_find_text(dict_of(set), name) ? declare(object, name) : NULL;
+    Tcl_Obj *stored = set ? dict_find_text(dict_of(set), name) : NULL;
+    return stored ? declare(object, obj_text(stored)) : NULL;
+}
+
+Tcl_Obj *fields_stored_name(const Definitions *declarer, Tcl_Obj *name)
+{
+    const Tcl_Obj *set = declarer->variable_set;
+    Tcl_Obj *stored = set ? dict_find(dict_of(set), name) : NULL;
+    return stored && !obj_equal(stored, name) ? stored : name;
 }
 
 FieldLinks *fields_find_links(Method *method, const Layout *layout)
@@ -30,7 +38,8 @@ FieldLinks *fields_find_links(Method *method, const Layout *layout)
     *links = (FieldLinks){layout->stamp, declarer->variables_stamp, 0};
     for (uint32_t i = method->proc->count; i < layout->count && links->count < most; i++)
         if (dict_find(declared, layout->names[i]))
-            links->items[links->count++] = (FieldLink){.name = layout->names[i], .local = i};
+            links->items[links->count++] =
+                (FieldLink){.name = fields_stored_name(declarer, layout->names[i]), .local = i};
     memory_free(method->links);
     return method->links = links;
 }

@@ -9,7 +9,7 @@
 #include "oo/model.h"
 
 typedef struct FieldLink {
-    Tcl_Obj *name; /* the layout's */
+    Tcl_Obj *name; /* the layout's, or that of a private variable in its declarer's set */
     uint32_t local;
     uint32_t field; /* where the last object had it */
 } FieldLink;
@@ -52,6 +52,9 @@ ALWAYS_INLINE void fields_bind(Object *object, Method *method, Frame *frame)
 
 /* The variable that a name stands for in a method, or NULL. */
 Var *fields_resolve(Object *object, const Method *method, Text name);
+
+/* The name in an object's namespace of what the methods of a declarer call `name`. Borrowed. */
+Tcl_Obj *fields_stored_name(const Definitions *declarer, Tcl_Obj *name);
 
 void fields_release(Object *object);
 

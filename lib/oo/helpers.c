@@ -1,17 +1,9 @@
-/* What methods find on their path: next, nextto and self. */
+/* What methods find on their path: next, self and their kin. */
 #include "oo/call.h"
 #include "oo/commands.h"
 #include "value/choice.h"
 #include "value/view.h"
-
-static const MethodCall *current_call(Tcl_Interp *interp, Tcl_Obj *command)
-{
-    const MethodCall *call = call_of_frame(interp->frame);
-    if (unlikely(!call))
-        error_set(interp, "TCL OO CONTEXT_REQUIRED", "%s may only be called from inside a method",
-                  obj_string(command));
-    return call;
-}
+#include "vm/eval.h"
 
 /* The next method takes this one's place, as far as `upvar` and `uplevel` can tell. */
 static int pass_on(Tcl_Interp *interp, const MethodCall *call, size_t position, size_t skipped,
@@ -26,13 +18,13 @@ static int pass_on(Tcl_Interp *interp, const MethodCall *call, size_t position, 
 
 static int next_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    const MethodCall *call = current_call(interp, objv[0]);
+    const MethodCall *call = call_current(interp, objv[0]);
     return call ? pass_on(interp, call, call->position + 1, 1, objc, objv) : TCL_ERROR;
 }
 
 static int nextto_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    const MethodCall *call = current_call(interp, objv[0]);
+    const MethodCall *call = call_current(interp, objv[0]);
     if (!call)
         return TCL_ERROR;
     if (objc < 2)
@@ -87,11 +79,16 @@ static int self_caller(Tcl_Interp *interp, const MethodCall *call UNUSED)
                                                 chain_step_name(caller->chain, caller->position)}));
 }
 
+static int report_no_class(Tcl_Interp *interp)
+{
+    return error_set(interp, "TCL OO UNMATCHED_CONTEXT", "method not defined by a class");
+}
+
 static int self_class(Tcl_Interp *interp, const MethodCall *call)
 {
     const Definitions *declarer = call_method_of(call)->declarer;
     if (!declarer->is_of_class)
-        return error_set(interp, "TCL OO UNMATCHED_CONTEXT", "method not defined by a class");
+        return report_no_class(interp);
     return result_set(interp, definitions_name(declarer));
 }
 
@@ -166,9 +163,77 @@ static int self_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return found < 0 ? TCL_ERROR : questions[found].answer(interp, call);
 }
 
+static int callback_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    const MethodCall *call = call_current(interp, objv[0]);
+    if (!call)
+        return TCL_ERROR;
+    if (objc < 2)
+        return builtin_wrong_arguments(interp, 1, objv, "method ...");
+    Tcl_Obj *words = list_new(0, NULL);
+    if (list_append(words, object_my_name(call->object)))
+        list_splice(words, 1, 0, objc - 1, objv + 1);
+    return result_set(interp, words);
+}
+
+static int link_class_variable(Tcl_Interp *interp, Namespace *ns, Tcl_Obj *word)
+{
+    Text name = obj_text(word);
+    const char *fault = NULL;
+    if (name.length > 0 && text_end(name)[-1] == ')' && strchr(name.bytes, '('))
+        fault = "scalar variable that looks like an array element";
+    else if (strstr(name.bytes, "::"))
+        fault = "local variable with a namespace separator in it";
+    if (fault)
+        return error_set(interp, "TCL UPVAR LOCAL_ELEMENT",
+                         "bad variable name \"%s\": can't create a %s", name.bytes, fault);
+    Var *var = var_in_namespace(ns, name, true);
+    if (!var)
+        return error_shortage(interp);
+    while (var->cell.tag == CELL_LINK)
+        var = var->cell.var;
+    return var_link(interp, var, word, 0);
+}
+
+static int classvariable_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    const MethodCall *call = call_current(interp, objv[0]);
+    if (!call)
+        return TCL_ERROR;
+    if (objc < 2)
+        return builtin_wrong_arguments(interp, 1, objv, "name ...");
+    const Definitions *declarer = call_method_of(call)->declarer;
+    if (!declarer->is_of_class)
+        return report_no_class(interp);
+    if (declarer->owner->state == OBJECT_DEAD)
+        return error_set(interp, MISUSE,
+                         "this command cannot be called when the class has been deleted");
+    for (size_t i = 1; i < objc && !interrupt_is_due(); i++)
+        if (link_class_variable(interp, declarer->owner->ns, objv[i]) != TCL_OK)
+            return TCL_ERROR;
+    return TCL_OK;
+}
+
+/* It makes aliases, which belong to a later layer (commands/tcl9/link.c). */
+static int link_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+{
+    Tcl_Obj *name = view_of_constant("::tcl::LinkMethods");
+    Command *command = command_find_by_obj(interp->global, name);
+    return command ? eval_command(interp, command, objc, objv)
+                   : command_unknown(interp, obj_text(name));
+}
+
 const Builtin helper_commands[] = {
     STARTING_BUILTIN(call_start_next, "next", next_command, 0, MANY, PURE, NULL),
     BUILTIN("nextto", nextto_command, 0, MANY, PURE, NULL),
     BUILTIN("self", self_command, 0, MANY, PURE, NULL),
+    {0},
+};
+
+const Builtin helper_commands_1_3[] = {
+    BUILTIN("callback", callback_command, 0, MANY, PURE, NULL),
+    BUILTIN("classvariable", classvariable_command, 0, MANY, TEXTS, NULL),
+    BUILTIN("link", link_command, 0, MANY, PURE, NULL),
+    BUILTIN("mymethod", callback_command, 0, MANY, PURE, NULL),
     {0},
 };

@@ -1,4 +1,5 @@
 /* `info object` and `info class`. */
+#include "oo/call.h"
 #include "oo/commands.h"
 #include "oo/lineage.h"
 #include "text/glob.h"
@@ -118,8 +119,15 @@ static int tell_filters(Tcl_Interp *interp, const Topic *topic)
 
 static int tell_variables(Tcl_Interp *interp, const Topic *topic)
 {
-    return topic->definitions ? result_set(interp, names_copy(topic->definitions->variables))
-                              : TCL_OK;
+    if (topic->count > 0 && !obj_is(topic->words[0], "-private"))
+        return error_set(interp, "TCL OO BAD_ARG", "option \"%s\" is not exactly \"-private\"",
+                         obj_string(topic->words[0]));
+    const Definitions *definitions = topic->definitions;
+    if (!definitions)
+        return TCL_OK;
+    return result_set(interp,
+                      names_copy(topic->count > 0 ? definitions->extras[EXTRA_PRIVATE_VARIABLES]
+                                                  : definitions->variables));
 }
 
 static int tell_mixins(Tcl_Interp *interp, const Topic *topic)
@@ -133,26 +141,10 @@ static int tell_superclasses(Tcl_Interp *interp, const Topic *topic)
     return result_set(interp, links_names(&topic->class->superclasses));
 }
 
-/* Only an extension's methods can be private to their class, so -localprivate finds none. */
-static int tell_methods(Tcl_Interp *interp, const Topic *topic)
+/* `scopes` has a bit for each Scope. */
+static int tell_own_methods(Tcl_Interp *interp, const Topic *topic, unsigned scopes)
 {
-    enum { OPTION_ALL, OPTION_LOCALPRIVATE, OPTION_PRIVATE };
-    static const char *const options[] = {"-all", "-localprivate", "-private", NULL};
-    bool is_inherited_too = false;
-    int visibility = OPTION_ALL;
-    for (size_t i = 0; i < topic->count; i++) {
-        int option = choice_find(interp, topic->words[i], options, "option");
-        if (option < 0)
-            return TCL_ERROR;
-        if (option == OPTION_ALL)
-            is_inherited_too = true;
-        else
-            visibility = option;
-    }
-    if (is_inherited_too)
-        return result_set(interp,
-                          chain_method_names(topic_subject(topic), visibility != OPTION_ALL));
-    if (!topic->definitions || visibility == OPTION_LOCALPRIVATE)
+    if (!topic->definitions)
         return TCL_OK;
     Tcl_Obj *names = list_new(0, NULL);
     Tcl_HashSearch search;
@@ -160,10 +152,90 @@ static int tell_methods(Tcl_Interp *interp, const Topic *topic)
         const Method *method = entry->clientData;
         if (interrupt_is_due())
             break;
-        if (method->kind != METHOD_ABSENT && (method->is_exported || visibility == OPTION_PRIVATE))
+        if (method->kind != METHOD_ABSENT && scopes & 1U << method_scope(method))
             list_append(names, method->name);
     }
     return result_set(interp, names);
+}
+
+/* A Scope; or -1 with an error. */
+static int read_scope(Tcl_Interp *interp, const Topic *topic, size_t position)
+{
+    static const char *const scopes[] = {[SCOPE_PRIVATE] = "private",
+                                         [SCOPE_PUBLIC] = "public",
+                                         [SCOPE_UNEXPORTED] = "unexported",
+                                         NULL};
+    if (position < topic->count)
+        return choice_find(interp, topic->words[position], scopes, "scope");
+    error_set(interp, "TCL ARGUMENT MISSING", "missing option for -scope");
+    return -1;
+}
+
+/* Only an extension's methods can be what -localprivate asks for, so it finds none. */
+static int tell_methods(Tcl_Interp *interp, const Topic *topic)
+{
+    enum { OPTION_ALL, OPTION_LOCALPRIVATE, OPTION_PRIVATE, OPTION_SCOPE };
+    static const char *const options_1_1[] = {"-all", "-localprivate", "-private", NULL};
+    static const char *const options_1_3[] = {"-all", "-localprivate", "-private", "-scope", NULL};
+    const char *const *options = interp_follows(interp, RULE_OO_1_3) ? options_1_3 : options_1_1;
+    bool is_inherited_too = false;
+    int visibility = OPTION_ALL, scope = -1;
+    for (size_t i = 0; i < topic->count && !interrupt_is_due_at(i); i++) {
+        int option = choice_find(interp, topic->words[i], options, "option");
+        if (option == OPTION_SCOPE)
+            scope = read_scope(interp, topic, ++i);
+        else if (option == OPTION_ALL)
+            is_inherited_too = true;
+        else
+            visibility = option;
+        if (option < 0 || (option == OPTION_SCOPE && scope < 0))
+            return TCL_ERROR;
+    }
+    if (scope >= 0)
+        return tell_own_methods(interp, topic, 1U << scope);
+    if (is_inherited_too)
+        return result_set(interp,
+                          chain_method_names(topic_subject(topic), visibility != OPTION_ALL, NULL));
+    if (visibility == OPTION_LOCALPRIVATE)
+        return TCL_OK;
+    return tell_own_methods(interp, topic,
+                            1U << SCOPE_PUBLIC |
+                                (visibility == OPTION_PRIVATE ? 1U << SCOPE_UNEXPORTED : 0));
+}
+
+static int tell_properties(Tcl_Interp *interp, const Topic *topic)
+{
+    enum { OPTION_ALL, OPTION_READABLE, OPTION_WRITABLE };
+    static const char *const options[] = {"-all", "-readable", "-writable", NULL};
+    bool is_inherited_too = false;
+    Access access = ACCESS_READ;
+    for (size_t i = 0; i < topic->count && !interrupt_is_due_at(i); i++) {
+        int option = choice_find(interp, topic->words[i], options, "option");
+        if (option < 0)
+            return TCL_ERROR;
+        if (option == OPTION_ALL)
+            is_inherited_too = true;
+        else
+            access = option == OPTION_READABLE ? ACCESS_READ : ACCESS_WRITE;
+    }
+    if (is_inherited_too)
+        return result_set(interp, properties_inherited(topic_subject(topic), access));
+    return topic->definitions ? result_set(interp, properties_declared(topic->definitions, access))
+                              : TCL_OK;
+}
+
+static int tell_creationid(Tcl_Interp *interp, const Topic *topic)
+{
+    return result_set_int(interp, (int64_t)topic->object->id);
+}
+
+static int tell_definitionnamespace(Tcl_Interp *interp, const Topic *topic)
+{
+    Extra kind;
+    if (!define_read_kind(interp, topic->count > 0 ? topic->words[0] : NULL, &kind))
+        return TCL_ERROR;
+    const List *names = names_of(topic->definitions->extras[kind]);
+    return names->count > 0 ? result_set(interp, names->items[0]) : TCL_OK;
 }
 
 static bool is_wanted(const Topic *topic, Text name)
@@ -212,23 +284,22 @@ static int tell_vars(Tcl_Interp *interp, const Topic *topic)
     return result_set(interp, names);
 }
 
-static bool mixes_in(const Object *object, const Class *class)
-{
-    for (size_t i = 0; object->own && i < object->own->mixins.count && !interrupt_is_due(); i++)
-        if (lineage_reaches(object->own->mixins.items[i].target, class))
-            return true;
-    return false;
-}
-
 static int tell_class(Tcl_Interp *interp, const Topic *topic)
 {
     Class *own = topic->object->class.target;
     if (topic->count == 0)
         return result_set(interp, object_name(class_object(own)));
     const Class *class = class_find(interp, topic->words[0], NULL);
-    return class ? result_set_int(interp,
-                                  mixes_in(topic->object, class) || lineage_reaches(own, class))
+    return class ? result_set_int(interp, lineage_mixes_in(topic->object, class) ||
+                                              lineage_reaches(own, class))
                  : TCL_ERROR;
+}
+
+/* Whether it names an object, even one that is dead. */
+static bool is_object_command(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Command *command = command_find_by_obj(interp->frame->ns, name);
+    return command && command_origin(command)->obj_proc == call_object_command;
 }
 
 static int object_isa(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -243,6 +314,8 @@ static int object_isa(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (objc != (takes_class ? 4 : 3))
         return builtin_wrong_arguments(interp, 2, objv,
                                        takes_class ? "objName className" : "objName");
+    if (category == ISA_OBJECT && interp_follows(interp, RULE_LINGERING_OBJECTS))
+        return result_set_int(interp, is_object_command(interp, objv[2]));
     const Object *object = object_find(interp, objv[2], false);
     const Object *other = takes_class ? object_find(interp, objv[3], false) : object;
     if (!object || !other || (category != ISA_OBJECT && !other->is_class))
@@ -251,7 +324,7 @@ static int object_isa(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     case ISA_METACLASS:
         return result_set_int(interp, lineage_is_metaclass(object->as_class));
     case ISA_MIXIN:
-        return result_set_int(interp, mixes_in(object, other->as_class));
+        return result_set_int(interp, lineage_mixes_in(object, other->as_class));
     case ISA_TYPEOF:
         return result_set_int(interp, lineage_reaches(object->class.target, other->as_class));
     default:
@@ -288,6 +361,12 @@ static int object_isa(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     X(subclasses, 1, 2, " ?pattern?") \
     X(superclasses, 1, 1, "") \
     X(variables, 1, 1, "")
+#define OBJECT_QUESTIONS_1_3(X) \
+    X(creationid, 1, 1, "") \
+    X(properties, 1, MANY, " ?options...?")
+#define CLASS_QUESTIONS_1_3(X) \
+    X(definitionnamespace, 1, 2, " ?kind?") \
+    X(properties, 1, MANY, " ?options...?")
 
 #define SUBCOMMAND(kind, name) \
     static int kind##_##name##_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]) \
@@ -303,7 +382,9 @@ static int object_isa(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 OBJECT_QUESTIONS_BEFORE_ISA(OBJECT_SUBCOMMAND)
 OBJECT_QUESTIONS_AFTER_ISA(OBJECT_SUBCOMMAND)
+OBJECT_QUESTIONS_1_3(OBJECT_SUBCOMMAND)
 CLASS_QUESTIONS(CLASS_SUBCOMMAND)
+CLASS_QUESTIONS_1_3(CLASS_SUBCOMMAND)
 
 const Builtin info_object_commands[] = {
     OBJECT_QUESTIONS_BEFORE_ISA(OBJECT_ROW)
@@ -314,6 +395,18 @@ const Builtin info_object_commands[] = {
 
 const Builtin info_class_commands[] = {
     CLASS_QUESTIONS(CLASS_ROW)
+    {0},
+};
+
+const Builtin info_object_commands_1_3[] = {
+    OBJECT_QUESTIONS_1_3(OBJECT_ROW)
+    OBJECT_ROW(variables, 1, 2, " ?-private?")
+    {0},
+};
+
+const Builtin info_class_commands_1_3[] = {
+    CLASS_QUESTIONS_1_3(CLASS_ROW)
+    CLASS_ROW(variables, 1, 2, " ?-private?")
     {0},
 };
 /* clang-format on */

@@ -68,7 +68,7 @@ static bool lets_through(const Definitions *definitions, const Text *exported, u
         exported && !(*state & PATH_EXPORTED) ? definitions_method(definitions, *exported) : NULL;
     if (method && method->is_exported)
         *state |= PATH_EXPORTED;
-    return !method || method->is_exported;
+    return !method || method->is_exported || method->is_private;
 }
 
 static void visit(Walk *walk, Class *class, unsigned state)
@@ -185,6 +185,23 @@ bool lineage_reaches(Class *class, const Class *ancestor)
         is_found = lineage.items[i] == &ancestor->definitions;
     lineage_free(&lineage);
     return is_found;
+}
+
+bool lineage_mixes_in(const Object *object, const Class *class)
+{
+    for (size_t i = 0; object->own && i < object->own->mixins.count && !interrupt_is_due(); i++)
+        if (lineage_reaches(object->own->mixins.items[i].target, class))
+            return true;
+    return false;
+}
+
+bool lineage_includes(const Object *object, const Definitions *definitions)
+{
+    if (!definitions->is_of_class)
+        return definitions == object->own;
+    const Class *class = definitions->owner->as_class;
+    return object->class.target &&
+           (lineage_reaches(object->class.target, class) || lineage_mixes_in(object, class));
 }
 
 bool lineage_is_metaclass(Class *class)

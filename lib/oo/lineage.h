@@ -34,6 +34,12 @@ static inline void lineage_free(Lineage *lineage)
 /* Whether `ancestor` is the class, or is inherited or mixed in by it. */
 bool lineage_reaches(Class *class, const Class *ancestor);
 
+/* Whether one of the object's own mixins reaches the class. */
+bool lineage_mixes_in(const Object *object, const Class *class);
+
+/* Whether these are among the definitions that calls to the object consult. */
+bool lineage_includes(const Object *object, const Definitions *definitions);
+
 /* Whether its instances are classes. */
 bool lineage_is_metaclass(Class *class);
 

@@ -18,7 +18,7 @@ void method_free(Method *method)
 {
     if (method->kind == METHOD_PROC)
         proc_release(method->proc);
-    else if (method->kind == METHOD_FORWARD)
+    else if (method_has_prefix(method->kind))
         obj_release(method->prefix);
     obj_assign(&method->name, NULL);
     object_release(method->declarer->owner);
@@ -38,11 +38,12 @@ void method_retire(Method *method)
     method_release(method);
 }
 
-void method_add_forward(Definitions *definitions, Tcl_Obj *name, bool is_exported, size_t count,
-                        Tcl_Obj *const prefix[])
+void method_add_prefixed(Definitions *definitions, MethodKind kind, Tcl_Obj *name, Scope scope,
+                         size_t count, Tcl_Obj *const prefix[])
 {
-    Method *method = method_new(definitions, name, is_exported);
-    method->kind = METHOD_FORWARD;
+    Method *method = method_new(definitions, name, false);
+    method_set_scope(method, scope);
+    method->kind = kind;
     method->prefix = obj_hold(list_new(count, prefix));
     if (list_of(method->prefix)->count == count)
         definitions_add_method(definitions, method);
@@ -60,8 +61,24 @@ void method_add_core(Definitions *definitions, const CoreMethod *rows)
     }
 }
 
+void method_set_core_constructor(Class *class, const CoreMethod *row)
+{
+    Method *constructor = method_new(&class->definitions, NULL, false);
+    constructor->kind = METHOD_CORE;
+    constructor->core = row;
+    class_set_special(class, SPECIAL_CONSTRUCTOR, constructor);
+}
+
+void method_conceal(Definitions *definitions, const char *name)
+{
+    definitions_add_method(definitions, method_new(definitions, view_of_constant(name), false));
+}
+
 Tcl_Obj *method_type(const Method *method)
 {
+    if (method->kind == METHOD_GETTER || method->kind == METHOD_SETTER)
+        return view_of_constant(method->kind == METHOD_GETTER ? "PropertyGetter"
+                                                              : "PropertySetter");
     if (method->kind == METHOD_HOST)
         return obj_new_string(method->host.type->name);
     if (method->kind != METHOD_CORE)

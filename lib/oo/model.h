@@ -57,11 +57,14 @@ typedef struct Links {
     Link *items;
 } Links;
 
+typedef enum Access { ACCESS_READ, ACCESS_WRITE, ACCESS_COUNT } Access;
+
 typedef struct ChainCache {
     uint64_t epoch;       /* zero while there are no buckets */
     bool is_no_metaclass; /* as lineage_is_metaclass has found */
     uint32_t mask, count;
     Chain **buckets;
+    Tcl_Obj *properties[ACCESS_COUNT]; /* as properties.c has found them, or NULL */
 } ChainCache;
 
 /* What a host has attached. */
@@ -72,6 +75,17 @@ typedef struct Metadata {
     bool is_made_again; /* in a copy, by an extension's start-up */
 } Metadata;
 
+/* What only TclOO 1.3 can define. Each is a list of names. */
+typedef enum Extra {
+    EXTRA_PRIVATE_VARIABLES,
+    EXTRA_READABLE, /* properties */
+    EXTRA_WRITABLE,
+    EXTRA_CLASS_NAMESPACE, /* for definitions; one name at most, like the next */
+    EXTRA_INSTANCE_NAMESPACE,
+    EXTRA_LINKS, /* for each alias to `my` from another namespace, its token and its target */
+    EXTRA_COUNT,
+} Extra;
+
 /* What a class says about its instances, or an object about itself. It lasts as long as `owner`. */
 typedef struct Definitions {
     Object *owner;
@@ -79,7 +93,9 @@ typedef struct Definitions {
     Tcl_HashTable methods;
     Links mixins;
     Tcl_Obj *filters, *variables; /* lists that no script sees, or NULL */
-    Tcl_Obj *variable_set;        /* a dictionary with the same names as its keys */
+    Tcl_Obj *extras[EXTRA_COUNT]; /* likewise */
+    Tcl_Obj *variable_names;      /* likewise: the variables, and the private ones */
+    Tcl_Obj *variable_set;        /* a dictionary from each of those to its name in an object */
     uint64_t variables_stamp;
     ChainCache chains;
     Metadata *metadata;
@@ -115,14 +131,19 @@ typedef struct Field {
     Var *var;
 } Field;
 
+/*
+ * The command `myclass` is the `my` of a *proxy*: a record that is dead from the start, and whose
+ * calls go to the class of its partner. So snapshots need to know only one kind of such command.
+ */
 struct Tcl_Object_ {
     uint32_t holders;
     ObjectState state;
-    bool is_class, is_filtering, is_destructed;
+    bool is_class, is_filtering, is_destructed, is_proxy;
     bool keeps_namespace; /* counts as a frame there, so that its destructor finds the members */
     Standing standing;
     uint16_t field_count;
     Field *fields;
+    uint64_t id; /* as `info object creationid` gives it */
     World *world;
     Link class;
     Definitions *own;  /* NULL until it has some */
@@ -136,6 +157,7 @@ struct Tcl_Object_ {
     Tcl_ObjectMapMethodNameProc *mapper;
     NamespaceHook hook;
     Object *doomed_by;
+    Object *partner;   /* its proxy, which is held, or a proxy's object; or NULL */
     Object *successor; /* of one in a scratch scope (snapshot/scratch.h); or NULL */
 };
 
@@ -156,7 +178,16 @@ typedef enum MethodKind {
     METHOD_FORWARD,
     METHOD_CORE,
     METHOD_HOST,
+    METHOD_GETTER, /* of a property. The prefix is the name of its variable, as in the next. */
+    METHOD_SETTER,
 } MethodKind;
+
+static inline bool method_has_prefix(MethodKind kind)
+{
+    return kind == METHOD_FORWARD || kind == METHOD_GETTER || kind == METHOD_SETTER;
+}
+
+typedef enum Scope { SCOPE_PRIVATE, SCOPE_PUBLIC, SCOPE_UNEXPORTED } Scope;
 
 /* Stale chains hold a method for any length of time, so a host's data has a count of its own. */
 typedef struct HostMethod {
@@ -170,6 +201,7 @@ struct Tcl_Method_ {
     uint32_t holders;
     MethodKind kind;
     bool is_exported;
+    bool is_private;       /* only its declarer's methods can call it; it is not exported */
     bool is_pending;       /* it stands in for one of an extension that has not started */
     Tcl_Obj *name;         /* NULL for a constructor or a destructor */
     Definitions *declarer; /* whose owner is held */
@@ -206,6 +238,19 @@ void object_revive(Object *object);
 Object *object_new_in(World *world, Namespace *ns);
 Command *object_add_command(Object *object, Namespace *ns, Text name);
 Command *object_add_my(Object *object, Namespace *ns, Text name);
+Command *object_add_myclass(Object *object, Namespace *ns, Text name);
+
+/* Its `myclass`, if that has a record; or NULL. */
+static inline Command *object_myclass(const Object *object)
+{
+    return object->partner ? object->partner->my : NULL;
+}
+
+/* The full name of its `my`, or what that would be, as a new value. */
+Tcl_Obj *object_my_name(Object *object);
+
+/* Has an alias to its `my` go when that does. False if the command is spoiled. */
+bool object_keep_link(Object *object, Tcl_Obj *token, Tcl_Obj *target);
 
 /* One of the objects that are there from the start. It has no class yet. */
 Object *object_new_builtin(World *world, Namespace *home, const char *name);
@@ -294,6 +339,17 @@ bool class_set_superclasses(Class *class, size_t count, Class *const classes[]);
 bool definitions_set_mixins(Definitions *definitions, size_t count, Class *const classes[]);
 bool definitions_set_filters(Definitions *definitions, const List *names);
 bool definitions_set_variables(Definitions *definitions, const List *names);
+bool definitions_set_extra(Definitions *definitions, Extra extra, const List *names);
+bool definitions_add_mixin(Definitions *definitions, Class *mixin); /* unless it is there */
+
+/* An empty list in place of NULL. */
+const List *names_of(const Tcl_Obj *names);
+
+/* A new list of the names, each only where it first comes. */
+Tcl_Obj *names_distinct(const List *names);
+
+/* A block with room for one more; or NULL, with the command spoiled. */
+Class **links_targets(const Links *links);
 
 void class_inherit(Class *class, Class *superclass);
 
@@ -337,9 +393,26 @@ static inline void method_release(Method *method)
 void method_end_use(Method *method);
 void method_retire(Method *method);
 
-void method_add_forward(Definitions *definitions, Tcl_Obj *name, bool is_exported, size_t count,
-                        Tcl_Obj *const prefix[]);
+static inline Scope method_scope(const Method *method)
+{
+    return method->is_private    ? SCOPE_PRIVATE
+           : method->is_exported ? SCOPE_PUBLIC
+                                 : SCOPE_UNEXPORTED;
+}
+
+static inline void method_set_scope(Method *method, Scope scope)
+{
+    method->is_exported = scope == SCOPE_PUBLIC;
+    method->is_private = scope == SCOPE_PRIVATE;
+}
+
+void method_add_prefixed(Definitions *definitions, MethodKind kind, Tcl_Obj *name, Scope scope,
+                         size_t count, Tcl_Obj *const prefix[]);
 void method_add_core(Definitions *definitions, const CoreMethod *rows);
+void method_set_core_constructor(Class *class, const CoreMethod *row);
+
+/* Says that an inherited method is not exported. */
+void method_conceal(Definitions *definitions, const char *name);
 
 /* As `info class methodtype` gives it. */
 Tcl_Obj *method_type(const Method *method);

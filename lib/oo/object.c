@@ -1,4 +1,5 @@
 /* The life of an object: its namespace, its commands, its construction and its destruction. */
+#include "interp/alias.h"
 #include "interp/outcome.h"
 #include "interp/poll.h"
 #include "oo/call.h"
@@ -9,10 +10,41 @@
 #include "value/view.h"
 #include "vm/eval.h"
 
+bool object_keep_link(Object *object, Tcl_Obj *token, Tcl_Obj *target)
+{
+    object_will_change(object);
+    Definitions *own = object_definitions(object);
+    const List *old = names_of(own->extras[EXTRA_LINKS]);
+    for (size_t i = 0; i < old->count && !interrupt_is_due(); i += 2)
+        if (obj_equal(old->items[i], token) && obj_equal(old->items[i + 1], target))
+            return true;
+    Tcl_Obj *links = names_copy(own->extras[EXTRA_LINKS]);
+    bool is_kept = !interrupt_spoiled() &&
+                   list_splice(links, old->count, 0, 2, (Tcl_Obj *[]){token, target}) &&
+                   definitions_set_extra(own, EXTRA_LINKS, list_of(links));
+    obj_free(links);
+    return is_kept;
+}
+
+/* A token may have passed to an alias that leads elsewhere. */
+static void delete_links(Tcl_Interp *interp, Tcl_Obj *links)
+{
+    const List *words = list_of(obj_hold(links));
+    for (size_t i = 0; i + 1 < words->count && !interp->is_deleted; i += 2) {
+        Alias *alias = alias_find(interp, obj_text(words->items[i]));
+        if (alias && alias->target == interp &&
+            obj_equal(alias->words->items[0], words->items[i + 1]))
+            alias_delete(alias);
+    }
+    obj_release(links);
+}
+
 static void my_deleted(ClientData data)
 {
     Object *object = data;
     object->my = NULL;
+    if (object->own && object->own->extras[EXTRA_LINKS])
+        delete_links(object->world->interp, object->own->extras[EXTRA_LINKS]);
     object_release(object);
 }
 
@@ -24,17 +56,53 @@ Command *object_add_my(Object *object, Namespace *ns, Text name)
     return object->my;
 }
 
-/* Compiled code makes do with the `my` of World.model, so most objects never need their own. */
-static void wake_my(Namespace *ns, MemberKind kind, const Text *name)
+Command *object_add_myclass(Object *object, Namespace *ns, Text name)
 {
-    if (kind != MEMBER_COMMAND || (name && !text_is(*name, "my")))
-        return;
-    Object *object = ns->public.clientData;
-    ns->seed = NULL;
-    object_add_my(object, ns, TEXT("my"));
+    if (!object->partner) {
+        object->partner = NEW(Object);
+        *object->partner = (Object){.holders = 1,
+                                    .state = OBJECT_DEAD,
+                                    .is_proxy = true,
+                                    .world = object->world,
+                                    .ns = namespace_hold(object->ns),
+                                    .partner = object};
+    }
+    Command *command = object_add_my(object->partner, ns, name);
+    if (command)
+        command->start = call_start_myclass;
+    return command;
 }
 
-static const Seed object_seed = {.wake = wake_my};
+static void wake_commands(Namespace *ns, MemberKind kind, const Text *name);
+
+/* Each is named for the commands that have no record yet. */
+static const Seed my_seed = {.wake = wake_commands}, myclass_seed = {.wake = wake_commands},
+                  both_seed = {.wake = wake_commands};
+
+/* Compiled code makes do with the commands of World.model, so most objects never need their own. */
+static void wake_commands(Namespace *ns, MemberKind kind, const Text *name)
+{
+    if (kind != MEMBER_COMMAND)
+        return;
+    Object *object = ns->public.clientData;
+    if (ns->seed != &myclass_seed && (!name || text_is(*name, "my"))) {
+        ns->seed = ns->seed == &both_seed ? &myclass_seed : NULL;
+        object_add_my(object, ns, TEXT("my"));
+    }
+    if (ns->seed && ns->seed != &my_seed && (!name || text_is(*name, "myclass"))) {
+        ns->seed = ns->seed == &both_seed ? &my_seed : NULL;
+        object_add_myclass(object, ns, TEXT("myclass"));
+    }
+}
+
+Tcl_Obj *object_my_name(Object *object)
+{
+    if (object->my)
+        return command_full_name(object->my);
+    Buffer name = {0};
+    namespace_qualify(&name, object->ns, TEXT("my"));
+    return obj_from_buffer(&name);
+}
 
 static void keep_namespace(Object *object)
 {
@@ -92,7 +160,8 @@ static Object *object_new_bare(World *world, Namespace *ns)
     Object *object = object_new_in(world, ns);
     if (namespace_set_path(ns, 1, &world->helpers))
         namespace_follow(ns, world->model);
-    ns->seed = &object_seed;
+    object->id = world->last_number;
+    ns->seed = interp_follows(world->interp, RULE_OO_1_3) ? &both_seed : &my_seed;
     ns->is_awake[MEMBER_VARIABLE] = ns->is_awake[MEMBER_CHILD] = true;
     return object;
 }
@@ -126,8 +195,10 @@ Object *object_new_builtin(World *world, Namespace *home, const char *name)
 static Namespace *namespace_for(World *world, Tcl_Obj *name)
 {
     Namespace *current = world->interp->frame->ns;
-    if (name && !namespace_walk(current, obj_text(name), false))
+    if (name && !namespace_walk(current, obj_text(name), false)) {
+        world->last_number += interp_follows(world->interp, RULE_OO_1_3); /* for the object's id */
         return namespace_walk(current, obj_text(name), true);
+    }
     Namespace *home = world->home->state == NAMESPACE_LIVE
                           ? world->home
                           : namespace_walk(current, TEXT("::oo"), true);
@@ -265,6 +336,8 @@ static void dismantle(Object *object)
         definitions_clear(object->own);
     if (object->my)
         command_delete(object->my);
+    if (object_myclass(object))
+        command_delete(object_myclass(object));
     namespace_leave(ns);
     if (ns->state == NAMESPACE_LIVE)
         namespace_delete(ns);
@@ -280,7 +353,8 @@ static bool decay(Object *object)
     Command *command = object->command;
     if (command) {
         command_hold(command);
-        command_delete(command);
+        if (!command->is_deleted || !interp_follows(object->world->interp, RULE_LINGERING_OBJECTS))
+            command_delete(command);
         if (object->command)
             command_release(command); /* its deletion is under way further up the stack */
         object->command = NULL;
@@ -355,12 +429,19 @@ static void free_definitions(Definitions *definitions)
     chain_clear_cache(&definitions->chains);
     Tcl_DeleteHashTable(&definitions->methods);
     obj_assign(&definitions->variables, NULL);
+    obj_assign(&definitions->variable_names, NULL);
     obj_assign(&definitions->variable_set, NULL);
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+        obj_assign(&definitions->extras[extra], NULL);
     memory_free(definitions);
 }
 
 void object_free(Object *object)
 {
+    if (object->partner) {
+        object->partner->partner = NULL;
+        object_release(object->partner);
+    }
     free_definitions(object->own);
     free_definitions(object->as_class ? &object->as_class->definitions : NULL);
     namespace_release(object->ns);

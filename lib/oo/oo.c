@@ -17,6 +17,11 @@ static const Builtin oo_commands[] = {
     {0},
 };
 
+static const Builtin oo_commands_1_3[] = {
+    BUILTIN("DelegateName", delegate_name_command, 1, 1, PURE, "class"),
+    {0},
+};
+
 /* Scripts extend these ensembles, so `info` goes through them. */
 static int pass_to(Keyword ensemble, Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
@@ -50,32 +55,62 @@ static void close_world(Tcl_Interp *interp UNUSED, InterpPart *part)
         namespace_release(held[i]);
 }
 
-static Namespace *add_commands(Namespace *ns, const Builtin *rows)
+static bool has_row(const Builtin *rows, const char *name)
 {
+    while (rows->name && strcmp(rows->name, name) != 0)
+        rows++;
+    return rows->name != NULL;
+}
+
+/* `map` is NULL, or that of an ensemble of these commands. */
+static void add_command(Namespace *ns, const Builtin *row, Tcl_Obj *map)
+{
+    command_new_builtin(ns, row);
+    if (map)
+        dict_put(map, view_of_constant(row->name),
+                 obj_format("::oo::%s::%s", ns->public.name, row->name));
+}
+
+static Namespace *add_commands(Namespace *ns, const Builtin *rows, const Builtin *rows_1_3,
+                               Tcl_Obj *map)
+{
+    bool is_1_3 = interp_follows(ns->interp, RULE_OO_1_3);
     for (const Builtin *row = rows; row->name; row++)
-        command_new_builtin(ns, row);
+        if (!is_1_3 || !has_row(rows_1_3, row->name))
+            add_command(ns, row, map);
+    for (const Builtin *row = rows_1_3; is_1_3 && row->name; row++)
+        add_command(ns, row, map);
     return ns;
 }
 
-static Namespace *add_child(Namespace *home, const char *name, const Builtin *rows)
+static Namespace *add_child(Namespace *home, const char *name, const Builtin *rows,
+                            const Builtin *rows_1_3)
 {
-    return add_commands(namespace_new(home->interp, home, text_of(name)), rows);
+    return add_commands(namespace_new(home->interp, home, text_of(name)), rows, rows_1_3, NULL);
 }
 
-static void add_ensemble(Namespace *home, const char *name, const Builtin *rows)
+static void add_ensemble(Namespace *home, const char *name, const Builtin *rows,
+                         const Builtin *rows_1_3)
 {
     Tcl_Obj *map = dict_new();
-    for (const Builtin *row = rows; row->name; row++)
-        dict_put(map, view_of_constant(row->name), obj_format("::oo::%s::%s", name, row->name));
-    ensemble_set_option(ensemble_new(home, text_of(name), add_child(home, name, rows), true),
-                        ENSEMBLE_MAP, map);
+    Namespace *ns =
+        add_commands(namespace_new(home->interp, home, text_of(name)), rows, rows_1_3, map);
+    ensemble_set_option(ensemble_new(home, text_of(name), ns, true), ENSEMBLE_MAP, map);
 }
 
-static void add_version(Namespace *home, Text name)
+static void add_version(Namespace *home, Text name, const char *of_1_3)
 {
     Var *var = var_in_namespace(home, name, true);
     if (var)
-        cell_set(&var->cell, view_of_constant(OO_VERSION));
+        cell_set(&var->cell,
+                 view_of_constant(interp_follows(home->interp, RULE_OO_1_3) ? of_1_3 : OO_VERSION));
+}
+
+static void add_to_model(World *world, Text name, Tcl_ObjCmdProc *proc, Starter *start)
+{
+    Command *command = command_new(world->model, name, proc, NULL, NULL);
+    if (command)
+        command->start = start;
 }
 
 World *world_new(Namespace *home, Namespace *helpers, Namespace *define, Namespace *objdefine)
@@ -91,25 +126,26 @@ World *world_new(Namespace *home, Namespace *helpers, Namespace *define, Namespa
     world->objdefine = namespace_hold(objdefine);
     world->model = namespace_new(world->interp, NULL, TEXT(""));
     namespace_set_path(world->model, 1, &world->helpers);
-    Command *my = command_new(world->model, TEXT("my"), call_any_my_command, NULL, NULL);
-    if (my)
-        my->start = call_start_any_my;
+    add_to_model(world, TEXT("my"), call_any_my_command, call_start_any_my);
+    if (interp_follows(world->interp, RULE_OO_1_3))
+        add_to_model(world, TEXT("myclass"), call_any_myclass_command, call_start_any_myclass);
     return world;
 }
 
 static World *add_namespaces(Namespace *home)
 {
-    add_commands(home, oo_commands);
-    Namespace *helpers = add_child(home, "Helpers", helper_commands);
-    Namespace *define = add_child(home, "define", define_commands);
+    add_commands(home, oo_commands, oo_commands_1_3, NULL);
+    Namespace *helpers = add_child(home, "Helpers", helper_commands, helper_commands_1_3);
+    Namespace *define = add_child(home, "define", define_commands, define_commands_1_3);
     World *world =
-        world_new(home, helpers, define, add_child(home, "objdefine", objdefine_commands));
+        world_new(home, helpers, define,
+                  add_child(home, "objdefine", objdefine_commands, objdefine_commands_1_3));
     obj_assign(&world->define->unknown_handler, view_of_constant("::oo::UnknownDefinition"));
     obj_assign(&world->objdefine->unknown_handler, world->define->unknown_handler);
-    add_ensemble(home, "InfoObject", info_object_commands);
-    add_ensemble(home, "InfoClass", info_class_commands);
-    add_version(home, TEXT("version"));
-    add_version(home, TEXT("patchlevel"));
+    add_ensemble(home, "InfoObject", info_object_commands, info_object_commands_1_3);
+    add_ensemble(home, "InfoClass", info_class_commands, info_class_commands_1_3);
+    add_version(home, TEXT("version"), "1.3");
+    add_version(home, TEXT("patchlevel"), "1.3.1");
     return world;
 }
 
@@ -128,13 +164,15 @@ static void add_classes(World *world)
 
     method_add_core(&root->definitions, root_object_methods);
     method_add_core(&meta->definitions, root_class_methods);
-    Method *constructor = method_new(&meta->definitions, NULL, false);
-    constructor->kind = METHOD_CORE;
-    constructor->core = &root_class_constructor;
-    class_set_special(meta, SPECIAL_CONSTRUCTOR, constructor);
-    Definitions *own = object_definitions(class_object(meta));
-    definitions_add_method(own, method_new(own, view_of_constant("new"), false));
+    method_set_core_constructor(meta, &root_class_constructor);
+    method_conceal(object_definitions(class_object(meta)), "new");
     slots_install(world, slot);
+    if (!interp_follows(world->interp, RULE_OO_1_3))
+        return;
+    method_add_core(&meta->definitions, delegate_class_methods);
+    define_set_namespace(root, EXTRA_INSTANCE_NAMESPACE, world->objdefine);
+    define_set_namespace(meta, EXTRA_CLASS_NAMESPACE, world->define);
+    metaclasses_install(world, slot);
 }
 
 /* Everything here depends on everything else, so the first touch makes it all. */

@@ -4,8 +4,7 @@
 
 #include <tclOO.h>
 
-#include "interp/builtin.h"
-#include "interp/namespace.h"
+#include "interp/command.h"
 
 #define OO_VERSION TCLOO_VERSION
 
@@ -17,6 +16,9 @@ Tcl_Obj *oo_frame_variables(const Frame *frame);
 
 /* For `info frame`: if it is a method's, appends "method NAME class|object OWNER" to a list. */
 bool oo_describe_frame(const Frame *frame, Tcl_Obj *list);
+
+/* For `info cmdtype`: the kind of an object's command, `my` or `myclass`; otherwise NULL. */
+const char *oo_command_type(const Command *command);
 
 /* For the namespace ::oo. */
 extern const Seed oo_seed;

@@ -2,6 +2,8 @@
 #include "interp/backtrace.h"
 #include "oo/call.h"
 #include "oo/commands.h"
+#include "oo/fields.h"
+#include "oo/lineage.h"
 #include "value/error.h"
 #include "value/view.h"
 #include "vm/eval.h"
@@ -18,6 +20,8 @@ static int eval_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Ob
 {
     Frame frame;
     frame_push(interp, &frame, call->object->ns, objc, objv);
+    if (interp_follows(interp, RULE_EVAL_IS_METHOD))
+        call_adopt_frame(call, &frame);
     int code = eval_concatenated(interp, objc - call->skipped, objv + call->skipped);
     if (code == TCL_ERROR)
         backtrace_add_place(interp, "in \"",
@@ -33,7 +37,8 @@ static int unknown_method(Tcl_Interp *interp, MethodCall *call, size_t objc UNUS
 {
     Text name = obj_text(objv[call->skipped]);
     bool is_public = call->chain->flags & CHAIN_PUBLIC;
-    Tcl_Obj *list = chain_method_names(receiver_of(call->object), !is_public);
+    Tcl_Obj *list =
+        chain_method_names(receiver_of(call->object), !is_public, call_current_declarer(interp));
     const List *names = list_of(list);
     Buffer choices = {0};
     for (size_t i = 0; i < names->count; i++)
@@ -53,6 +58,16 @@ static int unknown_method(Tcl_Interp *interp, MethodCall *call, size_t objc UNUS
     return TCL_ERROR;
 }
 
+/* The name in the object of what the calling method calls `name`, which may be private to it. */
+static Text stored_name(const Tcl_Interp *interp, const Object *object, Tcl_Obj *name)
+{
+    const Definitions *caller =
+        interp_follows(interp, RULE_OO_1_3) ? call_current_declarer(interp) : NULL;
+    Tcl_Obj *stored =
+        caller && caller->extras[EXTRA_PRIVATE_VARIABLES] ? fields_stored_name(caller, name) : name;
+    return obj_text(stored != name && lineage_includes(object, caller) ? stored : name);
+}
+
 static int link_variable(Tcl_Interp *interp, Object *object, Tcl_Obj *word)
 {
     Text name = obj_text(word);
@@ -63,7 +78,7 @@ static int link_variable(Tcl_Interp *interp, Object *object, Tcl_Obj *word)
     if (name.length > 0 && text_end(name)[-1] == ')' && strchr(name.bytes, '('))
         return error_set(interp, "TCL UPVAR LOCAL_ELEMENT",
                          "can't define \"%s\": name refers to an element in an array", name.bytes);
-    Var *var = var_in_namespace(object->ns, name, true);
+    Var *var = var_in_namespace(object->ns, stored_name(interp, object, word), true);
     if (!var)
         return error_shortage(interp);
     while (var->cell.tag == CELL_LINK)
@@ -96,7 +111,7 @@ static Tcl_Obj *true_name(const Place *place, Tcl_Obj *given)
 
 static int varname_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
 {
-    Text name = obj_text(objv[objc - 1]);
+    Text name = stored_name(interp, call->object, objv[objc - 1]);
     Buffer qualified = {0};
     if (namespace_split(name).is_absolute)
         buffer_add(&qualified, name);
@@ -141,6 +156,10 @@ static int instantiate(Tcl_Interp *interp, const MethodCall *call, size_t named,
         if (obj_is_empty(names[i]))
             return error_set(interp, "TCL OO EMPTY_NAME", "%s name must not be empty",
                              i == 0 ? "object" : "namespace");
+    if (named > 1 && interp_follows(interp, RULE_FRESH_OBJECT_NAMESPACE) &&
+        namespace_walk(interp->frame->ns, obj_text(names[1]), false))
+        return error_set(interp, "TCL OPERATION NAMESPACE CREATEEXISTING",
+                         "can't create namespace \"%s\": already exists", obj_string(names[1]));
     Object *object = object_new(call->object->as_class, named > 0 ? names[0] : NULL,
                                 named > 1 ? names[1] : NULL);
     if (!object)
@@ -176,7 +195,8 @@ const CoreMethod root_class_methods[] = {
     {0},
 };
 
-static int construct_class(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
+static int define_new_class(Tcl_Interp *interp, const MethodCall *call, size_t objc,
+                            Tcl_Obj *const objv[])
 {
     if (objc == call->skipped)
         return TCL_OK;
@@ -185,6 +205,17 @@ static int construct_class(Tcl_Interp *interp, MethodCall *call, size_t objc, Tc
     int code = eval_words(interp, COUNT_OF(words), words);
     obj_release(words[1]);
     return code;
+}
+
+static int construct_class(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
+{
+    Object *object = call->object;
+    if (!interp_follows(interp, RULE_CLASS_DELEGATES) || !object->is_class)
+        return define_new_class(interp, call, objc, objv);
+    if (!delegate_make(object->as_class))
+        return TCL_ERROR;
+    int code = define_new_class(interp, call, objc, objv);
+    return code != TCL_OK || delegate_mix_in(object) ? code : TCL_ERROR;
 }
 
 const CoreMethod root_class_constructor = {

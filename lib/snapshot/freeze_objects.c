@@ -28,7 +28,8 @@ static bool freeze_ring(Freezer *freezer, const Link *ring, FrozenObjects *row)
         Object *object = link->dependent;
         if (object->state != OBJECT_LIVE || !object->command || !survey_is_named(object->ns) ||
             !survey_is_named(object->command->ns) ||
-            (object->my && !survey_is_named(object->my->ns)))
+            (object->my && !survey_is_named(object->my->ns)) ||
+            (object_myclass(object) && !survey_is_named(object_myclass(object)->ns)))
             return refuse_object(freezer, object, "it is being deleted");
     }
     if (IMAGE_RESERVE(freezer->image, *row, count))
@@ -64,10 +65,11 @@ static bool freeze_method(Freezer *freezer, const Method *method, FrozenMethod *
                              "it has a method that is written in C");
     *frozen = (FrozenMethod){.kind = method->kind,
                              .is_exported = method->is_exported,
+                             .is_private = method->is_private,
                              .name = image_string(freezer->image, method->name)};
     if (method->kind == METHOD_PROC)
         frozen->proc = freeze_proc(freezer, method->proc);
-    else if (method->kind == METHOD_FORWARD)
+    else if (method_has_prefix(method->kind))
         frozen->prefix = image_string(freezer->image, method->prefix);
     else if (method->kind == METHOD_CORE)
         frozen->core = method->core;
@@ -85,6 +87,8 @@ static bool freeze_definitions(Freezer *freezer, Definitions *definitions,
     freeze_links(freezer, &definitions->mixins, &frozen->mixins);
     frozen->filters = image_string(freezer->image, definitions->filters);
     frozen->variables = image_string(freezer->image, definitions->variables);
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+        frozen->extras[extra] = image_string(freezer->image, definitions->extras[extra]);
     if (!IMAGE_RESERVE(freezer->image, frozen->methods, (size_t)definitions->methods.numEntries))
         return true;
     Tcl_HashSearch search;
@@ -122,12 +126,17 @@ bool freeze_object(Freezer *freezer, Object *object)
     if (item)
         item->object = frozen;
     ns->object = frozen;
+    const Command *myclass = object_myclass(object);
+    if (myclass) /* which comes with this namespace */
+        FROZEN(freezer, FrozenObject, object->partner)->ns = ns;
     *frozen = (FrozenObject){ns,
                              FROZEN(freezer, FrozenCommand, object->command),
                              object->my ? FROZEN(freezer, FrozenCommand, object->my) : NULL,
+                             myclass ? FROZEN(freezer, FrozenCommand, myclass) : NULL,
                              frozen_class(freezer, object->class.target),
                              own,
                              as_class,
+                             object->id,
                              object->ns->model != NULL};
     return (!own || freeze_definitions(freezer, object->own, own)) &&
            (!as_class || freeze_class(freezer, object->as_class, as_class));

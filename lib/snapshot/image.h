@@ -158,7 +158,7 @@ struct FrozenCommand {
 
 typedef struct FrozenMethod {
     MethodKind kind;
-    bool is_exported;
+    bool is_exported, is_private;
     Shared *name;
     union {
         FrozenProc proc;
@@ -173,7 +173,7 @@ typedef ROW(const FrozenObject *) FrozenObjects;
 typedef struct FrozenDefinitions {
     ROW(FrozenMethod) methods;
     FrozenObjects mixins;
-    Shared *filters, *variables;
+    Shared *filters, *variables, *extras[EXTRA_COUNT];
 } FrozenDefinitions;
 
 typedef struct FrozenClass {
@@ -184,10 +184,11 @@ typedef struct FrozenClass {
 
 struct FrozenObject {
     const FrozenNamespace *ns;
-    const FrozenCommand *command, *my; /* the second may be NULL */
+    const FrozenCommand *command, *my, *myclass; /* the last two may be NULL */
     const FrozenObject *class;
     const FrozenDefinitions *own; /* or NULL */
     const FrozenClass *as_class;  /* or NULL */
+    uint64_t id;
     bool follows_model;
 };
 

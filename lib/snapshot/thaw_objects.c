@@ -70,6 +70,7 @@ static Method *thaw_method(Copy *copy, const FrozenMethod *frozen, Definitions *
 {
     Method *method = method_new(declarer, thaw_value(frozen->name), frozen->is_exported);
     method->kind = frozen->kind;
+    method->is_private = frozen->is_private;
     if (frozen->kind == METHOD_CORE) {
         method->core = frozen->core;
     } else if (frozen->kind == METHOD_HOST) {
@@ -78,7 +79,7 @@ static Method *thaw_method(Copy *copy, const FrozenMethod *frozen, Definitions *
         method->proc = thaw_proc(copy->interp, &frozen->proc);
         if (!method->proc)
             method->kind = METHOD_ABSENT;
-    } else if (frozen->kind == METHOD_FORWARD) {
+    } else if (method_has_prefix(frozen->kind)) {
         const List *prefix = list_get(NULL, thaw_value(frozen->prefix));
         method->prefix =
             obj_hold(prefix ? list_new(prefix->count, prefix->items) : list_new(0, NULL));
@@ -104,6 +105,11 @@ static void thaw_definitions(Copy *copy, const FrozenDefinitions *frozen, Defini
     const List *variables = thaw_names(frozen->variables);
     if (variables)
         definitions_set_variables(definitions, variables);
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++) {
+        const List *names = thaw_names(frozen->extras[extra]);
+        if (names)
+            definitions_set_extra(definitions, extra, names);
+    }
     thaw_links(copy, &frozen->mixins, definitions, false);
 }
 
@@ -160,6 +166,7 @@ void thaw_object_in(Copy *copy, const FrozenObject *frozen, Namespace *ns)
     if (!world || address_map_get(&copy->objects, frozen))
         return;
     Object *object = object_new_in(world, ns);
+    object->id = frozen->id;
     address_map_put(&copy->objects, frozen, object_hold(object));
     if (frozen->as_class)
         class_new(object);
@@ -175,6 +182,7 @@ void thaw_object_in(Copy *copy, const FrozenObject *frozen, Namespace *ns)
         fill_class(copy, frozen, object->as_class);
     add_command(copy, frozen->command, object, object_add_command);
     add_command(copy, frozen->my, object, object_add_my);
+    add_command(copy, frozen->myclass, object, object_add_myclass);
     thaw_members(ns);
     ns->seed = frozen->ns->base;
     if (frozen->follows_model)

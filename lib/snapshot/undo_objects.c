@@ -81,7 +81,7 @@ static Links class_link(Object *object)
 typedef struct SavedMethod {
     Method *method; /* or NULL */
     Tcl_Obj *name;
-    bool is_exported;
+    Scope scope;
 } SavedMethod;
 
 static Method *use_method(Method *method)
@@ -97,7 +97,7 @@ static Method *use_method(Method *method)
 static SavedMethod save_method(Method *method)
 {
     SavedMethod saved = {.method = use_method(method),
-                         .is_exported = method && method->is_exported};
+                         .scope = method ? method_scope(method) : SCOPE_UNEXPORTED};
     obj_assign(&saved.name, method ? method->name : NULL);
     return saved;
 }
@@ -115,7 +115,7 @@ typedef struct SavedDefinitions {
     size_t count;
     SavedMethod *methods;
     SavedLinks mixins;
-    Tcl_Obj *filters, *variables, *variable_set;
+    Tcl_Obj *filters, *variables, *variable_names, *variable_set, *extras[EXTRA_COUNT];
     bool has_metadata;
 } SavedDefinitions;
 
@@ -131,7 +131,10 @@ static void save_definitions(Definitions *definitions, SavedDefinitions *saved)
     saved->mixins = save_links(definitions->mixins);
     obj_assign(&saved->filters, definitions->filters);
     obj_assign(&saved->variables, definitions->variables);
+    obj_assign(&saved->variable_names, definitions->variable_names);
     obj_assign(&saved->variable_set, definitions->variable_set);
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+        obj_assign(&saved->extras[extra], definitions->extras[extra]);
     saved->has_metadata = definitions->metadata != NULL;
 }
 
@@ -147,7 +150,7 @@ static void restore_methods(Definitions *definitions, const SavedDefinitions *sa
     for (size_t i = 0; i < saved->count; i++) {
         Method *method = use_method(saved->methods[i].method);
         obj_assign(&method->name, saved->methods[i].name);
-        method->is_exported = saved->methods[i].is_exported;
+        method_set_scope(method, saved->methods[i].scope);
         definitions_add_method(definitions, method);
     }
     for (size_t i = saved->count; i-- > 0;)
@@ -165,7 +168,10 @@ static void restore_definitions(Definitions *definitions, const SavedDefinitions
     }
     obj_assign(&definitions->filters, saved->filters);
     obj_assign(&definitions->variables, saved->variables);
+    obj_assign(&definitions->variable_names, saved->variable_names);
     obj_assign(&definitions->variable_set, saved->variable_set);
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+        obj_assign(&definitions->extras[extra], saved->extras[extra]);
     definitions->variables_stamp = registry_stamp();
     definitions_changed(definitions);
 }
@@ -178,7 +184,10 @@ static void release_definitions(SavedDefinitions *saved)
     release_links(saved->mixins);
     obj_assign(&saved->filters, NULL);
     obj_assign(&saved->variables, NULL);
+    obj_assign(&saved->variable_names, NULL);
     obj_assign(&saved->variable_set, NULL);
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+        obj_assign(&saved->extras[extra], NULL);
 }
 
 /* Objects */
