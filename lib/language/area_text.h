@@ -20,7 +20,8 @@
     X(COMPUTED_REPLACEMENTS, "`regsub` has the option -command.")
 
 #define WORDING_TEXT(X) \
-    X("couldn't compile regular expression pattern: ", "cannot compile regular expression pattern: ")
+    X("couldn't compile regular expression pattern: ", "cannot compile regular expression pattern: ") \
+    X("quantifier operand invalid", "invalid quantifier operand")
 
 #define NEW_FAMILIES_TEXT(X) \
     X(fpclassify, "::") \

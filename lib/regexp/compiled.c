@@ -43,8 +43,8 @@ void regexp_report_status(Tcl_Interp *interp, const char *prefix, int status)
         [20] = {"REGEXP REG_ECOLORS", "too many colors"},
     };
     if ((size_t)status < COUNT_OF(rows) && rows[status][0]) {
-        error_about(interp, rows[status][0], text_of(rows[status][1]), "%s%s", prefix,
-                    rows[status][1]);
+        const char *reason = language_reword(interp_language(interp), rows[status][1]);
+        error_about(interp, rows[status][0], text_of(reason), "%s%s", prefix, reason);
         return;
     }
     Tcl_Obj *code = obj_format("REGEXP REG_%u", (unsigned)status);

@@ -353,7 +353,8 @@ static Tcl_Obj *read_integer(Input *input, const Field *field)
         if (input->is_refused || is_big)
             return input->is_refused ? NULL : new_integer(&numeral);
     }
-    overflows |= is_big && field->size == SIZE_WIDE && !is_unsigned;
+    overflows |= is_big && ((field->size == SIZE_WIDE && !is_unsigned) ||
+                            (field->size == SIZE_INT && numeral.is_negative));
     bits = overflows             ? (uint64_t)INT64_MAX + numeral.is_negative
            : numeral.is_negative ? -bits
                                  : bits;
