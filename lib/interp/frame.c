@@ -79,10 +79,12 @@ Frame *frame_at_level(const Tcl_Interp *interp, int64_t level)
     return frame;
 }
 
-/* As in Tcl, a negative level that is too large for an int wraps. */
+/* As in Tcl 8.6, a negative level that is too large for an int wraps. */
 static int64_t wrapped(int64_t number)
 {
-    return number >= -(int64_t)UINT_MAX && number < 0 ? (int)number : number;
+    bool wraps =
+        number < 0 && number >= -(int64_t)UINT_MAX && !language_follows(RULE_INTEGER_LEVELS);
+    return wraps ? (int)number : number;
 }
 
 /* A word that starts like a level but is none gives a level that no frame has. */
@@ -101,15 +103,16 @@ static bool parse_level(const Frame *current, Tcl_Obj *word, int64_t *level)
                 *level = wrapped(numeral.integer);
             return true;
         }
-        if (numeral_parse(text, &numeral) != NUMBER_INT)
-            return ascii_is_digit(text.bytes[0]);
+        NumberKind kind = numeral_parse(text, &numeral);
+        if (kind != NUMBER_INT)
+            return language_follows(RULE_INTEGER_LEVELS) ? kind == NUMBER_BIG
+                                                         : ascii_is_digit(text.bytes[0]);
         if (!word->typePtr)
             number_kind(word);
     }
-    if (wrapped(numeral.integer) < 0)
-        return false;
-    *level = current->level - wrapped(numeral.integer);
-    return true;
+    int64_t distance = wrapped(numeral.integer);
+    *level = distance < 0 ? -1 : current->level - distance;
+    return distance >= 0 || language_follows(RULE_INTEGER_LEVELS);
 }
 
 Frame *frame_named(const Tcl_Interp *interp, Tcl_Obj *word, bool *is_level)

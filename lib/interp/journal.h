@@ -61,7 +61,7 @@ typedef struct Recorder {
     void (*save_variable)(Journal *journal, struct Tcl_Var_ *var);
     void (*variable_leaving)(Journal *journal, struct Tcl_Var_ *var); /* its table */
     void (*array_adding)(Journal *journal, struct Array *array, Text index);
-    void (*array_searching)(Journal *journal, struct Array *array);
+    void (*save_array)(Journal *journal, struct Array *array); /* its searches and its default */
     void (*save_command)(Journal *journal, struct Tcl_Command_ *command);
     void (*command_ending)(Journal *journal, struct Tcl_Command_ *command);
     void (*save_namespace)(Journal *journal, struct Namespace *ns);

@@ -22,13 +22,71 @@ void place_error(Tcl_Interp *interp, const Place *place, const char *action, con
               place->has_index ? ")" : "", reason);
 }
 
+void var_end_search(ArraySearch **link)
+{
+    ArraySearch *search = *link;
+    *link = search->next;
+    search->has_ended = true;
+    if (!search->is_of_loop)
+        memory_free(search);
+}
+
 void var_end_searches(Array *array)
 {
-    while (array->searches) {
-        ArraySearch *search = array->searches;
-        array->searches = search->next;
-        memory_free(search);
-    }
+    while (array->searches)
+        var_end_search(&array->searches);
+}
+
+Tcl_Obj *var_default(const Var *var)
+{
+    const Array *array = var ? var_array_of(var) : NULL;
+    return array ? array->default_value : NULL;
+}
+
+void var_put_default(Array *array, Tcl_Obj *value)
+{
+    Tcl_Obj *spare = array->default_value;
+    obj_assign(&array->default_value, value);
+    obj_assign(&spare, value);
+    array->element_flags &= ~(uint32_t)VAR_MAY_DEFAULT;
+    array->element_flags |= value ? VAR_MAY_DEFAULT : 0;
+}
+
+void var_set_default(Array *array, Tcl_Obj *value)
+{
+    bool is_first = value && !array->default_value;
+    var_array_will_change(array);
+    var_put_default(array, value);
+    if (!is_first || var_count_elements(array) == array->elements.numEntries)
+        return;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &array->elements, &search)
+        if (var_of_entry(entry)->cell.tag == CELL_EMPTY)
+            var_of_entry(entry)->flags |= VAR_MAY_DEFAULT;
+}
+
+void var_make_constant(Var *var)
+{
+    if (!(var->flags & VAR_CONSTANT))
+        obj_hold(cell_box(&var->cell));
+    var->flags |= VAR_CONSTANT;
+}
+
+void var_end_constant(Var *var)
+{
+    if (likely(!(var->flags & VAR_CONSTANT)))
+        return;
+    var->flags &= ~(uint32_t)VAR_CONSTANT;
+    obj_release(var->cell.obj);
+}
+
+static bool refuses_as_constant(Tcl_Interp *interp, const Place *place, const char *action,
+                                const char *code)
+{
+    if (likely(!place->var || !(place->var->flags & VAR_CONSTANT)))
+        return false;
+    place_error(interp, place, action, "variable is a constant", code);
+    return true;
 }
 
 COLD static void tell_journal_of_leaving(Journal *journal, Var *var)
@@ -105,7 +163,7 @@ static const char *why_no_value(const Place *place)
 {
     if (place->cell->tag == CELL_ARRAY)
         return "variable is array";
-    return place->array && place->array->cell.tag != CELL_EMPTY ? "no such element in array"
+    return place->has_index && place->array && place->array->cell.tag != CELL_EMPTY ? "no such element in array"
                                                                 : "no such variable";
 }
 
@@ -120,6 +178,8 @@ Tcl_Obj *var_get_at(Tcl_Interp *interp, const Place *place)
             error_set_code(interp, "TCL", "READ", "VARNAME", (char *)NULL);
     } else if (cell_has_value(place->cell)) {
         value = cell_box(place->cell);
+    } else if (var_default(place->var)) {
+        value = var_default(place->var);
     } else {
         place_error(interp, place, "read", why_no_value(place), "TCL READ VARNAME");
     }
@@ -182,13 +242,10 @@ bool var_append_text(Cell *cell, Tcl_Obj *value)
     return make_unshared(cell) && chars_append_obj(cell->obj, value);
 }
 
-static bool store(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
+ALWAYS_INLINE bool change_cell(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
 {
     Tcl_Interp *reporter = place->flags & TCL_LEAVE_ERR_MSG ? interp : NULL;
     bool appends = place->flags & TCL_APPEND_VALUE;
-    if (interrupt_spoiled())
-        return false;
-    var_will_change(place->var);
     if (place->flags & TCL_LIST_ELEMENT) {
         if (!appends)
             cell_clear(place->cell);
@@ -202,8 +259,34 @@ static bool store(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
     return true;
 }
 
+/* Appending to an element that has no value starts from its array's default. */
+NOINLINE static bool store_over_default(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
+{
+    Tcl_Obj *start = place->cell->tag == CELL_EMPTY ? var_default(place->var) : NULL;
+    if (start)
+        cell_set(place->cell, start);
+    bool is_stored = change_cell(interp, place, value);
+    if (is_stored)
+        place->var->flags &= ~(uint32_t)VAR_MAY_DEFAULT;
+    else if (start)
+        cell_clear(place->cell);
+    return is_stored;
+}
+
+static bool store(Tcl_Interp *interp, const Place *place, Tcl_Obj *value)
+{
+    if (interrupt_spoiled())
+        return false;
+    var_will_change(place->var);
+    if (unlikely(place->var && place->var->flags & VAR_MAY_DEFAULT))
+        return store_over_default(interp, place, value);
+    return change_cell(interp, place, value);
+}
+
 static bool is_writable(Tcl_Interp *interp, const Place *place)
 {
+    if (refuses_as_constant(interp, place, "set", "TCL WRITE VARNAME"))
+        return false;
     if (place->var && place->var->flags & VAR_DEAD) {
         bool is_element = place->var->flags & VAR_ELEMENT;
         place_error(interp, place, "set",
@@ -318,6 +401,8 @@ static void discard_array(Array *array, size_t cursor)
         free_element(var_of_entry(entry));
     }
     Tcl_DeleteHashTable(&array->elements);
+    if (array->default_value)
+        var_put_default(array, NULL);
     memory_free(array);
 }
 
@@ -359,10 +444,13 @@ void var_discard_content(Tcl_Interp *interp, Cell content, const Place *place)
 static void unset_held(Tcl_Interp *interp, const Place *place)
 {
     var_will_change(place->var);
+    if (place->var) {
+        var_end_constant(place->var);
+        place->var->flags &= ~(uint32_t)VAR_DECLARED;
+        place->var->flags |= var_default(place->var) ? VAR_MAY_DEFAULT : 0;
+    }
     Cell old = *place->cell;
     place->cell->tag = CELL_EMPTY;
-    if (place->var)
-        place->var->flags &= ~(uint32_t)VAR_DECLARED;
     if (place->array && place->array->cell.tag == CELL_ARRAY)
         var_end_searches(place->array->cell.array);
     if (is_traced(place)) {
@@ -375,6 +463,8 @@ static void unset_held(Tcl_Interp *interp, const Place *place)
 
 int var_unset_at(Tcl_Interp *interp, const Place *place)
 {
+    if (refuses_as_constant(interp, place, "unset", "TCL UNSET CONST"))
+        return TCL_ERROR;
     if (is_traced(place) && !memory_has_room_for_name(place->name.length + place->index.length))
         return TCL_ERROR;
     bool exists = place->cell->tag != CELL_EMPTY;
@@ -382,7 +472,7 @@ int var_unset_at(Tcl_Interp *interp, const Place *place)
     unset_held(interp, place);
     if (!exists)
         place_error(interp, place, "unset",
-                    place->array ? "no such element in array" : "no such variable",
+                    place->has_index ? "no such element in array" : "no such variable",
                     "TCL UNSET VARNAME");
     place_release(interp, place);
     return exists ? TCL_OK : TCL_ERROR;
@@ -409,6 +499,8 @@ Tcl_Obj *var_sum(Tcl_Interp *interp, Tcl_Obj *value, Tcl_Obj *amount)
 
 Tcl_Obj *var_increment_at(Tcl_Interp *interp, const Place *place, Tcl_Obj *amount)
 {
+    if (refuses_as_constant(interp, place, "incr", "TCL WRITE CONST"))
+        return NULL;
     Place quiet = *place;
     if (!is_traced(place)) /* a trace's error is not raised, but does reach errorInfo */
         quiet.flags &= ~TCL_LEAVE_ERR_MSG;
@@ -425,7 +517,7 @@ void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name)
     Var *var = local->var;
     bool is_own = local->tag == CELL_BOXED;
     local->tag = CELL_EMPTY;
-    if (is_own && var->holders == 1 && !var->traces && var->cell.tag <= CELL_OBJ) {
+    if (is_own && var->holders == 1 && !(var->flags & (VAR_TRACED | VAR_CONSTANT)) && var->cell.tag <= CELL_OBJ) {
         cell_clear(&var->cell);
         memory_free(var);
         return;

@@ -39,13 +39,19 @@ typedef enum VarFlag {
     VAR_KEPT = 1 << 12,   /* rollbacks leave it alone */
 
     VAR_TOLD = 1 << 13, /* its traces have been told of a write that was no extension's own */
+
+    VAR_CONSTANT = 1 << 15, /* its value has a reference to spare, as a guarded variable's has */
+
+    /* These keep the shortcuts away from an element. One that is set for nothing only costs time. */
+    VAR_MAY_DEFAULT = 1 << 16,     /* it may be without a value, in an array that has a default */
+    VAR_IN_TRACED_ARRAY = 1 << 17, /* a link to it may have to run the array's traces */
 } VarFlag;
 
 /* What is to be done with a variable's cell, as the flags that stand in the way of just doing it.
  */
 typedef enum VarUse {
-    FOR_READING = VAR_TRACED | VAR_DEAD,
-    FOR_WRITING = FOR_READING | VAR_GUARDED,
+    FOR_READING = VAR_TRACED | VAR_DEAD | VAR_IN_TRACED_ARRAY,
+    FOR_WRITING = FOR_READING | VAR_GUARDED | VAR_CONSTANT | VAR_MAY_DEFAULT,
 } VarUse;
 
 typedef struct Tcl_Var_ {
@@ -60,6 +66,7 @@ typedef struct Tcl_Var_ {
 typedef struct ArraySearch {
     struct ArraySearch *next;
     int id;
+    bool is_of_loop, has_ended; /* that of `array for` is not freed when it ends */
     Tcl_HashSearch position;
     Tcl_HashEntry *pending;
 } ArraySearch;
@@ -69,14 +76,15 @@ typedef struct Array {
     Tcl_HashTable elements;
     ArraySearch *searches;
     uint64_t stamp; /* under which keys remember their elements; zero once one has left */
+    Tcl_Obj *default_value; /* or NULL; held twice, so that nobody changes it in place */
+    uint32_t element_flags; /* that a new one gets */
     Var *newest;    /* the last that was added, while it is there... */
     bool has_gaps;  /* ...and whether another may be without a value */
-    bool is_of_frame;
     bool is_watched; /* an element has been traced or linked to, so its end must not be put off */
     bool is_changed, has_saved_order; /* as the journal knows */
     Journal
-        *journal; /* NULL unless it is older than a checkpoint, which then keeps its memory... */
-    Var *owner;   /* ...for this variable */
+        *journal; /* NULL unless it is older than a checkpoint, which then keeps its memory */
+    Var *owner;
 } Array;
 
 static inline Var *var_of_entry(const Tcl_HashEntry *entry)
@@ -84,11 +92,22 @@ static inline Var *var_of_entry(const Tcl_HashEntry *entry)
     return CONTAINER_OF(entry, Var, entry);
 }
 
-/* To be called when a Var gets a trace or a link. */
-static inline void var_watch(const Var *var)
+/* The array that a Var is an element of, or NULL. */
+static inline Array *var_array_of(const Var *var)
 {
-    if (var->flags & VAR_ELEMENT && var->flags & VAR_IN_TABLE)
-        CONTAINER_OF(var->entry.tablePtr, Array, elements)->is_watched = true;
+    bool is_element = var->flags & VAR_ELEMENT && var->flags & VAR_IN_TABLE;
+    return is_element ? CONTAINER_OF(var->entry.tablePtr, Array, elements) : NULL;
+}
+
+/* To be called when a Var gets a trace or a link. */
+static inline void var_watch(Var *var)
+{
+    Array *array = var_array_of(var);
+    if (!array)
+        return;
+    array->is_watched = true;
+    if (unlikely(array->owner->traces))
+        var->flags |= VAR_IN_TRACED_ARRAY;
 }
 
 /* Whether its cell may be used directly. */
@@ -104,6 +123,13 @@ ALWAYS_INLINE void var_will_change(Var *var)
         Journal *journal = var->entry.clientData;
         journal->recorder->save_variable(journal, var);
     }
+}
+
+/* The same before an array gets a search or another default. */
+static inline void var_array_will_change(Array *array)
+{
+    if (array->journal)
+        array->journal->recorder->save_array(array->journal, array);
 }
 
 /* These lend the variable's value; or return NULL, after an error. One that fails discards `value`.
@@ -132,9 +158,9 @@ bool var_has_slot(const Frame *frame, Text name);
 typedef struct Place {
     Cell *cell; /* never a link */
     Var *var;   /* NULL for a bare local */
-    Var *array; /* if the name is an element's */
+    Var *array; /* if the name is an element's; in Tcl 9, also a link's to one that is traced */
     Text name, index;
-    bool has_index;
+    bool has_index; /* in the name */
     int flags;
 } Place;
 
@@ -180,7 +206,22 @@ static inline void var_release(Tcl_Interp *interp, Var *var)
         var_tidy(interp, var);
 }
 
+void var_end_search(ArraySearch **link);
 void var_end_searches(Array *array);
+
+/* What an element without a value reads as; or NULL, as for any other Var, or for NULL. */
+Tcl_Obj *var_default(const Var *var);
+
+/* Gives an array a default, or with NULL none. The second does not tell the journal. */
+void var_set_default(Array *array, Tcl_Obj *value);
+void var_put_default(Array *array, Tcl_Obj *value);
+
+/* For a Var that has a value, and of whose change the journal knows; and the opposite, for any. */
+void var_make_constant(Var *var);
+void var_end_constant(Var *var);
+
+/* Whether a name in the current frame is a link, as `upvar` makes. */
+bool var_is_link(Tcl_Interp *interp, Text name);
 
 /* Makes a Var that has no value into an empty array. */
 Array *var_make_array(Var *var);

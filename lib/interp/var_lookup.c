@@ -53,7 +53,9 @@ Array *var_make_array(Var *var)
     array->newest = NULL;
     array->is_watched = array->has_gaps = false;
     array->journal = NULL;
-    array->is_of_frame = var->flags & VAR_OF_FRAME;
+    array->owner = var;
+    array->default_value = NULL;
+    array->element_flags = VAR_ELEMENT | (var->flags & VAR_OF_FRAME);
     var->cell = (Cell){.array = array, .tag = CELL_ARRAY};
     return array;
 }
@@ -80,11 +82,10 @@ Var *var_element(Array *array, Text index, bool creates)
     var_end_searches(array);
     if (unlikely(array->journal)) {
         array->journal->recorder->array_adding(array->journal, array, index);
-        return enter_in_journal(array->journal, add_var(&array->elements, index, VAR_ELEMENT));
+        return enter_in_journal(array->journal, add_var(&array->elements, index, array->element_flags));
     }
     array->has_gaps |= array->newest && array->newest->cell.tag == CELL_EMPTY;
-    return array->newest = add_var(&array->elements, index,
-                                   VAR_ELEMENT | (array->is_of_frame ? VAR_OF_FRAME : 0));
+    return array->newest = add_var(&array->elements, index, array->element_flags);
 }
 
 /* An element is without a value only until its first, or because it is watched or in a journal. */
@@ -143,7 +144,8 @@ static Var *find_qualified(Tcl_Interp *interp, QualifiedName name, int flags)
 {
     Var *var = var_in_namespace(home_of(interp, name, flags), name.tail, false);
     bool falls_back =
-        !name.is_absolute && !(flags & VAR_SCOPE_FLAGS) && interp->frame->ns != interp->global;
+        !name.is_absolute && !(flags & VAR_SCOPE_FLAGS) && interp->frame->ns != interp->global &&
+        !interp_follows(interp, RULE_NO_GLOBAL_FALLBACK);
     return var || !falls_back
                ? var
                : var_in_namespace(home_of(interp, name, TCL_GLOBAL_ONLY), name.tail, false);
@@ -278,6 +280,15 @@ static bool find_base(Tcl_Interp *interp, Place *place)
     return place->var != NULL;
 }
 
+bool var_is_link(Tcl_Interp *interp, Text name)
+{
+    Place place = {.name = name};
+    if (!find_base(interp, &place))
+        return false;
+    const Cell *cell = place.cell->tag == CELL_BOXED ? &place.cell->var->cell : place.cell;
+    return cell->tag == CELL_LINK;
+}
+
 static void follow_links(Place *place)
 {
     while (place->cell->tag == CELL_LINK || place->cell->tag == CELL_BOXED) {
@@ -341,6 +352,16 @@ static bool find_element(Tcl_Interp *interp, Place *place, const char *action)
     return true;
 }
 
+/* For a name that may be a link to an element. */
+COLD static void find_array_for_traces(const Tcl_Interp *interp, Place *place)
+{
+    const Array *array = var_array_of(place->var);
+    if (!array || !interp_follows(interp, RULE_LINKED_ELEMENT_TRACES))
+        return;
+    place->array = array->owner;
+    place->index = text_of(hash_key(&place->var->entry));
+}
+
 bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, const char *action,
                 Place *place)
 {
@@ -376,6 +397,8 @@ bool var_locate(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags, co
     follow_links(place);
     if (place->has_index)
         return find_element(interp, place, action);
+    if (unlikely(place->var && !var_is_plain(place->var, FOR_READING)))
+        find_array_for_traces(interp, place);
     if (flags & LOCATE_BOX)
         box(place);
     return true;

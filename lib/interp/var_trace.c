@@ -34,6 +34,17 @@ void var_trace_add(Var *var, int flags, Tcl_VarTraceProc *proc, ClientData data)
     var_watch(var);
 }
 
+/* Links that are made later find the traces by themselves. */
+static void watch_linked_elements(Array *array)
+{
+    if (!array->is_watched)
+        return;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &array->elements, &search)
+        if (var_of_entry(entry)->holders > 0)
+            var_watch(var_of_entry(entry));
+}
+
 VarTrace *var_trace_by_name(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, int flags,
                             Tcl_VarTraceProc *proc, ClientData data)
 {
@@ -43,6 +54,9 @@ VarTrace *var_trace_by_name(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *index, i
                     "trace", &place))
         return NULL;
     var_trace_add(place.var, flags & ~VAR_SCOPE_FLAGS, proc, data);
+    if (place.cell->tag == CELL_ARRAY && !place.var->traces->next &&
+        interp_follows(interp, RULE_LINKED_ELEMENT_TRACES))
+        watch_linked_elements(place.cell->array);
     if (manifest_open(interp))
         manifest_add_variable(interp->manifest, place.array ? place.array : place.var);
     return place.var->traces;
@@ -116,7 +130,7 @@ typedef struct Firing {
 static void begin(Firing *firing, Tcl_Interp *interp, const Place *place)
 {
     *firing = (Firing){.interp = interp, .name = memory_copy_text(place->name)};
-    if (place->has_index)
+    if (place->has_index || (place->array && place->index.length > 0))
         firing->index = spelling_copy_as_string(place->index);
     outcome_save(interp, TCL_OK, &firing->saved);
     interp_hold(interp);
@@ -208,7 +222,7 @@ int var_trace_fire(Tcl_Interp *interp, const Place *place, int event)
     if (var->flags & VAR_TRACING || !(awaits(var, event) || awaits(place->array, event)))
         return TCL_OK;
     if (!memory_has_room_for_name(place->name.length +
-                                  (place->has_index ? place->index.length : 0)))
+                                  (place->has_index || place->array ? place->index.length : 0)))
         return error_shortage(interp);
     Firing firing;
     begin(&firing, interp, place);

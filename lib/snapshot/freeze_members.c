@@ -214,6 +214,12 @@ static void freeze_value(Image *image, Tcl_Obj *value, FrozenVariable *frozen)
             image_string(image, obj_new_text((Text){(const char *)array->data, array->length}));
         return;
     }
+    if (!value->bytes && series_of(value)) {
+        Text formula = {(const char *)series_of(value), sizeof(Series)};
+        frozen->type = FROZEN_SERIES;
+        frozen->string = image_string(image, obj_new_text(formula));
+        return;
+    }
     if (!value->bytes && (type == &int_type || type == &double_type)) {
         frozen->tag = type == &int_type ? CELL_INT : CELL_DOUBLE;
         frozen->bits = value->internalRep.wideValue;
@@ -240,6 +246,7 @@ static bool freeze_scalar(Freezer *freezer, const Var *whole, const Var *var,
     frozen->tag = var->cell.tag;
     frozen->is_declared = var->flags & VAR_DECLARED;
     frozen->is_kept = var->flags & VAR_KEPT;
+    frozen->is_constant = var->flags & VAR_CONSTANT;
     if (var->cell.tag == CELL_OBJ)
         freeze_value(freezer->image, var->cell.obj, frozen);
     else if (cell_has_value(&var->cell))
@@ -276,11 +283,23 @@ static bool freeze_elements(Freezer *freezer, const Var *var, FrozenMembers *ele
     return true;
 }
 
+static const FrozenVariable *freeze_default(Image *image, Tcl_Obj *value)
+{
+    FrozenVariable *frozen = image_alloc(image, sizeof *frozen);
+    *frozen = (FrozenVariable){.tag = CELL_OBJ};
+    freeze_value(image, value, frozen);
+    return frozen;
+}
+
 bool freeze_variable(Freezer *freezer, const Var *var, FrozenVariable *frozen)
 {
     if (!freeze_scalar(freezer, var, var, frozen))
         return false;
     if (var->cell.tag == CELL_LINK)
         return freeze_link(freezer, var, frozen);
-    return var->cell.tag != CELL_ARRAY || freeze_elements(freezer, var, &frozen->elements);
+    if (var->cell.tag != CELL_ARRAY)
+        return true;
+    if (var->cell.array->default_value)
+        frozen->default_value = freeze_default(freezer->image, var->cell.array->default_value);
+    return freeze_elements(freezer, var, &frozen->elements);
 }

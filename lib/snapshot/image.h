@@ -73,6 +73,7 @@ typedef enum __attribute__((packed)) FrozenType {
     FROZEN_NUMBER,
     FROZEN_BOOLEAN,
     FROZEN_BYTES, /* the string holds the bytes themselves */
+    FROZEN_SERIES, /* the string holds a Series */
 } FrozenType;
 
 /* The name of a link to a variable, or to one of its elements. */
@@ -85,7 +86,7 @@ typedef struct FrozenLink {
 struct FrozenVariable {
     CellTag tag;
     FrozenType type;
-    bool is_declared, is_kept, is_told;
+    bool is_declared, is_kept, is_told, is_constant;
     uint32_t namer; /* the number of the manifest whose extension first used the name, or zero */
     union {
         int64_t bits; /* of an unboxed number */
@@ -96,6 +97,7 @@ struct FrozenVariable {
             Text name, index; /* an index has no bytes if there is none */
         } target;
     };
+    const FrozenVariable *default_value; /* of an array, or NULL */
     const FrozenLink *links;
     FrozenTraces traces;
 };

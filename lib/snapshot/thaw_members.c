@@ -190,6 +190,11 @@ static Tcl_Obj *value_of(const FrozenVariable *frozen)
     Text text = shared_text(frozen->string);
     if (frozen->type == FROZEN_BYTES)
         return bytes_new((const unsigned char *)text.bytes, text.length);
+    if (frozen->type == FROZEN_SERIES) {
+        Series series = {0};
+        memcpy(&series, text.bytes, size_min(text.length, sizeof series));
+        return series_new(&series);
+    }
     if (frozen->type == FROZEN_TEXT && text.length > SHORT)
         return thaw_value(frozen->string);
     Tcl_Obj *value = view_new_text(frozen->string);
@@ -200,12 +205,19 @@ static Tcl_Obj *value_of(const FrozenVariable *frozen)
     return value;
 }
 
-static void fill_scalar(const FrozenVariable *frozen, Var *var)
+static void fill_cell(const FrozenVariable *frozen, Cell *cell)
 {
     if (frozen->tag == CELL_OBJ)
-        cell_set(&var->cell, value_of(frozen));
+        cell_set(cell, value_of(frozen));
     else if (frozen->tag == CELL_INT || frozen->tag == CELL_DOUBLE)
-        var->cell = (Cell){.integer = frozen->bits, .tag = frozen->tag};
+        *cell = (Cell){.integer = frozen->bits, .tag = frozen->tag};
+}
+
+static void fill_scalar(const FrozenVariable *frozen, Var *var)
+{
+    fill_cell(frozen, &var->cell);
+    if (frozen->is_constant)
+        var_make_constant(var);
     if (frozen->is_declared)
         var->flags |= VAR_DECLARED;
     if (frozen->is_kept)
@@ -220,8 +232,15 @@ static void fill_scalar(const FrozenVariable *frozen, Var *var)
     }
 }
 
-static void fill_array(const FrozenMembers *elements, Array *array)
+static void fill_array(const FrozenVariable *frozen, Array *array)
 {
+    if (frozen->default_value) {
+        Cell value = {0};
+        fill_cell(frozen->default_value, &value);
+        var_put_default(array, cell_box(&value));
+        cell_clear(&value);
+    }
+    const FrozenMembers *elements = &frozen->elements;
     for (size_t i = 0; i < elements->count; i++) {
         const FrozenMember *member = &elements->items[i];
         Var *element =
@@ -259,7 +278,7 @@ static void make_variable(Copy *copy, Namespace *ns, Text name, const FrozenVari
         return;
     fill_scalar(frozen, var);
     if (frozen->tag == CELL_ARRAY)
-        fill_array(&frozen->elements, var_make_array(var));
+        fill_array(frozen, var_make_array(var));
     else if (frozen->tag == CELL_LINK)
         fill_link(copy, frozen, var);
 }

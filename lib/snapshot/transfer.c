@@ -148,7 +148,7 @@ static void take_traces(Tcl_Interp *interp, Var *from, Tcl_Obj *name, Tcl_Obj *i
         return;
     var_trace_pass_hosts(from, place.var);
     if (!(place.var->flags & VAR_TOLD) && cell_has_value(&from->cell) &&
-        place.cell->tag != CELL_ARRAY)
+        place.cell->tag != CELL_ARRAY && !((place.var->flags | from->flags) & VAR_CONSTANT))
         EXCHANGE(from->cell, *place.cell);
 }
 

@@ -85,7 +85,7 @@ void undo_unguard_variable(Var *var);
 void undo_save_variable(Journal *journal, Var *var);
 void undo_variable_leaving(Journal *journal, Var *var);
 void undo_array_adding(Journal *journal, Array *array, Text index);
-void undo_array_searching(Journal *journal, Array *array);
+void undo_save_array(Journal *journal, Array *array);
 
 /* For one that is new, and has been taken off the journal's ring. */
 void undo_delete_variable(Tcl_Interp *interp, Var *var);

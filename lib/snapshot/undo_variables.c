@@ -35,7 +35,8 @@ void undo_guard_variable(Checkpoint *checkpoint, Var *var)
     Array *array = var->cell.array;
     array->journal = &checkpoint->journal;
     array->has_gaps = true;
-    array->owner = var;
+    if (array->default_value)
+        cached_mark_old(array->default_value);
     array->is_changed = array->has_saved_order = false;
     var_end_searches(array);
     Tcl_HashSearch search;
@@ -192,7 +193,7 @@ typedef struct SavedVariable {
     Var *var;
     Home home;
     Cell cell; /* with a reference; an array is the very one */
-    bool is_declared;
+    bool is_declared, is_constant;
     VarTrace *traces;
 } SavedVariable;
 
@@ -248,6 +249,7 @@ static void restore_variable(Journal *journal, Change *change)
     Var *var = saved->var;
     Cell other = saved->cell;
     restore_traces(var, saved->traces);
+    var_end_constant(var);
     if (has_old_array(saved)) {
         other.tag = CELL_EMPTY;
     } else if (!find_link(var) || !cell_has_value(&var->cell)) {
@@ -256,6 +258,10 @@ static void restore_variable(Journal *journal, Change *change)
     }
     var->flags &= ~(uint32_t)VAR_DECLARED;
     var->flags |= saved->is_declared ? VAR_DECLARED : 0;
+    if (saved->is_constant)
+        var_make_constant(var);
+    if (var->flags & VAR_ELEMENT && var->cell.tag == CELL_EMPTY)
+        var->flags |= VAR_MAY_DEFAULT;
     guard(journal, var);
     saved->var = NULL;
     var_discard_content(journal->interp, other, &(Place){.name = TEXT("")});
@@ -290,6 +296,7 @@ void undo_save_variable(Journal *journal, Var *var)
     if (var->cell.tag == CELL_LINK)
         var->cell.var->holders++;
     saved->is_declared = var->flags & VAR_DECLARED;
+    saved->is_constant = var->flags & VAR_CONSTANT;
     saved->traces = copy_traces(var->traces);
     var->flags = (var->flags & ~(uint32_t)VAR_GUARDED) | VAR_SAVED;
 }
@@ -348,6 +355,7 @@ void undo_variable_leaving(Journal *journal, Var *var)
 typedef struct SavedArray {
     Change change;
     Array *array;
+    Tcl_Obj *default_value; /* held, or NULL */
 } SavedArray;
 
 static void restore_array(Journal *journal UNUSED, Change *change)
@@ -355,17 +363,26 @@ static void restore_array(Journal *journal UNUSED, Change *change)
     Array *array = ((SavedArray *)change)->array;
     array->is_changed = array->has_saved_order = false;
     var_end_searches(array);
+    var_put_default(array, ((SavedArray *)change)->default_value);
+}
+
+static void release_array(Journal *journal UNUSED, Change *change)
+{
+    obj_assign(&((SavedArray *)change)->default_value, NULL);
 }
 
 static void note_array(Array *array)
 {
-    static const ChangeKind kind = {.undo = restore_array};
-    if (!array->is_changed)
-        JOURNAL_ADD(array->journal, SavedArray, &kind)->array = array;
+    static const ChangeKind kind = {.undo = restore_array, .release = release_array};
+    if (array->is_changed)
+        return;
+    SavedArray *saved = JOURNAL_ADD(array->journal, SavedArray, &kind);
+    saved->array = array;
+    obj_assign(&saved->default_value, array->default_value);
     array->is_changed = true;
 }
 
-void undo_array_searching(Journal *journal UNUSED, Array *array)
+void undo_save_array(Journal *journal UNUSED, Array *array)
 {
     note_array(array);
 }

@@ -4,8 +4,11 @@
 
 #include "value/number.h"
 
+/* Farther than any list or string reaches, and near enough that sums of positions cannot wrap. */
+#define INDEX_FARTHEST (INT64_MAX / 2)
+
 typedef struct Index {
-    int64_t offset;
+    int64_t offset; /* within INDEX_FARTHEST of zero */
     bool is_from_end;
 } Index;
 
@@ -57,5 +60,19 @@ static inline int index_get_range(Tcl_Interp *interp, Tcl_Obj *const ends[2], si
     *count = size_max(index_clamp(to + 1, total), *first) - *first;
     return TCL_OK;
 }
+
+/* The two for a series, which may be longer than INDEX_FARTHEST. A position is -1 to `count`. */
+int index_get_far(Tcl_Interp *interp, Tcl_Obj *obj, size_t count, int64_t *position);
+int index_get_far_range(Tcl_Interp *interp, Tcl_Obj *const ends[2], size_t total, size_t *first,
+                        size_t *count);
+
+/* A new value for the index "end". */
+Tcl_Obj *index_new_end(void);
+
+/* Reads a number of items, which may be negative, with as many bits as the language allows. */
+int index_get_count(Tcl_Interp *interp, Tcl_Obj *obj, int64_t *count);
+
+/* Tcl 9's error for an index that names no item. */
+COLD int index_out_of_range(Tcl_Interp *interp, Tcl_Obj *obj);
 
 #endif

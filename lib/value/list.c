@@ -205,8 +205,33 @@ static int add_parsed(Tcl_Interp *interp, Tcl_Obj *list, Tcl_Obj *obj)
     return TCL_OK;
 }
 
+List *list_read_slowly(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    if (!series_of(obj))
+        return list_convert(interp, obj);
+    List *list = series_items(obj);
+    if (!list)
+        error_shortage(interp);
+    return list;
+}
+
+static List *convert_series(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    List *list = series_items(obj);
+    if (!list) {
+        error_shortage(interp);
+        return NULL;
+    }
+    list_hold(list);
+    obj_set_type(obj, &list_type);
+    obj->internalRep.twoPtrValue.ptr1 = list;
+    return list;
+}
+
 List *list_convert(Tcl_Interp *interp, Tcl_Obj *obj)
 {
+    if (!obj->bytes && series_of(obj))
+        return convert_series(interp, obj);
     Tcl_Obj *made = list_new(0, NULL);
     int code;
     if (obj->typePtr == &dict_type && (!obj->bytes || !dict_of(obj)->hides_repeats))

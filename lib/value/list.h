@@ -4,6 +4,9 @@
  *
  * The items need not start at the start of their block, so both ends of a list are cheap to change.
  * Nor need the block be their own: a long *range* of another List holds that, and points into it.
+ *
+ * A *series* is a list of evenly spaced numbers that is kept as its formula, in a type of its
+ * own. list_get makes an ordinary list of it, so only code that wants to spare that need know.
  */
 #ifndef HEDDLE_VALUE_LIST_H
 #define HEDDLE_VALUE_LIST_H
@@ -157,5 +160,79 @@ bool list_cut(Tcl_Obj *obj, size_t first, size_t count);
 /* For lists and dicts: a value for a parsed element, and a syntax error. */
 Tcl_Obj *list_parsed_item(Element element);
 int list_syntax_error(Tcl_Interp *interp, ElementStatus status, Text rest, bool is_dict);
+
+/* Series */
+
+/* Term number n is (start + n * step) / scale. None is NaN. */
+typedef struct RealTerms {
+    double start, step, scale;
+} RealTerms;
+
+/* Its items are `count` terms, from number `first` up or down. A value's has at least one. */
+typedef struct Series {
+    union {
+        struct {
+            int64_t start, step;
+        } integer;
+        RealTerms real;
+    };
+    uint64_t first;
+    size_t count;
+    bool is_real, is_reversed;
+} Series;
+
+#define SERIES_LIMIT ((size_t)PTRDIFF_MAX)
+
+/* list_of such a value is an empty List, until series_items has made them all. */
+extern const Tcl_ObjType series_type;
+
+/* NULL for a value of another type. */
+ALWAYS_INLINE const Series *series_of(const Tcl_Obj *obj)
+{
+    return unlikely(obj->typePtr == &series_type) ? obj->internalRep.twoPtrValue.ptr2 : NULL;
+}
+
+/* These make a value, which is an ordinary list if it is empty. The items of a range all exist. */
+Tcl_Obj *series_new(const Series *series);
+Tcl_Obj *series_new_range(const Series *series, size_t first, size_t count);
+Tcl_Obj *series_new_reversed(const Series *series);
+
+/* An item, as a new value; and one of a series of doubles, as it is. */
+Tcl_Obj *series_item(const Series *series, size_t position);
+double series_real_at(const Series *series, size_t position);
+
+/* All the items, which the value then keeps; or NULL if the command is spoiled. */
+List *series_items(Tcl_Obj *obj);
+
+/* Whether an item has this string. */
+bool series_contains(const Series *series, Text text);
+
+/* Adds the items' strings; and tells roughly how many bytes that takes. */
+void series_join(Buffer *buffer, const Series *series, Text separator);
+size_t series_size(const Series *series, size_t separator_size);
+
+/* For obj_make_text. */
+void series_print(Tcl_Obj *obj);
+
+List *list_read_slowly(Tcl_Interp *interp, Tcl_Obj *obj);
+
+/* list_get for code that will not change the value, so that a series may stay one. */
+ALWAYS_INLINE List *list_read(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    return likely(obj->typePtr == &list_type) ? list_of(obj) : list_read_slowly(interp, obj);
+}
+
+/* How many items a list has, without making those of a series. False after an error. */
+ALWAYS_INLINE bool list_count(Tcl_Interp *interp, Tcl_Obj *obj, size_t *count)
+{
+    if (unlikely(obj->typePtr != &list_type)) {
+        const Series *series = series_of(obj);
+        *count = series ? series->count : 0;
+        if (series || !list_convert(interp, obj))
+            return series != NULL;
+    }
+    *count = list_of(obj)->count;
+    return true;
+}
 
 #endif

@@ -6,6 +6,12 @@
 
 enum { FIRST_LEVELS = 32 };
 
+/* Whether a walk goes into a value. Any other is a leaf. */
+ALWAYS_INLINE bool is_branch(const Tcl_Obj *obj)
+{
+    return !obj->bytes && nested_is_container(obj);
+}
+
 /* A list or dictionary that a walk is inside. */
 typedef struct Level {
     Tcl_Obj *obj;
@@ -83,7 +89,7 @@ static bool needs_braces(Tcl_Obj *obj)
     while (!obj->bytes && has_one_item(obj))
         obj = list_of(obj)->items[0];
     char digits[NUMERAL_SIZE];
-    return nested_is_unprinted(obj) ||
+    return is_branch(obj) ||
            element_quoting(number_text(obj, digits), true) != QUOTING_NONE;
 }
 
@@ -167,7 +173,7 @@ void nested_print(Tcl_Obj *obj)
             buffer_fail(&printer.buffer);
         else if (!item)
             close_level(&printer, level);
-        else if (nested_is_unprinted(item))
+        else if (is_branch(item))
             open_level(&printer, level, item);
         else
             add_leaf(&printer, level, item);
@@ -194,6 +200,8 @@ static size_t leaf_size(const Tcl_Obj *obj)
         return decimal_size(63 - (size_t)__builtin_clrsbll(obj->internalRep.wideValue));
     if (obj->typePtr == &bignum_type)
         return decimal_size((size_t)mp_count_bits(bignum_of(obj)));
+    if (series_of(obj))
+        return series_size(series_of(obj), SEPARATOR_SIZE);
     return obj->typePtr == &bytes_type ? bytes_of(obj)->length : GUESSED_SIZE;
 }
 
@@ -233,7 +241,7 @@ static size_t measure(Tcl_Obj *obj, size_t most, Effort effort)
         if (!item) {
             remember_size(level->obj, size - level->start);
             walk.depth--;
-        } else if (!nested_is_unprinted(item)) {
+        } else if (!is_branch(item)) {
             size += SEPARATOR_SIZE + leaf_size(item);
         } else if (effort != EFFORT_AFRESH && remembered_size(item)) {
             size += SEPARATOR_SIZE + remembered_size(item);
@@ -249,7 +257,7 @@ static size_t measure(Tcl_Obj *obj, size_t most, Effort effort)
 
 size_t nested_size(Tcl_Obj *obj, size_t most, bool trusts_remembered)
 {
-    if (nested_is_unprinted(obj))
+    if (is_branch(obj))
         return measure(obj, most, trusts_remembered ? EFFORT_TRUSTING : EFFORT_AFRESH);
     return leaf_size(obj) <= most ? leaf_size(obj) : SIZE_MAX;
 }
@@ -259,7 +267,7 @@ uint32_t nested_size_with(uint32_t string_size, Tcl_Obj *item)
     if (string_size == 0)
         return 0;
     size_t added =
-        nested_is_unprinted(item) ? measure(item, LENGTH_LIMIT, EFFORT_GLANCE) : leaf_size(item);
+        is_branch(item) ? measure(item, LENGTH_LIMIT, EFFORT_GLANCE) : leaf_size(item);
     size_t room = LENGTH_LIMIT - string_size;
     return added < room ? (uint32_t)(string_size + SEPARATOR_SIZE + added) : 0;
 }

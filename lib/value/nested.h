@@ -18,13 +18,13 @@ static inline bool nested_is_container(const Tcl_Obj *obj)
     return obj->typePtr == &list_type || obj->typePtr == &dict_type;
 }
 
-/* Whether a value is a list or a dictionary whose string has yet to be made. */
+/* Whether a value is a list, a dictionary or a series whose string has yet to be made. */
 static inline bool nested_is_unprinted(const Tcl_Obj *obj)
 {
-    return !obj->bytes && nested_is_container(obj);
+    return !obj->bytes && (nested_is_container(obj) || series_of(obj));
 }
 
-/* Makes the string of such a value, unless the command is spoiled. */
+/* Makes the string of such a list or dictionary, unless the command is spoiled. */
 void nested_print(Tcl_Obj *obj);
 
 /*

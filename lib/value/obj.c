@@ -241,6 +241,8 @@ static void print(Tcl_Obj *obj)
         bignum_print(obj);
     else if (obj->typePtr == &chars_type)
         chars_print(obj);
+    else if (obj->typePtr == &series_type)
+        series_print(obj);
     else if (thread_state()->interrupts.door == DOOR_WHOLE || stack_has_room())
         callout_print(obj->typePtr->updateStringProc, obj);
 }
@@ -270,7 +272,8 @@ bool obj_is_empty(Tcl_Obj *obj)
         return dict_of(obj)->count == 0;
     if (obj->typePtr == &bytes_type)
         return bytes_of(obj)->length == 0;
-    return obj->typePtr != &int_type && obj->typePtr != &bignum_type && obj_text(obj).length == 0;
+    return obj->typePtr != &int_type && obj->typePtr != &bignum_type && !series_of(obj) &&
+           obj_text(obj).length == 0;
 }
 
 uint32_t obj_make_hash(Tcl_Obj *obj)

@@ -76,11 +76,22 @@ static int64_t choose_arm(Tcl_Interp *interp, Activation *act, const Instruction
     return arm && number_kind(arm) == NUMBER_INT ? arm->internalRep.wideValue : 0;
 }
 
+/* A series seems to be an empty list, so a walk over a list asks this only at its end. */
+ALWAYS_INLINE bool has_more_terms(const Cell *walk)
+{
+    const Series *series = series_of(walk->obj);
+    return series && (size_t)walk[1].integer < series->count;
+}
+
 /* A walk is two temporaries: the list or dictionary, and the position in it. */
 ALWAYS_INLINE Tcl_Obj *next_item(Cell *walk)
 {
     const List *list = list_of(walk->obj);
-    return (size_t)walk[1].integer < list->count ? obj_hold(list->items[walk[1].integer++]) : NULL;
+    if ((size_t)walk[1].integer < list->count)
+        return obj_hold(list->items[walk[1].integer++]);
+    if (likely(!has_more_terms(walk)))
+        return NULL;
+    return obj_hold(series_item(series_of(walk->obj), (size_t)walk[1].integer++));
 }
 
 static bool next_pair(Cell *walk, Cell pair[2])
@@ -474,7 +485,7 @@ op_EACH_NEXT : {
 }
 op_EACH_MORE : {
     const Cell *walk = operand_register(vm, pc->b);
-    if ((size_t)walk[1].integer < list_of(walk->obj)->count)
+    if ((size_t)walk[1].integer < list_of(walk->obj)->count || has_more_terms(walk))
         JUMP();
     NEXT();
 }

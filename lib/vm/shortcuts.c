@@ -398,8 +398,18 @@ Cell shortcut_llength(Tcl_Interp *interp, Activation *act, const Instruction *pc
 {
     Vm vm = vm_for(interp, act);
     Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
-    const List *list = obj ? list_get(NULL, obj) : NULL;
-    return list ? answered(vm, pc, 1, cell_of_int((int64_t)list->count)) : MISS;
+    size_t count;
+    if (!obj || !list_count(NULL, obj, &count))
+        return MISS;
+    return answered(vm, pc, 1, cell_of_int((int64_t)count));
+}
+
+/* list_get, but a series is left to the command. */
+ALWAYS_INLINE const List *ordinary_list(Tcl_Obj *obj)
+{
+    if (likely(obj->typePtr == &list_type))
+        return list_of(obj);
+    return series_of(obj) ? NULL : list_convert(NULL, obj);
 }
 
 Cell shortcut_lindex(Tcl_Interp *interp, Activation *act, const Instruction *pc)
@@ -408,7 +418,7 @@ Cell shortcut_lindex(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     const CallSite *site = site_of(vm, pc);
     Tcl_Obj *obj = operand_peek_obj(vm, pc->b);
     for (size_t i = 2; i < site->count; i++) {
-        const List *list = obj ? list_get(NULL, obj) : NULL;
+        const List *list = obj ? ordinary_list(obj) : NULL;
         int64_t position;
         if (!list || !peek_index(vm, site->words[i], list->count, &position))
             return MISS;

@@ -208,13 +208,15 @@ Cell word_start_walk(Tcl_Interp *interp, Activation *act, const Instruction *pc)
     Tcl_Obj *obj = operand_fetch(vm, pc->b);
     if (!obj)
         return FAILED;
+    size_t count;
     bool is_valid =
-        pc->op == OP_EACH_START ? list_get(interp, obj) != NULL : dict_get(interp, obj) != NULL;
+        pc->op == OP_EACH_START ? list_count(interp, obj, &count) : dict_get(interp, obj) != NULL;
     if (!is_valid)
         obj_assign(&obj, NULL);
     else if (obj_is_shared(obj))
-        obj_assign(&obj, pc->op == OP_EACH_START ? list_new_sharing(list_of(obj))
-                                                 : obj_copy_representation(obj));
+        obj_assign(&obj, obj->typePtr == &list_type ? list_new_sharing(list_of(obj))
+                         : series_of(obj)         ? series_new(series_of(obj))
+                                                    : obj_copy_representation(obj));
     *operand_register(vm, pc->a + OPERAND_STEP) =
         cell_of_int(obj && pc->op == OP_PAIRS_START ? dict_first(dict_of(obj)) : 0);
     return obj ? cell_of_held(obj) : FAILED;

@@ -344,18 +344,23 @@ static int vinfo_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     return describe_variable(interp, objv[1], true);
 }
 
+#define COMMON_SUBCOMMANDS                                         \
+    BUILTIN("add", add_command, 1, MANY, "ttlt", "type ?arg ...?"), \
+    BUILTIN("info", info_command, 1, MANY, PURE, "type name"), \
+    BUILTIN("remove", remove_command, 1, MANY, "ttlt", "type ?arg ...?")
+
 static int trace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    static const Builtin subcommands[] = {
-        BUILTIN("add", add_command, 1, MANY, "ttlt", "type ?arg ...?"),
-        BUILTIN("info", info_command, 1, MANY, PURE, "type name"),
-        BUILTIN("remove", remove_command, 1, MANY, "ttlt", "type ?arg ...?"),
+    static const Builtin without_letters[] = {COMMON_SUBCOMMANDS, {0}};
+    static const Builtin with_letters[] = {
+        COMMON_SUBCOMMANDS,
         BUILTIN("variable", variable_command, 3, 3, TEXTS, "name ops command"),
         BUILTIN("vdelete", vdelete_command, 3, 3, TEXTS, "name ops command"),
         BUILTIN("vinfo", vinfo_command, 1, 1, PURE, "name"),
         {0},
     };
-    return builtin_dispatch(subcommands, "option", interp, objc, objv);
+    bool has_letters = !interp_follows(interp, RULE_NO_LETTER_TRACES);
+    return builtin_dispatch(has_letters ? with_letters : without_letters, "option", interp, objc, objv);
 }
 
 const Builtin trace_commands[] = {

@@ -1,8 +1,9 @@
 /* `array`. Elements come in the order of the hash table, which is stock Tcl's. */
-#include "commands/families.h"
+#include "commands/data/array.h"
 
 #include <stdlib.h>
 
+#include "commands/families.h"
 #include "interp/var_trace.h"
 #include "regexp/regexp.h"
 #include "text/glob.h"
@@ -11,8 +12,7 @@
 #include "value/list.h"
 #include "vm/merged.h"
 
-/* Runs the variable's `array` traces. `*found` is then the array's Var, or NULL if it is none. */
-static int find_array(Tcl_Interp *interp, Tcl_Obj *name, Var **found)
+int array_find(Tcl_Interp *interp, Tcl_Obj *name, Var **found)
 {
     Place place;
     *found = NULL;
@@ -29,14 +29,19 @@ static int find_array(Tcl_Interp *interp, Tcl_Obj *name, Var **found)
     return code;
 }
 
-static Array *require_array(Tcl_Interp *interp, Tcl_Obj *name)
+int array_refuse(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    return error_about(interp, "TCL LOOKUP ARRAY", obj_text(name), "\"%s\" isn't an array",
+                       obj_string(name));
+}
+
+Array *array_require(Tcl_Interp *interp, Tcl_Obj *name)
 {
     Var *var;
-    if (find_array(interp, name, &var) != TCL_OK)
+    if (array_find(interp, name, &var) != TCL_OK)
         return NULL;
     if (!var)
-        error_about(interp, "TCL LOOKUP ARRAY", obj_text(name), "\"%s\" isn't an array",
-                    obj_string(name));
+        array_refuse(interp, name);
     return var ? var->cell.array : NULL;
 }
 
@@ -119,7 +124,7 @@ static int names_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     static const char *const modes[] = {
         [MODE_EXACT] = "-exact", [MODE_GLOB] = "-glob", [MODE_REGEXP] = "-regexp", NULL};
     Var *var;
-    if (find_array(interp, objv[1], &var) != TCL_OK)
+    if (array_find(interp, objv[1], &var) != TCL_OK)
         return TCL_ERROR;
     int mode = objc == 4 ? choice_find(interp, objv[2], modes, "option") : MODE_GLOB;
     if (mode < 0)
@@ -181,7 +186,7 @@ static int get_traced(Tcl_Interp *interp, Tcl_Obj *name, Var *var, Tcl_Obj *patt
 static int get_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Var *var;
-    int code = find_array(interp, objv[1], &var);
+    int code = array_find(interp, objv[1], &var);
     if (code != TCL_OK || !var)
         return code;
     Tcl_Obj *pattern = objc > 2 ? objv[2] : NULL, *pairs = untraced_pairs(var, pattern);
@@ -220,14 +225,14 @@ static bool is_scalar(const Place *place)
     return cell_has_value(place->cell) || place->var->flags & VAR_ELEMENT;
 }
 
-static int make_array(Tcl_Interp *interp, const Place *place)
+int array_make(Tcl_Interp *interp, const Place *place, const char *action)
 {
     if (place->cell->tag == CELL_ARRAY)
         return TCL_OK;
     if (is_scalar(place))
-        place_error(interp, place, "array set", "variable isn't array", "TCL WRITE ARRAY");
+        place_error(interp, place, action, "variable isn't array", "TCL WRITE ARRAY");
     else if (place->var->flags & VAR_DEAD)
-        place_error(interp, place, "array set", "upvar refers to variable in deleted namespace",
+        place_error(interp, place, action, "upvar refers to variable in deleted namespace",
                     "TCL WRITE ARRAY");
     else
         var_make_array(place->var);
@@ -240,7 +245,7 @@ static int set_elements(Tcl_Interp *interp, const Place *place, Tcl_Obj *name, T
         return error_about(interp, "TCL LOOKUP VARNAME", obj_text(name),
                            "can't set \"%s\": variable isn't array", obj_string(name));
     if (is_scalar(place) && merged_is_running(interp))
-        return make_array(interp, place); /* which says what is wrong */
+        return array_make(interp, place, "array set"); /* which says what is wrong */
     if (pairs->typePtr == &dict_type && !pairs->bytes && dict_of(pairs)->count > 0)
         return set_from_dict(interp, name, dict_of(pairs));
     List *list = list_get(interp, pairs);
@@ -249,14 +254,14 @@ static int set_elements(Tcl_Interp *interp, const Place *place, Tcl_Obj *name, T
     if (list->count % 2 != 0)
         return error_set(interp, "TCL ARGUMENT FORMAT",
                          "list must have an even number of elements");
-    return list->count > 0 ? set_from_list(interp, name, list) : make_array(interp, place);
+    return list->count > 0 ? set_from_list(interp, name, list) : array_make(interp, place, "array set");
 }
 
 static int set_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     Var *var;
     Place place;
-    if (find_array(interp, objv[1], &var) != TCL_OK ||
+    if (array_find(interp, objv[1], &var) != TCL_OK ||
         !var_locate(interp, objv[1], NULL, LOCATE_CREATE | LOCATE_BOX | TCL_LEAVE_ERR_MSG, "set",
                     &place))
         return TCL_ERROR;
@@ -269,7 +274,7 @@ static int set_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
 static int unset_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Var *var;
-    int code = find_array(interp, objv[1], &var);
+    int code = array_find(interp, objv[1], &var);
     if (code != TCL_OK || !var)
         return code;
     if (objc == 2)
@@ -284,14 +289,14 @@ static int unset_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 static int exists_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     Var *var;
-    return find_array(interp, objv[1], &var) == TCL_OK ? result_set_int(interp, var != NULL)
+    return array_find(interp, objv[1], &var) == TCL_OK ? result_set_int(interp, var != NULL)
                                                        : TCL_ERROR;
 }
 
 static int size_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     Var *var;
-    if (find_array(interp, objv[1], &var) != TCL_OK)
+    if (array_find(interp, objv[1], &var) != TCL_OK)
         return TCL_ERROR;
     int64_t size = var ? var_count_elements(var->cell.array) : 0;
     if (size < 0) {
@@ -305,7 +310,7 @@ static int size_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
 
 static int statistics_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    Array *array = require_array(interp, objv[1]);
+    Array *array = array_require(interp, objv[1]);
     if (!array)
         return TCL_ERROR;
     char *report = Tcl_HashStats(&array->elements);
@@ -314,18 +319,22 @@ static int statistics_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *c
     return TCL_OK;
 }
 
-static int startsearch_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+void array_start_search(Array *array, ArraySearch *search)
 {
-    Array *array = require_array(interp, objv[1]);
-    if (!array)
-        return TCL_ERROR;
-    if (array->journal)
-        array->journal->recorder->array_searching(array->journal, array);
-    ArraySearch *search = NEW(ArraySearch);
+    var_array_will_change(array);
     search->next = array->searches;
     search->id = search->next ? search->next->id + 1 : 1;
     search->pending = Tcl_FirstHashEntry(&array->elements, &search->position);
     array->searches = search;
+}
+
+static int startsearch_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    Array *array = array_require(interp, objv[1]);
+    if (!array)
+        return TCL_ERROR;
+    ArraySearch *search = NEW(ArraySearch);
+    array_start_search(array, search);
     return result_set(interp, obj_format("s-%d-%s", search->id, obj_string(objv[1])));
 }
 
@@ -333,7 +342,7 @@ static int startsearch_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *
 static ArraySearch **find_search(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *token)
 {
     static const char code[] = "TCL LOOKUP ARRAYSEARCH";
-    Array *array = require_array(interp, name);
+    Array *array = array_require(interp, name);
     if (!array)
         return NULL;
     Text text = obj_text(token);
@@ -368,17 +377,19 @@ static int anymore_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *cons
     return link ? result_set_int(interp, has_more(*link)) : TCL_ERROR;
 }
 
+Tcl_Obj *array_next_name(ArraySearch *search)
+{
+    if (!has_more(search))
+        return NULL;
+    Tcl_Obj *name = name_of(var_of_entry(search->pending));
+    search->pending = Tcl_NextHashEntry(&search->position);
+    return name;
+}
+
 static int nextelement_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     ArraySearch **link = find_search(interp, objv[1], objv[2]);
-    if (!link)
-        return TCL_ERROR;
-    ArraySearch *search = *link;
-    if (!has_more(search))
-        return TCL_OK;
-    Tcl_Obj *name = name_of(var_of_entry(search->pending));
-    search->pending = Tcl_NextHashEntry(&search->position);
-    return result_set(interp, name);
+    return link ? result_set(interp, array_next_name(*link)) : TCL_ERROR;
 }
 
 static int donesearch_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -386,9 +397,7 @@ static int donesearch_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *c
     ArraySearch **link = find_search(interp, objv[1], objv[2]);
     if (!link)
         return TCL_ERROR;
-    ArraySearch *search = *link;
-    *link = search->next;
-    memory_free(search);
+    var_end_search(link);
     return TCL_OK;
 }
 

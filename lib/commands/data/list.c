@@ -4,6 +4,8 @@
  */
 #include "commands/families.h"
 
+#include <inttypes.h>
+
 #include "interp/var.h"
 #include "text/spelling.h"
 #include "value/chars.h"
@@ -23,8 +25,8 @@ static int list_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static int llength_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    const List *list = list_get(interp, objv[1]);
-    return list ? result_set_int(interp, (int64_t)list->count) : TCL_ERROR;
+    size_t count;
+    return list_count(interp, objv[1], &count) ? result_set_int(interp, (int64_t)count) : TCL_ERROR;
 }
 
 /* The indices of `lindex` or `lset`: the words themselves, or the items of the only word. */
@@ -50,10 +52,28 @@ static void path_close(const Path *path)
         list_release(path->held);
 }
 
+/* The item of a series is a number, which is a list of itself alone. */
+static int select_term(Tcl_Interp *interp, const Series *series, size_t count,
+                       Tcl_Obj *const indices[])
+{
+    int64_t position, inner;
+    if (index_get_far(interp, indices[0], series->count, &position) != TCL_OK)
+        return TCL_ERROR;
+    bool exists = (uint64_t)position < series->count;
+    for (size_t i = 1; i < count; i++) {
+        if (index_get(interp, indices[i], 1, &inner) != TCL_OK)
+            return TCL_ERROR;
+        exists = exists && inner == 0;
+    }
+    return result_set(interp, exists ? series_item(series, (size_t)position) : NULL);
+}
+
 /* Once the path leaves the list, the answer is empty, but the other indices are still checked. */
 static int select_item(Tcl_Interp *interp, Tcl_Obj *obj, const Path *path)
 {
     for (size_t i = 0; i < path->count; i++) {
+        if (obj && series_of(obj))
+            return select_term(interp, series_of(obj), path->count - i, path->indices + i);
         const List *list = obj ? list_get(interp, obj) : NULL;
         int64_t position;
         if ((obj && !list) ||
@@ -82,7 +102,9 @@ static int check_path(Tcl_Interp *interp, Tcl_Obj *obj, const Path *path)
         if ((obj && !list) || index_get(interp, path->indices[i], count, &position) != TCL_OK)
             return TCL_ERROR;
         if ((uint64_t)position > count)
-            return error_set(interp, "TCL OPERATION LSET BADINDEX", "list index out of range");
+            return interp_follows(interp, RULE_INDICES_IN_ERRORS)
+                       ? index_out_of_range(interp, path->indices[i])
+                       : error_set(interp, "TCL OPERATION LSET BADINDEX", "list index out of range");
         obj = (size_t)position < count ? list->items[position] : NULL;
     }
     return TCL_OK;
@@ -144,7 +166,7 @@ static int lset_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 /* Reads a list and two indices, as the items from `first` on that lie in both list and range. */
 static List *get_range(Tcl_Interp *interp, Tcl_Obj *const words[], size_t *first, size_t *count)
 {
-    List *list = list_get(interp, words[0]);
+    List *list = list_read(interp, words[0]);
     return list && index_get_range(interp, words + 1, list->count, first, count) == TCL_OK ? list
                                                                                            : NULL;
 }
@@ -152,6 +174,11 @@ static List *get_range(Tcl_Interp *interp, Tcl_Obj *const words[], size_t *first
 static int lrange_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     size_t first, count;
+    const Series *series = series_of(objv[1]);
+    if (series)
+        return index_get_far_range(interp, objv + 2, series->count, &first, &count) == TCL_OK
+                   ? result_set(interp, series_new_range(series, first, count))
+                   : TCL_ERROR;
     List *list = get_range(interp, objv + 1, &first, &count);
     if (!list)
         return TCL_ERROR;
@@ -162,12 +189,13 @@ static int lrange_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
     return list_cut(objv[1], first, count) ? result_set(interp, objv[1]) : error_shortage(interp);
 }
 
+/* For a value that list_read has read. */
 static int splice(Tcl_Interp *interp, Tcl_Obj *obj, size_t first, size_t removed, size_t count,
                   Tcl_Obj *const items[])
 {
     bool leaves_little =
         removed > count && list_is_sparse(list_of(obj), list_of(obj)->count - removed + count);
-    if (is_disposable(obj) && !leaves_little)
+    if (is_disposable(obj) && !leaves_little && !series_of(obj))
         return list_splice(obj, first, removed, count, items) ? result_set(interp, obj)
                                                               : error_shortage(interp);
     List *list = list_of(obj);
@@ -184,7 +212,7 @@ static int splice(Tcl_Interp *interp, Tcl_Obj *obj, size_t first, size_t removed
 
 static int linsert_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    const List *list = list_get(interp, objv[1]);
+    const List *list = list_read(interp, objv[1]);
     int64_t position;
     if (!list || index_get(interp, objv[2], list->count + 1, &position) != TCL_OK)
         return TCL_ERROR;
@@ -212,14 +240,14 @@ static int concat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
 static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     enum { ROUNDS_AT_ONCE = 1024 };
-    int times;
-    if (number_get_int(interp, objv[1], &times) != TCL_OK)
+    int64_t times;
+    if (index_get_count(interp, objv[1], &times) != TCL_OK)
         return TCL_ERROR;
     if (times < 0)
         return error_set(interp, "TCL OPERATION LREPEAT NEGARG",
-                         "bad count \"%d\": must be integer >= 0", times);
-    size_t width = objc - 2, total = (size_t)times * width;
-    if (total > LIST_LIMIT)
+                         "bad count \"%" PRId64 "\": must be integer >= 0", times);
+    size_t width = objc - 2, total;
+    if (__builtin_mul_overflow(times, width, &total) || total > LIST_LIMIT)
         return error_set(interp, "TCL MEMORY", "max length of a Tcl list (%zu elements) exceeded",
                          LIST_LIMIT);
     Tcl_Obj *repeated = list_try_new_sized(total);
@@ -241,6 +269,8 @@ static int lrepeat_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
 
 static int lreverse_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
+    if (series_of(objv[1]))
+        return result_set(interp, series_new_reversed(series_of(objv[1])));
     const List *list = list_get(interp, objv[1]);
     if (!list)
         return TCL_ERROR;
@@ -254,8 +284,21 @@ static int lreverse_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *con
     return result_set(interp, reversed);
 }
 
+/* The series is a copy, since a trace may convert the value. */
+static int assign_terms(Tcl_Interp *interp, Series series, size_t count, Tcl_Obj *const names[])
+{
+    for (size_t i = 0; i < count; i++)
+        if (!var_write(interp, names[i],
+                       i < series.count ? series_item(&series, i) : obj_new_empty()))
+            return TCL_ERROR;
+    size_t taken = size_min(count, series.count);
+    return result_set(interp, series_new_range(&series, taken, series.count - taken));
+}
+
 static int lassign_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    if (series_of(objv[1]))
+        return assign_terms(interp, *series_of(objv[1]), objc - 2, objv + 2);
     List *list = list_get(interp, objv[1]);
     if (!list)
         return TCL_ERROR;
@@ -279,8 +322,17 @@ static bool are_all_bytes(const List *list)
     return list->count > 0;
 }
 
+static int join_terms(Tcl_Interp *interp, const Series *series, Text separator)
+{
+    Buffer joined = {0};
+    series_join(&joined, series, separator);
+    return result_set_buffer(interp, &joined);
+}
+
 static int join_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
+    if (series_of(objv[1]))
+        return join_terms(interp, series_of(objv[1]), objc > 2 ? obj_text(objv[2]) : TEXT(" "));
     const List *list = list_get(interp, objv[1]);
     if (!list)
         return TCL_ERROR;

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/pass.h"
+#include "base/utf8.h"
 #include "interp/backtrace.h"
 #include "text/runs.h"
 #include "text/unicode.h"
@@ -12,7 +13,8 @@ static int parse_index(Tcl_Interp *interp, Tcl_Obj *word, Index *index)
 {
     if (index_parse(interp, word, index) != TCL_OK)
         return TCL_ERROR;
-    if (index->is_from_end ? index->offset <= 0 : index->offset >= 0)
+    bool is_too_far = interp_follows(interp, RULE_WIDE_INDICES) && index->offset > INT_MAX;
+    if (!is_too_far && (index->is_from_end ? index->offset <= 0 : index->offset >= 0))
         return TCL_OK;
     return error_set(interp, "TCL VALUE INDEXOUTOFRANGE",
                      "index \"%s\" cannot select an element from any list", obj_string(word));
@@ -41,17 +43,34 @@ int key_path_parse(Tcl_Interp *interp, Tcl_Obj *word, KeyPath *path)
     return TCL_OK;
 }
 
+COLD static void report_missing(Tcl_Interp *interp, Tcl_Obj *item, Index index, int64_t position)
+{
+    static const char code[] = "TCL OPERATION LSORT INDEXFAILED";
+    if (index.is_from_end && interp_follows(interp, RULE_INDICES_IN_ERRORS))
+        error_set(interp, code, "element end-%" PRId64 " missing from sublist \"%s\"",
+                  -index.offset, obj_string(item));
+    else
+        error_set(interp, code, "element %" PRId64 " missing from sublist \"%s\"", position,
+                  obj_string(item));
+}
+
+int key_parse_stride(Tcl_Interp *interp, Tcl_Obj *word, int64_t *stride)
+{
+    if (!word)
+        return error_set(interp, "TCL ARGUMENT MISSING",
+                         "\"-stride\" option must be followed by stride length");
+    return index_get_count(interp, word, stride);
+}
+
 Tcl_Obj *key_select_slowly(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path)
 {
     for (size_t i = 0; i < path.count; i++) {
-        const List *list = list_get(interp, item);
+        const List *list = list_read(interp, item);
         if (!list)
             return NULL;
         int64_t position = index_position(path.indices[i], list->count);
         if ((uint64_t)position >= list->count) {
-            error_set(interp, "TCL OPERATION LSORT INDEXFAILED",
-                      "element %" PRId64 " missing from sublist \"%s\"", position,
-                      obj_string(item));
+            report_missing(interp, item, path.indices[i], position);
             return NULL;
         }
         item = list->items[position];
@@ -165,6 +184,19 @@ int key_compare_proper(Text a, Text b)
     return order ? order : compare_sizes(a.length, b.length);
 }
 
+Tcl_Obj *key_with_zero_bytes(Tcl_Obj *key)
+{
+    enum { NUL_LEAD = 0xc0 };
+    Text text = obj_text(key);
+    if (!memchr(text.bytes, NUL_LEAD, text.length))
+        return key;
+    Buffer bytes = {0};
+    for (size_t i = 0; i < text.length && !interrupt_is_due_at(i); i++)
+        buffer_add_byte(&bytes, (unsigned char)text.bytes[i] == NUL_LEAD ? '\0' : text.bytes[i]);
+    obj_discard(key);
+    return obj_from_buffer(&bytes);
+}
+
 COLD static int compare_respelled(Text a, Text b)
 {
     Buffer left = {0}, right = {0};
@@ -182,6 +214,8 @@ int key_compare_slowly(KeyKind kind, Text a, Text b)
         return compare_as_dictionary(a, b);
     if (kind == KEY_NOCASE)
         return unicode_compare_ignoring_case(a, b);
+    if (language_follows(RULE_NUL_SORTS_FIRST))
+        return utf8_compare(a, b);
     return spelling_is_proper(a) && spelling_is_proper(b) ? key_compare_proper(a, b)
                                                           : compare_respelled(a, b);
 }

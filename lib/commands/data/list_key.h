@@ -17,6 +17,9 @@ typedef struct KeyPath {
 /* Replaces the path with the one that a word gives; with no word, reports that it is missing. */
 int key_path_parse(Tcl_Interp *interp, Tcl_Obj *word, KeyPath *path);
 
+/* The same for the value of -stride, which the caller checks. */
+int key_parse_stride(Tcl_Interp *interp, Tcl_Obj *word, int64_t *stride);
+
 Tcl_Obj *key_select_slowly(Tcl_Interp *interp, Tcl_Obj *item, KeyPath path);
 
 /* Lends the key within an item; or returns NULL with an error. */
@@ -92,8 +95,11 @@ ALWAYS_INLINE int key_compare(KeyKind kind, Text a, Text b)
 
 /*
  * KEY_ASCII for texts without stray bytes. It goes by bytes, which is by code point but for NUL:
- * that follows ASCII, as it does in Tcl.
+ * that follows ASCII, as it does in Tcl 8.6.
  */
 int key_compare_proper(Text a, Text b);
+
+/* In place of such a key, one that is only for comparing, and in which NUL comes first. */
+Tcl_Obj *key_with_zero_bytes(Tcl_Obj *key);
 
 #endif

@@ -20,7 +20,8 @@ typedef struct Search {
     Tcl_Interp *interp;
     Mode mode;
     KeyKind kind;
-    KeyPath path;
+    KeyPath path;          /* within the item that is compared */
+    size_t stride, offset; /* the size of a group, and the place of that item in it */
     bool wants_all, wants_items, wants_paths, ignores_case, is_negated, is_decreasing, bisects;
     Tcl_Obj *start;
     /* The pattern, in the form that the mode and the kind need. */
@@ -50,30 +51,52 @@ typedef enum SearchOption {
     OPTION_REGEXP,
     OPTION_SORTED,
     OPTION_START,
+    OPTION_STRIDE,
     OPTION_SUBINDICES,
 } SearchOption;
 
-static const char *const option_names[] = {
-    [OPTION_ALL] = "-all",
-    [OPTION_ASCII] = "-ascii",
-    [OPTION_BISECT] = "-bisect",
-    [OPTION_DECREASING] = "-decreasing",
-    [OPTION_DICTIONARY] = "-dictionary",
-    [OPTION_EXACT] = "-exact",
-    [OPTION_GLOB] = "-glob",
-    [OPTION_INCREASING] = "-increasing",
-    [OPTION_INDEX] = "-index",
-    [OPTION_INLINE] = "-inline",
-    [OPTION_INTEGER] = "-integer",
-    [OPTION_NOCASE] = "-nocase",
-    [OPTION_NOT] = "-not",
-    [OPTION_REAL] = "-real",
-    [OPTION_REGEXP] = "-regexp",
-    [OPTION_SORTED] = "-sorted",
-    [OPTION_START] = "-start",
-    [OPTION_SUBINDICES] = "-subindices",
-    NULL,
-};
+/* clang-format off */
+#define OPTIONS_BEFORE_STRIDE \
+    [OPTION_ALL] = "-all", \
+    [OPTION_ASCII] = "-ascii", \
+    [OPTION_BISECT] = "-bisect", \
+    [OPTION_DECREASING] = "-decreasing", \
+    [OPTION_DICTIONARY] = "-dictionary", \
+    [OPTION_EXACT] = "-exact", \
+    [OPTION_GLOB] = "-glob", \
+    [OPTION_INCREASING] = "-increasing", \
+    [OPTION_INDEX] = "-index", \
+    [OPTION_INLINE] = "-inline", \
+    [OPTION_INTEGER] = "-integer", \
+    [OPTION_NOCASE] = "-nocase", \
+    [OPTION_NOT] = "-not", \
+    [OPTION_REAL] = "-real", \
+    [OPTION_REGEXP] = "-regexp", \
+    [OPTION_SORTED] = "-sorted", \
+    [OPTION_START] = "-start"
+/* clang-format on */
+
+static int find_option(Tcl_Interp *interp, Tcl_Obj *word)
+{
+    static const char *const without_stride[] = {OPTIONS_BEFORE_STRIDE, "-subindices", NULL};
+    static const char *const with_stride[] = {OPTIONS_BEFORE_STRIDE, "-stride", "-subindices", NULL};
+    if (interp_follows(interp, RULE_SEARCH_STRIDES))
+        return choice_find(interp, word, with_stride, "option");
+    int option = choice_find(interp, word, without_stride, "option");
+    return option == OPTION_STRIDE ? OPTION_SUBINDICES : option;
+}
+
+static int parse_stride(Search *search, Tcl_Obj *word)
+{
+    int64_t stride = 0;
+    if (key_parse_stride(search->interp, word, &stride) != TCL_OK)
+        return TCL_ERROR;
+    if (stride < 1)
+        return error_set(search->interp, "TCL OPERATION LSEARCH BADSTRIDE",
+                         "stride length must be at least 1");
+    search->stride = (size_t)stride;
+    return TCL_OK;
+}
 
 /* `value` is the next word, if that is not the list. */
 static int apply_option(Search *search, SearchOption option, Tcl_Obj *value)
@@ -126,6 +149,8 @@ static int apply_option(Search *search, SearchOption option, Tcl_Obj *value)
         break;
     case OPTION_INDEX:
         return key_path_parse(search->interp, value, &search->path);
+    case OPTION_STRIDE:
+        return parse_stride(search, value);
     case OPTION_START:
         if (!(search->start = value))
             return error_set(search->interp, "TCL ARGUMENT MISSING", "missing starting index");
@@ -137,11 +162,11 @@ static int parse_options(Search *search, size_t count, Tcl_Obj *const words[])
 {
     static const char bad_mix[] = "TCL OPERATION LSEARCH BAD_OPTION_MIX";
     for (size_t i = 0; i < count; i++) {
-        int option = choice_find(search->interp, words[i], option_names, "option");
+        int option = find_option(search->interp, words[i]);
         if (option < 0 || apply_option(search, (SearchOption)option,
                                        i + 1 < count ? words[i + 1] : NULL) != TCL_OK)
             return TCL_ERROR;
-        i += option == OPTION_INDEX || option == OPTION_START;
+        i += option == OPTION_INDEX || option == OPTION_START || option == OPTION_STRIDE;
     }
     bool wants_others = search->wants_all || search->is_negated;
     if (search->wants_paths && search->path.count == 0)
@@ -298,9 +323,26 @@ ALWAYS_INLINE size_t skip_items(const Search *search, const List *list, size_t f
     }
 }
 
-/* The next match from `from` on, or -1. */
+NOINLINE static int find_next_group(const Search *search, const List *list, size_t from,
+                                    int64_t *found)
+{
+    *found = -1;
+    for (; from < list->count && *found < 0 && !interrupt_is_due(); from += search->stride) {
+        int order;
+        if (compare_item(search, search->mode, search->kind, list->items[from + search->offset],
+                         &order) != TCL_OK)
+            return TCL_ERROR;
+        if ((order == 0) != search->is_negated)
+            *found = (int64_t)from;
+    }
+    return TCL_OK;
+}
+
+/* The next match from `from` on, or -1. Both are positions at which a group starts. */
 ALWAYS_INLINE int find_next(const Search *search, const List *list, size_t from, int64_t *found)
 {
+    if (unlikely(search->stride > 1))
+        return find_next_group(search, list, from, found);
     bool is_exact = search->mode == MODE_EXACT;
     if (is_exact && search->path.count == 0 && !search->is_negated) {
         if (search->kind == KEY_INTEGER)
@@ -323,14 +365,16 @@ ALWAYS_INLINE int find_next(const Search *search, const List *list, size_t from,
 }
 
 /* The first of the equal items; or when bisecting, the last that is not after the pattern. */
-ALWAYS_INLINE int halve(const Search *search, KeyKind kind, const List *list, size_t from,
-                        int64_t *found)
+ALWAYS_INLINE int halve(const Search *search, KeyKind kind, size_t stride, const List *list,
+                        size_t from, int64_t *found)
 {
-    int64_t below = (int64_t)from - 1, above = (int64_t)list->count, equal = -1;
+    int64_t below = (int64_t)(from / stride) - 1, above = (int64_t)(list->count / stride);
+    int64_t equal = -1;
+    Tcl_Obj *const *items = list->items + search->offset;
     while (below + 1 < above) {
         int64_t middle = (below + above) >> 1;
         int order;
-        if (compare_item(search, MODE_SORTED, kind, list->items[middle], &order) != TCL_OK)
+        if (compare_item(search, MODE_SORTED, kind, items[(size_t)middle * stride], &order) != TCL_OK)
             return TCL_ERROR;
         if (order == 0)
             equal = middle;
@@ -339,33 +383,37 @@ ALWAYS_INLINE int halve(const Search *search, KeyKind kind, const List *list, si
         else
             above = middle;
     }
-    *found = search->bisects && equal < 0 ? below : equal;
+    int64_t group = search->bisects && equal < 0 ? below : equal;
+    *found = group < 0 ? -1 : group * (int64_t)stride;
     return TCL_OK;
 }
 
 static int find_sorted(const Search *search, const List *list, size_t from, int64_t *found)
 {
+    if (unlikely(search->stride > 1))
+        return halve(search, search->kind, search->stride, list, from, found);
     switch (search->kind) {
     case KEY_INTEGER:
-        return halve(search, KEY_INTEGER, list, from, found);
+        return halve(search, KEY_INTEGER, 1, list, from, found);
     case KEY_REAL:
-        return halve(search, KEY_REAL, list, from, found);
+        return halve(search, KEY_REAL, 1, list, from, found);
     case KEY_ASCII:
-        return halve(search, KEY_ASCII, list, from, found);
+        return halve(search, KEY_ASCII, 1, list, from, found);
     default:
-        return halve(search, search->kind, list, from, found);
+        return halve(search, search->kind, 1, list, from, found);
     }
 }
 
 /* The index of a match, or of none; with -subindices, the whole way to its key. */
 static Tcl_Obj *describe_position(const Search *search, const List *list, int64_t found)
 {
-    Tcl_Obj *index = number_new_int(found);
     if (!search->wants_paths)
-        return index;
+        return number_new_int(found);
+    found += found < 0 ? 0 : (int64_t)search->offset;
+    Tcl_Obj *index = number_new_int(found);
     Tcl_Obj *path = list_new(1, &index), *item = found < 0 ? NULL : list->items[found];
     for (size_t i = 0; i < search->path.count; i++) {
-        const List *sublist = item ? list_get(NULL, item) : NULL;
+        const List *sublist = item ? list_read(NULL, item) : NULL;
         int64_t position =
             index_position(search->path.indices[i], sublist ? sublist->count : list->count + 1);
         list_append(path, number_new_int(position));
@@ -374,15 +422,27 @@ static Tcl_Obj *describe_position(const Search *search, const List *list, int64_
     return path;
 }
 
+/* Lends the key of a match; or returns NULL with an error. */
+static Tcl_Obj *key_of(const Search *search, const List *list, int64_t found)
+{
+    return key_select(search->interp, list->items[(size_t)found + search->offset], search->path);
+}
+
 static int search_one(const Search *search, const List *list, size_t from)
 {
     int64_t found;
     if ((search->mode == MODE_SORTED ? find_sorted(search, list, from, &found)
                                      : find_next(search, list, from, &found)) != TCL_OK)
         return TCL_ERROR;
-    if (search->wants_items)
-        return result_set(search->interp, found < 0 ? NULL : list->items[found]);
-    return result_set(search->interp, describe_position(search, list, found));
+    if (!search->wants_items)
+        return result_set(search->interp, describe_position(search, list, found));
+    if (found < 0)
+        return result_set(search->interp, NULL);
+    if (search->wants_paths && interp_follows(search->interp, RULE_INLINE_SUBINDICES))
+        return result_set_or_fail(search->interp, key_of(search, list, found));
+    return result_set(search->interp, search->stride > 1
+                                          ? list_new(search->stride, list->items + found)
+                                          : list->items[found]);
 }
 
 /* Makes room in the list of matches for more than it has, and returns for how many in all. */
@@ -396,9 +456,15 @@ static int search_all(const Search *search, const List *list, size_t from)
 {
     Tcl_Obj *matches = list_new(0, NULL);
     size_t room = 0;
-    for (int64_t found; find_next(search, list, from, &found) == TCL_OK; from = (size_t)found + 1) {
+    bool wants_groups = search->stride > 1 && search->wants_items && !search->wants_paths;
+    for (int64_t found; find_next(search, list, from, &found) == TCL_OK;
+         from = (size_t)found + search->stride) {
         if (found < 0 || interrupt_spoiled())
             return result_set(search->interp, matches);
+        if (unlikely(wants_groups)) {
+            list_splice(matches, list_of(matches)->count, 0, search->stride, list->items + found);
+            continue;
+        }
         if (list_of(matches)->count == room)
             room = make_room(matches, list->count - (size_t)found);
         if (room == 0)
@@ -406,7 +472,7 @@ static int search_all(const Search *search, const List *list, size_t from)
         Tcl_Obj *match =
             search->wants_items ? list->items[found] : describe_position(search, list, found);
         if (search->wants_items && search->wants_paths)
-            match = key_select(search->interp, match, search->path);
+            match = key_of(search, list, found);
         if (!match)
             break;
         list_push(matches, match);
@@ -415,8 +481,30 @@ static int search_all(const Search *search, const List *list, size_t from)
     return TCL_ERROR;
 }
 
+/* With a stride, the first index chooses within the group, and leaves the path. */
+static int enter_groups(Search *search, const List *list)
+{
+    if (list->count % search->stride != 0)
+        return error_set(search->interp, "TCL OPERATION LSEARCH BADSTRIDE",
+                         "list size must be a multiple of the stride length");
+    KeyPath *path = &search->path;
+    if (path->count == 0)
+        return TCL_OK;
+    uint64_t offset = (uint64_t)index_position(*path->indices, search->stride);
+    if (offset >= search->stride)
+        return error_set(
+            search->interp, "TCL OPERATION LSEARCH BADINDEX",
+            "when used with \"-stride\", the leading \"-index\" value must be within the group");
+    search->offset = list->count > 0 ? (size_t)offset : 0;
+    path->count--;
+    memmove(path->indices, path->indices + 1, path->count * sizeof(Index));
+    return TCL_OK;
+}
+
 static int search_held(Search *search, const List *list, Tcl_Obj *pattern)
 {
+    if (search->stride > 1 && enter_groups(search, list) != TCL_OK)
+        return TCL_ERROR;
     int64_t start = 0;
     if (search->start && index_get(search->interp, search->start, list->count, &start) != TCL_OK)
         return TCL_ERROR;
@@ -424,6 +512,8 @@ static int search_held(Search *search, const List *list, Tcl_Obj *pattern)
     if (search->start && from >= list->count)
         return search->wants_all || search->wants_items ? TCL_OK
                                                         : result_set_int(search->interp, -1);
+    if (search->stride > 1)
+        from -= from % search->stride;
     if (read_pattern(search, pattern) != TCL_OK)
         return TCL_ERROR;
     return search->wants_all ? search_all(search, list, from) : search_one(search, list, from);
@@ -437,7 +527,7 @@ static int search_list(Search *search, Tcl_Obj *obj, Tcl_Obj *pattern)
         if (!search->regexp)
             return TCL_ERROR;
     }
-    List *list = list_get(search->interp, obj);
+    List *list = list_read(search->interp, obj);
     if (!list)
         return TCL_ERROR;
     int code = search_held(search, list_hold(list), pattern);
@@ -447,7 +537,7 @@ static int search_list(Search *search, Tcl_Obj *obj, Tcl_Obj *pattern)
 
 static int lsearch_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    Search search = {.interp = interp};
+    Search search = {.interp = interp, .stride = 1};
     int code = parse_options(&search, objc - 3, objv + 1);
     if (code == TCL_OK)
         code = search_list(&search, objv[objc - 2], objv[objc - 1]);

@@ -15,7 +15,7 @@ typedef struct Sort {
     KeyKind kind;
     KeyPath path;
     size_t stride;
-    bool ignores_case, is_decreasing, is_unique, wants_indices;
+    bool ignores_case, is_decreasing, is_unique, wants_indices, puts_nul_first;
     Tcl_Obj *command;
     Tcl_Obj *keys; /* a list with one for each group, unless the ranks are the keys */
     Tcl_Obj *call; /* a list of the command's words, and two places for keys */
@@ -55,11 +55,8 @@ static const char *const option_names[] = {
 
 static int parse_stride(Sort *sort, Tcl_Obj *word)
 {
-    int stride;
-    if (!word)
-        return error_set(sort->interp, "TCL ARGUMENT MISSING",
-                         "\"-stride\" option must be followed by stride length");
-    if (number_get_int(sort->interp, word, &stride) != TCL_OK)
+    int64_t stride = 0;
+    if (key_parse_stride(sort->interp, word, &stride) != TCL_OK)
         return TCL_ERROR;
     if (stride < 2)
         return error_set(sort->interp, "TCL OPERATION LSORT BADSTRIDE",
@@ -122,6 +119,8 @@ static int parse_options(Sort *sort, size_t count, Tcl_Obj *const words[])
     }
     if (sort->kind == KEY_ASCII && sort->ignores_case)
         sort->kind = KEY_NOCASE;
+    sort->puts_nul_first =
+        sort->kind == KEY_ASCII && interp_follows(sort->interp, RULE_NUL_SORTS_FIRST);
     return TCL_OK;
 }
 
@@ -186,6 +185,8 @@ static int rank_key(const Sort *sort, Tcl_Obj *key, uint64_t *rank)
         return key_rank(sort->interp, sort->kind, key, rank);
     if (sort->kind == KEY_ASCII)
         key = chars_spell_properly(key);
+    if (unlikely(sort->puts_nul_first))
+        key = key_with_zero_bytes(key);
     list_push(sort->keys, key);
     *rank = sort->kind == KEY_ASCII     ? sort_rank_of_text(obj_text(key))
             : sort->kind == KEY_COMMAND ? 0
@@ -263,7 +264,7 @@ static int lsort_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Sort sort = {.interp = interp, .stride = 1};
     int code = parse_options(&sort, objc - 2, objv + 1);
     if (code == TCL_OK)
-        code = sort_list(&sort, list_get(interp, objv[objc - 1]));
+        code = sort_list(&sort, list_read(interp, objv[objc - 1]));
     obj_discard(sort.keys);
     obj_discard(sort.call);
     memory_free(sort.path.indices);

@@ -111,7 +111,7 @@ static int lappend_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[
         return TCL_ERROR;
     Tcl_Obj *old, *list = NULL;
     if (objc == 3 && has_traces(&place) && merged_is_running(interp))
-        old = cell_has_value(place.cell) ? cell_box(place.cell) : NULL;
+        old = cell_has_value(place.cell) ? cell_box(place.cell) : var_default(place.var);
     else
         old = read_quietly(interp, place);
     if (!old) {
@@ -172,7 +172,7 @@ static int declare(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *value)
         return TCL_ERROR;
     place_hold(&place);
     int code = TCL_ERROR;
-    if (place.array) {
+    if (place.has_index) {
         place_error(interp, &place, "define", "name refers to an element in an array",
                     "TCL UPVAR LOCAL_ELEMENT");
     } else {
