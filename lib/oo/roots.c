@@ -96,15 +96,56 @@ static int variable_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tc
     return TCL_OK;
 }
 
-/* The name that a variable has once links are followed; `given` if it is in no namespace. */
-static Tcl_Obj *true_name(const Place *place, Tcl_Obj *given)
+static const Var *array_in(Namespace *ns, const Tcl_HashTable *elements)
 {
-    const Var *var = place->array ? place->array : place->var;
+    Tcl_HashSearch search;
+    HASH_FOR_EACH(entry, &ns->members[MEMBER_VARIABLE], &search) {
+        const Var *var = var_of_entry(entry);
+        if (var->cell.tag == CELL_ARRAY && &var->cell.array->elements == elements)
+            return var;
+        if (interrupt_is_due())
+            break;
+    }
+    return NULL;
+}
+
+/* An element does not know its array, so the namespaces are searched for that. It may be in none.
+ */
+static const Var *array_of_element(const Tcl_Interp *interp, const Var *element)
+{
+    Namespace **pending = NULL;
+    size_t count = 0;
+    const Var *found = NULL;
+    for (Namespace *ns = interp->global; ns && !found && !interrupt_is_due();
+         ns = count > 0 ? pending[--count] : NULL) {
+        found = array_in(ns, element->entry.tablePtr);
+        Tcl_HashTable *children = &ns->members[MEMBER_CHILD];
+        Namespace **grown = memory_try_grow(pending, (count + (size_t)children->numEntries + 1) *
+                                                         sizeof(Namespace *));
+        if (!grown)
+            break;
+        pending = grown;
+        Tcl_HashSearch search;
+        HASH_FOR_EACH(entry, children, &search)
+            pending[count++] = entry->clientData;
+    }
+    memory_free(pending);
+    return found;
+}
+
+/* The name that a variable has once links are followed; `given` if it is in no namespace. */
+static Tcl_Obj *true_name(const Tcl_Interp *interp, const Place *place, Tcl_Obj *given)
+{
+    const Var *array = place->array;
+    if (!array && place->var->flags & VAR_ELEMENT && place->var->flags & VAR_IN_TABLE &&
+        interp_follows(interp, RULE_OO_1_3))
+        array = array_of_element(interp, place->var);
+    const Var *var = array ? array : place->var;
     if (!(var->flags & VAR_IN_NAMESPACE) || !(var->flags & VAR_IN_TABLE))
         return given;
     Buffer name = {0};
     namespace_qualify(&name, var_namespace(var), text_of(hash_key(&var->entry)));
-    if (place->array)
+    if (array)
         buffer_format(&name, "(%s)", hash_key(&place->var->entry));
     return obj_from_buffer(&name);
 }
@@ -123,7 +164,7 @@ static int varname_method(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl
         var_locate(interp, full, NULL, TCL_NAMESPACE_ONLY | LOCATE_CREATE | TCL_LEAVE_ERR_MSG,
                    "refer to", &place);
     if (is_found) {
-        result_set(interp, true_name(&place, full));
+        result_set(interp, true_name(interp, &place, full));
         if (place.var->flags & VAR_IN_NAMESPACE)
             place.var->flags |= VAR_DECLARED;
         var_tidy(interp, place.var);
