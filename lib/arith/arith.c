@@ -196,6 +196,10 @@ static bool are_same(Tcl_Obj *a, Tcl_Obj *b)
 
 static int contains(Tcl_Interp *interp, Tcl_Obj *list_obj, Tcl_Obj *item, bool *is_found)
 {
+    if (series_of(list_obj)) {
+        *is_found = series_contains(series_of(list_obj), obj_text(item));
+        return TCL_OK;
+    }
     const List *list = list_get(interp, list_obj);
     if (!list)
         return TCL_ERROR;

@@ -146,14 +146,19 @@ static bool adopt_only_item(Tcl_Obj *list)
     return true;
 }
 
+static bool is_long_series(const Tcl_Obj *obj)
+{
+    return series_of(obj) && series_of(obj)->count > 1;
+}
+
 NumberKind number_convert(Tcl_Obj *obj)
 {
     if (obj->typePtr == &bignum_type)
         return NUMBER_BIG;
     if (number_is_disputed(obj) && keep_own_reading(obj))
         return kind_of_twin(obj->typePtr);
-    if (!obj->bytes &&
-        (obj->typePtr == &dict_type || (obj->typePtr == &list_type && list_of(obj)->count != 1)))
+    if (!obj->bytes && (obj->typePtr == &dict_type || is_long_series(obj) ||
+                        (obj->typePtr == &list_type && list_of(obj)->count != 1)))
         return NUMBER_NONE;
     if (!obj->bytes && obj->typePtr == &list_type && adopt_only_item(obj))
         return NUMBER_INT;
@@ -182,7 +187,7 @@ static bool is_not_space(char c)
 
 bool number_is_taken_for_list(Tcl_Obj *obj)
 {
-    if ((obj->typePtr == &list_type && list_of(obj)->count > 1) ||
+    if ((obj->typePtr == &list_type && list_of(obj)->count > 1) || is_long_series(obj) ||
         (obj->typePtr == &dict_type && dict_of(obj)->count > 0))
         return true;
     Text rest = obj_text(obj), trimmed = pass_trim(rest);
@@ -247,6 +252,8 @@ int number_expect_integer(Tcl_Interp *interp, Tcl_Obj *obj)
     const Tcl_ObjType *type = number_type(obj);
     if (type == &int_type || type == &bignum_type || type == &double_type)
         return number_check_integer(interp, obj);
+    if (is_long_series(obj))
+        return number_not_integer(interp, obj);
     Numeral numeral;
     NumberKind kind = numeral_parse(obj_text(obj), &numeral);
     if (kind == NUMBER_INT && install(obj, &numeral))
@@ -360,7 +367,7 @@ int number_get_boolean(Tcl_Interp *interp, Tcl_Obj *obj, bool *truth)
         *truth = real != 0;
         return code;
     }
-    if (!number_boolean_word(obj_text(obj), truth))
+    if (is_long_series(obj) || !number_boolean_word(obj_text(obj), truth))
         return expected(interp, "boolean value", obj);
     obj_set_type(obj, &boolean_type);
     obj->internalRep.wideValue = *truth;

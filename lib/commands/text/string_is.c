@@ -131,13 +131,19 @@ static int64_t list_failure(Text text)
     return -1;
 }
 
+static bool is_dict(Tcl_Obj *obj)
+{
+    if (series_of(obj))
+        return series_of(obj)->count % 2 == 0;
+    return obj->typePtr == &list_type ? list_of(obj)->count % 2 == 0 : dict_get(NULL, obj) != NULL;
+}
+
 static bool is_member(Tcl_Obj *obj, const Class *class, bool is_strict)
 {
     if (class->form == FORM_LIST)
-        return obj->typePtr == &dict_type || list_get(NULL, obj);
+        return obj->typePtr == &dict_type || series_of(obj) || list_get(NULL, obj);
     if (class->form == FORM_DICT)
-        return obj->typePtr == &list_type ? list_of(obj)->count % 2 == 0
-                                          : dict_get(NULL, obj) != NULL;
+        return is_dict(obj);
     if (obj->typePtr != &double_type && obj->typePtr != &bignum_type && obj_is_empty(obj))
         return !is_strict;
     if (class->form == FORM_CHARS)
