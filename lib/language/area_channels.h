@@ -9,8 +9,9 @@
     X(DRIVER_OPTIONS, "Files have -stat, terminals -closemode, -inputmode and -winsize, and sockets -keepalive and -nodelay.") \
     X(SERVER_OPTIONS, "socket -server takes -backlog, -reuseaddr and -reuseport.") \
     X(REFLECTED_TRUNCATE, "A reflected channel may have the method truncate, and be open in neither direction.") \
-    X(DISTINCT_ACCESS_MODES, "open refuses access modes that are repeated or contradict each other.") \
+    X(DISTINCT_ACCESS_MODES, "open refuses access modes that are repeated or contradict each other, with an error code.") \
     X(EXEC_ENCODING, "exec takes -encoding.") \
+    X(UTF8_SCRIPTS, "A script file with no byte-order mark or named encoding is UTF-8, and nothing else.") \
     X(SOURCE_NOPKG, "source takes -nopkg.") \
     X(LISTED_CHILDREN, "Child processes are kept in a table, for tcl::process.") \
     X(CHECKED_GZIP_HEADERS, "A gzip header's texts must be short and in Latin-1.") \
@@ -40,6 +41,7 @@
     X(conversion, "::tcl::encoding") \
     X(isbinary, "::tcl::chan") \
     X(subprocess, "::tcl") \
+    X(zlib_ensemble, "::") \
 
 #define LACKING_CHANNELS(X)
 

@@ -7,6 +7,7 @@
 #include "interp/outcome.h"
 #include "io/channel/channel.h"
 #include "thread/event_hooks.h"
+#include "value/bytes.h"
 #include "value/choice.h"
 #include "value/error.h"
 #include "value/list.h"
@@ -115,6 +116,18 @@ int64_t delegate_integer(Delegate *delegate, Reply *reply)
     reply->is_error = true;
     outcome_restore(interp, &saved);
     return 0;
+}
+
+bool delegate_gave_bytes(const Delegate *delegate, Reply *reply, const char *complaint)
+{
+    if (reply->is_error)
+        return false;
+    LANGUAGE_SCOPE(interp_language(delegate->interp));
+    if (bytes_expect(NULL, reply->value) || interrupt_spoiled())
+        return true;
+    obj_release(reply->value);
+    *reply = delegate_error(complaint);
+    return false;
 }
 
 int delegate_tell_channel(Tcl_Channel channel, Reply reply)

@@ -45,6 +45,9 @@ Reply delegate_error(const char *message);
 /* Turns a result that is no integer into an error. */
 int64_t delegate_integer(Delegate *delegate, Reply *reply);
 
+/* Turns a result that its language does not take for bytes into an error. False for any error. */
+bool delegate_gave_bytes(const Delegate *delegate, Reply *reply, const char *complaint);
+
 /* Each releases the reply, having passed on its error if it is one. They return a POSIX code. */
 int delegate_tell_channel(Tcl_Channel channel, Reply reply);
 

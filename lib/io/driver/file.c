@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "interp/backtrace.h"
@@ -20,11 +21,27 @@
 typedef struct File {
     Descriptor descriptor;
     int mode;
+    Terminal terminal;
 } File;
+
+const char *file_type_name(mode_t mode)
+{
+    static const struct {
+        mode_t type;
+        const char *name;
+    } types[] = {{S_IFREG, "file"},         {S_IFDIR, "directory"}, {S_IFCHR, "characterSpecial"},
+                 {S_IFBLK, "blockSpecial"}, {S_IFIFO, "fifo"},      {S_IFLNK, "link"},
+                 {S_IFSOCK, "socket"}};
+    for (size_t i = 0; i < COUNT_OF(types); i++)
+        if (types[i].type == (mode & S_IFMT))
+            return types[i].name;
+    return "unknown";
+}
 
 static int file_close(ClientData instance, Tcl_Interp *interp UNUSED)
 {
     File *file = instance;
+    serial_finish(&file->descriptor, &file->terminal);
     int error = descriptor_close(&file->descriptor);
     memory_free(file);
     return error;
@@ -82,6 +99,43 @@ static int file_truncate(ClientData instance, Tcl_WideInt length)
     return ftruncate(((File *)instance)->descriptor.fd, length) == 0 ? 0 : errno;
 }
 
+static int file_get_option(ClientData instance, Tcl_Interp *interp, const char *name,
+                           Tcl_DString *value)
+{
+    if (!name)
+        return TCL_OK;
+    bool has_stat = interp_follows(interp, RULE_DRIVER_OPTIONS);
+    if (!has_stat || !channel_is_option(name, "-stat"))
+        return Tcl_BadChannelOption(interp, name, has_stat ? "stat" : NULL);
+    struct stat status;
+    if (fstat(((File *)instance)->descriptor.fd, &status) != 0)
+        return native_fail(interp, "couldn't read file channel status");
+    const struct {
+        const char *key;
+        intmax_t number;
+    } fields[] = {{"dev", (intmax_t)status.st_dev},
+                  {"ino", (intmax_t)status.st_ino},
+                  {"nlink", (intmax_t)status.st_nlink},
+                  {"uid", status.st_uid},
+                  {"gid", status.st_gid},
+                  {"size", status.st_size},
+                  {"blocks", status.st_blocks},
+                  {"blksize", status.st_blksize},
+                  {"atime", status.st_atime},
+                  {"mtime", status.st_mtime},
+                  {"ctime", status.st_ctime},
+                  {"mode", status.st_mode}};
+    for (size_t i = 0; i < COUNT_OF(fields); i++) {
+        char digits[NUMERAL_SIZE];
+        numeral_format_int(fields[i].number, digits);
+        Tcl_DStringAppendElement(value, fields[i].key);
+        Tcl_DStringAppendElement(value, digits);
+    }
+    Tcl_DStringAppendElement(value, "type");
+    Tcl_DStringAppendElement(value, file_type_name(status.st_mode));
+    return TCL_OK;
+}
+
 static const Tcl_ChannelType file_type = {
     .typeName = "file",
     .version = TCL_CHANNEL_VERSION_5,
@@ -89,6 +143,7 @@ static const Tcl_ChannelType file_type = {
     .inputProc = file_input,
     .outputProc = file_output,
     .seekProc = file_seek,
+    .getOptionProc = file_get_option,
     .watchProc = file_watch,
     .getHandleProc = file_get_handle,
     .close2Proc = file_close_side,
@@ -100,13 +155,15 @@ static const Tcl_ChannelType file_type = {
 static int terminal_set_option(ClientData instance, Tcl_Interp *interp, const char *name,
                                const char *value)
 {
-    return serial_set_option(&((File *)instance)->descriptor, interp, name, value);
+    File *file = instance;
+    return serial_set_option(&file->descriptor, &file->terminal, interp, name, value);
 }
 
 static int terminal_get_option(ClientData instance, Tcl_Interp *interp, const char *name,
                                Tcl_DString *value)
 {
-    return serial_get_option(&((File *)instance)->descriptor, interp, name, value);
+    const File *file = instance;
+    return serial_get_option(&file->descriptor, &file->terminal, interp, name, value);
 }
 
 static const Tcl_ChannelType terminal_type = {
@@ -181,13 +238,27 @@ int Tcl_CreatePipe(Tcl_Interp *interp, Tcl_Channel *reader, Tcl_Channel *writer,
 
 /* Access modes */
 
+static const char *mode_error_code(const Tcl_Interp *interp)
+{
+    return interp_follows(interp, RULE_DISTINCT_ACCESS_MODES) ? "TCL OPENMODE INVALID" : NULL;
+}
+
+static int refuse_repetition(Tcl_Interp *interp, const char *word, bool is_direction)
+{
+    if (is_direction)
+        return error_set(
+            interp, mode_error_code(interp),
+            "invalid access mode \"%s\": modes RDONLY, RDWR, and WRONLY cannot be combined", word);
+    return error_set(interp, mode_error_code(interp), "access mode \"%s\" repeated", word);
+}
+
 static int parse_letters(Tcl_Interp *interp, const char *text, Access *access)
 {
     bool is_both = strchr(text, '+') != NULL;
     access->is_binary = strchr(text, 'b') != NULL;
     access->starts_at_end = *text == 'a';
     if (!strchr("rwa", *text) || strlen(text) != 1U + is_both + access->is_binary)
-        return error_set(interp, NULL, "illegal access mode \"%s\"", text);
+        return error_set(interp, mode_error_code(interp), "illegal access mode \"%s\"", text);
     access->flags = is_both ? O_RDWR : *text == 'r' ? O_RDONLY : O_WRONLY;
     if (*text == 'w')
         access->flags |= O_CREAT | O_TRUNC;
@@ -206,16 +277,20 @@ static int parse_words(Tcl_Interp *interp, const List *words, Access *access)
                  {"EXCL", O_EXCL},     {"NOCTTY", O_NOCTTY}, {"NONBLOCK", O_NONBLOCK},
                  {"TRUNC", O_TRUNC}};
     enum { DIRECTION_COUNT = 3 };
-    bool has_direction = false;
+    bool has_direction = false, is_given[COUNT_OF(known)] = {false};
     for (size_t i = 0; i < words->count; i++) {
         size_t row = 0;
         while (row < COUNT_OF(known) && !obj_is(words->items[i], known[row].name))
             row++;
         if (row == COUNT_OF(known))
-            return error_set(interp, NULL,
+            return error_set(interp, mode_error_code(interp),
                              "invalid access mode \"%s\": must be RDONLY, WRONLY, RDWR, APPEND, "
                              "BINARY, CREAT, EXCL, NOCTTY, NONBLOCK, or TRUNC",
                              obj_string(words->items[i]));
+        if ((row < DIRECTION_COUNT ? has_direction : is_given[row]) &&
+            interp_follows(interp, RULE_DISTINCT_ACCESS_MODES))
+            return refuse_repetition(interp, known[row].name, row < DIRECTION_COUNT);
+        is_given[row] = true;
         if (row < DIRECTION_COUNT) {
             access->flags &= ~O_ACCMODE;
             has_direction = true;

@@ -2,6 +2,8 @@
 #ifndef HEDDLE_IO_DRIVER_FILE_H
 #define HEDDLE_IO_DRIVER_FILE_H
 
+#include <sys/types.h>
+
 #include <tcl.h>
 
 #include "platform/common.h"
@@ -19,5 +21,8 @@ int file_channel_directions(Access access);
 
 /* A new channel; or NULL, with errno and an error. */
 Tcl_Channel file_channel_open(Tcl_Interp *interp, Tcl_Obj *path, Access access, int permissions);
+
+/* As `file type` has it. */
+const char *file_type_name(mode_t mode);
 
 #endif

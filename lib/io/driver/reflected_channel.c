@@ -20,21 +20,21 @@ typedef enum Method {
     INITIALIZE,
     READ,
     SEEK,
+    TRUNCATE,
     WATCH,
     WRITE
 } Method;
 
-static const char *const method_names[] = {[BLOCKING] = "blocking",
-                                           [CGET] = "cget",
-                                           [CGETALL] = "cgetall",
-                                           [CONFIGURE] = "configure",
-                                           [FINALIZE] = "finalize",
-                                           [INITIALIZE] = "initialize",
-                                           [READ] = "read",
-                                           [SEEK] = "seek",
-                                           [WATCH] = "watch",
-                                           [WRITE] = "write",
-                                           NULL};
+/* clang-format off */
+#define METHOD_NAMES(truncate)                                                                \
+    {[BLOCKING] = "blocking", [CGET] = "cget", [CGETALL] = "cgetall", [CONFIGURE] = "configure", \
+     [FINALIZE] = "finalize", [INITIALIZE] = "initialize", [READ] = "read", [SEEK] = "seek",   \
+     [TRUNCATE] = (truncate), [WATCH] = "watch", [WRITE] = "write", NULL}
+/* clang-format on */
+
+/* An empty name is no choice. */
+static const char *const all_methods[] = METHOD_NAMES("truncate");
+static const char *const fewer_methods[] = METHOD_NAMES("");
 
 typedef struct Reflected {
     Tcl_ChannelType type; /* without the procedures for methods that it lacks */
@@ -71,7 +71,7 @@ static int reflected_input(ClientData instance, char *bytes, int room, int *erro
 {
     const Reflected *reflected = instance;
     Reply reply = delegate_call(reflected->delegate, READ, number_new_int(room), NULL);
-    if (reply.is_error)
+    if (!delegate_gave_bytes(reflected->delegate, &reply, "read delivered nonbyte result"))
         return fail_transfer(reflected, reply, error);
     const Bytes *data = bytes_get(reply.value);
     int count = data && data->length <= (size_t)room ? (int)data->length : -1;
@@ -118,6 +118,13 @@ static Tcl_WideInt reflected_wide_seek(ClientData instance, Tcl_WideInt offset, 
 static int reflected_seek(ClientData instance, long offset, int whence, int *error)
 {
     return (int)reflected_wide_seek(instance, offset, whence, error);
+}
+
+static int reflected_truncate(ClientData instance, Tcl_WideInt length)
+{
+    const Reflected *reflected = instance;
+    return delegate_tell_channel(reflected->layer, delegate_call(reflected->delegate, TRUNCATE,
+                                                                 number_new_int(length), NULL));
 }
 
 static void reflected_watch(ClientData instance, int mask)
@@ -201,6 +208,7 @@ static Tcl_ChannelType type_for(const Delegate *delegate)
         .watchProc = reflected_watch,
         .blockModeProc = delegate_has(delegate, BLOCKING) ? reflected_set_mode : NULL,
         .wideSeekProc = delegate_has(delegate, SEEK) ? reflected_wide_seek : NULL,
+        .truncateProc = delegate_has(delegate, TRUNCATE) ? reflected_truncate : NULL,
     };
 }
 
@@ -223,10 +231,15 @@ static int parse_directions(Tcl_Interp *interp, Tcl_Obj *words, const char *what
 
 int reflected_create(Tcl_Interp *interp, Tcl_Obj *mode, Tcl_Obj *prefix)
 {
-    int mask = parse_directions(interp, mode, "mode");
-    Delegate *delegate = mask ? delegate_start(interp, prefix, "rc", mask, method_names,
-                                               1 << INITIALIZE | 1 << FINALIZE | 1 << WATCH)
-                              : NULL;
+    bool is_extended = interp_follows(interp, RULE_REFLECTED_TRUNCATE);
+    const List *directions = is_extended ? list_get(NULL, mode) : NULL;
+    bool has_none = directions && directions->count == 0;
+    int mask = has_none ? 0 : parse_directions(interp, mode, "mode");
+    if (!mask && !has_none)
+        return TCL_ERROR;
+    Delegate *delegate =
+        delegate_start(interp, prefix, "rc", mask, is_extended ? all_methods : fewer_methods,
+                       1 << INITIALIZE | 1 << FINALIZE | 1 << WATCH);
     if (!delegate)
         return TCL_ERROR;
     if (mask & TCL_READABLE && !delegate_has(delegate, READ))

@@ -29,11 +29,14 @@ static Reply call(const Transform *transform, Method method, const char *bytes, 
                          NULL);
 }
 
+static const char not_bytes[] = "transform delivered nonbyte result";
+
 /* These two release the reply, and return a POSIX code. */
 static int pass_up(const Transform *transform, Reply reply)
 {
     /* Popping a transform discards the input that it has made. */
-    if (reply.is_error || transform->layer->is_retired)
+    if (transform->layer->is_retired ||
+        !delegate_gave_bytes(transform->delegate, &reply, not_bytes))
         return delegate_tell_channel(transform->layer, reply);
     const Bytes *data = bytes_get(reply.value);
     bool is_kept = data && queue_add(&transform->layer->unread,
@@ -44,7 +47,7 @@ static int pass_up(const Transform *transform, Reply reply)
 
 static int pass_down(const Transform *transform, Reply reply)
 {
-    if (reply.is_error)
+    if (!delegate_gave_bytes(transform->delegate, &reply, not_bytes))
         return delegate_tell_channel(transform->layer, reply);
     /* A copy, since scripts further down may convert the value. */
     const Bytes *data = bytes_get(reply.value);

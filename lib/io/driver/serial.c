@@ -1,13 +1,14 @@
 #include "io/driver/serial.h"
 
+#include <poll.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <sys/ioctl.h>
-#include <termios.h>
 
 #include "base/utf8.h"
 #include "interp/result.h"
 #include "io/channel/channel.h"
+#include "io/event/wait.h"
 #include "value/error.h"
 #include "value/list.h"
 
@@ -51,6 +52,87 @@ void serial_prepare(int fd)
     settings.c_cc[VMIN] = 1;
     settings.c_cc[VTIME] = 0;
     tcsetattr(fd, TCSANOW, &settings);
+}
+
+static void drain(int fd)
+{
+    int waiting = 0;
+    while (ioctl(fd, TIOCOUTQ, &waiting) == 0 && waiting > 0 && !interrupt_end_wait())
+        poll(NULL, 0, WAIT_SLICE / MILLISECOND);
+}
+
+void serial_finish(const Descriptor *port, const Terminal *terminal)
+{
+    if (terminal->close_mode == CLOSE_DISCARD)
+        tcflush(port->fd, TCIOFLUSH);
+    else if (terminal->close_mode == CLOSE_DRAIN)
+        drain(port->fd);
+    if (terminal->must_reset)
+        tcsetattr(port->fd, TCSANOW, &terminal->original);
+}
+
+/* A rollback sets them with no interpreter, and may be made from one of the other version. */
+static bool is_new_option(const Tcl_Interp *interp, const char *name, const char *option)
+{
+    return channel_is_option(name, option) &&
+           (!interp || interp_follows(interp, RULE_DRIVER_OPTIONS));
+}
+
+/* The first of `count` names that the value starts, in any case; or `count`. */
+static size_t find_mode(Tcl_Obj *value, const char *const names[], size_t count)
+{
+    Text text = obj_text(value);
+    size_t found = 0;
+    while (found < count &&
+           (text.length == 0 || strncasecmp(text.bytes, names[found], text.length) != 0))
+        found++;
+    return found;
+}
+
+static const char *const close_modes[] = {
+    [CLOSE_DEFAULT] = "default", [CLOSE_DISCARD] = "discard", [CLOSE_DRAIN] = "drain"};
+
+static int set_close_mode(Tcl_Interp *interp, Terminal *terminal, Tcl_Obj *value)
+{
+    size_t mode = find_mode(value, close_modes, COUNT_OF(close_modes));
+    if (mode == COUNT_OF(close_modes))
+        return error_set(interp, bad_value,
+                         "bad mode \"%s\" for -closemode: must be default, discard, or drain",
+                         obj_string(value));
+    terminal->close_mode = (CloseMode)mode;
+    return TCL_OK;
+}
+
+enum { INPUT_NORMAL, INPUT_PASSWORD, INPUT_RAW, INPUT_RESET };
+static const char *const input_modes[] = {"normal", "password", "raw", "reset"};
+
+static int set_input_mode(Tcl_Interp *interp, Terminal *terminal, struct termios *settings,
+                          Tcl_Obj *value)
+{
+    enum { COOKED_INPUT = BRKINT | ICRNL | IXON, EDITING = ICANON | ISIG | IEXTEN };
+    size_t mode = find_mode(value, input_modes, COUNT_OF(input_modes));
+    if (mode == COUNT_OF(input_modes))
+        return error_set(interp, bad_value,
+                         "bad mode \"%s\" for -inputmode: must be normal, password, raw, or reset",
+                         obj_string(value));
+    if (!terminal->must_reset)
+        terminal->original = *settings;
+    terminal->must_reset = mode != INPUT_RESET;
+    if (mode == INPUT_RESET) {
+        *settings = terminal->original;
+    } else if (mode == INPUT_RAW) {
+        settings->c_iflag &= ~(tcflag_t)(COOKED_INPUT | IGNBRK | PARMRK | ISTRIP | INLCR | IGNCR);
+        settings->c_oflag &= ~(tcflag_t)OPOST;
+        settings->c_lflag &= ~(tcflag_t)(EDITING | ECHO | ECHONL);
+        settings->c_cc[VMIN] = 1;
+        settings->c_cc[VTIME] = 0;
+    } else {
+        settings->c_iflag |= COOKED_INPUT;
+        settings->c_oflag |= OPOST;
+        settings->c_lflag &= ~(tcflag_t)ECHO;
+        settings->c_lflag |= EDITING | ECHONL | (mode == INPUT_NORMAL ? ECHO : 0);
+    }
+    return TCL_OK;
 }
 
 /* Takes the nearest speed that the system has. */
@@ -165,8 +247,8 @@ static int set_lines(Tcl_Interp *interp, int fd, Tcl_Obj *value)
     return TCL_OK;
 }
 
-static int change_settings(Tcl_Interp *interp, struct termios *settings, const char *name,
-                           Tcl_Obj *value)
+static int change_settings(Tcl_Interp *interp, Terminal *terminal, struct termios *settings,
+                           const char *name, Tcl_Obj *value)
 {
     if (channel_is_option(name, "-mode"))
         return set_mode(interp, settings, value);
@@ -176,16 +258,24 @@ static int change_settings(Tcl_Interp *interp, struct termios *settings, const c
         return set_flow_chars(interp, settings, value);
     if (channel_is_option(name, "-timeout"))
         return set_timeout(interp, settings, value);
-    return Tcl_BadChannelOption(interp, name, "mode handshake timeout ttycontrol xchar");
+    if (is_new_option(interp, name, "-closemode"))
+        return set_close_mode(interp, terminal, value);
+    if (is_new_option(interp, name, "-inputmode"))
+        return set_input_mode(interp, terminal, settings, value);
+    return Tcl_BadChannelOption(interp, name,
+                                interp_follows(interp, RULE_DRIVER_OPTIONS)
+                                    ? "closemode inputmode mode handshake timeout ttycontrol xchar"
+                                    : "mode handshake timeout ttycontrol xchar");
 }
 
-static int change(Descriptor *port, Tcl_Interp *interp, const char *name, Tcl_Obj *value)
+static int change(Descriptor *port, Terminal *terminal, Tcl_Interp *interp, const char *name,
+                  Tcl_Obj *value)
 {
     if (channel_is_option(name, "-ttycontrol") && strlen(name) > 2)
         return set_lines(interp, port->fd, value);
     struct termios settings = {0};
     tcgetattr(port->fd, &settings);
-    int code = change_settings(interp, &settings, name, value);
+    int code = change_settings(interp, terminal, &settings, name, value);
     if (code != TCL_OK)
         return code;
     tcsetattr(port->fd, TCSADRAIN, &settings); /* a port takes what it can; a query tells */
@@ -193,10 +283,11 @@ static int change(Descriptor *port, Tcl_Interp *interp, const char *name, Tcl_Ob
     return TCL_OK;
 }
 
-int serial_set_option(Descriptor *port, Tcl_Interp *interp, const char *name, const char *value)
+int serial_set_option(Descriptor *port, Terminal *terminal, Tcl_Interp *interp, const char *name,
+                      const char *value)
 {
     Tcl_Obj *word = obj_hold(obj_new_string(value));
-    int code = change(port, interp, name, word);
+    int code = change(port, terminal, interp, name, word);
     obj_release(word);
     return code;
 }
@@ -223,7 +314,8 @@ static Tcl_Obj *new_char(cc_t byte)
 }
 
 /* NULL if there is no such option. */
-static Tcl_Obj *query(const Descriptor *port, const char *name)
+static Tcl_Obj *query(const Descriptor *port, const Terminal *terminal, const Tcl_Interp *interp,
+                      const char *name)
 {
     struct termios settings = {0};
     tcgetattr(port->fd, &settings);
@@ -239,6 +331,17 @@ static Tcl_Obj *query(const Descriptor *port, const char *name)
         return obj_format("%d %d", in + Tcl_InputBuffered(port->channel),
                           out + Tcl_OutputBuffered(port->channel));
     }
+    if (is_new_option(interp, name, "-closemode"))
+        return obj_new_string(close_modes[terminal->close_mode]);
+    if (is_new_option(interp, name, "-inputmode"))
+        return obj_new_string(input_modes[!(settings.c_lflag & ICANON) ? INPUT_RAW
+                                          : settings.c_lflag & ECHO    ? INPUT_NORMAL
+                                                                       : INPUT_PASSWORD]);
+    if (is_new_option(interp, name, "-winsize")) {
+        struct winsize size = {0};
+        ioctl(port->fd, TIOCGWINSZ, &size);
+        return obj_format("%d %d", size.ws_col, size.ws_row);
+    }
     if (!channel_is_option(name, "-ttystatus"))
         return NULL;
     int lines = 0;
@@ -247,14 +350,19 @@ static Tcl_Obj *query(const Descriptor *port, const char *name)
                       !!(lines & TIOCM_RNG), !!(lines & TIOCM_CD));
 }
 
-int serial_get_option(const Descriptor *port, Tcl_Interp *interp, const char *name,
-                      Tcl_DString *value)
+int serial_get_option(const Descriptor *port, const Terminal *terminal, Tcl_Interp *interp,
+                      const char *name, Tcl_DString *value)
 {
-    static const char *const listed[] = {"-mode", "-xchar"};
-    for (size_t i = 0; i < (name ? 1 : COUNT_OF(listed)); i++) {
-        Tcl_Obj *answer = query(port, name ? name : listed[i]);
+    enum { NEW_COUNT = 2 };
+    static const char *const listed[] = {"-closemode", "-inputmode", "-mode", "-xchar"};
+    bool has_new = interp_follows(interp, RULE_DRIVER_OPTIONS);
+    for (size_t i = name || has_new ? 0 : NEW_COUNT; i < (name ? 1 : COUNT_OF(listed)); i++) {
+        Tcl_Obj *answer = query(port, terminal, interp, name ? name : listed[i]);
         if (!answer)
-            return Tcl_BadChannelOption(interp, name, "mode queue ttystatus xchar");
+            return Tcl_BadChannelOption(
+                interp, name,
+                has_new ? "closemode inputmode mode queue ttystatus winsize xchar"
+                        : "mode queue ttystatus xchar");
         if (name) {
             Tcl_DStringAppend(value, obj_string(answer), -1);
         } else {

@@ -57,6 +57,12 @@ static void read_chars(Table *table, const Charset *charset, iconv_t decoder)
             for (unsigned trail = '!'; trail <= last; trail++)
                 read_code(table, charset, decoder, (uint16_t)(lead << 8 | trail));
         bool is_unused = !is_double && !table->chars.pages[lead] && answer != ANSWER_FOUND;
+        /* In sets of several bytes, iconv passes on controls that are no part of them. */
+        if (charset->width == WIDTH_MIXED && lead - FIRST_GAP < GAP_COUNT &&
+            mapping_get(&table->chars, lead) == lead) {
+            table_set(table, &table->chars, (uint16_t)lead, 0);
+            is_unused = true;
+        }
         if (is_unused && lead == 0x7f)
             table_set(table, &table->chars, (uint16_t)lead, (uint16_t)lead);
         else if (is_unused && lead - FIRST_GAP < GAP_COUNT)

@@ -93,19 +93,27 @@ static bool decode_wide(Text file, size_t size, bool is_big_endian, Buffer *scri
     return at == end || *at == END_OF_SCRIPT;
 }
 
-static int decode_as(Tcl_Interp *interp, const char *name, Text file, Buffer *script)
+static int decode_as(Tcl_Interp *interp, const char *name, const char *encoding, Text file,
+                     Buffer *script)
 {
-    Tcl_Encoding token = encoding_get(interp, name);
+    Tcl_Encoding token = encoding_get(interp, encoding);
     if (!token)
         return TCL_ERROR;
+    Profile profile =
+        interp_follows(interp, RULE_ENCODING_PROFILES) ? PROFILE_STRICT : PROFILE_NONE;
     Buffer decoded = {0};
-    encoding_convert(encoding_of(token), encoding_of(token)->decode, file, &decoded);
+    size_t fault = encoding_decode(encoding_of(token), profile, file, &decoded);
     Text text = buffer_text(&decoded);
     skip_mark(&text, TEXT("\xef\xbb\xbf"));
-    buffer_add(script, before_end_of_script(text));
+    Text wanted = before_end_of_script(text);
+    bool is_whole = fault == NO_FAULT || wanted.length < text.length;
+    buffer_add(script, wanted);
     buffer_free(&decoded);
     Tcl_FreeEncoding(token);
-    return TCL_OK;
+    if (is_whole)
+        return TCL_OK;
+    errno = EILSEQ;
+    return native_fail(interp, "couldn't read file \"%s\"", name);
 }
 
 static int refuse(Tcl_Interp *interp, const char *name, const char *reason)
@@ -138,7 +146,10 @@ static int decode_unaided(Tcl_Interp *interp, const char *name, Text file, Buffe
         return refuse(interp, name, "it is a binary file, not a script");
     Text text = before_end_of_script(file);
     if (!utf8_is_ascii(text) || memchr(text.bytes, 0, text.length))
-        return decode_as(interp, likely_encoding(text), text, script);
+        return decode_as(interp, name,
+                         interp_follows(interp, RULE_UTF8_SCRIPTS) ? "utf-8"
+                                                                   : likely_encoding(text),
+                         text, script);
     buffer_add(script, text);
     return TCL_OK;
 }
@@ -146,7 +157,7 @@ static int decode_unaided(Tcl_Interp *interp, const char *name, Text file, Buffe
 Tcl_Obj *script_file_decode(Tcl_Interp *interp, const char *name, Text file, const char *encoding)
 {
     Buffer script = {0};
-    int code = encoding ? decode_as(interp, encoding, file, &script)
+    int code = encoding ? decode_as(interp, name, encoding, file, &script)
                         : decode_unaided(interp, name, file, &script);
     if (code != TCL_OK || error_if_spoiled(interp) != TCL_OK) {
         buffer_free(&script);

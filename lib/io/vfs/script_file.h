@@ -1,7 +1,8 @@
 /*
  * Script files, read the same way under every locale. With no encoding named, a byte-order mark
  * tells UTF-8, UTF-16 or UTF-32; any other file is UTF-8 if it is mostly valid as that, and
- * Windows-1252 if not. Lines may end in LF, CRLF or CR, and a ^Z ends the script.
+ * Windows-1252 if not. For Tcl 9 it must be valid UTF-8, or valid in the encoding that is named.
+ * Lines may end in LF, CRLF or CR, and a ^Z ends the script.
  */
 #ifndef HEDDLE_IO_VFS_SCRIPT_FILE_H
 #define HEDDLE_IO_VFS_SCRIPT_FILE_H

@@ -1,6 +1,7 @@
 #include "packages/zlib/flate.h"
 
 #include "base/utf8.h"
+#include "thread/ownership.h"
 #include "value/bytes.h"
 #include "value/choice.h"
 #include "value/dict.h"
@@ -9,6 +10,8 @@
 
 enum {
     HEADER_TEXT_LIMIT = 4096, /* that is kept of a name or a comment that is read */
+    LONGEST_COMMENT = 254,    /* that Tcl 9 writes */
+    LONGEST_NAME = 4094,
     UNKNOWN_SYSTEM = 255,
     SLICE = 256 << 10,
     SEARCHING_SLICE = 8 << 10, /* for the levels that search hard for repeats */
@@ -44,6 +47,28 @@ Text flate_bytes_of(Tcl_Obj *obj)
     return bytes ? (Text){(const char *)bytes->data, bytes->length} : TEXT("");
 }
 
+bool flate_expect_bytes(Tcl_Interp *interp, Tcl_Obj *obj)
+{
+    return !obj || !interp_follows(interp, RULE_STRICT_BYTES) || bytes_expect(interp, obj);
+}
+
+static int check_header_text(Tcl_Interp *interp, Tcl_Obj *value, const char *what, size_t limit)
+{
+    if (!value || !interp_follows(interp, RULE_CHECKED_GZIP_HEADERS))
+        return TCL_OK;
+    Text text = obj_text(value);
+    size_t count = 0;
+    for (const char *at = text.bytes; at < text_end(text); count++) {
+        uint32_t c;
+        at += utf8_decode(at, text_end(text), &c);
+        if (c > UCHAR_MAX)
+            return error_set(interp, NULL, "%s contains characters > 0xFF", what);
+        if (count == limit)
+            return error_set(interp, NULL, "%s too large for zip", what);
+    }
+    return TCL_OK;
+}
+
 /* A header's text is Latin-1, and ends at a NUL. */
 static Bytef *header_text(Buffer *buffer, Tcl_Obj *value)
 {
@@ -66,8 +91,13 @@ static const char *const data_types[] = {"binary", "text", NULL};
 static int read_description(Tcl_Interp *interp, Flate *flate, const Dict *dict)
 {
     gz_header *header = &flate->header;
-    header->comment = header_text(&flate->comment, dict_find_text(dict, TEXT("comment")));
-    header->name = header_text(&flate->name, dict_find_text(dict, TEXT("filename")));
+    Tcl_Obj *comment = dict_find_text(dict, TEXT("comment"));
+    Tcl_Obj *name = dict_find_text(dict, TEXT("filename"));
+    if (check_header_text(interp, comment, "Comment", LONGEST_COMMENT) != TCL_OK ||
+        check_header_text(interp, name, "Filename", LONGEST_NAME) != TCL_OK)
+        return TCL_ERROR;
+    header->comment = header_text(&flate->comment, comment);
+    header->name = header_text(&flate->name, name);
     Tcl_Obj *crc = dict_find_text(dict, TEXT("crc")), *system = dict_find_text(dict, TEXT("os"));
     Tcl_Obj *time = dict_find_text(dict, TEXT("time")), *type = dict_find_text(dict, TEXT("type"));
     bool has_crc = false;
@@ -148,6 +178,8 @@ static int start(Flate *flate, int level)
 
 Flate *flate_open(Tcl_Interp *interp, const FlateSetup *setup)
 {
+    if (!flate_expect_bytes(interp, setup->dictionary))
+        return NULL;
     Flate *flate = NEW(Flate);
     flate->z = (z_stream){.zalloc = allocate, .zfree = deallocate, .opaque = flate};
     flate->compresses = setup->compresses;

@@ -77,6 +77,9 @@ Tcl_Obj *flate_describe_header(const Flate *flate, Tcl_Obj *dict);
 /* A value's bytes; empty if the command is spoiled. */
 Text flate_bytes_of(Tcl_Obj *obj);
 
+/* False, with an error, if the language does not take a value for bytes. NULL passes. */
+bool flate_expect_bytes(Tcl_Interp *interp, Tcl_Obj *obj);
+
 /* Stacks a transformation on a channel, which takes over the Flate even on failure. */
 int flate_push(Tcl_Interp *interp, Tcl_Channel channel, Flate *flate, size_t read_ahead);
 

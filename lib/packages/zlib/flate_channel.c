@@ -7,6 +7,7 @@
 
 #include <errno.h>
 
+#include "io/channel/channel.h"
 #include "value/bytes.h"
 #include "value/dict.h"
 #include "value/error.h"
@@ -165,6 +166,14 @@ static int set_limit(Transform *t, Tcl_Interp *interp, const char *value)
     return TCL_OK;
 }
 
+/* Whether the layer below is our driver of that name, in a language that gives it no such options.
+ */
+static bool lies_on_plain(const Transform *t, const Tcl_Interp *interp, const char *driver)
+{
+    return interp && !interp_follows(interp, RULE_DRIVER_OPTIONS) && t->below->channel->is_native &&
+           strcmp(t->below->type->typeName, driver) == 0;
+}
+
 static int transform_set_option(ClientData instance, Tcl_Interp *interp, const char *option,
                                 const char *value)
 {
@@ -172,15 +181,17 @@ static int transform_set_option(ClientData instance, Tcl_Interp *interp, const c
     bool compresses = t->flate->compresses;
     if (has_dictionary(t) && strcmp(option, "-dictionary") == 0) {
         Tcl_Obj *dictionary = obj_new_string(value);
-        flate_set_dictionary(t->flate, dictionary);
+        bool is_valid = flate_expect_bytes(interp, dictionary);
+        if (is_valid)
+            flate_set_dictionary(t->flate, dictionary);
         obj_discard(dictionary);
         t->has_more |= t->input.length > 0;
-        return TCL_OK;
+        return is_valid ? TCL_OK : TCL_ERROR;
     }
     if (strcmp(option, compresses ? "-flush" : "-limit") == 0)
         return (compresses ? set_flush : set_limit)(t, interp, value);
     Tcl_DriverSetOptionProc *set = Tcl_ChannelSetOptionProc(Tcl_GetChannelType(t->below));
-    if (set)
+    if (set && !lies_on_plain(t, interp, "tcp"))
         return set(Tcl_GetChannelInstanceData(t->below), interp, option, value);
     const char *gzip_options = compresses ? "flush" : "flush limit",
                *others = compresses ? "dictionary flush" : "dictionary limit";
@@ -230,7 +241,7 @@ static int transform_get_option(ClientData instance, Tcl_Interp *interp, const c
     if (!option)
         list_options(t, out);
     Tcl_DriverGetOptionProc *get = Tcl_ChannelGetOptionProc(Tcl_GetChannelType(t->below));
-    if (get || !option)
+    if ((get && !lies_on_plain(t, interp, "file")) || !option)
         return get ? get(Tcl_GetChannelInstanceData(t->below), interp, option, out) : TCL_OK;
     if (t->flate->compresses)
         return Tcl_BadChannelOption(interp, option,

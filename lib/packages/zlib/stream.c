@@ -155,6 +155,8 @@ static int put_words(ZlibStream *stream, size_t objc, Tcl_Obj *const objv[], boo
         else if (zlib_get_size(interp, objv[at], "buffer size", 1, &count) != TCL_OK)
             return TCL_ERROR;
     }
+    if (!flate_expect_bytes(interp, dictionary) || !flate_expect_bytes(interp, objv[objc - 1]))
+        return TCL_ERROR;
     if (dictionary)
         flate_set_dictionary(stream->flate, dictionary);
     int code = zlib_stream_put(stream, flate_bytes_of(objv[objc - 1]), flush);

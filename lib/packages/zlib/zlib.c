@@ -16,7 +16,7 @@ enum { LEAST_BUFFER = 16, USUAL_READ_AHEAD = 4096, CHECKSUM_SLICE = 1 << 20 };
 
 int zlib_convert(Tcl_Interp *interp, const FlateSetup *setup, Tcl_Obj *data, Tcl_Obj *header)
 {
-    Flate *flate = flate_open(interp, setup);
+    Flate *flate = flate_expect_bytes(interp, data) ? flate_open(interp, setup) : NULL;
     if (!flate)
         return TCL_ERROR;
     Tcl_Obj *output = obj_hold(obj_new_empty());
@@ -66,6 +66,8 @@ static int checksum(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[],
 {
     int start = (int)update(0, NULL, 0);
     if (objc == 3 && number_get_int(interp, objv[2], &start) != TCL_OK)
+        return TCL_ERROR;
+    if (!flate_expect_bytes(interp, objv[1]))
         return TCL_ERROR;
     uLong sum = (uint32_t)start;
     Text data = flate_bytes_of(objv[1]);
@@ -264,21 +266,22 @@ static int push_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return result_set(interp, objv[2]);
 }
 
+static const Builtin subcommands[] = {
+    BUILTIN("adler32", adler32_command, 1, 2, PURE, "data ?startValue?"),
+    BUILTIN("compress", compress_command, 1, 2, PURE, "data ?level?"),
+    BUILTIN("crc32", crc32_command, 1, 2, PURE, "data ?startValue?"),
+    BUILTIN("decompress", decompress_command, 1, 2, PURE, "data ?bufferSize?"),
+    BUILTIN("deflate", deflate_command, 1, 2, PURE, "data ?level?"),
+    BUILTIN("gunzip", gunzip_command, 1, 3, PURE, GUNZIP_USAGE),
+    BUILTIN("gzip", gzip_command, 1, 5, PURE, GZIP_USAGE),
+    BUILTIN("inflate", inflate_command, 1, 2, PURE, "data ?bufferSize?"),
+    BUILTIN("push", push_command, 2, MANY, "tt(td)", "mode channel ?options...?"),
+    BUILTIN("stream", stream_command, 1, MANY, "t(td)", STREAM_USAGE),
+    {0},
+};
+
 static int zlib_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    static const Builtin subcommands[] = {
-        BUILTIN("adler32", adler32_command, 1, 2, PURE, "data ?startValue?"),
-        BUILTIN("compress", compress_command, 1, 2, PURE, "data ?level?"),
-        BUILTIN("crc32", crc32_command, 1, 2, PURE, "data ?startValue?"),
-        BUILTIN("decompress", decompress_command, 1, 2, PURE, "data ?bufferSize?"),
-        BUILTIN("deflate", deflate_command, 1, 2, PURE, "data ?level?"),
-        BUILTIN("gunzip", gunzip_command, 1, 3, PURE, GUNZIP_USAGE),
-        BUILTIN("gzip", gzip_command, 1, 5, PURE, GZIP_USAGE),
-        BUILTIN("inflate", inflate_command, 1, 2, PURE, "data ?bufferSize?"),
-        BUILTIN("push", push_command, 2, MANY, "tt(td)", "mode channel ?options...?"),
-        BUILTIN("stream", stream_command, 1, MANY, "t(td)", STREAM_USAGE),
-        {0},
-    };
     return builtin_dispatch(subcommands, "command", interp, objc, objv);
 }
 
@@ -286,3 +289,6 @@ const Builtin zlib_commands[] = {
     BUILTIN("zlib", zlib_command, 1, MANY, PURE, "command arg ?...?"),
     {0},
 };
+
+/* Tcl 9's. */
+const Builtin zlib_ensemble_commands[] = {ENSEMBLE("zlib", subcommands), {0}};
