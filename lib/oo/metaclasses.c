@@ -24,28 +24,44 @@ static int mix_in(Tcl_Interp *interp, Definitions *target, const char *name)
     return error_if_spoiled(interp);
 }
 
-/* The oldest live object whose class this is, or NULL. */
-static Object *first_instance(Class *class)
+/* The oldest live object whose class this object is, or NULL. */
+static Object *first_instance(const Object *object)
 {
-    class_wake_dependents(class);
-    const Link *ring = &class->instances;
-    for (const Link *link = ring->next; link != ring && !interrupt_is_due(); link = link->next)
+    if (!object->is_class)
+        return NULL;
+    class_wake_dependents(object->as_class);
+    const Link *ring = &object->as_class->instances;
+    size_t step = 0;
+    for (const Link *link = ring->next; link != ring && !interrupt_is_due_at(step++);
+         link = link->next)
         if (link == &link->dependent->class && link->dependent->state == OBJECT_LIVE)
             return link->dependent;
     return NULL;
 }
 
-static int new_singleton(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
+static int make_singleton(Tcl_Interp *interp, const MethodCall *call, size_t objc,
+                          Tcl_Obj *const objv[])
 {
-    Object *instance = call->object->is_class ? first_instance(call->object->as_class) : NULL;
-    if (instance)
-        return result_set(interp, object_name(instance));
-    int code = interrupt_spoiled() ? error_shortage(interp) : call_next(interp, call, objc, objv);
+    int code = call_next(interp, call, objc, objv);
     if (code != TCL_OK)
         return code;
-    instance = object_find(interp, result_get(interp), true);
+    Object *instance = object_find(interp, result_get(interp), true);
     return instance ? mix_in(interp, object_definitions(instance), "::oo::SingletonInstance")
                     : TCL_ERROR;
+}
+
+static int new_singleton(Tcl_Interp *interp, MethodCall *call, size_t objc, Tcl_Obj *const objv[])
+{
+    Object *instance = first_instance(call->object);
+    if (instance)
+        return result_set(interp, object_name(instance));
+    if (interrupt_spoiled())
+        return error_shortage(interp);
+    int code = make_singleton(interp, call, objc, objv);
+    Object *unfinished = code == TCL_ERROR ? first_instance(call->object) : NULL;
+    if (unfinished)
+        object_delete(unfinished); /* or it would be the one instance, and unprotected */
+    return code;
 }
 
 static const CoreMethod singleton_methods[] = {
