@@ -109,6 +109,9 @@ static void fill_catalog(Catalog *catalog, Language language)
         add_global(filler, row->name, FROM_LIBRARY, row);
     for (const Variable *row = variables; row->name; row++)
         add_global(filler, row->name, FROM_VARIABLES, row);
+    for (const Variable *row = clock_variables; filler.amends && row->name; row++)
+        catalog_add(catalog, (CatalogEntry){TEXT("::tcl::clock"), text_of(row->name),
+                                            FROM_VARIABLES, row, NULL});
 }
 
 static const Catalog *catalog_of(const Tcl_Interp *interp)

@@ -139,6 +139,29 @@ typedef struct Request {
     Tcl_Obj *others; /* a dictionary, or NULL */
 } Request;
 
+static int gather(Tcl_Interp *interp, Request *request, Tcl_Obj *key, Tcl_Obj *value);
+
+static int gather_pairs(Tcl_Interp *interp, Request *request, List *pairs)
+{
+    int code = TCL_OK;
+    list_hold(pairs);
+    for (size_t i = 0; i < pairs->count && code == TCL_OK; i += 2)
+        code = interrupt_is_due() ? error_shortage(interp)
+                                  : gather(interp, request, pairs->items[i], pairs->items[i + 1]);
+    list_release(pairs);
+    return code;
+}
+
+/* The value as a list, if it has pairs whose keys may be repeated; or NULL. */
+static List *repeatable_pairs(const Tcl_Interp *interp, Tcl_Obj *value)
+{
+    if (!interp_follows(interp, RULE_REPEATED_OPTIONS) ||
+        (value->typePtr == &dict_type && !value->bytes))
+        return NULL;
+    List *pairs = list_get(NULL, value);
+    return pairs && pairs->count > 0 && pairs->count % 2 == 0 ? pairs : NULL;
+}
+
 static int gather(Tcl_Interp *interp, Request *request, Tcl_Obj *key, Tcl_Obj *value)
 {
     if (obj_is(key, "-code")) {
@@ -152,6 +175,9 @@ static int gather(Tcl_Interp *interp, Request *request, Tcl_Obj *key, Tcl_Obj *v
     } else {
         if (!stack_has_room())
             return error_shortage(interp);
+        List *pairs = repeatable_pairs(interp, value);
+        if (pairs)
+            return gather_pairs(interp, request, pairs);
         Dict *dict = dict_get(NULL, value);
         if (!dict)
             return error_set(interp, "TCL RESULT ILLEGAL_OPTIONS",

@@ -6,7 +6,7 @@
 #include "vm/eval.h"
 #include "vm/proc.h"
 
-/* Defines library_startup, and on_demand, whose scripts are whole files. */
+/* Defines library_startup; and on_demand and on_demand_9, whose scripts are whole files. */
 #include "library.inc"
 
 void library_define(Namespace *global, const LibraryProc *row)
@@ -19,14 +19,22 @@ void library_define(Namespace *global, const LibraryProc *row)
     obj_free(definition);
 }
 
+static const char *find_script(const LibraryProc *rows, Text name)
+{
+    while (rows->name && !text_is(name, rows->name))
+        rows++;
+    return rows->script;
+}
+
 /* The script that defines a command, or nothing. */
 static int library_script(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     Text name = obj_text(objv[1]);
-    for (const LibraryProc *row = on_demand; row->name; row++)
-        if (text_is(name, row->name))
-            return result_set_text(interp, text_of(row->script));
-    return TCL_OK;
+    const char *script =
+        interp_follows(interp, RULE_OWN_LIBRARY) ? find_script(on_demand_9, name) : NULL;
+    if (!script)
+        script = find_script(on_demand, name);
+    return script ? result_set_text(interp, text_of(script)) : TCL_OK;
 }
 
 static int library_modules(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)

@@ -7,6 +7,8 @@
 
 #include "interp/namespace.h"
 #include "io/file/environment.h"
+#include "language/library.h"
+#include "packages/clock/zone.h"
 #include "value/list.h"
 
 enum { MAX_PRECISION = 17, PASSWORD_ENTRY_SIZE = 4096 };
@@ -55,7 +57,8 @@ static void make_platform(Tcl_Interp *interp)
     set(interp, name, "pointerSize", number_new_int(sizeof(void *)));
     set(interp, name, "platform", obj_new_string("unix"));
     set(interp, name, "pathSeparator", obj_new_string(":"));
-    set(interp, name, "threaded", number_new_int(1));
+    if (!interp_follows(interp, RULE_ALWAYS_THREADED))
+        set(interp, name, "threaded", number_new_int(1));
     struct utsname system;
     if (interp->is_safe || uname(&system) != 0)
         return;
@@ -116,7 +119,7 @@ static void make_environment(Tcl_Interp *interp)
 
 static void make_library(Tcl_Interp *interp)
 {
-    set(interp, "tcl_library", NULL, obj_new_string(HEDDLE_TCL_LIBRARY));
+    set(interp, "tcl_library", NULL, obj_new_string(language_library(interp->head.language)));
 }
 
 static void add_folder(Tcl_Obj *path, Text folder)
@@ -194,6 +197,17 @@ const Variable variables[] = {
     {"tcl_platform", make_platform, false, false},
     {"tcl_precision", make_precision, false, false},
     {"tcl_version", make_version, false, false},
+    {0},
+};
+
+static void make_zone_folder(Tcl_Interp *interp)
+{
+    if (!interp->is_safe)
+        set(interp, "::tcl::clock::DataDir", NULL, obj_new_string(ZONE_DIRECTORY));
+}
+
+const Variable clock_variables[] = {
+    {"DataDir", make_zone_folder, false, true},
     {0},
 };
 

@@ -1,6 +1,7 @@
 #include "vm/location.h"
 
 #include "base/utf8.h"
+#include "interp/package/files.h"
 #include "syntax/script.h"
 #include "value/copying.h"
 #include "value/list.h"
@@ -45,6 +46,7 @@ static Tcl_Obj *start_of(SourcedFile *file)
 
 int location_eval_file(Tcl_Interp *interp, Tcl_Obj *script, Tcl_Obj *path, Normaliser *normalise)
 {
+    package_note_file(interp, path);
     Sources *sources = INTERP_PART(interp, INTERP_PART_SOURCES, Sources, NULL);
     SourcedFile file = {sources->files,
                         interp->machine.activation,

@@ -33,6 +33,13 @@ typedef struct Side {
     Namespace *outermost; /* the global frame's, which an `unknown` handler changes for a while */
 } Side;
 
+/* A call that `coroprobe` is waiting for. */
+typedef struct Probe {
+    size_t count;
+    Tcl_Obj *const *words;
+    int code;
+} Probe;
+
 typedef struct Coroutine {
     Side other; /* first, for machine_resumer */
     Tcl_Interp *interp;
@@ -40,13 +47,16 @@ typedef struct Coroutine {
     Activation *entry; /* its first code, if that was started (vm/start.h) and has not ended... */
     Sequel *sequel;    /* ...and what is to follow it */
     CoroutineState state, unguarded_state;
-    bool is_doomed;    /* it is being unwound */
-    bool is_discarded; /* it was made while its name was being freed, so it goes without traces */
-    int code;          /* once it has finished */
-    Command *command;  /* NULL once that is deleted */
-    Tcl_Obj *words;    /* the call that it makes */
-    Namespace *lookup; /* where that is looked up; held */
-    Tcl_Obj *handover; /* what `yieldto` leaves to the resumer, in the form of a tail call */
+    bool is_doomed;      /* it is being unwound */
+    bool is_discarded;   /* it was made while its name was being freed, so it goes without traces */
+    bool has_errand;     /* a probe or injections, to be run where it waits */
+    int code;            /* once it has finished */
+    Command *command;    /* NULL once that is deleted */
+    Tcl_Obj *words;      /* the call that it makes */
+    Namespace *lookup;   /* where that is looked up; held */
+    Tcl_Obj *handover;   /* what `yieldto` leaves to the resumer, in the form of a tail call */
+    Probe *probe;        /* or NULL */
+    Tcl_Obj *injections; /* a list of calls that lack their last word, the oldest first; or NULL */
     struct Coroutine *next, **link;
 } Coroutine;
 
@@ -106,11 +116,64 @@ static NOINLINE void begin(Coroutine *coroutine)
     leave_loop(coroutine, vm_execute(interp, entry));
 }
 
+/* It then waits as it did before, in `state`. */
+static void run_probe(Coroutine *coroutine, CoroutineState state)
+{
+    Tcl_Interp *interp = coroutine->interp;
+    Probe *probe = coroutine->probe;
+    coroutine->probe = NULL;
+    coroutine->has_errand = coroutine->injections != NULL;
+    interp->machine.barriers++;
+    probe->code = eval_words(interp, probe->count, probe->words);
+    interp->machine.barriers--;
+    coroutine->state = state;
+}
+
+static int run_injection(Tcl_Interp *interp, Tcl_Obj *injection)
+{
+    const List *words = list_of(injection);
+    Tcl_Obj *call = list_try_new_sized(words->count + 1);
+    if (!call)
+        return error_shortage(interp);
+    for (size_t i = 0; i < words->count; i++)
+        list_push(call, words->items[i]);
+    list_push(call, result_get(interp));
+    int code = eval_words(interp, list_of(call)->count, list_of(call)->items);
+    obj_free(call);
+    return code;
+}
+
+/* Each turns the result into another. One that yields does not set off those that remain. */
+static int run_injections(Coroutine *coroutine)
+{
+    Tcl_Obj *injections = coroutine->injections;
+    coroutine->injections = NULL;
+    coroutine->has_errand = false;
+    int code = TCL_OK;
+    for (size_t i = injections ? list_of(injections)->count : 0; code == TCL_OK && i-- > 0;)
+        code = run_injection(coroutine->interp, list_of(injections)->items[i]);
+    obj_assign(&injections, NULL);
+    return code;
+}
+
+/* For one that has yielded from its first dispatch loop. */
+static NOINLINE void run_errand_in_loop(Coroutine *coroutine)
+{
+    if (coroutine->probe) {
+        run_probe(coroutine, COROUTINE_YIELDED);
+        return;
+    }
+    int code = run_injections(coroutine);
+    leave_loop(coroutine, vm_resume(coroutine->interp, coroutine->entry, code));
+}
+
 static void carry(FiberTask *task)
 {
     Carrier *carrier = (Carrier *)task;
     for (Coroutine *coroutine; (coroutine = carrier->passenger); fiber_suspend(carrier->fiber)) {
-        if (likely(coroutine->entry))
+        if (unlikely(coroutine->has_errand))
+            run_errand_in_loop(coroutine);
+        else if (likely(coroutine->entry))
             leave_loop(coroutine, vm_resume(coroutine->interp, coroutine->entry, TCL_OK));
         else
             begin(coroutine);
@@ -223,6 +286,7 @@ static void dispose(Coroutine *coroutine)
         coroutine->next->link = coroutine->link;
     if (coroutine->state != COROUTINE_FINISHED)
         unwind(coroutine);
+    obj_assign(&coroutine->injections, NULL);
     obj_release(coroutine->words);
     namespace_release(coroutine->lookup);
     memory_free(coroutine);
@@ -314,14 +378,20 @@ void coroutine_guard(const Command *command)
     coroutine->state = COROUTINE_GUARDED;
 }
 
+COLD static void lift_guard(Coroutine *coroutine, const char *happening)
+{
+    Journal *journal = coroutine->interp->journal;
+    if (coroutine->state != COROUTINE_GUARDED)
+        return;
+    if (journal)
+        journal_fail(journal, "coroutine", command_full_name(coroutine->command), happening);
+    coroutine->state = coroutine->unguarded_state;
+}
+
 COLD static int resume_guarded(Coroutine *coroutine, int objc, Tcl_Obj *const objv[])
 {
-    Tcl_Interp *interp = coroutine->interp;
-    if (interp->journal)
-        journal_fail(interp->journal, "coroutine", command_full_name(coroutine->command),
-                     "has been resumed");
-    coroutine->state = coroutine->unguarded_state;
-    return resume_command(coroutine, interp, objc, objv);
+    lift_guard(coroutine, "has been resumed");
+    return resume_command(coroutine, coroutine->interp, objc, objv);
 }
 
 static int resume_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
@@ -346,6 +416,49 @@ static int resume_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj
     }
     return unlikely(interp->unwinding) ? resume_carefully(interp, coroutine)
                                        : resume(interp, coroutine);
+}
+
+const char *coroutine_waits_in(const Command *command)
+{
+    const Coroutine *coroutine = command->obj_data;
+    CoroutineState state =
+        coroutine->state == COROUTINE_GUARDED ? coroutine->unguarded_state : coroutine->state;
+    return state == COROUTINE_YIELDED ? "yield" : state == COROUTINE_YIELDED_TO ? "yieldto" : NULL;
+}
+
+int coroutine_inject(const Command *command, size_t count, Tcl_Obj *const words[])
+{
+    Coroutine *coroutine = command->obj_data;
+    Tcl_Obj *call = obj_hold(list_new(count, words));
+    list_append(call, obj_new_string(coroutine_waits_in(command)));
+    if (!coroutine->injections)
+        coroutine->injections = obj_hold(list_new(0, NULL));
+    if (!interrupt_spoiled()) {
+        lift_guard(coroutine, "has had a command injected");
+        list_append(coroutine->injections, call);
+        coroutine->has_errand = true;
+    }
+    obj_release(call);
+    return error_if_spoiled(coroutine->interp);
+}
+
+int coroutine_probe(const Command *command, size_t count, Tcl_Obj *const words[])
+{
+    Coroutine *coroutine = command->obj_data;
+    Tcl_Interp *interp = coroutine->interp;
+    if (!coroutine->carrier && !board(interp, coroutine))
+        return error_shortage(interp);
+    lift_guard(coroutine, "has been probed");
+    Probe probe = {count, words, TCL_OK};
+    coroutine->probe = &probe;
+    coroutine->has_errand = true;
+    unsigned was_unwinding = interp->unwinding & UNWINDING_COROUTINE;
+    interp->unwinding &= ~was_unwinding;
+    enter(interp, coroutine);
+    interp->unwinding |= was_unwinding;
+    if (!coroutine->command)
+        abandon(coroutine);
+    return probe.code;
 }
 
 static void close_coroutines(Tcl_Interp *interp UNUSED, InterpPart *part)
@@ -454,11 +567,22 @@ ALWAYS_INLINE bool can_yield(const Machine *machine)
            !machine->coroutine->is_doomed;
 }
 
+static NOINLINE int wake_unusually(Tcl_Interp *interp, Coroutine *coroutine, CoroutineState state)
+{
+    while (coroutine->probe) {
+        run_probe(coroutine, state);
+        fiber_suspend(coroutine->carrier->fiber);
+    }
+    return coroutine->is_doomed ? report_doom(interp) : run_injections(coroutine);
+}
+
 ALWAYS_INLINE int suspend(Tcl_Interp *interp, Coroutine *coroutine, CoroutineState state)
 {
     coroutine->state = state;
     fiber_suspend(coroutine->carrier->fiber);
-    return unlikely(coroutine->is_doomed) ? report_doom(interp) : TCL_OK;
+    return unlikely(coroutine->is_doomed | coroutine->has_errand)
+               ? wake_unusually(interp, coroutine, state)
+               : TCL_OK;
 }
 
 static int yield_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])

@@ -88,10 +88,31 @@ static int read_rating(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], R
     return at + 2 < objc ? number_get_wide(interp, objv[at + 2], &rating->most_count) : TCL_OK;
 }
 
+/* The times between the last looks at the clock, the latest first. */
+typedef struct Pace {
+    int64_t elapsed;
+    double laps[3];
+} Pace;
+
+/* Whether the runs keep getting longer, so fast that the next would take far more than is allowed.
+ */
+static bool is_running_away(Pace *pace, int64_t elapsed, int64_t most_milliseconds)
+{
+    enum { GROWTH = 4 };
+    double *laps = pace->laps;
+    memmove(laps + 1, laps, 2 * sizeof *laps);
+    laps[0] = (double)(elapsed - pace->elapsed + 1);
+    pace->elapsed = elapsed;
+    return laps[2] > 0 && laps[1] > GROWTH * laps[2] && laps[0] > GROWTH * laps[1] &&
+           laps[0] * laps[0] / laps[1] > GROWTH * 1000.0 * (double)most_milliseconds;
+}
+
 /* The clock is read less often as the count grows, so that it is no great part of what is measured.
  */
 static int measure(Tcl_Interp *interp, Rating *rating)
 {
+    enum { FEW_RUNS = 32 }; /* after more, a long one is rather the system's doing */
+    Pace pace = {0};
     int64_t start = microseconds_now(), next_look = 1;
     int code = TCL_OK;
     while (rating->count < rating->most_count && (code == TCL_OK || code == TCL_CONTINUE)) {
@@ -99,7 +120,10 @@ static int measure(Tcl_Interp *interp, Rating *rating)
                                                    : rating->script);
         if (++rating->count < next_look)
             continue;
-        if ((microseconds_now() - start) / 1000 >= rating->most_milliseconds)
+        int64_t elapsed = microseconds_now() - start;
+        if (elapsed / 1000 >= rating->most_milliseconds ||
+            (interp_follows(interp, RULE_TIMERATE_FORESIGHT) && rating->count < FEW_RUNS &&
+             is_running_away(&pace, elapsed, rating->most_milliseconds)))
             break;
         next_look = rating->count + 1 + rating->count / 256;
     }

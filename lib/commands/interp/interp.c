@@ -348,14 +348,28 @@ static const Option child_options[] = {
     {0},
 };
 
+/* An option that is no longer offered is looked for like the rest, but left out of the message. */
+COLD static int refuse_option(Tcl_Interp *interp, const Option *options, Tcl_Obj *word)
+{
+    const char *names[COUNT_OF(interp_options)] = {0};
+    bool omits_slaves = interp_follows(interp, RULE_UNLISTED_SLAVES) && !obj_is(word, "s");
+    for (size_t count = 0; options->name; options++)
+        if (!omits_slaves || strcmp(options->name, "slaves") != 0)
+            names[count++] = options->name;
+    Tcl_Obj *copy = obj_new_text(obj_text(word)); /* which cannot remember this table */
+    choice_find(interp, copy, names, "option");
+    obj_free(copy);
+    return TCL_ERROR;
+}
+
 static int dispatch(const Option *options, Tcl_Interp *interp, Tcl_Interp *child, size_t objc,
                     Tcl_Obj *const objv[])
 {
     if (objc < 2)
         return builtin_wrong_arguments(interp, 1, objv, "cmd ?arg ...?");
-    int found = choice_find_row(interp, objv[1], &options->name, sizeof *options, "option", 0);
+    int found = choice_find_row(NULL, objv[1], &options->name, sizeof *options, "option", 0);
     if (found < 0)
-        return TCL_ERROR;
+        return refuse_option(interp, options, objv[1]);
     const Option *option = &options[found];
     Call call = {interp, child, objv, objv + 2, objc - 2, option->usage};
     if (call.count < (size_t)option->least || call.count > (size_t)(ptrdiff_t)option->most)

@@ -102,10 +102,13 @@ static int read_change(Tcl_Interp *interp, const SettingName *row, Tcl_Obj *word
         return TCL_OK;
     if (number_get_wide(interp, word, &changes->numbers[row->setting]) != TCL_OK)
         return TCL_ERROR;
-    if (changes->numbers[row->setting] < least)
-        return error_set(interp, "TCL OPERATION INTERP BADVALUE", "%s must be at least %d",
-                         row->noun, least);
-    return TCL_OK;
+    if (changes->numbers[row->setting] >= least)
+        return TCL_OK;
+    if (row->setting == SECONDS || row->setting == MILLISECONDS)
+        return error_set(interp, "TCL OPERATION INTERP BADVALUE", "%s must be at least 0",
+                         row->noun);
+    return error_set(interp, "TCL OPERATION INTERP BADVALUE", "%s must be at least %d", row->noun,
+                     least);
 }
 
 static int clamp(int64_t number)

@@ -116,14 +116,25 @@ static int info_library(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
                                "no library has been specified for Tcl");
 }
 
-static int info_loaded(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
+int info_loaded(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     Tcl_Interp *target = subject(interp, objc, objv);
-    return target ? result_set(interp, load_list(objc > 1 ? target : NULL)) : TCL_ERROR;
+    if (!target)
+        return TCL_ERROR;
+    Tcl_Obj *loaded = load_list(objc > 1 ? target : NULL), *file = NULL;
+    if (objc < 3)
+        return result_set(interp, loaded);
+    for (size_t i = 0; i < list_of(loaded)->count && !file; i++) {
+        const List *pair = list_get(NULL, list_of(loaded)->items[i]);
+        if (pair && pair->count == 2 && obj_equal(pair->items[1], objv[2]))
+            file = pair->items[0];
+    }
+    result_set(interp, file);
+    obj_free(loaded);
+    return TCL_OK;
 }
 
-static int info_nameofexecutable(Tcl_Interp *interp, size_t objc UNUSED,
-                                 Tcl_Obj *const objv[] UNUSED)
+int info_nameofexecutable(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[] UNUSED)
 {
     return result_set_text(interp, text_from_api(Tcl_GetNameOfExecutable(), -1));
 }

@@ -136,6 +136,8 @@ int info_frame(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     int64_t depth = 0;
     for (Level level = innermost_level(interp); level.machine; go_outwards(&level))
         depth++;
+    bool lacks_script = depth == 0 && interp_follows(interp, RULE_FRAME_WITHOUT_SCRIPT);
+    depth += lacks_script;
     if (objc == 1)
         return result_set_int(interp, depth);
 
@@ -145,6 +147,8 @@ int info_frame(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (number > depth || number <= -depth)
         return error_about(interp, "TCL LOOKUP LEVEL", obj_text(objv[1]), "bad level \"%s\"",
                            obj_string(objv[1]));
+    if (lacks_script)
+        return result_set_text(interp, TEXT("type precompiled"));
     Level level = innermost_level(interp);
     for (int64_t steps = number > 0 ? depth - number : -(int64_t)number; steps > 0; steps--)
         go_outwards(&level);

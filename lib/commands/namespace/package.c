@@ -1,6 +1,6 @@
 /* `package`. */
-#include "interp/package/package.h"
 #include "commands/families.h"
+#include "interp/package/files.h"
 #include "interp/package/version.h"
 #include "value/choice.h"
 #include "value/list.h"
@@ -8,10 +8,17 @@
 
 #define REQUEST_USAGE "?-exact? package ?requirement ...?"
 
+static int cmd_files(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+{
+    return result_set(interp, package_files(interp, obj_text(objv[1])));
+}
+
 static int cmd_forget(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    for (size_t i = 1; i < objc && !interrupt_is_due(); i++)
+    for (size_t i = 1; i < objc && !interrupt_is_due(); i++) {
         package_forget(interp, obj_text(objv[i]));
+        package_forget_files(interp, obj_text(objv[i]));
+    }
     return TCL_OK;
 }
 
@@ -88,7 +95,7 @@ static int cmd_present(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 
 static int cmd_require(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    return answer_request(package_require, interp, objc, objv);
+    return answer_request(package_require_noting_files, interp, objc, objv);
 }
 
 static int cmd_provide(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -135,7 +142,9 @@ static int cmd_vsatisfies(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     return result_set_int(interp, package_satisfies(version, &request));
 }
 
+/* Tcl 8.6 lacks the first. */
 static const Builtin options[] = {
+    BUILTIN("files", cmd_files, 1, 1, PURE, "package"),
     BUILTIN("forget", cmd_forget, 0, MANY, TEXTS, "?package ...?"),
     BUILTIN("ifneeded", cmd_ifneeded, 2, 3, TEXTS, "package version ?script?"),
     BUILTIN("names", cmd_names, 0, 0, PURE, NULL),
@@ -152,7 +161,8 @@ static const Builtin options[] = {
 
 static int cmd_package(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
-    return builtin_dispatch(options, "option", interp, objc, objv);
+    bool has_files = interp_follows(interp, RULE_PACKAGE_FILES);
+    return builtin_dispatch(has_files ? options : options + 1, "option", interp, objc, objv);
 }
 
 const Builtin package_commands[] = {

@@ -1,9 +1,10 @@
 /* The commands that schedule scripts and run the event loop. */
-#include "commands/families.h"
+#include "commands/system/event.h"
 
 #include <inttypes.h>
 
 #include "base/hash.h"
+#include "commands/families.h"
 #include "interp/poll.h"
 #include "interp/var_trace.h"
 #include "io/channel/background_error.h"
@@ -248,7 +249,7 @@ static int after_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return TCL_OK;
 }
 
-static int poll_between_events(Tcl_Interp *interp)
+int event_poll(Tcl_Interp *interp)
 {
     result_reset(interp);
     if (poll_after_wait(interp) == TCL_OK)
@@ -258,26 +259,30 @@ static int poll_between_events(Tcl_Interp *interp)
     return TCL_ERROR;
 }
 
-/* On the heap, since the trace may be on a variable that the name no longer reaches at the end. */
-typedef struct Watch {
-    bool has_fired;
-    bool is_abandoned, is_untraced;
-} Watch;
-
 enum { WATCH_FLAGS = TCL_GLOBAL_ONLY | TCL_TRACE_WRITES | TCL_TRACE_UNSETS };
 
 static char *on_change(ClientData data, Tcl_Interp *interp UNUSED, const char *name UNUSED,
                        const char *index UNUSED, int flags)
 {
     Watch *watch = data;
-    watch->has_fired = true;
+    if (!watch->fired_at)
+        watch->fired_at = registry_stamp();
     watch->is_untraced = flags & TCL_TRACE_DESTROYED;
     if (watch->is_untraced && watch->is_abandoned)
         memory_free(watch);
     return NULL;
 }
 
-static void end_watch(Tcl_Interp *interp, Tcl_Obj *name, Watch *watch)
+Watch *event_begin_watch(Tcl_Interp *interp, Tcl_Obj *name)
+{
+    Watch *watch = NEW(Watch);
+    if (Tcl_TraceVar2(interp, obj_string(name), NULL, WATCH_FLAGS, on_change, watch) == TCL_OK)
+        return watch;
+    memory_free(watch);
+    return NULL;
+}
+
+void event_end_watch(Tcl_Interp *interp, Tcl_Obj *name, Watch *watch)
 {
     Var *var = watch->is_untraced ? NULL : var_trace_owner(interp, name, NULL, TCL_GLOBAL_ONLY);
     VarTrace *trace = var ? var->traces : NULL;
@@ -293,20 +298,29 @@ static void end_watch(Tcl_Interp *interp, Tcl_Obj *name, Watch *watch)
         memory_free(watch);
 }
 
-static int vwait_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
+int event_wait_for_variable(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
-    const char *name = obj_string(objv[1]);
-    Watch *watch = NEW(Watch);
-    int code = Tcl_TraceVar2(interp, name, NULL, WATCH_FLAGS, on_change, watch);
-    watch->is_untraced = code != TCL_OK;
-    while (code == TCL_OK && !watch->has_fired) {
+    Watch *watch = event_begin_watch(interp, objv[1]);
+    if (!watch)
+        return TCL_ERROR;
+    int code = TCL_OK;
+    while (code == TCL_OK && !watch->fired_at) {
         if (event_loop_step(TCL_ALL_EVENTS))
-            code = poll_between_events(interp);
+            code = event_poll(interp);
         else
             code = error_set(interp, "TCL EVENT NO_SOURCES",
-                             "can't wait for variable \"%s\": would wait forever", name);
+                             "can't wait for variable \"%s\": would wait forever",
+                             obj_string(objv[1]));
     }
-    end_watch(interp, objv[1], watch);
+    event_end_watch(interp, objv[1], watch);
+    return code;
+}
+
+int event_run_ready(Tcl_Interp *interp, int kinds)
+{
+    int code = TCL_OK;
+    while (code == TCL_OK && event_loop_step(kinds | TCL_DONT_WAIT))
+        code = event_poll(interp);
     return code;
 }
 
@@ -315,16 +329,12 @@ static int update_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     static const char *const options[] = {"idletasks", NULL};
     if (objc > 1 && choice_find(interp, objv[1], options, "option") < 0)
         return TCL_ERROR;
-    int kinds = objc > 1 ? TCL_WINDOW_EVENTS | TCL_IDLE_EVENTS : TCL_ALL_EVENTS;
-    int code = TCL_OK;
-    while (code == TCL_OK && event_loop_step(kinds | TCL_DONT_WAIT))
-        code = poll_between_events(interp);
-    return code;
+    return event_run_ready(interp, objc > 1 ? TCL_WINDOW_EVENTS | TCL_IDLE_EVENTS : TCL_ALL_EVENTS);
 }
 
 const Builtin event_commands[] = {
     BUILTIN("after", after_command, 1, MANY, "d", "option ?arg ...?"),
     BUILTIN("update", update_command, 0, 1, TEXTS, "?idletasks?"),
-    BUILTIN("vwait", vwait_command, 1, 1, TEXTS, "name"),
+    BUILTIN("vwait", event_wait_for_variable, 1, 1, TEXTS, "name"),
     {0},
 };

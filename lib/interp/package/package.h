@@ -28,7 +28,8 @@ typedef struct Package {
 
 typedef struct Packages {
     InterpPart part;
-    Tcl_Obj *unknown_handler; /* or NULL */
+    Tcl_Obj *unknown_handler;    /* or NULL */
+    struct Requiring *requiring; /* the innermost first (interp/package/files.h) */
     bool prefers_latest;
     bool has_table;
     Tcl_HashTable table;

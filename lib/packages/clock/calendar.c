@@ -68,3 +68,12 @@ int64_t calendar_add_months(int64_t day, int64_t count, int64_t change)
         day_in(is_gregorian, date.year, month + 1, 1) - day_in(is_gregorian, date.year, month, 1);
     return calendar_day(date.year, month, date.day < length ? date.day : length, change);
 }
+
+int64_t calendar_add_weekdays(int64_t day, int64_t count)
+{
+    if (count == 0)
+        return day;
+    int weekday = calendar_weekday(day);
+    int64_t from_monday = count + (weekday < 5 ? weekday : 5) - 1;
+    return day - (weekday - 1) + 7 * floor_divide(from_monday, 5) + floor_remainder(from_monday, 5);
+}

@@ -13,7 +13,8 @@ enum {
     HOUR_SECONDS = 3600,
     DAY_SECONDS = 86400,
     EPOCH_DAY = 2440588,
-    ROMAN_CHANGE = 2299161
+    ROMAN_CHANGE = 2299161,
+    BRITISH_CHANGE = 2361222 /* 14 September 1752 */
 };
 
 #define ALWAYS_GREGORIAN INT64_MIN
@@ -61,6 +62,10 @@ int64_t calendar_day_of_week(Week week, int weekday, int64_t change);
 
 /* The same day of another month, or that month's last if it is shorter. */
 int64_t calendar_add_months(int64_t day, int64_t count, int64_t change);
+
+/* Skips weekends. As in Tcl, a start in one counts as the Friday before, unless nothing is added.
+ */
+int64_t calendar_add_weekdays(int64_t day, int64_t count);
 
 int calendar_year_length(int64_t year, bool is_gregorian);
 

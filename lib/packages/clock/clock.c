@@ -78,6 +78,7 @@ typedef enum Option {
     OPTION_GMT,
     OPTION_LOCALE,
     OPTION_TIMEZONE,
+    OPTION_VALIDATE, /* only for a scan in Tcl 9 */
     OPTION_COUNT
 } Option;
 
@@ -87,18 +88,32 @@ static const char *const option_names[] = {"-base",   "-format",   "-gmt",
 typedef struct Syntax {
     Option first;
     const char *usage, *choices;
+    const char *usage_9, *choices_9;
 } Syntax;
 
 #define SETTING_USAGE "?-gmt boolean? ?-locale LOCALE? ?-timezone ZONE?"
 
-static const Syntax format_syntax = {OPTION_FORMAT,
-                                     "format clockval ?-format string? " SETTING_USAGE,
-                                     ": must be -format, -gmt, -locale, or -timezone"};
-static const Syntax scan_syntax = {OPTION_BASE,
-                                   "scan string ?-base seconds? ?-format string? " SETTING_USAGE,
-                                   ", must be -base, -format, -gmt, -locale or -timezone"};
-static const Syntax add_syntax = {OPTION_GMT, "add clockval ?number units?... " SETTING_USAGE,
-                                  ", must be -gmt, -locale or -timezone"};
+static const Syntax format_syntax = {
+    OPTION_FORMAT,
+    "format clockval ?-format string? " SETTING_USAGE,
+    ": must be -format, -gmt, -locale, or -timezone",
+    "format clockval|now ?-format string? " SETTING_USAGE,
+    ": must be -format, -gmt, -locale, or -timezone",
+};
+static const Syntax scan_syntax = {
+    OPTION_BASE,
+    "scan string ?-base seconds? ?-format string? " SETTING_USAGE,
+    ", must be -base, -format, -gmt, -locale or -timezone",
+    "scan string ?-base seconds? ?-format string? " SETTING_USAGE " ?-validate boolean?",
+    ": must be -base, -format, -gmt, -locale, -timezone or -validate",
+};
+static const Syntax add_syntax = {
+    OPTION_GMT,
+    "add clockval ?number units?... " SETTING_USAGE,
+    ", must be -gmt, -locale or -timezone",
+    "add clockval|now ?number units?..." SETTING_USAGE,
+    ": must be -gmt, -locale, or -timezone",
+};
 
 static bool is_count(Tcl_Obj *word)
 {
@@ -113,24 +128,40 @@ static int check_size(Tcl_Interp *interp, Tcl_Obj *word)
                      "max size for a date or its format (%d bytes) exceeded", NAME_LIMIT);
 }
 
+static int find_option(const Syntax *syntax, Tcl_Obj *word, bool is_9)
+{
+    static const char *const validate[] = {"-validate", NULL};
+    int found = choice_find(NULL, word, option_names + syntax->first, "option");
+    if (found >= 0)
+        return (int)syntax->first + found;
+    return is_9 && syntax == &scan_syntax && obj_text(word).length > 1 &&
+                   choice_find(NULL, word, validate, "option") == 0
+               ? OPTION_VALIDATE
+               : -1;
+}
+
 static int read_options(Tcl_Interp *interp, const Syntax *syntax, size_t objc,
                         Tcl_Obj *const objv[], Tcl_Obj *values[OPTION_COUNT])
 {
+    bool is_9 = interp_follows(interp, RULE_CLOCK_ARGUMENTS);
     if (objc % 2)
         return error_set(interp, "CLOCK wrongNumArgs", "wrong # args: should be \"clock %s\"",
-                         syntax->usage);
+                         is_9 ? syntax->usage_9 : syntax->usage);
     for (size_t i = 2; i < objc; i += 2) {
         if (syntax == &add_syntax && is_count(objv[i]))
             continue;
-        int found = choice_find(NULL, objv[i], option_names + syntax->first, "option");
-        if (found < 0)
+        int found = find_option(syntax, objv[i], is_9);
+        if (found < 0 || (is_9 && values[found]))
             return error_about(interp, "CLOCK badOption", obj_text(objv[i]), "bad option \"%s\"%s",
-                               obj_string(objv[i]), syntax->choices);
-        values[syntax->first + (Option)found] = objv[i + 1];
+                               obj_string(objv[i]),
+                               found >= 0 ? ": doubly present"
+                               : is_9     ? syntax->choices_9
+                                          : syntax->choices);
+        values[found] = objv[i + 1];
     }
     if (values[OPTION_FORMAT] && check_size(interp, values[OPTION_FORMAT]) != TCL_OK)
         return TCL_ERROR;
-    if (syntax != &add_syntax && values[OPTION_GMT] && values[OPTION_TIMEZONE])
+    if ((is_9 || syntax != &add_syntax) && values[OPTION_GMT] && values[OPTION_TIMEZONE])
         return error_set(interp, "CLOCK gmtWithTimezone",
                          "cannot use -gmt and -timezone in same call");
     return TCL_OK;
@@ -152,9 +183,28 @@ static int find_setting(Tcl_Interp *interp, Tcl_Obj *const values[OPTION_COUNT],
     return setting->zone ? TCL_OK : TCL_ERROR;
 }
 
+static int read_time_or_now(Tcl_Interp *interp, Tcl_Obj *word, int64_t *seconds)
+{
+    const int64_t most = INT64_C(0x00F0000000000000); /* whose year just fits in an int */
+    NumberKind kind = number_kind(word);
+    if (kind == NUMBER_INT && number_get_wide(interp, word, seconds) == TCL_OK &&
+        *seconds >= -most && *seconds <= most)
+        return TCL_OK;
+    if (kind == NUMBER_INT || kind == NUMBER_BIG)
+        return error_about(interp, "CLOCK badOption", obj_text(word),
+                           "integer value too large to represent");
+    if (!obj_is(word, "now") && !obj_is(word, "-now"))
+        return error_about(interp, "CLOCK badOption", obj_text(word),
+                           "bad seconds \"%s\": must be now or integer", obj_string(word));
+    *seconds = microseconds_now() / 1000000;
+    return TCL_OK;
+}
+
 /* Unlike other integers, a time does not wrap. */
 static int read_time(Tcl_Interp *interp, Tcl_Obj *word, int64_t *seconds)
 {
+    if (interp_follows(interp, RULE_CLOCK_ARGUMENTS))
+        return read_time_or_now(interp, word, seconds);
     return number_kind(word) == NUMBER_BIG ? number_too_large(interp)
                                            : number_get_wide(interp, word, seconds);
 }
@@ -187,22 +237,66 @@ static int scan_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     if (!format && values[OPTION_LOCALE])
         return error_set(interp, "CLOCK flagWithLegacyFormat",
                          "legacy [clock scan] does not support -locale");
+    /* Before the setting, which is only lent: the variables that hold this may be traced. */
+    bool has_policy = interp_follows(interp, RULE_CLOCK_SCAN_FIELDS);
+    ScanPolicy policy = has_policy ? clock_policy(interp) : (ScanPolicy){0};
+    if (values[OPTION_VALIDATE] &&
+        number_get_boolean(interp, values[OPTION_VALIDATE], &policy.validates) != TCL_OK)
+        return TCL_ERROR;
     Setting setting;
     if (find_setting(interp, values, &setting) != TCL_OK)
         return TCL_ERROR;
+    setting.policy = has_policy ? &policy : NULL;
     Text input = obj_text(objv[1]);
     int code = format ? clock_scan(&setting, input, obj_text(format), &seconds)
                       : clock_scan_free_form(&setting, input, &seconds);
     return code == TCL_OK ? result_set_int(interp, seconds) : code;
 }
 
+typedef struct NamedUnit {
+    const char *name;
+    TimeUnit unit;
+    int size; /* zero for weekdays */
+} NamedUnit;
+
+static int add_weekdays(const Setting *setting, int64_t count, int64_t *seconds)
+{
+    if (count > INT64_MAX / DAY_SECONDS || count < INT64_MIN / DAY_SECONDS)
+        return clock_too_large(setting->interp);
+    int64_t day = zone_to_local(setting->zone, *seconds).day;
+    return clock_add(setting, UNIT_DAYS, calendar_add_weekdays(day, count) - day, seconds);
+}
+
+static int add_unit(const Setting *setting, const NamedUnit *unit, int64_t count, int64_t *seconds)
+{
+    if (unit->size == 0)
+        return add_weekdays(setting, count, seconds);
+    if (__builtin_mul_overflow(count, unit->size, &count))
+        return clock_too_large(setting->interp);
+    return clock_add(setting, unit->unit, count, seconds);
+}
+
+static int add_units_9(const Setting *setting, int64_t count, Tcl_Obj *name, int64_t *seconds)
+{
+    static const NamedUnit units[] = {
+        {"years", UNIT_MONTHS, 12},
+        {"months", UNIT_MONTHS, 1},
+        {"week", UNIT_DAYS, 7},
+        {"weeks", UNIT_DAYS, 7},
+        {"days", UNIT_DAYS, 1},
+        {"weekdays", UNIT_DAYS, 0},
+        {"hours", UNIT_SECONDS, HOUR_SECONDS},
+        {"minutes", UNIT_SECONDS, MINUTE_SECONDS},
+        {"seconds", UNIT_SECONDS, 1},
+        {0},
+    };
+    int found = choice_find_row(setting->interp, name, &units->name, sizeof *units, "unit", 0);
+    return found < 0 ? TCL_ERROR : add_unit(setting, &units[found], count, seconds);
+}
+
 static int add_units(const Setting *setting, int64_t count, Tcl_Obj *name, int64_t *seconds)
 {
-    static const struct Unit {
-        const char *name;
-        TimeUnit unit;
-        int size;
-    } units[] = {
+    static const NamedUnit units[] = {
         {"years", UNIT_MONTHS, 12},
         {"months", UNIT_MONTHS, 1},
         {"weeks", UNIT_DAYS, 7},
@@ -212,15 +306,15 @@ static int add_units(const Setting *setting, int64_t count, Tcl_Obj *name, int64
         {"seconds", UNIT_SECONDS, 1},
         {0},
     };
+    if (interp_follows(setting->interp, RULE_CLOCK_ARGUMENTS))
+        return add_units_9(setting, count, name, seconds);
     int found = choice_find_row(NULL, name, &units->name, sizeof *units, "unit", 0);
     if (found < 0)
         return error_about(
             setting->interp, "CLOCK badUnit", obj_text(name),
             "unknown unit \"%s\", must be  years, months, weeks, days, hours, minutes or seconds",
             obj_string(name));
-    if (__builtin_mul_overflow(count, units[found].size, &count))
-        return clock_too_large(setting->interp);
-    return clock_add(setting, units[found].unit, count, seconds);
+    return add_unit(setting, &units[found], count, seconds);
 }
 
 static int add_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
@@ -230,15 +324,17 @@ static int add_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     int64_t seconds;
     if (read_options(interp, &add_syntax, objc, objv, values) != TCL_OK)
         return TCL_ERROR;
-    if (number_kind(objv[1]) == NUMBER_NONE)
+    if (number_kind(objv[1]) == NUMBER_NONE && !interp_follows(interp, RULE_CLOCK_ARGUMENTS))
         return error_set(interp, NULL, "expected number but got \"%s\"", obj_string(objv[1]));
     if (read_time(interp, objv[1], &seconds) != TCL_OK ||
         find_setting(interp, values, &setting) != TCL_OK)
         return TCL_ERROR;
-    for (size_t i = 2; i < objc && !interrupt_is_due(); i += 2)
-        if (is_count(objv[i]) &&
-            add_units(&setting, objv[i]->internalRep.wideValue, objv[i + 1], &seconds) != TCL_OK)
+    for (size_t i = 2; i < objc && !interrupt_is_due(); i += 2) {
+        int64_t count;
+        if (is_count(objv[i]) && (number_get_wide(interp, objv[i], &count) != TCL_OK ||
+                                  add_units(&setting, count, objv[i + 1], &seconds) != TCL_OK))
             return TCL_ERROR;
+    }
     return result_set_int(interp, seconds);
 }
 

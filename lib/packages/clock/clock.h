@@ -5,11 +5,27 @@
 #include "packages/clock/locale.h"
 #include "packages/clock/zone.h"
 
+/* How a scan is judged, and which century a short year is in. */
+typedef struct ScanPolicy {
+    bool validates;
+    int least_year, most_year;
+    int century, first_year_before; /* from that year on, it is the century before */
+} ScanPolicy;
+
+/* Tcl 9's, as ::tcl::unsupported::clock::configure has left it. */
+ScanPolicy clock_policy(Tcl_Interp *interp);
+
+static inline int64_t clock_full_year(const ScanPolicy *policy, int64_t year)
+{
+    return (int64_t)policy->century + year - (year >= policy->first_year_before ? 100 : 0);
+}
+
 /* Where a time is told. */
 typedef struct Setting {
     Tcl_Interp *interp;
     const Zone *zone;
     const Locale *locale;
+    const ScanPolicy *policy; /* only for a scan in Tcl 9 */
 } Setting;
 
 enum { STARDATE_YEAR = 1946, STARDATE_TENTH = DAY_SECONDS / 10 };

@@ -2,6 +2,7 @@
 #include "packages/clock/clock.h"
 
 #include "base/utf8.h"
+#include "language/language.h"
 #include "text/numeral.h"
 #include "text/unicode.h"
 
@@ -140,7 +141,8 @@ static bool add_plain_group(Buffer *out, const Moment *moment, char letter)
         add_number(out, year_of_era(calendar_week(day, locale->change).year) % 100, 2, '0');
         break;
     case 'G':
-        add_number(out, year_of_era(calendar_week(day, locale->change).year), 2, '0');
+        add_number(out, year_of_era(calendar_week(day, locale->change).year),
+                   language_follows(RULE_CLOCK_GROUPS) ? 4 : 2, '0');
         break;
     case 'j':
         add_number(out, date->day_of_year, 3, '0');
@@ -235,14 +237,48 @@ static bool add_era_group(Buffer *out, const Moment *moment, char letter)
     return letter == 'E' || letter == 'C' || letter == 'y';
 }
 
+/* With up to eight decimals. `second` may be negative. */
+static void add_julian_date(Buffer *out, int64_t day, int64_t second)
+{
+    enum { DECIMALS = 8, SCALE = 100000000 };
+    day += floor_divide(second, DAY_SECONDS);
+    second = floor_remainder(second, DAY_SECONDS);
+    if (day < 0) {
+        buffer_add_byte(out, '-');
+        day = -day - (second > 0);
+        second = (DAY_SECONDS - second) % DAY_SECONDS;
+    }
+    int64_t fraction = (second * SCALE + DAY_SECONDS / 2) / DAY_SECONDS;
+    size_t width = DECIMALS;
+    for (; width > 1 && fraction % 10 == 0; width--)
+        fraction /= 10;
+    add_number(out, day, 1, '0');
+    buffer_add_byte(out, '.');
+    add_number(out, fraction, width, '0');
+}
+
+/* %EJ, %Ej and %Es. */
+static bool add_count_group(Buffer *out, const Moment *moment, char letter)
+{
+    const LocalTime *local = &moment->local;
+    if (!strchr("Jjs", letter) || !language_follows(RULE_CLOCK_GROUPS))
+        return false;
+    if (letter == 's')
+        add_number(out, moment->seconds + local->state->offset, 1, '0');
+    else
+        add_julian_date(out, local->day, local->second - (letter == 'j' ? DAY_SECONDS / 2 : 0));
+    return true;
+}
+
 static bool add_group(Buffer *out, const Moment *moment, Group group)
 {
     if (!group.modifier)
         return add_plain_group(out, moment, group.letter);
     if (!group.letter)
-        return true;
+        return !language_follows(RULE_CLOCK_GROUPS);
     if (group.modifier == 'E')
-        return add_era_group(out, moment, group.letter);
+        return add_count_group(out, moment, group.letter) ||
+               add_era_group(out, moment, group.letter);
     int64_t value = small_field(moment, group.letter);
     add_item(out, moment->locale, KEY_LOCALE_NUMERALS, value);
     return value >= 0;

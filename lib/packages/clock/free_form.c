@@ -1,6 +1,7 @@
 /* `clock scan` without a format: a run of phrases, each a date, a time or a distance. */
 #include "packages/clock/clock.h"
 
+#include "packages/clock/scan.h"
 #include "packages/clock/words.h"
 #include "value/error.h"
 
@@ -23,6 +24,8 @@ typedef struct Told {
     int64_t next_month, next_month_count;
     int64_t distance[UNIT_COUNT];
     bool has_distance, has_overflow;
+    bool is_9;     /* RULE_CLOCK_FREE_FORM */
+    Fields fields; /* in Tcl 9: as they were written, to be checked */
 } Told;
 
 typedef enum Phrase {
@@ -87,9 +90,14 @@ static const struct {
     {"NTn!:n:n", PHRASE_COMPACT},
     {"e", PHRASE_EPOCH},
     {"s!#.n", PHRASE_STARDATE},
+    /* The last few are only Tcl 9's. */
+    {"Z~!n", PHRASE_OFFSET},
+    {"n-n-nT!n:n", PHRASE_YEAR_FIRST},
+    {"n-n-nTN", PHRASE_YEAR_FIRST},
+    {"NTn!:n", PHRASE_COMPACT},
 };
 
-enum { LONGEST_PHRASE = 11, FREE_FORM_CHANGE = 2361222 /* 14 September 1752 */ };
+enum { LONGEST_PHRASE = 11, PHRASES_OF_9 = 4 };
 
 /* The words ahead, read as they are needed. */
 typedef struct Ahead {
@@ -128,11 +136,11 @@ ALWAYS_INLINE bool fits(int wanted, WordKind kind)
 }
 
 /* Finds the next phrase and its length. If none, that is the index of the word at fault. */
-static bool find_phrase(Ahead *ahead, Phrase *phrase, size_t *length)
+static bool find_phrase(Ahead *ahead, bool is_9, Phrase *phrase, size_t *length)
 {
     size_t longest = 0, committed = 0;
     WordKind first = peek(ahead, 0)->kind, second = peek(ahead, 1)->kind;
-    for (size_t i = 0; i < COUNT_OF(grammar); i++) {
+    for (size_t i = 0; i < COUNT_OF(grammar) - (is_9 ? 0 : PHRASES_OF_9); i++) {
         const char *shape = grammar[i].shape;
         if (!fits(shape[0], first) || (shape[1] && shape[1] != '!' && !fits(shape[1], second)))
             continue;
@@ -173,12 +181,26 @@ static Parts parts_of(const DateWord *words, size_t length)
 
 static void tell_time(Told *told, const int64_t clock[3], const DateWord *half)
 {
+    told->counts[TOPIC_TIME]++;
+    if (told->is_9) {
+        /* What is longer than this is no time, and could overflow. */
+        told->has_overflow |= clock[0] > INT_MAX || clock[1] > INT_MAX || clock[2] > INT_MAX;
+        for (int i = 0; i < 3; i++)
+            scan_set_field(&told->fields,
+                           i == 0   ? FIELD_HOUR
+                           : i == 1 ? FIELD_MINUTE
+                                    : FIELD_SECOND,
+                           clock[i]);
+        if (half)
+            scan_set_field(&told->fields, FIELD_IS_PM, half->value > 0);
+        told->second = told->has_overflow ? 0 : scan_second(&told->fields);
+        return;
+    }
     bool is_valid = clock[1] >= 0 && clock[1] < 60 && clock[2] >= 0 && clock[2] < 60 &&
                     (half ? clock[0] >= 1 && clock[0] <= 12 : clock[0] >= 0 && clock[0] < 24);
     told->second = !is_valid ? -1
                              : (half ? clock[0] % 12 + half->value : clock[0]) * HOUR_SECONDS +
                                    clock[1] * MINUTE_SECONDS + clock[2];
-    told->counts[TOPIC_TIME]++;
 }
 
 static void tell_date(Told *told, int64_t year, int64_t month, int64_t day)
@@ -209,12 +231,25 @@ static void tell_number(Told *told, const DateWord *word)
         tell_time(told, (int64_t[]){word->value / 100, word->value % 100, 0}, NULL);
 }
 
+static void tell_compact_time(Told *told, int64_t time)
+{
+    tell_time(told, (int64_t[]){time / 10000, time / 100 % 100, time % 100}, NULL);
+}
+
 static void tell_compact(Told *told, const Parts *parts)
 {
-    int64_t date = parts->numbers[0], time = parts->numbers[1];
+    enum { DATE_DIGITS = 8, TIME_SCALE = 1000000 };
+    int64_t date = parts->numbers[0];
+    size_t digits = parts->first->digits;
+    if (told->is_9 && digits > DATE_DIGITS) {
+        for (; digits < DATE_DIGITS + 6; digits += 2)
+            date *= 100;
+        tell_compact_time(told, date % TIME_SCALE);
+        date /= TIME_SCALE;
+    }
     tell_date(told, date / 10000, date / 100 % 100, date % 100);
     if (parts->count == 2)
-        tell_time(told, (int64_t[]){time / 10000, time / 100 % 100, time % 100}, NULL);
+        tell_compact_time(told, parts->numbers[1]);
     else if (parts->count > 2)
         tell_time(told, parts->numbers + 1, NULL);
 }
@@ -225,6 +260,18 @@ static void tell_stardate(Told *told, const int64_t numbers[2])
     tell_date(told, date.year, date.month, date.day);
     tell_time(told, (int64_t[]){0, 0, 0}, NULL);
     tell_distance(told, UNIT_SECONDS, numbers[1], STARDATE_TENTH);
+}
+
+static void tell_offset(Told *told, const Parts *parts)
+{
+    bool has_base = parts->first->kind == WORD_BASE_ZONE;
+    int64_t count = ((int)parts->last[-1].kind == '-' ? -1 : 1) * parts->numbers[0];
+    if (told->is_9 && parts->last->digits <= 2)
+        count *= 100;
+    told->has_overflow |= parts->last->digits > 5;
+    told->offset = (int32_t)((has_base ? parts->first->value : 0) + count / 100 * HOUR_SECONDS +
+                             count % 100 * MINUTE_SECONDS);
+    told->counts[TOPIC_ZONE]++;
 }
 
 static void tell(Told *told, Phrase phrase, const Parts *parts)
@@ -244,8 +291,7 @@ static void tell(Told *told, Phrase phrase, const Parts *parts)
         told->counts[TOPIC_ZONE]++;
         break;
     case PHRASE_OFFSET:
-        told->offset = (int32_t)(count / 100 * HOUR_SECONDS + count % 100 * MINUTE_SECONDS);
-        told->counts[TOPIC_ZONE]++;
+        tell_offset(told, parts);
         break;
     case PHRASE_WEEKDAY:
         told->weekday = (parts->last->kind == WORD_WEEKDAY ? parts->last : parts->first)->value;
@@ -268,7 +314,9 @@ static void tell(Told *told, Phrase phrase, const Parts *parts)
         break;
     case PHRASE_YEAR_FIRST:
         tell_date(told, numbers[0], numbers[1], numbers[2]);
-        if (parts->count > 3)
+        if (parts->count == 4)
+            tell_compact_time(told, numbers[3]);
+        else if (parts->count > 4)
             tell_time(told, numbers + 3, NULL);
         break;
     case PHRASE_COMPACT:
@@ -297,11 +345,11 @@ static int parse(Tcl_Interp *interp, Text input, Told *told)
         size_t length;
         if (interrupt_is_due())
             return error_shortage(interp);
-        if (!find_phrase(&ahead, &phrase, &length)) {
+        if (!find_phrase(&ahead, told->is_9, &phrase, &length)) {
             Text fault = peek(&ahead, length)->text;
             size_t first = (size_t)(fault.bytes - input.bytes);
-            return error_set(interp, NULL, UNABLE "syntax error (characters %zu-%zu)", input.bytes,
-                             first,
+            return error_set(interp, told->is_9 ? "TCL VALUE DATE PARSE" : NULL,
+                             UNABLE "syntax error (characters %zu-%zu)", input.bytes, first,
                              first + fault.length - (peek(&ahead, length)->kind != WORD_END));
         }
         Parts parts = parts_of(ahead.words, length);
@@ -316,49 +364,108 @@ static int parse(Tcl_Interp *interp, Text input, Told *told)
     }
     for (Topic topic = 0; topic < TOPIC_COUNT; topic++)
         if (told->counts[topic] > 1)
-            return error_set(interp, NULL, UNABLE "more than one %s in string", input.bytes,
-                             topics[topic]);
+            return error_set(interp, told->is_9 ? "TCL VALUE DATE MULTIPLE" : NULL,
+                             UNABLE "more than one %s in string", input.bytes, topics[topic]);
     return told->has_overflow ? clock_too_large(interp) : TCL_OK;
 }
 
 static int go_to_weekday(const Setting *setting, const Told *told, int64_t *seconds)
 {
-    int64_t coming =
-        calendar_next_weekday(zone_to_local(setting->zone, *seconds).day, (int)told->weekday);
+    LocalTime now = zone_to_local(setting->zone, *seconds);
+    int64_t coming = calendar_next_weekday(now.day, (int)told->weekday);
     return clock_from_local(setting, coming + 7 * (told->weekday_count - (told->weekday_count > 0)),
-                            told->second, seconds);
+                            told->is_9 ? now.second : told->second, seconds);
+}
+
+static int go_to_month(const Setting *setting, const Told *told, int64_t month, int64_t *seconds)
+{
+    return clock_add(setting, UNIT_MONTHS,
+                     floor_remainder(told->next_month - month - 1, 12) + 1 +
+                         12 * (told->next_month_count - 1),
+                     seconds);
+}
+
+static int go_by(const Setting *setting, const Told *told, TimeUnit unit, int64_t *seconds)
+{
+    return told->distance[unit] ? clock_add(setting, unit, told->distance[unit], seconds) : TCL_OK;
+}
+
+static int check(const Setting *setting, Told *told, int64_t day)
+{
+    if (told->counts[TOPIC_DATE]) {
+        scan_set_field(&told->fields, FIELD_YEAR, told->year);
+        scan_set_field(&told->fields, FIELD_MONTH, told->month);
+        scan_set_field(&told->fields, FIELD_DAY, told->day);
+        if (told->counts[TOPIC_WEEKDAY])
+            scan_set_field(&told->fields, FIELD_WEEKDAY, told->weekday);
+    }
+    if (scan_check_fields(setting, &told->fields, told->year) != TCL_OK)
+        return TCL_ERROR;
+    return scan_check_day(setting, &told->fields, day);
+}
+
+static int settle_9(const Setting *setting, Told *told, int64_t day, int64_t *seconds)
+{
+    /* Only a time that was given can be one that the zone skips. */
+    if (check(setting, told, day) != TCL_OK ||
+        (told->counts[TOPIC_TIME] ? scan_to_seconds : clock_from_local)(setting, day, told->second,
+                                                                        seconds) != TCL_OK ||
+        go_by(setting, told, UNIT_MONTHS, seconds) != TCL_OK ||
+        go_by(setting, told, UNIT_DAYS, seconds) != TCL_OK)
+        return TCL_ERROR;
+    int month = calendar_date(zone_to_local(setting->zone, *seconds).day, BRITISH_CHANGE).month;
+    if ((told->counts[TOPIC_MONTH] && go_to_month(setting, told, month, seconds) != TCL_OK) ||
+        go_by(setting, told, UNIT_SECONDS, seconds) != TCL_OK)
+        return TCL_ERROR;
+    return told->counts[TOPIC_WEEKDAY] && !told->counts[TOPIC_DATE]
+               ? go_to_weekday(setting, told, seconds)
+               : TCL_OK;
+}
+
+static bool tells_only_seconds(const Told *told)
+{
+    for (Topic topic = 0; topic < TOPIC_COUNT; topic++)
+        if (told->counts[topic])
+            return false;
+    return !told->distance[UNIT_MONTHS] && !told->distance[UNIT_DAYS];
 }
 
 int clock_scan_free_form(const Setting *setting, Text input, int64_t *seconds)
 {
     enum { LAST_SHORT_YEAR = 38 };
     LocalTime base = zone_to_local(setting->zone, *seconds);
-    Date today = calendar_date(base.day, FREE_FORM_CHANGE);
-    Told told = {.year = today.year, .month = today.month, .day = today.day, .second = base.second};
+    Date today = calendar_date(base.day, BRITISH_CHANGE);
+    Told told = {.year = today.year,
+                 .month = today.month,
+                 .day = today.day,
+                 .second = base.second,
+                 .is_9 = interp_follows(setting->interp, RULE_CLOCK_FREE_FORM)};
     if (parse(setting->interp, input, &told) != TCL_OK)
         return TCL_ERROR;
 
+    /* By way of local time, a base in an hour that happens twice would lose its place. */
+    if (told.is_9 && tells_only_seconds(&told))
+        return go_by(setting, &told, UNIT_SECONDS, seconds);
     const unsigned *counts = told.counts;
     if (counts[TOPIC_DATE] && told.year < 100)
-        told.year += told.year <= LAST_SHORT_YEAR ? 2000 : 1900;
+        told.year = told.is_9 ? clock_full_year(setting->policy, told.year)
+                              : told.year + (told.year <= LAST_SHORT_YEAR ? 2000 : 1900);
     if (!counts[TOPIC_TIME] &&
         (counts[TOPIC_DATE] || counts[TOPIC_WEEKDAY] || counts[TOPIC_MONTH] ||
          told.distance[UNIT_MONTHS] || told.distance[UNIT_DAYS]))
         told.second = 0;
     Zone named = zone_fixed(told.offset);
-    Setting there = {setting->interp, counts[TOPIC_ZONE] ? &named : setting->zone, setting->locale};
-    int code =
-        clock_from_local(&there, calendar_day(told.year, told.month, told.day, FREE_FORM_CHANGE),
-                         told.second, seconds);
+    Setting there = *setting;
+    there.zone = counts[TOPIC_ZONE] ? &named : setting->zone;
+    int64_t day = calendar_day(told.year, told.month, told.day, BRITISH_CHANGE);
+    if (told.is_9)
+        return settle_9(&there, &told, day, seconds);
+    int code = clock_from_local(&there, day, told.second, seconds);
     for (TimeUnit unit = UNIT_COUNT; code == TCL_OK && unit-- > 0;)
-        if (told.distance[unit])
-            code = clock_add(&there, unit, told.distance[unit], seconds);
+        code = go_by(&there, &told, unit, seconds);
     if (code == TCL_OK && counts[TOPIC_WEEKDAY] && !counts[TOPIC_DATE])
         code = go_to_weekday(&there, &told, seconds);
     if (code == TCL_OK && counts[TOPIC_MONTH])
-        code = clock_add(&there, UNIT_MONTHS,
-                         floor_remainder(told.next_month - told.month - 1, 12) + 1 +
-                             12 * (told.next_month_count - 1),
-                         seconds);
+        code = go_to_month(&there, &told, told.month, seconds);
     return code;
 }

@@ -5,12 +5,26 @@
 #include "interp/var.h"
 #include "io/file/environment.h"
 #include "io/file/native.h"
+#include "language/library.h"
+#include "packages/clock/calendar.h"
 #include "value/dict.h"
 #include "vm/eval.h"
 
 #include <unistd.h>
 
-#define CATALOGUE_DIRECTORY HEDDLE_TCL_LIBRARY "/msgs"
+static const char *library(void)
+{
+    return language_library(language_current());
+}
+
+static bool has_catalogues(void)
+{
+    Buffer path = {0};
+    buffer_format(&path, "%s/msgs", library());
+    bool is_there = access(buffer_text(&path).bytes, X_OK) == 0;
+    buffer_free(&path);
+    return is_there;
+}
 
 #define X(key, value) {#key, value},
 static const struct {
@@ -68,6 +82,8 @@ static Locale *complete(Tcl_Interp *interp, Locale *locale)
             list_append(numerals, obj_new_text((Text){
                                       (char[]){(char)('0' + i / 10), (char)('0' + i % 10)}, 2}));
     }
+    if (interp_follows(interp, RULE_CLOCK_BRITISH_CHANGE))
+        obj_assign(&locale->entries[KEY_GREGORIAN_CHANGE_DATE], number_new_int(BRITISH_CHANGE));
     bool is_sound = true;
     for (size_t key = 0; key < KEY_COUNT; key++) {
         if (!locale->entries[key])
@@ -103,7 +119,7 @@ static void offer_catalogue(Locale *locale, Text name)
         if (!ascii_is_letter(*at) && *at != '_')
             return;
     Buffer path = {0}, file = {0};
-    buffer_format(&path, "%s/%.*s.msg", CATALOGUE_DIRECTORY, (int)name.length, name.bytes);
+    buffer_format(&path, "%s/msgs/%.*s.msg", library(), (int)name.length, name.bytes);
     if (native_read_small_file(buffer_text(&path).bytes, &file)) {
         for (size_t i = 0, start = 0; i < file.length; i++) {
             if (file.bytes[i] != '\n')
@@ -192,8 +208,8 @@ static int missing_catalogues(Tcl_Interp *interp, const char *what, Text name)
 {
     return error_set(interp, "CLOCK noCatalogs",
                      "%s \"%.*s\" needs the message catalogs of Tcl's script library, "
-                     "which are not installed in \"%s\"",
-                     what, (int)name.length, name.bytes, CATALOGUE_DIRECTORY);
+                     "which are not installed in \"%s/msgs\"",
+                     what, (int)name.length, name.bytes, library());
 }
 
 /*
@@ -203,7 +219,7 @@ static int missing_catalogues(Tcl_Interp *interp, const char *what, Text name)
 static int check_undefined(Tcl_Interp *interp, Locale *locale, Text name)
 {
     if (name.length == 0 || is_variant_of(name, "c") || is_variant_of(name, "posix") ||
-        text_is(name, "root") || access(CATALOGUE_DIRECTORY, X_OK) == 0)
+        text_is(name, "root") || has_catalogues())
         return TCL_OK;
     if (!is_variant_of(name, "en"))
         return missing_catalogues(interp, "locale", name);
@@ -287,6 +303,11 @@ static LocaleCache *cache_of(Tcl_Interp *interp)
     hash_init(&cache->named);
     Tcl_SetAssocData(interp, ASSOCIATED_OWN "clock", free_cache, cache);
     return cache;
+}
+
+void locale_forget_all(Tcl_Interp *interp)
+{
+    forget_named(cache_of(interp));
 }
 
 /* Takes new witnesses, and tells whether they are the old ones. */

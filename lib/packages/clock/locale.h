@@ -52,6 +52,9 @@ typedef struct Locale {
  */
 const Locale *locale_find(Tcl_Interp *interp, Tcl_Obj *name);
 
+/* Has the interpreter read each locale again. */
+void locale_forget_all(Tcl_Interp *interp);
+
 /* Fails if the format has a group, such as %x, for which the locale's entry is not known. */
 int locale_check_format(Tcl_Interp *interp, const Locale *locale, Text format);
 

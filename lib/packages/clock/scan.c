@@ -1,9 +1,6 @@
 #include "packages/clock/scan.h"
 
-#include "packages/clock/clock.h"
 #include "value/error.h"
-
-#define HAS(field) (1U << FIELD_##field)
 
 enum { LAST_DAY = 5373484 /* 31 December 9999 */, FIRST_SHORT_YEAR = 38 };
 
@@ -109,6 +106,100 @@ static int64_t second_from(const Fields *fields)
                                       : 0);
 }
 
+/* From here on is Tcl 9's way, in which each field that is there takes the place of the base's. */
+
+/* Makes `whole` from the two fields that follow it: a century, and a year of that. */
+static void join_year(const ScanPolicy *policy, Fields *fields, Field whole)
+{
+    Field century = fields->found >> (whole + 1) & 1 ? whole + 1 : FIELD_CENTURY;
+    if (!(fields->found >> (whole + 2) & 1))
+        return;
+    int64_t year = fields->values[whole + 2];
+    year = fields->found >> century & 1 ? year + 100 * fields->values[century]
+                                        : clock_full_year(policy, year);
+    scan_set_field(fields, whole, fields->values[FIELD_IS_BCE] ? 1 - year : year);
+}
+
+static void join_fields(const ScanPolicy *policy, Fields *fields)
+{
+    join_year(policy, fields, FIELD_YEAR);
+    join_year(policy, fields, FIELD_WEEK_YEAR);
+    if (lies_further_right(fields, HAS(HOUR_OF_HALF), HAS(HOUR)))
+        scan_set_field(fields, FIELD_HOUR, fields->values[FIELD_HOUR_OF_HALF]);
+}
+
+static int64_t value_or(const Fields *fields, Field field, int64_t otherwise)
+{
+    return fields->found >> field & 1 ? fields->values[field] : otherwise;
+}
+
+static int64_t day_over_base(const Fields *fields, int64_t year, int64_t base, int64_t change)
+{
+    const int64_t *values = fields->values;
+    uint32_t set = choose_date_set(fields), found = fields->found;
+    if (set & HAS(JULIAN_DAY))
+        return values[FIELD_JULIAN_DAY];
+    bool has_date = (found & HAS(MONTH)) && (found & HAS(DAY));
+    if ((set & HAS(DAY_OF_YEAR)) && !has_date)
+        return calendar_day(year, 1, values[FIELD_DAY_OF_YEAR], change);
+    int weekday = ((int)value_or(fields, FIELD_WEEKDAY, calendar_weekday(base)) + 6) % 7 + 1;
+    if ((set & HAS(WEEK)) || ((found & HAS(WEEK)) && !(found & HAS(DAY)))) {
+        int64_t week_year = value_or(fields, FIELD_YEAR, calendar_week(base, change).year);
+        Week week = {value_or(fields, FIELD_WEEK_YEAR, week_year), (int)values[FIELD_WEEK]};
+        return calendar_day_of_week(week, weekday, change);
+    }
+    Date date = calendar_date(base, change);
+    int64_t day = calendar_day(year, value_or(fields, FIELD_MONTH, date.month),
+                               value_or(fields, FIELD_DAY, date.day), change);
+    return set == HAS(WEEKDAY) && !(found & HAS(MONTH)) ? day + weekday - calendar_weekday(day)
+                                                        : day;
+}
+
+/* A name may also be that of a file. Those of Europe's winter times are, and have summer time. */
+static const Zone *find_named_zone(const Setting *setting, const Fields *fields, Zone *space)
+{
+    Text name = fields->zone;
+    *space = zone_fixed((int32_t)fields->values[FIELD_OFFSET]);
+    if (name.length == 0)
+        return setting->zone;
+    bool is_known = fields->unknown_zone.length == 0;
+    if (is_known && !(name.length == 3 && strchr("CEMW", name.bytes[0]) &&
+                      memcmp(name.bytes + 1, "ET", 2) == 0))
+        return space;
+    Tcl_Obj *word = obj_new_text(name);
+    const Zone *zone = zone_find(is_known ? NULL : setting->interp, word);
+    obj_free(word);
+    return zone || !is_known ? zone : space;
+}
+
+static int settle_over_base(const Setting *setting, Fields *fields, int64_t *seconds)
+{
+    const int64_t *values = fields->values, change = setting->locale->change;
+    int64_t base = zone_to_local(setting->zone, *seconds).day;
+    Zone space;
+    Setting there = *setting;
+    there.zone = find_named_zone(setting, fields, &space);
+    join_fields(setting->policy, fields);
+    int64_t year = value_or(fields, FIELD_YEAR,
+                            value_or(fields, FIELD_WEEK_YEAR, calendar_date(base, change).year));
+    if (!there.zone || scan_check_fields(&there, fields, year) != TCL_OK)
+        return TCL_ERROR;
+    if (lies_further_right(fields, HAS(SECONDS), HAS(LOCAL_SECONDS))) {
+        *seconds = values[FIELD_SECONDS];
+        return scan_check_day(&there, fields, zone_to_local(there.zone, *seconds).day);
+    }
+    bool is_counted = fields->found & HAS(LOCAL_SECONDS);
+    int64_t day = is_counted ? EPOCH_DAY + floor_divide(values[FIELD_LOCAL_SECONDS], DAY_SECONDS)
+                             : day_over_base(fields, year, base, change);
+    int64_t second = is_counted ? floor_remainder(values[FIELD_LOCAL_SECONDS], DAY_SECONDS)
+                                : scan_second(fields);
+    if (day > LAST_DAY || day < INT64_MIN / DAY_SECONDS)
+        return clock_too_large(setting->interp);
+    if (scan_check_day(&there, fields, day) != TCL_OK)
+        return TCL_ERROR;
+    return scan_to_seconds(&there, day, second, seconds);
+}
+
 static int unknown_zone(Tcl_Interp *interp, Text name)
 {
     char lower[ZONE_NAME_SIZE] = {0};
@@ -134,6 +225,8 @@ int clock_scan(const Setting *setting, Text input, Text format, int64_t *seconds
                          "integer value too large to represent");
     if (fields.values[FIELD_WEEKDAY] > 7)
         return error_set(interp, "CLOCK badDayOfWeek", "day of week is greater than 7");
+    if (setting->policy)
+        return settle_over_base(setting, &fields, seconds);
     if (fields.unknown_zone.length > 0)
         return unknown_zone(interp, fields.unknown_zone);
     if (fields.found & HAS(SECONDS)) {
@@ -141,7 +234,8 @@ int clock_scan(const Setting *setting, Text input, Text format, int64_t *seconds
         return TCL_OK;
     }
     Zone named = zone_fixed((int32_t)fields.values[FIELD_OFFSET]);
-    Setting there = {interp, fields.found & HAS(OFFSET) ? &named : setting->zone, setting->locale};
+    Setting there = {interp, fields.found & HAS(OFFSET) ? &named : setting->zone, setting->locale,
+                     NULL};
     int64_t day = day_from(&there, &fields, *seconds);
     return day > LAST_DAY ? clock_too_large(interp)
                           : clock_from_local(&there, day, second_from(&fields), seconds);

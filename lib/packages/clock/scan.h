@@ -2,11 +2,12 @@
 #ifndef HEDDLE_PACKAGES_CLOCK_SCAN_H
 #define HEDDLE_PACKAGES_CLOCK_SCAN_H
 
-#include "packages/clock/locale.h"
+#include "packages/clock/clock.h"
 
 typedef enum Field {
     FIELD_NONE, /* for groups that are matched and then ignored */
     FIELD_SECONDS,
+    FIELD_LOCAL_SECONDS,
     FIELD_JULIAN_DAY,
     FIELD_IS_BCE,
     FIELD_YEAR, /* stands for the next two */
@@ -35,9 +36,39 @@ typedef struct Fields {
     uint32_t places[FIELD_COUNT]; /* where in the format each was last */
     bool has_overflow;            /* in FIELD_SECONDS or FIELD_JULIAN_DAY */
     Text unknown_zone;
+    Text zone; /* as it was written */
 } Fields;
+
+#define HAS(field) (1U << FIELD_##field)
 
 /* Fills in empty fields. False if the input does not match, or the command is spoiled. */
 bool scan_match(const Locale *locale, Text input, Text format, Fields *fields);
+
+/*
+ * From scan_check.c: Tcl 9's -validate, also for a free-form date. Here FIELD_YEAR and
+ * FIELD_WEEK_YEAR are whole years, and any hour is in FIELD_HOUR. The first is for the fields
+ * themselves, in some year; the second for the day that they led to, before any time of day.
+ */
+int scan_check_fields(const Setting *setting, const Fields *fields, int64_t year);
+int scan_check_day(const Setting *setting, const Fields *fields, int64_t day);
+
+/* clock_from_local, which if the policy says so fails for a time that the zone skips. */
+int scan_to_seconds(const Setting *setting, int64_t day, int64_t second, int64_t *seconds);
+
+static inline void scan_set_field(Fields *fields, Field field, int64_t value)
+{
+    fields->found |= 1U << field;
+    fields->values[field] = value;
+}
+
+/* Of the day, for such fields. */
+static inline int64_t scan_second(const Fields *fields)
+{
+    const int64_t *values = fields->values;
+    int64_t hour = values[FIELD_HOUR];
+    if ((fields->found & HAS(IS_PM)) && (fields->found & HAS(HOUR)))
+        hour = hour % 12 + 12 * values[FIELD_IS_PM];
+    return hour * HOUR_SECONDS + values[FIELD_MINUTE] * MINUTE_SECONDS + values[FIELD_SECOND];
+}
 
 #endif

@@ -7,7 +7,7 @@
 
 #include "base/stack.h"
 #include "base/utf8.h"
-#include "packages/clock/clock.h"
+#include "language/language.h"
 #include "text/unicode.h"
 
 /* After this many dead ends they are remembered, so that no format takes exponential time. */
@@ -17,6 +17,7 @@ typedef struct Matcher {
     const Locale *locale;
     Text input, format;
     Fields *fields;
+    bool is_lenient; /* RULE_CLOCK_GROUPS */
     size_t dead_end_count;
     Tcl_HashTable *dead_ends; /* by offsets in the format and the input */
 } Matcher;
@@ -26,6 +27,7 @@ typedef struct Reading {
     size_t length;
     int64_t value;
     bool is_faulty;
+    bool is_whole_day; /* a Julian date without a time */
 } Reading;
 
 typedef enum Syntax {
@@ -34,7 +36,9 @@ typedef enum Syntax {
     SYNTAX_SIGNED,
     SYNTAX_NAME,
     SYNTAX_ZONE,
-    SYNTAX_STARDATE
+    SYNTAX_STARDATE,
+    SYNTAX_CALENDAR_DATE,
+    SYNTAX_ASTRONOMICAL_DATE
 } Syntax;
 typedef enum Names {
     NAMES_WEEKDAYS,
@@ -97,9 +101,16 @@ static const Rule plain_rules[128] = {
     ['Z'] = {SYNTAX_ZONE, FIELD_OFFSET, 0, 0, 0},
 };
 
-static Rule rule_for(Group group)
+static Rule rule_for(const Matcher *matcher, Group group)
 {
     Rule plain = plain_rules[(unsigned char)group.letter];
+    if (matcher->is_lenient && !group.modifier && group.letter == 'J')
+        return (Rule){SYNTAX_SIGNED, FIELD_JULIAN_DAY, 1, 0, 0};
+    if (matcher->is_lenient && group.modifier == 'E' && group.letter && strchr("Jjs", group.letter))
+        return (Rule){group.letter == 'J'   ? SYNTAX_CALENDAR_DATE
+                      : group.letter == 'j' ? SYNTAX_ASTRONOMICAL_DATE
+                                            : SYNTAX_SIGNED,
+                      FIELD_LOCAL_SECONDS, 1, 0, 0};
     if (!group.modifier)
         return plain;
     if (group.modifier == 'O' && group.letter && strchr("deHkIlmMSuwy", group.letter))
@@ -161,7 +172,8 @@ static void consider(Naming *naming, Text name, int64_t value)
         return;
     if (!naming->has_best || length > naming->best.length ||
         (length == naming->best.length && is_whole && !naming->is_whole))
-        *naming = (Naming){naming->input, {length, value, false}, true, is_whole, false};
+        *naming =
+            (Naming){naming->input, {.length = length, .value = value}, true, is_whole, false};
     else if (length == naming->best.length && !naming->is_whole && value != naming->best.value)
         naming->is_ambiguous = true;
 }
@@ -250,37 +262,89 @@ static bool read_zone(Text input, Reading *reading)
             length++;
         is_known = zone_abbreviation((Text){input.bytes, length}, &offset);
     }
-    *reading = (Reading){length, offset, !is_known};
+    *reading = (Reading){.length = length, .value = offset, .is_faulty = !is_known};
     return length > 0;
 }
 
-static bool read_stardate(Text input, Reading *reading)
+/* Reads the digits after a point, as the seconds in that part of a day. Returns their count. */
+static size_t read_fraction(Text input, int64_t *seconds)
+{
+    enum { DIGITS_THAT_COUNT = 12 };
+    int64_t numerator = 0, denominator = 1;
+    size_t length = 0;
+    for (; length < input.length && ascii_is_digit(input.bytes[length]); length++) {
+        if (length >= DIGITS_THAT_COUNT)
+            continue;
+        numerator = numerator * 10 + input.bytes[length] - '0';
+        denominator *= 10;
+    }
+    *seconds = numerator * DAY_SECONDS / denominator;
+    return length;
+}
+
+static bool read_stardate(Text input, size_t most_decimals, Reading *reading)
 {
     bool is_whole;
-    Reading whole, tenth;
+    Reading whole;
     size_t at = shared_start(input, TEXT("stardate "), &is_whole);
     if (!is_whole || !read_number((Rule)DIGITS(FIELD_NONE, 4, 9),
                                   (Text){input.bytes + at, input.length - at}, &whole))
         return false;
     at += whole.length + 1;
-    if (at >= input.length || input.bytes[at - 1] != '.' ||
-        !read_number((Rule)DIGITS(FIELD_NONE, 1, 1), (Text){input.bytes + at, 1}, &tenth))
+    if (at >= input.length || input.bytes[at - 1] != '.')
         return false;
-    *reading = (Reading){at + 1,
-                         (clock_stardate_day(whole.value) - EPOCH_DAY) * DAY_SECONDS +
-                             tenth.value * STARDATE_TENTH,
-                         false};
+    int64_t second;
+    size_t decimals = read_fraction(
+        (Text){input.bytes + at, size_min(input.length - at, most_decimals)}, &second);
+    *reading =
+        (Reading){.length = at + decimals,
+                  .value = (clock_stardate_day(whole.value) - EPOCH_DAY) * DAY_SECONDS + second};
+    return decimals > 0;
+}
+
+/* As local seconds, unless it is a whole day of the calendar. */
+static bool read_julian_date(Syntax syntax, Text input, Reading *reading)
+{
+    if (!read_number((Rule){SYNTAX_SIGNED, FIELD_NONE, 1, 0, 0}, input, reading))
+        return false;
+    int64_t second = 0;
+    bool has_point = reading->length < input.length && input.bytes[reading->length] == '.';
+    if (has_point)
+        reading->length +=
+            1 + read_fraction(text_between(input.bytes + reading->length + 1, text_end(input)),
+                              &second);
+    reading->is_whole_day = !has_point && syntax == SYNTAX_CALENDAR_DATE;
+    if (reading->is_whole_day)
+        return true;
+    second += syntax == SYNTAX_ASTRONOMICAL_DATE ? DAY_SECONDS / 2 : 0;
+    reading->is_faulty |=
+        __builtin_mul_overflow(reading->value, DAY_SECONDS, &reading->value) ||
+        __builtin_add_overflow(reading->value, second - (int64_t)EPOCH_DAY * DAY_SECONDS,
+                               &reading->value);
     return true;
 }
 
-static bool read_group(const Matcher *matcher, Rule rule, Text input, Reading *reading)
+static bool read_word(const Matcher *matcher, Rule rule, Text input, Reading *reading)
 {
     if (rule.syntax == SYNTAX_NAME)
         return read_name(matcher->locale, rule.names, input, reading);
     if (rule.syntax == SYNTAX_ZONE)
-        return read_zone(input, reading);
-    return rule.syntax == SYNTAX_STARDATE ? read_stardate(input, reading)
-                                          : read_number(rule, input, reading);
+        return read_zone(input, reading) || matcher->is_lenient;
+    return read_stardate(input, matcher->is_lenient ? input.length : 1, reading);
+}
+
+static bool read_group(const Matcher *matcher, Rule rule, Text input, Reading *reading)
+{
+    if (rule.syntax == SYNTAX_DIGITS || rule.syntax == SYNTAX_SIGNED)
+        return read_number(rule, input, reading);
+    if (rule.syntax == SYNTAX_CALENDAR_DATE || rule.syntax == SYNTAX_ASTRONOMICAL_DATE)
+        return read_julian_date(rule.syntax, input, reading);
+    const char *start =
+        matcher->is_lenient ? skip_space(input.bytes, text_end(input)) : input.bytes;
+    if (!read_word(matcher, rule, text_between(start, text_end(input)), reading))
+        return false;
+    reading->length += (size_t)(start - input.bytes);
+    return true;
 }
 
 static void store(Fields *fields, Field field, const char *at, Reading reading, uint32_t place)
@@ -295,8 +359,10 @@ static void store(Fields *fields, Field field, const char *at, Reading reading, 
     fields->found |= 1U << field;
     fields->values[field] = reading.value;
     fields->places[field] = place;
+    if (field == FIELD_OFFSET)
+        fields->zone = text_between(skip_space(at, at + reading.length), at + reading.length);
     if (reading.is_faulty && field == FIELD_OFFSET)
-        fields->unknown_zone = (Text){at, reading.length};
+        fields->unknown_zone = fields->zone;
     else
         fields->has_overflow |= reading.is_faulty;
 }
@@ -328,7 +394,8 @@ static bool match_group(Matcher *matcher, Rule rule, const char *rest_of_format,
          !interrupt_is_due() && read_group(matcher, rule, input, &reading);
          input.length = reading.length - 1) {
         if (match_from(matcher, rest_of_format, at + reading.length)) {
-            store(matcher->fields, rule.field, at, reading, (uint32_t)place[0]);
+            store(matcher->fields, reading.is_whole_day ? FIELD_JULIAN_DAY : rule.field, at,
+                  reading, (uint32_t)place[0]);
             return true;
         }
         if (reading.length == 0)
@@ -361,6 +428,13 @@ static bool match_space(const char *rest_of_format, const char *format_end, cons
     return *at > start;
 }
 
+static bool is_optional_zone(const Matcher *matcher, const char *format)
+{
+    const char *end = text_end(matcher->format);
+    return matcher->is_lenient && format < end && *format == '%' &&
+           rule_for(matcher, group_read(format, end)).syntax == SYNTAX_ZONE;
+}
+
 static bool match_from(Matcher *matcher, const char *format, const char *at)
 {
     const char *format_end = text_end(matcher->format), *end = text_end(matcher->input);
@@ -368,13 +442,14 @@ static bool match_from(Matcher *matcher, const char *format, const char *at)
         Text literal = {format, utf8_size(format, format_end)};
         if (space_at(format, format_end)) {
             format = skip_space(format, format_end);
-            if (!match_space(format, format_end, &at, end))
+            if (!match_space(format, format_end, &at, end) &&
+                !(at == end && is_optional_zone(matcher, format)))
                 return false;
             continue;
         }
         if (*format == '%') {
             Group group = group_read(format, format_end);
-            Rule rule = rule_for(group);
+            Rule rule = rule_for(matcher, group);
             format = text_end(group.text);
             if (rule.syntax != SYNTAX_LITERAL)
                 return match_group(matcher, rule, format, at);
@@ -393,7 +468,11 @@ static bool match_from(Matcher *matcher, const char *format, const char *at)
 
 bool scan_match(const Locale *locale, Text input, Text format, Fields *fields)
 {
-    Matcher matcher = {.locale = locale, .input = input, .format = format, .fields = fields};
+    Matcher matcher = {.locale = locale,
+                       .input = input,
+                       .format = format,
+                       .fields = fields,
+                       .is_lenient = language_follows(RULE_CLOCK_GROUPS)};
     const char *start = skip_space(input.bytes, text_end(input));
     bool is_match = match_from(&matcher, format.bytes, start) ||
                     (start > input.bytes && match_from(&matcher, format.bytes, input.bytes));

@@ -1,5 +1,7 @@
 #include "packages/clock/words.h"
 
+#include "language/language.h"
+
 enum { LONGEST_WORD = 15, LONG_NUMBER_DIGITS = 6, MOST_DIGITS = 15 };
 
 typedef struct Meaning {
@@ -100,6 +102,9 @@ static const char *read_digits(const char *at, const char *end, DateWord *word)
     word->kind = word->digits > MOST_DIGITS           ? WORD_UNKNOWN
                  : word->digits >= LONG_NUMBER_DIGITS ? WORD_LONG_NUMBER
                                                       : WORD_NUMBER;
+    if (word->kind == WORD_LONG_NUMBER && word->digits % 2 == 1 &&
+        language_follows(RULE_CLOCK_FREE_FORM))
+        word->kind = WORD_NUMBER;
     return at;
 }
 
@@ -120,6 +125,9 @@ DateWord words_read(Text text)
     /* Only T may stand directly between two numbers. */
     if (word.kind == WORD_ZONE && ascii_is_letter(text.bytes[0]) && at < end && ascii_is_digit(*at))
         word.kind = WORD_UNKNOWN;
+    if (word.kind == WORD_ZONE && end - at >= 2 && (*at == '+' || *at == '-') &&
+        ascii_is_digit(at[1]) && language_follows(RULE_CLOCK_FREE_FORM))
+        word.kind = WORD_BASE_ZONE;
     word.text = text_between(text.bytes, at);
     return word;
 }

@@ -14,7 +14,8 @@ typedef enum WordKind {
     WORD_UNIT = 'u',
     WORD_HALF = 'h', /* am or pm */
     WORD_ZONE = 'z',
-    WORD_T = 'T', /* a zone too, unless it parts a date from a time */
+    WORD_BASE_ZONE = 'Z', /* in Tcl 9, one that an offset is joined to: GMT+10 */
+    WORD_T = 'T',         /* a zone too, unless it parts a date from a time */
     WORD_DST = 'd',
     WORD_NEXT = 'x',
     WORD_AGO = 'a',

@@ -3,6 +3,7 @@
 #include "base/hash.h"
 #include "io/file/environment.h"
 #include "io/file/native.h"
+#include "language/language.h"
 #include "thread/registry.h"
 #include "value/error.h"
 
@@ -107,7 +108,11 @@ bool zone_abbreviation(Text name, int32_t *offset)
         *offset = known[i].minutes * MINUTE_SECONDS;
         return true;
     }
-    return false;
+    bool is_summer = strcmp(lower, "akdt") == 0;
+    if (!(is_summer || strcmp(lower, "akst") == 0) || !language_follows(RULE_CLOCK_GROUPS))
+        return false;
+    *offset = (is_summer ? -8 : -9) * HOUR_SECONDS;
+    return true;
 }
 
 static bool load_file(const char *directory, Text name, Zone *zone)
@@ -130,7 +135,7 @@ static void load_local(Zone *zone)
 /* A name can reach nothing outside the zoneinfo directories, so safe interpreters may give it. */
 static bool load_location(Text name, Zone *zone)
 {
-    static const char *const directories[] = {"/usr/share/zoneinfo", "/usr/share/lib/zoneinfo",
+    static const char *const directories[] = {ZONE_DIRECTORY, "/usr/share/lib/zoneinfo",
                                               "/usr/lib/zoneinfo", "/usr/local/etc/zoneinfo"};
 
     if (text_is(name, "UTC") || text_is(name, "GMT")) {
@@ -210,6 +215,11 @@ static ZoneCache *thread_cache(void)
     return cache;
 }
 
+void zone_forget_all(void)
+{
+    empty_cache(&thread_cache()->part);
+}
+
 /* :localtime is what the C library would use, and that knows no TCL_TZ. */
 static const Zone *find_system(Tcl_Interp *interp, ZoneCache *cache, bool heeds_tcl_tz)
 {
@@ -226,6 +236,16 @@ static const Zone *find_system(Tcl_Interp *interp, ZoneCache *cache, bool heeds_
     return error_if_spoiled(interp) == TCL_OK ? &cache->system : NULL;
 }
 
+COLD static void report_missing_location(Tcl_Interp *interp, Text name)
+{
+    const char *path = name.bytes + (name.bytes[0] == ':');
+    bool is_valid = path[0] != '/' && !strchr(path, ':') && !strstr(path, "..");
+    Tcl_Obj *location = obj_format(":%s", path);
+    error_about(interp, "CLOCK badTimeZone", obj_text(location), "time zone \"%s\" not %s",
+                obj_string(location), is_valid ? "found" : "valid");
+    obj_free(location);
+}
+
 const Zone *zone_find(Tcl_Interp *interp, Tcl_Obj *name)
 {
     ZoneCache *cache = thread_cache();
@@ -239,6 +259,10 @@ const Zone *zone_find(Tcl_Interp *interp, Tcl_Obj *name)
     if (load_named(text, zone))
         return hash_add(&cache->named, text)->clientData = zone;
     memory_free(zone);
+    if (language_follows(RULE_CLOCK_ARGUMENTS)) {
+        report_missing_location(interp, text);
+        return NULL;
+    }
     const char *quote = text.bytes[0] == ':' ? "\"" : "";
     error_about(interp, "CLOCK badTimeZone", text, "time zone %s%s%s not found", quote, text.bytes,
                 quote);

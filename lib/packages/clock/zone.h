@@ -9,6 +9,8 @@
 #include "packages/clock/calendar.h"
 #include "value/obj.h"
 
+#define ZONE_DIRECTORY "/usr/share/zoneinfo"
+
 enum { ZONE_NAME_SIZE = 28 };
 
 /* What clocks show for a while. */
@@ -47,6 +49,9 @@ extern const Zone zone_greenwich;
 /* The zone of this name, or the system's if it is NULL or empty, lent until the next call; or NULL
  * with an error. */
 const Zone *zone_find(Tcl_Interp *interp, Tcl_Obj *name);
+
+/* Has the thread read each zone again. */
+void zone_forget_all(void);
 
 static inline Zone zone_fixed(int32_t offset)
 {

@@ -46,13 +46,31 @@ proc ::tcl::tm::roots {paths} {
     }
 }
 
+# The versions of Tcl whose modules will do, the latest first.
+proc ::tcl::tm::Versions {} {
+    return {8.6 8.5 8.4 8.3 8.2 8.1 8.0}
+}
+
+proc ::tcl::tm::Family {} {
+    return tcl[lindex [split [lindex [Versions] 0] .] 0]
+}
+
+# The folders of a variable such as TCL8_6_TM_PATH.
+proc ::tcl::tm::Listed {value} {
+    lsearch -all -inline -not -exact [split $value :] {}
+}
+
+proc ::tcl::tm::SystemFolders {} {
+    ::tcl::SystemModulePath
+}
+
 # The module folders under a root, in the order of adding.
 proc ::tcl::tm::Below {root} {
-    set root [file join $root tcl8]
+    set root [file join $root [Family]]
     if {![interp issafe]} {
         set root [file normalize $root]
     }
-    lmap leaf {8.6 8.5 8.4 8.3 8.2 8.1 8.0 site-tcl} {string cat $root / $leaf}
+    lmap leaf [::list {*}[Versions] site-tcl] {string cat $root / $leaf}
 }
 
 proc ::tcl::tm::Defaults {} {
@@ -68,20 +86,20 @@ proc ::tcl::tm::Defaults {} {
     }
     if {[info exists tcl_pkgPath]} {
         foreach root $tcl_pkgPath {
-            if {[file isdirectory $root/tcl8]} {
+            if {[file isdirectory $root/[Family]]} {
                 lappend roots $root
             }
         }
     }
-    foreach path [concat [::tcl::SystemModulePath] {*}[lmap root $roots {Below $root}]] {
+    foreach path [concat [SystemFolders] {*}[lmap root $roots {Below $root}]] {
         if {$path ni $paths} {
             set paths [linsert $paths 0 $path]
         }
     }
-    foreach minor {6 5 4 3 2 1 0} {
-        foreach name [::list TCL8.${minor}_TM_PATH TCL8_${minor}_TM_PATH] {
+    foreach version [Versions] {
+        foreach name [::list TCL${version}_TM_PATH TCL[string map {. _} $version]_TM_PATH] {
             if {[info exists env($name)]} {
-                add {*}[lsearch -all -inline -not -exact [split $env($name) :] {}]
+                add {*}[Listed $env($name)]
             }
         }
     }
@@ -120,4 +138,5 @@ proc ::tcl::tm::IsModule {name version} {
             && ![catch {package vcompare $version 0}]}
 }
 
+#last
 if {![info exists ::tcl::tm::paths]} ::tcl::tm::Defaults

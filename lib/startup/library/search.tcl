@@ -37,13 +37,21 @@ proc tclPkgUnknown {name args} {
     }
 }
 
+# The words that go before the call which sources an index.
+proc ::tcl::IndexPrefix {file} {
+}
+
 # An index expects to find `dir`, and some use `auto_path` and `env` without declaring them.
+proc ::tcl::IndexCall {file} {
+    list {*}[IndexPrefix $file] apply {{dir file} {
+        global auto_path env
+        source $file
+    }} [file dirname $file] $file
+}
+
 proc ::tcl::ReadPackageIndex {file} {
     try {
-        apply {{dir file} {
-            global auto_path env
-            source $file
-        }} [file dirname $file] $file
+        {*}[IndexCall $file]
     } trap {POSIX EACCES} {} {
     } trap {POSIX ENOENT} {} {
     } on error message {
