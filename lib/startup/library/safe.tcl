@@ -8,6 +8,19 @@ namespace eval ::safe {
     }
 }
 
+# What differs in Tcl 9.
+proc ::safe::Dialect {key} {
+    dict get {child slave prefix {package name} options {} encoding {convertfrom convertto names system}} $key
+}
+
+proc ::safe::AutoPath {child tokens} {
+    return $tokens
+}
+
+proc ::safe::Complete {options isNew} {
+    return $options
+}
+
 proc ::safe::setLogCmd {args} {
     variable logger
     if {![llength $args]} {
@@ -19,7 +32,7 @@ proc ::safe::setLogCmd {args} {
 proc ::safe::Log {child message {level ERROR}} {
     variable logger
     if {$logger ne ""} {
-        uplevel #0 [list {*}$logger "$level for slave $child : $message"]
+        uplevel #0 [list {*}$logger "$level for [Dialect child] $child : $message"]
     }
 }
 
@@ -38,7 +51,7 @@ proc ::safe::Setting {child key} {
 }
 
 proc ::safe::OptionName {word} {
-    set names {-accessPath -noStatics -statics -nestedLoadOk -nested -deleteHook}
+    set names [list -accessPath -noStatics -statics -nestedLoadOk -nested -deleteHook {*}[Dialect options]]
     set found [lsearch -inline -exact -nocase $names $word]
     if {$found eq ""} {
         set found [lmap name $names {
@@ -110,17 +123,17 @@ proc ::safe::interpInit {child args} {
         interp expose $child file
     }
     interp eval $child ::tcl::Initialise
-    Apply $child [dict merge {-accessPath {}} $options]
+    Apply $child [Complete [dict merge {-accessPath {}} $options] 1]
     return $child
 }
 
 proc ::safe::interpConfigure {child args} {
     Setting $child modules
     if {[llength $args] > 1} {
-        Apply $child [ParseOptions $args]
+        Apply $child [Complete [ParseOptions $args] 0]
         return
     }
-    set names {-accessPath -statics -nested -deleteHook}
+    set names [list -accessPath -statics -nested -deleteHook {*}[Dialect options]]
     if {[llength $args]} {
         set names [OptionName [lindex $args 0]]
     }
@@ -134,7 +147,12 @@ proc ::safe::interpConfigure {child args} {
 proc ::safe::Apply {child options} {
     variable settings
     dict set settings $child [dict merge [dict get $settings $child] $options]
-    if {![dict exists $options -accessPath]} return
+    if {![dict exists $options -accessPath]} {
+        if {[dict exists $options -autoPath]} {
+            Announce $child
+        }
+        return
+    }
     set folders [dict get $options -accessPath]
     if {![llength $folders]} {
         foreach folder [list [info library] {*}$::auto_path] {
@@ -159,8 +177,9 @@ proc ::safe::Announce {child} {
     set position -1
     set tokens [lmap folder [Setting $child -accessPath] {Token [incr position]}]
     set modules [lmap folder [Setting $child modules] {interpFindInAccessPath $child $folder}]
-    interp eval $child [list set ::auto_path $tokens]
     interp eval $child [list set ::tcl_library [lindex $tokens 0]]
+    set tokens [AutoPath $child $tokens]
+    interp eval $child [list set ::auto_path $tokens]
     interp eval $child [list namespace eval ::tcl::tm [list variable paths $modules]]
     Log $child "auto_path in $child has been set to $tokens" NOTICE
 }
@@ -269,7 +288,7 @@ proc ::safe::Load {child name {package {}} {target {}}} {
     if {$target ne "" && ![Setting $child -nested]} {
         Deny $child "loading into $target" "permission denied (nested load)"
     } elseif {$name eq "" && $package eq ""} {
-        Deny $child "load without a name" "load error: empty filename and no package name"
+        Deny $child "load without a name" "load error: empty filename and no [Dialect prefix]"
     } elseif {$name eq "" && ![Setting $child -statics]} {
         Deny $child "static package $package" "permission denied (static package)"
     } elseif {$name ne "" && [set file [RealFile $child $name]] eq ""} {
@@ -315,7 +334,7 @@ proc ::safe::Glob {child args} {
 }
 
 proc ::safe::Encoding {child args} {
-    set option [::tcl::prefix match {convertfrom convertto names system} [lindex $args 0]]
+    set option [::tcl::prefix match [Dialect encoding] [lindex $args 0]]
     if {$option eq "system" && [llength $args] > 1} {
         return -code error -errorcode {TCL WRONGARGS} {wrong # args: should be "encoding system"}
     }
