@@ -41,10 +41,12 @@ typedef struct ChannelInput {
     Translation translation;
     char eof_char;
     CodeUnit eof_unit;
-    size_t scanned;    /* bytes at the front that are known to hold no line end */
-    unsigned streak;   /* full reads since the last seek */
-    bool is_at_eof;    /* until the next attempt */
-    bool met_eof_char; /* until a seek */
+    size_t scanned;             /* bytes at the front that are known to hold no line end */
+    size_t checked;             /* of those, the ones that the profile is known to take... */
+    CodecStream checked_stream; /* ...and the decoder's state after them */
+    unsigned streak;            /* full reads since the last seek */
+    bool is_at_eof;             /* until the next attempt */
+    bool met_eof_char;          /* until a seek */
     bool is_blocked;
     bool needs_more;    /* what is buffered is of no use by itself */
     bool skips_newline; /* the last line ended in CR, and its LF may yet come */

@@ -398,11 +398,34 @@ static Tcl_Obj *take_line(Channel *channel, Line line, size_t *count)
     return obj;
 }
 
+/* Whether the profile takes what has come of a line whose end has not. */
+static bool admits_partial_line(Channel *channel)
+{
+    ChannelInput *in = &channel->in;
+    Codec codec = channel->codec;
+    if (codec.profile != PROFILE_STRICT || !codec.encoding)
+        return true;
+    if (in->checked > 0)
+        codec.input = in->checked_stream;
+    Text raw = {queue_text(&in->queue).bytes, in->scanned};
+    Buffer ignored = {0};
+    in->checked += codec_decode(&codec, text_from(raw, size_min(in->checked, raw.length)), false,
+                                &(size_t){SIZE_MAX}, &ignored);
+    buffer_free(&ignored);
+    bool is_refused = codec.input.is_at_fault;
+    codec.input.is_at_fault = false;
+    in->checked_stream = codec.input;
+    errno = is_refused ? EILSEQ : EAGAIN;
+    return !is_refused;
+}
+
 Tcl_Obj *channel_read_line(Channel *channel, size_t *count)
 {
     ChannelInput *in = &channel->in;
     begin_reading(in);
     Tcl_Obj *obj = NULL;
+    if (in->scanned == 0)
+        in->checked = 0;
     for (bool may_go_on = !in->met_eof_char, has_filled = false; may_go_on;) {
         Line line;
         if (find_line(in, &channel->codec, &line)) {
@@ -411,6 +434,8 @@ Tcl_Obj *channel_read_line(Channel *channel, size_t *count)
         }
         may_go_on = !in->is_at_eof && refill(channel, 1, &has_filled) <= FILL_END;
     }
+    if (unlikely(in->is_blocked) && !admits_partial_line(channel))
+        in->is_blocked = false;
     end_reading(channel);
     return obj;
 }

@@ -171,6 +171,9 @@ static int learn_methods(Tcl_Interp *interp, Delegate *delegate, Tcl_Obj *names)
     for (size_t i = list->count; i-- > 0;) {
         int method = choice_find_row(interp, list->items[i], delegate->method_names,
                                      sizeof(const char *), "method", TCL_EXACT);
+        if (method >= 0 && !*delegate->method_names[method])
+            return error_set(interp, NULL,
+                             "chan handler \"%s initialize\" returned bad method \"\"", prefix);
         if (method < 0) {
             result_set(interp, obj_format("chan handler \"%s initialize\" returned %s", prefix,
                                           obj_string(result_get(interp))));

@@ -32,7 +32,7 @@ typedef enum Method {
      [TRUNCATE] = (truncate), [WATCH] = "watch", [WRITE] = "write", NULL}
 /* clang-format on */
 
-/* An empty name is no choice. */
+/* An empty name holds the place of a method that the language lacks. */
 static const char *const all_methods[] = METHOD_NAMES("truncate");
 static const char *const fewer_methods[] = METHOD_NAMES("");
 
