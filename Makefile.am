@@ -82,7 +82,8 @@ dist_doc_DATA = docs/architecture.md docs/blueprints.md docs/checkpoints.md docs
 	docs/contributing.md docs/databases.md docs/diagnostics.md docs/embedding.md docs/httpd.md \
 	docs/installing.md docs/limits.md docs/migrating.md docs/performance.md docs/performance.svg \
 	docs/redis.md docs/registries.md docs/servers.md docs/shared-variables.md docs/shell.md \
-	docs/threads.md docs/values.md docs/coverage.md docs/observing.md docs/profile.svg
+	docs/threads.md docs/values.md docs/coverage.md docs/observing.md docs/profile.svg \
+	docs/zipfs.md
 doc_DATA = generated/README.md
 examplesdir = $(docdir)/examples
 dist_examples_DATA = tools/examples/bank.tcl tools/examples/pool.c tools/examples/service.c \
@@ -155,7 +156,8 @@ tests_stress_reentry_SOURCES = tests/stress/reentry.c $(grammar_sources)
 # The fuzz targets: replayed by `make check`, and fuzzed by `make fuzz` in a build made for it.
 fuzz_sources = tests/fuzz/fuzz.h tests/fuzz/fuzz.c tests/fuzz/fuzzer.c tests/fuzz/binary.c \
 	tests/fuzz/clock.c tests/fuzz/eval.c tests/fuzz/expression.c tests/fuzz/format.c \
-	tests/fuzz/list.c tests/fuzz/regexp.c tests/fuzz/scan.c tests/fuzz/script.c tests/fuzz/zoneinfo.c
+	tests/fuzz/list.c tests/fuzz/regexp.c tests/fuzz/scan.c tests/fuzz/script.c tests/fuzz/zip.c \
+	tests/fuzz/zoneinfo.c
 check_PROGRAMS += tests/fuzz/replay
 tests_fuzz_replay_SOURCES = $(fuzz_sources) tests/fuzz/replay.c
 tests_fuzz_replay_LDADD = libheddle.la

@@ -27,7 +27,7 @@ typedef struct Input {
 typedef void TargetProc(Tcl_Interp *interp, const Input *input);
 
 TargetProc fuzz_script, fuzz_expression, fuzz_list, fuzz_regexp, fuzz_format, fuzz_scan,
-    fuzz_binary, fuzz_clock, fuzz_zoneinfo, fuzz_eval;
+    fuzz_binary, fuzz_clock, fuzz_zoneinfo, fuzz_zip, fuzz_eval;
 
 typedef struct Target {
     const char *option;

@@ -144,6 +144,7 @@ static int refuse_file(Tcl_Interp *interp, const char *problem, Tcl_Obj *path, c
 {
     Tcl_Obj *addition = Tcl_ObjPrintf(": %s", cause);
     Tcl_IncrRefCount(addition);
+    Tcl_ResetResult(interp);
     refuse(interp, problem, path);
     Tcl_AppendResult(interp, Tcl_GetString(addition), NULL);
     Tcl_DecrRefCount(addition);

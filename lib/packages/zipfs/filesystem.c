@@ -105,6 +105,27 @@ static Tcl_Channel open_channel(Tcl_Interp *interp, Tcl_Obj *path, int mode, int
     return channel;
 }
 
+static int refuse_change(Tcl_Obj *path UNUSED)
+{
+    return fail_with(ENOTSUP);
+}
+
+static int refuse_removal(Tcl_Obj *path UNUSED, int is_recursive UNUSED, Tcl_Obj **culprit UNUSED)
+{
+    return fail_with(ENOTSUP);
+}
+
+static int refuse_times(Tcl_Obj *path UNUSED, struct utimbuf *times UNUSED)
+{
+    return fail_with(ENOTSUP);
+}
+
+static Tcl_Obj *refuse_link(Tcl_Obj *path UNUSED, Tcl_Obj *target UNUSED, int kind UNUSED)
+{
+    errno = ENOTSUP;
+    return NULL;
+}
+
 /* Globbing. As in stock Tcl, no name counts as hidden. */
 
 typedef struct Search {
@@ -128,8 +149,8 @@ static bool is_of_types(const ZipNode *node, const Tcl_GlobTypeData *types)
 static void consider(Search *search, Text name, Text part)
 {
     ZipNode node;
-    if (!glob_match(search->pattern, part, false) ||
-        !mounts_find(search->view, name, &node) || !is_of_types(&node, search->types))
+    if (!glob_match(search->pattern, part, false) || !mounts_find(search->view, name, &node) ||
+        !is_of_types(&node, search->types))
         return;
     Buffer path = {0};
     buffer_add(&path, search->written);
@@ -195,13 +216,13 @@ static int match_in_directory(Tcl_Interp *interp, Tcl_Obj *matches, Tcl_Obj *pat
 
 /* Attributes */
 
-#define ATTRIBUTES(X)                   \
-    X(SIZE, "-uncompsize")              \
-    X(PACKED_SIZE, "-compsize")         \
-    X(OFFSET, "-offset")                \
-    X(MOUNT, "-mount")                  \
-    X(ARCHIVE, "-archive")              \
-    X(PERMISSIONS, "-permissions")      \
+#define ATTRIBUTES(X)              \
+    X(SIZE, "-uncompsize")         \
+    X(PACKED_SIZE, "-compsize")    \
+    X(OFFSET, "-offset")           \
+    X(MOUNT, "-mount")             \
+    X(ARCHIVE, "-archive")         \
+    X(PERMISSIONS, "-permissions") \
     X(CRC, "-crc")
 
 #define X(name, option) ATTRIBUTE_##name,
@@ -269,6 +290,11 @@ static const Tcl_Filesystem filesystem = {.typeName = "zipfs",
                                           .fileAttrStringsProc = list_attributes,
                                           .fileAttrsGetProc = get_attribute,
                                           .fileAttrsSetProc = set_attribute,
+                                          .utimeProc = refuse_times,
+                                          .linkProc = refuse_link,
+                                          .createDirectoryProc = refuse_change,
+                                          .removeDirectoryProc = refuse_removal,
+                                          .deleteFileProc = refuse_change,
                                           .lstatProc = get_status,
                                           .chdirProc = enter_directory};
 

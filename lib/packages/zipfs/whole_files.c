@@ -1,6 +1,8 @@
 /* The files that archives are read from and made of, on whatever file system they are. */
 #include <errno.h>
+#include <fcntl.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/sort.h"
 #include "base/stack.h"
@@ -14,8 +16,9 @@ enum { SLICE = 1 << 16 };
 
 static int fail_to(Tcl_Interp *interp, const char *action, Tcl_Obj *path)
 {
-    return interrupt_spoiled() ? error_shortage(interp)
-                               : native_fail(interp, "couldn't %s \"%s\"", action, obj_string(path));
+    return interrupt_spoiled()
+               ? error_shortage(interp)
+               : native_fail(interp, "couldn't %s \"%s\"", action, obj_string(path));
 }
 
 /* The size is a guess, since the file may be changing. */
@@ -55,10 +58,25 @@ int zipfs_read_file(Tcl_Interp *interp, Tcl_Obj *path, Buffer *contents)
     return code;
 }
 
+/* Not through a channel, which a shortage could stop once the old file has been emptied. */
+static int write_native(Tcl_Interp *interp, Tcl_Obj *path, const char *native, Text contents,
+                        int permissions)
+{
+    int fd =
+        open(native, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NONBLOCK | O_NOCTTY, permissions);
+    if (fd < 0)
+        return fail_to(interp, "open", path);
+    int code = native_write_all(fd, contents) ? TCL_OK : fail_to(interp, "write", path);
+    return close(fd) == 0 || code != TCL_OK ? code : fail_to(interp, "write", path);
+}
+
 int zipfs_write_file(Tcl_Interp *interp, Tcl_Obj *path, Text contents, int permissions)
 {
+    const char *native = Tcl_FSGetNativePath(path);
     if (interrupt_spoiled())
         return error_shortage(interp);
+    if (native)
+        return write_native(interp, path, native, contents, permissions);
     Tcl_Channel channel = Tcl_FSOpenFileChannel(interp, path, "wb", permissions);
     if (!channel)
         return TCL_ERROR;
