@@ -7,6 +7,7 @@
 
 #include "interp/namespace.h"
 #include "io/file/environment.h"
+#include "io/file/path.h"
 #include "language/library.h"
 #include "packages/clock/zone.h"
 #include "value/list.h"
@@ -177,11 +178,33 @@ static void make_auto_path(Tcl_Interp *interp)
     set_auto_path(interp, NULL);
 }
 
+/* Tcl 9's file names have no tildes, so it expands these at the start. NULL if there are none. */
+static Tcl_Obj *folders_in_environment(const Tcl_Interp *interp)
+{
+    Tcl_Obj *given = environment_get("TCLLIBPATH");
+    const List *folders =
+        given && interp_follows(interp, RULE_PLAIN_TILDE) ? list_get(NULL, given) : NULL;
+    if (!folders)
+        return given;
+    Tcl_Obj *expanded = list_new(0, NULL);
+    for (size_t i = 0; i < folders->count; i++) {
+        Text folder = obj_text(folders->items[i]);
+        Buffer space = {0};
+        if (folder.bytes[0] != '~')
+            list_append(expanded, folders->items[i]);
+        else if (path_expand_home(NULL, folder, &space))
+            list_append(expanded, obj_new_text(buffer_text(&space)));
+        buffer_free(&space);
+    }
+    obj_discard(given);
+    return expanded;
+}
+
 void variables_settle_auto_path(Tcl_Interp *interp)
 {
     Tcl_Obj *first = is_awake(interp, "auto_path") ? get(interp, "auto_path") : NULL;
     if (!first && !interp->is_safe)
-        first = environment_get("TCLLIBPATH");
+        first = folders_in_environment(interp);
     if (!first)
         return;
     set_auto_path(interp, obj_hold(first));

@@ -75,7 +75,9 @@ static void add_members(const Listing *listing, Namespace *ns)
 static int list_visible(Tcl_Interp *interp, Listing listing, Namespace *ns)
 {
     size_t path_length = ns && listing.kind == MEMBER_COMMAND ? ns->path_length : 0;
-    if (listing.is_qualified || !ns || (namespace_is_global(ns) && path_length == 0)) {
+    bool is_alone =
+        listing.kind == MEMBER_VARIABLE && interp_follows(interp, RULE_NO_GLOBAL_FALLBACK);
+    if (listing.is_qualified || is_alone || !ns || (namespace_is_global(ns) && path_length == 0)) {
         add_members(&listing, ns);
         return result_set(interp, listing.names);
     }

@@ -22,6 +22,8 @@ static const char *type_of(Command *command)
         return "import";
     if (command->kind == COMMAND_BUILTIN)
         return ((const Builtin *)command->obj_data)->subcommands ? "ensemble" : "native";
+    if (command->start == call_start_myclass)
+        return "privateClass";
     for (size_t i = 0; i < COUNT_OF(known); i++)
         if (command->obj_proc == known[i].proc)
             return known[i].type;

@@ -47,11 +47,12 @@ int clock_from_local(const Setting *setting, int64_t day, int64_t second, int64_
                                                                 : clock_too_large(setting->interp);
 }
 
-int64_t clock_stardate_day(int64_t stardate)
+int64_t clock_stardate_day(int64_t stardate, bool rounds_up)
 {
     int64_t year = STARDATE_YEAR + stardate / 1000;
-    return calendar_day(year, 1, 1 + stardate % 1000 * calendar_year_length(year, true) / 1000,
-                        ALWAYS_GREGORIAN);
+    int64_t thousandths =
+        stardate % 1000 * calendar_year_length(year, true) + (rounds_up ? 999 : 0);
+    return calendar_day(year, 1, 1 + thousandths / 1000, ALWAYS_GREGORIAN);
 }
 
 int clock_add(const Setting *setting, TimeUnit unit, int64_t count, int64_t *seconds)

@@ -43,8 +43,8 @@ int clock_add(const Setting *setting, TimeUnit unit, int64_t count, int64_t *sec
 /* zone_to_seconds, with an error. */
 int clock_from_local(const Setting *setting, int64_t day, int64_t second, int64_t *seconds);
 
-/* The day of a stardate, which counts thousandths of a year. */
-int64_t clock_stardate_day(int64_t stardate);
+/* The day of a stardate, which counts thousandths of a year. Rounding up undoes %Q exactly. */
+int64_t clock_stardate_day(int64_t stardate, bool rounds_up);
 
 COLD int clock_too_large(Tcl_Interp *interp);
 

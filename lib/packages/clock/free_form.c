@@ -256,7 +256,7 @@ static void tell_compact(Told *told, const Parts *parts)
 
 static void tell_stardate(Told *told, const int64_t numbers[2])
 {
-    Date date = calendar_date(clock_stardate_day(numbers[0]), ALWAYS_GREGORIAN);
+    Date date = calendar_date(clock_stardate_day(numbers[0], false), ALWAYS_GREGORIAN);
     tell_date(told, date.year, date.month, date.day);
     tell_time(told, (int64_t[]){0, 0, 0}, NULL);
     tell_distance(told, UNIT_SECONDS, numbers[1], STARDATE_TENTH);
@@ -347,6 +347,8 @@ static int parse(Tcl_Interp *interp, Text input, Told *told)
             return error_shortage(interp);
         if (!find_phrase(&ahead, told->is_9, &phrase, &length)) {
             Text fault = peek(&ahead, length)->text;
+            while (told->is_9 && fault.length > 0 && ascii_is_space(fault.bytes[0]))
+                fault = text_between(fault.bytes + 1, text_end(fault));
             size_t first = (size_t)(fault.bytes - input.bytes);
             return error_set(interp, told->is_9 ? "TCL VALUE DATE PARSE" : NULL,
                              UNABLE "syntax error (characters %zu-%zu)", input.bytes, first,

@@ -282,7 +282,7 @@ static size_t read_fraction(Text input, int64_t *seconds)
     return length;
 }
 
-static bool read_stardate(Text input, size_t most_decimals, Reading *reading)
+static bool read_stardate(Text input, bool is_exact, Reading *reading)
 {
     bool is_whole;
     Reading whole;
@@ -294,11 +294,11 @@ static bool read_stardate(Text input, size_t most_decimals, Reading *reading)
     if (at >= input.length || input.bytes[at - 1] != '.')
         return false;
     int64_t second;
-    size_t decimals = read_fraction(
-        (Text){input.bytes + at, size_min(input.length - at, most_decimals)}, &second);
-    *reading =
-        (Reading){.length = at + decimals,
-                  .value = (clock_stardate_day(whole.value) - EPOCH_DAY) * DAY_SECONDS + second};
+    size_t decimals =
+        read_fraction((Text){input.bytes + at, is_exact ? input.length - at : 1}, &second);
+    *reading = (Reading){
+        .length = at + decimals,
+        .value = (clock_stardate_day(whole.value, is_exact) - EPOCH_DAY) * DAY_SECONDS + second};
     return decimals > 0;
 }
 
@@ -330,7 +330,7 @@ static bool read_word(const Matcher *matcher, Rule rule, Text input, Reading *re
         return read_name(matcher->locale, rule.names, input, reading);
     if (rule.syntax == SYNTAX_ZONE)
         return read_zone(input, reading) || matcher->is_lenient;
-    return read_stardate(input, matcher->is_lenient ? input.length : 1, reading);
+    return read_stardate(input, matcher->is_lenient, reading);
 }
 
 static bool read_group(const Matcher *matcher, Rule rule, Text input, Reading *reading)
