@@ -12,7 +12,6 @@
     X(CLOCK_GROUPS, "Formats have %EJ, %Ej and %Es, and a scan may leave out a zone or add spaces.") \
     X(CLOCK_SCAN_FIELDS, "Each field of a scan takes effect on its own, and is checked unless -validate is off.") \
     X(CLOCK_FREE_FORM, "A free-form date has more ISO 8601 forms and offsets, and its weekday is found last.") \
-    X(CLOCK_FIRST_OCCURRENCE, "A local time that happens twice is taken to be the first.") \
     X(CLOCK_BRITISH_CHANGE, "The Gregorian calendar starts in 1752 in every locale.") \
 
 #define WORDING_CONTROL(X) \

@@ -3,6 +3,7 @@
 
 #include "commands/families.h"
 #include "interp/command.h"
+#include "language/library.h"
 #include "value/choice.h"
 #include "value/dict.h"
 #include "value/list.h"
@@ -82,7 +83,7 @@ static const Tcl_Config own_configuration[] = {
     {"compile_debug", "0"},
     {"compile_stats", "0"},
     /* clang-format off */
-    FOLDER("scriptdir", HEDDLE_TCL_LIBRARY)
+    FOLDER("scriptdir", NULL) /* the interpreter's */
 #ifdef HEDDLE_LIBDIR
     FOLDER("libdir", HEDDLE_LIBDIR "/heddle") /* which has libtcl8.6.so and tclConfig.sh */
     FOLDER("bindir", HEDDLE_BINDIR)
@@ -97,8 +98,10 @@ static int answer_from(const Tcl_Config *rows, Tcl_Interp *interp, size_t objc,
                        Tcl_Obj *const objv[])
 {
     Tcl_Obj *settings = dict_new();
+    const char *library = language_library(interp->head.language);
     for (const Tcl_Config *row = rows; row->key; row++)
-        dict_put(settings, obj_new_string(row->key), obj_new_string(row->value));
+        dict_put(settings, obj_new_string(row->key),
+                 obj_new_string(row->value ? row->value : library));
     int code = answer(settings, interp, (int)objc, objv);
     obj_free(settings);
     return code;

@@ -45,11 +45,6 @@ bool zone_to_seconds(const Zone *zone, int64_t day, int64_t second, int64_t *sec
     *seconds =
         local -
         (better == guess || state_at(zone, local - better)->offset != better ? guess : better);
-    if (language_follows(RULE_CLOCK_FIRST_OCCURRENCE)) {
-        int32_t earlier = state_at(zone, *seconds - DAY_SECONDS / 2)->offset;
-        if (local - earlier < *seconds && state_at(zone, local - earlier)->offset == earlier)
-            *seconds = local - earlier;
-    }
     return true;
 }
 

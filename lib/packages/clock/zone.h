@@ -73,7 +73,7 @@ LocalTime zone_to_local(const Zone *zone, int64_t seconds);
 
 /*
  * A time that happens twice or is skipped gets, as in Tcl, the offset from before the change west
- * of Greenwich, and the one from after it elsewhere; but Tcl 9 takes the first of two. `second` may
+ * of Greenwich, and the one from after it elsewhere. `second` may
  * lie outside the day. False if the answer needs more than 64 bits.
  */
 bool zone_to_seconds(const Zone *zone, int64_t day, int64_t second, int64_t *seconds);
