@@ -130,14 +130,14 @@ static int socket_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]
     }
     if (given[SERVER] && local_port != 0)
         return error_set(interp, NULL, "option -myport is not valid for servers");
+    if (!given[SERVER] && (given[BACKLOG] || given[REUSEADDR] || given[REUSEPORT]))
+        return error_set(interp, NULL,
+                         "options -backlog, -reuseaddr, and -reuseport are only valid for servers");
     if (objc - at != (given[SERVER] ? 1 : 2))
         return error_set(interp, "TCL WRONGARGS",
                          "wrong # args: should be \"%1$s ?-myaddr addr? ?-myport myport? ?-async? "
                          "host port\" or \"%1$s -server command ?-myaddr addr? port\"",
                          obj_string(objv[0]));
-    if (!given[SERVER] && (given[BACKLOG] || given[REUSEADDR] || given[REUSEPORT]))
-        return error_set(interp, NULL,
-                         "options -backlog, -reuseaddr, and -reuseport are only valid for servers");
     if (tcp_find_port(interp, objv[objc - 1], SOCK_STREAM, &port) != TCL_OK)
         return TCL_ERROR;
     const char *local_host = given[MYADDR] ? obj_string(given[MYADDR]) : NULL,
