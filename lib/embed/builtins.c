@@ -112,6 +112,9 @@ static void fill_catalog(Catalog *catalog, Language language)
     for (const Variable *row = clock_variables; filler.amends && row->name; row++)
         catalog_add(catalog, (CatalogEntry){TEXT("::tcl::clock"), text_of(row->name),
                                             FROM_VARIABLES, row, NULL});
+    for (const Variable *row = zipfs_variables; filler.amends && row->name; row++)
+        catalog_add(catalog, (CatalogEntry){TEXT("::tcl::zipfs"), text_of(row->name),
+                                            FROM_VARIABLES, row, NULL});
 }
 
 static const Catalog *catalog_of(const Tcl_Interp *interp)

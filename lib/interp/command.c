@@ -556,6 +556,12 @@ ALWAYS_INLINE Command *find_from(Namespace *start, QualifiedName name)
         name.qualifiers.length ? namespace_walk(start, name.qualifiers, false) : start, name.tail);
 }
 
+static bool is_searched_on_path(const Namespace *ns)
+{
+    return ns->state == NAMESPACE_LIVE || (ns->state == NAMESPACE_DEAD && !ns->is_cleared &&
+                                           interp_follows(ns->interp, RULE_PATHS_OUTLAST_DELETION));
+}
+
 Command *command_find(Namespace *ns, Text text)
 {
     enum { LONG_PATH = 8 };
@@ -566,7 +572,7 @@ Command *command_find(Namespace *ns, Text text)
     for (size_t i = 0; !command && i < ns->path_length; i++) {
         if (i >= LONG_PATH && interrupt_is_due())
             return NULL;
-        if (ns->path[i]->state == NAMESPACE_LIVE)
+        if (is_searched_on_path(ns->path[i]))
             command = find_from(ns->path[i], name);
     }
     return command || namespace_is_global(ns) ? command : find_from(ns->interp->global, name);

@@ -234,6 +234,22 @@ const Variable clock_variables[] = {
     {0},
 };
 
+static void make_name_encoding(Tcl_Interp *interp)
+{
+    set(interp, "::tcl::zipfs::fallbackEntryEncoding", NULL, obj_new_string("cp437"));
+}
+
+static void make_write_limit(Tcl_Interp *interp)
+{
+    set(interp, "::tcl::zipfs::wrmax", NULL, number_new_int(INT_MAX));
+}
+
+const Variable zipfs_variables[] = {
+    {"fallbackEntryEncoding", make_name_encoding, false, false},
+    {"wrmax", make_write_limit, false, false},
+    {0},
+};
+
 /* Keeps a variable from ever waking, and tells whether it is too late for that. */
 static bool withdraw(Tcl_Interp *interp, const char *name)
 {

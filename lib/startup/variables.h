@@ -14,8 +14,8 @@ typedef struct Variable {
 /* Ends with {0}. */
 extern const Variable variables[];
 
-/* Those of ::tcl::clock, which only Tcl 9 has. */
-extern const Variable clock_variables[];
+/* Those of ::tcl::clock and ::tcl::zipfs, which only Tcl 9 has. */
+extern const Variable clock_variables[], zipfs_variables[];
 
 /* For Tcl_Init: makes auto_path at once if the host or the environment has a say in it. */
 void variables_settle_auto_path(Tcl_Interp *interp);

@@ -100,26 +100,35 @@ static int for_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
     return code == TCL_OK ? loop(interp, objv[2], objv[4], objv[3]) : code;
 }
 
-/* The lists of `foreach` or `lmap`, held: names, then values, for each pair. */
+/* A held list; or, if that is NULL, a series. */
+typedef struct Source {
+    List *list;
+    Series series;
+} Source;
+
+/* The lists of `foreach` or `lmap`: names, then values, for each pair. */
 typedef struct Walk {
     const char *command;
-    List **lists;
+    Source *sources;
     size_t count, rounds;
 } Walk;
 
 static int start_walk(Tcl_Interp *interp, Walk *walk, size_t count, Tcl_Obj *const words[])
 {
-    if (!(walk->lists = memory_try_alloc_array(count, sizeof(List *))))
+    if (!(walk->sources = memory_try_alloc_array(count, sizeof(Source))))
         return error_shortage(interp);
     while (walk->count < count) {
-        List *list = list_get(interp, words[walk->count]);
-        if (!list)
+        const Series *series = walk->count % 2 != 0 ? series_of(words[walk->count]) : NULL;
+        List *list = series ? NULL : list_read(interp, words[walk->count]);
+        if (!series && !list)
             return TCL_ERROR;
-        walk->lists[walk->count++] = list_hold(list);
+        walk->sources[walk->count++] =
+            series ? (Source){.series = *series} : (Source){.list = list_hold(list)};
+        size_t length = series ? series->count : list->count;
         if (walk->count % 2 == 0) {
-            size_t names = walk->lists[walk->count - 2]->count;
-            walk->rounds = size_max(walk->rounds, (list->count + names - 1) / names);
-        } else if (list->count == 0) {
+            size_t names = walk->sources[walk->count - 2].list->count;
+            walk->rounds = size_max(walk->rounds, (length + names - 1) / names);
+        } else if (length == 0) {
             const char *code = walk->command[0] == 'f' ? "TCL OPERATION FOREACH NEEDVARS"
                                                        : "TCL OPERATION LMAP NEEDVARS";
             return error_set(interp, code, "%s varlist is empty", walk->command);
@@ -128,13 +137,20 @@ static int start_walk(Tcl_Interp *interp, Walk *walk, size_t count, Tcl_Obj *con
     return TCL_OK;
 }
 
+static Tcl_Obj *value_at(const Source *source, size_t position)
+{
+    if (source->list)
+        return position < source->list->count ? source->list->items[position] : obj_new_empty();
+    return position < source->series.count ? series_item(&source->series, position)
+                                           : obj_new_empty();
+}
+
 static int assign_round(Tcl_Interp *interp, const Walk *walk, size_t round)
 {
     for (size_t pair = 0; pair < walk->count; pair += 2) {
-        const List *names = walk->lists[pair], *values = walk->lists[pair + 1];
+        const List *names = walk->sources[pair].list;
         for (size_t i = 0, position = round * names->count; i < names->count; i++, position++) {
-            if (var_write(interp, names->items[i],
-                          position < values->count ? values->items[position] : obj_new_empty()))
+            if (var_write(interp, names->items[i], value_at(&walk->sources[pair + 1], position)))
                 continue;
             backtrace_add_note(interp, "(setting %s loop variable \"%s\")", walk->command,
                                obj_string(names->items[i]));
@@ -162,8 +178,9 @@ static int each(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[], const ch
             code = TCL_OK;
     }
     for (size_t i = 0; i < walk.count; i++)
-        list_release(walk.lists[i]);
-    memory_free(walk.lists);
+        if (walk.sources[i].list)
+            list_release(walk.sources[i].list);
+    memory_free(walk.sources);
     return end_loop(interp, code);
 }
 

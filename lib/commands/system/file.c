@@ -125,7 +125,12 @@ static int isfile_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const
 static int owned_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
 {
     struct stat status;
-    return result_set_int(interp, Tcl_FSStat(objv[1], &status) == 0 && status.st_uid == geteuid());
+    if (Tcl_FSStat(objv[1], &status) != 0)
+        return result_set_int(interp, false);
+    /* A mounted archive belongs to the process, though its files show no owner. */
+    VFS_FILE(file, objv[1]);
+    return result_set_int(
+        interp, status.st_uid == geteuid() || strcmp(file.system->typeName, "zipfs") == 0);
 }
 
 static bool read_status(Tcl_Interp *interp, Tcl_Obj *path, int flags, struct stat *status)
