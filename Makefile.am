@@ -82,7 +82,7 @@ dist_doc_DATA = docs/architecture.md docs/blueprints.md docs/checkpoints.md docs
 	docs/contributing.md docs/databases.md docs/diagnostics.md docs/embedding.md docs/httpd.md \
 	docs/installing.md docs/limits.md docs/migrating.md docs/performance.md docs/performance.svg \
 	docs/redis.md docs/registries.md docs/servers.md docs/shared-variables.md docs/shell.md \
-	docs/threads.md docs/values.md docs/coverage.md docs/observing.md docs/profile.svg \
+	docs/filesystems.md docs/tcl9.md docs/threads.md docs/values.md docs/coverage.md docs/observing.md docs/profile.svg \
 	docs/zipfs.md
 doc_DATA = generated/README.md
 examplesdir = $(docdir)/examples

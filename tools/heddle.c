@@ -62,8 +62,9 @@ static bool mount_application(Tcl_Interp *interp, Tcl_Obj *archive)
     Tcl_Obj *words[] = {Tcl_NewStringObj("heddle::zipfs", -1), Tcl_NewStringObj("mount", -1),
                         archive, Tcl_NewStringObj(APPLICATION, -1)};
     if (Tcl_EvalObjEx(interp, Tcl_NewListObj(4, words), TCL_EVAL_GLOBAL) != TCL_OK) {
-        console_print(TCL_STDERR, Tcl_ObjPrintf("heddle: can't run \"%s\": %s",
-                                                Tcl_GetString(archive), Tcl_GetStringResult(interp)));
+        console_print(TCL_STDERR,
+                      Tcl_ObjPrintf("heddle: can't run \"%s\": %s", Tcl_GetString(archive),
+                                    Tcl_GetStringResult(interp)));
         Tcl_Exit(EXIT_FAILURE);
     }
     Tcl_ResetResult(interp);

@@ -64,7 +64,7 @@ typedef enum Shape { SHAPE_ANY, SHAPE_REGISTERS, SHAPE_CONSTANT } Shape;
     SHAPED(X, IF_GREATER_EQUAL, "joo") \
     SHAPED(X, IF_EQUAL, "joo") \
     X(IF_SAME, "joo") \
-    X(IF_IN, "joo") \
+    X(IF_IN, "joo") /* or, if x >> 1 is not zero, that operator: lt, gt, le or ge */ \
     X(IF_MATCH, "joo") /* jumps if b, which is kept, matches the pattern c */ \
     X(IF_TRAPS, "joo") /* jumps if code b is an error whose code starts with c */ \
     X(UNLESS_NUMERALS, "jon") /* unboxes c temporaries from b on, or jumps; x: their spelling matters */ \

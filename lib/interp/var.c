@@ -163,8 +163,9 @@ static const char *why_no_value(const Place *place)
 {
     if (place->cell->tag == CELL_ARRAY)
         return "variable is array";
-    return place->has_index && place->array && place->array->cell.tag != CELL_EMPTY ? "no such element in array"
-                                                                : "no such variable";
+    return place->has_index && place->array && place->array->cell.tag != CELL_EMPTY
+               ? "no such element in array"
+               : "no such variable";
 }
 
 Tcl_Obj *var_get_at(Tcl_Interp *interp, const Place *place)
@@ -517,7 +518,8 @@ void var_clear_local(Tcl_Interp *interp, Cell *local, Tcl_Obj *name)
     Var *var = local->var;
     bool is_own = local->tag == CELL_BOXED;
     local->tag = CELL_EMPTY;
-    if (is_own && var->holders == 1 && !(var->flags & (VAR_TRACED | VAR_CONSTANT)) && var->cell.tag <= CELL_OBJ) {
+    if (is_own && var->holders == 1 && !(var->flags & (VAR_TRACED | VAR_CONSTANT)) &&
+        var->cell.tag <= CELL_OBJ) {
         cell_clear(&var->cell);
         memory_free(var);
         return;

@@ -42,7 +42,8 @@ typedef enum VarFlag {
 
     VAR_CONSTANT = 1 << 15, /* its value has a reference to spare, as a guarded variable's has */
 
-    /* These keep the shortcuts away from an element. One that is set for nothing only costs time. */
+    /* These keep the shortcuts away from an element. One that is set for nothing only costs time.
+     */
     VAR_MAY_DEFAULT = 1 << 16,     /* it may be without a value, in an array that has a default */
     VAR_IN_TRACED_ARRAY = 1 << 17, /* a link to it may have to run the array's traces */
 } VarFlag;
@@ -75,15 +76,14 @@ typedef struct ArraySearch {
 typedef struct Array {
     Tcl_HashTable elements;
     ArraySearch *searches;
-    uint64_t stamp; /* under which keys remember their elements; zero once one has left */
+    uint64_t stamp;         /* under which keys remember their elements; zero once one has left */
     Tcl_Obj *default_value; /* or NULL; held twice, so that nobody changes it in place */
     uint32_t element_flags; /* that a new one gets */
-    Var *newest;    /* the last that was added, while it is there... */
-    bool has_gaps;  /* ...and whether another may be without a value */
+    Var *newest;            /* the last that was added, while it is there... */
+    bool has_gaps;          /* ...and whether another may be without a value */
     bool is_watched; /* an element has been traced or linked to, so its end must not be put off */
     bool is_changed, has_saved_order; /* as the journal knows */
-    Journal
-        *journal; /* NULL unless it is older than a checkpoint, which then keeps its memory */
+    Journal *journal; /* NULL unless it is older than a checkpoint, which then keeps its memory */
     Var *owner;
 } Array;
 

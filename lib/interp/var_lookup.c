@@ -82,7 +82,8 @@ Var *var_element(Array *array, Text index, bool creates)
     var_end_searches(array);
     if (unlikely(array->journal)) {
         array->journal->recorder->array_adding(array->journal, array, index);
-        return enter_in_journal(array->journal, add_var(&array->elements, index, array->element_flags));
+        return enter_in_journal(array->journal,
+                                add_var(&array->elements, index, array->element_flags));
     }
     array->has_gaps |= array->newest && array->newest->cell.tag == CELL_EMPTY;
     return array->newest = add_var(&array->elements, index, array->element_flags);
@@ -143,9 +144,9 @@ static Namespace *home_of(const Tcl_Interp *interp, QualifiedName name, int flag
 static Var *find_qualified(Tcl_Interp *interp, QualifiedName name, int flags)
 {
     Var *var = var_in_namespace(home_of(interp, name, flags), name.tail, false);
-    bool falls_back =
-        !name.is_absolute && !(flags & VAR_SCOPE_FLAGS) && interp->frame->ns != interp->global &&
-        !interp_follows(interp, RULE_NO_GLOBAL_FALLBACK);
+    bool falls_back = !name.is_absolute && !(flags & VAR_SCOPE_FLAGS) &&
+                      interp->frame->ns != interp->global &&
+                      !interp_follows(interp, RULE_NO_GLOBAL_FALLBACK);
     return var || !falls_back
                ? var
                : var_in_namespace(home_of(interp, name, TCL_GLOBAL_ONLY), name.tail, false);

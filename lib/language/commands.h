@@ -2,14 +2,6 @@
 #ifndef HEDDLE_LANGUAGE_COMMANDS_H
 #define HEDDLE_LANGUAGE_COMMANDS_H
 
-#include "language/area_channels.h"
-#include "language/area_control.h"
-#include "language/area_data.h"
-#include "language/area_files.h"
-#include "language/area_oo.h"
-#include "language/area_text.h"
-#include "language/area_zipfs.h"
-
 /* clang-format off */
 
 /*
@@ -17,12 +9,45 @@
  * In an ensemble's namespace, such as ::tcl::dict, it is a subcommand too.
  */
 #define NEW_FAMILIES(X) \
-    NEW_FAMILIES_FILES(X) NEW_FAMILIES_DATA(X) NEW_FAMILIES_TEXT(X) NEW_FAMILIES_OO(X) NEW_FAMILIES_ZIPFS(X) NEW_FAMILIES_CHANNELS(X) NEW_FAMILIES_CONTROL(X)
+    /* Numbers, expressions and strings */ \
+    X(fpclassify, "::") \
+    X(new_mathfunc, "::tcl::mathfunc") \
+    X(new_mathop, "::tcl::mathop") \
+    X(new_string, "::tcl::string") \
+    /* Lists and variables */ \
+    X(array_default, "::tcl::array") \
+    X(array_for, "::tcl::array") \
+    X(const, "::") \
+    X(const_info, "::tcl::info") \
+    X(dict_getdef, "::tcl::dict") \
+    X(ledit, "::") \
+    X(lseq, "::") \
+    X(representation, "::tcl::unsupported") \
+    /* Control, interpreters, packages and the clock */ \
+    X(build_info, "::tcl") \
+    X(extension_index, "::tcl") \
+    X(injection, "::") \
+    X(corotype, "::tcl::unsupported") \
+    X(command_info, "::tcl::info") \
+    X(vwait, "::") \
+    X(clock_settings, "::tcl::unsupported::clock") \
+    /* TclOO */ \
+    X(link, "::tcl") \
+    /* Files */ \
+    X(file9, "::tcl::file") \
+    /* Channels, encodings and processes */ \
+    X(conversion, "::tcl::encoding") \
+    X(isbinary, "::tcl::chan") \
+    X(subprocess, "::tcl") \
+    X(zlib_ensemble, "::") \
+    /* Zip archives */ \
+    X(zipfs, "::")
 
 /* The commands and variables that it lacks: a namespace and a name. */
 #define LACKING(X) \
+    X("::tcl::string", "bytelength") \
     X("::", "tcl_precision") \
-    LACKING_FILES(X) LACKING_DATA(X) LACKING_TEXT(X) LACKING_OO(X) LACKING_ZIPFS(X) LACKING_CHANNELS(X) LACKING_CONTROL(X)
+    X("::", "case")
 
 /* clang-format on */
 

@@ -5,10 +5,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#ifndef HEDDLE_TCL9_LIBRARY
-#define HEDDLE_TCL9_LIBRARY "/usr/local/lib/tcl9.0"
-#endif
-
 static char library_9[PATH_MAX];
 
 static bool take_if_library(const char *folder)
@@ -23,8 +19,8 @@ static bool take_if_library(const char *folder)
 
 static void find_library_9(void)
 {
-    static const char *const usual[] = {HEDDLE_TCL9_LIBRARY, "/usr/lib/tcl9.0", "/usr/share/tcl9.0",
-                                        "/usr/share/tcltk/tcl9.0"};
+    static const char *const usual[] = {"/usr/local/lib/tcl9.0", "/usr/lib/tcl9.0",
+                                        "/usr/share/tcl9.0", "/usr/share/tcltk/tcl9.0"};
     const char *named = secure_getenv("HEDDLE_TCL9_LIBRARY");
     bool is_named = named && *named;
     (void)snprintf(library_9, sizeof library_9, "%s", is_named ? named : HEDDLE_TCL_LIBRARY);

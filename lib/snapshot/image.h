@@ -72,7 +72,7 @@ typedef enum __attribute__((packed)) FrozenType {
     FROZEN_TEXT,
     FROZEN_NUMBER,
     FROZEN_BOOLEAN,
-    FROZEN_BYTES, /* the string holds the bytes themselves */
+    FROZEN_BYTES,  /* the string holds the bytes themselves */
     FROZEN_SERIES, /* the string holds a Series */
 } FrozenType;
 

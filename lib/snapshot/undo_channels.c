@@ -7,8 +7,8 @@
 #include "value/dict.h"
 
 /* In an order to set them in: a translation may set the two that follow it. */
-static const char *const common_options[] = {"-translation", "-encoding",  "-eofchar",
-                                             "-blocking",    "-buffering", "-buffersize"};
+static const char *const common_options[] = {"-translation", "-encoding",   "-eofchar", "-blocking",
+                                             "-buffering",   "-buffersize", "-profile"};
 
 static size_t count_layers(const Channel *channel)
 {

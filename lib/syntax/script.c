@@ -465,34 +465,6 @@ static size_t join_lines(Text text, char *out)
     return length;
 }
 
-size_t parse_escape(const char *at, const char *end, uint32_t *code_point)
-{
-    enum { UNIT_SIZE = sizeof "\\udc00" - 1 };
-    size_t size = utf8_decode_escape(at, end, code_point);
-    bool is_pair = *code_point > 0xffff && size > UNIT_SIZE && at[size - UNIT_SIZE] == '\\';
-    if (is_pair && language_follows(RULE_LONE_SURROGATES))
-        return utf8_decode_escape(at, at + size - UNIT_SIZE, code_point);
-    return size;
-}
-
-static size_t unescape(Text text, char *out)
-{
-    if (!language_follows(RULE_LONE_SURROGATES))
-        return element_unescape(text, out);
-    const char *at = text.bytes, *end = text_end(text);
-    size_t length = 0;
-    for (Pass pass = pass_between(at, end); pass_goes_on(&pass, &at);) {
-        if (*at != '\\') {
-            out[length++] = *at++;
-            continue;
-        }
-        uint32_t code_point;
-        at += parse_escape(at, end, &code_point);
-        length += utf8_encode(code_point, out + length);
-    }
-    return length;
-}
-
 Text piece_value(Arena *arena, const Piece *piece)
 {
     if (!piece)
@@ -502,6 +474,6 @@ Text piece_value(Arena *arena, const Piece *piece)
     char *value = arena_try_alloc(arena, piece->text.length);
     if (!value)
         return TEXT("");
-    return (Text){value, piece->kind == PIECE_ESCAPED ? unescape(piece->text, value)
+    return (Text){value, piece->kind == PIECE_ESCAPED ? element_unescape(piece->text, value)
                                                       : join_lines(piece->text, value)};
 }

@@ -105,9 +105,6 @@ static inline bool piece_is_text(const Piece *piece)
     return piece->kind < PIECE_VARIABLE;
 }
 
-/* utf8_decode_escape, as the current language's scripts have it. */
-size_t parse_escape(const char *at, const char *end, uint32_t *code_point);
-
 /* What a text piece stands for; empty if the command is spoiled. */
 Text piece_value(Arena *arena, const Piece *piece);
 

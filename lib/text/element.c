@@ -2,6 +2,7 @@
 
 #include "base/pass.h"
 #include "base/utf8.h"
+#include "language/language.h"
 
 typedef enum CharacterRole {
     PLAIN,
@@ -189,6 +190,16 @@ ElementStatus element_next(Text *rest, Element *element)
     return ELEMENT_FOUND;
 }
 
+size_t element_escape(const char *at, const char *end, uint32_t *code_point)
+{
+    enum { UNIT_SIZE = sizeof "\\udc00" - 1 };
+    size_t size = utf8_decode_escape(at, end, code_point);
+    bool is_pair = *code_point > 0xffff && size > UNIT_SIZE && at[size - UNIT_SIZE] == '\\';
+    if (is_pair && language_follows(RULE_LONE_SURROGATES))
+        return utf8_decode_escape(at, at + size - UNIT_SIZE, code_point);
+    return size;
+}
+
 size_t element_unescape(Text text, char *out)
 {
     const char *at = text.bytes, *end = text_end(text);
@@ -199,7 +210,7 @@ size_t element_unescape(Text text, char *out)
             continue;
         }
         uint32_t code_point;
-        at += utf8_decode_escape(at, end, &code_point);
+        at += element_escape(at, end, &code_point);
         length += utf8_encode(code_point, out + length);
     }
     return length;

@@ -63,4 +63,7 @@ ElementStatus element_next(Text *rest, Element *element);
 /* Substitutes backslash sequences, in a pass (base/pass.h). Writes no more than the text's size. */
 size_t element_unescape(Text text, char *out);
 
+/* utf8_decode_escape, as the current language has it. */
+size_t element_escape(const char *at, const char *end, uint32_t *code_point);
+
 #endif

@@ -125,7 +125,7 @@ Bytes *bytes_get(Tcl_Obj *obj)
 }
 
 /* The string may have been replaced since it was narrowed. */
-COLD static int check_characters(Tcl_Interp *interp, Tcl_Obj *obj)
+int bytes_check(Tcl_Interp *interp, Tcl_Obj *obj)
 {
     Text text = obj->bytes ? obj_text(obj) : TEXT("");
     const char *at = text.bytes;
@@ -149,7 +149,7 @@ Bytes *bytes_expect(Tcl_Interp *interp, Tcl_Obj *obj)
     if (obj->typePtr != &bytes_type && convert(interp, obj) != TCL_OK)
         return NULL;
     if (unlikely(was_narrowed(obj)) && interp_follows(interp, RULE_STRICT_BYTES) &&
-        check_characters(interp, obj) != TCL_OK)
+        bytes_check(interp, obj) != TCL_OK)
         return NULL;
     return bytes_of(obj);
 }

@@ -40,6 +40,9 @@ Bytes *bytes_get(Tcl_Obj *obj);
 /* The same, or NULL with an error. Tcl 9 refuses a character that is no byte. */
 Bytes *bytes_expect(Tcl_Interp *interp, Tcl_Obj *obj);
 
+/* That refusal in either language, for a value that has been converted. */
+COLD int bytes_check(Tcl_Interp *interp, Tcl_Obj *obj);
+
 /* Cuts or extends an unshared value, leaving it pure; or returns NULL, leaving it as it was. */
 Bytes *bytes_resize(Tcl_Obj *obj, size_t length);
 

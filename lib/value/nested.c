@@ -89,8 +89,7 @@ static bool needs_braces(Tcl_Obj *obj)
     while (!obj->bytes && has_one_item(obj))
         obj = list_of(obj)->items[0];
     char digits[NUMERAL_SIZE];
-    return is_branch(obj) ||
-           element_quoting(number_text(obj, digits), true) != QUOTING_NONE;
+    return is_branch(obj) || element_quoting(number_text(obj, digits), true) != QUOTING_NONE;
 }
 
 typedef struct Printer {
@@ -266,8 +265,7 @@ uint32_t nested_size_with(uint32_t string_size, Tcl_Obj *item)
 {
     if (string_size == 0)
         return 0;
-    size_t added =
-        is_branch(item) ? measure(item, LENGTH_LIMIT, EFFORT_GLANCE) : leaf_size(item);
+    size_t added = is_branch(item) ? measure(item, LENGTH_LIMIT, EFFORT_GLANCE) : leaf_size(item);
     size_t room = LENGTH_LIMIT - string_size;
     return added < room ? (uint32_t)(string_size + SEPARATOR_SIZE + added) : 0;
 }

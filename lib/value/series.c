@@ -33,8 +33,7 @@ static void copy_series(Tcl_Obj *obj, Tcl_Obj *copy)
     install(copy, series_of(obj));
 }
 
-const Tcl_ObjType series_type = {"arithseries", free_series, copy_series, obj_update_string,
-                                   NULL};
+const Tcl_ObjType series_type = {"arithseries", free_series, copy_series, obj_update_string, NULL};
 
 Tcl_Obj *series_new(const Series *series)
 {
@@ -64,7 +63,7 @@ double series_real_at(const Series *series, size_t position)
 Tcl_Obj *series_item(const Series *series, size_t position)
 {
     return series->is_real ? number_new_double(series_real_at(series, position))
-                             : number_new_int(integer_at(series, position));
+                           : number_new_int(integer_at(series, position));
 }
 
 static Text text_at(const Series *series, size_t position, char space[NUMERAL_SIZE])

@@ -142,7 +142,7 @@ static void add_breaks(Tcl_Obj *location, const Piece *piece)
         if (is_break || (is_escape && piece->kind == PIECE_ESCAPED)) {
             uint32_t code_point;
             char bytes[UTF8_MAX];
-            at += utf8_decode_escape(at, end, &code_point);
+            at += element_escape(at, end, &code_point);
             offset += (int64_t)utf8_encode(code_point, bytes);
         } else {
             at += 1 + is_escape;

@@ -139,8 +139,6 @@ ALWAYS_INLINE bool operator_try_boxed(Vm vm, const Instruction *pc, Operator op,
 
 typedef enum Truth { TRUTH_FALSE, TRUTH_TRUE, TRUTH_ERROR } Truth;
 
-/* IF_IN also stands for lt, gt, le and ge. It then has the operator in `x`, above the lowest bit.
- */
 Truth operator_compare_slowly(Tcl_Interp *interp, Activation *act, const Instruction *pc,
                               Operator op);
 

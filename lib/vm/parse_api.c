@@ -3,6 +3,7 @@
 #include "interp/poll.h"
 #include "interp/var.h"
 #include "syntax/expression.h"
+#include "text/element.h"
 #include "vm/eval.h"
 
 static void begin_parse(Tcl_Interp *interp, Text source, Tcl_Parse *parse)
@@ -67,7 +68,7 @@ static void add_text(Tcl_Parse *parse, const Piece *piece, bool is_braced)
         }
         if (at > start)
             add_token(parse, TCL_TOKEN_TEXT, text_between(start, at));
-        size_t size = is_escape ? parse_escape(at, end, &ignored) : 1;
+        size_t size = is_escape ? element_escape(at, end, &ignored) : 1;
         add_token(parse, is_escape ? TCL_TOKEN_BS : TCL_TOKEN_TEXT, (Text){at, size});
         start = at += size;
     }

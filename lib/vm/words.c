@@ -215,7 +215,7 @@ Cell word_start_walk(Tcl_Interp *interp, Activation *act, const Instruction *pc)
         obj_assign(&obj, NULL);
     else if (obj_is_shared(obj))
         obj_assign(&obj, obj->typePtr == &list_type ? list_new_sharing(list_of(obj))
-                         : series_of(obj)         ? series_new(series_of(obj))
+                         : series_of(obj)           ? series_new(series_of(obj))
                                                     : obj_copy_representation(obj));
     *operand_register(vm, pc->a + OPERAND_STEP) =
         cell_of_int(obj && pc->op == OP_PAIRS_START ? dict_first(dict_of(obj)) : 0);

@@ -49,7 +49,8 @@ static int check_access(Tcl_Obj *path, int mode UNUSED)
 
 static Tcl_Channel open_file(Tcl_Interp *interp, Tcl_Obj *path, int flags UNUSED, int permissions)
 {
-    return check_access(path, 0) == 0 ? Tcl_OpenFileChannel(interp, backing, "r", permissions) : NULL;
+    return check_access(path, 0) == 0 ? Tcl_OpenFileChannel(interp, backing, "r", permissions)
+                                      : NULL;
 }
 
 static int match(Tcl_Interp *interp, Tcl_Obj *matches, Tcl_Obj *path, const char *pattern,
@@ -85,10 +86,12 @@ static const Tcl_Filesystem toy = {.typeName = "toy",
 
 static void registering_makes_it_known(void **state)
 {
-    assert_eval(*state, "list [file exists toy:/file] [file pathtype toy:/file]", TCL_OK, "0 relative");
+    assert_eval(*state, "list [file exists toy:/file] [file pathtype toy:/file]", TCL_OK,
+                "0 relative");
     assert_int_equal(Tcl_FSRegister(backing, &toy), TCL_OK);
     assert_ptr_equal(Tcl_FSData(&toy), backing);
-    assert_eval(*state, "list [file exists toy:/file] [file pathtype toy:/file] [file volumes]", TCL_OK, "1 absolute {toy:/ /}");
+    assert_eval(*state, "list [file exists toy:/file] [file pathtype toy:/file] [file volumes]",
+                TCL_OK, "1 absolute {toy:/ /}");
     assert_int_equal(Tcl_FSUnregister(&toy), TCL_OK);
     assert_int_equal(Tcl_FSUnregister(&toy), TCL_ERROR);
     assert_null(Tcl_FSData(&toy));
@@ -99,10 +102,13 @@ static void commands_go_through_it(void **state)
 {
     Tcl_FSRegister(NULL, &toy);
     assert_eval(*state, "source toy:/x/../file", TCL_OK, "42");
-    assert_eval(*state, "list [glob toy:/f*] [file type toy:/file] [file system toy:/]", TCL_OK, "toy:/file file toy");
-    assert_eval(*state, "set old [pwd]; cd toy:/; try {list [pwd] [source file]} finally {cd $old}", TCL_OK, "toy:/ 42");
+    assert_eval(*state, "list [glob toy:/f*] [file type toy:/file] [file system toy:/]", TCL_OK,
+                "toy:/file file toy");
+    assert_eval(*state, "set old [pwd]; cd toy:/; try {list [pwd] [source file]} finally {cd $old}",
+                TCL_OK, "toy:/ 42");
     assert_eval(*state, "catch {file delete toy:/file; file size toy:/none}", TCL_OK, "1");
-    assert_eval(*state, "file attributes toy:/file -x", TCL_ERROR, "could not read \"toy:/file\": no such file or directory");
+    assert_eval(*state, "file attributes toy:/file -x", TCL_ERROR,
+                "could not read \"toy:/file\": no such file or directory");
     Tcl_FSUnregister(&toy);
 }
 
@@ -134,7 +140,8 @@ static atomic_int readers;
 static void *read_often(void *data UNUSED)
 {
     Tcl_Interp *interp = Tcl_CreateInterp();
-    int code = Tcl_Eval(interp, "for {set i 0} {$i < 300} {incr i} {if {[source toy:/file] != 42} {error wrong}}");
+    int code = Tcl_Eval(
+        interp, "for {set i 0} {$i < 300} {incr i} {if {[source toy:/file] != 42} {error wrong}}");
     Tcl_DeleteInterp(interp);
     readers--;
     return code == TCL_OK ? backing : NULL;

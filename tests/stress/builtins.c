@@ -13,6 +13,7 @@
  *
  * If it does not fail, its result and the state must be the right ones. An argument to this program
  * picks the samples whose text matches it, and makes every trial of them under a sanitizer too.
+ * With HEDDLE_TCL=9 the samples are those of builtins9.txt.
  */
 #include "cases.h"
 #include "failing.h"
@@ -234,7 +235,8 @@ static void try_sample(char *setup, char *command)
 
 static void no_builtin_acts_on_a_wrong_value(void **state UNUSED)
 {
-    for_each_case("tests/stress/builtins.txt", try_sample);
+    bool is_tcl9 = language_default() == LANGUAGE_9;
+    for_each_case(is_tcl9 ? "tests/stress/builtins9.txt" : "tests/stress/builtins.txt", try_sample);
     printf("%ld trials\n", trials);
     assert_true(trials > 0);
     assert_int_equal(faults, 0);
@@ -250,11 +252,27 @@ static int usage(ClientData data UNUSED, Tcl_Interp *interp, int objc UNUSED, Tc
     return result_set_text(interp, text_of(row->usage ? row->usage : ""));
 }
 
+static Tcl_Obj *builtins_of(int major)
+{
+    Tcl_Interp *interp = Tcl_CreateInterp();
+    assert_int_equal(Heddle_SetLanguage(interp, major), TCL_OK);
+    assert_int_equal(Tcl_EvalObjEx(interp, support, 0), TCL_OK);
+    Tcl_CreateObjCommand(interp, "sweep::usage", usage, NULL, NULL);
+    Tcl_Obj *all = ask(interp, "sweep::builtins", 0, NULL);
+    Tcl_DeleteInterp(interp);
+    return all;
+}
+
+/* In Tcl 9, those that Tcl 8.6 has too count as sampled. */
 static void every_builtin_has_a_sample(void **state UNUSED)
 {
     Tcl_Interp *interp = supported();
-    Tcl_CreateObjCommand(interp, "sweep::usage", usage, NULL, NULL);
-    Tcl_Obj *all = ask(interp, "sweep::builtins", 0, NULL);
+    Tcl_Obj *all = builtins_of(8);
+    if (language_default() == LANGUAGE_9) {
+        Tcl_ListObjAppendList(NULL, sampled, all);
+        obj_release(all);
+        all = builtins_of(9);
+    }
     Tcl_Obj *missing = ask(interp, "sweep::unsampled", 2, (Tcl_Obj *[]){all, sampled});
     printf("%u built-ins and subcommands\n", list_get(NULL, all)->count);
     assert_true(list_of(all)->count > 500);

@@ -144,9 +144,13 @@ set sweep::observer {stock {
             }
             if {[array exists $name]} {
                 dict set facts "search of $name" [catch {array anymore $name s-1-[namespace tail $name]}]
+                if {$::tcl_version >= 9 && [array default exists $name]} {
+                    dict set facts "default of $name" [array default get $name]
+                }
                 foreach {key value} [array get $name] {dict set facts "$name ($key)" $value}
             } elseif {[info exists $name]} {
                 dict set facts "variable $name" [set $name]
+                if {$::tcl_version >= 9 && [info constant $name]} {dict set facts "constant $name" 1}
             } else {
                 dict set facts "declared $name" 1
             }
@@ -191,7 +195,7 @@ proc sweep::object_facts {} {
     set objects [info class instances oo::class]
     for {set i 0} {$i < [llength $objects]} {incr i} {
         set object [lindex $objects $i]
-        if {$object in {::oo::class ::oo::Slot}} continue
+        if {$object in {::oo::class ::oo::Slot ::oo::configurable}} continue
         set kinds object
         if {[info object isa class $object]} {
             lappend kinds class

@@ -15,7 +15,7 @@ struct Version {
     const Settings *settings;
     Heddle_Blueprint *blueprint;     /* or NULL */
     char *text;                      /* of the application's file, which may change at any time */
-    Archive *archive; /* or NULL; if there is one, there is no text */
+    Archive *archive;                /* or NULL; if there is one, there is no text */
     ThreadSettings *thread_settings; /* that the file changed */
 };
 

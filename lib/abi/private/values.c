@@ -52,8 +52,10 @@ int TclGetIntForIndex(Tcl_Interp *interp, Tcl_Obj *objPtr, int endValue, int *in
     Index index;
     if (REFUSED(interp) || index_parse(interp, objPtr, &index) != TCL_OK)
         return TCL_ERROR;
-    /* A sum that an int cannot hold wraps, as in stock Tcl. */
-    *indexPtr = (int)(index.offset + (index.is_from_end ? endValue : 0));
+    int64_t sum = index.offset + (index.is_from_end ? endValue : 0);
+    /* A sum that an int cannot hold wraps, as in stock Tcl 8.6. */
+    bool saturates = sum != (int)sum && interp_follows(interp, RULE_WIDE_INDICES);
+    *indexPtr = !saturates ? (int)sum : sum < 0 ? INT_MIN : INT_MAX;
     return TCL_OK;
 }
 

@@ -344,10 +344,10 @@ static int vinfo_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
     return describe_variable(interp, objv[1], true);
 }
 
-#define COMMON_SUBCOMMANDS                                         \
+#define COMMON_SUBCOMMANDS                                          \
     BUILTIN("add", add_command, 1, MANY, "ttlt", "type ?arg ...?"), \
-    BUILTIN("info", info_command, 1, MANY, PURE, "type name"), \
-    BUILTIN("remove", remove_command, 1, MANY, "ttlt", "type ?arg ...?")
+        BUILTIN("info", info_command, 1, MANY, PURE, "type name"),  \
+        BUILTIN("remove", remove_command, 1, MANY, "ttlt", "type ?arg ...?")
 
 static int trace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
@@ -360,7 +360,8 @@ static int trace_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
         {0},
     };
     bool has_letters = !interp_follows(interp, RULE_NO_LETTER_TRACES);
-    return builtin_dispatch(has_letters ? with_letters : without_letters, "option", interp, objc, objv);
+    return builtin_dispatch(has_letters ? with_letters : without_letters, "option", interp, objc,
+                            objv);
 }
 
 const Builtin trace_commands[] = {

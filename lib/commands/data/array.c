@@ -254,7 +254,8 @@ static int set_elements(Tcl_Interp *interp, const Place *place, Tcl_Obj *name, T
     if (list->count % 2 != 0)
         return error_set(interp, "TCL ARGUMENT FORMAT",
                          "list must have an even number of elements");
-    return list->count > 0 ? set_from_list(interp, name, list) : array_make(interp, place, "array set");
+    return list->count > 0 ? set_from_list(interp, name, list)
+                           : array_make(interp, place, "array set");
 }
 
 static int set_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])

@@ -104,7 +104,8 @@ static int check_path(Tcl_Interp *interp, Tcl_Obj *obj, const Path *path)
         if ((uint64_t)position > count)
             return interp_follows(interp, RULE_INDICES_IN_ERRORS)
                        ? index_out_of_range(interp, path->indices[i])
-                       : error_set(interp, "TCL OPERATION LSET BADINDEX", "list index out of range");
+                       : error_set(interp, "TCL OPERATION LSET BADINDEX",
+                                   "list index out of range");
         obj = (size_t)position < count ? list->items[position] : NULL;
     }
     return TCL_OK;

@@ -79,7 +79,8 @@ typedef enum SearchOption {
 static int find_option(Tcl_Interp *interp, Tcl_Obj *word)
 {
     static const char *const without_stride[] = {OPTIONS_BEFORE_STRIDE, "-subindices", NULL};
-    static const char *const with_stride[] = {OPTIONS_BEFORE_STRIDE, "-stride", "-subindices", NULL};
+    static const char *const with_stride[] = {OPTIONS_BEFORE_STRIDE, "-stride", "-subindices",
+                                              NULL};
     if (interp_follows(interp, RULE_SEARCH_STRIDES))
         return choice_find(interp, word, with_stride, "option");
     int option = choice_find(interp, word, without_stride, "option");
@@ -374,7 +375,8 @@ ALWAYS_INLINE int halve(const Search *search, KeyKind kind, size_t stride, const
     while (below + 1 < above) {
         int64_t middle = (below + above) >> 1;
         int order;
-        if (compare_item(search, MODE_SORTED, kind, items[(size_t)middle * stride], &order) != TCL_OK)
+        if (compare_item(search, MODE_SORTED, kind, items[(size_t)middle * stride], &order) !=
+            TCL_OK)
             return TCL_ERROR;
         if (order == 0)
             equal = middle;

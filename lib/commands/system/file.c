@@ -8,6 +8,7 @@
 
 #include "commands/system/file.h"
 #include "interp/var.h"
+#include "io/driver/file.h"
 #include "io/file/native.h"
 #include "io/file/path.h"
 #include "io/vfs/vfs.h"
@@ -129,8 +130,8 @@ static int owned_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const 
         return result_set_int(interp, false);
     /* A mounted archive belongs to the process, though its files show no owner. */
     VFS_FILE(file, objv[1]);
-    return result_set_int(
-        interp, status.st_uid == geteuid() || strcmp(file.system->typeName, "zipfs") == 0);
+    return result_set_int(interp, status.st_uid == geteuid() ||
+                                      strcmp(file.system->typeName, "zipfs") == 0);
 }
 
 static bool read_status(Tcl_Interp *interp, Tcl_Obj *path, int flags, struct stat *status)
@@ -140,28 +141,6 @@ static bool read_status(Tcl_Interp *interp, Tcl_Obj *path, int flags, struct sta
     if (vfs_check_name(interp, path))
         native_fail(interp, "could not read \"%s\"", obj_string(path));
     return false;
-}
-
-static const char *type_name(mode_t mode)
-{
-    switch (mode & S_IFMT) {
-    case S_IFREG:
-        return "file";
-    case S_IFDIR:
-        return "directory";
-    case S_IFCHR:
-        return "characterSpecial";
-    case S_IFBLK:
-        return "blockSpecial";
-    case S_IFIFO:
-        return "fifo";
-    case S_IFLNK:
-        return "link";
-    case S_IFSOCK:
-        return "socket";
-    default:
-        return "unknown";
-    }
 }
 
 static int size_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])
@@ -176,7 +155,7 @@ static int type_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const o
     struct stat status;
     if (!read_status(interp, objv[1], AT_SYMLINK_NOFOLLOW, &status))
         return TCL_ERROR;
-    return result_set_text(interp, text_of(type_name(status.st_mode)));
+    return result_set_text(interp, text_of(file_type_name(status.st_mode)));
 }
 
 /* Into an array, or with none, into a dictionary. */
@@ -219,7 +198,7 @@ static int store_status(Tcl_Interp *interp, Tcl_Obj *path, int flags, Tcl_Obj *a
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         if (!store_field(interp, array, dict, fields[i].name, number_new_int(fields[i].value)))
             return TCL_ERROR;
-    return store_field(interp, array, dict, "type", obj_new_string(type_name(status.st_mode)))
+    return store_field(interp, array, dict, "type", obj_new_string(file_type_name(status.st_mode)))
                ? TCL_OK
                : TCL_ERROR;
 }

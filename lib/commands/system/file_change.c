@@ -46,7 +46,8 @@ static int make_directory(Tcl_Interp *interp, Text name)
     return error ? TCL_ERROR : TCL_OK;
 }
 
-/* The longest start of a name that is a directory. A mount point need not lie in one that exists. */
+/* The longest start of a name that is a directory. A mount point need not lie in one that exists.
+ */
 static Text existing_part(Text path)
 {
     for (Text last; (last = path_last_part(path)).length > 0 && !interrupt_is_due_now();) {

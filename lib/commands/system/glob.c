@@ -116,7 +116,8 @@ static int follow(Search *search, Text start, Text pattern)
     if (is_wild)
         code = follow_matches(search, reached, part, pattern);
     else
-        code = vfs_test_types(search->interp, reached.length > 0 ? reached : TEXT("."), &search->types, &fits);
+        code = vfs_test_types(search->interp, reached.length > 0 ? reached : TEXT("."),
+                              &search->types, &fits);
     if (fits)
         add_found(search, reached);
     buffer_free(&path);

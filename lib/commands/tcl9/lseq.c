@@ -209,7 +209,8 @@ static int count_reals(Tcl_Interp *interp, double start, double end, Series *ser
 
 static int plan_reals(Tcl_Interp *interp, const Request *request, Series *series)
 {
-    double start = real_of(request->start, 0), end = request->end ? real_of(request->end, 0) : start;
+    double start = real_of(request->start, 0),
+           end = request->end ? real_of(request->end, 0) : start;
     double step = real_of(request->step, end < start ? -1 : 1);
     if (request->end && (isnan(start) || isnan(end)))
         return error_set(interp, "ARITH DOMAIN {non-numeric floating-point value}",

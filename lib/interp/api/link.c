@@ -104,7 +104,7 @@ static bool copy_to_script(Tcl_Interp *interp, Link *link, int flags)
 /* A number that someone is still typing into an entry field is accepted too. */
 static bool get_integer(Tcl_Obj *value, int64_t *integer)
 {
-    if (number_get_wide(NULL, value, integer) == TCL_OK)
+    if (number_get_bits(NULL, value, integer) == TCL_OK)
         return true;
     Text text = obj_text(value);
     *integer = text_is(text, "+");

@@ -13,8 +13,9 @@ enum { UNSUPPORTED_NAME_SIZE = 96 };
 int unsupported_guard(Tcl_Interp *interp, Tcl_PackageInitProc *init);
 
 /*
- * For such a function, which has no way to fail. If the initialisation called it with no evaluation in between,
- * that is left where it stands, and what it had allocated is lost. Otherwise this panics.
+ * For such a function, which has no way to fail. If the initialisation called it with no evaluation
+ * in between, that is left where it stands, and what it had allocated is lost. Otherwise this
+ * panics.
  */
 _Noreturn void unsupported_abandon(const char *function);
 

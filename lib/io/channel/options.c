@@ -412,9 +412,7 @@ static int tell_journals(Tcl_Interp *interp, Channel *channel, const Option *opt
     for (; interp; interp = interp->parent)
         if (interp->journal)
             interp->journal->recorder->channel_configuring(interp->journal, channel,
-                                                           option == &profile_option ? option->name
-                                                           : option                  ? NULL
-                                                                                     : name);
+                                                           option ? NULL : name);
     return TCL_OK;
 }
 

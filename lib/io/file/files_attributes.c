@@ -32,7 +32,9 @@ Tcl_Obj *files_get_attribute(Tcl_Interp *interp, Tcl_Obj *path, int index)
     if (!is_read)
         return NULL;
     if (index == ATTRIBUTE_PERMISSIONS)
-        return obj_format(interp_follows(interp, RULE_OCTAL_PERMISSIONS) && status.st_mode & 077777 ? "0o%03o" : "%#05o",
+        return obj_format(interp_follows(interp, RULE_OCTAL_PERMISSIONS) && status.st_mode & 077777
+                              ? "0o%03o"
+                              : "%#05o",
                           status.st_mode & 077777);
     return index == ATTRIBUTE_GROUP ? users_name(OWNER_GROUP, status.st_gid)
                                     : users_name(OWNER_USER, status.st_uid);

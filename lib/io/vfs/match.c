@@ -117,7 +117,9 @@ static int test_virtual(Tcl_Interp *interp, File file, Tcl_GlobTypeData types, b
 {
     Tcl_FSMatchInDirectoryProc *match = file.system->matchInDirectoryProc;
     Tcl_Obj *found = obj_hold(list_new(0, NULL));
-    int code = match ? callout_path_match(match, interp, found, file.path, NULL, types.type || types.perm ? &types : NULL) : TCL_OK;
+    int code = match ? callout_path_match(match, interp, found, file.path, NULL,
+                                          types.type || types.perm ? &types : NULL)
+                     : TCL_OK;
     *fits = code == TCL_OK && list_get(NULL, found) && list_of(found)->count > 0;
     obj_release(found);
     return code == TCL_ERROR ? TCL_ERROR : TCL_OK; /* any other says that it is not there */

@@ -121,7 +121,8 @@ static void add_item(Builder *builder, Item *item)
     buffer_add(out, buffer_text(&item->data));
     if (builder->password.length > 0 && !out->failed) {
         Cipher cipher = cipher_start(builder->password);
-        cipher_encrypt(&cipher, out->bytes + start, (Text){out->bytes + start, out->length - start});
+        cipher_encrypt(&cipher, out->bytes + start,
+                       (Text){out->bytes + start, out->length - start});
     }
 }
 

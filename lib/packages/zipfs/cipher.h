@@ -23,7 +23,8 @@ uint32_t cipher_crc(Text data);
 /* An image has its password, in disguise, just before the archive. That is its *key*. */
 void cipher_add_key(Buffer *image, Text password);
 
-/* The length of the key that `prefix` ends with, or zero. Appends the password, if that is wanted. */
+/* The length of the key that `prefix` ends with, or zero. Appends the password, if that is wanted.
+ */
 size_t cipher_find_key(Text prefix, Buffer *password);
 
 #endif

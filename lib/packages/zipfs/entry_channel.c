@@ -94,7 +94,8 @@ static int resize(OpenEntry *entry, uint64_t length)
             return ENOMEM;
         *buffer = (Buffer){bytes, buffer->length, memory_capacity(bytes) - 1, false};
     }
-    while (buffer->length < length && !(length - buffer->length > SLICE && interrupt_is_due_now())) {
+    while (buffer->length < length &&
+           !(length - buffer->length > SLICE && interrupt_is_due_now())) {
         size_t count = size_min(length - buffer->length, SLICE);
         memset(buffer->bytes + buffer->length, 0, count);
         buffer->length += count;

@@ -1,7 +1,8 @@
 /*
  * The layout of a zip archive. Each file is a local header and its data. After them comes the
  * directory, with a header for each file, and then the end record, which says where the directory
- * is. A zip64 archive has a wider end record and its locator before that. Numbers are little-endian.
+ * is. A zip64 archive has a wider end record and its locator before that. Numbers are
+ * little-endian.
  */
 #ifndef HEDDLE_PACKAGES_ZIPFS_FORMAT_H
 #define HEDDLE_PACKAGES_ZIPFS_FORMAT_H

@@ -59,7 +59,8 @@ void mount_end_use(ZipMount *mount);
 /* Takes the contents of a buffer for an entry's. */
 void mount_write(ZipEntry *file, Buffer *contents);
 
-/* A lease on the contents that were last written to an entry; or NULL if it is as in the archive. */
+/* A lease on the contents that were last written to an entry; or NULL if it is as in the archive.
+ */
 Lease *mount_take_written(ZipEntry *file, Text *contents);
 
 uint64_t mount_file_size(ZipEntry *file);

@@ -12,7 +12,8 @@
 /* Whether a path is under the root. If so, `rest` is what follows that. */
 bool zip_name_is_rooted(Text path, Text *rest);
 
-/* Adds a path's parts to the inner name that the buffer has from `floor` on, which .. cannot leave. */
+/* Adds a path's parts to the inner name that the buffer has from `floor` on, which .. cannot leave.
+ */
 void zip_name_add(Buffer *buffer, size_t floor, Text path);
 
 /* Whether a name is a directory's own, or under it. If so, `rest` is relative to the directory. */

@@ -60,18 +60,9 @@ static int canonical_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const obj
 
 static int copy_data(Tcl_Interp *interp, Tcl_Obj *value, Buffer *data)
 {
-    Text text = bytes_is_pure(value) ? TEXT("") : obj_text(value);
-    for (size_t at = 0, index = 0; at < text.length && !interrupt_is_due_at(index); index++) {
-        uint32_t c;
-        at += utf8_decode(text.bytes + at, text_end(text), &c);
-        if (c > UCHAR_MAX)
-            return error_set(
-                interp, "TCL VALUE BYTES",
-                "expected code point values below 0xff but value at byte offset %zu was 0x%x",
-                index, c);
-    }
-    if (bytes_get(value))
-        buffer_add(data, bytes_text(value));
+    if (!bytes_get(value) || bytes_check(interp, value) != TCL_OK)
+        return interrupt_spoiled() ? error_shortage(interp) : TCL_ERROR;
+    buffer_add(data, bytes_text(value));
     return error_if_spoiled(interp);
 }
 

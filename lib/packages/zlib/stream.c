@@ -204,7 +204,7 @@ static int run_simple_method(ZlibStream *stream, Method method)
     }
 }
 
-static int stream_instance(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
+int zlib_stream_command(ClientData data, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[])
 {
     static const char *const methods[] = {"add",      "checksum", "close",     "eof",
                                           "finalize", "flush",    "fullflush", "get",
@@ -262,7 +262,7 @@ ZlibStream *zlib_stream_new(Tcl_Interp *interp, const FlateSetup *setup)
         return stream;
     char name[64];
     name_stream(interp, name, sizeof name);
-    stream->command = command_create(interp, name, stream_instance, stream, free_stream);
+    stream->command = command_create(interp, name, zlib_stream_command, stream, free_stream);
     if (stream->command)
         return stream;
     free_stream(stream);

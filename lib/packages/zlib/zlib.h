@@ -21,6 +21,7 @@ typedef struct Tcl_ZLibStream_ {
 
 /* A stream, with a command unless `interp` is NULL; or NULL with an error. */
 ZlibStream *zlib_stream_new(Tcl_Interp *interp, const FlateSetup *setup);
+Tcl_ObjCmdProc zlib_stream_command;
 void zlib_stream_close(ZlibStream *stream);
 void zlib_stream_reset(ZlibStream *stream);
 

@@ -2,7 +2,8 @@
 #include "commands/control/coroutine.h"
 #include "commands/interp/interp.h"
 #include "commands/namespace/info.h"
-#include "oo/call.h"
+#include "oo/oo.h"
+#include "packages/zlib/zlib.h"
 #include "vm/ensemble.h"
 
 static const char *type_of(Command *command)
@@ -13,8 +14,7 @@ static const char *type_of(Command *command)
     } known[] = {
         {interp_call_alias, "alias"},
         {interp_call_child, "interp"},
-        {call_object_command, "object"},
-        {call_my_command, "privateObject"},
+        {zlib_stream_command, "zlibStream"},
     };
     if (command->kind == COMMAND_PROC)
         return "proc";
@@ -22,8 +22,8 @@ static const char *type_of(Command *command)
         return "import";
     if (command->kind == COMMAND_BUILTIN)
         return ((const Builtin *)command->obj_data)->subcommands ? "ensemble" : "native";
-    if (command->start == call_start_myclass)
-        return "privateClass";
+    if (oo_command_type(command))
+        return oo_command_type(command);
     for (size_t i = 0; i < COUNT_OF(known); i++)
         if (command->obj_proc == known[i].proc)
             return known[i].type;
