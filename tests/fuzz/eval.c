@@ -1,6 +1,7 @@
 /*
  * Evaluation. The input is the body of a procedure. It runs once as usual, and once under a trace
- * that keeps built-ins from being compiled in line; the results must be the same.
+ * that keeps built-ins from being compiled in line; the results must be the same. `eval9` does it
+ * in Tcl 9.
  */
 #include "fuzz.h"
 
@@ -23,7 +24,7 @@ static Tcl_Obj *evaluate(Tcl_Interp *interp, const Input *input)
     Tcl_Obj *result = call(interp, "body", 0, NULL);
     held(Tcl_GetReturnOptions(interp, result ? TCL_OK : TCL_ERROR));
     /* A string is made under the limits too. */
-    return CALL(interp, "string bytelength", result) ? result : NULL;
+    return CALL(interp, "string match ?", result) ? result : NULL;
 }
 
 /*
@@ -59,12 +60,12 @@ static bool may_vary(const Input *input)
     return memchr(input->bytes, '\0', input->size) != NULL || may_declare_with_value(input);
 }
 
-void fuzz_eval(Tcl_Interp *interp, const Input *input)
+static void compare_runs(Tcl_Interp *interp, int major, const Input *input)
 {
     Tcl_Obj *result = evaluate(interp, input);
     if (is_cut_short() || may_vary(input) || (result && strstr(Tcl_GetString(result), "-error")))
         return;
-    Tcl_Interp *traced = another_interp();
+    Tcl_Interp *traced = another_interp_of(major);
     /* Commands in line count for no level, and a script may catch the error for going too deep. */
     bool is_deep = false;
     Tcl_Trace trace = Tcl_CreateObjTrace(traced, 0, 0, note_depth, &is_deep, NULL);
@@ -72,4 +73,15 @@ void fuzz_eval(Tcl_Interp *interp, const Input *input)
     Tcl_DeleteTrace(traced, trace);
     if (!is_deep)
         REQUIRE_SAME(traced_result, result);
+}
+
+void fuzz_eval(Tcl_Interp *interp, const Input *input)
+{
+    compare_runs(interp, 8, input);
+}
+
+void fuzz_eval9(Tcl_Interp *interp, const Input *input)
+{
+    (void)interp;
+    compare_runs(another_interp_of(9), 9, input);
 }

@@ -10,32 +10,41 @@ static struct {
     bool is_cut_short;
 } run;
 
-static Heddle_Blueprint *blueprint;
+static Heddle_Blueprint *blueprints[2]; /* of Tcl 8 and Tcl 9 */
 
 /* What is left once the caches are gone has leaked. */
 static void finalize(void)
 {
-    Heddle_ReleaseBlueprint(blueprint);
-    blueprint = NULL;
+    for (int i = 0; i < 2; i++)
+        if (blueprints[i])
+            Heddle_ReleaseBlueprint(blueprints[i]);
     Tcl_Finalize();
 }
 
 /* Making each one safe would take longer than most inputs do. */
-static Tcl_Interp *safe_interp(void)
+static Tcl_Interp *safe_interp(int major)
 {
-    if (!blueprint) {
-        Tcl_Interp *model = Tcl_CreateInterp();
-        Tcl_MakeSafe(model);
-        blueprint = Heddle_NewBlueprint(model);
-        Tcl_DeleteInterp(model);
+    Heddle_Blueprint **blueprint = &blueprints[major - 8];
+    if (!blueprints[0] && !blueprints[1])
         atexit(finalize);
+    if (!*blueprint) {
+        Tcl_Interp *model = Tcl_CreateInterp();
+        Heddle_SetLanguage(model, major);
+        Tcl_MakeSafe(model);
+        *blueprint = Heddle_NewBlueprint(model);
+        Tcl_DeleteInterp(model);
     }
-    return blueprint ? Heddle_CreateInterpFrom(blueprint) : NULL;
+    return *blueprint ? Heddle_CreateInterpFrom(*blueprint) : NULL;
 }
 
 Tcl_Interp *another_interp(void)
 {
-    Tcl_Interp *interp = safe_interp();
+    return another_interp_of(8);
+}
+
+Tcl_Interp *another_interp_of(int major)
+{
+    Tcl_Interp *interp = safe_interp(major);
     if (run.interp_count == INTERP_LIMIT || !Tcl_IsSafe(interp))
         property_failed(__FILE__, __LINE__, "there is a safe interpreter");
     Tcl_Time deadline;

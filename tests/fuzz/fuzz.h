@@ -27,7 +27,7 @@ typedef struct Input {
 typedef void TargetProc(Tcl_Interp *interp, const Input *input);
 
 TargetProc fuzz_script, fuzz_expression, fuzz_list, fuzz_regexp, fuzz_format, fuzz_scan,
-    fuzz_binary, fuzz_clock, fuzz_zoneinfo, fuzz_zip, fuzz_eval;
+    fuzz_binary, fuzz_clock, fuzz_zoneinfo, fuzz_zip, fuzz_eval, fuzz_eval9;
 
 typedef struct Target {
     const char *option;
@@ -44,6 +44,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 /* Another interpreter like the target's. It lasts until the input is done. */
 Tcl_Interp *another_interp(void);
+Tcl_Interp *another_interp_of(int major);
 
 /* Whether an interpreter has met a limit during this input. No answer means anything after that. */
 bool is_cut_short(void);

@@ -7,7 +7,7 @@ static const Target targets[] = {
     {"--target=format", fuzz_format, false},     {"--target=scan", fuzz_scan, false},
     {"--target=binary", fuzz_binary, false},     {"--target=clock", fuzz_clock, false},
     {"--target=zoneinfo", fuzz_zoneinfo, false}, {"--target=eval", fuzz_eval, true},
-    {"--target=zip", fuzz_zip, false},
+    {"--target=zip", fuzz_zip, false},           {"--target=eval9", fuzz_eval9, true},
 };
 
 enum { TARGET_COUNT = sizeof targets / sizeof *targets };

@@ -17,7 +17,7 @@ for target; do
     LC_ALL=C awk -v folder="$target" -f "$here/unpack.awk" "$here/inputs/$target.txt"
     LC_ALL=C awk -f "$here/unpack.awk" "$here/words/$target.txt" >"$target.dict"
     length=700 growth=100
-    [ "$target" != eval ] || length=1200 growth=0 # the grammar's programs need room from the start
+    [ "${target%9}" != eval ] || length=1200 growth=0 # the grammar's programs need room from the start
     # Leaks are looked for at the end: caches would set off a search after nearly every input.
     # The entropic schedule would take four fifths of the time with so many features.
     "$program" --target="$target" -max_total_time="$seconds" -seed="$seed" -max_len="$length" -timeout=60 \

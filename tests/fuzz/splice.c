@@ -100,7 +100,8 @@ static size_t grow(char *script, size_t size, size_t room, unsigned seed)
 /* With this defined, libFuzzer chooses evenly between it and the cross-over. */
 size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed)
 {
-    bool uses_grammar = chosen_target->proc == fuzz_eval && rand_r(&seed) % 2;
+    bool uses_grammar = (chosen_target->proc == fuzz_eval && rand_r(&seed) % 2) ||
+                        (chosen_target->proc == fuzz_eval9 && rand_r(&seed) % 8 == 0);
     size_t grown = uses_grammar ? grow((char *)bytes, size, room, seed) : 0;
     return grown ? grown : LLVMFuzzerMutate(bytes, size, room);
 }

@@ -9,7 +9,7 @@ most_files=42
 # Lines of `order FOLDER`, `file PATH`, `uses PATH HEADER`, and nm's `PATH: TYPE SYMBOL`.
 facts() {
     # shellcheck disable=SC2016 # the backquotes are Markdown's
-    sed -n '/^| Directory/,/^$/s/^| `\([a-z/]*\)` |.*/order \1/p' "$srcdir/docs/architecture.md"
+    sed -n '/^| Directory/,/^$/s/^| `\([a-z0-9/]*\)` |.*/order \1/p' "$srcdir/docs/architecture.md"
     (cd "$srcdir/lib" && find . -name '*.[ch]') | sed 's|^\./|file |'
     (cd "$srcdir/lib" && grep -rE --include='*.[ch]' '^#include ".*/' .) |
         sed 's|^\./\([^:]*\):#include "\([^"]*\)".*|uses \1 \2|'

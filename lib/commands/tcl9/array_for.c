@@ -72,6 +72,6 @@ static int for_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const ob
 }
 
 const Builtin array_for_commands[] = {
-    BUILTIN("for", for_command, 3, 3, PURE, "{key value} arrayName script"),
+    BUILTIN("for", for_command, 3, 3, "l", "{key value} arrayName script"),
     {0},
 };
