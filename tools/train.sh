@@ -21,14 +21,15 @@ done
 # gcc leaves a function that ran once in each process among those that never ran, and starting up would then touch
 # half a megabyte more. So each file's summary is made to say that all was one run. It follows a header of 3 or 4 words.
 # shellcheck disable=SC2016 # the dollars are Tcl's
-find lib -name '*.gcda' | GCOV_PREFIX=/dev/null GCOV_ERROR_FILE=/dev/null "$shell" -e '
+find lib -name '*.gcda' | GCOV_PREFIX=discarded "$shell" -e '
     foreach name [split [read -nonewline stdin] \n] {
         set file [open $name r+b]
         binary scan [read $file 20] nu* words
-        set summary [lsearch -integer -start 3 $words 0xa1000000]
+        set summary [lsearch -exact -integer -start 3 $words 0xa1000000]
         if {$summary >= 0} {
             seek $file [expr {4 * ($summary + 2)}]
             puts -nonewline $file [binary format n 1]
         }
         close $file
     }'
+rm -rf discarded
