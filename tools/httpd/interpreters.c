@@ -32,6 +32,19 @@ static Tcl_Interp *load(const char *path, const char *text, const Archive *archi
                    : application_load(path, text, NULL);
 }
 
+/* The working directory is the process's, so a version that fails must not leave it changed. */
+static Tcl_Interp *load_model(const char *path, const Archive *archive)
+{
+    Tcl_Obj *directory = Tcl_FSGetCwd(NULL);
+    Tcl_Interp *model = load(path, NULL, archive);
+    if (!directory)
+        return model;
+    if (!model && Tcl_FSChdir(directory) != 0)
+        log_event(Tcl_ErrnoMsg(Tcl_GetErrno()), "cannot return to %s", Tcl_GetString(directory));
+    Tcl_DecrRefCount(directory);
+    return model;
+}
+
 Version *interpreters_load(const Settings *settings)
 {
     Heddle_SetViolationHandler(on_violation, NULL);
@@ -40,7 +53,7 @@ Version *interpreters_load(const Settings *settings)
     if (!archive && archive_is_named_by(path))
         return NULL;
     ThreadSettings *thread_settings = thread_settings_read();
-    Tcl_Interp *model = load(path, NULL, archive);
+    Tcl_Interp *model = load_model(path, archive);
     thread_settings_take_changes(thread_settings);
     if (!model) {
         thread_settings_free(thread_settings);

@@ -166,7 +166,7 @@ static int take_virtual_file(Reading *reading, Tcl_Obj *path)
     if (length < 0)
         code = refuse_file(interp, "cannot read the file", path, Tcl_ErrnoMsg(Tcl_GetErrno()));
     else
-        reading->reply->response = response_of_bytes(
+        reading->reply->response = response_of_contents(
             reading->status, Tcl_GetByteArrayFromObj(content, NULL), (size_t)length);
     reading->default_type = ANY_BYTES;
     Tcl_DecrRefCount(content);

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "contents.h"
 #include "log.h"
 
 enum { FILE_BLOCK_SIZE = 65536 };
@@ -55,6 +56,33 @@ Response response_of_file(unsigned status, int descriptor, uint64_t length)
         MHD_create_response_from_callback(length, FILE_BLOCK_SIZE, read_file, context, close_file);
     if (!content)
         close(descriptor);
+    return (Response){status, content, length};
+}
+
+static ssize_t read_contents(void *context, uint64_t position, char *buffer, size_t size)
+{
+    const Contents *contents = context;
+    size_t left = contents->length - position, count = left < size ? left : size;
+    memcpy(buffer, contents->bytes + position, count);
+    return (ssize_t)count;
+}
+
+static void release_contents(void *contents)
+{
+    contents_release(contents);
+}
+
+Response response_of_contents(unsigned status, const unsigned char *bytes, size_t length)
+{
+    if (length <= FILE_BLOCK_SIZE)
+        return response_of_bytes(status, bytes, length);
+    Contents *contents = contents_hold(bytes, length);
+    if (!contents)
+        return (Response){status, NULL, length};
+    struct MHD_Response *content = MHD_create_response_from_callback(
+        length, FILE_BLOCK_SIZE, read_contents, contents, release_contents);
+    if (!content)
+        contents_release(contents);
     return (Response){status, content, length};
 }
 

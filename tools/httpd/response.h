@@ -23,6 +23,9 @@ Response response_refusal(unsigned status);
 /* Takes over the descriptor of a regular file, which is read as the client takes it. */
 Response response_of_file(unsigned status, int descriptor, uint64_t length);
 
+/* For a file that was read whole. Responses with equal bytes share one copy of them. */
+Response response_of_contents(unsigned status, const unsigned char *bytes, size_t length);
+
 /* Has no body, and claims no length. */
 Response response_of_headers(unsigned status);
 
