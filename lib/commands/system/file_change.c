@@ -177,27 +177,51 @@ static int blame_target(Tcl_Interp *interp, Transfer *transfer)
     return TCL_ERROR;
 }
 
-static bool copy(Transfer *transfer, bool is_tree)
+static int copy_across(Tcl_Interp *interp, Transfer *transfer)
+{
+    Copying copying = {.interp = interp};
+    bool is_done = vfs_copy_across(&copying, transfer->source, transfer->target);
+    int error = errno;
+    obj_assign(&transfer->culprit, NULL);
+    transfer->culprit = copying.culprit;
+    if (!copying.cause)
+        result_reset(interp);
+    /* A file system's scripts may have been stopped half way, and not have said so. */
+    int code = error_if_spoiled(interp) == TCL_OK ? poll_after_wait(interp) : TCL_ERROR;
+    errno = error;
+    if (code == TCL_OK && copying.cause)
+        code = error_set(interp, NULL, "error %s \"%s\" to \"%s\": %s", verb_of(transfer),
+                         obj_string(transfer->source), obj_string(transfer->target),
+                         obj_string(copying.cause));
+    else if (code == TCL_OK && !is_done)
+        code = blame_target(interp, transfer);
+    obj_assign(&copying.cause, NULL);
+    return code;
+}
+
+static int copy(Tcl_Interp *interp, Transfer *transfer, bool is_tree)
 {
     Tcl_Obj *source = transfer->source, *target = transfer->target;
     int code = is_tree ? Tcl_FSCopyDirectory(source, target, &transfer->culprit)
                        : Tcl_FSCopyFile(source, target);
-    return code == TCL_OK ||
-           (errno == EXDEV && vfs_copy_across(source, target, &transfer->culprit));
+    if (code == TCL_OK)
+        return TCL_OK;
+    return errno == EXDEV ? copy_across(interp, transfer) : blame_target(interp, transfer);
 }
 
 static int copy_or_move(Tcl_Interp *interp, Transfer *transfer, bool is_tree)
 {
-    if (transfer->is_move && Tcl_FSRenameFile(transfer->source, transfer->target) == TCL_OK)
+    if (!transfer->is_move)
+        return copy(interp, transfer, is_tree);
+    if (Tcl_FSRenameFile(transfer->source, transfer->target) == TCL_OK)
         return TCL_OK;
-    if ((transfer->is_move && errno != EXDEV) || !copy(transfer, is_tree))
+    if (errno != EXDEV)
         return blame_target(interp, transfer);
-    obj_assign(&transfer->culprit, NULL);
-    /* A file system's scripts may have been stopped half way, and not have said so. */
-    if (transfer->is_move &&
-        (error_if_spoiled(interp) != TCL_OK || poll_after_wait(interp) != TCL_OK))
+    if (copy(interp, transfer, is_tree) != TCL_OK || error_if_spoiled(interp) != TCL_OK)
         return TCL_ERROR;
-    if (!transfer->is_move || remove_any(transfer->source, true, &transfer->culprit))
+    Tcl_StatBuf status;
+    if (Tcl_FSLstat(transfer->source, &status) == 0 &&
+        remove_any(transfer->source, true, &transfer->culprit))
         return TCL_OK;
     return native_fail(interp, "can't unlink \"%s\"",
                        obj_string(culprit_name(transfer->culprit, transfer->source)));

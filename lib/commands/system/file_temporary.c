@@ -14,7 +14,7 @@ static int open_temporary(Tcl_Interp *interp, Text template, Buffer *name)
     const char *slash = memrchr(template.bytes, '/', template.length);
     Text tail = slash ? text_between(slash + 1, text_end(template)) : template,
          extension = path_extension(tail);
-    char *directory = slash ? path_native(interp, text_between(template.bytes, tail.bytes)) : NULL;
+    char *directory = slash ? path_encode(interp, text_between(template.bytes, tail.bytes)) : NULL;
     if (slash && !directory)
         return -1;
     Buffer stem = {0}, suffix = {0};
@@ -58,7 +58,7 @@ int file_tempdir_command(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     Text template = objc > 1 ? obj_text(objv[1]) : TEXT("");
     const char *slash = memrchr(template.bytes, '/', template.length);
     Text tail = slash ? text_between(slash + 1, text_end(template)) : template;
-    char *directory = slash ? path_native(interp, text_between(template.bytes, tail.bytes)) : NULL;
+    char *directory = slash ? path_encode(interp, text_between(template.bytes, tail.bytes)) : NULL;
     if (slash && !directory)
         return TCL_ERROR;
     Buffer stem = {0}, name = {0};

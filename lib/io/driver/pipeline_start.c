@@ -95,7 +95,7 @@ static int open_literal(Tcl_Interp *interp, Text text)
 
 static int open_file(Tcl_Interp *interp, Text name, int flags)
 {
-    char *native = path_native(interp, name);
+    char *native = path_encode(interp, name);
     if (!native)
         return -1;
     int fd = lift(wait_open(native, flags | O_CLOEXEC, DEFFILEMODE, &(bool){false}));

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -97,22 +98,48 @@ static bool pump(int from, int to)
     return error == 0 || fail_with(error);
 }
 
-static bool copy_contents(const char *source, const char *target)
+/* Closes `to`, and removes its file unless all was copied. */
+static bool fill(int to, const char *name, int from)
+{
+    if (to < 0)
+        return false;
+    int error = pump(from, to) ? 0 : errno;
+    if (close(to) != 0 && !error)
+        error = errno;
+    if (error)
+        unlink(name);
+    return error == 0 || fail_with(error);
+}
+
+/* The old file stays until the new one is whole, since a limit may stop the copying. */
+static bool replace(const char *target, int from)
+{
+    Buffer draft = {0};
+    buffer_add(&draft, text_between(target, path_last_part(text_of(target)).bytes));
+    buffer_add_string(&draft, ".copy-XXXXXX");
+    const char *name = buffer_text(&draft).bytes;
+    int error = EINTR;
+    if (!interrupt_spoiled())
+        error = fill(mkostemp(draft.bytes, O_CLOEXEC), name, from) ? 0 : errno;
+    if (!error && rename(name, target) != 0) {
+        error = errno;
+        unlink(name);
+    }
+    buffer_free(&draft);
+    return error == 0 || fail_with(error);
+}
+
+static bool copy_contents(const char *source, const char *target, bool exists)
 {
     int from = open(source, O_RDONLY | O_CLOEXEC);
     if (from < 0)
         return false;
-    /* A file that is in the way goes only now that the source is known to be readable. */
-    int to = unlink(target) == 0 || errno == ENOENT
-                 ? open(target, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)
-                 : -1;
-    int error = to >= 0 && pump(from, to) ? 0 : errno;
+    bool is_done =
+        exists ? replace(target, from)
+               : fill(open(target, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600), target, from);
+    int error = errno;
     close(from);
-    if (to >= 0 && close(to) != 0 && !error)
-        error = errno;
-    if (to >= 0 && error)
-        unlink(target);
-    return error == 0 || fail_with(error);
+    return is_done || fail_with(error);
 }
 
 static bool copy_link(const char *source, const char *target)
@@ -135,7 +162,7 @@ bool files_copy(const char *source, const char *target)
     if (exists && existing.st_ino == status.st_ino && existing.st_dev == status.st_dev)
         return true;
     if (S_ISREG(status.st_mode))
-        return copy_contents(source, target) && copy_attributes(target, &status);
+        return copy_contents(source, target, exists) && copy_attributes(target, &status);
     if (exists && unlink(target) != 0)
         return false;
     if (S_ISLNK(status.st_mode))

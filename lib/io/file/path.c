@@ -202,9 +202,11 @@ char *path_encode(Tcl_Interp *interp, Text path)
 
 char *path_native(Tcl_Interp *interp, Text path)
 {
-    if (!filesystems_have_directory() || path_is_absolute(path))
+    bool may_leave_mount =
+        filesystems_exist() && path.length < PATH_MAX && memmem(path.bytes, path.length, "/..", 3);
+    if (!may_leave_mount && (!filesystems_have_directory() || path_is_absolute(path)))
         return path_encode(interp, path);
-    /* The system does not know where the name starts from. */
+    /* The system may not know where the name starts from, or what it passes through. */
     Tcl_Obj *normal = path_normalize(interp, path);
     char *native = normal ? path_encode(interp, obj_text(normal)) : NULL;
     obj_discard(normal);

@@ -63,11 +63,17 @@ int vfs_test_types(Tcl_Interp *interp, Text path, const Tcl_GlobTypeData *types,
 /* Appends all of a file's bytes; or fails with `couldn't read file`. */
 int vfs_read(Tcl_Interp *interp, Tcl_Obj *path, Buffer *bytes);
 
-/*
- * Copies a file or a tree through channels, for when no one file system can. False with errno, and
- * perhaps with the held name of the file at fault.
- */
-bool vfs_copy_across(Tcl_Obj *source, Tcl_Obj *target, Tcl_Obj **culprit);
+/* Appends a block. Returns its size, which is zero at the end; or -1 with errno. */
+int vfs_read_block(Tcl_Channel channel, Buffer *bytes);
+
+typedef struct Copying {
+    Tcl_Interp *interp;
+    Tcl_Obj *culprit; /* after a failure: the held name of the file at fault, or NULL... */
+    Tcl_Obj *cause;   /* ...and what its file system said, if that is more than errno */
+} Copying;
+
+/* Copies a file or a tree through channels, for when no one file system can. False with errno. */
+bool vfs_copy_across(Copying *copying, Tcl_Obj *source, Tcl_Obj *target);
 
 /* Like shared_object_native_name. A file that is not native is copied to where the loader can map
  * it. */

@@ -6,6 +6,7 @@
 #include "packages/zipfs/archive.h"
 #include "packages/zipfs/cipher.h"
 #include "packages/zipfs/format.h"
+#include "packages/zipfs/names.h"
 #include "packages/zipfs/zipfs.h"
 #include "packages/zlib/flate.h"
 #include "value/dict.h"
@@ -147,11 +148,29 @@ static int claim_name(const Builder *builder, Tcl_Obj *path, Text name)
     if (strstr(name.bytes, "\xc0\x80"))
         return error_set(builder->interp, "TCL ZIPFS FILE_NAME",
                          "the name for \"%s\" has a NUL character", obj_string(path));
-    if (dict_find_text(dict_get(NULL, builder->names), name))
-        return error_set(builder->interp, "TCL ZIPFS DUPLICATE_PATH", "non-unique path name \"%s\"",
-                         obj_string(path));
-    dict_put(builder->names, obj_new_text(name), obj_new_empty());
-    return error_if_spoiled(builder->interp);
+    if (name.length == 0 || text_end(name)[-1] == '/')
+        return error_set(builder->interp, "TCL ZIPFS FILE_NAME",
+                         "the name for \"%s\" is that of a directory", obj_string(path));
+    Buffer inner = {0};
+    zip_name_add(&inner, 0, name);
+    Text whole = buffer_text(&inner);
+    bool is_free = whole.length > 0 && !dict_find_text(dict_of(builder->names), whole);
+    /* A name's value tells whether it is a file's. */
+    for (const char *at = whole.bytes;
+         is_free && (at = strchr(at, '/')) && !interrupt_is_due_after(whole.length); at++) {
+        Tcl_Obj *is_file = dict_find_text(dict_of(builder->names), text_between(whole.bytes, at));
+        is_free = !is_file || obj_is_empty(is_file);
+        if (!is_file)
+            dict_put(builder->names, obj_new_text(text_between(whole.bytes, at)), obj_new_empty());
+    }
+    if (is_free)
+        dict_put(builder->names, obj_new_text(whole), obj_new_text(TEXT("file")));
+    buffer_free(&inner);
+    if (error_if_spoiled(builder->interp) != TCL_OK)
+        return TCL_ERROR;
+    return is_free ? TCL_OK
+                   : error_set(builder->interp, "TCL ZIPFS DUPLICATE_PATH",
+                               "non-unique path name \"%s\"", obj_string(path));
 }
 
 /* What is no regular file is left out. */

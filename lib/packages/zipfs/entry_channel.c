@@ -1,6 +1,7 @@
 /*
  * A channel over a mounted file. It has the whole contents from the start, so that damage makes the
- * opening fail. A writer changes a copy of its own, which others get to see when it closes.
+ * opening fail. A writer changes a copy of its own, which others get to see when it closes,
+ * unless some of it could not be written.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -24,6 +25,7 @@ typedef struct OpenEntry {
     Buffer buffer;
     size_t position, size_limit;
     bool appends, is_changed;
+    int failure; /* of a write, as a POSIX code */
     bool is_between_threads;
     int interest;
     Tcl_TimerToken timer;
@@ -65,10 +67,11 @@ static int close_entry(ClientData instance, Tcl_Interp *interp UNUSED)
     OpenEntry *entry = instance;
     change_thread(entry, TCL_CHANNEL_THREAD_INSERT);
     stop_timer(entry);
-    if (entry->is_changed)
+    int failure = entry->is_changed && interrupt_spoiled() ? EINTR : entry->failure;
+    if (entry->is_changed && !failure)
         mount_write(entry->file, &entry->buffer);
     free_entry(entry);
-    return 0;
+    return failure;
 }
 
 static int read_entry(ClientData instance, char *bytes, int room, int *error UNUSED)
@@ -113,8 +116,10 @@ static int write_entry(ClientData instance, const char *bytes, int count, int *e
         entry->position = entry->contents.length;
     size_t end = entry->position + (size_t)count;
     *error = resize(entry, size_max(end, entry->contents.length));
-    if (*error)
+    if (*error) {
+        entry->failure = *error;
         return -1;
+    }
     memcpy(entry->buffer.bytes + entry->position, bytes, (size_t)count);
     entry->position = end;
     return count;
