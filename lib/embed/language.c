@@ -23,7 +23,9 @@ static bool is_used(Tcl_Interp *interp)
            interp->parts[INTERP_PART_BLUEPRINT] || interp->parts[INTERP_PART_CLAIMS] ||
            has_woken(global, MEMBER_COMMAND) || has_woken(global, MEMBER_CHILD) ||
            packages_of(interp)->has_table || has_variable(interp, TEXT("tcl_version")) ||
-           has_variable(interp, TEXT("tcl_patchLevel"));
+           has_variable(interp, TEXT("tcl_patchLevel")) ||
+           has_variable(interp, TEXT("tcl_platform")) ||
+           has_variable(interp, TEXT("tcl_precision"));
 }
 
 static int set_language(Tcl_Interp *interp, Tcl_Interp *target, const char *name)

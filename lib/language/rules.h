@@ -27,6 +27,7 @@
     X(COMPUTED_REPLACEMENTS, "`regsub` has the option -command.") \
     /* Lists and variables */ \
     X(WIDE_INDICES, "An index has integers of any size, and a count or a stride those of 64 bits.") \
+    X(SERIES, "`lseq` makes lists that may be too long to print, which C commands are not given.") \
     X(END_IN_FULL, "The index end cannot be abbreviated.") \
     X(INDICES_IN_ERRORS, "An error about an index that is out of range shows that index.") \
     X(NUL_SORTS_FIRST, "lsort and lsearch put NUL before all other characters, not after ASCII.") \
@@ -65,7 +66,7 @@
     X(ZIP_VOLUME, "//zipfs:/ is a volume even while nothing is mounted.") \
     X(QUIET_GLOB, "It is no error if `glob` finds nothing.") \
     X(OCTAL_PERMISSIONS, "A file's permissions are written with 0o.") \
-    X(EXACT_PREFIX, "`load` keeps the case of a prefix that it is given, and guesses one past \"tcl9\".") \
+    X(EXACT_PREFIX, "`load` first tries a prefix in the case that it is given, and guesses one past \"tcl9\".") \
     /* Channels, encodings and processes */ \
     X(ENCODING_PROFILES, "Bytes and characters that cannot be converted are errors, unless a profile says otherwise.") \
     X(UNICODE_ENCODINGS, "It has UTF-16, UTF-32, UCS-2, CESU-8 and a few more tables, and lacks identity.") \

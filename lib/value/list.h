@@ -207,7 +207,7 @@ List *series_items(Tcl_Obj *obj);
 /* Whether an item has this string. */
 bool series_contains(const Series *series, Text text);
 
-/* Adds the items' strings; and tells roughly how many bytes that takes. */
+/* Adds the items' strings; and tells how many bytes that takes at most. */
 void series_join(Buffer *buffer, const Series *series, Text separator);
 size_t series_size(const Series *series, size_t separator_size);
 

@@ -83,15 +83,33 @@ static void free_disputed_bignum(Tcl_Obj *obj)
     bignum_type.freeIntRepProc(obj);
 }
 
-#define TWINS                                                                                   \
-    {                                                                                           \
-        [NUMBER_INT] = {"int", NULL, NULL, update_int_string, NULL},                            \
-        [NUMBER_BIG] = {"bignum", free_disputed_bignum, copying_keep_text, bignum_print, NULL}, \
-        [NUMBER_DOUBLE] = {"double", NULL, NULL, update_double_string, NULL},                   \
+#define TWINS(int_name, bignum_name, double_name)                                                  \
+    {                                                                                              \
+        [NUMBER_INT] = {int_name, NULL, NULL, update_int_string, NULL},                            \
+        [NUMBER_BIG] = {bignum_name, free_disputed_bignum, copying_keep_text, bignum_print, NULL}, \
+        [NUMBER_DOUBLE] = {double_name, NULL, NULL, update_double_string, NULL},                   \
     }
 
+/*
+ * Foreign code such as SQLite goes by a type's name, and then takes for granted that it can get
+ * such a number. So a twin has the plain name only if that holds in either language. The first row
+ * is for Tcl 8.6's readings of which it does not.
+ */
 const Tcl_ObjType disputed_types[LANGUAGE_COUNT][NUMBER_DOUBLE + 1] = {
-    [LANGUAGE_8] = TWINS, [LANGUAGE_9] = TWINS};
+    [LANGUAGE_NONE] = TWINS("numeral", "numeral", "numeral"),
+    [LANGUAGE_8] = TWINS("int", "bignum", "double"),
+    [LANGUAGE_9] = TWINS("numeral", "numeral", "numeral"),
+};
+
+static const Tcl_ObjType *twin_for(const Numeral *numeral)
+{
+    enum { SURE_DIGITS = 18 };
+    Language language = language_current();
+    bool outgrows = language == LANGUAGE_8 && numeral->kind == NUMBER_INT &&
+                    numeral->digits.length > SURE_DIGITS &&
+                    numeral->digits.length - strspn(numeral->digits.bytes, "0") > SURE_DIGITS;
+    return &disputed_types[outgrows ? LANGUAGE_NONE : language][numeral->kind];
+}
 
 static NumberKind kind_of_twin(const Tcl_ObjType *twin)
 {
@@ -129,7 +147,7 @@ static bool install(Tcl_Obj *obj, const Numeral *numeral)
         return false;
     }
     if (unlikely(numeral->is_disputed))
-        obj->typePtr = &disputed_types[language_current()][numeral->kind];
+        obj->typePtr = twin_for(numeral);
     return true;
 }
 

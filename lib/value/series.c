@@ -143,23 +143,28 @@ bool series_contains(const Series *series, Text text)
     return false;
 }
 
+/* No integer is longer than those at the ends. A double between them may be as long as any. */
+static size_t longest_text(const Series *series)
+{
+    char space[NUMERAL_SIZE];
+    if (series->is_real)
+        return strlen("-1.2345678901234567e-308");
+    return size_max(text_at(series, 0, space).length,
+                    text_at(series, series->count - 1, space).length);
+}
+
 size_t series_size(const Series *series, size_t separator_size)
 {
-    enum { SAMPLES = 16 };
     const size_t vast = SIZE_MAX / 4; /* so that callers may add to it */
-    size_t samples = size_min(series->count, SAMPLES), stretch = series->count / samples;
-    size_t sampled = 0;
-    char space[NUMERAL_SIZE];
-    for (size_t i = 0; i < samples; i++)
-        sampled += text_at(series, i * stretch + stretch / 2, space).length;
-    double size =
-        ((double)sampled / (double)samples + (double)separator_size) * (double)series->count;
-    return size < (double)vast ? (size_t)size : vast;
+    size_t size;
+    return __builtin_mul_overflow(longest_text(series) + separator_size, series->count, &size)
+               ? vast
+               : size_min(size, vast);
 }
 
 void series_join(Buffer *buffer, const Series *series, Text separator)
 {
-    if (series_size(series, separator.length) / 2 > LENGTH_LIMIT) {
+    if (series->count / 2 > LENGTH_LIMIT / (separator.length + 1)) {
         interrupt_spoil(SHORTAGE_LENGTH);
         buffer_fail(buffer);
     }

@@ -138,11 +138,18 @@ static Cell numeral_in(const Cell *cell)
 {
     if (cell->tag != CELL_OBJ)
         return *cell;
-    NumberKind kind = number_kind(cell->obj);
-    return (Cell){.integer = cell->obj->internalRep.wideValue,
-                  .tag = kind == NUMBER_INT      ? CELL_INT
-                         : kind == NUMBER_DOUBLE ? CELL_DOUBLE
-                                                 : CELL_EMPTY};
+    Tcl_Obj *obj = cell->obj;
+    if (obj->typePtr == &int_type || obj->typePtr == &double_type)
+        return (Cell){.integer = obj->internalRep.wideValue,
+                      .tag = obj->typePtr == &int_type ? CELL_INT : CELL_DOUBLE};
+    /* It is only substituted, so it gets no type, by which foreign code would go. */
+    Numeral numeral;
+    NumberKind kind = obj->bytes && !number_is_plainly_text(obj)
+                          ? numeral_parse(obj_text(obj), &numeral)
+                          : NUMBER_NONE;
+    if (kind == NUMBER_DOUBLE)
+        return (Cell){.real = numeral.real, .tag = CELL_DOUBLE};
+    return kind == NUMBER_INT ? cell_of_int(numeral.integer) : (Cell){0};
 }
 
 bool operator_unbox_numerals(Cell *cells, size_t count, bool needs_spelling)

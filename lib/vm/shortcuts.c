@@ -286,11 +286,14 @@ Cell shortcut_dict_incr(Tcl_Interp *interp, Activation *act, const Instruction *
     if (dict)
         dict->string_size = string_size; /* near enough */
     Tcl_Obj *old = dict ? dict_find(dict, key) : NULL;
+    if (old && obj_is_shared(old) && old->typePtr != &int_type)
+        return MISS;
     if (old ? number_kind(old) != NUMBER_INT ||
                   __builtin_add_overflow(old->internalRep.wideValue, sum, &sum)
             : site->count > 4)
         return MISS;
     if (old && !obj_is_shared(old)) {
+        old->typePtr = &int_type; /* it may have been a twin */
         old->internalRep.wideValue = sum;
         obj_drop_text(old);
     } else {

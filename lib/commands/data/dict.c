@@ -245,11 +245,16 @@ static int lappend_to_entry(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl
     return put(interp, dict, words[0], list);
 }
 
+/* As in stock Tcl, others who have the old value do not find that it has become a number. */
+static Tcl_Obj *hold_addend(Tcl_Obj *old)
+{
+    return obj_hold(obj_is_shared(old) && old->typePtr != &int_type ? obj_copy(old) : old);
+}
+
 static int increment_entry(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl_Obj *const words[])
 {
-    Tcl_Obj *old = dict_find(dict_of(dict), words[0]),
-            *amount = obj_hold(count > 1 ? words[1] : number_new_int(1));
-    Tcl_Obj *sum = amount;
+    Tcl_Obj *found = dict_find(dict_of(dict), words[0]), *old = found ? hold_addend(found) : NULL;
+    Tcl_Obj *amount = obj_hold(count > 1 ? words[1] : number_new_int(1)), *sum = amount;
     if (old) {
         sum = var_sum(interp, old, amount);
     } else if (number_check_integer(interp, amount) != TCL_OK) {
@@ -257,6 +262,7 @@ static int increment_entry(Tcl_Interp *interp, Tcl_Obj *dict, size_t count, Tcl_
         sum = NULL;
     }
     int code = sum ? put(interp, dict, words[0], sum) : TCL_ERROR;
+    obj_assign(&old, NULL);
     obj_release(amount);
     return code;
 }

@@ -260,11 +260,16 @@ static Extension *introduce(Tcl_Interp *interp, const LoadRequest *request, int 
     Tcl_Obj *path = obj_hold(obj_new_string(request->file));
     char *native = vfs_name_for_loader(interp, path);
     obj_release(path);
-    if (!*request->prefix || !interp_follows(interp, RULE_EXACT_PREFIX))
-        Tcl_UtfToTitle(prefix);
+    Tcl_UtfToTitle(prefix);
     *handle = NULL;
     if (native && check_known_intruder(interp, prefix) == TCL_OK)
         *handle = shared_object_open(interp, request->file, native, flags);
+    /* An index that was written for Tcl 8.6 may still count on the change of case. */
+    if (*handle && *request->prefix && interp_follows(interp, RULE_EXACT_PREFIX) &&
+        find_entry(NULL, *handle, request->prefix, "Init")) {
+        memory_free(prefix);
+        prefix = memory_copy_text(given);
+    }
     Extension *extension = NULL;
     if (*handle && find_entry(interp, *handle, prefix, "Init")) {
         Extension model = {.file = request->file, .prefix = prefix, .native = native};

@@ -3,6 +3,7 @@
 #include "interp/limit.h"
 #include "interp/poll.h"
 #include "interp/var.h"
+#include "value/list.h"
 #include "value/use.h"
 
 /* The lowest of the memory limits that bind an interpreter; or SIZE_MAX. */
@@ -66,6 +67,15 @@ bool boundary_admits_each(Tcl_Interp *interp, size_t count, Tcl_Obj *const value
     return admits(interp, count, values, 0);
 }
 
+bool boundary_admits_series(size_t count, Tcl_Obj *const values[])
+{
+    for (size_t i = 0; i < count; i++)
+        if (!values[i]->bytes && series_of(values[i]) &&
+            series_size(series_of(values[i]), 1) > LENGTH_LIMIT)
+            return interrupt_spoil(SHORTAGE_LENGTH);
+    return true;
+}
+
 bool boundary_admits_outcome(Tcl_Interp *running)
 {
     const Outcome *outcome = &running->outcome;
@@ -80,8 +90,10 @@ bool boundary_admits_outcome(Tcl_Interp *running)
  */
 bool boundary_admits_variable(Tcl_Interp *interp, Tcl_Obj *value, int flags)
 {
-    return !value || !nested_is_unprinted(value) ||
-           admits(interp, 1, &value, flags & TCL_LEAVE_ERR_MSG ? 0 : LIMIT_LEEWAY);
+    if (!value || !nested_is_unprinted(value))
+        return true;
+    return admits(interp, 1, &value, flags & TCL_LEAVE_ERR_MSG ? 0 : LIMIT_LEEWAY) &&
+           boundary_admits_series(1, &value);
 }
 
 static bool is_in_name(char c)

@@ -37,6 +37,9 @@ bool boundary_admits_variable(Tcl_Interp *interp, Tcl_Obj *value, int flags);
 /* boundary_admits_each, and the same for the variables that the words mention. */
 bool boundary_admits_call(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[]);
 
+/* A series takes no memory, so even with no limit it may be too long for any string. */
+bool boundary_admits_series(size_t count, Tcl_Obj *const values[]);
+
 /* For strict mode: foreign code may keep a word, and take it to another thread. */
 void boundary_record_words(size_t objc, Tcl_Obj *const objv[]);
 
@@ -45,6 +48,8 @@ ALWAYS_INLINE int boundary_call(Tcl_Interp *interp, const Command *command, size
                                 Tcl_Obj *const objv[])
 {
     if (boundary_is_guarded(interp) && !boundary_admits_call(interp, objc, objv))
+        return error_shortage(interp);
+    if (interp_follows(interp, RULE_SERIES) && !boundary_admits_series(objc, objv))
         return error_shortage(interp);
     if (strict_is_on())
         boundary_record_words(objc, objv);

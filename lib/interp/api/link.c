@@ -171,6 +171,7 @@ static const char *copy_to_host(Tcl_Interp *interp, Link *link)
 {
     Tcl_Obj *value = var_get(interp, link->name, NULL, TCL_GLOBAL_ONLY);
     Datum datum = {0};
+    LANGUAGE_SCOPE(interp->head.language);
     if (!link->is_read_only && value && convert(link, value, &datum)) {
         link->last = datum;
         memcpy(link->address, &datum, link_types[link->type].size);

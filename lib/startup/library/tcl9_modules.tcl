@@ -14,6 +14,11 @@ proc ::tcl::tm::Listed {value} {
 # Those of Tcl 8.6 stay on the path. They are older, and so serve only where Tcl 9's are missing.
 proc ::tcl::tm::SystemFolders {} {
     set folders [::tcl::SystemModulePath]
+    foreach root [expr {[info exists ::tcl_pkgPath] ? $::tcl_pkgPath : {}}] {
+        foreach leaf {8.4 8.5 8.6} {
+            if {[file isdirectory $root/tcl8/$leaf]} {lappend folders $root/tcl8/$leaf}
+        }
+    }
     if {[info exists ::tcl_library] && [file isdirectory $::tcl_library/tcl9]} {
         lappend folders $::tcl_library/tcl9
     }
