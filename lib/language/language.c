@@ -15,9 +15,9 @@ static const struct {
 
 Language language_named(const char *name)
 {
-    for (Language each = LANGUAGE_8; each < LANGUAGE_COUNT; each++)
-        if (strcmp(name, versions[each].major) == 0 || strcmp(name, versions[each].version) == 0)
-            return each;
+    for (size_t i = LANGUAGE_8; i < LANGUAGE_COUNT; i++)
+        if (strcmp(name, versions[i].major) == 0 || strcmp(name, versions[i].version) == 0)
+            return (Language)i;
     return LANGUAGE_NONE;
 }
 
