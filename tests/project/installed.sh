@@ -96,7 +96,8 @@ echo "$page" | grep -q '<form'
 heddle "$srcdir/tests/project/examples.tcl" "$man"/man1/*.1 "$man/man3/heddle.3" "$docs/README.md" \
     "$docs/embedding.md" "$docs/migrating.md" "$docs/diagnostics.md" "$docs/blueprints.md" \
     "$docs/checkpoints.md" "$docs/limits.md" "$docs/threads.md" "$docs/shared-variables.md" \
-    "$docs/httpd.md" "$docs/databases.md" "$docs/registries.md" "$docs/observing.md"
+    "$docs/httpd.md" "$docs/databases.md" "$docs/registries.md" "$docs/observing.md" \
+    "$docs/tcl9.md" "$docs/zipfs.md"
 
 if [ -n "$stage" ]; then
     ${MAKE:-make} -s -C "$build" uninstall DESTDIR="$stage" >/dev/null
