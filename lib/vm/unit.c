@@ -6,6 +6,7 @@
 #include "value/dict.h"
 #include "value/view.h"
 #include "vm/literals.h"
+#include "vm/sightings.h"
 
 _Static_assert(sizeof(Cell) == OPERAND_STEP, "an operand is the offset of a cell");
 
@@ -175,43 +176,12 @@ static Unit *make_and_remember(Tcl_Obj *view, const CodeKey *key, InlineSet shad
     return unit;
 }
 
-/* The hashes of scripts that the thread has run lately. */
-typedef struct Sightings {
-    Part part;
-    uint16_t marks[1024];
-} Sightings;
-
-/* Whether any thread has run this long script lately. A host's threads all run the same ones. */
-static bool was_run_anywhere(uint32_t hash)
-{
-    static _Atomic uint32_t hashes[4096];
-    _Atomic uint32_t *place = &hashes[hash % COUNT_OF(hashes)];
-    return atomic_load_explicit(place, memory_order_relaxed) == hash ||
-           atomic_exchange_explicit(place, hash, memory_order_relaxed) == hash;
-}
-
-bool unit_is_worth_sharing(Tcl_Obj *source)
-{
-    if (source->length == 0 || obj_has_tag(source, BLOCK_SHARED | BLOCK_LASTING))
-        return true;
-    Sightings *sightings = REGISTRY_PART(PART_SIGHTINGS, Sightings, NULL);
-    uint32_t hash = obj_hash(source);
-    /* Each text has two places, so that a pair which take turns do not keep each other out. */
-    uint16_t *pair = &sightings->marks[hash % (COUNT_OF(sightings->marks) / 2) * 2];
-    uint16_t mark = (uint16_t)(hash / COUNT_OF(sightings->marks)) | 1;
-    if (pair[0] == mark || pair[1] == mark)
-        return true;
-    pair[1] = pair[0];
-    pair[0] = mark;
-    enum { LONG_SCRIPT = 512 };
-    return source->length >= LONG_SCRIPT && was_run_anywhere(hash);
-}
-
-NOINLINE static Unit *find_or_make(Tcl_Obj *source, const CodeKey *key, InlineSet shadows)
+NOINLINE static Unit *find_or_make(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
 {
     if (!obj_keep_text(source))
         return NULL;
-    if (!unit_is_worth_sharing(source))
+    InlineSet shadows = namespace_shadows(ns);
+    if (!sightings_favour_sharing(source, key->kind == CODE_DIRECT ? ns->interp : NULL))
         return unit_new(code_compile_privately(obj_text(source), key, shadows), NULL, source);
     Tcl_Obj *view = view_of(source);
     if (!view)
@@ -226,10 +196,9 @@ NOINLINE static Unit *find_or_make(Tcl_Obj *source, const CodeKey *key, InlineSe
 
 Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
 {
-    InlineSet shadows = namespace_shadows(ns);
-    Unit *unit = remembered(view_if_known(source), key, shadows);
+    Unit *unit = remembered(view_if_known(source), key, namespace_shadows(ns));
     if (unlikely(!unit))
-        unit = find_or_make(source, key, shadows);
+        unit = find_or_make(source, key, ns);
     if (!unit || likely(literals_claim(ns->interp, unit)))
         return unit;
     unit_release(unit);

@@ -70,9 +70,6 @@ typedef struct Unit {
 /* A held Unit for code that is to run in a namespace; or NULL, with the command spoiled. */
 Unit *unit_acquire(Tcl_Obj *source, const CodeKey *key, Namespace *ns);
 
-/* Whether a text, which the value must have, is likely to be run again. Asking makes it so. */
-bool unit_is_worth_sharing(Tcl_Obj *source);
-
 static inline Cell *unit_constant(const Unit *unit, size_t position)
 {
     return (Cell *)((char *)unit->constants + operand_of_constant(position));
