@@ -17,13 +17,14 @@ libheddle_la_CPPFLAGS = $(profile_cppflags) $(common_cppflags) -DBUILD_heddle -I
 	-DHEDDLE_INCLUDEDIR='"$(pkgincludedir)"' -DHEDDLE_DOCDIR='"$(docdir)"' \
 	$(URCU_CFLAGS) $(TOMMATH_CFLAGS) $(PCRE2_CFLAGS) $(UTF8PROC_CFLAGS) $(ZLIB_CFLAGS) $(HIREDIS_CFLAGS)
 libheddle_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden $(LIBRARY_CFLAGS) $(profile_cflags)
-libheddle_la_LDFLAGS = -version-info 0:0:0 $(LIBRARY_LDFLAGS)
+libheddle_la_LDFLAGS = -version-info 0:0:0 $(LIBRARY_LDFLAGS) $(profile_ldflags)
 libheddle_la_LIBADD = $(URCU_LIBS) $(TOMMATH_LIBS) $(PCRE2_LIBS) $(UTF8PROC_LIBS) $(ZLIB_LIBS)
 
 library.inc: lib/startup/library.awk $(library_scripts)
 	$(AM_V_GEN)(cd $(srcdir) && $(AWK) -f lib/startup/library.awk $(library_scripts)) >$@.new && mv $@.new $@
 
 # Profile-guided optimisation: the library is first built to count its own branches, and trained.
+# That also decides the order of its functions, in order.ld.
 # A function that is edited afterwards goes without a profile until `make clean`.
 if TRAINED
 # This tells libtool to compile each file only once.
@@ -32,15 +33,17 @@ profile_cppflags = -shared
 # scattered among those that it never takes. Link-time optimisation adds no speed, and confuses gdb.
 both_passes = --param early-inlining-insns=30 --param hot-bb-count-fraction=2000000000 \
 	-Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow
-profile_cflags = $(both_passes) -fprofile-use -fprofile-partial-training -Wno-missing-profile -Wno-coverage-mismatch
+profile_cflags = $(both_passes) -fprofile-use -fprofile-partial-training -ffunction-sections \
+	-Wno-missing-profile -Wno-coverage-mismatch
+profile_ldflags = $(ORDER_LDFLAGS)
 training_stamp = trained
 trainers = heddle$(EXEEXT) tests/bench/embed$(EXEEXT) tests/bench/strict$(EXEEXT)
 remove_library = rm -f libheddle.la $(trainers) $(libheddle_la_OBJECTS)
 trained: $(generated_sources)
 	@echo "  TRAIN    libheddle.la"
 	$(AM_V_at)$(remove_library) && find lib -name '*.gcda' -exec rm {} +
-	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -s $(trainers) profile_cflags='$(both_passes) -fprofile-generate' || \
-		{ $(remove_library); exit 1; }
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) -s $(trainers) profile_ldflags= \
+		profile_cflags='$(both_passes) -fprofile-generate -ftest-coverage' || { $(remove_library); exit 1; }
 	$(AM_V_at)$(SHELL) $(srcdir)/tools/train.sh $(srcdir)/tests/bench $(trainers); \
 		status=$$?; $(remove_library); exit $$status
 	$(AM_V_at)touch $@
@@ -235,7 +238,7 @@ generated/every_call.h: tests/checker/every_call.awk $(public_headers) lib/abi/p
 
 generated_sources = library.inc generated/every_call.h generated/foreign_calls.h
 BUILT_SOURCES = $(generated_sources) $(training_stamp)
-CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS) $(doc_DATA)
+CLEANFILES = $(BUILT_SOURCES) $(EXTRA_PROGRAMS) $(doc_DATA) order.ld
 
 EXTRA_DIST = .ci/run .clang-format .clang-tidy tools/setup tools/train.sh tools/examples/samples \
 	tools/examples/summarise.tcl lib/startup/library.awk $(library_scripts) \

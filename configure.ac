@@ -117,6 +117,10 @@ AS_IF([test "$enable_pgo" != no], [
     AS_IF([test "$enable_pgo" = yes && test -z "$training_flags"],
         [AC_MSG_ERROR([--enable-pgo needs gcc 10 or later, and a shared library that can run here])])
     AS_IF([test -z "$enable_pgo" && test -n "$given_cflags"], [training_flags=])])
+dnl The training writes this script for the linker. Not every linker takes one.
+echo 'SECTIONS { .text.common : { *(.text.main) } } INSERT BEFORE .text;' >conftest.order
+HEDDLE_TRY_FLAG([takes_order], [-Wl,-T,conftest.order])
+AC_SUBST([ORDER_LDFLAGS], [${takes_order:+-Wl,-T,order.ld}])
 AM_CONDITIONAL([TRAINED], [test -n "$training_flags"])
 
 AC_CONFIG_FILES([Makefile heddle.pc])

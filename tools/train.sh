@@ -5,18 +5,37 @@
 set -eu
 bench=$1 shell=./$2
 shift 2
-for host; do
-    "./$host" >/dev/null
-done
-for script in "$bench"/idioms.tcl "$bench"/scripts/*.tcl; do
+
+# Notes the functions that have run so far. Without a gcov that suits the compiler there are none, which does no harm.
+note_functions() {
+    find lib -name '*.gcda' | sort | xargs gcov --no-output --function-summaries 2>/dev/null |
+        awk -F"'" '/^Function / { name = $2; getline; if (!/:0\.00%/) print name }' >>functions.new
+}
+
+: >functions.new
+"$shell" "$bench"/scripts/calls.tcl >/dev/null
+note_functions
+for script in "$bench"/scripts/*.tcl; do
     "$shell" "$script" >/dev/null
 done
-"$shell" "$bench"/limited.tcl -rounds 1 "$bench"/scripts/coroutines.tcl "$bench"/scripts/errors.tcl >/dev/null
+note_functions
 # These need tcllib and its kin. Without them the library is only a little slower.
 for script in "$bench"/tcllib/*.tcl "$bench"/profiled/*.tcl; do
     "$shell" "$script" >/dev/null 2>&1 || true
 done
+note_functions
 "$shell" "$bench"/service.tcl rollback >/dev/null 2>&1 || true
+"$shell" "$bench"/idioms.tcl >/dev/null
+"$shell" "$bench"/limited.tcl -rounds 1 "$bench"/scripts/coroutines.tcl "$bench"/scripts/errors.tcl >/dev/null
+for host; do
+    "./$host" >/dev/null
+done
+
+# The linker lays those functions side by side, the most widely used first, so that a program touches few pages.
+awk 'BEGIN { print "SECTIONS { .text.common : {" }
+    !seen[$0]++ { printf "*(.text.hot.%s .text.hot.%s.* .text.%s .text.%s.* .text.startup.%s .text.unlikely.%s)\n", $0, $0, $0, $0, $0, $0 }
+    END { print "} } INSERT BEFORE .text;" }' functions.new >order.ld
+rm functions.new
 
 # gcc leaves a function that ran once in each process among those that never ran, and starting up would then touch
 # half a megabyte more. So each file's summary is made to say that all was one run. It follows a header of 3 or 4 words.
