@@ -42,7 +42,7 @@ int interpreters_share(Tcl_Interp *interp, Tcl_Command command)
 
 Tcl_Interp *interpreters_start(const Version *version)
 {
-    return application_load(version->path, NULL);
+    return application_load(version->path, NULL, NULL);
 }
 
 void interpreters_limit_memory(Tcl_Interp *interp, long mebibytes)
