@@ -32,8 +32,12 @@ for host; do
 done
 
 # The linker lays those functions side by side, the most widely used first, so that a program touches few pages.
-awk 'BEGIN { print "SECTIONS { .text.common : {" }
-    !seen[$0]++ { printf "*(.text.hot.%s .text.hot.%s.* .text.%s .text.%s.* .text.startup.%s .text.unlikely.%s)\n", $0, $0, $0, $0, $0, $0 }
+# What is in no function's own section, such as the C library's start-up code, goes with them.
+awk 'BEGIN { print "SECTIONS { .text.common : { *(.text)"; split("hot. startup. unlikely.", kinds); kinds[4] = "" }
+    !seen[$0]++ {
+        for (i = 1; i <= 4; i++) printf "%s .text.%s%s .text.%s%s.*", i == 1 ? "*(" : "", kinds[i], $0, kinds[i], $0
+        print ")"
+    }
     END { print "} } INSERT BEFORE .text;" }' functions.new >order.ld
 rm functions.new
 

@@ -4,22 +4,24 @@
 
 #include "thread/registry.h"
 
-enum {
-    LONG_SCRIPT = 512,
-    /* Each search for a package reads all the indexes again, and yet they are soon done with. */
-    REREADINGS = 32,
-};
-
-typedef struct Sighting {
-    uint16_t mark;
-    uint8_t reader;     /* some bits of its address */
-    uint8_t rereadings; /* that are still to get private code */
-} Sighting;
-
+/* The hashes of scripts that the thread has run lately. */
 typedef struct Sightings {
     Part part;
-    Sighting pairs[512][2]; /* so that two texts which take turns do not keep each other out */
+    uint16_t marks[1024];
 } Sightings;
+
+static bool was_run_here(uint32_t hash)
+{
+    Sightings *sightings = REGISTRY_PART(PART_SIGHTINGS, Sightings, NULL);
+    /* Each text has two places, so that a pair which take turns do not keep each other out. */
+    uint16_t *pair = &sightings->marks[hash % (COUNT_OF(sightings->marks) / 2) * 2];
+    uint16_t mark = (uint16_t)(hash / COUNT_OF(sightings->marks)) | 1;
+    if (pair[0] == mark || pair[1] == mark)
+        return true;
+    pair[1] = pair[0];
+    pair[0] = mark;
+    return false;
+}
 
 /* A host's threads all run the same long scripts. */
 static bool was_run_anywhere(uint32_t hash)
@@ -30,34 +32,39 @@ static bool was_run_anywhere(uint32_t hash)
            atomic_exchange_explicit(place, hash, memory_order_relaxed) == hash;
 }
 
-static uint8_t mark_of_reader(const Tcl_Interp *reader)
-{
-    return (uint8_t)((uintptr_t)reader % 251);
-}
+/* A file, and the interpreter that read it first, each by some of its bits. */
+typedef struct Reading {
+    _Alignas(uint32_t) uint16_t file;
+    uint8_t reader;
+    uint8_t patience; /* how many more of that one's readings are passed over */
+} Reading;
 
-static bool see_again(Sighting *sighting, const Tcl_Interp *reader)
+/*
+ * Each search for a package reads every index again, and yet they are soon done with. So a file
+ * that only one interpreter reads has to come back many times.
+ */
+static bool is_only_reread(uint32_t hash, const Tcl_Interp *interp)
 {
-    if (sighting->rereadings > 0 && sighting->reader == mark_of_reader(reader)) {
-        sighting->rereadings--;
+    enum { PATIENCE = 32 };
+    static _Atomic Reading readings[4096];
+    _Atomic Reading *place = &readings[hash % COUNT_OF(readings)];
+    Reading last = atomic_load_explicit(place, memory_order_relaxed);
+    Reading next = {(uint16_t)(hash >> 10) | 1, (uint8_t)((uintptr_t)interp % 251), PATIENCE};
+    bool is_known = last.file == next.file;
+    if (is_known && last.patience == 0)
         return false;
-    }
-    sighting->rereadings = 0;
-    return true;
+    if (is_known)
+        next.patience = last.reader == next.reader ? last.patience - 1 : 0;
+    atomic_store_explicit(place, next, memory_order_relaxed);
+    return is_known && next.patience > 0;
 }
 
 bool sightings_favour_sharing(Tcl_Obj *source, const Tcl_Interp *reader)
 {
+    enum { LONG_SCRIPT = 512 };
     if (source->length == 0 || obj_has_tag(source, BLOCK_SHARED | BLOCK_LASTING))
         return true;
-    Sightings *sightings = REGISTRY_PART(PART_SIGHTINGS, Sightings, NULL);
     uint32_t hash = obj_hash(source);
-    Sighting *pair = sightings->pairs[hash % COUNT_OF(sightings->pairs)];
-    uint16_t mark = (uint16_t)(hash / COUNT_OF(sightings->pairs)) | 1;
-    for (size_t i = 0; i < 2; i++)
-        if (pair[i].mark == mark)
-            return see_again(&pair[i], reader);
-    bool is_common = source->length >= LONG_SCRIPT && was_run_anywhere(hash);
-    pair[1] = pair[0];
-    pair[0] = (Sighting){mark, mark_of_reader(reader), reader && !is_common ? REREADINGS : 0};
-    return is_common;
+    bool was_run = was_run_here(hash) || (source->length >= LONG_SCRIPT && was_run_anywhere(hash));
+    return reader && is_only_reread(hash, reader) ? false : was_run;
 }
