@@ -7,10 +7,13 @@
 
 #include "value/obj.h"
 
+/* Notes a run of a text, which the value must have, and tells whether more are likely. */
+bool sightings_favour_sharing(Tcl_Obj *source);
+
 /*
- * Notes a run of a text, which the value must have, and tells whether more are likely. `reader` is
- * the interpreter that has read it from a file, or NULL.
+ * The same for a package index. Each search for a package reads them all again, and yet most
+ * programs are soon done with them, so an index has to come back many times.
  */
-bool sightings_favour_sharing(Tcl_Obj *source, const Tcl_Interp *reader);
+bool sightings_favour_sharing_index(Tcl_Obj *source);
 
 #endif

@@ -176,12 +176,20 @@ static Unit *make_and_remember(Tcl_Obj *view, const CodeKey *key, InlineSet shad
     return unit;
 }
 
+static bool is_reading_index(const Tcl_Interp *interp)
+{
+    const Tcl_Obj *file = interp->script_file;
+    const char *slash = file && file->bytes ? strrchr(file->bytes, '/') : NULL;
+    return slash && strcmp(slash, "/pkgIndex.tcl") == 0;
+}
+
 NOINLINE static Unit *find_or_make(Tcl_Obj *source, const CodeKey *key, Namespace *ns)
 {
     if (!obj_keep_text(source))
         return NULL;
     InlineSet shadows = namespace_shadows(ns);
-    if (!sightings_favour_sharing(source, key->kind == CODE_DIRECT ? ns->interp : NULL))
+    bool is_index = key->kind == CODE_DIRECT && is_reading_index(ns->interp);
+    if (!(is_index ? sightings_favour_sharing_index(source) : sightings_favour_sharing(source)))
         return unit_new(code_compile_privately(obj_text(source), key, shadows), NULL, source);
     Tcl_Obj *view = view_of(source);
     if (!view)

@@ -95,7 +95,7 @@ static Tcl_Obj *holder_of_lambda(Tcl_Obj *word)
     Tcl_Obj *known = word->typePtr == &lambda_type ? word : view_if_any(word);
     if (known || !obj_keep_text(word))
         return known;
-    return sightings_favour_sharing(word, NULL) ? view_of(word) : obj_new_text(obj_text(word));
+    return sightings_favour_sharing(word) ? view_of(word) : obj_new_text(obj_text(word));
 }
 
 static int apply_lambda(Tcl_Interp *interp, Tcl_Obj *lambda, size_t objc, Tcl_Obj *const objv[])

@@ -22,13 +22,24 @@ static int cmd_forget(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
     return TCL_OK;
 }
 
+/* Indexes offer thousands of scripts that never run, and each would keep its list of words. */
+static void offer_as_text(Tcl_Interp *interp, Text name, Tcl_Obj *version, Tcl_Obj *script)
+{
+    Tcl_Obj *text = script->typePtr ? obj_try_new_text(obj_text(script)) : script;
+    if (!text)
+        return;
+    obj_hold(text);
+    if (memory_has_room_for_name(name.length))
+        package_offer(interp, name, version, text);
+    obj_release(text);
+}
+
 static int cmd_ifneeded(Tcl_Interp *interp, size_t objc, Tcl_Obj *const objv[])
 {
     if (version_check(interp, obj_text(objv[2])) != TCL_OK)
         return TCL_ERROR;
     if (objc == 4) {
-        if (memory_has_room_for_name(obj_text(objv[1]).length))
-            package_offer(interp, obj_text(objv[1]), objv[2], objv[3]);
+        offer_as_text(interp, obj_text(objv[1]), objv[2], objv[3]);
         return TCL_OK;
     }
     const Offer *offer = package_find_offer(interp, obj_text(objv[1]), obj_text(objv[2]));
