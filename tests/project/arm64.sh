@@ -79,9 +79,11 @@ expect "$(emulated/heddle -e 'set tcl_platform(machine)')" aarch64
 # qemu runs vfork as fork, so posix_spawn cannot tell that a program failed to start. These two cases
 # depend on that, and are left out.
 emulated/heddle "$srcdir/tests/lang/exec.test" -skip 'output-8 faults-6'
+# These two make an executable from a copy of the shell, which here is only the wrapper.
+emulated/heddle "$srcdir/tests/lang/shell.test" -skip 'archives-6 archives-7'
 
 programs=$(cd "$srcdir" && printf '%s\n' tests/api/*.c tests/shell/*.c | sed 's/\.c$//' | xargs)
-scripts=$(cd "$srcdir" && printf '%s\n' tests/lang/*.test | grep -v '/exec\.test' | xargs)
+scripts=$(cd "$srcdir" && printf '%s\n' tests/lang/*.test | grep -vE '/(exec|shell)\.test' | xargs)
 # shellcheck disable=SC2086 # a list of words
 make -s -j"$jobs" $programs
 for program in $programs; do
