@@ -56,17 +56,23 @@ static int run_given_script(Tcl_Interp *interp)
 
 static bool is_archive_mounted;
 
+static void refuse_archive(Tcl_Obj *archive, const char *reason)
+{
+    Tcl_Obj *message =
+        Tcl_ObjPrintf("heddle: can't run \"%s\": %s", Tcl_GetString(archive), reason);
+    Tcl_IncrRefCount(message);
+    console_print(TCL_STDERR, message);
+    Tcl_DecrRefCount(message);
+    Tcl_Exit(EXIT_FAILURE);
+}
+
 /* Mounts an archive, and tells whether it has a main.tcl. A failure ends the process. */
 static bool mount_application(Tcl_Interp *interp, Tcl_Obj *archive)
 {
     Tcl_Obj *words[] = {Tcl_NewStringObj("heddle::zipfs", -1), Tcl_NewStringObj("mount", -1),
                         archive, Tcl_NewStringObj(APPLICATION, -1)};
-    if (Tcl_EvalObjEx(interp, Tcl_NewListObj(4, words), TCL_EVAL_GLOBAL) != TCL_OK) {
-        console_print(TCL_STDERR,
-                      Tcl_ObjPrintf("heddle: can't run \"%s\": %s", Tcl_GetString(archive),
-                                    Tcl_GetStringResult(interp)));
-        Tcl_Exit(EXIT_FAILURE);
-    }
+    if (Tcl_EvalObjEx(interp, Tcl_NewListObj(4, words), TCL_EVAL_GLOBAL) != TCL_OK)
+        refuse_archive(archive, Tcl_GetStringResult(interp));
     Tcl_ResetResult(interp);
     is_archive_mounted = true;
     if (Tcl_Access(APPLICATION "/main.tcl", R_OK) != 0)
@@ -90,12 +96,8 @@ static bool names_archive(Tcl_Obj *path)
 static void choose_archive(Tcl_Interp *interp, Tcl_Obj *archive)
 {
     Tcl_IncrRefCount(archive);
-    if (!mount_application(interp, archive)) {
-        console_print(TCL_STDERR, Tcl_ObjPrintf("heddle: can't run \"%s\": the archive has no "
-                                                "main.tcl at its top level",
-                                                Tcl_GetString(archive)));
-        Tcl_Exit(EXIT_FAILURE);
-    }
+    if (!mount_application(interp, archive))
+        refuse_archive(archive, "the archive has no main.tcl at its top level");
     Tcl_DecrRefCount(archive);
     Tcl_SetVar2Ex(interp, "argv0", NULL, Tcl_GetStartupScript(NULL), TCL_GLOBAL_ONLY);
 }
