@@ -1,12 +1,12 @@
 #include "vm/unit.h"
 
 #include "base/utf8.h"
+#include "compile/sightings.h"
 #include "interp/backtrace.h"
 #include "value/copying.h"
 #include "value/dict.h"
 #include "value/view.h"
 #include "vm/literals.h"
-#include "vm/sightings.h"
 
 _Static_assert(sizeof(Cell) == OPERAND_STEP, "an operand is the offset of a cell");
 

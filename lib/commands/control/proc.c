@@ -1,12 +1,12 @@
 /* Procedures: proc, apply, tailcall and rename. */
 #include "commands/families.h"
 
+#include "compile/sightings.h"
 #include "interp/backtrace.h"
 #include "value/copying.h"
 #include "value/list.h"
 #include "value/view.h"
 #include "vm/location.h"
-#include "vm/sightings.h"
 #include "vm/start.h"
 
 static int proc_command(Tcl_Interp *interp, size_t objc UNUSED, Tcl_Obj *const objv[])

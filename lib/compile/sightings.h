@@ -2,8 +2,8 @@
  * Which scripts have run lately, by their hashes. Sharing a script's code pays only if it runs
  * again, and costs memory until it is swept away. A wrong guess changes no result.
  */
-#ifndef HEDDLE_VM_SIGHTINGS_H
-#define HEDDLE_VM_SIGHTINGS_H
+#ifndef HEDDLE_COMPILE_SIGHTINGS_H
+#define HEDDLE_COMPILE_SIGHTINGS_H
 
 #include "value/obj.h"
 

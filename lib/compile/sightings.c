@@ -1,4 +1,4 @@
-#include "vm/sightings.h"
+#include "compile/sightings.h"
 
 #include <stdatomic.h>
 
