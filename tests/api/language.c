@@ -163,5 +163,6 @@ int main(void)
         PAIR_TEST(one_value_is_read_in_both_ways),
         PAIR_TEST(sqlite_serves_both_on_one_thread),
     };
+    cmocka_set_skip_filter(getenv("HEDDLE_LEAVE_OUT"));
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

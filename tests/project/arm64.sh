@@ -91,10 +91,15 @@ for program in $programs; do
     [ -f "$binary" ] || binary=$program # one that has the library's objects in it
     build_wrapper "emulated/${program##*/}" "$PWD/$binary"
 done
-# shellcheck disable=SC2016 # for the script to expand
-echo 'exec "emulated/${1##*/}"' >emulated/run.sh
+# Two more are left out: qemu aborts when the child of a program with threads starts one, and the
+# SQLite extension that is installed is not for arm64.
+cat >emulated/run.sh <<'END'
+case $1 in
+*/observer) export HEDDLE_LEAVE_OUT='the_child_of_a_fork_has_its_own_profile*' ;;
+*/language) export HEDDLE_LEAVE_OUT='sqlite_*' ;;
+esac
+exec "emulated/${1##*/}"
+END
 export HEDDLE_SHELL="$PWD/emulated/heddle"
-# qemu aborts when the child of a program with threads starts one, so that case is left out too.
-export HEDDLE_LEAVE_OUT='the_child_of_a_fork_has_its_own_profile*'
 make -s -j"$jobs" check VERBOSE=1 check_PROGRAMS="$programs" TESTS="$programs $scripts" \
     LOG_COMPILER="sh emulated/run.sh" TEST_LOG_COMPILER="$HEDDLE_SHELL"
